@@ -1,0 +1,1 @@
+//! Tests and benchmarks that use the built driver as a program does.

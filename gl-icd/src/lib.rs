@@ -1,0 +1,1 @@
+//! The driver library: C entry points and window systems.

@@ -1,0 +1,1 @@
+//! The GLSL compiler and linker.

@@ -1,0 +1,1 @@
+//! Sixteen-lane vectors that give the same bits on every CPU.

@@ -1,0 +1,1 @@
+//! The parallel tile pipeline and its work queue.

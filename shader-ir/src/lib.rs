@@ -1,0 +1,1 @@
+//! The shader IR: builder, validator, printer and passes.
