@@ -1,1 +1,7 @@
-fn main() {}
+//! The project's chores: `cargo xtask COMMAND`.
+
+mod codegen;
+
+fn main() -> anyhow::Result<()> {
+    codegen::run()
+}
