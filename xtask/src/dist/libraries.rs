@@ -1,0 +1,116 @@
+//! Writes the driver under every library name that programs load. The root build script uses this file too.
+//!
+//! All code and state live in `libferrogl.so`, which exports one table. Each other library is a set of stubs that
+//! jump through that table, so a process that loads several of them still has one driver.
+
+use std::ffi::OsString;
+use std::io::{Error, Result};
+use std::os::unix::fs::symlink;
+use std::path::Path;
+use std::process::Command;
+use std::{env, fs};
+
+const DRIVER: &str = "libferrogl.so";
+
+struct Library {
+    soname: &'static str,
+    /// The name that the linker and some loaders look for.
+    unversioned: Option<&'static str>,
+    /// Picks its symbols, from a name and the APIs that have it as a core command.
+    exports: fn(&str, &[&str]) -> bool,
+}
+
+const fn library(
+    soname: &'static str,
+    unversioned: Option<&'static str>,
+    exports: fn(&str, &[&str]) -> bool,
+) -> Library {
+    Library { soname, unversioned, exports }
+}
+
+fn is_in_osmesa(name: &str, _: &[&str]) -> bool {
+    name.starts_with("OSMesa") || (name.starts_with("gl") && !name.starts_with("glX"))
+}
+
+const LIBRARIES: [Library; 8] = [
+    library("libGL.so.1", Some("libGL.so"), |name, _| name.starts_with("gl")),
+    library("libGLX.so.0", Some("libGLX.so"), |name, _| name.starts_with("glX")),
+    library("libOpenGL.so.0", Some("libOpenGL.so"), |_, apis| apis.contains(&"gl")),
+    library("libEGL.so.1", Some("libEGL.so"), |name, _| name.starts_with("egl")),
+    library("libGLESv2.so.2", Some("libGLESv2.so"), |_, apis| apis.contains(&"gles2")),
+    library("libGLESv1_CM.so.1", Some("libGLESv1_CM.so"), |_, apis| apis.contains(&"gles1")),
+    library("libOSMesa.so.8", Some("libOSMesa.so"), is_in_osmesa),
+    library("libOSMesa.so.6", None, is_in_osmesa),
+];
+
+/// Fills `folder` from the built `driver` and the text of gl-icd's `exports.txt`.
+pub fn write(driver: &Path, exports: &str, architecture: &str, folder: &Path) -> Result<()> {
+    let scratch = folder.with_extension("scratch");
+    fs::create_dir_all(folder)?;
+    fs::create_dir_all(&scratch)?;
+    // A rename leaves the old file whole for the programs that are running on it.
+    let install = |name: &str| fs::rename(scratch.join(name), folder.join(name));
+
+    let names = LIBRARIES.iter().flat_map(|library| [Some(library.soname), library.unversioned]).flatten();
+    let placeholders = scratch.join("placeholders");
+    fs::create_dir_all(&placeholders)?;
+    // With no SONAME of its own, a library is recorded under the name that it is linked by.
+    fs::write(scratch.join("empty.s"), stubs(&[], architecture)?)?;
+    link(&scratch, "empty.s", "empty.so", &[])?;
+    for name in names.clone() {
+        fs::copy(scratch.join("empty.so"), placeholders.join(name))?;
+    }
+    fs::copy(driver, scratch.join(DRIVER))?;
+
+    for library in &LIBRARIES {
+        let symbols: Vec<(usize, &str)> = exports
+            .lines()
+            .map(|line| line.split(' ').collect::<Vec<_>>())
+            .enumerate()
+            .filter(|(_, fields)| (library.exports)(fields[0], &fields[1..]))
+            .map(|(index, fields)| (index, fields[0]))
+            .collect();
+        fs::write(scratch.join("stubs.s"), stubs(&symbols, architecture)?)?;
+        let mut options = vec![format!("-Wl,-soname,{}", library.soname), format!("-l:{DRIVER}")];
+        // Preloading libGL.so.1 alone must also capture a later dlopen of any other name.
+        if library.soname == "libGL.so.1" {
+            options.extend(names.clone().filter(|name| *name != library.soname).map(|name| format!("-l:{name}")));
+        }
+        link(&scratch, "stubs.s", library.soname, &options)?;
+        install(library.soname)?;
+        if let Some(name) = library.unversioned.filter(|name| !folder.join(name).exists()) {
+            symlink(library.soname, folder.join(name))?;
+        }
+    }
+    install(DRIVER)?;
+    fs::remove_dir_all(scratch)
+}
+
+fn stubs(symbols: &[(usize, &str)], architecture: &str) -> Result<String> {
+    let mut text = ".section .note.GNU-stack,\"\",%progbits\n.text\n".to_owned();
+    for (index, name) in symbols {
+        let offset = index * 8;
+        let jump = match architecture {
+            "x86_64" => format!("movq ferrogl_entry_points@GOTPCREL(%rip), %r11\njmp *{offset}(%r11)"),
+            "aarch64" => format!(
+                "adrp x16, :got:ferrogl_entry_points\nldr x16, [x16, :got_lo12:ferrogl_entry_points]\n\
+                 ldr x16, [x16, {offset}]\nbr x16"
+            ),
+            _ => return Err(Error::other(format!("there are no library stubs for {architecture}"))),
+        };
+        text +=
+            &format!(".p2align 4\n.globl {name}\n.type {name}, %function\n{name}:\n{jump}\n.size {name}, .-{name}\n");
+    }
+    Ok(text)
+}
+
+fn link(scratch: &Path, source: &str, output: &str, options: &[String]) -> Result<()> {
+    let compiler = env::var_os("CC").unwrap_or_else(|| OsString::from("cc"));
+    let status = Command::new(compiler)
+        .current_dir(scratch)
+        .args(["-shared", "-nostdlib", "-s", "-Wl,--no-as-needed,--enable-new-dtags,-rpath,$ORIGIN"])
+        .args(["-Lplaceholders", "-L.", source, "-o", output])
+        .args(options)
+        .status()?;
+    if status.success() { Ok(()) } else { Err(Error::other(format!("cannot link {output} ({status})"))) }
+}
