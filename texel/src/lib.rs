@@ -1,1 +1,14 @@
-//! Pixel formats, images, conversion and sampling.
+//! Pixel formats, the memory that holds buffers and images, conversion, and texture sampling.
+
+pub mod compressed;
+mod convert;
+mod format;
+mod image;
+mod memory;
+mod texture;
+
+pub use convert::convert;
+pub use format::{Channel, Encoding, Format, Kind};
+pub use image::{Fills, Image, Region, Surface};
+pub use memory::{Access, Lease, Memory, OutOfMemory};
+pub use texture::{Compare, Filter, Sampler, Swizzle, Texture, Wrap};

@@ -1,0 +1,71 @@
+//! GL errors, each with the reason that the debug output gives.
+
+use std::fmt::Arguments;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u32)]
+pub enum ErrorCode {
+    InvalidEnum = 0x0500,
+    InvalidValue = 0x0501,
+    InvalidOperation = 0x0502,
+    StackOverflow = 0x0503,
+    StackUnderflow = 0x0504,
+    OutOfMemory = 0x0505,
+    InvalidFramebufferOperation = 0x0506,
+}
+
+/// Boxed, so that a result fits in a register.
+#[derive(Clone, Debug)]
+pub struct GlError(Box<(ErrorCode, String)>);
+
+pub type GlResult<T = ()> = Result<T, GlError>;
+
+impl GlError {
+    #[cold]
+    pub fn new(code: ErrorCode, reason: Arguments<'_>) -> Self {
+        Self(Box::new((code, reason.to_string())))
+    }
+
+    #[cold]
+    pub fn bad_enum(parameter: &str, value: u32) -> Self {
+        Self::new(ErrorCode::InvalidEnum, format_args!("{parameter} ({value:#06x}) is not an accepted value"))
+    }
+
+    pub fn code(&self) -> ErrorCode {
+        self.0.0
+    }
+
+    pub fn reason(&self) -> &str {
+        &self.0.1
+    }
+}
+
+impl From<texel::OutOfMemory> for GlError {
+    fn from(_: texel::OutOfMemory) -> Self {
+        Self::new(ErrorCode::OutOfMemory, format_args!("the storage could not be allocated"))
+    }
+}
+
+/// An error with this code and a formatted reason.
+macro_rules! gl_error {
+    ($code:ident, $($reason:tt)*) => {
+        $crate::GlError::new($crate::ErrorCode::$code, format_args!($($reason)*))
+    };
+}
+
+/// Returns an error with this code and a formatted reason.
+macro_rules! bail {
+    ($($error:tt)*) => {
+        return Err(gl_error!($($error)*))
+    };
+}
+
+/// Returns an error unless the condition holds.
+macro_rules! ensure {
+    ($condition:expr, $($error:tt)*) => {
+        let holds: bool = $condition;
+        if !holds {
+            bail!($($error)*);
+        }
+    };
+}

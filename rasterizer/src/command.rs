@@ -1,0 +1,118 @@
+//! The work that a [`Renderer`](crate::Renderer) takes.
+
+use std::sync::Arc;
+
+use texel::{Filter, Format, Memory, Surface};
+
+use crate::{MAX_COLOR_TARGETS, Rect};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Topology {
+    Points,
+    Lines,
+    LineLoop,
+    LineStrip,
+    Triangles,
+    TriangleStrip,
+    TriangleFan,
+    Quads,
+    QuadStrip,
+    Polygon,
+    LinesAdjacency,
+    LineStripAdjacency,
+    TrianglesAdjacency,
+    TriangleStripAdjacency,
+}
+
+#[derive(Clone, Debug)]
+pub enum Attribute {
+    /// The same four words for every vertex.
+    Constant([u32; 4]),
+    /// Element `n` is at `offset + n * stride`. One that is not wholly inside the buffer reads as all-zero bits.
+    Array {
+        buffer: Arc<Memory>,
+        /// Negative where `buffer` is a copy that leaves out the first elements.
+        offset: i64,
+        stride: u32,
+        format: Format,
+        /// With zero, `n` is the vertex. Otherwise it is `instance / divisor + base_instance`.
+        divisor: u32,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum IndexType {
+    U8 = 1,
+    U16 = 2,
+    U32 = 4,
+}
+
+impl IndexType {
+    pub fn size(self) -> usize {
+        self as usize
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Vertices {
+    /// Consecutive vertices.
+    Range { first: u32 },
+    /// The vertex is `index + base_vertex`, wrapping in 32 bits. The draw ends where the buffer does.
+    Indexed {
+        buffer: Arc<Memory>,
+        offset: usize,
+        ty: IndexType,
+        base_vertex: i32,
+        /// Compared with each index before `base_vertex` is added.
+        restart: Option<u32>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Draw {
+    pub topology: Topology,
+    pub vertices: Vertices,
+    pub count: u32,
+    pub instances: u32,
+    pub base_instance: u32,
+    pub draw_id: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Clear {
+    pub scissor: Rect,
+    /// For each fragment colour: four floats' bits, or four integers for an integer format, and a write mask.
+    pub colors: [Option<([u32; 4], [bool; 4])>; MAX_COLOR_TARGETS],
+    pub depth: Option<f32>,
+    /// The value and its write mask.
+    pub stencil: Option<(u8, u8)>,
+}
+
+/// Copies between the first layers of two surfaces, scaling and converting.
+///
+/// Several samples resolve to one by their mean, or by the first for depth, stencil and integers. A target pixel
+/// whose source lies outside the source surface is left alone.
+#[derive(Clone, Debug)]
+pub struct Blit {
+    pub source: Surface,
+    pub target: Surface,
+    /// Two opposite corners. The first of `source_corners` maps to the first of `target_corners`.
+    pub source_corners: [[i32; 2]; 2],
+    pub target_corners: [[i32; 2]; 2],
+    pub scissor: Rect,
+    pub filter: Filter,
+    /// Applied to the source's channels.
+    pub swizzle: [texel::Swizzle; 4],
+    /// The target's channels that are written: depth and stencil are the first two.
+    pub write_mask: [bool; 4],
+}
+
+/// Where the pixels of a box lie in a slice of the caller's.
+#[derive(Clone, Copy, Debug)]
+pub struct PixelLayout {
+    pub format: Format,
+    pub row_pitch: usize,
+    pub layer_pitch: usize,
+    /// The slice holds the top row first.
+    pub top_down: bool,
+}

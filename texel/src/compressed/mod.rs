@@ -1,0 +1,1 @@
+//! Block-compressed formats. Images hold them decoded, so that sampling has one path.

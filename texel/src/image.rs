@@ -1,0 +1,134 @@
+//! Pixels in memory.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use crate::{Format, Memory, OutOfMemory};
+
+/// One mipmap level, renderbuffer or window buffer.
+///
+/// Rows run from the bottom up. A slice of a 3D texture, a layer of an array (1D too) and a face of a cube are all
+/// layers. Within a layer, each sample has a plane of its own.
+#[derive(Debug)]
+pub struct Image {
+    format: Format,
+    size: [u32; 3],
+    samples: u32,
+    row_pitch: usize,
+    memory: Arc<Memory>,
+    offset: usize,
+    fills: Mutex<Fills>,
+}
+
+/// Which tiles are known to hold one value in every pixel. The renderer keeps it, to skip clears and loads.
+#[derive(Debug, Default)]
+pub struct Fills {
+    /// The memory's count of changes when `tiles` was last true.
+    pub version: u64,
+    pub tiles: Vec<Option<[u32; 4]>>,
+}
+
+impl Image {
+    /// A zeroed image of `[width, height, layers]`, with at least one sample.
+    pub fn new(format: Format, size: [u32; 3], samples: u32) -> Result<Arc<Self>, OutOfMemory> {
+        let samples = samples.max(1);
+        let row_bytes = u64::from(size[0]) * u64::from(format.bytes);
+        // Rows that are a multiple of 1 KB apart would compete for the same few cache sets.
+        let row_pitch = if size[1] > 1 && row_bytes.is_multiple_of(1024) { row_bytes + 64 } else { row_bytes };
+        let len = [size[1], size[2], samples].iter().try_fold(row_pitch, |len, &count| len.checked_mul(count.into()));
+        let memory = Memory::new(len.and_then(|len| usize::try_from(len).ok()).ok_or(OutOfMemory)?)?;
+        let row_pitch = row_pitch as usize;
+        Ok(Arc::new(Self { format, size, samples, row_pitch, memory, offset: 0, fills: Mutex::default() }))
+    }
+
+    /// One row over the part of a buffer that starts at `offset`, with at most `texels` texels.
+    pub fn over_buffer(format: Format, memory: Arc<Memory>, offset: usize, texels: usize) -> Arc<Self> {
+        let offset = offset.min(memory.len());
+        let width = texels.min((memory.len() - offset) / format.size());
+        let (size, row_pitch) = ([width as u32, 1, 1], width * format.size());
+        Arc::new(Self { format, size, samples: 1, row_pitch, memory, offset, fills: Mutex::default() })
+    }
+
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// Width, height and layers.
+    pub fn size(&self) -> [u32; 3] {
+        self.size
+    }
+
+    pub fn samples(&self) -> u32 {
+        self.samples
+    }
+
+    pub fn memory(&self) -> &Arc<Memory> {
+        &self.memory
+    }
+
+    pub fn fills(&self) -> &Mutex<Fills> {
+        &self.fills
+    }
+
+    pub fn row_pitch(&self) -> usize {
+        self.row_pitch
+    }
+
+    pub fn sample_pitch(&self) -> usize {
+        self.row_pitch * self.size[1] as usize
+    }
+
+    pub fn layer_pitch(&self) -> usize {
+        self.sample_pitch() * self.samples as usize
+    }
+
+    /// Where a sample of the pixel `[x, y, layer]` starts in the memory.
+    #[inline]
+    pub fn offset_of(&self, [x, y, layer]: [u32; 3], sample: u32) -> usize {
+        let plane = layer as usize * self.layer_pitch() + sample as usize * self.sample_pitch();
+        self.offset + plane + y as usize * self.row_pitch + x as usize * self.format.size()
+    }
+}
+
+/// A box of pixels, along x, y and the layers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Region {
+    pub origin: [u32; 3],
+    pub size: [u32; 3],
+}
+
+/// Some layers of an image, seen in a format of the same size.
+#[derive(Clone, Debug)]
+pub struct Surface {
+    pub image: Arc<Image>,
+    pub format: Format,
+    pub first_layer: u32,
+    pub layers: u32,
+}
+
+impl Surface {
+    /// The whole image, in its own format.
+    pub fn new(image: Arc<Image>) -> Self {
+        Self { format: image.format(), first_layer: 0, layers: image.size()[2], image }
+    }
+
+    /// Width, height and layers.
+    pub fn size(&self) -> [u32; 3] {
+        let [width, height, _] = self.image.size();
+        [width, height, self.layers]
+    }
+
+    /// Where a sample of the pixel `[x, y, layer]` starts in the image's memory.
+    #[inline]
+    pub fn offset_of(&self, [x, y, layer]: [u32; 3], sample: u32) -> usize {
+        self.image.offset_of([x, y, layer + self.first_layer], sample)
+    }
+}
+
+impl PartialEq for Surface {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.image, &other.image)
+            && (self.format, self.first_layer, self.layers) == (other.format, other.first_layer, other.layers)
+    }
+}

@@ -1,0 +1,136 @@
+//! Storage that the calling thread and the workers share.
+//!
+//! The work queue orders every access: queued work holds a [`Lease`] on what it uses, and the calling thread reads
+//! or writes only once the conflicting leases are gone. A program that races through a mapped pointer or a second
+//! context can change the bytes under a reader, but never their address or their number.
+
+use std::alloc::{Layout, alloc_zeroed, dealloc};
+use std::ptr::NonNull;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
+
+/// Storage could not be allocated, or would be larger than [`Memory::MAX_BYTES`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutOfMemory;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Access {
+    Read,
+    Write,
+}
+
+/// Bytes that start as zero, aligned to 64.
+#[derive(Debug)]
+pub struct Memory {
+    allocation: NonNull<u8>,
+    start: NonNull<u8>,
+    len: usize,
+    leases: [AtomicU32; 2],
+    version: AtomicU64,
+}
+
+// SAFETY: the allocation is owned, and the module's docs say how access to it is ordered.
+unsafe impl Send for Memory {}
+// SAFETY: as above.
+unsafe impl Sync for Memory {}
+
+impl Memory {
+    /// Kernels address storage with signed 32-bit offsets.
+    pub const MAX_BYTES: usize = (1 << 31) - 4096;
+    /// Zeroed bytes after the end, so that a vector load that starts inside is always safe.
+    pub const PADDING: usize = 64;
+    const ALIGNMENT: usize = 64;
+
+    // A small alignment lets the allocator hand out untouched zero pages instead of clearing them.
+    fn layout(len: usize) -> Layout {
+        Layout::array::<u8>(len + Self::ALIGNMENT + Self::PADDING).expect("the length is at most MAX_BYTES")
+    }
+
+    pub fn new(len: usize) -> Result<Arc<Self>, OutOfMemory> {
+        if len > Self::MAX_BYTES {
+            return Err(OutOfMemory);
+        }
+        // SAFETY: the layout is never empty.
+        let allocation = NonNull::new(unsafe { alloc_zeroed(Self::layout(len)) }).ok_or(OutOfMemory)?;
+        // SAFETY: the layout has room for the largest offset.
+        let start = unsafe { allocation.add(allocation.align_offset(Self::ALIGNMENT)) };
+        Ok(Arc::new(Self { allocation, start, len, leases: Default::default(), version: AtomicU64::new(0) }))
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Result<Arc<Self>, OutOfMemory> {
+        let memory = Self::new(bytes.len())?;
+        memory.write(0..bytes.len(), |target| target.copy_from_slice(bytes));
+        Ok(memory)
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The first byte, for mapping.
+    pub fn as_ptr(&self) -> *mut u8 {
+        self.start.as_ptr()
+    }
+
+    /// The contents. Queued writes must have finished.
+    pub fn bytes(&self) -> &[u8] {
+        &self.padded_bytes()[..self.len]
+    }
+
+    /// The contents and the padding after them.
+    #[inline(always)]
+    pub fn padded_bytes(&self) -> &[u8] {
+        // SAFETY: the range is allocated and initialised, and the work queue keeps writers away.
+        unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.len + Self::PADDING) }
+    }
+
+    /// Lends out `range` for writing. No other work may be using those bytes.
+    #[inline(always)]
+    pub fn write<R>(&self, range: std::ops::Range<usize>, write: impl FnOnce(&mut [u8]) -> R) -> R {
+        assert!(range.start <= range.end && range.end <= self.len, "a write is outside its storage");
+        // SAFETY: the range was just checked, and the work queue gives these bytes to one writer at a time.
+        write(unsafe { std::slice::from_raw_parts_mut(self.start.as_ptr().add(range.start), range.len()) })
+    }
+
+    /// Whether queued work stands in the way of this kind of access.
+    pub fn is_busy(&self, access: Access) -> bool {
+        let held = |kind: Access| self.leases[kind as usize].load(Ordering::Acquire) > 0;
+        held(Access::Write) || (access == Access::Write && held(Access::Read))
+    }
+
+    /// Notes that the contents are about to change, and gives the count of such changes before this one.
+    pub fn touch(&self) -> u64 {
+        self.version.fetch_add(1, Ordering::Relaxed)
+    }
+}
+
+impl Drop for Memory {
+    fn drop(&mut self) {
+        // SAFETY: `new` allocated this pointer with this layout.
+        unsafe { dealloc(self.allocation.as_ptr(), Self::layout(self.len)) }
+    }
+}
+
+/// Marks storage as in use by queued work, until it is dropped.
+#[derive(Debug)]
+pub struct Lease {
+    memory: Arc<Memory>,
+    access: Access,
+}
+
+impl Lease {
+    pub fn new(memory: &Arc<Memory>, access: Access) -> Self {
+        memory.leases[access as usize].fetch_add(1, Ordering::Relaxed);
+        Self { memory: Arc::clone(memory), access }
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        self.memory.leases[self.access as usize].fetch_sub(1, Ordering::Release);
+    }
+}
