@@ -1,1 +1,34 @@
-//! The OpenGL state machine.
+//! The OpenGL state machine: objects, validation, errors and queries.
+//!
+//! A command is a public method of [`Context`] whose doc comment begins with the names of the entry points that it
+//! serves. It checks everything before it changes anything, and marks what the next draw must look at again.
+#![allow(dead_code)]
+#![allow(clippy::too_many_arguments, reason = "commands take their parameters in the order of the C API")]
+
+#[macro_use]
+pub mod error;
+#[macro_use]
+pub mod abi;
+
+mod assembly;
+pub mod command;
+mod context;
+mod draw;
+mod framebuffer;
+mod get;
+pub mod gl;
+mod legacy;
+mod limits;
+mod pixel;
+mod program;
+pub mod settings;
+mod shading;
+mod state;
+mod texture;
+
+pub use context::{Api, Context, ContextConfig, ShareGroup};
+pub(crate) use context::{Dirty, NameTable};
+pub use error::{ErrorCode, GlError, GlResult};
+pub use framebuffer::{Drawable, DrawableConfig};
+pub use rasterizer::PixelLayout;
+pub use texel::{Format, OutOfMemory};

@@ -1,0 +1,1 @@
+//! How an entry point reaches its method.

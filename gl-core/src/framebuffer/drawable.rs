@@ -1,0 +1,181 @@
+//! The buffers of a window, pixmap or pbuffer.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+use parking_lot::Mutex;
+use rasterizer::{MAX_DIMENSION, PixelLayout, Renderer};
+use texel::{Format, Image, OutOfMemory, Region, Surface};
+
+use super::copy_surface;
+use crate::Context;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DrawableConfig {
+    /// A linear format, such as `Format::BGRA8`.
+    pub color: Format,
+    pub depth_stencil: Option<Format>,
+    /// Zero or one for no multisampling.
+    pub samples: u32,
+    pub double_buffered: bool,
+    /// The colour buffers hold sRGB values.
+    pub srgb: bool,
+    /// There is an accumulation buffer, of 16 bits a channel.
+    pub accumulation: bool,
+}
+
+/// After a swap, `front` and `back` are one image, until either is drawn to. A frame that starts with a clear then
+/// takes the spare image, so that the back buffer is preserved and yet the usual frame copies nothing.
+#[derive(Debug)]
+struct Buffers {
+    front: Arc<Image>,
+    back: Option<Arc<Image>>,
+    spare: Option<Arc<Image>>,
+    depth_stencil: Option<Arc<Image>>,
+    accumulation: Option<Arc<Image>>,
+}
+
+#[derive(Debug)]
+pub struct Drawable {
+    config: DrawableConfig,
+    buffers: Mutex<Buffers>,
+    /// Changes whenever a context that draws here must look at the buffers again.
+    generation: AtomicU64,
+    front_is_damaged: AtomicBool,
+}
+
+impl Buffers {
+    fn new(config: &DrawableConfig, size: [u32; 2]) -> Result<Self, OutOfMemory> {
+        let [width, height] = size.map(|side| side.min(MAX_DIMENSION));
+        let image = |format: Format| Image::new(format, [width, height, 1], config.samples);
+        Ok(Self {
+            front: image(config.color)?,
+            back: config.double_buffered.then(|| image(config.color)).transpose()?,
+            spare: None,
+            depth_stencil: config.depth_stencil.map(image).transpose()?,
+            accumulation: None,
+        })
+    }
+}
+
+impl Drawable {
+    pub fn new(config: DrawableConfig, size: [u32; 2]) -> Result<Arc<Self>, OutOfMemory> {
+        let buffers = Mutex::new(Buffers::new(&config, size)?);
+        Ok(Arc::new(Self { config, buffers, generation: AtomicU64::new(0), front_is_damaged: AtomicBool::new(false) }))
+    }
+
+    pub fn config(&self) -> &DrawableConfig {
+        &self.config
+    }
+
+    pub fn size(&self) -> [u32; 2] {
+        let [width, height, _] = self.buffers.lock().front.size();
+        [width, height]
+    }
+
+    /// Gives every buffer a new size and zeroed contents. The same size changes nothing.
+    pub fn resize(&self, size: [u32; 2]) -> Result<(), OutOfMemory> {
+        if self.size() != size.map(|side| side.min(MAX_DIMENSION)) {
+            *self.buffers.lock() = Buffers::new(&self.config, size)?;
+            self.invalidate();
+        }
+        Ok(())
+    }
+
+    /// Makes the front buffer show what the back buffer holds. The back buffer keeps its contents.
+    pub fn swap(&self) {
+        let buffers = &mut *self.buffers.lock();
+        if let Some(back) = buffers.back.as_ref().filter(|back| !Arc::ptr_eq(back, &buffers.front)) {
+            buffers.spare = Some(std::mem::replace(&mut buffers.front, Arc::clone(back)));
+        }
+        self.front_is_damaged.store(false, Ordering::Relaxed);
+        self.invalidate();
+    }
+
+    /// Whether the front buffer has been drawn to since the last call or swap, and so must be shown at a flush.
+    pub fn take_front_damage(&self) -> bool {
+        let damaged = self.front_is_damaged.swap(false, Ordering::Relaxed);
+        if damaged {
+            self.invalidate();
+        }
+        damaged
+    }
+
+    /// Waits for the front buffer and converts all of it into `pixels`. `context` is the calling thread's.
+    pub fn read_front(&self, context: Option<&mut Context>, pixels: &mut [u8], layout: PixelLayout) {
+        let front = Surface::new(Arc::clone(&self.buffers.lock().front));
+        let region = Region { origin: [0; 3], size: front.size() };
+        with_renderer(context, |renderer| renderer.read_image(&front, region, pixels, layout));
+    }
+
+    /// Replaces the front buffer's contents, for a pixmap or a program's own memory.
+    pub fn write_front(
+        &self,
+        context: Option<&mut Context>,
+        pixels: &[u8],
+        layout: PixelLayout,
+    ) -> Result<(), OutOfMemory> {
+        with_renderer(context, |renderer| {
+            self.separate(renderer, true)?;
+            let front = Surface::new(Arc::clone(&self.buffers.lock().front));
+            let region = Region { origin: [0; 3], size: front.size() };
+            renderer.write_image(&front, region, pixels, layout, [true; 4])?;
+            renderer.flush();
+            Ok(())
+        })
+    }
+
+    fn invalidate(&self) {
+        self.generation.fetch_add(1, Ordering::Release);
+    }
+
+    #[inline]
+    pub(crate) fn generation(&self) -> u64 {
+        self.generation.load(Ordering::Acquire)
+    }
+
+    pub(crate) fn damage_front(&self) {
+        self.front_is_damaged.store(true, Ordering::Relaxed);
+    }
+
+    /// Gives the back buffer an image of its own again after a swap, with its contents if `keep_back` is set.
+    pub(crate) fn separate(&self, renderer: &mut Renderer, keep_back: bool) -> Result<(), OutOfMemory> {
+        let buffers = &mut *self.buffers.lock();
+        if let Some(back) = buffers.back.as_mut().filter(|back| Arc::ptr_eq(back, &buffers.front)) {
+            *back = match buffers.spare.take() {
+                Some(spare) => spare,
+                None => Image::new(back.format(), back.size(), back.samples())?,
+            };
+            if keep_back {
+                copy_surface(renderer, Surface::new(Arc::clone(&buffers.front)), Surface::new(Arc::clone(back)));
+            }
+            self.invalidate();
+        }
+        Ok(())
+    }
+
+    pub(crate) fn color(&self, back: bool) -> Option<Arc<Image>> {
+        let buffers = self.buffers.lock();
+        if back { buffers.back.clone() } else { Some(Arc::clone(&buffers.front)) }
+    }
+
+    pub(crate) fn depth_stencil(&self) -> Option<Arc<Image>> {
+        self.buffers.lock().depth_stencil.clone()
+    }
+
+    /// Few programs that get an accumulation buffer use it, so it is allocated on first need.
+    pub(crate) fn accumulation(&self) -> Result<Option<Arc<Image>>, OutOfMemory> {
+        let mut buffers = self.buffers.lock();
+        if self.config.accumulation && buffers.accumulation.is_none() {
+            buffers.accumulation = Some(Image::new(Format::RGBA32F, buffers.front.size(), 1)?);
+        }
+        Ok(buffers.accumulation.clone())
+    }
+}
+
+fn with_renderer<R>(context: Option<&mut Context>, work: impl FnOnce(&mut Renderer) -> R) -> R {
+    match context {
+        Some(context) => work(&mut context.renderer),
+        None => work(&mut Renderer::default()),
+    }
+}

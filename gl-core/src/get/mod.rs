@@ -1,0 +1,5 @@
+//! State queries (GL 4.6 §22).
+
+mod value;
+
+pub(crate) use value::Value;

@@ -1,0 +1,78 @@
+//! The `FERROGL_*` environment variables, which are read once in a process.
+
+use std::ffi::CString;
+
+use once_cell::sync::Lazy;
+use rasterizer::SimdLevel;
+
+/// More threads than this only cost memory.
+const MAX_THREADS: usize = 256;
+
+#[derive(Debug)]
+pub struct Settings {
+    pub log_errors: bool,
+    pub log_shaders: bool,
+    pub log_ir: bool,
+    /// `GL_RENDERER`.
+    pub renderer: CString,
+}
+
+pub fn get() -> &'static Settings {
+    static SETTINGS: Lazy<Settings> = Lazy::new(Settings::from_environment);
+    &SETTINGS
+}
+
+impl Settings {
+    fn from_environment() -> Self {
+        let available = || std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = variable("FERROGL_THREADS", "a number from 1 up", parse_threads).unwrap_or_else(available);
+        let cap = variable("FERROGL_SIMD", "avx512, avx2 or baseline", parse_simd).unwrap_or(SimdLevel::Avx512);
+        let (threads, simd) = rasterizer::configure(threads.min(MAX_THREADS), cap);
+
+        let debug = variable("FERROGL_DEBUG", "text", |text| Some(text.to_owned()));
+        let asks_for = |word: &str| debug.iter().flat_map(|words| words.split(',')).any(|given| given.trim() == word);
+        let plural = if threads == 1 { "" } else { "s" };
+        Self {
+            log_errors: debug.is_some(),
+            log_shaders: asks_for("shaders"),
+            log_ir: asks_for("ir"),
+            renderer: CString::new(format!("FerroGL ({}, {threads} thread{plural})", simd.name())).unwrap_or_default(),
+        }
+    }
+}
+
+/// An empty variable counts as unset, and one that does not parse is ignored with a warning.
+fn variable<T>(name: &str, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Option<T> {
+    let text = std::env::var_os(name).filter(|text| !text.is_empty())?;
+    let value = parse(text.to_string_lossy().trim());
+    if value.is_none() {
+        log(format_args!("{name}={} is ignored, since it must be {expected}", text.to_string_lossy()));
+    }
+    value
+}
+
+fn parse_threads(text: &str) -> Option<usize> {
+    text.parse().ok().filter(|&threads| threads > 0)
+}
+
+fn parse_simd(text: &str) -> Option<SimdLevel> {
+    let levels = [SimdLevel::Baseline, SimdLevel::Avx2, SimdLevel::Avx512];
+    levels.into_iter().find(|level| level.name().eq_ignore_ascii_case(text))
+}
+
+/// Writes a line to the standard error stream. Unlike `eprintln!`, it does not panic when that is closed.
+pub fn log(message: std::fmt::Arguments<'_>) {
+    use std::io::Write;
+    let _ = writeln!(std::io::stderr(), "FerroGL: {message}");
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_sensible_values_parse() {
+        assert_eq!(["3", "0", "-1", "many"].map(parse_threads), [Some(3), None, None, None]);
+        assert_eq!(["AVX2", "sse"].map(parse_simd), [Some(SimdLevel::Avx2), None]);
+    }
+}
