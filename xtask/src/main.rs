@@ -2,8 +2,12 @@
 
 mod codegen;
 mod coverage;
+mod demo;
 mod dist;
+mod packages;
 mod workspace;
+
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Parser;
@@ -12,6 +16,22 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Chore {
+    /// Show a GL program running on FerroGL. With no display, leave a PNG of it.
+    Demo(dist::Profile),
+    /// Install what the tests need, and run them all.
+    Test,
+    /// Build the driver and write it under every library name.
+    Dist {
+        #[command(flatten)]
+        profile: dist::Profile,
+        /// The folder to write, in place of target/dist/lib.
+        #[arg(long, value_name = "DIR")]
+        output: Option<PathBuf>,
+    },
+    /// Time FerroGL and llvmpipe in turn on the same work.
+    Bench(Runner),
+    /// Run Debian's piglit and compare with the expectations.
+    Piglit(Runner),
     /// Generate the constants and entry points from the Khronos registry.
     Codegen {
         /// Change nothing, and fail if a generated file is out of date.
@@ -24,14 +44,47 @@ enum Chore {
         #[arg(long, value_name = "VERSION")]
         up_to: Option<String>,
     },
-    /// Build the driver and write it to target/dist/lib under every library name.
-    Dist(dist::Profile),
+}
+
+/// The arguments of a runner in the conformance crate, which parses them itself. `--dev` may come first.
+#[derive(clap::Args)]
+#[command(disable_help_flag = true)]
+struct Runner {
+    #[command(flatten)]
+    profile: dist::Profile,
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    arguments: Vec<String>,
+}
+
+impl Runner {
+    fn run(&self, name: &str, needed: &[&str]) -> Result<()> {
+        let mut command = workspace::cargo();
+        command.args(["run", "--quiet", "--package", "conformance", "--"]);
+        if !self.arguments.iter().any(|argument| argument == "--help" || argument == "-h") {
+            packages::install(needed)?;
+            command.arg("--lib").arg(dist::run(self.profile, None)?);
+        }
+        workspace::run(command.arg(name).args(&self.arguments))
+    }
+}
+
+fn test() -> Result<()> {
+    packages::install(packages::TESTS)?;
+    let folder = dist::run(dist::Profile { dev: true }, Some(workspace::target().join("test/lib")))?;
+    workspace::run(workspace::cargo().args(["test", "--workspace"]).env("FERROGL_TEST_LIB", &folder))?;
+    coverage::run(Some("2.1"))?;
+    let mut piglit = workspace::cargo();
+    workspace::run(piglit.args(["run", "--package", "conformance", "--", "--lib"]).arg(folder).args(["piglit", "--slice"]))
 }
 
 fn main() -> Result<()> {
     match Chore::parse() {
+        Chore::Demo(profile) => demo::run(profile),
+        Chore::Test => test(),
+        Chore::Dist { profile, output } => dist::run(profile, output).map(|folder| println!("{}", folder.display())),
+        Chore::Bench(runner) => runner.run("bench", packages::BENCHMARKS),
+        Chore::Piglit(runner) => runner.run("piglit", packages::PIGLIT),
         Chore::Codegen { check } => codegen::run(check),
         Chore::Coverage { up_to } => coverage::run(up_to.as_deref()),
-        Chore::Dist(profile) => dist::run(profile).map(|folder| println!("{}", folder.display())),
     }
 }

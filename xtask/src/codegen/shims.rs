@@ -13,9 +13,10 @@ use super::{BANNER, classes};
 const HEADER: &str = "\
 #![allow(non_snake_case, unused, clippy::all, clippy::undocumented_unsafe_blocks)]
 
-use gl_core::command::{Command, Listing::*, Payload, Word as _, arg};
+use gl_core::command::{Command, Listing::*, Payload, Word as _, read_array};
+use gl_core::abi::FromGl;
 
-use crate::dispatch::{execute, specify_vertex};
+use crate::dispatch::*;
 
 ";
 
@@ -56,8 +57,13 @@ fn shim(command: &Prototype, method: &Signature, is_legacy: bool) -> Result<Stri
     let returns_nothing = command.result.is_void && command.result.pointers == 0;
     let result = if returns_nothing { "()".to_owned() } else { command.result.rust() };
     let words = each(&|index, _| format!("a{index}.into_word()")).join(", ");
+    let execute = match name.as_str() {
+        "glFlush" | "glFinish" => "execute_and_show",
+        "glViewport" => "execute_viewport",
+        _ => "execute",
+    };
     Ok(format!(
-        "{head} -> {result} {{ static C: Command = {descriptor}; <{result}>::from_word(unsafe {{ execute(&C, &[{words}]) }}) }}\n"
+        "{head} -> {result} {{ static C: Command = {descriptor}; <{result}>::from_word(unsafe {{ {execute}(&C, &[{words}]) }}) }}\n"
     ))
 }
 
@@ -76,21 +82,18 @@ fn call(command: &Prototype, method: &Signature, values: &[String]) -> Result<St
         inputs.len()
     );
     let argument = |(index, input): (usize, &&Type)| {
-        let (value, pointers) = (&values[index], command.parameters[index].kind.pointers);
-        match (input, type_name(input).as_deref()) {
-            (Type::Array(_), _) if pointers > 0 => format!("gl_core::command::read_array({value}.cast())?"),
-            (Type::Array(_), _) => format!("[{}]", values[index..].join(", ")),
-            (_, Some("In")) => format!("gl_core::command::input({value} as _)?"),
-            (_, Some("Out")) => format!("gl_core::command::output({value} as _)?"),
-            (_, Some("usize")) if pointers > 0 => format!("{value} as usize"),
-            _ => format!("arg({value})?"),
+        let (value, parameter) = (&values[index], &command.parameters[index]);
+        match input {
+            Type::Array(_) if parameter.kind.pointers > 0 => format!("read_array({value}.cast())?"),
+            Type::Array(_) => format!("[{}]", values[index..].join(", ")),
+            _ => format!("FromGl::from_gl({value}, \"{}\")?", parameter.name),
         }
     };
     let arguments: Vec<String> = inputs.iter().enumerate().map(argument).collect();
     let call = format!("c.{}{}({})", method.ident, generics(command, method)?, arguments.join(", "));
     let is_fallible =
         matches!(&method.output, ReturnType::Type(_, kind) if type_name(kind).as_deref() == Some("GlResult"));
-    Ok(if is_fallible { call } else { format!("gl_core::error::GlResult::Ok({call})") })
+    Ok(if is_fallible { call } else { format!("gl_core::GlResult::Ok({call})") })
 }
 
 /// A type parameter is the element type of the C argument that uses it, and constants come from the name.

@@ -1,0 +1,23 @@
+//! Generates typed GL bindings with a third party's generator, so that the tests share no code with the driver.
+
+use std::fs::File;
+use std::path::PathBuf;
+
+use gl_generator::{Api, Fallbacks, GlobalGenerator, Profile, Registry};
+
+const EXTENSIONS: [&str; 7] = [
+    "GL_ARB_fragment_program",
+    "GL_ARB_vertex_program",
+    "GL_EXT_compiled_vertex_array",
+    "GL_EXT_framebuffer_object",
+    "GL_EXT_texture_compression_s3tc",
+    "GL_EXT_texture_sRGB",
+    "GL_NV_primitive_restart",
+];
+
+fn main() -> std::io::Result<()> {
+    println!("cargo::rerun-if-changed=build.rs");
+    let path = PathBuf::from(std::env::var_os("OUT_DIR").unwrap_or_default()).join("gl.rs");
+    let registry = Registry::new(Api::Gl, (4, 6), Profile::Compatibility, Fallbacks::None, EXTENSIONS);
+    registry.write_bindings(GlobalGenerator, &mut File::create(path)?)
+}

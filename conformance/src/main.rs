@@ -1,0 +1,42 @@
+//! The runners behind `cargo xtask bench`, `piglit` and `demo`.
+
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand};
+use conformance::{bench, piglit, screenshot};
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+struct Arguments {
+    /// The folder of FerroGL's libraries.
+    #[arg(long, default_value = "target/dist/lib")]
+    lib: PathBuf,
+    #[command(subcommand)]
+    runner: Runner,
+}
+
+#[derive(Subcommand)]
+enum Runner {
+    /// Time FerroGL and llvmpipe in turn on the same work.
+    Bench(bench::Options),
+    /// Run Debian's piglit and compare with the expectations.
+    Piglit(piglit::Options),
+    /// Run a program on a private X server for a few seconds, and write a PNG of the screen.
+    Screenshot {
+        file: PathBuf,
+        #[arg(required = true, trailing_var_arg = true, allow_hyphen_values = true)]
+        program: Vec<String>,
+    },
+    /// Time one built-in scene on whichever driver the loader finds.
+    Scene { name: String, seconds: f64 },
+}
+
+fn main() -> anyhow::Result<()> {
+    let Arguments { lib, runner } = Arguments::parse();
+    match runner {
+        Runner::Bench(options) => bench::run(&lib.canonicalize()?, &options),
+        Runner::Piglit(options) => piglit::run(&lib.canonicalize()?, &options),
+        Runner::Screenshot { file, program } => screenshot::run(&lib.canonicalize()?, &file, &program),
+        Runner::Scene { name, seconds } => bench::built_in::run(&name, seconds),
+    }
+}

@@ -1,0 +1,67 @@
+//! Child processes: a private X server, and programs run under a time limit.
+
+use std::io::{BufRead, BufReader, Read, Seek};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+
+/// An Xvfb that stops when this is dropped.
+pub struct XServer {
+    process: Child,
+    /// The value for `DISPLAY`.
+    pub display: String,
+}
+
+impl XServer {
+    pub fn start() -> Result<Self> {
+        Self::with_options(&["-screen", "0", "1280x1024x24"])
+    }
+
+    pub fn with_options(options: &[&str]) -> Result<Self> {
+        let mut command = Command::new("Xvfb");
+        command.args(["-displayfd", "1", "-nolisten", "tcp", "-noreset"]).args(options);
+        let process = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().context("cannot start Xvfb")?;
+        let mut server = Self { process, display: ":".to_owned() };
+        BufReader::new(server.process.stdout.take().context("Xvfb has no output")?).read_line(&mut server.display)?;
+        ensure!(server.display.pop() == Some('\n'), "Xvfb stopped before it was ready");
+        Ok(server)
+    }
+}
+
+impl Drop for XServer {
+    fn drop(&mut self) {
+        // SAFETY: the ID is that of our own child, which has not been waited for. Unlike SIGKILL, this signal lets
+        // it remove its socket.
+        unsafe { libc::kill(self.process.id() as libc::pid_t, libc::SIGTERM) };
+        _ = self.process.wait();
+    }
+}
+
+pub struct Finished {
+    /// Nothing if the time ran out.
+    pub status: Option<ExitStatus>,
+    /// Standard output and standard error together.
+    pub output: String,
+}
+
+pub fn run_with_limit(command: &mut Command, limit: Duration) -> Result<Finished> {
+    let mut log = tempfile::tempfile()?;
+    command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log.try_clone()?);
+    let mut child = command.spawn().with_context(|| format!("cannot start {}", command.get_program().display()))?;
+    let start = Instant::now();
+    let mut status = child.try_wait()?;
+    while status.is_none() && start.elapsed() < limit {
+        // Short programs are noticed at once, and long ones are hardly disturbed.
+        std::thread::sleep((start.elapsed() / 10).clamp(Duration::from_millis(1), Duration::from_millis(200)));
+        status = child.try_wait()?;
+    }
+    if status.is_none() {
+        child.kill()?;
+        child.wait()?;
+    }
+    let mut bytes = Vec::new();
+    log.rewind()?;
+    log.read_to_end(&mut bytes)?;
+    Ok(Finished { status, output: String::from_utf8_lossy(&bytes).into_owned() })
+}

@@ -1,1 +1,0 @@
-//! How an entry point reaches its method.

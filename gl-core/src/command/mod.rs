@@ -1,0 +1,115 @@
+//! How an entry point reaches its method.
+//!
+//! A generated shim packs its arguments into words and hands them here with a description of the command. So the
+//! rules that hold for every command are written once, and a display list can store any call.
+
+mod payload;
+mod word;
+
+pub use self::payload::Payload;
+pub use self::word::Word;
+use crate::{Context, GlResult};
+
+/// Unpacks the words and calls the method. The words must be the command's arguments, as its contract requires.
+type Body = unsafe fn(&mut Context, &[u64]) -> GlResult<u64>;
+
+/// What a display list stores of a command.
+#[derive(Clone, Copy)]
+pub enum Listing {
+    /// The command runs at once.
+    Never,
+    Words,
+    /// The words, and a copy of the data behind the pointer at this position.
+    WithData(usize, fn(&[u64]) -> Payload),
+}
+
+pub struct Command {
+    pub name: &'static str,
+    /// The result of a call that fails.
+    pub failure: u64,
+    pub(crate) listing: Listing,
+    body: Body,
+    is_legacy: bool,
+    is_allowed_inside_primitives: bool,
+}
+
+impl Command {
+    pub const fn new(name: &'static str, listing: Listing, body: Body) -> Self {
+        Self { name, failure: 0, listing, body, is_legacy: false, is_allowed_inside_primitives: false }
+    }
+
+    /// Only the compatibility profile has it.
+    pub const fn legacy(self) -> Self {
+        Self { is_legacy: true, ..self }
+    }
+
+    /// It may come between `glBegin` and `glEnd`, and flushes batched vertices itself if it must.
+    pub const fn inside_primitives(self) -> Self {
+        Self { is_allowed_inside_primitives: true, ..self }
+    }
+
+    pub const fn failing_with(self, result: i64) -> Self {
+        Self { failure: result as u64, ..self }
+    }
+}
+
+impl Context {
+    /// Compiles the command into the open display list, or runs it, or both. An error is recorded.
+    ///
+    /// # Safety
+    /// `words` are the command's arguments, and meet its specification's contract.
+    #[inline]
+    pub unsafe fn execute(&mut self, command: &'static Command, words: &[u64]) -> u64 {
+        // SAFETY: the caller's promise.
+        unsafe { self.run(command, words) }
+    }
+
+    /// Runs the command now, and records its error.
+    ///
+    /// # Safety
+    /// As for [`Self::execute`].
+    #[inline]
+    pub(crate) unsafe fn run(&mut self, command: &'static Command, words: &[u64]) -> u64 {
+        // SAFETY: the caller's promise.
+        let result = self.admit(command).and_then(|()| unsafe { (command.body)(self, words) });
+        result.unwrap_or_else(|error| {
+            self.record_error(command.name, error);
+            command.failure
+        })
+    }
+
+    #[inline]
+    fn admit(&mut self, command: &Command) -> GlResult {
+        self.check_profile(command.is_legacy)
+    }
+
+    #[inline(always)]
+    pub fn check_profile(&self, is_legacy: bool) -> GlResult {
+        ensure!(!is_legacy || self.is_compatibility(), InvalidOperation, "only the compatibility profile has it");
+        Ok(())
+    }
+
+    /// The flush, or with `wait` the finish, that a call to the window system implies.
+    pub fn flush_for_window_system(&mut self, wait: bool) {
+        if let Err(error) = if wait { self.finish() } else { self.flush() } {
+            self.record_error("a flush by the window system", error);
+        }
+    }
+
+    pub fn copy_attributes_from(&mut self, _source: &mut Self, _mask: u32) {}
+
+    pub fn define_glyph_list(&mut self, _: u32, _: [i32; 2], _: [f32; 2], _: f32, _: Vec<u8>) -> GlResult {
+        bail!(InvalidOperation, "display lists are not built");
+    }
+}
+
+/// The values behind the pointer of a command's `v` form.
+///
+/// # Safety
+/// `values` is null or valid for a read.
+#[inline(always)]
+pub unsafe fn read_array<T: Copy>(values: *const T) -> GlResult<T> {
+    ensure!(!values.is_null(), InvalidValue, "the pointer to the values is null");
+    // SAFETY: the caller's promise.
+    Ok(unsafe { values.read_unaligned() })
+}

@@ -1,0 +1,96 @@
+//! Takes a GL call to this thread's context, behind the panic barrier. With no context, a call does nothing.
+
+use std::cell::Cell;
+
+use gl_core::command::{Command, Word};
+use gl_core::{Context, ErrorCode, GlError, GlResult};
+
+use crate::barrier::guard;
+use crate::platform::{self, current};
+
+thread_local! {
+    /// Kept alive, and kept from other threads, by this thread's `Binding`.
+    static CONTEXT: Cell<*mut Context> = const { Cell::new(std::ptr::null_mut()) };
+}
+
+/// # Safety
+/// `context` is null, or stays alive and unused by other threads until this is next called.
+pub unsafe fn set_context(context: *mut Context) {
+    CONTEXT.set(context);
+}
+
+#[inline(always)]
+pub fn with_context<T>(body: impl FnOnce(&mut Context) -> T) -> Option<T> {
+    // SAFETY: `set_context`'s contract, and no caller nests these calls.
+    unsafe { CONTEXT.get().as_mut() }.map(body)
+}
+
+/// # Safety
+/// `words` are the command's arguments, and meet the specification's contract.
+#[inline(never)]
+pub unsafe fn execute(command: &'static Command, words: &[u64]) -> u64 {
+    let result = with_context(|context| {
+        // SAFETY: the caller's promise.
+        guard(None, || Some(unsafe { context.execute(command, words) })).or_else(|| {
+            report_panic(context, command.name);
+            None
+        })
+    });
+    result.flatten().unwrap_or(command.failure)
+}
+
+/// For the commands after which drawing to the front buffer must be visible.
+///
+/// # Safety
+/// As for [`execute`].
+pub unsafe fn execute_and_show(command: &'static Command, words: &[u64]) -> u64 {
+    // SAFETY: the caller's promise.
+    let result = unsafe { execute(command, words) };
+    guard((), current::show_front);
+    result
+}
+
+/// X tells only the program about a resize, and the program then sets the viewport.
+///
+/// # Safety
+/// As for [`execute`].
+pub unsafe fn execute_viewport(command: &'static Command, words: &[u64]) -> u64 {
+    guard((), || current::expect_size([words[2], words[3]].map(u32::from_word)));
+    // SAFETY: the caller's promise.
+    unsafe { execute(command, words) }
+}
+
+/// The short path of `glVertex` and its kin, which need no flush and compile themselves into display lists.
+#[inline(always)]
+pub fn specify_vertex(name: &'static str, is_legacy: bool, body: impl FnOnce(&mut Context) -> GlResult) {
+    with_context(|context| {
+        let checked = |context: &mut Context| context.check_profile(is_legacy).and_then(|()| body(context));
+        match guard(None, || Some(checked(context))) {
+            Some(Ok(())) => {}
+            failure => report_failure(context, name, failure),
+        }
+    });
+}
+
+#[cold]
+fn report_failure(context: &mut Context, name: &str, failure: Option<GlResult>) {
+    match failure {
+        Some(Err(error)) => guard((), || context.record_error(name, error)),
+        _ => report_panic(context, name),
+    }
+}
+
+#[cold]
+fn report_panic(context: &mut Context, name: &str) {
+    let error = GlError::new(ErrorCode::OutOfMemory, format_args!("the command failed inside the driver"));
+    guard((), || context.record_error(name, error));
+}
+
+pub fn refuse_unbuilt(name: &str) {
+    let error = GlError::new(ErrorCode::InvalidOperation, format_args!("FerroGL has not built this command"));
+    guard((), || {
+        if name.starts_with("glX") || with_context(|context| context.record_error(name, error)).is_none() {
+            platform::log(format_args!("{name} is not built"));
+        }
+    });
+}

@@ -1,0 +1,121 @@
+//! Configs (EGL 1.5 §3.4).
+
+use std::cmp::Reverse;
+
+use super::display::EglDisplay;
+use super::names::*;
+use super::{EglResult, answer, require, succeeds};
+use crate::platform::attributes::Rule::{AtLeast, Exact, Ignore, Mask};
+use crate::platform::attributes::{self, Attributes, DONT_CARE, Property};
+use crate::platform::config::{self, Config, MAX_SIDE};
+use crate::platform::store;
+
+#[derive(Clone, Copy)]
+pub struct EglConfig {
+    /// Also the value of its handle.
+    pub id: i32,
+    pub buffers: Config,
+    visual: Option<u32>,
+}
+
+impl EglDisplay {
+    /// EGL has no accumulation buffers, and leaves double buffering to each surface.
+    fn configs(&self) -> Vec<EglConfig> {
+        let visual = self.x11().map(|x11| x11.visual.id);
+        let distinct = config::all().filter(|buffers| buffers.double_buffered && buffers.accumulation_bits == 0);
+        (1..).zip(distinct).map(|(id, buffers)| EglConfig { id, buffers, visual }).collect()
+    }
+
+    pub fn config(&self, handle: usize) -> EglResult<EglConfig> {
+        self.configs().into_iter().find(|config| config.id as usize == handle).ok_or(BAD_CONFIG)
+    }
+}
+
+const X11_TRUE_COLOR: i32 = 4;
+
+/// EGL 1.5 table 3.4.
+const PROPERTIES: &[Property<EglConfig>] = &[
+    Property(CONFIG_ID, Ignore, DONT_CARE, |config| config.id),
+    Property(BUFFER_SIZE, AtLeast, 0, |config| 24 + config.buffers.alpha_bits),
+    Property(RED_SIZE, AtLeast, 0, |_| 8),
+    Property(GREEN_SIZE, AtLeast, 0, |_| 8),
+    Property(BLUE_SIZE, AtLeast, 0, |_| 8),
+    Property(LUMINANCE_SIZE, AtLeast, 0, |_| 0),
+    Property(ALPHA_SIZE, AtLeast, 0, |config| config.buffers.alpha_bits),
+    Property(ALPHA_MASK_SIZE, AtLeast, 0, |_| 0),
+    Property(DEPTH_SIZE, AtLeast, 0, |config| config.buffers.depth_bits),
+    Property(STENCIL_SIZE, AtLeast, 0, |config| config.buffers.stencil_bits),
+    Property(SAMPLE_BUFFERS, AtLeast, 0, |config| (config.buffers.samples > 0).into()),
+    Property(SAMPLES, AtLeast, 0, |config| config.buffers.samples),
+    Property(BIND_TO_TEXTURE_RGB, Exact, DONT_CARE, |_| 0),
+    Property(BIND_TO_TEXTURE_RGBA, Exact, DONT_CARE, |_| 0),
+    Property(COLOR_BUFFER_TYPE, Exact, RGB_BUFFER, |_| RGB_BUFFER),
+    Property(CONFIG_CAVEAT, Exact, DONT_CARE, |_| NONE),
+    Property(CONFORMANT, Mask, 0, |_| OPENGL_BIT),
+    Property(RENDERABLE_TYPE, Mask, OPENGL_BIT, |_| OPENGL_BIT),
+    Property(LEVEL, Exact, 0, |_| 0),
+    Property(MAX_SWAP_INTERVAL, Exact, DONT_CARE, |_| 0),
+    Property(MIN_SWAP_INTERVAL, Exact, DONT_CARE, |_| 0),
+    Property(NATIVE_RENDERABLE, Exact, DONT_CARE, |config| config.visual.is_some().into()),
+    Property(NATIVE_VISUAL_ID, Ignore, DONT_CARE, |config| config.visual.unwrap_or(0) as i32),
+    Property(NATIVE_VISUAL_TYPE, Exact, DONT_CARE, |config| config.visual.map_or(NONE, |_| X11_TRUE_COLOR)),
+    Property(SURFACE_TYPE, Mask, WINDOW_BIT, |config| PBUFFER_BIT | config.visual.map_or(0, |_| WINDOW_BIT | PIXMAP_BIT)),
+    Property(TRANSPARENT_TYPE, Exact, NONE, |_| NONE),
+    Property(TRANSPARENT_RED_VALUE, Ignore, DONT_CARE, |_| 0),
+    Property(TRANSPARENT_GREEN_VALUE, Ignore, DONT_CARE, |_| 0),
+    Property(TRANSPARENT_BLUE_VALUE, Ignore, DONT_CARE, |_| 0),
+    Property(MAX_PBUFFER_WIDTH, Ignore, DONT_CARE, |_| MAX_SIDE),
+    Property(MAX_PBUFFER_HEIGHT, Ignore, DONT_CARE, |_| MAX_SIDE),
+    Property(MAX_PBUFFER_PIXELS, Ignore, DONT_CARE, |_| MAX_SIDE * MAX_SIDE),
+];
+
+/// # Safety
+/// `list` is null or has room for `capacity` handles, and `count` is null or valid.
+unsafe fn hand_out(configs: &[EglConfig], list: *mut usize, capacity: i32, count: *mut i32) -> EglResult<()> {
+    let returned = if list.is_null() { configs } else { &configs[..configs.len().min(capacity.max(0) as usize)] };
+    // SAFETY: the caller's promise.
+    unsafe {
+        answer(count, returned.len() as i32)?;
+        for (index, config) in returned.iter().enumerate().filter(|_| !list.is_null()) {
+            store(list.add(index), config.id as usize);
+        }
+    }
+    Ok(())
+}
+
+/// `eglGetConfigs`.
+pub unsafe extern "C" fn get_configs(display: usize, list: *mut usize, capacity: i32, count: *mut i32) -> u32 {
+    // SAFETY: EGL's contract for each argument.
+    succeeds(|| unsafe { hand_out(&EglDisplay::initialized(display)?.configs(), list, capacity, count) })
+}
+
+/// `eglChooseConfig`. The spec's default for `EGL_RENDERABLE_TYPE` is OpenGL ES, which no config has, so a program
+/// that leaves it out gets OpenGL configs.
+pub unsafe extern "C" fn choose_config(display: usize, wanted: *const i32, list: *mut usize, capacity: i32, count: *mut i32) -> u32 {
+    succeeds(|| {
+        let mut configs = EglDisplay::initialized(display)?.configs();
+        // SAFETY: EGL's contract for the list.
+        let wanted = unsafe { Attributes::read(wanted, NONE) };
+        let known: Vec<i32> = PROPERTIES.iter().map(|property| property.0).chain([MATCH_NATIVE_PIXMAP]).collect();
+        require(wanted.has_only(&known), BAD_ATTRIBUTE)?;
+        match wanted.get(CONFIG_ID) {
+            None | Some(DONT_CARE) => configs.retain(|config| attributes::matches(PROPERTIES, config, &wanted)),
+            Some(id) => configs.retain(|config| config.id == id),
+        }
+        configs.sort_by_key(|&EglConfig { buffers, id, .. }| {
+            let counted_alpha = buffers.alpha_bits * i32::from(wanted.wants(ALPHA_SIZE));
+            (Reverse(counted_alpha), buffers.alpha_bits, buffers.samples, buffers.depth_bits, buffers.stencil_bits, id)
+        });
+        // SAFETY: EGL's contract for each argument.
+        unsafe { hand_out(&configs, list, capacity, count) }
+    })
+}
+
+/// `eglGetConfigAttrib`.
+pub unsafe extern "C" fn get_config_attribute(display: usize, config: usize, name: i32, value: *mut i32) -> u32 {
+    succeeds(|| {
+        let config = EglDisplay::initialized(display)?.config(config)?;
+        // SAFETY: EGL's contract for the pointer.
+        unsafe { answer(value, attributes::value(PROPERTIES, &config, name).ok_or(BAD_ATTRIBUTE)?) }
+    })
+}

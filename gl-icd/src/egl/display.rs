@@ -1,0 +1,215 @@
+//! Displays, platforms and the one software device (EGL 1.5 §3.2, §3.3).
+
+use std::ffi::{CStr, c_char, c_void};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use once_cell::sync::Lazy;
+use parking_lot::Mutex;
+
+use super::contexts::EglContext;
+use super::names::*;
+use super::surfaces::EglSurface;
+use super::{EglResult, answer, call, require, succeeds};
+use crate::platform::attributes::Attributes;
+use crate::platform::handles::{self, Handles};
+use crate::platform::store;
+use crate::x11::{Server, Visual, xlib};
+
+const CLIENT_EXTENSIONS: &CStr = c"EGL_EXT_client_extensions EGL_EXT_device_base EGL_EXT_device_enumeration \
+EGL_EXT_device_query EGL_EXT_platform_base EGL_EXT_platform_device EGL_EXT_platform_x11 \
+EGL_KHR_client_get_all_proc_addresses EGL_KHR_platform_x11 EGL_MESA_platform_surfaceless";
+
+const DISPLAY_EXTENSIONS: &CStr = c"EGL_KHR_create_context EGL_KHR_fence_sync EGL_KHR_get_all_proc_addresses \
+EGL_KHR_no_config_context EGL_KHR_surfaceless_context EGL_KHR_wait_sync EGL_MESA_configless_context";
+
+/// What a display was asked for with. Equal requests give the same display.
+#[derive(Clone, Copy, PartialEq)]
+struct Source {
+    /// Zero leaves the choice to the driver.
+    platform: i32,
+    native: usize,
+    screen: Option<i32>,
+}
+
+#[derive(Clone)]
+pub struct X11Screen {
+    pub server: Arc<Server>,
+    pub visual: Visual,
+}
+
+pub struct EglDisplay {
+    source: Source,
+    is_initialized: AtomicBool,
+    x11: Mutex<Option<X11Screen>>,
+    pub contexts: Handles<EglContext>,
+    pub surfaces: Handles<EglSurface>,
+    pub syncs: Handles<()>,
+}
+
+static DISPLAYS: Handles<EglDisplay> = Handles::new();
+static DEVICE: Lazy<usize> = Lazy::new(handles::fresh);
+
+impl EglDisplay {
+    pub fn initialized(handle: usize) -> EglResult<Arc<Self>> {
+        let display = DISPLAYS.get(handle).ok_or(BAD_DISPLAY)?;
+        require(display.is_initialized.load(Relaxed), NOT_INITIALIZED)?;
+        Ok(display)
+    }
+
+    pub fn x11(&self) -> Option<X11Screen> {
+        self.x11.lock().clone()
+    }
+}
+
+fn display_for(source: Source) -> usize {
+    static CREATING: Mutex<()> = Mutex::new(());
+    let _only_one = CREATING.lock();
+    let known = DISPLAYS.all().into_iter().find(|(_, display)| display.source == source);
+    known.map(|(handle, _)| handle).unwrap_or_else(|| {
+        let (contexts, surfaces, syncs) = (Handles::new(), Handles::new(), Handles::new());
+        DISPLAYS.add(EglDisplay { source, is_initialized: false.into(), x11: None.into(), contexts, surfaces, syncs })
+    })
+}
+
+/// `eglGetDisplay`. The default display is X11's if there is one, and else surfaceless.
+pub extern "C" fn get_display(native: *mut c_void) -> usize {
+    call(|| {
+        let platform = match std::env::var("EGL_PLATFORM").as_deref() {
+            _ if !native.is_null() => PLATFORM_X11_KHR,
+            Ok("surfaceless" | "device") => PLATFORM_SURFACELESS_MESA,
+            Ok("x11") => PLATFORM_X11_KHR,
+            _ => 0,
+        };
+        Ok(display_for(Source { platform, native: native as usize, screen: None }))
+    })
+}
+
+fn platform_display(platform: i32, native: usize, attributes: &Attributes) -> EglResult<usize> {
+    let known: &[i32] = match platform {
+        PLATFORM_X11_KHR => &[PLATFORM_X11_SCREEN_KHR],
+        PLATFORM_SURFACELESS_MESA if native == 0 => &[],
+        PLATFORM_DEVICE_EXT if native == *DEVICE => &[],
+        _ => return Err(BAD_PARAMETER),
+    };
+    require(attributes.has_only(known), BAD_ATTRIBUTE)?;
+    Ok(display_for(Source { platform, native, screen: attributes.get(PLATFORM_X11_SCREEN_KHR) }))
+}
+
+/// `eglGetPlatformDisplay`.
+pub unsafe extern "C" fn get_platform_display(platform: i32, native: usize, list: *const isize) -> usize {
+    // SAFETY: EGL's contract for the list.
+    call(|| platform_display(platform, native, &unsafe { Attributes::read(list, NONE) }))
+}
+
+/// `eglGetPlatformDisplayEXT`.
+pub unsafe extern "C" fn get_platform_display_ext(platform: i32, native: usize, list: *const i32) -> usize {
+    // SAFETY: EGL's contract for the list.
+    call(|| platform_display(platform, native, &unsafe { Attributes::read(list, NONE) }))
+}
+
+/// # Safety
+/// The source's native display is null or open.
+unsafe fn connect(source: Source) -> Option<X11Screen> {
+    static DEFAULT_DISPLAY: Mutex<usize> = Mutex::new(0);
+    let mut native = source.native;
+    if native == 0 {
+        std::env::var_os("DISPLAY")?;
+        let mut default = DEFAULT_DISPLAY.lock();
+        if *default == 0 {
+            // SAFETY: a null name means `$DISPLAY`. The display stays open for the life of the process.
+            *default = unsafe { (xlib::get()?.open_display)(std::ptr::null()) } as usize;
+        }
+        native = *default;
+    }
+    // SAFETY: the caller's promise, or the display opened above.
+    let server = unsafe { Server::of(native as *mut xlib::Display) }?;
+    let visual = *server.visuals(source.screen.map_or(server.default_screen, |screen| screen as usize)).first()?;
+    Some(X11Screen { server, visual })
+}
+
+/// `eglInitialize`.
+pub unsafe extern "C" fn initialize(display: usize, major: *mut i32, minor: *mut i32) -> u32 {
+    // SAFETY: EGL's contract for each argument, and for the native display behind this one.
+    succeeds(|| unsafe {
+        let display = DISPLAYS.get(display).ok_or(BAD_DISPLAY)?;
+        if matches!(display.source.platform, 0 | PLATFORM_X11_KHR) {
+            let x11 = connect(display.source);
+            require(x11.is_some() || display.source.platform == 0, NOT_INITIALIZED)?;
+            *display.x11.lock() = x11;
+        }
+        display.is_initialized.store(true, Relaxed);
+        store(major, 1);
+        store(minor, 5);
+        Ok(())
+    })
+}
+
+/// `eglTerminate`. What is current lives on until it is released.
+pub extern "C" fn terminate(display: usize) -> u32 {
+    succeeds(|| {
+        let display = DISPLAYS.get(display).ok_or(BAD_DISPLAY)?;
+        display.is_initialized.store(false, Relaxed);
+        display.contexts.clear();
+        display.surfaces.clear();
+        display.syncs.clear();
+        Ok(())
+    })
+}
+
+pub fn exists(display: usize) -> bool {
+    DISPLAYS.get(display).is_some()
+}
+
+/// `eglQueryString`.
+pub extern "C" fn query_string(display: usize, name: i32) -> *const c_char {
+    call(|| {
+        if display != 0 || !matches!(name, EXTENSIONS | VERSION) {
+            EglDisplay::initialized(display)?;
+        }
+        let text = match name {
+            EXTENSIONS if display == 0 => CLIENT_EXTENSIONS,
+            EXTENSIONS => DISPLAY_EXTENSIONS,
+            VENDOR => c"FerroGL",
+            VERSION => c"1.5",
+            CLIENT_APIS => c"OpenGL",
+            _ => return Err(BAD_PARAMETER),
+        };
+        Ok(text.as_ptr())
+    })
+}
+
+/// `eglQueryDevicesEXT`.
+pub unsafe extern "C" fn query_devices(capacity: i32, devices: *mut usize, count: *mut i32) -> u32 {
+    // SAFETY: EGL's contract for each argument.
+    succeeds(|| unsafe {
+        require(devices.is_null() || capacity > 0, BAD_PARAMETER)?;
+        answer(count, 1)?;
+        store(devices, *DEVICE);
+        Ok(())
+    })
+}
+
+/// `eglQueryDeviceStringEXT`.
+pub extern "C" fn query_device_string(device: usize, name: i32) -> *const c_char {
+    call(|| {
+        require(device == *DEVICE, BAD_DEVICE_EXT)?;
+        require(name == EXTENSIONS, BAD_PARAMETER)?;
+        Ok(c"EGL_MESA_device_software".as_ptr())
+    })
+}
+
+/// `eglQueryDeviceAttribEXT`. A software device has no attributes.
+pub extern "C" fn query_device_attribute(device: usize, _name: i32, _value: *mut isize) -> u32 {
+    succeeds(|| Err(if device == *DEVICE { BAD_ATTRIBUTE } else { BAD_DEVICE_EXT }))
+}
+
+/// `eglQueryDisplayAttribEXT`.
+pub unsafe extern "C" fn query_display_attribute(display: usize, name: i32, value: *mut usize) -> u32 {
+    succeeds(|| {
+        EglDisplay::initialized(display)?;
+        require(name == DEVICE_EXT, BAD_ATTRIBUTE)?;
+        // SAFETY: EGL's contract for the pointer.
+        unsafe { answer(value, *DEVICE) }
+    })
+}

@@ -1,0 +1,39 @@
+//! Looks entry points up by name.
+
+use std::ffi::{CStr, c_char, c_void};
+
+use once_cell::sync::Lazy;
+
+use crate::dispatch;
+use crate::generated::table::TABLE;
+
+#[repr(transparent)]
+pub struct EntryPoint(pub *const c_void);
+
+// SAFETY: it is the address of a function.
+unsafe impl Sync for EntryPoint {}
+
+/// Sorted, and in the order of the table.
+static NAMES: Lazy<Vec<&str>> =
+    Lazy::new(|| include_str!("generated/exports.txt").lines().filter_map(|line| line.split(' ').next()).collect());
+
+/// `glXGetProcAddress{,ARB}`, `eglGetProcAddress`.
+pub unsafe extern "C" fn get_proc_address(name: *const c_char) -> *const c_void {
+    if name.is_null() {
+        return std::ptr::null();
+    }
+    // SAFETY: the caller passes a C string.
+    let name = unsafe { CStr::from_ptr(name) }.to_bytes();
+    NAMES.binary_search_by(|known| known.as_bytes().cmp(name)).map_or(std::ptr::null(), |index| TABLE[index].0)
+}
+
+/// Stands in for a command that is not built. It ignores its arguments, which the C ABI allows.
+pub extern "C" fn unbuilt<const INDEX: usize>() -> usize {
+    refuse(INDEX)
+}
+
+#[inline(never)]
+extern "C" fn refuse(index: usize) -> usize {
+    dispatch::refuse_unbuilt(NAMES[index]);
+    0
+}

@@ -1,0 +1,100 @@
+//! GLX's state for one X display, and the calls that describe the implementation.
+
+use std::ffi::{CStr, c_char};
+use std::ptr::null;
+use std::sync::Arc;
+
+use super::configs::ScreenConfigs;
+use super::drawables::GlxDrawable;
+use super::{names, query};
+use crate::platform::handles::Handles;
+use crate::platform::store;
+use crate::x11::Server;
+use crate::x11::xlib::Display;
+
+const EXTENSIONS: &CStr = c"GLX_ARB_create_context GLX_ARB_create_context_profile GLX_ARB_get_proc_address \
+GLX_ARB_multisample GLX_EXT_no_config_context GLX_EXT_visual_info GLX_EXT_visual_rating GLX_SGIX_fbconfig \
+GLX_SGI_make_current_read ";
+
+pub struct GlxDisplay {
+    pub server: Arc<Server>,
+    pub screens: Vec<ScreenConfigs>,
+    /// By X resource ID.
+    pub drawables: Handles<GlxDrawable>,
+}
+
+static DISPLAYS: Handles<GlxDisplay> = Handles::new();
+
+impl GlxDisplay {
+    /// # Safety
+    /// `display` is null or open.
+    pub unsafe fn of(display: *mut Display) -> Option<Arc<Self>> {
+        static CREATING: parking_lot::Mutex<()> = parking_lot::Mutex::new(());
+        let _only_one = CREATING.lock();
+        DISPLAYS.get(display as usize).or_else(|| {
+            // SAFETY: the caller's promise.
+            let server = unsafe { Server::of(display) }?;
+            let screens = (0..server.screen_count()).map(|screen| ScreenConfigs::new(&server, screen)).collect();
+            DISPLAYS.insert(display as usize, Arc::new(Self { server, screens, drawables: Handles::new() }));
+            DISPLAYS.get(display as usize)
+        })
+    }
+
+    pub fn screen(&self, screen: i32) -> Option<&ScreenConfigs> {
+        self.screens.get(usize::try_from(screen).ok()?)
+    }
+
+    /// The major opcode, first event and first error of GLX. A server without it gets codes from the top of their
+    /// ranges, which servers hand out last.
+    pub fn extension_codes(&self) -> [u8; 3] {
+        self.server.extension("GLX").unwrap_or([255, 110, 240])
+    }
+}
+
+/// Called as Xlib closes a display.
+pub fn forget(display: *mut Display) {
+    DISPLAYS.remove(display as usize);
+}
+
+/// `glXQueryExtension`.
+pub unsafe extern "C" fn query_extension(display: *mut Display, first_error: *mut i32, first_event: *mut i32) -> i32 {
+    // SAFETY: GLX's contract for each argument.
+    unsafe {
+        query(display, 0, |display| {
+            let [_, event, error] = display.extension_codes();
+            store(first_error, error.into());
+            store(first_event, event.into());
+            Some(1)
+        })
+    }
+}
+
+/// `glXQueryVersion`.
+pub unsafe extern "C" fn query_version(display: *mut Display, major: *mut i32, minor: *mut i32) -> i32 {
+    // SAFETY: GLX's contract for each argument.
+    unsafe {
+        store(major, 1);
+        store(minor, 4);
+        query(display, 0, |_| Some(1))
+    }
+}
+
+/// `glXGetClientString`.
+pub extern "C" fn get_client_string(_: *mut Display, name: i32) -> *const c_char {
+    match name {
+        names::VENDOR => c"FerroGL".as_ptr(),
+        names::VERSION => c"1.4".as_ptr(),
+        names::EXTENSIONS => EXTENSIONS.as_ptr(),
+        _ => null(),
+    }
+}
+
+/// `glXQueryServerString`. The driver is its own GLX server.
+pub extern "C" fn query_server_string(display: *mut Display, _screen: i32, name: i32) -> *const c_char {
+    get_client_string(display, name)
+}
+
+/// `glXQueryExtensionsString`.
+pub extern "C" fn query_extensions_string(_: *mut Display, _screen: i32) -> *const c_char {
+    EXTENSIONS.as_ptr()
+}

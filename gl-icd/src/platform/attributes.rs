@@ -1,0 +1,55 @@
+//! Attribute lists, and matching configs against them.
+
+pub const DONT_CARE: i32 = -1;
+
+/// Name and value pairs from the caller. A later pair overrides an earlier one.
+#[derive(Default)]
+pub struct Attributes(pub Vec<(i32, i32)>);
+
+impl Attributes {
+    /// # Safety
+    /// `list` is null, or holds pairs and then `end`.
+    pub unsafe fn read<T: Copy + TryInto<i64>>(list: *const T, end: i32) -> Self {
+        // SAFETY: only indices up to the terminator are read.
+        let at = |index: usize| unsafe { list.add(index).read() }.try_into().map_or(0, |word: i64| word as i32);
+        let starts = (0..).step_by(2).take_while(|&index| !list.is_null() && at(index) != end);
+        Self(starts.map(|index| (at(index), at(index + 1))).collect())
+    }
+
+    pub fn get(&self, name: i32) -> Option<i32> {
+        self.0.iter().rev().find(|pair| pair.0 == name).map(|pair| pair.1)
+    }
+
+    pub fn has_only(&self, known: &[i32]) -> bool {
+        self.0.iter().all(|pair| known.contains(&pair.0))
+    }
+
+    /// Whether a positive amount is asked for, which is what makes a size count in sorting.
+    pub fn wants(&self, name: i32) -> bool {
+        self.get(name).is_some_and(|value| value > 0)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Rule {
+    Exact,
+    AtLeast,
+    Mask,
+    Ignore,
+}
+
+/// An attribute of configs: its name, how it is matched, the value that is asked for by default, and its value.
+pub struct Property<C>(pub i32, pub Rule, pub i32, pub fn(&C) -> i32);
+
+pub fn value<C>(properties: &[Property<C>], config: &C, name: i32) -> Option<i32> {
+    properties.iter().find(|property| property.0 == name).map(|property| property.3(config))
+}
+
+pub fn matches<C>(properties: &[Property<C>], config: &C, wanted: &Attributes) -> bool {
+    properties.iter().all(|&Property(name, rule, default, value)| match (wanted.get(name).unwrap_or(default), rule) {
+        (DONT_CARE, _) | (_, Rule::Ignore) => true,
+        (wanted, Rule::Exact) => value(config) == wanted,
+        (wanted, Rule::AtLeast) => value(config) >= wanted,
+        (wanted, Rule::Mask) => value(config) & wanted == wanted,
+    })
+}

@@ -1,0 +1,26 @@
+//! Configs, surfaces and contexts, as every window system shares them.
+
+pub mod attributes;
+pub mod config;
+pub mod context;
+pub mod current;
+pub mod handles;
+pub mod surface;
+
+/// Stores a result through a pointer from the caller, who may pass null to decline it.
+///
+/// # Safety
+/// `place` is null or valid for a write.
+pub unsafe fn store<T>(place: *mut T, value: T) {
+    if !place.is_null() {
+        // SAFETY: the caller's promise.
+        unsafe { place.write_unaligned(value) }
+    }
+}
+
+/// Says why a window-system call failed, when `FERROGL_DEBUG` asks for errors.
+pub fn log(message: std::fmt::Arguments) {
+    if gl_core::settings::get().log_errors {
+        gl_core::settings::log(message);
+    }
+}

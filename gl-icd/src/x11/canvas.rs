@@ -1,0 +1,121 @@
+//! Shows frames in an X window or pixmap.
+
+use std::sync::Arc;
+
+use x11rb::connection::{Connection, RequestConnection};
+use x11rb::protocol::shm::ConnectionExt as _;
+use x11rb::protocol::xproto::{ConnectionExt as _, CreateGCAux, ImageFormat};
+use x11rb::xcb_ffi::XCBConnection;
+
+use super::Server;
+use super::pixels::PixelLayout;
+use super::segment::Segment;
+use crate::platform::surface::{Frame, Screen};
+
+pub struct Canvas {
+    server: Arc<Server>,
+    drawable: u32,
+    graphics: u32,
+    depth: u8,
+    layout: PixelLayout,
+    segment: Option<Segment>,
+    can_share_memory: bool,
+    /// Holds the frame when there is no segment.
+    private: Vec<u32>,
+}
+
+impl Canvas {
+    /// `visual` is the window's, and a pixmap has none.
+    pub fn new(server: &Arc<Server>, drawable: u32, depth: u8, visual: Option<u32>) -> Option<Self> {
+        server.with(|connection| {
+            let layout = PixelLayout::find(connection.setup(), depth, visual)?;
+            let graphics = connection.generate_id().ok()?;
+            connection.create_gc(graphics, drawable, &CreateGCAux::new().graphics_exposures(0)).ok()?.ignore_error();
+            let (server, can_share_memory) = (server.clone(), layout.is_native());
+            Some(Self { server, drawable, graphics, depth, layout, segment: None, can_share_memory, private: Vec::new() })
+        })
+    }
+
+    fn reserve_segment(&mut self, connection: &XCBConnection, words: usize) {
+        if !self.can_share_memory || self.segment.as_mut().is_some_and(|segment| segment.words().len() >= words) {
+            return;
+        }
+        if let Some(old) = self.segment.take() {
+            old.detach(connection);
+        }
+        // The slack spares a new segment for each step of an interactive resize.
+        self.segment = Segment::attach(connection, words.next_power_of_two());
+        self.can_share_memory = self.segment.is_some();
+    }
+
+    fn send_private(&self, connection: &XCBConnection, width: u16) -> Option<()> {
+        const HEADER_BYTES: usize = 32;
+        let encoded = (!self.layout.is_native()).then(|| self.layout.encode(&self.private, width.into()));
+        let image = encoded.as_deref().unwrap_or(bytemuck::cast_slice(&self.private));
+        let row_bytes = self.layout.row_bytes(width.into());
+        let band_rows = ((connection.maximum_request_bytes() - HEADER_BYTES) / row_bytes).max(1);
+        for (index, band) in image.chunks(band_rows * row_bytes).enumerate() {
+            let (rows, top) = ((band.len() / row_bytes) as u16, (index * band_rows) as i16);
+            let (drawable, graphics) = (self.drawable, self.graphics);
+            let request = connection.put_image(ImageFormat::Z_PIXMAP, drawable, graphics, width, rows, 0, top, 0, self.depth, band);
+            request.ok()?.ignore_error();
+        }
+        Some(())
+    }
+}
+
+impl Screen for Canvas {
+    fn size(&mut self) -> Option<[u32; 2]> {
+        Some(self.server.geometry(self.drawable)?.size)
+    }
+
+    fn show(&mut self, frame: &Frame) -> Option<[u32; 2]> {
+        let [width, height] = frame.size().map(|side| side as u16);
+        let words = usize::from(width) * usize::from(height);
+        self.server.clone().with(|connection| {
+            // The one round trip of a frame runs while the frame is drawn. Its reply gives the window's size, and
+            // also proves that the server has finished reading the previous frame from the segment.
+            let geometry = connection.get_geometry(self.drawable).ok()?;
+            connection.flush().ok()?;
+            frame.finish();
+            let geometry = geometry.reply().ok()?;
+
+            self.reserve_segment(connection, words);
+            if let Some(segment) = &mut self.segment {
+                frame.copy_to(&mut segment.words()[..words]);
+                let (drawable, graphics, format) = (self.drawable, self.graphics, ImageFormat::Z_PIXMAP.into());
+                let request = connection.shm_put_image(
+                    drawable, graphics, width, height, 0, 0, width, height, 0, 0, self.depth, format, false, segment.id, 0,
+                );
+                request.ok()?.ignore_error();
+            } else {
+                self.private.resize(words, 0);
+                frame.copy_to(&mut self.private);
+                self.send_private(connection, width)?;
+            }
+            connection.flush().ok()?;
+            Some([geometry.width.into(), geometry.height.into()])
+        })
+    }
+
+    fn contents(&mut self, [width, height]: [u32; 2]) -> Option<Vec<u32>> {
+        let image = self.server.with(|connection| {
+            let request = connection.get_image(ImageFormat::Z_PIXMAP, self.drawable, 0, 0, width as u16, height as u16, !0);
+            request.ok()?.reply().ok()
+        })?;
+        Some(self.layout.decode(&image.data, width as usize))
+    }
+}
+
+impl Drop for Canvas {
+    fn drop(&mut self) {
+        let segment = self.segment.take();
+        self.server.with(|connection| {
+            if let Some(segment) = segment {
+                segment.detach(connection);
+            }
+            connection.free_gc(self.graphics).ok()?.ignore_error();
+            connection.flush().ok()
+        });
+    }
+}

@@ -1,0 +1,112 @@
+//! Drawing on an X server with the core protocol and MIT-SHM. The server's own GLX extension is never needed.
+
+pub mod canvas;
+pub mod font;
+mod pixels;
+mod segment;
+pub mod xlib;
+
+use std::sync::Arc;
+
+use x11rb::connection::{Connection, RequestConnection};
+use x11rb::protocol::xproto::{ConnectionExt, VisualClass};
+use x11rb::xcb_ffi::{XCBConnection, load_libxcb};
+
+use self::xlib::Display;
+use crate::platform::handles::Handles;
+
+/// The connection behind an Xlib display, which must not be used once that display is closed.
+pub struct Server {
+    connection: XCBConnection,
+    is_open: parking_lot::RwLock<bool>,
+    pub default_screen: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Visual {
+    pub id: u32,
+    pub depth: u8,
+}
+
+#[derive(Clone, Copy)]
+pub struct Geometry {
+    pub size: [u32; 2],
+    pub depth: u8,
+    pub screen: usize,
+}
+
+static SERVERS: Handles<Server> = Handles::new();
+
+impl Server {
+    /// # Safety
+    /// `display` is null or an open Xlib display.
+    pub unsafe fn of(display: *mut Display) -> Option<Arc<Self>> {
+        static CREATING: parking_lot::Mutex<()> = parking_lot::Mutex::new(());
+        let _only_one = CREATING.lock();
+        if let Some(known) = SERVERS.get(display as usize) {
+            return Some(known);
+        }
+        let xlib = xlib::get().filter(|_| !display.is_null() && load_libxcb().is_ok())?;
+        // SAFETY: the display is open, and `is_open` stops all use of its connection before it closes.
+        let server = unsafe {
+            let connection = XCBConnection::from_raw_xcb_connection((xlib.get_xcb_connection)(display), false).ok()?;
+            xlib.on_close(display, forget);
+            Self { connection, is_open: true.into(), default_screen: (xlib.default_screen)(display) as usize }
+        };
+        SERVERS.insert(display as usize, Arc::new(server));
+        SERVERS.get(display as usize)
+    }
+
+    /// Makes requests, unless the display has been closed.
+    fn with<T>(&self, requests: impl FnOnce(&XCBConnection) -> Option<T>) -> Option<T> {
+        let is_open = self.is_open.read_recursive();
+        if *is_open { requests(&self.connection) } else { None }
+    }
+
+    pub fn screen_count(&self) -> usize {
+        self.connection.setup().roots.len()
+    }
+
+    /// The screen's true-colour visuals, with its default one first.
+    pub fn visuals(&self, screen: usize) -> Vec<Visual> {
+        let Some(screen) = self.connection.setup().roots.get(screen) else { return Vec::new() };
+        let mut visuals = Vec::new();
+        for group in screen.allowed_depths.iter().filter(|group| group.depth >= 15) {
+            let usable = group.visuals.iter().filter(|visual| visual.class == VisualClass::TRUE_COLOR);
+            visuals.extend(usable.map(|visual| Visual { id: visual.visual_id, depth: group.depth }));
+        }
+        visuals.sort_by_key(|visual| (visual.id != screen.root_visual, visual.depth != screen.root_depth));
+        visuals
+    }
+
+    pub fn geometry(&self, drawable: u32) -> Option<Geometry> {
+        let reply = self.with(|connection| connection.get_geometry(drawable).ok()?.reply().ok())?;
+        let screen = self.connection.setup().roots.iter().position(|screen| screen.root == reply.root)?;
+        Some(Geometry { size: [reply.width.into(), reply.height.into()], depth: reply.depth, screen })
+    }
+
+    /// The visual of a window, or nothing if `drawable` is not one.
+    pub fn window_visual(&self, drawable: u32) -> Option<u32> {
+        self.with(|connection| Some(connection.get_window_attributes(drawable).ok()?.reply().ok()?.visual))
+    }
+
+    pub fn new_id(&self) -> Option<u32> {
+        self.with(|connection| connection.generate_id().ok())
+    }
+
+    /// The major opcode, first event and first error of an extension.
+    pub fn extension(&self, name: &'static str) -> Option<[u8; 3]> {
+        let found = self.with(|connection| connection.extension_information(name).ok()?)?;
+        Some([found.major_opcode, found.first_event, found.first_error])
+    }
+}
+
+unsafe extern "C" fn forget(display: *mut Display, _codes: *mut std::ffi::c_void) -> i32 {
+    crate::barrier::guard((), || {
+        crate::glx::display::forget(display);
+        if let Some(server) = SERVERS.remove(display as usize) {
+            *server.is_open.write() = false;
+        }
+    });
+    0
+}

@@ -1,0 +1,40 @@
+//! Installs the Debian packages that a chore needs.
+
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use crate::workspace;
+
+pub const DEMO: &[&str] = &["glmark2-x11", "libx11-xcb1"];
+pub const SCREENSHOT: &[&str] = &["xvfb"];
+pub const PIGLIT: &[&str] = &["piglit", "xvfb", "libx11-xcb1"];
+pub const TESTS: &[&str] = &["khronos-api", "piglit", "xvfb", "libx11-xcb1", "mesa-utils", "glmark2-x11", "binutils"];
+pub const BENCHMARKS: &[&str] = &["glmark2-x11", "openarena", "xvfb", "libx11-xcb1", "libgl1", "libegl1", "libgl1-mesa-dri"];
+
+/// Uses `sudo` unless it runs as root. On a system without `dpkg`, it only says what is needed.
+pub fn install(packages: &[&str]) -> Result<()> {
+    let mut missing = Vec::new();
+    for &package in packages {
+        let Ok(answer) = Command::new("dpkg-query").args(["--show", "--showformat=${Status}", package]).output() else {
+            eprintln!("This needs your system's equivalents of Debian's {}.", packages.join(", "));
+            return Ok(());
+        };
+        if !String::from_utf8_lossy(&answer.stdout).contains("ok installed") {
+            missing.push(package);
+        }
+    }
+    if missing.is_empty() {
+        return Ok(());
+    }
+
+    eprintln!("Installing {}", missing.join(", "));
+    let is_root = Command::new("id").arg("-u").output().is_ok_and(|answer| answer.stdout.trim_ascii() == b"0");
+    let apt = |arguments: &[&str]| {
+        let mut command = Command::new(if is_root { "env" } else { "sudo" });
+        workspace::run(command.args(["DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]).args(arguments))
+    };
+    apt(&["update"])
+        .and_then(|()| apt(&[&["install", "--yes", "--no-install-recommends"], &missing[..]].concat()))
+        .with_context(|| format!("cannot install {}", missing.join(" ")))
+}
