@@ -47,7 +47,8 @@ fn decode(dump: &[u8], depth: u32) -> Vec<[u8; 3]> {
 }
 
 pub fn run(library_folder: &Path, file: &Path, program: &[String]) -> Result<()> {
-    let screenshot = take(Command::new(&program[0]).args(&program[1..]).env("LD_LIBRARY_PATH", library_folder), 24, &[])?;
+    let screenshot =
+        take(Command::new(&program[0]).args(&program[1..]).env("LD_LIBRARY_PATH", library_folder), 24, &[])?;
     ensure!(screenshot.pixels.iter().any(|&pixel| pixel != [0; 3]), "nothing was drawn:\n{}", screenshot.output);
     let mut encoder = png::Encoder::new(File::create(file)?, SIZE[0] as u32, SIZE[1] as u32);
     encoder.set_color(png::ColorType::Rgb);

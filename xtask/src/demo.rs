@@ -16,5 +16,9 @@ pub fn run(profile: dist::Profile) -> Result<()> {
     }
     let mut command = workspace::cargo();
     command.args(["run", "--quiet", "--package", "conformance", "--", "--lib"]).arg(folder).arg("screenshot");
-    workspace::run(command.arg(workspace::target().join("demo.png")).args(["glmark2", "--annotate", "--benchmark=jellyfish"]))
+    workspace::run(command.arg(workspace::target().join("demo.png")).args([
+        "glmark2",
+        "--annotate",
+        "--benchmark=jellyfish",
+    ]))
 }

@@ -74,7 +74,9 @@ fn test() -> Result<()> {
     workspace::run(workspace::cargo().args(["test", "--workspace"]).env("FERROGL_TEST_LIB", &folder))?;
     coverage::run(Some("2.1"))?;
     let mut piglit = workspace::cargo();
-    workspace::run(piglit.args(["run", "--package", "conformance", "--", "--lib"]).arg(folder).args(["piglit", "--slice"]))
+    workspace::run(
+        piglit.args(["run", "--package", "conformance", "--", "--lib"]).arg(folder).args(["piglit", "--slice"]),
+    )
 }
 
 fn main() -> Result<()> {

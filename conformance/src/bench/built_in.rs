@@ -46,7 +46,10 @@ pub fn run(name: &str, seconds: f64) -> Result<()> {
     }
     let milliseconds = start.elapsed().as_secs_f64() * 1000.0 / f64::from(frames);
     let pixels = context.pixels();
-    ensure!(context.error() == gl::NO_ERROR && pixels.iter().any(|pixel| *pixel != pixels[0]), "the scene did not draw");
+    ensure!(
+        context.error() == gl::NO_ERROR && pixels.iter().any(|pixel| *pixel != pixels[0]),
+        "the scene did not draw"
+    );
     println!("{}: {milliseconds:.4} ms per frame", context.string(gl::RENDERER));
     Ok(())
 }
@@ -55,12 +58,14 @@ pub fn run(name: &str, seconds: f64) -> Result<()> {
 fn immediate_mode() -> Frame {
     const STEPS: usize = 64;
     let corner = |around: usize, across: usize| {
-        let [(sin_u, cos_u), (sin_v, cos_v)] = [around, across].map(|step| (step as f32 * TAU / STEPS as f32).sin_cos());
+        let [(sin_u, cos_u), (sin_v, cos_v)] =
+            [around, across].map(|step| (step as f32 * TAU / STEPS as f32).sin_cos());
         let normal = [cos_u * cos_v, sin_u * cos_v, sin_v];
         (normal, [cos_u + 0.4 * normal[0], sin_u + 0.4 * normal[1], 0.4 * normal[2]])
     };
     let cells = (0..STEPS * STEPS).map(|cell| (cell / STEPS, cell % STEPS));
-    let quads: Vec<_> = cells.map(|(u, v)| [corner(u, v), corner(u + 1, v), corner(u + 1, v + 1), corner(u, v + 1)]).collect();
+    let quads: Vec<_> =
+        cells.map(|(u, v)| [corner(u, v), corner(u + 1, v), corner(u + 1, v + 1), corner(u, v + 1)]).collect();
     // SAFETY: no command takes a pointer.
     unsafe {
         for capability in [gl::DEPTH_TEST, gl::CULL_FACE, gl::LIGHTING, gl::LIGHT0, gl::COLOR_MATERIAL] {

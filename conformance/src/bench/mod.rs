@@ -52,8 +52,10 @@ pub fn run(ferrogl: &Path, options: &Options) -> Result<()> {
     let filter = Regex::new(&options.filter)?;
     let server = XServer::start()?;
     let llvmpipe = options.llvmpipe.as_deref().map(Path::canonicalize).transpose().context("--llvmpipe")?;
-    let drivers =
-        [Driver { renderer: "FerroGL", folder: Some(ferrogl) }, Driver { renderer: "llvmpipe", folder: llvmpipe.as_deref() }];
+    let drivers = [
+        Driver { renderer: "FerroGL", folder: Some(ferrogl) },
+        Driver { renderer: "llvmpipe", folder: llvmpipe.as_deref() },
+    ];
 
     println!("{:>11} {:>11} {:>6}  scene", "FerroGL ms", "llvmpipe ms", "ratio");
     let (mut tried, mut failed) = (0, 0);
@@ -83,7 +85,13 @@ pub fn run(ferrogl: &Path, options: &Options) -> Result<()> {
     Ok(())
 }
 
-fn best_times(suite: &Suite, scene: &str, drivers: &[Driver; 2], server: &XServer, options: &Options) -> Result<[f64; 2]> {
+fn best_times(
+    suite: &Suite,
+    scene: &str,
+    drivers: &[Driver; 2],
+    server: &XServer,
+    options: &Options,
+) -> Result<[f64; 2]> {
     let mut best = [f64::INFINITY; 2];
     for _ in 0..options.rounds {
         for (best, driver) in best.iter_mut().zip(drivers) {
@@ -96,7 +104,11 @@ fn best_times(suite: &Suite, scene: &str, drivers: &[Driver; 2], server: &XServe
 fn time(suite: &Suite, scene: &str, driver: &Driver, server: &XServer, seconds: f64) -> Result<f64> {
     let home = tempfile::tempdir()?;
     let mut command = (suite.command)(scene, seconds)?;
-    command.env("DISPLAY", &server.display).env("HOME", home.path()).env_remove("LD_PRELOAD").env_remove("LD_LIBRARY_PATH");
+    command
+        .env("DISPLAY", &server.display)
+        .env("HOME", home.path())
+        .env_remove("LD_PRELOAD")
+        .env_remove("LD_LIBRARY_PATH");
     command.env("LIBGL_ALWAYS_SOFTWARE", "1").env("GALLIUM_DRIVER", "llvmpipe");
     command.envs(driver.folder.map(|folder| ("LD_LIBRARY_PATH", folder)));
     let output = run_with_limit(&mut command, Duration::from_secs_f64(900.0 + seconds))?.output;

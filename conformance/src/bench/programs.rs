@@ -41,7 +41,8 @@ pub(super) const OPENARENA: Suite = Suite {
 
 /// Runs a game in a network namespace of its own, where the system allows one.
 fn without_network(program: &str) -> Command {
-    let works = |flags: &&str| Command::new("unshare").args([flags, "true"]).output().is_ok_and(|done| done.status.success());
+    let works =
+        |flags: &&str| Command::new("unshare").args([flags, "true"]).output().is_ok_and(|done| done.status.success());
     let Some(flags) = ["-n", "-rn"].into_iter().find(works) else { return Command::new(program) };
     let mut command = Command::new("unshare");
     command.args([flags, program]);

@@ -35,7 +35,8 @@ impl Egl {
         // SAFETY: the types are those of egl.h, and each pointer is to a local of the size that EGL expects.
         unsafe {
             let library = Library::new(path).expect("libEGL.so.1 loads");
-            let display = egl!(library, eglGetPlatformDisplay(PLATFORM_SURFACELESS => u32, 0 => usize, 0 => usize) -> usize);
+            let display =
+                egl!(library, eglGetPlatformDisplay(PLATFORM_SURFACELESS => u32, 0 => usize, 0 => usize) -> usize);
             assert_eq!(egl!(library, eglInitialize(display => usize, 0 => usize, 0 => usize) -> u32), 1);
             let (mut config, mut count) = (0, 0);
             egl!(library, eglChooseConfig(
@@ -112,7 +113,10 @@ impl Context {
     fn bind(&self, surface: usize, context: usize) -> bool {
         let Egl { library, display, .. } = self.egl;
         // SAFETY: the types are those of egl.h.
-        unsafe { egl!(library, eglMakeCurrent(*display => usize, surface => usize, surface => usize, context => usize) -> u32) == 1 }
+        unsafe {
+            egl!(library, eglMakeCurrent(*display => usize, surface => usize, surface => usize, context => usize) -> u32)
+                == 1
+        }
     }
 }
 

@@ -38,7 +38,9 @@ fn parse_test(node: Node) -> Option<Test> {
     let inside = |path: &str| folder().join(path).to_string_lossy().into_owned();
     let kind = node.attribute("type")?;
     let mut command = match kind {
-        "asm_parser" => [vec!["asmparsertest".to_owned()], strings(option("type_")?), strings(option("filename")?)].concat(),
+        "asm_parser" => {
+            [vec!["asmparsertest".to_owned()], strings(option("type_")?), strings(option("filename")?)].concat()
+        }
         _ => strings(option("command")?),
     };
     command[0] = inside(&format!("bin/{}", command.first()?));

@@ -58,11 +58,20 @@ impl Expectations {
 
     /// Drops the entries that no longer hold and the groups left empty, and adds new failures in a last group.
     fn updated_text(&self, results: &BTreeMap<String, Outcome>) -> String {
-        let holds = |line: &&str| parse_entry(line).is_none_or(|(name, known)| results.get(&name).is_none_or(|&now| now == known));
-        let mut groups: Vec<String> =
-            self.text.split("\n\n").map(|group| group.lines().filter(holds).map(|line| format!("{line}\n")).collect()).collect();
-        let new = results.iter().filter(|&(name, &outcome)| !self.allows(name, outcome) && !self.needs_no_entry(name, outcome));
-        groups.push(new.fold("# Cause not yet known.\n".to_owned(), |text, (name, outcome)| text + outcome.name() + " " + name + "\n"));
+        let holds = |line: &&str| {
+            parse_entry(line).is_none_or(|(name, known)| results.get(&name).is_none_or(|&now| now == known))
+        };
+        let mut groups: Vec<String> = self
+            .text
+            .split("\n\n")
+            .map(|group| group.lines().filter(holds).map(|line| format!("{line}\n")).collect())
+            .collect();
+        let new = results
+            .iter()
+            .filter(|&(name, &outcome)| !self.allows(name, outcome) && !self.needs_no_entry(name, outcome));
+        groups.push(new.fold("# Cause not yet known.\n".to_owned(), |text, (name, outcome)| {
+            text + outcome.name() + " " + name + "\n"
+        }));
         groups.retain(|group| group.lines().any(is_entry));
         groups.join("\n")
     }

@@ -85,7 +85,12 @@ pub fn run(library_folder: &Path, options: &Options) -> Result<()> {
     Ok(())
 }
 
-fn run_all(tests: &[Test], library_folder: &Path, options: &Options, expectations: &Expectations) -> Result<BTreeMap<String, Outcome>> {
+fn run_all(
+    tests: &[Test],
+    library_folder: &Path,
+    options: &Options,
+    expectations: &Expectations,
+) -> Result<BTreeMap<String, Outcome>> {
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left")?;
     let progress = ProgressBar::new(tests.len() as u64).with_style(style);
     let (queue, results) = (Mutex::new(tests.iter()), Mutex::new(BTreeMap::new()));
@@ -113,7 +118,9 @@ fn run_all(tests: &[Test], library_folder: &Path, options: &Options, expectation
     let jobs = options.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
     std::thread::scope(|scope| {
         let workers: Vec<_> = (0..jobs.max(1)).map(|_| scope.spawn(work)).collect();
-        workers.into_iter().try_for_each(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        workers
+            .into_iter()
+            .try_for_each(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })?;
     progress.finish_and_clear();
     Ok(results.into_inner()?)

@@ -49,7 +49,8 @@ impl Payload {
     /// Takes the stride and the order along each axis.
     pub fn control_points(target: u64, axes: &[(u64, u64)], element_size: usize) -> Self {
         let components = map_components(target as GLenum).unwrap_or(0);
-        let is_valid = |&(stride, order): &(u64, u64)| count(stride) >= components && (1..=MAX_EVAL_ORDER).contains(&count(order));
+        let is_valid =
+            |&(stride, order): &(u64, u64)| count(stride) >= components && (1..=MAX_EVAL_ORDER).contains(&count(order));
         if components == 0 || !axes.iter().all(is_valid) {
             return Self::Client(0);
         }

@@ -59,7 +59,9 @@ const PROPERTIES: &[Property<EglConfig>] = &[
     Property(NATIVE_RENDERABLE, Exact, DONT_CARE, |config| config.visual.is_some().into()),
     Property(NATIVE_VISUAL_ID, Ignore, DONT_CARE, |config| config.visual.unwrap_or(0) as i32),
     Property(NATIVE_VISUAL_TYPE, Exact, DONT_CARE, |config| config.visual.map_or(NONE, |_| X11_TRUE_COLOR)),
-    Property(SURFACE_TYPE, Mask, WINDOW_BIT, |config| PBUFFER_BIT | config.visual.map_or(0, |_| WINDOW_BIT | PIXMAP_BIT)),
+    Property(SURFACE_TYPE, Mask, WINDOW_BIT, |config| {
+        PBUFFER_BIT | config.visual.map_or(0, |_| WINDOW_BIT | PIXMAP_BIT)
+    }),
     Property(TRANSPARENT_TYPE, Exact, NONE, |_| NONE),
     Property(TRANSPARENT_RED_VALUE, Ignore, DONT_CARE, |_| 0),
     Property(TRANSPARENT_GREEN_VALUE, Ignore, DONT_CARE, |_| 0),
@@ -91,7 +93,13 @@ pub unsafe extern "C" fn get_configs(display: usize, list: *mut usize, capacity:
 
 /// `eglChooseConfig`. The spec's default for `EGL_RENDERABLE_TYPE` is OpenGL ES, which no config has, so a program
 /// that leaves it out gets OpenGL configs.
-pub unsafe extern "C" fn choose_config(display: usize, wanted: *const i32, list: *mut usize, capacity: i32, count: *mut i32) -> u32 {
+pub unsafe extern "C" fn choose_config(
+    display: usize,
+    wanted: *const i32,
+    list: *mut usize,
+    capacity: i32,
+    count: *mut i32,
+) -> u32 {
     succeeds(|| {
         let mut configs = EglDisplay::initialized(display)?.configs();
         // SAFETY: EGL's contract for the list.

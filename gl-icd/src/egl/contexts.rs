@@ -48,14 +48,17 @@ fn parse_request(attributes: &Attributes) -> EglResult<ContextRequest> {
         CONTEXT_OPENGL_ROBUST_ACCESS,
         CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY,
     ];
-    const FLAGS: i32 = CONTEXT_OPENGL_DEBUG_BIT_KHR | CONTEXT_OPENGL_FORWARD_COMPATIBLE_BIT_KHR | CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR;
+    const FLAGS: i32 =
+        CONTEXT_OPENGL_DEBUG_BIT_KHR | CONTEXT_OPENGL_FORWARD_COMPATIBLE_BIT_KHR | CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR;
     let flags = attributes.get(CONTEXT_FLAGS_KHR).unwrap_or(0);
     require(attributes.has_only(&KNOWN) && flags & !FLAGS == 0, BAD_ATTRIBUTE)?;
     let is_set = |name: i32, bit: i32| attributes.wants(name) || flags & bit != 0;
 
-    let wants_resets = attributes.get(CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY).is_some_and(|value| value != NO_RESET_NOTIFICATION);
+    let wants_resets =
+        attributes.get(CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY).is_some_and(|value| value != NO_RESET_NOTIFICATION);
     require(!wants_resets && !is_set(CONTEXT_OPENGL_ROBUST_ACCESS, CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR), BAD_MATCH)?;
-    let version = [attributes.get(CONTEXT_MAJOR_VERSION).unwrap_or(1), attributes.get(CONTEXT_MINOR_VERSION).unwrap_or(0)];
+    let version =
+        [attributes.get(CONTEXT_MAJOR_VERSION).unwrap_or(1), attributes.get(CONTEXT_MINOR_VERSION).unwrap_or(0)];
     let profile = attributes.get(CONTEXT_OPENGL_PROFILE_MASK).unwrap_or(CONTEXT_OPENGL_CORE_PROFILE_BIT);
     let is_one_profile = matches!(profile, CONTEXT_OPENGL_CORE_PROFILE_BIT | CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT);
     let wanted = ContextRequest {

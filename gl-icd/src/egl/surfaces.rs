@@ -86,13 +86,23 @@ pub unsafe extern "C" fn create_window(display: usize, config: usize, window: Xi
 }
 
 /// `eglCreatePlatformWindowSurface`.
-pub unsafe extern "C" fn create_platform_window(display: usize, config: usize, window: *const Xid, list: *const isize) -> usize {
+pub unsafe extern "C" fn create_platform_window(
+    display: usize,
+    config: usize,
+    window: *const Xid,
+    list: *const isize,
+) -> usize {
     // SAFETY: EGL's contract for each argument.
     unsafe { create_by_pointer(display, config, Kind::Window, window, list) }
 }
 
 /// `eglCreatePlatformWindowSurfaceEXT`.
-pub unsafe extern "C" fn create_platform_window_ext(display: usize, config: usize, window: *const Xid, list: *const i32) -> usize {
+pub unsafe extern "C" fn create_platform_window_ext(
+    display: usize,
+    config: usize,
+    window: *const Xid,
+    list: *const i32,
+) -> usize {
     // SAFETY: EGL's contract for each argument.
     unsafe { create_by_pointer(display, config, Kind::Window, window, list) }
 }
@@ -104,13 +114,23 @@ pub unsafe extern "C" fn create_pixmap(display: usize, config: usize, pixmap: Xi
 }
 
 /// `eglCreatePlatformPixmapSurface`.
-pub unsafe extern "C" fn create_platform_pixmap(display: usize, config: usize, pixmap: *const Xid, list: *const isize) -> usize {
+pub unsafe extern "C" fn create_platform_pixmap(
+    display: usize,
+    config: usize,
+    pixmap: *const Xid,
+    list: *const isize,
+) -> usize {
     // SAFETY: EGL's contract for each argument.
     unsafe { create_by_pointer(display, config, Kind::Pixmap, pixmap, list) }
 }
 
 /// `eglCreatePlatformPixmapSurfaceEXT`.
-pub unsafe extern "C" fn create_platform_pixmap_ext(display: usize, config: usize, pixmap: *const Xid, list: *const i32) -> usize {
+pub unsafe extern "C" fn create_platform_pixmap_ext(
+    display: usize,
+    config: usize,
+    pixmap: *const Xid,
+    list: *const i32,
+) -> usize {
     // SAFETY: EGL's contract for each argument.
     unsafe { create_by_pointer(display, config, Kind::Pixmap, pixmap, list) }
 }
@@ -122,7 +142,10 @@ pub unsafe extern "C" fn create_pbuffer(display: usize, config: usize, list: *co
         let config = display.config(config)?;
         // SAFETY: EGL's contract for the list.
         let attributes = unsafe { Attributes::read(list, NONE) };
-        check_attributes(&attributes, &[WIDTH, HEIGHT, LARGEST_PBUFFER, TEXTURE_FORMAT, TEXTURE_TARGET, MIPMAP_TEXTURE])?;
+        check_attributes(
+            &attributes,
+            &[WIDTH, HEIGHT, LARGEST_PBUFFER, TEXTURE_FORMAT, TEXTURE_TARGET, MIPMAP_TEXTURE],
+        )?;
         let is_unset = |name: i32| attributes.get(name).is_none_or(|value| value == NO_TEXTURE);
         require(is_unset(TEXTURE_FORMAT) && is_unset(TEXTURE_TARGET), BAD_ATTRIBUTE)?;
         let size = [WIDTH, HEIGHT].map(|name| attributes.get(name).unwrap_or(0));

@@ -160,7 +160,12 @@ pub unsafe extern "C" fn get_configs(display: *mut Display, screen: i32, count: 
 }
 
 /// `glXChooseFBConfig{,SGIX}`.
-pub unsafe extern "C" fn choose_config(display: *mut Display, screen: i32, list: *const i32, count: *mut i32) -> *mut usize {
+pub unsafe extern "C" fn choose_config(
+    display: *mut Display,
+    screen: i32,
+    list: *const i32,
+    count: *mut i32,
+) -> *mut usize {
     // SAFETY: GLX's contract for each argument.
     unsafe {
         store(count, 0);
@@ -212,13 +217,20 @@ pub unsafe extern "C" fn get_config_attribute(display: *mut Display, config: usi
 }
 
 /// `glXGetConfig`.
-pub unsafe extern "C" fn get_visual_attribute(display: *mut Display, visual: *const VisualInfo, name: i32, value: *mut i32) -> i32 {
+pub unsafe extern "C" fn get_visual_attribute(
+    display: *mut Display,
+    visual: *const VisualInfo,
+    name: i32,
+    value: *mut i32,
+) -> i32 {
     // SAFETY: GLX's contract for each argument.
     unsafe {
         query(display, NO_EXTENSION, |display| {
             let found = match display.config_of_visual(visual) {
                 Some(config) => attributes::value(PROPERTIES, &config, name).ok_or(BAD_ATTRIBUTE),
-                None if visual.as_ref().is_some_and(|visual| display.screen(visual.screen).is_none()) => Err(BAD_SCREEN),
+                None if visual.as_ref().is_some_and(|visual| display.screen(visual.screen).is_none()) => {
+                    Err(BAD_SCREEN)
+                }
                 None if name == USE_GL => Ok(0),
                 None => Err(BAD_VISUAL),
             };

@@ -27,7 +27,12 @@ fn create(config: Option<FbConfig>, screen: usize, share: usize, wanted: Context
 }
 
 /// `glXCreateContext`.
-pub unsafe extern "C" fn create_context(display: *mut Display, visual: *const VisualInfo, share: usize, _direct: i32) -> usize {
+pub unsafe extern "C" fn create_context(
+    display: *mut Display,
+    visual: *const VisualInfo,
+    share: usize,
+    _direct: i32,
+) -> usize {
     // SAFETY: GLX's contract for each argument.
     unsafe {
         request(display, Request::CreateContext, |display| {
@@ -38,7 +43,13 @@ pub unsafe extern "C" fn create_context(display: *mut Display, visual: *const Vi
 }
 
 /// `glXCreateNewContext`, `glXCreateContextWithConfigSGIX`.
-pub unsafe extern "C" fn create_new_context(display: *mut Display, config: usize, kind: i32, share: usize, _direct: i32) -> usize {
+pub unsafe extern "C" fn create_new_context(
+    display: *mut Display,
+    config: usize,
+    kind: i32,
+    share: usize,
+    _direct: i32,
+) -> usize {
     // SAFETY: GLX's contract for each argument.
     unsafe {
         request(display, Request::CreateNewContext, |display| {
@@ -84,15 +95,24 @@ pub unsafe extern "C" fn create_context_with_attributes(
 }
 
 fn parse_request(attributes: &Attributes) -> Result<ContextRequest, Error> {
-    const KNOWN: [i32; 6] =
-        [CONTEXT_MAJOR_VERSION_ARB, CONTEXT_MINOR_VERSION_ARB, CONTEXT_FLAGS_ARB, CONTEXT_PROFILE_MASK_ARB, RENDER_TYPE, SCREEN];
+    const KNOWN: [i32; 6] = [
+        CONTEXT_MAJOR_VERSION_ARB,
+        CONTEXT_MINOR_VERSION_ARB,
+        CONTEXT_FLAGS_ARB,
+        CONTEXT_PROFILE_MASK_ARB,
+        RENDER_TYPE,
+        SCREEN,
+    ];
     let flags = attributes.get(CONTEXT_FLAGS_ARB).unwrap_or(0);
     if !attributes.has_only(&KNOWN) || flags & !(CONTEXT_DEBUG_BIT_ARB | CONTEXT_FORWARD_COMPATIBLE_BIT_ARB) != 0 {
         return Err(Error::Value);
     }
     check_render_type(attributes.get(RENDER_TYPE).unwrap_or(RGBA_TYPE))?;
     let wanted = ContextRequest {
-        version: [attributes.get(CONTEXT_MAJOR_VERSION_ARB).unwrap_or(1), attributes.get(CONTEXT_MINOR_VERSION_ARB).unwrap_or(0)],
+        version: [
+            attributes.get(CONTEXT_MAJOR_VERSION_ARB).unwrap_or(1),
+            attributes.get(CONTEXT_MINOR_VERSION_ARB).unwrap_or(0),
+        ],
         core_profile: match attributes.get(CONTEXT_PROFILE_MASK_ARB) {
             None | Some(CONTEXT_CORE_PROFILE_BIT_ARB) => true,
             Some(CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB) => false,
@@ -108,7 +128,9 @@ fn parse_request(attributes: &Attributes) -> Result<ContextRequest, Error> {
 pub unsafe extern "C" fn destroy_context(display: *mut Display, context: usize) {
     if context != 0 {
         // SAFETY: GLX's contract for each argument.
-        unsafe { request(display, Request::DestroyContext, |_| CONTEXTS.remove(context).map(drop).ok_or(Error::GlxContext)) }
+        unsafe {
+            request(display, Request::DestroyContext, |_| CONTEXTS.remove(context).map(drop).ok_or(Error::GlxContext))
+        }
     }
 }
 
@@ -135,7 +157,13 @@ pub unsafe extern "C" fn make_context_current(display: *mut Display, draw: Xid, 
         guard((), || current::release(WindowSystem::Glx));
         return 1;
     }
-    let names = Names { system: WindowSystem::Glx, display: display as usize, context, draw: draw as usize, read: read as usize };
+    let names = Names {
+        system: WindowSystem::Glx,
+        display: display as usize,
+        context,
+        draw: draw as usize,
+        read: read as usize,
+    };
     // SAFETY: GLX's contract for each argument.
     unsafe { request(display, Request::MakeCurrent, |display| bind(display, names).map(|()| 1)) }
 }

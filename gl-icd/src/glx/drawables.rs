@@ -22,7 +22,9 @@ enum Kind {
     /// Made by `glXCreateWindow` for this X window.
     Window(u32),
     Pixmap,
-    Pbuffer { largest: bool },
+    Pbuffer {
+        largest: bool,
+    },
 }
 
 pub struct GlxDrawable {
@@ -53,7 +55,8 @@ impl GlxDisplay {
     }
 
     fn window_surface(&self, window: u32, config: Option<FbConfig>) -> Result<(Arc<Surface>, FbConfig), Error> {
-        let (geometry, visual) = self.server.geometry(window).zip(self.server.window_visual(window)).ok_or(Error::Window)?;
+        let (geometry, visual) =
+            self.server.geometry(window).zip(self.server.window_visual(window)).ok_or(Error::Window)?;
         let config = config.or_else(|| self.screens[geometry.screen].for_visual(visual)).ok_or(Error::Match)?;
         let canvas = Canvas::new(&self.server, window, geometry.depth, Some(visual)).ok_or(Error::Match)?;
         Ok((Surface::window(config.buffers, geometry.size, Box::new(canvas)).ok_or(Error::Alloc)?, config))
@@ -83,7 +86,11 @@ impl GlxDisplay {
     /// Programs also name a GLX window by the X window under it.
     fn find(&self, id: Xid) -> Option<Arc<GlxDrawable>> {
         self.drawables.get(id as usize).or_else(|| {
-            self.drawables.all().into_iter().map(|entry| entry.1).find(|drawable| drawable.kind == Kind::Window(id as u32))
+            self.drawables
+                .all()
+                .into_iter()
+                .map(|entry| entry.1)
+                .find(|drawable| drawable.kind == Kind::Window(id as u32))
         })
     }
 }
@@ -114,7 +121,11 @@ pub unsafe extern "C" fn create_pixmap(display: *mut Display, config: usize, pix
 }
 
 /// `glXCreateGLXPixmap`.
-pub unsafe extern "C" fn create_pixmap_for_visual(display: *mut Display, visual: *const VisualInfo, pixmap: Xid) -> Xid {
+pub unsafe extern "C" fn create_pixmap_for_visual(
+    display: *mut Display,
+    visual: *const VisualInfo,
+    pixmap: Xid,
+) -> Xid {
     // SAFETY: GLX's contract for each argument.
     unsafe {
         request(display, Request::CreateGlxPixmap, |display| {
@@ -140,7 +151,8 @@ pub unsafe extern "C" fn create_pbuffer(display: *mut Display, config: usize, li
 
 /// `glXDestroyWindow`.
 pub unsafe extern "C" fn destroy_window(display: *mut Display, id: Xid) {
-    let remove = |display: &Arc<GlxDisplay>| display.remove(id, |kind| matches!(kind, Kind::Window(_))).ok_or(Error::GlxWindow);
+    let remove =
+        |display: &Arc<GlxDisplay>| display.remove(id, |kind| matches!(kind, Kind::Window(_))).ok_or(Error::GlxWindow);
     // SAFETY: GLX's contract for each argument.
     unsafe { request(display, Request::DestroyWindow, remove) }
 }
@@ -154,8 +166,9 @@ pub unsafe extern "C" fn destroy_pixmap(display: *mut Display, id: Xid) {
 
 /// `glXDestroyPbuffer`.
 pub unsafe extern "C" fn destroy_pbuffer(display: *mut Display, id: Xid) {
-    let remove =
-        |display: &Arc<GlxDisplay>| display.remove(id, |kind| matches!(kind, Kind::Pbuffer { .. })).ok_or(Error::GlxPbuffer);
+    let remove = |display: &Arc<GlxDisplay>| {
+        display.remove(id, |kind| matches!(kind, Kind::Pbuffer { .. })).ok_or(Error::GlxPbuffer)
+    };
     // SAFETY: GLX's contract for each argument.
     unsafe { request(display, Request::DestroyPbuffer, remove) }
 }
@@ -205,7 +218,10 @@ pub unsafe extern "C" fn get_selected_event(display: *mut Display, id: Xid, mask
     // SAFETY: GLX's contract for each argument.
     unsafe {
         request(display, Request::GetDrawableAttributes, |display| {
-            display.find(id).map(|drawable| store(mask, drawable.event_mask.load(Relaxed).into())).ok_or(Error::GlxDrawable)
+            display
+                .find(id)
+                .map(|drawable| store(mask, drawable.event_mask.load(Relaxed).into()))
+                .ok_or(Error::GlxDrawable)
         })
     }
 }

@@ -21,9 +21,16 @@ pub struct Config {
 pub fn all() -> impl Iterator<Item = Config> {
     let mut configs = Vec::new();
     for (samples, accumulation_bits) in [(0, 16), (0, 0)] {
-        for (depth_bits, stencil_bits) in [(24, 8), (24, 0), (32, 0), (16, 0), (0, 0)] {
+        for (depth_bits, stencil_bits) in [(24, 8), (24, 0), (16, 0), (0, 0)] {
             for (double_buffered, alpha_bits) in [(true, 8), (true, 0), (false, 8), (false, 0)] {
-                configs.push(Config { alpha_bits, depth_bits, stencil_bits, accumulation_bits, samples, double_buffered });
+                configs.push(Config {
+                    alpha_bits,
+                    depth_bits,
+                    stencil_bits,
+                    accumulation_bits,
+                    samples,
+                    double_buffered,
+                });
             }
         }
     }
@@ -37,7 +44,6 @@ impl From<Config> for DrawableConfig {
             depth_stencil: match (config.depth_bits, config.stencil_bits) {
                 (0, _) => None,
                 (16, _) => Some(Format::DEPTH16),
-                (32, _) => Some(Format::DEPTH32),
                 (_, 0) => Some(Format::DEPTH24),
                 _ => Some(Format::DEPTH24_STENCIL8),
             },

@@ -73,7 +73,8 @@ fn unbind() -> Option<Claim> {
 
 /// Changes nothing, and gives nothing, if the context is current on another thread.
 pub fn bind(Binding { context, surfaces, names }: Binding) -> Option<()> {
-    let is_ours = CURRENT.with(|current| current.borrow().as_ref().is_some_and(|current| current.claim.is_on(&context)));
+    let is_ours =
+        CURRENT.with(|current| current.borrow().as_ref().is_some_and(|current| current.claim.is_on(&context)));
     let fresh = if is_ours { None } else { Some(Claim::new(&context)?) };
     let old = unbind();
     let mut claim = fresh.or(old)?;
@@ -95,11 +96,15 @@ pub fn release(system: WindowSystem) {
 }
 
 pub fn names(system: WindowSystem) -> Option<Names> {
-    CURRENT.with(|current| current.borrow().as_ref().map(|current| current.names)).filter(|names| names.system == system)
+    CURRENT
+        .with(|current| current.borrow().as_ref().map(|current| current.names))
+        .filter(|names| names.system == system)
 }
 
 fn with_draw_surface(body: impl FnOnce(&Surface)) {
-    CURRENT.with(|current| current.borrow().as_ref().and_then(|current| current.surfaces.as_ref()).map(|pair| body(&pair[0])));
+    CURRENT.with(|current| {
+        current.borrow().as_ref().and_then(|current| current.surfaces.as_ref()).map(|pair| body(&pair[0]))
+    });
 }
 
 /// Queues all that this thread has drawn.

@@ -32,7 +32,16 @@ impl Canvas {
             let graphics = connection.generate_id().ok()?;
             connection.create_gc(graphics, drawable, &CreateGCAux::new().graphics_exposures(0)).ok()?.ignore_error();
             let (server, can_share_memory) = (server.clone(), layout.is_native());
-            Some(Self { server, drawable, graphics, depth, layout, segment: None, can_share_memory, private: Vec::new() })
+            Some(Self {
+                server,
+                drawable,
+                graphics,
+                depth,
+                layout,
+                segment: None,
+                can_share_memory,
+                private: Vec::new(),
+            })
         })
     }
 
@@ -57,7 +66,18 @@ impl Canvas {
         for (index, band) in image.chunks(band_rows * row_bytes).enumerate() {
             let (rows, top) = ((band.len() / row_bytes) as u16, (index * band_rows) as i16);
             let (drawable, graphics) = (self.drawable, self.graphics);
-            let request = connection.put_image(ImageFormat::Z_PIXMAP, drawable, graphics, width, rows, 0, top, 0, self.depth, band);
+            let request = connection.put_image(
+                ImageFormat::Z_PIXMAP,
+                drawable,
+                graphics,
+                width,
+                rows,
+                0,
+                top,
+                0,
+                self.depth,
+                band,
+            );
             request.ok()?.ignore_error();
         }
         Some(())
@@ -85,7 +105,8 @@ impl Screen for Canvas {
                 frame.copy_to(&mut segment.words()[..words]);
                 let (drawable, graphics, format) = (self.drawable, self.graphics, ImageFormat::Z_PIXMAP.into());
                 let request = connection.shm_put_image(
-                    drawable, graphics, width, height, 0, 0, width, height, 0, 0, self.depth, format, false, segment.id, 0,
+                    drawable, graphics, width, height, 0, 0, width, height, 0, 0, self.depth, format, false,
+                    segment.id, 0,
                 );
                 request.ok()?.ignore_error();
             } else {
@@ -100,7 +121,8 @@ impl Screen for Canvas {
 
     fn contents(&mut self, [width, height]: [u32; 2]) -> Option<Vec<u32>> {
         let image = self.server.with(|connection| {
-            let request = connection.get_image(ImageFormat::Z_PIXMAP, self.drawable, 0, 0, width as u16, height as u16, !0);
+            let request =
+                connection.get_image(ImageFormat::Z_PIXMAP, self.drawable, 0, 0, width as u16, height as u16, !0);
             request.ok()?.reply().ok()
         })?;
         Some(self.layout.decode(&image.data, width as usize))

@@ -39,7 +39,8 @@ fn measure(font: &QueryFontReply, code: u16) -> Option<Charinfo> {
 
 fn draw(connection: &XCBConnection, font: u32, code: u16, metrics: Charinfo) -> Option<Glyph> {
     let left = metrics.left_side_bearing;
-    let [width, height] = [metrics.right_side_bearing - left, metrics.ascent + metrics.descent].map(|side| side.max(0) as u16);
+    let [width, height] =
+        [metrics.right_side_bearing - left, metrics.ascent + metrics.descent].map(|side| side.max(0) as u16);
     let mut glyph = Glyph { advance: metrics.character_width.into(), ..Glyph::default() };
     if width == 0 || height == 0 {
         return Some(glyph);
@@ -48,12 +49,14 @@ fn draw(connection: &XCBConnection, font: u32, code: u16, metrics: Charinfo) -> 
     let setup = connection.setup();
     let pixmap = PixmapWrapper::create_pixmap(connection, 1, setup.roots.first()?.root, width, height).ok()?;
     let pen = |style: CreateGCAux| GcontextWrapper::create_gc(connection, pixmap.pixmap(), &style).ok();
-    let (eraser, ink) = (pen(CreateGCAux::new().foreground(0))?, pen(CreateGCAux::new().foreground(1).background(0).font(font))?);
+    let (eraser, ink) =
+        (pen(CreateGCAux::new().foreground(0))?, pen(CreateGCAux::new().foreground(1).background(0).font(font))?);
     let whole = Rectangle { x: 0, y: 0, width, height };
     connection.poly_fill_rectangle(pixmap.pixmap(), eraser.gcontext(), &[whole]).ok()?.ignore_error();
     let character = Char2b { byte1: (code >> 8) as u8, byte2: code as u8 };
     connection.image_text16(pixmap.pixmap(), ink.gcontext(), -left, metrics.ascent, &[character]).ok()?.ignore_error();
-    let image = connection.get_image(ImageFormat::XY_PIXMAP, pixmap.pixmap(), 0, 0, width, height, 1).ok()?.reply().ok()?;
+    let image =
+        connection.get_image(ImageFormat::XY_PIXMAP, pixmap.pixmap(), 0, 0, width, height, 1).ok()?.reply().ok()?;
 
     let is_reversed = setup.bitmap_format_bit_order == ImageOrder::LSB_FIRST;
     let rows = image.data.chunks(image.data.len() / usize::from(height)).rev();

@@ -62,6 +62,7 @@ impl Drop for Segment {
 fn is_local(socket: i32) -> bool {
     let (mut domain, mut size) = (0, size_of::<i32>() as libc::socklen_t);
     // SAFETY: the option is an integer, and `size` says so.
-    let status = unsafe { libc::getsockopt(socket, libc::SOL_SOCKET, libc::SO_DOMAIN, (&raw mut domain).cast(), &mut size) };
+    let status =
+        unsafe { libc::getsockopt(socket, libc::SOL_SOCKET, libc::SO_DOMAIN, (&raw mut domain).cast(), &mut size) };
     status == 0 && domain == libc::AF_UNIX
 }

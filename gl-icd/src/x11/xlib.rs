@@ -48,8 +48,9 @@ pub struct Xlib {
 }
 
 pub fn get() -> Option<&'static Xlib> {
-    static XLIB: Lazy<Option<Xlib>> =
-        Lazy::new(|| load().inspect_err(|error| gl_core::settings::log(format_args!("X11 is not available: {error}"))).ok());
+    static XLIB: Lazy<Option<Xlib>> = Lazy::new(|| {
+        load().inspect_err(|error| gl_core::settings::log(format_args!("X11 is not available: {error}"))).ok()
+    });
     XLIB.as_ref()
 }
 
