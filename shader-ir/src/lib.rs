@@ -24,6 +24,7 @@ mod op;
 pub mod passes;
 mod print;
 mod shader;
+mod state;
 mod texture;
 mod validate;
 
@@ -33,5 +34,6 @@ pub use eval::evaluate;
 pub use interface::{Interpolation, Layout, Primitive, Sampling, Slot, Spacing, Stage, System, attribute};
 pub use op::{Atomic, Derivative, Op, Space};
 pub use shader::{Array, ArrayInfo, Block, Inst, Label, Shader, Stmt, Type, Value, Var};
+pub use state::{LightProperty, MaterialProperty, MatrixName, StateVector};
 pub use texture::{Dimension, Lookup, TextureArgs, TextureOp, TextureShape};
 pub use validate::validate;
