@@ -73,9 +73,9 @@ pub fn specify_vertex(name: &'static str, is_legacy: bool, body: impl FnOnce(&mu
 }
 
 #[cold]
-fn report_failure(context: &mut Context, name: &str, failure: Option<GlResult>) {
+fn report_failure(context: &mut Context, name: &'static str, failure: Option<GlResult>) {
     match failure {
-        Some(Err(error)) => guard((), || context.record_error(name, error)),
+        Some(Err(error)) => guard((), || context.refuse_vertex_command(name, error)),
         _ => report_panic(context, name),
     }
 }

@@ -7,6 +7,7 @@ mod payload;
 mod word;
 
 pub use self::payload::Payload;
+pub(crate) use self::payload::{MAX_EVAL_ORDER, list_name_size, map_components, parameter_len};
 pub use self::word::Word;
 use crate::{Context, GlResult};
 
@@ -61,7 +62,7 @@ impl Context {
     #[inline]
     pub unsafe fn execute(&mut self, command: &'static Command, words: &[u64]) -> u64 {
         // SAFETY: the caller's promise.
-        unsafe { self.run(command, words) }
+        unsafe { if !self.is_compiling_list() || self.compile_call(command, words) { self.run(command, words) } else { 0 } }
     }
 
     /// Runs the command now, and records its error.
@@ -80,6 +81,10 @@ impl Context {
 
     #[inline]
     fn admit(&mut self, command: &Command) -> GlResult {
+        if !command.is_allowed_inside_primitives {
+            self.check_outside_primitive()?;
+            self.flush_vertices();
+        }
         self.check_profile(command.is_legacy)
     }
 
@@ -91,15 +96,10 @@ impl Context {
 
     /// The flush, or with `wait` the finish, that a call to the window system implies.
     pub fn flush_for_window_system(&mut self, wait: bool) {
+        self.flush_vertices();
         if let Err(error) = if wait { self.finish() } else { self.flush() } {
             self.record_error("a flush by the window system", error);
         }
-    }
-
-    pub fn copy_attributes_from(&mut self, _source: &mut Self, _mask: u32) {}
-
-    pub fn define_glyph_list(&mut self, _: u32, _: [i32; 2], _: [f32; 2], _: f32, _: Vec<u8>) -> GlResult {
-        bail!(InvalidOperation, "display lists are not built");
     }
 }
 

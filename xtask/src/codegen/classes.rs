@@ -8,11 +8,11 @@ use super::registry::Prototype;
 #[rustfmt::skip]
 const VERTEX_FAMILIES: &[&str] = &[
     "Begin", "End", "ArrayElement", "Vertex", "Color", "SecondaryColor", "Normal", "TexCoord", "MultiTexCoord",
-    "FogCoord", "Index", "EdgeFlag", "VertexAttrib", "PrimitiveRestartNV",
+    "FogCoord", "Index", "EdgeFlag", "VertexAttrib", "PrimitiveRestartNV", "Material", "Rect",
 ];
 
 /// GL 4.6 compatibility §10.7.5: what else may come between `glBegin` and `glEnd`.
-const ALSO_INSIDE_PRIMITIVES: &[&str] = &["Material", "EvalCoord", "EvalPoint", "CallList", "CallLists"];
+const ALSO_INSIDE_PRIMITIVES: &[&str] = &["EvalCoord", "EvalPoint", "CallList", "CallLists"];
 
 /// GL 4.6 compatibility §21.4.1: name prefixes of the commands that run at once and never enter a list.
 /// Array draws are here too, since they compile the vertices that they read.

@@ -1,0 +1,176 @@
+//! Collects the vertices of many `glBegin`/`glEnd` pairs into one buffer and a few draws.
+
+use rasterizer::{Attribute, Draw, IndexType, Topology, Vertices};
+use shader_ir::attribute;
+use smallvec::SmallVec;
+use texel::{Format, Kind, Memory, OutOfMemory};
+
+use super::{Current, SLOTS, Words, material_location, needed_size};
+
+const RESTART: u32 = u32::MAX;
+
+/// Primitives of one kind that follow each other.
+struct Run {
+    topology: Topology,
+    first: u32,
+    count: u32,
+    /// Its part of the batch's indices. Only joined strips, fans, loops and polygons need any.
+    indices: std::ops::Range<usize>,
+}
+
+/// A slot is stored for each vertex only from when it first changes within the batch. The others stay constant.
+pub(crate) struct Batch {
+    /// How many components of each slot matter. Zero for a slot that is not stored.
+    sizes: [u8; SLOTS],
+    /// The slots after the position, in the order that a vertex holds them.
+    stored: Vec<u8>,
+    words: Vec<Words>,
+    vertex_count: u32,
+    /// The primitive that is being specified, and its first vertex.
+    open: Option<(Topology, u32)>,
+    runs: Vec<Run>,
+    indices: Vec<u32>,
+}
+
+/// Vertices in a buffer, ready to be drawn any number of times.
+pub(crate) struct Geometry {
+    pub arrays: SmallVec<[(u8, Attribute); 4]>,
+    pub draws: SmallVec<[Draw; 1]>,
+    /// A bit for each material property that is among the arrays.
+    pub materials: u16,
+    /// A bit for each unit whose coordinates are among the arrays, and for each of those that has a q.
+    pub coordinates: [u8; 2],
+}
+
+impl Default for Batch {
+    fn default() -> Self {
+        let (stored, words, runs, indices) = Default::default();
+        Self { sizes: [0; SLOTS], stored, words, vertex_count: 0, open: None, runs, indices }
+    }
+}
+
+/// The vertices in each primitive, for the kinds whose primitives share none.
+fn independent_size(topology: Topology) -> Option<u32> {
+    match topology {
+        Topology::Points => Some(1),
+        Topology::Lines => Some(2),
+        Topology::Triangles => Some(3),
+        Topology::Quads | Topology::LinesAdjacency => Some(4),
+        Topology::TrianglesAdjacency => Some(6),
+        _ => None,
+    }
+}
+
+impl Batch {
+    #[inline]
+    pub fn open_topology(&self) -> Option<Topology> {
+        self.open.map(|open| open.0)
+    }
+
+    #[inline]
+    pub fn vertex_count(&self) -> u32 {
+        self.vertex_count
+    }
+
+    #[inline]
+    pub fn begin(&mut self, topology: Topology) {
+        self.open = Some((topology, self.vertex_count));
+    }
+
+    /// Sets a slot other than the position. Its components from `size` on have their default values.
+    #[inline(always)]
+    pub fn set(&mut self, current: &mut Current, slot: usize, value: Words, size: u8) {
+        if self.sizes[slot] < size && self.vertex_count > 0 && current[slot] != value {
+            self.widen(slot, current[slot], size);
+        }
+        current[slot] = value;
+    }
+
+    #[cold]
+    fn widen(&mut self, slot: usize, old_value: Words, size: u8) {
+        if self.sizes[slot] == 0 {
+            let stride = self.stored.len() + 1;
+            self.words.resize(self.vertex_count as usize * (stride + 1), old_value);
+            for vertex in (0..self.vertex_count as usize).rev() {
+                self.words.copy_within(vertex * stride..(vertex + 1) * stride, vertex * (stride + 1));
+                self.words[vertex * (stride + 1) + stride] = old_value;
+            }
+            self.stored.push(slot as u8);
+        }
+        self.sizes[slot] = size.max(needed_size(old_value));
+    }
+
+    #[inline]
+    pub fn add_vertex(&mut self, current: &Current, position: Words, size: u8) {
+        self.sizes[0] = self.sizes[0].max(size);
+        self.words.push(position);
+        self.words.extend(self.stored.iter().map(|&slot| current[usize::from(slot)]));
+        self.vertex_count += 1;
+    }
+
+    #[inline]
+    pub fn end(&mut self) {
+        let Some((topology, first)) = self.open.take() else { return };
+        let count = self.vertex_count - first;
+        let size = independent_size(topology);
+        match self.runs.last_mut().filter(|run| run.topology == topology && run.first + run.count == first) {
+            Some(run) if size.is_some_and(|size| run.count % size == 0) => run.count += count,
+            Some(run) if size.is_none() => {
+                if run.indices.is_empty() {
+                    run.indices.start = self.indices.len();
+                    self.indices.extend(run.first..first);
+                }
+                self.indices.push(RESTART);
+                self.indices.extend(first..first + count);
+                (run.indices.end, run.count) = (self.indices.len(), run.count + count);
+            }
+            _ if count > 0 => self.runs.push(Run { topology, first, count, indices: 0..0 }),
+            _ => {}
+        }
+    }
+
+    /// Takes the finished primitives, and leaves the batch empty.
+    pub fn seal(&mut self) -> Result<Geometry, OutOfMemory> {
+        let geometry = self.geometry();
+        (self.sizes, self.vertex_count) = ([0; SLOTS], 0);
+        self.stored.clear();
+        self.words.clear();
+        self.runs.clear();
+        self.indices.clear();
+        geometry
+    }
+
+    fn geometry(&self) -> Result<Geometry, OutOfMemory> {
+        let buffer = Memory::from_bytes(bytemuck::cast_slice(&self.words))?;
+        let indices = (!self.indices.is_empty()).then(|| Memory::from_bytes(bytemuck::cast_slice(&self.indices))).transpose()?;
+        let mut geometry = Geometry { arrays: SmallVec::new(), draws: SmallVec::new(), materials: 0, coordinates: [0; 2] };
+
+        let stride = ((self.stored.len() + 1) * size_of::<Words>()) as u32;
+        for (index, &slot) in [attribute::POSITION].iter().chain(&self.stored).enumerate() {
+            let size = usize::from(self.sizes[usize::from(slot)]).max(1);
+            let mut location = slot;
+            if let Some(property) = usize::from(slot).checked_sub(attribute::COUNT) {
+                geometry.materials |= 1 << property;
+                location = material_location(property);
+            } else if let Some(unit) = slot.checked_sub(attribute::TEX_COORD) {
+                geometry.coordinates[0] |= 1 << unit;
+                geometry.coordinates[1] |= u8::from(size == 4) << unit;
+            }
+            let format = Format::array(Kind::Float, 32, &[0, 1, 2, 3][..size]);
+            let offset = (index * size_of::<Words>()) as i64;
+            geometry.arrays.push((location, Attribute::Array { buffer: buffer.clone(), offset, stride, format, divisor: 0 }));
+        }
+
+        for run in &self.runs {
+            let (vertices, count) = match indices.clone().filter(|_| !run.indices.is_empty()) {
+                None => (Vertices::Range { first: run.first }, run.count),
+                Some(buffer) => {
+                    let (offset, ty) = (run.indices.start * size_of::<u32>(), IndexType::U32);
+                    (Vertices::Indexed { buffer, offset, ty, base_vertex: 0, restart: Some(RESTART) }, run.indices.len() as u32)
+                }
+            };
+            geometry.draws.push(Draw { topology: run.topology, vertices, count, instances: 1, base_instance: 0, draw_id: 0 });
+        }
+        Ok(geometry)
+    }
+}

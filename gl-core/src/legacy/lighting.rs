@@ -1,0 +1,261 @@
+//! Lights, materials and the shade model (GL 2.1 §2.14).
+
+use shader_ir::attribute;
+
+use super::immediate::material_slot;
+use super::parameters::Parameter;
+use super::transform::Matrix;
+use crate::abi::{In, Out, Scalar};
+use crate::get::Value;
+use crate::gl::{self, GLenum};
+use crate::state::Face;
+use crate::{Context, GlError, GlResult};
+
+pub(crate) const MAX_LIGHTS: usize = 8;
+pub(super) const MAX_EXPONENT: f32 = 128.0;
+pub(crate) const NO_SPOT: f32 = 180.0;
+
+/// Materials are kept with the current vertex attributes, since they too may change from vertex to vertex.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Property {
+    Ambient,
+    Diffuse,
+    Specular,
+    Emission,
+    Shininess,
+}
+
+impl Property {
+    pub const COUNT: usize = 5;
+
+    fn named(name: GLenum) -> &'static [Self] {
+        match name {
+            gl::AMBIENT => &[Self::Ambient],
+            gl::DIFFUSE => &[Self::Diffuse],
+            gl::SPECULAR => &[Self::Specular],
+            gl::EMISSION => &[Self::Emission],
+            gl::SHININESS => &[Self::Shininess],
+            gl::AMBIENT_AND_DIFFUSE => &[Self::Ambient, Self::Diffuse],
+            _ => &[],
+        }
+    }
+
+    /// The position of this property among those of the front side and then the back.
+    pub const fn index(self, side: usize) -> usize {
+        side * Self::COUNT + self as usize
+    }
+}
+
+/// Positions and directions are in eye space.
+#[derive(Clone, Copy)]
+pub(crate) struct Light {
+    /// Ambient, diffuse and specular.
+    pub colors: [[f32; 4]; 3],
+    pub position: [f32; 4],
+    pub spot_direction: [f32; 3],
+    pub spot_exponent: f32,
+    pub spot_cutoff: f32,
+    pub attenuation: [f32; 3],
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Lighting {
+    pub lights: [Light; MAX_LIGHTS],
+    pub ambient: [f32; 4],
+    pub local_viewer: bool,
+    pub two_sided: bool,
+    pub color_control: GLenum,
+    pub shade_model: GLenum,
+    pub(super) tracked_face: Face,
+    pub(super) tracked_name: GLenum,
+    color_indexes: [[f32; 3]; 2],
+}
+
+impl Default for Lighting {
+    fn default() -> Self {
+        let black = [0.0, 0.0, 0.0, 1.0];
+        let light = |index: usize| Light {
+            colors: if index == 0 { [black, [1.0; 4], [1.0; 4]] } else { [black; 3] },
+            position: [0.0, 0.0, 1.0, 0.0],
+            spot_direction: [0.0, 0.0, -1.0],
+            spot_exponent: 0.0,
+            spot_cutoff: NO_SPOT,
+            attenuation: [1.0, 0.0, 0.0],
+        };
+        Self {
+            lights: std::array::from_fn(light),
+            ambient: [0.2, 0.2, 0.2, 1.0],
+            local_viewer: false,
+            two_sided: false,
+            color_control: gl::SINGLE_COLOR,
+            shade_model: gl::SMOOTH,
+            tracked_face: Face::Both,
+            tracked_name: gl::AMBIENT_AND_DIFFUSE,
+            color_indexes: [[0.0, 1.0, 1.0]; 2],
+        }
+    }
+}
+
+fn light_index(light: GLenum) -> GlResult<usize> {
+    Some(light.wrapping_sub(gl::LIGHT0) as usize).filter(|&index| index < MAX_LIGHTS).ok_or_else(|| GlError::bad_enum("light", light))
+}
+
+impl Context {
+    /// `glShadeModel`.
+    pub fn shade_model(&mut self, mode: GLenum) -> GlResult {
+        ensure!(matches!(mode, gl::FLAT | gl::SMOOTH), InvalidEnum, "mode ({mode:#06x}) is not a shade model");
+        if std::mem::replace(&mut self.legacy.lighting.shade_model, mode) != mode {
+            self.touch_fixed_function();
+        }
+        Ok(())
+    }
+
+    /// `glLight{f,i}`.
+    pub fn light<T: Scalar>(&mut self, light: GLenum, name: GLenum, value: T) -> GlResult {
+        self.set_light(light_index(light)?, Parameter::scalar(name, value)?)
+    }
+
+    /// `glLight{f,i}v`.
+    pub fn light_vector<T: Scalar>(&mut self, light: GLenum, name: GLenum, values: In<T>) -> GlResult {
+        self.set_light(light_index(light)?, Parameter::vector(name, values)?)
+    }
+
+    fn set_light(&mut self, index: usize, parameter: Parameter) -> GlResult {
+        let modelview: Matrix = *self.legacy.transform.modelview();
+        let light = &mut self.legacy.lighting.lights[index];
+        match parameter.name {
+            name @ gl::AMBIENT..=gl::SPECULAR => light.colors[(name - gl::AMBIENT) as usize] = parameter.color,
+            gl::POSITION => light.position = modelview.apply(parameter.floats),
+            gl::SPOT_DIRECTION => {
+                let [x, y, z, _] = modelview.apply(parameter.floats);
+                light.spot_direction = [x, y, z];
+            }
+            gl::SPOT_EXPONENT => light.spot_exponent = parameter.within(0.0..=MAX_EXPONENT)?,
+            gl::SPOT_CUTOFF if parameter.float() == NO_SPOT => light.spot_cutoff = NO_SPOT,
+            gl::SPOT_CUTOFF => light.spot_cutoff = parameter.within(0.0..=90.0)?,
+            name @ gl::CONSTANT_ATTENUATION..=gl::QUADRATIC_ATTENUATION => {
+                light.attenuation[(name - gl::CONSTANT_ATTENUATION) as usize] = parameter.within(0.0..=f32::INFINITY)?;
+            }
+            _ => return Err(parameter.unknown()),
+        }
+        self.touch_fixed_function();
+        Ok(())
+    }
+
+    /// `glGetLight{f,i}v`.
+    pub fn get_light<T: Scalar>(&mut self, light: GLenum, name: GLenum, out: Out<T>) -> GlResult {
+        let light = &self.legacy.lighting.lights[light_index(light)?];
+        let value = match name {
+            gl::AMBIENT..=gl::SPECULAR => Value::normalized(light.colors[(name - gl::AMBIENT) as usize]),
+            gl::POSITION => light.position.into(),
+            gl::SPOT_DIRECTION => light.spot_direction.into(),
+            gl::SPOT_EXPONENT => light.spot_exponent.into(),
+            gl::SPOT_CUTOFF => light.spot_cutoff.into(),
+            gl::CONSTANT_ATTENUATION..=gl::QUADRATIC_ATTENUATION => light.attenuation[(name - gl::CONSTANT_ATTENUATION) as usize].into(),
+            _ => return Err(GlError::bad_enum("pname", name)),
+        };
+        value.write(out);
+        Ok(())
+    }
+
+    /// `glLightModel{f,i}`.
+    pub fn light_model<T: Scalar>(&mut self, name: GLenum, value: T) -> GlResult {
+        self.set_light_model(Parameter::scalar(name, value)?)
+    }
+
+    /// `glLightModel{f,i}v`.
+    pub fn light_model_vector<T: Scalar>(&mut self, name: GLenum, values: In<T>) -> GlResult {
+        self.set_light_model(Parameter::vector(name, values)?)
+    }
+
+    fn set_light_model(&mut self, parameter: Parameter) -> GlResult {
+        let lighting = &mut self.legacy.lighting;
+        match parameter.name {
+            gl::LIGHT_MODEL_AMBIENT => lighting.ambient = parameter.color,
+            gl::LIGHT_MODEL_LOCAL_VIEWER => lighting.local_viewer = parameter.flag(),
+            gl::LIGHT_MODEL_TWO_SIDE => lighting.two_sided = parameter.flag(),
+            gl::LIGHT_MODEL_COLOR_CONTROL => {
+                lighting.color_control = parameter.one_of(&[gl::SINGLE_COLOR, gl::SEPARATE_SPECULAR_COLOR])?;
+            }
+            _ => return Err(parameter.unknown()),
+        }
+        self.touch_fixed_function();
+        Ok(())
+    }
+
+    /// `glMaterial{f,i}`.
+    pub fn material<T: Scalar>(&mut self, face: Face, name: GLenum, value: T) -> GlResult {
+        self.set_material(face, Parameter::scalar(name, value)?)
+    }
+
+    /// `glMaterial{f,i}v`.
+    pub fn material_vector<T: Scalar>(&mut self, face: Face, name: GLenum, values: In<T>) -> GlResult {
+        self.set_material(face, Parameter::vector(name, values)?)
+    }
+
+    fn set_material(&mut self, face: Face, parameter: Parameter) -> GlResult {
+        let value = match parameter.name {
+            gl::SHININESS => [parameter.within(0.0..=MAX_EXPONENT)?, 0.0, 0.0, 1.0],
+            gl::COLOR_INDEXES => {
+                let [ambient, diffuse, specular, _] = parameter.floats;
+                self.legacy.lighting.color_indexes[face.sides()].fill([ambient, diffuse, specular]);
+                return Ok(());
+            }
+            name if Property::named(name).is_empty() => return Err(parameter.unknown()),
+            _ => parameter.color,
+        };
+        for side in face.sides() {
+            for property in Property::named(parameter.name) {
+                self.specify_material(material_slot(property.index(side)), value.map(f32::to_bits));
+            }
+        }
+        Ok(())
+    }
+
+    /// `glGetMaterial{f,i}v`.
+    pub fn get_material<T: Scalar>(&mut self, face: Face, name: GLenum, out: Out<T>) -> GlResult {
+        ensure!(face != Face::Both, InvalidEnum, "face must be one side");
+        let side = face.sides().start;
+        let value = match Property::named(name) {
+            [Property::Shininess] => self.material_value(side, Property::Shininess)[0].into(),
+            &[property] => Value::normalized(self.material_value(side, property)),
+            _ if name == gl::COLOR_INDEXES => self.legacy.lighting.color_indexes[side].into(),
+            _ => return Err(GlError::bad_enum("pname", name)),
+        };
+        value.write(out);
+        Ok(())
+    }
+
+    /// `glColorMaterial`.
+    pub fn color_material(&mut self, face: Face, name: GLenum) -> GlResult {
+        ensure!(name != gl::SHININESS && !Property::named(name).is_empty(), InvalidEnum, "mode ({name:#06x}) is not a colour");
+        self.settle_color_material();
+        (self.legacy.lighting.tracked_face, self.legacy.lighting.tracked_name) = (face, name);
+        self.touch_fixed_function();
+        Ok(())
+    }
+
+    /// A bit for each material property that follows the current colour.
+    pub(crate) fn tracked_materials(&self) -> u16 {
+        if !self.legacy.enables.has(gl::COLOR_MATERIAL) {
+            return 0;
+        }
+        let Lighting { tracked_face, tracked_name, .. } = self.legacy.lighting;
+        let front: u16 = Property::named(tracked_name).iter().map(|property| 1 << property.index(0)).sum();
+        tracked_face.sides().map(|side| front << (side * Property::COUNT)).sum()
+    }
+
+    pub(crate) fn material_value(&self, side: usize, property: Property) -> [f32; 4] {
+        let index = property.index(side);
+        let is_tracked = self.tracked_materials() >> index & 1 != 0;
+        self.current_attribute(if is_tracked { attribute::COLOR } else { material_slot(index) }).map(f32::from_bits)
+    }
+
+    /// Tracking costs `glColor` nothing: the colour is copied into the material only before tracking changes.
+    pub(super) fn settle_color_material(&mut self) {
+        let (tracked, color) = (self.tracked_materials(), self.current_attribute(attribute::COLOR));
+        for index in (0..2 * Property::COUNT).filter(|index| tracked >> index & 1 != 0) {
+            self.legacy.immediate.current[usize::from(material_slot(index))] = color;
+        }
+    }
+}

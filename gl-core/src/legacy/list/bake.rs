@@ -1,0 +1,124 @@
+//! Turns runs of whole primitives in a list into buffers.
+//!
+//! An attribute can be stored for each vertex only if the list gives its value for the first one. So a run ends
+//! before a primitive that changes any other, and a primitive that cannot even start a run stays as it was compiled.
+
+use texel::OutOfMemory;
+
+use super::Node;
+use crate::legacy::immediate::{Batch, Current, Geometry, SLOTS, Words};
+use crate::{Context, Dirty, GlResult};
+
+pub(in crate::legacy) struct Baked {
+    geometry: Geometry,
+    /// The last value of each slot that the run sets.
+    last_values: Vec<(u8, Words)>,
+}
+
+/// Bit sets of slots.
+#[derive(Default)]
+struct Primitive {
+    /// The nodes up to and including its `End`.
+    len: usize,
+    set_before_first_vertex: u64,
+    set: u64,
+}
+
+/// The primitive that `nodes` starts with, counting the attributes that lead up to it.
+fn first_primitive(nodes: &[Node]) -> Option<Primitive> {
+    let (mut primitive, mut is_open, mut has_vertex) = (Primitive::default(), false, false);
+    for (index, node) in nodes.iter().enumerate() {
+        match *node {
+            Node::Begin(_) if !is_open => is_open = true,
+            Node::End if is_open => return Some(Primitive { len: index + 1, ..primitive }),
+            Node::Attribute { slot: 0, .. } if is_open => has_vertex = true,
+            Node::Attribute { slot: slot @ 1.., .. } => primitive.set |= 1 << slot,
+            Node::Material { slot, .. } if is_open => primitive.set |= 1 << slot,
+            _ => return None,
+        }
+        if !has_vertex {
+            primitive.set_before_first_vertex = primitive.set;
+        }
+    }
+    None
+}
+
+struct Baker {
+    batch: Batch,
+    current: Current,
+    /// The slots whose values the list has given for the run's first vertex.
+    known: u64,
+    /// The slots that the run sets.
+    set: u64,
+    has_run: bool,
+    output: Vec<Node>,
+}
+
+impl Baker {
+    fn add(&mut self, node: &Node) {
+        match *node {
+            Node::Begin(topology) => self.batch.begin(topology),
+            Node::Attribute { slot: 0, value, size } => self.batch.add_vertex(&self.current, value, size),
+            Node::Attribute { slot, value, size } => self.batch.set(&mut self.current, slot.into(), value, size),
+            Node::Material { slot, value } => self.batch.set(&mut self.current, slot.into(), value, 4),
+            _ => self.batch.end(),
+        }
+    }
+
+    fn end_run(&mut self) -> Result<(), OutOfMemory> {
+        if std::mem::take(&mut self.has_run) {
+            let set = std::mem::take(&mut self.set);
+            let last_values = (0..SLOTS).filter(|slot| set >> slot & 1 != 0).map(|slot| (slot as u8, self.current[slot])).collect();
+            self.output.push(Node::Baked(Box::new(Baked { geometry: self.batch.seal()?, last_values })));
+        }
+        Ok(())
+    }
+
+    /// Says whether the primitive can be baked, ending the run first if it must.
+    fn admit(&mut self, primitive: &Primitive) -> Result<bool, OutOfMemory> {
+        if primitive.set & !self.known != 0 {
+            self.end_run()?;
+            self.known |= primitive.set_before_first_vertex;
+        }
+        Ok(primitive.set & !self.known == 0)
+    }
+}
+
+pub(super) fn bake(nodes: Vec<Node>) -> Result<Vec<Node>, OutOfMemory> {
+    let mut baker = Baker { batch: Batch::default(), current: [[0; 4]; SLOTS], known: 0, set: 0, has_run: false, output: Vec::new() };
+    let mut nodes = nodes.into_iter();
+    while !nodes.as_slice().is_empty() {
+        let len = match first_primitive(nodes.as_slice()) {
+            Some(primitive) if baker.admit(&primitive)? => {
+                nodes.by_ref().take(primitive.len).for_each(|node| baker.add(&node));
+                (baker.has_run, baker.set) = (true, baker.set | primitive.set);
+                continue;
+            }
+            Some(primitive) => primitive.len,
+            None => nodes.as_slice().iter().take_while(|node| matches!(node, Node::Attribute { .. })).count().max(1),
+        };
+        baker.end_run()?;
+        // What stays as it is may change any current value.
+        baker.known = 0;
+        baker.output.extend(nodes.by_ref().take(len));
+    }
+    baker.end_run()?;
+    Ok(baker.output)
+}
+
+impl Context {
+    pub(super) fn replay_baked(&mut self, baked: &Baked) -> GlResult {
+        self.check_outside_primitive()?;
+        self.flush_vertices();
+        // A slot that is not in the buffer has its last value throughout.
+        for &(slot, value) in &baked.last_values {
+            self.legacy.immediate.current[usize::from(slot)] = value;
+            if usize::from(slot) >= shader_ir::attribute::COUNT {
+                self.dirty |= Dirty::STATE_CONSTANTS;
+            }
+        }
+        self.dirty |= Dirty::CURRENT;
+        baked.geometry.draws.iter().try_for_each(|draw| self.check_draw(draw.topology))?;
+        self.draw_geometry(&baked.geometry)
+    }
+}
