@@ -1,10 +1,9 @@
 //! Lights, materials and the shade model (GL 2.1 §2.14).
 
-use shader_ir::attribute;
+use shader_ir::{MaterialProperty as Property, attribute};
 
 use super::immediate::material_slot;
 use super::parameters::Parameter;
-use super::transform::Matrix;
 use crate::abi::{In, Out, Scalar};
 use crate::get::Value;
 use crate::gl::{self, GLenum};
@@ -15,34 +14,23 @@ pub(crate) const MAX_LIGHTS: usize = 8;
 pub(super) const MAX_EXPONENT: f32 = 128.0;
 pub(crate) const NO_SPOT: f32 = 180.0;
 
-/// Materials are kept with the current vertex attributes, since they too may change from vertex to vertex.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Property {
-    Ambient,
-    Diffuse,
-    Specular,
-    Emission,
-    Shininess,
+/// For each side. Materials are kept with the current vertex attributes, since they too may vary by vertex.
+pub(crate) const PROPERTIES: usize = 5;
+
+/// The position of a property among those of the front side and then the back.
+pub(crate) const fn material_index(side: usize, property: Property) -> usize {
+    side * PROPERTIES + property as usize
 }
 
-impl Property {
-    pub const COUNT: usize = 5;
-
-    fn named(name: GLenum) -> &'static [Self] {
-        match name {
-            gl::AMBIENT => &[Self::Ambient],
-            gl::DIFFUSE => &[Self::Diffuse],
-            gl::SPECULAR => &[Self::Specular],
-            gl::EMISSION => &[Self::Emission],
-            gl::SHININESS => &[Self::Shininess],
-            gl::AMBIENT_AND_DIFFUSE => &[Self::Ambient, Self::Diffuse],
-            _ => &[],
-        }
-    }
-
-    /// The position of this property among those of the front side and then the back.
-    pub const fn index(self, side: usize) -> usize {
-        side * Self::COUNT + self as usize
+fn properties_named(name: GLenum) -> &'static [Property] {
+    match name {
+        gl::AMBIENT => &[Property::Ambient],
+        gl::DIFFUSE => &[Property::Diffuse],
+        gl::SPECULAR => &[Property::Specular],
+        gl::EMISSION => &[Property::Emission],
+        gl::SHININESS => &[Property::Shininess],
+        gl::AMBIENT_AND_DIFFUSE => &[Property::Ambient, Property::Diffuse],
+        _ => &[],
     }
 }
 
@@ -121,7 +109,7 @@ impl Context {
     }
 
     fn set_light(&mut self, index: usize, parameter: Parameter) -> GlResult {
-        let modelview: Matrix = *self.legacy.transform.modelview();
+        let modelview = *self.legacy.transform.modelview();
         let light = &mut self.legacy.lighting.lights[index];
         match parameter.name {
             name @ gl::AMBIENT..=gl::SPECULAR => light.colors[(name - gl::AMBIENT) as usize] = parameter.color,
@@ -201,12 +189,12 @@ impl Context {
                 self.legacy.lighting.color_indexes[face.sides()].fill([ambient, diffuse, specular]);
                 return Ok(());
             }
-            name if Property::named(name).is_empty() => return Err(parameter.unknown()),
+            name if properties_named(name).is_empty() => return Err(parameter.unknown()),
             _ => parameter.color,
         };
         for side in face.sides() {
-            for property in Property::named(parameter.name) {
-                self.specify_material(material_slot(property.index(side)), value.map(f32::to_bits));
+            for &property in properties_named(parameter.name) {
+                self.specify_material(material_slot(material_index(side, property)), value.map(f32::to_bits));
             }
         }
         Ok(())
@@ -216,7 +204,7 @@ impl Context {
     pub fn get_material<T: Scalar>(&mut self, face: Face, name: GLenum, out: Out<T>) -> GlResult {
         ensure!(face != Face::Both, InvalidEnum, "face must be one side");
         let side = face.sides().start;
-        let value = match Property::named(name) {
+        let value = match properties_named(name) {
             [Property::Shininess] => self.material_value(side, Property::Shininess)[0].into(),
             &[property] => Value::normalized(self.material_value(side, property)),
             _ if name == gl::COLOR_INDEXES => self.legacy.lighting.color_indexes[side].into(),
@@ -228,7 +216,7 @@ impl Context {
 
     /// `glColorMaterial`.
     pub fn color_material(&mut self, face: Face, name: GLenum) -> GlResult {
-        ensure!(name != gl::SHININESS && !Property::named(name).is_empty(), InvalidEnum, "mode ({name:#06x}) is not a colour");
+        ensure!(name != gl::SHININESS && !properties_named(name).is_empty(), InvalidEnum, "mode ({name:#06x}) is not a colour");
         self.settle_color_material();
         (self.legacy.lighting.tracked_face, self.legacy.lighting.tracked_name) = (face, name);
         self.touch_fixed_function();
@@ -241,12 +229,12 @@ impl Context {
             return 0;
         }
         let Lighting { tracked_face, tracked_name, .. } = self.legacy.lighting;
-        let front: u16 = Property::named(tracked_name).iter().map(|property| 1 << property.index(0)).sum();
-        tracked_face.sides().map(|side| front << (side * Property::COUNT)).sum()
+        let front: u16 = properties_named(tracked_name).iter().map(|&property| 1 << material_index(0, property)).sum();
+        tracked_face.sides().map(|side| front << (side * PROPERTIES)).sum()
     }
 
     pub(crate) fn material_value(&self, side: usize, property: Property) -> [f32; 4] {
-        let index = property.index(side);
+        let index = material_index(side, property);
         let is_tracked = self.tracked_materials() >> index & 1 != 0;
         self.current_attribute(if is_tracked { attribute::COLOR } else { material_slot(index) }).map(f32::from_bits)
     }
@@ -254,7 +242,7 @@ impl Context {
     /// Tracking costs `glColor` nothing: the colour is copied into the material only before tracking changes.
     pub(super) fn settle_color_material(&mut self) {
         let (tracked, color) = (self.tracked_materials(), self.current_attribute(attribute::COLOR));
-        for index in (0..2 * Property::COUNT).filter(|index| tracked >> index & 1 != 0) {
+        for index in (0..2 * PROPERTIES).filter(|index| tracked >> index & 1 != 0) {
             self.legacy.immediate.current[usize::from(material_slot(index))] = color;
         }
     }

@@ -36,10 +36,18 @@ pub(crate) struct Batch {
 pub(crate) struct Geometry {
     pub arrays: SmallVec<[(u8, Attribute); 4]>,
     pub draws: SmallVec<[Draw; 1]>,
-    /// A bit for each material property that is among the arrays.
+    pub variation: Variation,
+}
+
+/// What the arrays hold that changes the code of fixed-function shaders.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Variation {
+    /// A bit for each material property.
     pub materials: u16,
-    /// A bit for each unit whose coordinates are among the arrays, and for each of those that has a q.
-    pub coordinates: [u8; 2],
+    /// A bit for each unit with texture coordinates.
+    pub coordinates: u8,
+    /// A bit for each unit whose coordinates have a q.
+    pub projective: u8,
 }
 
 impl Default for Batch {
@@ -143,18 +151,18 @@ impl Batch {
     fn geometry(&self) -> Result<Geometry, OutOfMemory> {
         let buffer = Memory::from_bytes(bytemuck::cast_slice(&self.words))?;
         let indices = (!self.indices.is_empty()).then(|| Memory::from_bytes(bytemuck::cast_slice(&self.indices))).transpose()?;
-        let mut geometry = Geometry { arrays: SmallVec::new(), draws: SmallVec::new(), materials: 0, coordinates: [0; 2] };
+        let mut geometry = Geometry { arrays: SmallVec::new(), draws: SmallVec::new(), variation: Variation::default() };
 
         let stride = ((self.stored.len() + 1) * size_of::<Words>()) as u32;
         for (index, &slot) in [attribute::POSITION].iter().chain(&self.stored).enumerate() {
             let size = usize::from(self.sizes[usize::from(slot)]).max(1);
             let mut location = slot;
             if let Some(property) = usize::from(slot).checked_sub(attribute::COUNT) {
-                geometry.materials |= 1 << property;
+                geometry.variation.materials |= 1 << property;
                 location = material_location(property);
             } else if let Some(unit) = slot.checked_sub(attribute::TEX_COORD) {
-                geometry.coordinates[0] |= 1 << unit;
-                geometry.coordinates[1] |= u8::from(size == 4) << unit;
+                geometry.variation.coordinates |= 1 << unit;
+                geometry.variation.projective |= u8::from(size == 4) << unit;
             }
             let format = Format::array(Kind::Float, 32, &[0, 1, 2, 3][..size]);
             let offset = (index * size_of::<Words>()) as i64;

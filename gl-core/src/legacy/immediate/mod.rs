@@ -7,17 +7,17 @@ mod batch;
 mod commands;
 
 use rasterizer::Topology;
-use shader_ir::attribute;
+use shader_ir::{MaterialProperty as Property, attribute};
 
-pub(crate) use self::batch::{Batch, Geometry};
-use super::lighting::Property;
+pub(crate) use self::batch::{Batch, Geometry, Variation};
+use super::lighting::{PROPERTIES, material_index};
 use super::list::Node;
 use crate::{Context, Dirty, GlResult};
 
 /// The bits of four floats or integers.
 pub(crate) type Words = [u32; 4];
 /// The vertex attribute locations, then the material properties.
-pub(crate) const SLOTS: usize = attribute::COUNT + 2 * Property::COUNT;
+pub(crate) const SLOTS: usize = attribute::COUNT + 2 * PROPERTIES;
 pub(crate) type Current = [Words; SLOTS];
 
 const ONE: u32 = 1_f32.to_bits();
@@ -53,7 +53,7 @@ impl Default for Immediate {
         current[usize::from(attribute::COLOR_INDEX)][0] = ONE;
         for side in 0..2 {
             for (property, gray) in [(Property::Ambient, 0.2_f32), (Property::Diffuse, 0.8)] {
-                current[usize::from(material_slot(property.index(side)))][..3].fill(gray.to_bits());
+                current[usize::from(material_slot(material_index(side, property)))][..3].fill(gray.to_bits());
             }
         }
         Self { current, batch: Batch::default() }
@@ -179,13 +179,12 @@ impl Context {
     pub(super) fn draw_geometry(&mut self, geometry: &Geometry) -> GlResult {
         let mut arrays = &geometry.arrays;
         let without_materials;
-        if geometry.materials != 0 && !self.has_fixed_vertex_stage() {
-            let is_material = |location: u8| location > 0 && geometry.materials.checked_shr(u32::from(location) - 1).unwrap_or(0) & 1 != 0;
+        if geometry.variation.materials != 0 && !self.has_fixed_vertex_stage() {
+            let is_material = |location: u8| location > 0 && geometry.variation.materials.checked_shr(u32::from(location) - 1).unwrap_or(0) & 1 != 0;
             without_materials = arrays.iter().filter(|array| !is_material(array.0)).cloned().collect();
             arrays = &without_materials;
         }
-        self.shading.batch = Some((geometry.materials, geometry.coordinates));
-        self.dirty |= Dirty::CURRENT;
+        self.shading.batch = Some(geometry.variation);
         let result = if self.is_feeding_back() {
             self.feed_back(|context| context.prepare_draw_from(arrays), &geometry.draws)
         } else {
@@ -194,7 +193,6 @@ impl Context {
             })
         };
         self.shading.batch = None;
-        self.dirty |= Dirty::CURRENT;
         result
     }
 }

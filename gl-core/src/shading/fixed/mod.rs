@@ -1,0 +1,9 @@
+//! Fixed function as IR. A key holds exactly the state that decides a shader's code.
+
+mod combiners;
+mod fragment;
+mod lighting;
+mod vertex;
+
+pub(super) use self::fragment::FragmentKey;
+pub(super) use self::vertex::VertexKey;
