@@ -29,6 +29,8 @@ pub(super) struct FragmentAdaptation {
     pub has_signed_fog: bool,
     clamps_colors: bool,
     alpha_test: Option<Comparison>,
+    /// How many more draw buffers take the first colour.
+    pub color_copies: u8,
 }
 
 fn writes(shader: &Shader, first: Slot, len: usize) -> bool {
@@ -119,10 +121,10 @@ impl FragmentAdaptation {
             is_flat: legacy.lighting.shade_model == gl::FLAT,
             sprite_coordinates: if point.sprite { legacy.environments.sprite_coordinates } else { 0 },
             sprite_starts_at_top,
-            has_signed_fog: false,
             // A fixed-point buffer clamps what it is given anyway.
             clamps_colors: context.state.color.clamp_fragment == gl::TRUE || (tests_alpha && context.clamps_fragment_colors()),
             alpha_test: tests_alpha.then_some(legacy.alpha_test.function),
+            ..Self::default()
         }
     }
 
@@ -130,6 +132,16 @@ impl FragmentAdaptation {
         let mut shader = rewrite(shader, |builder, inst| self.input(builder, inst).map_or(Rewrite::Keep, Rewrite::Replace));
         if self.clamps_colors {
             shader = saturate_outputs(shader, Slot::FRAG_COLOR, 4 * MAX_DRAW_BUFFERS);
+        }
+        if self.color_copies > 0 {
+            shader = rewrite(shader, |builder, inst| {
+                if let Op::Output(slot) = inst.op
+                    && slot.within(Slot::FRAG_COLOR, 4).is_some()
+                {
+                    (1..=usize::from(self.color_copies)).for_each(|buffer| builder.output(slot.offset(4 * buffer), inst.args[0]));
+                }
+                Rewrite::Keep
+            });
         }
         match self.alpha_test {
             Some(function) => add_alpha_test(shader, state, function),

@@ -1,9 +1,28 @@
 //! Picks the shaders for a draw.
+//!
+//! Each stage comes from a GLSL program, an assembly program or fixed function. Legacy state that acts on all of
+//! them is applied to their IR, and the linked result is cached by everything that went into it.
 
-use shader_ir::Stage;
+mod adapt;
+mod code;
+mod constants;
+mod fixed;
+mod pixels;
+mod sources;
+mod variant;
 
+use std::sync::Arc;
+
+use shader_ir::{Space, Stage};
+
+pub(crate) use self::pixels::PixelSource;
+pub(crate) use self::sources::StageCode;
+use self::variant::{Cache, Key, Variant};
+pub(crate) use self::variant::{Purpose, traced};
+use crate::gl::{self, GLenum};
+use crate::legacy::immediate::Variation;
 use crate::texture::TextureUse;
-use crate::{Context, GlResult};
+use crate::{Context, Dirty, GlResult};
 
 #[derive(Default)]
 pub(crate) struct State {
@@ -15,12 +34,121 @@ pub(crate) struct State {
     pub uniform_buffers: [Vec<u8>; Stage::COUNT],
     /// The vertex stage's point size is used. A change sets `Dirty::PIPELINE`.
     pub sizes_points: bool,
+    /// Set while a draw reads batched vertices, and not the bound arrays.
+    pub batch: Option<Variation>,
+    purpose: Purpose,
+    active: Option<Arc<Variant>>,
+    cache: Cache,
 }
 
 impl Context {
     /// Sets the renderer's program and constants. It runs before a draw when any bit of `self.dirty` is set, and may
     /// set more of them. The caller clears them.
     pub(crate) fn update_shading(&mut self) -> GlResult {
+        if self.dirty.contains(Dirty::PROGRAM) {
+            self.check_programs()?;
+        }
+        if self.key_may_have_changed() {
+            self.activate(Key::new(self));
+        }
+        let Some(variant) = self.shading.active.take() else { return Ok(()) };
+        if self.dirty.contains(Dirty::PROGRAM) {
+            self.list_resources(&variant);
+        }
+        let tracks_color = variant.reads_materials && self.dirty.contains(Dirty::CURRENT) && self.tracked_materials() != 0;
+        for (stage, state) in &variant.state {
+            if !state.is_empty() && (tracks_color || self.dirty.contains(Dirty::STATE_CONSTANTS)) {
+                let words = constants::evaluate(self, state);
+                self.renderer.set_constants(*stage, Space::STATE_BANK, words);
+            }
+            if self.dirty.intersects(Dirty::UNIFORMS | Dirty::PROGRAM)
+                && let Some(words) = self.stage_uniforms(*stage)
+            {
+                self.renderer.set_constants(*stage, Space::PROGRAM_BANK, words);
+            }
+        }
+        self.shading.active = Some(variant);
         Ok(())
+    }
+
+    #[inline]
+    fn key_may_have_changed(&self) -> bool {
+        let Some(Variant { key, .. }) = self.shading.active.as_deref() else { return true };
+        if self.dirty.intersects(Dirty::PROGRAM | Dirty::FIXED_FUNCTION | Dirty::FRAMEBUFFER) {
+            return true;
+        }
+        let Some(fragment) = &key.fixed_fragment else { return false };
+        self.dirty.contains(Dirty::TEXTURES)
+            || (self.dirty.intersects(Dirty::ARRAYS | Dirty::CURRENT)
+                && key.fixed_vertex.as_ref().is_some_and(|vertex| fragment.is_stale(self, vertex)))
+    }
+
+    fn activate(&mut self, key: Key) {
+        let sizes_points = key.fixed_vertex.map_or(self.state.program_point_size, |vertex| vertex.attenuates_points);
+        if std::mem::replace(&mut self.shading.sizes_points, sizes_points) != sizes_points {
+            self.dirty |= Dirty::PIPELINE;
+        }
+        if self.shading.active.as_ref().is_some_and(|active| active.key == key) {
+            return;
+        }
+        let variant = self.shading.cache.get(&key).unwrap_or_else(|| {
+            let variant = Variant::link(self, key);
+            self.shading.cache.insert(variant)
+        });
+        self.renderer.set_program(Arc::clone(&variant.program));
+        if std::mem::replace(&mut self.shading.attributes, variant.program.attributes()) != self.shading.attributes {
+            self.dirty |= Dirty::ARRAYS;
+        }
+        self.shading.active = Some(variant);
+        self.dirty |= Dirty::PROGRAM | Dirty::STATE_CONSTANTS;
+    }
+
+    fn list_resources(&mut self, variant: &Variant) {
+        for stage in Stage::ALL {
+            let mut textures = std::mem::take(&mut self.shading.textures[stage as usize]);
+            let mut uniform_buffers = std::mem::take(&mut self.shading.uniform_buffers[stage as usize]);
+            textures.clear();
+            uniform_buffers.clear();
+            match &variant.key.fixed_fragment {
+                Some(fixed) if stage == Stage::Fragment => textures.extend(fixed.textures()),
+                _ => self.stage_resources(stage, &mut textures, &mut uniform_buffers),
+            }
+            self.shading.textures[stage as usize] = textures;
+            self.shading.uniform_buffers[stage as usize] = uniform_buffers;
+        }
+        self.dirty |= Dirty::TEXTURES | Dirty::UNIFORM_BUFFERS;
+    }
+
+    /// Says what the coming draws are for. It must be set back to [`Purpose::Draw`] afterwards.
+    pub(crate) fn set_purpose(&mut self, purpose: Purpose) {
+        self.shading.purpose = purpose;
+        self.dirty |= Dirty::FIXED_FUNCTION;
+    }
+
+    pub(crate) fn has_fixed_vertex_stage(&self) -> bool {
+        self.stage_code(Stage::Vertex).is_none()
+    }
+
+    /// Whether back faces take the back colours.
+    pub(crate) fn colors_are_two_sided(&self) -> bool {
+        if self.has_fixed_vertex_stage() {
+            self.legacy.enables.has(gl::LIGHTING) && self.legacy.lighting.two_sided
+        } else {
+            self.legacy.enables.has(gl::VERTEX_PROGRAM_TWO_SIDE)
+        }
+    }
+
+    /// Whether a setting of `glClampColor` clamps, with the present draw buffers.
+    fn clamps(&self, setting: GLenum) -> bool {
+        setting == gl::TRUE || (setting == gl::FIXED_ONLY && self.draws_fixed_point())
+    }
+
+    fn clamps_fragment_colors(&self) -> bool {
+        self.clamps(self.state.color.clamp_fragment)
+    }
+
+    /// A colour of the context's state, as fragments and queries see it.
+    pub(crate) fn as_fragment_color<const N: usize>(&self, color: [f32; N]) -> [f32; N] {
+        if self.clamps_fragment_colors() { color.map(|channel| channel.clamp(0.0, 1.0)) } else { color }
     }
 }

@@ -34,7 +34,7 @@ impl Context {
     /// `glBegin`.
     #[inline]
     pub fn begin(&mut self, mode: GLenum) -> GlResult {
-        self.specify_begin(self.parse_topology(mode)?)
+        self.specify_begin(self.topology(mode)?)
     }
 
     /// `glEnd`.

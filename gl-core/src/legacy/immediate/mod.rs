@@ -112,7 +112,7 @@ impl Context {
             // Programs read materials as constants, so only what changes inside a primitive is stored per vertex.
             self.flush_vertices();
             self.apply_attribute(slot, value, 4);
-            self.dirty |= Dirty::STATE_CONSTANTS;
+            self.touch_fixed_function();
         }
     }
 
@@ -129,7 +129,7 @@ impl Context {
         self.check_outside_primitive()?;
         // No state has changed since the batch's first primitive was checked.
         if self.legacy.immediate.batch.vertex_count() == 0 {
-            self.check_draw(topology)?;
+            self.with_batch(Variation::default(), |context| context.prepare_draw_from(&[]))?;
         }
         self.legacy.immediate.batch.begin(topology);
         Ok(())
@@ -184,15 +184,23 @@ impl Context {
             without_materials = arrays.iter().filter(|array| !is_material(array.0)).cloned().collect();
             arrays = &without_materials;
         }
-        self.shading.batch = Some(geometry.variation);
-        let result = if self.is_feeding_back() {
-            self.feed_back(|context| context.prepare_draw_from(arrays), &geometry.draws)
-        } else {
-            self.prepare_draw_from(arrays).map(|is_ready| {
-                geometry.draws.iter().filter(|_| is_ready).for_each(|draw| self.renderer.draw(draw.clone()));
-            })
-        };
-        self.shading.batch = None;
+        self.with_batch(geometry.variation, |context| {
+            if context.is_feeding_back() {
+                return context.feed_back(|context| context.prepare_draw_from(arrays), &geometry.draws);
+            }
+            if context.prepare_draw_from(arrays)? {
+                geometry.draws.iter().for_each(|draw| context.renderer.draw(draw.clone()));
+            }
+            Ok(())
+        })
+    }
+
+    /// Runs `draw` with shaders that suit batched vertices, and not the bound arrays.
+    fn with_batch<T>(&mut self, variation: Variation, draw: impl FnOnce(&mut Self) -> T) -> T {
+        let changes = if variation.materials == 0 { Dirty::CURRENT } else { Dirty::CURRENT | Dirty::FIXED_FUNCTION };
+        (self.shading.batch, self.dirty) = (Some(variation), self.dirty | changes);
+        let result = draw(self);
+        (self.shading.batch, self.dirty) = (None, self.dirty | changes);
         result
     }
 }

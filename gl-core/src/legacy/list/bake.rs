@@ -114,11 +114,10 @@ impl Context {
         for &(slot, value) in &baked.last_values {
             self.legacy.immediate.current[usize::from(slot)] = value;
             if usize::from(slot) >= shader_ir::attribute::COUNT {
-                self.dirty |= Dirty::STATE_CONSTANTS;
+                self.touch_fixed_function();
             }
         }
         self.dirty |= Dirty::CURRENT;
-        baked.geometry.draws.iter().try_for_each(|draw| self.check_draw(draw.topology))?;
         self.draw_geometry(&baked.geometry)
     }
 }

@@ -61,6 +61,16 @@ impl Matrix {
         self.inverse().transposed().apply(plane)
     }
 
+    /// The inverse transpose of the upper left 3x3, from its cofactors.
+    pub fn for_normals(&self) -> Self {
+        let cross = |a: [f32; 4], b: [f32; 4]| [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0], 0.0];
+        let [x, y, z, _] = self.0;
+        let cofactors = [cross(y, z), cross(z, x), cross(x, y), [0.0; 4]];
+        let scale = 1.0 / (0..3).map(|axis| x[axis] * cofactors[0][axis]).sum::<f32>();
+        // Programs flatten geometry with a scale of zero, and the cofactors alone still point the right way.
+        Self(if scale.is_finite() { cofactors.map(|column| column.map(|item| item * scale)) } else { cofactors })
+    }
+
     /// By Gauss-Jordan elimination with partial pivoting. A singular matrix gives the identity.
     pub fn inverse(&self) -> Self {
         let [mut left, mut right] = [self, &Self::IDENTITY].map(|matrix| matrix.0.map(|line| line.map(f64::from)));

@@ -81,7 +81,8 @@ impl VertexKey {
         self.lighting.map(|lighting| lighting.separate_specular)
     }
 
-    pub fn write(&self, code: &Code) {
+    /// With `is_traced`, no fragment stage follows.
+    pub fn write(&self, code: &Code, is_traced: bool) {
         let position = code.attribute(attribute::POSITION);
         code.output(Slot::POSITION, &code.transform(MatrixName::ModelviewProjection, position));
         // These two are made only where they are used, so that no draw pays for matrices that it does not need.
@@ -105,6 +106,7 @@ impl VertexKey {
             let coordinate = match self.fog_distance {
                 None => code.attribute(attribute::FOG_COORD)[0],
                 Some(FogDistance::Radial) => distance(),
+                Some(FogDistance::AbsolutePlane) if is_traced => eye()[2].apply(Alu::Abs),
                 Some(FogDistance::Plane | FogDistance::AbsolutePlane) => eye()[2],
             };
             code.output(Slot::FOG_COORD, &[coordinate]);

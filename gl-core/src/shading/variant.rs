@@ -1,0 +1,177 @@
+//! Linked shaders, and the cache of them.
+
+use std::sync::Arc;
+
+use rasterizer::Program;
+use rustc_hash::FxHashMap;
+use shader_ir::{Shader, Slot, Stage, StateVector};
+
+use super::adapt::{FragmentAdaptation, GeometryAdaptation};
+use super::code::Code;
+use super::fixed::{FragmentKey, VertexKey};
+use super::pixels::{self, PixelSource};
+use crate::limits::MAX_TEXTURE_COORDS;
+use crate::{Context, gl, settings};
+
+const DRAWING_STAGES: [Stage; 5] = [Stage::Vertex, Stage::TessControl, Stage::TessEvaluation, Stage::Geometry, Stage::Fragment];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Purpose {
+    #[default]
+    Draw,
+    /// The renderer's `trace`, which then gives the outputs that [`traced`] lists.
+    Trace,
+    /// A rectangle of pixels, which skips the geometry stages.
+    Pixels(PixelSource),
+}
+
+/// Where each value is among the outputs of a traced vertex.
+pub(crate) mod traced {
+    /// The primary colour, then the secondary.
+    pub const FRONT_COLOR: usize = 0;
+    pub const BACK_COLOR: usize = 8;
+    pub const FOG_COORD: usize = 16;
+    /// Four words for each unit.
+    pub const TEX_COORD: usize = 17;
+}
+
+fn traced_slots() -> Vec<Slot> {
+    let runs = [
+        (Slot::FRONT_COLOR, traced::BACK_COLOR - traced::FRONT_COLOR),
+        (Slot::BACK_COLOR, traced::FOG_COORD - traced::BACK_COLOR),
+        (Slot::FOG_COORD, traced::TEX_COORD - traced::FOG_COORD),
+        (Slot::TEX_COORD, 4 * MAX_TEXTURE_COORDS),
+    ];
+    runs.into_iter().flat_map(|(first, len)| (0..len).map(move |word| first.offset(word))).collect()
+}
+
+/// Everything that decides the code of a variant.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Key {
+    purpose: Purpose,
+    /// The identity of each stage's code, or zero.
+    programmed: [u64; DRAWING_STAGES.len()],
+    pub fixed_vertex: Option<VertexKey>,
+    pub fixed_fragment: Option<FragmentKey>,
+    geometry: GeometryAdaptation,
+    fragment: FragmentAdaptation,
+}
+
+impl Key {
+    pub fn new(context: &Context) -> Self {
+        let purpose = context.shading.purpose;
+        let has_geometry = !matches!(purpose, Purpose::Pixels(_));
+        let code = |stage: Stage| context.stage_code(stage).filter(|_| has_geometry || stage == Stage::Fragment);
+        let programmed @ [vertex, .., fragment] = DRAWING_STAGES.map(|stage| code(stage).map_or(0, |code| code.identity));
+
+        let reads_fog = purpose == Purpose::Trace || fragment != 0 || context.legacy.enables.has(gl::FOG);
+        let fixed_vertex = (has_geometry && vertex == 0).then(|| VertexKey::new(context, reads_fog));
+        let mut adaptation = FragmentAdaptation::new(context);
+        adaptation.is_two_sided &= has_geometry;
+        adaptation.has_signed_fog = fixed_vertex.is_some_and(|vertex| vertex.has_signed_fog());
+        if code(Stage::Fragment).is_none_or(|code| code.broadcasts_color) {
+            adaptation.color_copies = context.draw_buffer_count().saturating_sub(1) as u8;
+        }
+        Self {
+            purpose,
+            programmed,
+            fixed_fragment: (fragment == 0).then(|| FragmentKey::new(context, fixed_vertex.as_ref())),
+            fixed_vertex,
+            geometry: if has_geometry { GeometryAdaptation::new(context) } else { GeometryAdaptation::default() },
+            fragment: adaptation,
+        }
+    }
+
+    /// A stage's shader and the state that it reads, before any adaptation.
+    fn source(&self, context: &Context, stage: Stage) -> Option<(Shader, Vec<StateVector>)> {
+        if self.programmed[stage as usize] != 0 {
+            return context.stage_code(stage).map(|code| (code.shader.clone(), code.state.clone()));
+        }
+        let code = Code::new(stage);
+        match (stage, &self.fixed_vertex, &self.fixed_fragment) {
+            (Stage::Vertex, Some(vertex), _) => vertex.write(&code, self.purpose == Purpose::Trace),
+            (Stage::Vertex, None, _) => pixels::write_vertex_stage(&code),
+            (Stage::Fragment, _, Some(fragment)) => fragment.write(&code),
+            _ => return None,
+        }
+        Some(code.finish())
+    }
+}
+
+pub(super) struct Variant {
+    pub key: Key,
+    pub program: Arc<Program>,
+    /// What each stage that is present reads of the context's state.
+    pub state: Vec<(Stage, Vec<StateVector>)>,
+    /// Whether a program reads a material, which may follow the current colour.
+    pub reads_materials: bool,
+}
+
+impl Variant {
+    pub fn link(context: &Context, key: Key) -> Self {
+        let sources: Vec<_> = DRAWING_STAGES.iter().filter_map(|&stage| key.source(context, stage)).collect();
+        let last_geometry_stage = sources[sources.len() - 2].0.stage;
+        let (mut shaders, mut states, mut reads_materials) = (Vec::new(), Vec::new(), false);
+        for (mut shader, mut state) in sources {
+            let stage = shader.stage;
+            reads_materials |= key.programmed[stage as usize] != 0 && state.iter().any(is_from_material);
+            if stage == last_geometry_stage {
+                shader = key.geometry.apply(shader, &mut state);
+            } else if stage == Stage::Fragment {
+                if let Purpose::Pixels(source) = key.purpose {
+                    shader = source.apply(shader, fragment_texture_count(context, &key));
+                }
+                shader = key.fragment.apply(shader, &mut state);
+            }
+            shaders.push(shader);
+            states.push((stage, state));
+        }
+        let kept = match context.stage_code(last_geometry_stage) {
+            _ if key.purpose == Purpose::Trace => traced_slots(),
+            Some(code) if key.purpose == Purpose::Draw => code.kept.clone(),
+            _ => Vec::new(),
+        };
+        let program = Program::link(shaders, &kept);
+        if settings::get().log_ir {
+            settings::log(format_args!("the shaders of a draw:\n{}", program.listing()));
+        }
+        Self { key, program, state: states, reads_materials }
+    }
+}
+
+fn is_from_material(vector: &StateVector) -> bool {
+    matches!(vector, StateVector::Material { .. } | StateVector::LightProduct { .. } | StateVector::SceneColor { .. })
+}
+
+fn fragment_texture_count(context: &Context, key: &Key) -> usize {
+    let mut textures = Vec::new();
+    match &key.fixed_fragment {
+        Some(fixed) => textures.extend(fixed.textures()),
+        None => context.stage_resources(Stage::Fragment, &mut textures, &mut Vec::new()),
+    }
+    textures.len()
+}
+
+/// Two generations: when the young one is full, the variants that have not been used since it began are dropped.
+#[derive(Default)]
+pub(super) struct Cache {
+    young: FxHashMap<Key, Arc<Variant>>,
+    old: FxHashMap<Key, Arc<Variant>>,
+}
+
+impl Cache {
+    const GENERATION: usize = 1024;
+
+    pub fn get(&mut self, key: &Key) -> Option<Arc<Variant>> {
+        self.young.get(key).cloned().or_else(|| self.old.remove(key).map(|variant| self.insert(variant)))
+    }
+
+    pub fn insert(&mut self, variant: impl Into<Arc<Variant>>) -> Arc<Variant> {
+        if self.young.len() >= Self::GENERATION {
+            self.old = std::mem::take(&mut self.young);
+        }
+        let variant: Arc<Variant> = variant.into();
+        self.young.insert(variant.key.clone(), Arc::clone(&variant));
+        variant
+    }
+}
