@@ -62,7 +62,9 @@ impl Context {
     #[inline]
     pub unsafe fn execute(&mut self, command: &'static Command, words: &[u64]) -> u64 {
         // SAFETY: the caller's promise.
-        unsafe { if !self.is_compiling_list() || self.compile_call(command, words) { self.run(command, words) } else { 0 } }
+        unsafe {
+            if !self.is_compiling_list() || self.compile_call(command, words) { self.run(command, words) } else { 0 }
+        }
     }
 
     /// Runs the command now, and records its error.

@@ -2,17 +2,17 @@
 
 use shader_ir::attribute;
 
+use super::AlphaTest;
 use super::enables::Enables;
 use super::evaluator::Grid;
 use super::fog::Fog;
 use super::immediate::Current;
 use super::lighting::Lighting;
+use super::pending::SavedAttributes;
 use super::texture_environment::Environments;
 use super::transform::Generator;
-use super::AlphaTest;
 use crate::gl::{self, GLenum};
 use crate::limits::{MAX_CLIP_PLANES, MAX_TEXTURE_COORDS};
-use crate::state::SavedAttributes;
 use crate::{Context, Dirty, GlResult};
 
 pub(super) const MAX_DEPTH: usize = 16;
@@ -77,7 +77,9 @@ impl Context {
                     (legacy.environments, legacy.generators) = (saved.environments.clone(), saved.generators);
                     legacy.environments.sprite_coordinates = sprite_coordinates;
                 }
-                gl::TRANSFORM_BIT => (legacy.transform.mode, legacy.transform.clip_planes) = (saved.matrix_mode, saved.clip_planes),
+                gl::TRANSFORM_BIT => {
+                    (legacy.transform.mode, legacy.transform.clip_planes) = (saved.matrix_mode, saved.clip_planes)
+                }
                 gl::EVAL_BIT => legacy.evaluators.grids = saved.grids,
                 gl::LIST_BIT => legacy.lists.base = saved.list_base,
                 _ => {}

@@ -43,7 +43,8 @@ impl Default for Evaluators {
 
 const FIRST_TARGETS: [GLenum; 2] = [gl::MAP1_COLOR_4, gl::MAP2_COLOR_4];
 /// The maps that can give each attribute, with the one that takes precedence last.
-const SOURCES: [(u8, std::ops::Range<usize>); 3] = [(attribute::COLOR, 0..1), (attribute::NORMAL, 2..3), (attribute::TEX_COORD, 3..7)];
+const SOURCES: [(u8, std::ops::Range<usize>); 3] =
+    [(attribute::COLOR, 0..1), (attribute::NORMAL, 2..3), (attribute::TEX_COORD, 3..7)];
 const VERTEX_MAPS: std::ops::Range<usize> = 7..9;
 
 impl Grid {
@@ -82,7 +83,8 @@ impl Map {
     fn evaluate(&self, at: [f32; 2]) -> [Point; 3] {
         let spans = self.domains.map(|[start, end]| end - start);
         let [u, v] = from_fn(|axis| (at[axis] - self.domains[axis][0]) / spans[axis]);
-        let rows: SmallVec<[[Point; 2]; 8]> = self.points.chunks(self.orders[1]).map(|row| bezier(row.iter().copied(), v)).collect();
+        let rows: SmallVec<[[Point; 2]; 8]> =
+            self.points.chunks(self.orders[1]).map(|row| bezier(row.iter().copied(), v)).collect();
         let [value, along_u] = bezier(rows.iter().map(|row| row[0]), u);
         let [along_v, _] = bezier(rows.iter().map(|row| row[1]), u);
         [value, along_u.map(|part| part / spans[0]), along_v.map(|part| part / spans[1])]
@@ -91,7 +93,8 @@ impl Map {
 
 fn surface_normal([position, along_u, along_v]: [Point; 3]) -> Point {
     // The quotient rule, without the common divisor, covers rational patches.
-    let [a, b] = [along_u, along_v].map(|slope| from_fn::<_, 3, _>(|axis| slope[axis] * position[3] - slope[3] * position[axis]));
+    let [a, b] = [along_u, along_v]
+        .map(|slope| from_fn::<_, 3, _>(|axis| slope[axis] * position[3] - slope[3] * position[axis]));
     let [x, y, z] = from_fn(|axis| a[(axis + 1) % 3] * b[(axis + 2) % 3] - a[(axis + 2) % 3] * b[(axis + 1) % 3]);
     let length = (x * x + y * y + z * z).sqrt().max(f32::MIN_POSITIVE);
     [x / length, y / length, z / length, 1.0]
@@ -106,14 +109,31 @@ fn parse_target(target: GLenum) -> GlResult<(usize, usize, usize)> {
 
 impl Context {
     /// `glMap1{f,d}`.
-    pub fn map1<T: Scalar>(&mut self, target: GLenum, start: T, end: T, stride: i32, order: i32, points: In<T>) -> GlResult {
+    pub fn map1<T: Scalar>(
+        &mut self,
+        target: GLenum,
+        start: T,
+        end: T,
+        stride: i32,
+        order: i32,
+        points: In<T>,
+    ) -> GlResult {
         self.define_map(target, &[([start.to_f32(), end.to_f32()], stride, order)], points)
     }
 
     /// `glMap2{f,d}`.
     pub fn map2<T: Scalar>(
-        &mut self, target: GLenum, u_start: T, u_end: T, u_stride: i32, u_order: i32,
-        v_start: T, v_end: T, v_stride: i32, v_order: i32, points: In<T>,
+        &mut self,
+        target: GLenum,
+        u_start: T,
+        u_end: T,
+        u_stride: i32,
+        u_order: i32,
+        v_start: T,
+        v_end: T,
+        v_stride: i32,
+        v_order: i32,
+        points: In<T>,
     ) -> GlResult {
         let u = ([u_start.to_f32(), u_end.to_f32()], u_stride, u_order);
         self.define_map(target, &[u, ([v_start.to_f32(), v_end.to_f32()], v_stride, v_order)], points)
@@ -164,7 +184,14 @@ impl Context {
     }
 
     /// `glMapGrid2{f,d}`.
-    pub fn map_grid2<T: Scalar>(&mut self, u_steps: i32, u_start: T, u_end: T, v_steps: i32, v_range: [T; 2]) -> GlResult {
+    pub fn map_grid2<T: Scalar>(
+        &mut self,
+        u_steps: i32,
+        u_start: T,
+        u_end: T,
+        v_steps: i32,
+        v_range: [T; 2],
+    ) -> GlResult {
         ensure!(u_steps > 0 && v_steps > 0, InvalidValue, "un ({u_steps}) and vn ({v_steps}) must be positive");
         self.legacy.evaluators.grids[1] = Grid(u_steps, [u_start, u_end].map(T::to_f32));
         self.legacy.evaluators.grids[2] = Grid(v_steps, v_range.map(T::to_f32));
@@ -190,12 +217,14 @@ impl Context {
     /// Makes a vertex, and leaves the current values as they were.
     fn evaluate(&mut self, kind: usize, at: [f32; 2]) {
         let evaluate = |offsets: std::ops::Range<usize>| {
-            let offset = offsets.rev().find(|&offset| self.legacy.enables.has(FIRST_TARGETS[kind] + offset as GLenum))?;
+            let offset =
+                offsets.rev().find(|&offset| self.legacy.enables.has(FIRST_TARGETS[kind] + offset as GLenum))?;
             let map = self.legacy.evaluators.maps[kind][offset].as_ref();
             Some(map.map_or_else(|| Map::initial(offset).evaluate(at), |map| map.evaluate(at)))
         };
         let Some(vertex) = evaluate(VERTEX_MAPS).filter(|_| self.is_inside_primitive()) else { return };
-        let mut values = SOURCES.map(|(slot, offsets)| (slot, evaluate(offsets).map(|found| found[0]), self.current_attribute(slot)));
+        let mut values = SOURCES
+            .map(|(slot, offsets)| (slot, evaluate(offsets).map(|found| found[0]), self.current_attribute(slot)));
         if kind == 1 && self.legacy.enables.has(gl::AUTO_NORMAL) {
             values[1].1 = Some(surface_normal(vertex));
         }
@@ -208,7 +237,12 @@ impl Context {
         }
     }
 
-    fn draw_evaluated<S>(&mut self, topology: Topology, steps: impl Iterator<Item = S>, point: fn(&mut Self, S)) -> GlResult {
+    fn draw_evaluated<S>(
+        &mut self,
+        topology: Topology,
+        steps: impl Iterator<Item = S>,
+        point: fn(&mut Self, S),
+    ) -> GlResult {
         self.apply_begin(topology)?;
         steps.for_each(|step| point(self, step));
         self.apply_end()

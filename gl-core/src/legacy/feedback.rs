@@ -113,7 +113,9 @@ impl Feedback {
     fn write_primitive(&mut self, primitive: &Traced, two_sided: bool) {
         match primitive.vertices.len() {
             1 => self.tokens.extend(&[gl::POINT_TOKEN as f32]),
-            2 => self.tokens.extend(&[if primitive.resets_stipple { gl::LINE_RESET_TOKEN } else { gl::LINE_TOKEN } as f32]),
+            2 => self
+                .tokens
+                .extend(&[if primitive.resets_stipple { gl::LINE_RESET_TOKEN } else { gl::LINE_TOKEN } as f32]),
             count => self.tokens.extend(&[gl::POLYGON_TOKEN as f32, count as f32]),
         }
         let color = if two_sided && !primitive.front_facing { traced::BACK_COLOR } else { traced::FRONT_COLOR };
@@ -155,7 +157,13 @@ impl Context {
     }
 
     /// Reports a bitmap or a rectangle of pixels at the raster position. True if it is not to be drawn.
-    pub(crate) fn feed_back_pixels(&mut self, token: GLenum, position: [f32; 4], color: [f32; 4], coordinates: [f32; 4]) -> bool {
+    pub(crate) fn feed_back_pixels(
+        &mut self,
+        token: GLenum,
+        position: [f32; 4],
+        color: [f32; 4],
+        coordinates: [f32; 4],
+    ) -> bool {
         let feedback = &mut self.legacy.feedback;
         if feedback.mode == RenderMode::Feedback {
             feedback.tokens.extend(&[token as f32]);
@@ -228,7 +236,12 @@ impl Context {
 
     /// `glLoadName`.
     pub fn load_name(&mut self, name: u32) -> GlResult {
-        self.edit_names(|names| names.last_mut().map(|top| *top = name).ok_or_else(|| gl_error!(InvalidOperation, "the name stack is empty")))
+        self.edit_names(|names| {
+            names
+                .last_mut()
+                .map(|top| *top = name)
+                .ok_or_else(|| gl_error!(InvalidOperation, "the name stack is empty"))
+        })
     }
 
     /// `glPushName`.
@@ -242,6 +255,8 @@ impl Context {
 
     /// `glPopName`.
     pub fn pop_name(&mut self) -> GlResult {
-        self.edit_names(|names| names.pop().map(drop).ok_or_else(|| gl_error!(StackUnderflow, "the name stack is empty")))
+        self.edit_names(|names| {
+            names.pop().map(drop).ok_or_else(|| gl_error!(StackUnderflow, "the name stack is empty"))
+        })
     }
 }

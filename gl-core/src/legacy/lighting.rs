@@ -85,7 +85,9 @@ impl Default for Lighting {
 }
 
 fn light_index(light: GLenum) -> GlResult<usize> {
-    Some(light.wrapping_sub(gl::LIGHT0) as usize).filter(|&index| index < MAX_LIGHTS).ok_or_else(|| GlError::bad_enum("light", light))
+    Some(light.wrapping_sub(gl::LIGHT0) as usize)
+        .filter(|&index| index < MAX_LIGHTS)
+        .ok_or_else(|| GlError::bad_enum("light", light))
 }
 
 impl Context {
@@ -122,7 +124,8 @@ impl Context {
             gl::SPOT_CUTOFF if parameter.float() == NO_SPOT => light.spot_cutoff = NO_SPOT,
             gl::SPOT_CUTOFF => light.spot_cutoff = parameter.within(0.0..=90.0)?,
             name @ gl::CONSTANT_ATTENUATION..=gl::QUADRATIC_ATTENUATION => {
-                light.attenuation[(name - gl::CONSTANT_ATTENUATION) as usize] = parameter.within(0.0..=f32::INFINITY)?;
+                light.attenuation[(name - gl::CONSTANT_ATTENUATION) as usize] =
+                    parameter.within(0.0..=f32::INFINITY)?;
             }
             _ => return Err(parameter.unknown()),
         }
@@ -139,7 +142,9 @@ impl Context {
             gl::SPOT_DIRECTION => light.spot_direction.into(),
             gl::SPOT_EXPONENT => light.spot_exponent.into(),
             gl::SPOT_CUTOFF => light.spot_cutoff.into(),
-            gl::CONSTANT_ATTENUATION..=gl::QUADRATIC_ATTENUATION => light.attenuation[(name - gl::CONSTANT_ATTENUATION) as usize].into(),
+            gl::CONSTANT_ATTENUATION..=gl::QUADRATIC_ATTENUATION => {
+                light.attenuation[(name - gl::CONSTANT_ATTENUATION) as usize].into()
+            }
             _ => return Err(GlError::bad_enum("pname", name)),
         };
         value.write(out);
@@ -216,7 +221,11 @@ impl Context {
 
     /// `glColorMaterial`.
     pub fn color_material(&mut self, face: Face, name: GLenum) -> GlResult {
-        ensure!(name != gl::SHININESS && !properties_named(name).is_empty(), InvalidEnum, "mode ({name:#06x}) is not a colour");
+        ensure!(
+            name != gl::SHININESS && !properties_named(name).is_empty(),
+            InvalidEnum,
+            "mode ({name:#06x}) is not a colour"
+        );
         self.settle_color_material();
         (self.legacy.lighting.tracked_face, self.legacy.lighting.tracked_name) = (face, name);
         self.touch_fixed_function();

@@ -42,7 +42,9 @@ impl Parameter {
 
     /// The value, which must be one of these.
     pub fn one_of(&self, accepted: &[GLenum]) -> GlResult<GLenum> {
-        Some(self.symbol()).filter(|symbol| accepted.contains(symbol)).ok_or_else(|| GlError::bad_enum("param", self.symbol()))
+        Some(self.symbol())
+            .filter(|symbol| accepted.contains(symbol))
+            .ok_or_else(|| GlError::bad_enum("param", self.symbol()))
     }
 
     pub fn within(&self, range: std::ops::RangeInclusive<f32>) -> GlResult<f32> {

@@ -63,8 +63,16 @@ impl Default for Environments {
             operands: [plain, plain, gl::SRC_ALPHA, plain + 1].map(|operand| operand as u16),
             scale: 1,
         };
-        let unit = Environment { mode: Mode::Modulate, combiners: [gl::SRC_COLOR, gl::SRC_ALPHA].map(combiner), color: [0.0; 4] };
-        Self { units: [unit; MAX_TEXTURE_COORDS], lod_biases: [0.0; MAX_COMBINED_TEXTURE_IMAGE_UNITS], sprite_coordinates: 0 }
+        let unit = Environment {
+            mode: Mode::Modulate,
+            combiners: [gl::SRC_COLOR, gl::SRC_ALPHA].map(combiner),
+            color: [0.0; 4],
+        };
+        Self {
+            units: [unit; MAX_TEXTURE_COORDS],
+            lod_biases: [0.0; MAX_COMBINED_TEXTURE_IMAGE_UNITS],
+            sprite_coordinates: 0,
+        }
     }
 }
 
@@ -92,7 +100,14 @@ impl Environment {
             }
             gl::SRC0_RGB..=gl::SOURCE3_RGB_NV | gl::SRC0_ALPHA..=gl::SOURCE3_ALPHA_NV => {
                 if !(gl::TEXTURE0..gl::TEXTURE0 + MAX_TEXTURE_COORDS as GLenum).contains(&symbol) {
-                    parameter.one_of(&[gl::TEXTURE, gl::CONSTANT, gl::PRIMARY_COLOR, gl::PREVIOUS, gl::ZERO, gl::ONE])?;
+                    parameter.one_of(&[
+                        gl::TEXTURE,
+                        gl::CONSTANT,
+                        gl::PRIMARY_COLOR,
+                        gl::PREVIOUS,
+                        gl::ZERO,
+                        gl::ONE,
+                    ])?;
                 }
                 self.combiners[combiner].sources[index] = symbol as u16;
             }
@@ -109,9 +124,13 @@ impl Environment {
         let (combiner, index) = argument(name);
         Some(match name {
             gl::TEXTURE_ENV_MODE => self.mode as GLenum,
-            gl::COMBINE_RGB | gl::COMBINE_ALPHA => self.combiners[usize::from(name == gl::COMBINE_ALPHA)].function as GLenum,
+            gl::COMBINE_RGB | gl::COMBINE_ALPHA => {
+                self.combiners[usize::from(name == gl::COMBINE_ALPHA)].function as GLenum
+            }
             gl::RGB_SCALE | gl::ALPHA_SCALE => self.combiners[usize::from(name == gl::ALPHA_SCALE)].scale.into(),
-            gl::SRC0_RGB..=gl::SOURCE3_RGB_NV | gl::SRC0_ALPHA..=gl::SOURCE3_ALPHA_NV => self.combiners[combiner].sources[index].into(),
+            gl::SRC0_RGB..=gl::SOURCE3_RGB_NV | gl::SRC0_ALPHA..=gl::SOURCE3_ALPHA_NV => {
+                self.combiners[combiner].sources[index].into()
+            }
             gl::OPERAND0_RGB..=gl::OPERAND3_RGB_NV | gl::OPERAND0_ALPHA..=gl::OPERAND3_ALPHA_NV => {
                 self.combiners[combiner].operands[index].into()
             }
@@ -164,7 +183,9 @@ impl Context {
             (EnvironmentTarget::Environment, gl::TEXTURE_ENV_COLOR) => {
                 Some(Value::normalized(self.as_fragment_color(environments.units[self.coordinate_unit()?].color)))
             }
-            (EnvironmentTarget::Environment, _) => environments.units[self.coordinate_unit()?].get(name).map(Value::from),
+            (EnvironmentTarget::Environment, _) => {
+                environments.units[self.coordinate_unit()?].get(name).map(Value::from)
+            }
             (EnvironmentTarget::Filter, gl::TEXTURE_LOD_BIAS) => Some(self.unit_lod_bias(self.active_texture).into()),
             (EnvironmentTarget::Sprite, gl::COORD_REPLACE) => {
                 Some((environments.sprite_coordinates >> self.coordinate_unit()? & 1 != 0).into())

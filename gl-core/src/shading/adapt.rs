@@ -3,7 +3,9 @@
 use std::array::from_fn;
 
 use shader_ir::passes::{Rewrite, rewrite};
-use shader_ir::{Builder, Inst, Interpolation, Op, Shader, Slot, Stage, StateVector, System, Type, Value, Var, attribute};
+use shader_ir::{
+    Builder, Inst, Interpolation, Op, Shader, Slot, Stage, StateVector, System, Type, Value, Var, attribute,
+};
 
 use super::code::load_state;
 use crate::Context;
@@ -95,7 +97,9 @@ impl GeometryAdaptation {
         };
         let mut builder = Builder::resume(rewrite(builder.finish(), |builder, inst| {
             match inst.op {
-                Op::Output(slot) => slot.within(source, 4).into_iter().for_each(|axis| builder.store(vertex[axis], inst.args[0])),
+                Op::Output(slot) => {
+                    slot.within(source, 4).into_iter().for_each(|axis| builder.store(vertex[axis], inst.args[0]))
+                }
                 Op::EmitVertex { .. } => write_distances(builder),
                 _ => {}
             }
@@ -122,14 +126,16 @@ impl FragmentAdaptation {
             sprite_coordinates: if point.sprite { legacy.environments.sprite_coordinates } else { 0 },
             sprite_starts_at_top,
             // A fixed-point buffer clamps what it is given anyway.
-            clamps_colors: context.state.color.clamp_fragment == gl::TRUE || (tests_alpha && context.clamps_fragment_colors()),
+            clamps_colors: context.state.color.clamp_fragment == gl::TRUE
+                || (tests_alpha && context.clamps_fragment_colors()),
             alpha_test: tests_alpha.then_some(legacy.alpha_test.function),
             ..Self::default()
         }
     }
 
     pub fn apply(&self, shader: Shader, state: &mut Vec<StateVector>) -> Shader {
-        let mut shader = rewrite(shader, |builder, inst| self.input(builder, inst).map_or(Rewrite::Keep, Rewrite::Replace));
+        let mut shader =
+            rewrite(shader, |builder, inst| self.input(builder, inst).map_or(Rewrite::Keep, Rewrite::Replace));
         if self.clamps_colors {
             shader = saturate_outputs(shader, Slot::FRAG_COLOR, 4 * MAX_DRAW_BUFFERS);
         }
@@ -138,7 +144,8 @@ impl FragmentAdaptation {
                 if let Op::Output(slot) = inst.op
                     && slot.within(Slot::FRAG_COLOR, 4).is_some()
                 {
-                    (1..=usize::from(self.color_copies)).for_each(|buffer| builder.output(slot.offset(4 * buffer), inst.args[0]));
+                    (1..=usize::from(self.color_copies))
+                        .for_each(|buffer| builder.output(slot.offset(4 * buffer), inst.args[0]));
                 }
                 Rewrite::Keep
             });
@@ -150,7 +157,8 @@ impl FragmentAdaptation {
     }
 
     fn point_coordinate(&self, builder: &mut Builder, axis: usize) -> Value {
-        let coordinate = if axis < 2 { builder.system(System::PointCoord(axis as u8)) } else { builder.f32(axis as f32 - 2.0) };
+        let coordinate =
+            if axis < 2 { builder.system(System::PointCoord(axis as u8)) } else { builder.f32(axis as f32 - 2.0) };
         let one = builder.f32(1.0);
         if axis == 1 && self.sprite_starts_at_top { builder.sub(one, coordinate) } else { coordinate }
     }
@@ -164,7 +172,9 @@ impl FragmentAdaptation {
         };
         let color = slot.within(Slot::FRONT_COLOR, 8);
         let interpolation = if color.is_some() && self.is_flat { Interpolation::Flat } else { interpolation };
-        let read = |builder: &mut Builder, slot: Slot| builder.value(Op::Varying { slot, interpolation, sampling }, &inst.args, Type::F32);
+        let read = |builder: &mut Builder, slot: Slot| {
+            builder.value(Op::Varying { slot, interpolation, sampling }, &inst.args, Type::F32)
+        };
         if let Some(word) = color {
             let front = read(builder, slot);
             if !self.is_two_sided {
@@ -177,15 +187,20 @@ impl FragmentAdaptation {
             let signed = read(builder, slot);
             return Some(builder.abs(signed));
         }
-        let word = slot.within(Slot::TEX_COORD, 4 * MAX_TEXTURE_COORDS).filter(|word| self.sprite_coordinates >> (word / 4) & 1 != 0)?;
-        let (is_point, replaced, kept) = (builder.system(System::IsPoint), self.point_coordinate(builder, word % 4), read(builder, slot));
+        let word = slot
+            .within(Slot::TEX_COORD, 4 * MAX_TEXTURE_COORDS)
+            .filter(|word| self.sprite_coordinates >> (word / 4) & 1 != 0)?;
+        let (is_point, replaced, kept) =
+            (builder.system(System::IsPoint), self.point_coordinate(builder, word % 4), read(builder, slot));
         Some(builder.select(is_point, replaced, kept))
     }
 }
 
 fn add_alpha_test(shader: Shader, state: &mut Vec<StateVector>, function: Comparison) -> Shader {
     let mut alpha = None;
-    shader.for_each_inst(|inst| alpha = alpha.or((inst.op == Op::Output(Slot::FRAG_COLOR.offset(3))).then(|| inst.args[0])));
+    shader.for_each_inst(|inst| {
+        alpha = alpha.or((inst.op == Op::Output(Slot::FRAG_COLOR.offset(3))).then(|| inst.args[0]))
+    });
     let mut builder = Builder::resume(shader);
     let alpha = alpha.unwrap_or_else(|| builder.f32(1.0));
     // GL 3.0 §4.1.4: integer colours are not tested.

@@ -70,8 +70,9 @@ impl Code {
     }
 
     pub fn transform<'a>(&'a self, name: MatrixName, vector: Vec4<'a>) -> Vec4<'a> {
-        let columns: [Vec4; 4] =
-            from_fn(|column| self.state(StateVector::Matrix { name, inverse: false, transpose: false, column: column as u8 }));
+        let columns: [Vec4; 4] = from_fn(|column| {
+            self.state(StateVector::Matrix { name, inverse: false, transpose: false, column: column as u8 })
+        });
         from_fn(|row| dot(columns.map(|column| column[row]), vector))
     }
 }

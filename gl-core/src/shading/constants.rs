@@ -53,7 +53,9 @@ fn light_vector(light: &Light, property: LightProperty) -> [f32; 4] {
             let [x, y, z] = unit_vector(from_fn(|axis| light.position[axis]));
             extend(unit_vector([x, y, z + 1.0]), 1.0)
         }
-        LightProperty::SpotDirection => extend(light.spot_direction, f64::from(light.spot_cutoff).to_radians().cos() as f32),
+        LightProperty::SpotDirection => {
+            extend(light.spot_direction, f64::from(light.spot_cutoff).to_radians().cos() as f32)
+        }
         LightProperty::Attenuation => extend(light.attenuation, light.spot_exponent),
         LightProperty::SpotCutoff => scalar(light.spot_cutoff),
     }
@@ -85,17 +87,22 @@ impl Evaluator<'_> {
         let (legacy, point) = (&context.legacy, &context.state.point);
         let material = |side: u8, property| context.material_value(side.into(), property);
         match vector {
-            StateVector::Matrix { name, inverse, transpose: false, column } => self.matrix(name, inverse).0[usize::from(column)],
-            StateVector::Matrix { name, inverse, transpose: true, column } => self.matrix(name, inverse).row(column.into()),
+            StateVector::Matrix { name, inverse, transpose: false, column } => {
+                self.matrix(name, inverse).0[usize::from(column)]
+            }
+            StateVector::Matrix { name, inverse, transpose: true, column } => {
+                self.matrix(name, inverse).row(column.into())
+            }
             StateVector::NormalMatrix(column) => self.normal_matrix().0[usize::from(column)],
             StateVector::NormalScale => {
                 let [x, y, z, _] = self.normal_matrix().0[2];
                 scalar(1.0 / length([x, y, z]))
             }
             StateVector::ClipPlane(plane) => legacy.transform.clip_planes[usize::from(plane)],
-            StateVector::ProjectedClipPlane(plane) => {
-                self.matrix(MatrixName::Projection, true).transposed().apply(legacy.transform.clip_planes[usize::from(plane)])
-            }
+            StateVector::ProjectedClipPlane(plane) => self
+                .matrix(MatrixName::Projection, true)
+                .transposed()
+                .apply(legacy.transform.clip_planes[usize::from(plane)]),
             StateVector::DepthRange => {
                 let [near, far] = context.state.viewport.depth_range.map(|depth| depth as f32);
                 [near, far, far - near, 1.0]
@@ -103,18 +110,27 @@ impl Evaluator<'_> {
             StateVector::PointSize => [point.size, point.size_range[0], point.size_range[1], point.fade_threshold],
             StateVector::PointAttenuation => extend(point.attenuation, 1.0),
             StateVector::Material { side, property } => material(side, property),
-            StateVector::Light { light, property } => light_vector(&legacy.lighting.lights[usize::from(light)], property),
+            StateVector::Light { light, property } => {
+                light_vector(&legacy.lighting.lights[usize::from(light)], property)
+            }
             StateVector::LightProduct { light, side, property } => {
-                let (color, material) = (legacy.lighting.lights[usize::from(light)].colors[property as usize], material(side, property));
+                let (color, material) =
+                    (legacy.lighting.lights[usize::from(light)].colors[property as usize], material(side, property));
                 extend(from_fn(|channel| color[channel] * material[channel]), material[3])
             }
             StateVector::LightModelAmbient => legacy.lighting.ambient,
             StateVector::SceneColor { side } => {
                 let [emission, ambient, diffuse] =
-                    [MaterialProperty::Emission, MaterialProperty::Ambient, MaterialProperty::Diffuse].map(|property| material(side, property));
-                extend(from_fn(|channel| emission[channel] + ambient[channel] * legacy.lighting.ambient[channel]), diffuse[3])
+                    [MaterialProperty::Emission, MaterialProperty::Ambient, MaterialProperty::Diffuse]
+                        .map(|property| material(side, property));
+                extend(
+                    from_fn(|channel| emission[channel] + ambient[channel] * legacy.lighting.ambient[channel]),
+                    diffuse[3],
+                )
             }
-            StateVector::TextureEnvironmentColor(unit) => context.as_fragment_color(legacy.environments.units[usize::from(unit)].color),
+            StateVector::TextureEnvironmentColor(unit) => {
+                context.as_fragment_color(legacy.environments.units[usize::from(unit)].color)
+            }
             StateVector::TextureGeneration { unit, coordinate, eye } => {
                 legacy.generators[usize::from(unit)][usize::from(coordinate)].plane(coordinate.into(), eye)
             }

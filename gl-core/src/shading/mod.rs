@@ -55,7 +55,8 @@ impl Context {
         if self.dirty.contains(Dirty::PROGRAM) {
             self.list_resources(&variant);
         }
-        let tracks_color = variant.reads_materials && self.dirty.contains(Dirty::CURRENT) && self.tracked_materials() != 0;
+        let tracks_color =
+            variant.reads_materials && self.dirty.contains(Dirty::CURRENT) && self.tracked_materials() != 0;
         for (stage, state) in &variant.state {
             if !state.is_empty() && (tracks_color || self.dirty.contains(Dirty::STATE_CONSTANTS)) {
                 let words = constants::evaluate(self, state);

@@ -4,7 +4,10 @@
 //! position's values at the legacy locations. Its image is the texture after the fragment stage's own.
 
 use shader_ir::passes::{Rewrite, rewrite};
-use shader_ir::{Builder, Dimension, Interpolation, Lookup, Op, Shader, Slot, System, TextureArgs, TextureShape, Type, Value, attribute};
+use shader_ir::{
+    Builder, Dimension, Interpolation, Lookup, Op, Shader, Slot, System, TextureArgs, TextureShape, Type, Value,
+    attribute,
+};
 
 use super::code::Code;
 use crate::limits::MAX_TEXTURE_COORDS;
@@ -43,12 +46,17 @@ impl PixelSource {
             let coordinates = [0, 1].map(|axis| builder.varying(IMAGE_COORDINATES.offset(axis), Interpolation::Linear));
             let mut arguments = TextureArgs::new(builder.u32(image as u32), &coordinates);
             arguments.level = Some(builder.f32(0.0));
-            builder.texture(TextureShape { dimension: Dimension::Rectangle, array: false }, Lookup::Level, &arguments, Type::F32)
+            builder.texture(
+                TextureShape { dimension: Dimension::Rectangle, array: false },
+                Lookup::Level,
+                &arguments,
+                Type::F32,
+            )
         };
         let mut builder = Builder::resume(rewrite(shader, |builder, inst| match (self, inst.op) {
-            (Self::Color, Op::Varying { slot, .. }) => {
-                slot.within(Slot::FRONT_COLOR, 4).map_or(Rewrite::Keep, |channel| Rewrite::Replace(texel(builder)[channel]))
-            }
+            (Self::Color, Op::Varying { slot, .. }) => slot
+                .within(Slot::FRONT_COLOR, 4)
+                .map_or(Rewrite::Keep, |channel| Rewrite::Replace(texel(builder)[channel])),
             (Self::Depth, Op::System(System::FragCoord(2))) => Rewrite::Replace(texel(builder)[0]),
             _ => Rewrite::Keep,
         }));

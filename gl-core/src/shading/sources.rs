@@ -47,5 +47,11 @@ impl Context {
     }
 
     /// Appends the stage's textures and the binding points of its uniform buffers, by position.
-    pub(super) fn stage_resources(&self, _stage: Stage, _textures: &mut Vec<TextureUse>, _uniform_buffers: &mut Vec<u8>) {}
+    pub(super) fn stage_resources(
+        &self,
+        _stage: Stage,
+        _textures: &mut Vec<TextureUse>,
+        _uniform_buffers: &mut Vec<u8>,
+    ) {
+    }
 }

@@ -13,7 +13,8 @@ use super::pixels::{self, PixelSource};
 use crate::limits::MAX_TEXTURE_COORDS;
 use crate::{Context, gl, settings};
 
-const DRAWING_STAGES: [Stage; 5] = [Stage::Vertex, Stage::TessControl, Stage::TessEvaluation, Stage::Geometry, Stage::Fragment];
+const DRAWING_STAGES: [Stage; 5] =
+    [Stage::Vertex, Stage::TessControl, Stage::TessEvaluation, Stage::Geometry, Stage::Fragment];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Purpose {
@@ -62,7 +63,8 @@ impl Key {
         let purpose = context.shading.purpose;
         let has_geometry = !matches!(purpose, Purpose::Pixels(_));
         let code = |stage: Stage| context.stage_code(stage).filter(|_| has_geometry || stage == Stage::Fragment);
-        let programmed @ [vertex, .., fragment] = DRAWING_STAGES.map(|stage| code(stage).map_or(0, |code| code.identity));
+        let programmed @ [vertex, .., fragment] =
+            DRAWING_STAGES.map(|stage| code(stage).map_or(0, |code| code.identity));
 
         let reads_fog = purpose == Purpose::Trace || fragment != 0 || context.legacy.enables.has(gl::FOG);
         let fixed_vertex = (has_geometry && vertex == 0).then(|| VertexKey::new(context, reads_fog));

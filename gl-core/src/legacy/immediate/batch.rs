@@ -150,8 +150,10 @@ impl Batch {
 
     fn geometry(&self) -> Result<Geometry, OutOfMemory> {
         let buffer = Memory::from_bytes(bytemuck::cast_slice(&self.words))?;
-        let indices = (!self.indices.is_empty()).then(|| Memory::from_bytes(bytemuck::cast_slice(&self.indices))).transpose()?;
-        let mut geometry = Geometry { arrays: SmallVec::new(), draws: SmallVec::new(), variation: Variation::default() };
+        let indices =
+            (!self.indices.is_empty()).then(|| Memory::from_bytes(bytemuck::cast_slice(&self.indices))).transpose()?;
+        let mut geometry =
+            Geometry { arrays: SmallVec::new(), draws: SmallVec::new(), variation: Variation::default() };
 
         let stride = ((self.stored.len() + 1) * size_of::<Words>()) as u32;
         for (index, &slot) in [attribute::POSITION].iter().chain(&self.stored).enumerate() {
@@ -166,7 +168,9 @@ impl Batch {
             }
             let format = Format::array(Kind::Float, 32, &[0, 1, 2, 3][..size]);
             let offset = (index * size_of::<Words>()) as i64;
-            geometry.arrays.push((location, Attribute::Array { buffer: buffer.clone(), offset, stride, format, divisor: 0 }));
+            geometry
+                .arrays
+                .push((location, Attribute::Array { buffer: buffer.clone(), offset, stride, format, divisor: 0 }));
         }
 
         for run in &self.runs {
@@ -174,10 +178,20 @@ impl Batch {
                 None => (Vertices::Range { first: run.first }, run.count),
                 Some(buffer) => {
                     let (offset, ty) = (run.indices.start * size_of::<u32>(), IndexType::U32);
-                    (Vertices::Indexed { buffer, offset, ty, base_vertex: 0, restart: Some(RESTART) }, run.indices.len() as u32)
+                    (
+                        Vertices::Indexed { buffer, offset, ty, base_vertex: 0, restart: Some(RESTART) },
+                        run.indices.len() as u32,
+                    )
                 }
             };
-            geometry.draws.push(Draw { topology: run.topology, vertices, count, instances: 1, base_instance: 0, draw_id: 0 });
+            geometry.draws.push(Draw {
+                topology: run.topology,
+                vertices,
+                count,
+                instances: 1,
+                base_instance: 0,
+                draw_id: 0,
+            });
         }
         Ok(geometry)
     }

@@ -180,7 +180,9 @@ impl Context {
         let mut arrays = &geometry.arrays;
         let without_materials;
         if geometry.variation.materials != 0 && !self.has_fixed_vertex_stage() {
-            let is_material = |location: u8| location > 0 && geometry.variation.materials.checked_shr(u32::from(location) - 1).unwrap_or(0) & 1 != 0;
+            let is_material = |location: u8| {
+                location > 0 && geometry.variation.materials.checked_shr(u32::from(location) - 1).unwrap_or(0) & 1 != 0
+            };
             without_materials = arrays.iter().filter(|array| !is_material(array.0)).cloned().collect();
             arrays = &without_materials;
         }

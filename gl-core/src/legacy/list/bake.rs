@@ -68,7 +68,8 @@ impl Baker {
     fn end_run(&mut self) -> Result<(), OutOfMemory> {
         if std::mem::take(&mut self.has_run) {
             let set = std::mem::take(&mut self.set);
-            let last_values = (0..SLOTS).filter(|slot| set >> slot & 1 != 0).map(|slot| (slot as u8, self.current[slot])).collect();
+            let last_values =
+                (0..SLOTS).filter(|slot| set >> slot & 1 != 0).map(|slot| (slot as u8, self.current[slot])).collect();
             self.output.push(Node::Baked(Box::new(Baked { geometry: self.batch.seal()?, last_values })));
         }
         Ok(())
@@ -85,7 +86,14 @@ impl Baker {
 }
 
 pub(super) fn bake(nodes: Vec<Node>) -> Result<Vec<Node>, OutOfMemory> {
-    let mut baker = Baker { batch: Batch::default(), current: [[0; 4]; SLOTS], known: 0, set: 0, has_run: false, output: Vec::new() };
+    let mut baker = Baker {
+        batch: Batch::default(),
+        current: [[0; 4]; SLOTS],
+        known: 0,
+        set: 0,
+        has_run: false,
+        output: Vec::new(),
+    };
     let mut nodes = nodes.into_iter();
     while !nodes.as_slice().is_empty() {
         let len = match first_primitive(nodes.as_slice()) {

@@ -68,7 +68,9 @@ impl Context {
         let len = match payload {
             Payload::Client(len) => return copy(pointer.bytes(len)),
             Payload::Unpacked(len) => len,
-            Payload::Image { format, ty, size, dimensions } => self.unpack.span(format, ty, size, dimensions).unwrap_or(0),
+            Payload::Image { format, ty, size, dimensions } => {
+                self.unpack.span(format, ty, size, dimensions).unwrap_or(0)
+            }
             Payload::Proxy => 0,
         };
         copy(&self.unpack_bytes(pointer, len)?)
@@ -84,7 +86,14 @@ impl Context {
     }
 
     /// Defines a list that draws one character of a window system's font.
-    pub fn define_glyph_list(&mut self, name: u32, size: [i32; 2], origin: [f32; 2], advance: f32, bits: Vec<u8>) -> GlResult {
+    pub fn define_glyph_list(
+        &mut self,
+        name: u32,
+        size: [i32; 2],
+        origin: [f32; 2],
+        advance: f32,
+        bits: Vec<u8>,
+    ) -> GlResult {
         ensure!(!self.is_compiling_list(), InvalidOperation, "a list is open");
         self.define_list(name, vec![Node::Glyph(Box::new(Glyph { size, origin, advance, bits }))]);
         Ok(())
@@ -94,7 +103,7 @@ impl Context {
         self.check_outside_primitive()?;
         self.flush_vertices();
         let Glyph { size: [width, height], origin: [x, y], advance, ref bits } = *glyph;
-        let unpack = PixelStore { alignment: 1, ..PixelStore::default() };
+        let unpack = PixelStore::tight();
         self.with_client_unpack(unpack, |context| context.bitmap(width, height, x, y, advance, 0.0, In::of(bits)))
     }
 }

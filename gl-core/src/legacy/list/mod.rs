@@ -24,8 +24,15 @@ const MAX_RANGE: u32 = 1 << 24;
 
 pub(super) enum Node {
     Call(Box<Call>),
-    Attribute { slot: u8, value: Words, size: u8 },
-    Material { slot: u8, value: Words },
+    Attribute {
+        slot: u8,
+        value: Words,
+        size: u8,
+    },
+    Material {
+        slot: u8,
+        value: Words,
+    },
     Begin(Topology),
     End,
     Baked(Box<Baked>),
@@ -107,7 +114,11 @@ impl Context {
     /// `glNewList`.
     pub fn new_list(&mut self, name: u32, mode: GLenum) -> GlResult {
         ensure!(name != 0, InvalidValue, "list is zero");
-        ensure!(matches!(mode, gl::COMPILE | gl::COMPILE_AND_EXECUTE), InvalidEnum, "mode ({mode:#06x}) is not a list mode");
+        ensure!(
+            matches!(mode, gl::COMPILE | gl::COMPILE_AND_EXECUTE),
+            InvalidEnum,
+            "mode ({mode:#06x}) is not a list mode"
+        );
         ensure!(!self.is_compiling_list(), InvalidOperation, "another list is open");
         self.legacy.lists.open = Some(Box::new(OpenList { name, mode, nodes: Vec::new(), topology: None }));
         Ok(())
@@ -134,7 +145,8 @@ impl Context {
         };
         // Names go up, and gaps are searched only once the top is reached.
         let highest = table.keys().next_back().copied();
-        let Some(last) = highest.into_iter().chain([0]).chain(table.keys().copied()).find(|&last| fits_after(last)) else {
+        let Some(last) = highest.into_iter().chain([0]).chain(table.keys().copied()).find(|&last| fits_after(last))
+        else {
             return Ok(0);
         };
         table.extend((last + 1..=last + range).map(|name| (name, None)));

@@ -68,7 +68,9 @@ impl Context {
                 generator.mode = mode;
             }
             gl::OBJECT_PLANE => generator.planes[0] = Some(parameter.floats),
-            gl::EYE_PLANE => generator.planes[1] = Some(self.legacy.transform.modelview().apply_to_plane(parameter.floats)),
+            gl::EYE_PLANE => {
+                generator.planes[1] = Some(self.legacy.transform.modelview().apply_to_plane(parameter.floats))
+            }
             _ => return Err(parameter.unknown()),
         }
         self.touch_fixed_function();

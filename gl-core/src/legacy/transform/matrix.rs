@@ -63,7 +63,9 @@ impl Matrix {
 
     /// The inverse transpose of the upper left 3x3, from its cofactors.
     pub fn for_normals(&self) -> Self {
-        let cross = |a: [f32; 4], b: [f32; 4]| [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0], 0.0];
+        let cross = |a: [f32; 4], b: [f32; 4]| {
+            [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0], 0.0]
+        };
         let [x, y, z, _] = self.0;
         let cofactors = [cross(y, z), cross(z, x), cross(x, y), [0.0; 4]];
         let scale = 1.0 / (0..3).map(|axis| x[axis] * cofactors[0][axis]).sum::<f32>();
@@ -75,7 +77,8 @@ impl Matrix {
     pub fn inverse(&self) -> Self {
         let [mut left, mut right] = [self, &Self::IDENTITY].map(|matrix| matrix.0.map(|line| line.map(f64::from)));
         for step in 0..4 {
-            let pivot = (step + 1..4).fold(step, |best, line| if left[line][step].abs() > left[best][step].abs() { line } else { best });
+            let pivot = (step + 1..4)
+                .fold(step, |best, line| if left[line][step].abs() > left[best][step].abs() { line } else { best });
             if left[pivot][step] == 0.0 {
                 return Self::IDENTITY;
             }

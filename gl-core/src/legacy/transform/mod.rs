@@ -72,7 +72,11 @@ impl Context {
     /// `glMatrixMode`.
     pub fn matrix_mode(&mut self, mode: GLenum) -> GlResult {
         let is_program = (gl::MATRIX0_ARB..gl::MATRIX0_ARB + MAX_PROGRAM_MATRICES as GLenum).contains(&mode);
-        ensure!(is_program || (gl::MODELVIEW..=gl::TEXTURE).contains(&mode), InvalidEnum, "mode ({mode:#06x}) is not a matrix");
+        ensure!(
+            is_program || (gl::MODELVIEW..=gl::TEXTURE).contains(&mode),
+            InvalidEnum,
+            "mode ({mode:#06x}) is not a matrix"
+        );
         self.legacy.transform.mode = mode;
         Ok(())
     }
@@ -204,7 +208,8 @@ impl Context {
     /// `glClipPlane`.
     pub fn clip_plane(&mut self, plane: GLenum, equation: [f64; 4]) -> GlResult {
         let transform = &mut self.legacy.transform;
-        transform.clip_planes[clip_plane_index(plane)?] = transform.modelview().apply_to_plane(equation.map(f64::to_f32));
+        transform.clip_planes[clip_plane_index(plane)?] =
+            transform.modelview().apply_to_plane(equation.map(f64::to_f32));
         self.dirty |= Dirty::STATE_CONSTANTS;
         Ok(())
     }

@@ -16,24 +16,36 @@ pub(super) struct Combination {
 
 fn combiner(function: Function, arguments: &[(GLenum, GLenum)]) -> Combiner {
     let argument = |index: usize| arguments.get(index).copied().unwrap_or((gl::ZERO, gl::SRC_COLOR));
-    Combiner { function, sources: from_fn(|index| argument(index).0 as u16), operands: from_fn(|index| argument(index).1 as u16), scale: 1 }
+    Combiner {
+        function,
+        sources: from_fn(|index| argument(index).0 as u16),
+        operands: from_fn(|index| argument(index).1 as u16),
+        scale: 1,
+    }
 }
 
 impl Combination {
     /// GL 2.1 tables 3.21 and 3.22.
     pub fn new(environment: &Environment, base_format: GLenum) -> Self {
-        let [previous, texture, constant] = [gl::PREVIOUS, gl::TEXTURE, gl::CONSTANT].map(|source| (source, gl::SRC_COLOR));
+        let [previous, texture, constant] =
+            [gl::PREVIOUS, gl::TEXTURE, gl::CONSTANT].map(|source| (source, gl::SRC_COLOR));
         let [keep, replace] = [previous, texture].map(|argument| combiner(Function::Replace, &[argument]));
-        let [modulate, add] = [Function::Modulate, Function::Add].map(|function| combiner(function, &[previous, texture]));
+        let [modulate, add] =
+            [Function::Modulate, Function::Add].map(|function| combiner(function, &[previous, texture]));
         let blend = combiner(Function::Interpolate, &[constant, previous, texture]);
         let [color, alpha] = match (environment.mode, base_format) {
             (Mode::Combine | Mode::Combine4, _) => {
-                return Self { combiners: environment.combiners, has_four_arguments: environment.mode == Mode::Combine4 };
+                return Self {
+                    combiners: environment.combiners,
+                    has_four_arguments: environment.mode == Mode::Combine4,
+                };
             }
             (Mode::Replace, _) => [replace; 2],
             (Mode::Modulate, _) => [modulate; 2],
             (Mode::Decal, gl::RGB) => [replace, keep],
-            (Mode::Decal, gl::RGBA) => [combiner(Function::Interpolate, &[texture, previous, (gl::TEXTURE, gl::SRC_ALPHA)]), keep],
+            (Mode::Decal, gl::RGBA) => {
+                [combiner(Function::Interpolate, &[texture, previous, (gl::TEXTURE, gl::SRC_ALPHA)]), keep]
+            }
             (Mode::Decal, _) => [keep; 2],
             (Mode::Blend, gl::INTENSITY) => [blend; 2],
             (Mode::Blend, _) => [blend, modulate],
@@ -60,12 +72,18 @@ impl Combination {
             let scale = if is_unscaled { 1 } else { combiner.scale };
             let result = self.combine(combiner.function, channel, argument);
             let result = if scale == 1 { result } else { result * f32::from(scale) };
-            let stays_in_range = scale == 1 && matches!(combiner.function, Function::Replace | Function::Modulate | Function::Interpolate);
+            let stays_in_range = scale == 1
+                && matches!(combiner.function, Function::Replace | Function::Modulate | Function::Interpolate);
             if clamps && !stays_in_range { result.saturate() } else { result }
         })
     }
 
-    fn combine<'a>(&self, function: Function, channel: usize, argument: impl Fn(usize, usize) -> Float<'a>) -> Float<'a> {
+    fn combine<'a>(
+        &self,
+        function: Function,
+        channel: usize,
+        argument: impl Fn(usize, usize) -> Float<'a>,
+    ) -> Float<'a> {
         let arg = |index: usize| argument(index, channel);
         let sum = || if self.has_four_arguments { arg(0) * arg(1) + arg(2) * arg(3) } else { arg(0) + arg(1) };
         match function {

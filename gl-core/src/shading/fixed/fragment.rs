@@ -77,7 +77,8 @@ impl FragmentKey {
     }
 
     pub fn write(&self, code: &Code) {
-        let texels: Vec<Vec4> = self.units.iter().enumerate().map(|(position, unit)| sample(code, position, unit)).collect();
+        let texels: Vec<Vec4> =
+            self.units.iter().enumerate().map(|(position, unit)| sample(code, position, unit)).collect();
         let primary = code.varying(Slot::FRONT_COLOR);
         let mut color = primary;
         for (unit, &texel) in self.units.iter().zip(&texels) {
@@ -88,7 +89,8 @@ impl FragmentKey {
                 gl::CONSTANT => code.state(StateVector::TextureEnvironmentColor(unit.texture.unit)),
                 gl::ONE => [code.constant(1.0); 4],
                 _ => {
-                    let other = self.units.iter().position(|other| gl::TEXTURE0 + GLenum::from(other.texture.unit) == source);
+                    let other =
+                        self.units.iter().position(|other| gl::TEXTURE0 + GLenum::from(other.texture.unit) == source);
                     other.map_or([code.constant(0.0); 4], |position| texels[position])
                 }
             };
@@ -125,7 +127,8 @@ fn sample<'a>(code: &'a Code, position: usize, unit: &Unit) -> Vec4<'a> {
 }
 
 fn fog<'a>(code: &'a Code, mode: FogMode, color: Vec4<'a>) -> Vec4<'a> {
-    let ([distance], [density, _, end, scale]) = (code.varying(Slot::FOG_COORD), code.state(StateVector::FogParameters));
+    let ([distance], [density, _, end, scale]) =
+        (code.varying(Slot::FOG_COORD), code.state(StateVector::FogParameters));
     let clearness = match mode {
         FogMode::Linear => (end - distance) * scale,
         FogMode::Exponential => (density * -LOG2_E * distance).apply(Alu::Exp2),

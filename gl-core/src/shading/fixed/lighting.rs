@@ -76,7 +76,11 @@ impl LightingKey {
         let state = |property| code.state(StateVector::Light { light, property });
         let has = |lights: u8| lights >> light & 1 != 0;
         let position = state(LightProperty::Position);
-        let offset = if has(self.positional) { from_fn(|axis| position[axis] / position[3] - vertex()[axis]) } else { xyz(position) };
+        let offset = if has(self.positional) {
+            from_fn(|axis| position[axis] / position[3] - vertex()[axis])
+        } else {
+            xyz(position)
+        };
         let direction = normalize(offset);
 
         let attenuation = has(self.attenuated).then(|| {
@@ -118,7 +122,9 @@ impl LightingKey {
                     } else {
                         [direction[0], direction[1], direction[2] + 1.0]
                     };
-                    let highlight = dot(normal, normalize(half)).at_least_zero().with(Alu::Pow, material(MaterialProperty::Shininess)[0]);
+                    let highlight = dot(normal, normalize(half))
+                        .at_least_zero()
+                        .with(Alu::Pow, material(MaterialProperty::Shininess)[0]);
                     add(LightProperty::Specular, Some(highlight.only_if(zero, Alu::Less, facing)));
                 }
             }
@@ -128,7 +134,8 @@ impl LightingKey {
             for (property, sum) in kinds.into_iter().zip(sums).filter_map(|(property, sum)| Some((property, sum?))) {
                 let is_separate = property == MaterialProperty::Specular && self.separate_specular;
                 let target = if is_separate { &mut secondary } else { &mut primary };
-                (0..3).for_each(|channel| target[channel] = target[channel] + sum[channel] * material(property)[channel]);
+                (0..3)
+                    .for_each(|channel| target[channel] = target[channel] + sum[channel] * material(property)[channel]);
             }
             (primary[3], secondary[3]) = (material(MaterialProperty::Diffuse)[3], code.constant(1.0));
             let first = [Slot::FRONT_COLOR, Slot::BACK_COLOR][side];

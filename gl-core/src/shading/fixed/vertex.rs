@@ -45,7 +45,9 @@ impl VertexKey {
         let legacy = &context.legacy;
         let generation = |unit: usize, coordinate: usize| {
             let position = GENERATIONS.iter().position(|&mode| mode == legacy.generators[unit][coordinate].mode);
-            position.filter(|_| legacy.enables.generated(unit) >> coordinate & 1 != 0).map_or(0, |position| position as u8 + 1)
+            position
+                .filter(|_| legacy.enables.generated(unit) >> coordinate & 1 != 0)
+                .map_or(0, |position| position as u8 + 1)
         };
         Self {
             lighting: legacy.enables.has(gl::LIGHTING).then(|| LightingKey::new(context)),
@@ -55,7 +57,11 @@ impl VertexKey {
                 (false, false) => NormalLength::Kept,
             },
             generations: from_fn(|unit| {
-                if legacy.enables.generated(unit) == 0 { [0; 4] } else { from_fn(|coordinate| generation(unit, coordinate)) }
+                if legacy.enables.generated(unit) == 0 {
+                    [0; 4]
+                } else {
+                    from_fn(|coordinate| generation(unit, coordinate))
+                }
             }),
             transformed_textures: legacy.transform.transformed_textures,
             fog_distance: (legacy.fog.source == gl::FRAGMENT_DEPTH).then_some(legacy.fog.distance),
@@ -132,7 +138,13 @@ impl VertexKey {
         }
     }
 
-    fn coordinates<'a>(&self, code: &'a Code, unit: usize, eye: impl Fn() -> Vec4<'a>, normal: impl Fn() -> Vec3<'a>) -> Vec4<'a> {
+    fn coordinates<'a>(
+        &self,
+        code: &'a Code,
+        unit: usize,
+        eye: impl Fn() -> Vec4<'a>,
+        normal: impl Fn() -> Vec3<'a>,
+    ) -> Vec4<'a> {
         let reflection = || -> Vec3 {
             let (incident, normal) = (normalize(xyz(eye())), normal());
             let twice = dot(normal, incident) * 2.0;
@@ -140,7 +152,9 @@ impl VertexKey {
         };
         let mut coordinates = code.attribute(attribute::TEX_COORD + unit as u8);
         for (axis, generation) in self.generations[unit].into_iter().enumerate().filter(|entry| entry.1 != 0) {
-            let plane = |eye: bool| code.state(StateVector::TextureGeneration { unit: unit as u8, coordinate: axis as u8, eye });
+            let plane = |eye: bool| {
+                code.state(StateVector::TextureGeneration { unit: unit as u8, coordinate: axis as u8, eye })
+            };
             coordinates[axis] = match GENERATIONS[usize::from(generation) - 1] {
                 Generation::Object => dot(plane(false), code.attribute(attribute::POSITION)),
                 Generation::Eye => dot(plane(true), eye()),
