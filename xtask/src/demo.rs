@@ -14,8 +14,8 @@ pub fn run(profile: dist::Profile) -> Result<()> {
         let scenes = ["jellyfish", "refract", "shadow"].map(|scene| format!("--benchmark={scene}:duration=5"));
         return workspace::run(Command::new("glmark2").arg("--annotate").args(scenes).env("LD_LIBRARY_PATH", folder));
     }
-    let mut command = workspace::cargo();
-    command.args(["run", "--quiet", "--package", "conformance", "--", "--lib"]).arg(folder).arg("screenshot");
+    let mut command = workspace::conformance();
+    command.arg("--lib").arg(folder).arg("screenshot");
     workspace::run(command.arg(workspace::target().join("demo.png")).args([
         "glmark2",
         "--annotate",

@@ -1,5 +1,6 @@
 //! The project's chores: `cargo xtask COMMAND`.
 
+mod checks;
 mod codegen;
 mod coverage;
 mod demo;
@@ -20,6 +21,8 @@ enum Chore {
     Demo(dist::Profile),
     /// Install what the tests need, and run them all.
     Test,
+    /// Check formatting, lints, scripts and generated files.
+    Lint,
     /// Build the driver and write it under every library name.
     Dist {
         #[command(flatten)]
@@ -58,8 +61,7 @@ struct Runner {
 
 impl Runner {
     fn run(&self, name: &str, needed: &[&str]) -> Result<()> {
-        let mut command = workspace::cargo();
-        command.args(["run", "--quiet", "--package", "conformance", "--"]);
+        let mut command = workspace::conformance();
         if !self.arguments.iter().any(|argument| argument == "--help" || argument == "-h") {
             packages::install(needed)?;
             command.arg("--lib").arg(dist::run(self.profile, None)?);
@@ -68,21 +70,11 @@ impl Runner {
     }
 }
 
-fn test() -> Result<()> {
-    packages::install(packages::TESTS)?;
-    let folder = dist::run(dist::Profile { dev: true }, Some(workspace::target().join("test/lib")))?;
-    workspace::run(workspace::cargo().args(["test", "--workspace"]).env("FERROGL_TEST_LIB", &folder))?;
-    coverage::run(Some("2.1"))?;
-    let mut piglit = workspace::cargo();
-    workspace::run(
-        piglit.args(["run", "--package", "conformance", "--", "--lib"]).arg(folder).args(["piglit", "--slice"]),
-    )
-}
-
 fn main() -> Result<()> {
     match Chore::parse() {
         Chore::Demo(profile) => demo::run(profile),
-        Chore::Test => test(),
+        Chore::Test => checks::test(),
+        Chore::Lint => checks::lint(),
         Chore::Dist { profile, output } => dist::run(profile, output).map(|folder| println!("{}", folder.display())),
         Chore::Bench(runner) => runner.run("bench", packages::BENCHMARKS),
         Chore::Piglit(runner) => runner.run("piglit", packages::PIGLIT),

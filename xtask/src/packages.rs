@@ -8,8 +8,10 @@ use crate::workspace;
 
 pub const DEMO: &[&str] = &["glmark2-x11", "libx11-xcb1"];
 pub const SCREENSHOT: &[&str] = &["xvfb"];
+pub const LINTS: &[&str] = &["khronos-api", "shellcheck"];
 pub const PIGLIT: &[&str] = &["piglit", "xvfb", "libx11-xcb1"];
-pub const TESTS: &[&str] = &["khronos-api", "piglit", "xvfb", "libx11-xcb1", "mesa-utils", "glmark2-x11", "binutils"];
+pub const TESTS: &[&str] =
+    &["khronos-api", "piglit", "xvfb", "libx11-xcb1", "mesa-utils", "glmark2-x11", "binutils", "libgl1"];
 pub const BENCHMARKS: &[&str] =
     &["glmark2-x11", "openarena", "xvfb", "libx11-xcb1", "libgl1", "libegl1", "libgl1-mesa-dri"];
 

@@ -26,6 +26,13 @@ pub fn cargo() -> Command {
     command
 }
 
+/// The conformance crate's runners, ready for their arguments.
+pub fn conformance() -> Command {
+    let mut command = cargo();
+    command.args(["run", "--quiet", "--package", "conformance", "--"]);
+    command
+}
+
 pub fn run(command: &mut Command) -> Result<()> {
     let program = command.get_program().to_string_lossy().into_owned();
     let status = command.status().with_context(|| format!("cannot start {program}"))?;

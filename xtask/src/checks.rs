@@ -1,0 +1,36 @@
+//! What CI runs: the lints, then the tests.
+
+use std::fs;
+use std::process::Command;
+
+use anyhow::Result;
+
+use crate::{codegen, coverage, dist, packages, workspace};
+
+pub fn lint() -> Result<()> {
+    packages::install(packages::LINTS)?;
+    workspace::run(workspace::cargo().args(["fmt", "--all", "--check"]))?;
+    let scripts = fs::read_dir(workspace::root().join(".ci"))?.flatten().map(|entry| entry.path());
+    workspace::run(
+        Command::new("shellcheck")
+            .args(scripts.filter(|path| fs::read(path).is_ok_and(|text| text.starts_with(b"#!")))),
+    )?;
+    codegen::run(true)?;
+    workspace::run(workspace::cargo().args([
+        "clippy",
+        "--locked",
+        "--workspace",
+        "--all-targets",
+        "--",
+        "-D",
+        "warnings",
+    ]))
+}
+
+pub fn test() -> Result<()> {
+    packages::install(packages::TESTS)?;
+    coverage::run(Some("2.1"))?;
+    let folder = dist::run(dist::Profile { dev: true }, Some(workspace::target().join("test/lib")))?;
+    workspace::run(workspace::cargo().args(["test", "--workspace"]).env("FERROGL_TEST_LIB", &folder))?;
+    workspace::run(workspace::conformance().arg("--lib").arg(folder).args(["piglit", "--slice"]))
+}
