@@ -3,6 +3,9 @@
 use conformance::gl;
 use conformance::harness::Context;
 
+/// `GL_2D`. The bindings lack the constants that start with a digit.
+const FEEDBACK_2D: u32 = 0x0600;
+
 fn fill() {
     unsafe { gl::Rectf(-1.0, -1.0, 1.0, 1.0) };
 }
@@ -185,7 +188,7 @@ fn feedback_reports_an_evaluated_point_in_window_coordinates() {
     let _context = Context::new(8, 8);
     let mut tokens = [0.0; 8];
     unsafe {
-        gl::FeedbackBuffer(8, gl::GL_2D, tokens.as_mut_ptr());
+        gl::FeedbackBuffer(8, FEEDBACK_2D, tokens.as_mut_ptr());
         gl::RenderMode(gl::FEEDBACK);
         gl::Map1f(gl::MAP1_VERTEX_3, 0.0, 2.0, 3, 3, [-1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 1.0, 0.0, 0.0].as_ptr());
         gl::Enable(gl::MAP1_VERTEX_3);

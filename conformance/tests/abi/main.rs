@@ -5,3 +5,4 @@ mod fixed_function;
 mod immediate;
 mod loading;
 mod programs;
+mod x11;

@@ -1,0 +1,158 @@
+//! GLX and EGL on a private X server. Each test checks what the server itself holds.
+
+use std::ffi::{CString, c_char};
+use std::sync::LazyLock;
+
+use conformance::gl;
+use conformance::harness::{Context, library_folder};
+use conformance::process::XServer;
+use libloading::Library;
+
+const RED: usize = 0xff_0000;
+const GREEN: usize = 0x00_ff00;
+const GLX_RGBA: i32 = 4;
+const GLX_DOUBLEBUFFER: i32 = 5;
+
+static X11: LazyLock<Library> = LazyLock::new(|| unsafe { Library::new("libX11.so.6") }.unwrap());
+static DRIVER: LazyLock<Library> =
+    LazyLock::new(|| unsafe { Library::new(library_folder().join("libGL.so.1")) }.unwrap());
+
+/// Calls a function whose arguments and result all fit in a machine word.
+macro_rules! call {
+    ($library:ident.$name:ident($($argument:expr),*)) => {{
+        let arguments = [$($argument as usize),*];
+        let [a, b, c, d, e, f, g, h, i] = std::array::from_fn(|index| arguments.get(index).copied().unwrap_or(0));
+        type Function = unsafe extern "C" fn(usize, usize, usize, usize, usize, usize, usize, usize, usize) -> usize;
+        unsafe { $library.get::<Function>(stringify!($name).as_bytes()).unwrap()(a, b, c, d, e, f, g, h, i) }
+    }};
+}
+
+struct Desktop {
+    display: usize,
+    window: usize,
+    _server: XServer,
+}
+
+impl Desktop {
+    fn new() -> Self {
+        // It loads the bindings.
+        drop(Context::new(1, 1));
+        let server = XServer::start().unwrap();
+        let name = CString::new(&*server.display).unwrap();
+        let display = call!(X11.XOpenDisplay(name.as_ptr()));
+        let window =
+            call!(X11.XCreateSimpleWindow(display, call!(X11.XDefaultRootWindow(display)), 0, 0, 32, 32, 0, 0, 0));
+        call!(X11.XMapWindow(display, window));
+        Self { display, window, _server: server }
+    }
+
+    fn visual(&self, flags: &[i32]) -> usize {
+        let list = [flags, &[0]].concat();
+        call!(DRIVER.glXChooseVisual(self.display, 0, list.as_ptr()))
+    }
+
+    fn make_current(&self, visual: usize, drawable: usize) {
+        let context = call!(DRIVER.glXCreateContext(self.display, visual, 0, 1));
+        assert_eq!(call!(DRIVER.glXMakeCurrent(self.display, drawable, context)) as u32, 1);
+    }
+
+    fn pixel(&self, drawable: usize, x: i32, y: i32) -> usize {
+        let image = call!(X11.XGetImage(self.display, drawable, x, y, 1, 1, u32::MAX, 2));
+        call!(X11.XGetPixel(image, 0, 0)) & 0xff_ffff
+    }
+}
+
+impl Drop for Desktop {
+    fn drop(&mut self) {
+        call!(X11.XCloseDisplay(self.display));
+    }
+}
+
+fn clear(color: usize) {
+    let [red, green] = [color & RED, color & GREEN].map(|channel| f32::from(channel != 0));
+    unsafe {
+        gl::ClearColor(red, green, 0.0, 1.0);
+        gl::Clear(gl::COLOR_BUFFER_BIT);
+    }
+}
+
+#[test]
+fn a_swap_shows_the_frame_upright_and_the_buffers_follow_a_resize() {
+    let desktop @ Desktop { display, window, .. } = &Desktop::new();
+    desktop.make_current(desktop.visual(&[GLX_RGBA, GLX_DOUBLEBUFFER]), *window);
+    call!(X11.XResizeWindow(*display, *window, 200, 100));
+    unsafe { gl::Viewport(0, 0, 200, 100) };
+    clear(RED);
+    unsafe {
+        gl::Color3f(0.0, 1.0, 0.0);
+        gl::Rectf(-1.0, 0.0, 1.0, 1.0);
+        gl::Finish();
+    }
+    assert_eq!(desktop.pixel(*window, 199, 0), 0);
+    call!(DRIVER.glXSwapBuffers(*display, *window));
+    assert_eq!([desktop.pixel(*window, 199, 0), desktop.pixel(*window, 199, 99)], [GREEN, RED]);
+}
+
+#[test]
+fn a_single_buffered_window_shows_at_a_flush() {
+    let desktop = Desktop::new();
+    desktop.make_current(desktop.visual(&[GLX_RGBA]), desktop.window);
+    clear(GREEN);
+    unsafe { gl::Flush() };
+    assert_eq!(desktop.pixel(desktop.window, 5, 5), GREEN);
+}
+
+#[test]
+fn drawing_outlives_a_destroyed_window_and_a_closed_display() {
+    let desktop = Desktop::new();
+    let display = desktop.display;
+    desktop.make_current(desktop.visual(&[GLX_RGBA]), desktop.window);
+    call!(X11.XDestroyWindow(display, desktop.window));
+    clear(RED);
+    call!(DRIVER.glXSwapBuffers(display, desktop.window));
+    drop(desktop);
+    clear(GREEN);
+    let mut pixel = [0_u8; 4];
+    unsafe {
+        gl::Finish();
+        gl::ReadPixels(0, 0, 1, 1, gl::RGBA, gl::UNSIGNED_BYTE, pixel.as_mut_ptr().cast());
+    }
+    assert_eq!(pixel, [0, 255, 0, 255]);
+}
+
+#[test]
+fn a_pixmap_keeps_what_x_drew_and_takes_text_from_an_x_font() {
+    let desktop = Desktop::new();
+    let display = desktop.display;
+    let pixmap = call!(X11.XCreatePixmap(display, desktop.window, 16, 16, 24));
+    let pen = call!(X11.XCreateGC(display, pixmap, 0, 0));
+    call!(X11.XSetForeground(display, pen, RED));
+    call!(X11.XFillRectangle(display, pixmap, pen, 0, 0, 16, 16));
+    let visual = desktop.visual(&[GLX_RGBA]);
+    desktop.make_current(visual, call!(DRIVER.glXCreateGLXPixmap(display, visual, pixmap)));
+
+    let name: *const c_char = c"fixed".as_ptr();
+    call!(DRIVER.glXUseXFont(call!(X11.XLoadFont(display, name)), b'L', 1, 1));
+    unsafe {
+        gl::Color3f(0.0, 1.0, 0.0);
+        gl::WindowPos2i(2, 2);
+        gl::CallList(1);
+        gl::Finish();
+    }
+    let inked = |y: i32| (0..16).filter(|&x| desktop.pixel(pixmap, x, y) == GREEN).count();
+    assert_eq!((desktop.pixel(pixmap, 15, 15), inked(8), inked(13)), (RED, 1, 5));
+}
+
+#[test]
+fn egl_draws_to_a_window() {
+    let desktop = Desktop::new();
+    let display = call!(DRIVER.eglGetDisplay(desktop.display));
+    assert_eq!(call!(DRIVER.eglInitialize(display, 0, 0)) as u32, 1);
+    let (mut config, mut count) = (0_usize, 0);
+    call!(DRIVER.eglChooseConfig(display, 0, &raw mut config, 1, &raw mut count));
+    let surface = call!(DRIVER.eglCreateWindowSurface(display, config, desktop.window, 0));
+    call!(DRIVER.eglMakeCurrent(display, surface, surface, call!(DRIVER.eglCreateContext(display, config, 0, 0))));
+    clear(GREEN);
+    assert_eq!(call!(DRIVER.eglSwapBuffers(display, surface)) as u32, 1);
+    assert_eq!(desktop.pixel(desktop.window, 31, 31), GREEN);
+}
