@@ -1,1 +1,69 @@
 //! The GLSL compiler and linker.
+//!
+//! [`compile`] preprocesses a source (`preprocess`), parses it with glsl-lang (`syntax`) and checks it (`check`) into
+//! a typed tree (`tree`). [`link`] joins the trees of each stage, lays out their interfaces (`link`), and inlines
+//! `main` into IR (`lower`). Every feature has a gate (`language`) that names the versions and extensions that have
+//! it, and no input can exceed the bounds in `bounds`.
+#![forbid(unsafe_code)]
+
+mod bounds;
+mod builtins;
+mod check;
+mod extension;
+mod language;
+mod limits;
+mod link;
+mod log;
+mod lower;
+mod preprocess;
+mod program;
+mod qualifiers;
+mod syntax;
+mod tree;
+mod types;
+
+pub use extension::Extensions;
+pub use limits::Limits;
+pub use link::LinkOptions;
+pub use program::*;
+use shader_ir::Stage;
+pub use types::{BasicType, Numeric, Opaque, TextureType};
+
+/// glsl-lang drops its syntax tree by recursion, which can go one level deeper with each token.
+const STACK_BYTES_PER_TOKEN: usize = 256;
+
+/// What a context offers to its shaders.
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// The newest desktop version, such as 120, or 0 for none.
+    pub max_version: u16,
+    /// The newest version of GLSL ES, or 0 for none.
+    pub max_es_version: u16,
+    pub compatibility: bool,
+    pub extensions: Extensions,
+    pub limits: Limits,
+}
+
+/// The result of a compile or a link, if it succeeded, and its info log.
+pub struct Outcome<T> {
+    pub value: Option<T>,
+    pub log: String,
+}
+
+/// A shader that has compiled.
+pub struct Shader(tree::Unit);
+
+pub fn compile(stage: Stage, source: &[u8], options: &Options) -> Outcome<Shader> {
+    let mut log = log::Log::default();
+    let unit = preprocess::preprocess(stage, source, options, &mut log).and_then(|source| {
+        bounds::on_large_stack(source.tokens.len() * STACK_BYTES_PER_TOKEN, || {
+            check::check(&syntax::parse(&source.tokens, &source.language)?, &source, &options.limits)
+        })
+    });
+    log.finish(unit.map(Shader))
+}
+
+pub fn link(shaders: &[&Shader], options: &LinkOptions, limits: &Limits) -> Outcome<Program> {
+    let units: Vec<&tree::Unit> = shaders.iter().map(|shader| &shader.0).collect();
+    log::Log::default().finish(bounds::on_large_stack(0, || link::link(&units, options, limits)))
+}

@@ -1,0 +1,42 @@
+//! The compiler's own bounds, which keep any input from exhausting the stack, memory or time.
+//! docs/shaders.md lists them for users.
+
+use crate::log::{Result, error};
+
+/// Tokens in a shader, before and after macro expansion.
+pub const MAX_TOKENS: usize = 2 << 20;
+/// Tokens that macro expansion may copy, counting the ones that are expanded again.
+pub const MAX_EXPANSION_WORK: usize = 4 << 20;
+/// Macro calls within macro arguments, and parentheses or signs in `#if`.
+pub const MAX_PREPROCESSOR_NESTING: usize = 64;
+/// Bytes in a name or a number.
+pub const MAX_TOKEN_LENGTH: usize = 1024;
+/// Expressions and statements within each other. Each term of a sum counts as a level.
+pub const MAX_SYNTAX_DEPTH: u32 = 4096;
+/// The same, once functions are inlined.
+pub const MAX_INLINED_DEPTH: u32 = 2 * MAX_SYNTAX_DEPTH;
+/// Branches and loops within each other, once functions are inlined.
+pub const MAX_CONTROL_DEPTH: u32 = 256;
+/// Arrays and structures within each other.
+pub const MAX_TYPE_DEPTH: u32 = 32;
+/// Scalars in one value of any type.
+pub const MAX_TYPE_SCALARS: u32 = 1 << 24;
+/// Words in all the arrays of one stage that are neither constant nor uniform.
+pub const MAX_ARRAY_WORDS: usize = 1 << 18;
+/// Functions with one name.
+pub const MAX_OVERLOADS: usize = 1024;
+/// Scalars that the expressions of one stage may produce, once functions are inlined.
+pub const MAX_STAGE_WORK: usize = 4 << 20;
+
+/// Room for the recursion that the depths above allow.
+const BASE_STACK_BYTES: usize = 32 << 20;
+
+/// Runs `job` on a stack of its own, since the caller's may be small. A panic becomes an error.
+pub fn on_large_stack<T: Send>(extra_bytes: usize, job: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    std::thread::scope(|scope| {
+        let builder = std::thread::Builder::new().name("ferrogl-glsl".into());
+        let thread = builder.stack_size(BASE_STACK_BYTES + extra_bytes).spawn_scoped(scope, job);
+        let thread = thread.map_err(|cause| error!("the compiler could not start its thread: {cause}"))?;
+        thread.join().unwrap_or_else(|_| Err(error!("internal compiler error")))
+    })
+}

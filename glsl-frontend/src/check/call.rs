@@ -1,0 +1,230 @@
+//! Function calls and the choice among overloads (GLSL 4.60 §6.1).
+
+use std::cmp::Ordering;
+
+use glsl_lang::ast::{self, ExprData, FunIdentifierData};
+use lang_util::SmolStr;
+use shader_ir::Stage;
+
+use super::Checker;
+use super::scope::{Namespace, Symbol};
+use super::type_specifier::defines_struct;
+use crate::builtins::{self, Demand, Overload};
+use crate::language::gates;
+use crate::log::{Result, error, fail, require};
+use crate::qualifiers::{Storage, memory};
+use crate::tree::{Arguments, ExprId, ExprKind, FunctionId, Parameter};
+use crate::types::{Scalar, Type, builtin_type, contents};
+
+#[derive(Clone, Copy)]
+enum Callee {
+    User(FunctionId),
+    Builtin(&'static Overload),
+}
+
+/// How an argument must be converted to suit a parameter.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fit {
+    Exact,
+    FloatToDouble,
+    IntegerToFloat,
+    IntegerToDouble,
+    Other,
+}
+
+impl Fit {
+    fn is_better_than(self, other: Self) -> bool {
+        self != other
+            && match self {
+                Self::Exact => true,
+                Self::FloatToDouble => other != Self::Exact,
+                Self::IntegerToFloat => other == Self::IntegerToDouble,
+                _ => false,
+            }
+    }
+}
+
+type Fits = smallvec::SmallVec<[Fit; 8]>;
+
+fn beats(fits: &Fits, other: &Fits) -> bool {
+    let better_somewhere = |a: &Fits, b: &Fits| a.iter().zip(b).any(|(a, b)| a.is_better_than(*b));
+    better_somewhere(fits, other).cmp(&better_somewhere(other, fits)) == Ordering::Greater
+}
+
+impl Checker<'_> {
+    pub(super) fn call(&mut self, callee: &ast::FunIdentifier, arguments: &[ast::Expr]) -> Result<ExprId> {
+        let name = match &**callee {
+            FunIdentifierData::TypeSpecifier(specifier) => {
+                require!(!defines_struct(specifier), "a structure cannot be defined in a constructor");
+                let ty = self.type_specifier(specifier)?;
+                return self.constructor_call(&ty, arguments);
+            }
+            FunIdentifierData::Expr(callee) => match &***callee {
+                ExprData::Variable(name) => &name.0,
+                ExprData::Dot(base, method) if method.0 == "length" && arguments.is_empty() => {
+                    return self.length(base);
+                }
+                _ => fail!("this cannot be called"),
+            },
+        };
+        if let Some(Symbol::Struct(ty)) = self.scopes.get(Namespace::Ordinary, name).cloned() {
+            return self.constructor_call(&ty, arguments);
+        }
+        let arguments = arguments.iter().map(|argument| self.expression(argument)).collect::<Result<Arguments>>()?;
+        let callee = self.choose_overload(name, &arguments)?;
+        let arguments = self.pass_arguments(callee, &arguments)?;
+        match callee {
+            Callee::User(id) => {
+                self.function.uses.calls.push(id);
+                Ok(self.add(ExprKind::Call(id, arguments), self.unit[id].result.clone()))
+            }
+            Callee::Builtin(overload) => self.builtin_call(name, overload, arguments),
+        }
+    }
+
+    fn constructor_call(&mut self, ty: &Type, arguments: &[ast::Expr]) -> Result<ExprId> {
+        let arguments = arguments.iter().map(|argument| self.value(argument)).collect::<Result<Arguments>>()?;
+        self.construct(ty, arguments)
+    }
+
+    fn parameters(&self, callee: Callee) -> &[Parameter] {
+        match callee {
+            Callee::User(id) => &self.unit[id].parameters,
+            Callee::Builtin(overload) => &overload.parameters,
+        }
+    }
+
+    fn choose_overload(&self, name: &SmolStr, arguments: &[ExprId]) -> Result<Callee> {
+        let own: &[FunctionId] = match self.scopes.get(self.function_namespace(), name) {
+            Some(Symbol::Functions(overloads)) => overloads,
+            Some(_) => fail!("`{name}` is not a function"),
+            None => &[],
+        };
+        // From GLSL 1.20 on, a shader's own function hides every built-in of its name.
+        let hides_builtins = !own.is_empty() && self.has(gates::IMPLICIT_CONVERSIONS);
+        let builtins = if hides_builtins { &[] } else { builtins::overloads(name) };
+        let available = builtins.iter().filter(|overload| self.has(overload.gate)).map(Callee::Builtin);
+        let mut candidates = Vec::new();
+        for callee in own.iter().copied().map(Callee::User).chain(available) {
+            match self.fits(self.parameters(callee), arguments) {
+                Some(fits) if fits.iter().all(|&fit| fit == Fit::Exact) => return Ok(callee),
+                fits => candidates.extend(fits.map(|fits| (callee, fits))),
+            }
+        }
+        let may_rank =
+            own.is_empty() || self.has(gates::WIDE_CONVERSIONS.or(crate::extension::Extension::ARB_gpu_shader_fp64));
+        let is_best = |fits: &Fits| {
+            candidates.iter().all(|(_, other)| std::ptr::eq(fits, other) || may_rank && beats(fits, other))
+        };
+        if let Some((callee, _)) = candidates.iter().find(|(_, fits)| is_best(fits)) {
+            return Ok(*callee);
+        }
+        let types: Vec<String> = arguments.iter().map(|&id| self.unit[id].ty.to_string()).collect();
+        let call = format!("`{name}({})`", types.join(", "));
+        require!(candidates.is_empty(), "the call {call} fits more than one overload");
+        let fitting = builtins.iter().find(|overload| self.fits(&overload.parameters, arguments).is_some());
+        if let Some(gate) = fitting.map(|overload| overload.gate).or(builtin_type(name).map(|row| row.1)) {
+            self.language.need(gate, &call)?;
+        }
+        require!(!own.is_empty() || !builtins.is_empty(), "function `{name}` is not declared");
+        fail!("no overload fits the call {call}")
+    }
+
+    fn fits(&self, parameters: &[Parameter], arguments: &[ExprId]) -> Option<Fits> {
+        if parameters.len() != arguments.len() {
+            return None;
+        }
+        let fit = |(parameter, &argument): (&Parameter, &ExprId)| {
+            let given = &self.unit[argument].ty;
+            let (from, to) = match parameter.qualifiers.storage {
+                _ if *given == parameter.ty => return Some(Fit::Exact),
+                Storage::In => (given, &parameter.ty),
+                Storage::Out => (&parameter.ty, given),
+                _ => return None,
+            };
+            self.converts(from, to).then_some(match (from.numeric()?.scalar, to.numeric()?.scalar) {
+                (Scalar::F32, Scalar::F64) => Fit::FloatToDouble,
+                (_, Scalar::F64) => Fit::IntegerToDouble,
+                (_, Scalar::F32) => Fit::IntegerToFloat,
+                _ => Fit::Other,
+            })
+        };
+        parameters.iter().zip(arguments).map(fit).collect()
+    }
+
+    /// Converts the arguments that are passed in, and checks those that are written.
+    fn pass_arguments(&mut self, callee: Callee, arguments: &[ExprId]) -> Result<Arguments> {
+        let mut passed = Arguments::from_slice(arguments);
+        for (index, argument) in passed.iter_mut().enumerate() {
+            let Parameter { ty, qualifiers } = self.parameters(callee)[index].clone();
+            if qualifiers.storage != Storage::Out {
+                self.check_readable(*argument)?;
+            }
+            if qualifiers.storage.is_written_back() {
+                self.mark_written(*argument)?;
+            } else {
+                *argument = self.convert(*argument, &ty)?.unwrap_or(*argument);
+            }
+            // GLSL 4.60 §4.10: only `restrict` may be dropped from an image.
+            let dropped = self.memory_of(*argument) & !qualifiers.memory & !memory::RESTRICT;
+            require!(
+                dropped == 0 || !ty.contains(contents::IMAGE),
+                "the image's memory qualifiers do not allow this call"
+            );
+        }
+        Ok(passed)
+    }
+
+    fn builtin_call(&mut self, name: &str, overload: &'static Overload, arguments: Arguments) -> Result<ExprId> {
+        for &(index, demand) in &overload.demands {
+            self.check_demand(demand, arguments.get(index).copied())
+                .map_err(|cause| error!("in the call of `{name}`, {}", cause.reason))?;
+        }
+        // Built-in calls are constant expressions from GLSL 1.20 on.
+        let folded = if overload.is_pure() && self.language.version.number != 110 {
+            self.fold(&arguments, |builder, operands| overload.compute(builder, operands))?
+        } else {
+            None
+        };
+        Ok(self.add(folded.map_or(ExprKind::Builtin(overload, arguments), ExprKind::Constant), overload.result.clone()))
+    }
+
+    fn check_demand(&self, demand: Demand, argument: Option<ExprId>) -> Result {
+        let constant = argument.and_then(|id| self.unit.constant(id));
+        let is_within = |low: i32, high: i32| {
+            constant.is_some_and(|bits| bits.iter().all(|&bits| (low..=high).contains(&(bits as i32))))
+        };
+        let storage = argument.and_then(|id| self.unit.root(id)).map(|root| self.unit[root].qualifiers.storage);
+        match demand {
+            Demand::TexelOffset => {
+                let [low, high] = self.limits.texel_offsets;
+                require!(is_within(low, high), "the offset must be a constant from {low} to {high}");
+            }
+            Demand::GatherOffset => {
+                require!(constant.is_some() || self.has(gates::GPU_SHADER5), "the offset must be a constant")
+            }
+            Demand::Constant => require!(constant.is_some(), "the offsets must be constants"),
+            Demand::Component => require!(is_within(0, 3), "the component must be a constant from 0 to 3"),
+            Demand::Stream => {
+                let last = self.limits.vertex_streams as i32 - 1;
+                require!(is_within(0, last), "the stream must be a constant from 0 to {last}");
+            }
+            Demand::Input => require!(storage == Some(Storage::In), "the first argument must be an input"),
+            Demand::Memory => {
+                require!(
+                    matches!(storage, Some(Storage::Buffer | Storage::Shared)),
+                    "the first argument must be a buffer or shared variable"
+                );
+            }
+            Demand::UniformFlow => {
+                let is_in_main = self.function.id.is_some_and(|id| self.unit[id].name == "main");
+                let is_straight = is_in_main && self.function.control_depth == 0 && self.function.return_count == 0;
+                require!(
+                    is_straight || self.stage() != Stage::TessControl,
+                    "it must stand in `main`, outside control flow and before any `return`"
+                );
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,222 @@
+//! Layout qualifiers, and declarations that have nothing else (GLSL 4.60 §4.4).
+
+use glsl_lang::ast::{self, LayoutQualifierSpecData as Spec};
+use shader_ir::{Primitive, Spacing, Stage};
+
+use super::Checker;
+use crate::extension::Extension::*;
+use crate::language::gates::*;
+use crate::language::{CONTROL, EVALUATION, FRAGMENT, GEOMETRY, Gate, NEVER, since};
+use crate::log::{Result, error, fail, require};
+use crate::qualifiers::{BlockLayout, Key, LayoutQualifiers, Qualifiers, Storage};
+use crate::tree::ExprKind;
+use crate::types::Scalar;
+
+/// Far above every limit, and low enough that no sum of offsets overflows.
+const MAX_VALUE: u32 = 1 << 26;
+
+const LOCATIONS: Gate = ATTRIBUTE_LOCATIONS.or(ARB_separate_shader_objects).or(ARB_explicit_uniform_location);
+const BINDINGS: Gate = ANY_QUALIFIER_ORDER
+    .or(ARB_shader_atomic_counters)
+    .or(ARB_shader_storage_buffer_object)
+    .or(ARB_shader_image_load_store);
+const BLOCKS: Gate = UNIFORM_BLOCKS.or(ARB_shader_storage_buffer_object);
+const CONVENTIONS: Gate = since(150, NEVER).or(ARB_fragment_coord_conventions).only_in(FRAGMENT);
+const DEPTH: Gate = since(420, NEVER).or(ARB_conservative_depth).or(AMD_conservative_depth).only_in(FRAGMENT);
+const IN_GEOMETRY: Gate = ALWAYS.only_in(GEOMETRY);
+const IN_EVALUATION: Gate = ALWAYS.only_in(EVALUATION);
+
+/// Each name with its key, the value that it stands for unless it takes one, and its gate.
+#[rustfmt::skip]
+const NAMES: &[(&str, Key, Option<u32>, Gate)] = &[
+    ("location", Key::Location, None, LOCATIONS),
+    ("component", Key::Component, None, ENHANCED_LAYOUTS),
+    ("index", Key::Index, None, since(330, NEVER).or(ARB_explicit_attrib_location)),
+    ("binding", Key::Binding, None, BINDINGS),
+    ("offset", Key::Offset, None, ATOMIC_COUNTERS.or(ARB_enhanced_layouts)),
+    ("align", Key::Align, None, ENHANCED_LAYOUTS),
+    ("shared", Key::BlockLayout, Some(BlockLayout::Shared as u32), BLOCKS),
+    ("packed", Key::BlockLayout, Some(BlockLayout::Packed as u32), BLOCKS),
+    ("std140", Key::BlockLayout, Some(BlockLayout::Std140 as u32), BLOCKS),
+    ("std430", Key::BlockLayout, Some(BlockLayout::Std430 as u32), STORAGE_BLOCKS),
+    ("column_major", Key::RowMajor, Some(0), BLOCKS),
+    ("row_major", Key::RowMajor, Some(1), BLOCKS),
+    ("origin_upper_left", Key::OriginUpperLeft, Some(1), CONVENTIONS),
+    ("pixel_center_integer", Key::PixelCenterInteger, Some(1), CONVENTIONS),
+    ("depth_any", Key::DepthLayout, Some(0), DEPTH),
+    ("depth_greater", Key::DepthLayout, Some(1), DEPTH),
+    ("depth_less", Key::DepthLayout, Some(2), DEPTH),
+    ("depth_unchanged", Key::DepthLayout, Some(3), DEPTH),
+    ("early_fragment_tests", Key::EarlyFragmentTests, Some(1), IMAGES.only_in(FRAGMENT)),
+    ("points", Key::InputPrimitive, Some(Primitive::Points as u32), IN_GEOMETRY),
+    ("lines", Key::InputPrimitive, Some(Primitive::Lines as u32), IN_GEOMETRY),
+    ("lines_adjacency", Key::InputPrimitive, Some(Primitive::LinesAdjacency as u32), IN_GEOMETRY),
+    ("triangles", Key::InputPrimitive, Some(Primitive::Triangles as u32), ALWAYS.only_in(GEOMETRY | EVALUATION)),
+    ("triangles_adjacency", Key::InputPrimitive, Some(Primitive::TrianglesAdjacency as u32), IN_GEOMETRY),
+    ("quads", Key::InputPrimitive, Some(Primitive::Quads as u32), IN_EVALUATION),
+    ("isolines", Key::InputPrimitive, Some(Primitive::Lines as u32), IN_EVALUATION),
+    ("line_strip", Key::OutputPrimitive, Some(Primitive::Lines as u32), IN_GEOMETRY),
+    ("triangle_strip", Key::OutputPrimitive, Some(Primitive::Triangles as u32), IN_GEOMETRY),
+    ("max_vertices", Key::MaxVertices, None, IN_GEOMETRY),
+    ("invocations", Key::Invocations, None, GPU_SHADER5.only_in(GEOMETRY)),
+    ("stream", Key::Stream, None, WIDE_CONVERSIONS.only_in(GEOMETRY)),
+    ("vertices", Key::Vertices, None, ALWAYS.only_in(CONTROL)),
+    ("equal_spacing", Key::Spacing, Some(Spacing::Equal as u32), IN_EVALUATION),
+    ("fractional_even_spacing", Key::Spacing, Some(Spacing::FractionalEven as u32), IN_EVALUATION),
+    ("fractional_odd_spacing", Key::Spacing, Some(Spacing::FractionalOdd as u32), IN_EVALUATION),
+    ("ccw", Key::Clockwise, Some(0), IN_EVALUATION),
+    ("cw", Key::Clockwise, Some(1), IN_EVALUATION),
+    ("point_mode", Key::PointMode, Some(1), IN_EVALUATION),
+    ("local_size_x", Key::LocalSizeX, None, COMPUTE_SHADERS),
+    ("local_size_y", Key::LocalSizeY, None, COMPUTE_SHADERS),
+    ("local_size_z", Key::LocalSizeZ, None, COMPUTE_SHADERS),
+];
+
+#[rustfmt::skip]
+const IMAGE_FORMATS: [&str; 39] = [
+    "rgba32f", "rgba16f", "rg32f", "rg16f", "r11f_g11f_b10f", "r32f", "r16f", "rgba16", "rgb10_a2", "rgba8", "rg16",
+    "rg8", "r16", "r8", "rgba16_snorm", "rgba8_snorm", "rg16_snorm", "rg8_snorm", "r16_snorm", "r8_snorm", "rgba32i",
+    "rgba16i", "rgba8i", "rg32i", "rg16i", "rg8i", "r32i", "r16i", "r8i", "rgba32ui", "rgba16ui", "rgb10_a2ui",
+    "rgba8ui", "rg32ui", "rg16ui", "rg8ui", "r32ui", "r16ui", "r8ui",
+];
+
+const LOCAL_SIZE: [Key; 3] = [Key::LocalSizeX, Key::LocalSizeY, Key::LocalSizeZ];
+
+/// The type of the texels of the image format with this value.
+pub fn format_scalar(format: u32) -> Scalar {
+    match IMAGE_FORMATS[format as usize] {
+        name if name.ends_with("ui") => Scalar::U32,
+        name if name.ends_with('i') => Scalar::I32,
+        _ => Scalar::F32,
+    }
+}
+
+/// Names a key in a message.
+pub fn key_name(key: Key) -> String {
+    let names: Vec<&str> = NAMES.iter().filter(|row| row.1 == key).map(|row| row.0).collect();
+    if names.is_empty() { "an image format".to_owned() } else { format!("`{}`", names.join("/")) }
+}
+
+pub fn allow_only(layout: &LayoutQualifiers, allowed: &[Key], subject: &str) -> Result {
+    match layout.iter().find(|(key, _)| !allowed.contains(key)) {
+        Some((key, _)) => fail!("{} does not apply to {subject}", key_name(key)),
+        None => Ok(()),
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn read_layout(&mut self, layout: &ast::LayoutQualifier, qualifiers: &mut Qualifiers) -> Result {
+        require!(!layout.ids.is_empty(), "a layout qualifier is empty");
+        for id in &layout.ids {
+            let (name, argument) = match &**id {
+                Spec::Shared => ("shared", None),
+                Spec::Identifier(name, argument) => (name.0.as_str(), argument.as_deref()),
+            };
+            let is_es = self.is_es();
+            let is_named = |known: &str| if is_es { known == name } else { known.eq_ignore_ascii_case(name) };
+            let format = || {
+                IMAGE_FORMATS.iter().position(|known| is_named(known)).map(|at| (Key::Format, Some(at as u32), IMAGES))
+            };
+            let row = NAMES.iter().find(|row| is_named(row.0)).map(|row| (row.1, row.2, row.3)).or_else(format);
+            let (mut key, fixed, gate) = row.ok_or_else(|| error!("`{name}` is not a layout qualifier"))?;
+            self.language.need(gate, format_args!("`{name}`"))?;
+            if is_named("points") && qualifiers.storage == Storage::Out {
+                key = Key::OutputPrimitive;
+            }
+            let value = match (fixed, argument) {
+                (Some(value), None) => value,
+                (None, Some(argument)) => self.layout_value(name, argument)?,
+                (Some(_), Some(_)) => fail!("`{name}` takes no value"),
+                (None, None) => fail!("`{name}` needs a value"),
+            };
+            let is_exclusive =
+                matches!(key, Key::InputPrimitive | Key::OutputPrimitive | Key::Spacing | Key::Clockwise);
+            let conflicts = is_exclusive && qualifiers.layout.get(key).is_some_and(|old| old != value);
+            require!(!conflicts, "`{name}` conflicts with an earlier layout qualifier");
+            qualifiers.layout.set(key, value);
+        }
+        Ok(())
+    }
+
+    fn layout_value(&mut self, name: &str, argument: &ast::Expr) -> Result<u32> {
+        if !matches!(**argument, ast::ExprData::IntConst(_) | ast::ExprData::UIntConst(_)) {
+            self.language.need(ENHANCED_LAYOUTS, "an expression in a layout qualifier")?;
+        }
+        let value = self.expression(argument)?;
+        match &self.unit[value].kind {
+            ExprKind::Constant(bits) if self.unit[value].ty.is_index() => {
+                require!(bits[0] <= MAX_VALUE.into(), "the value of `{name}` is negative or too large");
+                Ok(bits[0] as u32)
+            }
+            _ => fail!("the value of `{name}` must be a constant integer"),
+        }
+    }
+
+    /// Checks `layout(…) in;` and its kin.
+    pub(super) fn default_declaration(&mut self, mut qualifiers: Qualifiers) -> Result {
+        use Key::*;
+        let storage = qualifiers.storage;
+        let mut layout = std::mem::take(&mut qualifiers.layout);
+        require!(self.scopes.is_global(), "default qualifiers must be set outside functions");
+        require!(
+            qualifiers == Qualifiers::of(storage),
+            "a declaration with no type takes only a layout and a storage qualifier"
+        );
+        let allowed: &[Key] = match (storage, self.stage()) {
+            (Storage::Uniform | Storage::Buffer, _) => &[BlockLayout, RowMajor],
+            (Storage::In, Stage::Fragment) => &[EarlyFragmentTests],
+            (Storage::In, Stage::Geometry) => &[InputPrimitive, Invocations],
+            (Storage::In, Stage::TessEvaluation) => &[InputPrimitive, Spacing, Clockwise, PointMode],
+            (Storage::In, Stage::Compute) => &LOCAL_SIZE,
+            (Storage::Out, Stage::Geometry) => &[OutputPrimitive, MaxVertices, Stream],
+            (Storage::Out, Stage::TessControl) => &[Vertices],
+            _ => fail!("this declaration declares nothing"),
+        };
+        allow_only(&layout, allowed, "this declaration")?;
+        self.check_layout_limits(&layout)?;
+        check_block_layout(&layout, storage)?;
+        if self.stage() == Stage::Compute && storage == Storage::In {
+            LOCAL_SIZE.iter().for_each(|&key| layout.set(key, layout.get(key).unwrap_or(1)));
+        }
+        let mut of_stage = LayoutQualifiers::default();
+        for (key, value) in layout.iter() {
+            let is_default = matches!(key, BlockLayout | RowMajor | Stream);
+            if is_default { self.default_layouts.entry(storage).or_default() } else { &mut of_stage }.set(key, value);
+        }
+        self.unit
+            .layout
+            .merge(&of_stage)
+            .map_err(|key| error!("{} conflicts with an earlier declaration", key_name(key)))?;
+        self.size_per_vertex_arrays()
+    }
+
+    pub(super) fn check_layout_limits(&self, layout: &LayoutQualifiers) -> Result {
+        let limits = self.limits;
+        for (key, value) in layout.iter() {
+            let range = match key {
+                Key::MaxVertices => 0..=limits.geometry_output_vertices,
+                Key::Invocations => 1..=limits.geometry_invocations,
+                Key::Stream => 0..=limits.vertex_streams.saturating_sub(1),
+                Key::Vertices => 1..=limits.patch_vertices,
+                Key::LocalSizeX => 1..=limits.work_group_size[0],
+                Key::LocalSizeY => 1..=limits.work_group_size[1],
+                Key::LocalSizeZ => 1..=limits.work_group_size[2],
+                Key::Component => 0..=3,
+                Key::Index => 0..=1,
+                _ => continue,
+            };
+            require!(range.contains(&value), "{} must be from {} to {}", key_name(key), range.start(), range.end());
+        }
+        let invocations: u64 = LOCAL_SIZE.iter().map(|&key| u64::from(layout.get(key).unwrap_or(1))).product();
+        let most = limits.work_group_invocations;
+        require!(invocations <= most.into(), "the work group has more than {most} invocations");
+        require!(layout.get(Key::Align).is_none_or(u32::is_power_of_two), "`align` must be a power of two");
+        Ok(())
+    }
+}
+
+pub fn check_block_layout(layout: &LayoutQualifiers, storage: Storage) -> Result {
+    let is_std430 = layout.get(Key::BlockLayout) == Some(BlockLayout::Std430 as u32);
+    require!(!is_std430 || storage == Storage::Buffer, "`std430` applies only to buffer blocks");
+    Ok(())
+}

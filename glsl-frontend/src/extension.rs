@@ -1,0 +1,79 @@
+//! The extensions that the language knows. A context chooses which of them it offers.
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Family {
+    Desktop,
+    Es,
+    Both,
+}
+
+macro_rules! extensions {
+    ($($family:ident: $($name:ident)*;)*) => {
+        #[allow(non_camel_case_types, reason = "these are the registry's names")]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Extension { $($($name,)*)* }
+
+        const TABLE: &[(Extension, &str, Family)] =
+            &[$($((Extension::$name, concat!("GL_", stringify!($name)), Family::$family),)*)*];
+    };
+}
+
+extensions! {
+    Desktop:
+        AMD_conservative_depth AMD_shader_stencil_export AMD_shader_trinary_minmax AMD_vertex_shader_layer
+        AMD_vertex_shader_viewport_index ARB_arrays_of_arrays ARB_compatibility ARB_compute_shader
+        ARB_conservative_depth ARB_cull_distance ARB_derivative_control ARB_draw_buffers ARB_draw_instanced
+        ARB_enhanced_layouts ARB_explicit_attrib_location ARB_explicit_uniform_location
+        ARB_fragment_coord_conventions ARB_fragment_layer_viewport ARB_gpu_shader5 ARB_gpu_shader_fp64
+        ARB_sample_shading ARB_separate_shader_objects ARB_shader_atomic_counters ARB_shader_bit_encoding
+        ARB_shader_draw_parameters ARB_shader_image_load_store ARB_shader_image_size ARB_shader_stencil_export
+        ARB_shader_storage_buffer_object ARB_shader_texture_image_samples ARB_shader_texture_lod
+        ARB_shader_viewport_layer_array ARB_shading_language_420pack ARB_shading_language_packing
+        ARB_tessellation_shader ARB_texture_cube_map_array ARB_texture_gather ARB_texture_multisample
+        ARB_texture_query_levels ARB_texture_query_lod ARB_texture_rectangle ARB_uniform_buffer_object
+        ARB_vertex_attrib_64bit ARB_viewport_array EXT_texture_array;
+    Es:
+        EXT_draw_buffers EXT_frag_depth EXT_shader_texture_lod EXT_shadow_samplers OES_standard_derivatives
+        OES_texture_3D;
+    Both:
+        EXT_draw_instanced EXT_shader_integer_mix;
+}
+
+/// A set of language extensions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Extensions(u128);
+
+impl Extensions {
+    pub(crate) const NONE: Self = Self(0);
+
+    /// The extensions whose names, such as `GL_ARB_draw_buffers`, pass `is_offered`.
+    pub fn matching(is_offered: impl Fn(&str) -> bool) -> Self {
+        TABLE.iter().filter(|row| is_offered(row.1)).fold(Self::NONE, |set, row| set.with(row.0))
+    }
+
+    pub(crate) const fn with(self, extension: Extension) -> Self {
+        Self(self.0 | 1 << extension as u32)
+    }
+
+    pub(crate) fn without(self, extension: Extension) -> Self {
+        Self(self.0 & !(1 << extension as u32))
+    }
+
+    pub(crate) fn contains(self, extension: Extension) -> bool {
+        self.0 >> extension as u32 & 1 != 0
+    }
+
+    pub(crate) fn intersects(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    /// The members that apply to GLSL ES, or to desktop GLSL.
+    pub(crate) fn of_family(self, es: bool) -> Self {
+        let other = if es { Family::Desktop } else { Family::Es };
+        TABLE.iter().filter(|row| row.2 == other).fold(self, |set, row| set.without(row.0))
+    }
+
+    pub(crate) fn iter(self) -> impl Iterator<Item = (Extension, &'static str)> {
+        TABLE.iter().filter(move |row| self.contains(row.0)).map(|row| (row.0, row.1))
+    }
+}

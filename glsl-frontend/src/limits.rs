@@ -1,0 +1,154 @@
+//! The limits that a context sets on its shaders, and the built-in constants that report them (GLSL 4.60 §7.3).
+
+use crate::extension::Extension::*;
+use crate::language::gates::*;
+use crate::language::{Gate, NEVER, since};
+
+/// Counts that the spec gives for each stage are the same for all of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    pub lights: u32,
+    pub texture_coordinates: u32,
+    pub clip_distances: u32,
+    pub vertex_attributes: u32,
+    pub draw_buffers: u32,
+    pub dual_source_draw_buffers: u32,
+    pub uniform_components: u32,
+    pub uniform_locations: u32,
+    pub varying_components: u32,
+    pub patch_components: u32,
+    pub stage_textures: u32,
+    pub combined_textures: u32,
+    pub texel_offsets: [i32; 2],
+    pub stage_uniform_blocks: u32,
+    pub uniform_bindings: u32,
+    pub uniform_block_bytes: u32,
+    pub stage_storage_blocks: u32,
+    pub storage_bindings: u32,
+    pub image_units: u32,
+    pub counter_bindings: u32,
+    pub counter_buffer_bytes: u32,
+    pub geometry_output_vertices: u32,
+    pub geometry_output_components: u32,
+    pub geometry_invocations: u32,
+    pub vertex_streams: u32,
+    pub viewports: u32,
+    pub patch_vertices: u32,
+    pub tessellation_level: u32,
+    pub feedback_buffers: u32,
+    pub feedback_components: u32,
+    pub work_group_count: [u32; 3],
+    pub work_group_size: [u32; 3],
+    pub work_group_invocations: u32,
+    pub shared_bytes: u32,
+}
+
+impl Limits {
+    /// What the IR's slots and locations have room for, and at least what OpenGL 4.6 asks.
+    pub const DEFAULT: Self = Self {
+        lights: 8,
+        texture_coordinates: 8,
+        clip_distances: 8,
+        vertex_attributes: 16,
+        draw_buffers: 8,
+        dual_source_draw_buffers: 1,
+        uniform_components: 16384,
+        uniform_locations: 98304,
+        varying_components: 128,
+        patch_components: 120,
+        stage_textures: 32,
+        combined_textures: 96,
+        texel_offsets: [-32, 31],
+        stage_uniform_blocks: 14,
+        uniform_bindings: 84,
+        uniform_block_bytes: 65536,
+        stage_storage_blocks: 16,
+        storage_bindings: 96,
+        image_units: 32,
+        counter_bindings: 8,
+        counter_buffer_bytes: 16384,
+        geometry_output_vertices: 256,
+        geometry_output_components: 1024,
+        geometry_invocations: 32,
+        vertex_streams: 4,
+        viewports: 16,
+        patch_vertices: 32,
+        tessellation_level: 64,
+        feedback_buffers: 4,
+        feedback_components: 64,
+        work_group_count: [65535; 3],
+        work_group_size: [1024, 1024, 64],
+        work_group_invocations: 1024,
+        shared_bytes: 32768,
+    };
+
+    /// The components of the built-in constant of this name, and its gate.
+    pub(crate) fn constant(&self, name: &str) -> Option<(Vec<u32>, Gate)> {
+        const VECTORS: Gate = since(410, 100);
+        const ES_300: Gate = since(NEVER, 300);
+        let (value, gate) = match name.strip_prefix("gl_")? {
+            "MaxLights" => (self.lights, FIXED_FUNCTION),
+            "MaxClipPlanes" => (self.clip_distances, FIXED_FUNCTION),
+            "MaxTextureUnits" | "MaxTextureCoords" => (self.texture_coordinates, FIXED_FUNCTION),
+            "MaxVertexAttribs" => (self.vertex_attributes, ALWAYS),
+            "MaxVertexUniformComponents" | "MaxFragmentUniformComponents" => (self.uniform_components, DESKTOP),
+            "MaxVertexUniformVectors" | "MaxFragmentUniformVectors" => (self.uniform_components / 4, VECTORS),
+            "MaxVaryingFloats" => (self.varying_components, DESKTOP),
+            "MaxVaryingComponents" => (self.varying_components, since(130, NEVER)),
+            "MaxVaryingVectors" => (self.varying_components / 4, VECTORS),
+            "MaxVertexOutputVectors" | "MaxFragmentInputVectors" => (self.varying_components / 4, ES_300),
+            "MaxVertexTextureImageUnits" | "MaxTextureImageUnits" => (self.stage_textures, ALWAYS),
+            "MaxCombinedTextureImageUnits" => (self.combined_textures, ALWAYS),
+            "MaxDrawBuffers" => (self.draw_buffers, ALWAYS),
+            "MaxClipDistances" => (self.clip_distances, since(130, NEVER)),
+            "MaxCullDistances" | "MaxCombinedClipAndCullDistances" => {
+                (self.clip_distances, since(450, NEVER).or(ARB_cull_distance))
+            }
+            "MinProgramTexelOffset" => (self.texel_offsets[0] as u32, V130),
+            "MaxProgramTexelOffset" => (self.texel_offsets[1] as u32, V130),
+            "MaxVertexOutputComponents"
+            | "MaxFragmentInputComponents"
+            | "MaxGeometryInputComponents"
+            | "MaxGeometryOutputComponents"
+            | "MaxGeometryVaryingComponents" => (self.varying_components, INTERFACE_BLOCKS),
+            "MaxGeometryTextureImageUnits" => (self.stage_textures, INTERFACE_BLOCKS),
+            "MaxGeometryOutputVertices" => (self.geometry_output_vertices, INTERFACE_BLOCKS),
+            "MaxGeometryTotalOutputComponents" => (self.geometry_output_components, INTERFACE_BLOCKS),
+            "MaxGeometryUniformComponents" => (self.uniform_components, INTERFACE_BLOCKS),
+            "MaxViewports" => (self.viewports, since(410, NEVER).or(ARB_viewport_array)),
+            "MaxPatchVertices" => (self.patch_vertices, TESSELLATION),
+            "MaxTessGenLevel" => (self.tessellation_level, TESSELLATION),
+            "MaxTessPatchComponents" => (self.patch_components, TESSELLATION),
+            "MaxTessControlInputComponents"
+            | "MaxTessControlOutputComponents"
+            | "MaxTessEvaluationInputComponents"
+            | "MaxTessEvaluationOutputComponents" => (self.varying_components, TESSELLATION),
+            "MaxTessControlTotalOutputComponents" => (self.varying_components * self.patch_vertices, TESSELLATION),
+            "MaxTessControlTextureImageUnits" | "MaxTessEvaluationTextureImageUnits" => {
+                (self.stage_textures, TESSELLATION)
+            }
+            "MaxTessControlUniformComponents" | "MaxTessEvaluationUniformComponents" => {
+                (self.uniform_components, TESSELLATION)
+            }
+            "MaxAtomicCounterBindings" => (self.counter_bindings, ATOMIC_COUNTERS),
+            "MaxAtomicCounterBufferSize" => (self.counter_buffer_bytes, ATOMIC_COUNTERS),
+            "MaxImageUnits" => (self.image_units, IMAGES),
+            "MaxComputeWorkGroupCount" => return Some((self.work_group_count.to_vec(), COMPUTE_SHADERS)),
+            "MaxComputeWorkGroupSize" => return Some((self.work_group_size.to_vec(), COMPUTE_SHADERS)),
+            "MaxComputeUniformComponents" => (self.uniform_components, COMPUTE_SHADERS),
+            "MaxComputeTextureImageUnits" => (self.stage_textures, COMPUTE_SHADERS),
+            "MaxTransformFeedbackBuffers" => (self.feedback_buffers, ENHANCED_LAYOUTS),
+            "MaxTransformFeedbackInterleavedComponents" => (self.feedback_components, ENHANCED_LAYOUTS),
+            other => {
+                let stages = ["Vertex", "TessControl", "TessEvaluation", "Geometry", "Fragment", "Compute", "Combined"];
+                match stages.iter().find_map(|stage| other.strip_prefix("Max")?.strip_prefix(stage))? {
+                    "AtomicCounters" => (self.counter_buffer_bytes / 4, ATOMIC_COUNTERS),
+                    "AtomicCounterBuffers" => (self.counter_bindings, ATOMIC_COUNTERS),
+                    "ImageUniforms" => (self.image_units, IMAGES),
+                    _ => return None,
+                }
+            }
+        };
+        Some((vec![value], gate))
+    }
+}

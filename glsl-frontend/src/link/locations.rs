@@ -1,0 +1,116 @@
+//! Gives vertex inputs and fragment outputs their locations (GL 4.6 §11.1.1, §15.2.3).
+
+use std::cmp::Reverse;
+
+use shader_ir::Slot;
+
+use super::{Global, LinkOptions, MergedStage, Port};
+use crate::builtins::Binding;
+use crate::log::{Result, error, require};
+use crate::qualifiers::{Key, Storage};
+use crate::tree::Variable;
+use crate::types::{Packing, Type};
+use crate::{InterfaceVariable, Limits};
+
+/// The components in use at each location, as four bits.
+struct Locations(Vec<u8>);
+
+impl Locations {
+    /// Takes `given`, or else the first free run. Gives the location, and whether it was in use already.
+    fn claim(&mut self, variable: &Variable, given: Option<u32>) -> Result<(u32, bool)> {
+        let (count, most) = (location_count(&variable.ty), self.0.len());
+        let free_run = || self.0.windows(count).position(|run| run.iter().all(|&used| used == 0));
+        let first = given.map(|location| location as usize).or_else(free_run).filter(|first| first + count <= most);
+        let first = first.ok_or_else(|| error!("`{}` does not fit in the {most} locations", variable.name))?;
+        let words =
+            variable.ty.innermost().numeric().map_or(4, |numeric| usize::from(numeric.rows) * numeric.scalar.words());
+        let mask = ((1_u8 << words.min(4)) - 1) << component(variable);
+        let run = &mut self.0[first..][..count];
+        let overlaps = run.iter().any(|used| used & mask != 0);
+        run.iter_mut().for_each(|used| *used |= mask);
+        Ok((first as u32, overlaps))
+    }
+}
+
+fn location_count(ty: &Type) -> usize {
+    (Packing::Attributes.size(ty, false) / 8) as usize
+}
+
+fn component(variable: &Variable) -> u32 {
+    variable.qualifiers.layout.get(Key::Component).unwrap_or(0)
+}
+
+fn reflect(variable: &Variable, location: Option<u32>, index: u32) -> Option<InterfaceVariable> {
+    let (name, array_len) = (variable.name.to_string(), variable.ty.is_array().then(|| variable.ty.instances()));
+    Some(InterfaceVariable { name, ty: variable.ty.innermost().numeric()?, array_len, location, index })
+}
+
+pub fn assign_attributes(
+    stage: &mut MergedStage,
+    options: &LinkOptions,
+    limits: &Limits,
+) -> Result<Vec<InterfaceVariable>> {
+    let may_alias = !stage.version().es;
+    let given = |variable: &Variable| match variable.builtin {
+        Some(Binding::Attribute(location)) => Some(location.into()),
+        _ => variable
+            .qualifiers
+            .layout
+            .get(Key::Location)
+            .or(options.attribute_locations.get(variable.name.as_str()).copied()),
+    };
+    let is_input = |global: &&mut Global| global.is_active && global.variable.qualifiers.storage == Storage::In;
+    let mut inputs: Vec<&mut Global> = stage.globals.iter_mut().filter(is_input).collect();
+    // Large ones go first, while there are still long runs.
+    inputs.sort_by_key(|global| (given(&global.variable).is_none(), Reverse(location_count(&global.variable.ty))));
+    let (mut locations, mut attributes) = (Locations(vec![0; limits.vertex_attributes as usize]), Vec::new());
+    for Global { variable, port, .. } in inputs {
+        let mut location = given(variable);
+        // `gl_Vertex` is generic attribute 0.
+        if variable.builtin.is_none() || location == Some(0) {
+            let (first, overlaps) = locations.claim(variable, location)?;
+            require!(may_alias || !overlaps, "the location of attribute `{}` is taken", variable.name);
+            location = Some(first);
+        }
+        *port = location.map_or(Port::None, |location| Port::Attribute(location * 8 + component(variable)));
+        attributes.extend(reflect(variable, location.filter(|_| variable.builtin.is_none()), 0));
+    }
+    Ok(attributes)
+}
+
+pub fn assign_outputs(
+    stage: &mut MergedStage,
+    options: &LinkOptions,
+    limits: &Limits,
+) -> Result<Vec<InterfaceVariable>> {
+    let is_es = stage.version().es;
+    let given = |variable: &Variable| {
+        let layout = &variable.qualifiers.layout;
+        let bound = |name: &str| options.output_locations.get(name).copied();
+        let in_shader = layout.get(Key::Location).map(|location| (location, layout.get(Key::Index).unwrap_or(0)));
+        in_shader.or_else(|| bound(&variable.name)).or_else(|| bound(&format!("{}[0]", variable.name)))
+    };
+    let is_output =
+        |global: &&mut Global| global.variable.builtin.is_none() && global.variable.qualifiers.storage == Storage::Out;
+    let mut globals: Vec<&mut Global> = stage.globals.iter_mut().filter(is_output).collect();
+    globals.sort_by_key(|global| given(&global.variable).is_none());
+    let needs_locations = is_es && globals.len() > 1;
+    let mut by_index =
+        [limits.draw_buffers, limits.dual_source_draw_buffers].map(|count| Locations(vec![0; count as usize]));
+    let mut outputs = Vec::new();
+    for Global { variable, port, .. } in globals {
+        let (location, index) = given(variable).unzip();
+        require!(
+            location.is_some() || !needs_locations,
+            "output `{}` needs a location, since there are several",
+            variable.name
+        );
+        let index = index.unwrap_or(0).min(1);
+        let (location, overlaps) = by_index[index as usize].claim(variable, location)?;
+        require!(!overlaps, "the location of output `{}` is taken", variable.name);
+        let first = if index == 0 { Slot::FRAG_COLOR } else { Slot::FRAG_COLOR_SECOND };
+        *port = Port::Slots(first.offset((location * 4 + component(variable)) as usize), Packing::Locations);
+        outputs.extend(reflect(variable, Some(location), index));
+    }
+    Ok(outputs)
+}

@@ -1,0 +1,342 @@
+//! Joins the shader objects of one stage: their global variables, functions and layouts (GLSL 4.60 §4.2, §6.1).
+
+use lang_util::SmolStr;
+use rustc_hash::{FxHashMap, FxHashSet};
+use shader_ir::Stage;
+
+use super::{Port, is_per_vertex, per_vertex_len};
+use crate::Limits;
+use crate::check::key_name;
+use crate::language::{Version, stage_name};
+use crate::log::{Result, error, fail, require};
+use crate::qualifiers::{Key, LayoutQualifiers, Storage};
+use crate::tree::{FunctionId, Unit, Uses, Variable, VariableId};
+use crate::types::{Field, Type, UNSIZED};
+
+/// A function, by the position of its shader and its place in it.
+pub type FunctionRef = (usize, FunctionId);
+
+pub struct Global {
+    pub variable: Variable,
+    /// Whether `main` or a function that it reaches names it.
+    pub is_active: bool,
+    pub port: Port,
+}
+
+pub struct MergedStage<'a> {
+    pub stage: Stage,
+    pub units: Vec<&'a Unit>,
+    pub globals: Vec<Global>,
+    /// The position in `globals` of each shader's global variables.
+    pub global_of: FxHashMap<(usize, VariableId), usize>,
+    /// The definition of each function that has one.
+    pub definitions: FxHashMap<FunctionRef, FunctionRef>,
+    pub main: FunctionRef,
+    pub layout: LayoutQualifiers,
+}
+
+impl<'a> MergedStage<'a> {
+    pub fn new(units: Vec<&'a Unit>, limits: &Limits) -> Result<Self> {
+        let stage = units[0].language.stage;
+        let definitions = find_definitions(&units)?;
+        let main = definitions.values().copied().find(|&(unit, id)| units[unit][id].name == "main");
+        let main = main.ok_or_else(|| error!("the {} shader has no `main`", stage_name(stage)))?;
+        let (globals, global_of, layout) = Default::default();
+        let mut merged = Self { stage, units, globals, global_of, definitions, main, layout };
+        merged.merge_layouts()?;
+        merged.merge_globals()?;
+        merged.check_recursion()?;
+        merged.mark_active()?;
+        merged.size_arrays(limits)?;
+        merged.check_outputs(limits)?;
+        Ok(merged)
+    }
+
+    /// The newest of its shaders' versions.
+    pub fn version(&self) -> Version {
+        let first = self.units[0].language.version;
+        Version { number: self.units.iter().map(|unit| unit.language.version.number).fold(0, u16::max), ..first }
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = &Variable> + Clone {
+        self.globals.iter().map(|global| &global.variable)
+    }
+
+    fn merge_layouts(&mut self) -> Result {
+        let name = stage_name(self.stage);
+        for unit in &self.units {
+            self.layout
+                .merge(&unit.layout)
+                .map_err(|key| error!("the {name} shaders disagree on {}", key_name(key)))?;
+        }
+        let needed: &[Key] = match self.stage {
+            Stage::Geometry => &[Key::InputPrimitive, Key::OutputPrimitive, Key::MaxVertices],
+            Stage::TessControl => &[Key::Vertices],
+            Stage::TessEvaluation => &[Key::InputPrimitive],
+            Stage::Compute => &[Key::LocalSizeX],
+            Stage::Vertex | Stage::Fragment => &[],
+        };
+        match needed.iter().find(|&&key| !self.layout.has(key)) {
+            Some(&key) => fail!("the {name} shader does not declare {}", key_name(key)),
+            None => Ok(()),
+        }
+    }
+
+    fn merge_globals(&mut self) -> Result {
+        let mut by_name = FxHashMap::<(Option<Storage>, &SmolStr), usize>::default();
+        for (unit_index, &unit) in self.units.iter().enumerate() {
+            for (index, variable) in unit.variables.iter().enumerate().filter(|(_, variable)| variable.is_global) {
+                let key = (variable.block().map(|_| variable.qualifiers.storage), variable.link_name());
+                let position = *by_name.entry(key).or_insert(self.globals.len());
+                match self.globals.get_mut(position) {
+                    Some(global) => merge_variable(&mut global.variable, variable, true)?,
+                    None => {
+                        self.globals.push(Global { variable: variable.clone(), is_active: false, port: Port::None })
+                    }
+                }
+                self.global_of.insert((unit_index, VariableId(index)), position);
+            }
+        }
+        check_member_names(self.variables())
+    }
+
+    fn uses(&self, (unit, id): FunctionRef) -> Option<&'a Uses> {
+        self.units[unit][id].body.as_ref().map(|body| &body.uses)
+    }
+
+    /// GLSL 4.60 §6.1.1: recursion is barred even where it can never run.
+    fn check_recursion(&self) -> Result {
+        let mut is_finished = FxHashMap::<FunctionRef, bool>::default();
+        // A function is on the stack twice: to be entered, and below that to be left.
+        let mut stack: Vec<(FunctionRef, bool)> =
+            self.definitions.values().map(|&function| (function, false)).collect();
+        while let Some((function @ (unit, id), is_leaving)) = stack.pop() {
+            match is_finished.get(&function) {
+                _ if is_leaving => _ = is_finished.insert(function, true),
+                Some(true) => {}
+                Some(false) => fail!("function `{}` is recursive", self.units[unit][id].name),
+                None => {
+                    is_finished.insert(function, false);
+                    stack.push((function, true));
+                    let calls = self.uses(function).into_iter().flat_map(|uses| &uses.calls);
+                    stack.extend(
+                        calls
+                            .filter_map(|&callee| self.definitions.get(&(unit, callee)))
+                            .map(|&callee| (callee, false)),
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn mark_active(&mut self) -> Result {
+        let mut pending: Vec<(usize, &Uses)> =
+            self.units.iter().map(|&unit| &unit.initializer_uses).enumerate().collect();
+        pending.extend(self.uses(self.main).map(|uses| (self.main.0, uses)));
+        let mut reached = FxHashSet::default();
+        while let Some((unit, uses)) = pending.pop() {
+            for &variable in &uses.globals {
+                self.globals[self.global_of[&(unit, variable)]].is_active = true;
+            }
+            for &callee in &uses.calls {
+                let definition = self.definitions.get(&(unit, callee));
+                let &definition = definition
+                    .ok_or_else(|| error!("function `{}` has no definition", self.units[unit][callee].name))?;
+                if reached.insert(definition) {
+                    pending.extend(self.uses(definition).map(|uses| (definition.0, uses)));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Settles the per-vertex dimensions, and the sizes that the stage's own variables leave open.
+    fn size_arrays(&mut self, limits: &Limits) -> Result {
+        for Global { variable, .. } in &mut self.globals {
+            let storage = variable.qualifiers.storage;
+            if let Type::Array(element, declared) = &variable.ty
+                && is_per_vertex(self.stage, &variable.qualifiers)
+                && let Some(len) = per_vertex_len(self.stage, storage, &self.layout, limits)
+            {
+                let fits = [UNSIZED, len].contains(declared) && variable.usage.indexed_len <= len;
+                require!(fits, "`{}` must have one element for each of {len} vertices", variable.name);
+                variable.ty = Type::Array(element.clone(), len);
+            }
+            if matches!(storage, Storage::Private | Storage::Shared) {
+                close_sizes(variable)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_outputs(&self, limits: &Limits) -> Result {
+        check_exclusive_outputs(self.variables(), true)?;
+        let output = |name: &str| self.variables().find(|variable| variable.name == name && variable.usage.is_written);
+        let Version { number, es } = self.version();
+        let needs_position = self.stage == Stage::Vertex && !es && number < 140;
+        require!(!needs_position || output("gl_Position").is_some(), "the vertex shader does not write `gl_Position`");
+        let distances = ["gl_ClipDistance", "gl_CullDistance"].into_iter().filter_map(output);
+        let count: u32 = distances.map(|variable| variable.ty.instances().max(variable.usage.indexed_len)).sum();
+        require!(
+            count <= limits.clip_distances,
+            "there are more than {} clip and cull distances",
+            limits.clip_distances
+        );
+        Ok(())
+    }
+}
+
+fn find_definitions(units: &[&Unit]) -> Result<FxHashMap<FunctionRef, FunctionRef>> {
+    let all = || {
+        (0..units.len()).flat_map(|unit| (0..units[unit].functions.len()).map(move |index| (unit, FunctionId(index))))
+    };
+    let function = |(unit, id): FunctionRef| &units[unit][id];
+    let mut bodies = FxHashMap::<&SmolStr, Vec<FunctionRef>>::default();
+    for defined in all().filter(|&one| function(one).body.is_some()) {
+        bodies.entry(&function(defined).name).or_default().push(defined);
+    }
+    let mut definitions = FxHashMap::default();
+    for declared in all() {
+        let crate::tree::Function { name, parameters, result, .. } = function(declared);
+        let overloads = bodies.get(name).into_iter().flatten();
+        let mut matches =
+            overloads.filter(|&&other| function(other).takes(parameters.iter().map(|parameter| &parameter.ty)));
+        let Some(&definition) = matches.next() else { continue };
+        require!(matches.next().is_none(), "function `{name}` is defined more than once");
+        let directions = |of: FunctionRef| function(of).parameters.iter().map(|parameter| parameter.qualifiers.storage);
+        let agrees = function(definition).result == *result && directions(definition).eq(directions(declared));
+        require!(agrees, "function `{name}` is declared in different ways");
+        definitions.insert(declared, definition);
+    }
+    Ok(definitions)
+}
+
+/// The type that two declarations of one variable agree on. Either may leave sizes open.
+pub fn common_type(first: &Type, second: &Type) -> Option<Type> {
+    match (first, second) {
+        _ if first == second => Some(first.clone()),
+        (Type::Array(a, a_len), Type::Array(b, b_len)) if a_len == b_len || *a_len == UNSIZED || *b_len == UNSIZED => {
+            Type::array(common_type(a, b)?, *a_len.max(b_len)).ok()
+        }
+        (Type::Struct(a), Type::Struct(b)) if a.is_block && a.name == b.name && a.fields.len() == b.fields.len() => {
+            let field = |(a, b): (&Field, &Field)| {
+                Some(Field { ty: common_type(&a.ty, &b.ty).filter(|_| a.name == b.name)?, ..a.clone() })
+            };
+            Type::structure(a.name.clone(), a.fields.iter().zip(&b.fields).map(field).collect::<Option<_>>()?, true)
+                .ok()
+        }
+        _ => None,
+    }
+}
+
+/// Gives each array that has no size one that holds its largest index, and checks the others against theirs.
+pub fn close_sizes(variable: &mut Variable) -> Result {
+    fn close(ty: &Type, indexed_len: u32, name: &str) -> Result<Type> {
+        let Type::Array(element, len) = ty else { return Ok(ty.clone()) };
+        require!(*len == UNSIZED || *len >= indexed_len, "`{name}` is indexed past its size, {len}");
+        Type::array(Type::clone(element), (*len).max(indexed_len).max(1))
+    }
+    fn with_innermost(ty: &Type, innermost: Type) -> Result<Type> {
+        if let Type::Array(element, len) = ty {
+            Type::array(with_innermost(element, innermost)?, *len)
+        } else {
+            Ok(innermost)
+        }
+    }
+    // The last member of a buffer block takes its size from the buffer.
+    if let Some(block) = variable.block().filter(|_| variable.qualifiers.storage != Storage::Buffer) {
+        let indexed_lens = variable.usage.indexed_member_lens.iter().copied().chain(std::iter::repeat(0));
+        let field =
+            |(field, len): (&Field, u32)| Ok(Field { ty: close(&field.ty, len, &field.name)?, ..field.clone() });
+        let fields = block.fields.iter().zip(indexed_lens).map(field).collect::<Result<_>>()?;
+        variable.ty = with_innermost(&variable.ty, Type::structure(block.name.clone(), fields, true)?)?;
+    }
+    variable.ty = close(&variable.ty, variable.usage.indexed_len, &variable.name)?;
+    Ok(())
+}
+
+/// Adds what another shader says about a global variable.
+pub fn merge_variable(merged: &mut Variable, other: &Variable, is_same_stage: bool) -> Result {
+    let name = merged.link_name().clone();
+    let (first, second) = (&merged.qualifiers, &other.qualifiers);
+    let ty = common_type(&merged.ty, &other.ty);
+    let ty = ty.ok_or_else(|| {
+        error!("`{name}` is declared in different ways, as a `{}` and as a `{}`", merged.ty, other.ty)
+    })?;
+    let disagreement = |what: &str| error!("the declarations of `{name}` disagree on {what}");
+    if let (Some(a), Some(b)) = (merged.block(), other.block()) {
+        let effective = |block: &Variable, field: &Field| {
+            let mut qualifiers = field.qualifiers.clone();
+            let inherited = block.qualifiers.layout.get(Key::RowMajor);
+            let is_row_major = qualifiers.layout.get(Key::RowMajor).or(inherited) == Some(1);
+            qualifiers
+                .layout
+                .set(Key::RowMajor, (is_row_major && field.ty.contains(crate::types::contents::MATRIX)).into());
+            crate::qualifiers::Qualifiers { storage: Storage::Private, ..qualifiers }
+        };
+        let layouts = [first, second].map(|qualifiers| qualifiers.layout.get(Key::BlockLayout).unwrap_or(0));
+        let names_agree = merged.name.is_empty() == other.name.is_empty()
+            && (merged.name == other.name || !first.storage.is_varying());
+        let members_agree = a.fields.iter().zip(&b.fields).all(|(a, b)| effective(merged, a) == effective(other, b));
+        if !members_agree || layouts[0] != layouts[1] || is_same_stage && !names_agree {
+            return Err(disagreement("the block's qualifiers or its instance name"));
+        }
+    }
+    let essence = |q: &crate::qualifiers::Qualifiers| {
+        (q.storage, q.is_const, q.interpolation, q.sampling, q.patch, q.invariant, q.precision, q.memory)
+    };
+    let is_implicit = merged.builtin.is_some() && !(merged.is_redeclared && other.is_redeclared);
+    if essence(first) != essence(second) && !is_implicit {
+        return Err(disagreement("its qualifiers"));
+    }
+    // GLSL 4.60 §4.4.1.3, §4.4.2.3: every shader that uses one of these must redeclare it in the same way.
+    if name == "gl_FragCoord" && first.layout != second.layout
+        || name == "gl_FragDepth" && first.layout != second.layout && merged.usage.is_written && other.usage.is_written
+    {
+        return Err(disagreement("its layout"));
+    }
+    if merged.has_initializer && other.has_initializer && (merged.value.is_none() || merged.value != other.value) {
+        return Err(disagreement("its initializer"));
+    }
+    let mut layout = second.layout.clone();
+    if let Some(row_major) = first.layout.get(Key::RowMajor) {
+        layout.set(Key::RowMajor, row_major);
+    }
+    let qualifiers = &mut merged.qualifiers;
+    qualifiers.layout.merge(&layout).map_err(|key| disagreement(&key_name(key)))?;
+    qualifiers.interpolation = qualifiers.interpolation.or(second.interpolation);
+    qualifiers.invariant |= second.invariant;
+    merged.ty = ty;
+    merged.value = merged.value.take().or_else(|| other.value.clone());
+    merged.has_initializer |= other.has_initializer;
+    merged.is_redeclared |= other.is_redeclared;
+    merged.usage.merge(&other.usage);
+    Ok(())
+}
+
+/// Checks that the members of blocks without an instance name clash with no other variable.
+pub fn check_member_names<'a>(variables: impl Iterator<Item = &'a Variable>) -> Result {
+    let mut names = FxHashSet::default();
+    for variable in variables {
+        let members = variable.block().filter(|_| variable.name.is_empty()).into_iter().flat_map(|block| &block.fields);
+        for name in members.map(|field| &field.name).chain(variable.block().is_none().then_some(&variable.name)) {
+            require!(names.insert(name), "`{name}` is declared both in a block and outside it");
+        }
+    }
+    Ok(())
+}
+
+/// GLSL 4.60 §7.1.7: some outputs exclude each other. Clipping is checked only when linking.
+pub fn check_exclusive_outputs<'a>(variables: impl Iterator<Item = &'a Variable>, is_linking: bool) -> Result {
+    let written: Vec<&Variable> =
+        variables.filter(|variable| variable.usage.is_written && variable.qualifiers.storage == Storage::Out).collect();
+    let writes = |name: &str| written.iter().any(|variable| variable.name == name);
+    let colors =
+        [writes("gl_FragColor"), writes("gl_FragData"), written.iter().any(|variable| variable.builtin.is_none())];
+    let kinds = colors.iter().filter(|&&is_written| is_written).count();
+    require!(kinds <= 1, "a shader can write only one of `gl_FragColor`, `gl_FragData` and outputs of its own");
+    let mixes_clipping = writes("gl_ClipVertex") && (writes("gl_ClipDistance") || writes("gl_CullDistance"));
+    require!(!is_linking || !mixes_clipping, "a shader cannot write both `gl_ClipVertex` and clip or cull distances");
+    Ok(())
+}

@@ -1,0 +1,295 @@
+//! Gives uniforms their words and locations, and lists them and the blocks for reflection (GL 4.6 §7.3.1, §7.6).
+
+use rustc_hash::FxHashMap;
+
+use super::merge::{check_member_names, close_sizes, merge_variable};
+use super::{MergedStage, Port, block_packing};
+use crate::language::{stage_bit, stage_name};
+use crate::log::{Result, require};
+use crate::qualifiers::{BlockLayout, Key, Storage};
+use crate::tree::Variable;
+use crate::types::{Leaf, Opaque, Packing, Type, contents};
+use crate::{Block, Limits, Program, StageSet, Uniform, UniformStorage};
+
+/// A uniform or a block, as all the stages declare it.
+struct Shared {
+    variable: Variable,
+    active_in: StageSet,
+    /// Its declarations, by the position of the stage and of the global.
+    declarations: Vec<(usize, usize)>,
+}
+
+pub fn assign(stages: &mut [MergedStage], limits: &Limits, program: &mut Program) -> Result {
+    let mut shared = gather(stages)?;
+    check_member_names(shared.iter().map(|one| &one.variable))?;
+    for one in &mut shared {
+        close_sizes(&mut one.variable)?;
+    }
+    check_limits(stages, &shared, limits)?;
+    check_counters(&shared)?;
+    // Locations that the shader gives are taken first, even by uniforms that are not active.
+    shared.sort_by_key(|one| !one.variable.qualifiers.layout.has(Key::Location));
+    let mut taken = Vec::new();
+    for one in &shared {
+        let port = match one.variable.block() {
+            Some(_) => add_block(one, limits, program)?,
+            None => add_uniform(one, limits, &mut taken, program)?,
+        };
+        for &(stage, global) in &one.declarations {
+            let global = &mut stages[stage].globals[global];
+            (global.port, global.variable.ty) = (port, one.variable.ty.clone());
+            global.variable.qualifiers.layout = one.variable.qualifiers.layout.clone();
+        }
+    }
+    Ok(())
+}
+
+fn gather(stages: &[MergedStage]) -> Result<Vec<Shared>> {
+    let (mut shared, mut by_name) = (Vec::<Shared>::new(), FxHashMap::default());
+    for (stage_index, stage) in stages.iter().enumerate() {
+        for (index, global) in stage.globals.iter().enumerate() {
+            let variable = &global.variable;
+            if !matches!(variable.qualifiers.storage, Storage::Uniform | Storage::Buffer) {
+                continue;
+            }
+            let key = (variable.block().map(|_| variable.qualifiers.storage), variable.link_name());
+            let position = *by_name.entry(key).or_insert(shared.len());
+            match shared.get_mut(position) {
+                // GLSL ES 1.00 §10.6: precisions need to agree only where both stages use the uniform.
+                Some(one)
+                    if stage.version().number == 100 && !(one.variable.usage.is_used && variable.usage.is_used) =>
+                {
+                    one.variable.qualifiers.precision = variable.qualifiers.precision;
+                    merge_variable(&mut one.variable, variable, false)?;
+                }
+                Some(one) => merge_variable(&mut one.variable, variable, false)?,
+                None => shared.push(Shared {
+                    variable: variable.clone(),
+                    active_in: StageSet::default(),
+                    declarations: Vec::new(),
+                }),
+            }
+            shared[position].declarations.push((stage_index, index));
+            shared[position].active_in.0 |= if global.is_active { stage_bit(stage.stage) } else { 0 };
+        }
+    }
+    Ok(shared)
+}
+
+fn check_limits(stages: &[MergedStage], shared: &[Shared], limits: &Limits) -> Result {
+    let loose = |packing: Packing| {
+        move |variable: &Variable| {
+            let is_loose = variable.block().is_none() && variable.builtin.is_none();
+            if is_loose { packing.size(&variable.ty, false) } else { 0 }
+        }
+    };
+    let blocks = |storage: Storage| {
+        move |variable: &Variable| {
+            if variable.block().is_some() && variable.qualifiers.storage == storage {
+                variable.ty.instances()
+            } else {
+                0
+            }
+        }
+    };
+    let (words, samplers, images) = (loose(Packing::Words), loose(Packing::Samplers), loose(Packing::Images));
+    for stage in stages.iter().map(|stage| stage.stage) {
+        let check = |what: &str, most: u32, count: &dyn Fn(&Variable) -> u32| {
+            let total: u64 = shared
+                .iter()
+                .filter(|one| one.active_in.contains(stage))
+                .map(|one| u64::from(count(&one.variable)))
+                .sum();
+            require!(
+                total <= most.into(),
+                "the {} shader uses {total} {what}, and the most is {most}",
+                stage_name(stage)
+            );
+            Ok(())
+        };
+        check("samplers", limits.stage_textures, &samplers)?;
+        check("images", limits.image_units, &images)?;
+        check("uniform components", limits.uniform_components, &|variable| {
+            words(variable) - samplers(variable) - images(variable)
+        })?;
+        check("uniform blocks", limits.stage_uniform_blocks, &blocks(Storage::Uniform))?;
+        check("storage blocks", limits.stage_storage_blocks, &blocks(Storage::Buffer))?;
+    }
+    Ok(())
+}
+
+fn counter_place(variable: &Variable) -> Option<(u32, u32)> {
+    let layout = &variable.qualifiers.layout;
+    layout.get(Key::Binding).zip(layout.get(Key::Offset)).filter(|_| variable.ty.contains(contents::COUNTER))
+}
+
+fn check_counters(shared: &[Shared]) -> Result {
+    let variables = shared.iter().map(|one| &one.variable);
+    let mut counters: Vec<_> = variables.filter_map(|variable| Some((counter_place(variable)?, variable))).collect();
+    counters.sort_by_key(|counter| counter.0);
+    for (((binding, offset), first), (next, second)) in counters.iter().zip(counters.iter().skip(1)) {
+        let end = (*binding, offset + 4 * first.ty.instances());
+        require!(end <= *next, "atomic counters `{}` and `{}` overlap", first.name, second.name);
+    }
+    Ok(())
+}
+
+/// Visits the parts of a value that reflection names: those of a basic type, and arrays of them.
+pub fn for_each_named(
+    name: String,
+    ty: &Type,
+    packing: Packing,
+    at: Leaf,
+    visit: &mut impl FnMut(String, &Type, Leaf),
+) {
+    match ty {
+        Type::Struct(structure) => {
+            for (index, field) in structure.fields.iter().enumerate() {
+                let name = if name.is_empty() { field.name.to_string() } else { format!("{name}.{}", field.name) };
+                for_each_named(name, &field.ty, packing, packing.field(structure, index, at), visit);
+            }
+        }
+        Type::Array(element, len) if element.basic().is_none() => {
+            let (first, step) = packing.step(ty, at);
+            for index in 0..*len {
+                for_each_named(format!("{name}[{index}]"), element, packing, first.advanced(index * step), visit);
+            }
+        }
+        _ => visit(name, ty, at),
+    }
+}
+
+fn reflect(name: String, ty: &Type, storage: UniformStorage) -> Option<Uniform> {
+    Some(Uniform { name, ty: ty.element().basic()?, array_len: ty.array_len(), storage })
+}
+
+/// `taken` tells which locations are in use.
+fn add_uniform(one: &Shared, limits: &Limits, taken: &mut Vec<bool>, program: &mut Program) -> Result<Port> {
+    let Variable { name, ty, qualifiers, .. } = &one.variable;
+    let (is_active, given) = (one.active_in != StageSet::default(), qualifiers.layout.get(Key::Location));
+    let counter = counter_place(&one.variable);
+    if one.variable.builtin.is_some() || counter.is_some() {
+        for_each_named(name.to_string(), ty, Packing::Scalars, Leaf::default(), &mut |name, ty, at| {
+            let in_buffer = |(binding, offset)| UniformStorage::Counter { binding, offset: offset + 4 * at.offset };
+            program
+                .uniforms
+                .extend(reflect(name, ty, counter.map_or(UniformStorage::BuiltIn, in_buffer)).filter(|_| is_active));
+        });
+        return Ok(Port::None);
+    }
+    if !is_active && given.is_none() {
+        return Ok(Port::None);
+    }
+    let mut location = claim_locations(taken, given, location_count(ty), name, limits)?;
+    if !is_active {
+        return Ok(Port::None);
+    }
+    let first = program.uniform_words.len() as u32;
+    program.locations.resize(taken.len(), None);
+    for_each_named(name.to_string(), ty, Packing::Words, Leaf::default().advanced(first), &mut |name, ty, at| {
+        let index = program.uniforms.len() as u32;
+        program.uniforms.extend(reflect(name, ty, UniformStorage::Default { word: at.offset, location }));
+        for element in 0..ty.instances() {
+            program.locations[location as usize] = Some((index, element));
+            location += 1;
+        }
+    });
+    add_first_words(&one.variable, &mut program.uniform_words);
+    Ok(Port::Uniform(first))
+}
+
+fn location_count(ty: &Type) -> u32 {
+    let fields =
+        ty.innermost().as_struct().map(|structure| structure.fields.iter().map(|field| location_count(&field.ty)));
+    ty.instances() * fields.map_or(1, Iterator::sum)
+}
+
+fn claim_locations(taken: &mut Vec<bool>, given: Option<u32>, count: u32, name: &str, limits: &Limits) -> Result<u32> {
+    let (count, most) = (count as usize, limits.uniform_locations as usize);
+    let gap = || {
+        taken
+            .split(|&is_taken| is_taken)
+            .scan(0, |start, run| Some((std::mem::replace(start, *start + run.len() + 1), run.len())))
+            .find(|run| run.1 >= count)
+    };
+    let first = match given {
+        Some(location) => location as usize,
+        None if taken.len() + count <= most => taken.len(),
+        None => gap().map_or(taken.len(), |run| run.0),
+    };
+    require!(first + count <= most, "uniform `{name}` does not fit in the {most} locations");
+    taken.resize(taken.len().max(first + count), false);
+    require!(!taken[first..][..count].contains(&true), "the location of uniform `{name}` is taken");
+    taken[first..][..count].fill(true);
+    Ok(first as u32)
+}
+
+fn add_first_words(variable: &Variable, words: &mut Vec<u32>) {
+    let mut values = variable.value.iter().flat_map(|bits| bits.iter().copied());
+    let mut units = variable.qualifiers.layout.get(Key::Binding).into_iter().flat_map(|binding| binding..);
+    Packing::Words.for_each_leaf(&variable.ty, Leaf::default(), &mut |leaf| {
+        let bits = values.next().unwrap_or(0);
+        match leaf.scalar {
+            _ if matches!(leaf.opaque, Some(Opaque::Sampler(_) | Opaque::Image(_))) => {
+                words.push(units.next().unwrap_or(0))
+            }
+            shader_ir::Type::Bool => words.push((bits != 0).into()),
+            scalar => words.extend(&[bits as u32, (bits >> 32) as u32][..scalar.words()]),
+        }
+    });
+}
+
+fn add_block(one: &Shared, limits: &Limits, program: &mut Program) -> Result<Port> {
+    let Variable { name: instance, ty, qualifiers, .. } = &one.variable;
+    // GL 4.6 §7.6: only `packed` blocks lose the members that are not used.
+    if one.active_in == StageSet::default()
+        && qualifiers.layout.get(Key::BlockLayout) == Some(BlockLayout::Packed as u32)
+    {
+        return Ok(Port::None);
+    }
+    let (name, packing, start) =
+        (one.variable.link_name(), block_packing(qualifiers), Leaf::default().qualified(qualifiers));
+    let bytes = packing.size(ty.innermost(), start.row_major);
+    let is_uniform = qualifiers.storage == Storage::Uniform;
+    let (blocks, most) = if is_uniform {
+        (&mut program.uniform_blocks, limits.uniform_bindings)
+    } else {
+        (&mut program.storage_blocks, limits.storage_bindings)
+    };
+    let (block, first_member) = (blocks.len() as u32, program.uniforms.len() as u32);
+    require!(block + ty.instances() <= most, "the program has more than {most} blocks of the kind of `{name}`");
+    if is_uniform {
+        require!(
+            bytes <= limits.uniform_block_bytes,
+            "uniform block `{name}` is larger than {} bytes",
+            limits.uniform_block_bytes
+        );
+        let prefix = if instance.is_empty() { String::new() } else { name.to_string() };
+        for_each_named(prefix, ty.innermost(), packing, start, &mut |name, ty, at| {
+            let matrix = ty.element().numeric().filter(|numeric| numeric.is_matrix());
+            let storage = UniformStorage::Block {
+                block,
+                offset: at.offset,
+                array_stride: if ty.is_array() { packing.step(ty, at).1 } else { 0 },
+                matrix_stride: matrix.map_or(0, |matrix| packing.matrix_stride(matrix, at.row_major)),
+                row_major: matrix.is_some() && at.row_major,
+            };
+            program.uniforms.extend(reflect(name, ty, storage));
+        });
+    }
+    let members = first_member..program.uniforms.len() as u32;
+    for (name, index) in element_names(name.to_string(), ty).into_iter().zip(0..) {
+        let binding = qualifiers.layout.get(Key::Binding).map_or(0, |first| first + index);
+        blocks.push(Block { name, binding, bytes, members: members.clone(), stages: one.active_in });
+    }
+    Ok(Port::Block(block))
+}
+
+fn element_names(name: String, ty: &Type) -> Vec<String> {
+    match ty {
+        Type::Array(element, len) => {
+            (0..*len).flat_map(|index| element_names(format!("{name}[{index}]"), element)).collect()
+        }
+        _ => vec![name],
+    }
+}

@@ -1,0 +1,277 @@
+//! Matches each stage's outputs with the next one's inputs, and gives them slots (GL 4.6 §7.4.1).
+//!
+//! A variable with a location lies there. The others are packed with no gaps into the words that are left.
+
+use shader_ir::{Interpolation, Slot, Stage};
+
+use super::merge::{close_sizes, common_type};
+use super::{Global, LinkOptions, MergedStage, Port, is_per_vertex};
+use crate::Limits;
+use crate::builtins::Binding;
+use crate::language::{Version, stage_name};
+use crate::log::{Result, error, require};
+use crate::qualifiers::{Key, Qualifiers, Storage};
+use crate::tree::Variable;
+use crate::types::{Leaf, Packing, Type};
+
+pub fn assign(stages: &mut [MergedStage], options: &LinkOptions, limits: &Limits) -> Result {
+    for index in 0..=stages.len() {
+        let (before, after) = stages.split_at_mut(index);
+        let producer = before.last_mut().filter(|stage| stage.stage < Stage::Fragment);
+        let consumer = after.first_mut().filter(|stage| stage.stage != Stage::Vertex);
+        connect(producer, consumer, options, limits)?;
+    }
+    for global in stages.iter_mut().flat_map(|stage| &mut stage.globals) {
+        if global.variable.qualifiers.storage.is_varying() {
+            close_sizes(&mut global.variable)?;
+        }
+        match global.variable.builtin {
+            Some(Binding::Varying(slot)) => global.port = Port::Slots(slot, Packing::Words),
+            Some(Binding::PerVertex) => global.port = Port::Slots(Slot(0), Packing::Words),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// One stage's declaration of a varying.
+struct End<'a> {
+    stage: Stage,
+    version: Version,
+    global: &'a mut Global,
+}
+
+impl End<'_> {
+    fn variable(&self) -> &Variable {
+        &self.global.variable
+    }
+
+    fn is_per_vertex(&self) -> bool {
+        is_per_vertex(self.stage, &self.variable().qualifiers)
+    }
+
+    /// Without any per-vertex dimension.
+    fn ty(&self) -> &Type {
+        if self.is_per_vertex() { self.variable().ty.element() } else { &self.variable().ty }
+    }
+
+    fn set_type(&mut self, ty: Type) {
+        let len = self.variable().ty.array_len().filter(|_| self.is_per_vertex());
+        self.global.variable.ty = len.map_or(ty.clone(), |len| Type::Array(ty.into(), len));
+    }
+
+    /// The word that its offsets count from, if it has a location.
+    fn explicit_word(&self) -> Option<u32> {
+        let layout = &self.variable().qualifiers.layout;
+        let mut members = self.variable().block().into_iter().flat_map(|block| &block.fields);
+        if members.any(|field| field.qualifiers.layout.has(Key::Location)) {
+            return Some(0);
+        }
+        Some(layout.get(Key::Location)? * 4 + layout.get(Key::Component).unwrap_or(0))
+    }
+
+    fn feeds(&self, input: &Self) -> bool {
+        let (own, other) = (self.variable(), input.variable());
+        match (self.explicit_word(), input.explicit_word()) {
+            _ if own.block().is_some() != other.block().is_some() => false,
+            (Some(a), Some(b)) if own.block().is_none() => a == b && own.qualifiers.patch == other.qualifiers.patch,
+            _ => own.link_name() == other.link_name(),
+        }
+    }
+}
+
+fn ends<'a>(stage: Option<&'a mut MergedStage>, storage: Storage) -> Vec<End<'a>> {
+    let Some(merged) = stage else { return Vec::new() };
+    let (stage, version) = (merged.stage, merged.version());
+    let globals = merged
+        .globals
+        .iter_mut()
+        .filter(|global| global.variable.qualifiers.storage == storage && global.variable.builtin.is_none());
+    globals.map(|global| End { stage, version, global }).collect()
+}
+
+fn connect(
+    producer: Option<&mut MergedStage>,
+    consumer: Option<&mut MergedStage>,
+    options: &LinkOptions,
+    limits: &Limits,
+) -> Result {
+    let (has_producer, has_consumer) = (producer.is_some(), consumer.is_some());
+    if let (Some(producer), Some(consumer)) = (&producer, &consumer) {
+        check_builtins(producer, consumer)?;
+    }
+    let mut outputs = ends(producer, Storage::Out);
+    // The varyings that need slots, each with one or two ends.
+    let mut links: Vec<Vec<End>> = Vec::new();
+    for mut input in ends(consumer, Storage::In) {
+        let name = input.variable().link_name().clone();
+        let is_used = input.variable().usage.is_used;
+        match outputs.iter().position(|output| output.feeds(&input)).map(|index| outputs.remove(index)) {
+            Some(mut output) => {
+                agree(&mut output, &mut input)?;
+                // GLSL 1.20 §4.3.6. Later versions leave the value undefined.
+                let must_be_written =
+                    is_used && !input.version.es && output.version.number.max(input.version.number) <= 120;
+                require!(
+                    !must_be_written || output.variable().usage.is_written,
+                    "varying `{name}` is read, but the vertex shader does not write it"
+                );
+                if input.global.is_active { links.push(vec![output, input]) } else { outputs.push(output) }
+            }
+            None if !has_producer && options.separable => links.push(vec![input]),
+            None => require!(
+                !has_producer || !is_used,
+                "`{name}` is an input of the {} shader, but no output of the stage before",
+                stage_name(input.stage)
+            ),
+        }
+    }
+    for output in outputs {
+        let is_captured = options.captures.iter().any(|capture| names_part_of(capture, output.variable()));
+        let is_read_back = output.stage == Stage::TessControl && output.global.is_active;
+        if is_captured || is_read_back || output.explicit_word().is_some() || !has_consumer && options.separable {
+            links.push(vec![output]);
+        }
+    }
+    // Sorting by name lets separable programs that declare the same varyings agree on their slots.
+    links.sort_by_key(|link| (link[0].explicit_word().is_none(), link[0].variable().link_name().clone()));
+    let mut spaces = [
+        Space::new(Slot::GENERIC, Slot::GENERIC_WORDS.into(), limits.varying_components),
+        Space::new(Slot::PATCH, limits.patch_components, limits.patch_components),
+    ];
+    for link in &mut links {
+        link.iter_mut().try_for_each(|end| close_sizes(&mut end.global.variable))?;
+        let port = spaces[usize::from(link[0].variable().qualifiers.patch)].place(&link[0])?;
+        link.iter_mut().for_each(|end| end.global.port = port);
+    }
+    Ok(())
+}
+
+/// Whether a name for transform feedback could lie in `variable`.
+fn names_part_of(capture: &str, variable: &Variable) -> bool {
+    let head = capture.split(['.', '[']).next().unwrap_or(capture);
+    match variable.block() {
+        Some(block) if variable.name.is_empty() => block.fields.iter().any(|field| field.name == head),
+        _ => variable.link_name() == head,
+    }
+}
+
+/// Checks that two ends match, and gives both the same sizes.
+fn agree<'a>(output: &mut End<'a>, input: &mut End<'a>) -> Result {
+    let name = input.variable().link_name().clone();
+    let ty = common_type(output.ty(), input.ty());
+    let ty = ty.ok_or_else(|| {
+        error!("`{name}` is written as a `{}` and read as a `{}`, which do not match", output.ty(), input.ty())
+    })?;
+    let version = Version { number: output.version.number.max(input.version.number), ..input.version };
+    let members = |end: &End| {
+        end.variable()
+            .block()
+            .into_iter()
+            .flat_map(|block| &block.fields)
+            .map(|field| field.qualifiers.clone())
+            .collect::<Vec<_>>()
+    };
+    check_qualifiers(&name, &output.variable().qualifiers, &input.variable().qualifiers, version)?;
+    for (written, read) in members(output).iter().zip(&members(input)) {
+        check_qualifiers(&name, written, read, version)?;
+        let place = |member: &Qualifiers| [Key::Location, Key::Component].map(|key| member.layout.get(key));
+        require!(place(written) == place(read), "the stages disagree on the locations in block `{name}`");
+    }
+    // An input keeps its own members, whose qualifiers say how it is interpolated.
+    let input_type = common_type(input.ty(), &ty).unwrap_or_else(|| ty.clone());
+    output.set_type(ty);
+    input.set_type(input_type);
+    let (written, read) = (output.variable().usage.clone(), input.variable().usage.clone());
+    let shares_outer_size = !output.is_per_vertex() && !input.is_per_vertex();
+    for (end, other) in [(output, read), (input, written)] {
+        let usage = &mut end.global.variable.usage;
+        usage.indexed_len = usage.indexed_len.max(if shares_outer_size { other.indexed_len } else { 0 });
+        other.indexed_member_lens.iter().enumerate().for_each(|(member, &len)| usage.index_member(member, len));
+    }
+    Ok(())
+}
+
+fn check_qualifiers(name: &str, written: &Qualifiers, read: &Qualifiers, version: Version) -> Result {
+    let is_before = |desktop: u16, es: u16| version.number < if version.es { es } else { desktop };
+    let interpolations =
+        [written, read].map(|qualifiers| qualifiers.interpolation.unwrap_or(Interpolation::Perspective));
+    require!(written.patch == read.patch, "the stages disagree on whether `{name}` is `patch`");
+    require!(
+        interpolations[0] == interpolations[1] || !is_before(440, 310),
+        "the stages disagree on the interpolation of `{name}`"
+    );
+    require!(
+        written.invariant == read.invariant || !is_before(420, 300),
+        "the stages disagree on whether `{name}` is invariant"
+    );
+    Ok(())
+}
+
+fn check_builtins(producer: &MergedStage, consumer: &MergedStage) -> Result {
+    let find = |stage: &MergedStage, name: &str| {
+        stage.variables().find(|variable| variable.name == name).map(|variable| variable.qualifiers.clone())
+    };
+    // GLSL 1.30 §4.3.7.
+    let colors = [
+        ("gl_FrontColor", "gl_Color"),
+        ("gl_BackColor", "gl_Color"),
+        ("gl_FrontSecondaryColor", "gl_SecondaryColor"),
+        ("gl_BackSecondaryColor", "gl_SecondaryColor"),
+    ];
+    for (output, input) in colors {
+        if let Some((written, read)) = find(producer, output).zip(find(consumer, input)) {
+            let agrees = written.interpolation == read.interpolation || consumer.version().number >= 440;
+            require!(agrees, "`{output}` and `{input}` have different interpolation qualifiers");
+        }
+    }
+    // GLSL ES 1.00 §4.6.4.
+    for (output, input) in [("gl_Position", "gl_FragCoord"), ("gl_PointSize", "gl_PointCoord")] {
+        let is_invariant =
+            |stage: &MergedStage, name: &str| find(stage, name).is_some_and(|qualifiers| qualifiers.invariant);
+        let is_sound = !consumer.version().es || !is_invariant(consumer, input) || is_invariant(producer, output);
+        require!(is_sound, "`{input}` can be invariant only if `{output}` is");
+    }
+    Ok(())
+}
+
+/// The words that varyings can take.
+struct Space {
+    first: Slot,
+    taken: Vec<bool>,
+    /// How many may be used, and how far locations go.
+    most: u32,
+    used: u32,
+}
+
+impl Space {
+    fn new(first: Slot, words: u32, most: u32) -> Self {
+        Self { first, taken: vec![false; words as usize], most, used: 0 }
+    }
+
+    fn place(&mut self, end: &End) -> Result<Port> {
+        let (name, ty, most) = (end.variable().link_name(), end.ty(), self.most);
+        let full = || error!("the {} shader passes more than {most} components between stages", stage_name(end.stage));
+        let size = Packing::Words.size(ty, false);
+        self.used += size;
+        if self.used > most {
+            return Err(full());
+        }
+        let (start, packing) = match end.explicit_word() {
+            Some(word) => (word as usize, Packing::Locations),
+            None => (
+                self.taken.windows(size as usize).position(|run| !run.contains(&true)).ok_or_else(full)?,
+                Packing::Words,
+            ),
+        };
+        let mut words = Vec::new();
+        packing.for_each_leaf(ty, Leaf::default().advanced(start as u32), &mut |leaf| {
+            words.extend((leaf.offset..).take(leaf.scalar.words()))
+        });
+        for word in words {
+            require!(word < most || packing == Packing::Words, "the location of `{name}` is out of range");
+            require!(!std::mem::replace(&mut self.taken[word as usize], true), "the location of `{name}` is taken");
+        }
+        Ok(Port::Slots(self.first.offset(start), packing))
+    }
+}

@@ -1,0 +1,185 @@
+//! Inlines calls, and lowers the built-in functions that need more than their arguments' values.
+
+use shader_ir::{Alu, Atomic, Op, Sampling, Space, TextureShape, Value, attribute};
+
+use super::home::{COUNTER_OFFSET_BITS, Home};
+use super::operation::binary;
+use super::{Frame, Lowerer, Operand, Place, Scalars};
+use crate::builtins::{Body, Intrinsic, Overload, StateUniform};
+use crate::log::{Result, error};
+use crate::qualifiers::Storage;
+use crate::tree::{Binary, ExprId, FunctionId, Parameter, Stmt};
+use crate::types::{Numeric, Opaque, Scalar, Type};
+
+/// What is passed in for each parameter, and the places of those that are written back.
+type Passed = (Vec<Option<Operand>>, Vec<Place>);
+
+impl Lowerer<'_> {
+    /// GLSL 4.60 §6.1.1: every argument is evaluated once, from left to right.
+    fn pass(&mut self, parameters: &[Parameter], arguments: &[ExprId]) -> Result<Passed> {
+        let (mut inputs, mut outputs) = Passed::default();
+        for (parameter, &argument) in parameters.iter().zip(arguments) {
+            inputs.push(match parameter.qualifiers.storage {
+                Storage::In => Some(self.expression(argument)?),
+                storage => {
+                    let place = self.place(argument)?;
+                    let value = (storage == Storage::InOut).then(|| self.load(&place)).transpose()?;
+                    outputs.push(place);
+                    value
+                }
+            });
+        }
+        Ok((inputs, outputs))
+    }
+
+    /// Takes a function's result followed by its written parameters, stores the latter, and gives the result.
+    fn write_back(&mut self, mut values: Scalars, result: &Type, outputs: &[Place]) -> Result<Scalars> {
+        let mut written = values.drain(result.scalars() as usize..);
+        for place in outputs {
+            let scalars = place.ty().scalar_types().into_iter();
+            let converted: Scalars =
+                scalars.zip(&mut written).map(|(scalar, value)| self.builder.convert(value, scalar)).collect();
+            self.store(place, &converted)?;
+        }
+        drop(written);
+        Ok(values)
+    }
+
+    pub(super) fn call(&mut self, id: FunctionId, arguments: &[ExprId]) -> Result<Scalars> {
+        let function = &self.unit()[id];
+        let (inputs, outputs) = self.pass(&function.parameters, arguments)?;
+        let values = self.inline(self.stage.definitions[&(self.frame.unit, id)], inputs)?;
+        self.write_back(values, &function.result, &outputs)
+    }
+
+    /// Gives the function's result, followed by the values of its `out` and `inout` parameters.
+    pub(super) fn inline(&mut self, (unit, id): (usize, FunctionId), inputs: Vec<Option<Operand>>) -> Result<Scalars> {
+        let caller = std::mem::replace(&mut self.frame, Frame { unit, ..Frame::default() });
+        let function = &self.unit()[id];
+        let body = function.body.as_ref().ok_or_else(|| error!("function `{}` has no definition", function.name))?;
+        for (&parameter, input) in body.parameters.iter().zip(&inputs) {
+            self.bind(parameter, input.as_ref().map(|input| &input.values[..]))?;
+        }
+        let mut values = match (&self.unit()[body.statements][..], body.return_count) {
+            (statements, 0) | ([statements @ .., Stmt::Return(None)], 1) => {
+                self.statements(statements).map(|()| Scalars::new())?
+            }
+            ([statements @ .., Stmt::Return(Some(value))], 1) => {
+                self.statements(statements)?;
+                self.expression(*value)?.values
+            }
+            (statements, _) => {
+                let exit = self.builder.label();
+                self.frame.exit = Some(exit);
+                self.frame.result =
+                    function.result.scalar_types().into_iter().map(|scalar| self.builder.var(scalar)).collect();
+                self.scope(exit, |lowerer| lowerer.statements(statements))?;
+                self.frame.result.iter().map(|&var| self.builder.load(var)).collect()
+            }
+        };
+        for (&variable, parameter) in body.parameters.iter().zip(&function.parameters) {
+            if parameter.qualifiers.storage.is_written_back() {
+                let place = self.variable(variable)?;
+                values.extend(self.load(&place)?.values);
+            }
+        }
+        self.frame = caller;
+        Ok(values)
+    }
+
+    pub(super) fn builtin(&mut self, overload: &Overload, arguments: &[ExprId]) -> Result<Scalars> {
+        if let Body::Intrinsic(intrinsic) = overload.body {
+            return self.intrinsic(intrinsic, arguments, &overload.result);
+        }
+        let (inputs, outputs) = self.pass(&overload.parameters, arguments)?;
+        let before = self.builder.value_count();
+        let values = overload.compute(&mut self.builder, &inputs.into_iter().flatten().collect::<Vec<_>>());
+        self.charge((self.builder.value_count() - before) as u32)?;
+        self.write_back(values, &overload.result, &outputs)
+    }
+
+    fn intrinsic(&mut self, intrinsic: Intrinsic, arguments: &[ExprId], result: &Type) -> Result<Scalars> {
+        let takes_place = matches!(
+            intrinsic,
+            Intrinsic::Atomic(_) | Intrinsic::InterpolateAtCentroid | Intrinsic::InterpolateAtOffset
+        );
+        let place = if takes_place { Some(self.place(arguments[0])?) } else { None };
+        let operands = self.operands(&arguments[usize::from(takes_place)..])?;
+        let values: Scalars = operands.iter().flat_map(|operand| operand.values.iter().copied()).collect();
+        let (results, scalar) = (result.scalar_types(), result.numeric().map_or(Scalar::I32, |numeric| numeric.scalar));
+        let stream = values.first().and_then(|&value| self.builder.as_constant(value)).unwrap_or(0) as u8;
+        Ok(match (intrinsic, place) {
+            (Intrinsic::Atomic(atomic), Some(place)) => {
+                let (base, leaves) = self.leaves(&place, place.home.packing())?;
+                let address = self.memory_address(&place.home, base, leaves[0].offset);
+                let space = if let Home::Memory { space, .. } = place.home { space } else { Space::Shared };
+                self.builder.inst(Op::AtomicMemory(space, atomic), &[&address[..], &values].concat(), &results)
+            }
+            (_, Some(input)) => {
+                let sampling = if values.is_empty() { Sampling::Centroid } else { Sampling::Offset };
+                self.load_sampled(&input, Some((sampling, &values)))?.values
+            }
+            (Intrinsic::FixedTransform, _) => self.fixed_transform()?,
+            // GLSL 4.60 §8.15 defines noise as zero.
+            (Intrinsic::Noise, _) => results.iter().map(|&scalar| self.builder.constant(scalar, 0)).collect(),
+            (Intrinsic::EmitVertex, _) => {
+                self.write_outputs(stream.into())?;
+                self.builder.inst(Op::EmitVertex { stream }, &[], &[])
+            }
+            (Intrinsic::EndPrimitive, _) => self.builder.inst(Op::EndPrimitive { stream }, &[], &[]),
+            (Intrinsic::Barrier, _) => self.builder.inst(Op::Barrier, &[], &[]),
+            (Intrinsic::Count(step), _) => Scalars::from_slice(&[self.count(values[0], step)]),
+            _ => match operands.first().map(|operand| &operand.ty) {
+                Some(Type::Opaque(Opaque::Image(image))) => {
+                    self.image(intrinsic, image.shape, &operands, scalar, results.len())
+                }
+                // The IR never reorders memory accesses, so a memory barrier needs no instruction.
+                _ => Scalars::new(),
+            },
+        })
+    }
+
+    fn fixed_transform(&mut self) -> Result<Scalars> {
+        let matrix = Type::Numeric(Numeric { scalar: Scalar::F32, columns: 4, rows: 4 });
+        let matrix = self.load(&Place::new(Home::State(StateUniform::MODELVIEW_PROJECTION), &matrix))?;
+        let vertex = self
+            .load(&Place::new(Home::Attributes(u32::from(attribute::POSITION) * 8), &Type::vector(Scalar::F32, 4)))?;
+        Ok(binary(&mut self.builder, Binary::Mul, &matrix, &vertex))
+    }
+
+    /// GLSL 4.60 §8.10: an increment gives the old value, and a decrement the new one.
+    fn count(&mut self, counter: Value, step: i32) -> Value {
+        let builder = &mut self.builder;
+        let (shift, mask, addend) =
+            (builder.u32(COUNTER_OFFSET_BITS), builder.i32((1 << COUNTER_OFFSET_BITS) - 1), builder.u32(step as u32));
+        let arguments = [builder.alu(Alu::ShiftRight, &[counter, shift]), builder.and(counter, mask), addend];
+        let old = builder.value(Op::AtomicMemory(Space::Storage, Atomic::Add), &arguments, Scalar::U32);
+        if step < 0 { builder.add(old, addend) } else { old }
+    }
+
+    fn image(
+        &mut self,
+        intrinsic: Intrinsic,
+        shape: TextureShape,
+        operands: &[Operand],
+        scalar: Scalar,
+        len: usize,
+    ) -> Scalars {
+        let (builder, image) = (&mut self.builder, operands[0].values[0]);
+        if matches!(intrinsic, Intrinsic::ImageSize | Intrinsic::ImageSamples) {
+            let size = builder.inst(Op::ImageSize(shape), &[image], &[Scalar::I32; 4]);
+            return Scalars::from_slice(if intrinsic == Intrinsic::ImageSize { &size[..len] } else { &size[3..] });
+        }
+        let mut arguments = vec![image];
+        arguments.extend(&operands[1].values);
+        let address_len = if shape.dimension == shader_ir::Dimension::Multisample { 4 } else { 5 };
+        arguments.resize(address_len, builder.i32(0));
+        arguments.extend(operands[2..].iter().flat_map(|operand| &operand.values));
+        let op = match intrinsic {
+            Intrinsic::AtomicImage(atomic) => Op::AtomicImage(shape, atomic),
+            Intrinsic::StoreImage => Op::StoreImage(shape),
+            _ => Op::LoadImage(shape),
+        };
+        builder.inst(op, &arguments, &vec![scalar; len])
+    }
+}

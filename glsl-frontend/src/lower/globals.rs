@@ -1,0 +1,174 @@
+//! Gives global variables their homes as a stage starts, and writes its outputs.
+
+use shader_ir::{Space, Stage, System, Value};
+
+use super::home::{COUNTER_OFFSET_BITS, Home, to_words};
+use super::{Lowerer, Place};
+use crate::builtins::Binding;
+use crate::link::{Global, Port, block_packing, is_per_vertex};
+use crate::log::Result;
+use crate::qualifiers::{Key, Storage};
+use crate::tree::Variable;
+use crate::types::{Leaf, Opaque, Packing, Scalar, contents};
+use crate::{StorageUse, UnitUse};
+
+impl Lowerer<'_> {
+    pub(super) fn house_globals(&mut self) -> Result {
+        for global in &self.stage.globals {
+            let home = if global.is_active { Some(self.global_home(global)?) } else { None };
+            self.globals.push(home);
+        }
+        Ok(())
+    }
+
+    fn global_home(&mut self, global: &Global) -> Result<Home> {
+        let variable @ Variable { ty, qualifiers, usage, .. } = &global.variable;
+        let (stage, storage) = (self.stage.stage, qualifiers.storage);
+        Ok(match (global.port, variable.builtin) {
+            (_, Some(Binding::State(state))) => Home::State(state),
+            (_, Some(Binding::System(_) | Binding::GlobalInvocationId | Binding::LocalInvocationIndex)) => {
+                Home::Values((0..ty.scalars() as u8).map(|component| self.system_value(variable, component)).collect())
+            }
+            (Port::Uniform(word), _) => self.uniform_home(variable, word),
+            (Port::Block(first), _) => self.block_home(variable, first),
+            (Port::Attribute(word), _) => self.copied_if_indexed(variable, Home::Attributes(word))?,
+            (Port::Slots(first, packing), _) if storage == Storage::In || stage == Stage::TessControl => {
+                let is_per_vertex = is_per_vertex(stage, qualifiers);
+                let end = first.offset(packing.size(if is_per_vertex { ty.element() } else { ty }, false) as usize);
+                let home = Home::Slots { first, end, packing, is_per_vertex, is_output: storage == Storage::Out };
+                if stage == Stage::Fragment { self.copied_if_indexed(variable, home)? } else { home }
+            }
+            _ if ty.contains(contents::COUNTER) => self.counter_home(variable),
+            _ if storage == Storage::Shared => {
+                let offset = self.resources.shared_bytes.next_multiple_of(Packing::Std430.alignment(ty, false));
+                self.resources.shared_bytes = offset.saturating_add(Packing::Std430.size(ty, false)).min(1 << 30);
+                Home::Memory { space: Space::Shared, index: 0, offset, packing: Packing::Std430 }
+            }
+            _ => match variable.value.clone().filter(|_| !usage.is_written) {
+                Some(value) => Home::Constant(value),
+                None => self.allocate(ty, usage.is_indexed_dynamically)?,
+            },
+        })
+    }
+
+    /// Inputs take no computed index, so one that is given such an index is copied once.
+    fn copied_if_indexed(&mut self, variable: &Variable, home: Home) -> Result<Home> {
+        if !variable.usage.is_indexed_dynamically {
+            return Ok(home);
+        }
+        let value = self.load(&Place::new(home, &variable.ty).qualified(&variable.qualifiers))?;
+        let copy = self.allocate(&variable.ty, true)?;
+        self.store(&Place::new(copy.clone(), &variable.ty), &value.values)?;
+        Ok(copy)
+    }
+
+    fn uniform_home(&mut self, variable: &Variable, word: u32) -> Home {
+        let resources = &mut self.resources;
+        let home =
+            Home::Uniform { word, texture: resources.textures.len() as u32, image: resources.images.len() as u32 };
+        if variable.ty.contains(contents::OPAQUE) {
+            Packing::Words.for_each_leaf(&variable.ty, Leaf::default().advanced(word), &mut |leaf| match leaf.opaque {
+                Some(Opaque::Sampler(ty)) => resources.textures.push(UnitUse { word: leaf.offset, ty }),
+                Some(Opaque::Image(ty)) => resources.images.push(UnitUse { word: leaf.offset, ty }),
+                _ => {}
+            });
+        }
+        home
+    }
+
+    fn block_home(&mut self, variable: &Variable, first: u32) -> Home {
+        let (resources, blocks) = (&mut self.resources, first..first + variable.ty.instances());
+        let (space, end) = if variable.qualifiers.storage == Storage::Uniform {
+            resources.uniform_buffers.extend(blocks);
+            (Space::Uniform, resources.uniform_buffers.len())
+        } else {
+            resources.storage_buffers.extend(blocks.map(StorageUse::Block));
+            (Space::Storage, resources.storage_buffers.len())
+        };
+        Home::Memory {
+            space,
+            index: end as u32 - variable.ty.instances(),
+            offset: 0,
+            packing: block_packing(&variable.qualifiers),
+        }
+    }
+
+    fn counter_home(&mut self, variable: &Variable) -> Home {
+        let [binding, offset] = [Key::Binding, Key::Offset].map(|key| variable.qualifiers.layout.get(key).unwrap_or(0));
+        let (buffers, buffer) = (&mut self.resources.storage_buffers, StorageUse::Counters(binding));
+        let position = buffers.iter().position(|&known| known == buffer).unwrap_or_else(|| {
+            buffers.push(buffer);
+            buffers.len() - 1
+        });
+        Home::Counters((position as u32) << COUNTER_OFFSET_BITS | offset)
+    }
+
+    fn system_value(&mut self, variable: &Variable, component: u8) -> Value {
+        let size =
+            [Key::LocalSizeX, Key::LocalSizeY, Key::LocalSizeZ].map(|key| self.stage.layout.get(key).unwrap_or(1));
+        let builder = &mut self.builder;
+        match variable.builtin {
+            Some(Binding::System(System::FragCoord(_))) => self.fragment_coordinate(variable, component),
+            Some(Binding::System(system)) => builder.system(match system {
+                System::TessCoord(_) => System::TessCoord(component),
+                System::PointCoord(_) => System::PointCoord(component),
+                System::SamplePosition(_) => System::SamplePosition(component),
+                System::LocalInvocationId(_) => System::LocalInvocationId(component),
+                System::WorkGroupId(_) => System::WorkGroupId(component),
+                System::WorkGroupCount(_) => System::WorkGroupCount(component),
+                scalar => scalar,
+            }),
+            Some(Binding::GlobalInvocationId) => {
+                let ids =
+                    [System::WorkGroupId(component), System::LocalInvocationId(component)].map(|id| builder.system(id));
+                let strides = [size[usize::from(component)], 1].map(|stride| builder.u32(stride));
+                builder.dot(&ids, &strides)
+            }
+            _ => {
+                let ids = [0, 1, 2].map(|axis| builder.system(System::LocalInvocationId(axis)));
+                let strides = [1, size[0], size[0] * size[1]].map(|stride| builder.u32(stride));
+                builder.dot(&ids, &strides)
+            }
+        }
+    }
+
+    /// GLSL 4.60 §4.4.1.3.
+    fn fragment_coordinate(&mut self, variable: &Variable, component: u8) -> Value {
+        let (builder, layout) = (&mut self.builder, &variable.qualifiers.layout);
+        let mut value = builder.system(System::FragCoord(component));
+        if component == 1 && layout.has(Key::OriginUpperLeft) {
+            let height = builder.system(System::FramebufferHeight);
+            value = builder.sub(height, value);
+        }
+        if component < 2 && layout.has(Key::PixelCenterInteger) {
+            let half = builder.number(Scalar::F32, 0.5);
+            value = builder.sub(value, half);
+        }
+        value
+    }
+
+    /// Hands the outputs of one vertex stream, or of a fragment, to the pipeline.
+    pub(super) fn write_outputs(&mut self, stream: u32) -> Result {
+        for (global, home) in self.stage.globals.iter().zip(self.globals.clone()) {
+            let Variable { ty, qualifiers, usage, .. } = &global.variable;
+            let is_due = qualifiers.storage == Storage::Out
+                && usage.is_written
+                && qualifiers.layout.get(Key::Stream).unwrap_or(0) == stream;
+            let Some(home @ (Home::Vars(_) | Home::Array(..))) = home.filter(|_| is_due) else { continue };
+            let place = Place::new(home, ty);
+            let Port::Slots(first, packing) = global.port else { continue };
+            let (values, (_, leaves)) = (self.load(&place)?.values, self.leaves(&place, packing)?);
+            for (position, (leaf, value)) in leaves.into_iter().zip(values).enumerate() {
+                // An element that nothing writes is left to the pipeline's default.
+                let element = position as u32 / ty.element().scalars();
+                if ty.is_array() && usage.written_elements.checked_shr(element).is_some_and(|bits| bits & 1 == 0) {
+                    continue;
+                }
+                for (word, value) in to_words(&mut self.builder, value).into_iter().enumerate() {
+                    self.builder.output(first.offset(leaf.offset as usize + word), value);
+                }
+            }
+        }
+        Ok(())
+    }
+}

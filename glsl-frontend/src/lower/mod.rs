@@ -1,0 +1,186 @@
+//! Turns a merged stage into IR, by inlining `main` and all that it calls.
+//!
+//! A value of any type is a flat row of IR values. A variable has a [`Home`], and an l-value is a [`Place`] in one.
+
+mod call;
+mod expression;
+mod globals;
+mod home;
+mod operation;
+mod place;
+mod statement;
+
+use home::Home;
+pub use operation::{Operand, apply};
+use place::Place;
+use rustc_hash::FxHashMap;
+use shader_ir::{Array, Builder, Label, Layout, Spacing, StateVector, Value, Var};
+use smallvec::SmallVec;
+
+use crate::bounds::{MAX_CONTROL_DEPTH, MAX_INLINED_DEPTH, MAX_STAGE_WORK};
+use crate::builtins::StateUniform;
+use crate::language::stage_name;
+use crate::link::{MergedStage, primitive};
+use crate::log::{Result, require};
+use crate::qualifiers::Key;
+use crate::tree::{Constant, Unit, VariableId};
+use crate::{Limits, LinkedStage, StorageUse, UnitUse};
+
+pub type Scalars = SmallVec<[Value; 4]>;
+
+/// Up to this cost, both sides of `?:`, `&&` and `||` are computed, which is cheaper than a branch.
+pub const MAX_EAGER_COST: u16 = 32;
+
+/// One inlined call.
+#[derive(Default)]
+struct Frame {
+    /// The position of the function's shader.
+    unit: usize,
+    locals: FxHashMap<VariableId, Home>,
+    /// Where `return`, `break` and `continue` go.
+    exit: Option<Label>,
+    break_to: Option<Label>,
+    continue_to: Option<Label>,
+    result: Vec<Var>,
+}
+
+/// The lists that become part of a [`LinkedStage`].
+#[derive(Default)]
+struct Resources {
+    state: Vec<StateVector>,
+    textures: Vec<UnitUse>,
+    images: Vec<UnitUse>,
+    uniform_buffers: Vec<u32>,
+    storage_buffers: Vec<StorageUse>,
+    shared_bytes: u32,
+}
+
+struct Lowerer<'a> {
+    builder: Builder,
+    stage: &'a MergedStage<'a>,
+    /// By position in the stage's globals. Those that are not active have none.
+    globals: Vec<Option<Home>>,
+    frame: Frame,
+    /// Leaves `main`.
+    end: Label,
+    resources: Resources,
+    /// The first word of each built-in uniform that lies in the state bank as a whole.
+    whole_states: FxHashMap<StateUniform, u32>,
+    /// Constants that take a computed index, by address.
+    tables: FxHashMap<*const u64, Array>,
+    /// Keeps those addresses in use.
+    tabled: Vec<Constant>,
+    work: usize,
+    array_words: usize,
+    depth: u32,
+    control_depth: u32,
+    loop_depth: u32,
+}
+
+pub fn lower(stage: &MergedStage, limits: &Limits) -> Result<LinkedStage> {
+    let mut builder = Builder::new(stage.stage);
+    let mut lowerer = Lowerer {
+        end: builder.label(),
+        builder,
+        stage,
+        globals: Vec::new(),
+        frame: Frame::default(),
+        resources: Resources::default(),
+        whole_states: FxHashMap::default(),
+        tables: FxHashMap::default(),
+        tabled: Vec::new(),
+        work: 0,
+        array_words: 0,
+        depth: 0,
+        control_depth: 0,
+        loop_depth: 0,
+    };
+    lowerer.house_globals()?;
+    lowerer.scope(lowerer.end, |lowerer| {
+        for (index, unit) in stage.units.iter().enumerate() {
+            lowerer.frame.unit = index;
+            lowerer.statements(&unit.initializers)?;
+        }
+        lowerer.inline(stage.main, Vec::new()).map(drop)
+    })?;
+    if stage.stage != shader_ir::Stage::Geometry {
+        lowerer.write_outputs(0)?;
+    }
+    let Resources { state, textures, images, uniform_buffers, storage_buffers, shared_bytes } = lowerer.resources;
+    require!(shared_bytes <= limits.shared_bytes, "shared variables take more than {} bytes", limits.shared_bytes);
+    let mut shader = lowerer.builder.finish();
+    shader.layout = Layout { shared_bytes, ..stage_layout(stage) };
+    debug_assert_eq!(shader_ir::validate(&shader), Ok(()));
+    let broadcasts_color =
+        stage.variables().any(|variable| variable.name == "gl_FragColor" && variable.usage.is_written);
+    Ok(LinkedStage { shader, state, broadcasts_color, textures, images, uniform_buffers, storage_buffers })
+}
+
+fn stage_layout(stage: &MergedStage) -> Layout {
+    let get = |key: Key| stage.layout.get(key);
+    let spacings = [Spacing::Equal, Spacing::FractionalEven, Spacing::FractionalOdd];
+    Layout {
+        input: get(Key::InputPrimitive).map(primitive).unwrap_or_default(),
+        output: get(Key::OutputPrimitive).map(primitive).unwrap_or_default(),
+        vertices: get(Key::MaxVertices).or(get(Key::Vertices)).unwrap_or(0),
+        invocations: get(Key::Invocations).unwrap_or(0),
+        spacing: spacings.into_iter().find(|&spacing| Some(spacing as u32) == get(Key::Spacing)).unwrap_or_default(),
+        clockwise: get(Key::Clockwise) == Some(1),
+        point_mode: get(Key::PointMode).is_some(),
+        early_fragment_tests: get(Key::EarlyFragmentTests).is_some(),
+        local_size: [Key::LocalSizeX, Key::LocalSizeY, Key::LocalSizeZ].map(|key| get(key).unwrap_or(0)),
+        shared_bytes: 0,
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    fn unit(&self) -> &'a Unit {
+        self.stage.units[self.frame.unit]
+    }
+
+    fn charge(&mut self, scalars: u32) -> Result {
+        self.work += scalars as usize + 1;
+        let name = stage_name(self.stage.stage);
+        require!(
+            self.work <= MAX_STAGE_WORK,
+            "the {name} shader is too large: inlined, it has more than {MAX_STAGE_WORK} operations"
+        );
+        Ok(())
+    }
+
+    /// Runs `lower` one level of recursion deeper.
+    fn deeper<R>(&mut self, lower: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
+        require!(self.depth < MAX_INLINED_DEPTH, "expressions and calls are nested more than {MAX_INLINED_DEPTH} deep");
+        self.depth += 1;
+        let result = lower(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// The IR block of what `lower` adds.
+    fn block(&mut self, lower: impl FnOnce(&mut Self) -> Result) -> Result<shader_ir::Block> {
+        require!(
+            self.control_depth < MAX_CONTROL_DEPTH,
+            "branches and loops are nested more than {MAX_CONTROL_DEPTH} deep"
+        );
+        self.control_depth += 1;
+        self.builder.begin_block();
+        lower(self)?;
+        self.control_depth -= 1;
+        Ok(self.builder.end_block())
+    }
+
+    fn scope(&mut self, label: Label, lower: impl FnOnce(&mut Self) -> Result) -> Result {
+        let body = self.block(lower)?;
+        self.builder.push(shader_ir::Stmt::Scope { label, body });
+        Ok(())
+    }
+
+    /// Calls `lower` with true and with false, for the two sides of a branch.
+    fn branch(&mut self, condition: Value, mut lower: impl FnMut(&mut Self, bool) -> Result) -> Result {
+        let accept = self.block(|lowerer| lower(lowerer, true))?;
+        let reject = self.block(|lowerer| lower(lowerer, false))?;
+        self.builder.push(shader_ir::Stmt::If { condition, accept, reject });
+        Ok(())
+    }
+}

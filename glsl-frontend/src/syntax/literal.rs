@@ -1,0 +1,42 @@
+//! Integer and floating-point literals (GLSL 4.60 §4.1.3 and §4.1.4).
+
+use glsl_lang::lexer::Token;
+
+use crate::language::{Language, gates};
+use crate::log::{Result, error, require};
+
+/// The value of decimal, octal or hexadecimal digits. It saturates.
+pub fn integer_digits(text: &str) -> Option<u64> {
+    let (digits, radix) = match text.as_bytes() {
+        [b'0', b'x' | b'X', _, ..] => (&text[2..], 16),
+        [b'0', ..] => (text, 8),
+        _ => (text, 10),
+    };
+    let mut digits = digits.chars().map(|digit| digit.to_digit(radix));
+    digits.try_fold(0_u64, |value, digit| Some(value.saturating_mul(radix.into()).saturating_add(digit?.into())))
+}
+
+pub fn number(text: &str, language: &Language) -> Result<Token> {
+    let malformed = || error!("`{text}` is not a number");
+    let is_hexadecimal = matches!(text.as_bytes(), [b'0', b'x' | b'X', ..]);
+    if !is_hexadecimal && text.contains(['.', 'e', 'E']) {
+        if let Some(digits) = text.strip_suffix("lf").or(text.strip_suffix("LF")) {
+            language.need(gates::DOUBLES, "a double-precision literal")?;
+            return digits.parse().map(Token::DoubleConstant).map_err(|_| malformed());
+        }
+        let digits = text.strip_suffix(['f', 'F']);
+        if digits.is_some() {
+            language.need(gates::V120, "the suffix `f`")?;
+        }
+        return digits.unwrap_or(text).parse().map(Token::FloatConstant).map_err(|_| malformed());
+    }
+    let unsigned = text.strip_suffix(['u', 'U']);
+    let value = integer_digits(unsigned.unwrap_or(text)).ok_or_else(malformed)?;
+    // Before GLSL 1.30 an integer that is too large has an undefined value.
+    require!(value <= u32::MAX.into() || !language.has(gates::V130), "`{text}` does not fit in 32 bits");
+    if unsigned.is_some() {
+        language.need(gates::V130, "an unsigned literal")?;
+        return Ok(Token::UIntConstant(value as u32));
+    }
+    Ok(Token::IntConstant(value as i32))
+}
