@@ -1,43 +1,98 @@
 //! Sixteen-lane vectors that give the same bits on every CPU.
+//!
+//! A kernel is written once, generic over an [`Isa`], and [`kernel!`] compiles it for each instruction set. The
+//! arithmetic comes from `fearless_simd`. This crate leaves out whatever differs between CPUs (approximate
+//! reciprocals, fused multiply-add, libm), and adds gathers, quad loads and half floats.
+//!
+//! Everything that a kernel calls must be `#[inline(always)]`, closures too, or it is compiled without the kernel's
+//! instruction set. That rules out `array::map` and iterator adapters over vectors; use [`each!`] or a loop.
 
-pub mod scalar {
-    pub fn exp2(x: f32) -> f32 {
-        x.exp2()
+mod float;
+mod float_mode;
+mod half;
+mod integer;
+mod isa;
+mod level;
+mod mask;
+mod math;
+pub mod scalar;
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+mod x86;
+
+pub use float::F32;
+pub use float_mode::FloatMode;
+pub use integer::I32;
+pub use isa::Isa;
+pub use level::{Kernel, Level, dispatch};
+pub use mask::{Mask, set_bits};
+
+/// The number of lanes in a vector. Each run of four is a quad.
+pub const LANES: usize = 16;
+
+/// A vector at rest in memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+pub struct Lanes(pub [u32; LANES]);
+
+impl Lanes {
+    pub const ZERO: Self = Self([0; LANES]);
+
+    #[inline(always)]
+    pub fn int<S: Isa>(&self) -> I32<S> {
+        I32::from_array(self.0)
     }
-    pub fn log2(x: f32) -> f32 {
-        x.log2()
-    }
-    pub fn pow(x: f32, y: f32) -> f32 {
-        x.abs().powf(y)
-    }
-    pub fn sin(x: f32) -> f32 {
-        x.sin()
-    }
-    pub fn cos(x: f32) -> f32 {
-        x.cos()
-    }
-    pub fn pack_half(_: f32) -> u32 {
-        unimplemented!()
-    }
-    pub fn unpack_half(_: u32) -> f32 {
-        unimplemented!()
+
+    #[inline(always)]
+    pub fn float<S: Isa>(&self) -> F32<S> {
+        self.int().as_float()
     }
 }
 
-/// An instruction set that the kernels are compiled for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Level {
-    Baseline,
-    Avx2,
-    Avx512,
-}
-
-impl Level {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Baseline => "baseline",
-            Self::Avx2 => "avx2",
-            Self::Avx512 => "avx512",
+/// An array of `$len` vectors, each computed from its index.
+#[macro_export]
+macro_rules! each {
+    ($index:ident in $len:expr => $value:expr) => {{
+        let mut values = [Default::default(); $len];
+        #[allow(clippy::needless_range_loop, reason = "the index is the caller's")]
+        for $index in 0..$len {
+            values[$index] = $value;
         }
-    }
+        values
+    }};
 }
+
+/// Implements a binary operator and its assigning form, for a vector or a scalar on the right.
+macro_rules! operators {
+    ($vector:ident: $($trait:ident $method:ident $assign_trait:ident $assign_method:ident),*) => {$(
+        impl<S: Isa, Rhs: Into<Self>> std::ops::$trait<Rhs> for $vector<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, rhs: Rhs) -> Self {
+                Self(std::ops::$trait::$method(self.0, rhs.into().0))
+            }
+        }
+
+        impl<S: Isa, Rhs: Into<Self>> std::ops::$assign_trait<Rhs> for $vector<S> {
+            #[inline(always)]
+            fn $assign_method(&mut self, rhs: Rhs) {
+                *self = std::ops::$trait::$method(*self, rhs);
+            }
+        }
+    )*};
+}
+
+/// Implements the comparisons, which give a mask.
+macro_rules! comparisons {
+    () => {
+        comparisons!(equal simd_eq, less simd_lt, less_equal simd_le, greater simd_gt, greater_equal simd_ge);
+    };
+    ($($name:ident $method:ident),*) => {$(
+        #[inline(always)]
+        pub fn $name(self, rhs: impl Into<Self>) -> Mask<S> {
+            Mask(self.0.$method(rhs.into().0))
+        }
+    )*};
+}
+
+use {comparisons, operators};

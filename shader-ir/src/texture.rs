@@ -92,6 +92,12 @@ impl<T: Copy> TextureArgs<T> {
         }
     }
 
+    /// Every argument but the texture.
+    pub fn optional_mut(&mut self) -> impl Iterator<Item = &mut Option<T>> {
+        let vectors = self.gradients.iter_mut().chain([&mut self.coordinates, &mut self.offsets]);
+        vectors.flatten().chain([&mut self.layer, &mut self.reference, &mut self.level])
+    }
+
     /// The arguments in the order that an instruction holds them.
     pub(crate) fn flatten(&self) -> SmallVec<[T; 4]> {
         let single = [self.layer, self.reference, self.level];

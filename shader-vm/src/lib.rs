@@ -1,1 +1,21 @@
 //! The wide SIMD shader interpreter.
+//!
+//! [`Code`] runs a batch of 128 or 256 invocations at once. A register holds one word for each of them.
+//!
+//! - What depends only on uniforms is computed once for a draw, by [`Code::bind`], and stays scalar.
+//! - Arithmetic runs on an accumulator that fills eight of the CPU's registers. An expression of any shape is thus
+//!   fused: it loads each operand once and stores only what is used again.
+//! - Lookups, transcendental functions and indexing are single steps over the whole batch.
+//! - Divergent flow keeps a mask of active lanes, and skips whatever has none.
+
+mod code;
+mod compile;
+mod resources;
+mod run;
+
+pub use code::{Code, Register};
+pub use resources::{Bindings, BufferRange, Resources};
+pub use run::{Bound, GroupMasks, Host, Machine, NoHost, Outcome};
+
+/// The most vectors that a register holds.
+pub const MAX_GROUPS: usize = 16;

@@ -1,14 +1,17 @@
 //! Pixel formats, the memory that holds buffers and images, conversion, and texture sampling.
 
+pub mod codec;
 pub mod compressed;
 mod convert;
 mod format;
 mod image;
 mod memory;
+mod sampling;
 mod texture;
 
-pub use convert::convert;
+pub use convert::{Conversion, convert};
 pub use format::{Channel, Encoding, Format, Kind};
 pub use image::{Fills, Image, Region, Surface};
 pub use memory::{Access, Lease, Memory, OutOfMemory};
+pub use sampling::Sampling;
 pub use texture::{Compare, Filter, Sampler, Swizzle, Texture, Wrap};

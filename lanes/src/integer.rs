@@ -1,0 +1,248 @@
+//! Sixteen 32-bit integers.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, i16x32, i32x16, u32x16};
+
+use crate::{F32, Isa, LANES, Lanes, Mask, comparisons, operators};
+
+/// Signed, unless a method says otherwise. Arithmetic wraps.
+#[derive(Clone, Copy)]
+pub struct I32<S: Isa>(pub(crate) i32x16<S>);
+
+operators!(I32: Add add AddAssign add_assign, Sub sub SubAssign sub_assign, Mul mul MulAssign mul_assign,
+    BitAnd bitand BitAndAssign bitand_assign, BitOr bitor BitOrAssign bitor_assign,
+    BitXor bitxor BitXorAssign bitxor_assign);
+
+impl<S: Isa> From<i32> for I32<S> {
+    #[inline(always)]
+    fn from(value: i32) -> Self {
+        Self(i32x16::splat(S::proof(), value))
+    }
+}
+
+impl<S: Isa> From<I32<S>> for Lanes {
+    #[inline(always)]
+    fn from(value: I32<S>) -> Self {
+        Self(value.to_array())
+    }
+}
+
+impl<S: Isa> Default for I32<S> {
+    #[inline(always)]
+    fn default() -> Self {
+        0.into()
+    }
+}
+
+impl<S: Isa> std::ops::Not for I32<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(!self.0)
+    }
+}
+
+impl<S: Isa> std::ops::Shl<u32> for I32<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn shl(self, count: u32) -> Self {
+        Self(self.0 << count)
+    }
+}
+
+impl<S: Isa> std::ops::Shr<u32> for I32<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn shr(self, count: u32) -> Self {
+        Self(self.0 >> count)
+    }
+}
+
+impl<S: Isa> I32<S> {
+    comparisons!();
+
+    #[inline(always)]
+    pub fn splat(bits: u32) -> Self {
+        bits.cast_signed().into()
+    }
+
+    #[inline(always)]
+    pub fn from_array(lanes: [u32; LANES]) -> Self {
+        Self(i32x16::load_array(S::proof(), bytemuck::cast(lanes)))
+    }
+
+    #[inline(always)]
+    pub fn to_array(self) -> [u32; LANES] {
+        bytemuck::cast(self.0.to_array())
+    }
+
+    #[inline(always)]
+    pub fn to_quads(self) -> [[u32; 4]; 4] {
+        bytemuck::cast(self.to_array())
+    }
+
+    /// Each lane's own number.
+    #[inline(always)]
+    pub fn indices() -> Self {
+        Self::from_array([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
+    }
+
+    #[inline(always)]
+    pub fn lane(self, lane: usize) -> i32 {
+        self.0.to_array()[lane % LANES]
+    }
+
+    #[inline(always)]
+    fn unsigned(self) -> u32x16<S> {
+        self.0.bitcast()
+    }
+
+    /// The same bits.
+    #[inline(always)]
+    pub fn as_float(self) -> F32<S> {
+        F32(self.0.bitcast())
+    }
+
+    #[inline(always)]
+    pub fn to_float(self) -> F32<S> {
+        F32(f32x16::float_from(self.0))
+    }
+
+    #[inline(always)]
+    pub fn unsigned_to_float(self) -> F32<S> {
+        // Both terms are exact, so the sum is rounded once.
+        self.shift_right_unsigned(16).to_float() * 65536.0 + (self & 0xffff).to_float()
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self(self.0.abs())
+    }
+
+    #[inline(always)]
+    pub fn min(self, rhs: impl Into<Self>) -> Self {
+        Self(self.0.min(rhs.into().0))
+    }
+
+    #[inline(always)]
+    pub fn max(self, rhs: impl Into<Self>) -> Self {
+        Self(self.0.max(rhs.into().0))
+    }
+
+    #[inline(always)]
+    pub fn min_unsigned(self, rhs: impl Into<Self>) -> Self {
+        Self(self.unsigned().min(rhs.into().unsigned()).bitcast())
+    }
+
+    #[inline(always)]
+    pub fn max_unsigned(self, rhs: impl Into<Self>) -> Self {
+        Self(self.unsigned().max(rhs.into().unsigned()).bitcast())
+    }
+
+    #[inline(always)]
+    pub fn less_unsigned(self, rhs: impl Into<Self>) -> Mask<S> {
+        Mask(self.unsigned().simd_lt(rhs.into().unsigned()))
+    }
+
+    #[inline(always)]
+    pub fn is_zero(self) -> Mask<S> {
+        self.equal(0)
+    }
+
+    #[inline(always)]
+    pub fn shift_right_unsigned(self, count: u32) -> Self {
+        Self((self.unsigned() >> count).bitcast())
+    }
+
+    /// Shifts each lane by its own count, modulo 32.
+    #[inline(always)]
+    pub fn shift_left_by(self, counts: Self) -> Self {
+        Self(self.0 << (counts & 31).0)
+    }
+
+    #[inline(always)]
+    pub fn shift_right_by(self, counts: Self) -> Self {
+        Self(self.0 >> (counts & 31).0)
+    }
+
+    #[inline(always)]
+    pub fn shift_right_unsigned_by(self, counts: Self) -> Self {
+        Self((self.unsigned() >> (counts & 31).unsigned()).bitcast())
+    }
+
+    /// The unsigned quotient, and all ones for a zero divisor. A double holds it exactly enough to truncate.
+    #[inline(always)]
+    pub fn divide_unsigned(self, divisor: Self) -> Self {
+        /// Adding this leaves a whole number in a double's low bits.
+        const WHOLE: f64 = (1u64 << 52) as f64;
+        let (dividends, divisors) = (self.to_array(), divisor.max_unsigned(1).to_array());
+        let quotients = Self::from_array(crate::each!(lane in LANES => {
+            let exact = f64::from(dividends[lane]) / f64::from(divisors[lane]);
+            let nearest = exact + WHOLE;
+            (nearest.to_bits() - u64::from(nearest - WHOLE > exact)) as u32
+        }));
+        divisor.is_zero().select(-1, quotients)
+    }
+
+    /// The quotient, rounded toward zero, and all ones for a zero divisor.
+    #[inline(always)]
+    pub fn divide(self, divisor: Self) -> Self {
+        let sign = (self ^ divisor) >> 31;
+        divisor.is_zero().select(-1, (self.abs().divide_unsigned(divisor.abs()) ^ sign) - sign)
+    }
+
+    /// Takes each lane as two signed 16-bit halves, and gives the sum of their products.
+    #[inline(always)]
+    pub fn dot_halves(self, rhs: Self) -> Self {
+        Self(S::proof().pairwise_dot_product_i16x32(self.0.bitcast::<i16x32<S>>(), rhs.0.bitcast()))
+    }
+
+    /// The word at each byte offset. An offset past the last word reads that word.
+    #[inline(always)]
+    pub fn gather(bytes: &[u8], offsets: Self) -> Self {
+        let offsets = offsets.min_unsigned(last_offset(bytes, 4));
+        // SAFETY: the offsets were just clamped.
+        unsafe { S::gather(bytes.as_ptr(), offsets) }
+    }
+
+    /// The word at each byte offset, and the one after it. An offset past the last pair reads that pair.
+    #[inline(always)]
+    pub fn gather_pairs(bytes: &[u8], offsets: Self) -> [Self; 2] {
+        let offsets = offsets.min_unsigned(last_offset(bytes, 8));
+        // SAFETY: the offsets were just clamped.
+        unsafe { S::gather_pairs(bytes.as_ptr(), offsets) }
+    }
+
+    /// The four words at each byte offset. An offset past the last four reads those.
+    #[inline(always)]
+    pub fn gather_fours(bytes: &[u8], offsets: Self) -> [Self; 4] {
+        let offsets = offsets.min_unsigned(last_offset(bytes, 16)).to_array();
+        let mut rows = [Self::default(); 4];
+        for (row, target) in rows.iter_mut().enumerate() {
+            *target = S::from_quads(crate::each!(quad in 4 => {
+                // SAFETY: the offsets were just clamped.
+                unsafe { bytes.as_ptr().add(offsets[quad * 4 + row] as usize).cast::<[u32; 4]>().read_unaligned() }
+            }));
+        }
+        S::transpose_quads(rows)
+    }
+
+    /// The 4x4 block of words whose rows start `pitch` bytes apart, as four 2x2 quads.
+    #[inline(always)]
+    pub fn load_block(bytes: &[u8], pitch: usize) -> Self {
+        assert!(pitch <= usize::MAX / 4 && 3 * pitch + 16 <= bytes.len());
+        S::swap_rows_and_quads(S::from_quads(crate::each!(row in 4 => {
+            // SAFETY: the last row was just checked.
+            unsafe { bytes.as_ptr().add(row * pitch).cast::<[u32; 4]>().read_unaligned() }
+        })))
+    }
+}
+
+#[inline(always)]
+fn last_offset(bytes: &[u8], size: usize) -> i32 {
+    assert!(bytes.len() >= size);
+    (bytes.len() - size).min(i32::MAX as usize) as i32
+}

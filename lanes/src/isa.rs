@@ -1,0 +1,95 @@
+//! The operations that `fearless_simd` lacks, in a portable form that an instruction set may replace.
+
+use fearless_simd::{Simd, SimdCvtTruncate, SimdFloat, i32x16};
+
+use crate::{F32, I32, LANES, each, half};
+
+/// An instruction set. Its types can be named only inside a kernel, which runs only where the CPU has it.
+pub trait Isa: Simd {
+    /// How many vectors fill eight of the CPU's registers.
+    const VECTORS_IN_EIGHT_REGISTERS: usize = 2;
+
+    /// The token that `fearless_simd` takes as proof that the CPU has this instruction set.
+    #[doc(hidden)]
+    fn proof() -> Self;
+
+    /// # Safety
+    /// Four bytes must be readable at each offset from `base`.
+    #[inline(always)]
+    unsafe fn gather(base: *const u8, offsets: I32<Self>) -> I32<Self> {
+        let offsets = offsets.to_array();
+        // SAFETY: the caller vouches for each address.
+        I32::from_array(each!(lane in LANES => unsafe { base.add(offsets[lane] as usize).cast::<u32>().read_unaligned() }))
+    }
+
+    /// The word at each offset, and the one after it.
+    ///
+    /// # Safety
+    /// Eight bytes must be readable at each offset from `base`.
+    #[inline(always)]
+    unsafe fn gather_pairs(base: *const u8, offsets: I32<Self>) -> [I32<Self>; 2] {
+        // SAFETY: the caller vouches for each address.
+        unsafe { [Self::gather(base, offsets), Self::gather(base.add(4), offsets)] }
+    }
+
+    #[inline(always)]
+    fn from_quads(quads: [[u32; 4]; 4]) -> I32<Self> {
+        I32::from_array(bytemuck::cast(quads))
+    }
+
+    /// Rearranges every quad: two bits of `ORDER`, from the lowest up, name each lane's source.
+    #[inline(always)]
+    fn shuffle_quads<const ORDER: i32>(value: I32<Self>) -> I32<Self> {
+        let lanes = value.to_array();
+        I32::from_array(each!(lane in LANES => lanes[lane & 12 | (ORDER >> (lane % 4 * 2)) as usize & 3]))
+    }
+
+    /// Within each quad, lane `i` of result `j` is lane `j` of `rows[i]`.
+    #[inline(always)]
+    fn transpose_quads(rows: [I32<Self>; 4]) -> [I32<Self>; 4] {
+        let rows = each!(row in 4 => rows[row].to_array());
+        each!(column in 4 => I32::from_array(each!(lane in LANES => rows[lane % 4][lane & 12 | column])))
+    }
+
+    /// Turns a 4x4 block from four rows into four 2x2 quads, or back.
+    #[inline(always)]
+    fn swap_rows_and_quads(block: I32<Self>) -> I32<Self> {
+        let lanes = block.to_array();
+        I32::from_array(each!(lane in LANES => lanes[lane & 9 | (lane & 2) << 1 | (lane & 4) >> 1]))
+    }
+
+    /// Writes the lanes of each quad that `mask` selects, one quad after another, so that targets may coincide.
+    #[inline(always)]
+    fn store_quads(targets: &mut [[u32; 4]], positions: [usize; 4], value: I32<Self>, mask: u16) {
+        let keep: [u128; 4] = bytemuck::cast(crate::Mask::<Self>::from_bits(!mask).to_int().to_array());
+        let quads: [u128; 4] = bytemuck::cast(value.to_array());
+        for quad in 0..4 {
+            let target = &mut targets[positions[quad]];
+            *target = bytemuck::cast(bytemuck::cast::<_, u128>(*target) & keep[quad] | quads[quad] & !keep[quad]);
+        }
+    }
+
+    /// The nearest integers, with ties to even. The values must be in range.
+    #[inline(always)]
+    fn round_to_int(value: F32<Self>) -> I32<Self> {
+        I32(i32x16::truncate_from(value.0.round_ties_even()))
+    }
+
+    #[inline(always)]
+    fn pack_half(value: F32<Self>) -> I32<Self> {
+        half::pack(value)
+    }
+
+    #[inline(always)]
+    fn unpack_half(bits: I32<Self>) -> F32<Self> {
+        half::unpack(bits)
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+impl Isa for fearless_simd::Neon {
+    #[inline(always)]
+    fn proof() -> Self {
+        fearless_simd::Level::baseline().as_neon().expect("every AArch64 CPU has NEON")
+    }
+}

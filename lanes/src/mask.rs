@@ -1,0 +1,83 @@
+//! A truth value for each lane.
+
+use fearless_simd::{Select, SimdMask, mask32x16};
+
+use crate::{F32, I32, Isa, operators};
+
+#[derive(Clone, Copy)]
+pub struct Mask<S: Isa>(pub(crate) mask32x16<S>);
+
+operators!(Mask: BitAnd bitand BitAndAssign bitand_assign, BitOr bitor BitOrAssign bitor_assign,
+    BitXor bitxor BitXorAssign bitxor_assign);
+
+impl<S: Isa> std::ops::Not for Mask<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(!self.0)
+    }
+}
+
+impl<S: Isa> From<bool> for Mask<S> {
+    #[inline(always)]
+    fn from(value: bool) -> Self {
+        Self(mask32x16::splat(S::proof(), value))
+    }
+}
+
+impl<S: Isa> Default for Mask<S> {
+    #[inline(always)]
+    fn default() -> Self {
+        false.into()
+    }
+}
+
+impl<S: Isa> Mask<S> {
+    #[inline(always)]
+    pub fn from_bits(bits: u16) -> Self {
+        Self(mask32x16::from_bitmask(S::proof(), bits.into()))
+    }
+
+    #[inline(always)]
+    pub fn bits(self) -> u16 {
+        self.0.to_bitmask() as u16
+    }
+
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        self.0.any_true()
+    }
+
+    #[inline(always)]
+    pub fn all(self) -> bool {
+        self.0.all_true()
+    }
+
+    #[inline(always)]
+    pub fn select(self, yes: impl Into<I32<S>>, no: impl Into<I32<S>>) -> I32<S> {
+        I32(self.0.select(yes.into().0, no.into().0))
+    }
+
+    #[inline(always)]
+    pub fn select_float(self, yes: impl Into<F32<S>>, no: impl Into<F32<S>>) -> F32<S> {
+        F32(self.0.select(yes.into().0, no.into().0))
+    }
+
+    /// All ones where it is true.
+    #[inline(always)]
+    pub fn to_int(self) -> I32<S> {
+        self.select(-1, 0)
+    }
+}
+
+/// The positions of the bits that are set, from the lowest up.
+#[inline(always)]
+pub fn set_bits(bits: impl Into<u32>) -> impl Iterator<Item = usize> {
+    let mut rest: u32 = bits.into();
+    std::iter::from_fn(move || {
+        let position = (rest != 0).then_some(rest.trailing_zeros() as usize);
+        rest &= rest.wrapping_sub(1);
+        position
+    })
+}

@@ -1,0 +1,240 @@
+//! The interpreter's instructions.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use shader_ir::{Alu, Op, Slot, Space, Type};
+use texel::Sampling;
+
+/// The position of a register's first vector among a machine's. The compiler first numbers them from zero.
+pub type Register = usize;
+/// The position of a word in the table of values that are the same for all lanes.
+pub(crate) type Scalar = usize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operand {
+    Register(Register),
+    Scalar(Scalar),
+}
+
+impl Operand {
+    /// The low or the high word of a value. Those of a 64-bit value have consecutive numbers until allocation.
+    pub fn word(self, word: usize) -> Self {
+        match self {
+            Self::Register(register) => Self::Register(register + word),
+            Self::Scalar(scalar) => Self::Scalar(scalar + word),
+        }
+    }
+
+    fn register_mut(&mut self) -> Option<&mut Register> {
+        match self {
+            Self::Register(register) => Some(register),
+            Self::Scalar(_) => None,
+        }
+    }
+}
+
+/// What a [`Link`] does to the accumulator `x`, with its operands `a` and `b`. A `Reverse` form swaps `x` and `a`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Opcode {
+    End,
+    Load,
+    Store,
+    /// Stores the active lanes only.
+    StoreActive,
+    /// `b = a`, leaving `x` alone.
+    Copy,
+    /// `x * a + b`
+    MulAdd,
+    /// `x + a * b`
+    AddMul,
+    /// `x - a * b`
+    SubMul,
+    /// `if x { a } else { b }`
+    Select,
+
+    Add,
+    Sub,
+    ReverseSub,
+    Mul,
+    Div,
+    ReverseDiv,
+    Min,
+    Max,
+    Equal,
+    NotEqual,
+    Less,
+    LessEqual,
+    Greater,
+    GreaterEqual,
+
+    IntAdd,
+    IntSub,
+    IntReverseSub,
+    IntMul,
+    IntMin,
+    IntMax,
+    IntEqual,
+    IntNotEqual,
+    IntLess,
+    IntLessEqual,
+    IntGreater,
+    IntGreaterEqual,
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+
+    Neg,
+    Abs,
+    Floor,
+    Fract,
+    Saturate,
+    Sqrt,
+    InverseSqrt,
+    Not,
+    IntToFloat,
+    DifferenceX,
+    DifferenceY,
+}
+
+/// One operation of a chain.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Link {
+    pub opcode: Opcode,
+    /// How many of the operands are used.
+    pub arity: u8,
+    pub is_scalar: [bool; 2],
+    /// Numbers at first. Allocation turns them into offsets in bytes.
+    pub operands: [u32; 2],
+}
+
+/// An operation on values that are the same for all lanes.
+#[derive(Clone, Debug)]
+pub(crate) enum ScalarOp {
+    /// Copies words from a bank of constants.
+    Constants { bank: usize, word: usize, len: usize, result: Scalar },
+    Alu { op: Alu, from: Type, to: Type, args: [Scalar; 3], result: Scalar },
+    Copy { source: Scalar, result: Scalar },
+    LoadMemory { space: Space, index: Scalar, offset: Scalar, result: Scalar },
+    MemorySize { space: Space, index: Scalar, result: Scalar },
+    LoadTable { table: Arc<[u32]>, index: Scalar, result: Scalar },
+}
+
+/// One word of each element of an array, as consecutive registers after all others.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ArrayPlace {
+    pub first: usize,
+    pub len: u32,
+}
+
+/// An operation that is too large or too rare to be a link.
+#[derive(Clone, Debug)]
+pub(crate) struct Function {
+    pub op: Alu,
+    pub from: Type,
+    pub to: Type,
+    /// The low and the high word of each. A 32-bit value stands in both.
+    pub args: [[Operand; 2]; 3],
+    pub result: [Register; 2],
+}
+
+/// `mask` is a position among the saved lane masks, and `target` is the position of a step.
+#[derive(Clone, Debug)]
+pub(crate) enum Step {
+    /// Runs links from this one to the next `End`.
+    Chain(usize),
+    Scalars(Range<usize>),
+    Function(Box<Function>),
+    CoarseDifference { axis: usize, value: Register, result: Register },
+    Texture { texture: Operand, sampling: Box<Sampling> },
+    LoadElement { array: ArrayPlace, index: Operand, result: Register },
+    StoreElement { array: ArrayPlace, index: Operand, value: Operand },
+    LoadTable { table: Arc<[u32]>, index: Operand, result: Register },
+    LoadMemory { space: Space, index: Operand, offset: Operand, result: Register },
+    Discard(Operand),
+    /// Something that only the stage around the shader can do.
+    Host { op: Op, args: Box<[Register]>, results: Box<[Register]> },
+
+    /// Sets aside the lanes where `condition` is false, and jumps if that is all of them.
+    If { condition: Register, mask: usize, target: usize },
+    /// Swaps the active lanes with those set aside, and jumps if none is now active.
+    Else { mask: usize, target: usize },
+    /// Starts a scope or a loop, with no lane set aside.
+    Enter { mask: usize },
+    /// Sets aside all active lanes.
+    Break { mask: usize },
+    /// Makes the lanes that were set aside active again.
+    Rejoin { mask: usize },
+    /// Jumps back while any lane is active.
+    Repeat { mask: usize, target: usize },
+    JumpIfIdle { target: usize },
+    JumpUnless { condition: Scalar, target: usize },
+    Jump { target: usize },
+}
+
+impl Step {
+    /// Calls `visit` on each register that the step names itself.
+    pub fn for_each_register(&mut self, visit: &mut impl FnMut(&mut Register)) {
+        let (operands, registers): ([Option<&mut Operand>; 2], [Option<&mut Register>; 2]) = match self {
+            Self::Function(function) => {
+                function.args.iter_mut().flatten().filter_map(Operand::register_mut).for_each(&mut *visit);
+                return function.result.iter_mut().for_each(visit);
+            }
+            Self::Texture { texture, sampling } => {
+                sampling.args.optional_mut().chain(&mut sampling.results).flatten().for_each(&mut *visit);
+                ([Some(texture), None], [None, None])
+            }
+            Self::Host { args, results, .. } => return args.iter_mut().chain(results).for_each(visit),
+            Self::CoarseDifference { value, result, .. } => ([None, None], [Some(value), Some(result)]),
+            Self::LoadElement { index, result, .. } | Self::LoadTable { index, result, .. } => {
+                ([Some(index), None], [Some(result), None])
+            }
+            Self::StoreElement { index, value, .. } => ([Some(index), Some(value)], [None, None]),
+            Self::LoadMemory { index, offset, result, .. } => ([Some(index), Some(offset)], [Some(result), None]),
+            Self::Discard(condition) => ([Some(condition), None], [None, None]),
+            Self::If { condition, .. } => ([None, None], [Some(condition), None]),
+            _ => return,
+        };
+        operands.into_iter().flatten().filter_map(Operand::register_mut).chain(registers.into_iter().flatten()).for_each(visit);
+    }
+}
+
+/// A compiled shader.
+#[derive(Debug, Default)]
+pub struct Code {
+    pub(crate) steps: Vec<Step>,
+    pub(crate) links: Vec<Link>,
+    pub(crate) scalar_ops: Vec<ScalarOp>,
+    /// Runs once for each set of bindings.
+    pub(crate) prologue: Vec<ScalarOp>,
+    /// The table of scalars, with its constants in place.
+    pub(crate) scalars: Vec<u32>,
+    pub(crate) inputs: Vec<(Op, Register)>,
+    pub(crate) outputs: Vec<(Slot, Register)>,
+    pub(crate) groups: usize,
+    pub(crate) registers: usize,
+    pub(crate) array_registers: usize,
+    pub(crate) masks: usize,
+}
+
+impl Code {
+    /// The number of vectors in a register, and so in a full batch.
+    pub fn groups(&self) -> usize {
+        self.groups
+    }
+
+    /// The registers that the caller fills before each run, with the instruction that asks for each.
+    pub fn inputs(&self) -> &[(Op, Register)] {
+        &self.inputs
+    }
+
+    /// The registers that hold results after a run.
+    pub fn outputs(&self) -> &[(Slot, Register)] {
+        &self.outputs
+    }
+
+    pub fn output(&self, slot: Slot) -> Option<Register> {
+        self.outputs.iter().find(|output| output.0 == slot).map(|output| output.1)
+    }
+}

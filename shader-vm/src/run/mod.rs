@@ -1,0 +1,206 @@
+//! Runs [`Code`] over a batch.
+
+mod chain;
+mod function;
+mod indexing;
+mod scalar;
+
+use lanes::{I32, Isa, Lanes, kernel};
+use shader_ir::Op;
+use texel::{Sampling, Texture};
+
+use crate::code::{Code, Operand, Register, Step};
+use crate::{Bindings, MAX_GROUPS};
+
+/// A batch whose loops turn more often than this is taken never to end.
+const LOOP_BUDGET: u32 = 1 << 25;
+
+/// A bit for each lane of each vector in a batch.
+pub type GroupMasks = [u16; MAX_GROUPS];
+
+const IDLE: GroupMasks = [0; MAX_GROUPS];
+
+#[inline(always)]
+fn combine(a: GroupMasks, b: GroupMasks, operation: impl Fn(u16, u16) -> u16) -> GroupMasks {
+    std::array::from_fn(|group| operation(a[group], b[group]))
+}
+
+/// The stage around a shader. It does what the interpreter cannot, such as emitting a vertex.
+pub trait Host {
+    fn execute(&mut self, op: Op, args: &[Register], results: &[Register], registers: &mut [Lanes], active: &[u16]);
+}
+
+/// For stages whose shaders ask nothing of their host. Anything asked anyway gives zero.
+pub struct NoHost;
+
+impl Host for NoHost {
+    fn execute(&mut self, _: Op, _: &[Register], results: &[Register], registers: &mut [Lanes], active: &[u16]) {
+        results.iter().for_each(|&result| registers[result..result + active.len()].fill(Lanes::ZERO));
+    }
+}
+
+/// What a shader's prologue made of one set of bindings.
+#[derive(Debug)]
+pub struct Bound {
+    scalars: Vec<u32>,
+}
+
+impl Code {
+    /// Computes all that depends only on `bindings`.
+    pub fn bind(&self, bindings: &Bindings) -> Bound {
+        let mut scalars = self.scalars.clone();
+        scalar::run(&self.prologue, &mut scalars, bindings);
+        Bound { scalars }
+    }
+}
+
+pub struct Outcome {
+    pub discarded: GroupMasks,
+    /// The batch was stopped because it used up its budget. Its outputs mean nothing.
+    pub timed_out: bool,
+}
+
+/// One thread's registers.
+#[derive(Default)]
+pub struct Machine {
+    registers: Vec<Lanes>,
+    scalars: Vec<u32>,
+    masks: Vec<GroupMasks>,
+}
+
+/// What a step over the whole batch works on.
+struct Batch<'a> {
+    registers: &'a mut [Lanes],
+    scalars: &'a [u32],
+    active: &'a [u16],
+}
+
+impl Batch<'_> {
+    #[inline(always)]
+    fn read<S: Isa>(&self, operand: Operand, group: usize) -> I32<S> {
+        match operand {
+            Operand::Register(register) => self.registers[register + group].int(),
+            Operand::Scalar(scalar) => I32::splat(self.scalars[scalar]),
+        }
+    }
+
+    /// The word of `operand` in the first active lane. The languages allow only one choice of texture or buffer.
+    fn first(&self, operand: Operand) -> u32 {
+        match operand {
+            Operand::Scalar(scalar) => self.scalars[scalar],
+            Operand::Register(register) => {
+                let group = self.active.iter().position(|&mask| mask != 0).unwrap_or(0);
+                self.registers[register + group].0[self.active[group].trailing_zeros() as usize % 16]
+            }
+        }
+    }
+
+    fn sample(&mut self, texture: Operand, sampling: &Sampling, bindings: &Bindings) {
+        match bindings.resources.textures.get(self.first(texture) as usize) {
+            Some(texture) => texture.sample(sampling, self.registers, self.active),
+            None => Texture::incomplete().sample(sampling, self.registers, self.active),
+        }
+    }
+}
+
+/// Runs `$body` for each vector of a batch that has an active lane.
+macro_rules! for_active {
+    ($group:ident in $batch:ident => $body:expr) => {
+        for $group in 0..$batch.active.len() {
+            if $batch.active[$group] != 0 {
+                $body;
+            }
+        }
+    };
+}
+use for_active;
+
+kernel! {
+    /// The active lanes where `condition` is true.
+    fn where_true<S>(batch: &Batch<'_>, condition: Operand) -> GroupMasks {
+        let mut masks = IDLE;
+        for (group, (mask, active)) in masks.iter_mut().zip(batch.active).enumerate() {
+            *mask = batch.read::<S>(condition, group).less(0).bits() & active;
+        }
+        masks
+    }
+}
+
+impl Machine {
+    /// The registers that `code` takes its inputs from, and leaves its outputs in.
+    pub fn registers(&mut self, code: &Code) -> &mut [Lanes] {
+        let len = (code.registers + code.array_registers) * code.groups;
+        if self.registers.len() < len {
+            self.registers.resize(len, Lanes::ZERO);
+        }
+        &mut self.registers[..len]
+    }
+
+    /// Runs the lanes in `active`, of which there is at least one. `bound` must come from `code` and `bindings`.
+    pub fn run(&mut self, code: &Code, bound: &Bound, bindings: &Bindings, mut active: GroupMasks, host: &mut dyn Host) -> Outcome {
+        let groups = active[..code.groups].iter().rposition(|&mask| mask != 0).map_or(0, |last| last + 1);
+        let arrays = code.registers * code.groups;
+        self.registers(code)[arrays..].fill(Lanes::ZERO);
+        let Self { registers, scalars, masks } = self;
+        masks.resize(masks.len().max(code.masks), IDLE);
+        if !code.scalar_ops.is_empty() {
+            scalars.clone_from(&bound.scalars);
+        }
+
+        let (started, mut discarded, mut turns, mut next) = (active, IDLE, 0, 0);
+        while let Some(step) = code.steps.get(next) {
+            next += 1;
+            let table = if code.scalar_ops.is_empty() { &bound.scalars } else { &*scalars };
+            let batch = &mut Batch { registers, scalars: table, active: &active[..groups] };
+            match *step {
+                Step::Chain(first) => chain::run(code, first, batch.registers, table, &active),
+                Step::Scalars(ref range) => scalar::run(&code.scalar_ops[range.clone()], scalars, bindings),
+                Step::Function(ref function) => function::run(function, batch),
+                Step::CoarseDifference { axis, value, result } => function::coarse_difference(batch, axis, value, result),
+                Step::Texture { texture, ref sampling } => batch.sample(texture, sampling, bindings),
+                Step::LoadElement { array, index, result } => indexing::load_element(batch, array.within(code), index, result),
+                Step::StoreElement { array, index, value } => indexing::store_element(batch, array.within(code), index, value),
+                Step::LoadTable { ref table, index, result } => {
+                    indexing::load_words(batch, bytemuck::cast_slice(table), index, 2, result);
+                }
+                Step::LoadMemory { space, index, offset, result } => {
+                    indexing::load_words(batch, bindings.bytes(space, batch.first(index)), offset, 0, result);
+                }
+                Step::Host { op, ref args, ref results } => host.execute(op, args, results, batch.registers, batch.active),
+                Step::Discard(condition) => {
+                    discarded = combine(discarded, where_true(batch, condition), |a, b| a | b);
+                    if discarded == started {
+                        break;
+                    }
+                }
+                Step::If { condition, mask, target } => {
+                    let accepted = where_true(batch, Operand::Register(condition));
+                    (masks[mask], active) = (combine(active, accepted, |a, b| a & !b), accepted);
+                    next = if active == IDLE { target } else { next };
+                }
+                Step::Else { mask, target } => {
+                    std::mem::swap(&mut masks[mask], &mut active);
+                    next = if active == IDLE { target } else { next };
+                }
+                Step::Enter { mask } => masks[mask] = IDLE,
+                Step::Break { mask } => (masks[mask], active) = (combine(masks[mask], active, |a, b| a | b), IDLE),
+                Step::Rejoin { mask } => active = combine(active, masks[mask], |a, b| a | b),
+                Step::Repeat { mask, target } => {
+                    // A discard may be a loop's only way out.
+                    let leaving = combine(active, discarded, |a, b| a & b);
+                    masks[mask] = combine(masks[mask], leaving, |a, b| a | b);
+                    active = combine(active, leaving, |a, b| a ^ b);
+                    next = if active == IDLE { next } else { target };
+                    turns += 1;
+                    if turns > LOOP_BUDGET {
+                        return Outcome { discarded: started, timed_out: true };
+                    }
+                }
+                Step::JumpIfIdle { target } => next = if active == IDLE { target } else { next },
+                Step::JumpUnless { condition, target } => next = if table[condition] == 0 { target } else { next },
+                Step::Jump { target } => next = target,
+            }
+        }
+        Outcome { discarded, timed_out: false }
+    }
+}

@@ -1,0 +1,39 @@
+//! Operations on values that are the same for all lanes.
+
+use shader_ir::{Alu, evaluate};
+
+use crate::Bindings;
+use crate::code::{Scalar, ScalarOp};
+
+pub fn run(ops: &[ScalarOp], scalars: &mut [u32], bindings: &Bindings) {
+    for op in ops {
+        match *op {
+            ScalarOp::Constants { bank, word, len, result } => {
+                let words = bindings.constants.get(bank).and_then(|bank| bank.get(word..)).unwrap_or_default();
+                scalars[result..result + len].iter_mut().zip(words).for_each(|(target, &word)| *target = word);
+            }
+            ScalarOp::Alu { op, from, to, args, result } => {
+                // An argument that is read wider than it is gets cut down again by the operation.
+                let is_wide = from.words() == 2 || (op == Alu::Select && to.words() == 2);
+                let read = |scalar: Scalar, is_wide: bool| {
+                    let high = if is_wide { scalars.get(scalar + 1).copied().unwrap_or(0) } else { 0 };
+                    u64::from(scalars[scalar]) | u64::from(high) << 32
+                };
+                let bits = evaluate(op, from, to, [read(args[0], from.words() == 2), read(args[1], is_wide), read(args[2], is_wide)]);
+                scalars[result] = bits as u32;
+                if to.words() == 2 {
+                    scalars[result + 1] = (bits >> 32) as u32;
+                }
+            }
+            ScalarOp::Copy { source, result } => scalars[result] = scalars[source],
+            ScalarOp::LoadMemory { space, index, offset, result } => {
+                let bytes = bindings.bytes(space, scalars[index]).get(scalars[offset] as usize..).unwrap_or_default();
+                scalars[result] = bytes.first_chunk().copied().map_or(0, u32::from_ne_bytes);
+            }
+            ScalarOp::MemorySize { space, index, result } => scalars[result] = bindings.bytes(space, scalars[index]).len() as u32,
+            ScalarOp::LoadTable { ref table, index, result } => {
+                scalars[result] = table.get(scalars[index] as usize).copied().unwrap_or(0);
+            }
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! Between the raw words of sixteen pixels and their channels, for any [`Format`].
+
+use lanes::{F32, I32, Isa, LANES, each};
+use once_cell::sync::Lazy;
+
+use crate::{Channel, Encoding, Format, Kind};
+
+/// Four vectors: the raw words of sixteen pixels, or their channels as the bits of floats or integers.
+pub type Pixels<S> = [I32<S>; 4];
+
+const ONE: i32 = 1.0f32.to_bits().cast_signed();
+
+static SRGB_TO_LINEAR: Lazy<[f32; 256]> = Lazy::new(|| {
+    std::array::from_fn(|code| match code as f32 / 255.0 {
+        value if value <= 0.04045 => value / 12.92,
+        value => lanes::scalar::pow((value + 0.055) / 1.055, 2.4),
+    })
+});
+
+impl Channel {
+    /// The largest unsigned value that fits.
+    pub fn mask(self) -> u32 {
+        u32::MAX.checked_shr(32u32.saturating_sub(self.bits.into())).unwrap_or(0)
+    }
+
+    fn word(self) -> usize {
+        usize::from(self.offset / 32) % 4
+    }
+
+    fn shift(self) -> u32 {
+        u32::from(self.offset % 32)
+    }
+
+    /// The channel's own bits, as an unsigned integer.
+    #[inline(always)]
+    pub fn extract<S: Isa>(self, words: &Pixels<S>) -> I32<S> {
+        words[self.word()].shift_right_unsigned(self.shift()) & I32::splat(self.mask())
+    }
+
+    /// Adds `field` to pixels where this channel's bits are clear.
+    #[inline(always)]
+    pub fn insert<S: Isa>(self, words: &mut Pixels<S>, field: I32<S>) {
+        words[self.word()] |= (field & I32::splat(self.mask())) << self.shift();
+    }
+
+    #[inline(always)]
+    fn decode<S: Isa>(self, field: I32<S>) -> I32<S> {
+        let (spare, max) = (32 - u32::from(self.bits), self.mask());
+        let signed = (field << spare) >> spare;
+        let value = match self.kind {
+            Kind::Unorm if self.bits == 8 => field.to_float() * (1.0 / 255.0),
+            Kind::Float if self.bits == 32 => return field,
+            Kind::Uint => return field,
+            Kind::Sint => return signed,
+            Kind::Unorm if self.bits < 32 => field.to_float() / max as f32,
+            Kind::Unorm => field.unsigned_to_float() / max as f32,
+            Kind::Snorm => (signed.to_float() / (max >> 1) as f32).max(-1.0),
+            Kind::SnormOffset => (signed.to_float() * 2.0 + 1.0) / max as f32,
+            Kind::Uscaled => field.unsigned_to_float(),
+            Kind::Sscaled => signed.to_float(),
+            Kind::Fixed => signed.to_float() * (1.0 / 65536.0),
+            Kind::Float => S::unpack_half(field << 15u32.saturating_sub(self.bits.into())),
+        };
+        value.bits()
+    }
+
+    #[inline(always)]
+    fn encode<S: Isa>(self, value: I32<S>) -> I32<S> {
+        let (float, max) = (value.as_float(), self.mask());
+        let signed_max = (max >> 1).cast_signed();
+        let scaled = match self.kind {
+            Kind::Unorm if self.bits < 32 => return (float.saturate() * max as f32).round_to_int(),
+            Kind::Float if self.bits == 32 => return value,
+            Kind::Float if self.bits == 16 => return S::pack_half(float),
+            Kind::Float => return pack_unsigned_float(float, self.bits),
+            Kind::Uint => return value.min_unsigned(I32::splat(max)),
+            Kind::Sint => return value.max(!signed_max).min(signed_max),
+            Kind::Unorm | Kind::Uscaled => {
+                let scale = if self.kind == Kind::Unorm { max as f32 } else { 1.0 };
+                return (float * scale).round_even().saturating_to_unsigned().min_unsigned(I32::splat(max));
+            }
+            Kind::Snorm => float.max(-1.0) * signed_max as f32,
+            Kind::SnormOffset => (float * max as f32 - 1.0) * 0.5,
+            Kind::Sscaled => float,
+            Kind::Fixed => float * 65536.0,
+        };
+        scaled.round_even().saturating_to_int().max(!signed_max).min(signed_max)
+    }
+}
+
+/// GL 4.6 §2.3.4.3: negative values become zero, and finite ones stay finite.
+#[inline(always)]
+fn pack_unsigned_float<S: Isa>(value: F32<S>, bits: u8) -> I32<S> {
+    let dropped = 15 - u32::from(bits);
+    let infinity = 0x7c00 >> dropped;
+    let finite = ((S::pack_half(value.max(0.0)) + ((1 << dropped) >> 1) - 1) >> dropped).min(infinity - 1);
+    value.less(f32::INFINITY).select(finite, value.equal(value).select(infinity, infinity + 1))
+}
+
+/// GL 4.6 §8.5.2.
+#[inline(always)]
+fn pack_shared_exponent<S: Isa>(channels: &Pixels<S>) -> I32<S> {
+    let [red, green, blue] = each!(channel in 3 => channels[channel].as_float().clamp(0.0, 65408.0));
+    // Adding half a unit of the mantissa's last place carries into the exponent when rounding would.
+    let exponent = ((red.max(green).max(blue).bits() + (1 << 14)) >> 23).max(111) - 111;
+    let scale = ((I32::splat(151) - exponent) << 23).as_float();
+    let [red, green, blue] = each!(channel in 3 => ([red, green, blue][channel] * scale + 0.5).trunc_to_int());
+    red | green << 9 | blue << 18 | exponent << 27
+}
+
+#[inline(always)]
+fn linear_to_srgb<S: Isa>(value: F32<S>) -> F32<S> {
+    value.less(0.003_130_8).select_float(value * 12.92, value.pow((1.0 / 2.4).into()) * 1.055 - 0.055)
+}
+
+impl Format {
+    /// The bits of the value that an absent alpha reads as.
+    pub fn one(self) -> u32 {
+        if self.kind().is_integer() { 1 } else { ONE.cast_unsigned() }
+    }
+
+    /// The number of 32-bit words that hold a pixel.
+    pub fn words(self) -> usize {
+        self.size().div_ceil(4).min(4)
+    }
+
+    /// The bits that writing these channels changes. That is all of them if no channel is left out.
+    pub fn written_bits(self, write_mask: [bool; 4]) -> [u32; 4] {
+        let mut words = [u32::MAX; 4];
+        for (channel, _) in self.channels.iter().zip(write_mask).filter(|(_, written)| !written) {
+            words[channel.word()] &= !(channel.mask() << channel.shift());
+        }
+        words
+    }
+
+    /// Whether every channel is one whole byte that runs from 0 to 1, in a pixel of at most four.
+    pub fn is_bytes(self) -> bool {
+        let is_byte = |channel: &Channel| (channel.bits, channel.offset % 8, channel.kind) == (8, 0, Kind::Unorm);
+        self.bytes <= 4 && self.channels.iter().all(|channel| channel.bits == 0 || is_byte(channel))
+    }
+
+    #[inline(always)]
+    pub fn decode<S: Isa>(&self, words: &Pixels<S>) -> Pixels<S> {
+        let mut values = [I32::default(); 4];
+        for (index, (value, channel)) in values.iter_mut().zip(&self.channels).enumerate() {
+            let field = channel.extract(words);
+            *value = match self.encoding {
+                _ if channel.bits == 0 => I32::splat(if index == Self::ALPHA { self.one() } else { 0 }),
+                Encoding::Srgb if index != Self::ALPHA => I32::gather(bytemuck::bytes_of(&*SRGB_TO_LINEAR), field << 2),
+                Encoding::SharedExponent => {
+                    (field.to_float() * ((words[0].shift_right_unsigned(27) + 103) << 23).as_float()).bits()
+                }
+                _ => channel.decode(field),
+            };
+        }
+        values
+    }
+
+    #[inline(always)]
+    pub fn encode<S: Isa>(&self, values: &Pixels<S>) -> Pixels<S> {
+        let mut words = [I32::default(); 4];
+        if self.encoding == Encoding::SharedExponent {
+            words[0] = pack_shared_exponent(values);
+            return words;
+        }
+        for (index, (&value, channel)) in values.iter().zip(&self.channels).enumerate() {
+            if channel.bits > 0 {
+                let is_srgb = self.encoding == Encoding::Srgb && index != Self::ALPHA;
+                let value = if is_srgb { linear_to_srgb(value.as_float()).bits() } else { value };
+                channel.insert(&mut words, channel.encode(value));
+            }
+        }
+        words
+    }
+}
+
+/// The words of the pixel of `size` bytes at each offset. Sixteen bytes must follow the start of the last pixel.
+#[inline(always)]
+pub fn gather_pixels<S: Isa>(bytes: &[u8], offsets: I32<S>, size: usize) -> Pixels<S> {
+    let zero = I32::default();
+    match size {
+        ..=4 => [I32::gather(bytes, offsets), zero, zero, zero],
+        5..=8 => {
+            let [first, second] = I32::gather_pairs(bytes, offsets);
+            [first, second, zero, zero]
+        }
+        _ => I32::gather_fours(bytes, offsets),
+    }
+}
+
+/// The words of the first sixteen pixels in `bytes`, or of as many as it has.
+#[inline(always)]
+pub fn load_pixels<S: Isa>(bytes: &[u8], size: usize) -> Pixels<S> {
+    let mut padded;
+    let bytes = if bytes.len() >= LANES * size + if size == 4 { 0 } else { 16 } {
+        bytes
+    } else {
+        padded = [0; LANES * 17];
+        padded[..bytes.len()].copy_from_slice(bytes);
+        &padded
+    };
+    let first = match size {
+        1 => each!(lane in LANES => u32::from(bytes[..LANES][lane])),
+        2 => {
+            let halves: [u16; LANES] = bytemuck::pod_read_unaligned(&bytes[..LANES * 2]);
+            each!(lane in LANES => u32::from(halves[lane]))
+        }
+        4 => bytemuck::pod_read_unaligned(&bytes[..LANES * 4]),
+        _ => return gather_pixels(bytes, I32::indices() * size as i32, size),
+    };
+    [I32::from_array(first), I32::default(), I32::default(), I32::default()]
+}
+
+/// Writes sixteen pixels to the start of `bytes`, or as many as it has room for.
+#[inline(always)]
+pub fn store_pixels<S: Isa>(bytes: &mut [u8], size: usize, words: &Pixels<S>) {
+    let first = words[0].to_array();
+    match (size, bytes.get_mut(..LANES * size)) {
+        (4, Some(target)) => target.copy_from_slice(bytemuck::bytes_of(&first)),
+        (2, Some(target)) => target.copy_from_slice(bytemuck::bytes_of::<[u16; LANES]>(&each!(lane in LANES => first[lane] as u16))),
+        (1, Some(target)) => target.copy_from_slice(&each!(lane in LANES => first[lane] as u8)),
+        _ => {
+            let pixels = S::transpose_quads(*words);
+            let pixels = each!(lane in 4 => pixels[lane].to_quads());
+            let mut packed = [0; LANES * 17];
+            for lane in 0..LANES {
+                packed[lane * size..][..16].copy_from_slice(bytemuck::bytes_of(&pixels[lane % 4][lane / 4]));
+            }
+            let len = bytes.len().min(LANES * size);
+            bytes[..len].copy_from_slice(&packed[..len]);
+        }
+    }
+}
