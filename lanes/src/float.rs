@@ -140,7 +140,12 @@ impl<S: Isa> F32<S> {
     /// Each of a quad's four lanes, spread over the whole quad.
     #[inline(always)]
     pub fn spread_quads(self) -> [Self; 4] {
-        [self.shuffle_quads::<0>(), self.shuffle_quads::<0x55>(), self.shuffle_quads::<0xaa>(), self.shuffle_quads::<0xff>()]
+        [
+            self.shuffle_quads::<0>(),
+            self.shuffle_quads::<0x55>(),
+            self.shuffle_quads::<0xaa>(),
+            self.shuffle_quads::<0xff>(),
+        ]
     }
 
     /// The difference across each row of a 2x2 quad.

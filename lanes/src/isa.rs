@@ -19,7 +19,9 @@ pub trait Isa: Simd {
     unsafe fn gather(base: *const u8, offsets: I32<Self>) -> I32<Self> {
         let offsets = offsets.to_array();
         // SAFETY: the caller vouches for each address.
-        I32::from_array(each!(lane in LANES => unsafe { base.add(offsets[lane] as usize).cast::<u32>().read_unaligned() }))
+        I32::from_array(
+            each!(lane in LANES => unsafe { base.add(offsets[lane] as usize).cast::<u32>().read_unaligned() }),
+        )
     }
 
     /// The word at each offset, and the one after it.

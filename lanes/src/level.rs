@@ -77,12 +77,12 @@ pub fn dispatch<K: Kernel<Args, Output>, Args, Output>(args: Args) -> Output {
 /// Defines a plain function whose body, generic over an [`Isa`], is compiled for each instruction set.
 #[macro_export]
 macro_rules! kernel {
-    ($(#[$meta:meta])* $vis:vis fn $name:ident<$isa:ident>($($arg:ident: $ty:ty),* $(,)?) $(-> $output:ty)? $body:block) => {
+    ($(#[$meta:meta])* $vis:vis fn $name:ident<$($lifetime:lifetime,)? $isa:ident>($($arg:ident: $ty:ty),* $(,)?) $(-> $output:ty)? $body:block) => {
         $(#[$meta])*
-        $vis fn $name($($arg: $ty),*) $(-> $output)? {
+        $vis fn $name<$($lifetime)?>($($arg: $ty),*) $(-> $output)? {
             struct Body;
             #[allow(unused_parens, reason = "an absent output is the unit type")]
-            impl $crate::Kernel<($($ty,)*), ($($output)?)> for Body {
+            impl<$($lifetime)?> $crate::Kernel<($($ty,)*), ($($output)?)> for Body {
                 #[inline(always)]
                 fn run<$isa: $crate::Isa>(($($arg,)*): ($($ty,)*)) $(-> $output)? $body
             }

@@ -83,7 +83,8 @@ impl Isa for Avx2 {
     unsafe fn gather(base: *const u8, offsets: I32<Self>) -> I32<Self> {
         let [low, high]: [__m256i; 2] = cast(offsets.to_array());
         // SAFETY: the caller vouches for each address.
-        let words = unsafe { [_mm256_i32gather_epi32::<1>(base.cast(), low), _mm256_i32gather_epi32::<1>(base.cast(), high)] };
+        let words =
+            unsafe { [_mm256_i32gather_epi32::<1>(base.cast(), low), _mm256_i32gather_epi32::<1>(base.cast(), high)] };
         I32::from_array(cast(words))
     }
 
@@ -164,7 +165,8 @@ impl Isa for Avx512 {
         let even = I32::<Self>::indices() << 1;
         // SAFETY: the caller vouches for each address.
         unsafe {
-            let (low, high) = (_mm512_i32gather_epi64::<1>(low, base.cast()), _mm512_i32gather_epi64::<1>(high, base.cast()));
+            let (low, high) =
+                (_mm512_i32gather_epi64::<1>(low, base.cast()), _mm512_i32gather_epi64::<1>(high, base.cast()));
             [
                 I32::from_array(cast(_mm512_permutex2var_epi32(low, cast(even.to_array()), high))),
                 I32::from_array(cast(_mm512_permutex2var_epi32(low, cast((even + 1).to_array()), high))),

@@ -12,8 +12,8 @@
 //!   enough for `break`, `continue`, `return` and `switch`.
 //! - Nothing is undefined. Every [`Alu`] operation has one result for every input, a load out of bounds gives zero,
 //!   and a store out of bounds does nothing.
-//! - Floating-point operations round one by one and are never fused or reordered, so every result is `precise` and
-//!   `invariant`.
+//! - Floating-point operations round one by one and are never fused or reordered, so results are `precise` and
+//!   `invariant` without being asked to be.
 #![forbid(unsafe_code)]
 
 mod alu;

@@ -85,6 +85,7 @@ pub(crate) enum Opcode {
     Xor,
     ShiftLeft,
 
+    Square,
     Neg,
     Abs,
     Floor,
@@ -113,12 +114,39 @@ pub(crate) struct Link {
 #[derive(Clone, Debug)]
 pub(crate) enum ScalarOp {
     /// Copies words from a bank of constants.
-    Constants { bank: usize, word: usize, len: usize, result: Scalar },
-    Alu { op: Alu, from: Type, to: Type, args: [Scalar; 3], result: Scalar },
-    Copy { source: Scalar, result: Scalar },
-    LoadMemory { space: Space, index: Scalar, offset: Scalar, result: Scalar },
-    MemorySize { space: Space, index: Scalar, result: Scalar },
-    LoadTable { table: Arc<[u32]>, index: Scalar, result: Scalar },
+    Constants {
+        bank: usize,
+        word: usize,
+        len: usize,
+        result: Scalar,
+    },
+    Alu {
+        op: Alu,
+        from: Type,
+        to: Type,
+        args: [Scalar; 3],
+        result: Scalar,
+    },
+    Copy {
+        source: Scalar,
+        result: Scalar,
+    },
+    LoadMemory {
+        space: Space,
+        index: Scalar,
+        offset: Scalar,
+        result: Scalar,
+    },
+    MemorySize {
+        space: Space,
+        index: Scalar,
+        result: Scalar,
+    },
+    LoadTable {
+        table: Arc<[u32]>,
+        index: Scalar,
+        result: Scalar,
+    },
 }
 
 /// One word of each element of an array, as consecutive registers after all others.
@@ -146,31 +174,82 @@ pub(crate) enum Step {
     Chain(usize),
     Scalars(Range<usize>),
     Function(Box<Function>),
-    CoarseDifference { axis: usize, value: Register, result: Register },
-    Texture { texture: Operand, sampling: Box<Sampling> },
-    LoadElement { array: ArrayPlace, index: Operand, result: Register },
-    StoreElement { array: ArrayPlace, index: Operand, value: Operand },
-    LoadTable { table: Arc<[u32]>, index: Operand, result: Register },
-    LoadMemory { space: Space, index: Operand, offset: Operand, result: Register },
+    CoarseDifference {
+        axis: usize,
+        value: Register,
+        result: Register,
+    },
+    Texture {
+        texture: Operand,
+        sampling: Box<Sampling>,
+    },
+    LoadElement {
+        array: ArrayPlace,
+        index: Operand,
+        result: Register,
+    },
+    StoreElement {
+        array: ArrayPlace,
+        index: Operand,
+        value: Operand,
+    },
+    LoadTable {
+        table: Arc<[u32]>,
+        index: Operand,
+        result: Register,
+    },
+    LoadMemory {
+        space: Space,
+        index: Operand,
+        offset: Operand,
+        result: Register,
+    },
     Discard(Operand),
     /// Something that only the stage around the shader can do.
-    Host { op: Op, args: Box<[Register]>, results: Box<[Register]> },
+    Host {
+        op: Op,
+        args: Box<[Register]>,
+        results: Box<[Register]>,
+    },
 
     /// Sets aside the lanes where `condition` is false, and jumps if that is all of them.
-    If { condition: Register, mask: usize, target: usize },
+    If {
+        condition: Register,
+        mask: usize,
+        target: usize,
+    },
     /// Swaps the active lanes with those set aside, and jumps if none is now active.
-    Else { mask: usize, target: usize },
+    Else {
+        mask: usize,
+        target: usize,
+    },
     /// Starts a scope or a loop, with no lane set aside.
-    Enter { mask: usize },
+    Enter {
+        mask: usize,
+    },
     /// Sets aside all active lanes.
-    Break { mask: usize },
+    Break {
+        mask: usize,
+    },
     /// Makes the lanes that were set aside active again.
-    Rejoin { mask: usize },
+    Rejoin {
+        mask: usize,
+    },
     /// Jumps back while any lane is active.
-    Repeat { mask: usize, target: usize },
-    JumpIfIdle { target: usize },
-    JumpUnless { condition: Scalar, target: usize },
-    Jump { target: usize },
+    Repeat {
+        mask: usize,
+        target: usize,
+    },
+    JumpIfIdle {
+        target: usize,
+    },
+    JumpUnless {
+        condition: Scalar,
+        target: usize,
+    },
+    Jump {
+        target: usize,
+    },
 }
 
 impl Step {
@@ -196,7 +275,12 @@ impl Step {
             Self::If { condition, .. } => ([None, None], [Some(condition), None]),
             _ => return,
         };
-        operands.into_iter().flatten().filter_map(Operand::register_mut).chain(registers.into_iter().flatten()).for_each(visit);
+        operands
+            .into_iter()
+            .flatten()
+            .filter_map(Operand::register_mut)
+            .chain(registers.into_iter().flatten())
+            .for_each(visit);
     }
 }
 
@@ -216,12 +300,18 @@ pub struct Code {
     pub(crate) registers: usize,
     pub(crate) array_registers: usize,
     pub(crate) masks: usize,
+    pub(crate) indexes_constants: bool,
 }
 
 impl Code {
     /// The number of vectors in a register, and so in a full batch.
     pub fn groups(&self) -> usize {
         self.groups
+    }
+
+    /// Whether a run reads constants that its [`Bound`](crate::Bound) does not hold.
+    pub fn indexes_constants(&self) -> bool {
+        self.indexes_constants
     }
 
     /// The registers that the caller fills before each run, with the instruction that asks for each.

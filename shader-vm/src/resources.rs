@@ -39,7 +39,9 @@ impl Bindings {
         let index = index as usize;
         let bytes = match space {
             Space::Constants => self.constants.get(index).map(|words| bytemuck::cast_slice(words)),
-            Space::Uniform => self.resources.uniform_buffers.get(index).and_then(Option::as_ref).map(BufferRange::bytes),
+            Space::Uniform => {
+                self.resources.uniform_buffers.get(index).and_then(Option::as_ref).map(BufferRange::bytes)
+            }
             Space::Storage | Space::Shared => None,
         };
         bytes.unwrap_or_default()

@@ -217,7 +217,9 @@ pub fn store_pixels<S: Isa>(bytes: &mut [u8], size: usize, words: &Pixels<S>) {
     let first = words[0].to_array();
     match (size, bytes.get_mut(..LANES * size)) {
         (4, Some(target)) => target.copy_from_slice(bytemuck::bytes_of(&first)),
-        (2, Some(target)) => target.copy_from_slice(bytemuck::bytes_of::<[u16; LANES]>(&each!(lane in LANES => first[lane] as u16))),
+        (2, Some(target)) => {
+            target.copy_from_slice(bytemuck::bytes_of::<[u16; LANES]>(&each!(lane in LANES => first[lane] as u16)))
+        }
         (1, Some(target)) => target.copy_from_slice(&each!(lane in LANES => first[lane] as u8)),
         _ => {
             let pixels = S::transpose_quads(*words);

@@ -26,7 +26,11 @@ pub struct Conversion {
 enum Method {
     Copy,
     /// Each byte of a one-word pixel is masked, and rotated left to its place. `fill` gives an absent alpha.
-    MoveBytes { masks: [u32; 4], rotations: [u32; 4], fill: u32 },
+    MoveBytes {
+        masks: [u32; 4],
+        rotations: [u32; 4],
+        fill: u32,
+    },
     General,
 }
 
@@ -42,8 +46,12 @@ impl Conversion {
             let (source, target) = (from.channels, to.channels);
             let alpha = target[Format::ALPHA];
             Method::MoveBytes {
-                masks: std::array::from_fn(|index| (source[index].mask() & target[index].mask()) << source[index].offset),
-                rotations: std::array::from_fn(|index| u32::from(target[index].offset.wrapping_sub(source[index].offset)) % 32),
+                masks: std::array::from_fn(|index| {
+                    (source[index].mask() & target[index].mask()) << source[index].offset
+                }),
+                rotations: std::array::from_fn(|index| {
+                    u32::from(target[index].offset.wrapping_sub(source[index].offset)) % 32
+                }),
                 fill: if from.has(Format::ALPHA) { 0 } else { alpha.mask() << alpha.offset },
             }
         } else {

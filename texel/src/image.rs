@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use parking_lot::Mutex;
-
 use crate::{Format, Memory, OutOfMemory};
 
 /// One mipmap level, renderbuffer or window buffer.
@@ -18,15 +16,6 @@ pub struct Image {
     row_pitch: usize,
     memory: Arc<Memory>,
     offset: usize,
-    fills: Mutex<Fills>,
-}
-
-/// Which tiles are known to hold one value in every pixel. The renderer keeps it, to skip clears and loads.
-#[derive(Debug, Default)]
-pub struct Fills {
-    /// The memory's count of changes when `tiles` was last true.
-    pub version: u64,
-    pub tiles: Vec<Option<[u32; 4]>>,
 }
 
 impl Image {
@@ -39,7 +28,7 @@ impl Image {
         let len = [size[1], size[2], samples].iter().try_fold(row_pitch, |len, &count| len.checked_mul(count.into()));
         let memory = Memory::new(len.and_then(|len| usize::try_from(len).ok()).ok_or(OutOfMemory)?)?;
         let row_pitch = row_pitch as usize;
-        Ok(Arc::new(Self { format, size, samples, row_pitch, memory, offset: 0, fills: Mutex::default() }))
+        Ok(Arc::new(Self { format, size, samples, row_pitch, memory, offset: 0 }))
     }
 
     /// One row over the part of a buffer that starts at `offset`, with at most `texels` texels.
@@ -47,7 +36,7 @@ impl Image {
         let offset = offset.min(memory.len());
         let width = texels.min((memory.len() - offset) / format.size());
         let (size, row_pitch) = ([width as u32, 1, 1], width * format.size());
-        Arc::new(Self { format, size, samples: 1, row_pitch, memory, offset, fills: Mutex::default() })
+        Arc::new(Self { format, size, samples: 1, row_pitch, memory, offset })
     }
 
     pub fn format(&self) -> Format {
@@ -65,10 +54,6 @@ impl Image {
 
     pub fn memory(&self) -> &Arc<Memory> {
         &self.memory
-    }
-
-    pub fn fills(&self) -> &Mutex<Fills> {
-        &self.fills
     }
 
     pub fn row_pitch(&self) -> usize {

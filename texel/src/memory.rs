@@ -7,7 +7,9 @@
 use std::alloc::{Layout, alloc_zeroed, dealloc};
 use std::ptr::NonNull;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use parking_lot::Mutex;
 
 /// Storage could not be allocated, or would be larger than [`Memory::MAX_BYTES`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +28,7 @@ pub struct Memory {
     start: NonNull<u8>,
     len: usize,
     leases: [AtomicU32; 2],
-    version: AtomicU64,
+    fills: Mutex<Vec<Option<[u32; 4]>>>,
 }
 
 // SAFETY: the allocation is owned, and the module's docs say how access to it is ordered.
@@ -54,7 +56,7 @@ impl Memory {
         let allocation = NonNull::new(unsafe { alloc_zeroed(Self::layout(len)) }).ok_or(OutOfMemory)?;
         // SAFETY: the layout has room for the largest offset.
         let start = unsafe { allocation.add(allocation.align_offset(Self::ALIGNMENT)) };
-        Ok(Arc::new(Self { allocation, start, len, leases: Default::default(), version: AtomicU64::new(0) }))
+        Ok(Arc::new(Self { allocation, start, len, leases: Default::default(), fills: Mutex::default() }))
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Arc<Self>, OutOfMemory> {
@@ -102,9 +104,10 @@ impl Memory {
         held(Access::Write) || (access == Access::Write && held(Access::Read))
     }
 
-    /// Notes that the contents are about to change, and gives the count of such changes before this one.
-    pub fn touch(&self) -> u64 {
-        self.version.fetch_add(1, Ordering::Relaxed)
+    /// For each tile of an image, the pixel that it is known to be filled with. The tile pass keeps this, to skip
+    /// clears and loads, and every other writer empties it.
+    pub fn fills(&self) -> &Mutex<Vec<Option<[u32; 4]>>> {
+        &self.fills
     }
 }
 

@@ -1,5 +1,34 @@
 //! Transformations that keep a shader's meaning, and the tool for writing others.
 
+mod algebra;
+mod arrays;
+mod dead_code;
+mod exits;
 mod rewrite;
+mod simplify;
 
 pub use rewrite::{Rewrite, rewrite};
+
+use crate::{Shader, validate};
+
+/// Turning arrays into variables can unroll more loops, which can free more arrays. Two rounds find nearly all.
+const MAX_ROUNDS: usize = 3;
+
+fn checked(pass: &str, shader: Shader) -> Shader {
+    debug_assert_eq!(validate(&shader), Ok(()), "after {pass}:\n{shader}");
+    shader
+}
+
+pub fn optimize(shader: Shader) -> Shader {
+    let mut shader = checked("exits", exits::run(checked("the front end", shader)));
+    for round in 1.. {
+        shader = checked("simplify", simplify::run(&shader));
+        shader = checked("dead code", dead_code::run(shader));
+        let fixed = arrays::with_constant_indices(&shader);
+        if round == MAX_ROUNDS || !fixed.contains(&true) {
+            break;
+        }
+        shader = checked("arrays", arrays::split(shader, &fixed));
+    }
+    shader
+}

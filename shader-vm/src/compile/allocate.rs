@@ -58,7 +58,8 @@ fn lifetimes(code: &mut Code) -> Vec<Option<(usize, usize)>> {
 pub fn allocate(code: &mut Code) {
     let mut events = Vec::new();
     for (register, lifetime) in lifetimes(code).into_iter().enumerate() {
-        events.extend(lifetime.into_iter().flat_map(|(first, last)| [(first, false, register), (last, true, register)]));
+        events
+            .extend(lifetime.into_iter().flat_map(|(first, last)| [(first, false, register), (last, true, register)]));
     }
     events.sort_unstable();
     let (mut assigned, mut free, mut count) = (vec![0; code.registers], Vec::new(), 0);

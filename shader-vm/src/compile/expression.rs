@@ -1,6 +1,6 @@
 //! Lays trees of arithmetic out along the accumulator.
 
-use shader_ir::{Alu, Derivative, Inst, Op, Type, Value};
+use shader_ir::{Alu, Derivative, Inst, Op, Shader, Type, Value};
 
 use super::{Compiler, Place};
 use crate::code::{Opcode, Operand, Register};
@@ -17,6 +17,11 @@ pub enum Form {
     /// With the opcode that takes the arguments the other way round, if there is one.
     Binary(Opcode, Option<Opcode>),
     Select,
+}
+
+/// A square uses its argument once.
+pub fn is_square(shader: &Shader, inst: &Inst) -> bool {
+    inst.op == Op::Alu(Alu::Mul) && inst.args[0] == inst.args[1] && shader.type_of(inst.args[0]) == Type::F32
 }
 
 fn commutative(opcode: Opcode) -> Form {
@@ -73,6 +78,7 @@ impl<'a> Compiler<'a> {
             _ if from.words() > 1 || to.words() > 1 => None,
             (Op::Derivative(Derivative::X), ..) => Some(Form::Unary(Opcode::DifferenceX)),
             (Op::Derivative(Derivative::Y), ..) => Some(Form::Unary(Opcode::DifferenceY)),
+            _ if is_square(self.shader, inst) => Some(Form::Unary(Opcode::Square)),
             (Op::Alu(Alu::Select), ..) => Some(Form::Select),
             (Op::Alu(Alu::Convert), Type::I32, Type::F32) => Some(Form::Unary(Opcode::IntToFloat)),
             (Op::Alu(Alu::Convert), Type::I32 | Type::U32, Type::I32 | Type::U32) | (Op::Alu(Alu::Bitcast), ..) => {
@@ -158,7 +164,7 @@ impl<'a> Compiler<'a> {
 
     /// The factors of a product that is still to be computed, with the better one for the accumulator first.
     fn factors(&self, value: Value) -> Option<[Value; 2]> {
-        let inst = self.deferred(value).filter(|inst| inst.op == Op::Alu(Alu::Mul))?;
+        let inst = self.deferred(value).filter(|inst| inst.op == Op::Alu(Alu::Mul) && !is_square(self.shader, inst))?;
         let (a, b) = (inst.args[0], inst.args[1]);
         Some(if self.preference(b) > self.preference(a) { [b, a] } else { [a, b] })
     }
@@ -187,7 +193,9 @@ impl<'a> Compiler<'a> {
         };
         match (product, reverse) {
             (Some((term, factors)), _) if opcode == Opcode::Sub => self.apply(Opcode::SubMul, term, factors),
-            (Some((term, [x, y])), _) if self.preference(x) > self.preference(term) => self.apply(Opcode::MulAdd, x, [y, term]),
+            (Some((term, [x, y])), _) if self.preference(x) > self.preference(term) => {
+                self.apply(Opcode::MulAdd, x, [y, term])
+            }
             (Some((term, factors)), _) => self.apply(Opcode::AddMul, term, factors),
             (None, Some(reverse)) if self.preference(b) > self.preference(a) => self.apply(reverse, b, [a]),
             (None, _) => self.apply(opcode, a, [b]),

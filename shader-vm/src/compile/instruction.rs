@@ -28,7 +28,11 @@ impl<'a> Compiler<'a> {
             }
             Op::Derivative(derivative) => {
                 let (value, result) = (self.register(args[0]), self.define(results[0]));
-                self.step(Step::CoarseDifference { axis: usize::from(derivative == Derivative::CoarseY), value, result });
+                self.step(Step::CoarseDifference {
+                    axis: usize::from(derivative == Derivative::CoarseY),
+                    value,
+                    result,
+                });
             }
             Op::LoadElement(array) => {
                 let (index, first) = (self.operand(args[0]), self.define(results[0]));
@@ -65,6 +69,8 @@ impl<'a> Compiler<'a> {
             Op::System(_) | Op::Attribute { .. } | Op::Varying { .. } => self.input(inst.op, results[0]),
             _ => self.host(inst),
         }
+        self.code.indexes_constants |=
+            inst.op == Op::LoadMemory(Space::Constants) && !self.is_per_draw[results[0].index()];
     }
 
     fn input(&mut self, op: Op, result: Value) {
@@ -84,7 +90,8 @@ impl<'a> Compiler<'a> {
 
     fn texture(&mut self, mut op: TextureOp, inst: &Inst) {
         let texture = self.operand(inst.args[0]);
-        let registers: Vec<_> = std::iter::once(0).chain(inst.args[1..].iter().map(|&arg| self.register(arg))).collect();
+        let registers: Vec<_> =
+            std::iter::once(0).chain(inst.args[1..].iter().map(|&arg| self.register(arg))).collect();
         let args = TextureArgs::parse(op, &registers);
         if self.shader.stage != Stage::Fragment && matches!(op.lookup, Lookup::Sample | Lookup::Bias) {
             op.lookup = Lookup::Level;
@@ -134,11 +141,15 @@ impl<'a> Compiler<'a> {
         args.iter_mut().zip(&inst.args).for_each(|(scalar, &arg)| *scalar = self.scalar(arg));
         let [index, offset, _] = args;
         let ops = match inst.op {
-            Op::Alu(op) => vec![ScalarOp::Alu { op, from: shader.type_of(inst.args[0]), to: shader.type_of(value), args, result }],
+            Op::Alu(op) => {
+                vec![ScalarOp::Alu { op, from: shader.type_of(inst.args[0]), to: shader.type_of(value), args, result }]
+            }
             Op::LoadMemory(space) => vec![ScalarOp::LoadMemory { space, index, offset, result }],
             Op::MemorySize(space) => vec![ScalarOp::MemorySize { space, index, result }],
             Op::LoadElement(array) => (0..self.words(value))
-                .filter_map(|word| Some(ScalarOp::LoadTable { table: self.table(array, word)?, index, result: result + word }))
+                .filter_map(|word| {
+                    Some(ScalarOp::LoadTable { table: self.table(array, word)?, index, result: result + word })
+                })
                 .collect(),
             _ => Vec::new(),
         };
@@ -153,7 +164,12 @@ impl<'a> Compiler<'a> {
             {
                 *len += 1;
             }
-            _ => self.code.prologue.push(ScalarOp::Constants { bank: from_bank, word: from_word, len: 1, result: target }),
+            _ => self.code.prologue.push(ScalarOp::Constants {
+                bank: from_bank,
+                word: from_word,
+                len: 1,
+                result: target,
+            }),
         }
     }
 }

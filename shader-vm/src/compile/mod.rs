@@ -18,7 +18,10 @@ enum Place<'a> {
     Nowhere,
     At(Operand),
     /// It is computed in the accumulator when its only user needs it. `depth` is the height of its expression.
-    Deferred { inst: &'a Inst, depth: u32 },
+    Deferred {
+        inst: &'a Inst,
+        depth: u32,
+    },
 }
 
 struct Compiler<'a> {

@@ -2,6 +2,8 @@
 
 use shader_ir::{Inst, Label, Op, Shader, Space, Stmt, Value, Var};
 
+use super::expression::is_square;
+
 /// Where a variable is mentioned. Positions count statements in program order, from one.
 #[derive(Clone, Copy, Default)]
 struct Mentions {
@@ -107,7 +109,8 @@ impl<'a> Analysis<'a> {
             self.position += 1;
             match stmt {
                 Stmt::Inst(inst) => {
-                    inst.args.iter().for_each(|&arg| self.note_use(arg, depth));
+                    let repeats = usize::from(is_square(self.shader, inst));
+                    inst.args[repeats..].iter().for_each(|&arg| self.note_use(arg, depth));
                     inst.results.iter().for_each(|result| self.depths[result.index()] = depth);
                     if let Op::Load(var) | Op::Store(var) = inst.op {
                         let mentions = &mut self.mentions[var.index()];
@@ -180,7 +183,9 @@ impl<'a> Analysis<'a> {
             }
             Op::Load(var) => self.is_varying_var(var),
             Op::LoadElement(array) => has_varying_arg || self.shader.arrays()[array.index()].table.is_none(),
-            Op::Alu(_) | Op::LoadMemory(Space::Constants | Space::Uniform) | Op::MemorySize(Space::Uniform) => has_varying_arg,
+            Op::Alu(_) | Op::LoadMemory(Space::Constants | Space::Uniform) | Op::MemorySize(Space::Uniform) => {
+                has_varying_arg
+            }
             _ => true,
         };
         inst.results.iter().for_each(|result| self.varying_values[result.index()] = is_varying);

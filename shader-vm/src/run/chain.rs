@@ -141,6 +141,7 @@ kernel! {
                     Opcode::Xor => int!(|x, a| x ^ a),
                     Opcode::ShiftLeft => int!(|x, a| x.shift_left_by(a)),
 
+                    Opcode::Square => float!(|x| x * x),
                     Opcode::Neg => float!(|x| -x),
                     Opcode::Abs => float!(|x| x.abs()),
                     Opcode::Floor => float!(|x| x.floor()),

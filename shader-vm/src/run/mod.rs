@@ -40,7 +40,7 @@ impl Host for NoHost {
 }
 
 /// What a shader's prologue made of one set of bindings.
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Bound {
     scalars: Vec<u32>,
 }
@@ -137,7 +137,14 @@ impl Machine {
     }
 
     /// Runs the lanes in `active`, of which there is at least one. `bound` must come from `code` and `bindings`.
-    pub fn run(&mut self, code: &Code, bound: &Bound, bindings: &Bindings, mut active: GroupMasks, host: &mut dyn Host) -> Outcome {
+    pub fn run(
+        &mut self,
+        code: &Code,
+        bound: &Bound,
+        bindings: &Bindings,
+        mut active: GroupMasks,
+        host: &mut dyn Host,
+    ) -> Outcome {
         let groups = active[..code.groups].iter().rposition(|&mask| mask != 0).map_or(0, |last| last + 1);
         let arrays = code.registers * code.groups;
         self.registers(code)[arrays..].fill(Lanes::ZERO);
@@ -156,17 +163,25 @@ impl Machine {
                 Step::Chain(first) => chain::run(code, first, batch.registers, table, &active),
                 Step::Scalars(ref range) => scalar::run(&code.scalar_ops[range.clone()], scalars, bindings),
                 Step::Function(ref function) => function::run(function, batch),
-                Step::CoarseDifference { axis, value, result } => function::coarse_difference(batch, axis, value, result),
+                Step::CoarseDifference { axis, value, result } => {
+                    function::coarse_difference(batch, axis, value, result)
+                }
                 Step::Texture { texture, ref sampling } => batch.sample(texture, sampling, bindings),
-                Step::LoadElement { array, index, result } => indexing::load_element(batch, array.within(code), index, result),
-                Step::StoreElement { array, index, value } => indexing::store_element(batch, array.within(code), index, value),
+                Step::LoadElement { array, index, result } => {
+                    indexing::load_element(batch, array.within(code), index, result)
+                }
+                Step::StoreElement { array, index, value } => {
+                    indexing::store_element(batch, array.within(code), index, value)
+                }
                 Step::LoadTable { ref table, index, result } => {
                     indexing::load_words(batch, bytemuck::cast_slice(table), index, 2, result);
                 }
                 Step::LoadMemory { space, index, offset, result } => {
                     indexing::load_words(batch, bindings.bytes(space, batch.first(index)), offset, 0, result);
                 }
-                Step::Host { op, ref args, ref results } => host.execute(op, args, results, batch.registers, batch.active),
+                Step::Host { op, ref args, ref results } => {
+                    host.execute(op, args, results, batch.registers, batch.active)
+                }
                 Step::Discard(condition) => {
                     discarded = combine(discarded, where_true(batch, condition), |a, b| a | b);
                     if discarded == started {

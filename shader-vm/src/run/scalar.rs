@@ -19,7 +19,12 @@ pub fn run(ops: &[ScalarOp], scalars: &mut [u32], bindings: &Bindings) {
                     let high = if is_wide { scalars.get(scalar + 1).copied().unwrap_or(0) } else { 0 };
                     u64::from(scalars[scalar]) | u64::from(high) << 32
                 };
-                let bits = evaluate(op, from, to, [read(args[0], from.words() == 2), read(args[1], is_wide), read(args[2], is_wide)]);
+                let bits = evaluate(
+                    op,
+                    from,
+                    to,
+                    [read(args[0], from.words() == 2), read(args[1], is_wide), read(args[2], is_wide)],
+                );
                 scalars[result] = bits as u32;
                 if to.words() == 2 {
                     scalars[result + 1] = (bits >> 32) as u32;
@@ -30,7 +35,9 @@ pub fn run(ops: &[ScalarOp], scalars: &mut [u32], bindings: &Bindings) {
                 let bytes = bindings.bytes(space, scalars[index]).get(scalars[offset] as usize..).unwrap_or_default();
                 scalars[result] = bytes.first_chunk().copied().map_or(0, u32::from_ne_bytes);
             }
-            ScalarOp::MemorySize { space, index, result } => scalars[result] = bindings.bytes(space, scalars[index]).len() as u32,
+            ScalarOp::MemorySize { space, index, result } => {
+                scalars[result] = bindings.bytes(space, scalars[index]).len() as u32
+            }
             ScalarOp::LoadTable { ref table, index, result } => {
                 scalars[result] = table.get(scalars[index] as usize).copied().unwrap_or(0);
             }

@@ -138,13 +138,15 @@ impl<'a> Plane<'a> {
 
         let both = (right.dot_halves(up) + 2) >> 2;
         let (right, up) = (right << (WEIGHT_BITS - 8), up << (WEIGHT_BITS - 8));
-        let weights = [(I32::splat(1 << WEIGHT_BITS) - right - up + both) | (right - both) << 16, (up - both) | both << 16];
+        let weights =
+            [(I32::splat(1 << WEIGHT_BITS) - right - up + both) | (right - both) << 16, (up - both) | both << 16];
         let mut sums = [I32::default(); 4];
         for row in 0..2 {
             let [left, right] = texels[row];
             let halves = [left & 0xffff | right << 16, left.shift_right_unsigned(16) | right & !0xffff];
             for (byte, sum) in sums.iter_mut().enumerate() {
-                *sum += (halves[byte / 2].shift_right_unsigned(byte as u32 % 2 * 8) & 0x00ff_00ff).dot_halves(weights[row]);
+                *sum +=
+                    (halves[byte / 2].shift_right_unsigned(byte as u32 % 2 * 8) & 0x00ff_00ff).dot_halves(weights[row]);
             }
         }
         each!(byte in 4 => sums[byte].to_float() * (TO_UNIT / (1 << WEIGHT_BITS) as f32))

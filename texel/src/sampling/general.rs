@@ -22,8 +22,12 @@ struct General<'a> {
 pub fn read<S: Isa>(level: &Surface, [x, y, layer]: [I32<S>; 3], sample: I32<S>) -> (Pixels<S>, Mask<S>) {
     let (image, size) = (&*level.image, level.format.size());
     let [width, height, layers] = level.size();
-    let inside = x.less_unsigned(I32::splat(width)) & y.less_unsigned(I32::splat(height)) & layer.less_unsigned(I32::splat(layers));
-    let offsets = x * size as i32 + y * image.row_pitch() as i32 + (layer * image.samples() as i32 + sample) * image.sample_pitch() as i32;
+    let inside = x.less_unsigned(I32::splat(width))
+        & y.less_unsigned(I32::splat(height))
+        & layer.less_unsigned(I32::splat(layers));
+    let offsets = x * size as i32
+        + y * image.row_pitch() as i32
+        + (layer * image.samples() as i32 + sample) * image.sample_pitch() as i32;
     let bytes = &image.memory().padded_bytes()[level.offset_of([0; 3], 0)..];
     (level.format.decode(&gather_pixels(bytes, inside.select(offsets, 0), size)), inside)
 }
@@ -102,7 +106,8 @@ impl<S: Isa> LevelFilter<S> for General<'_> {
         let corners = if linear.any() { 1 << self.request.axes() } else { 1 };
         let mut sum = [F32::splat(-0.0); 4];
         for corner in 0..corners {
-            let weight = spans[0].weights[corner & 1] * spans[1].weights[corner >> 1 & 1] * spans[2].weights[corner >> 2 & 1];
+            let weight =
+                spans[0].weights[corner & 1] * spans[1].weights[corner >> 1 & 1] * spans[2].weights[corner >> 2 & 1];
             // A corner with no weight is left out, since it may be infinite, and one with all of it keeps its bits.
             let (counts, is_whole) = (weight.greater(0.0), weight.equal(1.0));
             if counts.any() {

@@ -93,7 +93,13 @@ impl Request<'_> {
 
     /// Filters each level that a lane in `active` needs once. Neighbours nearly always agree on two or three.
     #[inline(always)]
-    fn blend_levels<S: Isa>(&self, filter: &impl LevelFilter<S>, point: &Point<S>, choice: &Choice<S>, active: u16) -> [F32<S>; 4] {
+    fn blend_levels<S: Isa>(
+        &self,
+        filter: &impl LevelFilter<S>,
+        point: &Point<S>,
+        choice: &Choice<S>,
+        active: u16,
+    ) -> [F32<S>; 4] {
         let blends = choice.blend.greater(0.0);
         let (mut need_near, mut need_far) = (active, active & blends.bits());
         let (mut near, mut far) = ([F32::default(); 4], [F32::default(); 4]);
@@ -135,7 +141,11 @@ impl Request<'_> {
                 }
                 let texel = self.blend_levels(filter, &point, &choice, probing);
                 let counts = Mask::from_bits(probing);
-                sum = if probe == 0.0 { texel } else { each!(index in 4 => counts.select_float(sum[index] + texel[index], sum[index])) };
+                sum = if probe == 0.0 {
+                    texel
+                } else {
+                    each!(index in 4 => counts.select_float(sum[index] + texel[index], sum[index]))
+                };
                 probe += 1.0;
                 probing &= footprint.probes.greater(probe).bits();
             }

@@ -1,0 +1,239 @@
+//! From a piece of a draw to its primitives, and the list of vertices that they need (GL 4.6 §10.1).
+
+use std::ops::Range;
+
+use crate::snapshot::Piece;
+use crate::{IndexType, Topology, Vertices};
+
+/// The size of the table that finds repeated indices. A miss only shades a vertex again.
+const CACHE_SIZE: usize = 4096;
+/// How far past its first vertex a primitive can reach, and one more to see whether another follows.
+const REACH: u32 = 8;
+
+/// What only some draws need to know about a primitive.
+#[derive(Clone, Copy)]
+pub struct Detail {
+    pub id: u32,
+    /// A bit for each edge of a triangle that is an edge of its polygon, by the corner that it starts at.
+    pub edges: u8,
+    /// Whether the line stipple starts again here.
+    pub is_first: bool,
+}
+
+#[derive(Default)]
+pub struct Assembly {
+    /// For each corner of each primitive, a position in the lists below. The provoking vertex is each primitive's
+    /// first or last, as the state says.
+    pub corners: Vec<u32>,
+    /// Empty unless asked for.
+    pub details: Vec<Detail>,
+    /// The vertices to shade, base vertex included.
+    pub vertex_ids: Vec<u32>,
+    /// Empty if the piece has one instance.
+    pub instance_ids: Vec<u32>,
+    /// Whether `vertex_ids` counts up by one.
+    pub is_consecutive: bool,
+    cache: Vec<u32>,
+}
+
+impl Topology {
+    /// The number of corners of the primitives that it is drawn as.
+    pub(crate) fn corners(self) -> usize {
+        match self {
+            Self::Points => 1,
+            Self::Lines | Self::LineLoop | Self::LineStrip | Self::LinesAdjacency | Self::LineStripAdjacency => 2,
+            _ => 3,
+        }
+    }
+
+    /// The vertices that the first primitive takes, and how many more each later one does.
+    fn stride(self) -> (u32, u32) {
+        match self {
+            Self::Points => (1, 1),
+            Self::Lines => (2, 2),
+            Self::LineLoop | Self::LineStrip => (2, 1),
+            Self::Triangles => (3, 3),
+            Self::TriangleStrip | Self::TriangleFan | Self::Polygon => (3, 1),
+            Self::Quads | Self::LinesAdjacency => (4, 4),
+            Self::QuadStrip => (4, 2),
+            Self::LineStripAdjacency => (4, 1),
+            Self::TrianglesAdjacency => (6, 6),
+            Self::TriangleStripAdjacency => (6, 2),
+        }
+    }
+
+    /// The number of primitives in a run of `len` vertices.
+    pub(crate) fn primitives(self, len: u32) -> u32 {
+        let (first, step) = self.stride();
+        len.checked_sub(first).map_or(0, |rest| rest / step + 1 + u32::from(self == Self::LineLoop))
+    }
+
+    /// Whether edge flags apply.
+    pub(crate) fn has_edge_flags(self) -> bool {
+        matches!(self, Self::Triangles | Self::Quads | Self::Polygon)
+    }
+}
+
+/// A draw's indices, before the base vertex is added.
+#[derive(Clone, Copy)]
+struct Indices<'a> {
+    bytes: &'a [u8],
+    ty: IndexType,
+}
+
+impl Indices<'_> {
+    fn get(self, position: u32) -> u32 {
+        let bytes = &self.bytes[position as usize * self.ty.size()..];
+        match self.ty {
+            IndexType::U8 => bytes[0].into(),
+            IndexType::U16 => u16::from_ne_bytes([bytes[0], bytes[1]]).into(),
+            IndexType::U32 => u32::from_ne_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]),
+        }
+    }
+
+    /// Replaces positions with the indices there.
+    fn look_up(self, positions: &mut [u32]) {
+        let mut with =
+            |ty: IndexType| positions.iter_mut().for_each(|position| *position = Self { ty, ..self }.get(*position));
+        match self.ty {
+            IndexType::U8 => with(IndexType::U8),
+            IndexType::U16 => with(IndexType::U16),
+            IndexType::U32 => with(IndexType::U32),
+        }
+    }
+}
+
+impl Assembly {
+    pub fn fill(&mut self, piece: &Piece, wants_details: bool) {
+        self.corners.clear();
+        self.details.clear();
+        let base = match &piece.draw.vertices {
+            Vertices::Range { first } => {
+                self.add_run(piece, 0..piece.draw.count, 0, wants_details);
+                self.number_vertices(self.corners.len());
+                *first
+            }
+            Vertices::Indexed { buffer, offset, ty, base_vertex, restart } => {
+                let indices = Indices { bytes: buffer.bytes().get(*offset..).unwrap_or_default(), ty: *ty };
+                match restart {
+                    Some(restart) => self.add_restarted_runs(piece, indices, *restart, wants_details),
+                    None => self.add_run(piece, 0..piece.draw.count, 0, wants_details),
+                }
+                indices.look_up(&mut self.corners);
+                self.number_vertices(self.corners.len() / 2 + 16);
+                base_vertex.cast_unsigned()
+            }
+        };
+        self.vertex_ids.iter_mut().for_each(|id| *id = id.wrapping_add(base));
+        self.repeat_for(piece.instances.clone());
+    }
+
+    // GL 4.6 §10.3.6: the restart index is compared before the base vertex is added.
+    fn add_restarted_runs(&mut self, piece: &Piece, indices: Indices<'_>, restart: u32, wants_details: bool) {
+        let is_restart = |position: &u32| indices.get(*position) == restart;
+        // Primitive ids count from the start of the draw.
+        let from = if wants_details { 0 } else { piece.positions.start };
+        let mut start = (0..from).rfind(is_restart).map_or(0, |position| position + 1);
+        let (end, mut first_id) = (piece.draw.count.min(piece.positions.end.saturating_add(REACH)), 0);
+        for stop in (from..end).filter(is_restart).chain([end]) {
+            self.add_run(piece, start..stop, first_id, wants_details);
+            first_id += piece.draw.topology.primitives(stop - start);
+            start = stop + 1;
+        }
+    }
+
+    /// Adds the positions of those primitives of an unbroken run that start within the piece.
+    fn add_run(&mut self, piece: &Piece, run: Range<u32>, first_id: u32, wants_details: bool) {
+        let (topology, first_provokes) = (piece.draw.topology, piece.snapshot.pipeline.state.first_vertex_provokes);
+        let (step, count) = (topology.stride().1, topology.primitives(run.end - run.start));
+        let number_at = |position: u32| position.saturating_sub(run.start).div_ceil(step).min(count);
+        let numbers = number_at(piece.positions.start)..number_at(piece.positions.end);
+        if topology == Topology::Triangles && !wants_details {
+            return self.corners.extend(run.start + numbers.start * 3..run.start + numbers.end * 3);
+        }
+        for number in numbers {
+            let (at, is_last) = (run.start + number * step, number + 1 == count);
+            let id = first_id + if topology == Topology::Polygon { 0 } else { number };
+            let mut add = |corners: &[u32], edges: u8, is_first: bool| {
+                self.corners.extend_from_slice(corners);
+                self.details.extend(wants_details.then_some(Detail { id, edges, is_first }));
+            };
+            let strip = |stride: u32| match (number % 2 == 1, first_provokes) {
+                (false, _) => [at, at + stride, at + 2 * stride],
+                (true, false) => [at + stride, at, at + 2 * stride],
+                (true, true) => [at, at + 2 * stride, at + stride],
+            };
+            let (opens, closes) = (u8::from(number == 0), u8::from(is_last));
+            match topology {
+                Topology::Points => add(&[at], 0, true),
+                Topology::Lines => add(&[at, at + 1], 0, true),
+                Topology::LineLoop if is_last => add(&[at, run.start], 0, false),
+                Topology::LineLoop | Topology::LineStrip => add(&[at, at + 1], 0, number == 0),
+                Topology::LinesAdjacency => add(&[at + 1, at + 2], 0, true),
+                Topology::LineStripAdjacency => add(&[at + 1, at + 2], 0, number == 0),
+                Topology::Triangles => add(&[at, at + 1, at + 2], 0b111, true),
+                Topology::TrianglesAdjacency => add(&[at, at + 2, at + 4], 0b111, true),
+                Topology::TriangleStrip => add(&strip(1), 0b111, true),
+                Topology::TriangleStripAdjacency => add(&strip(2), 0b111, true),
+                Topology::TriangleFan if first_provokes => add(&[at + 1, at + 2, run.start], 0b111, true),
+                Topology::TriangleFan => add(&[run.start, at + 1, at + 2], 0b111, true),
+                // A polygon's first vertex provokes under either convention.
+                Topology::Polygon if first_provokes => {
+                    add(&[run.start, at + 1, at + 2], opens | 0b010 | closes << 2, number == 0)
+                }
+                Topology::Polygon => add(&[at + 1, at + 2, run.start], 0b001 | closes << 1 | opens << 2, number == 0),
+                Topology::Quads | Topology::QuadStrip => {
+                    let [a, b, c, d] = match (topology, first_provokes) {
+                        (Topology::Quads, _) => [at, at + 1, at + 2, at + 3],
+                        (_, true) => [at, at + 1, at + 3, at + 2],
+                        (_, false) => [at + 2, at, at + 1, at + 3],
+                    };
+                    if first_provokes {
+                        add(&[a, b, c], 0b011, true);
+                        add(&[a, c, d], 0b110, false);
+                    } else {
+                        add(&[a, b, d], 0b101, true);
+                        add(&[b, c, d], 0b011, false);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Lists the vertices that `corners` names, and makes it name positions in that list. Where they span no more
+    /// than `dense` vertices, shading all of those is cheaper than looking for the ones in use.
+    fn number_vertices(&mut self, dense: usize) {
+        self.vertex_ids.clear();
+        let (min, max) = self.corners.iter().fold((u32::MAX, 0), |(min, max), &id| (min.min(id), max.max(id)));
+        self.is_consecutive = min <= max && ((max - min) as usize) < dense;
+        if self.is_consecutive {
+            self.vertex_ids.extend((0..max - min + 1).map(|step| min + step));
+            return self.corners.iter_mut().for_each(|id| *id -= min);
+        }
+        self.cache.resize(CACHE_SIZE, 0);
+        for corner in &mut self.corners {
+            let entry = &mut self.cache[*corner as usize % CACHE_SIZE];
+            if self.vertex_ids.get(*entry as usize) != Some(corner) {
+                *entry = self.vertex_ids.len() as u32;
+                self.vertex_ids.push(*corner);
+            }
+            *corner = *entry;
+        }
+    }
+
+    fn repeat_for(&mut self, instances: Range<u32>) {
+        self.instance_ids.clear();
+        if instances.len() < 2 {
+            return;
+        }
+        let (vertices, corners, details) = (self.vertex_ids.len(), self.corners.len(), self.details.len());
+        for copy in 1..instances.len() {
+            self.vertex_ids.extend_from_within(..vertices);
+            self.details.extend_from_within(..details);
+            self.corners.extend_from_within(..corners);
+            self.corners[copy * corners..].iter_mut().for_each(|corner| *corner += (copy * vertices) as u32);
+        }
+        self.instance_ids.extend(instances.flat_map(|instance| std::iter::repeat_n(instance, vertices)));
+        self.is_consecutive = false;
+    }
+}

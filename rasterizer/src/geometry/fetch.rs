@@ -1,0 +1,86 @@
+//! Reads vertex attributes into a shader's registers.
+
+use lanes::{I32, Isa, LANES, Lanes, Mask, each, kernel};
+use shader_vm::Register;
+use texel::codec::gather_pixels;
+use texel::{Format, Kind};
+
+use crate::Attribute;
+
+/// Which element of an array each lane of a batch takes.
+pub struct Elements<'a> {
+    pub vertices: &'a [Lanes],
+    pub instances: &'a [Lanes],
+    pub base_instance: u32,
+}
+
+/// The elements of an array that lie wholly inside its buffer: the first, how many, and where the first starts.
+fn readable(len: usize, offset: i64, stride: u32, size: usize) -> Option<(u32, u32, usize)> {
+    let (stride, last_start) = (i64::from(stride), len as i64 - size as i64);
+    let first = if offset < 0 { (offset.unsigned_abs().div_ceil(stride.max(1) as u64)) as i64 } else { 0 };
+    let start = offset.checked_add(first.checked_mul(stride)?).filter(|start| (0..=last_start).contains(start))?;
+    let last = (last_start - start).checked_div(stride).map_or(u32::MAX, |last| last as u32);
+    Some((u32::try_from(first).ok()?, last, start as usize))
+}
+
+#[inline(always)]
+fn read_doubles<S: Isa>(bytes: &[u8], offsets: I32<S>, inside: Mask<S>, format: &Format) -> [I32<S>; 4] {
+    each!(index in 4 => if format.has(index) {
+        let [low, high] = I32::gather_pairs(bytes, offsets + index as i32 * 8);
+        let (low, high) = (low.to_array(), high.to_array());
+        let floats = each!(lane in LANES => (f64::from_bits(u64::from(low[lane]) | u64::from(high[lane]) << 32) as f32).to_bits());
+        inside.select(I32::from_array(floats), 0)
+    } else {
+        I32::splat(f32::from(index == Format::ALPHA).to_bits())
+    })
+}
+
+kernel! {
+    pub fn fetch<S>(attribute: &Attribute, elements: &Elements<'_>, targets: &[Option<Register>; 4], registers: &mut [Lanes]) {
+        let groups = elements.vertices.len();
+        let (buffer, offset, stride, format, divisor) = match attribute {
+            Attribute::Array { buffer, offset, stride, format, divisor } => (buffer, *offset, *stride, format, *divisor),
+            Attribute::Constant(words) => {
+                for (target, &word) in targets.iter().zip(words) {
+                    if let Some(target) = *target {
+                        registers[target..target + groups].fill(Lanes([word; LANES]));
+                    }
+                }
+                return;
+            }
+        };
+        let range = readable(buffer.len(), offset, stride, format.size());
+        let (first, last, start) = range.unwrap_or_default();
+        let bytes = &buffer.padded_bytes()[start..];
+        let channel = format.channels[0];
+        let is_words = channel.bits == 32 && (channel.kind == Kind::Float || channel.kind.is_integer());
+        let one = I32::<S>::splat(format.one());
+
+        for group in 0..groups {
+            // GL 4.6 §10.4: the base instance is added after the division.
+            let element = match divisor {
+                0 => elements.vertices[group].int::<S>(),
+                1 => elements.instances[group].int() + I32::splat(elements.base_instance),
+                _ => elements.instances[group].int().divide_unsigned(I32::splat(divisor)) + I32::splat(elements.base_instance),
+            } - I32::splat(first);
+            let inside = !I32::splat(last).less_unsigned(element) & range.is_some();
+            let offsets = inside.select(element * I32::splat(stride), 0);
+            let values = if channel.bits == 64 {
+                read_doubles(bytes, offsets, inside, format)
+            } else {
+                let words = if is_words { I32::gather_fours(bytes, offsets) } else { gather_pixels(bytes, offsets, format.size()) };
+                let words = each!(word in 4 => inside.select(words[word], 0));
+                if is_words {
+                    each!(index in 4 => if format.has(index) { words[index] } else if index == Format::ALPHA { one } else { I32::default() })
+                } else {
+                    format.decode(&words)
+                }
+            };
+            for index in 0..4 {
+                if let Some(target) = targets[index] {
+                    registers[target + group] = values[index].into();
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! The square that a point covers (GL 4.6 §14.4).
+
+use super::clip::{Corner, Origin};
+use super::setup::Kind;
+use super::shapes::{Basis, ShapeSink};
+use super::vertices::{SUBPIXELS, Window};
+use crate::{MAX_WIDTH, SUBPIXEL_BITS};
+
+const PIXEL: i32 = 1 << SUBPIXEL_BITS;
+
+impl ShapeSink<'_> {
+    /// The basis spans the point's square, so that its two coordinates are the point's own.
+    pub fn add_point(&mut self, window: &mut Vec<Window>, corner: Corner, shader_size: f32, origin: Origin) {
+        let (pipeline, points) = (self.pipeline, self.pipeline.state.points);
+        let from_shader = points.size_from_shader && pipeline.program.vertex.point_size.is_some();
+        let size = if from_shader { shader_size } else { points.size };
+        let size = size.max(points.size_range[0]).min(points.size_range[1]).min(MAX_WIDTH);
+        let is_smooth = points.smooth && !points.sprite && pipeline.smooths;
+
+        let (centre, radius) = if points.sprite || is_smooth || pipeline.multisample.is_some() {
+            let least = if pipeline.multisample.is_some() || is_smooth { 1.0 / SUBPIXELS } else { 1.0 };
+            (corner.window.position, (size.max(least) * (SUBPIXELS / 2.0)).ceil() as i32)
+        } else {
+            let radius = ((size + 0.5) as i32).max(1) * (PIXEL / 2);
+            let snap = |position: i32| ((position - radius + PIXEL / 2) & -PIXEL) + radius;
+            (corner.window.position.map(snap), radius)
+        };
+        let square = |radius: i32| {
+            [[-1, -1], [1, -1], [1, 1], [-1, 1]].map(|[x, y]| [centre[0] + x * radius, centre[1] + y * radius])
+        };
+        let [origin_corner, right, _, above] = square(radius).map(|position| corner.moved_to(position));
+        let kind = if is_smooth { Kind::SmoothPoint } else { Kind::Point };
+        let basis = Basis::new(window, [origin_corner, right, above], kind, origin);
+        self.quad(window, square(radius + if is_smooth { PIXEL / 2 } else { 0 }), basis);
+    }
+}

@@ -1,0 +1,103 @@
+//! Points, lines and clipped polygons as triangles.
+
+use super::clip::{Corner, Origin, Sink};
+use super::setup::{Kind, Primitive};
+use super::vertices::Window;
+use crate::pipeline::Pipeline;
+
+/// A triangle whose pixels and whose interpolation are given apart, each by three positions in the window list.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Shape {
+    pub coverage: [u32; 3],
+    pub flags: u32,
+    pub basis: [u32; 3],
+    /// The varyings at each corner of the basis.
+    pub rows: [u32; 3],
+}
+
+pub struct ShapeSink<'a> {
+    pub pipeline: &'a Pipeline,
+    shapes: &'a mut Vec<Shape>,
+    /// How many pixels the line stipple has covered since it started.
+    pub stipple_position: u32,
+}
+
+/// How values vary over a point or a line.
+#[derive(Clone, Copy)]
+pub struct Basis {
+    first: u32,
+    rows: [u32; 3],
+    flags: u32,
+}
+
+impl Basis {
+    pub fn new(window: &mut Vec<Window>, corners: [Corner; 3], kind: Kind, origin: Origin) -> Self {
+        let first = window.len() as u32;
+        window.extend(corners.map(|corner| corner.window));
+        Self { first, rows: corners.map(|corner| corner.row), flags: Primitive::flags(kind, origin.is_back, origin.id) }
+    }
+}
+
+impl Corner {
+    pub fn moved_to(self, position: [i32; 2]) -> Self {
+        Self { window: Window { position, ..self.window }, ..self }
+    }
+}
+
+impl<'a> ShapeSink<'a> {
+    pub fn new(pipeline: &'a Pipeline, shapes: &'a mut Vec<Shape>) -> Self {
+        Self { pipeline, shapes, stipple_position: 0 }
+    }
+
+    /// Covers a convex quadrilateral.
+    pub fn quad(&mut self, window: &mut Vec<Window>, positions: [[i32; 2]; 4], Basis { first, rows, flags }: Basis) {
+        let at = window.len() as u32;
+        window.extend(positions.map(|position| Window { position, ..Window::default() }));
+        let basis = [first, first + 1, first + 2];
+        self.shapes.extend([[at, at + 1, at + 2], [at, at + 2, at + 3]].map(|coverage| Shape {
+            coverage,
+            flags,
+            basis,
+            rows,
+        }));
+    }
+}
+
+impl Sink for ShapeSink<'_> {
+    const SCISSORS_POLYGONS: bool = true;
+
+    fn point(&mut self, window: &mut Vec<Window>, corner: Corner, shader_size: f32, origin: Origin) {
+        self.add_point(window, corner, shader_size, origin);
+    }
+
+    fn line(&mut self, window: &mut Vec<Window>, ends: [Corner; 2], is_first: bool, origin: Origin) {
+        if is_first {
+            self.stipple_position = 0;
+        }
+        self.add_line(window, ends, origin);
+    }
+
+    fn polygon(&mut self, window: &mut Vec<Window>, corners: &[Corner], origin: Origin) {
+        let first = window.len() as u32;
+        window.extend(corners.iter().map(|corner| corner.window));
+        for last in 2..corners.len() {
+            let fan = [0, last - 1, last];
+            self.take_triangle(
+                fan.map(|corner| first + corner as u32),
+                fan.map(|corner| corners[corner].row),
+                origin.id,
+            );
+        }
+    }
+
+    fn take_triangle(&mut self, vertices: [u32; 3], rows: [u32; 3], id: u32) -> bool {
+        self.shapes.push(Shape {
+            coverage: vertices,
+            flags: Primitive::flags(Kind::Polygon, false, id),
+            basis: vertices,
+            rows,
+        });
+        true
+    }
+}

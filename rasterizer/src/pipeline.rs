@@ -1,0 +1,231 @@
+//! All that follows from a program, a state and a framebuffer together, worked out once.
+
+use std::sync::Arc;
+
+use lanes::{F32, Isa, each};
+use shader_vm::Register;
+use smallvec::SmallVec;
+use texel::{Channel, Compare, Encoding, Format, Kind, Surface};
+
+use crate::samples::{MAX_SAMPLES, subpixel_position};
+use crate::{
+    BlendEquation, Framebuffer, LogicOp, Multisample, PolygonMode, Program, Rect, SUBPIXEL_BITS, State, StencilTest,
+};
+
+/// A surface of a framebuffer. In a tile it has one plane for each word of each sample.
+#[derive(Debug)]
+pub struct Attachment {
+    pub surface: Surface,
+    pub first_plane: usize,
+}
+
+/// A framebuffer, laid out for tiles.
+#[derive(Debug, Default)]
+pub struct Layout {
+    pub framebuffer: Framebuffer,
+    /// The colours in their order, then depth and stencil.
+    pub attachments: SmallVec<[Attachment; 2]>,
+    pub depth: Option<usize>,
+    pub stencil: Option<usize>,
+    pub planes: usize,
+}
+
+impl Layout {
+    pub fn new(framebuffer: Framebuffer) -> Self {
+        let mut layout = Self::default();
+        let samples = framebuffer.samples.max(1) as usize;
+        let mut add = |surface: &Surface| {
+            layout.attachments.push(Attachment { surface: surface.clone(), first_plane: layout.planes });
+            layout.planes += surface.format.words() * samples;
+            layout.attachments.len() - 1
+        };
+        framebuffer.colors.iter().for_each(|(_, surface)| _ = add(surface));
+        let depth = framebuffer.depth.as_ref().map(&mut add);
+        let stencil =
+            if framebuffer.stencil == framebuffer.depth { depth } else { framebuffer.stencil.as_ref().map(add) };
+        Self { framebuffer, depth, stencil, ..layout }
+    }
+
+    pub fn samples(&self) -> u32 {
+        self.framebuffer.samples.max(1)
+    }
+
+    pub fn bounds(&self) -> Rect {
+        Rect { min: [0; 2], max: [self.framebuffer.size[0].cast_signed(), self.framebuffer.size[1].cast_signed()] }
+    }
+
+    fn field(&self, attachment: Option<usize>, channel: usize) -> Option<Field> {
+        let Attachment { surface, first_plane } = &self.attachments[attachment?];
+        let channel = surface.format.channels[channel];
+        let plane = first_plane + usize::from(channel.offset / 32) * self.samples() as usize;
+        (channel.bits > 0).then_some(Field { attachment: attachment?, plane, channel })
+    }
+}
+
+/// Where depth or stencil lies in a tile.
+#[derive(Clone, Copy, Debug)]
+pub struct Field {
+    pub attachment: usize,
+    /// The plane of the first sample.
+    pub plane: usize,
+    pub channel: Channel,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Depth {
+    pub field: Field,
+    pub compare: Compare,
+    pub write: bool,
+    /// The largest stored value, or zero if it is a float.
+    pub scale: f32,
+}
+
+/// A colour attachment that is written.
+#[derive(Debug)]
+pub struct Target {
+    pub attachment: usize,
+    pub first_plane: usize,
+    pub format: Format,
+    pub sources: [Option<Register>; 4],
+    pub written: [u32; 4],
+    pub blend: Option<[BlendEquation; 2]>,
+    pub logic_op: Option<LogicOp>,
+}
+
+/// When depth and stencil are tested.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tests {
+    BeforeShading,
+    AfterShading,
+    /// After shading, but what fails the depth test before it is sure to fail it then too.
+    Both,
+}
+
+#[derive(Debug)]
+pub struct Pipeline {
+    pub program: Arc<Program>,
+    pub state: Arc<State>,
+    /// The pixels that may be touched.
+    pub bounds: Rect,
+    /// The part of `bounds` inside the viewport, to which polygons keep.
+    pub polygon_bounds: Rect,
+    pub height: u32,
+    pub samples: u32,
+    /// Where in its pixel each sample's coverage and depth are taken, in subpixels.
+    pub sample_positions: [[i32; 2]; MAX_SAMPLES],
+    pub sample_mask: u16,
+    /// Present if coverage is decided for each sample.
+    pub multisample: Option<Multisample>,
+    pub depth: Option<Depth>,
+    /// What a fragment's depth is clamped to.
+    pub depth_range: [f32; 2],
+    /// The smallest step of depth that the buffer resolves, or `None` if that depends on the depth.
+    pub depth_unit: Option<f32>,
+    pub stencil: Option<(Field, [StencilTest; 2])>,
+    pub targets: SmallVec<[Target; 1]>,
+    pub tests: Tests,
+    /// Whether the fragment shader makes any difference.
+    pub shades: bool,
+    /// Whether points and lines have their alpha scaled by their coverage.
+    pub smooths: bool,
+}
+
+impl Pipeline {
+    /// `is_polygons` says whether the draw is of triangles, before their polygon mode.
+    pub fn new(program: Arc<Program>, state: Arc<State>, layout: &Layout, is_polygons: bool) -> Self {
+        let (fragment, viewport) = (&program.fragment, state.viewports[0]);
+        let multisample = state.multisample.filter(|_| layout.samples() > 1);
+        let multisample = multisample
+            .map(|given| Multisample { shade_samples: given.shade_samples || fragment.needs_samples, ..given });
+        let is_filled = is_polygons && state.polygons.mode == [PolygonMode::Fill; 2];
+        let smooths = (state.points.smooth || state.lines.smooth) && multisample.is_none() && !is_filled;
+
+        let depth_field = layout.field(layout.depth, 0);
+        let scale = depth_field.map_or(16_777_215.0, |field| {
+            if field.channel.kind == Kind::Float { 0.0 } else { field.channel.mask() as f32 }
+        });
+        let depth = depth_field.zip(state.depth).map(|(field, test)| Depth {
+            field,
+            compare: test.compare,
+            write: test.write,
+            scale,
+        });
+        let stencil = layout.field(layout.stencil, 1).zip(state.stencil);
+        let [near, far] = viewport.depth_range;
+
+        let changes_coverage = fragment.discards
+            || smooths
+            || multisample.is_some_and(|multisample| multisample.alpha_to_coverage || fragment.sample_mask.is_some());
+        let only_tests = stencil.is_none() && state.occlusion.is_empty() && depth.is_none_or(|depth| !depth.write);
+        let only_gets_stricter =
+            depth.is_some_and(|depth| !matches!(depth.compare, Compare::NotEqual | Compare::Always));
+        let tests = match fragment.depth {
+            Some(_) => Tests::AfterShading,
+            None if fragment.early_tests || !changes_coverage || only_tests => Tests::BeforeShading,
+            None if stencil.is_none() && only_gets_stricter => Tests::Both,
+            None => Tests::AfterShading,
+        };
+
+        let targets = Self::targets(&program, &state, layout);
+        let bounds = viewport.scissor.intersect(layout.bounds());
+        let edge = |axis: usize, size: f32| (viewport.origin[axis] + size - 0.5).ceil() as i32;
+        let inside =
+            Rect { min: [edge(0, 0.0), edge(1, 0.0)], max: [edge(0, viewport.size[0]), edge(1, viewport.size[1])] };
+        Self {
+            bounds,
+            polygon_bounds: bounds.intersect(inside),
+            height: layout.framebuffer.size[1],
+            samples: layout.samples(),
+            sample_positions: std::array::from_fn(|sample| match multisample {
+                Some(_) => subpixel_position(layout.samples(), sample as u32),
+                None => subpixel_position(1, 0),
+            }),
+            sample_mask: multisample.map_or(u16::MAX, |multisample| multisample.sample_mask),
+            multisample,
+            depth,
+            depth_range: if state.clipping.depth_clamp { [near.min(far), near.max(far)] } else { [0.0, 1.0] },
+            // Near one, a float and a 24-bit integer have the same step, and rounding twice could lose a single one.
+            depth_unit: (scale > 0.0).then(|| (1.0 / scale).max(f32::EPSILON)),
+            stencil,
+            shades: !targets.is_empty() || tests != Tests::BeforeShading,
+            targets,
+            tests,
+            smooths,
+            program,
+            state,
+        }
+    }
+
+    #[inline(always)]
+    pub fn shades_samples(&self) -> bool {
+        self.multisample.is_some_and(|multisample| multisample.shade_samples)
+    }
+
+    /// Where a sample lies on the window, in the pixels that have these lower left corners.
+    #[inline(always)]
+    pub fn sample_points<S: Isa>(&self, pixels: [F32<S>; 2], sample: usize) -> [F32<S>; 2] {
+        each!(axis in 2 => pixels[axis] + self.sample_positions[sample][axis] as f32 / (1 << SUBPIXEL_BITS) as f32)
+    }
+
+    fn targets(program: &Program, state: &State, layout: &Layout) -> SmallVec<[Target; 1]> {
+        let colors = layout.framebuffer.colors.iter().zip(&layout.attachments).enumerate();
+        let targets = colors.filter_map(|(attachment, (&(color, _), place))| {
+            let (format, output, sources) =
+                (place.surface.format, state.outputs[color], program.fragment.colors[color]);
+            let is_written =
+                (0..4).any(|channel| output.write_mask[channel] && format.has(channel)) && sources != [None; 4];
+            is_written.then(|| Target {
+                attachment,
+                first_plane: place.first_plane,
+                format,
+                sources,
+                written: format.written_bits(output.write_mask),
+                blend: output.blend.filter(|_| state.logic_op.is_none() && !format.kind().is_integer()),
+                logic_op: state
+                    .logic_op
+                    .filter(|_| format.kind() != Kind::Float && format.encoding == Encoding::Linear),
+            })
+        });
+        targets.collect()
+    }
+}

@@ -1,0 +1,170 @@
+//! Gathers draws into batches and batches into a pass, and submits them.
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+use texel::{Access, Lease, Memory};
+
+use super::Renderer;
+use crate::geometry::{self, MAX_PIECES};
+use crate::pipeline::Layout;
+use crate::queue::{Order, Queue, Task, Work};
+use crate::snapshot::Piece;
+use crate::tile::{Batch, Pass, Segment};
+
+/// The work in a full batch, counted in vertices. Its vertices and triangles fit the second-level cache.
+pub const BATCH_WEIGHT: usize = 3072;
+/// What a piece costs besides its vertices.
+const PIECE_WEIGHT: usize = 24;
+/// A pass is closed at this weight, which is at most about 100 MB of vertices and triangles.
+const PASS_WEIGHT: usize = 1 << 20;
+/// A pass of at most this many tiles, with less than a batch of geometry, is drawn by the calling thread.
+const TINY_PASS_TILES: usize = 4;
+
+/// One lease on each piece of storage.
+#[derive(Default)]
+pub struct Leases(FxHashMap<(usize, Access), Lease>);
+
+impl Leases {
+    pub fn add(&mut self, memory: &Arc<Memory>, access: Access) {
+        self.0.entry((Arc::as_ptr(memory).addr(), access)).or_insert_with(|| Lease::new(memory, access));
+    }
+
+    /// Whether the work that holds these must run before `memory` is used in this way.
+    pub fn block(&self, memory: &Memory, access: Access) -> bool {
+        let holds = |held: Access| self.0.contains_key(&(std::ptr::from_ref(memory).addr(), held));
+        holds(Access::Write) || (access == Access::Write && holds(Access::Read))
+    }
+
+    fn take(&mut self) -> Vec<Lease> {
+        self.0.drain().map(|(_, lease)| lease).collect()
+    }
+}
+
+#[derive(Default)]
+pub struct OpenPass {
+    pub layout: Arc<Layout>,
+    segments: Vec<Segment>,
+    weight: usize,
+    /// What the tile stage will use.
+    pub leases: Leases,
+
+    /// The batch that is being filled.
+    pieces: Vec<Piece>,
+    batch_weight: usize,
+    /// Batches whose geometry is not submitted yet, and what they read.
+    batches: Vec<Arc<Batch>>,
+    pub geometry_leases: Leases,
+    /// Whether they read an image, which an earlier pass may still be drawing.
+    pub geometry_reads_images: bool,
+}
+
+impl OpenPass {
+    fn close_batch(&mut self) {
+        if !self.pieces.is_empty() {
+            let batch = Arc::new(Batch { pieces: std::mem::take(&mut self.pieces), output: OnceLock::new() });
+            self.batches.push(Arc::clone(&batch));
+            self.segments.push(Segment::Draws(batch));
+            self.batch_weight = 0;
+        }
+    }
+
+    pub fn add(&mut self, piece: Piece) {
+        let weight = piece.positions.len() * piece.instances.len() + PIECE_WEIGHT;
+        if self.batch_weight + weight > BATCH_WEIGHT || self.pieces.len() == MAX_PIECES {
+            self.close_batch();
+        }
+        self.pieces.push(piece);
+        self.batch_weight += weight;
+        self.weight += weight;
+    }
+
+    pub fn add_clear(&mut self, clear: Segment) {
+        self.close_batch();
+        self.segments.push(clear);
+        self.weight += PIECE_WEIGHT;
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.weight >= PASS_WEIGHT
+    }
+
+    pub fn has_full_batches(&self) -> bool {
+        !self.batches.is_empty()
+    }
+}
+
+impl Renderer {
+    /// Makes the open pass one on the current framebuffer.
+    pub(super) fn open_pass(&mut self) {
+        if !Arc::ptr_eq(&self.pass.layout, &self.layout) || self.pass.is_full() {
+            self.close_pass();
+            self.pass.layout = Arc::clone(&self.layout);
+        }
+        if self.pass.weight == 0 {
+            self.pass.weight = 1;
+            for attachment in &self.layout.attachments {
+                self.pass.leases.add(attachment.surface.image.memory(), Access::Write);
+            }
+        }
+    }
+
+    pub(super) fn submit(
+        &mut self,
+        items: usize,
+        order: Order,
+        leases: Vec<Lease>,
+        is_tiny: bool,
+        task: Box<Task<'static>>,
+    ) {
+        let queue = Queue::current();
+        self.fence = queue.submit(Work { task, items, order, leases, is_tiny, fault: Arc::clone(&self.fault) });
+        if is_tiny || !queue.has_workers() {
+            self.fence.wait();
+        }
+    }
+
+    /// Starts the geometry stage on all that is recorded.
+    pub(super) fn submit_geometry(&mut self, is_tiny: bool) {
+        self.pass.close_batch();
+        let batches = std::mem::take(&mut self.pass.batches);
+        if batches.is_empty() {
+            return;
+        }
+        let order =
+            if std::mem::take(&mut self.pass.geometry_reads_images) { Order::Last } else { Order::ReadsBuffersOnly };
+        let leases = self.pass.geometry_leases.take();
+        self.submit(
+            batches.len(),
+            order,
+            leases,
+            is_tiny,
+            Box::new(move |item, scratch| {
+                let batch = &batches[item];
+                batch.output.get_or_init(|| geometry::run(&batch.pieces, &mut scratch.geometry, &mut scratch.machine));
+            }),
+        );
+    }
+
+    pub(super) fn close_pass(&mut self) {
+        if self.pass.weight == 0 {
+            return;
+        }
+        self.pass.close_batch();
+        let pass = Pass { layout: Arc::clone(&self.pass.layout), segments: std::mem::take(&mut self.pass.segments) };
+        let is_tiny = pass.tiles() <= TINY_PASS_TILES && self.pass.weight < BATCH_WEIGHT && self.fence.is_done();
+        self.pass.weight = 0;
+        self.submit_geometry(is_tiny);
+        let leases = self.pass.leases.take();
+        self.submit(
+            pass.tiles(),
+            Order::Last,
+            leases,
+            is_tiny,
+            Box::new(move |item, scratch| pass.draw_tile(item, scratch)),
+        );
+        self.passes_in_flight[0].wait();
+        self.passes_in_flight[0] = self.fence.clone();
+        self.passes_in_flight.rotate_left(1);
+    }
+}

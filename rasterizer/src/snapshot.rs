@@ -1,0 +1,64 @@
+//! What a recorded draw keeps. Draws share whatever did not change between them.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use shader_vm::{Bindings, Bound, Code};
+use texel::Memory;
+
+use crate::pipeline::Pipeline;
+use crate::{Attribute, Draw};
+
+/// One stage's bindings, for one program.
+pub struct StageData {
+    pub bindings: Bindings,
+    bound: OnceLock<Bound>,
+}
+
+impl StageData {
+    pub fn new(bindings: Bindings) -> Self {
+        Self { bindings, bound: OnceLock::new() }
+    }
+
+    /// The first thread to need the shader's prologue runs it, so that the recording thread need not.
+    pub fn bound(&self, code: &Code) -> &Bound {
+        self.bound.get_or_init(|| code.bind(&self.bindings))
+    }
+
+    /// All the storage that the stage can read.
+    pub fn memories(&self) -> impl Iterator<Item = &Arc<Memory>> {
+        let resources = &self.bindings.resources;
+        let levels = resources.textures.iter().flat_map(|texture| &texture.levels).map(|level| level.image.memory());
+        levels.chain(resources.uniform_buffers.iter().flatten().map(|range| &range.memory))
+    }
+}
+
+#[derive(Clone)]
+pub struct Snapshot {
+    pub pipeline: Arc<Pipeline>,
+    pub vertex: Arc<StageData>,
+    pub fragment: Arc<StageData>,
+    /// In the order of the vertex stage's `attributes`.
+    pub attributes: Arc<[Attribute]>,
+}
+
+impl Snapshot {
+    /// Whether the fragment shader sees the same data in both, which must share a program. A program's uniforms
+    /// change as a whole, but often only those of its vertex shader do.
+    pub fn shades_like(&self, other: &Self) -> bool {
+        let (code, ours, theirs) = (&self.pipeline.program.fragment.code, &self.fragment, &other.fragment);
+        Arc::ptr_eq(ours, theirs)
+            || (Arc::ptr_eq(&ours.bindings.resources, &theirs.bindings.resources)
+                && !code.indexes_constants()
+                && ours.bound(code) == theirs.bound(code))
+    }
+}
+
+/// A part of a draw that is small enough for one thread.
+pub struct Piece {
+    pub snapshot: Arc<Snapshot>,
+    pub draw: Draw,
+    /// It has the primitives that start at these positions among the draw's vertices.
+    pub positions: Range<u32>,
+    pub instances: Range<u32>,
+}

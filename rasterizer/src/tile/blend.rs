@@ -1,0 +1,118 @@
+//! Blend equations (GL 4.6 §17.3.6).
+
+use lanes::{F32, Isa, each};
+use texel::codec::Pixels;
+use texel::{Format, Kind};
+
+use crate::{BlendEquation, BlendFactor, BlendOp};
+
+type Color<S> = [F32<S>; 4];
+
+pub struct Colors<S: Isa> {
+    source: Color<S>,
+    second: Color<S>,
+    target: Color<S>,
+    constant: [f32; 4],
+}
+
+impl<S: Isa> Colors<S> {
+    /// What comes from outside is clamped to the range of a target of this kind.
+    #[inline(always)]
+    pub fn new(source: Pixels<S>, second: Pixels<S>, target: Pixels<S>, constant: [f32; 4], kind: Kind) -> Self {
+        let [mut source, mut second, target] =
+            each!(color in 3 => each!(channel in 4 => [source, second, target][color][channel].as_float()));
+        let mut constant = constant;
+        if kind != Kind::Float {
+            let least = if kind == Kind::Snorm { -1.0 } else { 0.0 };
+            source = each!(channel in 4 => source[channel].clamp(least, 1.0));
+            second = each!(channel in 4 => second[channel].clamp(least, 1.0));
+            constant = each!(channel in 4 => constant[channel].clamp(least, 1.0));
+        }
+        Self { source, second, target, constant }
+    }
+
+    #[inline(always)]
+    fn scale(&self, color: &Color<S>, factor: BlendFactor) -> Color<S> {
+        use BlendFactor::*;
+        let one = F32::splat(1.0);
+        let plain = match factor {
+            // Not a product, so that an infinity is dropped too.
+            Zero => return [F32::default(); 4],
+            One => return *color,
+            SourceColor | OneMinusSourceColor => self.source,
+            SourceAlpha | OneMinusSourceAlpha => [self.source[3]; 4],
+            TargetColor | OneMinusTargetColor => self.target,
+            TargetAlpha | OneMinusTargetAlpha => [self.target[3]; 4],
+            ConstantColor | OneMinusConstantColor => each!(channel in 4 => self.constant[channel].into()),
+            ConstantAlpha | OneMinusConstantAlpha => [self.constant[3].into(); 4],
+            SecondColor | OneMinusSecondColor => self.second,
+            SecondAlpha | OneMinusSecondAlpha => [self.second[3]; 4],
+            SourceAlphaSaturate => {
+                let least = self.source[3].min(one - self.target[3]);
+                [least, least, least, one]
+            }
+        };
+        let is_inverted = matches!(
+            factor,
+            OneMinusSourceColor
+                | OneMinusSourceAlpha
+                | OneMinusTargetColor
+                | OneMinusTargetAlpha
+                | OneMinusConstantColor
+                | OneMinusConstantAlpha
+                | OneMinusSecondColor
+                | OneMinusSecondAlpha
+        );
+        each!(channel in 4 => color[channel] * if is_inverted { one - plain[channel] } else { plain[channel] })
+    }
+}
+
+/// Takes the equation for colour, then the one for alpha.
+#[inline(always)]
+pub fn blend<S: Isa>(equations: &[BlendEquation; 2], colors: &Colors<S>) -> Pixels<S> {
+    let mut result = Pixels::default();
+    for (number, equation) in equations[..if equations[0] == equations[1] { 1 } else { 2 }].iter().enumerate() {
+        let (source, target) =
+            (colors.scale(&colors.source, equation.source), colors.scale(&colors.target, equation.target));
+        let blended = match equation.op {
+            BlendOp::Add => each!(channel in 4 => source[channel] + target[channel]),
+            BlendOp::Subtract => each!(channel in 4 => source[channel] - target[channel]),
+            BlendOp::ReverseSubtract => each!(channel in 4 => target[channel] - source[channel]),
+            BlendOp::Min => each!(channel in 4 => colors.source[channel].min(colors.target[channel])),
+            BlendOp::Max => each!(channel in 4 => colors.source[channel].max(colors.target[channel])),
+        };
+        result = each!(channel in 4 => if number == 0 || channel == Format::ALPHA { blended[channel].bits() } else { result[channel] });
+    }
+    result
+}
+
+/// The commonest kind of blending, for targets of plain bytes: a sum whose factors depend only on the source's alpha.
+#[derive(Clone, Copy)]
+pub struct AlphaBlend {
+    /// For colour and for alpha, then for the source and for the target: a constant, and a multiple of alpha.
+    factors: [[[f32; 2]; 2]; 2],
+}
+
+impl AlphaBlend {
+    pub fn new(equations: [BlendEquation; 2], format: Format) -> Option<Self> {
+        let factor = |factor: BlendFactor, scale: f32| match factor {
+            BlendFactor::Zero => Some([0.0, 0.0]),
+            BlendFactor::One => Some([scale, 0.0]),
+            BlendFactor::SourceAlpha => Some([0.0, scale]),
+            BlendFactor::OneMinusSourceAlpha => Some([scale, -scale]),
+            _ => None,
+        };
+        let pair = |equation: BlendEquation| {
+            (equation.op == BlendOp::Add).then_some([factor(equation.source, 255.0)?, factor(equation.target, 1.0)?])
+        };
+        let alpha = if format.has(Format::ALPHA) { pair(equations[1])? } else { Default::default() };
+        Some(Self { factors: [pair(equations[0])?, alpha] })
+    }
+
+    /// Takes a source from 0 to 1. The target and the result run from 0 to 255.
+    #[inline(always)]
+    pub fn apply<S: Isa>(&self, source: Color<S>, target: Color<S>) -> Color<S> {
+        let factors = each!(part in 2 => each!(side in 2 => source[3] * self.factors[part][side][1] + self.factors[part][side][0]));
+        each!(channel in 4 => source[channel] * factors[channel / 3][0] + target[channel] * factors[channel / 3][1])
+    }
+}

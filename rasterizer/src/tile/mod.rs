@@ -1,0 +1,108 @@
+//! The tile stage: draws all of a pass into one tile, which stays in the cache meanwhile.
+//!
+//! A tile is 16x16 blocks of 4x4 pixels, and a block is one vector of four 2x2 quads. `raster` finds the covered
+//! pixels and tests their depth. `fragments` packs the surviving quads of many triangles into a batch, which
+//! `interpolate` feeds to the shader and `merge` writes out.
+
+mod blend;
+mod depth;
+mod fragments;
+mod interpolate;
+mod merge;
+mod planes;
+mod raster;
+mod storage;
+
+use std::sync::{Arc, OnceLock};
+
+use smallvec::SmallVec;
+
+use self::fragments::Fragments;
+pub use self::planes::Planes;
+use self::storage::Tile;
+use crate::Rect;
+use crate::geometry::Output;
+use crate::pipeline::Layout;
+use crate::queue::Scratch;
+use crate::snapshot::Piece;
+
+/// The width and height of a tile, in pixels.
+pub const TILE: usize = 64;
+const BLOCKS_ACROSS: usize = TILE / 4;
+const BLOCKS: usize = BLOCKS_ACROSS * BLOCKS_ACROSS;
+
+/// Pieces of draws that go through the geometry stage together.
+pub struct Batch {
+    pub pieces: Vec<Piece>,
+    pub output: OnceLock<Output>,
+}
+
+impl Drop for Batch {
+    fn drop(&mut self) {
+        if let Some(output) = self.output.take() {
+            output.recycle();
+        }
+    }
+}
+
+/// Sets the `written` bits of an attachment's pixels to those of `pixel`.
+#[derive(Clone, Copy, Debug)]
+pub struct Fill {
+    pub attachment: usize,
+    pub pixel: [u32; 4],
+    pub written: [u32; 4],
+}
+
+pub enum Segment {
+    Clear(Rect, SmallVec<[Fill; 2]>),
+    Draws(Arc<Batch>),
+}
+
+/// All that is drawn to one framebuffer, in order.
+pub struct Pass {
+    pub layout: Arc<Layout>,
+    pub segments: Vec<Segment>,
+}
+
+impl Pass {
+    fn grid(&self) -> [usize; 3] {
+        let [width, height, layers] = self.layout.framebuffer.size.map(|size| size as usize);
+        [width.div_ceil(TILE), height.div_ceil(TILE), layers.max(1)]
+    }
+
+    pub fn tiles(&self) -> usize {
+        self.grid().iter().product()
+    }
+
+    pub fn draw_tile(&self, number: usize, scratch: &mut Scratch) {
+        let [columns, rows, _] = self.grid();
+        let (position, layer) = ([number % columns, number / columns % rows], number / (columns * rows));
+        let mut tile = Tile::new(&self.layout, position, layer as u32, &mut scratch.planes);
+        for run in self.segments.chunk_by(|a, b| matches!((a, b), (Segment::Draws(_), Segment::Draws(_)))) {
+            if let [Segment::Clear(rect, fills)] = run {
+                fills.iter().for_each(|fill| tile.clear(*rect, fill));
+                continue;
+            }
+            let bins = run.iter().filter(|_| layer == 0).filter_map(|segment| {
+                let Segment::Draws(batch) = segment else { return None };
+                let output = batch.output.get()?;
+                Some((batch, output, output.bins.get(position)))
+            });
+            let mut draws = bins
+                .flat_map(|(batch, output, entries)| {
+                    entries
+                        .chunk_by(|a, b| a.piece() == b.piece())
+                        .map(move |run| (&*batch.pieces[run[0].piece()].snapshot, output, run))
+                })
+                .peekable();
+            let Some(&(first, ..)) = draws.peek() else { continue };
+            let mut fragments = Fragments::new(&mut tile, &mut scratch.machine, first);
+            for (snapshot, output, entries) in draws {
+                fragments.switch_to(snapshot);
+                raster::draw(&mut fragments, output, entries);
+            }
+            fragments.finish();
+        }
+        tile.finish();
+    }
+}

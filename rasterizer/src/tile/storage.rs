@@ -1,0 +1,263 @@
+//! Moves a tile between its images and its planes, and only when it must.
+//!
+//! A cleared tile is just a pixel value until something is drawn on it. An image remembers which of its tiles hold
+//! one value, so that clearing them to it again, or loading them, reads and writes no memory.
+
+use lanes::{I32, Isa, LANES, Lanes, Mask, each, kernel};
+use smallvec::SmallVec;
+use texel::Surface;
+use texel::codec::{Pixels, load_pixels, store_pixels};
+
+use super::planes::{Plane, Planes, lanes_within};
+use super::{BLOCKS_ACROSS, Fill, TILE};
+use crate::Rect;
+use crate::pipeline::Layout;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Contents {
+    /// Whatever the image holds.
+    Untouched,
+    Filled([u32; 4]),
+    InPlanes {
+        is_changed: bool,
+    },
+}
+
+pub struct Tile<'a> {
+    layout: &'a Layout,
+    area: Area,
+    pub planes: &'a mut [Plane],
+    contents: SmallVec<[Contents; 4]>,
+}
+
+/// The pixels of a tile that are inside the framebuffer.
+#[derive(Clone, Copy)]
+struct Area {
+    origin: [u32; 3],
+    size: [usize; 2],
+}
+
+impl Area {
+    /// The tile's position among the surface's, and whether the area is all of the surface that it has.
+    fn within(&self, surface: &Surface) -> (usize, bool) {
+        let [width, height, _] = surface.size().map(|size| size as usize);
+        let [x, y, layer] = self.origin.map(|position| position as usize);
+        let row = (layer + surface.first_layer as usize) * height.div_ceil(TILE) + y / TILE;
+        (row * width.div_ceil(TILE) + x / TILE, self.size == [(width - x).min(TILE), (height - y).min(TILE)])
+    }
+
+    fn known_fill(&self, surface: &Surface) -> Option<[u32; 4]> {
+        surface.image.memory().fills().lock().get(self.within(surface).0).copied().flatten()
+    }
+
+    /// Notes what the area now holds, and says whether that is news.
+    fn note_fill(&self, surface: &Surface, pixel: Option<[u32; 4]>) -> bool {
+        let ((position, is_whole), mut fills) = (self.within(surface), surface.image.memory().fills().lock());
+        if fills.len() <= position {
+            fills.resize(position + 1, None);
+        }
+        let is_news = pixel.is_none() || fills[position] != pixel;
+        if is_news {
+            fills[position] = pixel.filter(|_| is_whole);
+        }
+        is_news
+    }
+
+    /// The bytes of one sample's plane, from the area's first pixel to its last.
+    fn span(&self, surface: &Surface, sample: usize) -> std::ops::Range<usize> {
+        let start = surface.offset_of(self.origin, sample as u32);
+        start..start + (self.size[1] - 1) * surface.image.row_pitch() + self.size[0] * surface.format.size()
+    }
+}
+
+impl<'a> Tile<'a> {
+    pub fn new(layout: &'a Layout, position: [usize; 2], layer: u32, planes: &'a mut Planes) -> Self {
+        let size = [0, 1].map(|axis| (layout.framebuffer.size[axis] as usize - position[axis] * TILE).min(TILE));
+        let area = Area { origin: [(position[0] * TILE) as u32, (position[1] * TILE) as u32, layer], size };
+        let contents = SmallVec::from_elem(Contents::Untouched, layout.attachments.len());
+        Self { layout, area, planes: planes.take(layout.planes), contents }
+    }
+
+    #[inline(always)]
+    pub fn origin(&self) -> [i32; 2] {
+        [self.area.origin[0].cast_signed(), self.area.origin[1].cast_signed()]
+    }
+
+    fn samples(&self) -> usize {
+        self.layout.samples() as usize
+    }
+
+    fn planes_of(&mut self, attachment: usize) -> &mut [Plane] {
+        let (place, samples) = (&self.layout.attachments[attachment], self.samples());
+        &mut self.planes[place.first_plane..][..place.surface.format.words() * samples]
+    }
+
+    /// The one pixel that an attachment is filled with, if it is known to be.
+    fn fill_of(&self, attachment: usize) -> Option<[u32; 4]> {
+        match self.contents[attachment] {
+            Contents::Untouched => self.area.known_fill(&self.layout.attachments[attachment].surface),
+            Contents::Filled(pixel) => Some(pixel),
+            Contents::InPlanes { .. } => None,
+        }
+    }
+
+    /// Brings an attachment into its planes.
+    pub fn prepare(&mut self, attachment: usize, will_change: bool) {
+        if let Contents::InPlanes { is_changed } = &mut self.contents[attachment] {
+            *is_changed |= will_change;
+            return;
+        }
+        let (layout, area, samples) = (self.layout, self.area, self.samples());
+        match self.fill_of(attachment) {
+            Some(pixel) => fill_planes(self.planes_of(attachment), samples, pixel),
+            None => load(&layout.attachments[attachment].surface, area, samples, self.planes_of(attachment)),
+        }
+        let is_changed = will_change || self.contents[attachment] != Contents::Untouched;
+        self.contents[attachment] = Contents::InPlanes { is_changed };
+    }
+
+    pub fn clear(&mut self, rect: Rect, fill: &Fill) {
+        let origin = self.origin();
+        let whole = Rect::new(origin, self.area.size.map(|size| size as i32));
+        let part = rect.intersect(whole);
+        if part.is_empty() {
+            return;
+        }
+        let old = if fill.written == [u32::MAX; 4] { Some([0; 4]) } else { self.fill_of(fill.attachment) };
+        if let Some(old) = old.filter(|_| part == whole) {
+            let pixel =
+                std::array::from_fn(|word| old[word] & !fill.written[word] | fill.pixel[word] & fill.written[word]);
+            self.contents[fill.attachment] = Contents::Filled(pixel);
+        } else {
+            self.prepare(fill.attachment, true);
+            let [min, max] = [part.min, part.max].map(|corner| [corner[0] - origin[0], corner[1] - origin[1]]);
+            let samples = self.samples();
+            fill_part(self.planes_of(fill.attachment), samples, Rect { min, max }, fill);
+        }
+    }
+
+    pub fn finish(mut self) {
+        let (area, samples) = (self.area, self.samples());
+        for (number, attachment) in self.layout.attachments.iter().enumerate() {
+            let surface = &attachment.surface;
+            match self.contents[number] {
+                Contents::Filled(pixel) if area.note_fill(surface, Some(pixel)) => {
+                    fill_image(surface, area, samples, pixel)
+                }
+                Contents::InPlanes { is_changed: true } => {
+                    area.note_fill(surface, None);
+                    store(surface, area, samples, self.planes_of(number));
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+kernel! {
+    fn fill_planes<S>(planes: &mut [Plane], samples: usize, pixel: [u32; 4]) {
+        for (number, plane) in planes.iter_mut().enumerate() {
+            let value = Lanes::from(I32::<S>::splat(pixel[number / samples]));
+            for block in plane {
+                *block = value;
+            }
+        }
+    }
+}
+
+kernel! {
+    fn fill_part<S>(planes: &mut [Plane], samples: usize, rect: Rect, fill: &Fill) {
+        let [columns, rows] = [0, 1].map(|axis| rect.min[axis] as usize / 4..(rect.max[axis] as usize).div_ceil(4));
+        for (number, plane) in planes.iter_mut().enumerate() {
+            let (pixel, written) = (I32::<S>::splat(fill.pixel[number / samples]), I32::splat(fill.written[number / samples]));
+            for row in rows.clone() {
+                for column in columns.clone() {
+                    let inside = lanes_within(0, column, rect.min[0], rect.max[0]) & lanes_within(1, row, rect.min[1], rect.max[1]);
+                    let (block, written) = (&mut plane[row * BLOCKS_ACROSS + column], Mask::from_bits(inside).select(written, 0));
+                    *block = (block.int() & !written | pixel & written).into();
+                }
+            }
+        }
+    }
+}
+
+fn fill_image(surface: &Surface, area: Area, samples: usize, pixel: [u32; 4]) {
+    let (size, mut row) = (surface.format.size(), [0; TILE * 16 + 16]);
+    for x in 0..area.size[0] {
+        row[x * size..][..16].copy_from_slice(bytemuck::bytes_of(&pixel));
+    }
+    let row = &row[..area.size[0] * size];
+    for sample in 0..samples {
+        surface.image.memory().write(area.span(surface, sample), |bytes| {
+            bytes.chunks_mut(surface.image.row_pitch()).for_each(|target| target[..row.len()].copy_from_slice(row));
+        });
+    }
+}
+
+/// Turns four rows of sixteen words into four blocks that still hold rows, or back.
+#[inline(always)]
+fn regroup<S: Isa>(vectors: [I32<S>; 4]) -> [I32<S>; 4] {
+    let quads = each!(vector in 4 => vectors[vector].to_quads());
+    each!(quad in 4 => S::from_quads(each!(vector in 4 => quads[vector][quad])))
+}
+
+/// Runs `$body` with `$size` as a constant where it is four, which nearly every framebuffer has.
+macro_rules! with_size {
+    ($size:ident = $value:expr, $body:block) => {
+        match $value {
+            4 => {
+                let $size: usize = 4;
+                $body
+            }
+            $size => $body,
+        }
+    };
+}
+
+kernel! {
+    fn load<S>(surface: &Surface, area: Area, samples: usize, planes: &mut [Plane]) {
+        let ([width, height], pitch) = (area.size, surface.image.row_pitch());
+        for sample in 0..samples {
+            let bytes = &surface.image.memory().padded_bytes()[area.span(surface, sample).start..];
+            with_size!(size = surface.format.size(), {
+                for y in (0..height).step_by(4) {
+                    for x in (0..width).step_by(LANES) {
+                        let rows: [Pixels<S>; 4] = each!(row in 4 => load_pixels(&bytes[(y + row).min(height - 1) * pitch + x * size..], size));
+                        for word in 0..size.div_ceil(4) {
+                            let blocks = regroup(each!(row in 4 => rows[row][word]));
+                            let targets = &mut planes[word * samples + sample][y / 4 * BLOCKS_ACROSS + x / 4..][..4];
+                            for (target, block) in targets.iter_mut().zip(blocks) {
+                                *target = S::swap_rows_and_quads(block).into();
+                            }
+                        }
+                    }
+                }
+            });
+        }
+    }
+}
+
+kernel! {
+    fn store<S>(surface: &Surface, area: Area, samples: usize, planes: &[Plane]) {
+        let ([width, height], pitch) = (area.size, surface.image.row_pitch());
+        for sample in 0..samples {
+            surface.image.memory().write(area.span(surface, sample), #[inline(always)] |bytes| with_size!(size = surface.format.size(), {
+                for y in (0..height).step_by(4) {
+                    for x in (0..width).step_by(LANES) {
+                        let mut words = [[I32::<S>::default(); 4]; 4];
+                        for (word, rows) in words.iter_mut().enumerate().take(size.div_ceil(4)) {
+                            let blocks = &planes[word * samples + sample][y / 4 * BLOCKS_ACROSS + x / 4..][..4];
+                            *rows = regroup(each!(block in 4 => S::swap_rows_and_quads(blocks[block].int())));
+                        }
+                        for row in 0..4 {
+                            if y + row < height {
+                                let target = &mut bytes[(y + row) * pitch + x * size..][..(width - x).min(LANES) * size];
+                                store_pixels(target, size, &each!(word in 4 => words[word][row]));
+                            }
+                        }
+                    }
+                }
+            }));
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Identities that make one operation cheaper.
+//!
+//! They are exact but for two liberties that the shading languages allow: the sign of a zero may change, and a
+//! product with a constant zero is zero even if the other factor is not finite.
+
+use super::simplify::Simplifier;
+use crate::{Alu, Type, Value};
+
+/// Up to this power, repeated squaring costs less than a logarithm and an exponential.
+const MAX_WHOLE_POWER: f32 = 256.0;
+
+impl Simplifier<'_> {
+    fn is_number(&mut self, value: Value, number: f64) -> bool {
+        let ty = self.builder.type_of(value);
+        ty != Type::Bool
+            && self.builder.as_constant(value).is_some_and(|bits| {
+                let constant = self.builder.number(ty, number);
+                self.builder.as_constant(constant) == Some(bits)
+            })
+    }
+
+    fn float_constant(&self, value: Value) -> Option<f32> {
+        self.builder
+            .as_constant(value)
+            .filter(|_| self.builder.type_of(value) == Type::F32)
+            .map(|bits| f32::from_bits(bits as u32))
+    }
+
+    /// The arguments of `value`, if it is the result of `op`.
+    fn made_by(&self, op: Alu, value: Value) -> Option<[Value; 2]> {
+        self.definitions.get(&value).filter(|(made_by, _)| *made_by == op).map(|(_, args)| *args)
+    }
+
+    fn whole_power(&mut self, base: Value, power: u32) -> Value {
+        let base = if power % 2 == 1 { self.alu(Alu::Abs, &[base], Type::F32) } else { base };
+        (0..power.ilog2()).rev().fold(base, |product, bit| {
+            let square = self.alu(Alu::Mul, &[product, product], Type::F32);
+            if power >> bit & 1 == 1 { self.alu(Alu::Mul, &[square, base], Type::F32) } else { square }
+        })
+    }
+
+    /// A cheaper value with the same meaning. The constant argument of a commutative operation comes second.
+    pub(super) fn identity(&mut self, op: Alu, args: &[Value], ty: Type) -> Option<Value> {
+        match (op, args) {
+            (Alu::Add | Alu::Sub | Alu::Or | Alu::Xor | Alu::ShiftLeft | Alu::ShiftRight, &[a, b])
+                if self.is_number(b, 0.0) =>
+            {
+                Some(a)
+            }
+            (Alu::Mul | Alu::Div, &[a, b]) if self.is_number(b, 1.0) => Some(a),
+            (Alu::Mul | Alu::And, &[_, b]) if self.is_number(b, 0.0) => Some(b),
+            (Alu::And | Alu::Or, &[a, b]) if ty == Type::Bool => {
+                self.builder.as_constant(b).map(|bits| if (bits != 0) == (op == Alu::And) { a } else { b })
+            }
+            (Alu::Add, &[a, b]) => {
+                let (kept, [negated, _]) = [(a, b), (b, a)]
+                    .into_iter()
+                    .find_map(|(kept, other)| Some((kept, self.made_by(Alu::Neg, other)?)))?;
+                Some(self.alu(Alu::Sub, &[kept, negated], ty))
+            }
+            (Alu::Neg | Alu::Not, &[a]) => self.made_by(op, a).map(|[inner, _]| inner),
+            (Alu::Saturate | Alu::Abs | Alu::Floor, &[a]) => self.made_by(op, a).map(|_| a),
+            (Alu::Min, &[a, b]) if ty.is_float() && self.is_number(b, 1.0) => {
+                let [inner, _] = self.made_by(Alu::Max, a).filter(|&[_, least]| self.is_number(least, 0.0))?;
+                Some(self.alu(Alu::Saturate, &[inner], ty))
+            }
+            (Alu::Div, &[a, b]) => {
+                let is_power_of_two =
+                    |divisor: &f32| divisor.to_bits() << 9 == 0 && divisor.is_normal() && divisor.recip().is_normal();
+                let inverse = self.builder.f32(self.float_constant(b).filter(is_power_of_two)?.recip());
+                Some(self.alu(Alu::Mul, &[a, inverse], ty))
+            }
+            (Alu::Pow, &[a, b]) => {
+                let power = self
+                    .float_constant(b)
+                    .filter(|&power| power == power.trunc() && (1.0..=MAX_WHOLE_POWER).contains(&power))?;
+                Some(self.whole_power(a, power as u32))
+            }
+            (Alu::Select, &[_, a, b]) if a == b => Some(a),
+            (Alu::Select, &[condition, a, b]) => {
+                self.made_by(Alu::Not, condition).map(|[inner, _]| self.alu(op, &[inner, b, a], ty))
+            }
+            _ => None,
+        }
+    }
+}
