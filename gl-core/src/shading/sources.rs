@@ -33,25 +33,26 @@ impl StageCode {
 impl Context {
     /// The errors that the programs in use raise at a draw.
     pub(super) fn check_programs(&mut self) -> GlResult {
-        Ok(())
+        self.program.executable().map_or(Ok(()), |executable| executable.check_units())
     }
 
     /// Nothing if the stage is fixed or absent.
-    pub(super) fn stage_code(&self, _stage: Stage) -> Option<&StageCode> {
-        None
+    pub(crate) fn stage_code(&self, stage: Stage) -> Option<&StageCode> {
+        self.program.executable()?.code(stage)
     }
 
     /// The words of the stage's `Space::PROGRAM_BANK`.
-    pub(super) fn stage_uniforms(&mut self, _stage: Stage) -> Option<Arc<[u32]>> {
-        None
+    pub(super) fn stage_uniforms(&mut self, stage: Stage) -> Option<Arc<[u32]>> {
+        self.program
+            .executable()
+            .filter(|executable| executable.code(stage).is_some())
+            .map(|executable| executable.uniform_words())
     }
 
     /// Appends the stage's textures and the binding points of its uniform buffers, by position.
-    pub(super) fn stage_resources(
-        &self,
-        _stage: Stage,
-        _textures: &mut Vec<TextureUse>,
-        _uniform_buffers: &mut Vec<u8>,
-    ) {
+    pub(super) fn stage_resources(&self, stage: Stage, textures: &mut Vec<TextureUse>, uniform_buffers: &mut Vec<u8>) {
+        if let Some(executable) = self.program.executable() {
+            executable.list_resources(stage, textures, uniform_buffers);
+        }
     }
 }

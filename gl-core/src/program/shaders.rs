@@ -1,0 +1,99 @@
+//! Shader objects (GL 4.6 §7.1).
+
+use std::sync::Arc;
+
+use shader_ir::Stage;
+
+use super::not_negative;
+use super::objects::{Content, ShaderObject};
+use crate::abi::{In, Out};
+use crate::{Context, GlError, GlResult, settings};
+
+gl_enum! {
+    pub enum ShaderKind { Vertex = VERTEX_SHADER, Geometry = GEOMETRY_SHADER, Fragment = FRAGMENT_SHADER }
+}
+
+impl ShaderKind {
+    fn stage(self) -> Stage {
+        match self {
+            Self::Vertex => Stage::Vertex,
+            Self::Geometry => Stage::Geometry,
+            Self::Fragment => Stage::Fragment,
+        }
+    }
+}
+
+impl Context {
+    /// `glCreateShader`.
+    pub fn create_shader(&mut self, kind: ShaderKind) -> GlResult<u32> {
+        if kind == ShaderKind::Geometry && self.language_version() < 150 {
+            return Err(GlError::bad_enum("type", kind as u32));
+        }
+        Ok(self.program_objects().create(Content::Shader(ShaderObject { kind, source: None, compiled: None })))
+    }
+
+    /// `glDeleteShader`.
+    pub fn delete_shader(&mut self, shader: u32) -> GlResult {
+        if shader == 0 {
+            return Ok(());
+        }
+        let mut objects = self.program_objects();
+        objects.shader(shader)?;
+        objects.delete(shader)
+    }
+
+    /// `glIsShader`.
+    pub fn is_shader(&mut self, shader: u32) -> bool {
+        self.program_objects().find(shader).is_some_and(|object| matches!(object.content, Content::Shader(_)))
+    }
+
+    /// `glShaderSource`.
+    pub fn shader_source(&mut self, shader: u32, count: i32, strings: In<In<u8>>, lengths: In<i32>) -> GlResult {
+        let mut objects = self.program_objects();
+        let (shader, count) = (objects.shader(shader)?, not_negative(count, "count")?);
+        ensure!(count == 0 || !strings.is_null(), InvalidValue, "the array of strings is null");
+        let mut source = Vec::new();
+        for (index, string) in strings.iter(count).enumerate() {
+            ensure!(!string.is_null(), InvalidOperation, "string {index} is null");
+            let text = match lengths.get(index).map(usize::try_from) {
+                Some(Ok(length)) => string.bytes(length),
+                _ => string.c_string(),
+            };
+            // Programs pass lengths that count the NUL.
+            source.extend_from_slice(&text[..text.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)]);
+        }
+        shader.source = Some(source.into());
+        Ok(())
+    }
+
+    /// `glGetShaderSource`.
+    pub fn get_shader_source(&mut self, shader: u32, capacity: i32, length: Out<i32>, source: Out<u8>) -> GlResult {
+        let capacity = not_negative(capacity, "bufSize")?;
+        source.set_string(
+            self.program_objects().shader(shader)?.source.as_deref().unwrap_or_default(),
+            capacity,
+            length,
+        );
+        Ok(())
+    }
+
+    /// `glCompileShader`.
+    pub fn compile_shader(&mut self, shader: u32) -> GlResult {
+        let (stage, source) =
+            self.program_objects().shader(shader).map(|object| (object.kind.stage(), object.source.clone()))?;
+        let outcome = match &source {
+            Some(source) => glsl_frontend::compile(stage, source, &self.language_options()),
+            None => glsl_frontend::Outcome { value: None, log: "0:1(1): error: the shader has no source\n".to_owned() },
+        };
+        if settings::get().log_shaders {
+            let text = String::from_utf8_lossy(source.as_deref().unwrap_or_default());
+            settings::log(format_args!("{stage:?} shader {shader}:\n{text}\n{}", outcome.log));
+        } else if settings::get().log_errors && outcome.value.is_none() {
+            settings::log(format_args!("{stage:?} shader {shader} did not compile: {}", outcome.log.trim_end()));
+        }
+        let mut objects = self.program_objects();
+        objects.shader(shader)?.compiled = outcome.value.map(Arc::new);
+        objects.object(shader)?.log = outcome.log;
+        Ok(())
+    }
+}
