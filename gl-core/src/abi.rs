@@ -116,6 +116,11 @@ impl<T: Copy> In<T> {
         if self.is_null() { self } else { Self(self.0.wrapping_add(count)) }
     }
 
+    /// As `skip`, for a pointer that may be an offset into a buffer, where null is zero.
+    pub fn offset_by(self, count: usize) -> Self {
+        Self(self.0.wrapping_add(count))
+    }
+
     #[inline]
     pub fn get(self, index: usize) -> Option<T> {
         // SAFETY: `from_gl`'s caller vouched for every element that the command reads.

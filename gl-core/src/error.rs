@@ -14,6 +14,20 @@ pub enum ErrorCode {
     InvalidFramebufferOperation = 0x0506,
 }
 
+impl ErrorCode {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::InvalidEnum => "GL_INVALID_ENUM",
+            Self::InvalidValue => "GL_INVALID_VALUE",
+            Self::InvalidOperation => "GL_INVALID_OPERATION",
+            Self::StackOverflow => "GL_STACK_OVERFLOW",
+            Self::StackUnderflow => "GL_STACK_UNDERFLOW",
+            Self::OutOfMemory => "GL_OUT_OF_MEMORY",
+            Self::InvalidFramebufferOperation => "GL_INVALID_FRAMEBUFFER_OPERATION",
+        }
+    }
+}
+
 /// Boxed, so that a result fits in a register.
 #[derive(Clone, Debug)]
 pub struct GlError(Box<(ErrorCode, String)>);

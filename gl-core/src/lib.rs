@@ -11,9 +11,12 @@ pub mod error;
 pub mod abi;
 
 mod assembly;
+mod buffer;
 pub mod command;
 mod context;
+mod debug;
 mod draw;
+mod extensions;
 mod framebuffer;
 mod get;
 pub mod gl;
@@ -21,10 +24,12 @@ mod legacy;
 mod limits;
 mod pixel;
 mod program;
+mod query;
 pub mod settings;
 mod shading;
 mod state;
 mod texture;
+mod vertex_array;
 
 pub use context::{Api, Context, ContextConfig, ShareGroup};
 pub(crate) use context::{Dirty, NameTable};

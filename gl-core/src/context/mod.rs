@@ -2,15 +2,19 @@
 
 mod dirty;
 mod names;
+pub(crate) mod object;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
-use rasterizer::Renderer;
+use parking_lot::Mutex;
+use rasterizer::{Fence, Renderer};
 
 pub(crate) use self::dirty::Dirty;
 pub(crate) use self::names::NameTable;
+use self::object::Objects;
 use crate::gl::{self, GLenum};
-use crate::{Drawable, ErrorCode, GlError, GlResult, assembly, legacy, pixel, program, settings, shading, state};
+use crate::{Drawable, ErrorCode, GlError, GlResult, assembly, buffer, debug, draw, framebuffer, legacy, pixel, program, query, settings, shading, state, texture, vertex_array};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Api {
@@ -41,6 +45,14 @@ impl Api {
 /// The objects that contexts share. Each table has its own lock.
 #[derive(Default)]
 pub struct ShareGroup {
+    pub(crate) buffers: Objects<buffer::Buffer>,
+    pub(crate) textures: Objects<texture::Texture>,
+    pub(crate) samplers: Objects<texture::SamplerState>,
+    pub(crate) renderbuffers: Objects<framebuffer::Renderbuffer>,
+    pub(crate) fences: Mutex<NameTable<Fence>>,
+    pub(crate) labels: debug::Labels,
+    /// Counts the flushes of contexts that share, after each of which the others look at their objects again.
+    flushes: AtomicU64,
     pub(crate) programs: program::Shared,
     pub(crate) assembly: assembly::Shared,
     pub(crate) legacy: legacy::Shared,
@@ -52,7 +64,11 @@ pub struct Context {
     pub(crate) shared: Arc<ShareGroup>,
     pub(crate) renderer: Renderer,
     pub(crate) dirty: Dirty,
+    /// The share group's count of flushes that this context has caught up with.
+    seen_flushes: u64,
     error: Option<ErrorCode>,
+    pub(crate) debug: debug::State,
+    has_had_drawable: bool,
     pub(crate) draw_drawable: Option<Arc<Drawable>>,
     pub(crate) read_drawable: Option<Arc<Drawable>>,
 
@@ -61,6 +77,17 @@ pub struct Context {
     pub(crate) active_texture: usize,
     pub(crate) pack: pixel::PixelStore,
     pub(crate) unpack: pixel::PixelStore,
+    pub(crate) transfer: pixel::Transfer,
+    pub(crate) pixel_maps: pixel::Maps,
+    pub(crate) raster: legacy::pixels::Raster,
+    pub(crate) client_stack: Vec<state::SavedClientAttributes>,
+    pub(crate) buffers: buffer::Bindings,
+    pub(crate) arrays: vertex_array::State,
+    pub(crate) textures: texture::State,
+    pub(crate) framebuffers: framebuffer::State,
+    pub(crate) queries: query::State,
+    pub(crate) validated: draw::Validated,
+    pub(crate) stream: draw::Stream,
 
     pub(crate) program: program::State,
     pub(crate) assembly: assembly::State,
@@ -79,13 +106,27 @@ impl Context {
             shared: shared.unwrap_or_default(),
             renderer: Renderer::default(),
             dirty: Dirty::all(),
+            seen_flushes: 0,
             error: None,
+            debug: debug::State::new(config.debug),
+            has_had_drawable: false,
             draw_drawable: None,
             read_drawable: None,
             state: Default::default(),
             active_texture: 0,
             pack: Default::default(),
             unpack: Default::default(),
+            transfer: Default::default(),
+            pixel_maps: Default::default(),
+            raster: Default::default(),
+            client_stack: Default::default(),
+            buffers: Default::default(),
+            arrays: Default::default(),
+            textures: Default::default(),
+            framebuffers: Default::default(),
+            queries: Default::default(),
+            validated: Default::default(),
+            stream: Default::default(),
             program: Default::default(),
             assembly: Default::default(),
             legacy: Default::default(),
@@ -106,8 +147,45 @@ impl Context {
         self.config.api == Api::Compatibility
     }
 
+    /// Only the core profile insists that a name is generated before it is bound.
+    pub(crate) fn binds_any_name(&self) -> bool {
+        self.config.api != Api::Core
+    }
+
+    /// Whether another context may use this one's objects.
+    pub(crate) fn is_sharing(&self) -> bool {
+        Arc::strong_count(&self.shared) > 1
+    }
+
+    /// Marks what the window system and other contexts have changed.
+    #[inline]
+    pub(crate) fn notice_outside_changes(&mut self) {
+        if self.draw_drawable.as_ref().is_some_and(|drawable| drawable.generation() != self.framebuffers.generation) {
+            self.dirty |= Dirty::FRAMEBUFFER;
+        }
+        let flushes = self.shared.flushes.load(Ordering::Acquire);
+        if std::mem::replace(&mut self.seen_flushes, flushes) != flushes {
+            self.dirty = Dirty::all();
+        }
+    }
+
+    /// Queues all recorded work, and lets other contexts see this one's changes.
+    pub(crate) fn submit_work(&mut self) -> Fence {
+        let fence = self.renderer.flush();
+        if self.is_sharing() && self.shared.flushes.fetch_add(1, Ordering::AcqRel) == self.seen_flushes {
+            self.seen_flushes += 1;
+        }
+        fence
+    }
+
     /// Sets the default framebuffer, as the context becomes current or stops being so. Flush first.
     pub fn set_drawables(&mut self, draw: Option<Arc<Drawable>>, read: Option<Arc<Drawable>>) {
+        if let Some(drawable) = draw.as_ref().filter(|_| !self.has_had_drawable) {
+            let [width, height] = drawable.size().map(u32::cast_signed);
+            (self.state.viewport.rect, self.state.scissor.rect) = ([0, 0, width, height], [0, 0, width, height]);
+            self.framebuffers.start_with(drawable.config());
+            self.has_had_drawable = true;
+        }
         (self.draw_drawable, self.read_drawable) = (draw, read);
         self.dirty = Dirty::all();
     }
@@ -116,9 +194,11 @@ impl Context {
     #[cold]
     pub fn record_error(&mut self, command: &str, error: GlError) {
         self.error.get_or_insert(error.code());
+        let description = format!("{} in {command}: {}", error.code().name(), error.reason());
         if settings::get().log_errors {
-            settings::log(format_args!("{:?} in {command}: {}", error.code(), error.reason()));
+            settings::log(format_args!("{description}"));
         }
+        self.debug.report_error(&error, &description);
     }
 
     /// `glGetError`.
@@ -128,13 +208,13 @@ impl Context {
 
     /// `glFlush`.
     pub fn flush(&mut self) -> GlResult {
-        self.renderer.flush();
+        self.submit_work();
         self.check_fault()
     }
 
     /// `glFinish`.
     pub fn finish(&mut self) -> GlResult {
-        self.renderer.flush().wait();
+        self.submit_work().wait();
         self.check_fault()
     }
 

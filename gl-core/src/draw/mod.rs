@@ -1,32 +1,66 @@
-//! Drawing commands (GL 4.6 §10.4).
+//! Drawing commands (GL 4.6 §10.4), and the validation that brings the renderer up to date for them.
+
+mod attributes;
+mod commands;
+mod indices;
+mod pipeline;
+mod resources;
+mod stream;
 
 use rasterizer::{Attribute, Draw};
 
-use crate::{Context, GlResult};
+pub(crate) use self::indices::vertex_numbers;
+pub(crate) use self::stream::Stream;
+use crate::{Context, Dirty, GlResult};
+
+/// What the last validation found. It holds until a dirty bit says otherwise.
+#[derive(Default)]
+pub(crate) struct Validated {
+    attributes: attributes::Bound,
+    resources: resources::Bound,
+}
 
 impl Context {
+    /// Brings everything but the vertex attributes up to date. False if nothing is to be drawn.
+    #[inline]
+    fn prepare(&mut self) -> GlResult<bool> {
+        self.notice_outside_changes();
+        if !self.dirty.is_empty() {
+            self.revalidate()?;
+        }
+        Ok(self.condition_passes())
+    }
+
+    /// On an error the dirty bits stay, so that the next draw fails in the same way.
+    fn revalidate(&mut self) -> GlResult {
+        if self.dirty.contains(Dirty::FRAMEBUFFER) {
+            self.update_draw_framebuffer(false)?;
+        }
+        self.update_shading()?;
+        if self.dirty.intersects(Dirty::TEXTURES | Dirty::UNIFORM_BUFFERS) {
+            self.update_resources()?;
+        }
+        if self.dirty.contains(Dirty::PIPELINE) {
+            let state = self.pipeline_state()?;
+            self.renderer.set_state(state);
+        }
+        self.validated.attributes.note(self.dirty);
+        self.dirty = Dirty::empty();
+        Ok(())
+    }
+
     /// Brings the renderer up to date for `draw`, which reads the bound vertex arrays. False if nothing is to be drawn.
-    pub(crate) fn prepare_array_draw(&mut self, _draw: &Draw) -> GlResult<bool> {
-        Ok(false)
+    #[inline]
+    pub(crate) fn prepare_array_draw(&mut self, draw: &Draw) -> GlResult<bool> {
+        let passes = self.prepare()?;
+        self.bind_arrays()?;
+        Ok(passes && draw.count > 0 && draw.instances > 0 && self.copy_client_arrays(draw)?)
     }
 
     /// Brings the renderer up to date for draws that read `arrays`, and current values at every other location.
-    pub(crate) fn prepare_draw_from(&mut self, _arrays: &[(u8, Attribute)]) -> GlResult<bool> {
-        Ok(false)
+    pub(crate) fn prepare_draw_from(&mut self, arrays: &[(u8, Attribute)]) -> GlResult<bool> {
+        let passes = self.prepare()?;
+        self.bind_own_arrays(arrays);
+        Ok(passes)
     }
-
-    /// A bit for each location whose array is enabled.
-    pub(crate) fn enabled_arrays(&self) -> u32 {
-        0
-    }
-
-    /// Element `index` of the array at `location`, as the bits of four floats, or of integers for an integer array.
-    pub(crate) fn array_element(&mut self, _location: u8, _index: u32) -> [u32; 4] {
-        [0; 4]
-    }
-}
-
-/// The vertices of `draw` in order, with `None` where the primitive restarts.
-pub(crate) fn vertex_numbers(_draw: &Draw) -> impl Iterator<Item = Option<u32>> + '_ {
-    std::iter::empty()
 }

@@ -147,20 +147,18 @@ impl Drawable {
                 None => Image::new(back.format(), back.size(), back.samples())?,
             };
             if keep_back {
-                copy_surface(renderer, Surface::new(Arc::clone(&buffers.front)), Surface::new(Arc::clone(back)));
+                let ([width, height, _], whole) = (back.size(), |image| (Surface::new(Arc::clone(image)), [0; 2]));
+                copy_surface(renderer, whole(&buffers.front), whole(back), [width, height], [true; 4]);
             }
             self.invalidate();
         }
         Ok(())
     }
 
-    pub(crate) fn color(&self, back: bool) -> Option<Arc<Image>> {
+    /// The front, back and depth-stencil images.
+    pub(crate) fn images(&self) -> (Arc<Image>, Option<Arc<Image>>, Option<Arc<Image>>) {
         let buffers = self.buffers.lock();
-        if back { buffers.back.clone() } else { Some(Arc::clone(&buffers.front)) }
-    }
-
-    pub(crate) fn depth_stencil(&self) -> Option<Arc<Image>> {
-        self.buffers.lock().depth_stencil.clone()
+        (Arc::clone(&buffers.front), buffers.back.clone(), buffers.depth_stencil.clone())
     }
 
     /// Few programs that get an accumulation buffer use it, so it is allocated on first need.

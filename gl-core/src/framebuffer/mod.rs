@@ -1,23 +1,157 @@
-//! Framebuffers (GL 4.6 §9 and §17.4).
+//! Framebuffers (GL 4.6 §9, §17.4 and §18.3).
 
+mod attach;
+mod blit;
+mod clear;
 mod drawable;
+mod planes;
+mod query;
+mod renderbuffer;
+mod selection;
 
-pub use drawable::{Drawable, DrawableConfig};
-use rasterizer::{Blit, Rect, Renderer};
-use texel::{Filter, Surface, Swizzle};
+pub(crate) use self::blit::copy_surface;
+pub use self::drawable::{Drawable, DrawableConfig};
+pub(crate) use self::planes::Planes;
+use self::planes::Target;
+pub(crate) use self::renderbuffer::Renderbuffer;
+pub(crate) use self::selection::{ColorBuffer, DrawBuffers};
+use crate::abi::{In, Out};
+use crate::context::object::{self, Handle};
+use crate::gl::{self, GLenum};
+use crate::limits::MAX_COLOR_ATTACHMENTS;
+use crate::texture::TextureHandle;
+use crate::{Context, Dirty, GlResult, NameTable};
 
-/// Queues a copy of the first layer of `source` to the same place in `target`.
-pub(crate) fn copy_surface(renderer: &mut Renderer, source: Surface, target: Surface) {
-    let [width, height, _] = source.size();
-    let corners = [[0, 0], [width as i32, height as i32]];
-    renderer.blit(Blit {
-        source,
-        target,
-        source_corners: corners,
-        target_corners: corners,
-        scissor: Rect::EVERYTHING,
-        filter: Filter::Nearest,
-        swizzle: Swizzle::IDENTITY,
-        write_mask: [true; 4],
-    });
+/// The places of the attachments that follow the colours.
+const DEPTH: usize = MAX_COLOR_ATTACHMENTS;
+const STENCIL: usize = DEPTH + 1;
+
+gl_enum! {
+    pub enum FramebufferTarget { Both = FRAMEBUFFER, Draw = DRAW_FRAMEBUFFER, Read = READ_FRAMEBUFFER }
+}
+
+#[derive(Clone, Debug)]
+enum Attachment {
+    Renderbuffer(Handle<Renderbuffer>),
+    Texture {
+        texture: TextureHandle,
+        level: usize,
+        /// A layer, slice or cube face. `None` attaches them all.
+        layer: Option<u32>,
+    },
+}
+
+#[derive(Debug)]
+pub(crate) struct Framebuffer {
+    attachments: [Option<Attachment>; STENCIL + 1],
+    pub draw_buffers: DrawBuffers,
+    pub read_buffer: ColorBuffer,
+}
+
+#[derive(Debug)]
+pub(crate) struct State {
+    objects: NameTable<Framebuffer>,
+    /// The default framebuffer, whose images are the drawables'.
+    window: Framebuffer,
+    pub draw_name: u32,
+    pub read_name: u32,
+    renderbuffer: Option<Handle<Renderbuffer>>,
+    /// What the renderer was last told to draw to.
+    pub target: Target,
+    /// The draw drawable's generation when it was last looked at.
+    pub generation: u64,
+}
+
+impl Framebuffer {
+    fn new(color: GLenum) -> Self {
+        let color = ColorBuffer(color);
+        Self { attachments: Default::default(), draw_buffers: color.alone(), read_buffer: color }
+    }
+}
+
+impl Default for State {
+    fn default() -> Self {
+        Self {
+            objects: NameTable::default(),
+            window: Framebuffer::new(gl::NONE),
+            draw_name: 0,
+            read_name: 0,
+            renderbuffer: None,
+            target: Target::default(),
+            generation: 0,
+        }
+    }
+}
+
+impl State {
+    pub fn get_mut(&mut self, name: u32) -> Option<&mut Framebuffer> {
+        if name == 0 { Some(&mut self.window) } else { self.objects.get_mut(name) }
+    }
+
+    /// One that is bound, and so exists.
+    fn bound(&self, name: u32) -> &Framebuffer {
+        self.objects.get(name).unwrap_or(&self.window)
+    }
+
+    fn bound_mut(&mut self, name: u32) -> &mut Framebuffer {
+        self.objects.get_mut(name).unwrap_or(&mut self.window)
+    }
+
+    pub fn draw(&self) -> &Framebuffer {
+        self.bound(self.draw_name)
+    }
+
+    pub fn read(&self) -> &Framebuffer {
+        self.bound(self.read_name)
+    }
+
+    fn name_at(&self, target: FramebufferTarget) -> u32 {
+        if target == FramebufferTarget::Read { self.read_name } else { self.draw_name }
+    }
+
+    /// Chooses the buffers of the first drawable that the context gets.
+    pub fn start_with(&mut self, drawable: &DrawableConfig) {
+        self.window = Framebuffer::new(if drawable.double_buffered { gl::BACK } else { gl::FRONT });
+    }
+}
+
+impl Context {
+    /// `glGenFramebuffers`.
+    pub fn gen_framebuffers(&mut self, count: i32, names: Out<u32>) -> GlResult {
+        self.framebuffers.objects.generate(count, names)
+    }
+
+    /// `glIsFramebuffer`.
+    pub fn is_framebuffer(&mut self, name: u32) -> bool {
+        self.framebuffers.objects.get(name).is_some()
+    }
+
+    /// `glDeleteFramebuffers`.
+    pub fn delete_framebuffers(&mut self, count: i32, names: In<u32>) -> GlResult {
+        for name in object::listed_names(count, names)? {
+            let state = &mut self.framebuffers;
+            state.objects.remove(name);
+            for bound in [&mut state.draw_name, &mut state.read_name].into_iter().filter(|bound| **bound == name) {
+                *bound = 0;
+                self.dirty |= Dirty::FRAMEBUFFER;
+            }
+        }
+        Ok(())
+    }
+
+    /// `glBindFramebuffer{,EXT}`.
+    pub fn bind_framebuffer(&mut self, target: FramebufferTarget, name: u32) -> GlResult {
+        if name != 0 {
+            let any_name = self.binds_any_name();
+            self.framebuffers.objects.get_or_create(name, any_name, || Framebuffer::new(gl::COLOR_ATTACHMENT0))?;
+        }
+        if target != FramebufferTarget::Draw {
+            self.framebuffers.read_name = name;
+        }
+        if target != FramebufferTarget::Read {
+            self.framebuffers.draw_name = name;
+            self.dirty |= Dirty::FRAMEBUFFER;
+        }
+        Ok(())
+    }
 }

@@ -8,11 +8,11 @@ use super::evaluator::Grid;
 use super::fog::Fog;
 use super::immediate::Current;
 use super::lighting::Lighting;
-use super::pending::SavedAttributes;
 use super::texture_environment::Environments;
 use super::transform::Generator;
 use crate::gl::{self, GLenum};
 use crate::limits::{MAX_CLIP_PLANES, MAX_TEXTURE_COORDS};
+use crate::state::SavedAttributes;
 use crate::{Context, Dirty, GlResult};
 
 pub(super) const MAX_DEPTH: usize = 16;

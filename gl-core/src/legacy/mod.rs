@@ -9,7 +9,7 @@ pub(crate) mod immediate;
 pub(crate) mod lighting;
 mod list;
 mod parameters;
-mod pending;
+pub(crate) mod pixels;
 mod queries;
 pub(crate) mod texture_environment;
 pub(crate) mod transform;

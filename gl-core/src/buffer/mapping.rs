@@ -1,0 +1,120 @@
+//! Mapping a buffer into the program's memory (GL 4.6 §6.3).
+
+use std::ffi::c_void;
+use std::ops::Range;
+
+use texel::{Access, Memory};
+
+use super::{Buffer, BufferTarget, Mapping};
+use crate::abi::Out;
+use crate::gl::{self, GLenum};
+use crate::{Context, GlError, GlResult};
+
+/// Up to this size, copying a buffer that queued work reads is quicker than waiting for the work.
+const MAX_COPIED_BYTES: usize = 1 << 20;
+
+gl_enum! {
+    pub enum MapAccess { Read = READ_ONLY, Write = WRITE_ONLY, ReadWrite = READ_WRITE }
+}
+
+impl Buffer {
+    pub(super) fn check_range_unmapped(&self, range: &Range<usize>) -> GlResult {
+        match &self.mapping {
+            Some(mapping) if mapping.range.start < range.end && range.start < mapping.range.end => self.check_unmapped(),
+            _ => Ok(()),
+        }
+    }
+
+    fn mapped_pointer(&self) -> *mut c_void {
+        let start = |mapping: &Mapping| self.memory.as_ptr().wrapping_add(mapping.range.start).cast();
+        self.mapping.as_ref().map_or(std::ptr::null_mut(), start)
+    }
+}
+
+impl Context {
+    fn map(&mut self, buffer: &mut Buffer, range: Range<usize>, access: u32) -> GlResult<*mut c_void> {
+        const NEEDS_STORAGE_FLAG: u32 =
+            gl::MAP_READ_BIT | gl::MAP_WRITE_BIT | gl::MAP_PERSISTENT_BIT | gl::MAP_COHERENT_BIT;
+        ensure!(buffer.mapping.is_none(), InvalidOperation, "the buffer is mapped already");
+        let lacking = access & NEEDS_STORAGE_FLAG & !buffer.storage_flags;
+        ensure!(lacking == 0, InvalidOperation, "the storage does not allow the access bits {lacking:#x}");
+
+        let has = |bit: u32| access & bit != 0;
+        let kind = if has(gl::MAP_WRITE_BIT) { Access::Write } else { Access::Read };
+        let len = buffer.memory.len();
+        if kind == Access::Write && buffer.memory.is_busy(Access::Write) {
+            if has(gl::MAP_INVALIDATE_BUFFER_BIT) || (has(gl::MAP_INVALIDATE_RANGE_BIT) && range.len() == len) {
+                buffer.memory = Memory::new(len)?;
+            } else if !has(gl::MAP_UNSYNCHRONIZED_BIT) && len <= MAX_COPIED_BYTES {
+                self.renderer.acquire(&buffer.memory, Access::Read);
+                buffer.memory = Memory::from_bytes(buffer.memory.bytes())?;
+            }
+        }
+        // Even an unsynchronized mapping waits for queued uploads, which would otherwise land on top of its writes.
+        self.renderer.acquire(&buffer.memory, if has(gl::MAP_UNSYNCHRONIZED_BIT) { Access::Read } else { kind });
+        buffer.mapping = Some(Mapping { range, access });
+        self.dirty |= buffer.users;
+        Ok(buffer.mapped_pointer())
+    }
+
+    /// `glMapBuffer`.
+    pub fn map_buffer(&mut self, target: BufferTarget, access: MapAccess) -> GlResult<*mut c_void> {
+        let access = match access {
+            MapAccess::Read => gl::MAP_READ_BIT,
+            MapAccess::Write => gl::MAP_WRITE_BIT,
+            MapAccess::ReadWrite => gl::MAP_READ_BIT | gl::MAP_WRITE_BIT,
+        };
+        let handle = self.bound_buffer(target)?;
+        let mut buffer = handle.lock();
+        let whole = 0..buffer.memory.len();
+        self.map(&mut buffer, whole, access)
+    }
+
+    /// `glMapBufferRange`.
+    pub fn map_buffer_range(&mut self, target: BufferTarget, offset: isize, length: isize, access: u32) -> GlResult<*mut c_void> {
+        const DISCARDING: u32 = gl::MAP_INVALIDATE_RANGE_BIT | gl::MAP_INVALIDATE_BUFFER_BIT | gl::MAP_UNSYNCHRONIZED_BIT;
+        const KNOWN: u32 = DISCARDING
+            | gl::MAP_READ_BIT
+            | gl::MAP_WRITE_BIT
+            | gl::MAP_FLUSH_EXPLICIT_BIT
+            | gl::MAP_PERSISTENT_BIT
+            | gl::MAP_COHERENT_BIT;
+        let handle = self.bound_buffer(target)?;
+        let mut buffer = handle.lock();
+        let range = buffer.range(offset, length)?;
+        let has = |bits: u32| access & bits != 0;
+        ensure!(!has(!KNOWN), InvalidValue, "access ({access:#x}) has unknown bits");
+        ensure!(!range.is_empty(), InvalidOperation, "length is zero");
+        ensure!(has(gl::MAP_READ_BIT | gl::MAP_WRITE_BIT), InvalidOperation, "access neither reads nor writes");
+        ensure!(!(has(gl::MAP_READ_BIT) && has(DISCARDING)), InvalidOperation, "a read cannot invalidate or be unsynchronized");
+        ensure!(has(gl::MAP_WRITE_BIT) || !has(gl::MAP_FLUSH_EXPLICIT_BIT), InvalidOperation, "only a write can be flushed");
+        self.map(&mut buffer, range, access)
+    }
+
+    /// `glFlushMappedBufferRange`. A mapping is the storage itself, so there is nothing to copy.
+    pub fn flush_mapped_buffer_range(&mut self, target: BufferTarget, offset: isize, length: isize) -> GlResult {
+        let mapping = self.bound_buffer(target)?.lock().mapping.clone();
+        ensure!(offset >= 0 && length >= 0, InvalidValue, "offset ({offset}) or length ({length}) is negative");
+        let Some(mapping) = mapping.filter(|mapping| mapping.access & gl::MAP_FLUSH_EXPLICIT_BIT != 0) else {
+            bail!(InvalidOperation, "the buffer is not mapped with GL_MAP_FLUSH_EXPLICIT_BIT");
+        };
+        ensure!(offset as usize + length as usize <= mapping.range.len(), InvalidValue, "the range is not all mapped");
+        Ok(())
+    }
+
+    /// `glUnmapBuffer`.
+    pub fn unmap_buffer(&mut self, target: BufferTarget) -> GlResult<bool> {
+        let mapping = self.bound_buffer(target)?.lock().mapping.take();
+        ensure!(mapping.is_some(), InvalidOperation, "the buffer is not mapped");
+        Ok(true)
+    }
+
+    /// `glGetBufferPointerv`.
+    pub fn get_buffer_pointer(&mut self, target: BufferTarget, name: GLenum, out: Out<*mut c_void>) -> GlResult {
+        if name != gl::BUFFER_MAP_POINTER {
+            return Err(GlError::bad_enum("pname", name));
+        }
+        out.set(0, self.bound_buffer(target)?.lock().mapped_pointer());
+        Ok(())
+    }
+}

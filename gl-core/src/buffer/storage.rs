@@ -1,0 +1,145 @@
+//! Creating, writing, reading and copying a buffer's contents (GL 4.6 §6.2, §6.6 and §6.7).
+
+use std::sync::Arc;
+
+use texel::{Access, Memory};
+
+use super::{Buffer, BufferTarget};
+use crate::abi::{In, Out, Scalar};
+use crate::get::Value;
+use crate::gl::{self, GLenum};
+use crate::{Context, GlError, GlResult};
+
+const MAP_ACCESS: u32 = gl::MAP_READ_BIT | gl::MAP_WRITE_BIT;
+
+gl_enum! {
+    pub enum Usage {
+        StreamDraw = STREAM_DRAW, StreamRead = STREAM_READ, StreamCopy = STREAM_COPY,
+        StaticDraw = STATIC_DRAW, StaticRead = STATIC_READ, StaticCopy = STATIC_COPY,
+        DynamicDraw = DYNAMIC_DRAW, DynamicRead = DYNAMIC_READ, DynamicCopy = DYNAMIC_COPY,
+    }
+}
+
+impl Buffer {
+    fn parameter(&self, name: GLenum) -> GlResult<Value> {
+        let (range, access) = self.mapping.clone().map_or((0..0, 0), |mapping| (mapping.range, mapping.access));
+        Ok(match name {
+            gl::BUFFER_SIZE => self.memory.len().into(),
+            gl::BUFFER_USAGE => self.usage.into(),
+            gl::BUFFER_MAPPED => self.mapping.is_some().into(),
+            gl::BUFFER_MAP_OFFSET => range.start.into(),
+            gl::BUFFER_MAP_LENGTH => range.len().into(),
+            gl::BUFFER_ACCESS_FLAGS => access.into(),
+            gl::BUFFER_ACCESS if access & MAP_ACCESS == gl::MAP_READ_BIT => gl::READ_ONLY.into(),
+            gl::BUFFER_ACCESS if access & MAP_ACCESS == gl::MAP_WRITE_BIT => gl::WRITE_ONLY.into(),
+            gl::BUFFER_ACCESS => gl::READ_WRITE.into(),
+            gl::BUFFER_IMMUTABLE_STORAGE => self.is_immutable.into(),
+            gl::BUFFER_STORAGE_FLAGS => self.storage_flags.into(),
+            _ => return Err(GlError::bad_enum("pname", name)),
+        })
+    }
+}
+
+impl Context {
+    fn allocate_buffer(&mut self, buffer: &mut Buffer, size: usize, data: In<u8>) -> GlResult {
+        ensure!(!buffer.is_immutable, InvalidOperation, "the buffer's storage is immutable");
+        if size != buffer.memory.len() || buffer.memory.is_busy(Access::Write) {
+            buffer.memory = Memory::new(size)?;
+        }
+        if !data.is_null() {
+            self.renderer.acquire(&buffer.memory, Access::Write);
+            buffer.memory.write(0..size, |bytes| bytes.copy_from_slice(data.bytes(size)));
+        }
+        buffer.mapping = None;
+        self.dirty |= buffer.users;
+        Ok(())
+    }
+
+    fn write_buffer(&mut self, buffer: &mut Buffer, offset: usize, bytes: &[u8]) -> GlResult {
+        let before = Arc::as_ptr(&buffer.memory);
+        // A mapped pointer must keep its meaning.
+        self.renderer.write_buffer(&mut buffer.memory, offset, bytes, buffer.mapping.is_none())?;
+        if before != Arc::as_ptr(&buffer.memory) {
+            self.dirty |= buffer.users;
+        }
+        Ok(())
+    }
+
+    /// `glBufferData`.
+    pub fn buffer_data(&mut self, target: BufferTarget, size: isize, data: In<u8>, usage: Usage) -> GlResult {
+        ensure!(size >= 0, InvalidValue, "size ({size}) is negative");
+        let handle = self.bound_buffer(target)?;
+        let mut buffer = handle.lock();
+        self.allocate_buffer(&mut buffer, size as usize, data)?;
+        (buffer.usage, buffer.storage_flags) = (usage as GLenum, MAP_ACCESS | gl::DYNAMIC_STORAGE_BIT);
+        Ok(())
+    }
+
+    /// `glBufferStorage`.
+    pub fn buffer_storage(&mut self, target: BufferTarget, size: isize, data: In<u8>, flags: u32) -> GlResult {
+        const PERSISTENCE: u32 = gl::MAP_PERSISTENT_BIT | gl::MAP_COHERENT_BIT;
+        const KNOWN: u32 = MAP_ACCESS | PERSISTENCE | gl::DYNAMIC_STORAGE_BIT | gl::CLIENT_STORAGE_BIT;
+        let handle = self.bound_buffer(target)?;
+        ensure!(size > 0, InvalidValue, "size ({size}) is not positive");
+        ensure!(flags & !KNOWN == 0, InvalidValue, "flags ({flags:#x}) has unknown bits");
+        ensure!(flags & PERSISTENCE == 0 || flags & MAP_ACCESS != 0, InvalidValue, "persistent storage must be mappable");
+        ensure!(flags & PERSISTENCE != gl::MAP_COHERENT_BIT, InvalidValue, "coherent storage must be persistent");
+        let mut buffer = handle.lock();
+        self.allocate_buffer(&mut buffer, size as usize, data)?;
+        (buffer.usage, buffer.storage_flags, buffer.is_immutable) = (gl::DYNAMIC_DRAW, flags, true);
+        Ok(())
+    }
+
+    /// `glBufferSubData`.
+    pub fn buffer_sub_data(&mut self, target: BufferTarget, offset: isize, size: isize, data: In<u8>) -> GlResult {
+        let handle = self.bound_buffer(target)?;
+        let mut buffer = handle.lock();
+        let range = buffer.range(offset, size)?;
+        buffer.check_range_unmapped(&range)?;
+        let is_dynamic = !buffer.is_immutable || buffer.storage_flags & gl::DYNAMIC_STORAGE_BIT != 0;
+        ensure!(is_dynamic, InvalidOperation, "the storage lacks GL_DYNAMIC_STORAGE_BIT");
+        if range.is_empty() || data.is_null() {
+            return Ok(());
+        }
+        self.write_buffer(&mut buffer, range.start, data.bytes(range.len()))
+    }
+
+    /// `glGetBufferSubData`.
+    pub fn get_buffer_sub_data(&mut self, target: BufferTarget, offset: isize, size: isize, data: Out<u8>) -> GlResult {
+        let handle = self.bound_buffer(target)?;
+        let buffer = handle.lock();
+        let range = buffer.range(offset, size)?;
+        buffer.check_unmapped()?;
+        if !data.is_null() {
+            self.renderer.acquire(&buffer.memory, Access::Read);
+            data.bytes(range.len()).copy_from_slice(&buffer.memory.bytes()[range]);
+        }
+        Ok(())
+    }
+
+    /// `glCopyBufferSubData`.
+    pub fn copy_buffer_sub_data(&mut self, read_target: BufferTarget, write_target: BufferTarget, read_offset: isize, write_offset: isize, size: isize) -> GlResult {
+        let (source, target) = (self.bound_buffer(read_target)?, self.bound_buffer(write_target)?);
+        let (memory, from) = {
+            let source = source.lock();
+            source.check_unmapped()?;
+            (Arc::clone(&source.memory), source.range(read_offset, size)?)
+        };
+        let mut buffer = target.lock();
+        buffer.check_unmapped()?;
+        let to = buffer.range(write_offset, size)?;
+        let overlaps = Arc::ptr_eq(&source, &target) && from.start < to.end && to.start < from.end;
+        ensure!(!overlaps, InvalidValue, "the two ranges of one buffer overlap");
+        if to.is_empty() {
+            return Ok(());
+        }
+        self.renderer.acquire(&memory, Access::Read);
+        self.write_buffer(&mut buffer, to.start, &memory.bytes()[from])
+    }
+
+    /// `glGetBufferParameter{i,i64}v`.
+    pub fn get_buffer_parameter<T: Scalar>(&mut self, target: BufferTarget, name: GLenum, out: Out<T>) -> GlResult {
+        self.bound_buffer(target)?.lock().parameter(name)?.write(out);
+        Ok(())
+    }
+}

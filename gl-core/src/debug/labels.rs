@@ -1,0 +1,63 @@
+//! The labels that a program gives its objects (GL 4.6 §20.7).
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use super::{MAX_LABEL_LENGTH, text};
+use crate::abi::{In, Out};
+use crate::gl::{self, GLenum};
+use crate::{Context, GlError, GlResult};
+
+/// By the kind of object and its name. Generated names are not used again, so a deleted object's label is never seen.
+pub(crate) type Labels = Mutex<FxHashMap<(GLenum, u32), Vec<u8>>>;
+
+impl Context {
+    /// The table that holds the label of an object, which must exist.
+    fn labels_of(&mut self, kind: GLenum, name: u32) -> GlResult<&Labels> {
+        let (exists, is_shared) = match kind {
+            gl::BUFFER => (self.is_buffer(name), true),
+            gl::TEXTURE => (self.is_texture(name), true),
+            gl::SAMPLER => (self.is_sampler(name), true),
+            gl::RENDERBUFFER => (self.is_renderbuffer(name), true),
+            gl::SYNC_FENCE => (self.is_sync(name as usize), true),
+            gl::DISPLAY_LIST if self.is_compatibility() => (self.is_list(name), true),
+            gl::VERTEX_ARRAY => (self.is_vertex_array(name), false),
+            gl::FRAMEBUFFER => (self.is_framebuffer(name), false),
+            gl::QUERY => (self.is_query(name), false),
+            _ => return Err(GlError::bad_enum("identifier", kind)),
+        };
+        ensure!(exists, InvalidValue, "{name} is not the name of such an object");
+        Ok(if is_shared { &self.shared.labels } else { &self.debug.labels })
+    }
+
+    /// `glObjectLabel`.
+    pub fn object_label(&mut self, kind: GLenum, name: u32, length: i32, label: In<u8>) -> GlResult {
+        let mut labels = self.labels_of(kind, name)?.lock();
+        if label.is_null() {
+            labels.remove(&(kind, name));
+        } else {
+            labels.insert((kind, name), text(length, label, MAX_LABEL_LENGTH)?);
+        }
+        Ok(())
+    }
+
+    /// `glGetObjectLabel`.
+    pub fn get_object_label(&mut self, kind: GLenum, name: u32, capacity: i32, length: Out<i32>, out: Out<u8>) -> GlResult {
+        ensure!(capacity >= 0, InvalidValue, "bufSize ({capacity}) is negative");
+        let labels = self.labels_of(kind, name)?.lock();
+        let label = labels.get(&(kind, name)).map_or(&[][..], Vec::as_slice);
+        // With nowhere to write, the program is asking for the whole length.
+        out.set_string(label, if out.is_null() { usize::MAX } else { capacity as usize }, length);
+        Ok(())
+    }
+
+    /// `glObjectPtrLabel`.
+    pub fn object_pointer_label(&mut self, sync: In<u8>, length: i32, label: In<u8>) -> GlResult {
+        self.object_label(gl::SYNC_FENCE, sync.address().try_into().unwrap_or(0), length, label)
+    }
+
+    /// `glGetObjectPtrLabel`.
+    pub fn get_object_pointer_label(&mut self, sync: In<u8>, capacity: i32, length: Out<i32>, out: Out<u8>) -> GlResult {
+        self.get_object_label(gl::SYNC_FENCE, sync.address().try_into().unwrap_or(0), capacity, length, out)
+    }
+}

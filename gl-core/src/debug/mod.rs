@@ -1,0 +1,174 @@
+//! Debug output (GL 4.6 §20).
+
+mod labels;
+mod message;
+
+use std::collections::VecDeque;
+use std::ffi::{c_char, c_void};
+
+pub(crate) use self::labels::Labels;
+use self::message::{Filter, Kind, Message, Rule, Severity, Source};
+use crate::abi::{In, Out};
+use crate::get::Value;
+use crate::gl::{self, GLenum};
+use crate::{Context, GlError, GlResult};
+
+/// These lengths count the final NUL.
+const MAX_MESSAGE_LENGTH: usize = 4096;
+const MAX_LABEL_LENGTH: usize = 256;
+const MAX_LOGGED_MESSAGES: usize = 64;
+const MAX_GROUP_DEPTH: usize = 64;
+
+type Callback = unsafe extern "system" fn(GLenum, GLenum, u32, GLenum, i32, *const c_char, *const c_void);
+
+#[derive(Default)]
+pub(crate) struct State {
+    pub enabled: bool,
+    /// Messages always come on the thread of the command, so this changes nothing.
+    pub synchronous: bool,
+    /// The addresses of the program's function and of its parameter.
+    callback: (usize, usize),
+    log: VecDeque<Message>,
+    filter: Filter,
+    /// The message that began each group, and the filter outside it.
+    groups: Vec<(Message, Filter)>,
+    /// Those of objects that are not shared.
+    labels: Labels,
+}
+
+/// A string argument, whose `length` is negative if it ends in a NUL.
+fn text(length: i32, text: In<u8>, limit: usize) -> GlResult<Vec<u8>> {
+    let len = usize::try_from(length).unwrap_or_else(|_| text.c_string().len());
+    ensure!(len < limit, InvalidValue, "the text's length ({len}) is not below {limit}");
+    Ok(text.bytes(len).to_vec())
+}
+
+fn check_is_the_programs(source: Source) -> GlResult {
+    ensure!(matches!(source, Source::Application | Source::ThirdParty), InvalidEnum, "the source is not the program's");
+    Ok(())
+}
+
+impl State {
+    pub fn new(enabled: bool) -> Self {
+        Self { enabled, ..Self::default() }
+    }
+
+    fn emit(&mut self, message: Message) {
+        if !self.enabled || !self.filter.passes(&message) {
+            return;
+        }
+        if self.callback.0 == 0 {
+            if self.log.len() < MAX_LOGGED_MESSAGES {
+                self.log.push_back(message);
+            }
+            return;
+        }
+        let Message { source, kind, id, severity, mut text } = message;
+        let len = text.len() as i32;
+        text.push(0);
+        // SAFETY: the program gave this address as a `GLDEBUGPROC`, and the text is alive and ends in a NUL.
+        unsafe {
+            let callback = std::mem::transmute::<usize, Callback>(self.callback.0);
+            callback(source as GLenum, kind as GLenum, id, severity as GLenum, len, text.as_ptr().cast(), self.callback.1 as _);
+        }
+    }
+
+    pub fn report_error(&mut self, error: &GlError, description: &str) {
+        let text = description.bytes().take(MAX_MESSAGE_LENGTH - 1).collect();
+        self.emit(Message { source: Source::Api, kind: Kind::Error, id: error.code() as u32, severity: Severity::High, text });
+    }
+
+    pub fn value(&self, name: GLenum) -> Option<Value> {
+        Some(Value::from(match name {
+            gl::MAX_DEBUG_MESSAGE_LENGTH => MAX_MESSAGE_LENGTH,
+            gl::MAX_LABEL_LENGTH => MAX_LABEL_LENGTH,
+            gl::MAX_DEBUG_LOGGED_MESSAGES => MAX_LOGGED_MESSAGES,
+            gl::MAX_DEBUG_GROUP_STACK_DEPTH => MAX_GROUP_DEPTH,
+            gl::DEBUG_LOGGED_MESSAGES => self.log.len(),
+            gl::DEBUG_NEXT_LOGGED_MESSAGE_LENGTH => self.log.front().map_or(0, |message| message.text.len() + 1),
+            gl::DEBUG_GROUP_STACK_DEPTH => self.groups.len() + 1,
+            _ => return None,
+        }))
+    }
+
+    pub fn pointer(&self, name: GLenum) -> Option<usize> {
+        match name {
+            gl::DEBUG_CALLBACK_FUNCTION => Some(self.callback.0),
+            gl::DEBUG_CALLBACK_USER_PARAM => Some(self.callback.1),
+            _ => None,
+        }
+    }
+}
+
+impl Context {
+    /// `glDebugMessageCallback`.
+    pub fn debug_message_callback(&mut self, callback: In<u8>, parameter: In<u8>) {
+        self.debug.callback = (callback.address(), parameter.address());
+    }
+
+    /// `glDebugMessageControl`.
+    pub fn debug_message_control(&mut self, source: GLenum, kind: GLenum, severity: GLenum, count: i32, ids: In<u32>, enabled: bool) -> GlResult {
+        let given = |raw: GLenum| (raw != gl::DONT_CARE).then_some(raw);
+        let rule = Rule {
+            source: given(source).map(|raw| Source::parse(raw, "source")).transpose()?,
+            kind: given(kind).map(|raw| Kind::parse(raw, "type")).transpose()?,
+            severity: given(severity).map(|raw| Severity::parse(raw, "severity")).transpose()?,
+            id: None,
+        };
+        ensure!(count >= 0, InvalidValue, "count ({count}) is negative");
+        if count == 0 {
+            self.debug.filter.set(rule, enabled);
+            return Ok(());
+        }
+        let names_ids = rule.source.is_some() && rule.kind.is_some() && rule.severity.is_none();
+        ensure!(names_ids, InvalidOperation, "ids need a source and a type, and no severity");
+        ids.iter(count as usize).for_each(|id| self.debug.filter.set(Rule { id: Some(id), ..rule }, enabled));
+        Ok(())
+    }
+
+    /// `glDebugMessageInsert`.
+    pub fn debug_message_insert(&mut self, source: Source, kind: Kind, id: u32, severity: Severity, length: i32, message: In<u8>) -> GlResult {
+        check_is_the_programs(source)?;
+        self.debug.emit(Message { source, kind, id, severity, text: text(length, message, MAX_MESSAGE_LENGTH)? });
+        Ok(())
+    }
+
+    /// `glGetDebugMessageLog`.
+    pub fn get_debug_message_log(&mut self, count: u32, capacity: i32, sources: Out<u32>, kinds: Out<u32>, ids: Out<u32>, severities: Out<u32>, lengths: Out<i32>, texts: Out<u8>) -> GlResult<u32> {
+        ensure!(capacity >= 0 || texts.is_null(), InvalidValue, "bufSize ({capacity}) is negative");
+        let (mut fetched, mut used) = (0, 0);
+        while fetched < count as usize {
+            let fits = |message: &Message| texts.is_null() || used + message.text.len() < capacity as usize;
+            let Some(message) = self.debug.log.front().filter(|message| fits(message)) else { break };
+            sources.set(fetched, message.source as GLenum);
+            kinds.set(fetched, message.kind as GLenum);
+            ids.set(fetched, message.id);
+            severities.set(fetched, message.severity as GLenum);
+            lengths.set(fetched, message.text.len() as i32 + 1);
+            message.text.iter().chain(&[0]).zip(used..).for_each(|(&byte, at)| texts.set(at, byte));
+            (fetched, used) = (fetched + 1, used + message.text.len() + 1);
+            self.debug.log.pop_front();
+        }
+        Ok(fetched as u32)
+    }
+
+    /// `glPushDebugGroup`.
+    pub fn push_debug_group(&mut self, source: Source, id: u32, length: i32, message: In<u8>) -> GlResult {
+        check_is_the_programs(source)?;
+        let text = text(length, message, MAX_MESSAGE_LENGTH)?;
+        let debug = &mut self.debug;
+        ensure!(debug.groups.len() + 1 < MAX_GROUP_DEPTH, StackOverflow, "the stack of groups is full");
+        let message = Message { source, kind: Kind::PushGroup, id, severity: Severity::Notification, text };
+        debug.groups.push((message.clone(), debug.filter.clone()));
+        debug.emit(message);
+        Ok(())
+    }
+
+    /// `glPopDebugGroup`.
+    pub fn pop_debug_group(&mut self) -> GlResult {
+        let Some((message, filter)) = self.debug.groups.pop() else { bail!(StackUnderflow, "no group has been pushed") };
+        self.debug.filter = filter;
+        self.debug.emit(Message { kind: Kind::PopGroup, ..message });
+        Ok(())
+    }
+}

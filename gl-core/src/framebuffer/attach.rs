@@ -1,0 +1,117 @@
+//! Attaching images to framebuffer objects (GL 4.6 §9.2.7 and §9.2.8).
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::renderbuffer::RenderbufferTarget;
+use super::{Attachment, DEPTH, FramebufferTarget, STENCIL};
+use crate::context::object;
+use crate::gl::{self, GLenum};
+use crate::limits::MAX_COLOR_ATTACHMENTS;
+use crate::texture::{ImageTarget, TextureHandle, TextureTarget};
+use crate::{Context, Dirty, GlError, GlResult};
+
+/// The places that an attachment point stands for.
+pub(super) fn places(attachment: GLenum) -> GlResult<Range<usize>> {
+    match attachment {
+        gl::DEPTH_ATTACHMENT => Ok(DEPTH..DEPTH + 1),
+        gl::STENCIL_ATTACHMENT => Ok(STENCIL..STENCIL + 1),
+        gl::DEPTH_STENCIL_ATTACHMENT => Ok(DEPTH..STENCIL + 1),
+        gl::COLOR_ATTACHMENT0..=gl::COLOR_ATTACHMENT31 => {
+            let index = (attachment - gl::COLOR_ATTACHMENT0) as usize;
+            ensure!(index < MAX_COLOR_ATTACHMENTS, InvalidOperation, "there is no colour attachment {index}");
+            Ok(index..index + 1)
+        }
+        _ => Err(GlError::bad_enum("attachment", attachment)),
+    }
+}
+
+fn check_layer(target: TextureTarget, layer: i32) -> GlResult<u32> {
+    let layers = if target == TextureTarget::Cube { 6 } else { target.max_size()[target.dimensions() - 1] };
+    ensure!((layer as u32) < layers, InvalidValue, "layer ({layer}) is out of range");
+    Ok(layer as u32)
+}
+
+pub(super) fn has_layers(target: TextureTarget) -> bool {
+    target.is_array() || matches!(target, TextureTarget::D3 | TextureTarget::Cube)
+}
+
+impl Context {
+    /// GL 4.6 §5.1.2: a deleted image leaves the bound framebuffers, and stays in the others.
+    pub(super) fn detach(&mut self, is_deleted: impl Fn(&Attachment) -> bool) {
+        for name in [self.framebuffers.draw_name, self.framebuffers.read_name] {
+            for attachment in &mut self.framebuffers.bound_mut(name).attachments {
+                if attachment.take_if(|attachment| is_deleted(attachment)).is_some() {
+                    self.dirty |= Dirty::FRAMEBUFFER;
+                }
+            }
+        }
+    }
+
+    pub(crate) fn detach_texture(&mut self, deleted: &TextureHandle) {
+        self.detach(|attachment| matches!(attachment, Attachment::Texture { texture, .. } if Arc::ptr_eq(texture, deleted)));
+    }
+
+    fn attach(&mut self, target: FramebufferTarget, point: GLenum, attachment: Option<Attachment>) -> GlResult {
+        let name = self.framebuffers.name_at(target);
+        ensure!(name != 0, InvalidOperation, "the default framebuffer takes no attachments");
+        self.framebuffers.bound_mut(name).attachments[places(point)?].fill(attachment);
+        self.dirty |= Dirty::FRAMEBUFFER;
+        Ok(())
+    }
+
+    /// `choose_layer` checks the texture's target.
+    fn attach_texture(&mut self, target: FramebufferTarget, point: GLenum, name: u32, level: i32, choose_layer: impl FnOnce(TextureTarget) -> GlResult<Option<u32>>) -> GlResult {
+        if name == 0 {
+            return self.attach(target, point, None);
+        }
+        let texture = object::find(&self.shared.textures, name, "texture")?;
+        let kind = texture.lock().target;
+        ensure!(kind != TextureTarget::Buffer, InvalidOperation, "a buffer texture cannot be attached");
+        let (layer, level) = (choose_layer(kind)?, kind.check_level(level)?);
+        self.attach(target, point, Some(Attachment::Texture { texture, level, layer }))
+    }
+
+    fn attach_image(&mut self, dimensions: usize, target: FramebufferTarget, point: GLenum, image: GLenum, name: u32, level: i32, slice: i32) -> GlResult {
+        self.attach_texture(target, point, name, level, |kind| {
+            let image = ImageTarget::parse(image, |image| !image.is_proxy)?;
+            let suits = image.texture == kind && image.is_single() && !kind.is_array() && kind.axes() == dimensions;
+            ensure!(suits, InvalidOperation, "textarget does not suit the command or the texture");
+            Ok(Some(if dimensions == 3 { check_layer(kind, slice)? } else { image.face() }))
+        })
+    }
+
+    /// `glFramebufferRenderbuffer`.
+    pub fn framebuffer_renderbuffer(&mut self, target: FramebufferTarget, point: GLenum, _kind: RenderbufferTarget, name: u32) -> GlResult {
+        let renderbuffer = (name != 0).then(|| object::find(&self.shared.renderbuffers, name, "renderbuffer")).transpose()?;
+        self.attach(target, point, renderbuffer.map(Attachment::Renderbuffer))
+    }
+
+    /// `glFramebufferTexture1D`.
+    pub fn framebuffer_texture_1d(&mut self, target: FramebufferTarget, point: GLenum, image: GLenum, name: u32, level: i32) -> GlResult {
+        self.attach_image(1, target, point, image, name, level, 0)
+    }
+
+    /// `glFramebufferTexture2D`.
+    pub fn framebuffer_texture_2d(&mut self, target: FramebufferTarget, point: GLenum, image: GLenum, name: u32, level: i32) -> GlResult {
+        self.attach_image(2, target, point, image, name, level, 0)
+    }
+
+    /// `glFramebufferTexture3D`.
+    pub fn framebuffer_texture_3d(&mut self, target: FramebufferTarget, point: GLenum, image: GLenum, name: u32, level: i32, slice: i32) -> GlResult {
+        self.attach_image(3, target, point, image, name, level, slice)
+    }
+
+    /// `glFramebufferTextureLayer`.
+    pub fn framebuffer_texture_layer(&mut self, target: FramebufferTarget, point: GLenum, name: u32, level: i32, layer: i32) -> GlResult {
+        self.attach_texture(target, point, name, level, |kind| {
+            ensure!(has_layers(kind), InvalidOperation, "the texture has no layers");
+            check_layer(kind, layer).map(Some)
+        })
+    }
+
+    /// `glFramebufferTexture`.
+    pub fn framebuffer_texture(&mut self, target: FramebufferTarget, point: GLenum, name: u32, level: i32) -> GlResult {
+        self.attach_texture(target, point, name, level, |kind| Ok((!has_layers(kind)).then_some(0)))
+    }
+}

@@ -1,0 +1,217 @@
+//! The images that a framebuffer stands for at one moment, and whether they make it complete (GL 4.6 §9.4).
+
+use std::sync::Arc;
+
+use texel::{Encoding, Image, Kind, Surface};
+
+use super::{Attachment, DEPTH, Drawable, Framebuffer, FramebufferTarget, STENCIL};
+use crate::gl::{self, GLenum};
+use crate::limits::MAX_COLOR_ATTACHMENTS;
+use crate::texture::{Base, InternalFormat, without_srgb};
+use crate::{Context, Dirty, GlResult};
+
+/// The places of a window's colour buffers.
+pub(super) const FRONT: usize = 0;
+pub(super) const BACK: usize = 1;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Plane {
+    pub surface: Surface,
+    pub format: InternalFormat,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Planes {
+    pub size: [u32; 3],
+    /// At least one.
+    pub samples: u32,
+    pub colors: [Option<Plane>; MAX_COLOR_ATTACHMENTS],
+    pub depth: Option<Plane>,
+    pub stencil: Option<Plane>,
+}
+
+/// What draws need to know of the draw framebuffer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Target {
+    pub size: [u32; 3],
+    pub samples: u32,
+    pub has_depth: bool,
+    pub has_stencil: bool,
+    /// One more than the highest fragment colour that reaches a buffer.
+    pub colors: usize,
+    /// A bit for each fragment colour whose buffer is of this kind.
+    pub integer: u8,
+    pub intensity: u8,
+    /// Some colour buffer holds values outside 0 to 1.
+    pub is_unclamped: bool,
+}
+
+impl Plane {
+    fn of_window(image: Arc<Image>, is_srgb: bool) -> Self {
+        let storage = if is_srgb { image.format().encoded(Encoding::Srgb) } else { image.format() };
+        let base = match (storage.has_depth(), storage.has_stencil()) {
+            (true, true) => Base::DepthStencil,
+            (true, false) => Base::Depth,
+            (false, true) => Base::Stencil,
+            (false, false) => Base::Rgba,
+        };
+        let format = InternalFormat { name: base as GLenum, base, storage, codec: None };
+        Self { surface: Surface { format: storage, ..Surface::new(image) }, format }
+    }
+
+    /// The surface, which converts sRGB only if `converts` is set.
+    pub fn view(&self, converts: bool) -> Surface {
+        let format = if converts { self.surface.format } else { without_srgb(self.surface.format) };
+        Surface { format, ..self.surface.clone() }
+    }
+}
+
+impl Attachment {
+    /// The image, if it exists, and whether its sample locations are fixed.
+    pub(super) fn resolve(&self) -> Option<(Plane, bool)> {
+        match self {
+            Self::Renderbuffer(renderbuffer) => {
+                let (&format, image) = renderbuffer.lock().storage.clone()?;
+                Some((Plane { surface: Surface::new(image), format }, true))
+            }
+            Self::Texture { texture, level, layer } => {
+                let texture = texture.lock();
+                let level = match layer {
+                    Some(layer) => texture.level(*level, layer % texture.target.faces())?,
+                    None => texture.whole_level(*level)?,
+                };
+                let mut surface = Surface::new(Arc::clone(&level.image));
+                if let Some(layer) = *layer {
+                    (surface.first_layer, surface.layers) = (layer, u32::from(layer < surface.layers));
+                }
+                Some((Plane { surface, format: *level.definition.format }, level.definition.fixed_sample_locations))
+            }
+        }
+    }
+}
+
+impl Planes {
+    fn of_window(drawable: &Drawable) -> Self {
+        let (config, (front, back, depth_stencil)) = (drawable.config(), drawable.images());
+        let mut planes = Self { size: front.size(), samples: front.samples(), ..Self::default() };
+        planes.colors[FRONT] = Some(Plane::of_window(front, config.srgb));
+        planes.colors[BACK] = back.map(|back| Plane::of_window(back, config.srgb));
+        let packed = depth_stencil.map(|image| Plane::of_window(image, false));
+        planes.depth = packed.clone().filter(|plane| plane.format.storage.has_depth());
+        planes.stencil = packed.filter(|plane| plane.format.storage.has_stencil());
+        planes
+    }
+
+    /// An incomplete framebuffer gives its status.
+    fn of_object(framebuffer: &Framebuffer) -> Result<Self, GLenum> {
+        let mut planes = Self { size: [u32::MAX; 3], ..Self::default() };
+        let (mut sampling, mut layering, mut mismatch) = (None, None, None);
+        for (place, attachment) in framebuffer.attachments.iter().enumerate() {
+            let Some(attachment) = attachment else { continue };
+            let (plane, is_fixed) = attachment.resolve().ok_or(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT)?;
+            let (size, samples) = (plane.surface.size(), plane.surface.image.samples());
+            let (suits, home) = match place {
+                DEPTH => (plane.format.storage.has_depth(), &mut planes.depth),
+                STENCIL => (plane.format.storage.has_stencil(), &mut planes.stencil),
+                _ => (plane.format.base.is_color() && plane.format.is_renderable(), &mut planes.colors[place]),
+            };
+            if !suits || size.contains(&0) {
+                return Err(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT);
+            }
+            *home = Some(plane);
+            let is_layered = matches!(attachment, Attachment::Texture { layer: None, .. });
+            if *sampling.get_or_insert((samples, is_fixed)) != (samples, is_fixed) {
+                mismatch = Some(gl::FRAMEBUFFER_INCOMPLETE_MULTISAMPLE);
+            } else if *layering.get_or_insert(is_layered) != is_layered {
+                mismatch = Some(gl::FRAMEBUFFER_INCOMPLETE_LAYER_TARGETS);
+            }
+            planes.size = std::array::from_fn(|axis| planes.size[axis].min(size[axis]));
+        }
+        planes.samples = sampling.ok_or(gl::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT)?.0;
+        mismatch.map_or(Ok(planes), Err)
+    }
+}
+
+fn complete(planes: Result<Planes, GLenum>, role: &str) -> GlResult<Planes> {
+    planes.map_err(|status| gl_error!(InvalidFramebufferOperation, "the {role} framebuffer's status is {status:#06x}"))
+}
+
+impl Context {
+    pub(super) fn planes(&self, target: FramebufferTarget) -> Result<Planes, GLenum> {
+        let drawable = if target == FramebufferTarget::Read { &self.read_drawable } else { &self.draw_drawable };
+        match self.framebuffers.name_at(target) {
+            0 => drawable.as_deref().map(Planes::of_window).ok_or(gl::FRAMEBUFFER_UNDEFINED),
+            name => Planes::of_object(self.framebuffers.bound(name)),
+        }
+    }
+
+    pub(crate) fn read_planes(&self) -> GlResult<Planes> {
+        complete(self.planes(FramebufferTarget::Read), "read")
+    }
+
+    pub(crate) fn read_color<'a>(&self, planes: &'a Planes) -> Option<&'a Plane> {
+        self.framebuffers.read().read_buffer.select(planes).next()
+    }
+
+    /// Each buffer that is drawn to, with the fragment colour that it receives.
+    pub(crate) fn draw_colors<'a>(&self, planes: &'a Planes) -> impl Iterator<Item = (usize, &'a Plane)> + use<'a> {
+        let buffers = self.framebuffers.draw().draw_buffers.into_iter().enumerate();
+        buffers.flat_map(|(output, buffer)| buffer.select(planes).map(move |plane| (output, plane)))
+    }
+
+    /// The draw framebuffer's images, ready to be written. With `replaces_colors`, the caller is about to overwrite
+    /// every pixel of the draw buffers.
+    pub(crate) fn draw_planes(&mut self, replaces_colors: bool) -> GlResult<Planes> {
+        if let Some(drawable) = &self.draw_drawable {
+            let buffers = self.framebuffers.draw().draw_buffers;
+            let written = buffers.iter().fold(0, |mask, buffer| mask | buffer.mask(drawable.config().double_buffered));
+            if self.framebuffers.draw_name == 0 && written != 0 {
+                drawable.separate(&mut self.renderer, !replaces_colors || written & 1 << BACK == 0)?;
+                if written & 1 << FRONT != 0 {
+                    drawable.damage_front();
+                }
+            }
+        }
+        complete(self.planes(FramebufferTarget::Draw), "draw")
+    }
+
+    pub(crate) fn describe_target(&mut self, planes: &Planes) {
+        let (has_depth, has_stencil) = (planes.depth.is_some(), planes.stencil.is_some());
+        let mut target = Target { size: planes.size, samples: planes.samples, has_depth, has_stencil, ..Target::default() };
+        for (output, plane) in self.draw_colors(planes) {
+            target.colors = output + 1;
+            target.integer |= u8::from(plane.format.is_integer()) << output;
+            target.intensity |= u8::from(plane.format.base == Base::Intensity) << output;
+            target.is_unclamped |= plane.format.storage.kind() != Kind::Unorm;
+        }
+        if std::mem::replace(&mut self.framebuffers.target, target) != target {
+            self.dirty |= Dirty::PIPELINE | Dirty::FIXED_FUNCTION | Dirty::STATE_CONSTANTS;
+        }
+    }
+
+    /// Gives the renderer the draw framebuffer. `replaces_colors` is as for `draw_planes`.
+    pub(crate) fn update_draw_framebuffer(&mut self, replaces_colors: bool) -> GlResult {
+        let planes = self.draw_planes(replaces_colors)?;
+        self.framebuffers.generation = self.draw_drawable.as_ref().map_or(0, |drawable| drawable.generation());
+        self.describe_target(&planes);
+        let colors = self.draw_colors(&planes).map(|(output, plane)| (output, plane.view(self.state.color.srgb))).collect();
+        let [depth, stencil] = [planes.depth, planes.stencil].map(|plane| plane.map(|plane| plane.surface));
+        self.renderer.set_framebuffer(rasterizer::Framebuffer { size: planes.size, samples: planes.samples, colors, depth, stencil });
+        self.dirty.remove(Dirty::FRAMEBUFFER);
+        Ok(())
+    }
+
+    /// One more than the highest fragment colour that reaches a buffer.
+    pub(crate) fn draw_buffer_count(&self) -> usize {
+        self.framebuffers.target.colors
+    }
+
+    pub(crate) fn draws_fixed_point(&self) -> bool {
+        !self.framebuffers.target.is_unclamped
+    }
+
+    /// `glCheckFramebufferStatus`.
+    pub fn check_framebuffer_status(&mut self, target: FramebufferTarget) -> GLenum {
+        self.planes(target).err().unwrap_or(gl::FRAMEBUFFER_COMPLETE)
+    }
+}

@@ -1,0 +1,171 @@
+//! Queries of framebuffers and their attachments (GL 4.6 §9.2.3 and §23).
+
+use texel::{Encoding, Kind};
+
+use super::attach::{has_layers, places};
+use super::planes::{BACK, FRONT, Plane};
+use super::{Attachment, FramebufferTarget, Planes};
+use crate::abi::Out;
+use crate::context::object::name_of;
+use crate::get::Value;
+use crate::gl::{self, GLenum};
+use crate::texture::{Component, TextureTarget, component_type};
+use crate::{Context, GlError, GlResult};
+
+fn bits(plane: Option<&Plane>, component: Component) -> u32 {
+    plane.and_then(|plane| plane.format.channel(component)).map_or(0, |channel| channel.bits.into())
+}
+
+/// The names that describe an attached image's format.
+fn format_value(plane: Option<&Plane>, is_stencil: bool, name: GLenum) -> GlResult<u32> {
+    let storage = plane.map(|plane| plane.format.storage);
+    Ok(match name {
+        gl::FRAMEBUFFER_ATTACHMENT_RED_SIZE..=gl::FRAMEBUFFER_ATTACHMENT_ALPHA_SIZE => {
+            bits(plane, Component::Color((name - gl::FRAMEBUFFER_ATTACHMENT_RED_SIZE) as usize))
+        }
+        gl::FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE => bits(plane, Component::Depth),
+        gl::FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE => bits(plane, Component::Stencil),
+        gl::FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE if is_stencil => gl::INDEX,
+        gl::FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE => storage.map_or(gl::NONE, |storage| component_type(storage.kind())),
+        gl::FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING => {
+            if storage.is_some_and(|storage| storage.encoding == Encoding::Srgb) { gl::SRGB } else { gl::LINEAR }
+        }
+        _ => return Err(GlError::bad_enum("pname", name)),
+    })
+}
+
+fn unattached_value(name: GLenum) -> GlResult<u32> {
+    let is_identity = matches!(name, gl::FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE | gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME);
+    ensure!(is_identity, InvalidOperation, "nothing is attached there");
+    Ok(gl::NONE)
+}
+
+impl Attachment {
+    /// The type and the name of the object.
+    fn identity(&self) -> (GLenum, u32) {
+        match self {
+            Self::Renderbuffer(renderbuffer) => (gl::RENDERBUFFER, renderbuffer.name),
+            Self::Texture { texture, .. } => (gl::TEXTURE, texture.name),
+        }
+    }
+
+    fn texture_value(&self, name: GLenum) -> Option<u32> {
+        let Self::Texture { texture, level, layer } = self else { return None };
+        let target = texture.lock().target;
+        let is_cube = target == TextureTarget::Cube;
+        Some(match name {
+            gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL => *level as u32,
+            gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_CUBE_MAP_FACE => {
+                layer.filter(|_| is_cube).map_or(0, |face| gl::TEXTURE_CUBE_MAP_POSITIVE_X + face)
+            }
+            gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_LAYER => layer.filter(|_| has_layers(target) && !is_cube).unwrap_or(0),
+            gl::FRAMEBUFFER_ATTACHMENT_LAYERED => layer.is_none().into(),
+            _ => return None,
+        })
+    }
+}
+
+impl Context {
+    fn window_attachment_value(&self, target: FramebufferTarget, point: GLenum, name: GLenum) -> GlResult<u32> {
+        let planes = self.planes(target).unwrap_or_default();
+        let plane = match point {
+            gl::FRONT_LEFT | gl::FRONT => &planes.colors[FRONT],
+            gl::BACK_LEFT | gl::BACK => &planes.colors[BACK],
+            gl::FRONT_RIGHT | gl::BACK_RIGHT => &None,
+            gl::DEPTH => &planes.depth,
+            gl::STENCIL => &planes.stencil,
+            _ => return Err(GlError::bad_enum("attachment", point)),
+        };
+        match (plane, name) {
+            (None, _) => unattached_value(name),
+            (_, gl::FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE) => Ok(gl::FRAMEBUFFER_DEFAULT),
+            _ => format_value(plane.as_ref(), point == gl::STENCIL, name),
+        }
+    }
+
+    fn object_attachment_value(&self, framebuffer: u32, point: GLenum, name: GLenum) -> GlResult<u32> {
+        let attachments = &self.framebuffers.bound(framebuffer).attachments[places(point)?];
+        if let [depth, stencil] = attachments {
+            let [depth, stencil] = [depth, stencil].map(|attachment| attachment.as_ref().map(Attachment::identity));
+            ensure!(depth == stencil, InvalidOperation, "depth and stencil have different attachments");
+            ensure!(name != gl::FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE, InvalidOperation, "depth and stencil have two types");
+        }
+        let Some(attachment) = &attachments[0] else { return unattached_value(name) };
+        match (name, attachment.texture_value(name)) {
+            (_, Some(value)) => Ok(value),
+            (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, _) => Ok(attachment.identity().0),
+            (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, _) => Ok(attachment.identity().1),
+            _ => format_value(attachment.resolve().map(|(plane, _)| plane).as_ref(), point == gl::STENCIL_ATTACHMENT, name),
+        }
+    }
+
+    /// `glGetFramebufferAttachmentParameteriv`.
+    pub fn get_framebuffer_attachment_parameter(&mut self, target: FramebufferTarget, point: GLenum, name: GLenum, out: Out<u32>) -> GlResult {
+        let value = match self.framebuffers.name_at(target) {
+            0 => self.window_attachment_value(target, point, name),
+            framebuffer => self.object_attachment_value(framebuffer, point, name),
+        };
+        out.set(0, value?);
+        Ok(())
+    }
+
+    /// `glGetMultisamplefv`.
+    pub fn get_multisample(&mut self, name: GLenum, index: u32, out: Out<f32>) -> GlResult {
+        ensure!(name == gl::SAMPLE_POSITION, InvalidEnum, "pname must be GL_SAMPLE_POSITION");
+        let samples = self.planes(FramebufferTarget::Draw).unwrap_or_default().samples;
+        ensure!(samples > 1 && index < samples, InvalidValue, "the framebuffer has no sample {index}");
+        out.fill(rasterizer::sample_position(samples, index));
+        Ok(())
+    }
+
+    /// Makes `draws_fixed_point` right for a query that comes before the next draw.
+    pub(crate) fn refresh_target(&mut self) {
+        if let Ok(planes) = self.planes(FramebufferTarget::Draw) {
+            self.describe_target(&planes);
+        }
+    }
+
+    /// The format and type that `glReadPixels` is quickest with.
+    fn preferred_read_format(&self) -> GlResult<[GLenum; 2]> {
+        let planes = self.planes(FramebufferTarget::Read).unwrap_or_default();
+        let Some(plane) = self.read_color(&planes) else { bail!(InvalidOperation, "there is no colour buffer to read") };
+        let storage = plane.format.storage;
+        Ok(match storage.kind() {
+            Kind::Uint => [gl::RGBA_INTEGER, gl::UNSIGNED_INT],
+            Kind::Sint => [gl::RGBA_INTEGER, gl::INT],
+            Kind::Unorm if storage.channels.iter().all(|channel| channel.bits <= 8) => [gl::RGBA, gl::UNSIGNED_BYTE],
+            _ => [gl::RGBA, gl::FLOAT],
+        })
+    }
+
+    pub(crate) fn framebuffer_value(&self, name: GLenum) -> GlResult<Option<Value>> {
+        let state = &self.framebuffers;
+        let planes = || self.planes(FramebufferTarget::Draw).unwrap_or_default();
+        let window = self.draw_drawable.as_ref().filter(|_| state.draw_name == 0).map(|drawable| drawable.config());
+        let first_color = |planes: &Planes| self.draw_colors(planes).map(|(_, plane)| plane).chain(planes.colors.iter().flatten()).next().cloned();
+        Ok(Some(match name {
+            gl::DRAW_FRAMEBUFFER_BINDING => state.draw_name.into(),
+            gl::READ_FRAMEBUFFER_BINDING => state.read_name.into(),
+            gl::RENDERBUFFER_BINDING => name_of(&state.renderbuffer).into(),
+            gl::DRAW_BUFFER => state.draw().draw_buffers[0].0.into(),
+            gl::DRAW_BUFFER0..=gl::DRAW_BUFFER7 => state.draw().draw_buffers[(name - gl::DRAW_BUFFER0) as usize].0.into(),
+            gl::READ_BUFFER => state.read().read_buffer.0.into(),
+            gl::IMPLEMENTATION_COLOR_READ_FORMAT => self.preferred_read_format()?[0].into(),
+            gl::IMPLEMENTATION_COLOR_READ_TYPE => self.preferred_read_format()?[1].into(),
+            gl::DOUBLEBUFFER => window.is_some_and(|window| window.double_buffered).into(),
+            gl::SAMPLE_BUFFERS => (planes().samples > 1).into(),
+            gl::SAMPLES => Some(planes().samples).filter(|&samples| samples > 1).unwrap_or(0).into(),
+            gl::FRAMEBUFFER_SRGB_CAPABLE_EXT => {
+                first_color(&planes()).is_some_and(|plane| plane.format.storage.encoding == Encoding::Srgb).into()
+            }
+            _ if !self.is_compatibility() => return Ok(None),
+            gl::RED_BITS..=gl::ALPHA_BITS => bits(first_color(&planes()).as_ref(), Component::Color((name - gl::RED_BITS) as usize)).into(),
+            gl::DEPTH_BITS => bits(planes().depth.as_ref(), Component::Depth).into(),
+            gl::STENCIL_BITS => bits(planes().stencil.as_ref(), Component::Stencil).into(),
+            gl::ACCUM_RED_BITS..=gl::ACCUM_ALPHA_BITS => if window.is_some_and(|window| window.accumulation) { 16 } else { 0 }.into(),
+            gl::RGBA_FLOAT_MODE_ARB => first_color(&planes()).is_some_and(|plane| plane.format.storage.kind() == Kind::Float).into(),
+            gl::RGBA_INTEGER_MODE_EXT => first_color(&planes()).is_some_and(|plane| plane.format.is_integer()).into(),
+            _ => return Ok(None),
+        }))
+    }
+}

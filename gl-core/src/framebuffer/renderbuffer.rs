@@ -1,0 +1,96 @@
+//! Renderbuffer objects (GL 4.6 §9.2.4 to §9.2.6).
+
+use std::sync::Arc;
+
+use rasterizer::MAX_DIMENSION;
+use texel::Image;
+
+use super::Attachment;
+use crate::abi::{In, Out};
+use crate::context::object::{self, Handle, Object};
+use crate::gl::{self, GLenum};
+use crate::texture::{Component, InternalFormat, sample_count};
+use crate::{Context, Dirty, GlError, GlResult};
+
+gl_enum! {
+    pub enum RenderbufferTarget { Renderbuffer = RENDERBUFFER }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Renderbuffer {
+    pub(super) storage: Option<(&'static InternalFormat, Arc<Image>)>,
+}
+
+impl Context {
+    fn bound_renderbuffer(&self) -> GlResult<&Handle<Renderbuffer>> {
+        self.framebuffers.renderbuffer.as_ref().ok_or_else(|| gl_error!(InvalidOperation, "no renderbuffer is bound"))
+    }
+
+    pub(crate) fn renderable_format(&self, name: GLenum) -> GlResult<&'static InternalFormat> {
+        let is_renderable = |format: &&InternalFormat| format.is_renderable() && format.name == name && !format.is_component_count();
+        self.internal_format(name).filter(is_renderable).ok_or_else(|| GlError::bad_enum("internalformat", name))
+    }
+
+    /// `glGenRenderbuffers`.
+    pub fn gen_renderbuffers(&mut self, count: i32, names: Out<u32>) -> GlResult {
+        self.shared.renderbuffers.lock().generate(count, names)
+    }
+
+    /// `glIsRenderbuffer`.
+    pub fn is_renderbuffer(&mut self, name: u32) -> bool {
+        self.shared.renderbuffers.lock().get(name).is_some()
+    }
+
+    /// `glDeleteRenderbuffers`.
+    pub fn delete_renderbuffers(&mut self, count: i32, names: In<u32>) -> GlResult {
+        for deleted in object::delete(&self.shared.renderbuffers, count, names)? {
+            object::unbind(&mut self.framebuffers.renderbuffer, &deleted);
+            self.detach(|attachment| matches!(attachment, Attachment::Renderbuffer(attached) if Arc::ptr_eq(attached, &deleted)));
+        }
+        Ok(())
+    }
+
+    /// `glBindRenderbuffer{,EXT}`.
+    pub fn bind_renderbuffer(&mut self, _target: RenderbufferTarget, name: u32) -> GlResult {
+        let mut renderbuffers = self.shared.renderbuffers.lock();
+        let make = || Object::new(name, Renderbuffer::default());
+        let found = (name != 0).then(|| renderbuffers.get_or_create(name, self.binds_any_name(), make).cloned());
+        self.framebuffers.renderbuffer = found.transpose()?;
+        Ok(())
+    }
+
+    /// `glRenderbufferStorage`.
+    pub fn renderbuffer_storage(&mut self, target: RenderbufferTarget, format: GLenum, size: [i32; 2]) -> GlResult {
+        self.renderbuffer_storage_multisample(target, 0, format, size)
+    }
+
+    /// `glRenderbufferStorageMultisample`.
+    pub fn renderbuffer_storage_multisample(&mut self, _target: RenderbufferTarget, samples: i32, format: GLenum, size: [i32; 2]) -> GlResult {
+        let (renderbuffer, format) = (self.bound_renderbuffer()?, self.renderable_format(format)?);
+        let [width, height] = size.map(|side| side as u32);
+        ensure!(width.max(height) <= MAX_DIMENSION, InvalidValue, "the size {size:?} is out of range");
+        let image = Image::new(format.storage, [width, height, 1], sample_count(samples)?)?;
+        renderbuffer.lock().storage = Some((format, image));
+        self.dirty |= Dirty::FRAMEBUFFER;
+        Ok(())
+    }
+
+    /// `glGetRenderbufferParameteriv`.
+    pub fn get_renderbuffer_parameter(&mut self, _target: RenderbufferTarget, name: GLenum, out: Out<u32>) -> GlResult {
+        let storage = self.bound_renderbuffer()?.lock().storage.clone();
+        let (format, image) = storage.unzip();
+        let bits = |component| format.and_then(|format| format.channel(component)).map_or(0, |channel| channel.bits.into());
+        let value = match name {
+            gl::RENDERBUFFER_WIDTH => image.map_or(0, |image| image.size()[0]),
+            gl::RENDERBUFFER_HEIGHT => image.map_or(0, |image| image.size()[1]),
+            gl::RENDERBUFFER_SAMPLES => image.map(|image| image.samples()).filter(|&samples| samples > 1).unwrap_or(0),
+            gl::RENDERBUFFER_INTERNAL_FORMAT => format.map_or(gl::RGBA, |format| format.name),
+            gl::RENDERBUFFER_RED_SIZE..=gl::RENDERBUFFER_ALPHA_SIZE => bits(Component::Color((name - gl::RENDERBUFFER_RED_SIZE) as usize)),
+            gl::RENDERBUFFER_DEPTH_SIZE => bits(Component::Depth),
+            gl::RENDERBUFFER_STENCIL_SIZE => bits(Component::Stencil),
+            _ => return Err(GlError::bad_enum("pname", name)),
+        };
+        out.set(0, value);
+        Ok(())
+    }
+}

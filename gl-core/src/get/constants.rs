@@ -1,0 +1,78 @@
+//! The `glGet` names whose values never change: limits, and what the context is.
+
+use rasterizer::{MAX_DIMENSION, MAX_WIDTH, SUBPIXEL_BITS};
+
+use super::Value;
+use crate::gl::{self, GLenum};
+use crate::limits::*;
+use crate::state::MAX_CLIENT_ATTRIB_STACK_DEPTH;
+use crate::texture::GENERAL_COMPRESSED;
+use crate::{Api, Context};
+
+impl Context {
+    fn context_flags(&self) -> u32 {
+        let flags = [
+            (self.config.forward_compatible, gl::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT),
+            (self.config.debug, gl::CONTEXT_FLAG_DEBUG_BIT),
+            (self.config.robust_access, gl::CONTEXT_FLAG_ROBUST_ACCESS_BIT),
+        ];
+        flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1).sum()
+    }
+
+    pub(super) fn constant_value(&self, name: GLenum) -> Option<Value> {
+        Some(match name {
+            gl::MAJOR_VERSION => self.config.version.0.into(),
+            gl::MINOR_VERSION => self.config.version.1.into(),
+            gl::CONTEXT_FLAGS => self.context_flags().into(),
+            gl::CONTEXT_PROFILE_MASK if self.config.api == Api::Core => gl::CONTEXT_CORE_PROFILE_BIT.into(),
+            gl::CONTEXT_PROFILE_MASK => gl::CONTEXT_COMPATIBILITY_PROFILE_BIT.into(),
+            gl::NUM_EXTENSIONS => self.extensions().count().into(),
+            gl::STEREO => false.into(),
+
+            gl::SUBPIXEL_BITS => SUBPIXEL_BITS.into(),
+            gl::MAX_VIEWPORT_DIMS => [MAX_DIMENSION; 2].into(),
+            gl::MAX_CLIP_PLANES => MAX_CLIP_PLANES.into(),
+            gl::POINT_SIZE_RANGE | gl::ALIASED_POINT_SIZE_RANGE => [1.0, MAX_WIDTH].into(),
+            gl::LINE_WIDTH_RANGE | gl::ALIASED_LINE_WIDTH_RANGE => [1.0, MAX_WIDTH].into(),
+            gl::POINT_SIZE_GRANULARITY | gl::LINE_WIDTH_GRANULARITY => 0.125.into(),
+            gl::QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION => true.into(),
+
+            gl::MAX_VERTEX_ATTRIBS | gl::MAX_VERTEX_ATTRIB_BINDINGS => MAX_VERTEX_ATTRIBS.into(),
+            gl::MAX_VERTEX_ATTRIB_STRIDE => MAX_VERTEX_ATTRIB_STRIDE.into(),
+            gl::MAX_VERTEX_ATTRIB_RELATIVE_OFFSET => MAX_VERTEX_ATTRIB_RELATIVE_OFFSET.into(),
+            gl::MAX_ELEMENTS_VERTICES | gl::MAX_ELEMENTS_INDICES => MAX_ADVISED_ELEMENTS.into(),
+            gl::MAX_UNIFORM_BUFFER_BINDINGS => MAX_UNIFORM_BUFFER_BINDINGS.into(),
+            gl::UNIFORM_BUFFER_OFFSET_ALIGNMENT => UNIFORM_BUFFER_OFFSET_ALIGNMENT.into(),
+            gl::MIN_MAP_BUFFER_ALIGNMENT => MIN_MAP_BUFFER_ALIGNMENT.into(),
+            gl::MAX_SERVER_WAIT_TIMEOUT => 0.into(),
+
+            gl::MAX_TEXTURE_SIZE | gl::MAX_RECTANGLE_TEXTURE_SIZE => MAX_TEXTURE_SIZE.into(),
+            gl::MAX_3D_TEXTURE_SIZE => MAX_3D_TEXTURE_SIZE.into(),
+            gl::MAX_CUBE_MAP_TEXTURE_SIZE => MAX_CUBE_MAP_TEXTURE_SIZE.into(),
+            gl::MAX_ARRAY_TEXTURE_LAYERS => MAX_ARRAY_TEXTURE_LAYERS.into(),
+            gl::MAX_TEXTURE_BUFFER_SIZE => MAX_TEXTURE_BUFFER_SIZE.into(),
+            gl::TEXTURE_BUFFER_OFFSET_ALIGNMENT => TEXTURE_BUFFER_OFFSET_ALIGNMENT.into(),
+            gl::MAX_TEXTURE_LOD_BIAS => MAX_TEXTURE_LOD_BIAS.into(),
+            gl::MAX_TEXTURE_MAX_ANISOTROPY => MAX_ANISOTROPY.into(),
+            gl::MAX_TEXTURE_IMAGE_UNITS | gl::MAX_VERTEX_TEXTURE_IMAGE_UNITS => MAX_TEXTURE_IMAGE_UNITS.into(),
+            gl::MAX_COMBINED_TEXTURE_IMAGE_UNITS => MAX_COMBINED_TEXTURE_IMAGE_UNITS.into(),
+            gl::NUM_COMPRESSED_TEXTURE_FORMATS => GENERAL_COMPRESSED.len().into(),
+            gl::COMPRESSED_TEXTURE_FORMATS => GENERAL_COMPRESSED.into(),
+
+            gl::MAX_RENDERBUFFER_SIZE => MAX_DIMENSION.into(),
+            gl::MAX_DRAW_BUFFERS => MAX_DRAW_BUFFERS.into(),
+            gl::MAX_COLOR_ATTACHMENTS => MAX_COLOR_ATTACHMENTS.into(),
+            gl::MAX_DUAL_SOURCE_DRAW_BUFFERS | gl::MAX_SAMPLE_MASK_WORDS => 1.into(),
+            gl::MAX_SAMPLES | gl::MAX_INTEGER_SAMPLES => MAX_SAMPLES.into(),
+            gl::MAX_COLOR_TEXTURE_SAMPLES | gl::MAX_DEPTH_TEXTURE_SAMPLES => MAX_SAMPLES.into(),
+
+            _ if !self.is_compatibility() => return None,
+            gl::MAX_TEXTURE_UNITS | gl::MAX_TEXTURE_COORDS => MAX_TEXTURE_COORDS.into(),
+            gl::MAX_PIXEL_MAP_TABLE => MAX_PIXEL_MAP_TABLE.into(),
+            gl::MAX_CLIENT_ATTRIB_STACK_DEPTH => MAX_CLIENT_ATTRIB_STACK_DEPTH.into(),
+            gl::RGBA_MODE => true.into(),
+            gl::INDEX_MODE | gl::INDEX_BITS | gl::AUX_BUFFERS => 0.into(),
+            _ => return None,
+        })
+    }
+}

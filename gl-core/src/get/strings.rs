@@ -1,0 +1,61 @@
+//! `glGetString` (GL 4.6 §22.2).
+
+use std::ffi::CString;
+
+use parking_lot::Mutex;
+
+use crate::gl::{self, GLenum};
+use crate::{Api, Context, GlError, GlResult, settings};
+
+/// The same text for as long as the process lives, since programs keep these pointers past their contexts.
+fn lasting(text: &str) -> *const u8 {
+    static STRINGS: Mutex<Vec<CString>> = Mutex::new(Vec::new());
+    let mut strings = STRINGS.lock();
+    let position = strings.iter().position(|known| known.as_bytes() == text.as_bytes()).unwrap_or_else(|| {
+        strings.push(CString::new(text).unwrap_or_default());
+        strings.len() - 1
+    });
+    strings[position].as_ptr().cast()
+}
+
+impl Context {
+    fn version_string(&self) -> String {
+        let (major, minor) = self.config.version;
+        let profile = match self.config.api {
+            Api::Core => " (Core Profile)",
+            _ if self.config.version >= (3, 2) => " (Compatibility Profile)",
+            _ => "",
+        };
+        format!("{major}.{minor}{profile} FerroGL {}", env!("CARGO_PKG_VERSION"))
+    }
+
+    fn language_version_string(&self) -> String {
+        match self.config.version {
+            (2, minor) => format!("1.{}0", minor + 1),
+            (3, minor @ 0..3) => format!("1.{}0", minor + 3),
+            (major, minor) => format!("{major}.{minor}0"),
+        }
+    }
+
+    /// `glGetString`.
+    pub fn get_string(&mut self, name: GLenum) -> GlResult<*const u8> {
+        Ok(match name {
+            gl::VENDOR => lasting("FerroGL"),
+            gl::RENDERER => settings::get().renderer.as_ptr().cast(),
+            gl::VERSION => lasting(&self.version_string()),
+            gl::SHADING_LANGUAGE_VERSION => lasting(&self.language_version_string()),
+            // Each name is followed by a space, which careless searches rely on.
+            gl::EXTENSIONS if self.config.api != Api::Core => {
+                lasting(&self.extensions().flat_map(|name| [name, " "]).collect::<String>())
+            }
+            _ => return Err(GlError::bad_enum("name", name)),
+        })
+    }
+
+    /// `glGetStringi`.
+    pub fn get_string_indexed(&mut self, name: GLenum, index: u32) -> GlResult<*const u8> {
+        ensure!(name == gl::EXTENSIONS, InvalidEnum, "name must be GL_EXTENSIONS");
+        let extension = self.extensions().nth(index as usize);
+        extension.map(lasting).ok_or_else(|| gl_error!(InvalidValue, "index ({index}) is out of range"))
+    }
+}

@@ -1,0 +1,8 @@
+//! Rectangles of pixels, and where they are drawn (GL 2.1 §2.13, §3.6, §3.7 and §4.2.4).
+
+mod accumulation;
+mod commands;
+mod raster;
+mod rectangle;
+
+pub(crate) use raster::Raster;

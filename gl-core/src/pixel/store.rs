@@ -1,0 +1,119 @@
+//! Where the rows of an image lie in the program's memory (GL 4.6 §8.4.1 and §8.4.4).
+
+use rasterizer::PixelLayout;
+
+use super::ClientFormat;
+use crate::abi::Scalar;
+use crate::get::Value;
+use crate::gl::{self, GLenum};
+use crate::{Context, GlError, GlResult};
+
+/// The settings of `glPixelStore` for one direction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct PixelStore([u32; NAMES.len()]);
+
+const SWAP_BYTES: usize = 0;
+const LSB_FIRST: usize = 1;
+const ALIGNMENT: usize = 2;
+const ROW_LENGTH: usize = 3;
+const IMAGE_HEIGHT: usize = 4;
+const SKIP_PIXELS: usize = 5;
+const SKIP_ROWS: usize = 6;
+const SKIP_IMAGES: usize = 7;
+
+/// The name of each setting, for packing and for unpacking.
+const NAMES: [[GLenum; 2]; 8] = [
+    [gl::PACK_SWAP_BYTES, gl::UNPACK_SWAP_BYTES],
+    [gl::PACK_LSB_FIRST, gl::UNPACK_LSB_FIRST],
+    [gl::PACK_ALIGNMENT, gl::UNPACK_ALIGNMENT],
+    [gl::PACK_ROW_LENGTH, gl::UNPACK_ROW_LENGTH],
+    [gl::PACK_IMAGE_HEIGHT, gl::UNPACK_IMAGE_HEIGHT],
+    [gl::PACK_SKIP_PIXELS, gl::UNPACK_SKIP_PIXELS],
+    [gl::PACK_SKIP_ROWS, gl::UNPACK_SKIP_ROWS],
+    [gl::PACK_SKIP_IMAGES, gl::UNPACK_SKIP_IMAGES],
+];
+
+/// An image's place, in bytes from the program's pointer.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Placement {
+    pub start: usize,
+    pub end: usize,
+    pub layout: PixelLayout,
+    /// Whether the settings make rows or layers share bytes.
+    pub overlaps: bool,
+}
+
+impl Default for PixelStore {
+    fn default() -> Self {
+        Self(std::array::from_fn(|setting| if setting == ALIGNMENT { 4 } else { 0 }))
+    }
+}
+
+impl PixelStore {
+    /// The initial settings, with rows padded only to bytes.
+    pub fn tight() -> Self {
+        Self(std::array::from_fn(|setting| u32::from(setting == ALIGNMENT)))
+    }
+
+    pub(super) fn swaps(&self, client: &ClientFormat) -> bool {
+        self.0[SWAP_BYTES] != 0 && client.element > 1
+    }
+
+    /// The byte of a bitmap's row that holds pixel `x`, and its bit there.
+    pub(super) fn bit_of(&self, x: usize) -> (usize, u8) {
+        let position = x + self.0[SKIP_PIXELS] as usize % 8;
+        (position / 8, if self.0[LSB_FIRST] != 0 { 1 << (position % 8) } else { 0x80 >> (position % 8) })
+    }
+
+    pub(super) fn place(&self, client: &ClientFormat, size: [u32; 3], dimensions: usize) -> GlResult<Placement> {
+        let ([width, height, depth], settings) = (size.map(u128::from), self.0.map(u128::from));
+        let setting_or = |setting: usize, otherwise: u128| if settings[setting] > 0 { settings[setting] } else { otherwise };
+        let bits = if client.is_bitmap { 1 } else { u128::from(client.texel.bytes) * 8 };
+        let row_pitch = (setting_or(ROW_LENGTH, width) * bits).div_ceil(8).next_multiple_of(settings[ALIGNMENT]);
+        let (rows, skipped_layers) =
+            if dimensions == 3 { (setting_or(IMAGE_HEIGHT, height), settings[SKIP_IMAGES]) } else { (height, 0) };
+        let layer_pitch = rows * row_pitch;
+
+        let skipped_bits = settings[SKIP_PIXELS] * bits;
+        let start = skipped_layers * layer_pitch + settings[SKIP_ROWS] * row_pitch + skipped_bits / 8;
+        let row_bytes = (skipped_bits % 8 + width * bits).div_ceil(8);
+        let (start, end) = match size.contains(&0) {
+            true => (0, 0),
+            false => (start, start + (depth - 1) * layer_pitch + (height - 1) * row_pitch + row_bytes),
+        };
+        ensure!(end.max(layer_pitch) <= isize::MAX as u128, OutOfMemory, "the image is larger than any memory");
+        let (row_pitch, layer_pitch, overlaps) = (row_pitch as usize, layer_pitch as usize, row_pitch < row_bytes || rows < height);
+        let layout = PixelLayout { format: client.texel, row_pitch, layer_pitch, top_down: false };
+        Ok(Placement { start: start as usize, end: end as usize, layout, overlaps })
+    }
+
+    /// How many bytes, from the pointer on, hold an image of this size. `None` for arguments that raise an error.
+    pub fn span(&self, format: GLenum, ty: GLenum, size: [i32; 3], dimensions: usize) -> Option<usize> {
+        let size = size.iter().all(|&side| side >= 0).then(|| size.map(|side| side as u32))?;
+        Some(self.place(&ClientFormat::new(format, ty).ok()?, size, dimensions).ok()?.end)
+    }
+}
+
+/// The setting that `name` names, and whether it is one of packing.
+fn find(name: GLenum) -> Option<(usize, bool)> {
+    NAMES.iter().position(|pair| pair.contains(&name)).map(|setting| (setting, NAMES[setting][0] == name))
+}
+
+impl Context {
+    /// `glPixelStore{f,i}`.
+    pub fn pixel_store<T: Scalar>(&mut self, name: GLenum, value: T) -> GlResult {
+        let (setting, is_pack) = find(name).ok_or_else(|| GlError::bad_enum("pname", name))?;
+        let value = match setting {
+            SWAP_BYTES | LSB_FIRST => i32::from(value.to_f64() != 0.0),
+            _ => i32::from_f64(value.to_f64()),
+        };
+        ensure!(value >= 0, InvalidValue, "param ({value}) is negative");
+        ensure!(setting != ALIGNMENT || [1, 2, 4, 8].contains(&value), InvalidValue, "{value} is not 1, 2, 4 or 8");
+        (if is_pack { &mut self.pack } else { &mut self.unpack }).0[setting] = value as u32;
+        Ok(())
+    }
+
+    pub(crate) fn pixel_store_value(&self, name: GLenum) -> Option<Value> {
+        find(name).map(|(setting, is_pack)| (if is_pack { self.pack } else { self.unpack }).0[setting].into())
+    }
+}

@@ -1,0 +1,213 @@
+//! Per-fragment operations, write masks and clear values (GL 4.6 §17.3 and §17.4).
+
+use super::{Comparison, Equation, Face, Factor, Output, SHADED, StencilAction, StencilFace};
+use crate::abi::Scalar;
+use crate::gl::{self, GLenum};
+use crate::limits::MAX_DRAW_BUFFERS;
+use crate::{Context, Dirty, GlError, GlResult};
+
+gl_enum! {
+    pub enum ColorClamp { Off = FALSE, On = TRUE, FixedOnly = FIXED_ONLY }
+}
+
+impl Context {
+    /// `glScissor`.
+    pub fn scissor(&mut self, x: i32, y: i32, width: i32, height: i32) -> GlResult {
+        ensure!(width >= 0 && height >= 0, InvalidValue, "the size ({width} x {height}) is negative");
+        set_state!(self, scissor.rect = [x, y, width, height]);
+        Ok(())
+    }
+
+    /// `glDepthFunc`.
+    pub fn depth_func(&mut self, func: Comparison) -> GlResult {
+        set_state!(self, depth.function = func);
+        Ok(())
+    }
+
+    /// `glDepthMask`.
+    pub fn depth_mask(&mut self, flag: bool) -> GlResult {
+        set_state!(self, depth.write = flag);
+        Ok(())
+    }
+
+    /// Without a `face`, it changes what `glActiveStencilFaceEXT` chose.
+    fn change_stencil(&mut self, face: Option<Face>, change: impl Fn(&mut StencilFace)) -> GlResult {
+        let sides = match (face, self.state.stencil.active_face) {
+            (Some(face), _) => face.sides(),
+            (None, Face::Back) => 2..3,
+            (None, _) => 0..2,
+        };
+        let mut faces = self.state.stencil.faces;
+        faces[sides].iter_mut().for_each(change);
+        set_state!(self, stencil.faces = faces);
+        Ok(())
+    }
+
+    /// `glActiveStencilFaceEXT`.
+    pub fn active_stencil_face(&mut self, face: Face) -> GlResult {
+        ensure!(face != Face::Both, InvalidEnum, "face must be GL_FRONT or GL_BACK");
+        self.state.stencil.active_face = face;
+        Ok(())
+    }
+
+    /// `glStencilFunc`.
+    pub fn stencil_func(&mut self, function: Comparison, reference: i32, read_mask: u32) -> GlResult {
+        self.change_stencil(None, |side| *side = StencilFace { function, reference, read_mask, ..*side })
+    }
+
+    /// `glStencilFuncSeparate`.
+    pub fn stencil_func_separate(&mut self, face: Face, function: Comparison, reference: i32, read_mask: u32) -> GlResult {
+        self.change_stencil(Some(face), |side| *side = StencilFace { function, reference, read_mask, ..*side })
+    }
+
+    /// `glStencilOp`.
+    pub fn stencil_op(&mut self, fail: StencilAction, depth_fail: StencilAction, pass: StencilAction) -> GlResult {
+        self.change_stencil(None, |side| side.actions = [fail, depth_fail, pass])
+    }
+
+    /// `glStencilOpSeparate`.
+    pub fn stencil_op_separate(&mut self, face: Face, fail: StencilAction, depth_fail: StencilAction, pass: StencilAction) -> GlResult {
+        self.change_stencil(Some(face), |side| side.actions = [fail, depth_fail, pass])
+    }
+
+    /// `glStencilMask`.
+    pub fn stencil_mask(&mut self, mask: u32) -> GlResult {
+        self.change_stencil(None, |side| side.write_mask = mask)
+    }
+
+    /// `glStencilMaskSeparate`.
+    pub fn stencil_mask_separate(&mut self, face: Face, mask: u32) -> GlResult {
+        self.change_stencil(Some(face), |side| side.write_mask = mask)
+    }
+
+    /// Changes one draw buffer's settings, or all of them.
+    pub(super) fn change_outputs(&mut self, buffer: Option<u32>, change: impl Fn(&mut Output)) -> GlResult {
+        let buffers = buffer.map_or(0..MAX_DRAW_BUFFERS, |index| index as usize..index as usize + 1);
+        ensure!(buffers.end <= MAX_DRAW_BUFFERS, InvalidValue, "there is no draw buffer {}", buffers.start);
+        for output in &mut self.state.color.outputs[buffers] {
+            let before = *output;
+            change(output);
+            if *output != before {
+                self.dirty |= Dirty::PIPELINE;
+            }
+        }
+        Ok(())
+    }
+
+    fn set_factors(&mut self, buffer: Option<u32>, source: [Factor; 2], target: [Factor; 2]) -> GlResult {
+        self.change_outputs(buffer, |output| (output.source, output.target) = (source, target))
+    }
+
+    /// `glBlendFunc`.
+    pub fn blend_func(&mut self, source: Factor, target: Factor) -> GlResult {
+        self.set_factors(None, [source; 2], [target; 2])
+    }
+
+    /// `glBlendFunci`.
+    pub fn blend_func_indexed(&mut self, buffer: u32, source: Factor, target: Factor) -> GlResult {
+        self.set_factors(Some(buffer), [source; 2], [target; 2])
+    }
+
+    /// `glBlendFuncSeparate`.
+    pub fn blend_func_separate(&mut self, source: Factor, target: Factor, source_alpha: Factor, target_alpha: Factor) -> GlResult {
+        self.set_factors(None, [source, source_alpha], [target, target_alpha])
+    }
+
+    /// `glBlendFuncSeparatei`.
+    pub fn blend_func_separate_indexed(&mut self, buffer: u32, source: Factor, target: Factor, source_alpha: Factor, target_alpha: Factor) -> GlResult {
+        self.set_factors(Some(buffer), [source, source_alpha], [target, target_alpha])
+    }
+
+    /// `glBlendEquation`.
+    pub fn blend_equation(&mut self, mode: Equation) -> GlResult {
+        self.blend_equation_separate(mode, mode)
+    }
+
+    /// `glBlendEquationi`.
+    pub fn blend_equation_indexed(&mut self, buffer: u32, mode: Equation) -> GlResult {
+        self.blend_equation_separate_indexed(buffer, mode, mode)
+    }
+
+    /// `glBlendEquationSeparate`.
+    pub fn blend_equation_separate(&mut self, color: Equation, alpha: Equation) -> GlResult {
+        self.change_outputs(None, |output| output.equation = [color, alpha])
+    }
+
+    /// `glBlendEquationSeparatei`.
+    pub fn blend_equation_separate_indexed(&mut self, buffer: u32, color: Equation, alpha: Equation) -> GlResult {
+        self.change_outputs(Some(buffer), |output| output.equation = [color, alpha])
+    }
+
+    /// `glBlendColor`.
+    pub fn blend_color(&mut self, color: [f32; 4]) -> GlResult {
+        set_state!(self, color.blend_color = color);
+        Ok(())
+    }
+
+    /// `glLogicOp`.
+    pub fn logic_op(&mut self, opcode: GLenum) -> GlResult {
+        if !(gl::CLEAR..=gl::SET).contains(&opcode) {
+            return Err(GlError::bad_enum("opcode", opcode));
+        }
+        set_state!(self, color.logic_op_mode = opcode);
+        Ok(())
+    }
+
+    /// `glColorMask`.
+    pub fn color_mask(&mut self, red: bool, green: bool, blue: bool, alpha: bool) -> GlResult {
+        self.change_outputs(None, |output| output.write_mask = [red, green, blue, alpha])
+    }
+
+    /// `glColorMaski`.
+    pub fn color_mask_indexed(&mut self, buffer: u32, red: bool, green: bool, blue: bool, alpha: bool) -> GlResult {
+        self.change_outputs(Some(buffer), |output| output.write_mask = [red, green, blue, alpha])
+    }
+
+    /// `glIndexMask`.
+    pub fn index_mask(&mut self, mask: u32) -> GlResult {
+        self.state.color.index_mask = mask;
+        Ok(())
+    }
+
+    /// `glClampColor`.
+    pub fn clamp_color(&mut self, target: GLenum, clamp: ColorClamp) -> GlResult {
+        let clamp = clamp as GLenum;
+        match target {
+            gl::CLAMP_READ_COLOR => self.state.color.clamp_read = clamp,
+            gl::CLAMP_VERTEX_COLOR if self.is_compatibility() => set_state!(self, clamp_vertex_color = clamp, SHADED),
+            gl::CLAMP_FRAGMENT_COLOR if self.is_compatibility() => set_state!(self, color.clamp_fragment = clamp, SHADED),
+            _ => return Err(GlError::bad_enum("target", target)),
+        }
+        Ok(())
+    }
+
+    /// `glClearColor`.
+    pub fn clear_color(&mut self, color: [f32; 4]) -> GlResult {
+        self.state.color.clear = color;
+        Ok(())
+    }
+
+    /// `glClearDepth{,f}`.
+    pub fn clear_depth<T: Scalar>(&mut self, depth: T) -> GlResult {
+        self.state.depth.clear = depth.to_f64().clamp(0.0, 1.0);
+        Ok(())
+    }
+
+    /// `glClearStencil`.
+    pub fn clear_stencil(&mut self, value: i32) -> GlResult {
+        self.state.stencil.clear = value;
+        Ok(())
+    }
+
+    /// `glClearIndex`.
+    pub fn clear_index(&mut self, index: f32) -> GlResult {
+        self.state.color.clear_index = index;
+        Ok(())
+    }
+
+    /// `glClearAccum`.
+    pub fn clear_accum(&mut self, color: [f32; 4]) -> GlResult {
+        self.state.clear_accumulation = color.map(|channel| channel.clamp(-1.0, 1.0));
+        Ok(())
+    }
+}

@@ -1,0 +1,167 @@
+//! A texture object and its images.
+
+use std::sync::Arc;
+
+use texel::{Access, Image, Memory, Surface};
+
+use super::parameters::Parameters;
+use super::{InternalFormat, TextureTarget};
+use crate::GlResult;
+use crate::buffer::RangeBinding;
+use crate::context::object::Handle;
+
+pub(crate) type TextureHandle = Handle<Texture>;
+
+/// What a command asked an image to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Definition {
+    pub format: &'static InternalFormat,
+    /// Along the API's axes, without the border.
+    pub size: [u32; 3],
+    /// Border texels are dropped, and only the size of the border is kept.
+    pub border: u32,
+    /// Zero unless the texture is multisampled.
+    pub samples: u32,
+    pub fixed_sample_locations: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Level {
+    pub definition: Definition,
+    /// The faces of a cube map that have the same definition share one image, of six layers.
+    pub image: Arc<Image>,
+    /// A compressed image as it was given, which is kept only to be read back.
+    pub blocks: Option<Arc<Memory>>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Texture {
+    pub target: TextureTarget,
+    /// By level, and within a level by face.
+    levels: Vec<Option<Level>>,
+    pub(super) parameters: Parameters,
+    /// The number of levels, if their storage is immutable.
+    pub(super) immutable_levels: Option<usize>,
+    pub(super) buffer: Option<(&'static InternalFormat, RangeBinding)>,
+    /// The last thing that a shader was given, and whether it skips sRGB decoding. Any change drops it.
+    pub(super) view: Option<(Arc<texel::Texture>, bool)>,
+}
+
+impl Definition {
+    pub fn new(format: &'static InternalFormat, size: [u32; 3]) -> Self {
+        Self { format, size, border: 0, samples: 0, fixed_sample_locations: true }
+    }
+
+    /// The width of the border along each axis.
+    pub fn borders(&self, target: TextureTarget) -> [u32; 3] {
+        std::array::from_fn(|axis| if axis < target.axes() { self.border } else { 0 })
+    }
+
+    pub fn size_with_border(&self, target: TextureTarget) -> [u32; 3] {
+        let borders = self.borders(target);
+        std::array::from_fn(|axis| self.size[axis] + 2 * borders[axis])
+    }
+
+    pub fn compressed_bytes(&self) -> Option<usize> {
+        let [width, height, layers] = self.size;
+        self.format.codec.map(|codec| codec.image_bytes([width, height]) * layers as usize)
+    }
+
+    /// Whether an image of it could be allocated.
+    pub fn fits_in_memory(&self, target: TextureTarget) -> bool {
+        let counts = self.size.into_iter().chain([self.samples.max(1), target.faces(), self.format.storage.bytes.into()]);
+        counts.map(u128::from).product::<u128>() <= Memory::MAX_BYTES as u128
+    }
+}
+
+impl Texture {
+    pub fn new(target: TextureTarget) -> Self {
+        let parameters = Parameters::new(target);
+        Self { target, levels: Vec::new(), parameters, immutable_levels: None, buffer: None, view: None }
+    }
+
+    fn slot(&self, level: usize, face: u32) -> usize {
+        level * self.target.faces() as usize + face as usize
+    }
+
+    pub fn level(&self, level: usize, face: u32) -> Option<&Level> {
+        self.levels.get(self.slot(level, face))?.as_ref()
+    }
+
+    pub(super) fn defined_level(&self, level: usize, face: u32) -> GlResult<&Level> {
+        self.level(level, face).ok_or_else(|| gl_error!(InvalidOperation, "level {level} has not been defined"))
+    }
+
+    /// A level with all its faces, if they agree and are not empty.
+    pub fn whole_level(&self, level: usize) -> Option<&Level> {
+        let first = self.level(level, 0).filter(|first| !first.definition.size.contains(&0))?;
+        let agrees = |face: u32| self.level(level, face).is_some_and(|other| other.definition == first.definition);
+        (1..self.target.faces()).all(agrees).then_some(first)
+    }
+
+    /// The layers of `level` that belong to one face.
+    pub(super) fn face_surface(&self, level: &Level, face: u32) -> Surface {
+        let whole = Surface::new(Arc::clone(&level.image));
+        if self.target == TextureTarget::Cube { Surface { first_layer: face, layers: 1, ..whole } } else { whole }
+    }
+
+    /// Storage for a face, which `install` then puts in place. Its contents are unspecified.
+    pub(super) fn allocate(&self, level: usize, definition: Definition) -> GlResult<Level> {
+        let is_cube = self.target == TextureTarget::Cube;
+        let mut same = (0..self.target.faces()).filter_map(|face| self.level(level, face));
+        // A fresh image spares an upload the wait for draws that still read the old one.
+        let same = same.find(|old| old.definition == definition && (is_cube || !old.image.memory().is_busy(Access::Write)));
+        let image = match same {
+            Some(old) => Arc::clone(&old.image),
+            None => {
+                let [width, height, layers] = self.target.image_axes(definition.size);
+                Image::new(definition.format.storage, [width, height, layers * self.target.faces()], definition.samples)?
+            }
+        };
+        Ok(Level { definition, image, blocks: definition.compressed_bytes().map(Memory::new).transpose()? })
+    }
+
+    pub(super) fn install(&mut self, level: usize, face: u32, storage: Level) {
+        let slot = self.slot(level, face);
+        if self.levels.len() <= slot {
+            self.levels.resize(slot + 1, None);
+        }
+        self.levels[slot] = Some(storage);
+        self.view = None;
+    }
+
+    /// Makes sure that every face of a level has this definition.
+    pub(super) fn ensure_level(&mut self, level: usize, definition: Definition) -> GlResult {
+        for face in 0..self.target.faces() {
+            if self.level(level, face).is_none_or(|old| old.definition != definition) {
+                self.install(level, face, self.allocate(level, definition)?);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn take_levels(&mut self, other: Self) {
+        (self.levels, self.view) = (other.levels, None);
+    }
+
+    pub(super) fn check_mutable(&self) -> GlResult {
+        ensure!(self.immutable_levels.is_none(), InvalidOperation, "the texture's storage is immutable");
+        Ok(())
+    }
+
+    /// The base level and the maximum level, as GL 4.6 §8.17 clamps them.
+    pub(super) fn level_range(&self) -> (usize, usize) {
+        let (base, max) = (self.parameters.base_level as usize, self.parameters.max_level as usize);
+        match self.immutable_levels {
+            Some(count) => (base.min(count - 1), max.clamp(base.min(count - 1), count - 1)),
+            None => (base, max),
+        }
+    }
+
+    /// The levels after the base that a mipmap needs, each with its definition.
+    pub(super) fn mipmap_chain(&self, first: Definition) -> impl Iterator<Item = (usize, Definition)> + use<> {
+        let ((base, max), target) = (self.level_range(), self.target);
+        let end = (base + target.level_count(first.size)).min(max + 1).min(target.max_levels());
+        (base + 1..end).map(move |level| (level, Definition { size: target.minified(first.size, level - base), ..first }))
+    }
+}

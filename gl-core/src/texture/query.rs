@@ -1,0 +1,115 @@
+//! Reading back a texture's images and their properties (GL 4.6 §8.11).
+
+use texel::Encoding;
+
+use super::image::Place;
+use super::object::Definition;
+use super::{Component, ImageTarget, Texture, TextureTarget, component_type};
+use crate::abi::{Out, Scalar};
+use crate::context::object::name_of;
+use crate::get::Value;
+use crate::gl::{self, GLenum};
+use crate::pixel::{ClientFormat, Content, Conversion, Source};
+use crate::{Context, GlError, GlResult};
+
+/// Each component, with the queries of its size and its type.
+const COMPONENTS: [(Component, GLenum, Option<GLenum>); 8] = [
+    (Component::Color(0), gl::TEXTURE_RED_SIZE, Some(gl::TEXTURE_RED_TYPE)),
+    (Component::Color(1), gl::TEXTURE_GREEN_SIZE, Some(gl::TEXTURE_GREEN_TYPE)),
+    (Component::Color(2), gl::TEXTURE_BLUE_SIZE, Some(gl::TEXTURE_BLUE_TYPE)),
+    (Component::Color(3), gl::TEXTURE_ALPHA_SIZE, Some(gl::TEXTURE_ALPHA_TYPE)),
+    (Component::Luminance, gl::TEXTURE_LUMINANCE_SIZE, Some(gl::TEXTURE_LUMINANCE_TYPE)),
+    (Component::Intensity, gl::TEXTURE_INTENSITY_SIZE, Some(gl::TEXTURE_INTENSITY_TYPE)),
+    (Component::Depth, gl::TEXTURE_DEPTH_SIZE, Some(gl::TEXTURE_DEPTH_TYPE)),
+    (Component::Stencil, gl::TEXTURE_STENCIL_SIZE, None),
+];
+
+fn level_value(target: ImageTarget, definition: Option<Definition>, name: GLenum) -> GlResult<Value> {
+    let format = definition.map(|definition| definition.format);
+    if let Some(&(component, size, _)) = COMPONENTS.iter().find(|row| row.1 == name || row.2 == Some(name)) {
+        let channel = format.and_then(|format| format.channel(component));
+        return Ok(channel.map_or(0, |channel| if name == size { channel.bits.into() } else { component_type(channel.kind) }).into());
+    }
+    let size = definition.map_or([0; 3], |definition| definition.size_with_border(target.texture));
+    Ok(match name {
+        gl::TEXTURE_WIDTH => size[0].into(),
+        gl::TEXTURE_HEIGHT => size[1].into(),
+        gl::TEXTURE_DEPTH => size[2].into(),
+        gl::TEXTURE_BORDER => definition.map_or(0, |definition| definition.border).into(),
+        gl::TEXTURE_INTERNAL_FORMAT => format.map_or(gl::RGBA, |format| format.name).into(),
+        gl::TEXTURE_SAMPLES => definition.map_or(0, |definition| definition.samples).into(),
+        gl::TEXTURE_FIXED_SAMPLE_LOCATIONS => definition.is_none_or(|definition| definition.fixed_sample_locations).into(),
+        gl::TEXTURE_SHARED_SIZE => {
+            if format.is_some_and(|format| format.storage.encoding == Encoding::SharedExponent) { 5 } else { 0 }.into()
+        }
+        gl::TEXTURE_COMPRESSED => format.is_some_and(|format| format.codec.is_some()).into(),
+        gl::TEXTURE_COMPRESSED_IMAGE_SIZE => match definition.and_then(|definition| definition.compressed_bytes()) {
+            Some(len) if !target.is_proxy => len.into(),
+            _ => bail!(InvalidOperation, "the image is not compressed, or is a proxy"),
+        },
+        _ => return Err(GlError::bad_enum("pname", name)),
+    })
+}
+
+impl Texture {
+    fn buffer_value(&self, name: GLenum) -> Option<Value> {
+        let range = self.buffer.as_ref().map(|(_, range)| range.clone()).unwrap_or_default();
+        let whole = || range.buffer.as_ref().map_or(0, |buffer| buffer.lock().memory.len());
+        Some(match name {
+            gl::TEXTURE_BUFFER_DATA_STORE_BINDING => name_of(&range.buffer).into(),
+            gl::TEXTURE_BUFFER_OFFSET => range.offset.into(),
+            gl::TEXTURE_BUFFER_SIZE => range.size.unwrap_or_else(whole).into(),
+            _ => return None,
+        })
+    }
+}
+
+impl Context {
+    /// The `glGet` names of the active unit's buffer texture.
+    pub(crate) fn buffer_texture_value(&self, name: GLenum) -> Option<Value> {
+        let texture = self.textures.bound(self.active_texture, TextureTarget::Buffer).lock();
+        match name {
+            gl::TEXTURE_BUFFER_FORMAT_ARB => Some(texture.buffer.as_ref().map_or(gl::LUMINANCE8, |(format, _)| format.name).into()),
+            _ => texture.buffer_value(name).filter(|_| name == gl::TEXTURE_BUFFER_DATA_STORE_BINDING),
+        }
+    }
+
+    /// `glGetTexLevelParameter{f,i}v`.
+    pub fn get_tex_level_parameter<T: Scalar>(&mut self, target: GLenum, level: i32, name: GLenum, out: Out<T>) -> GlResult {
+        let target = ImageTarget::parse(target, ImageTarget::is_single)?;
+        let place = Place::new(target, level)?;
+        let handle = self.bound_texture(target.texture);
+        let texture = handle.lock();
+        let definition = if target.is_proxy {
+            self.textures.proxies.get(&(target.texture, place.level)).copied()
+        } else if let Some((format, image)) = texture.buffer_image() {
+            Some(Definition::new(format, image.size()))
+        } else {
+            texture.level(place.level, place.face).map(|level| level.definition)
+        };
+        texture.buffer_value(name).map_or_else(|| level_value(target, definition, name), Ok)?.write(out);
+        Ok(())
+    }
+
+    /// `glGetTexImage`.
+    pub fn get_tex_image(&mut self, target: GLenum, level: i32, format: GLenum, ty: GLenum, out: Out<u8>) -> GlResult {
+        let target = ImageTarget::parse(target, |target| target.holds_pixels() && !target.is_proxy)?;
+        let (place, client) = (Place::new(target, level)?, ClientFormat::new(format, ty)?);
+        ensure!(client.content != Content::ColorIndex && !client.is_bitmap, InvalidEnum, "a texture holds no such indices");
+        let handle = self.bound_texture(target.texture);
+        let texture = handle.lock();
+        let Some(level) = texture.level(place.level, place.face) else { return Ok(()) };
+        let (kind, content, stored) = (target.texture, client.content, Content::of_image(level.definition.format));
+        let agrees = stored == content || (stored == Content::DepthStencil && !content.is_color());
+        ensure!(agrees, InvalidOperation, "an image of {stored:?} cannot be read as {content:?}");
+
+        let mut destination = self.destination(client, level.definition.size_with_border(kind), kind.dimensions(), out, usize::MAX)?;
+        if kind == TextureTarget::D1Array {
+            destination.make_rows_layers();
+        }
+        let Some(interior) = level.definition.whole(kind) else { return Ok(()) };
+        let (surface, region) = texture.raw_surface(level, place.face, interior.region);
+        let source = Source { content, surface, stencil: None };
+        self.pack(&source, region, Conversion::default(), &destination, kind.image_axes(interior.skipped))
+    }
+}

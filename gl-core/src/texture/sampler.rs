@@ -1,0 +1,224 @@
+//! How a texture is filtered, and the sampler objects that hold the same settings (GL 4.6 §8.2).
+
+use std::sync::Arc;
+
+use texel::{Filter, Sampler, Wrap};
+
+use super::parameters::Argument;
+use crate::abi::{In, Out, Scalar};
+use crate::context::object::{self, Object};
+use crate::get::Value;
+use crate::gl::{self, GLenum};
+use crate::limits::{MAX_ANISOTROPY, MAX_COMBINED_TEXTURE_IMAGE_UNITS, MAX_TEXTURE_LOD_BIAS};
+use crate::state::Comparison;
+use crate::{Context, Dirty, GlError, GlResult};
+
+gl_enum! {
+    pub enum MinFilter {
+        Nearest = NEAREST, Linear = LINEAR,
+        NearestNearest = NEAREST_MIPMAP_NEAREST, LinearNearest = LINEAR_MIPMAP_NEAREST,
+        NearestLinear = NEAREST_MIPMAP_LINEAR, LinearLinear = LINEAR_MIPMAP_LINEAR,
+    }
+}
+
+gl_enum! {
+    pub enum WrapMode {
+        Repeat = REPEAT, MirroredRepeat = MIRRORED_REPEAT,
+        ClampToEdge = CLAMP_TO_EDGE, ClampToBorder = CLAMP_TO_BORDER, Clamp = CLAMP,
+        MirrorClampToEdge = MIRROR_CLAMP_TO_EDGE, MirrorClampToBorder = MIRROR_CLAMP_TO_BORDER_EXT,
+        MirrorClamp = MIRROR_CLAMP_EXT,
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SamplerState {
+    pub(super) minify: MinFilter,
+    magnify: MinFilter,
+    pub(super) wrap: [WrapMode; 3],
+    /// The bits of floats, or of integers if a `*ParameterI*` command set it.
+    border: [u32; 4],
+    lod_range: [f32; 2],
+    lod_bias: f32,
+    max_anisotropy: f32,
+    pub(super) compares: bool,
+    comparison: Comparison,
+    pub(super) skips_decode: bool,
+}
+
+impl Default for SamplerState {
+    fn default() -> Self {
+        Self {
+            minify: MinFilter::NearestLinear,
+            magnify: MinFilter::Linear,
+            wrap: [WrapMode::Repeat; 3],
+            border: [0; 4],
+            lod_range: [-1000.0, 1000.0],
+            lod_bias: 0.0,
+            max_anisotropy: 1.0,
+            compares: false,
+            comparison: Comparison::LessEqual,
+            skips_decode: false,
+        }
+    }
+}
+
+impl MinFilter {
+    /// The filter within a level, and between levels.
+    pub(super) fn parts(self) -> (Filter, Option<Filter>) {
+        use Filter::{Linear, Nearest};
+        match self {
+            Self::Nearest => (Nearest, None),
+            Self::Linear => (Linear, None),
+            Self::NearestNearest => (Nearest, Some(Nearest)),
+            Self::LinearNearest => (Linear, Some(Nearest)),
+            Self::NearestLinear => (Nearest, Some(Linear)),
+            Self::LinearLinear => (Linear, Some(Linear)),
+        }
+    }
+}
+
+impl From<WrapMode> for Wrap {
+    fn from(mode: WrapMode) -> Self {
+        match mode {
+            WrapMode::Repeat => Self::Repeat,
+            WrapMode::MirroredRepeat => Self::MirroredRepeat,
+            WrapMode::ClampToEdge => Self::ClampToEdge,
+            WrapMode::ClampToBorder => Self::ClampToBorder,
+            WrapMode::Clamp => Self::Clamp,
+            WrapMode::MirrorClampToEdge => Self::MirrorClampToEdge,
+            WrapMode::MirrorClampToBorder => Self::MirrorClampToBorder,
+            WrapMode::MirrorClamp => Self::MirrorClamp,
+        }
+    }
+}
+
+impl SamplerState {
+    pub(super) fn set(&mut self, name: GLenum, argument: &Argument) -> GlResult {
+        let (word, number) = (argument.word(), argument.number());
+        match name {
+            gl::TEXTURE_MIN_FILTER => self.minify = MinFilter::parse(word, "param")?,
+            gl::TEXTURE_MAG_FILTER => {
+                self.magnify = if argument.is_second([gl::NEAREST, gl::LINEAR])? { MinFilter::Linear } else { MinFilter::Nearest };
+            }
+            gl::TEXTURE_WRAP_S => self.wrap[0] = WrapMode::parse(word, "param")?,
+            gl::TEXTURE_WRAP_T => self.wrap[1] = WrapMode::parse(word, "param")?,
+            gl::TEXTURE_WRAP_R => self.wrap[2] = WrapMode::parse(word, "param")?,
+            gl::TEXTURE_BORDER_COLOR => self.border = argument.color()?,
+            gl::TEXTURE_MIN_LOD => self.lod_range[0] = number,
+            gl::TEXTURE_MAX_LOD => self.lod_range[1] = number,
+            gl::TEXTURE_LOD_BIAS => self.lod_bias = number,
+            gl::TEXTURE_MAX_ANISOTROPY => {
+                ensure!(number >= 1.0, InvalidValue, "the anisotropy ({number}) is less than one");
+                self.max_anisotropy = number.min(MAX_ANISOTROPY);
+            }
+            gl::TEXTURE_COMPARE_MODE => self.compares = argument.is_second([gl::NONE, gl::COMPARE_REF_TO_TEXTURE])?,
+            gl::TEXTURE_COMPARE_FUNC => self.comparison = Comparison::parse(word, "param")?,
+            gl::TEXTURE_SRGB_DECODE_EXT => self.skips_decode = argument.is_second([gl::DECODE_EXT, gl::SKIP_DECODE_EXT])?,
+            _ => return Err(GlError::bad_enum("pname", name)),
+        }
+        Ok(())
+    }
+
+    /// `T` is the query's type, and `is_raw` says that it is a `*ParameterI*` one.
+    pub(super) fn get<T: Scalar>(&self, name: GLenum, is_raw: bool) -> GlResult<Value> {
+        Ok(match name {
+            gl::TEXTURE_MIN_FILTER => (self.minify as GLenum).into(),
+            gl::TEXTURE_MAG_FILTER => (self.magnify as GLenum).into(),
+            gl::TEXTURE_WRAP_S => (self.wrap[0] as GLenum).into(),
+            gl::TEXTURE_WRAP_T => (self.wrap[1] as GLenum).into(),
+            gl::TEXTURE_WRAP_R => (self.wrap[2] as GLenum).into(),
+            gl::TEXTURE_BORDER_COLOR if !is_raw => Value::normalized(self.border.map(f32::from_bits)),
+            gl::TEXTURE_BORDER_COLOR if T::IS_SIGNED => self.border.map(u32::cast_signed).into(),
+            gl::TEXTURE_BORDER_COLOR => self.border.into(),
+            gl::TEXTURE_MIN_LOD => self.lod_range[0].into(),
+            gl::TEXTURE_MAX_LOD => self.lod_range[1].into(),
+            gl::TEXTURE_LOD_BIAS => self.lod_bias.into(),
+            gl::TEXTURE_MAX_ANISOTROPY => self.max_anisotropy.into(),
+            gl::TEXTURE_COMPARE_MODE => if self.compares { gl::COMPARE_REF_TO_TEXTURE } else { gl::NONE }.into(),
+            gl::TEXTURE_COMPARE_FUNC => (self.comparison as GLenum).into(),
+            gl::TEXTURE_SRGB_DECODE_EXT => if self.skips_decode { gl::SKIP_DECODE_EXT } else { gl::DECODE_EXT }.into(),
+            _ => return Err(GlError::bad_enum("pname", name)),
+        })
+    }
+
+    pub(super) fn lower(&self, unit_bias: f32, shadow: bool, seamless_cube: bool) -> Sampler {
+        let (minify, mipmap) = self.minify.parts();
+        Sampler {
+            magnify: self.magnify.parts().0,
+            minify,
+            mipmap,
+            wrap: self.wrap.map(Wrap::from),
+            border: self.border,
+            lod_bias: (self.lod_bias + unit_bias).clamp(-MAX_TEXTURE_LOD_BIAS, MAX_TEXTURE_LOD_BIAS),
+            min_lod: self.lod_range[0],
+            max_lod: self.lod_range[1],
+            max_anisotropy: self.max_anisotropy,
+            compare: (shadow && self.compares).then(|| self.comparison.into()),
+            seamless_cube,
+        }
+    }
+}
+
+impl Context {
+    /// `glGenSamplers`.
+    pub fn gen_samplers(&mut self, count: i32, names: Out<u32>) -> GlResult {
+        self.shared.samplers.lock().create(count, names, |name| Some(Object::new(name, SamplerState::default())))
+    }
+
+    /// `glIsSampler`.
+    pub fn is_sampler(&mut self, name: u32) -> bool {
+        self.shared.samplers.lock().contains(name)
+    }
+
+    /// `glDeleteSamplers`.
+    pub fn delete_samplers(&mut self, count: i32, names: In<u32>) -> GlResult {
+        for sampler in object::delete(&self.shared.samplers, count, names)? {
+            self.textures.units.iter_mut().for_each(|unit| object::unbind(&mut unit.sampler, &sampler));
+            self.dirty |= Dirty::TEXTURES;
+        }
+        Ok(())
+    }
+
+    fn sampler(&self, name: u32) -> GlResult<Arc<Object<SamplerState>>> {
+        object::find(&self.shared.samplers, name, "sampler")
+    }
+
+    /// `glBindSampler`.
+    pub fn bind_sampler(&mut self, unit: u32, name: u32) -> GlResult {
+        ensure!((unit as usize) < MAX_COMBINED_TEXTURE_IMAGE_UNITS, InvalidValue, "there is no unit {unit}");
+        self.textures.units[unit as usize].sampler = (name != 0).then(|| self.sampler(name)).transpose()?;
+        self.dirty |= Dirty::TEXTURES;
+        Ok(())
+    }
+
+    fn set_sampler_parameter(&mut self, sampler: u32, name: GLenum, argument: &Argument) -> GlResult {
+        self.sampler(sampler)?.lock().set(name, argument)?;
+        self.dirty |= Dirty::TEXTURES;
+        Ok(())
+    }
+
+    /// `glSamplerParameter{f,i}`.
+    pub fn sampler_parameter<T: Scalar>(&mut self, sampler: u32, name: GLenum, value: T) -> GlResult {
+        self.set_sampler_parameter(sampler, name, &Argument::scalar(value))
+    }
+
+    /// `glSamplerParameter{f,i}v`.
+    pub fn sampler_parameter_vector<T: Scalar>(&mut self, sampler: u32, name: GLenum, values: In<T>) -> GlResult {
+        self.set_sampler_parameter(sampler, name, &Argument::vector(name, values, false)?)
+    }
+
+    /// `glSamplerParameterI{i,ui}v`.
+    pub fn sampler_parameter_raw<T: Scalar>(&mut self, sampler: u32, name: GLenum, values: In<T>) -> GlResult {
+        self.set_sampler_parameter(sampler, name, &Argument::vector(name, values, true)?)
+    }
+
+    /// `glGetSamplerParameter{f,i}v`.
+    pub fn get_sampler_parameter<T: Scalar>(&mut self, sampler: u32, name: GLenum, out: Out<T>) -> GlResult {
+        self.sampler(sampler)?.lock().get::<T>(name, false).map(|value| value.write(out))
+    }
+
+    /// `glGetSamplerParameterI{i,ui}v`.
+    pub fn get_sampler_parameter_raw<T: Scalar>(&mut self, sampler: u32, name: GLenum, out: Out<T>) -> GlResult {
+        self.sampler(sampler)?.lock().get::<T>(name, true).map(|value| value.write(out))
+    }
+}

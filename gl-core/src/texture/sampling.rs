@@ -1,0 +1,129 @@
+//! Whether a texture is complete, and what a shader sees of it (GL 4.6 §8.17).
+
+use std::sync::Arc;
+
+use texel::{Filter, Image, Sampler, Surface, Swizzle};
+
+use super::object::Level;
+use super::parameters::Selector;
+use super::{Base, InternalFormat, SamplerState, Texture, TextureFacts, TextureTarget, TextureUse, without_srgb};
+use crate::gl::GLenum;
+use crate::limits::MAX_TEXTURE_BUFFER_SIZE;
+use crate::{Context, Dirty};
+
+impl Texture {
+    fn base_level(&self) -> Option<&Level> {
+        self.whole_level(self.level_range().0)
+    }
+
+    fn samples_stencil(&self, format: &InternalFormat) -> bool {
+        format.base == Base::Stencil || (format.base == Base::DepthStencil && self.parameters.reads_stencil)
+    }
+
+    fn samples_depth(&self) -> bool {
+        let format = self.level(self.level_range().0, 0).map(|level| level.definition.format);
+        format.is_some_and(|format| format.storage.has_depth() && !self.samples_stencil(format))
+    }
+
+    /// The images that `sampler` reads, or `None` if the texture is incomplete for it.
+    fn sampled_levels(&self, sampler: &Sampler) -> Option<(&'static InternalFormat, Vec<Arc<Image>>)> {
+        let base = self.base_level()?;
+        let (format, mut images) = (base.definition.format, vec![Arc::clone(&base.image)]);
+        if self.target.is_multisample() {
+            return Some((format, images));
+        }
+        let is_filtered = [sampler.magnify, sampler.minify].into_iter().chain(sampler.mipmap).any(|filter| filter == Filter::Linear);
+        let (first, last) = self.level_range();
+        if (is_filtered && (format.is_integer() || self.samples_stencil(format))) || (sampler.mipmap.is_some() && first > last) {
+            return None;
+        }
+        for (level, definition) in self.mipmap_chain(base.definition).filter(|_| sampler.mipmap.is_some()) {
+            images.push(Arc::clone(&self.whole_level(level).filter(|found| found.definition == definition)?.image));
+        }
+        Some((format, images))
+    }
+
+    fn build_view(&self, sampler: Sampler, skips_decode: bool, depth_mode: Base) -> texel::Texture {
+        let Some((format, images)) = self.sampled_levels(&sampler) else {
+            return texel::Texture { sampler, ..texel::Texture::incomplete() };
+        };
+        let (storage, stored) = match (format.base, depth_mode) {
+            _ if self.samples_stencil(format) => (format.storage.only(1), Swizzle::IDENTITY),
+            (Base::Depth | Base::DepthStencil, Base::Alpha) => {
+                (format.storage.only(0), [Swizzle::Zero, Swizzle::Zero, Swizzle::Zero, Swizzle::Red])
+            }
+            (Base::Depth | Base::DepthStencil, mode) => (format.storage.only(0), mode.swizzle()),
+            (base, _) => (if skips_decode { without_srgb(format.storage) } else { format.storage }, base.swizzle()),
+        };
+        let swizzle = self.parameters.swizzle.map(|selector| match selector {
+            Selector::Red => stored[0],
+            Selector::Green => stored[1],
+            Selector::Blue => stored[2],
+            Selector::Alpha => stored[3],
+            Selector::Zero => Swizzle::Zero,
+            Selector::One => Swizzle::One,
+        });
+        let levels = images.into_iter().map(|image| Surface { format: storage, ..Surface::new(image) }).collect();
+        texel::Texture { levels, swizzle, sampler }
+    }
+
+    /// The buffer's present storage as one row of texels, with its format.
+    pub(super) fn buffer_image(&self) -> Option<(&'static InternalFormat, Arc<Image>)> {
+        let (format, range) = self.buffer.as_ref()?;
+        let mut buffer = range.buffer.as_ref()?.lock();
+        buffer.users |= Dirty::TEXTURES;
+        // Texels of three channels have no padding in a buffer.
+        let storage = format.storage.padded(format.storage.channels.iter().map(|channel| channel.bits / 8).sum());
+        let texels = (range.size.unwrap_or(usize::MAX) / storage.size()).min(MAX_TEXTURE_BUFFER_SIZE as usize);
+        Some((format, Image::over_buffer(storage, Arc::clone(&buffer.memory), range.offset, texels)))
+    }
+
+    fn buffer_view(&self) -> texel::Texture {
+        self.buffer_image().map_or_else(texel::Texture::incomplete, |(format, image)| texel::Texture {
+            levels: vec![Surface::new(image)],
+            swizzle: format.base.swizzle(),
+            sampler: Sampler::default(),
+        })
+    }
+}
+
+impl Context {
+    fn sampler_state(&self, unit: usize, texture: &Texture) -> SamplerState {
+        self.textures.units[unit].sampler.as_ref().map_or(texture.parameters.sampler, |sampler| *sampler.lock())
+    }
+
+    fn view<'a>(&self, texture: &'a mut Texture, unit: usize, shadow: bool) -> &'a Arc<texel::Texture> {
+        let state = self.sampler_state(unit, texture);
+        let sampler = state.lower(self.unit_lod_bias(unit), shadow && texture.samples_depth(), self.state.seamless_cube_maps);
+        let view = texture.view.take().filter(|(view, skips)| view.sampler == sampler && *skips == state.skips_decode);
+        let depth_mode = if self.is_compatibility() { texture.parameters.depth_mode } else { Base::Red };
+        let view = view.unwrap_or_else(|| (Arc::new(texture.build_view(sampler, state.skips_decode, depth_mode)), state.skips_decode));
+        &texture.view.insert(view).0
+    }
+
+    pub(crate) fn sampled_texture(&self, usage: TextureUse) -> Arc<texel::Texture> {
+        let unit = usize::from(usage.unit);
+        if unit >= self.textures.units.len() {
+            return Arc::new(texel::Texture::incomplete());
+        }
+        let mut texture = self.textures.bound(unit, usage.target).lock();
+        if usage.target == TextureTarget::Buffer {
+            return Arc::new(texture.buffer_view());
+        }
+        Arc::clone(self.view(&mut texture, unit, usage.shadow))
+    }
+
+    /// `None` if the texture that is bound there is incomplete.
+    pub(crate) fn texture_facts(&self, unit: usize, target: TextureTarget) -> Option<TextureFacts> {
+        let mut texture = self.textures.bound(unit, target).lock();
+        let view = self.view(&mut texture, unit, true);
+        let shadow = view.sampler.compare.is_some();
+        view.levels.first()?;
+        let base = match texture.base_level()?.definition.format.base {
+            base if base.is_color() => base,
+            _ => texture.parameters.depth_mode,
+        };
+        let base = if matches!(base, Base::Red | Base::Rg) { Base::Rgb } else { base };
+        Some(TextureFacts { base_format: base as GLenum, shadow })
+    }
+}
