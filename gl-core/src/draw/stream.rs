@@ -39,7 +39,6 @@ impl Stream {
             Some(oldest) if is_free && oldest.len() >= len => oldest,
             _ => Memory::new(len.max(CHUNK_BYTES))?,
         };
-        chunk.touch();
         self.chunks.push_back(Arc::clone(&chunk));
         self.used = 0;
         Ok(chunk)

@@ -80,7 +80,7 @@ impl Context {
             gl::COLOR_CLEAR_VALUE => Value::normalized(self.as_fragment_color(color.clear)),
             gl::LOGIC_OP_MODE => color.logic_op_mode.into(),
             gl::CLAMP_READ_COLOR => color.clamp_read.into(),
-            gl::TIMESTAMP => (self.timestamp() as f64).into(),
+            gl::TIMESTAMP => (crate::query::now() as f64).into(),
             _ => {
                 let hint = || self.hint_position(name).map(|position| self.state.hints[position].into());
                 return color.outputs[0].value(name).or_else(|| self.stencil_value(name)).or_else(hint);

@@ -1,0 +1,6 @@
+//! Waiting for queued work, and what it measured (GL 4.6 §4).
+
+mod objects;
+mod sync;
+
+pub(crate) use objects::{State, now};

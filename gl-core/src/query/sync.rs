@@ -1,0 +1,87 @@
+//! Sync objects (GL 4.6 §4.1).
+
+use rasterizer::Fence;
+
+use crate::abi::Out;
+use crate::gl::{self, GLenum};
+use crate::{Context, GlError, GlResult};
+
+impl Context {
+    fn fence(&self, sync: usize) -> GlResult<Fence> {
+        let fence = u32::try_from(sync).ok().and_then(|name| self.shared.fences.lock().get(name).cloned());
+        fence.ok_or_else(|| gl_error!(InvalidValue, "{sync:#x} is not a sync object"))
+    }
+
+    /// `glFenceSync`.
+    pub fn fence_sync(&mut self, condition: GLenum, flags: u32) -> GlResult<usize> {
+        ensure!(condition == gl::SYNC_GPU_COMMANDS_COMPLETE, InvalidEnum, "condition ({condition:#06x}) is unknown");
+        ensure!(flags == 0, InvalidValue, "flags ({flags:#x}) is not zero");
+        let fence = self.submit_work();
+        let mut fences = self.shared.fences.lock();
+        let name = fences.reserve();
+        fences.insert(name, fence);
+        Ok(name as usize)
+    }
+
+    /// `glIsSync`.
+    pub fn is_sync(&mut self, sync: usize) -> bool {
+        self.fence(sync).is_ok()
+    }
+
+    /// `glDeleteSync`.
+    pub fn delete_sync(&mut self, sync: usize) -> GlResult {
+        if sync != 0 {
+            self.fence(sync)?;
+            self.shared.fences.lock().remove(sync as u32);
+        }
+        Ok(())
+    }
+
+    /// `glClientWaitSync`. A caller that waits helps with the work, and so may outstay a short time-out.
+    pub fn client_wait_sync(&mut self, sync: usize, flags: u32, timeout: u64) -> GLenum {
+        let check = || {
+            ensure!(flags & !gl::SYNC_FLUSH_COMMANDS_BIT == 0, InvalidValue, "flags ({flags:#x}) has unknown bits");
+            self.fence(sync)
+        };
+        match check() {
+            Ok(fence) if fence.is_done() => gl::ALREADY_SIGNALED,
+            Ok(_) if timeout == 0 => gl::TIMEOUT_EXPIRED,
+            Ok(fence) => {
+                fence.wait();
+                gl::CONDITION_SATISFIED
+            }
+            Err(error) => {
+                self.record_error("glClientWaitSync", error);
+                gl::WAIT_FAILED
+            }
+        }
+    }
+
+    /// `glWaitSync`.
+    pub fn wait_sync(&mut self, sync: usize, flags: u32, timeout: u64) -> GlResult {
+        let fence = self.fence(sync)?;
+        ensure!(flags == 0 && timeout == u64::MAX, InvalidValue, "flags must be zero and timeout GL_TIMEOUT_IGNORED");
+        // This context's own work is in order already.
+        if self.is_sharing() {
+            fence.wait();
+        }
+        Ok(())
+    }
+
+    /// `glGetSynciv`.
+    pub fn get_sync(&mut self, sync: usize, name: GLenum, capacity: i32, length: Out<i32>, out: Out<u32>) -> GlResult {
+        let fence = self.fence(sync)?;
+        ensure!(capacity >= 0, InvalidValue, "count ({capacity}) is negative");
+        let value = match name {
+            gl::OBJECT_TYPE => gl::SYNC_FENCE,
+            gl::SYNC_CONDITION => gl::SYNC_GPU_COMMANDS_COMPLETE,
+            gl::SYNC_FLAGS => 0,
+            gl::SYNC_STATUS if fence.is_done() => gl::SIGNALED,
+            gl::SYNC_STATUS => gl::UNSIGNALED,
+            _ => return Err(GlError::bad_enum("pname", name)),
+        };
+        out.fill((capacity > 0).then_some(value));
+        length.set(0, capacity.min(1));
+        Ok(())
+    }
+}
