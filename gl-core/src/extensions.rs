@@ -15,6 +15,9 @@ const EVERY_PROFILE: &[&str] = &[
     "GL_ARB_draw_buffers_blend",
     "GL_ARB_draw_elements_base_vertex",
     "GL_ARB_draw_instanced",
+    "GL_ARB_explicit_attrib_location",
+    "GL_ARB_fragment_coord_conventions",
+    "GL_ARB_fragment_shader",
     "GL_ARB_framebuffer_object",
     "GL_ARB_framebuffer_sRGB",
     "GL_ARB_half_float_pixel",
@@ -29,8 +32,12 @@ const EVERY_PROFILE: &[&str] = &[
     "GL_ARB_provoking_vertex",
     "GL_ARB_sampler_objects",
     "GL_ARB_seamless_cube_map",
+    "GL_ARB_shader_objects",
+    "GL_ARB_shader_texture_lod",
+    "GL_ARB_shading_language_100",
     "GL_ARB_sync",
     "GL_ARB_texture_compression_rgtc",
+    "GL_ARB_texture_filter_anisotropic",
     "GL_ARB_texture_float",
     "GL_ARB_texture_mirror_clamp_to_edge",
     "GL_ARB_texture_non_power_of_two",
@@ -42,6 +49,7 @@ const EVERY_PROFILE: &[&str] = &[
     "GL_ARB_vertex_array_bgra",
     "GL_ARB_vertex_array_object",
     "GL_ARB_vertex_attrib_binding",
+    "GL_ARB_vertex_shader",
     "GL_EXT_abgr",
     "GL_EXT_blend_equation_separate",
     "GL_EXT_draw_buffers2",
@@ -54,8 +62,10 @@ const EVERY_PROFILE: &[&str] = &[
     "GL_EXT_pixel_buffer_object",
     "GL_EXT_polygon_offset_clamp",
     "GL_EXT_provoking_vertex",
+    "GL_EXT_texture_array",
     "GL_EXT_texture_compression_rgtc",
     "GL_EXT_texture_compression_s3tc",
+    "GL_EXT_texture_filter_anisotropic",
     "GL_EXT_texture_mirror_clamp",
     "GL_EXT_texture_sRGB",
     "GL_EXT_texture_sRGB_decode",
@@ -126,5 +136,9 @@ impl Context {
     pub(crate) fn extensions(&self) -> impl Iterator<Item = &'static str> + use<> {
         let legacy = if self.is_compatibility() { COMPATIBILITY } else { &[] };
         legacy.iter().chain(EVERY_PROFILE).copied()
+    }
+
+    pub(crate) fn offers_extension(&self, name: &str) -> bool {
+        self.extensions().any(|offered| offered == name)
     }
 }

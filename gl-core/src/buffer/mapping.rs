@@ -20,7 +20,9 @@ gl_enum! {
 impl Buffer {
     pub(super) fn check_range_unmapped(&self, range: &Range<usize>) -> GlResult {
         match &self.mapping {
-            Some(mapping) if mapping.range.start < range.end && range.start < mapping.range.end => self.check_unmapped(),
+            Some(mapping) if mapping.range.start < range.end && range.start < mapping.range.end => {
+                self.check_unmapped()
+            }
             _ => Ok(()),
         }
     }
@@ -71,8 +73,15 @@ impl Context {
     }
 
     /// `glMapBufferRange`.
-    pub fn map_buffer_range(&mut self, target: BufferTarget, offset: isize, length: isize, access: u32) -> GlResult<*mut c_void> {
-        const DISCARDING: u32 = gl::MAP_INVALIDATE_RANGE_BIT | gl::MAP_INVALIDATE_BUFFER_BIT | gl::MAP_UNSYNCHRONIZED_BIT;
+    pub fn map_buffer_range(
+        &mut self,
+        target: BufferTarget,
+        offset: isize,
+        length: isize,
+        access: u32,
+    ) -> GlResult<*mut c_void> {
+        const DISCARDING: u32 =
+            gl::MAP_INVALIDATE_RANGE_BIT | gl::MAP_INVALIDATE_BUFFER_BIT | gl::MAP_UNSYNCHRONIZED_BIT;
         const KNOWN: u32 = DISCARDING
             | gl::MAP_READ_BIT
             | gl::MAP_WRITE_BIT
@@ -86,8 +95,16 @@ impl Context {
         ensure!(!has(!KNOWN), InvalidValue, "access ({access:#x}) has unknown bits");
         ensure!(!range.is_empty(), InvalidOperation, "length is zero");
         ensure!(has(gl::MAP_READ_BIT | gl::MAP_WRITE_BIT), InvalidOperation, "access neither reads nor writes");
-        ensure!(!(has(gl::MAP_READ_BIT) && has(DISCARDING)), InvalidOperation, "a read cannot invalidate or be unsynchronized");
-        ensure!(has(gl::MAP_WRITE_BIT) || !has(gl::MAP_FLUSH_EXPLICIT_BIT), InvalidOperation, "only a write can be flushed");
+        ensure!(
+            !(has(gl::MAP_READ_BIT) && has(DISCARDING)),
+            InvalidOperation,
+            "a read cannot invalidate or be unsynchronized"
+        );
+        ensure!(
+            has(gl::MAP_WRITE_BIT) || !has(gl::MAP_FLUSH_EXPLICIT_BIT),
+            InvalidOperation,
+            "only a write can be flushed"
+        );
         self.map(&mut buffer, range, access)
     }
 

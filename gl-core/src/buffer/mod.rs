@@ -183,7 +183,14 @@ impl Context {
         Ok(())
     }
 
-    fn bind_indexed(&mut self, target: IndexedTarget, index: u32, name: u32, offset: usize, size: Option<usize>) -> GlResult {
+    fn bind_indexed(
+        &mut self,
+        target: IndexedTarget,
+        index: u32,
+        name: u32,
+        offset: usize,
+        size: Option<usize>,
+    ) -> GlResult {
         let IndexedTarget::Uniform = target;
         ensure!((index as usize) < MAX_UNIFORM_BUFFER_BINDINGS, InvalidValue, "there is no binding point {index}");
         let buffer = self.buffer_to_bind(name, self.binds_any_name())?;
@@ -199,11 +206,22 @@ impl Context {
     }
 
     /// `glBindBufferRange`.
-    pub fn bind_buffer_range(&mut self, target: IndexedTarget, index: u32, name: u32, offset: isize, size: isize) -> GlResult {
+    pub fn bind_buffer_range(
+        &mut self,
+        target: IndexedTarget,
+        index: u32,
+        name: u32,
+        offset: isize,
+        size: isize,
+    ) -> GlResult {
         if name == 0 {
             return self.bind_buffer_base(target, index, name);
         }
-        ensure!(offset >= 0 && size > 0, InvalidValue, "offset ({offset}) is negative or size ({size}) is not positive");
+        ensure!(
+            offset >= 0 && size > 0,
+            InvalidValue,
+            "offset ({offset}) is negative or size ({size}) is not positive"
+        );
         let is_aligned = (offset as usize).is_multiple_of(UNIFORM_BUFFER_OFFSET_ALIGNMENT);
         ensure!(is_aligned, InvalidValue, "offset ({offset}) is not a multiple of {UNIFORM_BUFFER_OFFSET_ALIGNMENT}");
         self.bind_indexed(target, index, name, offset as usize, Some(size as usize))

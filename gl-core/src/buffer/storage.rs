@@ -82,7 +82,11 @@ impl Context {
         let handle = self.bound_buffer(target)?;
         ensure!(size > 0, InvalidValue, "size ({size}) is not positive");
         ensure!(flags & !KNOWN == 0, InvalidValue, "flags ({flags:#x}) has unknown bits");
-        ensure!(flags & PERSISTENCE == 0 || flags & MAP_ACCESS != 0, InvalidValue, "persistent storage must be mappable");
+        ensure!(
+            flags & PERSISTENCE == 0 || flags & MAP_ACCESS != 0,
+            InvalidValue,
+            "persistent storage must be mappable"
+        );
         ensure!(flags & PERSISTENCE != gl::MAP_COHERENT_BIT, InvalidValue, "coherent storage must be persistent");
         let mut buffer = handle.lock();
         self.allocate_buffer(&mut buffer, size as usize, data)?;
@@ -118,7 +122,14 @@ impl Context {
     }
 
     /// `glCopyBufferSubData`.
-    pub fn copy_buffer_sub_data(&mut self, read_target: BufferTarget, write_target: BufferTarget, read_offset: isize, write_offset: isize, size: isize) -> GlResult {
+    pub fn copy_buffer_sub_data(
+        &mut self,
+        read_target: BufferTarget,
+        write_target: BufferTarget,
+        read_offset: isize,
+        write_offset: isize,
+        size: isize,
+    ) -> GlResult {
         let (source, target) = (self.bound_buffer(read_target)?, self.bound_buffer(write_target)?);
         let (memory, from) = {
             let source = source.lock();

@@ -14,7 +14,10 @@ pub(crate) use self::dirty::Dirty;
 pub(crate) use self::names::NameTable;
 use self::object::Objects;
 use crate::gl::{self, GLenum};
-use crate::{Drawable, ErrorCode, GlError, GlResult, assembly, buffer, debug, draw, framebuffer, legacy, pixel, program, query, settings, shading, state, texture, vertex_array};
+use crate::{
+    Drawable, ErrorCode, GlError, GlResult, assembly, buffer, debug, draw, framebuffer, legacy, pixel, program, query,
+    settings, shading, state, texture, vertex_array,
+};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Api {

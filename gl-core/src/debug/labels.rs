@@ -19,6 +19,8 @@ impl Context {
             gl::TEXTURE => (self.is_texture(name), true),
             gl::SAMPLER => (self.is_sampler(name), true),
             gl::RENDERBUFFER => (self.is_renderbuffer(name), true),
+            gl::SHADER => (self.is_shader(name), true),
+            gl::PROGRAM => (self.is_program(name), true),
             gl::SYNC_FENCE => (self.is_sync(name as usize), true),
             gl::DISPLAY_LIST if self.is_compatibility() => (self.is_list(name), true),
             gl::VERTEX_ARRAY => (self.is_vertex_array(name), false),
@@ -42,7 +44,14 @@ impl Context {
     }
 
     /// `glGetObjectLabel`.
-    pub fn get_object_label(&mut self, kind: GLenum, name: u32, capacity: i32, length: Out<i32>, out: Out<u8>) -> GlResult {
+    pub fn get_object_label(
+        &mut self,
+        kind: GLenum,
+        name: u32,
+        capacity: i32,
+        length: Out<i32>,
+        out: Out<u8>,
+    ) -> GlResult {
         ensure!(capacity >= 0, InvalidValue, "bufSize ({capacity}) is negative");
         let labels = self.labels_of(kind, name)?.lock();
         let label = labels.get(&(kind, name)).map_or(&[][..], Vec::as_slice);
@@ -57,7 +66,13 @@ impl Context {
     }
 
     /// `glGetObjectPtrLabel`.
-    pub fn get_object_pointer_label(&mut self, sync: In<u8>, capacity: i32, length: Out<i32>, out: Out<u8>) -> GlResult {
+    pub fn get_object_pointer_label(
+        &mut self,
+        sync: In<u8>,
+        capacity: i32,
+        length: Out<i32>,
+        out: Out<u8>,
+    ) -> GlResult {
         self.get_object_label(gl::SYNC_FENCE, sync.address().try_into().unwrap_or(0), capacity, length, out)
     }
 }

@@ -69,13 +69,27 @@ impl State {
         // SAFETY: the program gave this address as a `GLDEBUGPROC`, and the text is alive and ends in a NUL.
         unsafe {
             let callback = std::mem::transmute::<usize, Callback>(self.callback.0);
-            callback(source as GLenum, kind as GLenum, id, severity as GLenum, len, text.as_ptr().cast(), self.callback.1 as _);
+            callback(
+                source as GLenum,
+                kind as GLenum,
+                id,
+                severity as GLenum,
+                len,
+                text.as_ptr().cast(),
+                self.callback.1 as _,
+            );
         }
     }
 
     pub fn report_error(&mut self, error: &GlError, description: &str) {
         let text = description.bytes().take(MAX_MESSAGE_LENGTH - 1).collect();
-        self.emit(Message { source: Source::Api, kind: Kind::Error, id: error.code() as u32, severity: Severity::High, text });
+        self.emit(Message {
+            source: Source::Api,
+            kind: Kind::Error,
+            id: error.code() as u32,
+            severity: Severity::High,
+            text,
+        });
     }
 
     pub fn value(&self, name: GLenum) -> Option<Value> {
@@ -102,12 +116,20 @@ impl State {
 
 impl Context {
     /// `glDebugMessageCallback`.
-    pub fn debug_message_callback(&mut self, callback: In<u8>, parameter: In<u8>) {
-        self.debug.callback = (callback.address(), parameter.address());
+    pub fn debug_message_callback(&mut self, callback: usize, parameter: In<u8>) {
+        self.debug.callback = (callback, parameter.address());
     }
 
     /// `glDebugMessageControl`.
-    pub fn debug_message_control(&mut self, source: GLenum, kind: GLenum, severity: GLenum, count: i32, ids: In<u32>, enabled: bool) -> GlResult {
+    pub fn debug_message_control(
+        &mut self,
+        source: GLenum,
+        kind: GLenum,
+        severity: GLenum,
+        count: i32,
+        ids: In<u32>,
+        enabled: bool,
+    ) -> GlResult {
         let given = |raw: GLenum| (raw != gl::DONT_CARE).then_some(raw);
         let rule = Rule {
             source: given(source).map(|raw| Source::parse(raw, "source")).transpose()?,
@@ -127,14 +149,32 @@ impl Context {
     }
 
     /// `glDebugMessageInsert`.
-    pub fn debug_message_insert(&mut self, source: Source, kind: Kind, id: u32, severity: Severity, length: i32, message: In<u8>) -> GlResult {
+    pub fn debug_message_insert(
+        &mut self,
+        source: Source,
+        kind: Kind,
+        id: u32,
+        severity: Severity,
+        length: i32,
+        message: In<u8>,
+    ) -> GlResult {
         check_is_the_programs(source)?;
         self.debug.emit(Message { source, kind, id, severity, text: text(length, message, MAX_MESSAGE_LENGTH)? });
         Ok(())
     }
 
     /// `glGetDebugMessageLog`.
-    pub fn get_debug_message_log(&mut self, count: u32, capacity: i32, sources: Out<u32>, kinds: Out<u32>, ids: Out<u32>, severities: Out<u32>, lengths: Out<i32>, texts: Out<u8>) -> GlResult<u32> {
+    pub fn get_debug_message_log(
+        &mut self,
+        count: u32,
+        capacity: i32,
+        sources: Out<u32>,
+        kinds: Out<u32>,
+        ids: Out<u32>,
+        severities: Out<u32>,
+        lengths: Out<i32>,
+        texts: Out<u8>,
+    ) -> GlResult<u32> {
         ensure!(capacity >= 0 || texts.is_null(), InvalidValue, "bufSize ({capacity}) is negative");
         let (mut fetched, mut used) = (0, 0);
         while fetched < count as usize {
@@ -166,7 +206,9 @@ impl Context {
 
     /// `glPopDebugGroup`.
     pub fn pop_debug_group(&mut self) -> GlResult {
-        let Some((message, filter)) = self.debug.groups.pop() else { bail!(StackUnderflow, "no group has been pushed") };
+        let Some((message, filter)) = self.debug.groups.pop() else {
+            bail!(StackUnderflow, "no group has been pushed")
+        };
         self.debug.filter = filter;
         self.debug.emit(Message { kind: Kind::PopGroup, ..message });
         Ok(())

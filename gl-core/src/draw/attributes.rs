@@ -141,7 +141,8 @@ impl Context {
 
     pub(super) fn bind_own_arrays(&mut self, arrays: &[(u8, Attribute)]) {
         let mut given = 0;
-        for (location, attribute) in arrays.iter().filter(|(location, _)| self.shading.attributes >> location & 1 != 0) {
+        for (location, attribute) in arrays.iter().filter(|(location, _)| self.shading.attributes >> location & 1 != 0)
+        {
             self.renderer.set_attribute(*location, attribute.clone());
             given |= 1 << location;
         }

@@ -83,7 +83,15 @@ impl Context {
     }
 
     #[inline]
-    fn draw_range(&mut self, mode: GLenum, first: i32, count: i32, instances: i32, base_instance: u32, draw_id: u32) -> GlResult {
+    fn draw_range(
+        &mut self,
+        mode: GLenum,
+        first: i32,
+        count: i32,
+        instances: i32,
+        base_instance: u32,
+        draw_id: u32,
+    ) -> GlResult {
         self.submit(Draw {
             topology: self.topology(mode)?,
             vertices: Vertices::Range { first: natural(first, "first")? },
@@ -125,7 +133,14 @@ impl Context {
     }
 
     /// `glDrawArraysInstancedBaseInstance`.
-    pub fn draw_arrays_instanced_base_instance(&mut self, mode: GLenum, first: i32, count: i32, instances: i32, base_instance: u32) -> GlResult {
+    pub fn draw_arrays_instanced_base_instance(
+        &mut self,
+        mode: GLenum,
+        first: i32,
+        count: i32,
+        instances: i32,
+        base_instance: u32,
+    ) -> GlResult {
         self.draw_range(mode, first, count, instances, base_instance, 0)
     }
 
@@ -147,49 +162,120 @@ impl Context {
     }
 
     /// `glDrawElementsBaseVertex`.
-    pub fn draw_elements_base_vertex(&mut self, mode: GLenum, count: i32, ty: GLenum, indices: In<u8>, base_vertex: i32) -> GlResult {
+    pub fn draw_elements_base_vertex(
+        &mut self,
+        mode: GLenum,
+        count: i32,
+        ty: GLenum,
+        indices: In<u8>,
+        base_vertex: i32,
+    ) -> GlResult {
         self.draw_indexed(IndexedDraw { base_vertex, ..IndexedDraw::new(mode, count, ty, indices) })
     }
 
     /// `glDrawRangeElements`.
-    pub fn draw_range_elements(&mut self, mode: GLenum, start: u32, end: u32, count: i32, ty: GLenum, indices: In<u8>) -> GlResult {
+    pub fn draw_range_elements(
+        &mut self,
+        mode: GLenum,
+        start: u32,
+        end: u32,
+        count: i32,
+        ty: GLenum,
+        indices: In<u8>,
+    ) -> GlResult {
         self.draw_range_elements_base_vertex(mode, start, end, count, ty, indices, 0)
     }
 
     /// `glDrawRangeElementsBaseVertex`. The range is only a hint: indices outside it still draw.
-    pub fn draw_range_elements_base_vertex(&mut self, mode: GLenum, start: u32, end: u32, count: i32, ty: GLenum, indices: In<u8>, base_vertex: i32) -> GlResult {
+    pub fn draw_range_elements_base_vertex(
+        &mut self,
+        mode: GLenum,
+        start: u32,
+        end: u32,
+        count: i32,
+        ty: GLenum,
+        indices: In<u8>,
+        base_vertex: i32,
+    ) -> GlResult {
         ensure!(start <= end, InvalidValue, "end ({end}) is less than start ({start})");
         self.draw_elements_base_vertex(mode, count, ty, indices, base_vertex)
     }
 
     /// `glDrawElementsInstanced`.
-    pub fn draw_elements_instanced(&mut self, mode: GLenum, count: i32, ty: GLenum, indices: In<u8>, instances: i32) -> GlResult {
+    pub fn draw_elements_instanced(
+        &mut self,
+        mode: GLenum,
+        count: i32,
+        ty: GLenum,
+        indices: In<u8>,
+        instances: i32,
+    ) -> GlResult {
         self.draw_indexed(IndexedDraw { instances, ..IndexedDraw::new(mode, count, ty, indices) })
     }
 
     /// `glDrawElementsInstancedBaseVertex`.
-    pub fn draw_elements_instanced_base_vertex(&mut self, mode: GLenum, count: i32, ty: GLenum, indices: In<u8>, instances: i32, base_vertex: i32) -> GlResult {
+    pub fn draw_elements_instanced_base_vertex(
+        &mut self,
+        mode: GLenum,
+        count: i32,
+        ty: GLenum,
+        indices: In<u8>,
+        instances: i32,
+        base_vertex: i32,
+    ) -> GlResult {
         self.draw_indexed(IndexedDraw { instances, base_vertex, ..IndexedDraw::new(mode, count, ty, indices) })
     }
 
     /// `glDrawElementsInstancedBaseInstance`.
-    pub fn draw_elements_instanced_base_instance(&mut self, mode: GLenum, count: i32, ty: GLenum, indices: In<u8>, instances: i32, base_instance: u32) -> GlResult {
+    pub fn draw_elements_instanced_base_instance(
+        &mut self,
+        mode: GLenum,
+        count: i32,
+        ty: GLenum,
+        indices: In<u8>,
+        instances: i32,
+        base_instance: u32,
+    ) -> GlResult {
         self.draw_indexed(IndexedDraw { instances, base_instance, ..IndexedDraw::new(mode, count, ty, indices) })
     }
 
     /// `glDrawElementsInstancedBaseVertexBaseInstance`.
-    pub fn draw_elements_instanced_base_vertex_base_instance(&mut self, mode: GLenum, count: i32, ty: GLenum, indices: In<u8>, instances: i32, base_vertex: i32, base_instance: u32) -> GlResult {
+    pub fn draw_elements_instanced_base_vertex_base_instance(
+        &mut self,
+        mode: GLenum,
+        count: i32,
+        ty: GLenum,
+        indices: In<u8>,
+        instances: i32,
+        base_vertex: i32,
+        base_instance: u32,
+    ) -> GlResult {
         let draw = IndexedDraw::new(mode, count, ty, indices);
         self.draw_indexed(IndexedDraw { instances, base_vertex, base_instance, ..draw })
     }
 
     /// `glMultiDrawElements`.
-    pub fn multi_draw_elements(&mut self, mode: GLenum, counts: In<i32>, ty: GLenum, indices: In<In<u8>>, draws: i32) -> GlResult {
+    pub fn multi_draw_elements(
+        &mut self,
+        mode: GLenum,
+        counts: In<i32>,
+        ty: GLenum,
+        indices: In<In<u8>>,
+        draws: i32,
+    ) -> GlResult {
         self.multi_draw_elements_base_vertex(mode, counts, ty, indices, draws, In::default())
     }
 
     /// `glMultiDrawElementsBaseVertex`.
-    pub fn multi_draw_elements_base_vertex(&mut self, mode: GLenum, counts: In<i32>, ty: GLenum, indices: In<In<u8>>, draws: i32, base_vertices: In<i32>) -> GlResult {
+    pub fn multi_draw_elements_base_vertex(
+        &mut self,
+        mode: GLenum,
+        counts: In<i32>,
+        ty: GLenum,
+        indices: In<In<u8>>,
+        draws: i32,
+        base_vertices: In<i32>,
+    ) -> GlResult {
         self.topology(mode)?;
         index_type(ty)?;
         let draws = natural(draws, "drawcount")? as usize;

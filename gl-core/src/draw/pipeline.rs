@@ -75,7 +75,11 @@ fn color_output(output: &Output, is_intensity: bool) -> ColorOutput {
 impl Context {
     pub(crate) fn scissor_rect(&self) -> Rect {
         let [x, y, width, height] = self.state.scissor.rect;
-        if self.state.scissor.enabled { Rect::new([x, y], [width, height]).intersect(Rect::EVERYTHING) } else { Rect::EVERYTHING }
+        if self.state.scissor.enabled {
+            Rect::new([x, y], [width, height]).intersect(Rect::EVERYTHING)
+        } else {
+            Rect::EVERYTHING
+        }
     }
 
     pub(crate) fn pipeline_state(&self) -> GlResult<rasterizer::State> {

@@ -15,7 +15,8 @@ pub(super) type Bound = [Option<Arc<Resources>>; Stage::COUNT];
 impl Context {
     pub(super) fn update_resources(&mut self) -> GlResult {
         for stage in Stage::ALL {
-            let (uses, blocks) = (&self.shading.textures[stage as usize], &self.shading.uniform_buffers[stage as usize]);
+            let (uses, blocks) =
+                (&self.shading.textures[stage as usize], &self.shading.uniform_buffers[stage as usize]);
             let bound = &self.validated.resources[stage as usize];
             if uses.is_empty() && blocks.is_empty() && bound.is_none() {
                 continue;

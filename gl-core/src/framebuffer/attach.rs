@@ -49,7 +49,9 @@ impl Context {
     }
 
     pub(crate) fn detach_texture(&mut self, deleted: &TextureHandle) {
-        self.detach(|attachment| matches!(attachment, Attachment::Texture { texture, .. } if Arc::ptr_eq(texture, deleted)));
+        self.detach(
+            |attachment| matches!(attachment, Attachment::Texture { texture, .. } if Arc::ptr_eq(texture, deleted)),
+        );
     }
 
     fn attach(&mut self, target: FramebufferTarget, point: GLenum, attachment: Option<Attachment>) -> GlResult {
@@ -61,7 +63,14 @@ impl Context {
     }
 
     /// `choose_layer` checks the texture's target.
-    fn attach_texture(&mut self, target: FramebufferTarget, point: GLenum, name: u32, level: i32, choose_layer: impl FnOnce(TextureTarget) -> GlResult<Option<u32>>) -> GlResult {
+    fn attach_texture(
+        &mut self,
+        target: FramebufferTarget,
+        point: GLenum,
+        name: u32,
+        level: i32,
+        choose_layer: impl FnOnce(TextureTarget) -> GlResult<Option<u32>>,
+    ) -> GlResult {
         if name == 0 {
             return self.attach(target, point, None);
         }
@@ -72,7 +81,16 @@ impl Context {
         self.attach(target, point, Some(Attachment::Texture { texture, level, layer }))
     }
 
-    fn attach_image(&mut self, dimensions: usize, target: FramebufferTarget, point: GLenum, image: GLenum, name: u32, level: i32, slice: i32) -> GlResult {
+    fn attach_image(
+        &mut self,
+        dimensions: usize,
+        target: FramebufferTarget,
+        point: GLenum,
+        image: GLenum,
+        name: u32,
+        level: i32,
+        slice: i32,
+    ) -> GlResult {
         self.attach_texture(target, point, name, level, |kind| {
             let image = ImageTarget::parse(image, |image| !image.is_proxy)?;
             let suits = image.texture == kind && image.is_single() && !kind.is_array() && kind.axes() == dimensions;
@@ -82,28 +100,64 @@ impl Context {
     }
 
     /// `glFramebufferRenderbuffer`.
-    pub fn framebuffer_renderbuffer(&mut self, target: FramebufferTarget, point: GLenum, _kind: RenderbufferTarget, name: u32) -> GlResult {
-        let renderbuffer = (name != 0).then(|| object::find(&self.shared.renderbuffers, name, "renderbuffer")).transpose()?;
+    pub fn framebuffer_renderbuffer(
+        &mut self,
+        target: FramebufferTarget,
+        point: GLenum,
+        _kind: RenderbufferTarget,
+        name: u32,
+    ) -> GlResult {
+        let renderbuffer =
+            (name != 0).then(|| object::find(&self.shared.renderbuffers, name, "renderbuffer")).transpose()?;
         self.attach(target, point, renderbuffer.map(Attachment::Renderbuffer))
     }
 
     /// `glFramebufferTexture1D`.
-    pub fn framebuffer_texture_1d(&mut self, target: FramebufferTarget, point: GLenum, image: GLenum, name: u32, level: i32) -> GlResult {
+    pub fn framebuffer_texture_1d(
+        &mut self,
+        target: FramebufferTarget,
+        point: GLenum,
+        image: GLenum,
+        name: u32,
+        level: i32,
+    ) -> GlResult {
         self.attach_image(1, target, point, image, name, level, 0)
     }
 
     /// `glFramebufferTexture2D`.
-    pub fn framebuffer_texture_2d(&mut self, target: FramebufferTarget, point: GLenum, image: GLenum, name: u32, level: i32) -> GlResult {
+    pub fn framebuffer_texture_2d(
+        &mut self,
+        target: FramebufferTarget,
+        point: GLenum,
+        image: GLenum,
+        name: u32,
+        level: i32,
+    ) -> GlResult {
         self.attach_image(2, target, point, image, name, level, 0)
     }
 
     /// `glFramebufferTexture3D`.
-    pub fn framebuffer_texture_3d(&mut self, target: FramebufferTarget, point: GLenum, image: GLenum, name: u32, level: i32, slice: i32) -> GlResult {
+    pub fn framebuffer_texture_3d(
+        &mut self,
+        target: FramebufferTarget,
+        point: GLenum,
+        image: GLenum,
+        name: u32,
+        level: i32,
+        slice: i32,
+    ) -> GlResult {
         self.attach_image(3, target, point, image, name, level, slice)
     }
 
     /// `glFramebufferTextureLayer`.
-    pub fn framebuffer_texture_layer(&mut self, target: FramebufferTarget, point: GLenum, name: u32, level: i32, layer: i32) -> GlResult {
+    pub fn framebuffer_texture_layer(
+        &mut self,
+        target: FramebufferTarget,
+        point: GLenum,
+        name: u32,
+        level: i32,
+        layer: i32,
+    ) -> GlResult {
         self.attach_texture(target, point, name, level, |kind| {
             ensure!(has_layers(kind), InvalidOperation, "the texture has no layers");
             check_layer(kind, layer).map(Some)

@@ -12,7 +12,13 @@ gl_enum! {
 }
 
 /// Queues a copy of a rectangle of `size` between the first layers of two surfaces, each given with its corner.
-pub(crate) fn copy_surface(renderer: &mut Renderer, from: (Surface, [u32; 2]), to: (Surface, [u32; 2]), size: [u32; 2], write_mask: [bool; 4]) {
+pub(crate) fn copy_surface(
+    renderer: &mut Renderer,
+    from: (Surface, [u32; 2]),
+    to: (Surface, [u32; 2]),
+    size: [u32; 2],
+    write_mask: [bool; 4],
+) {
     let corners = |[x, y]: [u32; 2]| [[x, y], [x + size[0], y + size[1]]].map(|corner| corner.map(u32::cast_signed));
     renderer.blit(Blit {
         source: from.0,
@@ -35,17 +41,42 @@ fn check_colors(source: &Plane, target: &Plane, filter: Filter) -> GlResult {
 
 impl Context {
     /// `glBlitFramebuffer`.
-    pub fn blit_framebuffer(&mut self, from_x0: i32, from_y0: i32, from_x1: i32, from_y1: i32, to_x0: i32, to_y0: i32, to_x1: i32, to_y1: i32, mask: u32, filter: BlitFilter) -> GlResult {
+    pub fn blit_framebuffer(
+        &mut self,
+        from_x0: i32,
+        from_y0: i32,
+        from_x1: i32,
+        from_y1: i32,
+        to_x0: i32,
+        to_y0: i32,
+        to_x1: i32,
+        to_y1: i32,
+        mask: u32,
+        filter: BlitFilter,
+    ) -> GlResult {
         const KNOWN: u32 = gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT;
-        let (source_corners, target_corners) = ([[from_x0, from_y0], [from_x1, from_y1]], [[to_x0, to_y0], [to_x1, to_y1]]);
+        let (source_corners, target_corners) =
+            ([[from_x0, from_y0], [from_x1, from_y1]], [[to_x0, to_y0], [to_x1, to_y1]]);
         let filter = if filter == BlitFilter::Linear { Filter::Linear } else { Filter::Nearest };
         ensure!(mask & !KNOWN == 0, InvalidValue, "mask ({mask:#x}) has unknown bits");
         let (draw, read) = (self.draw_planes(false)?, self.read_planes()?);
-        ensure!(mask & !gl::COLOR_BUFFER_BIT == 0 || filter == Filter::Nearest, InvalidOperation, "only colours can be filtered");
+        ensure!(
+            mask & !gl::COLOR_BUFFER_BIT == 0 || filter == Filter::Nearest,
+            InvalidOperation,
+            "only colours can be filtered"
+        );
         let extent = |[[x0, y0], [x1, y1]]: [[i32; 2]; 2]| [x0.abs_diff(x1), y0.abs_diff(y1)];
         let is_scaled = extent(source_corners) != extent(target_corners);
-        ensure!(read.samples.max(draw.samples) == 1 || !is_scaled, InvalidOperation, "a multisampled copy cannot be scaled");
-        ensure!(read.samples.min(draw.samples) == 1 || read.samples == draw.samples, InvalidOperation, "the sample counts differ");
+        ensure!(
+            read.samples.max(draw.samples) == 1 || !is_scaled,
+            InvalidOperation,
+            "a multisampled copy cannot be scaled"
+        );
+        ensure!(
+            read.samples.min(draw.samples) == 1 || read.samples == draw.samples,
+            InvalidOperation,
+            "the sample counts differ"
+        );
 
         let mut copies = SmallVec::<[(&Plane, &Plane, [bool; 4]); 3]>::new();
         if let Some(source) = self.read_color(&read).filter(|_| mask & gl::COLOR_BUFFER_BIT != 0) {
@@ -54,12 +85,20 @@ impl Context {
                 copies.push((source, target, [true; 4]));
             }
         }
-        let pairs = [(gl::DEPTH_BUFFER_BIT, &read.depth, &draw.depth), (gl::STENCIL_BUFFER_BIT, &read.stencil, &draw.stencil)];
+        let pairs =
+            [(gl::DEPTH_BUFFER_BIT, &read.depth, &draw.depth), (gl::STENCIL_BUFFER_BIT, &read.stencil, &draw.stencil)];
         for (channel, (bit, source, target)) in pairs.into_iter().enumerate() {
-            let Some((source, target)) = source.as_ref().zip(target.as_ref()).filter(|_| mask & bit != 0) else { continue };
+            let Some((source, target)) = source.as_ref().zip(target.as_ref()).filter(|_| mask & bit != 0) else {
+                continue;
+            };
             let [from, to] = [source, target].map(|plane| plane.format.storage.channels[channel]);
-            ensure!((from.bits, from.kind) == (to.bits, to.kind), InvalidOperation, "the depth or stencil formats differ");
-            match copies.last_mut().filter(|last| last.0.surface == source.surface && last.1.surface == target.surface) {
+            ensure!(
+                (from.bits, from.kind) == (to.bits, to.kind),
+                InvalidOperation,
+                "the depth or stencil formats differ"
+            );
+            match copies.last_mut().filter(|last| last.0.surface == source.surface && last.1.surface == target.surface)
+            {
                 Some(packed) => packed.2[channel] = true,
                 None => copies.push((source, target, std::array::from_fn(|at| at == channel))),
             }
@@ -73,7 +112,16 @@ impl Context {
         for (source, target, write_mask) in copies {
             let (swizzle, srgb) = (source.format.base.swizzle(), self.state.color.srgb);
             let (source, target) = (source.view(srgb), target.view(srgb));
-            self.renderer.blit(Blit { source, target, source_corners, target_corners, scissor, filter, swizzle, write_mask });
+            self.renderer.blit(Blit {
+                source,
+                target,
+                source_corners,
+                target_corners,
+                scissor,
+                filter,
+                swizzle,
+                write_mask,
+            });
         }
         Ok(())
     }

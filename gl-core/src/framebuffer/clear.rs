@@ -19,7 +19,8 @@ impl Context {
     /// Whether anything is to be cleared.
     fn clear_to(&mut self, values: Values) -> GlResult<bool> {
         let (scissor, outputs) = (self.scissor_rect(), &self.state.color.outputs);
-        let colors: [_; MAX_DRAW_BUFFERS] = std::array::from_fn(|at| Some((values.colors[at]?, outputs[at].write_mask)));
+        let colors: [_; MAX_DRAW_BUFFERS] =
+            std::array::from_fn(|at| Some((values.colors[at]?, outputs[at].write_mask)));
         let runs = !self.state.rasterizer_discard && !self.is_feeding_back() && self.condition_passes();
 
         self.notice_outside_changes();
@@ -34,7 +35,10 @@ impl Context {
             scissor,
             colors: std::array::from_fn(|at| colors[at].filter(|(_, mask)| at < target.colors && mask.contains(&true))),
             depth: values.depth.filter(|_| target.has_depth && self.state.depth.write),
-            stencil: values.stencil.filter(|_| target.has_stencil && stencil_mask != 0).map(|value| (value as u8, stencil_mask)),
+            stencil: values
+                .stencil
+                .filter(|_| target.has_stencil && stencil_mask != 0)
+                .map(|value| (value as u8, stencil_mask)),
         };
         if runs && !scissor.is_empty() {
             self.renderer.clear(&clear);
@@ -61,7 +65,9 @@ impl Context {
         let word = |at: usize| value.get(at).map_or(0, |value| bytemuck::cast::<T, u32>(value));
         let (mut values, count) = (Values::default(), if buffer == gl::COLOR { MAX_DRAW_BUFFERS } else { 1 });
         match buffer {
-            gl::COLOR => values.colors = std::array::from_fn(|at| (at == index as usize).then(|| std::array::from_fn(word))),
+            gl::COLOR => {
+                values.colors = std::array::from_fn(|at| (at == index as usize).then(|| std::array::from_fn(word)))
+            }
             gl::DEPTH if T::IS_FLOAT => values.depth = Some(f32::from_bits(word(0)).clamp(0.0, 1.0)),
             gl::STENCIL if T::IS_SIGNED && !T::IS_FLOAT => values.stencil = Some(word(0) as i32),
             _ => return Err(GlError::bad_enum("buffer", buffer)),
@@ -75,6 +81,7 @@ impl Context {
     pub fn clear_depth_and_stencil(&mut self, buffer: GLenum, index: i32, depth: f32, stencil: i32) -> GlResult {
         ensure!(buffer == gl::DEPTH_STENCIL, InvalidEnum, "buffer must be GL_DEPTH_STENCIL");
         ensure!(index == 0, InvalidValue, "drawbuffer ({index}) is not zero");
-        self.clear_to(Values { depth: Some(depth.clamp(0.0, 1.0)), stencil: Some(stencil), ..Values::default() }).map(drop)
+        self.clear_to(Values { depth: Some(depth.clamp(0.0, 1.0)), stencil: Some(stencil), ..Values::default() })
+            .map(drop)
     }
 }

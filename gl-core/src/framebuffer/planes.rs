@@ -177,7 +177,8 @@ impl Context {
 
     pub(crate) fn describe_target(&mut self, planes: &Planes) {
         let (has_depth, has_stencil) = (planes.depth.is_some(), planes.stencil.is_some());
-        let mut target = Target { size: planes.size, samples: planes.samples, has_depth, has_stencil, ..Target::default() };
+        let mut target =
+            Target { size: planes.size, samples: planes.samples, has_depth, has_stencil, ..Target::default() };
         for (output, plane) in self.draw_colors(planes) {
             target.colors = output + 1;
             target.integer |= u8::from(plane.format.is_integer()) << output;
@@ -194,9 +195,16 @@ impl Context {
         let planes = self.draw_planes(replaces_colors)?;
         self.framebuffers.generation = self.draw_drawable.as_ref().map_or(0, |drawable| drawable.generation());
         self.describe_target(&planes);
-        let colors = self.draw_colors(&planes).map(|(output, plane)| (output, plane.view(self.state.color.srgb))).collect();
+        let colors =
+            self.draw_colors(&planes).map(|(output, plane)| (output, plane.view(self.state.color.srgb))).collect();
         let [depth, stencil] = [planes.depth, planes.stencil].map(|plane| plane.map(|plane| plane.surface));
-        self.renderer.set_framebuffer(rasterizer::Framebuffer { size: planes.size, samples: planes.samples, colors, depth, stencil });
+        self.renderer.set_framebuffer(rasterizer::Framebuffer {
+            size: planes.size,
+            samples: planes.samples,
+            colors,
+            depth,
+            stencil,
+        });
         self.dirty.remove(Dirty::FRAMEBUFFER);
         Ok(())
     }

@@ -88,19 +88,33 @@ impl Context {
         if let [depth, stencil] = attachments {
             let [depth, stencil] = [depth, stencil].map(|attachment| attachment.as_ref().map(Attachment::identity));
             ensure!(depth == stencil, InvalidOperation, "depth and stencil have different attachments");
-            ensure!(name != gl::FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE, InvalidOperation, "depth and stencil have two types");
+            ensure!(
+                name != gl::FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE,
+                InvalidOperation,
+                "depth and stencil have two types"
+            );
         }
         let Some(attachment) = &attachments[0] else { return unattached_value(name) };
         match (name, attachment.texture_value(name)) {
             (_, Some(value)) => Ok(value),
             (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, _) => Ok(attachment.identity().0),
             (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, _) => Ok(attachment.identity().1),
-            _ => format_value(attachment.resolve().map(|(plane, _)| plane).as_ref(), point == gl::STENCIL_ATTACHMENT, name),
+            _ => format_value(
+                attachment.resolve().map(|(plane, _)| plane).as_ref(),
+                point == gl::STENCIL_ATTACHMENT,
+                name,
+            ),
         }
     }
 
     /// `glGetFramebufferAttachmentParameteriv`.
-    pub fn get_framebuffer_attachment_parameter(&mut self, target: FramebufferTarget, point: GLenum, name: GLenum, out: Out<u32>) -> GlResult {
+    pub fn get_framebuffer_attachment_parameter(
+        &mut self,
+        target: FramebufferTarget,
+        point: GLenum,
+        name: GLenum,
+        out: Out<u32>,
+    ) -> GlResult {
         let value = match self.framebuffers.name_at(target) {
             0 => self.window_attachment_value(target, point, name),
             framebuffer => self.object_attachment_value(framebuffer, point, name),
@@ -128,7 +142,9 @@ impl Context {
     /// The format and type that `glReadPixels` is quickest with.
     fn preferred_read_format(&self) -> GlResult<[GLenum; 2]> {
         let planes = self.planes(FramebufferTarget::Read).unwrap_or_default();
-        let Some(plane) = self.read_color(&planes) else { bail!(InvalidOperation, "there is no colour buffer to read") };
+        let Some(plane) = self.read_color(&planes) else {
+            bail!(InvalidOperation, "there is no colour buffer to read")
+        };
         let storage = plane.format.storage;
         Ok(match storage.kind() {
             Kind::Uint => [gl::RGBA_INTEGER, gl::UNSIGNED_INT],
@@ -142,13 +158,17 @@ impl Context {
         let state = &self.framebuffers;
         let planes = || self.planes(FramebufferTarget::Draw).unwrap_or_default();
         let window = self.draw_drawable.as_ref().filter(|_| state.draw_name == 0).map(|drawable| drawable.config());
-        let first_color = |planes: &Planes| self.draw_colors(planes).map(|(_, plane)| plane).chain(planes.colors.iter().flatten()).next().cloned();
+        let first_color = |planes: &Planes| {
+            self.draw_colors(planes).map(|(_, plane)| plane).chain(planes.colors.iter().flatten()).next().cloned()
+        };
         Ok(Some(match name {
             gl::DRAW_FRAMEBUFFER_BINDING => state.draw_name.into(),
             gl::READ_FRAMEBUFFER_BINDING => state.read_name.into(),
             gl::RENDERBUFFER_BINDING => name_of(&state.renderbuffer).into(),
             gl::DRAW_BUFFER => state.draw().draw_buffers[0].0.into(),
-            gl::DRAW_BUFFER0..=gl::DRAW_BUFFER7 => state.draw().draw_buffers[(name - gl::DRAW_BUFFER0) as usize].0.into(),
+            gl::DRAW_BUFFER0..=gl::DRAW_BUFFER7 => {
+                state.draw().draw_buffers[(name - gl::DRAW_BUFFER0) as usize].0.into()
+            }
             gl::READ_BUFFER => state.read().read_buffer.0.into(),
             gl::IMPLEMENTATION_COLOR_READ_FORMAT => self.preferred_read_format()?[0].into(),
             gl::IMPLEMENTATION_COLOR_READ_TYPE => self.preferred_read_format()?[1].into(),
@@ -159,11 +179,17 @@ impl Context {
                 first_color(&planes()).is_some_and(|plane| plane.format.storage.encoding == Encoding::Srgb).into()
             }
             _ if !self.is_compatibility() => return Ok(None),
-            gl::RED_BITS..=gl::ALPHA_BITS => bits(first_color(&planes()).as_ref(), Component::Color((name - gl::RED_BITS) as usize)).into(),
+            gl::RED_BITS..=gl::ALPHA_BITS => {
+                bits(first_color(&planes()).as_ref(), Component::Color((name - gl::RED_BITS) as usize)).into()
+            }
             gl::DEPTH_BITS => bits(planes().depth.as_ref(), Component::Depth).into(),
             gl::STENCIL_BITS => bits(planes().stencil.as_ref(), Component::Stencil).into(),
-            gl::ACCUM_RED_BITS..=gl::ACCUM_ALPHA_BITS => if window.is_some_and(|window| window.accumulation) { 16 } else { 0 }.into(),
-            gl::RGBA_FLOAT_MODE_ARB => first_color(&planes()).is_some_and(|plane| plane.format.storage.kind() == Kind::Float).into(),
+            gl::ACCUM_RED_BITS..=gl::ACCUM_ALPHA_BITS => {
+                if window.is_some_and(|window| window.accumulation) { 16 } else { 0 }.into()
+            }
+            gl::RGBA_FLOAT_MODE_ARB => {
+                first_color(&planes()).is_some_and(|plane| plane.format.storage.kind() == Kind::Float).into()
+            }
             gl::RGBA_INTEGER_MODE_EXT => first_color(&planes()).is_some_and(|plane| plane.format.is_integer()).into(),
             _ => return Ok(None),
         }))

@@ -27,7 +27,8 @@ impl Context {
     }
 
     pub(crate) fn renderable_format(&self, name: GLenum) -> GlResult<&'static InternalFormat> {
-        let is_renderable = |format: &&InternalFormat| format.is_renderable() && format.name == name && !format.is_component_count();
+        let is_renderable =
+            |format: &&InternalFormat| format.is_renderable() && format.name == name && !format.is_component_count();
         self.internal_format(name).filter(is_renderable).ok_or_else(|| GlError::bad_enum("internalformat", name))
     }
 
@@ -65,7 +66,13 @@ impl Context {
     }
 
     /// `glRenderbufferStorageMultisample`.
-    pub fn renderbuffer_storage_multisample(&mut self, _target: RenderbufferTarget, samples: i32, format: GLenum, size: [i32; 2]) -> GlResult {
+    pub fn renderbuffer_storage_multisample(
+        &mut self,
+        _target: RenderbufferTarget,
+        samples: i32,
+        format: GLenum,
+        size: [i32; 2],
+    ) -> GlResult {
         let (renderbuffer, format) = (self.bound_renderbuffer()?, self.renderable_format(format)?);
         let [width, height] = size.map(|side| side as u32);
         ensure!(width.max(height) <= MAX_DIMENSION, InvalidValue, "the size {size:?} is out of range");
@@ -79,13 +86,16 @@ impl Context {
     pub fn get_renderbuffer_parameter(&mut self, _target: RenderbufferTarget, name: GLenum, out: Out<u32>) -> GlResult {
         let storage = self.bound_renderbuffer()?.lock().storage.clone();
         let (format, image) = storage.unzip();
-        let bits = |component| format.and_then(|format| format.channel(component)).map_or(0, |channel| channel.bits.into());
+        let bits =
+            |component| format.and_then(|format| format.channel(component)).map_or(0, |channel| channel.bits.into());
         let value = match name {
             gl::RENDERBUFFER_WIDTH => image.map_or(0, |image| image.size()[0]),
             gl::RENDERBUFFER_HEIGHT => image.map_or(0, |image| image.size()[1]),
             gl::RENDERBUFFER_SAMPLES => image.map(|image| image.samples()).filter(|&samples| samples > 1).unwrap_or(0),
             gl::RENDERBUFFER_INTERNAL_FORMAT => format.map_or(gl::RGBA, |format| format.name),
-            gl::RENDERBUFFER_RED_SIZE..=gl::RENDERBUFFER_ALPHA_SIZE => bits(Component::Color((name - gl::RENDERBUFFER_RED_SIZE) as usize)),
+            gl::RENDERBUFFER_RED_SIZE..=gl::RENDERBUFFER_ALPHA_SIZE => {
+                bits(Component::Color((name - gl::RENDERBUFFER_RED_SIZE) as usize))
+            }
             gl::RENDERBUFFER_DEPTH_SIZE => bits(Component::Depth),
             gl::RENDERBUFFER_STENCIL_SIZE => bits(Component::Stencil),
             _ => return Err(GlError::bad_enum("pname", name)),

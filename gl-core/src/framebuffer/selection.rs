@@ -31,7 +31,12 @@ impl ColorBuffer {
 
     pub(super) fn select(self, planes: &Planes) -> impl Iterator<Item = &Plane> {
         let mask = self.mask(planes.colors[BACK].is_some());
-        planes.colors.iter().enumerate().filter(move |(place, _)| mask >> place & 1 != 0).filter_map(|(_, plane)| plane.as_ref())
+        planes
+            .colors
+            .iter()
+            .enumerate()
+            .filter(move |(place, _)| mask >> place & 1 != 0)
+            .filter_map(|(_, plane)| plane.as_ref())
     }
 }
 
@@ -73,7 +78,8 @@ impl Context {
         ensure!(count as usize <= MAX_DRAW_BUFFERS, InvalidValue, "n ({count}) is out of range");
         let (mut buffers, mut taken) = (ColorBuffer(gl::NONE).alone(), 0);
         for (buffer, name) in buffers.iter_mut().zip(names.iter(count as usize)) {
-            let is_several = matches!(name, gl::FRONT | gl::LEFT | gl::RIGHT | gl::FRONT_AND_BACK) || (name == gl::BACK && count > 1);
+            let is_several = matches!(name, gl::FRONT | gl::LEFT | gl::RIGHT | gl::FRONT_AND_BACK)
+                || (name == gl::BACK && count > 1);
             ensure!(!is_several, InvalidEnum, "{name:#06x} can name several buffers");
             *buffer = self.color_buffer(name, false)?;
             ensure!(taken & buffer.mask(true) == 0, InvalidOperation, "{name:#06x} is listed twice");

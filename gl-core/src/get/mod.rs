@@ -53,9 +53,10 @@ impl Context {
             gl::UNIFORM_BUFFER_SIZE => range()?.size.unwrap_or(0).into(),
             gl::SAMPLE_MASK_VALUE if index == 0 => self.state.multisample.mask_value.cast_signed().into(),
             gl::SAMPLE_MASK_VALUE => return Err(out_of_range()),
-            gl::VERTEX_BINDING_BUFFER | gl::VERTEX_BINDING_OFFSET | gl::VERTEX_BINDING_STRIDE | gl::VERTEX_BINDING_DIVISOR => {
-                self.vertex_binding_value(name, index)?
-            }
+            gl::VERTEX_BINDING_BUFFER
+            | gl::VERTEX_BINDING_OFFSET
+            | gl::VERTEX_BINDING_STRIDE
+            | gl::VERTEX_BINDING_DIVISOR => self.vertex_binding_value(name, index)?,
             _ => {
                 let outputs = &self.state.color.outputs;
                 outputs[0].value(name).ok_or_else(|| GlError::bad_enum("target", name))?;
@@ -86,7 +87,9 @@ impl Context {
 
     /// `glGetPointerv`.
     pub fn get_pointer(&mut self, name: GLenum, out: Out<usize>) -> GlResult {
-        let legacy = || self.legacy_array_pointer(name).or_else(|| self.legacy_pointer(name)).filter(|_| self.is_compatibility());
+        let legacy = || {
+            self.legacy_array_pointer(name).or_else(|| self.legacy_pointer(name)).filter(|_| self.is_compatibility())
+        };
         out.set(0, self.debug.pointer(name).or_else(legacy).ok_or_else(|| GlError::bad_enum("pname", name))?);
         Ok(())
     }

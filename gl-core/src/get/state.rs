@@ -51,7 +51,8 @@ impl Context {
     }
 
     pub(super) fn state_value(&self, name: GLenum) -> Option<Value> {
-        let State { viewport, scissor, transform, point, line, polygon, multisample, depth, stencil, color, .. } = &self.state;
+        let State { viewport, scissor, transform, point, line, polygon, multisample, depth, stencil, color, .. } =
+            &self.state;
         Some(match name {
             gl::VIEWPORT => viewport.rect.into(),
             gl::DEPTH_RANGE => Value::normalized(viewport.depth_range),

@@ -29,21 +29,13 @@ impl Context {
         format!("{major}.{minor}{profile} FerroGL {}", env!("CARGO_PKG_VERSION"))
     }
 
-    fn language_version_string(&self) -> String {
-        match self.config.version {
-            (2, minor) => format!("1.{}0", minor + 1),
-            (3, minor @ 0..3) => format!("1.{}0", minor + 3),
-            (major, minor) => format!("{major}.{minor}0"),
-        }
-    }
-
     /// `glGetString`.
     pub fn get_string(&mut self, name: GLenum) -> GlResult<*const u8> {
         Ok(match name {
             gl::VENDOR => lasting("FerroGL"),
             gl::RENDERER => settings::get().renderer.as_ptr().cast(),
             gl::VERSION => lasting(&self.version_string()),
-            gl::SHADING_LANGUAGE_VERSION => lasting(&self.language_version_string()),
+            gl::SHADING_LANGUAGE_VERSION => lasting(&format!("{:.2}", f32::from(self.language_version()) / 100.0)),
             // Each name is followed by a space, which careless searches rely on.
             gl::EXTENSIONS if self.config.api != Api::Core => {
                 lasting(&self.extensions().flat_map(|name| [name, " "]).collect::<String>())

@@ -60,7 +60,8 @@ impl Context {
         let bytes = self.unpack_bytes(values.cast(), len * size_of::<T>())?;
         let entry = |value: T| if map < INDEX_TO_COLOR { value.to_f32() } else { value.normalized().clamp(0.0, 1.0) };
         if !bytes.is_empty() {
-            self.pixel_maps.0[map] = bytes.chunks(size_of::<T>()).map(bytemuck::pod_read_unaligned).map(entry).collect();
+            self.pixel_maps.0[map] =
+                bytes.chunks(size_of::<T>()).map(bytemuck::pod_read_unaligned).map(entry).collect();
         }
         Ok(())
     }

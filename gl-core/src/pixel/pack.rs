@@ -77,19 +77,37 @@ impl Context {
         Ok(())
     }
 
-    pub(crate) fn destination(&mut self, client: ClientFormat, size: [u32; 3], dimensions: usize, pointer: Out<u8>, capacity: usize) -> GlResult<Destination> {
+    pub(crate) fn destination(
+        &mut self,
+        client: ClientFormat,
+        size: [u32; 3],
+        dimensions: usize,
+        pointer: Out<u8>,
+        capacity: usize,
+    ) -> GlResult<Destination> {
         let placement = self.pack.place(&client, size, dimensions)?;
         Ok(Destination { room: self.room(pointer, placement.end, client.element, capacity)?, client, placement })
     }
 
-    pub(crate) fn pack_bitmap(&mut self, [width, height]: [u32; 2], pointer: Out<u8>, is_set: impl Fn(usize, usize) -> bool) -> GlResult {
+    pub(crate) fn pack_bitmap(
+        &mut self,
+        [width, height]: [u32; 2],
+        pointer: Out<u8>,
+        is_set: impl Fn(usize, usize) -> bool,
+    ) -> GlResult {
         let client = ClientFormat::new(gl::COLOR_INDEX, gl::BITMAP)?;
         let destination = self.destination(client, [width, height, 1], 2, pointer, usize::MAX)?;
         self.write_bits(&destination, [0; 2], [width, height], is_set);
         Ok(())
     }
 
-    fn write_bits(&self, destination: &Destination, at: [u32; 2], size: [u32; 2], is_set: impl Fn(usize, usize) -> bool) {
+    fn write_bits(
+        &self,
+        destination: &Destination,
+        at: [u32; 2],
+        size: [u32; 2],
+        is_set: impl Fn(usize, usize) -> bool,
+    ) {
         let Placement { start, layout, .. } = destination.placement;
         destination.room.write(|bytes| {
             for y in 0..size[1] as usize {
@@ -104,16 +122,24 @@ impl Context {
 
     /// Waits for `region` of `surface`, and copies it out in `format`.
     pub(crate) fn fetch(&mut self, surface: &Surface, region: Region, format: Format) -> GlResult<Pixels> {
-        Ok(Pixels::build(format, region.size, |bytes, layout| self.renderer.read_image(surface, region, bytes, layout))?)
+        Ok(Pixels::build(format, region.size, |bytes, layout| {
+            self.renderer.read_image(surface, region, bytes, layout)
+        })?)
     }
 
     /// Colours as four words, or a float depth and a whole word of stencil, after the steps of `conversion`.
-    pub(crate) fn fetch_converted(&mut self, source: &Source, region: Region, conversion: Conversion) -> GlResult<Pixels> {
+    pub(crate) fn fetch_converted(
+        &mut self,
+        source: &Source,
+        region: Region,
+        conversion: Conversion,
+    ) -> GlResult<Pixels> {
         if source.content == Content::Integer {
             let is_signed = source.surface.format.kind() == texel::Kind::Sint;
             return self.fetch(&source.surface, region, if is_signed { Format::RGBA32I } else { Format::RGBA32UI });
         }
-        let stencil = source.stencil.as_ref().map(|stencil| self.fetch(stencil, region, Format::STENCIL8)).transpose()?;
+        let stencil =
+            source.stencil.as_ref().map(|stencil| self.fetch(stencil, region, Format::STENCIL8)).transpose()?;
         let format = if source.content.is_color() { Format::RGBA32F } else { Format::DEPTH32F_STENCIL8 };
         Ok(Pixels::build(format, region.size, |bytes, layout| {
             self.renderer.read_image(&source.surface, region, bytes, layout);
@@ -145,14 +171,23 @@ impl Context {
     }
 
     /// Writes `region` of `source`, which is not empty, with its first pixel `at` that place of the destination.
-    pub(crate) fn pack(&mut self, source: &Source, region: Region, conversion: Conversion, destination: &Destination, at: [u32; 3]) -> GlResult {
+    pub(crate) fn pack(
+        &mut self,
+        source: &Source,
+        region: Region,
+        conversion: Conversion,
+        destination: &Destination,
+        at: [u32; 3],
+    ) -> GlResult {
         let Destination { client, placement, .. } = destination;
         let start = placement.start + offset_of(placement.layout, at);
         let swaps = self.pack.swaps(client);
         let is_masked = client.content == Content::Stencil && client.texel.kind() == texel::Kind::Sint;
         let is_converted = conversion.transfers || conversion.clamps || conversion.sums_luminance || is_masked;
         if !(is_converted || swaps || client.is_bitmap || placement.overlaps || source.stencil.is_some()) {
-            let read = |bytes: &mut [u8]| self.renderer.read_image(&source.surface, region, &mut bytes[start..], placement.layout);
+            let read = |bytes: &mut [u8]| {
+                self.renderer.read_image(&source.surface, region, &mut bytes[start..], placement.layout)
+            };
             destination.room.write(read);
             return Ok(());
         }
@@ -161,7 +196,9 @@ impl Context {
         let [width, height, _] = region.size;
         if client.is_bitmap {
             let pairs: &[[u32; 2]] = bytemuck::cast_slice(pixels.bytes());
-            self.write_bits(destination, [at[0], at[1]], [width, height], |x, y| pairs[y * width as usize + x][1] & 1 != 0);
+            self.write_bits(destination, [at[0], at[1]], [width, height], |x, y| {
+                pairs[y * width as usize + x][1] & 1 != 0
+            });
             return Ok(());
         }
         destination.room.write(|bytes| {
@@ -170,7 +207,10 @@ impl Context {
                 texel::convert(pixels.layout.format, row, client.texel, target);
                 if client.texel.has_stencil() {
                     let pairs: &[[i32; 2]] = bytemuck::cast_slice(row);
-                    target.chunks_mut(client.texel.size()).zip(pairs).for_each(|(pixel, pair)| client.store_index(pair[1], pixel));
+                    target
+                        .chunks_mut(client.texel.size())
+                        .zip(pairs)
+                        .for_each(|(pixel, pair)| client.store_index(pair[1], pixel));
                 }
                 if swaps {
                     swap_bytes(target, client.element);

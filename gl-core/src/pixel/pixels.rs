@@ -55,7 +55,11 @@ pub(super) fn offset_of(layout: PixelLayout, position: [u32; 3]) -> usize {
 
 impl Pixels {
     /// Pixels with no gaps between rows, which `fill` writes.
-    pub fn build(format: Format, size: [u32; 3], fill: impl FnOnce(&mut [u8], PixelLayout)) -> Result<Self, OutOfMemory> {
+    pub fn build(
+        format: Format,
+        size: [u32; 3],
+        fill: impl FnOnce(&mut [u8], PixelLayout),
+    ) -> Result<Self, OutOfMemory> {
         let row_pitch = size[0] as usize * format.size();
         let layer_pitch = row_pitch.saturating_mul(size[1] as usize);
         let layout = PixelLayout { format, row_pitch, layer_pitch, top_down: false };

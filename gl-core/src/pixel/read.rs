@@ -14,8 +14,11 @@ impl Source {
     pub fn clip(size: [u32; 3], origin: [i32; 2], extent: [i32; 2]) -> Option<(Region, [u32; 3])> {
         let inside = Rect::new(origin, extent).intersect(Rect::new([0; 2], [size[0] as i32, size[1] as i32]));
         let Rect { min, max } = inside;
-        let from = |start: [i32; 2], end: [i32; 2], layers: u32| [end[0].abs_diff(start[0]), end[1].abs_diff(start[1]), layers];
-        (!inside.is_empty()).then(|| (Region { origin: from([0; 2], min, 0), size: from(min, max, 1) }, from(origin, min, 0)))
+        let from = |start: [i32; 2], end: [i32; 2], layers: u32| {
+            [end[0].abs_diff(start[0]), end[1].abs_diff(start[1]), layers]
+        };
+        (!inside.is_empty())
+            .then(|| (Region { origin: from([0; 2], min, 0), size: from(min, max, 1) }, from(origin, min, 0)))
     }
 }
 
@@ -45,16 +48,42 @@ impl Context {
     }
 
     /// `glReadPixels`.
-    pub fn read_pixels(&mut self, x: i32, y: i32, width: i32, height: i32, format: GLenum, ty: GLenum, pixels: Out<u8>) -> GlResult {
+    pub fn read_pixels(
+        &mut self,
+        x: i32,
+        y: i32,
+        width: i32,
+        height: i32,
+        format: GLenum,
+        ty: GLenum,
+        pixels: Out<u8>,
+    ) -> GlResult {
         self.read_into([x, y], [width, height], ClientFormat::new(format, ty)?, pixels, usize::MAX)
     }
 
     /// `glReadnPixels`.
-    pub fn read_pixels_bounded(&mut self, x: i32, y: i32, width: i32, height: i32, format: GLenum, ty: GLenum, capacity: i32, pixels: Out<u8>) -> GlResult {
+    pub fn read_pixels_bounded(
+        &mut self,
+        x: i32,
+        y: i32,
+        width: i32,
+        height: i32,
+        format: GLenum,
+        ty: GLenum,
+        capacity: i32,
+        pixels: Out<u8>,
+    ) -> GlResult {
         self.read_into([x, y], [width, height], ClientFormat::new(format, ty)?, pixels, capacity.max(0) as usize)
     }
 
-    fn read_into(&mut self, origin: [i32; 2], extent: [i32; 2], client: ClientFormat, pixels: Out<u8>, capacity: usize) -> GlResult {
+    fn read_into(
+        &mut self,
+        origin: [i32; 2],
+        extent: [i32; 2],
+        client: ClientFormat,
+        pixels: Out<u8>,
+        capacity: usize,
+    ) -> GlResult {
         let [width, height] = extent;
         ensure!(width >= 0 && height >= 0, InvalidValue, "the size ({width} x {height}) is negative");
         let (source, size) = self.read_source(client.content)?;

@@ -67,7 +67,8 @@ impl PixelStore {
 
     pub(super) fn place(&self, client: &ClientFormat, size: [u32; 3], dimensions: usize) -> GlResult<Placement> {
         let ([width, height, depth], settings) = (size.map(u128::from), self.0.map(u128::from));
-        let setting_or = |setting: usize, otherwise: u128| if settings[setting] > 0 { settings[setting] } else { otherwise };
+        let setting_or =
+            |setting: usize, otherwise: u128| if settings[setting] > 0 { settings[setting] } else { otherwise };
         let bits = if client.is_bitmap { 1 } else { u128::from(client.texel.bytes) * 8 };
         let row_pitch = (setting_or(ROW_LENGTH, width) * bits).div_ceil(8).next_multiple_of(settings[ALIGNMENT]);
         let (rows, skipped_layers) =
@@ -82,7 +83,8 @@ impl PixelStore {
             false => (start, start + (depth - 1) * layer_pitch + (height - 1) * row_pitch + row_bytes),
         };
         ensure!(end.max(layer_pitch) <= isize::MAX as u128, OutOfMemory, "the image is larger than any memory");
-        let (row_pitch, layer_pitch, overlaps) = (row_pitch as usize, layer_pitch as usize, row_pitch < row_bytes || rows < height);
+        let (row_pitch, layer_pitch, overlaps) =
+            (row_pitch as usize, layer_pitch as usize, row_pitch < row_bytes || rows < height);
         let layout = PixelLayout { format: client.texel, row_pitch, layer_pitch, top_down: false };
         Ok(Placement { start: start as usize, end: end as usize, layout, overlaps })
     }

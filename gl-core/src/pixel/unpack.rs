@@ -12,7 +12,12 @@ use crate::gl;
 use crate::{Context, GlResult};
 
 /// The part of a pixel buffer that a command uses.
-pub(super) fn buffer_range(buffer: &BufferHandle, offset: usize, len: usize, element: usize) -> GlResult<(Arc<Memory>, Range<usize>)> {
+pub(super) fn buffer_range(
+    buffer: &BufferHandle,
+    offset: usize,
+    len: usize,
+    element: usize,
+) -> GlResult<(Arc<Memory>, Range<usize>)> {
     let buffer = buffer.lock();
     buffer.check_unmapped()?;
     ensure!(offset.is_multiple_of(element), InvalidOperation, "the offset ({offset}) is not aligned for the type");
@@ -47,7 +52,13 @@ impl Context {
     }
 
     /// The pixels in whole, native-endian elements. `None` if there are none.
-    fn unpack_raw(&mut self, client: &ClientFormat, size: [u32; 3], dimensions: usize, pointer: In<u8>) -> GlResult<Option<Pixels>> {
+    fn unpack_raw(
+        &mut self,
+        client: &ClientFormat,
+        size: [u32; 3],
+        dimensions: usize,
+        pointer: In<u8>,
+    ) -> GlResult<Option<Pixels>> {
         let store = self.unpack;
         let placement = store.place(client, size, dimensions)?;
         let bytes = self.unpack_elements(pointer, placement.end, client.element)?;
@@ -81,11 +92,18 @@ impl Context {
     }
 
     /// The pixels after the transfer operations, ready to be written to an image. `None` if there are none.
-    pub(crate) fn unpack(&mut self, client: &ClientFormat, size: [u32; 3], dimensions: usize, pointer: In<u8>) -> GlResult<Option<Pixels>> {
+    pub(crate) fn unpack(
+        &mut self,
+        client: &ClientFormat,
+        size: [u32; 3],
+        dimensions: usize,
+        pointer: In<u8>,
+    ) -> GlResult<Option<Pixels>> {
         let Some(pixels) = self.unpack_raw(client, size, dimensions, pointer)? else { return Ok(None) };
         // A plain conversion would clamp stencil indices where they must be masked, and leave float depths unclamped.
         let [depth, stencil, ..] = client.texel.channels;
-        let is_plain = client.content.is_color() || (depth.kind == Kind::Unorm && stencil.bits <= 8 && stencil.kind != Kind::Sint);
+        let is_plain =
+            client.content.is_color() || (depth.kind == Kind::Unorm && stencil.bits <= 8 && stencil.kind != Kind::Sint);
         if is_plain && !self.transfer.affects(client.content) {
             return Ok(Some(pixels));
         }
@@ -97,7 +115,10 @@ impl Context {
             })?,
             Content::ColorIndex => pixels.map_rows(Format::RGBA32F, |source, target| {
                 let colors: &mut [[f32; 4]] = bytemuck::cast_slice_mut(target);
-                colors.iter_mut().zip(client.indices(source)).for_each(|(color, index)| *color = self.transfer_color_index(index));
+                colors
+                    .iter_mut()
+                    .zip(client.indices(source))
+                    .for_each(|(color, index)| *color = self.transfer_color_index(index));
             })?,
             _ => pixels.map_rows(Format::DEPTH32F_STENCIL8, |source, target| {
                 if from.has_depth() {

@@ -17,15 +17,6 @@ pub const LIMITS: Limits = Limits {
     ..Limits::DEFAULT
 };
 
-const LANGUAGE_EXTENSIONS: [&str; 6] = [
-    "GL_ARB_draw_buffers",
-    "GL_ARB_draw_instanced",
-    "GL_ARB_shader_texture_lod",
-    "GL_ARB_texture_rectangle",
-    "GL_EXT_draw_instanced",
-    "GL_EXT_texture_array",
-];
-
 impl Context {
     /// The newest version of the context's own shading language, such as 120.
     pub(crate) fn language_version(&self) -> u16 {
@@ -41,7 +32,7 @@ impl Context {
     pub(super) fn language_options(&self) -> Options {
         let version = self.language_version();
         let (max_version, max_es_version) = if self.config.api == Api::Es { (0, version) } else { (version, 0) };
-        let extensions = Extensions::matching(|name| LANGUAGE_EXTENSIONS.contains(&name));
+        let extensions = Extensions::matching(|name| self.offers_extension(name));
         Options { max_version, max_es_version, compatibility: self.is_compatibility(), extensions, limits: LIMITS }
     }
 

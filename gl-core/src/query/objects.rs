@@ -85,7 +85,11 @@ impl Context {
         self.queries.check_idle(name)?;
         let objects = &self.queries.objects;
         ensure!(objects.contains(name) || self.binds_any_name(), InvalidOperation, "{name} is not a generated name");
-        ensure!(objects.get(name).is_none_or(|query| query.target == target), InvalidOperation, "query {name} has another target");
+        ensure!(
+            objects.get(name).is_none_or(|query| query.target == target),
+            InvalidOperation,
+            "query {name} has another target"
+        );
         Ok(())
     }
 
@@ -146,7 +150,8 @@ impl Context {
 
     /// `glEndQuery`.
     pub fn end_query(&mut self, target: QueryTarget) -> GlResult {
-        let Some((name, query)) = self.queries.active[target.slot()?].take_if(|active| active.1.target == target) else {
+        let Some((name, query)) = self.queries.active[target.slot()?].take_if(|active| active.1.target == target)
+        else {
             bail!(InvalidOperation, "no query of this target is active");
         };
         if let (Measure::Nanoseconds(start), 1..) = (query.measure, name) {

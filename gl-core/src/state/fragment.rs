@@ -56,7 +56,13 @@ impl Context {
     }
 
     /// `glStencilFuncSeparate`.
-    pub fn stencil_func_separate(&mut self, face: Face, function: Comparison, reference: i32, read_mask: u32) -> GlResult {
+    pub fn stencil_func_separate(
+        &mut self,
+        face: Face,
+        function: Comparison,
+        reference: i32,
+        read_mask: u32,
+    ) -> GlResult {
         self.change_stencil(Some(face), |side| *side = StencilFace { function, reference, read_mask, ..*side })
     }
 
@@ -66,7 +72,13 @@ impl Context {
     }
 
     /// `glStencilOpSeparate`.
-    pub fn stencil_op_separate(&mut self, face: Face, fail: StencilAction, depth_fail: StencilAction, pass: StencilAction) -> GlResult {
+    pub fn stencil_op_separate(
+        &mut self,
+        face: Face,
+        fail: StencilAction,
+        depth_fail: StencilAction,
+        pass: StencilAction,
+    ) -> GlResult {
         self.change_stencil(Some(face), |side| side.actions = [fail, depth_fail, pass])
     }
 
@@ -109,12 +121,25 @@ impl Context {
     }
 
     /// `glBlendFuncSeparate`.
-    pub fn blend_func_separate(&mut self, source: Factor, target: Factor, source_alpha: Factor, target_alpha: Factor) -> GlResult {
+    pub fn blend_func_separate(
+        &mut self,
+        source: Factor,
+        target: Factor,
+        source_alpha: Factor,
+        target_alpha: Factor,
+    ) -> GlResult {
         self.set_factors(None, [source, source_alpha], [target, target_alpha])
     }
 
     /// `glBlendFuncSeparatei`.
-    pub fn blend_func_separate_indexed(&mut self, buffer: u32, source: Factor, target: Factor, source_alpha: Factor, target_alpha: Factor) -> GlResult {
+    pub fn blend_func_separate_indexed(
+        &mut self,
+        buffer: u32,
+        source: Factor,
+        target: Factor,
+        source_alpha: Factor,
+        target_alpha: Factor,
+    ) -> GlResult {
         self.set_factors(Some(buffer), [source, source_alpha], [target, target_alpha])
     }
 
@@ -175,7 +200,9 @@ impl Context {
         match target {
             gl::CLAMP_READ_COLOR => self.state.color.clamp_read = clamp,
             gl::CLAMP_VERTEX_COLOR if self.is_compatibility() => set_state!(self, clamp_vertex_color = clamp, SHADED),
-            gl::CLAMP_FRAGMENT_COLOR if self.is_compatibility() => set_state!(self, color.clamp_fragment = clamp, SHADED),
+            gl::CLAMP_FRAGMENT_COLOR if self.is_compatibility() => {
+                set_state!(self, color.clamp_fragment = clamp, SHADED)
+            }
             _ => return Err(GlError::bad_enum("target", target)),
         }
         Ok(())

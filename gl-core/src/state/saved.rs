@@ -2,7 +2,7 @@
 
 use super::State;
 use crate::buffer::{BufferHandle, BufferTarget};
-use crate::framebuffer::{DrawBuffers, ColorBuffer};
+use crate::framebuffer::{ColorBuffer, DrawBuffers};
 use crate::gl::{self, GLenum};
 use crate::legacy::pixels::Raster;
 use crate::pixel::{PixelStore, Transfer};

@@ -17,7 +17,13 @@ fn specific_format(name: GLenum) -> GlResult<&'static InternalFormat> {
 
 impl Context {
     /// The blocks of an image of `size`, which `len` must be the length of. Empty for a null pointer.
-    fn unpack_blocks(&mut self, format: &'static InternalFormat, size: [u32; 3], len: i32, data: In<u8>) -> GlResult<Bytes> {
+    fn unpack_blocks(
+        &mut self,
+        format: &'static InternalFormat,
+        size: [u32; 3],
+        len: i32,
+        data: In<u8>,
+    ) -> GlResult<Bytes> {
         let expected = Definition::new(format, size).compressed_bytes().unwrap_or(0);
         ensure!(len as usize == expected, InvalidValue, "imageSize ({len}) is not the image's {expected} bytes");
         self.unpack_bytes(data, expected)
@@ -30,7 +36,10 @@ impl Context {
         let ([x, y, first_layer], [width, height, _]) = (region.origin, region.size);
         let layers = blocks.chunks(codec.image_bytes([width, height]));
         let pixels = Pixels::build(codec.pixel_format(), region.size, |pixels, layout| {
-            layers.clone().zip(pixels.chunks_mut(layout.layer_pitch)).for_each(|(from, to)| codec.decode(from, [width, height], to));
+            layers
+                .clone()
+                .zip(pixels.chunks_mut(layout.layer_pitch))
+                .for_each(|(from, to)| codec.decode(from, [width, height], to));
         })?;
         let (surface, region) = texture.raw_surface(level, place.face, region);
         self.renderer.write_image(&surface, region, pixels.bytes(), pixels.layout, [true; 4])?;
@@ -61,9 +70,19 @@ impl Context {
         self.store_blocks(texture, place, region, &blocks)
     }
 
-    fn compressed_image(&mut self, target: ImageTarget, level: i32, format: GLenum, size: [i32; 3], border: i32, len: i32, data: In<u8>) -> GlResult {
+    fn compressed_image(
+        &mut self,
+        target: ImageTarget,
+        level: i32,
+        format: GLenum,
+        size: [i32; 3],
+        border: i32,
+        len: i32,
+        data: In<u8>,
+    ) -> GlResult {
         let (format, place, size) = (specific_format(format)?, Place::new(target, level)?, natural_size(size)?);
-        let Some(definition) = self.check_definition(target, place.level, Definition::new(format, size), border)? else {
+        let Some(definition) = self.check_definition(target, place.level, Definition::new(format, size), border)?
+        else {
             return Ok(());
         };
         let blocks = self.unpack_blocks(format, size, len, data)?;
@@ -76,7 +95,16 @@ impl Context {
         self.follow_base_level(&mut texture, place)
     }
 
-    fn compressed_sub_image(&mut self, target: ImageTarget, level: i32, origin: [i32; 3], size: [i32; 3], format: GLenum, len: i32, data: In<u8>) -> GlResult {
+    fn compressed_sub_image(
+        &mut self,
+        target: ImageTarget,
+        level: i32,
+        origin: [i32; 3],
+        size: [i32; 3],
+        format: GLenum,
+        len: i32,
+        data: In<u8>,
+    ) -> GlResult {
         let (format, place, size) = (specific_format(format)?, Place::new(target, level)?, natural_size(size)?);
         let handle = self.bound_texture(target.texture);
         let mut texture = handle.lock();
@@ -90,33 +118,104 @@ impl Context {
     }
 
     /// `glCompressedTexImage1D`.
-    pub fn compressed_tex_image_1d(&mut self, target: GLenum, level: i32, format: GLenum, width: i32, border: i32, len: i32, data: In<u8>) -> GlResult {
+    pub fn compressed_tex_image_1d(
+        &mut self,
+        target: GLenum,
+        level: i32,
+        format: GLenum,
+        width: i32,
+        border: i32,
+        len: i32,
+        data: In<u8>,
+    ) -> GlResult {
         self.compressed_image(ImageTarget::to_define(target, 1)?, level, format, [width, 1, 1], border, len, data)
     }
 
     /// `glCompressedTexImage2D`.
-    pub fn compressed_tex_image_2d(&mut self, target: GLenum, level: i32, format: GLenum, width: i32, height: i32, border: i32, len: i32, data: In<u8>) -> GlResult {
+    pub fn compressed_tex_image_2d(
+        &mut self,
+        target: GLenum,
+        level: i32,
+        format: GLenum,
+        width: i32,
+        height: i32,
+        border: i32,
+        len: i32,
+        data: In<u8>,
+    ) -> GlResult {
         self.compressed_image(ImageTarget::to_define(target, 2)?, level, format, [width, height, 1], border, len, data)
     }
 
     /// `glCompressedTexImage3D`.
-    pub fn compressed_tex_image_3d(&mut self, target: GLenum, level: i32, format: GLenum, width: i32, height: i32, depth: i32, border: i32, len: i32, data: In<u8>) -> GlResult {
-        self.compressed_image(ImageTarget::to_define(target, 3)?, level, format, [width, height, depth], border, len, data)
+    pub fn compressed_tex_image_3d(
+        &mut self,
+        target: GLenum,
+        level: i32,
+        format: GLenum,
+        width: i32,
+        height: i32,
+        depth: i32,
+        border: i32,
+        len: i32,
+        data: In<u8>,
+    ) -> GlResult {
+        self.compressed_image(
+            ImageTarget::to_define(target, 3)?,
+            level,
+            format,
+            [width, height, depth],
+            border,
+            len,
+            data,
+        )
     }
 
     /// `glCompressedTexSubImage1D`.
-    pub fn compressed_tex_sub_image_1d(&mut self, target: GLenum, level: i32, x: i32, width: i32, format: GLenum, len: i32, data: In<u8>) -> GlResult {
+    pub fn compressed_tex_sub_image_1d(
+        &mut self,
+        target: GLenum,
+        level: i32,
+        x: i32,
+        width: i32,
+        format: GLenum,
+        len: i32,
+        data: In<u8>,
+    ) -> GlResult {
         self.compressed_sub_image(ImageTarget::to_write(target, 1)?, level, [x, 0, 0], [width, 1, 1], format, len, data)
     }
 
     /// `glCompressedTexSubImage2D`.
-    pub fn compressed_tex_sub_image_2d(&mut self, target: GLenum, level: i32, x: i32, y: i32, width: i32, height: i32, format: GLenum, len: i32, data: In<u8>) -> GlResult {
+    pub fn compressed_tex_sub_image_2d(
+        &mut self,
+        target: GLenum,
+        level: i32,
+        x: i32,
+        y: i32,
+        width: i32,
+        height: i32,
+        format: GLenum,
+        len: i32,
+        data: In<u8>,
+    ) -> GlResult {
         let target = ImageTarget::to_write(target, 2)?;
         self.compressed_sub_image(target, level, [x, y, 0], [width, height, 1], format, len, data)
     }
 
     /// `glCompressedTexSubImage3D`.
-    pub fn compressed_tex_sub_image_3d(&mut self, target: GLenum, level: i32, x: i32, y: i32, z: i32, width: i32, height: i32, depth: i32, format: GLenum, len: i32, data: In<u8>) -> GlResult {
+    pub fn compressed_tex_sub_image_3d(
+        &mut self,
+        target: GLenum,
+        level: i32,
+        x: i32,
+        y: i32,
+        z: i32,
+        width: i32,
+        height: i32,
+        depth: i32,
+        format: GLenum,
+        len: i32,
+        data: In<u8>,
+    ) -> GlResult {
         let target = ImageTarget::to_write(target, 3)?;
         self.compressed_sub_image(target, level, [x, y, z], [width, height, depth], format, len, data)
     }

@@ -41,28 +41,43 @@ pub(super) fn natural_size(size: [i32; 3]) -> GlResult<[u32; 3]> {
 fn check_content(format: &InternalFormat, content: Content) -> GlResult {
     use Content::{Color, ColorIndex, Depth, DepthStencil};
     let image = Content::of_image(format);
-    let agrees = image == content || matches!((image, content), (Color, ColorIndex) | (Depth, DepthStencil) | (DepthStencil, Depth));
+    let agrees = image == content
+        || matches!((image, content), (Color, ColorIndex) | (Depth, DepthStencil) | (DepthStencil, Depth));
     ensure!(agrees, InvalidOperation, "{content:?} pixels do not go with an image of {image:?}");
     Ok(())
 }
 
 impl Definition {
     /// Checks a box that is to be written. `None` if it has no texels but those of the border.
-    pub(super) fn interior(&self, target: TextureTarget, origin: [i32; 3], size: [u32; 3]) -> GlResult<Option<Interior>> {
+    pub(super) fn interior(
+        &self,
+        target: TextureTarget,
+        origin: [i32; 3],
+        size: [u32; 3],
+    ) -> GlResult<Option<Interior>> {
         let mut interior = Interior { region: Region::default(), skipped: [0; 3] };
         for axis in 0..3 {
             let (side, border) = (i64::from(self.size[axis]), i64::from(self.borders(target)[axis]));
             let (start, end) = (i64::from(origin[axis]), i64::from(origin[axis]) + i64::from(size[axis]));
-            ensure!(start >= -border && end <= side + border, InvalidValue, "{size:?} texels at {origin:?} are not all inside the image");
+            ensure!(
+                start >= -border && end <= side + border,
+                InvalidValue,
+                "{size:?} texels at {origin:?} are not all inside the image"
+            );
             interior.region.origin[axis] = start.max(0) as u32;
             interior.region.size[axis] = (end.min(side) - start.max(0)).max(0) as u32;
             interior.skipped[axis] = (-start).max(0) as u32;
         }
         let Region { origin, size } = interior.region;
         let is_aligned = |axis: usize| {
-            origin[axis].is_multiple_of(BLOCK_SIDE) && (size[axis].is_multiple_of(BLOCK_SIDE) || origin[axis] + size[axis] == self.size[axis])
+            origin[axis].is_multiple_of(BLOCK_SIDE)
+                && (size[axis].is_multiple_of(BLOCK_SIDE) || origin[axis] + size[axis] == self.size[axis])
         };
-        ensure!(self.format.codec.is_none() || (0..2).all(is_aligned), InvalidOperation, "the box is not made of whole blocks");
+        ensure!(
+            self.format.codec.is_none() || (0..2).all(is_aligned),
+            InvalidOperation,
+            "the box is not made of whole blocks"
+        );
         Ok((!size.contains(&0)).then_some(interior))
     }
 
@@ -77,7 +92,8 @@ impl Texture {
     /// Where pixels are written and read, with no sRGB conversion, and `region` along that surface's axes.
     pub(super) fn raw_surface(&self, level: &Level, face: u32, region: Region) -> (Surface, Region) {
         let surface = self.face_surface(level, face);
-        let region = Region { origin: self.target.image_axes(region.origin), size: self.target.image_axes(region.size) };
+        let region =
+            Region { origin: self.target.image_axes(region.origin), size: self.target.image_axes(region.size) };
         (Surface { format: without_srgb(surface.format), ..surface }, region)
     }
 }
@@ -90,7 +106,13 @@ impl Context {
     }
 
     /// Checks the arguments that define an image. `None` if the target is a proxy, which is then dealt with.
-    pub(super) fn check_definition(&mut self, target: ImageTarget, level: usize, mut definition: Definition, border: i32) -> GlResult<Option<Definition>> {
+    pub(super) fn check_definition(
+        &mut self,
+        target: ImageTarget,
+        level: usize,
+        mut definition: Definition,
+        border: i32,
+    ) -> GlResult<Option<Definition>> {
         use TextureTarget::{Cube, CubeArray, D2, D2Array, D3, Rectangle};
         let (kind, format) = (target.texture, definition.format);
         let allows_border = self.is_compatibility() && kind != Rectangle;
@@ -129,7 +151,14 @@ impl Context {
     }
 
     /// Writes `pixels`, which cover a whole box, into that box's interior.
-    pub(super) fn store_pixels(&mut self, texture: &mut Texture, place: Place, interior: Interior, mut pixels: Pixels, content: Content) -> GlResult {
+    pub(super) fn store_pixels(
+        &mut self,
+        texture: &mut Texture,
+        place: Place,
+        interior: Interior,
+        mut pixels: Pixels,
+        content: Content,
+    ) -> GlResult {
         let level = texture.defined_level(place.level, place.face)?;
         let (surface, region) = texture.raw_surface(level, place.face, interior.region);
         pixels.crop(interior.skipped, interior.region.size);
@@ -147,13 +176,23 @@ impl Context {
         self.follow_base_level(texture, place)
     }
 
-    fn tex_image(&mut self, target: ImageTarget, level: i32, internal: i32, size: [i32; 3], border: i32, client: ClientFormat, pointer: In<u8>) -> GlResult {
+    fn tex_image(
+        &mut self,
+        target: ImageTarget,
+        level: i32,
+        internal: i32,
+        size: [i32; 3],
+        border: i32,
+        client: ClientFormat,
+        pointer: In<u8>,
+    ) -> GlResult {
         let (place, size) = (Place::new(target, level)?, natural_size(size)?);
         let Some(format) = self.internal_format(internal as GLenum) else {
             bail!(InvalidValue, "internalformat ({internal:#06x}) is not a texture format");
         };
         check_content(format, client.content)?;
-        let Some(definition) = self.check_definition(target, place.level, Definition::new(format, size), border)? else {
+        let Some(definition) = self.check_definition(target, place.level, Definition::new(format, size), border)?
+        else {
             return Ok(());
         };
         let pixels = self.unpack(&client, size, target.texture.dimensions(), pointer)?;
@@ -166,7 +205,15 @@ impl Context {
         }
     }
 
-    fn tex_sub_image(&mut self, target: ImageTarget, level: i32, origin: [i32; 3], size: [i32; 3], client: ClientFormat, pointer: In<u8>) -> GlResult {
+    fn tex_sub_image(
+        &mut self,
+        target: ImageTarget,
+        level: i32,
+        origin: [i32; 3],
+        size: [i32; 3],
+        client: ClientFormat,
+        pointer: In<u8>,
+    ) -> GlResult {
         let (place, size) = (Place::new(target, level)?, natural_size(size)?);
         let handle = self.bound_texture(target.texture);
         let mut texture = handle.lock();
@@ -180,37 +227,103 @@ impl Context {
     }
 
     /// `glTexImage1D`.
-    pub fn tex_image_1d(&mut self, target: GLenum, level: i32, internal: i32, width: i32, border: i32, format: GLenum, ty: GLenum, pixels: In<u8>) -> GlResult {
+    pub fn tex_image_1d(
+        &mut self,
+        target: GLenum,
+        level: i32,
+        internal: i32,
+        width: i32,
+        border: i32,
+        format: GLenum,
+        ty: GLenum,
+        pixels: In<u8>,
+    ) -> GlResult {
         let (target, client) = (ImageTarget::to_define(target, 1)?, ClientFormat::new(format, ty)?);
         self.tex_image(target, level, internal, [width, 1, 1], border, client, pixels)
     }
 
     /// `glTexImage2D`.
-    pub fn tex_image_2d(&mut self, target: GLenum, level: i32, internal: i32, width: i32, height: i32, border: i32, format: GLenum, ty: GLenum, pixels: In<u8>) -> GlResult {
+    pub fn tex_image_2d(
+        &mut self,
+        target: GLenum,
+        level: i32,
+        internal: i32,
+        width: i32,
+        height: i32,
+        border: i32,
+        format: GLenum,
+        ty: GLenum,
+        pixels: In<u8>,
+    ) -> GlResult {
         let (target, client) = (ImageTarget::to_define(target, 2)?, ClientFormat::new(format, ty)?);
         self.tex_image(target, level, internal, [width, height, 1], border, client, pixels)
     }
 
     /// `glTexImage3D`.
-    pub fn tex_image_3d(&mut self, target: GLenum, level: i32, internal: i32, width: i32, height: i32, depth: i32, border: i32, format: GLenum, ty: GLenum, pixels: In<u8>) -> GlResult {
+    pub fn tex_image_3d(
+        &mut self,
+        target: GLenum,
+        level: i32,
+        internal: i32,
+        width: i32,
+        height: i32,
+        depth: i32,
+        border: i32,
+        format: GLenum,
+        ty: GLenum,
+        pixels: In<u8>,
+    ) -> GlResult {
         let (target, client) = (ImageTarget::to_define(target, 3)?, ClientFormat::new(format, ty)?);
         self.tex_image(target, level, internal, [width, height, depth], border, client, pixels)
     }
 
     /// `glTexSubImage1D`.
-    pub fn tex_sub_image_1d(&mut self, target: GLenum, level: i32, x: i32, width: i32, format: GLenum, ty: GLenum, pixels: In<u8>) -> GlResult {
+    pub fn tex_sub_image_1d(
+        &mut self,
+        target: GLenum,
+        level: i32,
+        x: i32,
+        width: i32,
+        format: GLenum,
+        ty: GLenum,
+        pixels: In<u8>,
+    ) -> GlResult {
         let (target, client) = (ImageTarget::to_write(target, 1)?, ClientFormat::new(format, ty)?);
         self.tex_sub_image(target, level, [x, 0, 0], [width, 1, 1], client, pixels)
     }
 
     /// `glTexSubImage2D`.
-    pub fn tex_sub_image_2d(&mut self, target: GLenum, level: i32, x: i32, y: i32, width: i32, height: i32, format: GLenum, ty: GLenum, pixels: In<u8>) -> GlResult {
+    pub fn tex_sub_image_2d(
+        &mut self,
+        target: GLenum,
+        level: i32,
+        x: i32,
+        y: i32,
+        width: i32,
+        height: i32,
+        format: GLenum,
+        ty: GLenum,
+        pixels: In<u8>,
+    ) -> GlResult {
         let (target, client) = (ImageTarget::to_write(target, 2)?, ClientFormat::new(format, ty)?);
         self.tex_sub_image(target, level, [x, y, 0], [width, height, 1], client, pixels)
     }
 
     /// `glTexSubImage3D`.
-    pub fn tex_sub_image_3d(&mut self, target: GLenum, level: i32, x: i32, y: i32, z: i32, width: i32, height: i32, depth: i32, format: GLenum, ty: GLenum, pixels: In<u8>) -> GlResult {
+    pub fn tex_sub_image_3d(
+        &mut self,
+        target: GLenum,
+        level: i32,
+        x: i32,
+        y: i32,
+        z: i32,
+        width: i32,
+        height: i32,
+        depth: i32,
+        format: GLenum,
+        ty: GLenum,
+        pixels: In<u8>,
+    ) -> GlResult {
         let (target, client) = (ImageTarget::to_write(target, 3)?, ClientFormat::new(format, ty)?);
         self.tex_sub_image(target, level, [x, y, z], [width, height, depth], client, pixels)
     }

@@ -69,7 +69,8 @@ impl Definition {
 
     /// Whether an image of it could be allocated.
     pub fn fits_in_memory(&self, target: TextureTarget) -> bool {
-        let counts = self.size.into_iter().chain([self.samples.max(1), target.faces(), self.format.storage.bytes.into()]);
+        let counts =
+            self.size.into_iter().chain([self.samples.max(1), target.faces(), self.format.storage.bytes.into()]);
         counts.map(u128::from).product::<u128>() <= Memory::MAX_BYTES as u128
     }
 }
@@ -110,12 +111,17 @@ impl Texture {
         let is_cube = self.target == TextureTarget::Cube;
         let mut same = (0..self.target.faces()).filter_map(|face| self.level(level, face));
         // A fresh image spares an upload the wait for draws that still read the old one.
-        let same = same.find(|old| old.definition == definition && (is_cube || !old.image.memory().is_busy(Access::Write)));
+        let same =
+            same.find(|old| old.definition == definition && (is_cube || !old.image.memory().is_busy(Access::Write)));
         let image = match same {
             Some(old) => Arc::clone(&old.image),
             None => {
                 let [width, height, layers] = self.target.image_axes(definition.size);
-                Image::new(definition.format.storage, [width, height, layers * self.target.faces()], definition.samples)?
+                Image::new(
+                    definition.format.storage,
+                    [width, height, layers * self.target.faces()],
+                    definition.samples,
+                )?
             }
         };
         Ok(Level { definition, image, blocks: definition.compressed_bytes().map(Memory::new).transpose()? })
@@ -162,6 +168,7 @@ impl Texture {
     pub(super) fn mipmap_chain(&self, first: Definition) -> impl Iterator<Item = (usize, Definition)> + use<> {
         let ((base, max), target) = (self.level_range(), self.target);
         let end = (base + target.level_count(first.size)).min(max + 1).min(target.max_levels());
-        (base + 1..end).map(move |level| (level, Definition { size: target.minified(first.size, level - base), ..first }))
+        (base + 1..end)
+            .map(move |level| (level, Definition { size: target.minified(first.size, level - base), ..first }))
     }
 }

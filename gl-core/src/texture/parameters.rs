@@ -41,7 +41,8 @@ impl Argument {
     pub fn vector<T: Scalar>(name: GLenum, values: In<T>, is_raw: bool) -> GlResult<Self> {
         ensure!(!values.is_null(), InvalidValue, "params is null");
         let has_four = matches!(name, gl::TEXTURE_BORDER_COLOR | gl::TEXTURE_SWIZZLE_RGBA);
-        let values: [T; 4] = std::array::from_fn(|index| values.get(if has_four { index } else { 0 }).unwrap_or_default());
+        let values: [T; 4] =
+            std::array::from_fn(|index| values.get(if has_four { index } else { 0 }).unwrap_or_default());
         let bits = |value: T| if is_raw { value.to_f64() as i64 as u32 } else { value.normalized().to_bits() };
         Ok(Self { numbers: values.map(T::to_f64), color: Some(values.map(bits)) })
     }
@@ -104,7 +105,9 @@ impl Parameters {
                     *selector = Selector::parse(number as GLenum, "params")?;
                 }
             }
-            gl::DEPTH_STENCIL_TEXTURE_MODE => self.reads_stencil = argument.is_second([gl::DEPTH_COMPONENT, gl::STENCIL_INDEX])?,
+            gl::DEPTH_STENCIL_TEXTURE_MODE => {
+                self.reads_stencil = argument.is_second([gl::DEPTH_COMPONENT, gl::STENCIL_INDEX])?
+            }
             gl::DEPTH_TEXTURE_MODE if is_legacy => {
                 self.depth_mode = Base::parse(argument.word(), "param")?;
                 let is_mode = matches!(self.depth_mode, Base::Luminance | Base::Intensity | Base::Alpha | Base::Red);
@@ -118,7 +121,8 @@ impl Parameters {
             }
         }
         if target == TextureTarget::Rectangle {
-            let is_clamp = |mode: &WrapMode| matches!(mode, WrapMode::Clamp | WrapMode::ClampToEdge | WrapMode::ClampToBorder);
+            let is_clamp =
+                |mode: &WrapMode| matches!(mode, WrapMode::Clamp | WrapMode::ClampToEdge | WrapMode::ClampToBorder);
             ensure!(self.sampler.wrap.iter().all(is_clamp), InvalidEnum, "a rectangle texture can only clamp");
             ensure!(self.sampler.minify.parts().1.is_none(), InvalidEnum, "a rectangle texture has no mipmaps");
         }
@@ -144,7 +148,9 @@ impl Texture {
             gl::TEXTURE_MAX_LEVEL => parameters.max_level.into(),
             gl::TEXTURE_SWIZZLE_R..=gl::TEXTURE_SWIZZLE_A => swizzle[(name - gl::TEXTURE_SWIZZLE_R) as usize].into(),
             gl::TEXTURE_SWIZZLE_RGBA => swizzle.into(),
-            gl::DEPTH_STENCIL_TEXTURE_MODE => if parameters.reads_stencil { gl::STENCIL_INDEX } else { gl::DEPTH_COMPONENT }.into(),
+            gl::DEPTH_STENCIL_TEXTURE_MODE => {
+                if parameters.reads_stencil { gl::STENCIL_INDEX } else { gl::DEPTH_COMPONENT }.into()
+            }
             gl::TEXTURE_IMMUTABLE_FORMAT => self.immutable_levels.is_some().into(),
             gl::TEXTURE_IMMUTABLE_LEVELS => self.immutable_levels.unwrap_or(0).into(),
             gl::DEPTH_TEXTURE_MODE if is_legacy => (parameters.depth_mode as GLenum).into(),
@@ -173,7 +179,13 @@ impl Context {
         Ok(())
     }
 
-    fn write_texture_parameter<T: Scalar>(&self, target: TextureTarget, name: GLenum, is_raw: bool, out: Out<T>) -> GlResult {
+    fn write_texture_parameter<T: Scalar>(
+        &self,
+        target: TextureTarget,
+        name: GLenum,
+        is_raw: bool,
+        out: Out<T>,
+    ) -> GlResult {
         check_has_parameters(target)?;
         self.bound_texture(target).lock().parameter::<T>(name, is_raw, self.is_compatibility())?.write(out);
         Ok(())

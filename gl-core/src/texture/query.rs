@@ -28,7 +28,9 @@ fn level_value(target: ImageTarget, definition: Option<Definition>, name: GLenum
     let format = definition.map(|definition| definition.format);
     if let Some(&(component, size, _)) = COMPONENTS.iter().find(|row| row.1 == name || row.2 == Some(name)) {
         let channel = format.and_then(|format| format.channel(component));
-        return Ok(channel.map_or(0, |channel| if name == size { channel.bits.into() } else { component_type(channel.kind) }).into());
+        return Ok(channel
+            .map_or(0, |channel| if name == size { channel.bits.into() } else { component_type(channel.kind) })
+            .into());
     }
     let size = definition.map_or([0; 3], |definition| definition.size_with_border(target.texture));
     Ok(match name {
@@ -38,7 +40,9 @@ fn level_value(target: ImageTarget, definition: Option<Definition>, name: GLenum
         gl::TEXTURE_BORDER => definition.map_or(0, |definition| definition.border).into(),
         gl::TEXTURE_INTERNAL_FORMAT => format.map_or(gl::RGBA, |format| format.name).into(),
         gl::TEXTURE_SAMPLES => definition.map_or(0, |definition| definition.samples).into(),
-        gl::TEXTURE_FIXED_SAMPLE_LOCATIONS => definition.is_none_or(|definition| definition.fixed_sample_locations).into(),
+        gl::TEXTURE_FIXED_SAMPLE_LOCATIONS => {
+            definition.is_none_or(|definition| definition.fixed_sample_locations).into()
+        }
         gl::TEXTURE_SHARED_SIZE => {
             if format.is_some_and(|format| format.storage.encoding == Encoding::SharedExponent) { 5 } else { 0 }.into()
         }
@@ -69,13 +73,21 @@ impl Context {
     pub(crate) fn buffer_texture_value(&self, name: GLenum) -> Option<Value> {
         let texture = self.textures.bound(self.active_texture, TextureTarget::Buffer).lock();
         match name {
-            gl::TEXTURE_BUFFER_FORMAT_ARB => Some(texture.buffer.as_ref().map_or(gl::LUMINANCE8, |(format, _)| format.name).into()),
+            gl::TEXTURE_BUFFER_FORMAT_ARB => {
+                Some(texture.buffer.as_ref().map_or(gl::LUMINANCE8, |(format, _)| format.name).into())
+            }
             _ => texture.buffer_value(name).filter(|_| name == gl::TEXTURE_BUFFER_DATA_STORE_BINDING),
         }
     }
 
     /// `glGetTexLevelParameter{f,i}v`.
-    pub fn get_tex_level_parameter<T: Scalar>(&mut self, target: GLenum, level: i32, name: GLenum, out: Out<T>) -> GlResult {
+    pub fn get_tex_level_parameter<T: Scalar>(
+        &mut self,
+        target: GLenum,
+        level: i32,
+        name: GLenum,
+        out: Out<T>,
+    ) -> GlResult {
         let target = ImageTarget::parse(target, ImageTarget::is_single)?;
         let place = Place::new(target, level)?;
         let handle = self.bound_texture(target.texture);
@@ -95,7 +107,11 @@ impl Context {
     pub fn get_tex_image(&mut self, target: GLenum, level: i32, format: GLenum, ty: GLenum, out: Out<u8>) -> GlResult {
         let target = ImageTarget::parse(target, |target| target.holds_pixels() && !target.is_proxy)?;
         let (place, client) = (Place::new(target, level)?, ClientFormat::new(format, ty)?);
-        ensure!(client.content != Content::ColorIndex && !client.is_bitmap, InvalidEnum, "a texture holds no such indices");
+        ensure!(
+            client.content != Content::ColorIndex && !client.is_bitmap,
+            InvalidEnum,
+            "a texture holds no such indices"
+        );
         let handle = self.bound_texture(target.texture);
         let texture = handle.lock();
         let Some(level) = texture.level(place.level, place.face) else { return Ok(()) };
@@ -103,7 +119,8 @@ impl Context {
         let agrees = stored == content || (stored == Content::DepthStencil && !content.is_color());
         ensure!(agrees, InvalidOperation, "an image of {stored:?} cannot be read as {content:?}");
 
-        let mut destination = self.destination(client, level.definition.size_with_border(kind), kind.dimensions(), out, usize::MAX)?;
+        let mut destination =
+            self.destination(client, level.definition.size_with_border(kind), kind.dimensions(), out, usize::MAX)?;
         if kind == TextureTarget::D1Array {
             destination.make_rows_layers();
         }

@@ -98,7 +98,8 @@ impl SamplerState {
         match name {
             gl::TEXTURE_MIN_FILTER => self.minify = MinFilter::parse(word, "param")?,
             gl::TEXTURE_MAG_FILTER => {
-                self.magnify = if argument.is_second([gl::NEAREST, gl::LINEAR])? { MinFilter::Linear } else { MinFilter::Nearest };
+                self.magnify =
+                    if argument.is_second([gl::NEAREST, gl::LINEAR])? { MinFilter::Linear } else { MinFilter::Nearest };
             }
             gl::TEXTURE_WRAP_S => self.wrap[0] = WrapMode::parse(word, "param")?,
             gl::TEXTURE_WRAP_T => self.wrap[1] = WrapMode::parse(word, "param")?,
@@ -113,7 +114,9 @@ impl SamplerState {
             }
             gl::TEXTURE_COMPARE_MODE => self.compares = argument.is_second([gl::NONE, gl::COMPARE_REF_TO_TEXTURE])?,
             gl::TEXTURE_COMPARE_FUNC => self.comparison = Comparison::parse(word, "param")?,
-            gl::TEXTURE_SRGB_DECODE_EXT => self.skips_decode = argument.is_second([gl::DECODE_EXT, gl::SKIP_DECODE_EXT])?,
+            gl::TEXTURE_SRGB_DECODE_EXT => {
+                self.skips_decode = argument.is_second([gl::DECODE_EXT, gl::SKIP_DECODE_EXT])?
+            }
             _ => return Err(GlError::bad_enum("pname", name)),
         }
         Ok(())

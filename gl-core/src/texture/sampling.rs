@@ -32,9 +32,12 @@ impl Texture {
         if self.target.is_multisample() {
             return Some((format, images));
         }
-        let is_filtered = [sampler.magnify, sampler.minify].into_iter().chain(sampler.mipmap).any(|filter| filter == Filter::Linear);
+        let is_filtered =
+            [sampler.magnify, sampler.minify].into_iter().chain(sampler.mipmap).any(|filter| filter == Filter::Linear);
         let (first, last) = self.level_range();
-        if (is_filtered && (format.is_integer() || self.samples_stencil(format))) || (sampler.mipmap.is_some() && first > last) {
+        if (is_filtered && (format.is_integer() || self.samples_stencil(format)))
+            || (sampler.mipmap.is_some() && first > last)
+        {
             return None;
         }
         for (level, definition) in self.mipmap_chain(base.definition).filter(|_| sampler.mipmap.is_some()) {
@@ -94,10 +97,13 @@ impl Context {
 
     fn view<'a>(&self, texture: &'a mut Texture, unit: usize, shadow: bool) -> &'a Arc<texel::Texture> {
         let state = self.sampler_state(unit, texture);
-        let sampler = state.lower(self.unit_lod_bias(unit), shadow && texture.samples_depth(), self.state.seamless_cube_maps);
+        let sampler =
+            state.lower(self.unit_lod_bias(unit), shadow && texture.samples_depth(), self.state.seamless_cube_maps);
         let view = texture.view.take().filter(|(view, skips)| view.sampler == sampler && *skips == state.skips_decode);
         let depth_mode = if self.is_compatibility() { texture.parameters.depth_mode } else { Base::Red };
-        let view = view.unwrap_or_else(|| (Arc::new(texture.build_view(sampler, state.skips_decode, depth_mode)), state.skips_decode));
+        let view = view.unwrap_or_else(|| {
+            (Arc::new(texture.build_view(sampler, state.skips_decode, depth_mode)), state.skips_decode)
+        });
         &texture.view.insert(view).0
     }
 

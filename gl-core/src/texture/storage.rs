@@ -29,7 +29,12 @@ fn suits_buffers(format: &InternalFormat) -> bool {
     let storage = format.storage;
     let is_plain = storage.encoding == Encoding::Linear && storage.channels.iter().all(|channel| channel.bits % 8 == 0);
     let has_layout = format.base != Base::Rgb || storage.channels[0].bits == 32;
-    is_plain && has_layout && format.is_sized() && format.codec.is_none() && storage.kind() != Kind::Snorm && !WIDENED.contains(&format.name)
+    is_plain
+        && has_layout
+        && format.is_sized()
+        && format.codec.is_none()
+        && storage.kind() != Kind::Snorm
+        && !WIDENED.contains(&format.name)
 }
 
 impl Context {
@@ -62,9 +67,19 @@ impl Context {
         Ok(())
     }
 
-    fn tex_storage(&mut self, dimensions: usize, target: GLenum, levels: i32, format: GLenum, size: [i32; 3]) -> GlResult {
+    fn tex_storage(
+        &mut self,
+        dimensions: usize,
+        target: GLenum,
+        levels: i32,
+        format: GLenum,
+        size: [i32; 3],
+    ) -> GlResult {
         let target = ImageTarget::parse(target, |ImageTarget { texture, face, .. }| {
-            face.is_none() && texture.dimensions() == dimensions && !texture.is_multisample() && texture != TextureTarget::Buffer
+            face.is_none()
+                && texture.dimensions() == dimensions
+                && !texture.is_multisample()
+                && texture != TextureTarget::Buffer
         })?;
         let definition = Definition::new(self.sized_format(format)?, natural_size(size)?);
         ensure!(levels >= 1, InvalidValue, "levels ({levels}) is less than one");
@@ -77,7 +92,13 @@ impl Context {
     }
 
     /// `glTexStorage2D`.
-    pub fn tex_storage_2d(&mut self, target: GLenum, levels: i32, format: GLenum, [width, height]: [i32; 2]) -> GlResult {
+    pub fn tex_storage_2d(
+        &mut self,
+        target: GLenum,
+        levels: i32,
+        format: GLenum,
+        [width, height]: [i32; 2],
+    ) -> GlResult {
         self.tex_storage(2, target, levels, format, [width, height, 1])
     }
 
@@ -86,8 +107,19 @@ impl Context {
         self.tex_storage(3, target, levels, format, size)
     }
 
-    fn multisample_image(&mut self, dimensions: usize, target: GLenum, samples: i32, format: GLenum, size: [i32; 3], fixed_sample_locations: bool, is_immutable: bool) -> GlResult {
-        let target = ImageTarget::parse(target, |target| target.texture.is_multisample() && target.texture.dimensions() == dimensions)?;
+    fn multisample_image(
+        &mut self,
+        dimensions: usize,
+        target: GLenum,
+        samples: i32,
+        format: GLenum,
+        size: [i32; 3],
+        fixed_sample_locations: bool,
+        is_immutable: bool,
+    ) -> GlResult {
+        let target = ImageTarget::parse(target, |target| {
+            target.texture.is_multisample() && target.texture.dimensions() == dimensions
+        })?;
         ensure!(samples >= 1, InvalidValue, "samples ({samples}) is less than one");
         let format = if is_immutable { self.sized_format(format)? } else { self.renderable_format(format)? };
         ensure!(format.is_renderable(), InvalidEnum, "the format cannot be drawn to");
@@ -105,26 +137,66 @@ impl Context {
     }
 
     /// `glTexImage2DMultisample`.
-    pub fn tex_image_2d_multisample(&mut self, target: GLenum, samples: i32, format: GLenum, width: i32, height: i32, fixed: bool) -> GlResult {
+    pub fn tex_image_2d_multisample(
+        &mut self,
+        target: GLenum,
+        samples: i32,
+        format: GLenum,
+        width: i32,
+        height: i32,
+        fixed: bool,
+    ) -> GlResult {
         self.multisample_image(2, target, samples, format, [width, height, 1], fixed, false)
     }
 
     /// `glTexImage3DMultisample`.
-    pub fn tex_image_3d_multisample(&mut self, target: GLenum, samples: i32, format: GLenum, width: i32, height: i32, depth: i32, fixed: bool) -> GlResult {
+    pub fn tex_image_3d_multisample(
+        &mut self,
+        target: GLenum,
+        samples: i32,
+        format: GLenum,
+        width: i32,
+        height: i32,
+        depth: i32,
+        fixed: bool,
+    ) -> GlResult {
         self.multisample_image(3, target, samples, format, [width, height, depth], fixed, false)
     }
 
     /// `glTexStorage2DMultisample`.
-    pub fn tex_storage_2d_multisample(&mut self, target: GLenum, samples: i32, format: GLenum, width: i32, height: i32, fixed: bool) -> GlResult {
+    pub fn tex_storage_2d_multisample(
+        &mut self,
+        target: GLenum,
+        samples: i32,
+        format: GLenum,
+        width: i32,
+        height: i32,
+        fixed: bool,
+    ) -> GlResult {
         self.multisample_image(2, target, samples, format, [width, height, 1], fixed, true)
     }
 
     /// `glTexStorage3DMultisample`.
-    pub fn tex_storage_3d_multisample(&mut self, target: GLenum, samples: i32, format: GLenum, width: i32, height: i32, depth: i32, fixed: bool) -> GlResult {
+    pub fn tex_storage_3d_multisample(
+        &mut self,
+        target: GLenum,
+        samples: i32,
+        format: GLenum,
+        width: i32,
+        height: i32,
+        depth: i32,
+        fixed: bool,
+    ) -> GlResult {
         self.multisample_image(3, target, samples, format, [width, height, depth], fixed, true)
     }
 
-    fn attach_buffer(&mut self, target: TextureTarget, format: GLenum, name: u32, range: Option<[isize; 2]>) -> GlResult {
+    fn attach_buffer(
+        &mut self,
+        target: TextureTarget,
+        format: GLenum,
+        name: u32,
+        range: Option<[isize; 2]>,
+    ) -> GlResult {
         ensure!(target == TextureTarget::Buffer, InvalidEnum, "target must be GL_TEXTURE_BUFFER");
         let format = self.sized_format(format)?;
         ensure!(suits_buffers(format), InvalidEnum, "a buffer texture cannot have this format");
@@ -147,7 +219,14 @@ impl Context {
     }
 
     /// `glTexBufferRange`.
-    pub fn tex_buffer_range(&mut self, target: TextureTarget, format: GLenum, buffer: u32, offset: isize, size: isize) -> GlResult {
+    pub fn tex_buffer_range(
+        &mut self,
+        target: TextureTarget,
+        format: GLenum,
+        buffer: u32,
+        offset: isize,
+        size: isize,
+    ) -> GlResult {
         self.attach_buffer(target, format, buffer, Some([offset, size]))
     }
 }

@@ -166,7 +166,9 @@ impl ImageTarget {
 
     /// The same without proxies.
     pub fn to_write(raw: GLenum, dimensions: usize) -> GlResult<Self> {
-        Self::parse(raw, |target| target.holds_pixels() && target.texture.dimensions() == dimensions && !target.is_proxy)
+        Self::parse(raw, |target| {
+            target.holds_pixels() && target.texture.dimensions() == dimensions && !target.is_proxy
+        })
     }
 
     pub fn face(self) -> u32 {

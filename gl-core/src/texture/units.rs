@@ -109,7 +109,8 @@ impl Context {
         let mut texture = None;
         if name != 0 {
             let mut textures = self.shared.textures.lock();
-            let found = textures.get_or_create(name, self.binds_any_name(), || Object::new(name, Texture::new(target)))?;
+            let found =
+                textures.get_or_create(name, self.binds_any_name(), || Object::new(name, Texture::new(target)))?;
             ensure!(found.lock().target == target, InvalidOperation, "texture {name} has another target");
             texture = Some(Arc::clone(found));
         }

@@ -37,7 +37,13 @@ impl ArrayFormat {
     }
 
     /// `signed_norm` is the rule for normalized signed integers, which depends on the context's version.
-    pub(super) fn new(accepted: &Accepted, size: i32, ty: GLenum, conversion: Conversion, signed_norm: Kind) -> GlResult<Self> {
+    pub(super) fn new(
+        accepted: &Accepted,
+        size: i32,
+        ty: GLenum,
+        conversion: Conversion,
+        signed_norm: Kind,
+    ) -> GlResult<Self> {
         if !accepted.types.contains(&ty) {
             return Err(GlError::bad_enum("type", ty));
         }

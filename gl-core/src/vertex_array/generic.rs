@@ -2,8 +2,8 @@
 
 use texel::Kind;
 
-use super::format::{Accepted, ArrayFormat, BGRA, Conversion};
 use super::Binding;
+use super::format::{Accepted, ArrayFormat, BGRA, Conversion};
 use crate::abi::{In, Out, Scalar};
 use crate::context::object::name_of;
 use crate::get::Value;
@@ -32,7 +32,13 @@ fn slot(index: u32) -> GlResult<usize> {
 }
 
 impl Context {
-    pub(super) fn array_format(&self, accepted: &Accepted, size: i32, ty: GLenum, conversion: Conversion) -> GlResult<ArrayFormat> {
+    pub(super) fn array_format(
+        &self,
+        accepted: &Accepted,
+        size: i32,
+        ty: GLenum,
+        conversion: Conversion,
+    ) -> GlResult<ArrayFormat> {
         // GL 4.2 changed how signed integers are normalized, so that zero is exact.
         let signed_norm = if self.config.version < (4, 2) { Kind::SnormOffset } else { Kind::Snorm };
         ArrayFormat::new(accepted, size, ty, conversion, signed_norm)
@@ -43,12 +49,27 @@ impl Context {
     }
 
     /// `glVertexAttribPointer`.
-    pub fn vertex_attrib_pointer(&mut self, index: u32, size: i32, ty: GLenum, normalized: bool, stride: i32, pointer: In<u8>) -> GlResult {
+    pub fn vertex_attrib_pointer(
+        &mut self,
+        index: u32,
+        size: i32,
+        ty: GLenum,
+        normalized: bool,
+        stride: i32,
+        pointer: In<u8>,
+    ) -> GlResult {
         self.set_pointer(slot(index)?, self.float_format(size, ty, normalized)?, stride, pointer)
     }
 
     /// `glVertexAttribIPointer`.
-    pub fn vertex_attrib_integer_pointer(&mut self, index: u32, size: i32, ty: GLenum, stride: i32, pointer: In<u8>) -> GlResult {
+    pub fn vertex_attrib_integer_pointer(
+        &mut self,
+        index: u32,
+        size: i32,
+        ty: GLenum,
+        stride: i32,
+        pointer: In<u8>,
+    ) -> GlResult {
         self.set_pointer(slot(index)?, self.array_format(&INTEGERS, size, ty, Conversion::Integer)?, stride, pointer)
     }
 
@@ -76,7 +97,14 @@ impl Context {
     }
 
     /// `glVertexAttribFormat`.
-    pub fn vertex_attrib_format(&mut self, index: u32, size: i32, ty: GLenum, normalized: bool, offset: u32) -> GlResult {
+    pub fn vertex_attrib_format(
+        &mut self,
+        index: u32,
+        size: i32,
+        ty: GLenum,
+        normalized: bool,
+        offset: u32,
+    ) -> GlResult {
         self.set_format(slot(index)?, self.float_format(size, ty, normalized)?, offset)
     }
 

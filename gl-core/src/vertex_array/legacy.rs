@@ -117,7 +117,12 @@ impl Context {
 
     fn set_legacy_pointer(&mut self, array: GLenum, size: i32, ty: GLenum, stride: i32, pointer: In<u8>) -> GlResult {
         let kind = kind_of(array)?;
-        self.set_pointer(self.slot_of(kind), self.array_format(&kind.accepted, size, ty, kind.conversion)?, stride, pointer)
+        self.set_pointer(
+            self.slot_of(kind),
+            self.array_format(&kind.accepted, size, ty, kind.conversion)?,
+            stride,
+            pointer,
+        )
     }
 
     /// `None` if there is no such array.
@@ -149,7 +154,10 @@ impl Context {
             KINDS.iter().find_map(|kind| Some((kind, kind.queries.iter().position(|&query| query == name)?)))?;
         let array = &self.arrays.bound.arrays[self.slot_of(kind)];
         let buffer = name_of(&self.arrays.bound.bindings[array.binding].buffer);
-        Some([array.format.size.into(), array.format.ty.into(), array.given_stride.into(), Value::from(buffer)][query].clone())
+        Some(
+            [array.format.size.into(), array.format.ty.into(), array.given_stride.into(), Value::from(buffer)][query]
+                .clone(),
+        )
     }
 
     pub(crate) fn legacy_array_pointer(&self, name: GLenum) -> Option<usize> {
@@ -241,7 +249,11 @@ impl Context {
 
     /// `glLockArraysEXT`. It is a promise that the driver has no use for.
     pub fn lock_arrays(&mut self, first: i32, count: i32) -> GlResult {
-        ensure!(first >= 0 && count > 0, InvalidValue, "first ({first}) is negative or count ({count}) is not positive");
+        ensure!(
+            first >= 0 && count > 0,
+            InvalidValue,
+            "first ({first}) is negative or count ({count}) is not positive"
+        );
         ensure!(self.arrays.locked[1] == 0, InvalidOperation, "the arrays are locked already");
         self.arrays.locked = [first, count];
         Ok(())

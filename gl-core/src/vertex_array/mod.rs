@@ -223,7 +223,12 @@ impl Context {
 
     pub(crate) fn save_arrays(&self) -> Box<SavedArrays> {
         let State { ref bound, restart, client_texture, .. } = self.arrays;
-        Box::new(SavedArrays { bound: (**bound).clone(), array_buffer: self.buffers.array.clone(), restart, client_texture })
+        Box::new(SavedArrays {
+            bound: (**bound).clone(),
+            array_buffer: self.buffers.array.clone(),
+            restart,
+            client_texture,
+        })
     }
 
     pub(crate) fn restore_arrays(&mut self, mut saved: SavedArrays) {

@@ -67,7 +67,8 @@ impl Codec {
 
     pub fn encode(self, pixels: &[u8], size: [u32; 2], blocks: &mut [u8]) {
         // Cluster fitting is a little closer, but would make a game's textures load many times slower.
-        let params = Params { algorithm: Algorithm::RangeFit, weights: COLOUR_WEIGHTS_UNIFORM, weigh_colour_by_alpha: false };
+        let params =
+            Params { algorithm: Algorithm::RangeFit, weights: COLOUR_WEIGHTS_UNIFORM, weigh_colour_by_alpha: false };
         let pixels = pixels.as_chunks::<4>().0;
         for (index, block) in blocks.chunks_exact_mut(self.block_bytes()).enumerate() {
             let (mut texels, mut present) = ([[0; 4]; 16], 0);
@@ -107,7 +108,8 @@ mod tests {
 
     #[test]
     fn an_image_with_partial_blocks_survives_encoding() {
-        let pixels: Vec<u8> = (0..30).flat_map(|at| if at % 6 < 4 { [255, 0, 0, 255] } else { [0, 0, 255, 0] }).collect();
+        let pixels: Vec<u8> =
+            (0..30).flat_map(|at| if at % 6 < 4 { [255, 0, 0, 255] } else { [0, 0, 255, 0] }).collect();
         for codec in [Codec::Dxt3, Codec::Dxt5] {
             let (mut blocks, mut decoded) = (vec![0; codec.image_bytes([6, 5])], vec![0; pixels.len()]);
             codec.encode(&pixels, [6, 5], &mut blocks);

@@ -46,7 +46,9 @@ impl Context {
 
     /// `glAccum`.
     pub fn accum(&mut self, operation: Operation, value: f32) -> GlResult {
-        let Some(buffer) = self.accumulation_buffer()? else { bail!(InvalidOperation, "there is no accumulation buffer") };
+        let Some(buffer) = self.accumulation_buffer()? else {
+            bail!(InvalidOperation, "there is no accumulation buffer")
+        };
         let drawables = [&self.draw_drawable, &self.read_drawable].map(|drawable| drawable.as_ref().map(Arc::as_ptr));
         let is_one_framebuffer = self.framebuffers.read_name == 0 && drawables[0] == drawables[1];
         ensure!(is_one_framebuffer, InvalidOperation, "the read and draw framebuffers differ");

@@ -57,9 +57,12 @@ impl Context {
 
     fn draw_unpacked(&mut self, planes: &Planes, pixels: &Pixels, content: Content, placement: Placement) -> GlResult {
         let from = pixels.layout.format;
-        let is_narrow = from.kind() == Kind::Unorm && from.channels.iter().all(|channel| channel.bits % 8 == 0 && channel.bits <= 8);
+        let is_narrow = from.kind() == Kind::Unorm
+            && from.channels.iter().all(|channel| channel.bits % 8 == 0 && channel.bits <= 8);
         match content {
-            Content::Stencil | Content::DepthStencil => self.write_stencil(planes, pixels, content == Content::DepthStencil, placement),
+            Content::Stencil | Content::DepthStencil => {
+                self.write_stencil(planes, pixels, content == Content::DepthStencil, placement)
+            }
             Content::Depth => {
                 let image = self.upload(pixels, Format::DEPTH32F)?;
                 self.draw_image(PixelSource::Depth, Surface { format: image.format.only(0), ..image }, placement)
@@ -94,7 +97,9 @@ impl Context {
         };
         let planes = self.pixel_target(content)?;
         let (source, size) = self.read_source(content)?;
-        let (true, Some((region, skipped))) = (self.rasterizes_pixels(gl::COPY_PIXEL_TOKEN), Source::clip(size, [x, y], [width, height])) else {
+        let (true, Some((region, skipped))) =
+            (self.rasterizes_pixels(gl::COPY_PIXEL_TOKEN), Source::clip(size, [x, y], [width, height]))
+        else {
             return Ok(());
         };
         let (placement, transfers) = (self.zoomed_placement(skipped), self.transfer.affects(content));
@@ -110,7 +115,16 @@ impl Context {
     }
 
     /// `glBitmap`.
-    pub fn bitmap(&mut self, width: i32, height: i32, x_origin: f32, y_origin: f32, x_move: f32, y_move: f32, data: In<u8>) -> GlResult {
+    pub fn bitmap(
+        &mut self,
+        width: i32,
+        height: i32,
+        x_origin: f32,
+        y_origin: f32,
+        x_move: f32,
+        y_move: f32,
+        data: In<u8>,
+    ) -> GlResult {
         let [width, height, _] = natural_size(width, height)?;
         self.pixel_target(Content::Color)?;
         let bits = self.unpack_bitmap([width, height], data)?;

@@ -59,7 +59,14 @@ impl Context {
         let position = Attribute::Constant(completed(position).map(f32::to_bits));
         let primitives = self.prepare_draw_from(&[(attribute::POSITION, position)]).map(|_| {
             let vertices = Vertices::Range { first: 0 };
-            self.renderer.trace(Draw { topology: Topology::Points, vertices, count: 1, instances: 1, base_instance: 0, draw_id: 0 })
+            self.renderer.trace(Draw {
+                topology: Topology::Points,
+                vertices,
+                count: 1,
+                instances: 1,
+                base_instance: 0,
+                draw_id: 0,
+            })
         });
         self.set_purpose(Purpose::Draw);
         match primitives?.first().and_then(|point| point.vertices.first()) {

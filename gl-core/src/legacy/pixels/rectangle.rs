@@ -26,7 +26,8 @@ pub(super) struct Placement {
 impl Placement {
     /// GL 2.1 §3.6.4: the pixels inside `bounds` whose centres the image covers.
     fn covered(&self, size: [u32; 3], bounds: Rect) -> Rect {
-        let edge = |axis: usize, texels: u32| (self.corner[axis] + self.zoom[axis] * f64::from(texels) - 0.5).ceil() as i32;
+        let edge =
+            |axis: usize, texels: u32| (self.corner[axis] + self.zoom[axis] * f64::from(texels) - 0.5).ceil() as i32;
         let [x, y] = [0, 1].map(|axis| [edge(axis, 0), edge(axis, size[axis])]);
         Rect { min: [x[0].min(x[1]), y[0].min(y[1])], max: [x[0].max(x[1]), y[0].max(y[1])] }.intersect(bounds)
     }
@@ -44,7 +45,13 @@ impl Context {
 
     pub(super) fn upload(&mut self, pixels: &Pixels, format: Format) -> GlResult<Surface> {
         let surface = Surface::new(Image::new(format, pixels.size, 1)?);
-        self.renderer.write_image(&surface, Region { origin: [0; 3], size: pixels.size }, pixels.bytes(), pixels.layout, [true; 4])?;
+        self.renderer.write_image(
+            &surface,
+            Region { origin: [0; 3], size: pixels.size },
+            pixels.bytes(),
+            pixels.layout,
+            [true; 4],
+        )?;
         Ok(surface)
     }
 
@@ -69,14 +76,19 @@ impl Context {
             divisor: 0,
         };
         let raster = &self.raster;
-        let constants = [(attribute::COLOR, raster.colors[0]), (attribute::SECONDARY_COLOR, raster.colors[1]), (attribute::FOG_COORD, [raster.distance; 4])];
+        let constants = [
+            (attribute::COLOR, raster.colors[0]),
+            (attribute::SECONDARY_COLOR, raster.colors[1]),
+            (attribute::FOG_COORD, [raster.distance; 4]),
+        ];
         let constants = constants.into_iter().chain((attribute::TEX_COORD..).zip(raster.coordinates));
         let mut arrays: SmallVec<[(u8, Attribute); 16]> =
             constants.map(|(location, value)| (location, Attribute::Constant(value.map(f32::to_bits)))).collect();
         arrays.extend([(attribute::POSITION, array(0, &[0, 1, 2])), (1, array(3, &[0, 1]))]);
 
         self.set_purpose(Purpose::Pixels(source));
-        let result = self.prepare_draw_from(&arrays).and_then(|passes| if passes { self.draw_quad(image) } else { Ok(()) });
+        let result =
+            self.prepare_draw_from(&arrays).and_then(|passes| if passes { self.draw_quad(image) } else { Ok(()) });
         self.set_purpose(Purpose::Draw);
         result
     }
@@ -85,7 +97,8 @@ impl Context {
     fn draw_quad(&mut self, image: Surface) -> GlResult {
         let mut state = self.pipeline_state()?;
         let [width, height, _] = self.framebuffers.target.size.map(|side| side as f32);
-        state.viewports[0] = Viewport { origin: [0.0; 2], size: [width, height], depth_range: [0.0, 1.0], ..state.viewports[0] };
+        state.viewports[0] =
+            Viewport { origin: [0.0; 2], size: [width, height], depth_range: [0.0, 1.0], ..state.viewports[0] };
         state.clipping = Clipping { depth_clamp: true, depth_from_zero: true, ..Clipping::default() };
         state.polygons = Polygons::default();
         self.renderer.set_state(state);
@@ -94,12 +107,25 @@ impl Context {
         let sampler = Sampler { wrap: [Wrap::ClampToEdge; 3], ..Sampler::default() };
         self.append_fragment_texture(Texture { levels: vec![image], swizzle: Swizzle::IDENTITY, sampler });
         let vertices = Vertices::Range { first: 0 };
-        self.renderer.draw(Draw { topology: Topology::TriangleFan, vertices, count: 4, instances: 1, base_instance: 0, draw_id: 0 });
+        self.renderer.draw(Draw {
+            topology: Topology::TriangleFan,
+            vertices,
+            count: 4,
+            instances: 1,
+            base_instance: 0,
+            draw_id: 0,
+        });
         Ok(())
     }
 
     /// GL 2.1 §4.3.1: stencil indices, and any depths that come with them, meet only the scissor and the write masks.
-    pub(super) fn write_stencil(&mut self, planes: &Planes, pixels: &Pixels, has_depth: bool, placement: Placement) -> GlResult {
+    pub(super) fn write_stencil(
+        &mut self,
+        planes: &Planes,
+        pixels: &Pixels,
+        has_depth: bool,
+        placement: Placement,
+    ) -> GlResult {
         const PAIRS: Format = Format::DEPTH32F_STENCIL8;
         let covered @ Rect { min, max } = placement.covered(pixels.size, self.writable_rect(planes.size));
         let Some(stencil) = planes.stencil.as_ref().filter(|_| !covered.is_empty()) else { return Ok(()) };
@@ -110,10 +136,14 @@ impl Context {
 
         let source = pixels.map_rows(PAIRS, |from, to| texel::convert(pixels.layout.format, from, PAIRS, to))?;
         let source: &[[u32; 2]] = bytemuck::cast_slice(source.bytes());
-        let texel = |axis: usize, pixel: u32| (placement.texel_at(axis, f64::from(pixel) + 0.5) as usize).min(pixels.size[axis] as usize - 1);
+        let texel = |axis: usize, pixel: u32| {
+            (placement.texel_at(axis, f64::from(pixel) + 0.5) as usize).min(pixels.size[axis] as usize - 1)
+        };
         let zoomed = Pixels::build(PAIRS, region.size, |bytes, _| {
             let places = (y..y + height).flat_map(|row| (x..x + width).map(move |column| (column, row)));
-            for (at, (pair, (column, row))) in bytemuck::cast_slice_mut::<u8, [u32; 2]>(bytes).iter_mut().zip(places).enumerate() {
+            for (at, (pair, (column, row))) in
+                bytemuck::cast_slice_mut::<u8, [u32; 2]>(bytes).iter_mut().zip(places).enumerate()
+            {
                 let [depth, index] = source[texel(1, row) * pixels.size[0] as usize + texel(0, column)];
                 *pair = [depth, index & mask | old.as_ref().map_or(0, |old| u32::from(old.bytes()[at]) & !mask)];
             }
