@@ -36,6 +36,7 @@ impl Context {
             gl::RENDERER => settings::get().renderer.as_ptr().cast(),
             gl::VERSION => lasting(&self.version_string()),
             gl::SHADING_LANGUAGE_VERSION => lasting(&format!("{:.2}", f32::from(self.language_version()) / 100.0)),
+            gl::PROGRAM_ERROR_STRING_ARB if self.is_compatibility() => self.assembly.error_string.as_ptr().cast(),
             // Each name is followed by a space, which careless searches rely on.
             gl::EXTENSIONS if self.config.api != Api::Core => {
                 lasting(&self.extensions().flat_map(|name| [name, " "]).collect::<String>())

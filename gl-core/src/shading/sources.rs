@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use shader_ir::{Shader, Slot, Stage, StateVector};
 
+use crate::program::Executable;
 use crate::texture::TextureUse;
 use crate::{Context, GlResult};
 
@@ -31,28 +32,37 @@ impl StageCode {
 }
 
 impl Context {
+    /// The GLSL program, if it has this stage.
+    #[inline]
+    fn executable_for(&self, stage: Stage) -> Option<&Executable> {
+        self.program.executable().filter(|executable| executable.code(stage).is_some())
+    }
+
     /// The errors that the programs in use raise at a draw.
     pub(super) fn check_programs(&mut self) -> GlResult {
-        self.program.executable().map_or(Ok(()), |executable| executable.check_units())
+        for stage in [Stage::Vertex, Stage::Fragment] {
+            let is_broken = self.assembly.is_broken(stage) && self.executable_for(stage).is_none();
+            ensure!(!is_broken, InvalidOperation, "the {stage:?} program is enabled, but has no valid text");
+        }
+        self.program.executable().map_or(Ok(()), Executable::check_units)
     }
 
     /// Nothing if the stage is fixed or absent.
     pub(crate) fn stage_code(&self, stage: Stage) -> Option<&StageCode> {
-        self.program.executable()?.code(stage)
+        let from_glsl = self.program.executable().and_then(|executable| executable.code(stage));
+        from_glsl.or_else(|| Some(&self.assembly.assembled(stage)?.code))
     }
 
     /// The words of the stage's `Space::PROGRAM_BANK`.
     pub(super) fn stage_uniforms(&mut self, stage: Stage) -> Option<Arc<[u32]>> {
-        self.program
-            .executable()
-            .filter(|executable| executable.code(stage).is_some())
-            .map(|executable| executable.uniform_words())
+        self.executable_for(stage).map(Executable::uniform_words).or_else(|| self.assembly.words(stage))
     }
 
     /// Appends the stage's textures and the binding points of its uniform buffers, by position.
     pub(super) fn stage_resources(&self, stage: Stage, textures: &mut Vec<TextureUse>, uniform_buffers: &mut Vec<u8>) {
-        if let Some(executable) = self.program.executable() {
-            executable.list_resources(stage, textures, uniform_buffers);
+        match self.executable_for(stage) {
+            Some(executable) => executable.list_resources(stage, textures, uniform_buffers),
+            None => textures.extend(self.assembly.assembled(stage).into_iter().flat_map(|program| &program.textures)),
         }
     }
 }

@@ -21,6 +21,7 @@ pub(crate) struct SavedAttributes {
     transfer: Transfer,
     raster: Raster,
     textures: Option<SavedTextures>,
+    assembly_enables: [(GLenum, bool); 2],
 }
 
 pub(crate) struct SavedClientAttributes {
@@ -81,6 +82,8 @@ impl Context {
             transfer: self.transfer,
             raster: self.raster,
             textures: (mask & gl::TEXTURE_BIT != 0).then(|| self.save_textures()),
+            assembly_enables: [gl::VERTEX_PROGRAM_ARB, gl::FRAGMENT_PROGRAM_ARB]
+                .map(|target| (target, self.assembly_is_enabled(target) == Some(true))),
         }
     }
 
@@ -99,6 +102,9 @@ impl Context {
             if let Some(framebuffer) = self.framebuffers.get_mut(saved.read_buffer.0) {
                 framebuffer.read_buffer = saved.read_buffer.1;
             }
+        }
+        for (target, enabled) in saved.assembly_enables.into_iter().filter(|_| includes(gl::ENABLE_BIT)) {
+            self.assembly_set_enabled(target, enabled);
         }
         if let Some(textures) = saved.textures {
             self.restore_textures(textures);
