@@ -10,7 +10,9 @@ pub const MAX_EXPANSION_WORK: usize = 4 << 20;
 /// Macro calls within macro arguments, and parentheses or signs in `#if`.
 pub const MAX_PREPROCESSOR_NESTING: usize = 64;
 /// Bytes in a name or a number.
-pub const MAX_TOKEN_LENGTH: usize = 1024;
+pub const MAX_TOKEN_LENGTH: usize = 32 << 10;
+/// Bytes in the name of a member, a uniform, an input or an output, which reflection repeats for each element.
+pub const MAX_REFLECTED_NAME_LENGTH: usize = 1024;
 /// Expressions and statements within each other. Each term of a sum counts as a level.
 pub const MAX_SYNTAX_DEPTH: u32 = 4096;
 /// The same, once functions are inlined.

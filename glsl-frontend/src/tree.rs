@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use crate::builtins::{Binding, Overload};
 use crate::language::Language;
-use crate::qualifiers::{LayoutQualifiers, Qualifiers};
+use crate::qualifiers::{LayoutQualifiers, Qualifiers, Storage};
 use crate::types::Type;
 
 /// The bits of each scalar of a constant.
@@ -56,6 +56,8 @@ pub struct Unit {
     pub initializer_uses: Uses,
     /// What `layout(…) in;` and `layout(…) out;` say about the whole stage.
     pub layout: LayoutQualifiers,
+    /// The members of each redeclaration of `gl_PerVertex`.
+    pub per_vertex_blocks: Vec<(Storage, Vec<SmolStr>)>,
 }
 
 #[derive(Clone, Debug)]
@@ -262,6 +264,11 @@ pub enum Stmt {
 }
 
 impl Unit {
+    /// The members of `gl_PerVertex` among the inputs or the outputs, if it is redeclared.
+    pub fn per_vertex_members(&self, storage: Storage) -> Option<&[SmolStr]> {
+        self.per_vertex_blocks.iter().find(|block| block.0 == storage).map(|block| &block.1[..])
+    }
+
     pub fn constant(&self, id: ExprId) -> Option<&Constant> {
         if let ExprKind::Constant(bits) = &self[id].kind { Some(bits) } else { None }
     }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{LN_2, LOG2_E, PI};
 
-use shader_ir::{Alu as A, Atomic, Derivative, Op};
+use shader_ir::{Alu as A, Atomic, Derivative};
 
 use super::Body::{Alu, Each, Intrinsic as Special, Pairs, Whole};
 use super::Intrinsic::*;
@@ -166,14 +166,14 @@ const ROWS: &[(&str, &str, Family, Body)] = &[
     ("EndPrimitive", "void()", EMISSION, Special(EndPrimitive)),
     ("EmitStreamVertex", "void(int)", STREAMS, Special(EmitVertex)),
     ("EndStreamPrimitive", "void(int)", STREAMS, Special(EndPrimitive)),
-    ("dFdx", "T(T)", DERIVATIVES, Each(|b, x| b.value(Op::Derivative(Derivative::X), x, F32))),
-    ("dFdy", "T(T)", DERIVATIVES, Each(|b, x| b.value(Op::Derivative(Derivative::Y), x, F32))),
+    ("dFdx", "T(T)", DERIVATIVES, Each(|b, x| math::derivative(b, x[0], Derivative::X))),
+    ("dFdy", "T(T)", DERIVATIVES, Each(|b, x| math::derivative(b, x[0], Derivative::Y))),
     ("fwidth", "T(T)", DERIVATIVES, Each(|b, x| math::width(b, x[0], [Derivative::X, Derivative::Y]))),
-    ("dFdxFine", "T(T)", CONTROLLED_DERIVATIVES, Each(|b, x| b.value(Op::Derivative(Derivative::X), x, F32))),
-    ("dFdyFine", "T(T)", CONTROLLED_DERIVATIVES, Each(|b, x| b.value(Op::Derivative(Derivative::Y), x, F32))),
+    ("dFdxFine", "T(T)", CONTROLLED_DERIVATIVES, Each(|b, x| math::derivative(b, x[0], Derivative::X))),
+    ("dFdyFine", "T(T)", CONTROLLED_DERIVATIVES, Each(|b, x| math::derivative(b, x[0], Derivative::Y))),
     ("fwidthFine", "T(T)", CONTROLLED_DERIVATIVES, Each(|b, x| math::width(b, x[0], [Derivative::X, Derivative::Y]))),
-    ("dFdxCoarse", "T(T)", CONTROLLED_DERIVATIVES, Each(|b, x| b.value(Op::Derivative(Derivative::CoarseX), x, F32))),
-    ("dFdyCoarse", "T(T)", CONTROLLED_DERIVATIVES, Each(|b, x| b.value(Op::Derivative(Derivative::CoarseY), x, F32))),
+    ("dFdxCoarse", "T(T)", CONTROLLED_DERIVATIVES, Each(|b, x| math::derivative(b, x[0], Derivative::CoarseX))),
+    ("dFdyCoarse", "T(T)", CONTROLLED_DERIVATIVES, Each(|b, x| math::derivative(b, x[0], Derivative::CoarseY))),
     ("fwidthCoarse", "T(T)", CONTROLLED_DERIVATIVES, Each(|b, x| math::width(b, x[0], [Derivative::CoarseX, Derivative::CoarseY]))),
     ("interpolateAtCentroid", "T(T)", INTERPOLANTS, Special(InterpolateAtCentroid)),
     ("interpolateAtOffset", "T(T,vec2)", INTERPOLANTS, Special(InterpolateAtOffset)),

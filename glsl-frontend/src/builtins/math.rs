@@ -206,9 +206,13 @@ pub fn is_infinite(b: &mut Builder, x: &[Value]) -> Value {
     with(b, magnitude, Alu::Equal, f64::INFINITY)
 }
 
+pub fn derivative(b: &mut Builder, x: Value, axis: Derivative) -> Value {
+    if b.as_constant(x).is_some() { b.f32(0.0) } else { b.value(Op::Derivative(axis), &[x], shader_ir::Type::F32) }
+}
+
 pub fn width(b: &mut Builder, x: Value, axes: [Derivative; 2]) -> Value {
     let slopes = axes.map(|axis| {
-        let slope = b.value(Op::Derivative(axis), &[x], shader_ir::Type::F32);
+        let slope = derivative(b, x, axis);
         b.abs(slope)
     });
     b.alu(Alu::Add, &slopes)

@@ -4,6 +4,7 @@ use lang_util::SmolStr;
 use shader_ir::{LightProperty, MaterialProperty, MatrixName, StateVector};
 
 use crate::Limits;
+use crate::language::{Gate, gates};
 use crate::log::Result;
 use crate::qualifiers::{Key, Qualifiers};
 use crate::types::{Field, Numeric, Scalar, Type};
@@ -89,6 +90,29 @@ impl StateUniform {
             "Fog" => Self::Fog,
             _ => return Self::matrix_named(name).or_else(|| Self::planes_named(name)),
         })
+    }
+
+    /// The structure of this name, such as `gl_FogParameters`, and the gate of the uniforms that have it.
+    pub fn struct_named(name: &str, limits: &Limits) -> Option<(Type, Gate)> {
+        use StateUniform::*;
+        let side = 0;
+        let owners = [
+            DepthRange,
+            Point,
+            Material { side },
+            Lights,
+            LightModel,
+            LightModelProduct { side },
+            LightProducts { side },
+            Fog,
+        ];
+        let mut types =
+            owners.into_iter().filter_map(|owner| Some((owner.ty(limits).ok()?.innermost().clone(), owner.gate())));
+        types.find(|(ty, _)| ty.as_struct().is_some_and(|structure| structure.name == name))
+    }
+
+    pub fn gate(self) -> Gate {
+        if self == Self::DepthRange { gates::ALWAYS } else { gates::FIXED_FUNCTION }
     }
 
     fn matrix_named(name: &str) -> Option<Self> {

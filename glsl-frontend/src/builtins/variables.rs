@@ -207,8 +207,7 @@ pub fn variable(
         return Ok(Some(variable));
     }
     if let Some(state) = StateUniform::named(name) {
-        let gate = if state == StateUniform::DepthRange { ALWAYS } else { FIXED_FUNCTION };
-        return new(state.ty(limits)?, Storage::Uniform, Binding::State(state), gate).map(Some);
+        return new(state.ty(limits)?, Storage::Uniform, Binding::State(state), state.gate()).map(Some);
     }
     let (scalar, values, gate) = match name.as_str() {
         "gl_in" | "gl_out" => {

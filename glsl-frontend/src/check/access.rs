@@ -46,26 +46,26 @@ impl Checker<'_> {
                 let components: Option<SmallVec<[u8; 4]>> = SWIZZLE_SETS.iter().find_map(in_set);
                 let components = components.filter(|components| components.len() <= 4);
                 let components =
-                    components.ok_or_else(|| error!("`.{name}` is not a swizzle of a `{}`", self.unit[base].ty))?;
+                    components.ok_or_else(|| error!("`.{name}` is not a swizzle of `{}`", self.unit[base].ty))?;
                 let ty = Type::vector(vector.scalar, components.len() as u8);
                 let folded =
                     self.unit.constant(base).map(|bits| components.iter().map(|&at| bits[usize::from(at)]).collect());
                 Ok(self.add(folded.map_or(ExprKind::Swizzle(base, components), ExprKind::Constant), ty))
             }
-            ref ty => fail!("a `{ty}` has no member `{name}`"),
+            ref ty => fail!("`{ty}` has no member `{name}`"),
         }
     }
 
     pub(super) fn index(&mut self, base: &ast::Expr, index: &ast::Expr) -> Result<ExprId> {
         let (base, index) = (self.expression(base)?, self.value(index)?);
         let ty = &self.unit[base].ty;
-        let (element, len) = ty.indexed().ok_or_else(|| error!("a `{ty}` cannot be indexed"))?;
-        require!(self.unit[index].ty.is_index(), "an index must be an integer, not a `{}`", self.unit[index].ty);
+        let (element, len) = ty.indexed().ok_or_else(|| error!("`{ty}` cannot be indexed"))?;
+        require!(self.unit[index].ty.is_index(), "an index must be an integer, not `{}`", self.unit[index].ty);
         let constant = self.unit.constant(index).map(|bits| bits[0] as u32);
         match constant {
             Some(at) => {
                 require!(at.cast_signed() >= 0, "index {} is negative", at.cast_signed());
-                require!(len == UNSIZED || at < len, "index {at} is past the end of a `{ty}`");
+                require!(len == UNSIZED || at < len, "index {at} is past the end of `{ty}`");
                 self.note_constant_index(base, at + 1)?;
             }
             None => self.note_dynamic_index(base)?,
@@ -125,7 +125,7 @@ impl Checker<'_> {
         self.language.need(gates::V120, "`.length()`")?;
         let base = self.expression(base)?;
         let ty = &self.unit[base].ty;
-        let (_, len) = ty.indexed().ok_or_else(|| error!("a `{ty}` has no `.length()`"))?;
+        let (_, len) = ty.indexed().ok_or_else(|| error!("`{ty}` has no `.length()`"))?;
         if !ty.is_array() {
             self.language.need(gates::ANY_QUALIFIER_ORDER, "`.length()` of a vector or a matrix")?;
         }
@@ -159,7 +159,7 @@ impl Checker<'_> {
         require!(!matches!(storage, Storage::In | Storage::Uniform), "{} `{name}` cannot be written", storage.name());
         require!(!variable.qualifiers.is_const, "constant `{name}` cannot be written");
         require!(self.memory_of(target) & memory::READ_ONLY == 0, "a `readonly` variable cannot be written");
-        require!(!ty.contains(contents::OPAQUE | contents::BLOCK), "a `{ty}` cannot be written");
+        require!(!ty.contains(contents::OPAQUE | contents::BLOCK), "`{ty}` cannot be written");
         require!(!ty.contains(contents::UNSIZED_ARRAY), "an array with no size cannot be written as a whole");
         // The index that is applied to the variable itself.
         let mut outer_index = None;

@@ -57,7 +57,8 @@ impl Checker<'_> {
         )?;
         let inner_lacks_size = std::iter::successors(Some(ty.element()), |ty| ty.is_array().then(|| ty.element()))
             .any(|ty| ty.array_len() == Some(UNSIZED));
-        let lacks_size = ty.array_len() == Some(UNSIZED) && self.is_es() && !self.is_per_vertex(&qualifiers);
+        let needs_size = self.is_es() || is_uniform && self.language.version.number < 430;
+        let lacks_size = ty.array_len() == Some(UNSIZED) && needs_size && !self.is_per_vertex(&qualifiers);
         require!(!inner_lacks_size && !lacks_size, "the array of block `{name}` needs a size");
         // A block's name is reserved at global scope for other blocks.
         if !matches!(self.scopes.get(Namespace::Ordinary, name), Some(Symbol::Block)) {

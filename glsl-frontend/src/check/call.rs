@@ -10,7 +10,7 @@ use super::Checker;
 use super::scope::{Namespace, Symbol};
 use super::type_specifier::defines_struct;
 use crate::builtins::{self, Demand, Overload};
-use crate::language::gates;
+use crate::language::{gates, since};
 use crate::log::{Result, error, fail, require};
 use crate::qualifiers::{Storage, memory};
 use crate::tree::{Arguments, ExprId, ExprKind, FunctionId, Parameter};
@@ -100,8 +100,8 @@ impl Checker<'_> {
             Some(_) => fail!("`{name}` is not a function"),
             None => &[],
         };
-        // From GLSL 1.20 on, a shader's own function hides every built-in of its name.
-        let hides_builtins = !own.is_empty() && self.has(gates::IMPLICIT_CONVERSIONS);
+        // Before GLSL 1.30, a shader's own function hides every built-in of its name.
+        let hides_builtins = !own.is_empty() && !self.has(since(130, 100));
         let builtins = if hides_builtins { &[] } else { builtins::overloads(name) };
         let available = builtins.iter().filter(|overload| self.has(overload.gate)).map(Callee::Builtin);
         let mut candidates = Vec::new();

@@ -10,7 +10,7 @@ use crate::types::{Numeric, Type, UNSIZED, contents};
 impl Checker<'_> {
     pub(super) fn construct(&mut self, ty: &Type, arguments: Arguments) -> Result<ExprId> {
         require!(!arguments.is_empty(), "the constructor of `{ty}` needs arguments");
-        require!(!ty.contains(contents::OPAQUE), "a `{ty}` cannot be constructed");
+        require!(!ty.contains(contents::OPAQUE), "`{ty}` cannot be constructed");
         let (ty, arguments) = match ty {
             Type::Numeric(numeric) => {
                 self.check_components(*numeric, &arguments)?;
@@ -37,7 +37,7 @@ impl Checker<'_> {
                 let arguments = self.convert_parts(ty, &arguments, std::iter::repeat(&element))?;
                 (Type::array(element, count)?, arguments)
             }
-            _ => fail!("a `{ty}` cannot be constructed"),
+            _ => fail!("`{ty}` cannot be constructed"),
         };
         self.apply(Operation::Construct, arguments, ty)
     }
@@ -50,9 +50,8 @@ impl Checker<'_> {
     ) -> Result<Arguments> {
         let convert = |(&argument, part): (&ExprId, &Type)| {
             let converted = self.convert(argument, part)?;
-            converted.ok_or_else(|| {
-                error!("the constructor of `{whole}` needs a `{part}`, not a `{}`", self.unit[argument].ty)
-            })
+            converted
+                .ok_or_else(|| error!("the constructor of `{whole}` needs `{part}`, not `{}`", self.unit[argument].ty))
         };
         arguments.iter().zip(parts).map(convert).collect()
     }
@@ -61,8 +60,7 @@ impl Checker<'_> {
         let (ty, needed) = (Type::Numeric(numeric), numeric.components());
         let mut given = 0;
         for argument in arguments.iter().map(|&id| &self.unit[id].ty) {
-            let source =
-                argument.numeric().ok_or_else(|| error!("a `{ty}` cannot be constructed from a `{argument}`"))?;
+            let source = argument.numeric().ok_or_else(|| error!("`{ty}` cannot be constructed from `{argument}`"))?;
             require!(given < needed, "the constructor of `{ty}` has too many arguments");
             if numeric.is_matrix() && source.is_matrix() {
                 require!(arguments.len() == 1, "a matrix that a matrix is constructed from must be the only argument");

@@ -118,8 +118,19 @@ impl Checker<'_> {
         let is_folded = variable.qualifiers.is_const && variable.value.is_some();
         let is_runtime = !is_folded && variable.qualifiers.storage == Storage::Private;
         let is_global = variable.is_global;
-        let id = self.add_variable(variable);
-        self.declare(name, Symbol::Variable(id))?;
+        let id = match self.redeclare(&variable)? {
+            Some(id) => {
+                require!(self.unit[id].builtin.is_none(), "built-in `{name}` cannot have an initializer");
+                let usage = self.unit[id].usage.clone();
+                self.unit[id] = Variable { usage, ..variable };
+                id
+            }
+            None => {
+                let id = self.add_variable(variable);
+                self.declare(name, Symbol::Variable(id))?;
+                id
+            }
+        };
         if is_runtime && (value.is_some() || !is_global) {
             self.statements.push(Stmt::Declare(id, value));
         }
@@ -158,7 +169,7 @@ impl Checker<'_> {
                 let given = checker.unit[value].ty.clone();
                 require!(!given.contains(contents::UNSIZED_ARRAY), "an array with no size cannot be copied");
                 let converted = checker.convert(value, &fill_sizes(ty, &given)?)?;
-                converted.ok_or_else(|| error!("a `{ty}` cannot be initialized with a `{given}`"))
+                converted.ok_or_else(|| error!("`{ty}` cannot be initialized with `{given}`"))
             }
             ast::InitializerData::List(items) => checker.initializer_list(items, ty),
         })
@@ -170,11 +181,11 @@ impl Checker<'_> {
             (Type::Struct(structure), _) => structure.fields.iter().map(|field| field.ty.clone()).collect(),
             (_, Some((element, len))) if len == UNSIZED || len as usize == items.len() => vec![element; items.len()],
             (_, Some(_)) => Vec::new(),
-            _ => fail!("a `{ty}` cannot be initialized with a list"),
+            _ => fail!("`{ty}` cannot be initialized with a list"),
         };
         require!(
             parts.len() == items.len() && !items.is_empty(),
-            "a `{ty}` cannot be initialized with {} values",
+            "`{ty}` cannot be initialized with {} values",
             items.len()
         );
         let values = items.iter().zip(&parts).map(|(item, part)| self.initializer(item, part));

@@ -7,7 +7,7 @@ use shader_ir::Builder;
 use super::Checker;
 use super::scope::Symbol;
 use crate::bounds::MAX_STAGE_WORK;
-use crate::language::{gates, since};
+use crate::language::gates;
 use crate::log::{Result, fail, require};
 use crate::lower::{Operand, Scalars, apply};
 use crate::qualifiers::memory;
@@ -101,8 +101,8 @@ impl Checker<'_> {
 
     fn sequence(&mut self, first: &ast::Expr, second: &ast::Expr) -> Result<ExprId> {
         let (first, second) = (self.expression(first)?, self.value(second)?);
-        // GLSL ES 3.00 and GLSL 4.30 say that a sequence is no constant expression. Older versions let it be one.
-        if self.unit.constant(first).is_some() && self.unit.constant(second).is_some() && !self.has(since(430, 300)) {
+        // Only GLSL 1.10 and GLSL ES 1.00 let a sequence be a constant expression.
+        if self.unit.constant(first).is_some() && self.unit.constant(second).is_some() && !self.has(gates::V120) {
             return Ok(second);
         }
         Ok(self.add(ExprKind::Sequence(first, second), self.unit[second].ty.clone()))

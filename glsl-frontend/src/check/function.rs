@@ -8,7 +8,7 @@ use super::type_specifier::defines_struct;
 use super::{Checker, FunctionState};
 use crate::builtins;
 use crate::language::{gates, since};
-use crate::log::{Result, fail, require};
+use crate::log::{Result, error, fail, require};
 use crate::qualifiers::{Qualifiers, Storage};
 use crate::tree::{Body, Function, FunctionId, Parameter, Variable};
 use crate::types::{Type, contents};
@@ -30,10 +30,11 @@ impl Checker<'_> {
         let (parameters, statements) = self.scoped(|checker| {
             let mut ids = Vec::new();
             for (name, Parameter { ty, qualifiers }) in parameters {
-                let mut variable = Variable::new(name.clone().unwrap_or_default(), ty, qualifiers, false);
+                let name = name.ok_or_else(|| error!("each parameter of a definition needs a name"))?;
+                let mut variable = Variable::new(name.clone(), ty, qualifiers, false);
                 variable.qualifiers.storage = Storage::Private;
                 let id = checker.add_variable(variable);
-                name.map_or(Ok(()), |name| checker.declare(&name, Symbol::Variable(id)))?;
+                checker.declare(&name, Symbol::Variable(id))?;
                 ids.push(id);
             }
             let body = |checker: &mut Self| {
@@ -45,7 +46,7 @@ impl Checker<'_> {
         })?;
         let FunctionState { uses, return_count, .. } = std::mem::replace(&mut self.function, outside);
         let result = &self.unit[id].result;
-        require!(return_count > 0 || *result == Type::Void, "function `{name}` must return a `{result}`");
+        require!(return_count > 0 || *result == Type::Void, "function `{name}` must return `{result}`");
         self.unit[id].body = Some(Body { parameters, statements, return_count, uses });
         Ok(())
     }
@@ -73,7 +74,7 @@ impl Checker<'_> {
         let bare = Qualifiers { precision: qualifiers.precision, precise: qualifiers.precise, ..Qualifiers::default() };
         require!(qualifiers == bare, "a function's result takes no qualifier but a precision");
         require!(!ty.contains(contents::UNSIZED_ARRAY), "an array that is returned needs a size");
-        require!(!ty.contains(contents::OPAQUE), "a function cannot return a `{ty}`");
+        require!(!ty.contains(contents::OPAQUE), "a function cannot return `{ty}`");
         require!(
             !defines_struct(&syntax.ty) || !self.has(since(u16::MAX, 300)),
             "a structure cannot be defined in a result type"
@@ -115,7 +116,7 @@ impl Checker<'_> {
         require!(has_direction && !has_other, "this qualifier does not apply to a parameter");
         if qualifiers.storage.is_written_back() {
             require!(!qualifiers.is_const, "an `out` or `inout` parameter cannot be `const`");
-            require!(!ty.contains(contents::OPAQUE), "an `out` or `inout` parameter cannot be a `{ty}`");
+            require!(!ty.contains(contents::OPAQUE), "an `out` or `inout` parameter cannot be `{ty}`");
             if ty.is_array() {
                 self.language.need(since(120, 100), "an array as an `out` parameter")?;
             }

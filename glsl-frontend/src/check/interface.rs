@@ -4,6 +4,7 @@ use shader_ir::{Interpolation, Primitive, Stage};
 
 use super::Checker;
 use super::layout::{allow_only, format_scalar};
+use crate::bounds::MAX_REFLECTED_NAME_LENGTH;
 use crate::extension::Extension::*;
 use crate::language::{COMPUTE, NEVER, gates, since, stage_name};
 use crate::link::{is_per_vertex, per_vertex_len};
@@ -18,6 +19,8 @@ impl Checker<'_> {
         let Variable { name, ty, qualifiers, is_global, .. } = variable;
         let storage = qualifiers.storage;
         require!(*is_global || storage == Storage::Private, "a local variable takes no storage qualifier but `const`");
+        let is_short = storage == Storage::Private || name.len() <= MAX_REFLECTED_NAME_LENGTH;
+        require!(is_short, "the name is longer than {MAX_REFLECTED_NAME_LENGTH} characters");
         require!(storage != Storage::InOut, "`inout` applies only to parameters");
         require!(storage != Storage::Buffer, "buffer variable `{name}` must be in a block");
         require!(!qualifiers.is_const || storage == Storage::Private, "there is more than one storage qualifier");
@@ -133,6 +136,14 @@ impl Checker<'_> {
             let gate = if is_attribute || is_color { gates::ATTRIBUTE_LOCATIONS } else { gates::VARYING_LOCATIONS };
             self.language.need(gate, format_args!("a location on {}", subject()))?;
         }
+        require!(
+            qualifiers.layout.is_empty() || !qualifiers.has_legacy_storage,
+            "`attribute` and `varying` take no layout qualifier"
+        );
+        require!(
+            qualifiers.layout.has(Key::Location) || !qualifiers.layout.has(Key::Index),
+            "`index` needs a `location`"
+        );
         check_component(ty, qualifiers)?;
         if !is_attribute && !is_color {
             return self.check_interpolated(ty, qualifiers);
@@ -171,7 +182,7 @@ impl Checker<'_> {
         let needs_flat = is_interpolated && ty.contains(contents::INTEGER | contents::DOUBLE);
         require!(
             !needs_flat || qualifiers.interpolation == Some(Interpolation::Flat),
-            "a `{ty}` cannot be interpolated, and must be `flat`"
+            "`{ty}` cannot be interpolated, and must be `flat`"
         );
         Ok(())
     }
@@ -249,6 +260,6 @@ fn check_component(ty: &Type, qualifiers: &Qualifiers) -> Result {
     let vector = vector.ok_or_else(|| error!("`component` does not apply to `{ty}`"))?;
     let fits =
         component + Packing::Words.size(ty.innermost(), false) <= 4 && component as usize % vector.scalar.words() == 0;
-    require!(fits, "a `{ty}` cannot start at component {component}");
+    require!(fits, "`{ty}` cannot start at component {component}");
     Ok(())
 }

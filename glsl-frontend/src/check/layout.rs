@@ -12,7 +12,7 @@ use crate::qualifiers::{BlockLayout, Key, LayoutQualifiers, Qualifiers, Storage}
 use crate::tree::ExprKind;
 use crate::types::Scalar;
 
-/// Far above every limit, and low enough that no sum of offsets overflows.
+/// Larger values are cut to this, which is above every limit, and low enough that no sum of offsets overflows.
 const MAX_VALUE: u32 = 1 << 26;
 
 const LOCATIONS: Gate = ATTRIBUTE_LOCATIONS.or(ARB_separate_shader_objects).or(ARB_explicit_uniform_location);
@@ -131,7 +131,13 @@ impl Checker<'_> {
             };
             let is_exclusive =
                 matches!(key, Key::InputPrimitive | Key::OutputPrimitive | Key::Spacing | Key::Clockwise);
-            let conflicts = is_exclusive && qualifiers.layout.get(key).is_some_and(|old| old != value);
+            let conflicts = is_exclusive
+                && qualifiers.layout.get(key).is_some_and(|old| {
+                    old != value
+                        || !self.has(ANY_QUALIFIER_ORDER)
+                            && self.stage() == Stage::Geometry
+                            && key == Key::InputPrimitive
+                });
             require!(!conflicts, "`{name}` conflicts with an earlier layout qualifier");
             qualifiers.layout.set(key, value);
         }
@@ -145,8 +151,8 @@ impl Checker<'_> {
         let value = self.expression(argument)?;
         match &self.unit[value].kind {
             ExprKind::Constant(bits) if self.unit[value].ty.is_index() => {
-                require!(bits[0] <= MAX_VALUE.into(), "the value of `{name}` is negative or too large");
-                Ok(bits[0] as u32)
+                require!(bits[0] as i32 >= 0, "the value of `{name}` is negative");
+                Ok(MAX_VALUE.min(bits[0] as u32))
             }
             _ => fail!("the value of `{name}` must be a constant integer"),
         }

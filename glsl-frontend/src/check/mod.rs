@@ -62,15 +62,24 @@ struct Checker<'a> {
     default_layouts: FxHashMap<Storage, LayoutQualifiers>,
     /// The next free offset at each atomic counter binding.
     counter_offsets: FxHashMap<u32, u32>,
-    /// The members that a redeclaration of `gl_PerVertex` has left to the outputs.
-    kept_outputs: Option<Vec<lang_util::SmolStr>>,
 }
 
 pub fn check(syntax: &ast::TranslationUnit, source: &Preprocessed, limits: &Limits) -> Result<Unit> {
     let language = source.language;
-    let (expressions, blocks, variables, functions, initializers, initializer_uses, layout) = Default::default();
+    let (expressions, blocks, variables, functions, initializers, initializer_uses, layout, per_vertex_blocks) =
+        Default::default();
     let mut checker = Checker {
-        unit: Unit { language, expressions, blocks, variables, functions, initializers, initializer_uses, layout },
+        unit: Unit {
+            language,
+            expressions,
+            blocks,
+            variables,
+            functions,
+            initializers,
+            initializer_uses,
+            layout,
+            per_vertex_blocks,
+        },
         language,
         limits,
         tokens: &source.tokens,
@@ -83,7 +92,6 @@ pub fn check(syntax: &ast::TranslationUnit, source: &Preprocessed, limits: &Limi
         all_invariant: source.all_invariant,
         default_layouts: FxHashMap::default(),
         counter_offsets: FxHashMap::default(),
-        kept_outputs: None,
     };
     let (first, last) = (source.tokens.first(), source.tokens.last());
     let position =

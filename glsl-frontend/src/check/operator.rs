@@ -58,7 +58,7 @@ impl Checker<'_> {
             "~" => ty.numeric().is_some_and(Numeric::is_integer),
             _ => ty.numeric().is_some_and(|numeric| numeric.scalar != Scalar::Bool),
         };
-        require!(fits, "`{symbol}` cannot be applied to a `{ty}`");
+        require!(fits, "`{symbol}` cannot be applied to `{ty}`");
         self.apply(operation, Arguments::from_slice(&[operand]), ty)
     }
 
@@ -67,7 +67,7 @@ impl Checker<'_> {
         let target = self.value(target)?;
         let ty = self.unit[target].ty.clone();
         let numeric = ty.numeric().filter(|numeric| numeric.scalar != Scalar::Bool);
-        let scalar = numeric.ok_or_else(|| error!("a `{ty}` cannot be incremented or decremented"))?.scalar;
+        let scalar = numeric.ok_or_else(|| error!("`{ty}` cannot be incremented or decremented"))?.scalar;
         self.mark_written(target)?;
         let one = self.literal(Scalar::I32, 1);
         let value = self.apply(Operation::Construct, Arguments::from_slice(&[one]), Type::vector(scalar, 1))?;
@@ -122,14 +122,14 @@ impl Checker<'_> {
         let [left, right] = given.map(|id| &self.unit[id].ty);
         Ok((
             operands,
-            result.ok_or_else(|| error!("`{}` cannot be applied to a `{left}` and a `{right}`", operator.symbol()))?,
+            result.ok_or_else(|| error!("`{}` cannot be applied to `{left}` and `{right}`", operator.symbol()))?,
         ))
     }
 
     /// Checks that a value of this type can be handled in one piece.
     fn check_whole_value(&self, ty: &Type, action: &str) -> Result {
         let barred = contents::OPAQUE | contents::BLOCK | contents::UNSIZED_ARRAY;
-        require!(!ty.contains(barred), "{action} a `{ty}` is not allowed");
+        require!(!ty.contains(barred), "{action} `{ty}` is not allowed");
         if ty.is_array() || self.is_es() && ty.contains(contents::ARRAY) {
             self.language.need(gates::V120, format_args!("{action} arrays"))?;
         }
@@ -138,7 +138,7 @@ impl Checker<'_> {
 
     fn logical(&mut self, operator: &BinaryOpData, [left, right]: [ExprId; 2]) -> Result<ExprId> {
         for ty in [left, right].map(|id| &self.unit[id].ty) {
-            require!(*ty == Type::BOOL, "a logical operator needs a `bool` on each side, not a `{ty}`");
+            require!(*ty == Type::BOOL, "a logical operator needs a `bool` on each side, not `{ty}`");
         }
         let is_and = *operator == BinaryOpData::And;
         if *operator != BinaryOpData::Xor && self.unit[right].cost > crate::lower::MAX_EAGER_COST {
@@ -159,7 +159,7 @@ impl Checker<'_> {
         let choices = [self.value(accept)?, self.value(reject)?];
         let [accept, reject] = self.unify(choices)?;
         let (ty, other) = (self.unit[accept].ty.clone(), &self.unit[reject].ty);
-        require!(ty == *other, "`?:` cannot choose between a `{ty}` and a `{other}`");
+        require!(ty == *other, "`?:` cannot choose between `{ty}` and `{other}`");
         self.check_whole_value(&ty, "choosing")?;
         if let [Some(bits), Some(_), Some(_)] = [condition, accept, reject].map(|id| self.unit.constant(id)) {
             return Ok(if bits[0] != 0 { accept } else { reject });
@@ -198,7 +198,7 @@ impl Checker<'_> {
                 ((result == ty).then_some(value), result)
             }
         };
-        let value = value.ok_or_else(|| error!("a `{given}` cannot be assigned to a `{ty}`"))?;
+        let value = value.ok_or_else(|| error!("`{given}` cannot be assigned to `{ty}`"))?;
         Ok(self.add(ExprKind::Assign { target, operator, value, gives_old_value: false }, ty))
     }
 }

@@ -4,7 +4,7 @@ use glsl_lang::ast::{self, StorageQualifierData as Word, TypeQualifierSpecData a
 use shader_ir::{Interpolation, Sampling, Stage};
 
 use super::Checker;
-use crate::language::{FRAGMENT, VERTEX, gates, since};
+use crate::language::{FRAGMENT, GEOMETRY, VERTEX, gates, since};
 use crate::log::{Result, fail, require};
 use crate::qualifiers::{Precision, Qualifiers, Storage, memory};
 use crate::syntax::INVARIANT_MARKER;
@@ -115,7 +115,7 @@ impl Checker<'_> {
             Word::Attribute | Word::Varying => {
                 let is_attribute = *word == Word::Attribute;
                 let (name, stages) =
-                    if is_attribute { ("`attribute`", VERTEX) } else { ("`varying`", VERTEX | FRAGMENT) };
+                    if is_attribute { ("`attribute`", VERTEX) } else { ("`varying`", VERTEX | GEOMETRY | FRAGMENT) };
                 // Core desktop shaders go on using these words, which are deprecated there but not removed.
                 let gate = if self.is_es() { since(110, 100).legacy() } else { gates::ALWAYS };
                 self.language.need(gate.only_in(stages), name)?;

@@ -45,18 +45,13 @@ impl Checker<'_> {
         let old = &self.unit[id];
         let gives_size =
             old.ty.array_len() == Some(UNSIZED) && new.ty.is_array() && old.ty.element() == new.ty.element();
-        if old.builtin.is_none() && !(gives_size && new.ty.array_len() != Some(UNSIZED)) {
+        if old.builtin.is_none() && !gives_size {
             return Ok(None);
         }
+        require!(gives_size || old.ty == new.ty, "`{name}` is `{}` and cannot be redeclared as `{}`", old.ty, new.ty);
+
         require!(
-            gives_size || old.ty == new.ty,
-            "`{name}` is a `{}` and cannot be redeclared as a `{}`",
-            old.ty,
-            new.ty
-        );
-        let omits_storage = old.builtin.is_some() && new.qualifiers.storage == Storage::Private && gives_size;
-        require!(
-            omits_storage || old.qualifiers.storage == new.qualifiers.storage,
+            (old.qualifiers.storage, old.qualifiers.is_const) == (new.qualifiers.storage, new.qualifiers.is_const),
             "`{name}` cannot be redeclared with another storage qualifier"
         );
         if old.builtin.is_some() {
@@ -83,7 +78,9 @@ impl Checker<'_> {
         };
         self.language.need(gate, format_args!("a redeclaration of `{name}`"))?;
         allow_only(&new.qualifiers.layout, allowed, name)?;
-        require!(!new.qualifiers.is_const, "`{name}` cannot be `const`");
+        let is_in_block =
+            builtins::is_per_vertex_member(name) && self.unit.per_vertex_members(old.qualifiers.storage).is_some();
+        require!(!is_in_block, "`{name}` is already redeclared in `gl_PerVertex`");
         if !allowed.is_empty() {
             require!(old.is_redeclared || !old.usage.is_used, "`{name}` must be redeclared before it is used");
             require!(
@@ -143,8 +140,8 @@ impl Checker<'_> {
             !self.unit.variables.iter().any(is_in_use),
             "`gl_PerVertex` must be redeclared before its members are used"
         );
+        self.unit.per_vertex_blocks.push((storage, fields.iter().map(|field| field.name.clone()).collect()));
         if instance.is_empty() {
-            self.kept_outputs = Some(fields.iter().map(|field| field.name.clone()).collect());
             return fields.iter().try_for_each(|field| match self.resolve(&field.name)? {
                 Symbol::Variable(id) => self.apply_redeclaration(
                     id,
@@ -171,7 +168,7 @@ impl Checker<'_> {
         let known = builtins::per_vertex_fields(&self.language).into_iter().find(|known| known.name == *name);
         let known = known.ok_or_else(|| error!("`{name}` is not a member of `gl_PerVertex`"))?;
         let is_same = known.ty.is_array() == field.ty.is_array() && known.ty.element() == field.ty.element();
-        require!(is_same, "`{name}` is a `{}` and cannot be redeclared as a `{}`", known.ty, field.ty);
+        require!(is_same, "`{name}` is `{}` and cannot be redeclared as `{}`", known.ty, field.ty);
         self.check_builtin_len(name, field.ty.array_len().unwrap_or(0))?;
         field.qualifiers.layout.inherit(&known.qualifiers.layout, &[Key::Slot]);
         Ok(field)

@@ -142,7 +142,7 @@ impl Checker<'_> {
         let mut variable = variable.ok_or_else(|| error!("`{name}` is not declared"))?;
         if variable.qualifiers.storage == Storage::Out
             && builtins::is_per_vertex_member(name)
-            && self.kept_outputs.as_ref().is_some_and(|kept| !kept.contains(name))
+            && self.unit.per_vertex_members(Storage::Out).is_some_and(|kept| !kept.contains(name))
         {
             fail!("`{name}` is not among the members that `gl_PerVertex` was redeclared with");
         }

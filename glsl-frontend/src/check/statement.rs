@@ -58,7 +58,7 @@ impl Checker<'_> {
     }
 
     fn require_bool(&self, value: ExprId) -> Result<ExprId> {
-        require!(self.unit[value].ty == Type::BOOL, "a condition must be a `bool`, not a `{}`", self.unit[value].ty);
+        require!(self.unit[value].ty == Type::BOOL, "a condition must be a `bool`, not `{}`", self.unit[value].ty);
         Ok(value)
     }
 
@@ -139,7 +139,8 @@ impl Checker<'_> {
             StatementData::Compound(compound) if !has_own_scope => {
                 self.block(|checker| checker.statement_list(&compound.statement_list))
             }
-            _ => self.branch(Some(body)),
+            _ if has_own_scope => self.branch(Some(body)),
+            _ => self.block(|checker| checker.statement(body)),
         };
         self.function.loop_depth -= 1;
         self.function.breakable_depth -= 1;
@@ -149,7 +150,7 @@ impl Checker<'_> {
     fn switch(&mut self, switch: &ast::SwitchStatement) -> Result {
         let selector = self.value(&switch.head)?;
         let ty = self.unit[selector].ty.clone();
-        require!(ty.is_index(), "`switch` needs an integer, not a `{ty}`");
+        require!(ty.is_index(), "`switch` needs an integer, not `{ty}`");
         let is_label = |statement: &ast::Statement| matches!(**statement, StatementData::CaseLabel(_));
         let (mut cases, mut seen) = (Vec::new(), FxHashSet::default());
         self.function.breakable_depth += 1;
@@ -182,7 +183,7 @@ impl Checker<'_> {
         let value = self.expression(value)?;
         let ty = &self.unit[value].ty;
         let fits = ty == selector || ty.is_index() && self.has(gates::WIDE_CONVERSIONS);
-        require!(fits, "a case label must be a `{selector}`, not a `{ty}`");
+        require!(fits, "a case label must be `{selector}`, not `{ty}`");
         let bits = self.unit.constant(value).ok_or_else(|| error!("a case label must be a constant expression"))?;
         Ok(Some(bits[0] as u32))
     }
@@ -211,7 +212,7 @@ impl Checker<'_> {
         self.function.return_count += 1;
         let expected = self.function.id.map_or(Type::Void, |id| self.unit[id].result.clone());
         let Some(value) = value else {
-            require!(expected == Type::Void, "this function must return a `{expected}`");
+            require!(expected == Type::Void, "this function must return `{expected}`");
             return Ok(None);
         };
         require!(expected != Type::Void, "a `void` function cannot return a value");
@@ -219,6 +220,6 @@ impl Checker<'_> {
         let given = self.unit[value].ty.clone();
         let converted =
             if given == expected || self.has(gates::PACK_420) { self.convert(value, &expected)? } else { None };
-        converted.map(Some).ok_or_else(|| error!("this function must return a `{expected}`, not a `{given}`"))
+        converted.map(Some).ok_or_else(|| error!("this function must return `{expected}`, not `{given}`"))
     }
 }

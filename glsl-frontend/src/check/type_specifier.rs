@@ -7,6 +7,8 @@ use rustc_hash::FxHashSet;
 use super::Checker;
 use super::qualifier::precision_of;
 use super::scope::{Namespace, Symbol, check_name};
+use crate::bounds::MAX_REFLECTED_NAME_LENGTH;
+use crate::builtins::StateUniform;
 use crate::language::{gates, since};
 use crate::log::{Result, error, fail, require};
 use crate::qualifiers::{Precision, Qualifiers};
@@ -43,9 +45,10 @@ impl Checker<'_> {
     }
 
     fn named_type(&self, name: &SmolStr) -> Result<Type> {
-        match (self.scopes.get(Namespace::Ordinary, name), builtin_type(name)) {
+        let state_struct = || name.starts_with("gl_").then(|| StateUniform::struct_named(name, self.limits)).flatten();
+        match (self.scopes.get(Namespace::Ordinary, name), builtin_type(name).cloned().or_else(state_struct)) {
             (Some(Symbol::Struct(ty)), _) => Ok(ty.clone()),
-            (None, Some((ty, gate))) => self.language.need(*gate, format_args!("`{name}`")).map(|()| ty.clone()),
+            (None, Some((ty, gate))) => self.language.need(gate, format_args!("`{name}`")).map(|()| ty),
             _ => {
                 Err(crate::syntax::newer_keyword(name, &self.language)
                     .unwrap_or_else(|| error!("`{name}` is not a type")))
@@ -119,6 +122,10 @@ impl Checker<'_> {
                 checker.settle_precision(&base, &mut qualifiers)?;
                 for declarator in &line.identifiers {
                     let name = declarator.ident.0.clone();
+                    require!(
+                        name.len() <= MAX_REFLECTED_NAME_LENGTH,
+                        "a member's name is longer than {MAX_REFLECTED_NAME_LENGTH} characters"
+                    );
                     require!(names.insert(name.clone()), "member `{name}` is repeated");
                     let ty = checker.with_dimensions(base.clone(), declarator.array_spec.as_ref())?;
                     let mut field = Field { name, ty, qualifiers: qualifiers.clone() };

@@ -46,7 +46,7 @@ impl<'a> MergedStage<'a> {
         merged.merge_layouts()?;
         merged.merge_globals()?;
         merged.check_recursion()?;
-        merged.mark_active()?;
+        merged.mark_active();
         merged.size_arrays(limits)?;
         merged.check_outputs(limits)?;
         Ok(merged)
@@ -130,7 +130,7 @@ impl<'a> MergedStage<'a> {
         Ok(())
     }
 
-    fn mark_active(&mut self) -> Result {
+    fn mark_active(&mut self) {
         let mut pending: Vec<(usize, &Uses)> =
             self.units.iter().map(|&unit| &unit.initializer_uses).enumerate().collect();
         pending.extend(self.uses(self.main).map(|uses| (self.main.0, uses)));
@@ -139,16 +139,12 @@ impl<'a> MergedStage<'a> {
             for &variable in &uses.globals {
                 self.globals[self.global_of[&(unit, variable)]].is_active = true;
             }
-            for &callee in &uses.calls {
-                let definition = self.definitions.get(&(unit, callee));
-                let &definition = definition
-                    .ok_or_else(|| error!("function `{}` has no definition", self.units[unit][callee].name))?;
+            for &definition in uses.calls.iter().filter_map(|&callee| self.definitions.get(&(unit, callee))) {
                 if reached.insert(definition) {
                     pending.extend(self.uses(definition).map(|uses| (definition.0, uses)));
                 }
             }
         }
-        Ok(())
     }
 
     /// Settles the per-vertex dimensions, and the sizes that the stage's own variables leave open.
@@ -261,9 +257,8 @@ pub fn merge_variable(merged: &mut Variable, other: &Variable, is_same_stage: bo
     let name = merged.link_name().clone();
     let (first, second) = (&merged.qualifiers, &other.qualifiers);
     let ty = common_type(&merged.ty, &other.ty);
-    let ty = ty.ok_or_else(|| {
-        error!("`{name}` is declared in different ways, as a `{}` and as a `{}`", merged.ty, other.ty)
-    })?;
+    let ty =
+        ty.ok_or_else(|| error!("`{name}` is declared in different ways, as `{}` and as `{}`", merged.ty, other.ty))?;
     let disagreement = |what: &str| error!("the declarations of `{name}` disagree on {what}");
     if let (Some(a), Some(b)) = (merged.block(), other.block()) {
         let effective = |block: &Variable, field: &Field| {
@@ -291,7 +286,7 @@ pub fn merge_variable(merged: &mut Variable, other: &Variable, is_same_stage: bo
         return Err(disagreement("its qualifiers"));
     }
     // GLSL 4.60 §4.4.1.3, §4.4.2.3: every shader that uses one of these must redeclare it in the same way.
-    if name == "gl_FragCoord" && first.layout != second.layout
+    if name == "gl_FragCoord" && (first.layout != second.layout || merged.is_redeclared != other.is_redeclared)
         || name == "gl_FragDepth" && first.layout != second.layout && merged.usage.is_written && other.usage.is_written
     {
         return Err(disagreement("its layout"));

@@ -7,7 +7,7 @@ use shader_ir::{Interpolation, Slot, Stage};
 use super::merge::{close_sizes, common_type};
 use super::{Global, LinkOptions, MergedStage, Port, is_per_vertex};
 use crate::Limits;
-use crate::builtins::Binding;
+use crate::builtins::{Binding, is_per_vertex_member};
 use crate::language::{Version, stage_name};
 use crate::log::{Result, error, require};
 use crate::qualifiers::{Key, Qualifiers, Storage};
@@ -55,11 +55,6 @@ impl End<'_> {
         if self.is_per_vertex() { self.variable().ty.element() } else { &self.variable().ty }
     }
 
-    fn set_type(&mut self, ty: Type) {
-        let len = self.variable().ty.array_len().filter(|_| self.is_per_vertex());
-        self.global.variable.ty = len.map_or(ty.clone(), |len| Type::Array(ty.into(), len));
-    }
-
     /// The word that its offsets count from, if it has a location.
     fn explicit_word(&self) -> Option<u32> {
         let layout = &self.variable().qualifiers.layout;
@@ -97,6 +92,8 @@ fn connect(
     limits: &Limits,
 ) -> Result {
     let (has_producer, has_consumer) = (producer.is_some(), consumer.is_some());
+    let sides = [(producer.as_deref(), Storage::Out), (consumer.as_deref(), Storage::In)];
+    check_per_vertex_blocks(sides.into_iter().filter_map(|(stage, storage)| Some((stage?, storage))))?;
     if let (Some(producer), Some(consumer)) = (&producer, &consumer) {
         check_builtins(producer, consumer)?;
     }
@@ -159,9 +156,14 @@ fn names_part_of(capture: &str, variable: &Variable) -> bool {
 /// Checks that two ends match, and gives both the same sizes.
 fn agree<'a>(output: &mut End<'a>, input: &mut End<'a>) -> Result {
     let name = input.variable().link_name().clone();
+    // GLSL 4.60 §4.3.9: the members of blocks must match with the sizes that each stage gives them.
+    if input.variable().block().is_some() {
+        close_sizes(&mut output.global.variable)?;
+        close_sizes(&mut input.global.variable)?;
+    }
     let ty = common_type(output.ty(), input.ty());
     let ty = ty.ok_or_else(|| {
-        error!("`{name}` is written as a `{}` and read as a `{}`, which do not match", output.ty(), input.ty())
+        error!("`{name}` is written as `{}` and read as `{}`, which do not match", output.ty(), input.ty())
     })?;
     let version = Version { number: output.version.number.max(input.version.number), ..input.version };
     let members = |end: &End| {
@@ -178,16 +180,12 @@ fn agree<'a>(output: &mut End<'a>, input: &mut End<'a>) -> Result {
         let place = |member: &Qualifiers| [Key::Location, Key::Component].map(|key| member.layout.get(key));
         require!(place(written) == place(read), "the stages disagree on the locations in block `{name}`");
     }
-    // An input keeps its own members, whose qualifiers say how it is interpolated.
-    let input_type = common_type(input.ty(), &ty).unwrap_or_else(|| ty.clone());
-    output.set_type(ty);
-    input.set_type(input_type);
-    let (written, read) = (output.variable().usage.clone(), input.variable().usage.clone());
-    let shares_outer_size = !output.is_per_vertex() && !input.is_per_vertex();
-    for (end, other) in [(output, read), (input, written)] {
-        let usage = &mut end.global.variable.usage;
-        usage.indexed_len = usage.indexed_len.max(if shares_outer_size { other.indexed_len } else { 0 });
-        other.indexed_member_lens.iter().enumerate().for_each(|(member, &len)| usage.index_member(member, len));
+    if ty.is_array() && input.variable().block().is_none() {
+        let indexed_len = |end: &End| if end.is_per_vertex() { 0 } else { end.variable().usage.indexed_len };
+        let len = indexed_len(output).max(indexed_len(input));
+        for end in [output, input].into_iter().filter(|end| !end.is_per_vertex()) {
+            (end.global.variable.ty, end.global.variable.usage.indexed_len) = (ty.clone(), len);
+        }
     }
     Ok(())
 }
@@ -210,7 +208,10 @@ fn check_qualifiers(name: &str, written: &Qualifiers, read: &Qualifiers, version
 
 fn check_builtins(producer: &MergedStage, consumer: &MergedStage) -> Result {
     let find = |stage: &MergedStage, name: &str| {
-        stage.variables().find(|variable| variable.name == name).map(|variable| variable.qualifiers.clone())
+        stage
+            .variables()
+            .find(|variable| variable.name == name && variable.usage.is_used)
+            .map(|variable| variable.qualifiers.clone())
     };
     // GLSL 1.30 §4.3.7.
     let colors = [
@@ -227,8 +228,9 @@ fn check_builtins(producer: &MergedStage, consumer: &MergedStage) -> Result {
     }
     // GLSL ES 1.00 §4.6.4.
     for (output, input) in [("gl_Position", "gl_FragCoord"), ("gl_PointSize", "gl_PointCoord")] {
-        let is_invariant =
-            |stage: &MergedStage, name: &str| find(stage, name).is_some_and(|qualifiers| qualifiers.invariant);
+        let is_invariant = |stage: &MergedStage, name: &str| {
+            stage.variables().any(|variable| variable.name == name && variable.qualifiers.invariant)
+        };
         let is_sound = !consumer.version().es || !is_invariant(consumer, input) || is_invariant(producer, output);
         require!(is_sound, "`{input}` can be invariant only if `{output}` is");
     }
@@ -274,4 +276,24 @@ impl Space {
         }
         Ok(Port::Slots(self.first.offset(start), packing))
     }
+}
+
+/// GLSL 4.60 §7.1.7: once one shader redeclares `gl_PerVertex`, all that use that interface must do so alike.
+fn check_per_vertex_blocks<'a>(sides: impl Iterator<Item = (&'a MergedStage<'a>, Storage)>) -> Result {
+    let declarations = sides.flat_map(|(stage, storage)| {
+        stage.units.iter().filter_map(move |unit| {
+            let is_member = |variable: &Variable| {
+                variable.builtin == Some(Binding::PerVertex) || is_per_vertex_member(&variable.name)
+            };
+            let uses_block =
+                unit.variables.iter().any(|variable| variable.qualifiers.storage == storage && is_member(variable));
+            (uses_block && stage.stage != Stage::Fragment).then(|| unit.per_vertex_members(storage))
+        })
+    });
+    let declarations: Vec<_> = declarations.collect();
+    require!(
+        declarations.windows(2).all(|pair| pair[0] == pair[1]),
+        "the shaders declare `gl_PerVertex` in different ways"
+    );
+    Ok(())
 }

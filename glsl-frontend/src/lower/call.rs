@@ -48,7 +48,8 @@ impl Lowerer<'_> {
     pub(super) fn call(&mut self, id: FunctionId, arguments: &[ExprId]) -> Result<Scalars> {
         let function = &self.unit()[id];
         let (inputs, outputs) = self.pass(&function.parameters, arguments)?;
-        let values = self.inline(self.stage.definitions[&(self.frame.unit, id)], inputs)?;
+        let declaration = (self.frame.unit, id);
+        let values = self.inline(self.stage.definitions.get(&declaration).copied().unwrap_or(declaration), inputs)?;
         self.write_back(values, &function.result, &outputs)
     }
 

@@ -59,6 +59,7 @@ impl Macros {
         }
         let pastes_at_end = [body.first(), body.last()].into_iter().flatten().any(|token| token.is("##"));
         require!(!pastes_at_end, "`##` cannot stand at either end of a macro");
+        require!(!body.iter().any(|token| token.is("#")), "GLSL has no `#` operator");
         let new = Macro { parameters, body: body.to_vec() };
         require!(self.defined.get(name).is_none_or(|old| old.is_same_as(&new)), "macro `{name}` is redefined");
         self.defined.insert(name.clone(), Rc::new(new));
@@ -214,6 +215,7 @@ impl Macros {
             } else if operand_start < start && start < output.len() {
                 let right = output.remove(start);
                 output[start - 1] = paste(&output[start - 1], &right)?;
+                self.charge(output[start - 1].text.len())?;
             }
         }
         Ok(output)

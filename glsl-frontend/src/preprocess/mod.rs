@@ -41,6 +41,8 @@ struct Preprocessor<'a> {
     conditionals: Vec<Conditional>,
     /// Text that waits for expansion until the macros change, so that a macro's arguments can span an `#if`.
     unexpanded: Vec<Token>,
+    /// In the text that is expanded.
+    open_braces: i32,
     output: Preprocessed,
 }
 
@@ -77,6 +79,7 @@ pub fn preprocess(stage: Stage, source: &[u8], options: &Options, log: &mut Log)
         macros: predefined_macros(&language, offered),
         conditionals: Vec::new(),
         unexpanded: Vec::new(),
+        open_braces: 0,
         output: Preprocessed { language, tokens: Vec::new(), all_invariant: false },
     };
     preprocessor.run(line)?;
@@ -165,7 +168,12 @@ impl Preprocessor<'_> {
     }
 
     fn expand_text(&mut self) -> Result {
-        self.macros.expand(std::mem::take(&mut self.unexpanded), false, &mut self.output.tokens)
+        let (tokens, text) = (&mut self.output.tokens, std::mem::take(&mut self.unexpanded));
+        let start = tokens.len();
+        self.macros.expand(text, false, tokens)?;
+        self.open_braces +=
+            tokens[start..].iter().map(|token| i32::from(token.is("{")) - i32::from(token.is("}"))).sum::<i32>();
+        Ok(())
     }
 
     fn directive(&mut self, name: &Token, rest: &[Token]) -> Result {
@@ -236,6 +244,13 @@ impl Preprocessor<'_> {
     }
 
     fn pragma(&mut self, rest: &[Token]) -> Result {
+        if let [name, open, ..] = rest
+            && (name.is("debug") || name.is("optimize"))
+            && open.is("(")
+        {
+            self.expand_text()?;
+            require!(self.open_braces <= 0, "#pragma {} must stand outside functions", name.text);
+        }
         if rest.iter().map(|token| token.text.as_str()).eq(["STDGL", "invariant", "(", "all", ")"]) {
             let Language { stage, version, .. } = self.output.language;
             let is_barred = stage == Stage::Fragment && version.es && version.number >= 300;

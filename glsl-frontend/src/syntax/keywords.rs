@@ -117,6 +117,8 @@ pub fn is_reserved(word: &str, language: &Language) -> bool {
         | "namespace"
         | "using" => ALWAYS,
         "packed" => return language.version.number < 140 && !language.has(UNIFORM_BLOCKS),
+        "row_major" => return language.has(since(130, NEVER)) && !language.has(UNIFORM_BLOCKS),
+        "image1DShadow" | "image2DShadow" | "image1DArrayShadow" | "image2DArrayShadow" => since(130, NEVER),
         "lowp" | "mediump" | "highp" | "precision" => since(120, 100),
         "flat" => since(NEVER, 100),
         "superp" => since(130, 100),

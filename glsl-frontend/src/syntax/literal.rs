@@ -2,7 +2,7 @@
 
 use glsl_lang::lexer::Token;
 
-use crate::language::{Language, gates};
+use crate::language::{Language, gates, since};
 use crate::log::{Result, error, require};
 
 /// The value of decimal, octal or hexadecimal digits. It saturates.
@@ -26,7 +26,8 @@ pub fn number(text: &str, language: &Language) -> Result<Token> {
         }
         let digits = text.strip_suffix(['f', 'F']);
         if digits.is_some() {
-            language.need(gates::V120, "the suffix `f`")?;
+            // GLSL 1.10 has no suffix either, but shaders use it there and other drivers let them.
+            language.need(since(110, 300), "the suffix `f`")?;
         }
         return digits.unwrap_or(text).parse().map(Token::FloatConstant).map_err(|_| malformed());
     }
