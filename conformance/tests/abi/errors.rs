@@ -1,0 +1,92 @@
+//! The rules that hold for the errors of every command, and the debug output.
+
+use std::ffi::{CStr, c_char, c_void};
+use std::ptr::null;
+
+use conformance::{Context, gl};
+
+#[test]
+fn the_first_error_sticks_until_it_is_taken() {
+    let context = Context::new(1, 1);
+    unsafe {
+        gl::LineWidth(-1.0);
+        gl::Enable(0x1234);
+        gl::LineWidth(2.0);
+    }
+    assert_eq!([context.error(), context.error()], [gl::INVALID_VALUE, gl::NO_ERROR]);
+    assert_eq!(context.floats(gl::LINE_WIDTH), [2.0]);
+}
+
+#[test]
+fn a_failed_command_changes_nothing() {
+    let context = Context::new(4, 4);
+    let (mut swizzle, mut width, mut bytes) = ([0; 4], 0, [0u8; 4]);
+    unsafe {
+        gl::Viewport(1, 1, 2, -2);
+        assert_eq!((context.error(), context.floats(gl::VIEWPORT)), (gl::INVALID_VALUE, [0.0, 0.0, 4.0, 4.0]));
+
+        gl::BlendFunc(gl::SRC_ALPHA, gl::TEXTURE_2D);
+        assert_eq!((context.error(), context.integer(gl::BLEND_SRC_RGB)), (gl::INVALID_ENUM, gl::ONE as i32));
+
+        gl::TexParameteriv(gl::TEXTURE_2D, gl::TEXTURE_SWIZZLE_RGBA, [gl::ONE as i32, 0, 0, 77].as_ptr());
+        gl::GetTexParameteriv(gl::TEXTURE_2D, gl::TEXTURE_SWIZZLE_RGBA, swizzle.as_mut_ptr());
+        assert_eq!((context.error(), swizzle[0]), (gl::INVALID_ENUM, gl::RED as i32));
+
+        gl::TexImage2D(gl::TEXTURE_2D, 0, gl::RGBA as i32, 2, 2, 0, gl::RGBA, gl::UNSIGNED_BYTE, null());
+        context.buffer(gl::PIXEL_UNPACK_BUFFER, &[1u8, 2, 3, 4]);
+        gl::TexImage2D(gl::TEXTURE_2D, 0, gl::RGBA as i32, 8, 8, 0, gl::RGBA, gl::UNSIGNED_BYTE, null());
+        gl::GetTexLevelParameteriv(gl::TEXTURE_2D, 0, gl::TEXTURE_WIDTH, &mut width);
+        assert_eq!((context.error(), width), (gl::INVALID_OPERATION, 2));
+
+        gl::BufferData(gl::PIXEL_UNPACK_BUFFER, isize::MAX, null(), gl::STATIC_DRAW);
+        gl::GetBufferSubData(gl::PIXEL_UNPACK_BUFFER, 0, 4, bytes.as_mut_ptr().cast());
+        assert_eq!((context.error(), bytes), (gl::OUT_OF_MEMORY, [1, 2, 3, 4]));
+
+        gl::GetIntegerv(0x1234, &mut width);
+        assert_eq!((context.error(), width), (gl::INVALID_ENUM, 2));
+    }
+}
+
+#[test]
+fn a_call_with_no_context_is_harmless() {
+    let context = Context::new(1, 1);
+    context.release();
+    let mut name = 7;
+    unsafe {
+        gl::GenBuffers(1, &mut name);
+        gl::Enable(gl::BLEND);
+        gl::DrawElements(gl::TRIANGLES, -3, gl::UNSIGNED_INT, null());
+        assert!(gl::GetString(gl::VERSION).is_null() && gl::MapBuffer(gl::ARRAY_BUFFER, gl::READ_ONLY).is_null());
+    }
+    assert_eq!((name, context.error()), (7, gl::NO_ERROR));
+    assert!(context.make_current());
+    assert_eq!((context.integer(gl::BLEND), context.error()), (0, gl::NO_ERROR));
+}
+
+#[test]
+fn each_context_has_its_own_error() {
+    let first = Context::new(1, 1);
+    unsafe { gl::PointSize(0.0) };
+    assert_eq!(first.share().error(), gl::NO_ERROR);
+    assert!(first.make_current());
+    assert_eq!(first.error(), gl::INVALID_VALUE);
+}
+
+#[test]
+fn the_debug_output_names_the_command_and_the_reason() {
+    extern "system" fn collect(_: u32, kind: u32, _: u32, _: u32, _: i32, text: *const c_char, list: *mut c_void) {
+        unsafe { (*list.cast::<Vec<(u32, String)>>()).push((kind, CStr::from_ptr(text).to_string_lossy().into_owned())) }
+    }
+    let _context = Context::new(1, 1);
+    let mut messages = Vec::<(u32, String)>::new();
+    unsafe {
+        gl::DebugMessageCallback(Some(collect), (&raw mut messages).cast());
+        gl::LineWidth(0.0);
+        gl::Enable(gl::DEBUG_OUTPUT);
+        gl::DrawRangeElements(gl::POINTS, 9, 4, 0, gl::UNSIGNED_INT, null());
+        gl::DebugMessageControl(gl::DONT_CARE, gl::DEBUG_TYPE_ERROR, gl::DONT_CARE, 0, null(), gl::FALSE);
+        gl::LineWidth(0.0);
+    }
+    let text = "GL_INVALID_VALUE in glDrawRangeElements: end (4) is less than start (9)";
+    assert_eq!(messages, [(gl::DEBUG_TYPE_ERROR, text.to_owned())]);
+}
