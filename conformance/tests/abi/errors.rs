@@ -3,7 +3,8 @@
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::null;
 
-use conformance::{Context, gl};
+use conformance::gl;
+use conformance::harness::Context;
 
 #[test]
 fn the_first_error_sticks_until_it_is_taken() {
@@ -75,7 +76,9 @@ fn each_context_has_its_own_error() {
 #[test]
 fn the_debug_output_names_the_command_and_the_reason() {
     extern "system" fn collect(_: u32, kind: u32, _: u32, _: u32, _: i32, text: *const c_char, list: *mut c_void) {
-        unsafe { (*list.cast::<Vec<(u32, String)>>()).push((kind, CStr::from_ptr(text).to_string_lossy().into_owned())) }
+        unsafe {
+            (*list.cast::<Vec<(u32, String)>>()).push((kind, CStr::from_ptr(text).to_string_lossy().into_owned()))
+        }
     }
     let _context = Context::new(1, 1);
     let mut messages = Vec::<(u32, String)>::new();

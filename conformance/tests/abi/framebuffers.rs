@@ -1,6 +1,7 @@
 //! Framebuffer objects, clears, blits and occlusion queries.
 
-use conformance::{Context, gl};
+use conformance::gl;
+use conformance::harness::Context;
 
 const RED: [u8; 4] = [255, 0, 0, 255];
 const BLUE: [u8; 4] = [0, 0, 255, 255];

@@ -3,7 +3,8 @@
 use std::ffi::c_void;
 use std::ptr::null;
 
-use conformance::{Context, gl};
+use conformance::gl;
+use conformance::harness::Context;
 
 const VERTICES: u8 = 12;
 const INDEX_TYPES: [u32; 3] = [gl::UNSIGNED_BYTE, gl::UNSIGNED_SHORT, gl::UNSIGNED_INT];
@@ -77,7 +78,12 @@ impl Probe {
     /// What has been drawn since the last call, by instance and then by id.
     fn take(&self) -> Vec<Drawn> {
         let cells = self.context.pixels().into_iter().enumerate().filter(|(_, pixel)| pixel[3] != 0);
-        let drawn = |(cell, [value, per_instance, id, _]): (usize, [u8; 4])| Drawn { id: i32::from(id) - 128, instance: cell as i32 / 16, value, per_instance };
+        let drawn = |(cell, [value, per_instance, id, _]): (usize, [u8; 4])| Drawn {
+            id: i32::from(id) - 128,
+            instance: cell as i32 / 16,
+            value,
+            per_instance,
+        };
         let mut drawn: Vec<Drawn> = cells.map(drawn).collect();
         drawn.sort_by_key(|drawn| (drawn.instance, drawn.id));
         unsafe { gl::Clear(gl::COLOR_BUFFER_BIT) };
@@ -90,7 +96,9 @@ impl Probe {
     }
 
     fn points(&mut self, ty: u32, indices: &[u32], base_vertex: i32) {
-        unsafe { gl::DrawElementsBaseVertex(gl::POINTS, indices.len() as i32, ty, self.indices(ty, indices), base_vertex) };
+        unsafe {
+            gl::DrawElementsBaseVertex(gl::POINTS, indices.len() as i32, ty, self.indices(ty, indices), base_vertex)
+        };
     }
 }
 
@@ -133,7 +141,9 @@ fn every_entry_point_draws_with_every_index_type() {
         for (position, (draw, [has_base_vertex, has_instances, has_base_instance])) in FAMILY.into_iter().enumerate() {
             let ids = [1, 4].map(|index| index + if has_base_vertex { BASE_VERTEX } else { 0 });
             let first = 100 + if has_base_instance { BASE_INSTANCE as u8 } else { 0 };
-            let of_instance = |instance| ids.map(|id| Drawn { id, instance, value: 10 + id as u8, per_instance: first + instance as u8 });
+            let of_instance = |instance| {
+                ids.map(|id| Drawn { id, instance, value: 10 + id as u8, per_instance: first + instance as u8 })
+            };
             let expected: Vec<Drawn> = (0..1 + i32::from(has_instances)).flat_map(of_instance).collect();
             for ty in INDEX_TYPES {
                 draw(valid_arguments(probe, ty));
@@ -166,7 +176,9 @@ fn the_sum_wraps_in_32_bits() {
 #[test]
 fn the_sum_does_not_wrap_at_the_size_of_the_index_type() {
     let mut probe = Probe::new(true);
-    let values: Vec<f32> = (0..0x1_0010).map(|vertex| [1.0, 2.0, 3.0][usize::from(vertex > 0xff) + usize::from(vertex > 0xffff)]).collect();
+    let values: Vec<f32> = (0..0x1_0010)
+        .map(|vertex| [1.0, 2.0, 3.0][usize::from(vertex > 0xff) + usize::from(vertex > 0xffff)])
+        .collect();
     probe.context.buffer(gl::ARRAY_BUFFER, &values);
     unsafe { gl::VertexAttribPointer(0, 1, gl::FLOAT, gl::FALSE, 0, null()) };
     probe.points(gl::UNSIGNED_BYTE, &[0xff], 3);
@@ -255,7 +267,8 @@ fn an_instanced_array_is_read_at_instance_over_divisor_plus_base_instance() {
         gl::VertexAttribDivisor(1, 2);
         let indices = probe.indices(gl::UNSIGNED_BYTE, &[1]);
         gl::DrawElementsInstancedBaseVertexBaseInstance(gl::POINTS, 1, gl::UNSIGNED_BYTE, indices, 5, 4, 3);
-        let drawn: Vec<_> = probe.take().iter().map(|drawn| (drawn.instance, drawn.per_instance, drawn.value)).collect();
+        let drawn: Vec<_> =
+            probe.take().iter().map(|drawn| (drawn.instance, drawn.per_instance, drawn.value)).collect();
         assert_eq!(drawn, [(0, 103, 15), (1, 103, 15), (2, 104, 15), (3, 104, 15), (4, 105, 15)]);
     });
 }
@@ -273,7 +286,14 @@ fn each_draw_of_a_multi_draw_has_its_own_arguments() {
     Probe::both_ways(|probe| unsafe {
         let first = probe.indices(gl::UNSIGNED_SHORT, &[0, 1, 2, 3]);
         let indices = [first, first, first.wrapping_byte_add(6)];
-        gl::MultiDrawElementsBaseVertex(gl::POINTS, [2, 0, 1].as_ptr(), gl::UNSIGNED_SHORT, indices.as_ptr(), 3, [8, 5, -1].as_ptr());
+        gl::MultiDrawElementsBaseVertex(
+            gl::POINTS,
+            [2, 0, 1].as_ptr(),
+            gl::UNSIGNED_SHORT,
+            indices.as_ptr(),
+            3,
+            [8, 5, -1].as_ptr(),
+        );
         assert_eq!(probe.take_values(), [12, 18, 19]);
     });
 }

@@ -1,6 +1,7 @@
 //! The raster position, rectangles of pixels, and reading them back.
 
-use conformance::{Context, gl};
+use conformance::gl;
+use conformance::harness::Context;
 
 const CLEAR: [u8; 4] = [0; 4];
 const RED: [u8; 4] = [255, 0, 0, 255];

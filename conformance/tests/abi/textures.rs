@@ -2,7 +2,8 @@
 
 use std::ptr::{null, null_mut};
 
-use conformance::{Context, gl};
+use conformance::gl;
+use conformance::harness::Context;
 
 const RED: [u8; 4] = [255, 0, 0, 255];
 const GREEN: [u8; 4] = [0, 255, 0, 255];
@@ -57,7 +58,12 @@ fn cube_faces_keep_their_pixels_while_another_face_has_a_different_size() {
     let lookup = || sample(&context, "samplerCube", "textureCube(image, vec3(0.0, -1.0, 0.0))");
     unsafe { gl::TexParameteri(gl::TEXTURE_CUBE_MAP, gl::TEXTURE_MIN_FILTER, gl::NEAREST as i32) };
     for face in (0..6).rev() {
-        solid(gl::TEXTURE_CUBE_MAP_POSITIVE_X + face, 0, if face == 0 { 4 } else { 2 }, if face == 3 { GREEN } else { RED });
+        solid(
+            gl::TEXTURE_CUBE_MAP_POSITIVE_X + face,
+            0,
+            if face == 0 { 4 } else { 2 },
+            if face == 3 { GREEN } else { RED },
+        );
     }
     assert_eq!(lookup(), [0, 0, 0, 255]);
     solid(gl::TEXTURE_CUBE_MAP_POSITIVE_X, 0, 2, RED);
@@ -102,7 +108,12 @@ fn unpacking_honours_skips_row_length_and_byte_order() {
     let _context = Context::new(1, 1);
     let mut rows = [[0u16; 4]; 3];
     (rows[1][2], rows[2][2]) = (0xf800u16.swap_bytes(), 0x07e0u16.swap_bytes());
-    let settings = [(gl::UNPACK_ROW_LENGTH, 3), (gl::UNPACK_SKIP_PIXELS, 2), (gl::UNPACK_SKIP_ROWS, 1), (gl::UNPACK_SWAP_BYTES, 1)];
+    let settings = [
+        (gl::UNPACK_ROW_LENGTH, 3),
+        (gl::UNPACK_SKIP_PIXELS, 2),
+        (gl::UNPACK_SKIP_ROWS, 1),
+        (gl::UNPACK_SWAP_BYTES, 1),
+    ];
     settings.into_iter().for_each(|(name, value)| unsafe { gl::PixelStorei(name, value) });
     image(gl::TEXTURE_2D, 0, gl::RGB, [1, 2], gl::RGB, gl::UNSIGNED_SHORT_5_6_5, &rows);
     assert_eq!(texels(0), [RED, GREEN]);
@@ -114,7 +125,17 @@ fn a_border_is_stepped_over() {
     let mut pixels = [RED; 9];
     pixels[4] = GREEN;
     unsafe {
-        gl::TexImage2D(gl::TEXTURE_2D, 0, gl::RGBA as i32, 3, 3, 1, gl::RGBA, gl::UNSIGNED_BYTE, pixels.as_ptr().cast());
+        gl::TexImage2D(
+            gl::TEXTURE_2D,
+            0,
+            gl::RGBA as i32,
+            3,
+            3,
+            1,
+            gl::RGBA,
+            gl::UNSIGNED_BYTE,
+            pixels.as_ptr().cast(),
+        );
         gl::TexSubImage2D(gl::TEXTURE_2D, 0, -1, -1, 3, 1, gl::RGBA, gl::UNSIGNED_BYTE, pixels.as_ptr().cast());
     }
     assert_eq!([gl::TEXTURE_WIDTH, gl::TEXTURE_BORDER].map(|name| level_parameter(gl::TEXTURE_2D, name)), [3, 1]);
