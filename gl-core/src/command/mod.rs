@@ -19,6 +19,8 @@ type Body = unsafe fn(&mut Context, &[u64]) -> GlResult<u64>;
 pub enum Listing {
     /// The command runs at once.
     Never,
+    /// A draw from arrays, which compiles the vertices that it reads, or else its error.
+    Vertices,
     Words,
     /// The words, and a copy of the data behind the pointer at this position.
     WithData(usize, fn(&[u64]) -> Payload),
@@ -76,7 +78,10 @@ impl Context {
         // SAFETY: the caller's promise.
         let result = self.admit(command).and_then(|()| unsafe { (command.body)(self, words) });
         result.unwrap_or_else(|error| {
-            self.record_error(command.name, error);
+            match command.listing {
+                Listing::Vertices => self.refuse_vertex_command(command.name, error),
+                _ => self.record_error(command.name, error),
+            }
             command.failure
         })
     }

@@ -137,7 +137,7 @@ impl Evaluator<'_> {
             StateVector::FogColor => context.as_fragment_color(legacy.fog.color),
             StateVector::FogParameters => {
                 let fog = &legacy.fog;
-                [fog.density, fog.start, fog.end, if fog.start == fog.end { 1.0 } else { 1.0 / (fog.end - fog.start) }]
+                [fog.density, fog.start, fog.end, 1.0 / (fog.end - fog.start)]
             }
             StateVector::AlphaReference => context.as_fragment_color(scalar(legacy.alpha_test.reference)),
         }

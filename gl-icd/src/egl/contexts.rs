@@ -31,27 +31,29 @@ pub unsafe extern "C" fn create_context(display: usize, config: usize, share: us
         let config_id = if config == 0 { 0 } else { display.config(config)?.id };
         let share = if share == 0 { None } else { Some(display.contexts.get(share).ok_or(BAD_CONTEXT)?) };
         // SAFETY: EGL's contract for the list.
-        let wanted = parse_request(&unsafe { Attributes::read(list, NONE) })?;
+        let wanted =
+            parse_request(&unsafe { Attributes::read_known(list, NONE, &CONTEXT_ATTRIBUTES) }.ok_or(BAD_ATTRIBUTE)?)?;
         let context = RenderContext::new(wanted, share.as_ref().map(|share| &*share.context)).ok_or(BAD_MATCH)?;
         Ok(display.contexts.add(EglContext { context, config_id }))
     })
 }
 
+const CONTEXT_ATTRIBUTES: [i32; 8] = [
+    CONTEXT_MAJOR_VERSION,
+    CONTEXT_MINOR_VERSION,
+    CONTEXT_FLAGS_KHR,
+    CONTEXT_OPENGL_PROFILE_MASK,
+    CONTEXT_OPENGL_DEBUG,
+    CONTEXT_OPENGL_FORWARD_COMPATIBLE,
+    CONTEXT_OPENGL_ROBUST_ACCESS,
+    CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY,
+];
+
 fn parse_request(attributes: &Attributes) -> EglResult<ContextRequest> {
-    const KNOWN: [i32; 8] = [
-        CONTEXT_MAJOR_VERSION,
-        CONTEXT_MINOR_VERSION,
-        CONTEXT_FLAGS_KHR,
-        CONTEXT_OPENGL_PROFILE_MASK,
-        CONTEXT_OPENGL_DEBUG,
-        CONTEXT_OPENGL_FORWARD_COMPATIBLE,
-        CONTEXT_OPENGL_ROBUST_ACCESS,
-        CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY,
-    ];
     const FLAGS: i32 =
         CONTEXT_OPENGL_DEBUG_BIT_KHR | CONTEXT_OPENGL_FORWARD_COMPATIBLE_BIT_KHR | CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR;
     let flags = attributes.get(CONTEXT_FLAGS_KHR).unwrap_or(0);
-    require(attributes.has_only(&KNOWN) && flags & !FLAGS == 0, BAD_ATTRIBUTE)?;
+    require(flags & !FLAGS == 0, BAD_ATTRIBUTE)?;
     let is_set = |name: i32, bit: i32| attributes.wants(name) || flags & bit != 0;
 
     let wants_resets =

@@ -45,13 +45,13 @@ fn check_attributes(attributes: &Attributes, own: &[i32]) -> EglResult<()> {
 
 fn create_native(display: usize, config: usize, kind: Kind, attributes: &Attributes) -> EglResult<usize> {
     let display = EglDisplay::initialized(display)?;
-    let config = display.config(config)?;
     let (id, bad_native, own): (u32, i32, &[i32]) = match kind {
         Kind::Window(id) => (id, BAD_NATIVE_WINDOW, &[RENDER_BUFFER]),
         Kind::Pixmap(id) => (id, BAD_NATIVE_PIXMAP, &[]),
         Kind::Pbuffer { .. } => return Err(BAD_PARAMETER),
     };
     let server = display.x11().ok_or(bad_native)?.server;
+    let config = display.config(config)?;
     check_attributes(attributes, own)?;
     let (geometry, visual) = (server.geometry(id).ok_or(bad_native)?, server.window_visual(id));
     require(visual.is_some() == (kind == Kind::Window(id)), bad_native)?;

@@ -126,11 +126,12 @@ fn parse_request(attributes: &Attributes) -> Result<ContextRequest, Error> {
 
 /// `glXDestroyContext`. A context that is current lives on until it is released.
 pub unsafe extern "C" fn destroy_context(display: *mut Display, context: usize) {
-    if context != 0 {
-        // SAFETY: GLX's contract for each argument.
-        unsafe {
-            request(display, Request::DestroyContext, |_| CONTEXTS.remove(context).map(drop).ok_or(Error::GlxContext))
-        }
+    let is_harmless = context == 0 || context == get_current_context();
+    // SAFETY: GLX's contract for each argument.
+    unsafe {
+        request(display, Request::DestroyContext, |_| {
+            if CONTEXTS.remove(context).is_some() || is_harmless { Ok(()) } else { Err(Error::GlxContext) }
+        })
     }
 }
 

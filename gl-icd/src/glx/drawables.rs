@@ -151,8 +151,14 @@ pub unsafe extern "C" fn create_pbuffer(display: *mut Display, config: usize, li
 
 /// `glXDestroyWindow`.
 pub unsafe extern "C" fn destroy_window(display: *mut Display, id: Xid) {
-    let remove =
-        |display: &Arc<GlxDisplay>| display.remove(id, |kind| matches!(kind, Kind::Window(_))).ok_or(Error::GlxWindow);
+    let remove = |display: &Arc<GlxDisplay>| {
+        let Some(Kind::Window(window)) = display.drawables.get(id as usize).map(|drawable| drawable.kind) else {
+            return Err(Error::GlxWindow);
+        };
+        display.drawables.remove(id as usize);
+        // Destroying the X window has already destroyed the GLX window with it.
+        display.server.window_visual(window).map(drop).ok_or(Error::GlxWindow)
+    };
     // SAFETY: GLX's contract for each argument.
     unsafe { request(display, Request::DestroyWindow, remove) }
 }

@@ -6,14 +6,32 @@ pub const DONT_CARE: i32 = -1;
 #[derive(Default)]
 pub struct Attributes(pub Vec<(i32, i32)>);
 
+/// # Safety
+/// As for [`Attributes::read`].
+unsafe fn pairs<T: Copy + TryInto<i64>>(list: *const T, end: i32) -> impl Iterator<Item = (i32, i32)> {
+    // SAFETY: only indices up to the terminator are read.
+    let at = move |index: usize| unsafe { list.add(index).read() }.try_into().map_or(0, |word: i64| word as i32);
+    (0..)
+        .step_by(2)
+        .take_while(move |&index| !list.is_null() && at(index) != end)
+        .map(move |index| (at(index), at(index + 1)))
+}
+
 impl Attributes {
     /// # Safety
     /// `list` is null, or holds pairs and then `end`.
     pub unsafe fn read<T: Copy + TryInto<i64>>(list: *const T, end: i32) -> Self {
-        // SAFETY: only indices up to the terminator are read.
-        let at = |index: usize| unsafe { list.add(index).read() }.try_into().map_or(0, |word: i64| word as i32);
-        let starts = (0..).step_by(2).take_while(|&index| !list.is_null() && at(index) != end);
-        Self(starts.map(|index| (at(index), at(index + 1))).collect())
+        // SAFETY: the caller's promise.
+        Self(unsafe { pairs(list, end) }.collect())
+    }
+
+    /// Nothing if a name is not among `known`. The list is read no further than that pair.
+    ///
+    /// # Safety
+    /// As for [`Self::read`].
+    pub unsafe fn read_known<T: Copy + TryInto<i64>>(list: *const T, end: i32, known: &[i32]) -> Option<Self> {
+        // SAFETY: the caller's promise.
+        unsafe { pairs(list, end) }.map(|pair| known.contains(&pair.0).then_some(pair)).collect::<Option<_>>().map(Self)
     }
 
     pub fn get(&self, name: i32) -> Option<i32> {

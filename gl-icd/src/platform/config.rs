@@ -20,7 +20,7 @@ pub struct Config {
 /// The most capable config comes first.
 pub fn all() -> impl Iterator<Item = Config> {
     let mut configs = Vec::new();
-    for (samples, accumulation_bits) in [(0, 16), (0, 0)] {
+    for (samples, accumulation_bits) in [(0, 16), (0, 0), (2, 0), (4, 0), (8, 0), (16, 0)] {
         for (depth_bits, stencil_bits) in [(24, 8), (24, 0), (16, 0), (0, 0)] {
             for (double_buffered, alpha_bits) in [(true, 8), (true, 0), (false, 8), (false, 0)] {
                 configs.push(Config {

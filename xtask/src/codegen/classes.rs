@@ -15,7 +15,6 @@ const VERTEX_FAMILIES: &[&str] = &[
 const ALSO_INSIDE_PRIMITIVES: &[&str] = &["EvalCoord", "EvalPoint", "CallList", "CallLists"];
 
 /// GL 4.6 compatibility §21.4.1: name prefixes of the commands that run at once and never enter a list.
-/// Array draws are here too, since they compile the vertices that they read.
 #[rustfmt::skip]
 const UNLISTED_PREFIXES: &[&str] = &[
     "Get", "Is", "Gen", "Delete", "Create", "Are", "Check", "NewList", "EndList", "FeedbackBuffer", "SelectBuffer",
@@ -28,8 +27,10 @@ const UNLISTED_PREFIXES: &[&str] = &[
     "BindAttribLocation", "BindFragDataLocation", "Compile", "Shader", "Link", "Validate", "ProgramBinary",
     "ProgramParameteri", "ReleaseShaderCompiler", "BindFramebuffer", "BindRenderbuffer", "Renderbuffer", "Framebuffer",
     "NamedFramebuffer", "NamedRenderbuffer", "FenceSync", "Finish", "Flush", "Debug", "PushDebug", "PopDebug", "Object",
-    "DrawArrays", "DrawElements", "DrawRangeElements", "MultiDraw", "PrioritizeTextures",
+    "PrioritizeTextures",
 ];
+
+const ARRAY_DRAW_PREFIXES: &[&str] = &["DrawArrays", "DrawElements", "DrawRangeElements", "MultiDraw"];
 
 fn is_in_family(command: &Prototype, families: &[&str]) -> bool {
     let is_suffix = |rest: &str| rest.chars().all(|letter| "1234bsifdxhuvNILP".contains(letter));
@@ -47,6 +48,9 @@ pub fn is_allowed_inside_primitives(command: &Prototype) -> bool {
 /// The expression for the command's `gl_core::command::Listing`.
 pub fn listing(command: &Prototype) -> Result<String> {
     let name = &command.canonical[2..];
+    if ARRAY_DRAW_PREFIXES.iter().any(|prefix| name.starts_with(prefix)) {
+        return Ok("Vertices".to_owned());
+    }
     let sets_array = name.contains("Pointer") || (name.starts_with("VertexAttrib") && name.ends_with("Format"));
     if sets_array || UNLISTED_PREFIXES.iter().any(|prefix| name.starts_with(prefix)) {
         return Ok("Never".to_owned());

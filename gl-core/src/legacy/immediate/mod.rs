@@ -153,9 +153,9 @@ impl Context {
         Ok(())
     }
 
-    /// Records the error of a command that is already in the open list, which must not get the error as well.
+    /// Records an error that must not be compiled into the open list.
     #[cold]
-    fn raise_now(&mut self, command: &str, error: crate::GlError) -> GlResult {
+    pub(super) fn raise_now(&mut self, command: &str, error: crate::GlError) -> GlResult {
         self.record_error(command, error);
         Ok(())
     }

@@ -41,7 +41,7 @@ impl Context {
     pub(crate) unsafe fn compile_call(&mut self, command: &'static Command, words: &[u64]) -> bool {
         let mut call = Call { command, words: words.into(), _data: Vec::new(), unpack: None };
         match command.listing {
-            Listing::Never => return true,
+            Listing::Never | Listing::Vertices => return true,
             Listing::Words => {}
             Listing::WithData(position, describe) => {
                 let payload = describe(words);

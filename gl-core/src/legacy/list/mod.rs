@@ -100,7 +100,10 @@ impl Context {
 
     /// GL 2.1 §5.4: a list takes the vertices that the arrays hold now.
     pub(super) fn compile_array_draw(&mut self, draw: &Draw) -> GlResult {
-        ensure!(draw.instances == 1, InvalidOperation, "a display list cannot hold an instanced draw");
+        ensure!(self.compiled_topology().is_none(), InvalidOperation, "it may not come between glBegin and glEnd");
+        if draw.instances != 1 {
+            return self.raise_now("an instanced draw", gl_error!(InvalidOperation, "a display list cannot hold it"));
+        }
         self.specify_begin(draw.topology)?;
         for vertex in vertex_numbers(draw) {
             match vertex {

@@ -61,8 +61,11 @@ impl Matrix {
         self.inverse().transposed().apply(plane)
     }
 
-    /// The inverse transpose of the upper left 3x3, from its cofactors.
+    /// The upper left 3x3 of the inverse transpose. The usual affine matrix needs only its cofactors.
     pub fn for_normals(&self) -> Self {
+        if self.row(3) != [0.0, 0.0, 0.0, 1.0] {
+            return Self(self.inverse().transposed().0.map(|[x, y, z, _]| [x, y, z, 0.0]));
+        }
         let cross = |a: [f32; 4], b: [f32; 4]| {
             [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0], 0.0]
         };
