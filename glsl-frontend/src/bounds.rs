@@ -25,6 +25,10 @@ pub const MAX_TYPE_DEPTH: u32 = 32;
 pub const MAX_TYPE_SCALARS: u32 = 1 << 24;
 /// Words in all the arrays of one stage that are neither constant nor uniform.
 pub const MAX_ARRAY_WORDS: usize = 1 << 18;
+/// Members of one structure or block.
+pub const MAX_MEMBERS: usize = 4096;
+/// Inputs and outputs that one shader declares, used or not.
+pub const MAX_VARYINGS: usize = 1024;
 /// Functions with one name.
 pub const MAX_OVERLOADS: usize = 1024;
 /// Scalars that the expressions of one stage may produce, once functions are inlined.

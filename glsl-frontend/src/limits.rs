@@ -26,6 +26,7 @@ pub struct Limits {
     pub stage_storage_blocks: u32,
     pub storage_bindings: u32,
     pub image_units: u32,
+    pub image_samples: u32,
     pub counter_bindings: u32,
     pub counter_buffer_bytes: u32,
     pub geometry_output_vertices: u32,
@@ -65,6 +66,7 @@ impl Limits {
         stage_storage_blocks: 16,
         storage_bindings: 96,
         image_units: 32,
+        image_samples: 16,
         counter_bindings: 8,
         counter_buffer_bytes: 16384,
         geometry_output_vertices: 256,
@@ -133,6 +135,11 @@ impl Limits {
             "MaxAtomicCounterBindings" => (self.counter_bindings, ATOMIC_COUNTERS),
             "MaxAtomicCounterBufferSize" => (self.counter_buffer_bytes, ATOMIC_COUNTERS),
             "MaxImageUnits" => (self.image_units, IMAGES),
+            "MaxImageSamples" => (self.image_samples, IMAGES),
+            "MaxCombinedImageUnitsAndFragmentOutputs" => (self.image_units + self.draw_buffers, IMAGES),
+            "MaxCombinedShaderOutputResources" => {
+                (self.image_units + self.draw_buffers + self.storage_bindings, since(430, 310))
+            }
             "MaxComputeWorkGroupCount" => return Some((self.work_group_count.to_vec(), COMPUTE_SHADERS)),
             "MaxComputeWorkGroupSize" => return Some((self.work_group_size.to_vec(), COMPUTE_SHADERS)),
             "MaxComputeUniformComponents" => (self.uniform_components, COMPUTE_SHADERS),

@@ -64,7 +64,7 @@ impl Checker<'_> {
         if !matches!(self.scopes.get(Namespace::Ordinary, name), Some(Symbol::Block)) {
             self.declare(name, Symbol::Block)?;
         }
-        let id = self.add_variable(variable);
+        let id = self.add_variable(variable)?;
         if !instance.is_empty() {
             self.language.need(crate::language::since(150, 300), "an instance name on a block")?;
             return self.declare(&instance, Symbol::Variable(id));

@@ -126,7 +126,7 @@ impl Checker<'_> {
                 id
             }
             None => {
-                let id = self.add_variable(variable);
+                let id = self.add_variable(variable)?;
                 self.declare(name, Symbol::Variable(id))?;
                 id
             }

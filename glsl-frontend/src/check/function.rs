@@ -33,7 +33,7 @@ impl Checker<'_> {
                 let name = name.ok_or_else(|| error!("each parameter of a definition needs a name"))?;
                 let mut variable = Variable::new(name.clone(), ty, qualifiers, false);
                 variable.qualifiers.storage = Storage::Private;
-                let id = checker.add_variable(variable);
+                let id = checker.add_variable(variable)?;
                 checker.declare(&name, Symbol::Variable(id))?;
                 ids.push(id);
             }

@@ -22,6 +22,10 @@ impl Checker<'_> {
         let is_short = storage == Storage::Private || name.len() <= MAX_REFLECTED_NAME_LENGTH;
         require!(is_short, "the name is longer than {MAX_REFLECTED_NAME_LENGTH} characters");
         require!(storage != Storage::InOut, "`inout` applies only to parameters");
+        require!(
+            qualifiers.layout.has(Key::Location) || !qualifiers.layout.has(Key::Component),
+            "`component` needs a `location`"
+        );
         require!(storage != Storage::Buffer, "buffer variable `{name}` must be in a block");
         require!(!qualifiers.is_const || storage == Storage::Private, "there is more than one storage qualifier");
         require!(
@@ -212,9 +216,13 @@ impl Checker<'_> {
         let (name, storage) = (&variable.name, variable.qualifiers.storage);
         let Type::Array(element, declared) = &variable.ty else { fail!("per-vertex block `{name}` must be an array") };
         let sized_sibling = || {
-            let is_sibling =
-                |other: &&Variable| other.is_global && other.qualifiers.storage == storage && !other.qualifiers.patch;
-            let mut lens = self.unit.variables.iter().filter(is_sibling).filter_map(|other| other.ty.array_len());
+            let is_sibling = |other: &&Variable| other.qualifiers.storage == storage && !other.qualifiers.patch;
+            let mut lens = self
+                .varyings
+                .iter()
+                .map(|&id| &self.unit[id])
+                .filter(is_sibling)
+                .filter_map(|other| other.ty.array_len());
             lens.find(|&len| len != UNSIZED && *declared != UNSIZED)
         };
         let Some(len) = per_vertex_len(self.stage(), storage, &self.unit.layout, self.limits).or_else(sized_sibling)
@@ -234,12 +242,10 @@ impl Checker<'_> {
     }
 
     pub(super) fn size_per_vertex_arrays(&mut self) -> Result {
-        for index in 0..self.unit.variables.len() {
-            if self.unit.variables[index].qualifiers.storage.is_varying() {
-                let mut variable = self.unit.variables[index].clone();
-                self.size_per_vertex_array(&mut variable)?;
-                self.unit.variables[index] = variable;
-            }
+        for id in self.varyings.clone() {
+            let mut variable = self.unit[id].clone();
+            self.size_per_vertex_array(&mut variable)?;
+            self.unit[id] = variable;
         }
         Ok(())
     }

@@ -189,11 +189,12 @@ impl Checker<'_> {
             let is_default = matches!(key, BlockLayout | RowMajor | Stream);
             if is_default { self.default_layouts.entry(storage).or_default() } else { &mut of_stage }.set(key, value);
         }
+        let known = self.unit.layout.clone();
         self.unit
             .layout
             .merge(&of_stage)
             .map_err(|key| error!("{} conflicts with an earlier declaration", key_name(key)))?;
-        self.size_per_vertex_arrays()
+        if self.unit.layout == known { Ok(()) } else { self.size_per_vertex_arrays() }
     }
 
     pub(super) fn check_layout_limits(&self, layout: &LayoutQualifiers) -> Result {

@@ -28,7 +28,7 @@ use crate::language::{Gate, Language, gates};
 use crate::log::{Locate, Position, Result, require};
 use crate::preprocess::{Preprocessed, Token};
 use crate::qualifiers::{LayoutQualifiers, Storage};
-use crate::tree::{FunctionId, Stmt, Unit, Uses};
+use crate::tree::{FunctionId, Stmt, Unit, Uses, VariableId};
 
 /// What is known about the function whose body is being checked.
 #[derive(Default)]
@@ -58,6 +58,8 @@ struct Checker<'a> {
     statements: Vec<Stmt>,
     depth: u32,
     all_invariant: bool,
+    /// The inputs and outputs.
+    varyings: Vec<VariableId>,
     /// What `layout(…) uniform;` and the like have set for later declarations.
     default_layouts: FxHashMap<Storage, LayoutQualifiers>,
     /// The next free offset at each atomic counter binding.
@@ -90,6 +92,7 @@ pub fn check(syntax: &ast::TranslationUnit, source: &Preprocessed, limits: &Limi
         statements: Vec::new(),
         depth: 0,
         all_invariant: source.all_invariant,
+        varyings: Vec::new(),
         default_layouts: FxHashMap::default(),
         counter_offsets: FxHashMap::default(),
     };

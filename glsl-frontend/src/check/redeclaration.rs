@@ -151,13 +151,14 @@ impl Checker<'_> {
                 _ => Ok(()),
             });
         }
-        let len = block.ty.array_len().ok_or_else(|| error!("`{instance}` must be an array"))?;
+        let len = block.ty.array_len().filter(|_| !block.ty.element().is_array());
+        let len = len.ok_or_else(|| error!("`{instance}` must be an array of one dimension"))?;
         block.ty = Type::array(Type::structure(SmolStr::new_static("gl_PerVertex"), fields, true)?, len)?;
         block.builtin = Some(Binding::PerVertex);
         block.is_redeclared = true;
         self.size_per_vertex_array(&mut block)?;
         let name = block.name.clone();
-        let id = self.add_variable(block);
+        let id = self.add_variable(block)?;
         self.scopes.set_global(&name, Symbol::Variable(id));
         Ok(())
     }

@@ -6,6 +6,7 @@ use shader_ir::Stage;
 use smallvec::SmallVec;
 
 use super::Checker;
+use crate::bounds::MAX_VARYINGS;
 use crate::builtins;
 use crate::language::Language;
 use crate::log::{Result, error, fail, require};
@@ -128,9 +129,17 @@ impl Checker<'_> {
         Ok(())
     }
 
-    pub(super) fn add_variable(&mut self, variable: Variable) -> VariableId {
+    pub(super) fn add_variable(&mut self, variable: Variable) -> Result<VariableId> {
+        let id = VariableId(self.unit.variables.len());
+        if variable.qualifiers.storage.is_varying() {
+            require!(
+                self.varyings.len() < MAX_VARYINGS,
+                "the shader declares more than {MAX_VARYINGS} inputs and outputs"
+            );
+            self.varyings.push(id);
+        }
         self.unit.variables.push(variable);
-        VariableId(self.unit.variables.len() - 1)
+        Ok(id)
     }
 
     /// What `name` means here. A built-in variable is declared when it is first named.
@@ -148,7 +157,7 @@ impl Checker<'_> {
         }
         self.size_per_vertex_array(&mut variable)?;
         variable.qualifiers.invariant |= self.all_invariant && variable.qualifiers.storage == Storage::Out;
-        let symbol = Symbol::Variable(self.add_variable(variable));
+        let symbol = Symbol::Variable(self.add_variable(variable)?);
         self.scopes.set_global(name, symbol.clone());
         Ok(symbol)
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::Checker;
 use super::qualifier::precision_of;
 use super::scope::{Namespace, Symbol, check_name};
-use crate::bounds::MAX_REFLECTED_NAME_LENGTH;
+use crate::bounds::{MAX_MEMBERS, MAX_REFLECTED_NAME_LENGTH};
 use crate::builtins::StateUniform;
 use crate::language::{gates, since};
 use crate::log::{Result, error, fail, require};
@@ -126,6 +126,7 @@ impl Checker<'_> {
                         name.len() <= MAX_REFLECTED_NAME_LENGTH,
                         "a member's name is longer than {MAX_REFLECTED_NAME_LENGTH} characters"
                     );
+                    require!(fields.len() < MAX_MEMBERS, "there are more than {MAX_MEMBERS} members");
                     require!(names.insert(name.clone()), "member `{name}` is repeated");
                     let ty = checker.with_dimensions(base.clone(), declarator.array_spec.as_ref())?;
                     let mut field = Field { name, ty, qualifiers: qualifiers.clone() };

@@ -149,6 +149,7 @@ impl Lowerer<'_> {
 
     /// Hands the outputs of one vertex stream, or of a fragment, to the pipeline.
     pub(super) fn write_outputs(&mut self, stream: u32) -> Result {
+        self.charge(self.globals.len() as u32)?;
         for (global, home) in self.stage.globals.iter().zip(self.globals.clone()) {
             let Variable { ty, qualifiers, usage, .. } = &global.variable;
             let is_due = qualifiers.storage == Storage::Out

@@ -108,9 +108,10 @@ impl Lowerer<'_> {
             self.charge(ty.scalars())?;
             return Ok(Home::Vars(ty.scalar_types().into_iter().map(|scalar| self.builder.var(scalar)).collect()));
         }
-        let (words, scalar) = (Packing::Words.size(ty, false), uniform_scalar(ty));
+        let words = Packing::Words.size(ty, false);
         self.array_words += words as usize;
         require!(self.array_words <= MAX_ARRAY_WORDS, "the shader's arrays take more than {MAX_ARRAY_WORDS} words");
+        let scalar = uniform_scalar(ty);
         let array =
             self.builder.array(scalar.unwrap_or(Scalar::U32), if scalar.is_some() { ty.scalars() } else { words });
         Ok(Home::Array(array, scalar))
@@ -118,20 +119,20 @@ impl Lowerer<'_> {
 
     /// A constant as an array, which takes a computed index.
     pub(super) fn table(&mut self, constant: &Constant, ty: &Type) -> Home {
-        let scalar = uniform_scalar(ty);
-        let array = *self.tables.entry(constant.as_ptr()).or_insert_with(|| {
-            self.tabled.push(constant.clone());
+        let entry = self.tables.entry(constant.as_ptr()).or_insert_with(|| {
+            let scalar = uniform_scalar(ty);
             let words = |(scalar, &bits): (Scalar, &u64)| {
                 [bits & u64::from(u32::MAX), bits >> 32].into_iter().take(scalar.words())
             };
-            match scalar {
+            let array = match scalar {
                 Some(scalar) => self.builder.table(scalar, constant.clone()),
                 None => self
                     .builder
                     .table(Scalar::U32, ty.scalar_types().into_iter().zip(constant.iter()).flat_map(words).collect()),
-            }
+            };
+            Home::Array(array, scalar)
         });
-        Home::Array(array, scalar)
+        entry.clone()
     }
 
     /// `offset + constant`.

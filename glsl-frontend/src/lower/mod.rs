@@ -14,7 +14,7 @@ use home::Home;
 pub use operation::{Operand, apply};
 use place::Place;
 use rustc_hash::FxHashMap;
-use shader_ir::{Array, Builder, Label, Layout, Spacing, StateVector, Value, Var};
+use shader_ir::{Builder, Label, Layout, Spacing, StateVector, Value, Var};
 use smallvec::SmallVec;
 
 use crate::bounds::{MAX_CONTROL_DEPTH, MAX_INLINED_DEPTH, MAX_STAGE_WORK};
@@ -23,7 +23,7 @@ use crate::language::stage_name;
 use crate::link::{MergedStage, primitive};
 use crate::log::{Result, require};
 use crate::qualifiers::Key;
-use crate::tree::{Constant, Unit, VariableId};
+use crate::tree::{Unit, VariableId};
 use crate::{Limits, LinkedStage, StorageUse, UnitUse};
 
 pub type Scalars = SmallVec<[Value; 4]>;
@@ -66,10 +66,8 @@ struct Lowerer<'a> {
     resources: Resources,
     /// The first word of each built-in uniform that lies in the state bank as a whole.
     whole_states: FxHashMap<StateUniform, u32>,
-    /// Constants that take a computed index, by address.
-    tables: FxHashMap<*const u64, Array>,
-    /// Keeps those addresses in use.
-    tabled: Vec<Constant>,
+    /// Constants that take a computed index, by address. The shaders own them, and outlast the lowering.
+    tables: FxHashMap<*const u64, Home>,
     work: usize,
     array_words: usize,
     depth: u32,
@@ -88,7 +86,7 @@ pub fn lower(stage: &MergedStage, limits: &Limits) -> Result<LinkedStage> {
         resources: Resources::default(),
         whole_states: FxHashMap::default(),
         tables: FxHashMap::default(),
-        tabled: Vec::new(),
+
         work: 0,
         array_words: 0,
         depth: 0,

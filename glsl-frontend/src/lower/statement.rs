@@ -8,6 +8,9 @@ use super::{Lowerer, Place};
 use crate::log::Result;
 use crate::tree::{BlockId, Case, ExprId, Stmt, VariableId};
 
+/// An `else if` chain with more conditions than this is flattened.
+const MAX_NESTED_CHAIN: usize = 32;
+
 impl Lowerer<'_> {
     pub(super) fn statements(&mut self, statements: &[Stmt]) -> Result {
         for statement in statements {
@@ -88,7 +91,33 @@ impl Lowerer<'_> {
         Ok(())
     }
 
+    /// Lowers a long `else if` chain as a row of branches that each leave one scope, so that it does not nest.
+    fn chain(&mut self, links: &[(ExprId, BlockId, BlockId)]) -> Result {
+        let label = self.builder.label();
+        self.scope(label, |lowerer| {
+            for &(condition, accept, _) in links {
+                let condition = lowerer.scalar(condition)?;
+                lowerer.branch(condition, |lowerer, is_accepted| {
+                    if is_accepted {
+                        lowerer.statements_of(accept)?;
+                        lowerer.jump(Some(label));
+                    }
+                    Ok(())
+                })?;
+            }
+            links.last().map_or(Ok(()), |&(.., otherwise)| lowerer.statements_of(otherwise))
+        })
+    }
+
     fn selection(&mut self, condition: ExprId, accept: BlockId, reject: BlockId) -> Result {
+        let unit = self.unit();
+        let links = std::iter::successors(Some((condition, accept, reject)), |&(.., reject)| match unit[reject][..] {
+            [Stmt::If { condition, accept, reject }] => Some((condition, accept, reject)),
+            _ => None,
+        });
+        if links.clone().nth(MAX_NESTED_CHAIN).is_some() {
+            return self.chain(&links.collect::<Vec<_>>());
+        }
         let condition = self.scalar(condition)?;
         let side = |is_accepted: bool| if is_accepted { accept } else { reject };
         match self.builder.as_constant(condition) {

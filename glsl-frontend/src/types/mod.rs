@@ -4,6 +4,7 @@ mod names;
 mod packing;
 
 use std::fmt;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use lang_util::SmolStr;
@@ -17,7 +18,7 @@ use crate::log::{Result, require};
 use crate::qualifiers::Qualifiers;
 
 /// A scalar, a vector (one column) or a matrix.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Numeric {
     pub scalar: Scalar,
     pub columns: u8,
@@ -47,14 +48,14 @@ impl Numeric {
 }
 
 /// What a sampler or an image variable refers to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TextureType {
     pub shape: TextureShape,
     pub scalar: Scalar,
     pub shadow: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Opaque {
     Sampler(TextureType),
     Image(TextureType),
@@ -62,7 +63,7 @@ pub enum Opaque {
 }
 
 /// A type that is neither an array nor a structure, as reflection reports it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum BasicType {
     Numeric(Numeric),
     Opaque(Opaque),
@@ -81,7 +82,7 @@ impl BasicType {
 /// The length of an array whose size is not known yet.
 pub(crate) const UNSIZED: u32 = 0;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub(crate) enum Type {
     Void,
     Numeric(Numeric),
@@ -103,6 +104,8 @@ pub(crate) struct Struct {
     pub name: SmolStr,
     pub fields: Vec<Field>,
     pub is_block: bool,
+    /// Of the names and the fields' types. Comparing those could take time that doubles with each level.
+    digest: u64,
     scalars: u32,
     depth: u32,
     contents: Contents,
@@ -112,11 +115,13 @@ pub(crate) struct Struct {
 /// Structures from different shaders are the same if their names and fields are.
 impl PartialEq for Struct {
     fn eq(&self, other: &Self) -> bool {
-        let same_field = |(a, b): (&Field, &Field)| a.name == b.name && a.ty == b.ty;
-        std::ptr::eq(self, other)
-            || self.name == other.name
-                && self.fields.len() == other.fields.len()
-                && self.fields.iter().zip(&other.fields).all(same_field)
+        (self.digest, self.scalars) == (other.digest, other.scalars)
+    }
+}
+
+impl Hash for Struct {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.digest.hash(state);
     }
 }
 
@@ -161,8 +166,11 @@ impl Type {
         check_size(scalars, depth)?;
         let own = if is_block { contents::BLOCK } else { contents::STRUCT };
         let contents = fields.iter().fold(own, |set, field| set | field.ty.contents());
-        let (scalars, layouts) = (scalars as u32, Default::default());
-        Ok(Self::Struct(Arc::new(Struct { name, fields, is_block, scalars, depth, contents, layouts })))
+        let mut hasher = DefaultHasher::new();
+        name.hash(&mut hasher);
+        fields.iter().for_each(|field| (&field.name, &field.ty).hash(&mut hasher));
+        let (digest, scalars, layouts) = (hasher.finish(), scalars as u32, Default::default());
+        Ok(Self::Struct(Arc::new(Struct { name, fields, is_block, digest, scalars, depth, contents, layouts })))
     }
 
     pub fn numeric(&self) -> Option<Numeric> {

@@ -1,0 +1,72 @@
+//! What each dialect accepts and refuses.
+
+use crate::{assert_refused, fragment};
+
+fn with_version(version: &str, globals: &str, body: &str) -> Result<glsl_frontend::Program, String> {
+    fragment(format!("#version {version}\n{globals}\nvoid main() {{ {body} }}"))
+}
+
+#[test]
+fn a_feature_starts_with_its_version() {
+    for (before, since, globals, body) in [
+        ("110", "120", "", "float x = 1;"),
+        ("110", "120", "", "mat2x3 m;"),
+        ("110", "120", "uniform float u = 1.0;", ""),
+        ("110", "120", "", "float a[2]; float b[2]; a = b;"),
+        ("120", "130", "", "int x = 7 % 2;"),
+        ("120", "130", "flat in int i;", "switch (i) { default: break; }"),
+        ("120", "130", "uniform sampler2D s;", "texture(s, vec2(0));"),
+        ("130", "140", "uniform B { vec4 v; };", ""),
+        ("150", "330", "layout(location = 1) out vec4 o;", ""),
+        ("330", "400", "", "double d = 1.0lf;"),
+        ("410", "420", "", "vec2 v = { 1, 2 };"),
+        ("420", "430", "", "int a[2][3];"),
+    ] {
+        assert!(with_version(before, globals, body).is_err(), "{before}: {globals} {body}");
+        assert_eq!(with_version(since, globals, body).err(), None);
+    }
+}
+
+#[test]
+fn the_log_names_the_version_or_extension_that_is_missing() {
+    let body = "texture2DLod(s, vec2(0), 0.0);";
+    assert!(with_version("120", "uniform sampler2D s;", body).is_err());
+    assert!(with_version("120", "#extension GL_ARB_shader_texture_lod : enable\nuniform sampler2D s;", body).is_ok());
+    assert_refused(with_version("120", "", "int x = 1 << 2;"), "`<<` needs GLSL 1.30, and this shader is GLSL 1.20");
+    assert_refused(with_version("120", "flat varying float x;", ""), "`flat` needs GLSL 1.30");
+    assert_refused(with_version("330", "", "gl_Color;"), "`gl_Color` is not available in GLSL 3.30");
+}
+
+#[test]
+fn later_keywords_and_hidden_structures_are_plain_names() {
+    let globals = "struct S { float buffer, S; }; float f(S, in S[2]); varying float sample, a, b; invariant a, b;";
+    assert_eq!(
+        with_version("120", globals, "S layout = S(1.0, 2.0); { float S = layout.S; S++; } S[2] t;").err(),
+        None
+    );
+}
+
+#[test]
+fn what_the_spec_forbids_is_refused() {
+    for (globals, body, reason) in [
+        ("uniform float u;", "u = 1.0;", "uniform `u` cannot be written"),
+        ("", "vec2 v; v.xx = v;", "repeats a component"),
+        ("", "vec2 v; v.xg;", "not a swizzle"),
+        ("", "float a[2]; a[2] = 0.0;", "past the end"),
+        ("", "float a[]; int i; a[i] = 0.0;", "needs a constant index"),
+        ("", "vec3(1.0, 2.0);", "needs 3 components"),
+        ("", "mat2(1) * vec3(1);", "cannot be applied"),
+        ("", "if (1) ;", "a condition must be"),
+        ("", "int a; int a;", "already declared"),
+        ("", "break;", "must be in a loop"),
+        ("", "gl_FragColor = vec4(0); gl_FragData[0] = vec4(0);", "only one of"),
+        ("void f(float a, int b); void f(int a, float b);", "f(1, 1);", "more than one overload"),
+        ("void f(out float x) {}", "f(1.0);", "can be written"),
+        ("void f(); void g() { f(); } void f() { g(); }", "", "is recursive"),
+        ("void f();", "f();", "has no definition"),
+        ("float goto;", "", "reserved word"),
+    ] {
+        assert_refused(with_version("120", globals, body), reason);
+    }
+    assert_refused(with_version("100", "", "float x;"), "no default precision");
+}
