@@ -26,4 +26,5 @@ pub const MAX_COLOR_ATTACHMENTS: usize = rasterizer::MAX_COLOR_TARGETS;
 pub const MAX_SAMPLES: u32 = 16;
 pub const MAX_UNIFORM_BUFFER_BINDINGS: usize = 84;
 pub const UNIFORM_BUFFER_OFFSET_ALIGNMENT: usize = 16;
+pub const MAX_TRANSFORM_FEEDBACK_BUFFERS: usize = 4;
 pub const MAX_PIXEL_MAP_TABLE: usize = 256;

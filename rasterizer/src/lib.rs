@@ -17,7 +17,7 @@ mod tile;
 mod transfer;
 
 pub use command::{Attribute, Blit, Clear, Draw, IndexType, PixelLayout, Topology, Vertices};
-pub use geometry::{Traced, TracedVertex};
+pub use geometry::{Captured, Traced, TracedVertex};
 pub use lanes::Level as SimdLevel;
 pub use program::Program;
 pub use queue::{Fence, configure};

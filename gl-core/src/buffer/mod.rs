@@ -12,7 +12,7 @@ use texel::Memory;
 use crate::abi::{In, Out};
 use crate::context::object::{self, Handle, Object};
 use crate::gl::{self, GLenum};
-use crate::limits::{MAX_UNIFORM_BUFFER_BINDINGS, UNIFORM_BUFFER_OFFSET_ALIGNMENT};
+use crate::limits::{MAX_TRANSFORM_FEEDBACK_BUFFERS, MAX_UNIFORM_BUFFER_BINDINGS, UNIFORM_BUFFER_OFFSET_ALIGNMENT};
 use crate::{Context, Dirty, GlResult};
 
 gl_enum! {
@@ -20,12 +20,12 @@ gl_enum! {
         Array = ARRAY_BUFFER, ElementArray = ELEMENT_ARRAY_BUFFER,
         PixelPack = PIXEL_PACK_BUFFER, PixelUnpack = PIXEL_UNPACK_BUFFER,
         CopyRead = COPY_READ_BUFFER, CopyWrite = COPY_WRITE_BUFFER,
-        Uniform = UNIFORM_BUFFER, Texture = TEXTURE_BUFFER,
+        Uniform = UNIFORM_BUFFER, Texture = TEXTURE_BUFFER, Feedback = TRANSFORM_FEEDBACK_BUFFER,
     }
 }
 
 gl_enum! {
-    pub enum IndexedTarget { Uniform = UNIFORM_BUFFER }
+    pub enum IndexedTarget { Uniform = UNIFORM_BUFFER, Feedback = TRANSFORM_FEEDBACK_BUFFER }
 }
 
 pub(crate) type BufferHandle = Handle<Buffer>;
@@ -96,7 +96,9 @@ pub(crate) struct Bindings {
     copy_write: Option<BufferHandle>,
     uniform: Option<BufferHandle>,
     texture: Option<BufferHandle>,
+    feedback: Option<BufferHandle>,
     pub uniform_ranges: Vec<RangeBinding>,
+    pub feedback_ranges: [RangeBinding; MAX_TRANSFORM_FEEDBACK_BUFFERS],
 }
 
 impl Default for Bindings {
@@ -109,6 +111,8 @@ impl Default for Bindings {
             copy_write: None,
             uniform: None,
             texture: None,
+            feedback: None,
+            feedback_ranges: Default::default(),
             uniform_ranges: vec![RangeBinding::default(); MAX_UNIFORM_BUFFER_BINDINGS],
         }
     }
@@ -126,6 +130,7 @@ macro_rules! binding_point {
             BufferTarget::CopyWrite => $($borrow)+ $context.buffers.copy_write,
             BufferTarget::Uniform => $($borrow)+ $context.buffers.uniform,
             BufferTarget::Texture => $($borrow)+ $context.buffers.texture,
+            BufferTarget::Feedback => $($borrow)+ $context.buffers.feedback,
         }
     };
 }
@@ -162,11 +167,21 @@ impl Context {
     pub fn delete_buffers(&mut self, count: i32, names: In<u32>) -> GlResult {
         for buffer in object::delete(&self.shared.buffers, count, names)? {
             buffer.lock().mapping = None;
-            let Bindings { array, pixel_pack, pixel_unpack, copy_read, copy_write, uniform, texture, uniform_ranges } =
-                &mut self.buffers;
-            [array, pixel_pack, pixel_unpack, copy_read, copy_write, uniform, texture]
+            let Bindings {
+                array,
+                pixel_pack,
+                pixel_unpack,
+                copy_read,
+                copy_write,
+                uniform,
+                texture,
+                feedback,
+                uniform_ranges,
+                feedback_ranges,
+            } = &mut self.buffers;
+            [array, pixel_pack, pixel_unpack, copy_read, copy_write, uniform, texture, feedback]
                 .into_iter()
-                .chain(uniform_ranges.iter_mut().map(|range| &mut range.buffer))
+                .chain(uniform_ranges.iter_mut().chain(feedback_ranges).map(|range| &mut range.buffer))
                 .chain(self.arrays.bound.buffers_mut())
                 .for_each(|binding| object::unbind(binding, &buffer));
             self.dirty |= Dirty::ARRAYS | Dirty::UNIFORM_BUFFERS;
@@ -191,13 +206,31 @@ impl Context {
         offset: usize,
         size: Option<usize>,
     ) -> GlResult {
-        let IndexedTarget::Uniform = target;
-        ensure!((index as usize) < MAX_UNIFORM_BUFFER_BINDINGS, InvalidValue, "there is no binding point {index}");
+        let is_uniform = target == IndexedTarget::Uniform;
+        let count = if is_uniform { MAX_UNIFORM_BUFFER_BINDINGS } else { MAX_TRANSFORM_FEEDBACK_BUFFERS };
+        let alignment = if is_uniform { UNIFORM_BUFFER_OFFSET_ALIGNMENT } else { 4 };
+        ensure!((index as usize) < count, InvalidValue, "there is no binding point {index}");
+        ensure!(offset.is_multiple_of(alignment), InvalidValue, "offset ({offset}) is not a multiple of {alignment}");
+        if !is_uniform {
+            self.check_not_recording()?;
+            ensure!(size.unwrap_or(0).is_multiple_of(4), InvalidValue, "size is not a multiple of 4");
+        }
         let buffer = self.buffer_to_bind(name, self.binds_any_name())?;
-        self.buffers.uniform.clone_from(&buffer);
-        self.buffers.uniform_ranges[index as usize] = RangeBinding { buffer, offset, size };
+        let (general, ranges) = match target {
+            IndexedTarget::Uniform => (&mut self.buffers.uniform, &mut self.buffers.uniform_ranges[..]),
+            IndexedTarget::Feedback => (&mut self.buffers.feedback, &mut self.buffers.feedback_ranges[..]),
+        };
+        general.clone_from(&buffer);
+        ranges[index as usize] = RangeBinding { buffer, offset, size };
         self.dirty |= Dirty::UNIFORM_BUFFERS;
         Ok(())
+    }
+
+    /// `glBindBufferOffsetEXT`.
+    pub fn bind_buffer_offset(&mut self, target: IndexedTarget, index: u32, name: u32, offset: isize) -> GlResult {
+        ensure!(target == IndexedTarget::Feedback, InvalidEnum, "target must be GL_TRANSFORM_FEEDBACK_BUFFER");
+        ensure!(offset >= 0, InvalidValue, "offset ({offset}) is negative");
+        self.bind_indexed(target, index, name, offset as usize, None)
     }
 
     /// `glBindBufferBase`.
@@ -222,8 +255,6 @@ impl Context {
             InvalidValue,
             "offset ({offset}) is negative or size ({size}) is not positive"
         );
-        let is_aligned = (offset as usize).is_multiple_of(UNIFORM_BUFFER_OFFSET_ALIGNMENT);
-        ensure!(is_aligned, InvalidValue, "offset ({offset}) is not a multiple of {UNIFORM_BUFFER_OFFSET_ALIGNMENT}");
         self.bind_indexed(target, index, name, offset as usize, Some(size as usize))
     }
 }

@@ -41,7 +41,7 @@ pub struct ContextConfig {
 impl Api {
     /// The version that contexts of this API report, if there are any.
     pub fn version(self) -> Option<(u32, u32)> {
-        (self == Self::Compatibility).then_some((2, 1))
+        (self != Self::Es).then_some((3, 1))
     }
 }
 
@@ -89,6 +89,7 @@ pub struct Context {
     pub(crate) textures: texture::State,
     pub(crate) framebuffers: framebuffer::State,
     pub(crate) queries: query::State,
+    pub(crate) recording: Option<draw::Recording>,
     pub(crate) validated: draw::Validated,
     pub(crate) stream: draw::Stream,
 
@@ -128,6 +129,7 @@ impl Context {
             textures: Default::default(),
             framebuffers: Default::default(),
             queries: Default::default(),
+            recording: None,
             validated: Default::default(),
             stream: Default::default(),
             program: Default::default(),

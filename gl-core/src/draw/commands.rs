@@ -51,7 +51,7 @@ impl Context {
     #[inline]
     pub(crate) fn topology(&self, mode: GLenum) -> GlResult<Topology> {
         let (is_legacy, has_adjacency) = (self.is_compatibility(), self.config.version >= (3, 2));
-        Ok(match mode {
+        let topology = match mode {
             gl::POINTS => Topology::Points,
             gl::LINES => Topology::Lines,
             gl::LINE_LOOP => Topology::LineLoop,
@@ -67,7 +67,11 @@ impl Context {
             gl::TRIANGLES_ADJACENCY if has_adjacency => Topology::TrianglesAdjacency,
             gl::TRIANGLE_STRIP_ADJACENCY if has_adjacency => Topology::TriangleStripAdjacency,
             _ => return Err(GlError::bad_enum("mode", mode)),
-        })
+        };
+        if !self.is_compiling_list() {
+            self.check_recorded_topology(topology)?;
+        }
+        Ok(topology)
     }
 
     #[inline]
@@ -77,7 +81,7 @@ impl Context {
             self.acquire_indices(&draw);
             self.divert_draw(draw)?;
         } else if self.prepare_array_draw(&draw)? {
-            self.renderer.draw(draw);
+            self.render(draw)?;
         }
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod commands;
+mod feedback;
 mod indices;
 mod pipeline;
 mod resources;
@@ -9,6 +10,7 @@ mod stream;
 
 use rasterizer::{Attribute, Draw};
 
+pub(crate) use self::feedback::Recording;
 pub(crate) use self::indices::vertex_numbers;
 pub(crate) use self::stream::Stream;
 use crate::{Context, Dirty, GlResult};

@@ -46,11 +46,14 @@ impl Context {
 
     fn indexed_value(&self, name: GLenum, index: u32) -> GlResult<Value> {
         let out_of_range = || gl_error!(InvalidValue, "index ({index}) is out of range");
-        let range = || self.buffers.uniform_ranges.get(index as usize).ok_or_else(out_of_range);
+        let is_uniform =
+            matches!(name, gl::UNIFORM_BUFFER_BINDING | gl::UNIFORM_BUFFER_START | gl::UNIFORM_BUFFER_SIZE);
+        let ranges = if is_uniform { &self.buffers.uniform_ranges[..] } else { &self.buffers.feedback_ranges };
+        let range = || ranges.get(index as usize).ok_or_else(out_of_range);
         Ok(match name {
-            gl::UNIFORM_BUFFER_BINDING => name_of(&range()?.buffer).into(),
-            gl::UNIFORM_BUFFER_START => range()?.offset.into(),
-            gl::UNIFORM_BUFFER_SIZE => range()?.size.unwrap_or(0).into(),
+            gl::UNIFORM_BUFFER_BINDING | gl::TRANSFORM_FEEDBACK_BUFFER_BINDING => name_of(&range()?.buffer).into(),
+            gl::UNIFORM_BUFFER_START | gl::TRANSFORM_FEEDBACK_BUFFER_START => range()?.offset.into(),
+            gl::UNIFORM_BUFFER_SIZE | gl::TRANSFORM_FEEDBACK_BUFFER_SIZE => range()?.size.unwrap_or(0).into(),
             gl::SAMPLE_MASK_VALUE if index == 0 => self.state.multisample.mask_value.cast_signed().into(),
             gl::SAMPLE_MASK_VALUE => return Err(out_of_range()),
             gl::VERTEX_BINDING_BUFFER

@@ -118,6 +118,7 @@ impl Context {
             gl::COPY_READ_BUFFER_BINDING => BufferTarget::CopyRead,
             gl::COPY_WRITE_BUFFER_BINDING => BufferTarget::CopyWrite,
             gl::UNIFORM_BUFFER_BINDING => BufferTarget::Uniform,
+            gl::TRANSFORM_FEEDBACK_BUFFER_BINDING => BufferTarget::Feedback,
             gl::TEXTURE_BUFFER_BINDING => BufferTarget::Texture,
             _ => return None,
         };

@@ -14,6 +14,7 @@ pub const LIMITS: Limits = Limits {
     stage_textures: limits::MAX_TEXTURE_IMAGE_UNITS as u32,
     combined_textures: limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS as u32,
     uniform_bindings: limits::MAX_UNIFORM_BUFFER_BINDINGS as u32,
+    feedback_buffers: limits::MAX_TRANSFORM_FEEDBACK_BUFFERS as u32,
     ..Limits::DEFAULT
 };
 

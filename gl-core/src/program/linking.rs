@@ -113,6 +113,7 @@ impl Context {
 
     /// `glLinkProgram`.
     pub fn link_program(&mut self, program: u32) -> GlResult {
+        self.check_not_recording_with(program)?;
         let (shaders, options) = self.link_inputs(program)?;
         let failure = |reason: &str| Outcome { value: None, log: format!("error: {reason}\n") };
         let outcome = match shaders {
@@ -150,6 +151,7 @@ impl Context {
 
     /// `glUseProgram`.
     pub fn use_program(&mut self, program: u32) -> GlResult {
+        self.check_not_recording()?;
         self.program.current = if program == 0 {
             None
         } else {

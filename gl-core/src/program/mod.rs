@@ -50,7 +50,7 @@ impl State {
         self.current.as_ref().map(|current| &*current.executable)
     }
 
-    fn current_name(&self) -> u32 {
+    pub fn current_name(&self) -> u32 {
         self.current.as_ref().map_or(0, |current| current.name)
     }
 }

@@ -15,14 +15,22 @@ use crate::{Context, Dirty, GlError, GlResult, NameTable};
 gl_enum! {
     pub enum QueryTarget {
         Samples = SAMPLES_PASSED, AnySamples = ANY_SAMPLES_PASSED, TimeElapsed = TIME_ELAPSED, Timestamp = TIMESTAMP,
+        Generated = PRIMITIVES_GENERATED, Written = TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN,
     }
 }
+
+/// The places of the active queries.
+const OCCLUSION: usize = 0;
+const TIMER: usize = 1;
+const GENERATED: usize = 2;
+const WRITTEN: usize = 3;
 
 #[derive(Clone, Debug)]
 enum Measure {
     /// The fence is made when the result is first asked for, so that ending a query does not break up the work.
     Samples(Arc<Counter>, Option<Fence>),
-    Nanoseconds(u64),
+    /// Nanoseconds or primitives.
+    Total(u64),
 }
 
 #[derive(Clone, Debug)]
@@ -34,8 +42,8 @@ struct Query {
 #[derive(Debug, Default)]
 pub(crate) struct State {
     objects: NameTable<Query>,
-    /// The occlusion query and the timer query that are running, with their names. A deleted one's name is zero.
-    active: [Option<(u32, Query)>; 2],
+    /// The query of each kind that is running, with its name.
+    active: [Option<(u32, Query)>; 4],
     /// Whether draws pass, during conditional rendering.
     condition: Option<bool>,
 }
@@ -49,16 +57,34 @@ pub(crate) fn now() -> u64 {
 impl QueryTarget {
     /// Its place among the active queries.
     fn slot(self) -> GlResult<usize> {
-        ensure!(self != Self::Timestamp, InvalidEnum, "a timestamp has no beginning and end");
-        Ok(usize::from(self == Self::TimeElapsed))
+        Ok(match self {
+            Self::Samples | Self::AnySamples => OCCLUSION,
+            Self::TimeElapsed => TIMER,
+            Self::Generated => GENERATED,
+            Self::Written => WRITTEN,
+            Self::Timestamp => bail!(InvalidEnum, "a timestamp has no beginning and end"),
+        })
     }
 }
 
 impl State {
     pub fn occlusion_counters(&self) -> SmallVec<[Arc<Counter>; 1]> {
-        match &self.active[0] {
+        match &self.active[OCCLUSION] {
             Some((_, Query { measure: Measure::Samples(counter, _), .. })) => [Arc::clone(counter)].into(),
             _ => SmallVec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn counts_primitives(&self) -> bool {
+        self.active[GENERATED].is_some()
+    }
+
+    pub fn count_primitives(&mut self, generated: u64, written: u64) {
+        for (slot, count) in [(GENERATED, generated), (WRITTEN, written)] {
+            if let Some((_, Query { measure: Measure::Total(total), .. })) = &mut self.active[slot] {
+                *total += count;
+            }
         }
     }
 
@@ -98,7 +124,7 @@ impl Context {
         self.queries.check_idle(name)?;
         let Some(query) = self.queries.objects.get_mut(name) else { bail!(InvalidOperation, "{name} is not a query") };
         Ok(match &mut query.measure {
-            Measure::Nanoseconds(time) => Some(*time),
+            Measure::Total(time) => Some(*time),
             Measure::Samples(counter, fence) => {
                 // A program that asks twice is polling, and its thread is better spent on the work.
                 let is_polling = fence.is_some();
@@ -122,11 +148,15 @@ impl Context {
         self.queries.objects.get(name).is_some()
     }
 
-    /// `glDeleteQueries`. An active query runs on without its name (GL 4.6 §5.1.3).
+    /// `glDeleteQueries`. An active query ends, since nothing could read its result.
     pub fn delete_queries(&mut self, count: i32, names: In<u32>) -> GlResult {
         for name in object::listed_names(count, names)? {
             self.queries.objects.remove(name);
-            self.queries.active.iter_mut().flatten().filter(|active| active.0 == name).for_each(|active| active.0 = 0);
+            for active in &mut self.queries.active {
+                if active.take_if(|active| active.0 == name).is_some() {
+                    self.dirty |= Dirty::PIPELINE;
+                }
+            }
         }
         Ok(())
     }
@@ -134,11 +164,11 @@ impl Context {
     /// `glBeginQuery`.
     pub fn begin_query(&mut self, target: QueryTarget, name: u32) -> GlResult {
         let slot = target.slot()?;
-        let is_free = self.queries.active[slot].as_ref().is_none_or(|active| active.0 == 0);
-        ensure!(is_free, InvalidOperation, "a query of this kind is active already");
+        ensure!(self.queries.active[slot].is_none(), InvalidOperation, "a query of this kind is active already");
         self.check_query_name(name, target)?;
         let measure = match target {
-            QueryTarget::TimeElapsed => Measure::Nanoseconds(self.time_after_work()),
+            QueryTarget::TimeElapsed => Measure::Total(self.time_after_work()),
+            QueryTarget::Generated | QueryTarget::Written => Measure::Total(0),
             _ => Measure::Samples(Arc::default(), None),
         };
         let query = Query { target, measure };
@@ -150,14 +180,14 @@ impl Context {
 
     /// `glEndQuery`.
     pub fn end_query(&mut self, target: QueryTarget) -> GlResult {
-        let Some((name, query)) = self.queries.active[target.slot()?].take_if(|active| active.1.target == target)
+        let Some((name, mut query)) = self.queries.active[target.slot()?].take_if(|active| active.1.target == target)
         else {
             bail!(InvalidOperation, "no query of this target is active");
         };
-        if let (Measure::Nanoseconds(start), 1..) = (query.measure, name) {
-            let measure = Measure::Nanoseconds(self.time_after_work() - start);
-            self.queries.objects.insert(name, Query { target, measure });
+        if let (QueryTarget::TimeElapsed, Measure::Total(start)) = (target, &query.measure) {
+            query.measure = Measure::Total(self.time_after_work() - start);
         }
+        self.queries.objects.insert(name, query);
         self.dirty |= Dirty::PIPELINE;
         Ok(())
     }
@@ -167,7 +197,7 @@ impl Context {
         ensure!(target == QueryTarget::Timestamp, InvalidEnum, "target must be GL_TIMESTAMP");
         ensure!(self.queries.objects.contains(name), InvalidOperation, "{name} is not a generated name");
         self.check_query_name(name, target)?;
-        let measure = Measure::Nanoseconds(self.time_after_work());
+        let measure = Measure::Total(self.time_after_work());
         self.queries.objects.insert(name, Query { target, measure });
         Ok(())
     }

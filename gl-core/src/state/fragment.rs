@@ -214,6 +214,11 @@ impl Context {
         Ok(())
     }
 
+    /// `glClearColorI{i,ui}EXT`. A clear hands the same bits to every kind of buffer.
+    pub fn clear_color_integer<T: Scalar>(&mut self, color: [T; 4]) {
+        self.state.color.clear = color.map(bytemuck::cast);
+    }
+
     /// `glClearDepth{,f}`.
     pub fn clear_depth<T: Scalar>(&mut self, depth: T) -> GlResult {
         self.state.depth.clear = depth.to_f64().clamp(0.0, 1.0);

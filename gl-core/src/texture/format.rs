@@ -126,14 +126,20 @@ const SPECIAL: &[InternalFormat] = &[
 ];
 
 /// A generic compressed format leaves the choice to the driver, and compressing would only lose time and detail.
-#[rustfmt::skip]
-const GENERIC_COMPRESSED: [(GLenum, GLenum); 12] = [
-    (gl::COMPRESSED_ALPHA, gl::ALPHA), (gl::COMPRESSED_LUMINANCE, gl::LUMINANCE),
-    (gl::COMPRESSED_LUMINANCE_ALPHA, gl::LUMINANCE_ALPHA), (gl::COMPRESSED_INTENSITY, gl::INTENSITY),
-    (gl::COMPRESSED_RED, gl::RED), (gl::COMPRESSED_RG, gl::RG),
-    (gl::COMPRESSED_RGB, gl::RGB), (gl::COMPRESSED_RGBA, gl::RGBA),
-    (gl::COMPRESSED_SRGB, gl::SRGB), (gl::COMPRESSED_SRGB_ALPHA, gl::SRGB_ALPHA),
-    (gl::COMPRESSED_SLUMINANCE, gl::SLUMINANCE), (gl::COMPRESSED_SLUMINANCE_ALPHA, gl::SLUMINANCE_ALPHA),
+/// GL 4.6 §8.5: the image then reports its base format.
+const GENERIC_COMPRESSED: [(GLenum, InternalFormat); 12] = [
+    (gl::COMPRESSED_ALPHA, unsized_as(Base::Alpha, Encoding::Linear)),
+    (gl::COMPRESSED_LUMINANCE, unsized_as(Base::Luminance, Encoding::Linear)),
+    (gl::COMPRESSED_LUMINANCE_ALPHA, unsized_as(Base::LuminanceAlpha, Encoding::Linear)),
+    (gl::COMPRESSED_INTENSITY, unsized_as(Base::Intensity, Encoding::Linear)),
+    (gl::COMPRESSED_RED, unsized_as(Base::Red, Encoding::Linear)),
+    (gl::COMPRESSED_RG, unsized_as(Base::Rg, Encoding::Linear)),
+    (gl::COMPRESSED_RGB, unsized_as(Base::Rgb, Encoding::Linear)),
+    (gl::COMPRESSED_RGBA, unsized_as(Base::Rgba, Encoding::Linear)),
+    (gl::COMPRESSED_SRGB, unsized_as(Base::Rgb, Encoding::Srgb)),
+    (gl::COMPRESSED_SRGB_ALPHA, unsized_as(Base::Rgba, Encoding::Srgb)),
+    (gl::COMPRESSED_SLUMINANCE, unsized_as(Base::Luminance, Encoding::Srgb)),
+    (gl::COMPRESSED_SLUMINANCE_ALPHA, unsized_as(Base::LuminanceAlpha, Encoding::Srgb)),
 ];
 
 /// Besides the base formats and the numbers 1 to 4.
@@ -164,6 +170,10 @@ const fn plain(base: Base, kind: Kind, bits: u8) -> Format {
 
 const fn bytes(base: Base) -> Format {
     plain(base, Kind::Unorm, 8)
+}
+
+const fn unsized_as(base: Base, encoding: Encoding) -> InternalFormat {
+    row(base as GLenum, base, bytes(base).encoded(encoding))
 }
 
 const fn srgb(name: GLenum, base: Base) -> InternalFormat {
@@ -218,8 +228,8 @@ impl InternalFormat {
 
     /// A generic compressed format gives the uncompressed one that stands in for it.
     pub fn find(name: GLenum) -> Option<&'static Self> {
-        let name = GENERIC_COMPRESSED.iter().find(|pair| pair.0 == name).map_or(name, |pair| pair.1);
-        PLAIN.iter().chain(SPECIAL).find(|format| format.name == name)
+        let generic = || GENERIC_COMPRESSED.iter().find(|pair| pair.0 == name).map(|pair| &pair.1);
+        PLAIN.iter().chain(SPECIAL).find(|format| format.name == name).or_else(generic)
     }
 
     /// Whether the name is one of the numbers of components that GL 1.0 took.
@@ -251,7 +261,15 @@ impl InternalFormat {
             Component::Depth => (!self.base.is_color(), 0),
             Component::Stencil => (!self.base.is_color(), 1),
         };
-        (applies && self.storage.has(position)).then(|| self.storage.channels[position])
+        // GL 4.6 §8.11.3: a compressed format reports sizes of about the quality that it has.
+        let precision = match self.codec {
+            Some(Codec::Dxt1) => [5, 6, 5, 1],
+            Some(Codec::Dxt3) => [5, 6, 5, 4],
+            Some(Codec::Dxt5) => [5, 6, 5, 8],
+            _ => self.storage.channels.map(|channel| channel.bits),
+        };
+        let channel = texel::Channel { bits: precision[position], ..self.storage.channels[position] };
+        (applies && self.storage.has(position)).then_some(channel)
     }
 }
 

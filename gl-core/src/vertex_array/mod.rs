@@ -1,5 +1,6 @@
 //! Vertex array objects (GL 4.6 §10.3).
 
+mod counted;
 mod format;
 mod generic;
 mod legacy;

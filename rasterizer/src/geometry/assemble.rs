@@ -38,7 +38,7 @@ pub struct Assembly {
 
 impl Topology {
     /// The number of corners of the primitives that it is drawn as.
-    pub(crate) fn corners(self) -> usize {
+    pub fn corners(self) -> usize {
         match self {
             Self::Points => 1,
             Self::Lines | Self::LineLoop | Self::LineStrip | Self::LinesAdjacency | Self::LineStripAdjacency => 2,

@@ -5,6 +5,7 @@
 
 mod assemble;
 mod bins;
+mod capture;
 mod clip;
 mod fetch;
 mod lines;
@@ -20,6 +21,7 @@ use shader_vm::Machine;
 
 use self::assemble::Assembly;
 pub use self::bins::{Bins, Entry};
+pub use self::capture::{Captured, capture};
 pub use self::setup::{Kind, Primitive};
 use self::shapes::{Shape, ShapeSink};
 pub use self::trace::{Traced, TracedVertex, trace};

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
+use parking_lot::Mutex;
 use shader_ir::Stage;
 use texel::Access;
 
 use super::pass::BATCH_WEIGHT;
 use super::{Cache, Renderer};
-use crate::geometry::{self, Traced};
+use crate::geometry::{self, Captured, Traced};
 use crate::pipeline::Pipeline;
-use crate::queue::with_scratch;
+use crate::queue::{Queue, Scratch, with_scratch};
 use crate::snapshot::{Piece, Snapshot, StageData};
 use crate::{Attribute, Draw, Vertices};
 
@@ -92,6 +93,27 @@ impl Renderer {
         }
         if self.pass.has_full_batches() {
             self.submit_geometry(false);
+        }
+    }
+
+    /// Shades a draw's vertices now, on all threads, and gives `take` the outputs of its primitives in order.
+    pub fn capture(&mut self, draw: Draw, mut take: impl FnMut(Captured)) {
+        /// Bounds the memory that waits to be taken.
+        const PIECES_AT_ONCE: usize = 64;
+        let draw = draw.within_indices();
+        let Some(snapshot) = self.snapshot(&draw) else { return };
+        draw.buffers(&snapshot).chain(snapshot.vertex.memories()).for_each(|memory| self.acquire(memory, Access::Read));
+        let mut pieces = draw.pieces(&snapshot).map(|piece| (piece, Mutex::default())).peekable();
+        while pieces.peek().is_some() {
+            let batch: Vec<(Piece, Mutex<Captured>)> = pieces.by_ref().take(PIECES_AT_ONCE).collect();
+            let run = |item: usize, scratch: &mut Scratch| {
+                *batch[item].1.lock() = geometry::capture(&batch[item].0, &mut scratch.geometry, &mut scratch.machine);
+            };
+            match batch.len() {
+                1 => with_scratch(|scratch| run(0, scratch)),
+                items => Queue::current().run_now(items, &self.fault, &run),
+            }
+            batch.into_iter().for_each(|(_, captured)| take(captured.into_inner()));
         }
     }
 

@@ -191,7 +191,7 @@ impl Context {
                 return context.feed_back(|context| context.prepare_draw_from(arrays), &geometry.draws);
             }
             if context.prepare_draw_from(arrays)? {
-                geometry.draws.iter().for_each(|draw| context.renderer.draw(draw.clone()));
+                geometry.draws.iter().try_for_each(|draw| context.render(draw.clone()))?;
             }
             Ok(())
         })
