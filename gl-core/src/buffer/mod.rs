@@ -65,9 +65,21 @@ impl Default for Buffer {
 impl Buffer {
     /// GL 4.6 §6.3.2: no command may use a buffer while it is mapped, unless the mapping is persistent.
     pub fn check_unmapped(&self) -> GlResult {
-        let is_blocked = self.mapping.as_ref().is_some_and(|mapping| mapping.access & gl::MAP_PERSISTENT_BIT == 0);
-        ensure!(!is_blocked, InvalidOperation, "a buffer that the command uses is mapped");
+        ensure!(
+            self.mapping.is_none() || self.is_persistently_mapped(),
+            InvalidOperation,
+            "a buffer that the command uses is mapped"
+        );
         Ok(())
+    }
+
+    pub fn is_persistently_mapped(&self) -> bool {
+        self.mapping.as_ref().is_some_and(|mapping| mapping.access & gl::MAP_PERSISTENT_BIT != 0)
+    }
+
+    /// What a write in place marks. The renderer reads uniforms once each time that they are bound.
+    pub fn readers_of_contents(&self) -> Dirty {
+        self.users & Dirty::UNIFORM_BUFFERS
     }
 
     pub fn range(&self, offset: isize, size: isize) -> GlResult<Range<usize>> {

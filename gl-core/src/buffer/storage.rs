@@ -59,9 +59,7 @@ impl Context {
         let before = Arc::as_ptr(&buffer.memory);
         // A mapped pointer must keep its meaning.
         self.renderer.write_buffer(&mut buffer.memory, offset, bytes, buffer.mapping.is_none())?;
-        if before != Arc::as_ptr(&buffer.memory) {
-            self.dirty |= buffer.users;
-        }
+        self.dirty |= if before == Arc::as_ptr(&buffer.memory) { buffer.readers_of_contents() } else { buffer.users };
         Ok(())
     }
 

@@ -41,7 +41,7 @@ pub struct ContextConfig {
 impl Api {
     /// The version that contexts of this API report, if there are any.
     pub fn version(self) -> Option<(u32, u32)> {
-        (self != Self::Es).then_some((3, 1))
+        (self != Self::Es).then_some((4, 6))
     }
 }
 

@@ -110,6 +110,7 @@ impl Context {
             for target in &recording.targets {
                 let buffer = target.buffer.lock();
                 buffer.check_unmapped()?;
+                self.dirty |= buffer.readers_of_contents();
                 self.renderer.acquire(&buffer.memory, Access::Write);
                 room = room.min(target.capacity(buffer.memory.len()).saturating_sub(recording.vertices) / corners);
                 memories.push(Arc::clone(&buffer.memory));

@@ -47,7 +47,7 @@ impl Context {
             self.renderer.set_state(state);
         }
         self.validated.attributes.note(self.dirty);
-        self.dirty = Dirty::empty();
+        self.dirty = if self.reads_mapped_uniforms() { Dirty::UNIFORM_BUFFERS } else { Dirty::empty() };
         Ok(())
     }
 

@@ -54,7 +54,7 @@ fn stencil_test(face: &StencilFace) -> StencilTest {
 fn uses_second_color(output: &Output) -> bool {
     use Factor::{OneMinusSecondAlpha, OneMinusSecondColor, SecondAlpha, SecondColor};
     let is_second = |factor| matches!(factor, SecondColor | OneMinusSecondColor | SecondAlpha | OneMinusSecondAlpha);
-    output.blend && output.source.into_iter().chain(output.target).any(is_second)
+    output.source.into_iter().chain(output.target).any(is_second)
 }
 
 /// An intensity buffer keeps one value in red, which is its alpha too.
@@ -84,7 +84,7 @@ impl Context {
 
     pub(crate) fn pipeline_state(&self) -> GlResult<rasterizer::State> {
         let (state, target) = (&self.state, &self.framebuffers.target);
-        let is_dual_source = uses_second_color(&state.color.outputs[0]);
+        let is_dual_source = state.color.outputs.iter().any(uses_second_color);
         ensure!(!is_dual_source || target.colors <= 1, InvalidOperation, "dual-source blending allows one draw buffer");
         let [x, y, width, height] = state.viewport.rect.map(|number| number as f32);
         let back_face = if state.stencil.two_side { 2 } else { 1 };
@@ -125,7 +125,7 @@ impl Context {
             stencil: (state.stencil.test && target.has_stencil)
                 .then(|| [0, back_face].map(|side| stencil_test(&state.stencil.faces[side]))),
             outputs: std::array::from_fn(|at| color_output(&state.color.outputs[at], target.intensity >> at & 1 != 0)),
-            blend_constant: self.as_fragment_color(state.color.blend_color),
+            blend_constant: state.color.blend_color,
             logic_op: state.color.logic_op.then_some(LogicOp((state.color.logic_op_mode - gl::CLEAR) as u8)),
             occlusion: self.queries.occlusion_counters(),
         })

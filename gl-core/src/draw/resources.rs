@@ -44,6 +44,14 @@ impl Context {
         self.dirty |= Dirty::TEXTURES;
     }
 
+    /// Whether the program can change uniforms between two draws without a command.
+    pub(super) fn reads_mapped_uniforms(&self) -> bool {
+        let bindings = self.shading.uniform_buffers.iter().flatten();
+        let mut buffers =
+            bindings.filter_map(|&binding| self.buffers.uniform_ranges.get(usize::from(binding))?.buffer.as_ref());
+        buffers.any(|buffer| buffer.lock().is_persistently_mapped())
+    }
+
     fn uniform_range(&self, binding: u8) -> GlResult<Option<BufferRange>> {
         let Some(range) = self.buffers.uniform_ranges.get(usize::from(binding)) else { return Ok(None) };
         let Some(mut buffer) = range.buffer.as_ref().map(|buffer| buffer.lock()) else { return Ok(None) };

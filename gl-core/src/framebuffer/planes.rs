@@ -42,7 +42,7 @@ pub(crate) struct Target {
     /// A bit for each fragment colour whose buffer is of this kind.
     pub integer: u8,
     pub intensity: u8,
-    /// Some colour buffer holds values outside 0 to 1.
+    /// Some colour buffer is not fixed-point.
     pub is_unclamped: bool,
 }
 
@@ -102,7 +102,8 @@ impl Planes {
         planes
     }
 
-    /// An incomplete framebuffer gives its status.
+    /// An incomplete framebuffer gives its status. As `ARB_ES2_compatibility` says, a draw or read buffer may name an
+    /// empty attachment point.
     fn of_object(framebuffer: &Framebuffer) -> Result<Self, GLenum> {
         let mut planes = Self { size: [u32::MAX; 3], ..Self::default() };
         let (mut sampling, mut layering, mut mismatch) = (None, None, None);
@@ -183,7 +184,7 @@ impl Context {
             target.colors = output + 1;
             target.integer |= u8::from(plane.format.is_integer()) << output;
             target.intensity |= u8::from(plane.format.base == Base::Intensity) << output;
-            target.is_unclamped |= plane.format.storage.kind() != Kind::Unorm;
+            target.is_unclamped |= plane.format.storage.kind() == Kind::Float || plane.format.is_integer();
         }
         if std::mem::replace(&mut self.framebuffers.target, target) != target {
             self.dirty |= Dirty::PIPELINE | Dirty::FIXED_FUNCTION | Dirty::STATE_CONSTANTS;

@@ -1,6 +1,6 @@
 //! Queries of framebuffers and their attachments (GL 4.6 §9.2.3 and §23).
 
-use texel::{Encoding, Kind};
+use texel::{Channel, Encoding, Kind};
 
 use super::attach::{has_layers, places};
 use super::planes::{BACK, FRONT, Plane};
@@ -14,6 +14,10 @@ use crate::{Context, GlError, GlResult};
 
 fn bits(plane: Option<&Plane>, component: Component) -> u32 {
     plane.and_then(|plane| plane.format.channel(component)).map_or(0, |channel| channel.bits.into())
+}
+
+fn is_signed(channel: Channel) -> bool {
+    matches!(channel.kind, Kind::Snorm | Kind::Sint) || (channel.kind == Kind::Float && channel.bits >= 16)
 }
 
 /// The names that describe an attached image's format.
@@ -178,6 +182,14 @@ impl Context {
             gl::FRAMEBUFFER_SRGB_CAPABLE_EXT => {
                 first_color(&planes()).is_some_and(|plane| plane.format.storage.encoding == Encoding::Srgb).into()
             }
+            gl::RGBA_FLOAT_MODE_ARB => {
+                first_color(&planes()).is_some_and(|plane| plane.format.storage.kind() == Kind::Float).into()
+            }
+            gl::RGBA_INTEGER_MODE_EXT => first_color(&planes()).is_some_and(|plane| plane.format.is_integer()).into(),
+            gl::RGBA_SIGNED_COMPONENTS_EXT => {
+                let channels = first_color(&planes()).map(|plane| plane.format.storage.channels).unwrap_or_default();
+                channels.map(is_signed).into()
+            }
             _ if !self.is_compatibility() => return Ok(None),
             gl::RED_BITS..=gl::ALPHA_BITS => {
                 bits(first_color(&planes()).as_ref(), Component::Color((name - gl::RED_BITS) as usize)).into()
@@ -187,10 +199,6 @@ impl Context {
             gl::ACCUM_RED_BITS..=gl::ACCUM_ALPHA_BITS => {
                 if window.is_some_and(|window| window.accumulation) { 16 } else { 0 }.into()
             }
-            gl::RGBA_FLOAT_MODE_ARB => {
-                first_color(&planes()).is_some_and(|plane| plane.format.storage.kind() == Kind::Float).into()
-            }
-            gl::RGBA_INTEGER_MODE_EXT => first_color(&planes()).is_some_and(|plane| plane.format.is_integer()).into(),
             _ => return Ok(None),
         }))
     }

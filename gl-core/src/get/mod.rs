@@ -24,6 +24,7 @@ impl Context {
             .or_else(|| self.binding_value(name))
             .or_else(|| self.constant_value(name))
             .or_else(|| self.texture_binding_value(name))
+            .or_else(|| self.buffer_texture_value(name))
             .or_else(|| self.pixel_store_value(name))
             .or_else(|| self.debug.value(name))
             .or_else(|| self.capability(name).map(Value::from))
@@ -40,7 +41,6 @@ impl Context {
         (self.legacy_state_value(name))
             .or_else(|| self.legacy_array_value(name))
             .or_else(|| self.pixel_transfer_value(name))
-            .or_else(|| self.buffer_texture_value(name))
             .or_else(|| self.assembly_value(name))
     }
 

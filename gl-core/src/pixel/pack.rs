@@ -68,6 +68,7 @@ impl Context {
             return Ok(Room::Client(pointer, len));
         };
         let (memory, range) = buffer_range(buffer, pointer.address(), len, element)?;
+        self.dirty |= buffer.lock().readers_of_contents();
         self.renderer.acquire(&memory, Access::Write);
         Ok(Room::Buffer(memory, range))
     }

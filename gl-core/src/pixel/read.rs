@@ -95,7 +95,7 @@ impl Context {
         let sums_luminance = is_color && client.is_luminance && source.surface.format.has(1);
         let (stored, wanted) = (source.surface.format.kind(), client.texel.kind());
         let is_clamped = match self.state.color.clamp_read {
-            gl::FIXED_ONLY => stored == Kind::Unorm,
+            gl::FIXED_ONLY => stored != Kind::Float,
             clamp => clamp == gl::TRUE,
         };
         // Clamping is a step of its own only where a value could be out of range and the type could hold it.

@@ -33,8 +33,12 @@ impl Context {
                     (source.format, target.format) = (without_srgb(source.format), without_srgb(target.format));
                 }
                 self.renderer.downsample(&source, &target, texture.target == TextureTarget::D3);
-                self.recompress(texture, Place { level, face }, Region { origin: [0; 3], size: definition.size })?;
             }
+        }
+        // Compressing comes last, so that no level inherits the losses of the one before.
+        for (level, definition) in texture.mipmap_chain(first) {
+            let whole = Region { origin: [0; 3], size: definition.size };
+            faces.clone().try_for_each(|face| self.recompress(texture, Place { level, face }, whole))?;
         }
         Ok(())
     }

@@ -77,6 +77,10 @@ impl Parameters {
         if target == TextureTarget::Rectangle {
             (sampler.minify, sampler.wrap) = (MinFilter::Linear, [WrapMode::ClampToEdge; 3]);
         }
+        if target.is_multisample() {
+            (sampler.minify, sampler.magnify, sampler.wrap) =
+                (MinFilter::Nearest, MinFilter::Nearest, [WrapMode::ClampToEdge; 3]);
+        }
         Self {
             sampler,
             base_level: 0,
@@ -173,6 +177,15 @@ impl Context {
         let mut texture = self.textures.bound(self.active_texture, target).lock();
         let mut parameters = texture.parameters;
         parameters.set(target, name, argument, self.is_compatibility())?;
+        if let Some(last) = texture.immutable_levels.map(|count| count as u32 - 1) {
+            match name {
+                gl::TEXTURE_BASE_LEVEL => parameters.base_level = parameters.base_level.min(last),
+                gl::TEXTURE_MAX_LEVEL => {
+                    parameters.max_level = parameters.max_level.max(parameters.base_level).min(last)
+                }
+                _ => {}
+            }
+        }
         if texture.set_parameters(parameters) {
             self.dirty |= Dirty::TEXTURES;
         }
@@ -180,14 +193,21 @@ impl Context {
     }
 
     fn write_texture_parameter<T: Scalar>(
-        &self,
+        &mut self,
         target: TextureTarget,
         name: GLenum,
         is_raw: bool,
         out: Out<T>,
     ) -> GlResult {
         check_has_parameters(target)?;
-        self.bound_texture(target).lock().parameter::<T>(name, is_raw, self.is_compatibility())?.write(out);
+        let mut value = self.bound_texture(target).lock().parameter::<T>(name, is_raw, self.is_compatibility())?;
+        if name == gl::TEXTURE_BORDER_COLOR && !is_raw && self.is_compatibility() {
+            self.refresh_target();
+            value = Value::normalized(
+                self.as_fragment_color(self.bound_texture(target).lock().parameters.sampler.border_color()),
+            );
+        }
+        value.write(out);
         Ok(())
     }
 

@@ -71,12 +71,14 @@ impl Texture {
 impl Context {
     /// The `glGet` names of the active unit's buffer texture.
     pub(crate) fn buffer_texture_value(&self, name: GLenum) -> Option<Value> {
-        let texture = self.textures.bound(self.active_texture, TextureTarget::Buffer).lock();
+        let texture = || self.textures.bound(self.active_texture, TextureTarget::Buffer).lock();
+        let initial = if self.is_compatibility() { gl::LUMINANCE8 } else { gl::R8 };
         match name {
             gl::TEXTURE_BUFFER_FORMAT_ARB => {
-                Some(texture.buffer.as_ref().map_or(gl::LUMINANCE8, |(format, _)| format.name).into())
+                Some(texture().buffer.as_ref().map_or(initial, |(format, _)| format.name).into())
             }
-            _ => texture.buffer_value(name).filter(|_| name == gl::TEXTURE_BUFFER_DATA_STORE_BINDING),
+            gl::TEXTURE_BUFFER_DATA_STORE_BINDING => texture().buffer_value(name),
+            _ => None,
         }
     }
 

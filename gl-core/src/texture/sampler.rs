@@ -33,7 +33,7 @@ gl_enum! {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct SamplerState {
     pub(super) minify: MinFilter,
-    magnify: MinFilter,
+    pub(super) magnify: MinFilter,
     pub(super) wrap: [WrapMode; 3],
     /// The bits of floats, or of integers if a `*ParameterI*` command set it.
     border: [u32; 4],
@@ -93,6 +93,10 @@ impl From<WrapMode> for Wrap {
 }
 
 impl SamplerState {
+    pub(super) fn border_color(&self) -> [f32; 4] {
+        self.border.map(f32::from_bits)
+    }
+
     pub(super) fn set(&mut self, name: GLenum, argument: &Argument) -> GlResult {
         let (word, number) = (argument.word(), argument.number());
         match name {
@@ -130,7 +134,7 @@ impl SamplerState {
             gl::TEXTURE_WRAP_S => (self.wrap[0] as GLenum).into(),
             gl::TEXTURE_WRAP_T => (self.wrap[1] as GLenum).into(),
             gl::TEXTURE_WRAP_R => (self.wrap[2] as GLenum).into(),
-            gl::TEXTURE_BORDER_COLOR if !is_raw => Value::normalized(self.border.map(f32::from_bits)),
+            gl::TEXTURE_BORDER_COLOR if !is_raw => Value::normalized(self.border_color()),
             gl::TEXTURE_BORDER_COLOR if T::IS_SIGNED => self.border.map(u32::cast_signed).into(),
             gl::TEXTURE_BORDER_COLOR => self.border.into(),
             gl::TEXTURE_MIN_LOD => self.lod_range[0].into(),
