@@ -8,7 +8,7 @@ use shader_ir::{Interpolation, Op, Slot, Space, Type, Value, attribute};
 use crate::Parameter;
 use crate::assembler::{Assembler, Symbol, Vector};
 use crate::bindings::{Attribute, Binding};
-use crate::tokens::{Result, is_name, is_number};
+use crate::tokens::{Result, is_name};
 
 /// The spec asks for -64 to 63. Programs use more, since other drivers allow it.
 const RELATIVE_OFFSET_LIMIT: usize = crate::LIMITS.parameters;
@@ -27,6 +27,11 @@ fn position_in<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
         list.push(item);
         list.len() - 1
     })
+}
+
+fn repeats_binding(items: &[Binding]) -> bool {
+    let is_constant = |item: &Binding| matches!(item, Binding::Program(Parameter::Constant(_)));
+    items.iter().enumerate().any(|(index, item)| !is_constant(item) && items[..index].contains(item))
 }
 
 impl Assembler<'_> {
@@ -79,9 +84,9 @@ impl Assembler<'_> {
     /// A register with its sign and swizzle. A scalar operand must select one component.
     pub fn source(&mut self, is_scalar: bool) -> Result<Vector> {
         let is_negative = self.tokens.sign();
-        let is_literal = is_number(self.tokens.peek());
+
         let mut vector = self.source_register()?;
-        if self.tokens.peek() == "." || is_scalar && !is_literal {
+        if self.tokens.peek() == "." || is_scalar {
             let letters = self.tokens.member()?;
             let components = self.components(letters).filter(|list| list.len() == 1 || list.len() == 4 && !is_scalar);
             let components = components
@@ -140,6 +145,12 @@ impl Assembler<'_> {
         self.tokens.expect("[")?;
         let vector = if self.is_vertex() && is_name(self.tokens.peek()) {
             let register = self.address_register()?;
+            let is_checked = self.placed_arrays.contains_key(&items.as_ptr());
+            require!(
+                self.tokens,
+                is_checked || !repeats_binding(items),
+                "an array with a relative address binds a parameter twice"
+            );
             let mut offset = 0;
             if matches!(self.tokens.peek(), "+" | "-") {
                 offset =

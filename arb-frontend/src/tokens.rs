@@ -37,7 +37,7 @@ pub fn is_name(token: &str) -> bool {
     token.bytes().next().is_some_and(|first| is_name_byte(first) && !first.is_ascii_digit())
 }
 
-pub fn is_number(token: &str) -> bool {
+fn is_number(token: &str) -> bool {
     matches!(token.as_bytes(), [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..])
 }
 

@@ -61,6 +61,11 @@ fn what_the_specs_forbid_is_refused() {
         (Stage::Vertex, "!!ARBvp1.0 TEMP t; RCP t, t; END", "expected `.`"),
         (Stage::Vertex, "!!ARBvp1.0 TEMP t; ADD t, vertex.normal, vertex.attrib[2]; END", "both bound"),
         (Stage::Vertex, "!!ARBvp1.0 OPTION ARB_position_invariant; MOV result.position, 1; END", "cannot write"),
+        (
+            Stage::Vertex,
+            "!!ARBvp1.0 ADDRESS a; PARAM p[] = { state.fog.color, state.fog.color }; ARL a.x, p[a.x].x;",
+            "twice",
+        ),
         (Stage::Fragment, "!!ARBfp1.0 OPTION ARB_fog_exp; OPTION ARB_fog_linear; END", "conflicts"),
         (Stage::Fragment, "!!ARBfp1.0 TEMP t; TEX t, t, texture, 2D; TEX t, t, texture[0], 3D; END", "two targets"),
     ] {

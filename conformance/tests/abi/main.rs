@@ -10,5 +10,6 @@ mod indexed_draws;
 mod loading;
 mod pixels;
 mod programs;
+mod shaders;
 mod textures;
 mod x11;

@@ -32,7 +32,7 @@ impl Context {
 
     pub(super) fn language_options(&self) -> Options {
         let version = self.language_version();
-        let (max_version, max_es_version) = if self.config.api == Api::Es { (0, version) } else { (version, 0) };
+        let (max_version, max_es_version) = if self.config.api == Api::Es { (0, version) } else { (version, 100) };
         let extensions = Extensions::matching(|name| self.offers_extension(name));
         Options { max_version, max_es_version, compatibility: self.is_compatibility(), extensions, limits: LIMITS }
     }
@@ -46,6 +46,11 @@ impl Context {
             gl::CURRENT_PROGRAM => self.program.current_name(),
             gl::MAX_VERTEX_UNIFORM_COMPONENTS | gl::MAX_FRAGMENT_UNIFORM_COMPONENTS => LIMITS.uniform_components,
             gl::MAX_VARYING_COMPONENTS => LIMITS.varying_components,
+            gl::MAX_VERTEX_UNIFORM_VECTORS | gl::MAX_FRAGMENT_UNIFORM_VECTORS => LIMITS.uniform_components / 4,
+            gl::MAX_VARYING_VECTORS => LIMITS.varying_components / 4,
+            gl::SHADER_COMPILER => 1,
+            gl::NUM_SHADER_BINARY_FORMATS => 0,
+            gl::SHADER_BINARY_FORMATS => return Some(Value::list([0_u32; 0])),
             gl::MAX_VERTEX_TEXTURE_IMAGE_UNITS => LIMITS.stage_textures,
             gl::MIN_PROGRAM_TEXEL_OFFSET if has_130 => return Some(LIMITS.texel_offsets[0].into()),
             gl::MAX_PROGRAM_TEXEL_OFFSET if has_130 => return Some(LIMITS.texel_offsets[1].into()),

@@ -7,10 +7,18 @@ use shader_ir::Stage;
 use super::not_negative;
 use super::objects::{Content, ShaderObject};
 use crate::abi::{In, Out};
+use crate::gl::GLenum;
 use crate::{Context, GlError, GlResult, settings};
 
 gl_enum! {
     pub enum ShaderKind { Vertex = VERTEX_SHADER, Geometry = GEOMETRY_SHADER, Fragment = FRAGMENT_SHADER }
+}
+
+gl_enum! {
+    pub enum PrecisionKind {
+        LowFloat = LOW_FLOAT, MediumFloat = MEDIUM_FLOAT, HighFloat = HIGH_FLOAT,
+        LowInt = LOW_INT, MediumInt = MEDIUM_INT, HighInt = HIGH_INT,
+    }
 }
 
 impl ShaderKind {
@@ -74,6 +82,41 @@ impl Context {
             capacity,
             length,
         );
+        Ok(())
+    }
+
+    /// `glShaderBinary`. There is no binary format.
+    pub fn shader_binary(
+        &mut self,
+        count: i32,
+        _shaders: In<u32>,
+        format: GLenum,
+        _binary: In<u8>,
+        length: i32,
+    ) -> GlResult {
+        not_negative(count, "count").and(not_negative(length, "length"))?;
+        Err(GlError::bad_enum("binaryFormat", format))
+    }
+
+    /// `glReleaseShaderCompiler`. It is a hint, and the compiler holds nothing between compiles but its tables.
+    pub fn release_shader_compiler(&mut self) -> GlResult {
+        Ok(())
+    }
+
+    /// `glGetShaderPrecisionFormat`. Every precision has 32 bits.
+    pub fn get_shader_precision_format(
+        &mut self,
+        kind: ShaderKind,
+        of: PrecisionKind,
+        range: Out<i32>,
+        precision: Out<i32>,
+    ) -> GlResult {
+        if kind == ShaderKind::Geometry {
+            return Err(GlError::bad_enum("shadertype", kind as u32));
+        }
+        let is_float = matches!(of, PrecisionKind::LowFloat | PrecisionKind::MediumFloat | PrecisionKind::HighFloat);
+        range.fill(if is_float { [127, 127] } else { [31, 30] });
+        precision.set(0, if is_float { 23 } else { 0 });
         Ok(())
     }
 

@@ -16,6 +16,9 @@ const ARC_TANGENT: [f64; 9] = [
     0.0028662257,
 ];
 
+/// π / 2 in parts, of which the first two are short enough for their multiples to be exact.
+const QUARTER_TURN: [f64; 3] = [201.0 / 128.0, 507.0 / 1048576.0, FRAC_PI_2 - 201.0 / 128.0 - 507.0 / 1048576.0];
+
 pub fn one(value: Value) -> Scalars {
     Scalars::from_slice(&[value])
 }
@@ -66,8 +69,18 @@ fn reflected_if(b: &mut Builder, condition: Value, whole: f64, angle: Value) -> 
 }
 
 pub fn tan(b: &mut Builder, x: &[Value]) -> Value {
-    let (sine, cosine) = (b.alu(Alu::Sin, x), b.alu(Alu::Cos, x));
-    b.div(sine, cosine)
+    // The angle is taken from the nearest quarter turn, so that the divisor keeps its precision near a pole.
+    let turns = scale(b, x[0], 1.0 / FRAC_PI_2);
+    let quarters = b.alu(Alu::RoundEven, &[turns]);
+    let angle = QUARTER_TURN.iter().fold(x[0], |rest, &part| {
+        let part = like(b, rest, -part);
+        multiply_add(b, quarters, part, rest)
+    });
+    let (sine, cosine, halves) = (b.alu(Alu::Sin, &[angle]), b.alu(Alu::Cos, &[angle]), scale(b, quarters, 0.5));
+    let (excess, negated_cosine) = (b.alu(Alu::Fract, &[halves]), b.neg(cosine));
+    let is_even = with(b, excess, Alu::Equal, 0.0);
+    let (above, below) = (b.select(is_even, sine, negated_cosine), b.select(is_even, cosine, sine));
+    b.div(above, below)
 }
 
 fn acos_of_magnitude(b: &mut Builder, x: Value) -> Value {

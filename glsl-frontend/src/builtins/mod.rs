@@ -38,6 +38,7 @@ pub enum Body {
 /// A function that needs more than its arguments' values.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Intrinsic {
+    /// The checker turns it into a product.
     FixedTransform,
     Noise,
     EmitVertex,

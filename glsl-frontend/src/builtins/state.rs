@@ -69,9 +69,6 @@ fn structure(name: &'static str, members: &[Member]) -> Result<Type> {
 }
 
 impl StateUniform {
-    pub const MODELVIEW_PROJECTION: Self =
-        Self::Matrix { name: MatrixName::ModelviewProjection, inverse: false, transpose: false };
-
     pub fn named(name: &str) -> Option<Self> {
         let name = name.strip_prefix("gl_")?;
         let side = u8::from(name.starts_with("Back"));

@@ -9,11 +9,11 @@ use shader_ir::Stage;
 use super::Checker;
 use super::scope::{Namespace, Symbol};
 use super::type_specifier::defines_struct;
-use crate::builtins::{self, Demand, Overload};
+use crate::builtins::{self, Body, Demand, Intrinsic, Overload};
 use crate::language::{gates, since};
 use crate::log::{Result, error, fail, require};
 use crate::qualifiers::{Storage, memory};
-use crate::tree::{Arguments, ExprId, ExprKind, FunctionId, Parameter};
+use crate::tree::{Arguments, Binary, ExprId, ExprKind, FunctionId, Operation, Parameter};
 use crate::types::{Scalar, Type, builtin_type, contents};
 
 #[derive(Clone, Copy)]
@@ -176,6 +176,13 @@ impl Checker<'_> {
     }
 
     fn builtin_call(&mut self, name: &str, overload: &'static Overload, arguments: Arguments) -> Result<ExprId> {
+        if matches!(overload.body, Body::Intrinsic(Intrinsic::FixedTransform)) {
+            let factors = ["gl_ModelViewProjectionMatrix", "gl_Vertex"]
+                .into_iter()
+                .map(|name| self.name(&SmolStr::new_static(name)));
+            let factors = factors.collect::<Result<Arguments>>()?;
+            return self.apply(Operation::Binary(Binary::Mul), factors, overload.result.clone());
+        }
         for &(index, demand) in &overload.demands {
             self.check_demand(demand, arguments.get(index).copied())
                 .map_err(|cause| error!("in the call of `{name}`, {}", cause.reason))?;

@@ -166,7 +166,9 @@ fn reflect(name: String, ty: &Type, storage: UniformStorage) -> Option<Uniform> 
 /// `taken` tells which locations are in use.
 fn add_uniform(one: &Shared, limits: &Limits, taken: &mut Vec<bool>, program: &mut Program) -> Result<Port> {
     let Variable { name, ty, qualifiers, .. } = &one.variable;
-    let (is_active, given) = (one.active_in != StageSet::default(), qualifiers.layout.get(Key::Location));
+    // A uniform with an initializer stays active, so that a program can read its value.
+    let is_active = one.active_in != StageSet::default() || one.variable.has_initializer;
+    let given = qualifiers.layout.get(Key::Location);
     let counter = counter_place(&one.variable);
     if one.variable.builtin.is_some() || counter.is_some() {
         for_each_named(name.to_string(), ty, Packing::Scalars, Leaf::default(), &mut |name, ty, at| {

@@ -1,15 +1,14 @@
 //! Inlines calls, and lowers the built-in functions that need more than their arguments' values.
 
-use shader_ir::{Alu, Atomic, Op, Sampling, Space, TextureShape, Value, attribute};
+use shader_ir::{Alu, Atomic, Op, Sampling, Space, TextureShape, Value};
 
 use super::home::{COUNTER_OFFSET_BITS, Home};
-use super::operation::binary;
 use super::{Frame, Lowerer, Operand, Place, Scalars};
-use crate::builtins::{Body, Intrinsic, Overload, StateUniform};
+use crate::builtins::{Body, Intrinsic, Overload};
 use crate::log::{Result, error};
 use crate::qualifiers::Storage;
-use crate::tree::{Binary, ExprId, FunctionId, Parameter, Stmt};
-use crate::types::{Numeric, Opaque, Scalar, Type};
+use crate::tree::{ExprId, FunctionId, Parameter, Stmt};
+use crate::types::{Opaque, Scalar, Type};
 
 /// What is passed in for each parameter, and the places of those that are written back.
 type Passed = (Vec<Option<Operand>>, Vec<Place>);
@@ -120,7 +119,7 @@ impl Lowerer<'_> {
                 let sampling = if values.is_empty() { Sampling::Centroid } else { Sampling::Offset };
                 self.load_sampled(&input, Some((sampling, &values)))?.values
             }
-            (Intrinsic::FixedTransform, _) => self.fixed_transform()?,
+
             // GLSL 4.60 §8.15 defines noise as zero.
             (Intrinsic::Noise, _) => results.iter().map(|&scalar| self.builder.constant(scalar, 0)).collect(),
             (Intrinsic::EmitVertex, _) => {
@@ -138,14 +137,6 @@ impl Lowerer<'_> {
                 _ => Scalars::new(),
             },
         })
-    }
-
-    fn fixed_transform(&mut self) -> Result<Scalars> {
-        let matrix = Type::Numeric(Numeric { scalar: Scalar::F32, columns: 4, rows: 4 });
-        let matrix = self.load(&Place::new(Home::State(StateUniform::MODELVIEW_PROJECTION), &matrix))?;
-        let vertex = self
-            .load(&Place::new(Home::Attributes(u32::from(attribute::POSITION) * 8), &Type::vector(Scalar::F32, 4)))?;
-        Ok(binary(&mut self.builder, Binary::Mul, &matrix, &vertex))
     }
 
     /// GLSL 4.60 §8.10: an increment gives the old value, and a decrement the new one.

@@ -47,7 +47,7 @@ fn transcendental_functions_are_close_to_the_exact_ones() {
         ("acos(X)", f64::acos),
         ("atan(4.0 * X)", |x| (4.0 * x).atan()),
         ("atan(X, -0.3)", |x| x.atan2(-0.3)),
-        ("tan(X)", f64::tan),
+        ("tan(8.0 * X)", |x| (8.0 * x).tan()),
         ("exp(X)", f64::exp),
         ("tanh(100.0 * X)", |x| (100.0 * x).tanh()),
         ("asinh(X)", f64::asinh),

@@ -64,7 +64,7 @@ fn block_members_lie_where_std140_puts_them() {
 #[test]
 fn attributes_avoid_bound_locations_and_gl_vertex() {
     let source =
-        "attribute vec4 a, b, idle; attribute mat2 m; void main() { gl_Position = gl_Vertex + a + b + m[0].x; }";
+        "attribute vec4 a, b, idle; attribute mat2 m; void main() { gl_Position = ftransform() + a + b + m[0].x; }";
     let mut options = LinkOptions::default();
     options.attribute_locations.insert("b".to_owned(), 2);
     let attributes = build_with(&[(Vertex, source)], &options).unwrap().attributes;
