@@ -2,6 +2,7 @@
 
 pub mod bench;
 pub mod harness;
+pub mod picture;
 pub mod piglit;
 pub mod process;
 pub mod screenshot;

@@ -28,7 +28,7 @@ enum Runner {
         program: Vec<String>,
     },
     /// Time one built-in scene on whichever driver the loader finds.
-    Scene { name: String, seconds: f64 },
+    Scene(bench::scenes::Options),
 }
 
 fn main() -> anyhow::Result<()> {
@@ -37,6 +37,6 @@ fn main() -> anyhow::Result<()> {
         Runner::Bench(options) => bench::run(&lib.canonicalize()?, &options),
         Runner::Piglit(options) => piglit::run(&lib.canonicalize()?, &options),
         Runner::Screenshot { file, program } => screenshot::run(&lib.canonicalize()?, &file, &program),
-        Runner::Scene { name, seconds } => bench::built_in::run(&name, seconds),
+        Runner::Scene(options) => bench::scenes::run(&options),
     }
 }

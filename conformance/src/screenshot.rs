@@ -1,12 +1,13 @@
 //! Takes a picture of a program that runs on a private X server.
 
-use std::fs::{self, File};
+use std::fs;
 use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
+use crate::picture::Picture;
 use crate::process::{XServer, run_with_limit};
 
 pub const SIZE: [usize; 2] = [800, 600];
@@ -50,9 +51,7 @@ pub fn run(library_folder: &Path, file: &Path, program: &[String]) -> Result<()>
     let screenshot =
         take(Command::new(&program[0]).args(&program[1..]).env("LD_LIBRARY_PATH", library_folder), 24, &[])?;
     ensure!(screenshot.pixels.iter().any(|&pixel| pixel != [0; 3]), "nothing was drawn:\n{}", screenshot.output);
-    let mut encoder = png::Encoder::new(File::create(file)?, SIZE[0] as u32, SIZE[1] as u32);
-    encoder.set_color(png::ColorType::Rgb);
-    encoder.write_header()?.write_image_data(screenshot.pixels.as_flattened())?;
+    Picture { width: SIZE[0], pixels: screenshot.pixels }.write(file)?;
     println!("{}\nWrote {}", screenshot.output, file.display());
     Ok(())
 }

@@ -12,8 +12,18 @@ pub const LINTS: &[&str] = &["khronos-api", "shellcheck"];
 pub const PIGLIT: &[&str] = &["piglit", "xvfb", "libx11-xcb1"];
 pub const TESTS: &[&str] =
     &["khronos-api", "piglit", "xvfb", "libx11-xcb1", "mesa-utils", "glmark2-x11", "binutils", "libgl1"];
-pub const BENCHMARKS: &[&str] =
-    &["glmark2-x11", "openarena", "xvfb", "libx11-xcb1", "libgl1", "libegl1", "libgl1-mesa-dri"];
+pub const BENCHMARKS: &[&str] = &[
+    "glmark2-x11",
+    "openarena",
+    "supertuxkart",
+    "apitrace",
+    "mesa-utils",
+    "xvfb",
+    "libx11-xcb1",
+    "libgl1",
+    "libegl1",
+    "libgl1-mesa-dri",
+];
 
 /// Uses `sudo` unless it runs as root. On a system without `dpkg`, it only says what is needed.
 pub fn install(packages: &[&str]) -> Result<()> {

@@ -1,19 +1,22 @@
 //! Times FerroGL and llvmpipe on the same work.
 //!
 //! Machines are noisy, so the two drivers alternate scene by scene for several rounds, and the best round of each
-//! is compared. To add a scene, add it to a suite's `scenes`.
+//! is compared. A time counts only if the pictures of that round agree.
 
-pub mod built_in;
-mod programs;
+mod driver;
+mod glmark2;
+mod replay;
+pub mod scenes;
 
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use regex_lite::Regex;
 
-use crate::process::{XServer, run_with_limit};
+use self::driver::Driver;
+use crate::picture::Picture;
+use crate::process::XServer;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -27,35 +30,46 @@ pub struct Options {
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: u32,
     /// The length of one run, for the scenes that have no length of their own.
-    #[arg(long, default_value_t = 1.0)]
+    #[arg(long, default_value_t = 0.8)]
     seconds: f64,
+    /// Where the recordings of real programs are kept, and the pictures that differ are left.
+    #[arg(long, value_name = "DIR", default_value = "target/bench")]
+    folder: PathBuf,
 }
 
 /// A program with scenes to time.
 struct Suite {
     name: &'static str,
-    scenes: fn() -> Vec<String>,
-    /// Runs a scene for about this many seconds.
-    command: fn(&str, f64) -> Result<Command>,
-    /// Reads the milliseconds per frame from the output, which must also name the renderer.
-    frame_time: fn(&str) -> Option<f64>,
+    scenes: fn() -> Vec<&'static str>,
+    /// What happens once for a scene, given FerroGL and llvmpipe.
+    prepare: fn(&str, &[Driver; 2], &Options) -> Result<()>,
+    run: fn(&str, &Driver, &Options) -> Result<Run>,
 }
 
-const SUITES: [Suite; 3] = [programs::GLMARK2, built_in::SUITE, programs::OPENARENA];
+const SUITES: [Suite; 3] = [glmark2::SUITE, scenes::SUITE, replay::SUITE];
 
-struct Driver<'a> {
-    renderer: &'static str,
-    folder: Option<&'a Path>,
+#[derive(Default)]
+struct Run {
+    milliseconds: f64,
+    pictures: Vec<Picture>,
+    /// Further figures, each with its unit. Less is better.
+    costs: Vec<(&'static str, f64)>,
+}
+
+impl Run {
+    fn keep_best(&mut self, other: Self) {
+        self.milliseconds = self.milliseconds.min(other.milliseconds);
+        self.costs.iter_mut().zip(other.costs).for_each(|(best, now)| best.1 = best.1.min(now.1));
+    }
 }
 
 pub fn run(ferrogl: &Path, options: &Options) -> Result<()> {
     let filter = Regex::new(&options.filter)?;
     let server = XServer::start()?;
+    fs::create_dir_all(&options.folder)?;
     let llvmpipe = options.llvmpipe.as_deref().map(Path::canonicalize).transpose().context("--llvmpipe")?;
-    let drivers = [
-        Driver { renderer: "FerroGL", folder: Some(ferrogl) },
-        Driver { renderer: "llvmpipe", folder: llvmpipe.as_deref() },
-    ];
+    let drivers =
+        [Driver::new("FerroGL", Some(ferrogl), &server)?, Driver::new("llvmpipe", llvmpipe.as_deref(), &server)?];
 
     println!("{:>11} {:>11} {:>6}  scene", "FerroGL ms", "llvmpipe ms", "ratio");
     let (mut tried, mut failed) = (0, 0);
@@ -63,11 +77,8 @@ pub fn run(ferrogl: &Path, options: &Options) -> Result<()> {
         let mut ratios = Vec::new();
         for scene in (suite.scenes)().iter().filter(|scene| filter.is_match(&format!("{}/{scene}", suite.name))) {
             tried += 1;
-            match best_times(suite, scene, &drivers, &server, options) {
-                Ok([ours, theirs]) => {
-                    println!("{ours:11.3} {theirs:11.3} {:6.2}  {}/{scene}", theirs / ours, suite.name);
-                    ratios.push(theirs / ours);
-                }
+            match best_runs(suite, scene, &drivers, options) {
+                Ok(runs) => ratios.push(print_row(&format!("{}/{scene}", suite.name), &runs)),
                 Err(error) => {
                     println!("{:>30}  {}/{scene}: {error:#}", "failed", suite.name);
                     failed += 1;
@@ -85,39 +96,43 @@ pub fn run(ferrogl: &Path, options: &Options) -> Result<()> {
     Ok(())
 }
 
-fn best_times(
-    suite: &Suite,
-    scene: &str,
-    drivers: &[Driver; 2],
-    server: &XServer,
-    options: &Options,
-) -> Result<[f64; 2]> {
-    let mut best = [f64::INFINITY; 2];
-    for _ in 0..options.rounds {
-        for (best, driver) in best.iter_mut().zip(drivers) {
-            *best = best.min(time(suite, scene, driver, server, options.seconds).context(driver.renderer)?);
-        }
+/// Returns the ratio of speeds.
+fn print_row(name: &str, [ours, theirs]: &[Run; 2]) -> f64 {
+    let ratio = theirs.milliseconds / ours.milliseconds;
+    let costs = ours.costs.iter().zip(&theirs.costs);
+    let costs: String = costs.map(|((unit, ours), (_, theirs))| format!("  {ours:6.1}/{theirs:<6.1} {unit}")).collect();
+    let row = format!("{:11.3} {:11.3} {ratio:6.2}  {name:28}{costs}", ours.milliseconds, theirs.milliseconds);
+    println!("{}", row.trim_end());
+    ratio
+}
+
+fn best_runs(suite: &Suite, scene: &str, drivers: &[Driver; 2], options: &Options) -> Result<[Run; 2]> {
+    (suite.prepare)(scene, drivers, options)?;
+    let round = || -> Result<[Run; 2]> {
+        let run = |driver: &Driver| (suite.run)(scene, driver, options).context(driver.renderer);
+        let runs = [run(&drivers[0])?, run(&drivers[1])?];
+        compare_pictures(scene, &runs, &options.folder).map(|()| runs)
+    };
+    let mut best = round()?;
+    for _ in 1..options.rounds {
+        best.iter_mut().zip(round()?).for_each(|(best, run)| best.keep_best(run));
     }
     Ok(best)
 }
 
-fn time(suite: &Suite, scene: &str, driver: &Driver, server: &XServer, seconds: f64) -> Result<f64> {
-    let home = tempfile::tempdir()?;
-    let mut command = (suite.command)(scene, seconds)?;
-    command
-        .env("DISPLAY", &server.display)
-        .env("HOME", home.path())
-        .env_remove("LD_PRELOAD")
-        .env_remove("LD_LIBRARY_PATH");
-    command.env("LIBGL_ALWAYS_SOFTWARE", "1").env("GALLIUM_DRIVER", "llvmpipe");
-    command.envs(driver.folder.map(|folder| ("LD_LIBRARY_PATH", folder)));
-    let output = run_with_limit(&mut command, Duration::from_secs_f64(900.0 + seconds))?.output;
-    let last_line = output.lines().last().unwrap_or_default();
-    ensure!(output.contains(driver.renderer), "the program did not report this renderer: {last_line}");
-    (suite.frame_time)(&output).filter(|time| *time > 0.0).with_context(|| format!("no frame time: {last_line}"))
+fn compare_pictures(scene: &str, [ours, theirs]: &[Run; 2], folder: &Path) -> Result<()> {
+    for (ours, theirs) in ours.pictures.iter().zip(&theirs.pictures) {
+        if let Err(error) = ours.check_against(theirs) {
+            ours.write(&folder.join(format!("{scene}-ferrogl.png")))?;
+            theirs.write(&folder.join(format!("{scene}-llvmpipe.png")))?;
+            return Err(error.context(format!("see {}/{scene}-*.png", folder.display())));
+        }
+    }
+    Ok(())
 }
 
 /// The number that the pattern's first group captures.
-fn number(pattern: &str, text: &str) -> Option<f64> {
-    Regex::new(pattern).ok()?.captures(text)?[1].parse().ok()
+fn number(pattern: &str, output: &str) -> Result<f64> {
+    let found = Regex::new(pattern)?.captures(output).and_then(|groups| groups[1].parse().ok());
+    found.with_context(|| format!("the output has no `{pattern}`"))
 }

@@ -2,6 +2,7 @@
 #![allow(clippy::undocumented_unsafe_blocks, reason = "each block calls the C API as its specification describes")]
 
 mod buffers;
+mod determinism;
 mod errors;
 mod fixed_function;
 mod framebuffers;

@@ -1,0 +1,55 @@
+//! Runs programs on one of the two drivers.
+
+use std::ffi::OsStr;
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use tempfile::TempDir;
+
+use crate::process::{XServer, run_with_limit};
+
+pub const TIME_LIMIT: Duration = Duration::from_secs(600);
+
+pub struct Driver<'a> {
+    pub renderer: &'static str,
+    folder: Option<&'a Path>,
+    server: &'a XServer,
+    /// It lasts for the whole benchmark, so that Mesa's shader cache is warm after the first round.
+    home: TempDir,
+}
+
+impl<'a> Driver<'a> {
+    /// With no folder, it is the system's driver.
+    pub fn new(renderer: &'static str, folder: Option<&'a Path>, server: &'a XServer) -> Result<Self> {
+        let driver = Self { renderer, folder, server, home: tempfile::tempdir()? };
+        driver.output(driver.command("glxinfo").arg("-B"))?;
+        Ok(driver)
+    }
+
+    pub fn home(&self) -> &Path {
+        self.home.path()
+    }
+
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        for name in ["LD_PRELOAD", "LD_LIBRARY_PATH", "WAYLAND_DISPLAY", "XDG_CONFIG_HOME", "XDG_DATA_HOME"] {
+            command.env_remove(name);
+        }
+        command.env("DISPLAY", &self.server.display).env("HOME", self.home());
+        command.env("LIBGL_ALWAYS_SOFTWARE", "1").env("GALLIUM_DRIVER", "llvmpipe");
+        command.envs(self.folder.map(|folder| ("LD_LIBRARY_PATH", folder)));
+        command
+    }
+
+    /// What the command prints. It must succeed, and name this renderer.
+    pub fn output(&self, command: &mut Command) -> Result<String> {
+        let finished = run_with_limit(command, TIME_LIMIT)?;
+        let mut lines = finished.output.lines().filter(|line| !line.is_empty() && !line.starts_with("note: "));
+        let last_line = lines.next_back().unwrap_or_default();
+        ensure!(finished.status.is_some_and(|status| status.success()), "the program failed: {last_line}");
+        ensure!(finished.output.contains(self.renderer), "the program did not report the renderer {}", self.renderer);
+        Ok(finished.output)
+    }
+}

@@ -1,0 +1,112 @@
+//! Real programs, recorded once on llvmpipe with apitrace and replayed in a window.
+//!
+//! The replayer sends a picture at regular intervals. The time runs from one picture to a later one, which leaves
+//! out the loading of the level.
+
+use std::fs;
+use std::io::{BufRead, BufReader};
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::sync::mpsc;
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+
+use super::driver::TIME_LIMIT;
+use super::{Driver, Options, Run, Suite};
+use crate::picture::Picture;
+
+pub(super) const SUITE: Suite =
+    Suite { name: "programs", scenes: || PROGRAMS.map(|program| program.name).into(), prepare: record, run };
+
+struct Program {
+    name: &'static str,
+    command: &'static [&'static str],
+    /// The frames from one picture to the next.
+    interval: u32,
+    /// The numbers of the first and the last picture that count.
+    span: [usize; 2],
+}
+
+/// The game runs its commands twice in a frame, so this plays 180 frames of the demo.
+const OPENARENA_DEMO: &str = "+set net_enabled 0 +set s_initsound 0 +set r_fullscreen 0 +set r_mode -1 \
+    +set r_customwidth 1280 +set r_customheight 720 +set timedemo 1 +demo demo088-test1 +wait 360 +quit";
+
+const PROGRAMS: [Program; 3] = [
+    Program {
+        name: "openarena-opengl1",
+        command: &["/usr/games/openarena +set cl_renderer opengl1", OPENARENA_DEMO],
+        interval: 50,
+        span: [1, 4],
+    },
+    Program {
+        name: "openarena-opengl2",
+        command: &["/usr/games/openarena +set cl_renderer opengl2 +set com_hunkmegs 512", OPENARENA_DEMO],
+        interval: 50,
+        span: [1, 3],
+    },
+    Program {
+        name: "supertuxkart",
+        command: &[
+            "/usr/games/supertuxkart --no-sound --windowed --screensize=1280x720 --seed=1 --profile-time=1",
+            "--enable-dynamic-lights --shadows=512",
+        ],
+        interval: 10,
+        span: [1, 3],
+    },
+];
+
+fn find(name: &str, options: &Options) -> Result<(&'static Program, PathBuf)> {
+    let program = PROGRAMS.iter().find(|program| program.name == name).context("there is no such program")?;
+    Ok((program, options.folder.canonicalize()?.join(format!("{name}.trace"))))
+}
+
+fn record(name: &str, [_, llvmpipe]: &[Driver; 2], options: &Options) -> Result<()> {
+    let (program, trace) = find(name, options)?;
+    if trace.exists() {
+        return Ok(());
+    }
+    // The games get a network namespace of their own, where the system allows one.
+    let works =
+        |flags: &&str| Command::new("unshare").args([flags, "true"]).output().is_ok_and(|done| done.status.success());
+    let mut command = llvmpipe.command("unshare");
+    let partial = trace.with_extension("partial");
+    command.args(["-n", "-rn"].into_iter().find(works)).args(["apitrace", "trace", "--output"]).arg(&partial);
+    command.args(program.command.iter().flat_map(|part| part.split_whitespace()));
+    llvmpipe.output(command.current_dir(llvmpipe.home())).context("cannot record")?;
+    Ok(fs::rename(partial, trace)?)
+}
+
+fn run(name: &str, driver: &Driver, options: &Options) -> Result<Run> {
+    let (program, trace) = find(name, options)?;
+    let mut command = driver.command("glretrace");
+    command.args(["-b", "-s", "-"]).arg(format!("--snapshot-interval={}", program.interval)).arg(trace);
+    let mut replayer =
+        command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().context("cannot start glretrace")?;
+    let mut stream = BufReader::new(replayer.stdout.take().context("glretrace has no output")?);
+    let [first, last] = program.span;
+    let (sender, receiver) = mpsc::channel();
+    std::thread::spawn(move || sender.send((0..=last).map(|_| read_picture(&mut stream)).collect::<Result<Vec<_>>>()));
+    let received = receiver.recv_timeout(TIME_LIMIT);
+    replayer.kill()?;
+    replayer.wait()?;
+
+    let (times, pictures): (Vec<Instant>, Vec<Picture>) = received??.into_iter().skip(first).unzip();
+    let frames = f64::from(program.interval) * (last - first) as f64;
+    let milliseconds = (times[last - first] - times[0]).as_secs_f64() * 1000.0 / frames;
+    ensure!(!pictures.iter().any(Picture::is_blank), "a frame is blank");
+    Ok(Run { milliseconds, pictures, ..Run::default() })
+}
+
+/// Reads a binary PNM picture, and gives the time at which it began to arrive.
+fn read_picture(stream: &mut impl BufRead) -> Result<(Instant, Picture)> {
+    let mut header = stream.lines().map_while(Result::ok).filter(|line| !line.starts_with('#'));
+    ensure!(header.any(|line| line == "P6"), "the replay ended early");
+    let arrival = Instant::now();
+    let (size, _maximum) = (header.next().unwrap_or_default(), header.next());
+    let (width, height) = size.split_once(' ').context("a picture has no size")?;
+    let [width, height]: [usize; 2] = [width.parse()?, height.parse()?];
+    let mut pixels = vec![[0; 3]; width * height];
+    stream.read_exact(pixels.as_flattened_mut())?;
+    Ok((arrival, Picture { width, pixels }))
+}

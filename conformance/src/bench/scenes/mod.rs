@@ -1,0 +1,128 @@
+//! Scenes of our own, one for each kind of work that programs give a driver.
+//!
+//! A scene runs in a process of its own, on whichever driver the loader finds there. Each frame ends with a
+//! `glReadPixels` of the whole picture.
+
+mod compute;
+mod fill;
+mod geometry;
+mod kit;
+mod lighting;
+mod stages;
+mod submission;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::{Context as _, Result, ensure};
+
+use self::kit::SIZE;
+use super::{Driver, Run, Suite, number};
+use crate::gl;
+use crate::harness::Context;
+use crate::picture::Picture;
+
+/// Draws the frame with this number.
+type Frame = Box<dyn Fn(u32)>;
+
+pub struct Scene {
+    pub name: &'static str,
+    size: [i32; 2],
+    set_up: fn(&Context) -> Frame,
+}
+
+const fn scene(name: &'static str, set_up: fn(&Context) -> Frame) -> Scene {
+    Scene { name, size: SIZE, set_up }
+}
+
+pub const SCENES: [Scene; 19] = [
+    scene("small-triangles", geometry::small_triangles),
+    scene("small-draws", submission::small_draws),
+    scene("instances", geometry::instances),
+    scene("multi-draw-indirect", geometry::multi_draw_indirect),
+    scene("shadows", lighting::shadows),
+    scene("deferred", lighting::deferred),
+    scene("multisample", lighting::multisample),
+    scene("overdraw", fill::overdraw),
+    scene("glyphs", fill::glyphs),
+    scene("ray-march", fill::ray_march),
+    scene("ground-trilinear", |context| fill::ground(context, 1)),
+    scene("ground-anisotropic", |context| fill::ground(context, 16)),
+    scene("immediate-mode", submission::immediate_mode),
+    scene("streaming", submission::streaming),
+    scene("tessellation", stages::tessellation),
+    scene("geometry-shader", stages::geometry_shader),
+    scene("compute-blur", compute::blur),
+    scene("compute-bodies", compute::bodies),
+    Scene { name: "tiny-frame", size: [84, 84], set_up: submission::tiny_frame },
+];
+
+pub(super) const SUITE: Suite = Suite {
+    name: "built-in",
+    scenes: || SCENES.map(|scene| scene.name).into(),
+    prepare: |_, _, _| Ok(()),
+    run: run_child,
+};
+
+fn run_child(name: &str, driver: &Driver, options: &super::Options) -> Result<Run> {
+    let png = driver.home().join("scene.png");
+    let mut command = driver.command(std::env::current_exe()?);
+    command.args(["scene", name, "--seconds", &options.seconds.to_string(), "--png"]).arg(&png);
+    let output = driver.output(command.env("MESA_SHADER_CACHE_DISABLE", "true"))?;
+    let figure = |label: &str| number(&format!(r"{label}: ([\d.]+)"), &output);
+    let costs = vec![
+        ("ms to a context", figure("context")?),
+        ("ms to a frame", figure("first frame")?),
+        ("MB", figure("peak memory")?),
+    ];
+    Ok(Run { milliseconds: figure("each frame")?, pictures: vec![Picture::read(&png)?], costs })
+}
+
+#[derive(clap::Args)]
+pub struct Options {
+    #[arg(value_parser = SCENES.map(|scene| scene.name))]
+    name: String,
+    /// How long to go on drawing after the first frame.
+    #[arg(long, default_value_t = 1.0)]
+    seconds: f64,
+    /// Write the first frame to this file.
+    #[arg(long, value_name = "FILE")]
+    png: Option<PathBuf>,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let milliseconds = |since: Instant| since.elapsed().as_secs_f64() * 1000.0;
+    let start = Instant::now();
+    let scene = SCENES.iter().find(|scene| scene.name == options.name).context("there is no such scene")?;
+    let [width, height] = scene.size;
+    let context = Context::of_any_driver(width, height).context("cannot make a context")?;
+    println!("renderer: {}\ncontext: {:.2} ms", context.string(gl::RENDERER), milliseconds(start));
+
+    let frame = (scene.set_up)(&context);
+    let mut pixels = vec![[0_u8; 4]; (width * height) as usize];
+    let draw = |number: u32, pixels: &mut [[u8; 4]]| {
+        frame(number);
+        // SAFETY: the slice holds the rectangle.
+        unsafe { gl::ReadPixels(0, 0, width, height, gl::RGBA, gl::UNSIGNED_BYTE, pixels.as_mut_ptr().cast()) };
+    };
+    draw(0, &mut pixels);
+    println!("first frame: {:.2} ms", milliseconds(start));
+    let picture = Picture::from_gl(width as usize, &pixels);
+    println!("picture: {:016x}", picture.hash());
+    options.png.as_deref().map(|path| picture.write(path)).transpose()?;
+    ensure!(!picture.is_blank(), "the scene drew nothing");
+
+    let (start, mut frames) = (Instant::now(), 0);
+    while start.elapsed().as_secs_f64() < options.seconds {
+        frames += 1;
+        draw(frames, &mut pixels);
+    }
+    if frames > 0 {
+        println!("each frame: {:.4} ms", milliseconds(start) / f64::from(frames));
+    }
+    let peak = number(r"VmHWM:\s*(\d+) kB", &std::fs::read_to_string("/proc/self/status")?)?;
+    println!("peak memory: {:.1} MB", peak / 1024.0);
+    let error = context.error();
+    ensure!(error == gl::NO_ERROR, "the scene raised GL error {error:#x}");
+    Ok(())
+}
