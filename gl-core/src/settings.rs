@@ -25,7 +25,10 @@ pub fn get() -> &'static Settings {
 impl Settings {
     fn from_environment() -> Self {
         let available = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = variable("FERROGL_THREADS", "a number from 1 up", parse_threads).unwrap_or_else(available);
+        // To llvmpipe, zero means that only the calling thread draws.
+        let inherited = || variable("LP_NUM_THREADS", "a number", |text| text.parse().ok()).map(|n: usize| n.max(1));
+        let threads = variable("FERROGL_THREADS", "a number from 1 up", parse_threads).or_else(inherited);
+        let threads = threads.unwrap_or_else(available);
         let cap = variable("FERROGL_SIMD", "avx512, avx2 or baseline", parse_simd).unwrap_or(SimdLevel::Avx512);
         let (threads, simd) = rasterizer::configure(threads.min(MAX_THREADS), cap);
 

@@ -36,6 +36,9 @@ pub struct ContextConfig {
     pub forward_compatible: bool,
     pub debug: bool,
     pub robust_access: bool,
+    pub lose_context_on_reset: bool,
+    pub no_error: bool,
+    pub flush_on_release: bool,
 }
 
 impl Api {

@@ -35,7 +35,8 @@ impl ContextRequest {
             version: (self.version[0] as u32, self.version[1] as u32),
             forward_compatible: self.forward_compatible,
             debug: self.debug,
-            robust_access: false,
+            flush_on_release: true,
+            ..ContextConfig::default()
         }
     }
 }
