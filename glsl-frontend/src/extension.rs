@@ -31,12 +31,17 @@ extensions! {
         ARB_shader_viewport_layer_array ARB_shading_language_420pack ARB_shading_language_packing
         ARB_tessellation_shader ARB_texture_cube_map_array ARB_texture_gather ARB_texture_multisample
         ARB_texture_query_levels ARB_texture_query_lod ARB_texture_rectangle ARB_uniform_buffer_object
-        ARB_vertex_attrib_64bit ARB_viewport_array EXT_texture_array;
+        ARB_vertex_attrib_64bit ARB_viewport_array EXT_texture_array ARB_ES3_1_compatibility ARB_gpu_shader_int64
+        ARB_shader_atomic_counter_ops ARB_shader_ballot ARB_shader_group_vote ARB_shader_precision
+        ARB_shader_subroutine AMD_texture_texture4 EXT_gpu_shader4 EXT_shader_image_load_formatted
+        MESA_shader_integer_functions NV_shader_atomic_float INTEL_shader_atomic_float_minmax
+        ARB_shading_language_include;
     Es:
         EXT_draw_buffers EXT_frag_depth EXT_shader_texture_lod EXT_shadow_samplers OES_standard_derivatives
         OES_texture_3D;
     Both:
-        EXT_draw_instanced EXT_shader_integer_mix;
+        EXT_draw_instanced EXT_shader_integer_mix EXT_demote_to_helper_invocation EXT_shader_samples_identical
+        EXT_texture_shadow_lod;
 }
 
 /// A set of language extensions.

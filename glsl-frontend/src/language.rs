@@ -86,7 +86,7 @@ pub(crate) const FRAGMENT: Stages = stage_bit(Stage::Fragment);
 pub(crate) const COMPUTE: Stages = stage_bit(Stage::Compute);
 
 /// The dialects that have a feature.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Gate {
     desktop: u16,
     es: u16,
@@ -135,6 +135,9 @@ pub(crate) mod gates {
     pub const GPU_SHADER5: Gate = since(400, 320).or(ARB_gpu_shader5);
     pub const WIDE_CONVERSIONS: Gate = since(400, NEVER).or(ARB_gpu_shader5);
     pub const DOUBLES: Gate = since(400, NEVER).or(ARB_gpu_shader_fp64);
+    pub const LONG_INTEGERS: Gate = since(NEVER, NEVER).or(ARB_gpu_shader_int64);
+    pub const SIGN_CONVERSIONS: Gate = WIDE_CONVERSIONS.or(MESA_shader_integer_functions);
+    pub const SUBROUTINES: Gate = since(400, NEVER).or(ARB_shader_subroutine);
     pub const TESSELLATION: Gate = since(400, 320).or(ARB_tessellation_shader);
     pub const VARYING_LOCATIONS: Gate = since(410, 310).or(ARB_separate_shader_objects);
     pub const PACK_420: Gate = since(420, NEVER).or(ARB_shading_language_420pack);

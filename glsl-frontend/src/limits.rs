@@ -25,7 +25,11 @@ pub struct Limits {
     pub uniform_block_bytes: u32,
     pub stage_storage_blocks: u32,
     pub storage_bindings: u32,
+    pub storage_block_bytes: u32,
+    pub subroutines: u32,
+    pub subroutine_locations: u32,
     pub image_units: u32,
+    pub stage_images: u32,
     pub image_samples: u32,
     pub counter_bindings: u32,
     pub counter_buffer_bytes: u32,
@@ -56,20 +60,24 @@ impl Limits {
         uniform_components: 16384,
         uniform_locations: 98304,
         varying_components: 128,
-        patch_components: 120,
+        patch_components: 128,
         stage_textures: 32,
-        combined_textures: 96,
+        combined_textures: 192,
         texel_offsets: [-32, 31],
-        stage_uniform_blocks: 14,
-        uniform_bindings: 84,
+        stage_uniform_blocks: 15,
+        uniform_bindings: 90,
         uniform_block_bytes: 65536,
         stage_storage_blocks: 16,
         storage_bindings: 96,
-        image_units: 32,
+        storage_block_bytes: 1 << 27,
+        subroutines: 256,
+        subroutine_locations: 1024,
+        image_units: 192,
+        stage_images: 32,
         image_samples: 16,
-        counter_bindings: 8,
+        counter_bindings: 16,
         counter_buffer_bytes: 16384,
-        geometry_output_vertices: 256,
+        geometry_output_vertices: 1024,
         geometry_output_components: 1024,
         geometry_invocations: 32,
         vertex_streams: 4,
@@ -83,6 +91,24 @@ impl Limits {
         work_group_invocations: 1024,
         shared_bytes: 32768,
     };
+
+    /// Images, storage blocks and fragment outputs in one program.
+    pub const fn output_resources(&self) -> u32 {
+        self.combined_images() + self.storage_bindings + self.draw_buffers
+    }
+
+    pub const fn combined_images(&self) -> u32 {
+        self.stage_images * shader_ir::Stage::COUNT as u32
+    }
+
+    /// Atomic counters in one stage, or in a whole program.
+    pub const fn counters(&self) -> u32 {
+        self.counter_buffer_bytes / 4
+    }
+
+    pub const fn combined_counter_buffers(&self) -> u32 {
+        self.counter_bindings * shader_ir::Stage::COUNT as u32
+    }
 
     /// The components of the built-in constant of this name, and its gate.
     pub(crate) fn constant(&self, name: &str) -> Option<(Vec<u32>, Gate)> {
@@ -136,10 +162,13 @@ impl Limits {
             "MaxAtomicCounterBufferSize" => (self.counter_buffer_bytes, ATOMIC_COUNTERS),
             "MaxImageUnits" => (self.image_units, IMAGES),
             "MaxImageSamples" => (self.image_samples, IMAGES),
-            "MaxCombinedImageUnitsAndFragmentOutputs" => (self.image_units + self.draw_buffers, IMAGES),
+            "MaxCombinedImageUnitsAndFragmentOutputs" => (self.output_resources(), IMAGES),
             "MaxCombinedShaderOutputResources" => {
-                (self.image_units + self.draw_buffers + self.storage_bindings, since(430, 310))
+                (self.output_resources(), since(430, 310).or(ARB_ES3_1_compatibility))
             }
+            "MaxCombinedImageUniforms" => (self.combined_images(), IMAGES),
+            "MaxCombinedAtomicCounterBuffers" => (self.combined_counter_buffers(), ATOMIC_COUNTERS),
+            "MaxSamples" => (self.image_samples, since(450, 320).or(ARB_ES3_1_compatibility)),
             "MaxComputeWorkGroupCount" => return Some((self.work_group_count.to_vec(), COMPUTE_SHADERS)),
             "MaxComputeWorkGroupSize" => return Some((self.work_group_size.to_vec(), COMPUTE_SHADERS)),
             "MaxComputeUniformComponents" => (self.uniform_components, COMPUTE_SHADERS),
@@ -149,9 +178,9 @@ impl Limits {
             other => {
                 let stages = ["Vertex", "TessControl", "TessEvaluation", "Geometry", "Fragment", "Compute", "Combined"];
                 match stages.iter().find_map(|stage| other.strip_prefix("Max")?.strip_prefix(stage))? {
-                    "AtomicCounters" => (self.counter_buffer_bytes / 4, ATOMIC_COUNTERS),
+                    "AtomicCounters" => (self.counters(), ATOMIC_COUNTERS),
                     "AtomicCounterBuffers" => (self.counter_bindings, ATOMIC_COUNTERS),
-                    "ImageUniforms" => (self.image_units, IMAGES),
+                    "ImageUniforms" => (self.stage_images, IMAGES),
                     _ => return None,
                 }
             }

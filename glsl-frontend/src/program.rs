@@ -13,14 +13,21 @@ pub struct Program {
     pub uniforms: Vec<Uniform>,
     /// For each uniform location, a position in `uniforms` and an element of that uniform.
     pub locations: Vec<Option<(u32, u32)>>,
+    /// The explicit locations of uniforms that are not active.
+    pub inactive_locations: Vec<std::ops::Range<u32>>,
+    pub buffer_variables: Vec<Uniform>,
     pub uniform_blocks: Vec<Block>,
     pub storage_blocks: Vec<Block>,
-    /// The active vertex inputs.
-    pub attributes: Vec<InterfaceVariable>,
-    /// The fragment outputs that the shader declares.
+    pub counter_buffers: Vec<Block>,
+    /// Of the first stage.
+    pub inputs: Vec<InterfaceVariable>,
+    /// Of the last stage.
     pub outputs: Vec<InterfaceVariable>,
-    /// What transform feedback records.
+    /// What transform feedback records, by name.
     pub captures: Vec<Capture>,
+    /// The same, by the place where it goes.
+    pub feedback_buffers: Vec<FeedbackBuffer>,
+    pub subroutines: [Subroutines; Stage::COUNT],
 }
 
 #[derive(Debug)]
@@ -58,12 +65,15 @@ pub enum StorageUse {
 pub struct StageSet(pub(crate) u8);
 
 impl StageSet {
+    pub fn of(stage: Stage) -> Self {
+        Self(crate::language::stage_bit(stage))
+    }
     pub fn contains(self, stage: Stage) -> bool {
         self.0 & crate::language::stage_bit(stage) != 0
     }
 }
 
-/// An active uniform: one value of a basic type, or an array of them.
+/// An active uniform or buffer variable: one value of a basic type, or an array of them.
 #[derive(Clone, Debug)]
 pub struct Uniform {
     /// Without the `[0]` of an array.
@@ -71,15 +81,13 @@ pub struct Uniform {
     pub ty: BasicType,
     pub array_len: Option<u32>,
     pub storage: UniformStorage,
+    pub stages: StageSet,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum UniformStorage {
     /// Its elements follow each other from `word` on, and so do their locations.
-    Default {
-        word: u32,
-        location: u32,
-    },
+    Default { word: u32, location: u32 },
     /// In bytes. A stride that does not apply is zero.
     Block {
         block: u32,
@@ -87,24 +95,27 @@ pub enum UniformStorage {
         array_stride: u32,
         matrix_stride: u32,
         row_major: bool,
+        /// The size and the stride of the block's member that it lies in.
+        top_level: [u32; 2],
     },
     Counter {
-        binding: u32,
+        /// A position in [`Program::counter_buffers`].
+        buffer: u32,
         offset: u32,
     },
     /// A value of the context's state.
     BuiltIn,
 }
 
-/// A uniform or storage block, or one element of an array of them.
+/// A uniform or storage block, one element of an array of them, or an atomic counter buffer.
 #[derive(Clone, Debug)]
 pub struct Block {
     pub name: String,
     /// Its binding when the program is linked.
     pub binding: u32,
     pub bytes: u32,
-    /// The positions of a uniform block's members in [`Program::uniforms`].
-    pub members: std::ops::Range<u32>,
+    /// Positions in [`Program::uniforms`], or for a storage block in [`Program::buffer_variables`].
+    pub members: std::sync::Arc<[u32]>,
     pub stages: StageSet,
 }
 
@@ -113,13 +124,18 @@ pub struct InterfaceVariable {
     pub name: String,
     pub ty: Numeric,
     pub array_len: Option<u32>,
-    /// A built-in variable has none.
+    pub stage: Stage,
+    /// A built-in variable has none, and nor has a varying that the linker places.
     pub location: Option<u32>,
+    /// The locations that each element takes.
+    pub element_locations: u32,
+    pub component: u32,
+    pub is_per_patch: bool,
     /// Of a fragment output: which input of blending it is.
     pub index: u32,
 }
 
-/// One of the names given to `glTransformFeedbackVaryings`.
+/// One of the names given to `glTransformFeedbackVaryings`, or an output that has an `xfb_offset`.
 #[derive(Clone, Debug)]
 pub struct Capture {
     pub name: String,
@@ -127,8 +143,37 @@ pub struct Capture {
     pub ty: Option<Numeric>,
     /// The number of elements, or of skipped components.
     pub len: u32,
+    /// The binding of its buffer.
     pub buffer: u32,
+    /// In bytes.
+    pub offset: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct FeedbackBuffer {
+    pub binding: u32,
     pub stream: u32,
-    /// The words that it adds to each vertex in its buffer. `None` leaves a word as it is.
+    /// The words of one vertex. `None` leaves a word as it is.
     pub words: Vec<Option<Slot>>,
+}
+
+/// The subroutines of one stage (GL 4.6 §7.10).
+#[derive(Debug, Default)]
+pub struct Subroutines {
+    /// The name and the index of each.
+    pub functions: Vec<(String, u32)>,
+    pub uniforms: Vec<SubroutineUniform>,
+    /// One more than the last location that is taken.
+    pub locations: u32,
+}
+
+#[derive(Debug)]
+pub struct SubroutineUniform {
+    pub name: String,
+    pub array_len: Option<u32>,
+    /// Its elements follow each other from here on, and so do their words in the program's bank.
+    pub location: u32,
+    pub word: u32,
+    /// The indices of the subroutines that it can select.
+    pub compatible: Vec<u32>,
 }

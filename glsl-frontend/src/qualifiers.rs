@@ -14,6 +14,8 @@ pub enum Storage {
     Uniform,
     Buffer,
     Shared,
+    /// `subroutine uniform`.
+    Subroutine,
 }
 
 impl Storage {
@@ -26,6 +28,7 @@ impl Storage {
             Self::Uniform => "uniform",
             Self::Buffer => "buffer variable",
             Self::Shared => "shared variable",
+            Self::Subroutine => "subroutine uniform",
         }
     }
 
@@ -68,6 +71,8 @@ pub struct Qualifiers {
     pub precise: bool,
     pub precision: Option<Precision>,
     pub memory: u8,
+    /// `subroutine`, with the types that it lists.
+    pub subroutine: Option<Vec<lang_util::SmolStr>>,
     pub layout: LayoutQualifiers,
 }
 
@@ -115,6 +120,9 @@ pub enum Key {
     LocalSizeX,
     LocalSizeY,
     LocalSizeZ,
+    XfbBuffer,
+    XfbOffset,
+    XfbStride,
     /// Not in the language: the slot of a member of `gl_PerVertex`.
     Slot,
 }
@@ -142,6 +150,10 @@ impl LayoutQualifiers {
     pub fn set(&mut self, key: Key, value: u32) {
         self.0.retain(|entry| entry.0 != key);
         self.0.push((key, value));
+    }
+
+    pub fn take(&mut self, key: Key) -> Option<u32> {
+        self.get(key).inspect(|_| self.0.retain(|entry| entry.0 != key))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Key, u32)> {

@@ -58,6 +58,8 @@ pub struct Unit {
     pub layout: LayoutQualifiers,
     /// The members of each redeclaration of `gl_PerVertex`.
     pub per_vertex_blocks: Vec<(Storage, Vec<SmolStr>)>,
+    /// The stride of each transform feedback buffer that a qualifier names, if one is given.
+    pub feedback_strides: Vec<(u32, Option<u32>)>,
 }
 
 #[derive(Clone, Debug)]
@@ -152,6 +154,19 @@ pub struct Function {
     pub result: Type,
     pub parameters: Vec<Parameter>,
     pub body: Option<Body>,
+    pub role: Role,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Role {
+    #[default]
+    Ordinary,
+    /// It has no body, and a call of it goes to one of its subroutines.
+    SubroutineType,
+    Subroutine {
+        types: Vec<SmolStr>,
+        index: Option<u32>,
+    },
 }
 
 impl Function {
@@ -227,6 +242,8 @@ pub enum ExprKind {
         gives_old_value: bool,
     },
     Call(FunctionId, Arguments),
+    /// A call through a subroutine uniform of this type.
+    Dispatch(ExprId, FunctionId, Arguments),
     Builtin(&'static Overload, Arguments),
     Sequence(ExprId, ExprId),
     /// `.length()` of an array whose size is settled by the linker or by a buffer.
@@ -264,6 +281,21 @@ pub enum Stmt {
 }
 
 impl Unit {
+    pub fn new(language: Language) -> Self {
+        Self {
+            language,
+            expressions: Vec::new(),
+            blocks: Vec::new(),
+            variables: Vec::new(),
+            functions: Vec::new(),
+            initializers: Vec::new(),
+            initializer_uses: Uses::default(),
+            layout: LayoutQualifiers::default(),
+            per_vertex_blocks: Vec::new(),
+            feedback_strides: Vec::new(),
+        }
+    }
+
     /// The members of `gl_PerVertex` among the inputs or the outputs, if it is redeclared.
     pub fn per_vertex_members(&self, storage: Storage) -> Option<&[SmolStr]> {
         self.per_vertex_blocks.iter().find(|block| block.0 == storage).map(|block| &block.1[..])

@@ -106,6 +106,8 @@ pub enum Sampling {
     Sample,
     /// At an offset from the centre, given by two `F32` arguments.
     Offset,
+    /// At the sample that an `I32` argument names.
+    AtSample,
 }
 
 /// A value that the pipeline supplies. The number in a variant is a component.

@@ -62,6 +62,10 @@ impl<T> NameTable<T> {
         self.entries.get_mut(&name)?.as_mut()
     }
 
+    pub fn objects_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.entries.values_mut().flatten()
+    }
+
     pub fn insert(&mut self, name: u32, object: T) {
         self.entries.insert(name, Some(object));
     }

@@ -39,8 +39,8 @@ impl Target {
 fn targets(executable: &Executable, bindings: &[RangeBinding]) -> GlResult<Vec<Target>> {
     let mut layouts = vec![Vec::new(); bindings.len()];
     let mut positions = 0..;
-    for capture in &executable.interface.captures {
-        layouts[capture.buffer as usize].extend(capture.words.iter().map(|word| word.and_then(|_| positions.next())));
+    for buffer in &executable.interface.feedback_buffers {
+        layouts[buffer.binding as usize].extend(buffer.words.iter().map(|word| word.and_then(|_| positions.next())));
     }
     let used = layouts.into_iter().zip(bindings).enumerate().filter(|(_, (words, _))| !words.is_empty());
     used.map(|(index, (words, binding))| match binding.buffer.clone() {
@@ -54,7 +54,7 @@ impl Context {
     /// `glBeginTransformFeedback`.
     pub fn begin_transform_feedback(&mut self, mode: FeedbackMode) -> GlResult {
         self.check_not_recording()?;
-        let Some(executable) = self.program.executable().filter(|program| !program.interface.captures.is_empty())
+        let Some(executable) = self.program.vertex_source().filter(|program| !program.interface.captures.is_empty())
         else {
             bail!(InvalidOperation, "no program with outputs to record is in use");
         };
@@ -64,7 +64,7 @@ impl Context {
             FeedbackMode::Triangles => 3,
         };
         let targets = targets(executable, &self.buffers.feedback_ranges)?;
-        self.recording = Some(Recording { corners, program: self.program.current_name(), targets, vertices: 0 });
+        self.recording = Some(Recording { corners, program: executable.name, targets, vertices: 0 });
         Ok(())
     }
 

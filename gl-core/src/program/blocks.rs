@@ -1,92 +1,88 @@
-//! Uniform blocks, and where their members lie (GL 4.6 §7.6.2).
+//! Uniform blocks, storage blocks and atomic counter buffers (GL 4.6 §7.6.2, §7.7, §7.8).
 
-use glsl_frontend::{Block, Uniform, UniformStorage};
 use shader_ir::Stage;
 
-use super::language::LIMITS;
-use super::reflection::Active;
-use super::{Executable, not_negative};
+use super::LIMITS;
+use super::resources::{Interface, referenced_by};
 use crate::abi::{In, Out};
 use crate::gl::{self, GLenum};
 use crate::{Context, Dirty, GlError, GlResult};
 
-gl_enum! {
-    pub enum UniformProperty {
-        Type = UNIFORM_TYPE, Size = UNIFORM_SIZE, NameLength = UNIFORM_NAME_LENGTH, Block = UNIFORM_BLOCK_INDEX,
-        Offset = UNIFORM_OFFSET, ArrayStride = UNIFORM_ARRAY_STRIDE, MatrixStride = UNIFORM_MATRIX_STRIDE,
-        IsRowMajor = UNIFORM_IS_ROW_MAJOR,
-    }
-}
-
-impl UniformProperty {
-    fn of(self, uniform: &Uniform) -> i32 {
-        let value = match (self, uniform.storage) {
-            (Self::Type, _) => uniform.size_and_type().1,
-            (Self::Size, _) => uniform.size_and_type().0,
-            (Self::NameLength, _) => uniform.name().len() as u32 + 1,
-            (Self::Block, UniformStorage::Block { block, .. }) => block,
-            (Self::Offset, UniformStorage::Block { offset, .. } | UniformStorage::Counter { offset, .. }) => offset,
-            (Self::ArrayStride, UniformStorage::Block { array_stride, .. }) => array_stride,
-            (Self::MatrixStride, UniformStorage::Block { matrix_stride, .. }) => matrix_stride,
-            (Self::IsRowMajor, storage) => matches!(storage, UniformStorage::Block { row_major: true, .. }).into(),
-            _ => return -1,
-        };
-        value as i32
-    }
-}
-
-fn block_at(executable: Option<&Executable>, index: u32) -> GlResult<(&Executable, &Block)> {
-    let found =
-        executable.and_then(|executable| Some((executable, executable.interface.uniform_blocks.get(index as usize)?)));
-    found.ok_or_else(|| gl_error!(InvalidValue, "the program has no uniform block {index}"))
+/// A name for uniform blocks, one for atomic counter buffers, and the property that both stand for.
+fn parameters() -> [[GLenum; 3]; 10] {
+    use gl::*;
+    [
+        [UNIFORM_BLOCK_BINDING, ATOMIC_COUNTER_BUFFER_BINDING, BUFFER_BINDING],
+        [UNIFORM_BLOCK_DATA_SIZE, ATOMIC_COUNTER_BUFFER_DATA_SIZE, BUFFER_DATA_SIZE],
+        [UNIFORM_BLOCK_ACTIVE_UNIFORMS, ATOMIC_COUNTER_BUFFER_ACTIVE_ATOMIC_COUNTERS, NUM_ACTIVE_VARIABLES],
+        [UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES, ATOMIC_COUNTER_BUFFER_ACTIVE_ATOMIC_COUNTER_INDICES, ACTIVE_VARIABLES],
+        [
+            UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER,
+            ATOMIC_COUNTER_BUFFER_REFERENCED_BY_VERTEX_SHADER,
+            referenced_by(Stage::Vertex),
+        ],
+        [
+            UNIFORM_BLOCK_REFERENCED_BY_TESS_CONTROL_SHADER,
+            ATOMIC_COUNTER_BUFFER_REFERENCED_BY_TESS_CONTROL_SHADER,
+            referenced_by(Stage::TessControl),
+        ],
+        [
+            UNIFORM_BLOCK_REFERENCED_BY_TESS_EVALUATION_SHADER,
+            ATOMIC_COUNTER_BUFFER_REFERENCED_BY_TESS_EVALUATION_SHADER,
+            referenced_by(Stage::TessEvaluation),
+        ],
+        [
+            UNIFORM_BLOCK_REFERENCED_BY_GEOMETRY_SHADER,
+            ATOMIC_COUNTER_BUFFER_REFERENCED_BY_GEOMETRY_SHADER,
+            referenced_by(Stage::Geometry),
+        ],
+        [
+            UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER,
+            ATOMIC_COUNTER_BUFFER_REFERENCED_BY_FRAGMENT_SHADER,
+            referenced_by(Stage::Fragment),
+        ],
+        [
+            UNIFORM_BLOCK_REFERENCED_BY_COMPUTE_SHADER,
+            ATOMIC_COUNTER_BUFFER_REFERENCED_BY_COMPUTE_SHADER,
+            referenced_by(Stage::Compute),
+        ],
+    ]
 }
 
 impl Context {
-    /// `glGetUniformIndices`.
-    pub fn get_uniform_indices(&mut self, program: u32, count: i32, names: In<In<u8>>, indices: Out<u32>) -> GlResult {
-        let (executable, count) = (self.last_link(program)?, not_negative(count, "uniformCount")?);
-        let find = |name: In<u8>| executable.as_ref()?.find_uniform(name).filter(|&(_, element)| element == 0);
-        indices.fill(names.iter(count).map(|name| find(name).map_or(gl::INVALID_INDEX, |(index, _)| index)));
-        Ok(())
-    }
-
-    /// `glGetActiveUniformName`.
-    pub fn get_active_uniform_name(
-        &mut self,
+    fn get_block_parameter(
+        &self,
         program: u32,
+        interface: Interface,
         index: u32,
-        capacity: i32,
-        length: Out<i32>,
-        name: Out<u8>,
-    ) -> GlResult {
-        self.get_active::<Uniform>(program, index, (capacity, length, name), Default::default())
-    }
-
-    /// `glGetActiveUniformsiv`.
-    pub fn get_active_uniforms(
-        &mut self,
-        program: u32,
-        count: i32,
-        indices: In<u32>,
-        property: UniformProperty,
+        name: GLenum,
         values: Out<i32>,
     ) -> GlResult {
-        let (executable, count) = (self.last_link(program)?, not_negative(count, "uniformCount")?);
-        let uniforms = executable.as_ref().map_or(&[][..], |executable| &executable.interface.uniforms);
-        let found: Option<Vec<&Uniform>> = indices.iter(count).map(|index| uniforms.get(index as usize)).collect();
-        let found = found.ok_or_else(|| gl_error!(InvalidValue, "an index is not below {}", uniforms.len()))?;
-        values.fill(found.into_iter().map(|uniform| property.of(uniform)));
+        let (executable, column) =
+            (self.linked_or_empty(program)?, usize::from(interface == Interface::CounterBuffers));
+        let block = executable.resource(interface, index)?;
+        let property = match parameters().into_iter().find(|row| row[column] == name) {
+            Some([.., property]) => property,
+            None if name == gl::UNIFORM_BLOCK_NAME_LENGTH && interface.has_names() => gl::NAME_LENGTH,
+            None => return Err(GlError::bad_enum("pname", name)),
+        };
+        values.fill(block.values(property));
         Ok(())
+    }
+
+    /// `glGetActiveUniformBlockiv`.
+    pub fn get_active_uniform_block(&mut self, program: u32, index: u32, name: GLenum, values: Out<i32>) -> GlResult {
+        self.get_block_parameter(program, Interface::UniformBlocks, index, name, values)
+    }
+
+    /// `glGetActiveAtomicCounterBufferiv`.
+    pub fn get_active_counter_buffer(&mut self, program: u32, index: u32, name: GLenum, values: Out<i32>) -> GlResult {
+        self.get_block_parameter(program, Interface::CounterBuffers, index, name, values)
     }
 
     /// `glGetUniformBlockIndex`.
     pub fn get_uniform_block_index(&mut self, program: u32, name: In<u8>) -> GlResult<u32> {
-        let (executable, name) = (self.last_link(program)?, name.c_string());
-        let is_named = |block: &Block| {
-            [&block.name, block.name.trim_end_matches("[0]")].iter().any(|known| known.as_bytes() == name)
-        };
-        let index = executable.and_then(|executable| executable.interface.uniform_blocks.iter().position(is_named));
-        Ok(index.map_or(gl::INVALID_INDEX, |index| index as u32))
+        Ok(self.linked_or_empty(program)?.resource_index(Interface::UniformBlocks, name))
     }
 
     /// `glGetActiveUniformBlockName`.
@@ -98,40 +94,30 @@ impl Context {
         length: Out<i32>,
         name: Out<u8>,
     ) -> GlResult {
-        let (executable, capacity) = (self.last_link(program)?, not_negative(capacity, "bufSize")?);
-        name.set_string(block_at(executable.as_deref(), index)?.1.name.as_bytes(), capacity, length);
-        Ok(())
+        self.get_resource_name(program, Interface::UniformBlocks, index, (capacity, length, name))
     }
 
-    /// `glGetActiveUniformBlockiv`.
-    pub fn get_active_uniform_block(&mut self, program: u32, index: u32, name: GLenum, values: Out<i32>) -> GlResult {
-        let executable = self.last_link(program)?;
-        let (executable, block) = block_at(executable.as_deref(), index)?;
-        let value = match name {
-            gl::UNIFORM_BLOCK_BINDING => executable.block_bindings.lock()[index as usize].into(),
-            gl::UNIFORM_BLOCK_DATA_SIZE => block.bytes as i32,
-            gl::UNIFORM_BLOCK_NAME_LENGTH => block.name.len() as i32 + 1,
-            gl::UNIFORM_BLOCK_ACTIVE_UNIFORMS => block.members.len() as i32,
-            gl::UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES => {
-                values.fill(block.members.clone().map(u32::cast_signed));
-                return Ok(());
-            }
-            gl::UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER => block.stages.contains(Stage::Vertex).into(),
-            gl::UNIFORM_BLOCK_REFERENCED_BY_GEOMETRY_SHADER => block.stages.contains(Stage::Geometry).into(),
-            gl::UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER => block.stages.contains(Stage::Fragment).into(),
-            _ => return Err(GlError::bad_enum("pname", name)),
+    fn bind_block(&mut self, program: u32, interface: Interface, index: u32, binding: u32) -> GlResult {
+        let executable = self.linked_or_empty(program)?;
+        executable.resource(interface, index)?;
+        let bindings = &mut *executable.bindings.lock();
+        let (list, count) = match interface {
+            Interface::UniformBlocks => (&mut bindings.uniform, LIMITS.uniform_bindings),
+            _ => (&mut bindings.storage, LIMITS.storage_bindings),
         };
-        values.set(0, value);
+        ensure!(binding < count, InvalidValue, "there is no binding point {binding}");
+        list[index as usize] = binding as u8;
+        self.dirty |= Dirty::PROGRAM;
         Ok(())
     }
 
     /// `glUniformBlockBinding`.
     pub fn uniform_block_binding(&mut self, program: u32, index: u32, binding: u32) -> GlResult {
-        let executable = self.last_link(program)?;
-        let (executable, _) = block_at(executable.as_deref(), index)?;
-        ensure!(binding < LIMITS.uniform_bindings, InvalidValue, "there is no binding point {binding}");
-        executable.block_bindings.lock()[index as usize] = binding as u8;
-        self.dirty |= Dirty::PROGRAM;
-        Ok(())
+        self.bind_block(program, Interface::UniformBlocks, index, binding)
+    }
+
+    /// `glShaderStorageBlockBinding`.
+    pub fn shader_storage_block_binding(&mut self, program: u32, index: u32, binding: u32) -> GlResult {
+        self.bind_block(program, Interface::StorageBlocks, index, binding)
     }
 }

@@ -2,57 +2,82 @@
 
 use std::sync::Arc;
 
-use glsl_frontend::{Program, UnitUse};
+use glsl_frontend::{Block, LinkOptions, Program, StorageUse, UnitUse};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use shader_ir::Stage;
 
+use super::shaders::Source;
 use crate::limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS;
-use crate::shading::StageCode;
+use crate::shading::{ImageUse, StageCode, StageLists, StorageBinding};
 use crate::texture::{TextureTarget, TextureUse};
 use crate::{GlResult, settings};
 
 struct LinkedStage {
     code: StageCode,
     textures: Vec<UnitUse>,
+    images: Vec<UnitUse>,
     uniform_blocks: Vec<u32>,
+    storage_buffers: Vec<StorageUse>,
 }
 
+/// All that goes into a link. A program binary holds this.
+#[derive(Clone, Default)]
+pub(super) struct Linkage {
+    pub sources: Vec<Source>,
+    pub options: LinkOptions,
+}
+
+/// The binding point of each block.
+#[derive(Default)]
+pub(super) struct BlockBindings {
+    pub uniform: Vec<u8>,
+    pub storage: Vec<u8>,
+}
+
+#[derive(Default)]
 pub(crate) struct Executable {
+    /// Of its program.
+    pub name: u32,
     /// Its stages are moved to `stages`.
     pub interface: Program,
-    pub has_separate_captures: bool,
+    pub(super) linkage: Linkage,
     stages: [Option<LinkedStage>; Stage::COUNT],
     /// Positions in the interface's uniforms.
     pub(super) uniforms_by_name: FxHashMap<String, u32>,
     /// Queued draws share the words, so a change copies them.
     pub(super) words: Mutex<Arc<[u32]>>,
-    pub(super) block_bindings: Mutex<Vec<u8>>,
+    pub(super) bindings: Mutex<BlockBindings>,
 }
 
 impl Executable {
-    pub(super) fn new(mut interface: Program, has_separate_captures: bool) -> Self {
+    pub(super) fn new(name: u32, mut interface: Program, linkage: Linkage) -> Self {
         let mut stages: [Option<LinkedStage>; Stage::COUNT] = Default::default();
         for linked in std::mem::take(&mut interface.stages) {
-            let stage = linked.shader.stage;
+            let glsl_frontend::LinkedStage { shader, state, textures, images, storage_buffers, .. } = linked;
+            let stage = shader.stage;
             if settings::get().log_ir {
-                settings::log(format_args!("{stage:?} stage, as linked:\n{}", linked.shader));
+                settings::log(format_args!("{stage:?} stage, as linked:\n{shader}"));
             }
-            let mut code = StageCode::new(linked.shader, linked.state);
+            let mut code = StageCode::new(shader, state);
             code.broadcasts_color = linked.broadcasts_color;
-            stages[stage as usize] =
-                Some(LinkedStage { code, textures: linked.textures, uniform_blocks: linked.uniform_buffers });
+            let uniform_blocks = linked.uniform_buffers;
+            stages[stage as usize] = Some(LinkedStage { code, textures, images, uniform_blocks, storage_buffers });
         }
         if let Some(last) = stages[..Stage::Fragment as usize].iter_mut().flatten().last() {
-            last.code.kept =
-                interface.captures.iter().flat_map(|capture| capture.words.iter().flatten()).copied().collect();
+            let buffers = interface.feedback_buffers.iter();
+            last.code.kept = buffers.flat_map(|buffer| buffer.words.iter().flatten()).copied().collect();
         }
+        let bindings = |blocks: &[Block]| blocks.iter().map(|block| block.binding as u8).collect();
+        let (uniform, storage) = (bindings(&interface.uniform_blocks), bindings(&interface.storage_blocks));
+        let names = interface.uniforms.iter().map(|uniform| uniform.name.clone());
         Self {
-            has_separate_captures,
+            name,
+            linkage,
             stages,
-            uniforms_by_name: interface.uniforms.iter().map(|uniform| uniform.name.clone()).zip(0..).collect(),
+            uniforms_by_name: names.zip(0..).filter(|(name, _)| !name.is_empty()).collect(),
             words: Mutex::new(std::mem::take(&mut interface.uniform_words).into()),
-            block_bindings: Mutex::new(interface.uniform_blocks.iter().map(|block| block.binding as u8).collect()),
+            bindings: Mutex::new(BlockBindings { uniform, storage }),
             interface,
         }
     }
@@ -66,26 +91,37 @@ impl Executable {
         Arc::clone(&self.words.lock())
     }
 
-    /// Appends a stage's textures and the binding points of its uniform buffers.
-    pub fn list_resources(&self, stage: Stage, textures: &mut Vec<TextureUse>, uniform_buffers: &mut Vec<u8>) {
+    /// Appends the units and binding points that a stage uses.
+    pub fn list_resources(&self, stage: Stage, lists: &mut StageLists) {
         let Some(stage) = &self.stages[stage as usize] else { return };
-        let (words, bindings) = (self.words.lock(), self.block_bindings.lock());
-        textures.extend(stage.textures.iter().map(|&UnitUse { word, ty }| TextureUse {
-            unit: words[word as usize] as u8,
-            target: TextureTarget::of_shape(ty.shape),
-            shadow: ty.shadow,
+        let (words, bindings) = (self.words.lock(), self.bindings.lock());
+        let place = |usage: &UnitUse| (words[usage.word as usize] as u8, TextureTarget::of_shape(usage.ty.shape));
+        lists.textures.extend(stage.textures.iter().map(|usage| {
+            let (unit, target) = place(usage);
+            TextureUse { unit, target, shadow: usage.ty.shadow }
         }));
-        uniform_buffers.extend(stage.uniform_blocks.iter().map(|&block| bindings[block as usize]));
+        lists.images.extend(stage.images.iter().map(place).map(|(unit, target)| ImageUse { unit, target }));
+        lists.uniform_buffers.extend(stage.uniform_blocks.iter().map(|&block| bindings.uniform[block as usize]));
+        lists.storage_buffers.extend(stage.storage_buffers.iter().map(|&usage| match usage {
+            StorageUse::Block(block) => StorageBinding::Block(bindings.storage[block as usize]),
+            StorageUse::Counters(binding) => StorageBinding::Counters(binding as u8),
+        }));
     }
+}
 
-    /// GL 4.6 §7.10: samplers of different types cannot name the same unit.
-    pub fn check_units(&self) -> GlResult {
-        let (words, mut types) = (self.words.lock(), [None; MAX_COMBINED_TEXTURE_IMAGE_UNITS]);
-        for &UnitUse { word, ty } in self.stages.iter().flatten().flat_map(|stage| &stage.textures) {
+/// GL 4.6 §7.11: samplers of different types cannot name the same unit.
+pub(super) fn check_units<'a>(stages: impl IntoIterator<Item = (Stage, &'a Executable)>) -> GlResult {
+    let mut types = [None; MAX_COMBINED_TEXTURE_IMAGE_UNITS];
+    for (stage, executable) in stages {
+        let Some(stage) = executable.stages[stage as usize].as_ref().filter(|stage| !stage.textures.is_empty()) else {
+            continue;
+        };
+        let words = executable.words.lock();
+        for &UnitUse { word, ty } in &stage.textures {
             let unit = words[word as usize] as usize;
             let agrees = *types[unit].get_or_insert(ty) == ty;
             ensure!(agrees, InvalidOperation, "samplers of different types use texture unit {unit}");
         }
-        Ok(())
     }
+    Ok(())
 }

@@ -30,53 +30,120 @@ impl Context {
         }
     }
 
+    /// The newest GLSL ES that a desktop context takes.
+    fn es_language_version(&self) -> u16 {
+        let versions = [
+            ("GL_ARB_ES3_2_compatibility", 320),
+            ("GL_ARB_ES3_1_compatibility", 310),
+            ("GL_ARB_ES3_compatibility", 300),
+        ];
+        versions.into_iter().find(|(extension, _)| self.offers_extension(extension)).map_or(100, |(_, version)| version)
+    }
+
     pub(super) fn language_options(&self) -> Options {
         let version = self.language_version();
-        let (max_version, max_es_version) = if self.config.api == Api::Es { (0, version) } else { (version, 100) };
+        let (max_version, max_es_version) =
+            if self.config.api == Api::Es { (0, version) } else { (version, self.es_language_version()) };
         let extensions = Extensions::matching(|name| self.offers_extension(name));
         Options { max_version, max_es_version, compatibility: self.is_compatibility(), extensions, limits: LIMITS }
     }
 
     /// The `glGet` names of programs, with the limits of the shading language.
     pub(crate) fn program_value(&self, name: GLenum) -> Option<Value> {
-        let has_blocks = self.language_version() >= 140;
-        let (has_130, has_geometry) = (self.language_version() >= 130, self.language_version() >= 150);
+        use gl::*;
         let block_components = LIMITS.stage_uniform_blocks * LIMITS.uniform_block_bytes / 4;
         Some(Value::from(match name {
-            gl::CURRENT_PROGRAM => self.program.current_name(),
-            gl::MAX_VERTEX_UNIFORM_COMPONENTS | gl::MAX_FRAGMENT_UNIFORM_COMPONENTS => LIMITS.uniform_components,
-            gl::MAX_VARYING_COMPONENTS => LIMITS.varying_components,
-            gl::MAX_VERTEX_UNIFORM_VECTORS | gl::MAX_FRAGMENT_UNIFORM_VECTORS => LIMITS.uniform_components / 4,
-            gl::MAX_VARYING_VECTORS => LIMITS.varying_components / 4,
-            gl::SHADER_COMPILER => 1,
-            gl::NUM_SHADER_BINARY_FORMATS => 0,
-            gl::SHADER_BINARY_FORMATS => return Some(Value::list([0_u32; 0])),
-            gl::MAX_VERTEX_TEXTURE_IMAGE_UNITS => LIMITS.stage_textures,
-            gl::MIN_PROGRAM_TEXEL_OFFSET if has_130 => return Some(LIMITS.texel_offsets[0].into()),
-            gl::MAX_PROGRAM_TEXEL_OFFSET if has_130 => return Some(LIMITS.texel_offsets[1].into()),
-            gl::MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS if has_130 => LIMITS.feedback_buffers,
-            gl::MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS | gl::MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS
-                if has_130 =>
-            {
+            CURRENT_PROGRAM => self.program.current_name(),
+            PROGRAM_PIPELINE_BINDING => self.program.bound_pipeline,
+            SHADER_COMPILER | NUM_PROGRAM_BINARY_FORMATS => 1,
+            PROGRAM_BINARY_FORMATS => super::binary::FORMAT,
+            NUM_SHADER_BINARY_FORMATS => 0,
+            SHADER_BINARY_FORMATS => return Some(Value::list([0_u32; 0])),
+            MIN_PROGRAM_TEXEL_OFFSET => return Some(LIMITS.texel_offsets[0].into()),
+            MAX_PROGRAM_TEXEL_OFFSET => return Some(LIMITS.texel_offsets[1].into()),
+            MAX_VERTEX_UNIFORM_COMPONENTS
+            | MAX_TESS_CONTROL_UNIFORM_COMPONENTS
+            | MAX_TESS_EVALUATION_UNIFORM_COMPONENTS
+            | MAX_GEOMETRY_UNIFORM_COMPONENTS
+            | MAX_FRAGMENT_UNIFORM_COMPONENTS
+            | MAX_COMPUTE_UNIFORM_COMPONENTS => LIMITS.uniform_components,
+            MAX_COMBINED_VERTEX_UNIFORM_COMPONENTS
+            | MAX_COMBINED_TESS_CONTROL_UNIFORM_COMPONENTS
+            | MAX_COMBINED_TESS_EVALUATION_UNIFORM_COMPONENTS
+            | MAX_COMBINED_GEOMETRY_UNIFORM_COMPONENTS
+            | MAX_COMBINED_FRAGMENT_UNIFORM_COMPONENTS
+            | MAX_COMBINED_COMPUTE_UNIFORM_COMPONENTS => LIMITS.uniform_components + block_components,
+            MAX_VERTEX_UNIFORM_VECTORS | MAX_FRAGMENT_UNIFORM_VECTORS => LIMITS.uniform_components / 4,
+            MAX_UNIFORM_LOCATIONS => LIMITS.uniform_locations,
+            MAX_VERTEX_UNIFORM_BLOCKS
+            | MAX_TESS_CONTROL_UNIFORM_BLOCKS
+            | MAX_TESS_EVALUATION_UNIFORM_BLOCKS
+            | MAX_GEOMETRY_UNIFORM_BLOCKS
+            | MAX_FRAGMENT_UNIFORM_BLOCKS
+            | MAX_COMPUTE_UNIFORM_BLOCKS => LIMITS.stage_uniform_blocks,
+            MAX_COMBINED_UNIFORM_BLOCKS => LIMITS.uniform_bindings,
+            MAX_UNIFORM_BLOCK_SIZE => LIMITS.uniform_block_bytes,
+            MAX_VERTEX_SHADER_STORAGE_BLOCKS
+            | MAX_TESS_CONTROL_SHADER_STORAGE_BLOCKS
+            | MAX_TESS_EVALUATION_SHADER_STORAGE_BLOCKS
+            | MAX_GEOMETRY_SHADER_STORAGE_BLOCKS
+            | MAX_FRAGMENT_SHADER_STORAGE_BLOCKS
+            | MAX_COMPUTE_SHADER_STORAGE_BLOCKS => LIMITS.stage_storage_blocks,
+            MAX_COMBINED_SHADER_STORAGE_BLOCKS => LIMITS.storage_bindings,
+            MAX_SHADER_STORAGE_BLOCK_SIZE => LIMITS.storage_block_bytes,
+            MAX_VERTEX_TEXTURE_IMAGE_UNITS
+            | MAX_TESS_CONTROL_TEXTURE_IMAGE_UNITS
+            | MAX_TESS_EVALUATION_TEXTURE_IMAGE_UNITS
+            | MAX_GEOMETRY_TEXTURE_IMAGE_UNITS
+            | MAX_COMPUTE_TEXTURE_IMAGE_UNITS => LIMITS.stage_textures,
+            MAX_VERTEX_IMAGE_UNIFORMS
+            | MAX_TESS_CONTROL_IMAGE_UNIFORMS
+            | MAX_TESS_EVALUATION_IMAGE_UNIFORMS
+            | MAX_GEOMETRY_IMAGE_UNIFORMS
+            | MAX_FRAGMENT_IMAGE_UNIFORMS
+            | MAX_COMPUTE_IMAGE_UNIFORMS => LIMITS.stage_images,
+            MAX_COMBINED_IMAGE_UNIFORMS => LIMITS.combined_images(),
+            MAX_COMBINED_SHADER_OUTPUT_RESOURCES => LIMITS.output_resources(),
+            MAX_VERTEX_ATOMIC_COUNTERS
+            | MAX_TESS_CONTROL_ATOMIC_COUNTERS
+            | MAX_TESS_EVALUATION_ATOMIC_COUNTERS
+            | MAX_GEOMETRY_ATOMIC_COUNTERS
+            | MAX_FRAGMENT_ATOMIC_COUNTERS
+            | MAX_COMPUTE_ATOMIC_COUNTERS
+            | MAX_COMBINED_ATOMIC_COUNTERS => LIMITS.counters(),
+            MAX_VERTEX_ATOMIC_COUNTER_BUFFERS
+            | MAX_TESS_CONTROL_ATOMIC_COUNTER_BUFFERS
+            | MAX_TESS_EVALUATION_ATOMIC_COUNTER_BUFFERS
+            | MAX_GEOMETRY_ATOMIC_COUNTER_BUFFERS
+            | MAX_FRAGMENT_ATOMIC_COUNTER_BUFFERS
+            | MAX_COMPUTE_ATOMIC_COUNTER_BUFFERS => LIMITS.counter_bindings,
+            MAX_COMBINED_ATOMIC_COUNTER_BUFFERS => LIMITS.combined_counter_buffers(),
+            MAX_ATOMIC_COUNTER_BUFFER_SIZE => LIMITS.counter_buffer_bytes,
+            MAX_SUBROUTINES => LIMITS.subroutines,
+            MAX_SUBROUTINE_UNIFORM_LOCATIONS => LIMITS.subroutine_locations,
+            MAX_VARYING_COMPONENTS
+            | MAX_VERTEX_OUTPUT_COMPONENTS
+            | MAX_TESS_CONTROL_INPUT_COMPONENTS
+            | MAX_TESS_CONTROL_OUTPUT_COMPONENTS
+            | MAX_TESS_EVALUATION_INPUT_COMPONENTS
+            | MAX_TESS_EVALUATION_OUTPUT_COMPONENTS
+            | MAX_GEOMETRY_INPUT_COMPONENTS
+            | MAX_GEOMETRY_OUTPUT_COMPONENTS
+            | MAX_FRAGMENT_INPUT_COMPONENTS => LIMITS.varying_components,
+            MAX_VARYING_VECTORS => LIMITS.varying_components / 4,
+            MAX_CULL_DISTANCES | MAX_COMBINED_CLIP_AND_CULL_DISTANCES => LIMITS.clip_distances,
+            MAX_TESS_PATCH_COMPONENTS => LIMITS.patch_components,
+            MAX_TESS_CONTROL_TOTAL_OUTPUT_COMPONENTS => LIMITS.varying_components * LIMITS.patch_vertices,
+            MAX_TESS_GEN_LEVEL => LIMITS.tessellation_level,
+            MAX_GEOMETRY_OUTPUT_VERTICES => LIMITS.geometry_output_vertices,
+            MAX_GEOMETRY_TOTAL_OUTPUT_COMPONENTS => LIMITS.geometry_output_components,
+            MAX_GEOMETRY_SHADER_INVOCATIONS => LIMITS.geometry_invocations,
+            MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS => LIMITS.feedback_buffers,
+            MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS | MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS => {
                 LIMITS.feedback_components
             }
-            gl::MAX_VERTEX_UNIFORM_BLOCKS | gl::MAX_FRAGMENT_UNIFORM_BLOCKS if has_blocks => {
-                LIMITS.stage_uniform_blocks
-            }
-            gl::MAX_COMBINED_UNIFORM_BLOCKS if has_blocks => LIMITS.uniform_bindings,
-            gl::MAX_UNIFORM_BLOCK_SIZE if has_blocks => LIMITS.uniform_block_bytes,
-            gl::MAX_COMBINED_VERTEX_UNIFORM_COMPONENTS | gl::MAX_COMBINED_FRAGMENT_UNIFORM_COMPONENTS if has_blocks => {
-                LIMITS.uniform_components + block_components
-            }
-            _ if !has_geometry => return None,
-            gl::MAX_VERTEX_OUTPUT_COMPONENTS | gl::MAX_FRAGMENT_INPUT_COMPONENTS => LIMITS.varying_components,
-            gl::MAX_GEOMETRY_INPUT_COMPONENTS | gl::MAX_GEOMETRY_OUTPUT_COMPONENTS => LIMITS.varying_components,
-            gl::MAX_GEOMETRY_UNIFORM_COMPONENTS => LIMITS.uniform_components,
-            gl::MAX_GEOMETRY_UNIFORM_BLOCKS => LIMITS.stage_uniform_blocks,
-            gl::MAX_COMBINED_GEOMETRY_UNIFORM_COMPONENTS => LIMITS.uniform_components + block_components,
-            gl::MAX_GEOMETRY_TEXTURE_IMAGE_UNITS => LIMITS.stage_textures,
-            gl::MAX_GEOMETRY_OUTPUT_VERTICES => LIMITS.geometry_output_vertices,
-            gl::MAX_GEOMETRY_TOTAL_OUTPUT_COMPONENTS => LIMITS.geometry_output_components,
+            MAX_COMPUTE_WORK_GROUP_INVOCATIONS => LIMITS.work_group_invocations,
+            MAX_COMPUTE_SHARED_MEMORY_SIZE => LIMITS.shared_bytes,
             _ => return None,
         }))
     }

@@ -1,14 +1,16 @@
-//! Program objects: attaching, linking, using and validating (GL 4.6 §7.3).
+//! Program objects: attaching and linking (GL 4.6 §7.3).
 
 use std::sync::Arc;
 
-use glsl_frontend::{LinkOptions, Outcome, Shader};
+use glsl_frontend::{LinkOptions, Outcome, Program};
 
-use super::language::LIMITS;
+use super::executable::Linkage;
 use super::objects::Content;
-use super::{Current, Executable, not_negative};
+use super::shaders::{Compiled, ShaderKind};
+use super::{Executable, LIMITS, not_negative};
 use crate::abi::In;
-use crate::{Api, Context, Dirty, GlResult, settings};
+use crate::gl::{self, GLenum};
+use crate::{Api, Context, GlError, GlResult, settings};
 
 gl_enum! {
     pub enum CaptureMode { Interleaved = INTERLEAVED_ATTRIBS, Separate = SEPARATE_ATTRIBS }
@@ -105,72 +107,104 @@ impl Context {
         let (options, count) = (&mut objects.program(program)?.options, not_negative(count, "count")?);
         let (is_separate, most) = (mode == CaptureMode::Separate, LIMITS.feedback_buffers as usize);
         ensure!(!is_separate || count <= most, InvalidValue, "at most {most} varyings can be recorded separately");
-        options.captures =
+        let names: Vec<String> =
             names.iter(count).map(|name| String::from_utf8_lossy(name.c_string()).into_owned()).collect();
+        let has_marker = names.iter().any(|name| name == "gl_NextBuffer" || name.starts_with("gl_SkipComponents"));
+        ensure!(
+            !is_separate || !has_marker,
+            InvalidOperation,
+            "`gl_NextBuffer` and `gl_SkipComponents` need interleaved mode"
+        );
+        let buffers = 1 + names.iter().filter(|name| *name == "gl_NextBuffer").count();
+        ensure!(buffers <= most, InvalidOperation, "the names fill more than {most} buffers");
+        options.captures = names;
         options.separate_captures = is_separate;
+        Ok(())
+    }
+
+    /// `glProgramParameteri`.
+    pub fn program_parameter(&mut self, program: u32, name: GLenum, value: i32) -> GlResult {
+        let mut objects = self.program_objects();
+        let program = objects.program(program)?;
+        let flag = match name {
+            gl::PROGRAM_SEPARABLE => &mut program.options.separable,
+            gl::PROGRAM_BINARY_RETRIEVABLE_HINT => &mut program.wants_binary_hint,
+            _ => return Err(GlError::bad_enum("pname", name)),
+        };
+        ensure!(matches!(value, 0 | 1), InvalidValue, "value ({value}) is neither true nor false");
+        *flag = value == 1;
         Ok(())
     }
 
     /// `glLinkProgram`.
     pub fn link_program(&mut self, program: u32) -> GlResult {
         self.check_not_recording_with(program)?;
-        let (shaders, options) = self.link_inputs(program)?;
-        let failure = |reason: &str| Outcome { value: None, log: format!("error: {reason}\n") };
-        let outcome = match shaders {
-            None => failure("an attached shader has not compiled"),
-            Some(shaders) if shaders.is_empty() && !self.is_compatibility() => failure("no shader is attached"),
-            Some(shaders) => {
-                glsl_frontend::link(&shaders.iter().map(|shader| &**shader).collect::<Vec<_>>(), &options, &LIMITS)
+        let inputs = {
+            let mut objects = self.program_objects();
+            let (names, options) =
+                objects.program(program).map(|object| (object.shaders.clone(), object.options.clone()))?;
+            match names.into_iter().map(|name| objects.shader(name).ok()?.compiled.clone()).collect::<Option<Vec<_>>>()
+            {
+                None => Err("an attached shader has not compiled".into()),
+                Some(shaders) if shaders.is_empty() && !self.is_compatibility() => Err("no shader is attached".into()),
+                Some(shaders) => Ok((shaders, options)),
             }
         };
-        if settings::get().log_errors && outcome.value.is_none() {
-            settings::log(format_args!("program {program} did not link: {}", outcome.log.trim_end()));
-        }
-        let executable = outcome.value.map(|linked| Arc::new(Executable::new(linked, options.separate_captures)));
-        // GL 4.6 §7.3: a program that is in use takes effect at once.
-        if let Some(current) = self.program.current.as_mut().filter(|current| current.name == program)
-            && let Some(executable) = &executable
-        {
-            current.executable = Arc::clone(executable);
-            self.dirty |= Dirty::PROGRAM;
+        self.finish_link(program, inputs)
+    }
+
+    /// Links the shaders without holding the lock, or records why there are none to link.
+    pub(super) fn finish_link(
+        &mut self,
+        program: u32,
+        inputs: Result<(Vec<Arc<Compiled>>, LinkOptions), String>,
+    ) -> GlResult {
+        let (executable, log) = match inputs {
+            Err(reason) => (None, format!("error: {reason}\n")),
+            Ok((shaders, options)) => {
+                let Outcome { value, log } = link(&shaders, &options);
+                let linkage =
+                    Linkage { sources: shaders.iter().map(|shader| shader.source.clone()).collect(), options };
+                (value.map(|linked| Arc::new(Executable::new(program, linked, linkage))), log)
+            }
+        };
+        match &executable {
+            Some(executable) => self.install(executable),
+            None if settings::get().log_errors => {
+                settings::log(format_args!("program {program} did not link: {}", log.trim_end()))
+            }
+            None => {}
         }
         let mut objects = self.program_objects();
         let object = objects.program(program)?;
-        (object.executable, object.is_validated) = (executable, false);
-        objects.object(program)?.log = outcome.log;
+        (object.executable, object.is_validated, object.has_binary_hint) =
+            (executable, false, object.wants_binary_hint);
+        objects.object(program)?.log = log;
         Ok(())
     }
 
-    /// The attached shaders, if all have compiled. Linking goes on without the lock.
-    fn link_inputs(&self, program: u32) -> GlResult<(Option<Vec<Arc<Shader>>>, LinkOptions)> {
+    /// `glCreateShaderProgramv`.
+    pub fn create_shader_program(&mut self, kind: ShaderKind, count: i32, strings: In<In<u8>>) -> GlResult<u32> {
+        let shader = self.create_shader(kind)?;
+        let built = self.shader_source(shader, count, strings, In::default()).and_then(|()| self.build_program(shader));
+        self.delete_shader(shader).and(built)
+    }
+
+    fn build_program(&mut self, shader: u32) -> GlResult<u32> {
+        self.compile_shader(shader)?;
+        let (program, options) = (self.create_program(), LinkOptions { separable: true, ..LinkOptions::default() });
+        self.program_objects().program(program)?.options = options.clone();
+        let compiled = self.program_objects().shader(shader)?.compiled.clone();
+        if let Some(compiled) = compiled {
+            self.finish_link(program, Ok((vec![compiled], options)))?;
+        }
         let mut objects = self.program_objects();
-        let (names, options) =
-            objects.program(program).map(|object| (object.shaders.clone(), object.options.clone()))?;
-        Ok((names.into_iter().map(|name| objects.shader(name).ok()?.compiled.clone()).collect(), options))
+        let log = std::mem::take(&mut objects.object(shader)?.log);
+        objects.object(program)?.log += &log;
+        Ok(program)
     }
+}
 
-    /// `glUseProgram`.
-    pub fn use_program(&mut self, program: u32) -> GlResult {
-        self.check_not_recording()?;
-        self.program.current = if program == 0 {
-            None
-        } else {
-            let (executable, objects) = (self.linked(program)?, Arc::clone(&self.shared.programs.objects));
-            objects.lock().hold(program);
-            Some(Current { name: program, executable, objects })
-        };
-        // Even the same program is read again, since another context may have changed it.
-        self.dirty |= Dirty::PROGRAM;
-        Ok(())
-    }
-
-    /// `glValidateProgram`.
-    pub fn validate_program(&mut self, program: u32) -> GlResult {
-        let verdict = self.linked(program).and_then(|executable| executable.check_units());
-        let mut objects = self.program_objects();
-        objects.program(program)?.is_validated = verdict.is_ok();
-        objects.object(program)?.log =
-            verdict.err().map(|error| format!("error: {}\n", error.reason())).unwrap_or_default();
-        Ok(())
-    }
+fn link(shaders: &[Arc<Compiled>], options: &LinkOptions) -> Outcome<Program> {
+    glsl_frontend::link(&shaders.iter().map(|shader| &shader.code).collect::<Vec<_>>(), options, &LIMITS)
 }

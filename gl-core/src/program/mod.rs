@@ -1,58 +1,36 @@
 //! Shader and program objects (GL 4.6 §7).
 
+mod binary;
 mod blocks;
 mod executable;
 mod handles;
+mod interface;
 mod language;
 mod linking;
 mod objects;
+mod pipelines;
 mod queries;
 mod reflection;
+mod resources;
 mod shaders;
+mod subroutines;
 mod type_names;
 mod uniforms;
+mod usage;
 
 use std::sync::Arc;
 
 use parking_lot::{Mutex, MutexGuard};
 
 pub(crate) use self::executable::Executable;
+pub(crate) use self::language::LIMITS;
 use self::objects::Objects;
+pub(crate) use self::usage::State;
 use crate::{Context, GlResult};
-
-#[derive(Default)]
-pub(crate) struct State {
-    current: Option<Current>,
-}
 
 #[derive(Default)]
 pub(crate) struct Shared {
     objects: Arc<Mutex<Objects>>,
-}
-
-/// The program in use. It keeps a deleted program alive, and so must not be dropped while the objects are locked.
-struct Current {
-    name: u32,
-    /// It outlasts a later link that fails.
-    executable: Arc<Executable>,
-    objects: Arc<Mutex<Objects>>,
-}
-
-impl Drop for Current {
-    fn drop(&mut self) {
-        self.objects.lock().release(self.name);
-    }
-}
-
-impl State {
-    #[inline]
-    pub fn executable(&self) -> Option<&Executable> {
-        self.current.as_ref().map(|current| &*current.executable)
-    }
-
-    pub fn current_name(&self) -> u32 {
-        self.current.as_ref().map_or(0, |current| current.name)
-    }
 }
 
 impl Context {
@@ -63,6 +41,11 @@ impl Context {
     /// The result of a program's last link, if it succeeded.
     fn last_link(&self, program: u32) -> GlResult<Option<Arc<Executable>>> {
         Ok(self.program_objects().program(program)?.executable.clone())
+    }
+
+    /// The same, where a program that is not linked has no resources.
+    fn linked_or_empty(&self, program: u32) -> GlResult<Arc<Executable>> {
+        Ok(self.last_link(program)?.unwrap_or_default())
     }
 
     fn linked(&self, program: u32) -> GlResult<Arc<Executable>> {

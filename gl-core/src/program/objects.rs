@@ -5,13 +5,15 @@ use std::sync::Arc;
 use glsl_frontend::LinkOptions;
 
 use super::Executable;
-use super::shaders::ShaderKind;
+use super::shaders::{Compiled, ShaderKind};
 use crate::{GlResult, NameTable};
 
 pub struct ShaderObject {
     pub kind: ShaderKind,
     pub source: Option<Arc<[u8]>>,
-    pub compiled: Option<Arc<glsl_frontend::Shader>>,
+    /// A SPIR-V module, which takes the place of the source.
+    pub module: Option<Arc<[u8]>>,
+    pub compiled: Option<Arc<Compiled>>,
 }
 
 #[derive(Default)]
@@ -21,6 +23,9 @@ pub struct ProgramObject {
     /// From the last link, if it succeeded.
     pub executable: Option<Arc<Executable>>,
     pub is_validated: bool,
+    /// `GL_PROGRAM_BINARY_RETRIEVABLE_HINT` as it is set, and as it was at the last link.
+    pub wants_binary_hint: bool,
+    pub has_binary_hint: bool,
 }
 
 pub enum Content {

@@ -1,63 +1,85 @@
 //! The state and logs of shader and program objects (GL 4.6 §7.14).
 
-use glsl_frontend::Program;
-use shader_ir::{Primitive, Stage};
+use shader_ir::{Layout, Primitive, Spacing, Stage};
 
 use super::objects::{Content, Object, ProgramObject};
-use super::reflection::Active;
-use super::{not_negative, string_size};
+use super::resources::Interface;
+use super::{Executable, not_negative, string_size};
 use crate::abi::Out;
 use crate::gl::{self, GLenum};
 use crate::{Context, GlError, GlResult};
 
-/// The size of a buffer for the longest name in a list.
-fn longest<T: Active>(list: &[T]) -> usize {
-    list.iter().map(|variable| variable.name().len() + 1).max().unwrap_or(0)
+fn layout_of(executable: &Executable, stage: Stage) -> GlResult<Layout> {
+    let layout = executable.code(stage).map(|code| code.shader.layout);
+    layout.ok_or_else(|| gl_error!(InvalidOperation, "the program has no linked {stage:?} shader"))
 }
 
-fn geometry_parameter(program: &ProgramObject, name: GLenum) -> GlResult<GLenum> {
-    let code = program.executable.as_ref().and_then(|executable| executable.code(Stage::Geometry));
-    let layout =
-        code.ok_or_else(|| gl_error!(InvalidOperation, "the program has no linked geometry shader"))?.shader.layout;
-    let is_input = name == gl::GEOMETRY_INPUT_TYPE;
-    Ok(match if is_input { layout.input } else { layout.output } {
-        _ if name == gl::GEOMETRY_VERTICES_OUT => layout.vertices,
-        Primitive::Points => gl::POINTS,
-        Primitive::Lines if is_input => gl::LINES,
-        Primitive::Lines => gl::LINE_STRIP,
-        Primitive::LinesAdjacency => gl::LINES_ADJACENCY,
-        Primitive::TrianglesAdjacency => gl::TRIANGLES_ADJACENCY,
-        _ if is_input => gl::TRIANGLES,
-        _ => gl::TRIANGLE_STRIP,
+/// What the shaders' layout qualifiers say.
+fn layout_parameter(executable: &Executable, name: GLenum) -> GlResult<GLenum> {
+    let layout = |stage: Stage| layout_of(executable, stage);
+    Ok(match name {
+        gl::GEOMETRY_VERTICES_OUT => layout(Stage::Geometry)?.vertices,
+        gl::GEOMETRY_SHADER_INVOCATIONS => layout(Stage::Geometry)?.invocations.max(1),
+        gl::GEOMETRY_INPUT_TYPE => match layout(Stage::Geometry)?.input {
+            Primitive::Points => gl::POINTS,
+            Primitive::Lines => gl::LINES,
+            Primitive::LinesAdjacency => gl::LINES_ADJACENCY,
+            Primitive::TrianglesAdjacency => gl::TRIANGLES_ADJACENCY,
+            Primitive::Triangles | Primitive::Quads => gl::TRIANGLES,
+        },
+        gl::GEOMETRY_OUTPUT_TYPE => match layout(Stage::Geometry)?.output {
+            Primitive::Points => gl::POINTS,
+            Primitive::Lines => gl::LINE_STRIP,
+            _ => gl::TRIANGLE_STRIP,
+        },
+        gl::TESS_CONTROL_OUTPUT_VERTICES => layout(Stage::TessControl)?.vertices,
+        gl::TESS_GEN_MODE => match layout(Stage::TessEvaluation)?.input {
+            Primitive::Lines => gl::ISOLINES,
+            Primitive::Quads => gl::QUADS,
+            _ => gl::TRIANGLES,
+        },
+        gl::TESS_GEN_SPACING => match layout(Stage::TessEvaluation)?.spacing {
+            Spacing::Equal => gl::EQUAL,
+            Spacing::FractionalEven => gl::FRACTIONAL_EVEN,
+            Spacing::FractionalOdd => gl::FRACTIONAL_ODD,
+        },
+        gl::TESS_GEN_VERTEX_ORDER => {
+            if layout(Stage::TessEvaluation)?.clockwise {
+                gl::CW
+            } else {
+                gl::CCW
+            }
+        }
+        gl::TESS_GEN_POINT_MODE => layout(Stage::TessEvaluation)?.point_mode.into(),
+        _ => return Err(GlError::bad_enum("pname", name)),
     })
 }
 
 fn program_parameter(program: &ProgramObject, name: GLenum) -> GlResult<usize> {
-    let (executable, empty) = (program.executable.as_deref(), Program::default());
-    let interface = executable.map_or(&empty, |executable| &executable.interface);
+    let (linked, executable) = (program.executable.as_deref(), program.executable.clone().unwrap_or_default());
+    let count = |interface: Interface| executable.resource_count(interface);
+    let longest = |interface: Interface| executable.largest(interface, gl::NAME_LENGTH) as usize;
     Ok(match name {
-        gl::LINK_STATUS => executable.is_some().into(),
+        gl::LINK_STATUS => linked.is_some().into(),
         gl::VALIDATE_STATUS => program.is_validated.into(),
         gl::ATTACHED_SHADERS => program.shaders.len(),
-        gl::ACTIVE_ATTRIBUTES => interface.attributes.len(),
-        gl::ACTIVE_ATTRIBUTE_MAX_LENGTH => longest(&interface.attributes),
-        gl::ACTIVE_UNIFORMS => interface.uniforms.len(),
-        gl::ACTIVE_UNIFORM_MAX_LENGTH => longest(&interface.uniforms),
-        gl::ACTIVE_UNIFORM_BLOCKS => interface.uniform_blocks.len(),
-        gl::ACTIVE_UNIFORM_BLOCK_MAX_NAME_LENGTH => {
-            interface.uniform_blocks.iter().map(|block| block.name.len() + 1).max().unwrap_or(0)
-        }
-        gl::TRANSFORM_FEEDBACK_VARYINGS => interface.captures.len(),
-        gl::TRANSFORM_FEEDBACK_VARYING_MAX_LENGTH => longest(&interface.captures),
+        gl::PROGRAM_SEPARABLE => program.options.separable.into(),
+        gl::PROGRAM_BINARY_RETRIEVABLE_HINT => program.has_binary_hint.into(),
+        gl::PROGRAM_BINARY_LENGTH => linked.map_or(0, |linked| linked.linkage.to_binary().len()),
+        gl::ACTIVE_ATTRIBUTES => executable.attributes().map_or(0, count),
+        gl::ACTIVE_ATTRIBUTE_MAX_LENGTH => executable.attributes().map_or(0, longest),
+        gl::ACTIVE_UNIFORMS => count(Interface::Uniforms),
+        gl::ACTIVE_UNIFORM_MAX_LENGTH => longest(Interface::Uniforms),
+        gl::ACTIVE_UNIFORM_BLOCKS => count(Interface::UniformBlocks),
+        gl::ACTIVE_UNIFORM_BLOCK_MAX_NAME_LENGTH => longest(Interface::UniformBlocks),
+        gl::ACTIVE_ATOMIC_COUNTER_BUFFERS => count(Interface::CounterBuffers),
+        gl::TRANSFORM_FEEDBACK_VARYINGS => count(Interface::Captures),
+        gl::TRANSFORM_FEEDBACK_VARYING_MAX_LENGTH => longest(Interface::Captures),
         gl::TRANSFORM_FEEDBACK_BUFFER_MODE => {
-            let is_separate =
-                executable.map_or(program.options.separate_captures, |executable| executable.has_separate_captures);
-            (if is_separate { gl::SEPARATE_ATTRIBS } else { gl::INTERLEAVED_ATTRIBS }) as usize
+            let options = linked.map_or(&program.options, |linked| &linked.linkage.options);
+            (if options.separate_captures { gl::SEPARATE_ATTRIBS } else { gl::INTERLEAVED_ATTRIBS }) as usize
         }
-        gl::GEOMETRY_VERTICES_OUT | gl::GEOMETRY_INPUT_TYPE | gl::GEOMETRY_OUTPUT_TYPE => {
-            geometry_parameter(program, name)? as usize
-        }
-        _ => return Err(GlError::bad_enum("pname", name)),
+        _ => layout_parameter(&executable, name)? as usize,
     })
 }
 
@@ -66,6 +88,9 @@ impl Object {
         let value = match (name, &self.content) {
             (gl::DELETE_STATUS, _) => self.is_deleted.into(),
             (gl::INFO_LOG_LENGTH, _) => string_size(self.log.as_bytes()),
+            // Compiles and links finish before their commands return.
+            (gl::COMPLETION_STATUS_KHR, _) => 1,
+            (gl::SPIR_V_BINARY, Content::Shader(shader)) => shader.module.is_some().into(),
             (gl::SHADER_TYPE, Content::Shader(shader)) => shader.kind as usize,
             (gl::COMPILE_STATUS, Content::Shader(shader)) => shader.compiled.is_some().into(),
             (gl::SHADER_SOURCE_LENGTH, Content::Shader(shader)) => {
@@ -89,7 +114,13 @@ impl Context {
     /// `glGetProgramiv`.
     pub fn get_program_parameter(&mut self, program: u32, name: GLenum, value: Out<i32>) -> GlResult {
         let mut objects = self.program_objects();
-        objects.program(program)?;
+        let executable = &objects.program(program)?.executable;
+        if name == gl::COMPUTE_WORK_GROUP_SIZE {
+            value.fill(
+                layout_of(&executable.clone().unwrap_or_default(), Stage::Compute)?.local_size.map(u32::cast_signed),
+            );
+            return Ok(());
+        }
         objects.object(program)?.parameter(name).map(|found| value.set(0, found))
     }
 

@@ -2,16 +2,20 @@
 
 use std::sync::Arc;
 
+use glsl_frontend::Outcome;
 use shader_ir::Stage;
 
 use super::not_negative;
 use super::objects::{Content, ShaderObject};
 use crate::abi::{In, Out};
 use crate::gl::GLenum;
-use crate::{Context, GlError, GlResult, settings};
+use crate::{Api, Context, GlError, GlResult, settings};
 
 gl_enum! {
-    pub enum ShaderKind { Vertex = VERTEX_SHADER, Geometry = GEOMETRY_SHADER, Fragment = FRAGMENT_SHADER }
+    pub enum ShaderKind {
+        Vertex = VERTEX_SHADER, TessControl = TESS_CONTROL_SHADER, TessEvaluation = TESS_EVALUATION_SHADER,
+        Geometry = GEOMETRY_SHADER, Fragment = FRAGMENT_SHADER, Compute = COMPUTE_SHADER,
+    }
 }
 
 gl_enum! {
@@ -21,10 +25,43 @@ gl_enum! {
     }
 }
 
+/// What makes a shader of a SPIR-V module.
+#[derive(Clone)]
+pub(super) struct Specialization {
+    pub entry_point: String,
+    /// Each constant's id and value.
+    pub constants: Vec<(u32, u32)>,
+}
+
+/// All that goes into a compile.
+#[derive(Clone)]
+pub(super) struct Source {
+    pub stage: Stage,
+    /// GLSL, or with a specialization SPIR-V.
+    pub code: Arc<[u8]>,
+    pub specialization: Option<Specialization>,
+    /// The named strings that it includes, each by the path that its directive gives.
+    pub includes: Vec<(String, Arc<[u8]>)>,
+}
+
+impl Source {
+    pub fn included(&self, path: &str) -> Option<Arc<[u8]>> {
+        self.includes.iter().find(|(known, _)| known == path).map(|(_, text)| Arc::clone(text))
+    }
+}
+
+pub struct Compiled {
+    pub(super) source: Source,
+    pub(super) code: glsl_frontend::Shader,
+}
+
 impl ShaderKind {
-    fn stage(self) -> Stage {
+    pub(super) fn stage(self) -> Stage {
         match self {
             Self::Vertex => Stage::Vertex,
+            Self::TessControl => Stage::TessControl,
+            Self::TessEvaluation => Stage::TessEvaluation,
+            Self::Compute => Stage::Compute,
             Self::Geometry => Stage::Geometry,
             Self::Fragment => Stage::Fragment,
         }
@@ -34,10 +71,20 @@ impl ShaderKind {
 impl Context {
     /// `glCreateShader`.
     pub fn create_shader(&mut self, kind: ShaderKind) -> GlResult<u32> {
-        if kind == ShaderKind::Geometry && self.language_version() < 150 {
+        let first_es_version = match kind {
+            ShaderKind::Vertex | ShaderKind::Fragment => 100,
+            ShaderKind::Compute => 310,
+            _ => 320,
+        };
+        if self.config.api == Api::Es && self.language_version() < first_es_version {
             return Err(GlError::bad_enum("type", kind as u32));
         }
-        Ok(self.program_objects().create(Content::Shader(ShaderObject { kind, source: None, compiled: None })))
+        Ok(self.program_objects().create(Content::Shader(ShaderObject {
+            kind,
+            source: None,
+            module: None,
+            compiled: None,
+        })))
     }
 
     /// `glDeleteShader`.
@@ -70,7 +117,7 @@ impl Context {
             // Programs pass lengths that count the NUL.
             source.extend_from_slice(&text[..text.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)]);
         }
-        shader.source = Some(source.into());
+        (shader.source, shader.module) = (Some(source.into()), None);
         Ok(())
     }
 
@@ -111,7 +158,7 @@ impl Context {
         range: Out<i32>,
         precision: Out<i32>,
     ) -> GlResult {
-        if kind == ShaderKind::Geometry {
+        if !matches!(kind, ShaderKind::Vertex | ShaderKind::Fragment) {
             return Err(GlError::bad_enum("shadertype", kind as u32));
         }
         let is_float = matches!(of, PrecisionKind::LowFloat | PrecisionKind::MediumFloat | PrecisionKind::HighFloat);
@@ -120,13 +167,25 @@ impl Context {
         Ok(())
     }
 
+    pub(super) fn compile_source(
+        &self,
+        source: Source,
+        _named_string: &dyn Fn(&str) -> Option<Arc<[u8]>>,
+    ) -> Outcome<Arc<Compiled>> {
+        let Outcome { value, log } = glsl_frontend::compile(source.stage, &source.code, &self.language_options());
+        Outcome { value: value.map(|code| Arc::new(Compiled { source, code })), log }
+    }
+
     /// `glCompileShader`.
     pub fn compile_shader(&mut self, shader: u32) -> GlResult {
         let (stage, source) =
             self.program_objects().shader(shader).map(|object| (object.kind.stage(), object.source.clone()))?;
         let outcome = match &source {
-            Some(source) => glsl_frontend::compile(stage, source, &self.language_options()),
-            None => glsl_frontend::Outcome { value: None, log: "0:1(1): error: the shader has no source\n".to_owned() },
+            Some(code) => {
+                let source = Source { stage, code: Arc::clone(code), specialization: None, includes: Vec::new() };
+                self.compile_source(source, &|_| None)
+            }
+            None => Outcome { value: None, log: "0:1(1): error: the shader has no source\n".to_owned() },
         };
         if settings::get().log_shaders {
             let text = String::from_utf8_lossy(source.as_deref().unwrap_or_default());
@@ -135,7 +194,7 @@ impl Context {
             settings::log(format_args!("{stage:?} shader {shader} did not compile: {}", outcome.log.trim_end()));
         }
         let mut objects = self.program_objects();
-        objects.shader(shader)?.compiled = outcome.value.map(Arc::new);
+        objects.shader(shader)?.compiled = outcome.value;
         objects.object(shader)?.log = outcome.log;
         Ok(())
     }

@@ -26,8 +26,12 @@ pub fn numeric_name(Numeric { scalar, columns, rows }: Numeric) -> GLenum {
         Type::F32 => [FLOAT, FLOAT_VEC2, FLOAT_VEC3, FLOAT_VEC4][row],
         Type::F64 => [DOUBLE, DOUBLE_VEC2, DOUBLE_VEC3, DOUBLE_VEC4][row],
         Type::Bool => [BOOL, BOOL_VEC2, BOOL_VEC3, BOOL_VEC4][row],
-        Type::I32 | Type::I64 => [INT, INT_VEC2, INT_VEC3, INT_VEC4][row],
-        Type::U32 | Type::U64 => [UNSIGNED_INT, UNSIGNED_INT_VEC2, UNSIGNED_INT_VEC3, UNSIGNED_INT_VEC4][row],
+        Type::I64 => [INT64_ARB, INT64_VEC2_ARB, INT64_VEC3_ARB, INT64_VEC4_ARB][row],
+        Type::U64 => {
+            [UNSIGNED_INT64_ARB, UNSIGNED_INT64_VEC2_ARB, UNSIGNED_INT64_VEC3_ARB, UNSIGNED_INT64_VEC4_ARB][row]
+        }
+        Type::I32 => [INT, INT_VEC2, INT_VEC3, INT_VEC4][row],
+        Type::U32 => [UNSIGNED_INT, UNSIGNED_INT_VEC2, UNSIGNED_INT_VEC3, UNSIGNED_INT_VEC4][row],
     }
 }
 

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use glsl_frontend::{BasicType, Numeric, Uniform, UniformStorage};
+use glsl_frontend::{BasicType, Numeric, Opaque, Uniform, UniformStorage};
 use shader_ir::Type;
 
-use super::language::LIMITS;
-use super::{Executable, not_negative};
+use super::{Executable, LIMITS, not_negative};
 use crate::abi::{In, Out, Scalar};
-use crate::{Context, Dirty, GlResult};
+use crate::{Api, Context, Dirty, GlResult};
 
 /// The uniform element at a location.
 struct Element<'a> {
@@ -16,6 +15,52 @@ struct Element<'a> {
     word: usize,
     /// The elements from this one to the end of the array.
     remaining: usize,
+}
+
+/// The arguments of a `glUniform*` command.
+#[derive(Clone, Copy)]
+struct Update {
+    location: i32,
+    count: i32,
+    given: Numeric,
+    transpose: bool,
+    words: In<u32>,
+}
+
+impl Update {
+    #[inline]
+    fn new<T: Scalar, const C: usize, const R: usize>(
+        location: i32,
+        count: i32,
+        transpose: bool,
+        values: In<[[T; R]; C]>,
+    ) -> Self {
+        let given = Numeric { scalar: scalar_type::<T>(), columns: C as u8, rows: R as u8 };
+        Self { location, count, given, transpose, words: values.cast() }
+    }
+
+    /// The position among the given words of the one that belongs at `index`.
+    #[inline]
+    fn source(self, index: usize) -> usize {
+        if !self.transpose {
+            return index;
+        }
+        let (width, size) = (self.given.scalar.words(), self.given.components());
+        let (scalar, columns, rows) = (index / width, usize::from(self.given.columns), usize::from(self.given.rows));
+        (scalar - scalar % size + scalar % rows * columns + scalar % size / rows) * width + index % width
+    }
+}
+
+#[inline]
+fn scalar_type<T: Scalar>() -> Type {
+    match (T::IS_FLOAT, T::IS_SIGNED, size_of::<T>()) {
+        (true, _, 8) => Type::F64,
+        (true, ..) => Type::F32,
+        (false, true, 8) => Type::I64,
+        (false, true, _) => Type::I32,
+        (false, false, 8) => Type::U64,
+        (false, false, _) => Type::U32,
+    }
 }
 
 impl Executable {
@@ -31,33 +76,89 @@ impl Executable {
         }
         bail!(InvalidOperation, "the program has no uniform at location {location}")
     }
-}
 
-fn scalar_type<T: Scalar>() -> Type {
-    match (T::IS_FLOAT, T::IS_SIGNED) {
-        (true, _) => Type::F32,
-        (false, true) => Type::I32,
-        (false, false) => Type::U32,
+    /// GL 4.6 §7.6.1: an inactive uniform's explicit location is ignored, as -1 is.
+    fn ignores(&self, location: i32) -> bool {
+        location == -1
+            || self.interface.inactive_locations.iter().any(|range| range.contains(&location.cast_unsigned()))
+    }
+
+    /// Gives what the change makes out of date.
+    fn set_uniform(&self, update @ Update { location, given, words: values, .. }: Update, api: Api) -> GlResult<Dirty> {
+        let count = not_negative(update.count, "count")?;
+        if self.ignores(location) {
+            return Ok(Dirty::empty());
+        }
+        let Element { uniform, word, remaining } = self.element(location)?;
+        let name = &uniform.name;
+        ensure!(
+            count <= 1 || uniform.array_len.is_some(),
+            InvalidOperation,
+            "count is {count}, but `{name}` is not an array"
+        );
+        let is_bool =
+            uniform.ty == BasicType::Numeric(Numeric { scalar: Type::Bool, ..given }) && given.scalar.words() == 1;
+        let units = match uniform.ty {
+            _ if given != Numeric::vector(Type::I32, 1) => None,
+            BasicType::Opaque(Opaque::Sampler(_)) => Some(LIMITS.combined_textures),
+            BasicType::Opaque(Opaque::Image(_)) if api != Api::Es => Some(LIMITS.image_units),
+            _ => None,
+        };
+        let fits = uniform.ty == BasicType::Numeric(given) || is_bool || units.is_some();
+        ensure!(fits, InvalidOperation, "this command does not fit the type of `{name}`");
+        let len = count.min(remaining) * uniform.ty.words();
+        if let Some(units) = units {
+            ensure!(
+                values.iter(len).all(|unit| unit < units),
+                InvalidValue,
+                "a unit for `{name}` is not below {units}"
+            );
+        }
+
+        // Negative zero is false too.
+        let truth_bits = if given.scalar == Type::F32 { u32::MAX >> 1 } else { u32::MAX };
+        let new = (0..len)
+            .map_while(|index| values.get(update.source(index)))
+            .map(|bits| if is_bool { u32::from(bits & truth_bits != 0) } else { bits });
+        let mut words = self.words.lock();
+        if words[word..].iter().zip(new.clone()).all(|(&old, new)| old == new) {
+            return Ok(Dirty::empty());
+        }
+        Arc::make_mut(&mut words)[word..].iter_mut().zip(new).for_each(|(old, new)| *old = new);
+        Ok(if units.is_some() { Dirty::PROGRAM } else { Dirty::UNIFORMS })
     }
 }
 
 impl Context {
-    /// `glUniform{1,2,3,4}{f,i,ui}`.
+    fn set_uniform(&mut self, update: Update) -> GlResult {
+        let executable =
+            self.program.active.as_ref().ok_or_else(|| gl_error!(InvalidOperation, "no program is in use"))?;
+        self.dirty |= executable.set_uniform(update, self.config.api)?;
+        Ok(())
+    }
+
+    fn set_program_uniform(&mut self, program: u32, update: Update) -> GlResult {
+        let changes = self.linked(program)?.set_uniform(update, self.config.api)?;
+        self.dirty |= changes;
+        Ok(())
+    }
+
+    /// `glUniform{1,2,3,4}{f,d,i,ui,i64ARB,ui64ARB}`.
     pub fn uniform<T: Scalar, const N: usize>(&mut self, location: i32, value: [T; N]) -> GlResult {
         self.uniform_array(location, 1, In::of(&[value]))
     }
 
-    /// `glUniform{1,2,3,4}{f,i,ui}v`.
+    /// `glUniform{1,2,3,4}{fv,dv,iv,uiv,i64vARB,ui64vARB}`.
     pub fn uniform_array<T: Scalar, const N: usize>(
         &mut self,
         location: i32,
         count: i32,
         values: In<[T; N]>,
     ) -> GlResult {
-        self.set_uniform(location, count, Numeric::vector(scalar_type::<T>(), N as u8), false, values.cast())
+        self.uniform_matrix::<T, 1, N>(location, count, false, values.cast())
     }
 
-    /// `glUniformMatrix{2,3,4,2x3,3x2,2x4,4x2,3x4,4x3}fv`.
+    /// `glUniformMatrix{2,3,4,2x3,3x2,2x4,4x2,3x4,4x3}{f,d}v`.
     pub fn uniform_matrix<T: Scalar, const C: usize, const R: usize>(
         &mut self,
         location: i32,
@@ -65,59 +166,48 @@ impl Context {
         transpose: bool,
         values: In<[[T; R]; C]>,
     ) -> GlResult {
-        let given = Numeric { scalar: scalar_type::<T>(), columns: C as u8, rows: R as u8 };
-        self.set_uniform(location, count, given, transpose, values.cast())
+        self.set_uniform(Update::new(location, count, transpose, values))
     }
 
-    fn set_uniform(&mut self, location: i32, count: i32, given: Numeric, transpose: bool, values: In<u32>) -> GlResult {
-        let executable =
-            self.program.executable().ok_or_else(|| gl_error!(InvalidOperation, "no program is in use"))?;
-        let count = not_negative(count, "count")?;
-        if location == -1 {
-            return Ok(());
-        }
-        let Element { uniform, word, remaining } = executable.element(location)?;
-        let name = &uniform.name;
-        ensure!(
-            count <= 1 || uniform.array_len.is_some(),
-            InvalidOperation,
-            "count is {count}, but `{name}` is not an array"
-        );
-        let is_bool = uniform.ty == BasicType::Numeric(Numeric { scalar: Type::Bool, ..given });
-        let is_unit = matches!(uniform.ty, BasicType::Opaque(_)) && given == Numeric::vector(Type::I32, 1);
-        let fits = uniform.ty == BasicType::Numeric(given) || is_bool || is_unit;
-        ensure!(fits, InvalidOperation, "this command does not fit the type of `{name}`");
-        let (size, len) = (given.components(), count.min(remaining) * given.components());
-        let units = LIMITS.combined_textures;
-        ensure!(
-            !is_unit || values.iter(len).all(|unit| unit < units),
-            InvalidValue,
-            "a unit for `{name}` is not below {units}"
-        );
-
-        let (columns, rows) = (usize::from(given.columns), usize::from(given.rows));
-        // Negative zero is false too.
-        let truth_bits = if given.scalar == Type::F32 { u32::MAX >> 1 } else { u32::MAX };
-        let source = |index: usize| {
-            if transpose { index - index % size + index % rows * columns + index % size / rows } else { index }
-        };
-        let new = (0..len)
-            .map_while(|index| values.get(source(index)))
-            .map(|bits| if is_bool { u32::from(bits & truth_bits != 0) } else { bits });
-        let mut words = executable.words.lock();
-        if words[word..].iter().zip(new.clone()).any(|(&old, new)| old != new) {
-            Arc::make_mut(&mut words)[word..].iter_mut().zip(new).for_each(|(old, new)| *old = new);
-            self.dirty |= if is_unit { Dirty::PROGRAM } else { Dirty::UNIFORMS };
-        }
-        Ok(())
+    /// `glProgramUniform{1,2,3,4}{f,d,i,ui,i64ARB,ui64ARB}`.
+    pub fn program_uniform<T: Scalar, const N: usize>(
+        &mut self,
+        program: u32,
+        location: i32,
+        value: [T; N],
+    ) -> GlResult {
+        self.program_uniform_array(program, location, 1, In::of(&[value]))
     }
 
-    /// `glGetUniform{f,i,ui}v`.
+    /// `glProgramUniform{1,2,3,4}{fv,dv,iv,uiv,i64vARB,ui64vARB}`.
+    pub fn program_uniform_array<T: Scalar, const N: usize>(
+        &mut self,
+        program: u32,
+        location: i32,
+        count: i32,
+        values: In<[T; N]>,
+    ) -> GlResult {
+        self.program_uniform_matrix::<T, 1, N>(program, location, count, false, values.cast())
+    }
+
+    /// `glProgramUniformMatrix{2,3,4,2x3,3x2,2x4,4x2,3x4,4x3}{f,d}v`.
+    pub fn program_uniform_matrix<T: Scalar, const C: usize, const R: usize>(
+        &mut self,
+        program: u32,
+        location: i32,
+        count: i32,
+        transpose: bool,
+        values: In<[[T; R]; C]>,
+    ) -> GlResult {
+        self.set_program_uniform(program, Update::new(location, count, transpose, values))
+    }
+
+    /// `glGetUniform{fv,dv,iv,uiv,i64vARB,ui64vARB}`.
     pub fn get_uniform<T: Scalar>(&mut self, program: u32, location: i32, values: Out<T>) -> GlResult {
         self.get_uniform_bounded(program, location, i32::MAX, values)
     }
 
-    /// `glGetnUniform{f,i,ui}v`.
+    /// `glGetnUniform{fv,dv,iv,uiv,i64vARB,ui64vARB}`.
     pub fn get_uniform_bounded<T: Scalar>(
         &mut self,
         program: u32,
@@ -127,8 +217,7 @@ impl Context {
     ) -> GlResult {
         let executable = self.linked(program)?;
         let Element { uniform, word, .. } = executable.element(location)?;
-        let Numeric { scalar, .. } =
-            if let BasicType::Numeric(numeric) = uniform.ty { numeric } else { Numeric::vector(Type::I32, 1) };
+        let scalar = if let BasicType::Numeric(numeric) = uniform.ty { numeric.scalar } else { Type::I32 };
         let words = executable.uniform_words();
         let components = words[word..][..uniform.ty.words()].chunks(scalar.words());
         let needed = components.len() * size_of::<T>();
@@ -138,11 +227,14 @@ impl Context {
             "bufSize ({bytes}) is less than the {needed} bytes needed"
         );
         values.fill(components.map(|words| {
+            let bits = words.iter().rfold(0, |high, &word| high << 32 | u64::from(word));
             T::from_f64(match scalar {
+                _ if scalar == scalar_type::<T>() => return bytemuck::pod_read_unaligned(bytemuck::cast_slice(words)),
                 Type::F32 => f32::from_bits(words[0]).into(),
-                Type::F64 => f64::from_bits(u64::from(words[1]) << 32 | u64::from(words[0])),
+                Type::F64 => f64::from_bits(bits),
                 Type::I32 => words[0].cast_signed().into(),
-                _ => words[0].into(),
+                Type::I64 => bits.cast_signed() as f64,
+                _ => bits as f64,
             })
         }));
         Ok(())

@@ -16,13 +16,13 @@ use std::sync::Arc;
 use shader_ir::{Space, Stage};
 
 pub(crate) use self::pixels::PixelSource;
-pub(crate) use self::sources::StageCode;
-use self::variant::{Cache, Key, Variant};
+pub(crate) use self::sources::{ImageUse, StageCode, StageLists, StorageBinding};
+use self::variant::{Cache, DRAWING_STAGES, Key, Variant};
 pub(crate) use self::variant::{Purpose, traced};
 use crate::gl::{self, GLenum};
 use crate::legacy::immediate::Variation;
 use crate::texture::TextureUse;
-use crate::{Context, Dirty, GlResult};
+use crate::{Api, Context, Dirty, GlResult};
 
 #[derive(Default)]
 pub(crate) struct State {
@@ -32,6 +32,10 @@ pub(crate) struct State {
     pub textures: [Vec<TextureUse>; Stage::COUNT],
     /// The binding point of each stage's uniform buffers, by position. A change sets `Dirty::UNIFORM_BUFFERS`.
     pub uniform_buffers: [Vec<u8>; Stage::COUNT],
+    /// Each stage's images, by position. A change sets `Dirty::TEXTURES`.
+    pub images: [Vec<ImageUse>; Stage::COUNT],
+    /// Each stage's storage and atomic counter buffers, by position. A change sets `Dirty::UNIFORM_BUFFERS`.
+    pub storage_buffers: [Vec<StorageBinding>; Stage::COUNT],
     /// The vertex stage's point size is used. A change sets `Dirty::PIPELINE`.
     pub sizes_points: bool,
     /// Set while a draw reads batched vertices, and not the bound arrays.
@@ -53,7 +57,9 @@ impl Context {
         }
         let Some(variant) = self.shading.active.take() else { return Ok(()) };
         if self.dirty.contains(Dirty::PROGRAM) {
-            self.list_resources(&variant);
+            DRAWING_STAGES
+                .into_iter()
+                .for_each(|stage| self.list_resources(stage, variant.key.fixed_fragment.as_ref()));
         }
         let tracks_color =
             variant.reads_materials && self.dirty.contains(Dirty::CURRENT) && self.tracked_materials() != 0;
@@ -85,7 +91,9 @@ impl Context {
     }
 
     fn activate(&mut self, key: Key) {
-        let sizes_points = key.fixed_vertex.map_or(self.state.program_point_size, |vertex| vertex.attenuates_points);
+        let sizes_points = key
+            .fixed_vertex
+            .map_or(self.state.program_point_size || self.config.api == Api::Es, |vertex| vertex.attenuates_points);
         if std::mem::replace(&mut self.shading.sizes_points, sizes_points) != sizes_points {
             self.dirty |= Dirty::PIPELINE;
         }
@@ -104,19 +112,22 @@ impl Context {
         self.dirty |= Dirty::PROGRAM | Dirty::STATE_CONSTANTS;
     }
 
-    fn list_resources(&mut self, variant: &Variant) {
-        for stage in Stage::ALL {
-            let mut textures = std::mem::take(&mut self.shading.textures[stage as usize]);
-            let mut uniform_buffers = std::mem::take(&mut self.shading.uniform_buffers[stage as usize]);
-            textures.clear();
-            uniform_buffers.clear();
-            match &variant.key.fixed_fragment {
-                Some(fixed) if stage == Stage::Fragment => textures.extend(fixed.textures()),
-                _ => self.stage_resources(stage, &mut textures, &mut uniform_buffers),
-            }
-            self.shading.textures[stage as usize] = textures;
-            self.shading.uniform_buffers[stage as usize] = uniform_buffers;
+    fn list_resources(&mut self, stage: Stage, fixed_fragment: Option<&fixed::FragmentKey>) {
+        // The lists are lent out, so that they keep their storage.
+        let exchange = |state: &mut State, lists: &mut StageLists| {
+            std::mem::swap(&mut state.textures[stage as usize], &mut lists.textures);
+            std::mem::swap(&mut state.images[stage as usize], &mut lists.images);
+            std::mem::swap(&mut state.uniform_buffers[stage as usize], &mut lists.uniform_buffers);
+            std::mem::swap(&mut state.storage_buffers[stage as usize], &mut lists.storage_buffers);
+        };
+        let mut lists = StageLists::default();
+        exchange(&mut self.shading, &mut lists);
+        lists.clear();
+        match fixed_fragment {
+            Some(fixed) if stage == Stage::Fragment => lists.textures.extend(fixed.textures()),
+            _ => self.stage_resources(stage, &mut lists),
         }
+        exchange(&mut self.shading, &mut lists);
         self.dirty |= Dirty::TEXTURES | Dirty::UNIFORM_BUFFERS;
     }
 

@@ -5,8 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use shader_ir::{Shader, Slot, Stage, StateVector};
 
-use crate::program::Executable;
-use crate::texture::TextureUse;
+use crate::texture::{TextureTarget, TextureUse};
 use crate::{Context, GlResult};
 
 /// One stage of a linked program.
@@ -31,38 +30,65 @@ impl StageCode {
     }
 }
 
-impl Context {
-    /// The GLSL program, if it has this stage.
-    #[inline]
-    fn executable_for(&self, stage: Stage) -> Option<&Executable> {
-        self.program.executable().filter(|executable| executable.code(stage).is_some())
-    }
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ImageUse {
+    pub unit: u8,
+    pub target: TextureTarget,
+}
 
+/// The binding point of a buffer that a stage can write.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StorageBinding {
+    Block(u8),
+    Counters(u8),
+}
+
+/// The units and binding points that one stage uses, by position.
+#[derive(Default)]
+pub(crate) struct StageLists {
+    pub textures: Vec<TextureUse>,
+    pub images: Vec<ImageUse>,
+    pub uniform_buffers: Vec<u8>,
+    pub storage_buffers: Vec<StorageBinding>,
+}
+
+impl StageLists {
+    pub fn clear(&mut self) {
+        self.textures.clear();
+        self.images.clear();
+        self.uniform_buffers.clear();
+        self.storage_buffers.clear();
+    }
+}
+
+impl Context {
     /// The errors that the programs in use raise at a draw.
     pub(super) fn check_programs(&mut self) -> GlResult {
         for stage in [Stage::Vertex, Stage::Fragment] {
-            let is_broken = self.assembly.is_broken(stage) && self.executable_for(stage).is_none();
+            let is_broken = self.assembly.is_broken(stage) && self.program.executable_for(stage).is_none();
             ensure!(!is_broken, InvalidOperation, "the {stage:?} program is enabled, but has no valid text");
         }
-        self.program.executable().map_or(Ok(()), Executable::check_units)
+        self.program.validate()
     }
 
     /// Nothing if the stage is fixed or absent.
     pub(crate) fn stage_code(&self, stage: Stage) -> Option<&StageCode> {
-        let from_glsl = self.program.executable().and_then(|executable| executable.code(stage));
+        let from_glsl = self.program.executable_for(stage).and_then(|executable| executable.code(stage));
         from_glsl.or_else(|| Some(&self.assembly.assembled(stage)?.code))
     }
 
     /// The words of the stage's `Space::PROGRAM_BANK`.
     pub(super) fn stage_uniforms(&mut self, stage: Stage) -> Option<Arc<[u32]>> {
-        self.executable_for(stage).map(Executable::uniform_words).or_else(|| self.assembly.words(stage))
+        self.program.uniform_words(stage).or_else(|| self.assembly.words(stage))
     }
 
-    /// Appends the stage's textures and the binding points of its uniform buffers, by position.
-    pub(super) fn stage_resources(&self, stage: Stage, textures: &mut Vec<TextureUse>, uniform_buffers: &mut Vec<u8>) {
-        match self.executable_for(stage) {
-            Some(executable) => executable.list_resources(stage, textures, uniform_buffers),
-            None => textures.extend(self.assembly.assembled(stage).into_iter().flat_map(|program| &program.textures)),
+    /// Appends the stage's units and binding points.
+    pub(super) fn stage_resources(&self, stage: Stage, lists: &mut StageLists) {
+        match self.program.executable_for(stage) {
+            Some(executable) => executable.list_resources(stage, lists),
+            None => {
+                lists.textures.extend(self.assembly.assembled(stage).into_iter().flat_map(|program| &program.textures))
+            }
         }
     }
 }

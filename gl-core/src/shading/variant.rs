@@ -6,6 +6,7 @@ use rasterizer::Program;
 use rustc_hash::FxHashMap;
 use shader_ir::{Shader, Slot, Stage, StateVector};
 
+use super::StageLists;
 use super::adapt::{FragmentAdaptation, GeometryAdaptation};
 use super::code::Code;
 use super::fixed::{FragmentKey, VertexKey};
@@ -13,7 +14,7 @@ use super::pixels::{self, PixelSource};
 use crate::limits::MAX_TEXTURE_COORDS;
 use crate::{Context, gl, settings};
 
-const DRAWING_STAGES: [Stage; 5] =
+pub(super) const DRAWING_STAGES: [Stage; 5] =
     [Stage::Vertex, Stage::TessControl, Stage::TessEvaluation, Stage::Geometry, Stage::Fragment];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -146,12 +147,12 @@ fn is_from_material(vector: &StateVector) -> bool {
 }
 
 fn fragment_texture_count(context: &Context, key: &Key) -> usize {
-    let mut textures = Vec::new();
+    let mut lists = StageLists::default();
     match &key.fixed_fragment {
-        Some(fixed) => textures.extend(fixed.textures()),
-        None => context.stage_resources(Stage::Fragment, &mut textures, &mut Vec::new()),
+        Some(fixed) => lists.textures.extend(fixed.textures()),
+        None => context.stage_resources(Stage::Fragment, &mut lists),
     }
-    textures.len()
+    lists.textures.len()
 }
 
 /// Two generations: when the young one is full, the variants that have not been used since it began are dropped.

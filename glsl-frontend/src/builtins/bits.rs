@@ -68,6 +68,16 @@ pub fn unpack_halves(b: &mut Builder, x: &[Operand]) -> Scalars {
     fields.iter().map(|&field| b.alu(Alu::UnpackHalf, &[field])).collect()
 }
 
+pub fn join(b: &mut Builder, x: &[Operand], ty: Type) -> Scalars {
+    let words: Scalars = x[0].values.iter().map(|&word| b.bitcast(word, U32)).collect();
+    one(b.alu_as(Alu::Join, &words, ty))
+}
+
+pub fn split(b: &mut Builder, x: &[Operand], ty: Type) -> Scalars {
+    let words = [Alu::LowWord, Alu::HighWord].map(|half| b.alu(half, &x[0].values));
+    words.into_iter().map(|word| b.bitcast(word, ty)).collect()
+}
+
 pub fn add_with_carry(b: &mut Builder, x: &[Value]) -> [Value; 2] {
     let sum = b.add(x[0], x[1]);
     let has_wrapped = b.less(sum, x[0]);

@@ -11,13 +11,14 @@ use super::{Body, Table, bits, math};
 use crate::extension::Extension::*;
 use crate::language::gates::*;
 use crate::language::{COMPUTE, CONTROL, FRAGMENT, GEOMETRY, Gate, NEVER, VERTEX, only_with, since};
-use crate::types::Scalar::{Bool, F32, F64, I32, U32};
+use crate::types::Scalar::{Bool, F32, F64, I32, I64, U32, U64};
 
-const BIT_FIELDS: Gate = since(400, 310).or(ARB_gpu_shader5);
+const BIT_FIELDS: Gate = since(400, 310).or(ARB_gpu_shader5).or(MESA_shader_integer_functions);
+const LONG: Gate = LONG_INTEGERS;
 const BIT_CASTS: Gate = since(330, 300).or(ARB_shader_bit_encoding).or(ARB_gpu_shader5);
-const PACKING_400: Gate = BIT_FIELDS.or(ARB_shading_language_packing);
+const PACKING_400: Gate = since(400, 310).or(ARB_gpu_shader5).or(ARB_shading_language_packing);
 const PACKING_420: Gate = since(420, 300).or(ARB_shading_language_packing);
-const INTEGER_MIX: Gate = since(450, 310).or(EXT_shader_integer_mix);
+const INTEGER_MIX: Gate = since(450, 310).or(EXT_shader_integer_mix).or(ARB_ES3_1_compatibility);
 const TRINARY: Gate = only_with(AMD_shader_trinary_minmax);
 const BUFFER_ATOMICS: Gate = STORAGE_BLOCKS.or(ARB_compute_shader);
 
@@ -26,10 +27,11 @@ const FLOATS_130: Family = &[(F32, V130)];
 const REALS: Family = &[(F32, ALWAYS), (F64, DOUBLES)];
 const REALS_120: Family = &[(F32, V120), (F64, DOUBLES)];
 const REALS_130: Family = &[(F32, V130), (F64, DOUBLES)];
-const SIGNED: Family = &[(F32, ALWAYS), (I32, V130), (F64, DOUBLES)];
-const NUMBERS: Family = &[(F32, ALWAYS), (I32, V130), (U32, V130), (F64, DOUBLES)];
-const ORDERED: Family = &[(F32, ALWAYS), (I32, ALWAYS), (U32, V130), (F64, DOUBLES)];
-const ALL: Family = &[(F32, ALWAYS), (I32, ALWAYS), (Bool, ALWAYS), (U32, V130), (F64, DOUBLES)];
+const SIGNED: Family = &[(F32, ALWAYS), (I32, V130), (F64, DOUBLES), (I64, LONG)];
+const NUMBERS: Family = &[(F32, ALWAYS), (I32, V130), (U32, V130), (F64, DOUBLES), (I64, LONG), (U64, LONG)];
+const ORDERED: Family = &[(F32, ALWAYS), (I32, ALWAYS), (U32, V130), (F64, DOUBLES), (I64, LONG), (U64, LONG)];
+const ALL: Family =
+    &[(F32, ALWAYS), (I32, ALWAYS), (Bool, ALWAYS), (U32, V130), (F64, DOUBLES), (I64, LONG), (U64, LONG)];
 const BOOLEANS: Family = &[(Bool, ALWAYS)];
 const INTEGERS_400: Family = &[(I32, BIT_FIELDS), (U32, BIT_FIELDS)];
 const UNSIGNED_400: Family = &[(U32, BIT_FIELDS)];
@@ -41,6 +43,10 @@ const INTERPOLANTS: Family = &[(F32, GPU_SHADER5.only_in(FRAGMENT))];
 const NOISE: Family = &[(F32, DESKTOP)];
 const EMISSION: Family = &[(F32, ALWAYS.only_in(GEOMETRY))];
 const STREAMS: Family = &[(F32, WIDE_CONVERSIONS.only_in(GEOMETRY))];
+const COUNTER_OPERATIONS: Family = &[(U32, since(460, NEVER))];
+const VOTES: Family = &[(Bool, since(460, NEVER))];
+const BALLOTS: Gate = only_with(ARB_shader_ballot);
+const BROADCASTS: Family = &[(F32, BALLOTS), (I32, BALLOTS), (U32, BALLOTS)];
 const COUNTERS: Family = &[(U32, ATOMIC_COUNTERS)];
 
 /// Names, signatures (see [`super::signature`]), scalars, and the body.
@@ -86,7 +92,7 @@ const ROWS: &[(&str, &str, Family, Body)] = &[
     ("clamp", "T(T,T,T) V(V,t,t)", NUMBERS, Each(math::clamp)),
     ("mix", "T(T,T,T) V(V,V,t)", REALS, Each(math::mix)),
     ("mix", "T(T,T,B)", REALS_130, Each(|b, x| b.select(x[2], x[1], x[0]))),
-    ("mix", "T(T,T,B)", &[(I32, INTEGER_MIX), (U32, INTEGER_MIX), (Bool, INTEGER_MIX)], Each(|b, x| b.select(x[2], x[1], x[0]))),
+    ("mix", "T(T,T,B)", &[(I32, INTEGER_MIX), (U32, INTEGER_MIX), (Bool, INTEGER_MIX), (I64, LONG), (U64, LONG)], Each(|b, x| b.select(x[2], x[1], x[0]))),
     ("step", "T(T,T) V(t,V)", REALS, Each(math::step)),
     ("smoothstep", "T(T,T,T) V(t,t,V)", REALS, Each(math::smoothstep)),
     ("isnan", "B(T)", REALS_130, Each(|b, x| b.not_equal(x[0], x[0]))),
@@ -95,6 +101,10 @@ const ROWS: &[(&str, &str, Family, Body)] = &[
     ("floatBitsToUint", "U(T)", &[(F32, BIT_CASTS)], Each(|b, x| b.bitcast(x[0], U32))),
     ("intBitsToFloat", "F(T)", &[(I32, BIT_CASTS)], Each(|b, x| b.bitcast(x[0], F32))),
     ("uintBitsToFloat", "F(T)", &[(U32, BIT_CASTS)], Each(|b, x| b.bitcast(x[0], F32))),
+    ("doubleBitsToInt64", "L(T)", &[(F64, LONG)], Each(|b, x| b.bitcast(x[0], I64))),
+    ("doubleBitsToUint64", "W(T)", &[(F64, LONG)], Each(|b, x| b.bitcast(x[0], U64))),
+    ("int64BitsToDouble", "D(T)", &[(I64, LONG)], Each(|b, x| b.bitcast(x[0], F64))),
+    ("uint64BitsToDouble", "D(T)", &[(U64, LONG)], Each(|b, x| b.bitcast(x[0], F64))),
     ("fma", "T(T,T,T)", &[(F32, GPU_SHADER5), (F64, DOUBLES)], Each(|b, x| math::multiply_add(b, x[0], x[1], x[2]))),
     ("frexp", "T(T,&I)", &[(F32, BIT_FIELDS), (F64, DOUBLES)], Pairs(bits::frexp)),
     ("ldexp", "T(T,I)", &[(F32, BIT_FIELDS), (F64, DOUBLES)], Each(bits::ldexp)),
@@ -109,8 +119,12 @@ const ROWS: &[(&str, &str, Family, Body)] = &[
     ("unpackSnorm4x8", "vec4(uint)", &[(F32, PACKING_400)], Whole(bits::unpack::<4, true>)),
     ("packHalf2x16", "uint(vec2)", &[(F32, PACKING_420)], Whole(bits::pack_halves)),
     ("unpackHalf2x16", "vec2(uint)", &[(F32, PACKING_420)], Whole(bits::unpack_halves)),
-    ("packDouble2x32", "double(uvec2)", &[(F64, DOUBLES)], Whole(|b, x| math::one(b.alu_as(A::Join, &x[0].values, F64)))),
-    ("unpackDouble2x32", "uvec2(double)", &[(F64, DOUBLES)], Whole(|b, x| [A::LowWord, A::HighWord].iter().map(|&half| b.alu(half, &x[0].values)).collect())),
+    ("packDouble2x32", "double(uvec2)", &[(F64, DOUBLES)], Whole(|b, x| bits::join(b, x, F64))),
+    ("unpackDouble2x32", "uvec2(double)", &[(F64, DOUBLES)], Whole(|b, x| bits::split(b, x, U32))),
+    ("packInt2x32", "int64_t(ivec2)", &[(I64, LONG)], Whole(|b, x| bits::join(b, x, I64))),
+    ("packUint2x32", "uint64_t(uvec2)", &[(U64, LONG)], Whole(|b, x| bits::join(b, x, U64))),
+    ("unpackInt2x32", "ivec2(int64_t)", &[(I64, LONG)], Whole(|b, x| bits::split(b, x, I32))),
+    ("unpackUint2x32", "uvec2(uint64_t)", &[(U64, LONG)], Whole(|b, x| bits::split(b, x, U32))),
     // §8.5
     ("length", "t(T)", REALS, Whole(|b, x| math::one(math::length(b, &x[0].values)))),
     ("distance", "t(T,T)", REALS, Whole(math::distance)),
@@ -153,6 +167,15 @@ const ROWS: &[(&str, &str, Family, Body)] = &[
     ("atomicCounter", "uint(atomic_uint)", COUNTERS, Special(Count(0))),
     ("atomicCounterIncrement", "uint(atomic_uint)", COUNTERS, Special(Count(1))),
     ("atomicCounterDecrement", "uint(atomic_uint)", COUNTERS, Special(Count(-1))),
+    ("atomicCounterSubtract", "uint(atomic_uint,uint)", COUNTER_OPERATIONS, Special(SubtractFromCounter)),
+    ("atomicCounterAdd", "uint(atomic_uint,uint)", COUNTER_OPERATIONS, Special(AtomicCounter(Atomic::Add))),
+    ("atomicCounterMin", "uint(atomic_uint,uint)", COUNTER_OPERATIONS, Special(AtomicCounter(Atomic::Min))),
+    ("atomicCounterMax", "uint(atomic_uint,uint)", COUNTER_OPERATIONS, Special(AtomicCounter(Atomic::Max))),
+    ("atomicCounterAnd", "uint(atomic_uint,uint)", COUNTER_OPERATIONS, Special(AtomicCounter(Atomic::And))),
+    ("atomicCounterOr", "uint(atomic_uint,uint)", COUNTER_OPERATIONS, Special(AtomicCounter(Atomic::Or))),
+    ("atomicCounterXor", "uint(atomic_uint,uint)", COUNTER_OPERATIONS, Special(AtomicCounter(Atomic::Xor))),
+    ("atomicCounterExchange", "uint(atomic_uint,uint)", COUNTER_OPERATIONS, Special(AtomicCounter(Atomic::Exchange))),
+    ("atomicCounterCompSwap", "uint(atomic_uint,uint,uint)", COUNTER_OPERATIONS, Special(AtomicCounter(Atomic::CompareExchange))),
     ("atomicAdd", "t(&t,t)", ATOMICS, Special(Atomic(Atomic::Add))),
     ("atomicMin", "t(&t,t)", ATOMICS, Special(Atomic(Atomic::Min))),
     ("atomicMax", "t(&t,t)", ATOMICS, Special(Atomic(Atomic::Max))),
@@ -177,6 +200,7 @@ const ROWS: &[(&str, &str, Family, Body)] = &[
     ("fwidthCoarse", "T(T)", CONTROLLED_DERIVATIVES, Each(|b, x| math::width(b, x[0], [Derivative::CoarseX, Derivative::CoarseY]))),
     ("interpolateAtCentroid", "T(T)", INTERPOLANTS, Special(InterpolateAtCentroid)),
     ("interpolateAtOffset", "T(T,vec2)", INTERPOLANTS, Special(InterpolateAtOffset)),
+    ("interpolateAtSample", "T(T,int)", INTERPOLANTS, Special(InterpolateAtSample)),
     ("noise1", "float(T)", NOISE, Special(Noise)),
     ("noise2", "vec2(T)", NOISE, Special(Noise)),
     ("noise3", "vec3(T)", NOISE, Special(Noise)),
@@ -185,10 +209,25 @@ const ROWS: &[(&str, &str, Family, Body)] = &[
     ("memoryBarrier", "void()", &[(F32, IMAGES)], Special(MemoryBarrier)),
     ("memoryBarrierAtomicCounter memoryBarrierBuffer memoryBarrierImage", "void()", &[(F32, COMPUTE_SHADERS)], Special(MemoryBarrier)),
     ("memoryBarrierShared groupMemoryBarrier", "void()", &[(F32, ALWAYS.only_in(COMPUTE))], Special(MemoryBarrier)),
+    // §8.18. Each invocation is a group of its own, so that no result depends on how the work is batched.
+    ("anyInvocation allInvocations", "bool(bool)", VOTES, Special(OwnValue)),
+    ("allInvocationsEqual", "bool(bool)", VOTES, Special(Agreement)),
+    ("ballotARB", "uint64_t(bool)", &[(U64, BALLOTS)], Special(OwnValue)),
+    ("readFirstInvocationARB", "T(T)", BROADCASTS, Special(OwnValue)),
+    ("readInvocationARB", "T(T,uint)", BROADCASTS, Special(OwnValue)),
 ];
 
 pub(super) fn add_to(table: &mut Table) {
     for &(names, signatures, family, body) in ROWS {
         table.add_row(names, signatures, family, body);
+        // The extensions that these came from spell them with a suffix.
+        for (promoted, extension) in
+            [(COUNTER_OPERATIONS, ARB_shader_atomic_counter_ops), (VOTES, ARB_shader_group_vote)]
+        {
+            if family == promoted {
+                let suffixed: Vec<String> = names.split(' ').map(|name| format!("{name}ARB")).collect();
+                table.add_row(&suffixed.join(" "), signatures, &[(family[0].0, only_with(extension))], body);
+            }
+        }
     }
 }

@@ -47,6 +47,13 @@ pub enum Intrinsic {
     MemoryBarrier,
     InterpolateAtCentroid,
     InterpolateAtOffset,
+    InterpolateAtSample,
+    /// The first argument, as the result's type.
+    OwnValue,
+    /// True.
+    Agreement,
+    AtomicCounter(Atomic),
+    SubtractFromCounter,
     Atomic(Atomic),
     /// Adds this much to an atomic counter.
     Count(i32),

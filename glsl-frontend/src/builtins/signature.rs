@@ -7,6 +7,7 @@
 //! | `t` | the scalar that the row is being expanded for |
 //! | `T`, `V` | one to four of them, or two to four |
 //! | `B`, `I`, `U`, `F` | as many `bool`, `int`, `uint` or `float` |
+//! | `L`, `W`, `D` | as many `int64_t`, `uint64_t` or `double` |
 //! | `M`, `S` | any matrix, or a square one |
 //! | `N`, `C`, `R` | that matrix's transpose, column or row |
 
@@ -33,6 +34,9 @@ fn expand(word: &str, shape: Numeric) -> Type {
         "I" => Type::vector(Scalar::I32, rows),
         "U" => Type::vector(Scalar::U32, rows),
         "F" => Type::vector(Scalar::F32, rows),
+        "L" => Type::vector(Scalar::I64, rows),
+        "W" => Type::vector(Scalar::U64, rows),
+        "D" => Type::vector(Scalar::F64, rows),
         "M" | "S" => Type::Numeric(shape),
         "N" => Type::Numeric(Numeric { scalar, columns: rows, rows: columns }),
         name => builtin_type(name).map_or(Type::Void, |row| row.0.clone()),
@@ -53,7 +57,9 @@ fn shapes(signature: &str) -> impl Iterator<Item = (u8, u8)> {
 fn demands(body: Body, parameters: &[Parameter]) -> Vec<(usize, Demand)> {
     let demand = match body {
         Body::Intrinsic(Intrinsic::EmitVertex | Intrinsic::EndPrimitive) if !parameters.is_empty() => Demand::Stream,
-        Body::Intrinsic(Intrinsic::InterpolateAtCentroid | Intrinsic::InterpolateAtOffset) => Demand::Input,
+        Body::Intrinsic(
+            Intrinsic::InterpolateAtCentroid | Intrinsic::InterpolateAtOffset | Intrinsic::InterpolateAtSample,
+        ) => Demand::Input,
         Body::Intrinsic(Intrinsic::Atomic(_)) => Demand::Memory,
         Body::Intrinsic(Intrinsic::Barrier) => Demand::UniformFlow,
         _ => return Vec::new(),
@@ -63,7 +69,7 @@ fn demands(body: Body, parameters: &[Parameter]) -> Vec<(usize, Demand)> {
 
 impl Table {
     /// Adds every form of `signatures`, which spaces separate, under each of `names`.
-    pub(super) fn add_row(&mut self, names: &str, signatures: &str, family: Family, body: Body) {
+    pub(super) fn add_row(&mut self, names: &str, signatures: &str, family: &[(Scalar, Gate)], body: Body) {
         for (name, signature) in names.split(' ').flat_map(|name| signatures.split(' ').map(move |one| (name, one))) {
             let words: Vec<&str> = signature.split(['(', ',', ')']).filter(|word| !word.is_empty()).collect();
             for (&(scalar, gate), (columns, rows)) in

@@ -58,6 +58,10 @@ impl Checker<'_> {
 
     pub(super) fn index(&mut self, base: &ast::Expr, index: &ast::Expr) -> Result<ExprId> {
         let (base, index) = (self.expression(base)?, self.value(index)?);
+        self.element(base, index)
+    }
+
+    pub(super) fn element(&mut self, base: ExprId, index: ExprId) -> Result<ExprId> {
         let ty = &self.unit[base].ty;
         let (element, len) = ty.indexed().ok_or_else(|| error!("`{ty}` cannot be indexed"))?;
         require!(self.unit[index].ty.is_index(), "an index must be an integer, not `{}`", self.unit[index].ty);
@@ -156,7 +160,11 @@ impl Checker<'_> {
             self.unit.root(target).ok_or_else(|| error!("only a variable that is not `const` can be written"))?;
         let (variable, ty) = (&self.unit[root], &self.unit[target].ty);
         let (name, storage) = (variable.link_name(), variable.qualifiers.storage);
-        require!(!matches!(storage, Storage::In | Storage::Uniform), "{} `{name}` cannot be written", storage.name());
+        require!(
+            !matches!(storage, Storage::In | Storage::Uniform | Storage::Subroutine),
+            "{} `{name}` cannot be written",
+            storage.name()
+        );
         require!(!variable.qualifiers.is_const, "constant `{name}` cannot be written");
         require!(self.memory_of(target) & memory::READ_ONLY == 0, "a `readonly` variable cannot be written");
         require!(!ty.contains(contents::OPAQUE | contents::BLOCK), "`{ty}` cannot be written");

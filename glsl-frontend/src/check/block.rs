@@ -23,13 +23,16 @@ impl Checker<'_> {
         let mut qualifiers = self.qualifiers(Some(&block.qualifier))?;
         self.check_block_qualifiers(&mut qualifiers)?;
         let is_builtin = name == "gl_PerVertex";
-        let fields = self.fields(&block.fields, |checker, field, specifier| {
+        let mut fields = self.fields(&block.fields, |checker, field, specifier| {
             require!(!defines_struct(specifier), "a structure cannot be defined inside a block");
             if !is_builtin {
                 check_name(&field.name)?;
             }
             checker.check_member(field, &qualifiers)
         })?;
+        if qualifiers.storage == Storage::Out {
+            self.settle_block_feedback(&mut qualifiers.layout, &mut fields)?;
+        }
         let instance = block.identifier.as_ref().map_or_else(SmolStr::default, |instance| instance.ident.0.clone());
         let dimensions = block.identifier.as_ref().and_then(|instance| instance.array_spec.as_ref());
         self.check_member_places(&fields, &qualifiers, dimensions.is_some())?;
@@ -83,7 +86,7 @@ impl Checker<'_> {
             (Storage::In, Stage::Vertex) => fail!("a vertex shader's inputs cannot be in a block"),
             (Storage::Out, Stage::Fragment) => fail!("a fragment shader's outputs cannot be in a block"),
             (Storage::In, _) => (gates::INTERFACE_BLOCKS, &[Location]),
-            (Storage::Out, _) => (gates::INTERFACE_BLOCKS, &[Location, Stream]),
+            (Storage::Out, _) => (gates::INTERFACE_BLOCKS, &[Location, Stream, XfbBuffer, XfbOffset, XfbStride]),
             _ => fail!("a block must be `uniform`, `buffer`, `in` or `out`"),
         };
         self.language.need(gate, "this kind of block")?;
@@ -91,7 +94,8 @@ impl Checker<'_> {
         check_block_layout(&qualifiers.layout, storage)?;
         self.check_layout_limits(&qualifiers.layout)?;
         let has_other = qualifiers.interpolation.is_some() || qualifiers.sampling.is_some() || qualifiers.invariant;
-        let has_other = has_other || qualifiers.is_const || qualifiers.precision.is_some();
+        let has_other =
+            has_other || qualifiers.is_const || qualifiers.precision.is_some() || qualifiers.subroutine.is_some();
         require!(!has_other, "this qualifier applies to a block's members, not to the block");
         require!(qualifiers.memory == 0 || storage == Storage::Buffer, "only a buffer block takes memory qualifiers");
         require!(!qualifiers.patch || storage.is_varying(), "`patch` applies only to inputs and outputs");

@@ -8,12 +8,13 @@ use shader_ir::Stage;
 
 use super::Checker;
 use super::scope::{Namespace, Symbol};
+use super::subroutine::plain_name;
 use super::type_specifier::defines_struct;
 use crate::builtins::{self, Body, Demand, Intrinsic, Overload};
 use crate::language::{gates, since};
 use crate::log::{Result, error, fail, require};
 use crate::qualifiers::{Storage, memory};
-use crate::tree::{Arguments, Binary, ExprId, ExprKind, FunctionId, Operation, Parameter};
+use crate::tree::{Arguments, Binary, ExprId, ExprKind, Function, FunctionId, Operation, Parameter};
 use crate::types::{Scalar, Type, builtin_type, contents};
 
 #[derive(Clone, Copy)]
@@ -26,6 +27,7 @@ enum Callee {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Fit {
     Exact,
+    /// Also an integer to one that is twice as wide.
     FloatToDouble,
     IntegerToFloat,
     IntegerToDouble,
@@ -55,6 +57,9 @@ impl Checker<'_> {
     pub(super) fn call(&mut self, callee: &ast::FunIdentifier, arguments: &[ast::Expr]) -> Result<ExprId> {
         let name = match &**callee {
             FunIdentifierData::TypeSpecifier(specifier) => {
+                if let Some(name) = plain_name(specifier).filter(|name| self.is_subroutine_uniform(name)) {
+                    return self.dispatch(name, specifier.array_specifier.as_ref(), arguments);
+                }
                 require!(!defines_struct(specifier), "a structure cannot be defined in a constructor");
                 let ty = self.type_specifier(specifier)?;
                 return self.constructor_call(&ty, arguments);
@@ -67,6 +72,9 @@ impl Checker<'_> {
                 _ => fail!("this cannot be called"),
             },
         };
+        if self.is_subroutine_uniform(name) {
+            return self.dispatch(name, None, arguments);
+        }
         if let Some(Symbol::Struct(ty)) = self.scopes.get(Namespace::Ordinary, name).cloned() {
             return self.constructor_call(&ty, arguments);
         }
@@ -112,7 +120,7 @@ impl Checker<'_> {
             }
         }
         let may_rank =
-            own.is_empty() || self.has(gates::WIDE_CONVERSIONS.or(crate::extension::Extension::ARB_gpu_shader_fp64));
+            own.is_empty() || self.has(gates::SIGN_CONVERSIONS.or(crate::extension::Extension::ARB_gpu_shader_fp64));
         let is_best = |fits: &Fits| {
             candidates.iter().all(|(_, other)| std::ptr::eq(fits, other) || may_rank && beats(fits, other))
         };
@@ -146,10 +154,17 @@ impl Checker<'_> {
                 (Scalar::F32, Scalar::F64) => Fit::FloatToDouble,
                 (_, Scalar::F64) => Fit::IntegerToDouble,
                 (_, Scalar::F32) => Fit::IntegerToFloat,
+                (Scalar::I32, Scalar::I64) | (Scalar::U32, Scalar::U64) => Fit::FloatToDouble,
                 _ => Fit::Other,
             })
         };
         parameters.iter().zip(arguments).map(fit).collect()
+    }
+
+    pub(super) fn pass_to_function(&mut self, id: FunctionId, arguments: &[ExprId]) -> Result<Arguments> {
+        let Function { name, parameters, .. } = &self.unit[id];
+        require!(self.fits(parameters, arguments).is_some(), "the arguments do not fit `{name}`");
+        self.pass_arguments(Callee::User(id), arguments)
     }
 
     /// Converts the arguments that are passed in, and checks those that are written.

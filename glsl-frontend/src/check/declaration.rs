@@ -71,6 +71,14 @@ impl Checker<'_> {
                 self.requalify(&declarator.name.0, &qualifiers)
             });
         }
+        if qualifiers.subroutine.is_some() {
+            let base = self.subroutine_uniform_type(specifier)?;
+            return declarators(list).try_for_each(|Declarator { name, dimensions, initializer }| {
+                require!(initializer.is_none(), "a subroutine uniform cannot have an initializer");
+                let ty = self.with_dimensions(base.clone(), dimensions)?;
+                self.declare_subroutine_uniform(&name.0, ty, &qualifiers)
+            });
+        }
         let base = self.type_specifier(specifier)?;
         if list.head.name.is_none() {
             require!(list.tail.is_empty() || !defines_struct(specifier), "a name is missing before `,`");

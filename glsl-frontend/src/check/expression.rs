@@ -10,7 +10,8 @@ use crate::bounds::MAX_STAGE_WORK;
 use crate::language::gates;
 use crate::log::{Result, fail, require};
 use crate::lower::{Operand, Scalars, apply};
-use crate::qualifiers::memory;
+use crate::qualifiers::{Storage, memory};
+use crate::syntax::long_literal;
 use crate::tree::{Arguments, Constant, Expr, ExprId, ExprKind, Operation, VariableId};
 use crate::types::{Scalar, Type};
 
@@ -20,7 +21,10 @@ const LARGE_COST: u16 = 64;
 impl Checker<'_> {
     pub(super) fn expression(&mut self, expression: &ast::Expr) -> Result<ExprId> {
         self.within(expression, |checker| match &**expression {
-            ExprData::Variable(name) => checker.name(&name.0),
+            ExprData::Variable(name) => match long_literal(&name.0) {
+                Some((scalar, bits)) => Ok(checker.literal(scalar, bits)),
+                None => checker.name(&name.0),
+            },
             ExprData::IntConst(value) => Ok(checker.literal(Scalar::I32, value.cast_unsigned().into())),
             ExprData::UIntConst(value) => Ok(checker.literal(Scalar::U32, (*value).into())),
             ExprData::BoolConst(value) => Ok(checker.boolean(*value)),
@@ -47,6 +51,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn check_readable(&self, id: ExprId) -> Result {
+        let storage = self.unit.root(id).map(|root| self.unit[root].qualifiers.storage);
+        require!(storage != Some(Storage::Subroutine), "a subroutine uniform can only be called");
         let is_image = matches!(self.unit[id].ty.innermost(), Type::Opaque(_));
         require!(is_image || self.memory_of(id) & memory::WRITE_ONLY == 0, "a `writeonly` variable cannot be read");
         Ok(())
@@ -61,7 +67,7 @@ impl Checker<'_> {
             ExprKind::Apply(_, arguments) => cost(arguments, ty.scalars().min(LARGE_COST.into()) as u16),
             ExprKind::Choose { condition, accept, reject } => cost(&[*condition, *accept, *reject], 1),
             ExprKind::Builtin(overload, arguments) if overload.is_pure() => cost(arguments, 8),
-            ExprKind::Builtin(..) | ExprKind::Assign { .. } | ExprKind::Call(..) => u16::MAX,
+            ExprKind::Builtin(..) | ExprKind::Assign { .. } | ExprKind::Call(..) | ExprKind::Dispatch(..) => u16::MAX,
         };
         self.unit.expressions.push(Expr { kind, ty, cost });
         ExprId(self.unit.expressions.len() - 1)
@@ -143,8 +149,9 @@ impl Checker<'_> {
         match (from, to) {
             _ if from == to => true,
             (Scalar::I32 | Scalar::U32, Scalar::F32) => self.has(gates::IMPLICIT_CONVERSIONS),
-            (Scalar::I32, Scalar::U32) => self.has(gates::WIDE_CONVERSIONS),
-            (Scalar::I32 | Scalar::U32 | Scalar::F32, Scalar::F64) => true,
+            (Scalar::I32, Scalar::U32) => self.has(gates::SIGN_CONVERSIONS),
+            (Scalar::I32, Scalar::I64) | (Scalar::I32 | Scalar::U32 | Scalar::I64, Scalar::U64) => true,
+            (_, Scalar::F64) => from != Scalar::Bool,
             _ => false,
         }
     }

@@ -10,7 +10,7 @@ use crate::builtins;
 use crate::language::{gates, since};
 use crate::log::{Result, error, fail, require};
 use crate::qualifiers::{Qualifiers, Storage};
-use crate::tree::{Body, Function, FunctionId, Parameter, Variable};
+use crate::tree::{Body, Function, FunctionId, Parameter, Role, Variable};
 use crate::types::{Type, contents};
 
 type NamedParameter = (Option<SmolStr>, Parameter);
@@ -19,12 +19,16 @@ impl Checker<'_> {
     pub(super) fn function_declaration(&mut self, prototype: &ast::FunctionPrototype) -> Result {
         let may_be_local = self.language.version.number == 110;
         require!(self.scopes.is_global() || may_be_local, "a function must be declared outside other functions");
-        self.prototype(prototype).map(drop)
+        let (id, _) = self.prototype(prototype)?;
+        let Function { name, role, body, .. } = &self.unit[id];
+        require!(body.is_some() || !matches!(role, Role::Subroutine { .. }), "subroutine `{name}` needs a body");
+        Ok(())
     }
 
     pub(super) fn function_definition(&mut self, definition: &ast::FunctionDefinition) -> Result {
         let (id, parameters) = self.prototype(&definition.prototype)?;
         let name = self.unit[id].name.clone();
+        require!(self.unit[id].role != Role::SubroutineType, "subroutine type `{name}` cannot have a body");
         require!(self.unit[id].body.is_none(), "function `{name}` is already defined");
         let outside = std::mem::replace(&mut self.function, FunctionState { id: Some(id), ..FunctionState::default() });
         let (parameters, statements) = self.scoped(|checker| {
@@ -54,7 +58,7 @@ impl Checker<'_> {
     fn prototype(&mut self, prototype: &ast::FunctionPrototype) -> Result<(FunctionId, Vec<NamedParameter>)> {
         let name = &prototype.name.0;
         check_name(name)?;
-        let result = self.result_type(&prototype.ty)?;
+        let (result, role) = self.result_type(&prototype.ty)?;
         let mut named = Vec::new();
         for parameter in &prototype.parameters {
             let is_alone = prototype.parameters.len() == 1;
@@ -63,12 +67,19 @@ impl Checker<'_> {
         let is_plain = result == Type::Void && named.is_empty();
         require!(name != "main" || is_plain, "`main` must return `void` and take no parameters");
         let parameters = named.iter().map(|(_, parameter)| parameter.clone()).collect();
-        let id = self.declare_function(Function { name: name.clone(), result, parameters, body: None })?;
+        let function = Function { name: name.clone(), result, parameters, body: None, role };
+        self.check_role(&function)?;
+        let id = if function.role == Role::SubroutineType {
+            self.declare_subroutine_type(function)?
+        } else {
+            self.declare_function(function)?
+        };
         Ok((id, named))
     }
 
-    fn result_type(&mut self, syntax: &ast::FullySpecifiedType) -> Result<Type> {
+    fn result_type(&mut self, syntax: &ast::FullySpecifiedType) -> Result<(Type, Role)> {
         let mut qualifiers = self.qualifiers(syntax.qualifier.as_ref())?;
+        let role = self.take_role(&mut qualifiers)?;
         let ty = self.type_specifier(&syntax.ty)?;
         self.settle_precision(&ty, &mut qualifiers)?;
         let bare = Qualifiers { precision: qualifiers.precision, precise: qualifiers.precise, ..Qualifiers::default() };
@@ -82,7 +93,7 @@ impl Checker<'_> {
         if ty.is_array() || self.is_es() && ty.contains(contents::ARRAY) {
             self.language.need(gates::V120, "an array as a function's result")?;
         }
-        Ok(ty)
+        Ok((ty, role))
     }
 
     /// Gives nothing for the `void` of an empty list.
@@ -112,6 +123,7 @@ impl Checker<'_> {
             matches!(qualifiers.storage, Storage::In | Storage::Out | Storage::InOut) && !qualifiers.has_legacy_storage;
         let has_other = qualifiers.describes_varying()
             || !qualifiers.layout.is_empty()
+            || qualifiers.subroutine.is_some()
             || qualifiers.memory != 0 && !ty.contains(contents::IMAGE);
         require!(has_direction && !has_other, "this qualifier does not apply to a parameter");
         if qualifiers.storage.is_written_back() {
@@ -149,6 +161,9 @@ impl Checker<'_> {
             };
             let agrees = old.parameters.iter().map(essence).eq(new.parameters.iter().map(essence));
             require!(agrees, "function `{name}` was declared with other qualifiers on its parameters");
+            if new.role != Role::Ordinary {
+                self.unit[id].role = new.role;
+            }
             return Ok(id);
         }
         require!(overloads.len() < crate::bounds::MAX_OVERLOADS, "function `{name}` has too many overloads");

@@ -6,7 +6,7 @@ use super::Checker;
 use super::layout::{allow_only, format_scalar};
 use crate::bounds::MAX_REFLECTED_NAME_LENGTH;
 use crate::extension::Extension::*;
-use crate::language::{COMPUTE, NEVER, gates, since, stage_name};
+use crate::language::{COMPUTE, NEVER, gates, only_with, since, stage_name};
 use crate::link::{is_per_vertex, per_vertex_len};
 use crate::log::{Result, error, fail, require};
 use crate::qualifiers::{Key, Qualifiers, Storage, memory};
@@ -49,7 +49,7 @@ impl Checker<'_> {
                 require!(!is_per_vertex || ty.is_array(), "per-vertex {} `{name}` must be an array", storage.name());
                 self.check_varying(if is_per_vertex { ty.element() } else { ty }, qualifiers)?;
                 self.apply_output_defaults(qualifiers);
-                Ok(())
+                self.settle_feedback(ty, &mut qualifiers.layout)
             }
             _ => {
                 if storage == Storage::Shared {
@@ -79,7 +79,8 @@ impl Checker<'_> {
                 match qualifiers.layout.get(Key::Format) {
                     Some(format) => require!(format_scalar(format) == image.scalar, "the format does not fit `{ty}`"),
                     None => {
-                        let may_omit = !self.is_es() && qualifiers.memory & memory::WRITE_ONLY != 0;
+                        let may_omit = !self.is_es() && qualifiers.memory & memory::WRITE_ONLY != 0
+                            || self.has(only_with(EXT_shader_image_load_formatted));
                         require!(may_omit, "an image that can be read needs a format qualifier");
                     }
                 }
@@ -132,7 +133,9 @@ impl Checker<'_> {
         let is_color = (stage, storage) == (Stage::Fragment, Storage::Out);
         let allowed: &[Key] = match storage {
             _ if is_color => &[Key::Location, Key::Component, Key::Index],
-            Storage::Out => &[Key::Location, Key::Component, Key::Stream],
+            Storage::Out => {
+                &[Key::Location, Key::Component, Key::Stream, Key::XfbBuffer, Key::XfbOffset, Key::XfbStride]
+            }
             _ => &[Key::Location, Key::Component],
         };
         allow_only(&qualifiers.layout, allowed, "this input or output")?;
@@ -154,7 +157,7 @@ impl Checker<'_> {
         }
         let is_interpolated = qualifiers.interpolation.is_some() || qualifiers.sampling.is_some();
         require!(!is_interpolated, "{} is not interpolated, and takes no such qualifier", subject());
-        let barred = contents::STRUCT | if is_color { contents::MATRIX | contents::DOUBLE } else { 0 };
+        let barred = contents::STRUCT | if is_color { contents::MATRIX | contents::WIDE } else { 0 };
         require!(!ty.contains(barred), "{} cannot be `{ty}`", subject());
         require!(!ty.element().is_array() || !self.is_es(), "{} cannot be an array of arrays", subject());
         if is_attribute && ty.is_array() {

@@ -6,11 +6,11 @@ use shader_ir::{Primitive, Spacing, Stage};
 use super::Checker;
 use crate::extension::Extension::*;
 use crate::language::gates::*;
-use crate::language::{CONTROL, EVALUATION, FRAGMENT, GEOMETRY, Gate, NEVER, since};
+use crate::language::{CONTROL, EVALUATION, FRAGMENT, GEOMETRY, Gate, NEVER, VERTEX, since};
 use crate::log::{Result, error, fail, require};
 use crate::qualifiers::{BlockLayout, Key, LayoutQualifiers, Qualifiers, Storage};
 use crate::tree::ExprKind;
-use crate::types::Scalar;
+use crate::types::{Scalar, Type};
 
 /// Larger values are cut to this, which is above every limit, and low enough that no sum of offsets overflows.
 const MAX_VALUE: u32 = 1 << 26;
@@ -23,6 +23,7 @@ const BINDINGS: Gate = ANY_QUALIFIER_ORDER
 const BLOCKS: Gate = UNIFORM_BLOCKS.or(ARB_shader_storage_buffer_object);
 const CONVENTIONS: Gate = since(150, NEVER).or(ARB_fragment_coord_conventions).only_in(FRAGMENT);
 const DEPTH: Gate = since(420, NEVER).or(ARB_conservative_depth).or(AMD_conservative_depth).only_in(FRAGMENT);
+const FEEDBACK: Gate = ENHANCED_LAYOUTS.only_in(VERTEX | CONTROL | EVALUATION | GEOMETRY);
 const IN_GEOMETRY: Gate = ALWAYS.only_in(GEOMETRY);
 const IN_EVALUATION: Gate = ALWAYS.only_in(EVALUATION);
 
@@ -31,7 +32,10 @@ const IN_EVALUATION: Gate = ALWAYS.only_in(EVALUATION);
 const NAMES: &[(&str, Key, Option<u32>, Gate)] = &[
     ("location", Key::Location, None, LOCATIONS),
     ("component", Key::Component, None, ENHANCED_LAYOUTS),
-    ("index", Key::Index, None, since(330, NEVER).or(ARB_explicit_attrib_location)),
+    ("index", Key::Index, None, since(330, NEVER).or(ARB_explicit_attrib_location).or(ARB_explicit_uniform_location)),
+    ("xfb_buffer", Key::XfbBuffer, None, FEEDBACK),
+    ("xfb_offset", Key::XfbOffset, None, FEEDBACK),
+    ("xfb_stride", Key::XfbStride, None, FEEDBACK),
     ("binding", Key::Binding, None, BINDINGS),
     ("offset", Key::Offset, None, ATOMIC_COUNTERS.or(ARB_enhanced_layouts)),
     ("align", Key::Align, None, ENHANCED_LAYOUTS),
@@ -174,8 +178,9 @@ impl Checker<'_> {
             (Storage::In, Stage::Geometry) => &[InputPrimitive, Invocations],
             (Storage::In, Stage::TessEvaluation) => &[InputPrimitive, Spacing, Clockwise, PointMode],
             (Storage::In, Stage::Compute) => &LOCAL_SIZE,
-            (Storage::Out, Stage::Geometry) => &[OutputPrimitive, MaxVertices, Stream],
-            (Storage::Out, Stage::TessControl) => &[Vertices],
+            (Storage::Out, Stage::Geometry) => &[OutputPrimitive, MaxVertices, Stream, XfbBuffer, XfbStride],
+            (Storage::Out, Stage::TessControl) => &[Vertices, XfbBuffer, XfbStride],
+            (Storage::Out, Stage::Vertex | Stage::TessEvaluation) if !layout.is_empty() => &[XfbBuffer, XfbStride],
             _ => fail!("this declaration declares nothing"),
         };
         allow_only(&layout, allowed, "this declaration")?;
@@ -184,6 +189,10 @@ impl Checker<'_> {
         if self.stage() == Stage::Compute && storage == Storage::In {
             LOCAL_SIZE.iter().for_each(|&key| layout.set(key, layout.get(key).unwrap_or(1)));
         }
+        if let Some(buffer) = layout.get(XfbBuffer) {
+            self.default_layouts.entry(storage).or_default().set(XfbBuffer, buffer);
+        }
+        self.settle_feedback(&Type::FLOAT, &mut layout)?;
         let mut of_stage = LayoutQualifiers::default();
         for (key, value) in layout.iter() {
             let is_default = matches!(key, BlockLayout | RowMajor | Stream);
@@ -209,6 +218,7 @@ impl Checker<'_> {
                 Key::LocalSizeY => 1..=limits.work_group_size[1],
                 Key::LocalSizeZ => 1..=limits.work_group_size[2],
                 Key::Component => 0..=3,
+                Key::XfbBuffer => 0..=limits.feedback_buffers - 1,
                 Key::Index => 0..=1,
                 _ => continue,
             };

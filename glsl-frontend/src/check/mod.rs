@@ -6,6 +6,7 @@ mod call;
 mod constructor;
 mod declaration;
 mod expression;
+mod feedback;
 mod function;
 mod interface;
 mod layout;
@@ -14,6 +15,7 @@ mod qualifier;
 mod redeclaration;
 mod scope;
 mod statement;
+mod subroutine;
 mod type_specifier;
 
 use glsl_lang::ast::{self, Node, NodeContent};
@@ -68,20 +70,8 @@ struct Checker<'a> {
 
 pub fn check(syntax: &ast::TranslationUnit, source: &Preprocessed, limits: &Limits) -> Result<Unit> {
     let language = source.language;
-    let (expressions, blocks, variables, functions, initializers, initializer_uses, layout, per_vertex_blocks) =
-        Default::default();
     let mut checker = Checker {
-        unit: Unit {
-            language,
-            expressions,
-            blocks,
-            variables,
-            functions,
-            initializers,
-            initializer_uses,
-            layout,
-            per_vertex_blocks,
-        },
+        unit: Unit::new(language),
         language,
         limits,
         tokens: &source.tokens,

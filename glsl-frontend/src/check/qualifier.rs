@@ -4,8 +4,9 @@ use glsl_lang::ast::{self, StorageQualifierData as Word, TypeQualifierSpecData a
 use shader_ir::{Interpolation, Sampling, Stage};
 
 use super::Checker;
+use super::subroutine::plain_name;
 use crate::language::{FRAGMENT, GEOMETRY, VERTEX, gates, since};
-use crate::log::{Result, fail, require};
+use crate::log::{Result, require};
 use crate::qualifiers::{Precision, Qualifiers, Storage, memory};
 use crate::syntax::INVARIANT_MARKER;
 
@@ -105,7 +106,10 @@ impl Checker<'_> {
             Word::Centroid => return auxiliary(set_once(&mut qualifiers.sampling, Sampling::Centroid, "auxiliary")),
             Word::Sample => return auxiliary(set_once(&mut qualifiers.sampling, Sampling::Sample, "auxiliary")),
             Word::Patch => return auxiliary(raise_once(&mut qualifiers.patch, "patch")),
-            Word::Subroutine(_) => fail!("subroutines are not supported"),
+            Word::Subroutine(types) => {
+                let names = types.iter().map(|ty| plain_name(ty).cloned().unwrap_or_default()).collect();
+                return set_once(&mut qualifiers.subroutine, names, "`subroutine`").map(|()| None);
+            }
             Word::In => Storage::In,
             Word::Out => Storage::Out,
             Word::InOut => Storage::InOut,

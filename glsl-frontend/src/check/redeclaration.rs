@@ -143,11 +143,12 @@ impl Checker<'_> {
         self.unit.per_vertex_blocks.push((storage, fields.iter().map(|field| field.name.clone()).collect()));
         if instance.is_empty() {
             return fields.iter().try_for_each(|field| match self.resolve(&field.name)? {
-                Symbol::Variable(id) => self.apply_redeclaration(
-                    id,
-                    &field.ty,
-                    &Qualifiers { layout: Default::default(), ..field.qualifiers.clone() },
-                ),
+                Symbol::Variable(id) => {
+                    let mut qualifiers = field.qualifiers.clone();
+                    qualifiers.layout.take(Key::Slot);
+                    qualifiers.layout.inherit(&block.qualifiers.layout, &[Key::Stream]);
+                    self.apply_redeclaration(id, &field.ty, &qualifiers)
+                }
                 _ => Ok(()),
             });
         }

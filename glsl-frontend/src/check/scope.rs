@@ -33,6 +33,8 @@ pub enum Namespace {
     /// Default precisions, by the name of the type.
     Precisions,
     Blocks(Storage),
+    /// Subroutine types, as their prototypes.
+    Subroutines,
 }
 
 type Name = (Namespace, SmolStr);
@@ -104,6 +106,7 @@ impl Scopes {
 
 pub fn check_name(name: &str) -> Result {
     require!(!name.starts_with("gl_"), "`{name}`: names that start with `gl_` are reserved");
+    require!(!name.starts_with(|first: char| first.is_ascii_digit()), "a number cannot be a name");
     Ok(())
 }
 

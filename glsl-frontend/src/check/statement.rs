@@ -182,7 +182,7 @@ impl Checker<'_> {
         let ast::CaseLabelData::Case(value) = &**label else { return Ok(None) };
         let value = self.expression(value)?;
         let ty = &self.unit[value].ty;
-        let fits = ty == selector || ty.is_index() && self.has(gates::WIDE_CONVERSIONS);
+        let fits = ty == selector || ty.is_index() && self.has(gates::SIGN_CONVERSIONS);
         require!(fits, "a case label must be `{selector}`, not `{ty}`");
         let bits = self.unit.constant(value).ok_or_else(|| error!("a case label must be a constant expression"))?;
         Ok(Some(bits[0] as u32))

@@ -5,12 +5,12 @@ use std::cmp::Reverse;
 use shader_ir::Slot;
 
 use super::{Global, LinkOptions, MergedStage, Port};
+use crate::Limits;
 use crate::builtins::Binding;
 use crate::log::{Result, error, require};
 use crate::qualifiers::{Key, Storage};
 use crate::tree::Variable;
 use crate::types::{Packing, Type};
-use crate::{InterfaceVariable, Limits};
 
 /// The components in use at each location, as four bits.
 struct Locations(Vec<u8>);
@@ -40,16 +40,7 @@ fn component(variable: &Variable) -> u32 {
     variable.qualifiers.layout.get(Key::Component).unwrap_or(0)
 }
 
-fn reflect(variable: &Variable, location: Option<u32>, index: u32) -> Option<InterfaceVariable> {
-    let (name, array_len) = (variable.name.to_string(), variable.ty.is_array().then(|| variable.ty.instances()));
-    Some(InterfaceVariable { name, ty: variable.ty.innermost().numeric()?, array_len, location, index })
-}
-
-pub fn assign_attributes(
-    stage: &mut MergedStage,
-    options: &LinkOptions,
-    limits: &Limits,
-) -> Result<Vec<InterfaceVariable>> {
+pub fn assign_attributes(stage: &mut MergedStage, options: &LinkOptions, limits: &Limits) -> Result {
     let may_alias = !stage.version().es;
     let given = |variable: &Variable| match variable.builtin {
         Some(Binding::Attribute(location)) => Some(location.into()),
@@ -63,7 +54,7 @@ pub fn assign_attributes(
     let mut inputs: Vec<&mut Global> = stage.globals.iter_mut().filter(is_input).collect();
     // Large ones go first, while there are still long runs.
     inputs.sort_by_key(|global| (given(&global.variable).is_none(), Reverse(location_count(&global.variable.ty))));
-    let (mut locations, mut attributes) = (Locations(vec![0; limits.vertex_attributes as usize]), Vec::new());
+    let mut locations = Locations(vec![0; limits.vertex_attributes as usize]);
     for Global { variable, port, .. } in inputs {
         let mut location = given(variable);
         // `gl_Vertex` is generic attribute 0.
@@ -73,16 +64,11 @@ pub fn assign_attributes(
             location = Some(first);
         }
         *port = location.map_or(Port::None, |location| Port::Attribute(location * 8 + component(variable)));
-        attributes.extend(reflect(variable, location.filter(|_| variable.builtin.is_none()), 0));
     }
-    Ok(attributes)
+    Ok(())
 }
 
-pub fn assign_outputs(
-    stage: &mut MergedStage,
-    options: &LinkOptions,
-    limits: &Limits,
-) -> Result<Vec<InterfaceVariable>> {
+pub fn assign_outputs(stage: &mut MergedStage, options: &LinkOptions, limits: &Limits) -> Result {
     let is_es = stage.version().es;
     let given = |variable: &Variable| {
         let layout = &variable.qualifiers.layout;
@@ -97,7 +83,7 @@ pub fn assign_outputs(
     let needs_locations = is_es && globals.len() > 1;
     let mut by_index =
         [limits.draw_buffers, limits.dual_source_draw_buffers].map(|count| Locations(vec![0; count as usize]));
-    let mut outputs = Vec::new();
+
     for Global { variable, port, .. } in globals {
         let (location, index) = given(variable).unzip();
         require!(
@@ -110,7 +96,6 @@ pub fn assign_outputs(
         require!(!overlaps, "the location of output `{}` is taken", variable.name);
         let first = if index == 0 { Slot::FRAG_COLOR } else { Slot::FRAG_COLOR_SECOND };
         *port = Port::Slots(first.offset((location * 4 + component(variable)) as usize), Packing::Locations);
-        outputs.extend(reflect(variable, Some(location), index));
     }
-    Ok(outputs)
+    Ok(())
 }

@@ -10,7 +10,7 @@ use crate::check::key_name;
 use crate::language::{Version, stage_name};
 use crate::log::{Result, error, fail, require};
 use crate::qualifiers::{Key, LayoutQualifiers, Storage};
-use crate::tree::{FunctionId, Unit, Uses, Variable, VariableId};
+use crate::tree::{Function, FunctionId, Role, Unit, Uses, Variable, VariableId};
 use crate::types::{Field, Type, UNSIZED};
 
 /// A function, by the position of its shader and its place in it.
@@ -32,6 +32,8 @@ pub struct MergedStage<'a> {
     /// The definition of each function that has one.
     pub definitions: FxHashMap<FunctionRef, FunctionRef>,
     pub main: FunctionRef,
+    /// The functions that subroutine uniforms can select, each with its index.
+    pub subroutines: Vec<(u32, FunctionRef)>,
     pub layout: LayoutQualifiers,
 }
 
@@ -42,7 +44,8 @@ impl<'a> MergedStage<'a> {
         let main = definitions.values().copied().find(|&(unit, id)| units[unit][id].name == "main");
         let main = main.ok_or_else(|| error!("the {} shader has no `main`", stage_name(stage)))?;
         let (globals, global_of, layout) = Default::default();
-        let mut merged = Self { stage, units, globals, global_of, definitions, main, layout };
+        let subroutines = super::subroutines::number(&units, limits)?;
+        let mut merged = Self { stage, units, globals, global_of, definitions, main, subroutines, layout };
         merged.merge_layouts()?;
         merged.merge_globals()?;
         merged.check_recursion()?;
@@ -104,6 +107,20 @@ impl<'a> MergedStage<'a> {
         self.units[unit][id].body.as_ref().map(|body| &body.uses)
     }
 
+    /// The definitions that the calls in one of the shaders can reach.
+    fn callees(&self, unit: usize, uses: &Uses) -> Vec<FunctionRef> {
+        let mut callees = Vec::new();
+        for &id in &uses.calls {
+            match &self.units[unit][id] {
+                Function { role: Role::SubroutineType, name, .. } => {
+                    callees.extend(self.subroutines_of(name).map(|(_, function)| function))
+                }
+                _ => callees.extend(self.definitions.get(&(unit, id))),
+            }
+        }
+        callees
+    }
+
     /// GLSL 4.60 §6.1.1: recursion is barred even where it can never run.
     fn check_recursion(&self) -> Result {
         let mut is_finished = FxHashMap::<FunctionRef, bool>::default();
@@ -118,12 +135,8 @@ impl<'a> MergedStage<'a> {
                 None => {
                     is_finished.insert(function, false);
                     stack.push((function, true));
-                    let calls = self.uses(function).into_iter().flat_map(|uses| &uses.calls);
-                    stack.extend(
-                        calls
-                            .filter_map(|&callee| self.definitions.get(&(unit, callee)))
-                            .map(|&callee| (callee, false)),
-                    );
+                    let callees = self.uses(function).into_iter().flat_map(|uses| self.callees(unit, uses));
+                    stack.extend(callees.map(|callee| (callee, false)));
                 }
             }
         }
@@ -139,7 +152,7 @@ impl<'a> MergedStage<'a> {
             for &variable in &uses.globals {
                 self.globals[self.global_of[&(unit, variable)]].is_active = true;
             }
-            for &definition in uses.calls.iter().filter_map(|&callee| self.definitions.get(&(unit, callee))) {
+            for definition in self.callees(unit, uses) {
                 if reached.insert(definition) {
                     pending.extend(self.uses(definition).map(|uses| (definition.0, uses)));
                 }
@@ -193,8 +206,8 @@ fn find_definitions(units: &[&Unit]) -> Result<FxHashMap<FunctionRef, FunctionRe
         bodies.entry(&function(defined).name).or_default().push(defined);
     }
     let mut definitions = FxHashMap::default();
-    for declared in all() {
-        let crate::tree::Function { name, parameters, result, .. } = function(declared);
+    for declared in all().filter(|&one| function(one).role != Role::SubroutineType) {
+        let Function { name, parameters, result, .. } = function(declared);
         let overloads = bodies.get(name).into_iter().flatten();
         let mut matches =
             overloads.filter(|&&other| function(other).takes(parameters.iter().map(|parameter| &parameter.ty)));
@@ -226,6 +239,14 @@ pub fn common_type(first: &Type, second: &Type) -> Option<Type> {
     }
 }
 
+/// `ty` with the same dimensions around another type.
+pub fn with_innermost(ty: &Type, innermost: Type) -> Result<Type> {
+    match ty {
+        Type::Array(element, len) => Type::array(with_innermost(element, innermost)?, *len),
+        _ => Ok(innermost),
+    }
+}
+
 /// Gives each array that has no size one that holds its largest index, and checks the others against theirs.
 pub fn close_sizes(variable: &mut Variable) -> Result {
     fn close(ty: &Type, indexed_len: u32, name: &str) -> Result<Type> {
@@ -233,13 +254,7 @@ pub fn close_sizes(variable: &mut Variable) -> Result {
         require!(*len == UNSIZED || *len >= indexed_len, "`{name}` is indexed past its size, {len}");
         Type::array(Type::clone(element), (*len).max(indexed_len).max(1))
     }
-    fn with_innermost(ty: &Type, innermost: Type) -> Result<Type> {
-        if let Type::Array(element, len) = ty {
-            Type::array(with_innermost(element, innermost)?, *len)
-        } else {
-            Ok(innermost)
-        }
-    }
+
     // The last member of a buffer block takes its size from the buffer.
     if let Some(block) = variable.block().filter(|_| variable.qualifiers.storage != Storage::Buffer) {
         let indexed_lens = variable.usage.indexed_member_lens.iter().copied().chain(std::iter::repeat(0));

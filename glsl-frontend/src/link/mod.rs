@@ -1,12 +1,16 @@
 //! The linker (GL 4.6 §7.3, §7.4). It merges each stage's shaders, then gives every variable that crosses a stage's
 //! boundary its [`Port`].
 
+mod blocks;
 mod capture;
 mod locations;
 mod merge;
+mod reflection;
+mod subroutines;
 mod uniforms;
 mod varyings;
 
+pub(crate) use capture::{feedback_alignment, feedback_bytes};
 pub(crate) use merge::{Global, MergedStage, check_exclusive_outputs};
 use rustc_hash::FxHashMap;
 use shader_ir::{Primitive, Slot, Stage};
@@ -63,13 +67,18 @@ pub(crate) fn link(units: &[&Unit], options: &LinkOptions, limits: &Limits) -> R
     let mut program = Program::default();
     uniforms::assign(&mut stages, limits, &mut program)?;
     varyings::assign(&mut stages, options, limits)?;
-    program.captures = capture::resolve(&stages, options, limits)?;
+    capture::resolve(&stages, options, limits, &mut program)?;
     for stage in &mut stages {
+        subroutines::assign(stage, limits, &mut program)?;
         match stage.stage {
-            Stage::Vertex => program.attributes = locations::assign_attributes(stage, options, limits)?,
-            Stage::Fragment => program.outputs = locations::assign_outputs(stage, options, limits)?,
+            Stage::Vertex => locations::assign_attributes(stage, options, limits)?,
+            Stage::Fragment => locations::assign_outputs(stage, options, limits)?,
             _ => {}
         }
+    }
+    if let Some((first, last)) = stages.first().zip(stages.last()) {
+        (program.inputs, program.outputs) =
+            (reflection::list(first, Storage::In), reflection::list(last, Storage::Out));
     }
     program.stages = stages.iter().map(|stage| crate::lower::lower(stage, limits)).collect::<Result<_>>()?;
     Ok(program)

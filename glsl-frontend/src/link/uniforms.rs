@@ -1,20 +1,21 @@
-//! Gives uniforms their words and locations, and lists them and the blocks for reflection (GL 4.6 §7.3.1, §7.6).
+//! Gives uniforms their words and locations, and lists them for reflection (GL 4.6 §7.3.1, §7.6).
 
 use rustc_hash::FxHashMap;
 
+use super::blocks::{add_block, add_counters, counter_place};
 use super::merge::{check_member_names, close_sizes, merge_variable};
-use super::{MergedStage, Port, block_packing};
+use super::{MergedStage, Port};
 use crate::language::{stage_bit, stage_name};
 use crate::log::{Result, require};
-use crate::qualifiers::{BlockLayout, Key, Storage};
+use crate::qualifiers::{Key, Storage};
 use crate::tree::Variable;
-use crate::types::{Leaf, Opaque, Packing, Type, contents};
-use crate::{Block, Limits, Program, StageSet, Uniform, UniformStorage};
+use crate::types::{Leaf, Opaque, Packing, Type};
+use crate::{Limits, Program, StageSet, Uniform, UniformStorage};
 
 /// A uniform or a block, as all the stages declare it.
-struct Shared {
-    variable: Variable,
-    active_in: StageSet,
+pub struct Shared {
+    pub variable: Variable,
+    pub active_in: StageSet,
     /// Its declarations, by the position of the stage and of the global.
     declarations: Vec<(usize, usize)>,
 }
@@ -26,13 +27,14 @@ pub fn assign(stages: &mut [MergedStage], limits: &Limits, program: &mut Program
         close_sizes(&mut one.variable)?;
     }
     check_limits(stages, &shared, limits)?;
-    check_counters(&shared)?;
+    add_counters(&shared, program)?;
     // Locations that the shader gives are taken first, even by uniforms that are not active.
     shared.sort_by_key(|one| !one.variable.qualifiers.layout.has(Key::Location));
     let mut taken = Vec::new();
     for one in &shared {
         let port = match one.variable.block() {
             Some(_) => add_block(one, limits, program)?,
+            None if counter_place(&one.variable).is_some() => Port::None,
             None => add_uniform(one, limits, &mut taken, program)?,
         };
         for &(stage, global) in &one.declarations {
@@ -108,28 +110,12 @@ fn check_limits(stages: &[MergedStage], shared: &[Shared], limits: &Limits) -> R
             Ok(())
         };
         check("samplers", limits.stage_textures, &samplers)?;
-        check("images", limits.image_units, &images)?;
+        check("images", limits.stage_images, &images)?;
         check("uniform components", limits.uniform_components, &|variable| {
             words(variable) - samplers(variable) - images(variable)
         })?;
         check("uniform blocks", limits.stage_uniform_blocks, &blocks(Storage::Uniform))?;
         check("storage blocks", limits.stage_storage_blocks, &blocks(Storage::Buffer))?;
-    }
-    Ok(())
-}
-
-fn counter_place(variable: &Variable) -> Option<(u32, u32)> {
-    let layout = &variable.qualifiers.layout;
-    layout.get(Key::Binding).zip(layout.get(Key::Offset)).filter(|_| variable.ty.contains(contents::COUNTER))
-}
-
-fn check_counters(shared: &[Shared]) -> Result {
-    let variables = shared.iter().map(|one| &one.variable);
-    let mut counters: Vec<_> = variables.filter_map(|variable| Some((counter_place(variable)?, variable))).collect();
-    counters.sort_by_key(|counter| counter.0);
-    for (((binding, offset), first), (next, second)) in counters.iter().zip(counters.iter().skip(1)) {
-        let end = (*binding, offset + 4 * first.ty.instances());
-        require!(end <= *next, "atomic counters `{}` and `{}` overlap", first.name, second.name);
     }
     Ok(())
 }
@@ -159,8 +145,8 @@ pub fn for_each_named(
     }
 }
 
-fn reflect(name: String, ty: &Type, storage: UniformStorage) -> Option<Uniform> {
-    Some(Uniform { name, ty: ty.element().basic()?, array_len: ty.array_len(), storage })
+pub fn reflect(name: String, ty: &Type, storage: UniformStorage, stages: StageSet) -> Option<Uniform> {
+    Some(Uniform { name, ty: ty.element().basic()?, array_len: ty.array_len(), storage, stages })
 }
 
 /// `taken` tells which locations are in use.
@@ -169,28 +155,30 @@ fn add_uniform(one: &Shared, limits: &Limits, taken: &mut Vec<bool>, program: &m
     // A uniform with an initializer stays active, so that a program can read its value.
     let is_active = one.active_in != StageSet::default() || one.variable.has_initializer;
     let given = qualifiers.layout.get(Key::Location);
-    let counter = counter_place(&one.variable);
-    if one.variable.builtin.is_some() || counter.is_some() {
-        for_each_named(name.to_string(), ty, Packing::Scalars, Leaf::default(), &mut |name, ty, at| {
-            let in_buffer = |(binding, offset)| UniformStorage::Counter { binding, offset: offset + 4 * at.offset };
-            program
-                .uniforms
-                .extend(reflect(name, ty, counter.map_or(UniformStorage::BuiltIn, in_buffer)).filter(|_| is_active));
+    if one.variable.builtin.is_some() {
+        for_each_named(name.to_string(), ty, Packing::Scalars, Leaf::default(), &mut |name, ty, _| {
+            program.uniforms.extend(reflect(name, ty, UniformStorage::BuiltIn, one.active_in).filter(|_| is_active));
         });
         return Ok(Port::None);
     }
     if !is_active && given.is_none() {
         return Ok(Port::None);
     }
-    let mut location = claim_locations(taken, given, location_count(ty), name, limits)?;
+    let mut location = claim_locations(taken, given, location_count(ty), name, limits.uniform_locations)?;
     if !is_active {
+        program.inactive_locations.push(location..location + location_count(ty));
         return Ok(Port::None);
     }
     let first = program.uniform_words.len() as u32;
     program.locations.resize(taken.len(), None);
     for_each_named(name.to_string(), ty, Packing::Words, Leaf::default().advanced(first), &mut |name, ty, at| {
         let index = program.uniforms.len() as u32;
-        program.uniforms.extend(reflect(name, ty, UniformStorage::Default { word: at.offset, location }));
+        program.uniforms.extend(reflect(
+            name,
+            ty,
+            UniformStorage::Default { word: at.offset, location },
+            one.active_in,
+        ));
         for element in 0..ty.instances() {
             program.locations[location as usize] = Some((index, element));
             location += 1;
@@ -206,8 +194,9 @@ fn location_count(ty: &Type) -> u32 {
     ty.instances() * fields.map_or(1, Iterator::sum)
 }
 
-fn claim_locations(taken: &mut Vec<bool>, given: Option<u32>, count: u32, name: &str, limits: &Limits) -> Result<u32> {
-    let (count, most) = (count as usize, limits.uniform_locations as usize);
+/// Takes `given`, or else the first free run.
+pub fn claim_locations(taken: &mut Vec<bool>, given: Option<u32>, count: u32, name: &str, most: u32) -> Result<u32> {
+    let (count, most) = (count as usize, most as usize);
     let gap = || {
         taken
             .split(|&is_taken| is_taken)
@@ -216,12 +205,12 @@ fn claim_locations(taken: &mut Vec<bool>, given: Option<u32>, count: u32, name: 
     };
     let first = match given {
         Some(location) => location as usize,
-        None if taken.len() + count <= most => taken.len(),
+        None if !taken.contains(&false) => taken.len(),
         None => gap().map_or(taken.len(), |run| run.0),
     };
-    require!(first + count <= most, "uniform `{name}` does not fit in the {most} locations");
+    require!(first + count <= most, "`{name}` does not fit in the {most} locations");
     taken.resize(taken.len().max(first + count), false);
-    require!(!taken[first..][..count].contains(&true), "the location of uniform `{name}` is taken");
+    require!(!taken[first..][..count].contains(&true), "the location of `{name}` is taken");
     taken[first..][..count].fill(true);
     Ok(first as u32)
 }
@@ -239,59 +228,4 @@ fn add_first_words(variable: &Variable, words: &mut Vec<u32>) {
             scalar => words.extend(&[bits as u32, (bits >> 32) as u32][..scalar.words()]),
         }
     });
-}
-
-fn add_block(one: &Shared, limits: &Limits, program: &mut Program) -> Result<Port> {
-    let Variable { name: instance, ty, qualifiers, .. } = &one.variable;
-    // GL 4.6 §7.6: only `packed` blocks lose the members that are not used.
-    if one.active_in == StageSet::default()
-        && qualifiers.layout.get(Key::BlockLayout) == Some(BlockLayout::Packed as u32)
-    {
-        return Ok(Port::None);
-    }
-    let (name, packing, start) =
-        (one.variable.link_name(), block_packing(qualifiers), Leaf::default().qualified(qualifiers));
-    let bytes = packing.size(ty.innermost(), start.row_major);
-    let is_uniform = qualifiers.storage == Storage::Uniform;
-    let (blocks, most) = if is_uniform {
-        (&mut program.uniform_blocks, limits.uniform_bindings)
-    } else {
-        (&mut program.storage_blocks, limits.storage_bindings)
-    };
-    let (block, first_member) = (blocks.len() as u32, program.uniforms.len() as u32);
-    require!(block + ty.instances() <= most, "the program has more than {most} blocks of the kind of `{name}`");
-    if is_uniform {
-        require!(
-            bytes <= limits.uniform_block_bytes,
-            "uniform block `{name}` is larger than {} bytes",
-            limits.uniform_block_bytes
-        );
-        let prefix = if instance.is_empty() { String::new() } else { name.to_string() };
-        for_each_named(prefix, ty.innermost(), packing, start, &mut |name, ty, at| {
-            let matrix = ty.element().numeric().filter(|numeric| numeric.is_matrix());
-            let storage = UniformStorage::Block {
-                block,
-                offset: at.offset,
-                array_stride: if ty.is_array() { packing.step(ty, at).1 } else { 0 },
-                matrix_stride: matrix.map_or(0, |matrix| packing.matrix_stride(matrix, at.row_major)),
-                row_major: matrix.is_some() && at.row_major,
-            };
-            program.uniforms.extend(reflect(name, ty, storage));
-        });
-    }
-    let members = first_member..program.uniforms.len() as u32;
-    for (name, index) in element_names(name.to_string(), ty).into_iter().zip(0..) {
-        let binding = qualifiers.layout.get(Key::Binding).map_or(0, |first| first + index);
-        blocks.push(Block { name, binding, bytes, members: members.clone(), stages: one.active_in });
-    }
-    Ok(Port::Block(block))
-}
-
-fn element_names(name: String, ty: &Type) -> Vec<String> {
-    match ty {
-        Type::Array(element, len) => {
-            (0..*len).flat_map(|index| element_names(format!("{name}[{index}]"), element)).collect()
-        }
-        _ => vec![name],
-    }
 }

@@ -10,7 +10,7 @@ use crate::Limits;
 use crate::builtins::{Binding, is_per_vertex_member};
 use crate::language::{Version, stage_name};
 use crate::log::{Result, error, require};
-use crate::qualifiers::{Key, Qualifiers, Storage};
+use crate::qualifiers::{Key, LayoutQualifiers, Qualifiers, Storage};
 use crate::tree::Variable;
 use crate::types::{Leaf, Packing, Type};
 
@@ -55,11 +55,18 @@ impl End<'_> {
         if self.is_per_vertex() { self.variable().ty.element() } else { &self.variable().ty }
     }
 
+    /// Its own layout, and those of its members if it is a block.
+    fn layouts(&self) -> impl Iterator<Item = &LayoutQualifiers> {
+        let members = self.variable().block().into_iter().flat_map(|block| &block.fields);
+        std::iter::once(&self.variable().qualifiers)
+            .chain(members.map(|field| &field.qualifiers))
+            .map(|qualifiers| &qualifiers.layout)
+    }
+
     /// The word that its offsets count from, if it has a location.
     fn explicit_word(&self) -> Option<u32> {
         let layout = &self.variable().qualifiers.layout;
-        let mut members = self.variable().block().into_iter().flat_map(|block| &block.fields);
-        if members.any(|field| field.qualifiers.layout.has(Key::Location)) {
+        if self.layouts().skip(1).any(|layout| layout.has(Key::Location)) {
             return Some(0);
         }
         Some(layout.get(Key::Location)? * 4 + layout.get(Key::Component).unwrap_or(0))
@@ -124,7 +131,8 @@ fn connect(
         }
     }
     for output in outputs {
-        let is_captured = options.captures.iter().any(|capture| names_part_of(capture, output.variable()));
+        let is_captured = output.layouts().any(|layout| layout.has(Key::XfbOffset))
+            || options.captures.iter().any(|capture| names_part_of(capture, output.variable()));
         let is_read_back = output.stage == Stage::TessControl && output.global.is_active;
         if is_captured || is_read_back || output.explicit_word().is_some() || !has_consumer && options.separable {
             links.push(vec![output]);

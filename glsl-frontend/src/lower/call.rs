@@ -52,6 +52,31 @@ impl Lowerer<'_> {
         self.write_back(values, &function.result, &outputs)
     }
 
+    /// Inlines each subroutine of the type in a branch of its own.
+    pub(super) fn dispatch(
+        &mut self,
+        selector: ExprId,
+        prototype: FunctionId,
+        arguments: &[ExprId],
+    ) -> Result<Scalars> {
+        let (function, selector) = (&self.unit()[prototype], self.scalar(selector)?);
+        let (inputs, outputs) = self.pass(&function.parameters, arguments)?;
+        let written = function.parameters.iter().filter(|parameter| parameter.qualifiers.storage.is_written_back());
+        let types = std::iter::once(&function.result).chain(written.map(|parameter| &parameter.ty));
+        let vars: Vec<_> = types.flat_map(Type::scalar_types).map(|scalar| self.builder.var(scalar)).collect();
+        for (index, subroutine) in self.stage.subroutines_of(&function.name) {
+            let index = self.builder.u32(index);
+            let is_selected = self.builder.equal(selector, index);
+            self.branch(is_selected, |lowerer, runs| {
+                let values = if runs { lowerer.inline(subroutine, inputs.clone())? } else { Scalars::new() };
+                vars.iter().zip(values).for_each(|(&var, value)| lowerer.builder.store(var, value));
+                Ok(())
+            })?;
+        }
+        let values = vars.into_iter().map(|var| self.builder.load(var)).collect();
+        self.write_back(values, &function.result, &outputs)
+    }
+
     /// Gives the function's result, followed by the values of its `out` and `inout` parameters.
     pub(super) fn inline(&mut self, (unit, id): (usize, FunctionId), inputs: Vec<Option<Operand>>) -> Result<Scalars> {
         let caller = std::mem::replace(&mut self.frame, Frame { unit, ..Frame::default() });
@@ -99,10 +124,16 @@ impl Lowerer<'_> {
     }
 
     fn intrinsic(&mut self, intrinsic: Intrinsic, arguments: &[ExprId], result: &Type) -> Result<Scalars> {
-        let takes_place = matches!(
-            intrinsic,
-            Intrinsic::Atomic(_) | Intrinsic::InterpolateAtCentroid | Intrinsic::InterpolateAtOffset
-        );
+        let sampling = match intrinsic {
+            Intrinsic::InterpolateAtCentroid => Some(Sampling::Centroid),
+            Intrinsic::InterpolateAtOffset => Some(Sampling::Offset),
+            Intrinsic::InterpolateAtSample => Some(Sampling::AtSample),
+            _ => None,
+        };
+        if let Some(sampling) = sampling {
+            return self.interpolate(sampling, arguments);
+        }
+        let takes_place = matches!(intrinsic, Intrinsic::Atomic(_));
         let place = if takes_place { Some(self.place(arguments[0])?) } else { None };
         let operands = self.operands(&arguments[usize::from(takes_place)..])?;
         let values: Scalars = operands.iter().flat_map(|operand| operand.values.iter().copied()).collect();
@@ -115,9 +146,16 @@ impl Lowerer<'_> {
                 let space = if let Home::Memory { space, .. } = place.home { space } else { Space::Shared };
                 self.builder.inst(Op::AtomicMemory(space, atomic), &[&address[..], &values].concat(), &results)
             }
-            (_, Some(input)) => {
-                let sampling = if values.is_empty() { Sampling::Centroid } else { Sampling::Offset };
-                self.load_sampled(&input, Some((sampling, &values)))?.values
+            (Intrinsic::OwnValue, _) => {
+                operands[0].values.iter().map(|&value| self.builder.convert(value, scalar)).collect()
+            }
+            (Intrinsic::Agreement, _) => Scalars::from_slice(&[self.builder.bool(true)]),
+            (Intrinsic::AtomicCounter(atomic), _) => {
+                Scalars::from_slice(&[self.change_counter(values[0], atomic, &values[1..])])
+            }
+            (Intrinsic::SubtractFromCounter, _) => {
+                let addend = self.builder.neg(values[1]);
+                Scalars::from_slice(&[self.change_counter(values[0], Atomic::Add, &[addend])])
             }
 
             // GLSL 4.60 §8.15 defines noise as zero.
@@ -139,14 +177,35 @@ impl Lowerer<'_> {
         })
     }
 
+    /// An input that takes a computed index lives in a copy, so another copy is made with this sampling.
+    fn interpolate(&mut self, sampling: Sampling, arguments: &[ExprId]) -> Result<Scalars> {
+        let extra: Scalars = self.operands(&arguments[1..])?.into_iter().flat_map(|operand| operand.values).collect();
+        let sampled = Some((sampling, &extra[..]));
+        let root = self.unit().root(arguments[0]).and_then(|root| self.stage.global_of.get(&(self.frame.unit, root)));
+        let Some(&index) = root.filter(|&&index| matches!(self.globals[index], Some(Home::Array(..)))) else {
+            let input = self.place(arguments[0])?;
+            return Ok(self.load_sampled(&input, sampled)?.values);
+        };
+        let copy = self.input_copy(&self.stage.globals[index], sampled)?;
+        let usual = self.globals[index].replace(copy);
+        let value = self.expression(arguments[0]);
+        self.globals[index] = usual;
+        Ok(value?.values)
+    }
+
+    /// Gives the counter's old value.
+    fn change_counter(&mut self, counter: Value, atomic: Atomic, operands: &[Value]) -> Value {
+        let builder = &mut self.builder;
+        let (shift, mask) = (builder.u32(COUNTER_OFFSET_BITS), builder.i32((1 << COUNTER_OFFSET_BITS) - 1));
+        let address = [builder.alu(Alu::ShiftRight, &[counter, shift]), builder.and(counter, mask)];
+        builder.value(Op::AtomicMemory(Space::Storage, atomic), &[&address, operands].concat(), Scalar::U32)
+    }
+
     /// GLSL 4.60 §8.10: an increment gives the old value, and a decrement the new one.
     fn count(&mut self, counter: Value, step: i32) -> Value {
-        let builder = &mut self.builder;
-        let (shift, mask, addend) =
-            (builder.u32(COUNTER_OFFSET_BITS), builder.i32((1 << COUNTER_OFFSET_BITS) - 1), builder.u32(step as u32));
-        let arguments = [builder.alu(Alu::ShiftRight, &[counter, shift]), builder.and(counter, mask), addend];
-        let old = builder.value(Op::AtomicMemory(Space::Storage, Atomic::Add), &arguments, Scalar::U32);
-        if step < 0 { builder.add(old, addend) } else { old }
+        let addend = self.builder.u32(step as u32);
+        let old = self.change_counter(counter, Atomic::Add, &[addend]);
+        if step < 0 { self.builder.add(old, addend) } else { old }
     }
 
     fn image(

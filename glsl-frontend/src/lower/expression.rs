@@ -28,6 +28,7 @@ impl Lowerer<'_> {
                 lowerer.assign(target, operator, value, gives_old_value)
             }
             ExprKind::Call(function, ref arguments) => lowerer.call(function, arguments),
+            ExprKind::Dispatch(selector, prototype, ref arguments) => lowerer.dispatch(selector, prototype, arguments),
             ExprKind::Builtin(overload, ref arguments) => lowerer.builtin(overload, arguments),
             ExprKind::Sequence(first, second) => {
                 lowerer.evaluate(first).and_then(|()| Ok(lowerer.expression(second)?.values))

@@ -1,6 +1,6 @@
 //! Gives global variables their homes as a stage starts, and writes its outputs.
 
-use shader_ir::{Space, Stage, System, Value};
+use shader_ir::{Sampling, Space, Stage, System, Value};
 
 use super::home::{COUNTER_OFFSET_BITS, Home, to_words};
 use super::{Lowerer, Place};
@@ -31,12 +31,9 @@ impl Lowerer<'_> {
             }
             (Port::Uniform(word), _) => self.uniform_home(variable, word),
             (Port::Block(first), _) => self.block_home(variable, first),
-            (Port::Attribute(word), _) => self.copied_if_indexed(variable, Home::Attributes(word))?,
-            (Port::Slots(first, packing), _) if storage == Storage::In || stage == Stage::TessControl => {
-                let is_per_vertex = is_per_vertex(stage, qualifiers);
-                let end = first.offset(packing.size(if is_per_vertex { ty.element() } else { ty }, false) as usize);
-                let home = Home::Slots { first, end, packing, is_per_vertex, is_output: storage == Storage::Out };
-                if stage == Stage::Fragment { self.copied_if_indexed(variable, home)? } else { home }
+            (Port::Attribute(_) | Port::Slots(..), _) if storage == Storage::In || stage == Stage::TessControl => {
+                let is_copied = usage.is_indexed_dynamically && matches!(stage, Stage::Vertex | Stage::Fragment);
+                if is_copied { self.input_copy(global, None)? } else { self.port_home(global) }
             }
             _ if ty.contains(contents::COUNTER) => self.counter_home(variable),
             _ if storage == Storage::Shared => {
@@ -51,12 +48,24 @@ impl Lowerer<'_> {
         })
     }
 
-    /// Inputs take no computed index, so one that is given such an index is copied once.
-    fn copied_if_indexed(&mut self, variable: &Variable, home: Home) -> Result<Home> {
-        if !variable.usage.is_indexed_dynamically {
-            return Ok(home);
+    /// The home of an input, or of an output of a control shader.
+    fn port_home(&self, Global { variable: Variable { ty, qualifiers, .. }, port, .. }: &Global) -> Home {
+        match *port {
+            Port::Slots(first, packing) => {
+                let is_per_vertex = is_per_vertex(self.stage.stage, qualifiers);
+                let end = first.offset(packing.size(if is_per_vertex { ty.element() } else { ty }, false) as usize);
+                Home::Slots { first, end, packing, is_per_vertex, is_output: qualifiers.storage == Storage::Out }
+            }
+            Port::Attribute(word) => Home::Attributes(word),
+            _ => Home::Constant(vec![0; ty.scalars() as usize].into()),
         }
-        let value = self.load(&Place::new(home, &variable.ty).qualified(&variable.qualifiers))?;
+    }
+
+    /// Vertex and fragment inputs take no computed index, so one that is given such an index is copied.
+    pub(super) fn input_copy(&mut self, global: &Global, sampling: Option<(Sampling, &[Value])>) -> Result<Home> {
+        let variable = &global.variable;
+        let input = Place::new(self.port_home(global), &variable.ty).qualified(&variable.qualifiers);
+        let value = self.load_sampled(&input, sampling)?;
         let copy = self.allocate(&variable.ty, true)?;
         self.store(&Place::new(copy.clone(), &variable.ty), &value.values)?;
         Ok(copy)

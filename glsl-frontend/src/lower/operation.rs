@@ -69,8 +69,14 @@ pub fn binary(builder: &mut Builder, operator: Binary, left: &Operand, right: &O
         Binary::LessEqual => (Alu::LessEqual, None),
     };
     let len = left.values.len().max(right.values.len());
-    let parts: Scalars =
-        (0..len).map(|index| builder.alu(op, &[left.component(index), right.component(index)])).collect();
+    let part = |index: usize| {
+        let mut second = right.component(index);
+        if matches!(op, Alu::ShiftLeft | Alu::ShiftRight) && builder.type_of(second).words() == 2 {
+            second = builder.alu(Alu::LowWord, &[second]);
+        }
+        builder.alu(op, &[left.component(index), second])
+    };
+    let parts: Scalars = (0..len).map(part).collect();
     match joint {
         Some(joint) => parts.into_iter().reduce(|total, part| builder.alu(joint, &[total, part])).into_iter().collect(),
         None => parts,

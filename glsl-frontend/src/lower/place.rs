@@ -205,7 +205,10 @@ impl Lowerer<'_> {
                 (&Home::Uniform { image, .. }, Some(_), _) => {
                     self.list_position(place, Packing::Images, position, image)?
                 }
-                (home, _, Some((sampling, extra))) => self.load_scalar(home, base, Leaf { sampling, ..leaf }, extra),
+                // A flat input is the same everywhere in its primitive.
+                (home, _, Some((sampling, extra))) if leaf.interpolation != shader_ir::Interpolation::Flat => {
+                    self.load_scalar(home, base, Leaf { sampling, ..leaf }, extra)
+                }
                 (home, ..) => self.load_scalar(home, base, leaf, &[]),
             });
         }

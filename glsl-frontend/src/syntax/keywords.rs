@@ -56,6 +56,7 @@ pub fn keyword(word: &str) -> Option<(Token, Gate)> {
         "patch" => (Token::Patch, TESSELLATION),
         "sample" => (Token::Sample, GPU_SHADER5),
         "precise" => (Token::Precise, GPU_SHADER5),
+        "subroutine" => (Token::Subroutine, SUBROUTINES),
         "buffer" => (Token::Buffer, STORAGE_BLOCKS),
         "shared" => (Token::Shared, COMPUTE_SHADERS),
         "coherent" => (Token::Coherent, MEMORY_QUALIFIERS),

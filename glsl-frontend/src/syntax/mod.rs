@@ -15,7 +15,7 @@ use glsl_lang::parse::{HasParser, LangParser};
 use lalrpop_util::ParseError;
 use lang_util::position::LexerPosition;
 use lang_util::{FileId, SmolStr, TextSize};
-pub use literal::integer_digits;
+pub use literal::{integer_digits, long_literal};
 
 use crate::language::Language;
 use crate::log::{Error, Locate, Result, error, fail, require};
@@ -118,14 +118,17 @@ fn mark_type_names(tokens: &mut [Token]) {
     // Where the name of a declaration would stand after the latest type.
     let mut declared_name = usize::MAX;
     let (mut depth, mut parameter_depth, mut expects_parameter) = (0_usize, None, false);
+    let mut lists_types = false;
     for index in 0..tokens.len() {
         let next = after_brackets[index + 1];
+        lists_types &= tokens[index] != Token::RightParen;
+        lists_types |= index > 0 && tokens[index - 1..=index] == [Token::Subroutine, Token::LeftParen];
         match &tokens[index] {
             Token::Identifier(name) => {
                 let is_type = match tokens.get(next) {
                     Some(Token::Identifier(_)) => true,
                     Some(Token::LeftParen) => next > index + 1,
-                    _ => expects_parameter,
+                    _ => expects_parameter || lists_types,
                 };
                 if is_type && index != declared_name {
                     tokens[index] = Token::TypeName(name.clone());

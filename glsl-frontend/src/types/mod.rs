@@ -142,6 +142,9 @@ pub(crate) mod contents {
     pub const UNSIZED_ARRAY: Contents = 1 << 8;
     pub const STRUCT: Contents = 1 << 9;
     pub const BLOCK: Contents = 1 << 10;
+    /// A 64-bit integer, which is an `INTEGER` too.
+    pub const LONG: Contents = 1 << 11;
+    pub const WIDE: Contents = DOUBLE | LONG;
     pub const OPAQUE: Contents = SAMPLER | IMAGE | COUNTER;
 }
 
@@ -258,7 +261,8 @@ impl Type {
                         Scalar::Bool => contents::BOOL,
                         Scalar::F32 => 0,
                         Scalar::F64 => contents::DOUBLE,
-                        _ => contents::INTEGER,
+                        Scalar::I32 | Scalar::U32 => contents::INTEGER,
+                        Scalar::I64 | Scalar::U64 => contents::INTEGER | contents::LONG,
                     }
             }
             Self::Opaque(Opaque::Sampler(_)) => contents::SAMPLER,

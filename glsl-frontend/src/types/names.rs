@@ -10,12 +10,14 @@ use crate::extension::Extension::*;
 use crate::language::gates::*;
 use crate::language::{Gate, NEVER, since};
 
-const NUMBERS: [(Scalar, &str, &str, Gate); 5] = [
+const NUMBERS: [(Scalar, &str, &str, Gate); 7] = [
     (Scalar::F32, "float", "", ALWAYS),
     (Scalar::I32, "int", "i", ALWAYS),
     (Scalar::Bool, "bool", "b", ALWAYS),
     (Scalar::U32, "uint", "u", V130),
     (Scalar::F64, "double", "d", DOUBLES),
+    (Scalar::I64, "int64_t", "i64", LONG_INTEGERS),
+    (Scalar::U64, "uint64_t", "u64", LONG_INTEGERS),
 ];
 
 const DESKTOP_130: Gate = since(130, NEVER);

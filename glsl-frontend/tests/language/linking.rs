@@ -67,7 +67,7 @@ fn attributes_avoid_bound_locations_and_gl_vertex() {
         "attribute vec4 a, b, idle; attribute mat2 m; void main() { gl_Position = ftransform() + a + b + m[0].x; }";
     let mut options = LinkOptions::default();
     options.attribute_locations.insert("b".to_owned(), 2);
-    let attributes = build_with(&[(Vertex, source)], &options).unwrap().attributes;
+    let attributes = build_with(&[(Vertex, source)], &options).unwrap().inputs;
     let location =
         |name| attributes.iter().find(|attribute| attribute.name == name).map(|attribute| attribute.location);
     assert_eq!(

@@ -1,0 +1,138 @@
+//! Which program serves each stage, and whether those programs can run together (GL 4.6 §7.3, §11.1.3.11).
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use shader_ir::Stage;
+
+use super::Executable;
+use super::executable::check_units;
+use super::objects::Objects;
+use super::pipelines::Pipeline;
+use crate::{Context, Dirty, GlResult, NameTable};
+
+/// A program that a context or a pipeline uses. It keeps a deleted program alive, and so must not be dropped while
+/// the objects are locked.
+pub(super) struct Held {
+    /// It outlasts a later link that fails.
+    pub executable: Arc<Executable>,
+    objects: Arc<Mutex<Objects>>,
+}
+
+impl Drop for Held {
+    fn drop(&mut self) {
+        self.objects.lock().release(self.executable.name);
+    }
+}
+
+pub(super) fn name_of(held: &Option<Held>) -> u32 {
+    held.as_ref().map_or(0, |held| held.executable.name)
+}
+
+#[derive(Default)]
+pub(crate) struct State {
+    pub(super) current: Option<Held>,
+    pub(super) pipelines: NameTable<Pipeline>,
+    pub(super) bound_pipeline: u32,
+    /// What follows from those three: the program that has each stage's code, and the one that `glUniform*` sets.
+    stages: [Option<Arc<Executable>>; Stage::COUNT],
+    pub(super) active: Option<Arc<Executable>>,
+    /// The subroutine at each location of each stage. An empty list leaves the linker's choices.
+    pub(super) subroutines: [Vec<u32>; Stage::COUNT],
+}
+
+impl State {
+    #[inline]
+    pub fn executable_for(&self, stage: Stage) -> Option<&Executable> {
+        self.stages[stage as usize].as_deref()
+    }
+
+    /// The program with the last stage before the rasterizer, whose outputs transform feedback records.
+    pub fn vertex_source(&self) -> Option<&Arc<Executable>> {
+        [Stage::Geometry, Stage::TessEvaluation, Stage::Vertex]
+            .iter()
+            .find_map(|&stage| self.stages[stage as usize].as_ref())
+    }
+
+    pub fn current_name(&self) -> u32 {
+        name_of(&self.current)
+    }
+
+    fn pipeline_in_use(&self) -> Option<&Pipeline> {
+        self.pipelines.get(self.bound_pipeline).filter(|_| self.current.is_none())
+    }
+
+    /// The errors that the programs in use raise at a draw or a dispatch.
+    pub fn validate(&self) -> GlResult {
+        match (self.pipeline_in_use(), &self.current) {
+            (Some(pipeline), _) => pipeline.validate(),
+            (_, Some(current)) => check_units(Stage::ALL.map(|stage| (stage, &*current.executable))),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Context {
+    pub(super) fn hold(&self, executable: Arc<Executable>) -> Held {
+        let objects = Arc::clone(&self.shared.programs.objects);
+        objects.lock().hold(executable.name);
+        Held { executable, objects }
+    }
+
+    /// Works out each stage's program again. Even the same one is read anew, as another context may have changed it.
+    pub(super) fn settle_programs(&mut self) {
+        let state = &mut self.program;
+        let pipeline = state.pipeline_in_use();
+        let executable = |held: Option<&Held>| held.map(|held| Arc::clone(&held.executable));
+        let stages = Stage::ALL.map(|stage| {
+            let held = pipeline.map_or(&state.current, |pipeline| &pipeline.stages[stage as usize]);
+            executable(held.as_ref().filter(|held| held.executable.code(stage).is_some()))
+        });
+        state.active = executable(pipeline.map_or(&state.current, |pipeline| &pipeline.active).as_ref());
+        for ((old, new), selections) in state.stages.iter_mut().zip(stages).zip(&mut state.subroutines) {
+            if old.as_ref().map(Arc::as_ptr) != new.as_ref().map(Arc::as_ptr) {
+                selections.clear();
+            }
+            *old = new;
+        }
+        self.dirty |= Dirty::PROGRAM;
+    }
+
+    /// GL 4.6 §7.3: a new link takes effect at once wherever its program is in use.
+    pub(super) fn install(&mut self, executable: &Arc<Executable>) {
+        let state = &mut self.program;
+        let in_pipelines =
+            state.pipelines.objects_mut().flat_map(|pipeline| pipeline.stages.iter_mut().chain([&mut pipeline.active]));
+        let mut is_used = false;
+        for held in in_pipelines.chain([&mut state.current]).flatten() {
+            if held.executable.name == executable.name {
+                (held.executable, is_used) = (Arc::clone(executable), true);
+            }
+        }
+        if is_used {
+            self.settle_programs();
+        }
+    }
+
+    /// `glUseProgram`.
+    pub fn use_program(&mut self, program: u32) -> GlResult {
+        self.check_not_recording()?;
+        self.program.current = if program == 0 { None } else { Some(self.hold(self.linked(program)?)) };
+        self.program.subroutines.iter_mut().for_each(Vec::clear);
+        self.settle_programs();
+        Ok(())
+    }
+
+    /// `glValidateProgram`.
+    pub fn validate_program(&mut self, program: u32) -> GlResult {
+        let verdict = self.linked(program).and_then(|linked| check_units(Stage::ALL.map(|stage| (stage, &*linked))));
+        let mut objects = self.program_objects();
+        objects.program(program)?.is_validated = verdict.is_ok();
+        objects.object(program)?.log = validation_log(verdict);
+        Ok(())
+    }
+}
+
+pub(super) fn validation_log(verdict: GlResult) -> String {
+    verdict.err().map(|error| format!("error: {}\n", error.reason())).unwrap_or_default()
+}
