@@ -42,7 +42,6 @@ pub const EVERY_PROFILE: &[&str] = &[
     "GL_ARB_shading_language_100",
     "GL_ARB_shading_language_420pack",
     "GL_ARB_shading_language_packing",
-    "GL_ARB_tessellation_shader",
     "GL_ARB_texture_gather",
     "GL_ARB_texture_query_levels",
     "GL_ARB_texture_query_lod",
