@@ -208,6 +208,46 @@ impl<S: Isa> I32<S> {
         unsafe { S::gather(bytes.as_ptr(), offsets) }
     }
 
+    /// Where `positions` starts, if it counts up by one over the lanes of `mask`, and sixteen words fit there.
+    #[inline(always)]
+    fn run_within(len: usize, positions: Self, mask: Mask<S>) -> Option<usize> {
+        let start = positions.lane(0);
+        let is_run = (positions.equal(Self::indices() + start) | !mask).all();
+        (is_run && (start.cast_unsigned() as usize) < len.saturating_sub(LANES - 1)).then_some(start as usize)
+    }
+
+    /// The word at each position, or zero outside `mask`. Lanes that agree, or count up by one, need no gather.
+    #[inline(always)]
+    pub fn gather_words(words: &[u32], positions: Self, mask: Mask<S>) -> Self {
+        let first = positions.lane(0);
+        let found = if (positions.equal(first) | !mask).all() {
+            Self::splat(words.get(first.cast_unsigned() as usize).copied().unwrap_or(0))
+        } else if let Some(start) = Self::run_within(words.len(), positions, mask) {
+            Self::from_array(crate::each!(lane in LANES => words[start..start + LANES][lane]))
+        } else if words.is_empty() {
+            Self::default()
+        } else {
+            Self::gather(bytemuck::cast_slice(words), positions << 2)
+        };
+        mask.select(found, 0)
+    }
+
+    /// Writes the lanes of `mask` to their positions, in order. Those outside `words` are dropped.
+    #[inline(always)]
+    pub fn scatter_words(self, words: &mut [u32], positions: Self, mask: Mask<S>) {
+        if let Some(start) = Self::run_within(words.len(), positions, mask) {
+            let target = &mut words[start..start + LANES];
+            let old = Self::from_array(crate::each!(lane in LANES => target[lane]));
+            return target.copy_from_slice(&mask.select(self, old).to_array());
+        }
+        let (positions, values) = (positions.to_array(), self.to_array());
+        for lane in crate::set_bits(mask.bits()) {
+            if let Some(word) = words.get_mut(positions[lane % LANES] as usize) {
+                *word = values[lane % LANES];
+            }
+        }
+    }
+
     /// The word at each byte offset, and the one after it. An offset past the last pair reads that pair.
     #[inline(always)]
     pub fn gather_pairs(bytes: &[u8], offsets: Self) -> [Self; 2] {

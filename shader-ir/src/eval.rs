@@ -23,7 +23,7 @@ macro_rules! convert {
 
 macro_rules! float_evaluator {
     ($name:ident, $float:ty, $bits:ty) => {
-        #[inline]
+        #[inline(always)]
         #[allow(clippy::unnecessary_cast, clippy::useless_conversion, reason = "one body serves several types")]
         fn $name(op: Alu, to: Type, a: u64, b: u64) -> u64 {
             let (a, b) = (<$float>::from_bits(a as $bits), <$float>::from_bits(b as $bits));
@@ -65,7 +65,7 @@ macro_rules! float_evaluator {
 
 macro_rules! integer_evaluator {
     ($name:ident, $int:ty, $bits:ty) => {
-        #[inline]
+        #[inline(always)]
         #[allow(clippy::unnecessary_cast, reason = "one body serves several types")]
         fn $name(op: Alu, to: Type, a: u64, b: u64) -> u64 {
             let (a, b) = (a as $int, b as $int);
@@ -111,7 +111,7 @@ integer_evaluator!(evaluate_i64, i64, u64);
 integer_evaluator!(evaluate_u64, u64, u64);
 
 /// The bits of `op`'s result, where its first argument has type `from` and the result has type `to`.
-#[inline]
+#[inline(always)]
 pub fn evaluate(op: Alu, from: Type, to: Type, [a, b, c]: [u64; 3]) -> u64 {
     match (op, from) {
         (Alu::Select, _) if a != 0 => b,

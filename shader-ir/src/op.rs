@@ -89,6 +89,7 @@ pub enum Op {
         first: Slot,
         len: u16,
     },
+    /// A front end gives it no arguments. The pipeline replaces `Output`s with arguments when it links stages.
     EmitVertex {
         stream: u8,
     },
@@ -113,13 +114,13 @@ pub enum Op {
 
     /// `(texture, …) -> four words`; see [`crate::TextureArgs`].
     Texture(TextureOp),
-    /// `(image, x, y, z, sample) -> four words`
+    /// `(image, x, y, z, sample) -> four words`. The coordinates are in GLSL's order, and unused ones are zero.
     LoadImage(TextureShape),
     /// `(image, x, y, z, sample, four words)`
     StoreImage(TextureShape),
     /// `(image, x, y, z, sample, operands…) -> old word`
     AtomicImage(TextureShape, Atomic),
-    /// `(image) -> width, height, depth or layers, samples`
+    /// `(image) -> four words`: what GLSL's `imageSize` gives, and the number of samples in the last.
     ImageSize(TextureShape),
 }
 

@@ -167,6 +167,16 @@ pub(crate) struct Function {
     pub result: [Register; 2],
 }
 
+/// An instruction on a buffer, an image or shared memory.
+#[derive(Clone, Debug)]
+pub(crate) struct Access {
+    pub op: Op,
+    /// The type of the first result.
+    pub ty: Type,
+    pub args: Box<[Operand]>,
+    pub results: Box<[Register]>,
+}
+
 /// `mask` is a position among the saved lane masks, and `target` is the position of a step.
 #[derive(Clone, Debug)]
 pub(crate) enum Step {
@@ -198,12 +208,9 @@ pub(crate) enum Step {
         index: Operand,
         result: Register,
     },
-    LoadMemory {
-        space: Space,
-        index: Operand,
-        offset: Operand,
-        result: Register,
-    },
+    Access(Box<Access>),
+    Shared(Box<Access>),
+    Barrier,
     Discard(Operand),
     /// Something that only the stage around the shader can do.
     Host {
@@ -270,7 +277,10 @@ impl Step {
                 ([Some(index), None], [Some(result), None])
             }
             Self::StoreElement { index, value, .. } => ([Some(index), Some(value)], [None, None]),
-            Self::LoadMemory { index, offset, result, .. } => ([Some(index), Some(offset)], [Some(result), None]),
+            Self::Access(access) | Self::Shared(access) => {
+                let args = access.args.iter_mut().filter_map(Operand::register_mut);
+                return args.chain(&mut access.results).for_each(visit);
+            }
             Self::Discard(condition) => ([Some(condition), None], [None, None]),
             Self::If { condition, .. } => ([None, None], [Some(condition), None]),
             _ => return,
@@ -301,6 +311,7 @@ pub struct Code {
     pub(crate) array_registers: usize,
     pub(crate) masks: usize,
     pub(crate) indexes_constants: bool,
+    pub(crate) writes_memory: bool,
 }
 
 impl Code {
@@ -312,6 +323,11 @@ impl Code {
     /// Whether a run reads constants that its [`Bound`](crate::Bound) does not hold.
     pub fn indexes_constants(&self) -> bool {
         self.indexes_constants
+    }
+
+    /// Whether it can change a buffer or an image.
+    pub fn writes_memory(&self) -> bool {
+        self.writes_memory
     }
 
     /// The registers that the caller fills before each run, with the instruction that asks for each.

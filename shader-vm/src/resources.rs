@@ -1,9 +1,10 @@
 //! The data that a shader's instructions name.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicU32;
 
 use shader_ir::Space;
-use texel::{Memory, Texture};
+use texel::{Memory, Surface, Texture};
 
 /// A part of a buffer. Whatever lies beyond the buffer's end is left out.
 #[derive(Clone, Debug)]
@@ -18,13 +19,35 @@ impl BufferRange {
         let rest = self.memory.bytes().get(self.offset..).unwrap_or_default();
         &rest[..self.len.min(rest.len())]
     }
+
+    pub(crate) fn words(&self) -> &[AtomicU32] {
+        let rest = self.memory.words().get(self.offset / 4..).unwrap_or_default();
+        &rest[..(self.len / 4).min(rest.len())]
+    }
 }
 
-/// The objects that one stage's instructions name by position.
+/// The objects that one stage's instructions name by position. One that is absent reads as zero and takes no writes.
 #[derive(Clone, Debug, Default)]
 pub struct Resources {
     pub textures: Vec<Arc<Texture>>,
     pub uniform_buffers: Vec<Option<BufferRange>>,
+    /// Their offsets are multiples of four.
+    pub storage_buffers: Vec<Option<BufferRange>>,
+    pub images: Vec<Option<Surface>>,
+}
+
+impl Resources {
+    /// The storage that a shader can only read.
+    pub fn readable(&self) -> impl Iterator<Item = &Arc<Memory>> {
+        let levels = self.textures.iter().flat_map(|texture| &texture.levels).map(|level| level.image.memory());
+        levels.chain(self.uniform_buffers.iter().flatten().map(|range| &range.memory))
+    }
+
+    /// The storage that a shader can write too.
+    pub fn writable(&self) -> impl Iterator<Item = &Arc<Memory>> {
+        let images = self.images.iter().flatten().map(|surface| surface.image.memory());
+        images.chain(self.storage_buffers.iter().flatten().map(|range| &range.memory))
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -34,15 +57,19 @@ pub struct Bindings {
 }
 
 impl Bindings {
-    /// The read-only memory at `index`, which is empty if nothing is bound there.
+    pub(crate) fn buffer(&self, space: Space, index: u32) -> Option<&BufferRange> {
+        match space {
+            Space::Uniform => self.resources.uniform_buffers.get(index as usize)?.as_ref(),
+            Space::Storage => self.resources.storage_buffers.get(index as usize)?.as_ref(),
+            Space::Constants | Space::Shared => None,
+        }
+    }
+
+    /// The memory at `index`, which is empty if nothing is bound there.
     pub(crate) fn bytes(&self, space: Space, index: u32) -> &[u8] {
-        let index = index as usize;
         let bytes = match space {
-            Space::Constants => self.constants.get(index).map(|words| bytemuck::cast_slice(words)),
-            Space::Uniform => {
-                self.resources.uniform_buffers.get(index).and_then(Option::as_ref).map(BufferRange::bytes)
-            }
-            Space::Storage | Space::Shared => None,
+            Space::Constants => self.constants.get(index as usize).map(|words| bytemuck::cast_slice(words)),
+            _ => self.buffer(space, index).map(BufferRange::bytes),
         };
         bytes.unwrap_or_default()
     }

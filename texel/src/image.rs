@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use lanes::{I32, Isa, Mask};
+
 use crate::{Format, Memory, OutOfMemory};
 
 /// One mipmap level, renderbuffer or window buffer.
@@ -108,6 +110,25 @@ impl Surface {
     #[inline]
     pub fn offset_of(&self, [x, y, layer]: [u32; 3], sample: u32) -> usize {
         self.image.offset_of([x, y, layer + self.first_layer], sample)
+    }
+
+    /// The memory from the first pixel on, with its padding.
+    #[inline(always)]
+    pub fn padded_bytes(&self) -> &[u8] {
+        &self.image.memory.padded_bytes()[self.offset_of([0; 3], 0)..]
+    }
+
+    /// Where samples of the pixels at `[x, y, layer]` are in [`Self::padded_bytes`], and which pixels exist.
+    #[inline(always)]
+    pub fn locate<S: Isa>(&self, [x, y, layer]: [I32<S>; 3], sample: I32<S>) -> (I32<S>, Mask<S>) {
+        let (image, [width, height, layers]) = (&*self.image, self.size());
+        let inside = x.less_unsigned(I32::splat(width))
+            & y.less_unsigned(I32::splat(height))
+            & layer.less_unsigned(I32::splat(layers));
+        let offsets = x * self.format.size() as i32
+            + y * image.row_pitch as i32
+            + (layer * image.samples as i32 + sample) * image.sample_pitch() as i32;
+        (offsets, inside)
     }
 }
 

@@ -7,7 +7,7 @@
 use std::alloc::{Layout, alloc_zeroed, dealloc};
 use std::ptr::NonNull;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicU8, AtomicU32, Ordering};
 
 use parking_lot::Mutex;
 
@@ -88,6 +88,26 @@ impl Memory {
     pub fn padded_bytes(&self) -> &[u8] {
         // SAFETY: the range is allocated and initialised, and the work queue keeps writers away.
         unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.len + Self::PADDING) }
+    }
+
+    /// The whole words of the contents, for shaders, which may race with each other.
+    #[inline(always)]
+    pub fn words(&self) -> &[AtomicU32] {
+        // SAFETY: the range is allocated, initialised and aligned.
+        unsafe { std::slice::from_raw_parts(self.start.as_ptr().cast(), self.len / 4) }
+    }
+
+    /// Writes a pixel of `size` bytes for a shader. Other threads may be writing it, or its neighbours.
+    #[inline(always)]
+    pub fn store_pixel(&self, offset: usize, size: usize, pixel: [u32; 4]) {
+        if size >= 4 {
+            let words = self.words().get(offset / 4..).unwrap_or_default();
+            return words.iter().zip(pixel).take(size / 4).for_each(|(word, value)| word.store(value, Ordering::Relaxed));
+        }
+        // SAFETY: the range is allocated and initialised.
+        let bytes: &[AtomicU8] = unsafe { std::slice::from_raw_parts(self.start.as_ptr().cast(), self.len) };
+        let values = bytes.iter().skip(offset).zip(pixel[0].to_le_bytes());
+        values.take(size).for_each(|(byte, value)| byte.store(value, Ordering::Relaxed));
     }
 
     /// Lends out `range` for writing. No other work may be using those bytes.

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use shader_ir::{Array, Derivative, Inst, Lookup, Op, Sampling, Space, Stage, TextureArgs, TextureOp, Value};
+use shader_ir::{Array, Derivative, Inst, Lookup, Op, Sampling, Space, Stage, TextureArgs, TextureOp, Type, Value};
 
 use super::{Compiler, Place};
-use crate::code::{ArrayPlace, Function, Operand, Scalar, ScalarOp, Step};
+use crate::code::{Access, ArrayPlace, Function, Operand, Scalar, ScalarOp, Step};
 
 impl<'a> Compiler<'a> {
     pub fn instruction(&mut self, inst: &'a Inst) {
@@ -51,21 +51,32 @@ impl<'a> Compiler<'a> {
                     self.step(Step::StoreElement { array, index, value: value.word(word) });
                 }
             }
-            Op::LoadMemory(space @ (Space::Constants | Space::Uniform)) => {
-                let (index, offset, result) = (self.operand(args[0]), self.operand(args[1]), self.define(results[0]));
-                self.step(Step::LoadMemory { space, index, offset, result });
+            Op::LoadMemory(Space::Shared) | Op::StoreMemory(Space::Shared) | Op::AtomicMemory(Space::Shared, _) => {
+                self.access(inst, Step::Shared)
             }
+            Op::LoadMemory(_)
+            | Op::StoreMemory(_)
+            | Op::AtomicMemory(..)
+            | Op::MemorySize(_)
+            | Op::LoadImage(_)
+            | Op::StoreImage(_)
+            | Op::AtomicImage(..)
+            | Op::ImageSize(_) => {
+                self.code.writes_memory |= inst.op.writes_memory();
+                self.access(inst, Step::Access);
+            }
+            Op::Barrier => _ = self.step(Step::Barrier),
             Op::Texture(op) => self.texture(op, inst),
             Op::Discard => {
                 let condition = self.operand(args[0]);
                 self.step(Step::Discard(condition));
             }
-            Op::Output(slot) if self.shader.stage != Stage::Geometry => {
+            Op::Output(slot) => {
                 self.settle(args[0]);
                 self.outputs.retain(|output| output.0 != slot);
                 self.outputs.push((slot, args[0]));
             }
-            Op::Varying { sampling: Sampling::Offset, .. } => self.host(inst),
+            Op::Varying { sampling: Sampling::Offset | Sampling::AtSample, .. } => self.host(inst),
             Op::System(_) | Op::Attribute { .. } | Op::Varying { .. } => self.input(inst.op, results[0]),
             _ => self.host(inst),
         }
@@ -80,6 +91,13 @@ impl<'a> Compiler<'a> {
             let register = self.define(result);
             self.code.inputs.push((op, register));
         }
+    }
+
+    fn access(&mut self, inst: &Inst, step: fn(Box<Access>) -> Step) {
+        let args = inst.args.iter().map(|&arg| self.operand(arg)).collect();
+        let results = inst.results.iter().map(|&result| self.define(result)).collect();
+        let ty = inst.results.first().map_or(Type::U32, |&result| self.shader.type_of(result));
+        self.step(step(Box::new(Access { op: inst.op, ty, args, results })));
     }
 
     fn host(&mut self, inst: &Inst) {

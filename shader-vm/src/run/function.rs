@@ -1,10 +1,10 @@
 //! Arithmetic that is a step of its own.
 
-use lanes::{I32, LANES, kernel};
+use lanes::{I32, Isa, LANES, Lanes, each, kernel};
 use shader_ir::{Alu, Type, evaluate};
 
 use super::{Batch, for_active};
-use crate::code::{Function, Operand, Register};
+use crate::code::{Function, Register};
 
 kernel! {
     pub fn run<S>(function: &Function, batch: &mut Batch<'_>) {
@@ -47,24 +47,64 @@ kernel! {
             (Alu::Div, Type::U32, _) => int!(|a, b| a.divide_unsigned(b)),
             (Alu::Rem, Type::I32, _) => int!(|a, b| b.is_zero().select(-1, a - a.divide(b) * b)),
             (Alu::Rem, Type::U32, _) => int!(|a, b| b.is_zero().select(-1, a - a.divide_unsigned(b) * b)),
-            _ => by_lane(function, batch),
+            (Alu::CountOnes, ..) => int!(|a| map_lanes(a, u32::count_ones)),
+            (Alu::LeadingZeros, ..) => int!(|a| map_lanes(a, u32::leading_zeros)),
+            (Alu::ReverseBits, ..) => int!(|a| map_lanes(a, u32::reverse_bits)),
+            _ => wide(function, batch),
         }
     }
 }
 
-/// 64-bit arithmetic and bit counting, through the IR's own definitions.
-#[inline(never)]
-fn by_lane(function: &Function, batch: &mut Batch<'_>) {
-    for_active!(group in batch => for lane in 0..LANES {
-        let word = |operand: Operand| match operand {
-            Operand::Register(register) => u64::from(batch.registers[register + group].0[lane]),
-            Operand::Scalar(scalar) => u64::from(batch.scalars[scalar]),
-        };
-        let args = function.args.map(|[low, high]| if low == high { word(low) } else { word(low) | word(high) << 32 });
-        let bits = evaluate(function.op, function.from, function.to, args);
-        batch.registers[function.result[1] + group].0[lane] = (bits >> 32) as u32;
-        batch.registers[function.result[0] + group].0[lane] = bits as u32;
+#[inline(always)]
+fn map_lanes<S: Isa>(value: I32<S>, map: impl Fn(u32) -> u32) -> I32<S> {
+    let lanes = value.to_array();
+    I32::from_array(each!(lane in LANES => map(lanes[lane])))
+}
+
+/// Applies `operation` to the 64 bits of each lane's arguments, in a loop that the compiler makes vectors of.
+#[inline(always)]
+fn map_wide<S: Isa>(function: &Function, batch: &mut Batch<'_>, operation: impl Fn([u64; 3]) -> u64) {
+    for_active!(group in batch => {
+        let args = each!(arg in 3 => {
+            let [low, high] = function.args[arg];
+            let high = if low == high { [0; LANES] } else { batch.read::<S>(high, group).to_array() };
+            let low = batch.read::<S>(low, group).to_array();
+            each!(lane in LANES => u64::from(low[lane]) | u64::from(high[lane]) << 32)
+        });
+        let bits = each!(lane in LANES => operation(each!(arg in 3 => args[arg][lane])));
+        batch.registers[function.result[1] + group] = Lanes(each!(lane in LANES => (bits[lane] >> 32) as u32));
+        batch.registers[function.result[0] + group] = Lanes(each!(lane in LANES => bits[lane] as u32))
     });
+}
+
+kernel! {
+    /// 64-bit arithmetic, through the IR's own definitions.
+    fn wide<S>(function: &Function, batch: &mut Batch<'_>) {
+        macro_rules! specialised {
+            ($($op:ident $from:ident $to:ident),*) => {
+                match (function.op, function.from, function.to) {
+                    $((Alu::$op, Type::$from, Type::$to) => {
+                        map_wide::<S>(function, batch, #[inline(always)] |args| evaluate(Alu::$op, Type::$from, Type::$to, args))
+                    })*
+                    (Alu::Select, ..) => map_wide::<S>(function, batch, #[inline(always)] |[a, b, c]| if a != 0 { b } else { c }),
+                    (Alu::Join, ..) => map_wide::<S>(function, batch, #[inline(always)] |[low, high, _]| low | high << 32),
+                    (Alu::HighWord, ..) => map_wide::<S>(function, batch, #[inline(always)] |[bits, ..]| bits >> 32),
+                    (Alu::LowWord | Alu::Bitcast, ..) => map_wide::<S>(function, batch, #[inline(always)] |[bits, ..]| bits),
+                    _ => map_wide::<S>(function, batch, #[inline(always)] |args| evaluate_any(function, args)),
+                }
+            };
+        }
+        specialised!(
+            Add F64 F64, Sub F64 F64, Mul F64 F64, Div F64 F64, Sqrt F64 F64, Neg F64 F64, Abs F64 F64, Min F64 F64,
+            Max F64 F64, Less F64 Bool, LessEqual F64 Bool, Convert F32 F64, Convert F64 F32, Add U64 U64, Mul U64 U64,
+            MulHigh U32 U32
+        )
+    }
+}
+
+#[inline(never)]
+fn evaluate_any(function: &Function, args: [u64; 3]) -> u64 {
+    evaluate(function.op, function.from, function.to, args)
 }
 
 kernel! {

@@ -61,15 +61,13 @@ kernel! {
 }
 
 kernel! {
-    /// Reads the word that is `position << shift` bytes into `bytes`.
+    /// Reads the word whose number is `position >> shift`.
     pub fn load_words<S>(batch: &mut Batch<'_>, bytes: &[u8], position: Operand, shift: u32, result: Register) {
-        let Some(last) = bytes.len().checked_sub(4) else {
-            return batch.registers[result..result + batch.active.len()].fill(Lanes::ZERO);
-        };
-        let limit = I32::<S>::splat((last as u32 >> shift) + 1);
+        let words: &[u32] = bytemuck::try_cast_slice(&bytes[..bytes.len() & !3]).unwrap_or_default();
         for_active!(group in batch => {
-            let position = batch.read::<S>(position, group);
-            batch.registers[result + group] = position.less_unsigned(limit).select(I32::gather(bytes, position << shift), 0).into()
+            let position = batch.read::<S>(position, group).shift_right_unsigned(shift);
+            let inside = position.less_unsigned(I32::splat(words.len() as u32)) & Mask::from_bits(batch.active[group]);
+            batch.registers[result + group] = I32::gather_words(words, position, inside).into()
         });
     }
 }

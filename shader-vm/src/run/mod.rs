@@ -2,12 +2,17 @@
 
 mod chain;
 mod function;
+mod images;
 mod indexing;
+mod memory;
+mod objects;
 mod scalar;
 
 use lanes::{I32, Isa, Lanes, kernel};
 use shader_ir::Op;
-use texel::{Sampling, Texture};
+
+pub use self::memory::SharedMemory;
+
 
 use crate::code::{Code, Operand, Register, Step};
 use crate::{Bindings, MAX_GROUPS};
@@ -28,6 +33,16 @@ fn combine(a: GroupMasks, b: GroupMasks, operation: impl Fn(u16, u16) -> u16) ->
 /// The stage around a shader. It does what the interpreter cannot, such as emitting a vertex.
 pub trait Host {
     fn execute(&mut self, op: Op, args: &[Register], results: &[Register], registers: &mut [Lanes], active: &[u16]);
+
+    /// The lanes that run only for their neighbours' derivatives, and so change no memory.
+    fn helpers(&self) -> GroupMasks {
+        IDLE
+    }
+
+    fn shared_memory(&mut self) -> SharedMemory<'_> {
+        static STARTS: [Lanes; MAX_GROUPS] = [Lanes::ZERO; MAX_GROUPS];
+        SharedMemory { words: &mut [], starts: &STARTS, len: 0 }
+    }
 }
 
 /// For stages whose shaders ask nothing of their host. Anything asked anyway gives zero.
@@ -60,12 +75,31 @@ pub struct Outcome {
     pub timed_out: bool,
 }
 
-/// One thread's registers.
+/// Why a batch is no longer running.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Barrier,
+    End,
+    TimedOut,
+}
+
+/// Where a batch is in its shader.
+#[derive(Clone, Copy, Default)]
+struct Flow {
+    started: GroupMasks,
+    active: GroupMasks,
+    discarded: GroupMasks,
+    turns: u32,
+    next: usize,
+}
+
+/// The registers of one batch.
 #[derive(Default)]
 pub struct Machine {
     registers: Vec<Lanes>,
     scalars: Vec<u32>,
     masks: Vec<GroupMasks>,
+    flow: Flow,
 }
 
 /// What a step over the whole batch works on.
@@ -81,24 +115,6 @@ impl Batch<'_> {
         match operand {
             Operand::Register(register) => self.registers[register + group].int(),
             Operand::Scalar(scalar) => I32::splat(self.scalars[scalar]),
-        }
-    }
-
-    /// The word of `operand` in the first active lane. The languages allow only one choice of texture or buffer.
-    fn first(&self, operand: Operand) -> u32 {
-        match operand {
-            Operand::Scalar(scalar) => self.scalars[scalar],
-            Operand::Register(register) => {
-                let group = self.active.iter().position(|&mask| mask != 0).unwrap_or(0);
-                self.registers[register + group].0[self.active[group].trailing_zeros() as usize % 16]
-            }
-        }
-    }
-
-    fn sample(&mut self, texture: Operand, sampling: &Sampling, bindings: &Bindings) {
-        match bindings.resources.textures.get(self.first(texture) as usize) {
-            Some(texture) => texture.sample(sampling, self.registers, self.active),
-            None => Texture::incomplete().sample(sampling, self.registers, self.active),
         }
     }
 }
@@ -137,24 +153,33 @@ impl Machine {
     }
 
     /// Runs the lanes in `active`, of which there is at least one. `bound` must come from `code` and `bindings`.
-    pub fn run(
-        &mut self,
-        code: &Code,
-        bound: &Bound,
-        bindings: &Bindings,
-        mut active: GroupMasks,
-        host: &mut dyn Host,
-    ) -> Outcome {
-        let groups = active[..code.groups].iter().rposition(|&mask| mask != 0).map_or(0, |last| last + 1);
-        let arrays = code.registers * code.groups;
-        self.registers(code)[arrays..].fill(Lanes::ZERO);
-        let Self { registers, scalars, masks } = self;
-        masks.resize(masks.len().max(code.masks), IDLE);
-        if !code.scalar_ops.is_empty() {
-            scalars.clone_from(&bound.scalars);
+    /// Its lanes run in step, so barriers between them need no wait.
+    pub fn run(&mut self, code: &Code, bound: &Bound, bindings: &Bindings, active: GroupMasks, host: &mut dyn Host) -> Outcome {
+        self.start(code, bound, active);
+        loop {
+            match self.resume(code, bound, bindings, host) {
+                Stop::Barrier => {}
+                Stop::End => return Outcome { discarded: self.flow.discarded, timed_out: false },
+                Stop::TimedOut => return Outcome { discarded: active, timed_out: true },
+            }
         }
+    }
 
-        let (started, mut discarded, mut turns, mut next) = (active, IDLE, 0, 0);
+    /// Makes the lanes in `active` ready for [`Self::resume`].
+    pub fn start(&mut self, code: &Code, bound: &Bound, active: GroupMasks) {
+        self.registers(code)[code.registers * code.groups..].fill(Lanes::ZERO);
+        self.masks.resize(self.masks.len().max(code.masks), IDLE);
+        if !code.scalar_ops.is_empty() {
+            self.scalars.clone_from(&bound.scalars);
+        }
+        self.flow = Flow { started: active, active, ..Flow::default() };
+    }
+
+    /// Runs to the next barrier, or to the end.
+    pub fn resume(&mut self, code: &Code, bound: &Bound, bindings: &Bindings, host: &mut dyn Host) -> Stop {
+        let Self { registers, scalars, masks, flow } = self;
+        let (Flow { started, mut active, mut discarded, mut turns, mut next }, mut stop) = (*flow, Stop::End);
+        let groups = started[..code.groups].iter().rposition(|&mask| mask != 0).map_or(0, |last| last + 1);
         while let Some(step) = code.steps.get(next) {
             next += 1;
             let table = if code.scalar_ops.is_empty() { &bound.scalars } else { &*scalars };
@@ -174,10 +199,16 @@ impl Machine {
                     indexing::store_element(batch, array.within(code), index, value)
                 }
                 Step::LoadTable { ref table, index, result } => {
-                    indexing::load_words(batch, bytemuck::cast_slice(table), index, 2, result);
+                    indexing::load_words(batch, bytemuck::cast_slice(table), index, 0, result);
                 }
-                Step::LoadMemory { space, index, offset, result } => {
-                    indexing::load_words(batch, bindings.bytes(space, batch.first(index)), offset, 0, result);
+                Step::Access(ref access) => {
+                    let writers = if code.writes_memory { combine(host.helpers(), discarded, |a, b| !(a | b)) } else { IDLE };
+                    batch.access(access, bindings, &writers);
+                }
+                Step::Shared(ref access) => memory::use_shared(batch, access, &mut host.shared_memory()),
+                Step::Barrier => {
+                    stop = Stop::Barrier;
+                    break;
                 }
                 Step::Host { op, ref args, ref results } => {
                     host.execute(op, args, results, batch.registers, batch.active)
@@ -208,7 +239,7 @@ impl Machine {
                     next = if active == IDLE { next } else { target };
                     turns += 1;
                     if turns > LOOP_BUDGET {
-                        return Outcome { discarded: started, timed_out: true };
+                        return Stop::TimedOut;
                     }
                 }
                 Step::JumpIfIdle { target } => next = if active == IDLE { target } else { next },
@@ -216,6 +247,7 @@ impl Machine {
                 Step::Jump { target } => next = target,
             }
         }
-        Outcome { discarded, timed_out: false }
+        *flow = Flow { started, active, discarded, turns, next };
+        stop
     }
 }

@@ -19,17 +19,9 @@ struct General<'a> {
 
 /// Reads the texels at `[x, y, layer]`, and says which of them are inside the level.
 #[inline(always)]
-pub fn read<S: Isa>(level: &Surface, [x, y, layer]: [I32<S>; 3], sample: I32<S>) -> (Pixels<S>, Mask<S>) {
-    let (image, size) = (&*level.image, level.format.size());
-    let [width, height, layers] = level.size();
-    let inside = x.less_unsigned(I32::splat(width))
-        & y.less_unsigned(I32::splat(height))
-        & layer.less_unsigned(I32::splat(layers));
-    let offsets = x * size as i32
-        + y * image.row_pitch() as i32
-        + (layer * image.samples() as i32 + sample) * image.sample_pitch() as i32;
-    let bytes = &image.memory().padded_bytes()[level.offset_of([0; 3], 0)..];
-    (level.format.decode(&gather_pixels(bytes, inside.select(offsets, 0), size)), inside)
+pub fn read<S: Isa>(level: &Surface, position: [I32<S>; 3], sample: I32<S>) -> (Pixels<S>, Mask<S>) {
+    let (offsets, inside) = level.locate(position, sample);
+    (level.format.decode(&gather_pixels(level.padded_bytes(), inside.select(offsets, 0), level.format.size())), inside)
 }
 
 impl Compare {

@@ -1,0 +1,84 @@
+//! Steps that name a texture, a buffer or an image, which lanes from different draws or work groups may disagree on.
+
+use lanes::{LANES, Lanes, set_bits};
+use shader_ir::{Op, Space};
+use smallvec::SmallVec;
+use texel::{Sampling, Texture};
+
+use super::{Batch, GroupMasks, IDLE, images, indexing, memory};
+use crate::code::{Access, Operand, Register};
+use crate::{Bindings, MAX_GROUPS};
+
+impl Batch<'_> {
+    /// Runs `step` once for each value that `index` has, on the lanes that have it.
+    #[inline(always)]
+    fn for_each_object(&mut self, index: Operand, results: &[Register], mut step: impl FnMut(&mut Batch<'_>, u32)) {
+        match index {
+            Operand::Scalar(scalar) => step(self, self.scalars[scalar]),
+            Operand::Register(index) => self.for_each_value(index, results, &mut step),
+        }
+    }
+
+    fn for_each_value(&mut self, index: Register, results: &[Register], step: &mut dyn FnMut(&mut Batch<'_>, u32)) {
+        let (groups, mut pending) = (self.active.len(), IDLE);
+        pending[..groups].copy_from_slice(self.active);
+        // A step writes whole vectors, so each value's lanes are set aside until all are done.
+        let mut merged: Vec<[Lanes; MAX_GROUPS]> = Vec::new();
+        while let Some(first) = pending.iter().position(|&mask| mask != 0) {
+            let value = self.registers[index + first].0[pending[first].trailing_zeros() as usize];
+            let mut chosen: GroupMasks = IDLE;
+            for group in first..groups {
+                let indices = &self.registers[index + group].0;
+                chosen[group] = pending[group] & (0..LANES).fold(0, |mask, lane| mask | u16::from(indices[lane] == value) << lane);
+                pending[group] &= !chosen[group];
+            }
+            step(&mut Batch { registers: self.registers, scalars: self.scalars, active: &chosen[..groups] }, value);
+            if merged.is_empty() && pending == IDLE {
+                return;
+            }
+            merged.resize(results.len(), [Lanes::ZERO; MAX_GROUPS]);
+            for (vectors, &result) in merged.iter_mut().zip(results) {
+                for group in first..groups {
+                    set_bits(chosen[group]).for_each(|lane| vectors[group].0[lane] = self.registers[result + group].0[lane]);
+                }
+            }
+        }
+        for (vectors, &result) in merged.iter().zip(results) {
+            self.registers[result..result + groups].copy_from_slice(&vectors[..groups]);
+        }
+    }
+
+    #[inline]
+    pub(super) fn sample(&mut self, texture: Operand, sampling: &Sampling, bindings: &Bindings) {
+        let step = |batch: &mut Batch<'_>, index: u32| match bindings.resources.textures.get(index as usize) {
+            Some(texture) => texture.sample(sampling, batch.registers, batch.active),
+            None => Texture::incomplete().sample(sampling, batch.registers, batch.active),
+        };
+        let results: SmallVec<[Register; 4]> = match texture {
+            Operand::Scalar(_) => SmallVec::new(),
+            Operand::Register(_) => sampling.results.into_iter().flatten().collect(),
+        };
+        self.for_each_object(texture, &results, step);
+    }
+
+    /// Uses a buffer or an image. Only the lanes in `writers` may change it.
+    pub(super) fn access(&mut self, access: &Access, bindings: &Bindings, writers: &[u16]) {
+        self.for_each_object(access.args[0], &access.results, |batch, index| match access.op {
+            Op::LoadMemory(space) => {
+                indexing::load_words(batch, bindings.bytes(space, index), access.args[1], 2, access.results[0]);
+            }
+            Op::MemorySize(space) => {
+                let size = Lanes([bindings.bytes(space, index).len() as u32; LANES]);
+                batch.registers[access.results[0]..][..batch.active.len()].fill(size);
+            }
+            Op::StoreMemory(_) | Op::AtomicMemory(..) => {
+                let words = bindings.buffer(Space::Storage, index).map(|range| range.words()).unwrap_or_default();
+                memory::write_buffer(batch, access, words, writers);
+            }
+            _ => {
+                let image = bindings.resources.images.get(index as usize).and_then(Option::as_ref);
+                images::run(batch, access, image, writers);
+            }
+        });
+    }
+}
