@@ -22,18 +22,23 @@ pub enum Topology {
     LineStripAdjacency,
     TrianglesAdjacency,
     TriangleStripAdjacency,
+    /// Of this many vertices each.
+    Patches(u8),
 }
 
 #[derive(Clone, Debug)]
 pub enum Attribute {
     /// The same four words for every vertex.
     Constant([u32; 4]),
+    /// As `Constant`, for four 64-bit values.
+    WideConstant([u32; 8]),
     /// Element `n` is at `offset + n * stride`. One that is not wholly inside the buffer reads as all-zero bits.
     Array {
         buffer: Arc<Memory>,
         /// Negative where `buffer` is a copy that leaves out the first elements.
         offset: i64,
         stride: u32,
+        /// 64-bit unsigned channels reach the shader unconverted, as two words each.
         format: Format,
         /// With zero, `n` is the vertex. Otherwise it is `instance / divisor + base_instance`.
         divisor: u32,

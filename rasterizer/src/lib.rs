@@ -5,6 +5,7 @@
 //! from all the bins in order. The `queue` runs both, and `transfer`s between images, on every thread.
 
 mod command;
+mod compute;
 mod geometry;
 mod pipeline;
 mod program;
@@ -17,6 +18,7 @@ mod tile;
 mod transfer;
 
 pub use command::{Attribute, Blit, Clear, Draw, IndexType, PixelLayout, Topology, Vertices};
+pub use compute::ComputeProgram;
 pub use geometry::{Captured, Traced, TracedVertex};
 pub use lanes::Level as SimdLevel;
 pub use program::Program;

@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use lanes::{F32, Isa, each};
+use shader_ir::System;
 use shader_vm::Register;
 use smallvec::SmallVec;
 use texel::{Channel, Compare, Encoding, Format, Kind, Surface};
 
 use crate::samples::{MAX_SAMPLES, subpixel_position};
 use crate::{
-    BlendEquation, Framebuffer, LogicOp, Multisample, PolygonMode, Program, Rect, SUBPIXEL_BITS, State, StencilTest,
+    BlendEquation, Framebuffer, LogicOp, Multisample, PolygonMode, Program, Rect, SUBPIXEL_BITS, State, Statistic,
+    StencilTest, Viewport,
 };
 
 /// A surface of a framebuffer. In a tile it has one plane for each word of each sample.
@@ -105,6 +107,12 @@ pub enum Tests {
 pub struct Pipeline {
     pub program: Arc<Program>,
     pub state: Arc<State>,
+    pub viewport: Viewport,
+    /// For the second viewport and on, if the program chooses between them.
+    pub other_viewports: Vec<Arc<Pipeline>>,
+    pub is_layered: bool,
+    /// Whether triangles need their ids or their edges.
+    pub needs_details: bool,
     /// The pixels that may be touched.
     pub bounds: Rect,
     /// The part of `bounds` inside the viewport, to which polygons keep.
@@ -133,7 +141,37 @@ pub struct Pipeline {
 impl Pipeline {
     /// `is_polygons` says whether the draw is of triangles, before their polygon mode.
     pub fn new(program: Arc<Program>, state: Arc<State>, layout: &Layout, is_polygons: bool) -> Self {
-        let (fragment, viewport) = (&program.fragment, state.viewports[0]);
+        let others = state.viewports[1..].iter().filter(|_| program.exports.viewport.is_some());
+        let with = |viewport: &Viewport| {
+            Self::with_viewport(Arc::clone(&program), Arc::clone(&state), layout, is_polygons, *viewport)
+        };
+        Self { other_viewports: others.map(with).map(Arc::new).collect(), ..with(&state.viewports[0]) }
+    }
+
+    pub fn for_viewport(&self, viewport: u8) -> &Self {
+        self.other_viewports.get(usize::from(viewport).wrapping_sub(1)).map_or(self, |other| other)
+    }
+
+    #[inline]
+    pub fn count(&self, statistic: Statistic, amount: usize) {
+        let counters = self.state.statistics.iter().filter(|(counted, _)| *counted == statistic);
+        counters.for_each(|(_, counter)| counter.add(amount as u64));
+    }
+
+    /// Whether a draw can change or count anything at all.
+    pub fn has_effect(&self) -> bool {
+        let draws = !self.state.discard && (!self.bounds.is_empty() || !self.other_viewports.is_empty());
+        draws || self.program.geometry_writes_memory || !self.state.statistics.is_empty()
+    }
+
+    fn with_viewport(
+        program: Arc<Program>,
+        state: Arc<State>,
+        layout: &Layout,
+        is_polygons: bool,
+        viewport: Viewport,
+    ) -> Self {
+        let fragment = &program.fragment;
         let multisample = state.multisample.filter(|_| layout.samples() > 1);
         let multisample = multisample
             .map(|given| Multisample { shade_samples: given.shade_samples || fragment.needs_samples, ..given });
@@ -161,7 +199,10 @@ impl Pipeline {
             depth.is_some_and(|depth| !matches!(depth.compare, Compare::NotEqual | Compare::Always));
         let tests = match fragment.depth {
             Some(_) => Tests::AfterShading,
-            None if fragment.early_tests || !changes_coverage || only_tests => Tests::BeforeShading,
+            None if fragment.early_tests => Tests::BeforeShading,
+            // GL 4.6 §14.9: a fragment that fails a late test has still had its effects.
+            None if fragment.code.writes_memory() => Tests::AfterShading,
+            None if !changes_coverage || only_tests => Tests::BeforeShading,
             None if stencil.is_none() && only_gets_stricter => Tests::Both,
             None => Tests::AfterShading,
         };
@@ -172,6 +213,10 @@ impl Pipeline {
         let inside =
             Rect { min: [edge(0, 0.0), edge(1, 0.0)], max: [edge(0, viewport.size[0]), edge(1, viewport.size[1])] };
         Self {
+            viewport,
+            other_viewports: Vec::new(),
+            is_layered: layout.framebuffer.size[2] > 1,
+            needs_details: state.polygons.mode != [PolygonMode::Fill; 2] || fragment.reads(System::PrimitiveId),
             bounds,
             polygon_bounds: bounds.intersect(inside),
             height: layout.framebuffer.size[1],
@@ -187,7 +232,10 @@ impl Pipeline {
             // Near one, a float and a 24-bit integer have the same step, and rounding twice could lose a single one.
             depth_unit: (scale > 0.0).then(|| (1.0 / scale).max(f32::EPSILON)),
             stencil,
-            shades: !targets.is_empty() || tests != Tests::BeforeShading,
+            shades: !targets.is_empty()
+                || fragment.code.writes_memory()
+                || !state.statistics.is_empty()
+                || tests != Tests::BeforeShading,
             targets,
             tests,
             smooths,

@@ -15,7 +15,7 @@ use once_cell::sync::OnceCell;
 use parking_lot::{Condvar, Mutex};
 use texel::Lease;
 
-use crate::{geometry, tile};
+use crate::{compute, geometry, tile};
 
 /// How long a thread with nothing to do looks for more before it sleeps. Waking one takes about as long.
 const SPIN: Duration = Duration::from_micros(150);
@@ -34,6 +34,7 @@ pub struct Scratch {
     pub machine: shader_vm::Machine,
     pub geometry: geometry::Scratch,
     pub planes: tile::Planes,
+    pub compute: compute::Scratch,
 }
 
 /// Runs `work` with this thread's scratch, in the drawing floating-point mode.

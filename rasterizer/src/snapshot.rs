@@ -3,9 +3,11 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use shader_ir::Stage;
 use shader_vm::{Bindings, Bound, Code};
-use texel::Memory;
+use texel::{Access, Memory};
 
+use crate::geometry::Restart;
 use crate::pipeline::Pipeline;
 use crate::{Attribute, Draw};
 
@@ -25,24 +27,32 @@ impl StageData {
         self.bound.get_or_init(|| code.bind(&self.bindings))
     }
 
-    /// All the storage that the stage can read.
-    pub fn memories(&self) -> impl Iterator<Item = &Arc<Memory>> {
-        let resources = &self.bindings.resources;
-        let levels = resources.textures.iter().flat_map(|texture| &texture.levels).map(|level| level.image.memory());
-        levels.chain(resources.uniform_buffers.iter().flatten().map(|range| &range.memory))
+    /// All the storage that `code` can use through it, and how.
+    pub fn memories(&self, code: &Code) -> impl Iterator<Item = (&Arc<Memory>, Access)> {
+        let (resources, access) =
+            (&self.bindings.resources, if code.writes_memory() { Access::Write } else { Access::Read });
+        resources
+            .readable()
+            .map(|memory| (memory, Access::Read))
+            .chain(resources.writable().map(move |memory| (memory, access)))
     }
 }
 
 #[derive(Clone)]
 pub struct Snapshot {
     pub pipeline: Arc<Pipeline>,
-    pub vertex: Arc<StageData>,
+    /// For each stage before rasterization that the program has.
+    pub geometry: [Option<Arc<StageData>>; Stage::Fragment as usize],
     pub fragment: Arc<StageData>,
-    /// In the order of the vertex stage's `attributes`.
+    /// In the order of the program's `attributes`.
     pub attributes: Arc<[Attribute]>,
 }
 
 impl Snapshot {
+    pub fn data(&self, stage: Stage) -> &StageData {
+        self.geometry[stage as usize].as_deref().expect("a snapshot has data for each of its program's stages")
+    }
+
     /// Whether the fragment shader sees the same data in both, which must share a program. A program's uniforms
     /// change as a whole, but often only those of its vertex shader do.
     pub fn shades_like(&self, other: &Self) -> bool {
@@ -61,4 +71,6 @@ pub struct Piece {
     /// It has the primitives that start at these positions among the draw's vertices.
     pub positions: Range<u32>,
     pub instances: Range<u32>,
+    /// The draw's restart indices, which the first of its pieces to run finds for all.
+    pub restarts: Option<Arc<OnceLock<Vec<Restart>>>>,
 }

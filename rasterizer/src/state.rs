@@ -7,6 +7,8 @@ use smallvec::SmallVec;
 use texel::{Compare, Surface};
 
 pub const MAX_COLOR_TARGETS: usize = 8;
+pub const MAX_VIEWPORTS: usize = 16;
+pub const MAX_STREAMS: usize = 4;
 /// The largest width or height of a framebuffer or a viewport.
 pub const MAX_DIMENSION: u32 = 16384;
 pub const SUBPIXEL_BITS: u32 = 8;
@@ -227,9 +229,24 @@ impl Counter {
     }
 }
 
+/// What a [`Counter`] can count on the way through the pipeline.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Statistic {
+    VerticesSubmitted,
+    PrimitivesSubmitted,
+    VertexInvocations,
+    ControlPatches,
+    EvaluationInvocations,
+    GeometryInvocations,
+    GeometryPrimitives,
+    ClippingInput,
+    ClippingOutput,
+    FragmentInvocations,
+}
+
 #[derive(Clone, Debug)]
 pub struct State {
-    /// At least one.
+    /// At least one. The first stands for any that are left out.
     pub viewports: SmallVec<[Viewport; 1]>,
     pub clipping: Clipping,
     /// Flat values come from a primitive's first vertex, not its last.
@@ -250,6 +267,9 @@ pub struct State {
     pub logic_op: Option<LogicOp>,
     /// Each counts the samples that pass every test.
     pub occlusion: SmallVec<[Arc<Counter>; 1]>,
+    pub statistics: Vec<(Statistic, Arc<Counter>)>,
+    /// The four outer and two inner tessellation levels, where there is no control shader.
+    pub patch_levels: [f32; 6],
 }
 
 impl State {
@@ -270,6 +290,8 @@ impl State {
             blend_constant: [0.0; 4],
             logic_op: None,
             occlusion: SmallVec::new(),
+            statistics: Vec::new(),
+            patch_levels: [1.0; 6],
         }
     }
 }

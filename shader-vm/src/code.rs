@@ -320,6 +320,11 @@ impl Code {
         self.groups
     }
 
+    /// The number of lanes in a full batch.
+    pub fn lanes(&self) -> usize {
+        self.groups * lanes::LANES
+    }
+
     /// Whether a run reads constants that its [`Bound`](crate::Bound) does not hold.
     pub fn indexes_constants(&self) -> bool {
         self.indexes_constants

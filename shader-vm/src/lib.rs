@@ -15,7 +15,7 @@ mod run;
 
 pub use code::{Code, Register};
 pub use resources::{Bindings, BufferRange, Resources};
-pub use run::{Bound, GroupMasks, Host, Machine, NoHost, Outcome, SharedMemory, Stop};
+pub use run::{Bound, GroupMasks, Host, Machine, NoHost, Outcome, SharedMemory, Stop, first_lanes};
 
 /// The most vectors that a register holds.
 pub const MAX_GROUPS: usize = 16;

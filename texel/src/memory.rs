@@ -102,7 +102,11 @@ impl Memory {
     pub fn store_pixel(&self, offset: usize, size: usize, pixel: [u32; 4]) {
         if size >= 4 {
             let words = self.words().get(offset / 4..).unwrap_or_default();
-            return words.iter().zip(pixel).take(size / 4).for_each(|(word, value)| word.store(value, Ordering::Relaxed));
+            return words
+                .iter()
+                .zip(pixel)
+                .take(size / 4)
+                .for_each(|(word, value)| word.store(value, Ordering::Relaxed));
         }
         // SAFETY: the range is allocated and initialised.
         let bytes: &[AtomicU8] = unsafe { std::slice::from_raw_parts(self.start.as_ptr().cast(), self.len) };

@@ -1,14 +1,15 @@
 //! From a piece of a draw to its primitives, and the list of vertices that they need (GL 4.6 §10.1).
 
 use std::ops::Range;
+use std::sync::OnceLock;
+
+use smallvec::SmallVec;
 
 use crate::snapshot::Piece;
-use crate::{IndexType, Topology, Vertices};
+use crate::{Draw, IndexType, Topology, Vertices};
 
 /// The size of the table that finds repeated indices. A miss only shades a vertex again.
 const CACHE_SIZE: usize = 4096;
-/// How far past its first vertex a primitive can reach, and one more to see whether another follows.
-const REACH: u32 = 8;
 
 /// What only some draws need to know about a primitive.
 #[derive(Clone, Copy)]
@@ -20,8 +21,20 @@ pub struct Detail {
     pub is_first: bool,
 }
 
+impl Detail {
+    /// Of a primitive that stands alone.
+    pub const WHOLE: Self = Self { id: 0, edges: 0b111, is_first: true };
+}
+
+/// A restart index: its position, and the number of primitives before it.
+pub type Restart = (u32, u32);
+
 #[derive(Default)]
 pub struct Assembly {
+    /// The corners that each primitive has. A geometry shader gets the adjacent vertices too.
+    pub size: usize,
+    /// The vertices that the piece was given, restart indices aside.
+    pub submitted: usize,
     /// For each corner of each primitive, a position in the lists below. The provoking vertex is each primitive's
     /// first or last, as the state says.
     pub corners: Vec<u32>,
@@ -31,8 +44,6 @@ pub struct Assembly {
     pub vertex_ids: Vec<u32>,
     /// Empty if the piece has one instance.
     pub instance_ids: Vec<u32>,
-    /// Whether `vertex_ids` counts up by one.
-    pub is_consecutive: bool,
     cache: Vec<u32>,
 }
 
@@ -47,7 +58,7 @@ impl Topology {
     }
 
     /// The vertices that the first primitive takes, and how many more each later one does.
-    fn stride(self) -> (u32, u32) {
+    pub(crate) fn stride(self) -> (u32, u32) {
         match self {
             Self::Points => (1, 1),
             Self::Lines => (2, 2),
@@ -59,6 +70,7 @@ impl Topology {
             Self::LineStripAdjacency => (4, 1),
             Self::TrianglesAdjacency => (6, 6),
             Self::TriangleStripAdjacency => (6, 2),
+            Self::Patches(size) => (size.max(1).into(), size.max(1).into()),
         }
     }
 
@@ -66,6 +78,13 @@ impl Topology {
     pub(crate) fn primitives(self, len: u32) -> u32 {
         let (first, step) = self.stride();
         len.checked_sub(first).map_or(0, |rest| rest / step + 1 + u32::from(self == Self::LineLoop))
+    }
+
+    fn has_adjacency(self) -> bool {
+        matches!(
+            self,
+            Self::LinesAdjacency | Self::LineStripAdjacency | Self::TrianglesAdjacency | Self::TriangleStripAdjacency
+        )
     }
 
     /// Whether edge flags apply.
@@ -91,6 +110,37 @@ impl Indices<'_> {
         }
     }
 
+    // GL 4.6 §10.3.6: the restart index is compared before the base vertex is added.
+    fn restarts(self, draw: &Draw, restart: u32) -> Vec<Restart> {
+        const STRETCH: u32 = 256;
+        let (mut restarts, mut start, mut primitives) = (Vec::new(), 0, 0);
+        for first in (0..draw.count).step_by(STRETCH as usize) {
+            let positions = first..draw.count.min(first.saturating_add(STRETCH));
+            if !self.contains(positions.clone(), restart) {
+                continue;
+            }
+            for position in positions.filter(|&position| self.get(position) == restart) {
+                primitives += draw.topology.primitives(position - start);
+                start = position + 1;
+                restarts.push((position, primitives));
+            }
+        }
+        restarts
+    }
+
+    /// It has no early exit, so that the compiler makes vectors of it.
+    fn contains(self, positions: Range<u32>, index: u32) -> bool {
+        fn among<const N: usize>(bytes: &[u8], index: [u8; N]) -> bool {
+            bytes.as_chunks::<N>().0.iter().fold(false, |found, other| found | (*other == index))
+        }
+        let bytes = &self.bytes[positions.start as usize * self.ty.size()..positions.end as usize * self.ty.size()];
+        match self.ty {
+            IndexType::U8 => among(bytes, [index as u8]),
+            IndexType::U16 => among(bytes, (index as u16).to_ne_bytes()),
+            IndexType::U32 => among(bytes, index.to_ne_bytes()),
+        }
+    }
+
     /// Replaces positions with the indices there.
     fn look_up(self, positions: &mut [u32]) {
         let mut with =
@@ -103,10 +153,25 @@ impl Indices<'_> {
     }
 }
 
+/// GL 4.6 table 10.1, in the order that a geometry shader takes it. The triangle's own vertices start at `at`.
+fn strip_with_adjacency(at: u32, number: u32, is_last: bool, first_provokes: bool) -> [u32; 6] {
+    let (before, after) = (if number == 0 { at + 1 } else { at - 2 }, if is_last { at + 5 } else { at + 6 });
+    match (number % 2 == 1, first_provokes) {
+        (false, _) => [at, before, at + 2, after, at + 4, at + 3],
+        (true, false) => [at + 2, before, at, at + 3, at + 4, after],
+        (true, true) => [at, at + 3, at + 4, after, at + 2, before],
+    }
+}
+
 impl Assembly {
     pub fn fill(&mut self, piece: &Piece, wants_details: bool) {
         self.corners.clear();
         self.details.clear();
+        let (topology, program) = (piece.draw.topology, &piece.snapshot.pipeline.program);
+        let is_whole =
+            matches!(topology, Topology::Patches(_)) || (topology.has_adjacency() && program.stages.len() > 1);
+        self.size = if is_whole { topology.stride().0 as usize } else { topology.corners() };
+        self.submitted = piece.positions.len();
         let base = match &piece.draw.vertices {
             Vertices::Range { first } => {
                 self.add_run(piece, 0..piece.draw.count, 0, wants_details);
@@ -125,20 +190,21 @@ impl Assembly {
             }
         };
         self.vertex_ids.iter_mut().for_each(|id| *id = id.wrapping_add(base));
+        self.submitted *= piece.instances.len();
         self.repeat_for(piece.instances.clone());
     }
 
-    // GL 4.6 §10.3.6: the restart index is compared before the base vertex is added.
     fn add_restarted_runs(&mut self, piece: &Piece, indices: Indices<'_>, restart: u32, wants_details: bool) {
-        let is_restart = |position: &u32| indices.get(*position) == restart;
-        // Primitive ids count from the start of the draw.
-        let from = if wants_details { 0 } else { piece.positions.start };
-        let mut start = (0..from).rfind(is_restart).map_or(0, |position| position + 1);
-        let (end, mut first_id) = (piece.draw.count.min(piece.positions.end.saturating_add(REACH)), 0);
-        for stop in (from..end).filter(is_restart).chain([end]) {
+        let own = OnceLock::new();
+        let restarts = piece.restarts.as_deref().unwrap_or(&own).get_or_init(|| indices.restarts(&piece.draw, restart));
+        let [first, end] = [piece.positions.start, piece.positions.end]
+            .map(|at| restarts.partition_point(|&(position, _)| position < at));
+        self.submitted -= end - first;
+        for run in first..=end {
+            let (start, first_id) =
+                run.checked_sub(1).map_or((0, 0), |before| (restarts[before].0 + 1, restarts[before].1));
+            let stop = restarts.get(run).map_or(piece.draw.count, |&(position, _)| position);
             self.add_run(piece, start..stop, first_id, wants_details);
-            first_id += piece.draw.topology.primitives(stop - start);
-            start = stop + 1;
         }
     }
 
@@ -148,9 +214,10 @@ impl Assembly {
         let (step, count) = (topology.stride().1, topology.primitives(run.end - run.start));
         let number_at = |position: u32| position.saturating_sub(run.start).div_ceil(step).min(count);
         let numbers = number_at(piece.positions.start)..number_at(piece.positions.end);
-        if topology == Topology::Triangles && !wants_details {
-            return self.corners.extend(run.start + numbers.start * 3..run.start + numbers.end * 3);
+        if step as usize == self.size && step == topology.stride().0 && !wants_details {
+            return self.corners.extend(run.start + numbers.start * step..run.start + numbers.end * step);
         }
+        let size = self.size;
         for number in numbers {
             let (at, is_last) = (run.start + number * step, number + 1 == count);
             let id = first_id + if topology == Topology::Polygon { 0 } else { number };
@@ -165,6 +232,11 @@ impl Assembly {
             };
             let (opens, closes) = (u8::from(number == 0), u8::from(is_last));
             match topology {
+                Topology::TriangleStripAdjacency if size == 6 => {
+                    add(&strip_with_adjacency(at, number, is_last, first_provokes), 0, true)
+                }
+                Topology::Patches(_) => add(&(at..at + step).collect::<SmallVec<[u32; 32]>>(), 0, true),
+                _ if size > 3 => add(&[0, 1, 2, 3, 4, 5].map(|corner| at.wrapping_add(corner))[..size], 0, true),
                 Topology::Points => add(&[at], 0, true),
                 Topology::Lines => add(&[at, at + 1], 0, true),
                 Topology::LineLoop if is_last => add(&[at, run.start], 0, false),
@@ -205,8 +277,7 @@ impl Assembly {
     fn number_vertices(&mut self, dense: usize) {
         self.vertex_ids.clear();
         let (min, max) = self.corners.iter().fold((u32::MAX, 0), |(min, max), &id| (min.min(id), max.max(id)));
-        self.is_consecutive = min <= max && ((max - min) as usize) < dense;
-        if self.is_consecutive {
+        if min <= max && ((max - min) as usize) < dense {
             self.vertex_ids.extend((0..max - min + 1).map(|step| min + step));
             return self.corners.iter_mut().for_each(|id| *id -= min);
         }
@@ -234,6 +305,5 @@ impl Assembly {
             self.corners[copy * corners..].iter_mut().for_each(|corner| *corner += (copy * vertices) as u32);
         }
         self.instance_ids.extend(instances.flat_map(|instance| std::iter::repeat_n(instance, vertices)));
-        self.is_consecutive = false;
     }
 }

@@ -2,24 +2,8 @@
 
 use std::ops::Range;
 
-use super::{MAX_PIECES, Primitive};
+use super::Primitive;
 use crate::tile::TILE;
-
-const PRIMITIVE_BITS: u32 = 32 - MAX_PIECES.ilog2();
-
-/// A primitive, and the piece that it came from.
-#[derive(Clone, Copy, Default)]
-pub struct Entry(u32);
-
-impl Entry {
-    pub fn piece(self) -> usize {
-        (self.0 >> PRIMITIVE_BITS) as usize
-    }
-
-    pub fn primitive(self) -> usize {
-        (self.0 & ((1 << PRIMITIVE_BITS) - 1)) as usize
-    }
-}
 
 /// One list for each tile in the box around the batch.
 #[derive(Default)]
@@ -28,7 +12,7 @@ pub struct Bins {
     size: [usize; 2],
     /// Where each tile's entries start, and where the last one's end.
     starts: Vec<u32>,
-    entries: Vec<Entry>,
+    entries: Vec<u32>,
 }
 
 fn tiles(min: [u16; 2], max: [u16; 2], axis: usize) -> Range<usize> {
@@ -36,7 +20,8 @@ fn tiles(min: [u16; 2], max: [u16; 2], axis: usize) -> Range<usize> {
 }
 
 impl Bins {
-    pub fn get(&self, tile: [usize; 2]) -> &[Entry] {
+    /// The numbers of the triangles in a tile.
+    pub fn get(&self, tile: [usize; 2]) -> &[u32] {
         let [x, y] = [0, 1].map(|axis| tile[axis].wrapping_sub(self.min[axis]));
         if x >= self.size[0] || y >= self.size[1] {
             return &[];
@@ -57,7 +42,7 @@ impl Bins {
         }
     }
 
-    pub fn fill(&mut self, primitives: &[Primitive], piece_ends: &[usize]) {
+    pub fn fill(&mut self, primitives: &[Primitive]) {
         let (mut min, mut max) = ([u16::MAX; 2], [0; 2]);
         for primitive in primitives {
             min = [0, 1].map(|axis| min[axis].min(primitive.min[axis]));
@@ -75,17 +60,12 @@ impl Bins {
             total += *start;
             *start = total;
         }
-        self.entries.resize(total as usize, Entry::default());
-        let mut first = 0;
-        for (piece, &end) in piece_ends.iter().enumerate() {
-            for (number, primitive) in primitives.iter().enumerate().take(end).skip(first) {
-                self.for_each_bin(primitive, |bins, bin| {
-                    bins.entries[bins.starts[bin + 1] as usize] =
-                        Entry((piece as u32) << PRIMITIVE_BITS | number as u32);
-                    bins.starts[bin + 1] += 1;
-                });
-            }
-            first = end;
+        self.entries.resize(total as usize, 0);
+        for (number, primitive) in primitives.iter().enumerate() {
+            self.for_each_bin(primitive, |bins, bin| {
+                bins.entries[bins.starts[bin + 1] as usize] = number as u32;
+                bins.starts[bin + 1] += 1;
+            });
         }
     }
 }

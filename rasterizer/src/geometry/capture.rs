@@ -1,27 +1,34 @@
 //! Hands the outputs of each primitive's vertices back to the caller, before clipping.
 
-use shader_vm::Machine;
+use super::Words;
+use super::flow::Primitives;
+use super::project::Shaded;
+use crate::MAX_STREAMS;
 
-use super::{Scratch, Words};
-use crate::snapshot::Piece;
-
-/// A run of whole primitives.
+/// A run of whole primitives, for each stream.
 #[derive(Debug, Default)]
 pub struct Captured {
-    pub primitives: usize,
-    /// The program's `kept` outputs, for each corner of each primitive in turn.
-    pub words: Vec<u32>,
+    /// The corners that each primitive has.
+    pub corners: usize,
+    pub primitives: [usize; MAX_STREAMS],
+    /// All the program's `kept` outputs, for each corner of each primitive in turn.
+    pub words: [Vec<u32>; MAX_STREAMS],
 }
 
-pub fn capture(piece: &Piece, Scratch { assembly, shaded, .. }: &mut Scratch, machine: &mut Machine) -> Captured {
-    let (kept, mut varyings, mut words) = (&piece.snapshot.pipeline.program.kept, Vec::<Words>::new(), Vec::new());
-    assembly.fill(piece, false);
-    if !kept.is_empty() && !shaded.fill(piece, assembly, machine, &mut varyings) {
-        return Captured::default();
+impl Captured {
+    pub(super) fn add(
+        &mut self,
+        kept: &[usize],
+        stream: usize,
+        primitives: Primitives<'_>,
+        shaded: &Shaded,
+        varyings: &[Words],
+    ) {
+        self.corners = primitives.size;
+        self.primitives[stream] += primitives.len();
+        for &vertex in primitives.corners.iter().filter(|_| !kept.is_empty()) {
+            let outputs = varyings[shaded.row(vertex) as usize..].as_flattened();
+            self.words[stream].extend(kept.iter().map(|&word| outputs[word]));
+        }
     }
-    for &vertex in assembly.corners.iter().filter(|_| !kept.is_empty()) {
-        let outputs = varyings[shaded.row(vertex) as usize..].as_flattened();
-        words.extend(kept.iter().map(|&word| outputs[word]));
-    }
-    Captured { primitives: assembly.corners.len() / piece.draw.topology.corners(), words }
 }

@@ -4,11 +4,11 @@ use shader_ir::Interpolation;
 use smallvec::SmallVec;
 
 use super::Words;
-use super::assemble::{Assembly, Detail};
-use super::vertices::{GUARD_BAND, Projection, SUBPIXELS, Shaded, Window, outside};
+use super::assemble::Detail;
+use super::flow::Primitives;
+use super::project::{GUARD_BAND, Projection, SUBPIXELS, Shaded, Window, outside};
 use crate::PolygonMode;
 use crate::pipeline::Pipeline;
-use crate::snapshot::Piece;
 
 /// Keeps what is left of a primitive in front of the eye, where the near plane does not.
 const MIN_W: f32 = 1e-20;
@@ -79,16 +79,21 @@ struct Clipper<'a, T> {
     has_edge_flags: bool,
 }
 
-pub fn run(piece: &Piece, assembly: &Assembly, shaded: &mut Shaded, varyings: &mut Vec<Words>, sink: &mut impl Sink) {
-    let (pipeline, topology) = (&*piece.snapshot.pipeline, piece.draw.topology);
-    let has_edge_flags = topology.has_edge_flags();
+pub fn run(
+    pipeline: &Pipeline,
+    primitives: Primitives<'_>,
+    shaded: &mut Shaded,
+    varyings: &mut Vec<Words>,
+    sink: &mut impl Sink,
+) {
+    let has_edge_flags = primitives.has_edge_flags;
     let mut clipper =
         Clipper { pipeline, projection: Projection::new(pipeline), shaded, varyings, sink, has_edge_flags };
-    for (number, vertices) in assembly.corners.chunks_exact(topology.corners()).enumerate() {
+    for (number, vertices) in primitives.corners.chunks_exact(primitives.size).enumerate() {
         let codes = vertices.iter().map(|&vertex| clipper.shaded.code(vertex));
         let (all, any) = codes.fold((!0, 0), |(all, any), code| (all & code, any | code));
         let crossed = any & ((1 << outside::FIRST_CULL_DISTANCE) - 1);
-        let detail = assembly.details.get(number).copied().unwrap_or(Detail { id: 0, edges: 0, is_first: true });
+        let detail = primitives.details.get(number).copied().unwrap_or(Detail::WHOLE);
         match *vertices {
             _ if all & !outside::GUARD != 0 => {}
             [vertex] if crossed == 0 => {

@@ -1,11 +1,14 @@
 //! Reads vertex attributes into a shader's registers.
 
 use lanes::{I32, Isa, LANES, Lanes, Mask, each, kernel};
-use shader_vm::Register;
 use texel::codec::gather_pixels;
 use texel::{Format, Kind};
 
 use crate::Attribute;
+use crate::program::AttributeUse;
+
+/// The words of the doubles 0, 0, 0 and 1.
+const WIDE_DEFAULT: [u32; 8] = [0, 0, 0, 0, 0, 0, 0, (1f64.to_bits() >> 32) as u32];
 
 /// Which element of an array each lane of a batch takes.
 pub struct Elements<'a> {
@@ -35,19 +38,21 @@ fn read_doubles<S: Isa>(bytes: &[u8], offsets: I32<S>, inside: Mask<S>, format: 
     })
 }
 
+fn fill_constant(words: &[u32], used: &AttributeUse, groups: usize, registers: &mut [Lanes]) {
+    for (target, word) in used.targets.iter().zip(4 * usize::from(used.is_upper)..) {
+        if let Some(target) = *target {
+            registers[target..target + groups].fill(Lanes([words.get(word).copied().unwrap_or(0); LANES]));
+        }
+    }
+}
+
 kernel! {
-    pub fn fetch<S>(attribute: &Attribute, elements: &Elements<'_>, targets: &[Option<Register>; 4], registers: &mut [Lanes]) {
-        let groups = elements.vertices.len();
+    pub fn fetch<S>(attribute: &Attribute, elements: &Elements<'_>, used: &AttributeUse, registers: &mut [Lanes]) {
+        let (groups, targets, first_word) = (elements.vertices.len(), &used.targets, 4 * usize::from(used.is_upper));
         let (buffer, offset, stride, format, divisor) = match attribute {
             Attribute::Array { buffer, offset, stride, format, divisor } => (buffer, *offset, *stride, format, *divisor),
-            Attribute::Constant(words) => {
-                for (target, &word) in targets.iter().zip(words) {
-                    if let Some(target) = *target {
-                        registers[target..target + groups].fill(Lanes([word; LANES]));
-                    }
-                }
-                return;
-            }
+            Attribute::Constant(words) => return fill_constant(words, used, groups, registers),
+            Attribute::WideConstant(words) => return fill_constant(words, used, groups, registers),
         };
         let range = readable(buffer.len(), offset, stride, format.size());
         let (first, last, start) = range.unwrap_or_default();
@@ -65,7 +70,10 @@ kernel! {
             } - I32::splat(first);
             let inside = !I32::splat(last).less_unsigned(element) & range.is_some();
             let offsets = inside.select(element * I32::splat(stride), 0);
-            let values = if channel.bits == 64 {
+            let values = if channel.bits == 64 && channel.kind == Kind::Uint {
+                let words = I32::gather_fours(bytes, offsets + 4 * first_word as i32);
+                each!(word in 4 => if first_word + word < format.size() / 4 { inside.select(words[word], 0) } else { I32::splat(WIDE_DEFAULT[first_word + word]) })
+            } else if channel.bits == 64 {
                 read_doubles(bytes, offsets, inside, format)
             } else {
                 let words = if is_words { I32::gather_fours(bytes, offsets) } else { gather_pixels(bytes, offsets, format.size()) };

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::clip::{Corner, Origin};
+use super::project::{SUBPIXELS, Window};
 use super::setup::Kind;
 use super::shapes::{Basis, ShapeSink};
-use super::vertices::{SUBPIXELS, Window};
 use crate::{MAX_WIDTH, SUBPIXEL_BITS};
 
 const PIXEL: i32 = 1 << SUBPIXEL_BITS;

@@ -1,58 +1,97 @@
 //! The geometry stage: from a batch of draws to triangles that are sorted by tile.
 //!
-//! Each piece of a draw is assembled into primitives, and each of its vertices is shaded once. Filled triangles
-//! that need no clipping go straight to setup. All else is first turned into `Shape`s, which share that setup.
+//! Each piece of a draw is assembled into primitives, which `flow` takes through its shaders. Filled triangles that
+//! need no clipping go straight to setup. All else is first turned into `Shape`s, which share that setup.
 
 mod assemble;
 mod bins;
 mod capture;
 mod clip;
+mod domain;
+mod emission;
 mod fetch;
+mod flow;
 mod lines;
 mod points;
+mod project;
+mod routes;
 mod setup;
 mod shapes;
+mod tables;
+mod tessellation;
 mod trace;
 mod vertices;
 
 use parking_lot::Mutex;
-use shader_ir::System;
 use shader_vm::Machine;
 
-use self::assemble::Assembly;
-pub use self::bins::{Bins, Entry};
-pub use self::capture::{Captured, capture};
+pub use self::assemble::Restart;
+use self::bins::Bins;
+pub use self::capture::Captured;
+pub use self::domain::MAX_LEVEL;
+use self::flow::Primitives;
+use self::project::{Shaded, outside};
+use self::routes::{Route, Router};
 pub use self::setup::{Kind, Primitive};
 use self::shapes::{Shape, ShapeSink};
 pub use self::trace::{Traced, TracedVertex, trace};
-use self::vertices::Shaded;
-use crate::PolygonMode;
+use crate::Statistic;
+use crate::pipeline::Pipeline;
 use crate::snapshot::Piece;
 
 /// Four words of a vertex's varyings.
 pub type Words = [u32; 4];
 
-/// The most pieces in a batch.
-pub const MAX_PIECES: usize = 128;
 /// How many finished batches keep their memory for later ones. Fresh pages cost more than filling them does.
 const SPARE_OUTPUTS: usize = 256;
 
 static SPARE: Mutex<Vec<Output>> = Mutex::new(Vec::new());
+
+/// A batch that grew past this many triangles does not keep its memory.
+const MOST_SPARE_PRIMITIVES: usize = 1 << 16;
+
+/// Triangles in a row that came from one piece, and go one way.
+#[derive(Clone, Copy)]
+pub struct Run {
+    pub end: u32,
+    pub piece: usize,
+    pub route: Route,
+}
 
 /// What the tile stage needs of a batch.
 #[derive(Default)]
 pub struct Output {
     pub primitives: Vec<Primitive>,
     pub varyings: Vec<Words>,
-    pub bins: Bins,
+    runs: Vec<Run>,
+    bins: Bins,
 }
 
 impl Output {
+    /// The numbers of the triangles that may touch a tile, in order and run by run.
+    pub fn in_tile(&self, tile: [usize; 2], layer: u32) -> impl Iterator<Item = (&Run, &[u32])> {
+        let (mut numbers, mut runs) = (self.bins.get(tile), &self.runs[..]);
+        let all = std::iter::from_fn(move || {
+            let first = *numbers.first()?;
+            runs = &runs[runs.partition_point(|run| run.end <= first)..];
+            let len =
+                if runs.len() == 1 { numbers.len() } else { numbers.partition_point(|&number| number < runs[0].end) };
+            Some((&runs[0], numbers.split_off(..len)?))
+        });
+        all.filter(move |(run, _)| run.route.layer == layer)
+    }
+
+    /// Its size, as the number of vertices of a plain draw that would take as much memory.
+    pub fn weight(&self) -> usize {
+        self.primitives.len() + self.varyings.len() / 6
+    }
+
     pub fn recycle(mut self) {
         self.primitives.clear();
         self.varyings.clear();
+        self.runs.clear();
         let mut spare = SPARE.lock();
-        if spare.len() < SPARE_OUTPUTS {
+        if spare.len() < SPARE_OUTPUTS && self.primitives.capacity() <= MOST_SPARE_PRIMITIVES {
             spare.push(self);
         }
     }
@@ -60,43 +99,73 @@ impl Output {
 
 #[derive(Default)]
 pub struct Scratch {
-    assembly: Assembly,
-    shaded: Shaded,
+    flow: flow::Scratch,
+    router: Router,
     shapes: Vec<Shape>,
-    /// For each piece, where its primitives end.
-    piece_ends: Vec<usize>,
 }
 
-pub fn run(pieces: &[Piece], scratch: &mut Scratch, machine: &mut Machine) -> Output {
+pub fn run(
+    pieces: &[Piece],
+    scratch: &mut Scratch,
+    machine: &mut Machine,
+    mut captured: Option<&mut Captured>,
+) -> Output {
     let mut output = SPARE.lock().pop().unwrap_or_default();
-    scratch.piece_ends.clear();
-    for piece in pieces {
-        run_piece(piece, scratch, machine, &mut output);
-        scratch.piece_ends.push(output.primitives.len());
+    let (Scratch { flow, router, shapes }, Output { primitives: triangles, varyings, runs, bins }) =
+        (scratch, &mut output);
+    for (number, piece) in pieces.iter().enumerate() {
+        let pipeline = &*piece.snapshot.pipeline;
+        flow::run(piece, flow, machine, varyings, &mut |stream, primitives, shaded, varyings| {
+            if let Some(captured) = &mut captured {
+                captured.add(&pipeline.program.kept, stream, primitives, shaded, varyings);
+            }
+            if stream != 0 {
+                return;
+            }
+            count_clipping(pipeline, primitives, shaded);
+            let before = triangles.len();
+            if !pipeline.state.discard {
+                router.split(pipeline, primitives, shaded, |route, primitives, shaded| {
+                    set_up(pipeline.for_viewport(route.viewport), primitives, shaded, varyings, shapes, triangles);
+                    let end = triangles.len() as u32;
+                    match runs.last_mut() {
+                        Some(last) if (last.piece, last.route) == (number, route) => last.end = end,
+                        _ => runs.push(Run { end, piece: number, route }),
+                    }
+                });
+            }
+            if triangles.len() == before {
+                varyings.truncate(shaded.first_row);
+            }
+        });
     }
-    output.bins.fill(&output.primitives, &scratch.piece_ends);
+    bins.fill(triangles);
     output
 }
 
-fn run_piece(piece: &Piece, scratch: &mut Scratch, machine: &mut Machine, output: &mut Output) {
-    let (pipeline, Scratch { assembly, shaded, shapes, .. }) = (&*piece.snapshot.pipeline, scratch);
-    let is_plain = piece.draw.topology.corners() == 3
-        && pipeline.state.polygons.mode == [PolygonMode::Fill; 2]
-        && !pipeline.program.fragment.reads(System::PrimitiveId);
-    assembly.fill(piece, !is_plain);
-    let first_row = output.varyings.len();
-    if !shaded.fill(piece, assembly, machine, &mut output.varyings) || pipeline.state.discard {
-        return output.varyings.truncate(first_row);
+fn count_clipping(pipeline: &Pipeline, primitives: Primitives<'_>, shaded: &Shaded) {
+    if !pipeline.state.statistics.is_empty() {
+        let is_kept =
+            |corners: &&[u32]| corners.iter().fold(!outside::GUARD, |all, &vertex| all & shaded.code(vertex)) == 0;
+        pipeline.count(Statistic::ClippingInput, primitives.len());
+        pipeline
+            .count(Statistic::ClippingOutput, primitives.corners.chunks_exact(primitives.size).filter(is_kept).count());
     }
-    let first_primitive = output.primitives.len();
-    if is_plain && !shaded.needs_clipping {
-        setup::triangles(pipeline, shaded, &assembly.corners, &mut output.primitives);
+}
+
+fn set_up(
+    pipeline: &Pipeline,
+    primitives: Primitives<'_>,
+    shaded: &mut Shaded,
+    varyings: &mut Vec<Words>,
+    shapes: &mut Vec<Shape>,
+    triangles: &mut Vec<Primitive>,
+) {
+    if primitives.size == 3 && !pipeline.needs_details && !shaded.needs_clipping {
+        setup::triangles(pipeline, shaded, primitives.corners, triangles);
     } else {
         shapes.clear();
-        clip::run(piece, assembly, shaded, &mut output.varyings, &mut ShapeSink::new(pipeline, shapes));
-        setup::shapes(pipeline, shaded, shapes, &mut output.primitives);
-    }
-    if output.primitives.len() == first_primitive {
-        output.varyings.truncate(first_row);
+        clip::run(pipeline, primitives, shaded, varyings, &mut ShapeSink::new(pipeline, shapes));
+        setup::shapes(pipeline, shaded, shapes, triangles);
     }
 }

@@ -1,9 +1,9 @@
 //! The square that a point covers (GL 4.6 §14.4).
 
 use super::clip::{Corner, Origin};
+use super::project::{SUBPIXELS, Window};
 use super::setup::Kind;
 use super::shapes::{Basis, ShapeSink};
-use super::vertices::{SUBPIXELS, Window};
 use crate::{MAX_WIDTH, SUBPIXEL_BITS};
 
 const PIXEL: i32 = 1 << SUBPIXEL_BITS;
@@ -12,7 +12,7 @@ impl ShapeSink<'_> {
     /// The basis spans the point's square, so that its two coordinates are the point's own.
     pub fn add_point(&mut self, window: &mut Vec<Window>, corner: Corner, shader_size: f32, origin: Origin) {
         let (pipeline, points) = (self.pipeline, self.pipeline.state.points);
-        let from_shader = points.size_from_shader && pipeline.program.vertex.point_size.is_some();
+        let from_shader = points.size_from_shader && pipeline.program.exports.point_size.is_some();
         let size = if from_shader { shader_size } else { points.size };
         let size = size.max(points.size_range[0]).min(points.size_range[1]).min(MAX_WIDTH);
         let is_smooth = points.smooth && !points.sprite && pipeline.smooths;

@@ -3,8 +3,8 @@
 use lanes::{F32, I32, Isa, LANES, Mask, each, kernel, set_bits};
 
 use super::Words;
+use super::project::{SUBPIXELS, Shaded};
 use super::shapes::Shape;
-use super::vertices::{SUBPIXELS, Shaded};
 use crate::pipeline::Pipeline;
 use crate::{DepthOffset, PolygonMode, SUBPIXEL_BITS};
 

@@ -1,8 +1,8 @@
 //! Points, lines and clipped polygons as triangles.
 
 use super::clip::{Corner, Origin, Sink};
+use super::project::Window;
 use super::setup::{Kind, Primitive};
-use super::vertices::Window;
 use crate::pipeline::Pipeline;
 
 /// A triangle whose pixels and whose interpolation are given apart, each by three positions in the window list.

@@ -3,8 +3,8 @@
 use shader_vm::Machine;
 
 use super::clip::{self, Corner, Origin, Sink};
-use super::vertices::{SUBPIXELS, Window};
-use super::{Scratch, Words};
+use super::project::{SUBPIXELS, Window};
+use super::{Scratch, Words, flow};
 use crate::snapshot::Piece;
 
 /// A vertex after clipping.
@@ -49,16 +49,17 @@ impl Sink for Collector {
     }
 }
 
-pub fn trace(piece: &Piece, Scratch { assembly, shaded, .. }: &mut Scratch, machine: &mut Machine) -> Vec<Traced> {
-    let (mut varyings, mut collector) = (Vec::<Words>::new(), Collector::default());
-    assembly.fill(piece, true);
-    if shaded.fill(piece, assembly, machine, &mut varyings) {
-        clip::run(piece, assembly, shaded, &mut varyings, &mut collector);
-    }
+pub fn trace(piece: &Piece, scratch: &mut Scratch, machine: &mut Machine) -> Vec<Traced> {
+    let (pipeline, mut varyings, mut collector) = (&piece.snapshot.pipeline, Vec::<Words>::new(), Collector::default());
+    flow::run(piece, &mut scratch.flow, machine, &mut varyings, &mut |stream, primitives, shaded, varyings| {
+        if stream == 0 {
+            clip::run(pipeline, primitives, shaded, varyings, &mut collector);
+        }
+    });
     let vertex = |&Corner { window, row }: &Corner| {
         let [x, y] = window.position.map(|position| position as f32 / SUBPIXELS);
         let words = varyings[row as usize..].as_flattened();
-        let outputs = piece.snapshot.pipeline.program.kept.iter().map(|&word| f32::from_bits(words[word])).collect();
+        let outputs = pipeline.program.kept.iter().map(|&word| f32::from_bits(words[word])).collect();
         TracedVertex { position: [x, y, window.z, 1.0 / window.inverse_w], outputs }
     };
     let traced = collector.0.iter().map(|(corners, origin, is_first)| Traced {

@@ -1,8 +1,10 @@
 //! Records one context's work.
 
 mod clears;
+mod dispatches;
 mod draws;
 mod pass;
+mod pieces;
 mod transfers;
 
 use std::sync::Arc;

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 use texel::{Access, Lease, Memory};
 
 use super::Renderer;
-use crate::geometry::{self, MAX_PIECES};
+use super::pieces::Cost;
+use crate::geometry::{self, Output};
 use crate::pipeline::Layout;
 use crate::queue::{Order, Queue, Task, Work};
 use crate::snapshot::Piece;
@@ -18,6 +19,8 @@ pub const BATCH_WEIGHT: usize = 3072;
 const PIECE_WEIGHT: usize = 24;
 /// A pass is closed at this weight, which is at most about 100 MB of vertices and triangles.
 const PASS_WEIGHT: usize = 1 << 20;
+/// Once the shaders in a pass could have made this many vertices, recording waits to see how many they did.
+const MOST_UNMEASURED: usize = 8 * PASS_WEIGHT;
 /// A pass of at most this many tiles, with less than a batch of geometry, is drawn by the calling thread.
 const TINY_PASS_TILES: usize = 4;
 
@@ -36,7 +39,7 @@ impl Leases {
         holds(Access::Write) || (access == Access::Write && holds(Access::Read))
     }
 
-    fn take(&mut self) -> Vec<Lease> {
+    pub fn take(&mut self) -> Vec<Lease> {
         self.0.drain().map(|(_, lease)| lease).collect()
     }
 }
@@ -46,8 +49,11 @@ pub struct OpenPass {
     pub layout: Arc<Layout>,
     segments: Vec<Segment>,
     weight: usize,
-    /// What the tile stage will use.
+    /// The most that tessellation and geometry shaders can add to `weight`.
+    unmeasured: usize,
+    /// What the tile stage will use, and whether its shaders write any of it.
     pub leases: Leases,
+    pub writes_memory: bool,
 
     /// The batch that is being filled.
     pieces: Vec<Piece>,
@@ -57,6 +63,7 @@ pub struct OpenPass {
     pub geometry_leases: Leases,
     /// Whether they read an image, which an earlier pass may still be drawing.
     pub geometry_reads_images: bool,
+    pub geometry_writes_memory: bool,
 }
 
 impl OpenPass {
@@ -69,14 +76,23 @@ impl OpenPass {
         }
     }
 
-    pub fn add(&mut self, piece: Piece) {
-        let weight = piece.positions.len() * piece.instances.len() + PIECE_WEIGHT;
-        if self.batch_weight + weight > BATCH_WEIGHT || self.pieces.len() == MAX_PIECES {
+    pub fn add(&mut self, piece: Piece, cost: Cost) {
+        let positions = piece.positions.len() * piece.instances.len();
+        let weight = positions * cost.weight + PIECE_WEIGHT;
+        self.unmeasured = self.unmeasured.saturating_add(positions.saturating_mul(cost.most_made));
+        if self.batch_weight + weight > BATCH_WEIGHT {
             self.close_batch();
         }
         self.pieces.push(piece);
         self.batch_weight += weight;
         self.weight += weight;
+    }
+
+    /// Adds a piece that has been through the geometry stage.
+    pub fn add_finished(&mut self, piece: Piece, output: Output) {
+        self.close_batch();
+        self.weight += output.weight() + PIECE_WEIGHT;
+        self.segments.push(Segment::Draws(Arc::new(Batch { pieces: vec![piece], output: output.into() })));
     }
 
     pub fn add_clear(&mut self, clear: Segment) {
@@ -86,7 +102,7 @@ impl OpenPass {
     }
 
     pub fn is_full(&self) -> bool {
-        self.weight >= PASS_WEIGHT
+        self.weight >= PASS_WEIGHT || self.unmeasured >= MOST_UNMEASURED
     }
 
     pub fn has_full_batches(&self) -> bool {
@@ -95,8 +111,22 @@ impl OpenPass {
 }
 
 impl Renderer {
-    /// Makes the open pass one on the current framebuffer.
+    /// Waits for the pass's geometry, and counts what it made.
+    fn measure_pass(&mut self) {
+        self.submit_geometry(false);
+        self.fence.wait();
+        let outputs = self.pass.segments.iter().filter_map(|segment| match segment {
+            Segment::Draws(batch) => batch.output.get(),
+            Segment::Clear(..) => None,
+        });
+        (self.pass.weight, self.pass.unmeasured) = (self.pass.weight.max(outputs.map(Output::weight).sum()), 0);
+    }
+
+    /// Makes the open pass one on the current framebuffer, with room for more.
     pub(super) fn open_pass(&mut self) {
+        if self.pass.unmeasured >= MOST_UNMEASURED {
+            self.measure_pass();
+        }
         if !Arc::ptr_eq(&self.pass.layout, &self.layout) || self.pass.is_full() {
             self.close_pass();
             self.pass.layout = Arc::clone(&self.layout);
@@ -131,8 +161,14 @@ impl Renderer {
         if batches.is_empty() {
             return;
         }
-        let order =
-            if std::mem::take(&mut self.pass.geometry_reads_images) { Order::Last } else { Order::ReadsBuffersOnly };
+        let order = match (
+            std::mem::take(&mut self.pass.geometry_writes_memory),
+            std::mem::take(&mut self.pass.geometry_reads_images),
+        ) {
+            (true, _) => Order::WritesBuffers,
+            (_, true) => Order::Last,
+            _ => Order::ReadsBuffersOnly,
+        };
         let leases = self.pass.geometry_leases.take();
         self.submit(
             batches.len(),
@@ -141,7 +177,9 @@ impl Renderer {
             is_tiny,
             Box::new(move |item, scratch| {
                 let batch = &batches[item];
-                batch.output.get_or_init(|| geometry::run(&batch.pieces, &mut scratch.geometry, &mut scratch.machine));
+                batch
+                    .output
+                    .get_or_init(|| geometry::run(&batch.pieces, &mut scratch.geometry, &mut scratch.machine, None));
             }),
         );
     }
@@ -152,17 +190,19 @@ impl Renderer {
         }
         self.pass.close_batch();
         let pass = Pass { layout: Arc::clone(&self.pass.layout), segments: std::mem::take(&mut self.pass.segments) };
-        let is_tiny = pass.tiles() <= TINY_PASS_TILES && self.pass.weight < BATCH_WEIGHT && self.fence.is_done();
-        self.pass.weight = 0;
+        let is_tiny = pass.tiles() <= TINY_PASS_TILES
+            && self.pass.weight.max(self.pass.unmeasured) < BATCH_WEIGHT
+            && self.fence.is_done();
+        (self.pass.weight, self.pass.unmeasured) = (0, 0);
         self.submit_geometry(is_tiny);
+        let order = if std::mem::take(&mut self.pass.writes_memory) { Order::WritesBuffers } else { Order::Last };
         let leases = self.pass.leases.take();
-        self.submit(
-            pass.tiles(),
-            Order::Last,
-            leases,
-            is_tiny,
-            Box::new(move |item, scratch| pass.draw_tile(item, scratch)),
-        );
+        self.submit(pass.tiles(), order, leases, is_tiny, Box::new(move |item, scratch| pass.draw_tile(item, scratch)));
+        self.limit_queue();
+    }
+
+    /// Waits until no more than a few passes and dispatches are queued.
+    pub(super) fn limit_queue(&mut self) {
         self.passes_in_flight[0].wait();
         self.passes_in_flight[0] = self.fence.clone();
         self.passes_in_flight.rotate_left(1);

@@ -18,7 +18,7 @@ const MAX_STAGED_BYTES: usize = 64 << 20;
 
 impl Renderer {
     /// Submits whatever recorded work must come before `memory` is used in this way.
-    fn submit_users(&mut self, memory: &Memory, access: Access) {
+    pub(super) fn submit_users(&mut self, memory: &Memory, access: Access) {
         if self.pass.leases.block(memory, access) {
             self.close_pass();
         } else if self.pass.geometry_leases.block(memory, access) {

@@ -1,15 +1,17 @@
 //! Packs the covered quads of many triangles into full batches for the shader.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use lanes::{F32, I32, Isa, Lanes, each, set_bits};
-use shader_vm::{GroupMasks, MAX_GROUPS, Machine, NoHost};
+use shader_vm::{GroupMasks, MAX_GROUPS, Machine};
 
+use super::interpolate::Shading;
 use super::planes::Place;
 use super::storage::Tile;
 use super::{BLOCKS, interpolate, merge};
+use crate::Statistic;
 use crate::geometry::{Primitive, Words};
+use crate::pipeline::Pipeline;
 use crate::snapshot::Snapshot;
 
 /// The triangle that a quad came from.
@@ -68,7 +70,8 @@ fn live_quads(mask: u16) -> u16 {
 pub struct Fragments<'a, 't> {
     pub tile: &'a mut Tile<'t>,
     machine: &'a mut Machine,
-    pub snapshot: &'a Snapshot,
+    snapshot: &'a Snapshot,
+    pub pipeline: &'a Pipeline,
     /// Samples that have passed every test and are not yet counted.
     pub passed: u64,
     capacity: usize,
@@ -85,11 +88,17 @@ pub struct Fragments<'a, 't> {
 }
 
 impl<'a, 't> Fragments<'a, 't> {
-    pub fn new(tile: &'a mut Tile<'t>, machine: &'a mut Machine, snapshot: &'a Snapshot) -> Self {
+    pub fn new(
+        tile: &'a mut Tile<'t>,
+        machine: &'a mut Machine,
+        snapshot: &'a Snapshot,
+        pipeline: &'a Pipeline,
+    ) -> Self {
         let mut fragments = Self {
             tile,
             machine,
             snapshot,
+            pipeline,
             passed: 0,
             capacity: 0,
             len: 0,
@@ -105,7 +114,7 @@ impl<'a, 't> Fragments<'a, 't> {
     }
 
     fn begin(&mut self) {
-        let pipeline = &self.snapshot.pipeline;
+        let pipeline = self.pipeline;
         self.capacity = pipeline.program.fragment.code.groups();
         pipeline.targets.iter().for_each(|target| self.tile.prepare(target.attachment, true));
         pipeline.depth.iter().for_each(|depth| self.tile.prepare(depth.field.attachment, depth.write));
@@ -113,10 +122,10 @@ impl<'a, 't> Fragments<'a, 't> {
     }
 
     /// Draws that differ only in their geometry share a batch.
-    pub fn switch_to(&mut self, snapshot: &'a Snapshot) {
-        if !(Arc::ptr_eq(&self.snapshot.pipeline, &snapshot.pipeline) && self.snapshot.shades_like(snapshot)) {
+    pub fn switch_to(&mut self, snapshot: &'a Snapshot, pipeline: &'a Pipeline) {
+        if !(std::ptr::eq(self.pipeline, pipeline) && self.snapshot.shades_like(snapshot)) {
             self.finish();
-            self.snapshot = snapshot;
+            (self.snapshot, self.pipeline) = (snapshot, pipeline);
             self.begin();
         }
     }
@@ -125,13 +134,13 @@ impl<'a, 't> Fragments<'a, 't> {
         self.close_open();
         self.shade();
         let passed = std::mem::take(&mut self.passed);
-        self.snapshot.pipeline.state.occlusion.iter().for_each(|counter| counter.add(passed));
+        self.pipeline.state.occlusion.iter().for_each(|counter| counter.add(passed));
     }
 
     /// Adds the pixels in `mask` of one block.
     #[inline(always)]
     pub fn add<S: Isa, const MULTI: bool>(&mut self, source: Source<'a>, block: usize, mask: u16, coverage: I32<S>) {
-        let pipeline = &self.snapshot.pipeline;
+        let pipeline = self.pipeline;
         if !(MULTI && pipeline.shades_samples()) {
             return self.add_quads::<S, MULTI>(source, block, mask, coverage, 0);
         }
@@ -203,7 +212,7 @@ impl<'a, 't> Fragments<'a, 't> {
     #[inline(never)]
     fn shade(&mut self) {
         let len = std::mem::take(&mut self.len);
-        let (Snapshot { pipeline, fragment: data, .. }, groups) = (self.snapshot, &mut self.groups[..len]);
+        let (pipeline, data, groups) = (self.pipeline, &self.snapshot.fragment, &mut self.groups[..len]);
         let (program, code) = (&pipeline.program, &pipeline.program.fragment.code);
         if len == 0 || program.timed_out.load(Ordering::Relaxed) {
             return;
@@ -214,7 +223,14 @@ impl<'a, 't> Fragments<'a, 't> {
         // A quad's uncovered lanes run too, for the sake of derivatives.
         let mut active = GroupMasks::default();
         active.iter_mut().zip(&*groups).for_each(|(active, group)| *active = live_quads(group.mask) * 15);
-        let outcome = self.machine.run(code, data.bound(code), &data.bindings, active, &mut NoHost);
+        if !pipeline.state.statistics.is_empty() {
+            pipeline.count(
+                Statistic::FragmentInvocations,
+                groups.iter().map(|group| group.mask.count_ones() as usize).sum(),
+            );
+        }
+        let mut host = Shading { pipeline, origin: self.tile.origin(), groups };
+        let outcome = self.machine.run(code, data.bound(code), &data.bindings, active, &mut host);
         if outcome.timed_out {
             program.timed_out.store(true, Ordering::Relaxed);
         }

@@ -1,7 +1,8 @@
 //! Fills a fragment shader's inputs.
 
 use lanes::{F32, I32, Isa, Lanes, Mask, each, kernel};
-use shader_ir::{Interpolation, Sampling, System};
+use shader_ir::{Interpolation, Op, Sampling, System};
+use shader_vm::{GroupMasks, Host, NoHost, Register};
 
 use super::fragments::Group;
 use super::raster::depth_at;
@@ -103,7 +104,7 @@ kernel! {
             let points = each!(axis in 2 => pixels[axis] + offsets[axis]);
             let centre = group.weights(points);
 
-            for (position, row) in rows.iter().enumerate() {
+            for (position, row) in rows.iter().enumerate().filter(|(_, row)| row.targets[0].is_some()) {
                 let mut weights = centre;
                 if row.sampling == Sampling::Centroid {
                     let offsets = group.offsets(pipeline, row.sampling, coverage.int());
@@ -140,6 +141,47 @@ kernel! {
                 };
                 registers[target + number] = value.into();
             }
+        }
+    }
+}
+
+/// A batch that is being shaded.
+pub struct Shading<'a> {
+    pub pipeline: &'a Pipeline,
+    pub origin: [i32; 2],
+    pub groups: &'a [Group<'a>],
+}
+
+impl Host for Shading<'_> {
+    fn execute(&mut self, op: Op, args: &[Register], results: &[Register], registers: &mut [Lanes], active: &[u16]) {
+        match self.pipeline.program.probed.iter().find(|&&(probe, _)| probe == op) {
+            Some(&(_, word)) => probe(self, word, args, results[0], registers),
+            None => NoHost.execute(op, args, results, registers, active),
+        }
+    }
+
+    fn helpers(&self) -> GroupMasks {
+        std::array::from_fn(|number| self.groups.get(number).map_or(0, |group| !group.mask))
+    }
+}
+
+kernel! {
+    /// Interpolates one word at an offset from each pixel's centre, or with one argument at a sample.
+    fn probe<S>(shading: &Shading<'_>, word: usize, args: &[Register], result: Register, registers: &mut [Lanes]) {
+        let pipeline = shading.pipeline;
+        for (number, group) in shading.groups.iter().enumerate() {
+            let mut offsets = [F32::<S>::splat(0.5); 2];
+            if let &[x, y] = args {
+                offsets = [registers[x + number].float() + 0.5, registers[y + number].float() + 0.5];
+            } else if pipeline.multisample.is_some() {
+                for sample in 0..pipeline.samples {
+                    let is_chosen = registers[args[0] + number].int::<S>().equal(I32::splat(sample));
+                    offsets = each!(axis in 2 => is_chosen.select_float(sample_position(pipeline.samples, sample)[axis], offsets[axis]));
+                }
+            }
+            let pixels = group.place.pixels::<S>(shading.origin);
+            let weights = group.weights(each!(axis in 2 => pixels[axis] + offsets[axis]));
+            registers[result + number] = group.row(pipeline, word / 4, &pipeline.program.rows[word / 4], &weights)[word % 4].into();
         }
     }
 }

@@ -83,23 +83,23 @@ impl Pass {
                 fills.iter().for_each(|fill| tile.clear(*rect, fill));
                 continue;
             }
-            let bins = run.iter().filter(|_| layer == 0).filter_map(|segment| {
+            let batches = run.iter().filter_map(|segment| {
                 let Segment::Draws(batch) = segment else { return None };
-                let output = batch.output.get()?;
-                Some((batch, output, output.bins.get(position)))
+                Some((batch, batch.output.get()?))
             });
-            let mut draws = bins
-                .flat_map(|(batch, output, entries)| {
-                    entries
-                        .chunk_by(|a, b| a.piece() == b.piece())
-                        .map(move |run| (&*batch.pieces[run[0].piece()].snapshot, output, run))
+            let mut draws = batches
+                .flat_map(|(batch, output)| {
+                    output.in_tile(position, layer as u32).map(move |(run, numbers)| {
+                        let snapshot = &*batch.pieces[run.piece].snapshot;
+                        (snapshot, snapshot.pipeline.for_viewport(run.route.viewport), output, numbers)
+                    })
                 })
                 .peekable();
-            let Some(&(first, ..)) = draws.peek() else { continue };
-            let mut fragments = Fragments::new(&mut tile, &mut scratch.machine, first);
-            for (snapshot, output, entries) in draws {
-                fragments.switch_to(snapshot);
-                raster::draw(&mut fragments, output, entries);
+            let Some(&(snapshot, pipeline, ..)) = draws.peek() else { continue };
+            let mut fragments = Fragments::new(&mut tile, &mut scratch.machine, snapshot, pipeline);
+            for (snapshot, pipeline, output, numbers) in draws {
+                fragments.switch_to(snapshot, pipeline);
+                raster::draw(&mut fragments, output, numbers);
             }
             fragments.finish();
         }

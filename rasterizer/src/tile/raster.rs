@@ -7,7 +7,7 @@ use super::fragments::{Fragments, Source};
 use super::planes::{LANE_POSITIONS, Place, lanes_within};
 use super::{BLOCKS_ACROSS, TILE};
 use crate::SUBPIXEL_BITS;
-use crate::geometry::{Entry, Output, Primitive};
+use crate::geometry::{Output, Primitive};
 use crate::pipeline::{Pipeline, Tests};
 use crate::samples::MAX_SAMPLES;
 
@@ -143,35 +143,35 @@ fn draw_one<'a, S: Isa, const MULTI: bool>(
 }
 
 #[inline(always)]
-fn draw_all<'a, S: Isa, const MULTI: bool>(fragments: &mut Fragments<'a, '_>, output: &'a Output, entries: &[Entry]) {
-    let pipeline = &*fragments.snapshot.pipeline;
+fn draw_all<'a, S: Isa, const MULTI: bool>(fragments: &mut Fragments<'a, '_>, output: &'a Output, numbers: &[u32]) {
+    let pipeline = fragments.pipeline;
     let tester = match pipeline.tests {
         Tests::BeforeShading => Tester::new(pipeline),
         Tests::Both => Tester::new(pipeline).without_effects(),
         Tests::AfterShading => Tester::OFF,
     };
-    for entry in entries {
-        let source = Source { primitive: &output.primitives[entry.primitive()], varyings: &output.varyings };
+    for &number in numbers {
+        let source = Source { primitive: &output.primitives[number as usize], varyings: &output.varyings };
         draw_one::<S, MULTI>(fragments, pipeline, tester, source);
     }
 }
 
 kernel! {
-    fn draw_single<'a, S>(fragments: &mut Fragments<'a, '_>, output: &'a Output, entries: &[Entry]) {
-        draw_all::<S, false>(fragments, output, entries);
+    fn draw_single<'a, S>(fragments: &mut Fragments<'a, '_>, output: &'a Output, numbers: &[u32]) {
+        draw_all::<S, false>(fragments, output, numbers);
     }
 }
 
 kernel! {
-    fn draw_multi<'a, S>(fragments: &mut Fragments<'a, '_>, output: &'a Output, entries: &[Entry]) {
-        draw_all::<S, true>(fragments, output, entries);
+    fn draw_multi<'a, S>(fragments: &mut Fragments<'a, '_>, output: &'a Output, numbers: &[u32]) {
+        draw_all::<S, true>(fragments, output, numbers);
     }
 }
 
-pub fn draw<'a>(fragments: &mut Fragments<'a, '_>, output: &'a Output, entries: &[Entry]) {
-    if fragments.snapshot.pipeline.samples > 1 {
-        draw_multi(fragments, output, entries)
+pub fn draw<'a>(fragments: &mut Fragments<'a, '_>, output: &'a Output, numbers: &[u32]) {
+    if fragments.pipeline.samples > 1 {
+        draw_multi(fragments, output, numbers)
     } else {
-        draw_single(fragments, output, entries)
+        draw_single(fragments, output, numbers)
     }
 }

@@ -183,9 +183,7 @@ impl<'a> Analysis<'a> {
             }
             Op::Load(var) => self.is_varying_var(var),
             Op::LoadElement(array) => has_varying_arg || self.shader.arrays()[array.index()].table.is_none(),
-            Op::Alu(_) | Op::LoadMemory(Space::Constants | Space::Uniform) | Op::MemorySize(_) => {
-                has_varying_arg
-            }
+            Op::Alu(_) | Op::LoadMemory(Space::Constants | Space::Uniform) | Op::MemorySize(_) => has_varying_arg,
             _ => true,
         };
         inst.results.iter().for_each(|result| self.varying_values[result.index()] = is_varying);

@@ -37,7 +37,13 @@ fn size(image: &Surface, shape: TextureShape) -> [u32; 4] {
 
 /// Where each lane's texel is after the image's first, and whether it has one.
 #[inline(always)]
-fn locate<S: Isa>(batch: &Batch<'_>, access: &Access, image: &Surface, shape: TextureShape, group: usize) -> (I32<S>, Mask<S>) {
+fn locate<S: Isa>(
+    batch: &Batch<'_>,
+    access: &Access,
+    image: &Surface,
+    shape: TextureShape,
+    group: usize,
+) -> (I32<S>, Mask<S>) {
     let [x, y, z, sample] = each!(axis in 4 => batch.read::<S>(access.args[1 + axis], group));
     let position = if shape.dimension == Dimension::D1 { [x, I32::default(), y] } else { [x, y, z] };
     let (offsets, inside) = image.locate(position, sample);

@@ -8,11 +8,10 @@ mod memory;
 mod objects;
 mod scalar;
 
-use lanes::{I32, Isa, Lanes, kernel};
+use lanes::{I32, Isa, LANES, Lanes, kernel};
 use shader_ir::Op;
 
 pub use self::memory::SharedMemory;
-
 
 use crate::code::{Code, Operand, Register, Step};
 use crate::{Bindings, MAX_GROUPS};
@@ -24,6 +23,12 @@ const LOOP_BUDGET: u32 = 1 << 25;
 pub type GroupMasks = [u16; MAX_GROUPS];
 
 const IDLE: GroupMasks = [0; MAX_GROUPS];
+
+/// The first `len` lanes of a batch.
+#[inline]
+pub fn first_lanes(len: usize) -> GroupMasks {
+    std::array::from_fn(|group| ((1u32 << len.saturating_sub(group * LANES).min(LANES)) - 1) as u16)
+}
 
 #[inline(always)]
 fn combine(a: GroupMasks, b: GroupMasks, operation: impl Fn(u16, u16) -> u16) -> GroupMasks {
@@ -154,7 +159,14 @@ impl Machine {
 
     /// Runs the lanes in `active`, of which there is at least one. `bound` must come from `code` and `bindings`.
     /// Its lanes run in step, so barriers between them need no wait.
-    pub fn run(&mut self, code: &Code, bound: &Bound, bindings: &Bindings, active: GroupMasks, host: &mut dyn Host) -> Outcome {
+    pub fn run(
+        &mut self,
+        code: &Code,
+        bound: &Bound,
+        bindings: &Bindings,
+        active: GroupMasks,
+        host: &mut dyn Host,
+    ) -> Outcome {
         self.start(code, bound, active);
         loop {
             match self.resume(code, bound, bindings, host) {
@@ -202,7 +214,8 @@ impl Machine {
                     indexing::load_words(batch, bytemuck::cast_slice(table), index, 0, result);
                 }
                 Step::Access(ref access) => {
-                    let writers = if code.writes_memory { combine(host.helpers(), discarded, |a, b| !(a | b)) } else { IDLE };
+                    let writers =
+                        if code.writes_memory { combine(host.helpers(), discarded, |a, b| !(a | b)) } else { IDLE };
                     batch.access(access, bindings, &writers);
                 }
                 Step::Shared(ref access) => memory::use_shared(batch, access, &mut host.shared_memory()),

@@ -29,7 +29,8 @@ impl Batch<'_> {
             let mut chosen: GroupMasks = IDLE;
             for group in first..groups {
                 let indices = &self.registers[index + group].0;
-                chosen[group] = pending[group] & (0..LANES).fold(0, |mask, lane| mask | u16::from(indices[lane] == value) << lane);
+                chosen[group] =
+                    pending[group] & (0..LANES).fold(0, |mask, lane| mask | u16::from(indices[lane] == value) << lane);
                 pending[group] &= !chosen[group];
             }
             step(&mut Batch { registers: self.registers, scalars: self.scalars, active: &chosen[..groups] }, value);
@@ -39,7 +40,8 @@ impl Batch<'_> {
             merged.resize(results.len(), [Lanes::ZERO; MAX_GROUPS]);
             for (vectors, &result) in merged.iter_mut().zip(results) {
                 for group in first..groups {
-                    set_bits(chosen[group]).for_each(|lane| vectors[group].0[lane] = self.registers[result + group].0[lane]);
+                    set_bits(chosen[group])
+                        .for_each(|lane| vectors[group].0[lane] = self.registers[result + group].0[lane]);
                 }
             }
         }

@@ -1,0 +1,185 @@
+//! Runs work groups. Small ones share a batch, and a large one has several that take turns between barriers.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use lanes::{LANES, Lanes};
+use shader_ir::passes::optimize;
+use shader_ir::{Op, Shader, System};
+use shader_vm::{Code, Host, Machine, NoHost, Register, SharedMemory, Stop, first_lanes};
+
+use crate::program::systems;
+use crate::snapshot::StageData;
+
+/// The most words of shared memory that the work groups of one batch have between them.
+const MOST_SHARED_WORDS: usize = 1 << 14;
+/// The most invocations in one item of a job. Fewer are taken where there would be too few items to share out.
+const ITEM_INVOCATIONS: usize = 8192;
+const LEAST_ITEMS: usize = 256;
+
+/// A compute shader that is optimised and compiled for the interpreter.
+#[derive(Debug)]
+pub struct ComputeProgram {
+    pub(crate) code: Code,
+    systems: Vec<(System, Register)>,
+    /// The invocations in a work group.
+    size: usize,
+    shared_words: usize,
+    /// The work groups that run together.
+    team: usize,
+    /// For each invocation of a team: its local id along each axis, and where its shared memory starts.
+    local_ids: [Vec<Lanes>; 3],
+    shared_starts: Vec<Lanes>,
+    timed_out: AtomicBool,
+    shader: Shader,
+}
+
+impl ComputeProgram {
+    pub fn link(shader: Shader) -> Arc<Self> {
+        let shader = optimize(shader);
+        let (code, [width, height, depth]) =
+            (Code::compile(&shader), shader.layout.local_size.map(|size| size.max(1) as usize));
+        let (size, shared_words) = (width * height * depth, shader.layout.shared_bytes.div_ceil(4) as usize);
+        let team = (code.lanes() / size).min(MOST_SHARED_WORDS / shared_words.max(1)).max(1);
+        let table = |word: &dyn Fn(usize) -> usize| {
+            let vector = |first: usize| Lanes(std::array::from_fn(|lane| word(first + lane) as u32));
+            (0..team * size).step_by(LANES).map(vector).collect()
+        };
+        Arc::new(Self {
+            systems: systems(&code),
+            local_ids: [
+                table(&|at| at % width),
+                table(&|at| at / width % height),
+                table(&|at| at / (width * height) % depth),
+            ],
+            shared_starts: table(&|at| at / size * shared_words),
+            timed_out: AtomicBool::new(false),
+            code,
+            size,
+            shared_words,
+            team,
+            shader,
+        })
+    }
+
+    /// The optimised IR, as text.
+    pub fn listing(&self) -> String {
+        format!("Compute shader:\n{}", self.shader)
+    }
+}
+
+#[derive(Default)]
+pub struct Scratch {
+    machines: Vec<Machine>,
+    shared: Vec<u32>,
+}
+
+struct Team<'a>(SharedMemory<'a>);
+
+impl Host for Team<'_> {
+    fn execute(&mut self, op: Op, args: &[Register], results: &[Register], registers: &mut [Lanes], active: &[u16]) {
+        NoHost.execute(op, args, results, registers, active);
+    }
+
+    fn shared_memory(&mut self) -> SharedMemory<'_> {
+        SharedMemory { words: self.0.words, ..self.0 }
+    }
+}
+
+/// A grid of work groups.
+pub struct Dispatch {
+    pub program: Arc<ComputeProgram>,
+    pub data: StageData,
+    pub grid: [u32; 3],
+}
+
+impl Dispatch {
+    fn work_groups(&self) -> usize {
+        self.grid.iter().fold(1, |count, &size| count.saturating_mul(size as usize))
+    }
+
+    pub fn invocations(&self) -> u64 {
+        (self.work_groups() as u64).saturating_mul(self.program.size as u64)
+    }
+
+    fn work_groups_in_item(&self) -> usize {
+        (ITEM_INVOCATIONS / self.program.size)
+            .min(self.work_groups() / LEAST_ITEMS)
+            .max(1)
+            .next_multiple_of(self.program.team)
+    }
+
+    pub fn items(&self) -> usize {
+        self.work_groups().div_ceil(self.work_groups_in_item())
+    }
+
+    pub fn run(&self, item: usize, scratch: &mut Scratch) {
+        let (program, first) = (&*self.program, item * self.work_groups_in_item());
+        let end = first.saturating_add(self.work_groups_in_item()).min(self.work_groups());
+        for start in (first..end).step_by(program.team) {
+            if program.timed_out.load(Ordering::Relaxed) || self.run_team(start..end.min(start + program.team), scratch)
+            {
+                return program.timed_out.store(true, Ordering::Relaxed);
+            }
+        }
+    }
+
+    /// Says whether the team ran out of its budget.
+    fn run_team(&self, work_groups: Range<usize>, Scratch { machines, shared }: &mut Scratch) -> bool {
+        let (program, code) = (&*self.program, &self.program.code);
+        let (bound, invocations) = (self.data.bound(code), work_groups.len() * program.size);
+        let batches = invocations.div_ceil(code.lanes());
+        machines.resize_with(machines.len().max(batches), Machine::default);
+        shared.clear();
+        shared.resize(work_groups.len() * program.shared_words, 0);
+        for (batch, machine) in machines[..batches].iter_mut().enumerate() {
+            let len = (invocations - batch * code.lanes()).min(code.lanes());
+            self.fill_inputs(machine.registers(code), work_groups.clone(), batch * code.groups(), len);
+            machine.start(code, bound, first_lanes(len));
+        }
+        loop {
+            let mut is_waiting = false;
+            for (batch, machine) in machines[..batches].iter_mut().enumerate() {
+                let (starts, len) = (&program.shared_starts[batch * code.groups()..], program.shared_words as u32);
+                match machine.resume(
+                    code,
+                    bound,
+                    &self.data.bindings,
+                    &mut Team(SharedMemory { words: shared, starts, len }),
+                ) {
+                    Stop::Barrier => is_waiting = true,
+                    Stop::End => {}
+                    Stop::TimedOut => return true,
+                }
+            }
+            if !is_waiting {
+                return false;
+            }
+        }
+    }
+
+    /// For `len` invocations of a team, from its vector number `first` on.
+    fn fill_inputs(&self, registers: &mut [Lanes], work_groups: Range<usize>, first: usize, len: usize) {
+        let (program, [width, height, _]) = (&*self.program, self.grid.map(|size| size as usize));
+        for &(system, register) in &program.systems {
+            let target = &mut registers[register..register + len.div_ceil(LANES)];
+            match system {
+                System::LocalInvocationId(axis) => {
+                    target.copy_from_slice(&program.local_ids[usize::from(axis)][first..][..target.len()])
+                }
+                System::WorkGroupCount(axis) => target.fill(Lanes([self.grid[usize::from(axis)]; LANES])),
+                System::WorkGroupId(axis) => {
+                    let words: &mut [u32] = bytemuck::cast_slice_mut(target);
+                    for (number, words) in work_groups.clone().zip(words.chunks_mut(program.size)) {
+                        words.fill(
+                            [number % width, number / width % height, number / width / height][usize::from(axis)]
+                                as u32,
+                        );
+                    }
+                }
+                _ => target.fill(Lanes::ZERO),
+            }
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! Queues compute work.
+
+use std::sync::Arc;
+
+use shader_ir::Stage;
+
+use super::Renderer;
+use super::pass::Leases;
+use crate::ComputeProgram;
+use crate::compute::Dispatch;
+use crate::queue::Order;
+use crate::snapshot::StageData;
+
+/// A dispatch with no more invocations than this is run by the calling thread, if the queue is empty.
+const TINY_INVOCATIONS: u64 = 256;
+
+impl Renderer {
+    /// Runs a grid of work groups, after all earlier work and before all later work. It gives the number of
+    /// invocations.
+    pub fn dispatch(&mut self, program: &Arc<ComputeProgram>, grid: [u32; 3]) -> u64 {
+        self.close_pass();
+        let data = StageData::new(self.bindings[Stage::Compute as usize].clone());
+        let mut leases = Leases::default();
+        data.memories(&program.code).for_each(|(memory, access)| leases.add(memory, access));
+        let dispatch = Dispatch { program: Arc::clone(program), data, grid };
+        let (items, invocations) = (dispatch.items(), dispatch.invocations());
+        let is_tiny = invocations <= TINY_INVOCATIONS && self.fence.is_done();
+        let task = Box::new(move |item, scratch: &mut crate::queue::Scratch| dispatch.run(item, &mut scratch.compute));
+        self.submit(items, Order::WritesBuffers, leases.take(), is_tiny, task);
+        self.limit_queue();
+        invocations
+    }
+}

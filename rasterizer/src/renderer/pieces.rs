@@ -1,0 +1,79 @@
+//! Cuts a draw into pieces that are each small enough for one thread.
+
+use std::sync::Arc;
+
+use shader_ir::Stage;
+
+use super::pass::BATCH_WEIGHT;
+use crate::geometry::MAX_LEVEL;
+use crate::snapshot::{Piece, Snapshot};
+use crate::{Draw, Program, Vertices};
+
+/// A geometry shader gets at least this many invocations in a batch, whatever it may emit.
+const LEAST_INVOCATIONS: usize = 128;
+/// What tessellation makes of a patch is not known ahead. A draw is cut into about this many batches, of a number
+/// of patches within these bounds.
+const PATCH_BATCHES: usize = 32;
+const PATCHES_IN_BATCH: [usize; 2] = [2, 64];
+
+/// What each of a draw's vertices costs.
+#[derive(Clone, Copy)]
+pub struct Cost {
+    /// Its likely share of a batch.
+    pub weight: usize,
+    /// The most vertices or triangles that later stages can make of it.
+    pub most_made: usize,
+}
+
+impl Draw {
+    /// Stops the draw where its indices do.
+    pub(super) fn within_indices(mut self) -> Self {
+        if let Vertices::Indexed { buffer, offset, ty, .. } = &self.vertices {
+            self.count = self.count.min((buffer.len().saturating_sub(*offset) / ty.size()) as u32);
+        }
+        self
+    }
+
+    pub(super) fn cost(&self, program: &Program) -> Cost {
+        if program.stages.len() == 1 {
+            return Cost { weight: 1, most_made: 0 };
+        }
+        let step = self.topology.stride().1 as usize;
+        let geometry = program.stage(Stage::Geometry).map(|stage| stage.layout);
+        let invocations = geometry.map_or(1, |layout| layout.invocations.max(1) as usize);
+        let emitted = geometry.map_or(1, |layout| layout.vertices.max(1) as usize) * invocations;
+        let (weight, made) = if program.stage(Stage::TessEvaluation).is_some() {
+            let patches = (self.count as usize / step).saturating_mul(self.instances as usize);
+            let in_batch = (patches / PATCH_BATCHES).clamp(PATCHES_IN_BATCH[0], PATCHES_IN_BATCH[1]);
+            (BATCH_WEIGHT / in_batch, emitted * 2 * MAX_LEVEL * MAX_LEVEL)
+        } else {
+            (emitted.min(BATCH_WEIGHT * invocations / LEAST_INVOCATIONS), emitted)
+        };
+        Cost { weight: weight.div_ceil(step), most_made: made.div_ceil(step) }
+    }
+
+    pub(super) fn pieces(&self, snapshot: &Arc<Snapshot>, cost: Cost) -> impl Iterator<Item = Piece> {
+        // The stipple of a strip runs on from line to line, so one thread must see them all.
+        let is_stippled =
+            self.topology.corners() == 2 && snapshot.pipeline.state.lines.stipple.is_some() && cost.most_made == 0;
+        let in_batch = (BATCH_WEIGHT / cost.weight).max(1) as u32;
+        let positions = if is_stippled { self.count } else { self.count.min(in_batch) }.max(1);
+        let instances = (in_batch / positions).max(1);
+        let is_cut = positions < self.count || instances < self.instances;
+        let restarts =
+            (is_cut && matches!(self.vertices, Vertices::Indexed { restart: Some(_), .. })).then(Arc::default);
+        let steps = |total: u32, step: u32| {
+            (0..total).step_by(step as usize).map(move |start| start..start.saturating_add(step).min(total))
+        };
+        let parts = steps(self.instances, instances).flat_map(move |instances| {
+            steps(self.count, positions).map(move |positions| (positions, instances.clone()))
+        });
+        parts.map(move |(positions, instances)| Piece {
+            snapshot: Arc::clone(snapshot),
+            draw: self.clone(),
+            positions,
+            instances,
+            restarts: restarts.clone(),
+        })
+    }
+}
