@@ -96,7 +96,7 @@ impl Context {
     #[inline]
     pub(crate) fn render(&mut self, draw: Draw) -> GlResult {
         if self.recording.is_some() || self.queries.counts_primitives() {
-            self.record(&draw)?;
+            return self.record(&draw);
         }
         self.renderer.draw(draw);
         Ok(())
@@ -119,15 +119,15 @@ impl Context {
         let (mut generated, mut written) = (0, 0);
         self.renderer.capture(draw.clone(), |captured| {
             // A primitive that does not fit in every buffer is written to none.
-            let primitives = captured.primitives.min(room - written);
-            (generated, written) = (generated + captured.primitives, written + primitives);
+            let primitives = captured.primitives[0].min(room - written);
+            (generated, written) = (generated + captured.primitives[0], written + primitives);
             let Some(recording) = self.recording.as_mut().filter(|_| primitives > 0) else { return };
-            let outputs = captured.words.len() / (captured.primitives * corners);
+            let outputs = captured.words[0].len() / (captured.primitives[0] * corners);
             for (target, memory) in recording.targets.iter().zip(&memories).filter(|_| outputs > 0) {
                 let stride = 4 * target.words.len();
                 let start = target.binding.offset + recording.vertices * stride;
                 memory.write(start..start + primitives * corners * stride, |bytes| {
-                    for (vertex, words) in bytes.chunks_mut(stride).zip(captured.words.chunks(outputs)) {
+                    for (vertex, words) in bytes.chunks_mut(stride).zip(captured.words[0].chunks(outputs)) {
                         for (word, position) in vertex.as_chunks_mut().0.iter_mut().zip(&target.words) {
                             *word = position.map_or(*word, |position| words[position].to_ne_bytes());
                         }

@@ -91,6 +91,8 @@ impl Context {
         // GL 4.6 §14.4.3 and §14.5.4: multisampling takes the place of smoothing.
         let multisample = self.multisample_state();
         Ok(rasterizer::State {
+            statistics: Vec::new(),
+            patch_levels: [1.0; 6],
             viewports: smallvec![Viewport {
                 origin: [x, y],
                 size: [width, height],
