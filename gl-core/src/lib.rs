@@ -36,4 +36,4 @@ pub(crate) use context::{Dirty, NameTable};
 pub use error::{ErrorCode, GlError, GlResult};
 pub use framebuffer::{Drawable, DrawableConfig};
 pub use rasterizer::PixelLayout;
-pub use texel::{Format, OutOfMemory};
+pub use texel::{Format, Kind, OutOfMemory};

@@ -17,7 +17,7 @@ unsafe impl Sync for EntryPoint {}
 static NAMES: Lazy<Vec<&str>> =
     Lazy::new(|| include_str!("generated/exports.txt").lines().filter_map(|line| line.split(' ').next()).collect());
 
-/// `glXGetProcAddress{,ARB}`, `eglGetProcAddress`.
+/// `glXGetProcAddress{,ARB}`, `eglGetProcAddress`, `OSMesaGetProcAddress`.
 pub unsafe extern "C" fn get_proc_address(name: *const c_char) -> *const c_void {
     if name.is_null() {
         return std::ptr::null();

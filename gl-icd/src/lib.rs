@@ -7,8 +7,11 @@ mod barrier;
 mod dispatch;
 mod egl;
 mod exports;
+mod glvnd;
 mod glx;
+mod osmesa;
 mod platform;
+mod wayland;
 mod x11;
 
 #[rustfmt::skip]

@@ -4,6 +4,7 @@
 //! rules that hold for every command are written once, and a display list can store any call.
 
 mod payload;
+mod window_system;
 mod word;
 
 pub use self::payload::Payload;
@@ -99,14 +100,6 @@ impl Context {
     pub fn check_profile(&self, is_legacy: bool) -> GlResult {
         ensure!(!is_legacy || self.is_compatibility(), InvalidOperation, "only the compatibility profile has it");
         Ok(())
-    }
-
-    /// The flush, or with `wait` the finish, that a call to the window system implies.
-    pub fn flush_for_window_system(&mut self, wait: bool) {
-        self.flush_vertices();
-        if let Err(error) = if wait { self.finish() } else { self.flush() } {
-            self.record_error("a flush by the window system", error);
-        }
     }
 }
 

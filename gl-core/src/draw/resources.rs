@@ -28,7 +28,8 @@ impl Context {
                 continue;
             }
             let uniform_buffers = blocks.iter().map(|&binding| self.uniform_range(binding)).collect::<GlResult<_>>()?;
-            let resources = Arc::new(Resources { textures: textures.into_vec(), uniform_buffers, ..Resources::default() });
+            let resources =
+                Arc::new(Resources { textures: textures.into_vec(), uniform_buffers, ..Resources::default() });
             self.renderer.set_resources(stage, Arc::clone(&resources));
             self.validated.resources[stage as usize] = Some(resources);
         }

@@ -108,6 +108,14 @@ impl Drawable {
         with_renderer(context, |renderer| renderer.read_image(&front, region, pixels, layout));
     }
 
+    /// Waits for the depth buffer, if there is one, and converts its depths into the red of `pixels`.
+    pub fn read_depth(&self, pixels: &mut [u8], layout: PixelLayout) {
+        if let Some(image) = self.images().2 {
+            let depths = Surface { format: image.format().only(0), ..Surface::new(image) };
+            Renderer::default().read_image(&depths, Region { origin: [0; 3], size: depths.size() }, pixels, layout);
+        }
+    }
+
     /// Replaces the front buffer's contents, for a pixmap or a program's own memory.
     pub fn write_front(
         &self,

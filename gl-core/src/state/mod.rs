@@ -21,6 +21,7 @@ mod hints;
 mod rasterization;
 mod saved;
 
+pub(crate) use fragment::ColorClamp;
 pub(crate) use groups::*;
 pub(crate) use saved::{MAX_CLIENT_ATTRIB_STACK_DEPTH, SavedAttributes, SavedClientAttributes};
 

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::display::EglDisplay;
+use super::display::{EglDisplay, Native};
 use super::names::*;
 use super::{EglResult, answer, require, succeeds};
 use crate::platform::attributes::Rule::{AtLeast, Exact, Ignore, Mask};
@@ -16,14 +16,20 @@ pub struct EglConfig {
     pub id: i32,
     pub buffers: Config,
     visual: Option<u32>,
+    surface_types: i32,
 }
 
 impl EglDisplay {
     /// EGL has no accumulation buffers, and leaves double buffering to each surface.
     fn configs(&self) -> Vec<EglConfig> {
-        let visual = self.x11().map(|x11| x11.visual.id);
+        let (visual, native_types) = match self.native() {
+            Native::X11(x11) => (Some(x11.visual.id), WINDOW_BIT | PIXMAP_BIT),
+            Native::Wayland(_) => (None, WINDOW_BIT),
+            Native::Headless => (None, 0),
+        };
+        let surface_types = native_types | PBUFFER_BIT | SWAP_BEHAVIOR_PRESERVED_BIT;
         let distinct = config::all().filter(|buffers| buffers.double_buffered && buffers.accumulation_bits == 0);
-        (1..).zip(distinct).map(|(id, buffers)| EglConfig { id, buffers, visual }).collect()
+        (1..).zip(distinct).map(|(id, buffers)| EglConfig { id, buffers, visual, surface_types }).collect()
     }
 
     pub fn config(&self, handle: usize) -> EglResult<EglConfig> {
@@ -32,6 +38,7 @@ impl EglDisplay {
 }
 
 const X11_TRUE_COLOR: i32 = 4;
+const CLIENT_API_BITS: i32 = OPENGL_BIT | OPENGL_ES_BIT | OPENGL_ES2_BIT | OPENGL_ES3_BIT;
 
 /// EGL 1.5 table 3.4.
 const PROPERTIES: &[Property<EglConfig>] = &[
@@ -47,21 +54,19 @@ const PROPERTIES: &[Property<EglConfig>] = &[
     Property(STENCIL_SIZE, AtLeast, 0, |config| config.buffers.stencil_bits),
     Property(SAMPLE_BUFFERS, AtLeast, 0, |config| (config.buffers.samples > 0).into()),
     Property(SAMPLES, AtLeast, 0, |config| config.buffers.samples),
-    Property(BIND_TO_TEXTURE_RGB, Exact, DONT_CARE, |_| 0),
-    Property(BIND_TO_TEXTURE_RGBA, Exact, DONT_CARE, |_| 0),
+    Property(BIND_TO_TEXTURE_RGB, Exact, DONT_CARE, |_| 1),
+    Property(BIND_TO_TEXTURE_RGBA, Exact, DONT_CARE, |config| (config.buffers.alpha_bits > 0).into()),
     Property(COLOR_BUFFER_TYPE, Exact, RGB_BUFFER, |_| RGB_BUFFER),
     Property(CONFIG_CAVEAT, Exact, DONT_CARE, |_| NONE),
-    Property(CONFORMANT, Mask, 0, |_| OPENGL_BIT),
-    Property(RENDERABLE_TYPE, Mask, OPENGL_BIT, |_| OPENGL_BIT),
+    Property(CONFORMANT, Mask, 0, |_| CLIENT_API_BITS),
+    Property(RENDERABLE_TYPE, Mask, OPENGL_ES_BIT, |_| CLIENT_API_BITS),
     Property(LEVEL, Exact, 0, |_| 0),
-    Property(MAX_SWAP_INTERVAL, Exact, DONT_CARE, |_| 0),
+    Property(MAX_SWAP_INTERVAL, Exact, DONT_CARE, |_| 1),
     Property(MIN_SWAP_INTERVAL, Exact, DONT_CARE, |_| 0),
     Property(NATIVE_RENDERABLE, Exact, DONT_CARE, |config| config.visual.is_some().into()),
     Property(NATIVE_VISUAL_ID, Ignore, DONT_CARE, |config| config.visual.unwrap_or(0) as i32),
     Property(NATIVE_VISUAL_TYPE, Exact, DONT_CARE, |config| config.visual.map_or(NONE, |_| X11_TRUE_COLOR)),
-    Property(SURFACE_TYPE, Mask, WINDOW_BIT, |config| {
-        PBUFFER_BIT | config.visual.map_or(0, |_| WINDOW_BIT | PIXMAP_BIT)
-    }),
+    Property(SURFACE_TYPE, Mask, WINDOW_BIT, |config| config.surface_types),
     Property(TRANSPARENT_TYPE, Exact, NONE, |_| NONE),
     Property(TRANSPARENT_RED_VALUE, Ignore, DONT_CARE, |_| 0),
     Property(TRANSPARENT_GREEN_VALUE, Ignore, DONT_CARE, |_| 0),
@@ -91,8 +96,7 @@ pub unsafe extern "C" fn get_configs(display: usize, list: *mut usize, capacity:
     succeeds(|| unsafe { hand_out(&EglDisplay::initialized(display)?.configs(), list, capacity, count) })
 }
 
-/// `eglChooseConfig`. The spec's default for `EGL_RENDERABLE_TYPE` is OpenGL ES, which no config has, so a program
-/// that leaves it out gets OpenGL configs.
+/// `eglChooseConfig`.
 pub unsafe extern "C" fn choose_config(
     display: usize,
     wanted: *const i32,

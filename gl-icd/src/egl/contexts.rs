@@ -1,27 +1,36 @@
 //! Rendering contexts (EGL 1.5 §3.7) and waiting (§3.8).
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use super::display::{self, EglDisplay};
 use super::names::*;
 use super::{EglResult, answer, call, require, succeeds};
 use crate::platform::attributes::Attributes;
-use crate::platform::context::{ContextRequest, RenderContext};
+use crate::platform::context::{ContextRequest, Profile, RenderContext};
 use crate::platform::current::{self, Binding, Names, WindowSystem};
 
 pub struct EglContext {
-    context: Arc<RenderContext>,
+    pub context: Arc<RenderContext>,
     config_id: i32,
+}
+
+thread_local! {
+    static BOUND_API: Cell<i32> = const { Cell::new(OPENGL_ES_API) };
+}
+
+pub fn is_offered(api: i32) -> bool {
+    matches!(api, OPENGL_API | OPENGL_ES_API)
 }
 
 /// `eglBindAPI`.
 pub extern "C" fn bind_api(api: i32) -> u32 {
-    succeeds(|| require(api == OPENGL_API, BAD_PARAMETER))
+    succeeds(|| require(is_offered(api), BAD_PARAMETER).map(|()| BOUND_API.set(api)))
 }
 
-/// `eglQueryAPI`. There is one API, so it is always bound.
+/// `eglQueryAPI`.
 pub extern "C" fn query_api() -> i32 {
-    call(|| Ok(OPENGL_API))
+    call(|| Ok(BOUND_API.get()))
 }
 
 /// `eglCreateContext`.
@@ -30,15 +39,16 @@ pub unsafe extern "C" fn create_context(display: usize, config: usize, share: us
         let display = EglDisplay::initialized(display)?;
         let config_id = if config == 0 { 0 } else { display.config(config)?.id };
         let share = if share == 0 { None } else { Some(display.contexts.get(share).ok_or(BAD_CONTEXT)?) };
+        let share = share.as_ref().map(|share| &*share.context);
         // SAFETY: EGL's contract for the list.
-        let wanted =
-            parse_request(&unsafe { Attributes::read_known(list, NONE, &CONTEXT_ATTRIBUTES) }.ok_or(BAD_ATTRIBUTE)?)?;
-        let context = RenderContext::new(wanted, share.as_ref().map(|share| &*share.context)).ok_or(BAD_MATCH)?;
-        Ok(display.contexts.add(EglContext { context, config_id }))
+        let attributes = unsafe { Attributes::read_known(list, NONE, &CONTEXT_ATTRIBUTES) }.ok_or(BAD_ATTRIBUTE)?;
+        let wanted = parse_request(&attributes, BOUND_API.get() == OPENGL_ES_API)?;
+        require(share.is_none_or(|share| wanted.can_share_with(share)), BAD_MATCH)?;
+        Ok(display.contexts.add(EglContext { context: RenderContext::new(wanted, share).ok_or(BAD_MATCH)?, config_id }))
     })
 }
 
-const CONTEXT_ATTRIBUTES: [i32; 8] = [
+const CONTEXT_ATTRIBUTES: [i32; 12] = [
     CONTEXT_MAJOR_VERSION,
     CONTEXT_MINOR_VERSION,
     CONTEXT_FLAGS_KHR,
@@ -46,30 +56,48 @@ const CONTEXT_ATTRIBUTES: [i32; 8] = [
     CONTEXT_OPENGL_DEBUG,
     CONTEXT_OPENGL_FORWARD_COMPATIBLE,
     CONTEXT_OPENGL_ROBUST_ACCESS,
+    CONTEXT_OPENGL_ROBUST_ACCESS_EXT,
     CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY,
+    CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT,
+    CONTEXT_OPENGL_NO_ERROR_KHR,
+    CONTEXT_RELEASE_BEHAVIOR_KHR,
 ];
 
-fn parse_request(attributes: &Attributes) -> EglResult<ContextRequest> {
+fn parse_request(attributes: &Attributes, is_es: bool) -> EglResult<ContextRequest> {
     const FLAGS: i32 =
         CONTEXT_OPENGL_DEBUG_BIT_KHR | CONTEXT_OPENGL_FORWARD_COMPATIBLE_BIT_KHR | CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR;
     let flags = attributes.get(CONTEXT_FLAGS_KHR).unwrap_or(0);
     require(flags & !FLAGS == 0, BAD_ATTRIBUTE)?;
     let is_set = |name: i32, bit: i32| attributes.wants(name) || flags & bit != 0;
-
-    let wants_resets =
-        attributes.get(CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY).is_some_and(|value| value != NO_RESET_NOTIFICATION);
-    require(!wants_resets && !is_set(CONTEXT_OPENGL_ROBUST_ACCESS, CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR), BAD_MATCH)?;
+    let departs = |name: i32, values: [i32; 2]| attributes.is_second_of(name, values).ok_or(BAD_ATTRIBUTE);
+    let loses_context = |name: i32| departs(name, [NO_RESET_NOTIFICATION, LOSE_CONTEXT_ON_RESET]);
     let version =
         [attributes.get(CONTEXT_MAJOR_VERSION).unwrap_or(1), attributes.get(CONTEXT_MINOR_VERSION).unwrap_or(0)];
-    let profile = attributes.get(CONTEXT_OPENGL_PROFILE_MASK).unwrap_or(CONTEXT_OPENGL_CORE_PROFILE_BIT);
-    let is_one_profile = matches!(profile, CONTEXT_OPENGL_CORE_PROFILE_BIT | CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT);
     let wanted = ContextRequest {
         version,
-        core_profile: profile == CONTEXT_OPENGL_CORE_PROFILE_BIT,
+        profile: match attributes.get(CONTEXT_OPENGL_PROFILE_MASK) {
+            None if is_es => Profile::Es,
+            Some(_) if is_es => return Err(BAD_ATTRIBUTE),
+            None | Some(CONTEXT_OPENGL_CORE_PROFILE_BIT) => Profile::Core,
+            Some(mask) if mask == CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT || version < [3, 2] => {
+                Profile::Compatibility
+            }
+            Some(_) => return Err(BAD_MATCH),
+        },
         forward_compatible: is_set(CONTEXT_OPENGL_FORWARD_COMPATIBLE, CONTEXT_OPENGL_FORWARD_COMPATIBLE_BIT_KHR),
         debug: is_set(CONTEXT_OPENGL_DEBUG, CONTEXT_OPENGL_DEBUG_BIT_KHR),
+        robust_access: is_set(CONTEXT_OPENGL_ROBUST_ACCESS, CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR)
+            || attributes.wants(CONTEXT_OPENGL_ROBUST_ACCESS_EXT),
+        lose_context_on_reset: loses_context(CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY)?
+            | loses_context(CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT)?,
+        no_error: attributes.wants(CONTEXT_OPENGL_NO_ERROR_KHR),
+        flush_on_release: !departs(
+            CONTEXT_RELEASE_BEHAVIOR_KHR,
+            [CONTEXT_RELEASE_BEHAVIOR_FLUSH_KHR, CONTEXT_RELEASE_BEHAVIOR_NONE_KHR],
+        )?,
     };
-    require(wanted.is_defined() && (is_one_profile || version < [3, 2]), BAD_MATCH)?;
+    require(!(is_es && wanted.forward_compatible), BAD_ATTRIBUTE)?;
+    require(wanted.is_defined(), BAD_MATCH)?;
     Ok(wanted)
 }
 
@@ -100,6 +128,7 @@ pub extern "C" fn make_current(display: usize, draw: usize, read: usize, context
 pub extern "C" fn release_thread() -> u32 {
     succeeds(|| {
         current::release(WindowSystem::Egl);
+        BOUND_API.set(OPENGL_ES_API);
         Ok(())
     })
 }
@@ -134,6 +163,7 @@ pub unsafe extern "C" fn query_context(display: usize, handle: usize, name: i32,
         let context = display.contexts.get(handle).ok_or(BAD_CONTEXT)?;
         let found = match name {
             CONFIG_ID => context.config_id,
+            CONTEXT_CLIENT_TYPE if context.context.request.profile == Profile::Es => OPENGL_ES_API,
             CONTEXT_CLIENT_TYPE => OPENGL_API,
             CONTEXT_MAJOR_VERSION => context.context.request.version[0],
             RENDER_BUFFER => current::names(WindowSystem::Egl)

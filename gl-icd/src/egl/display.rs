@@ -1,6 +1,6 @@
-//! Displays, platforms and the one software device (EGL 1.5 §3.2, §3.3).
+//! Displays and platforms (EGL 1.5 §3.2, §3.3).
 
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{CStr, CString, c_char, c_void};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -8,20 +8,28 @@ use once_cell::sync::Lazy;
 use parking_lot::Mutex;
 
 use super::contexts::EglContext;
+use super::device::DEVICE;
 use super::names::*;
 use super::surfaces::EglSurface;
-use super::{EglResult, answer, call, require, succeeds};
+use super::{EglResult, call, require, succeeds};
 use crate::platform::attributes::Attributes;
-use crate::platform::handles::{self, Handles};
+use crate::platform::handles::Handles;
 use crate::platform::store;
+use crate::wayland::{self, Compositor};
 use crate::x11::{Server, Visual, xlib};
 
-const CLIENT_EXTENSIONS: &CStr = c"EGL_EXT_client_extensions EGL_EXT_device_base EGL_EXT_device_enumeration \
-EGL_EXT_device_query EGL_EXT_platform_base EGL_EXT_platform_device EGL_EXT_platform_x11 \
-EGL_KHR_client_get_all_proc_addresses EGL_KHR_platform_x11 EGL_MESA_platform_surfaceless";
-
-const DISPLAY_EXTENSIONS: &CStr = c"EGL_KHR_create_context EGL_KHR_fence_sync EGL_KHR_get_all_proc_addresses \
-EGL_KHR_no_config_context EGL_KHR_surfaceless_context EGL_KHR_wait_sync EGL_MESA_configless_context";
+pub const PLATFORM_EXTENSIONS: &CStr = c"EGL_EXT_platform_device EGL_EXT_platform_wayland EGL_EXT_platform_x11 \
+    EGL_KHR_platform_wayland EGL_KHR_platform_x11 EGL_MESA_platform_surfaceless";
+static CLIENT_EXTENSIONS: Lazy<CString> = Lazy::new(|| {
+    let own = "EGL_EXT_client_extensions EGL_EXT_device_base EGL_EXT_device_enumeration EGL_EXT_device_query \
+        EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses ";
+    CString::new([own.as_bytes(), PLATFORM_EXTENSIONS.to_bytes()].concat()).unwrap_or_default()
+});
+const DISPLAY_EXTENSIONS: &CStr = c"EGL_EXT_buffer_age EGL_EXT_create_context_robustness \
+    EGL_EXT_swap_buffers_with_damage EGL_KHR_context_flush_control EGL_KHR_create_context \
+    EGL_KHR_create_context_no_error EGL_KHR_fence_sync EGL_KHR_get_all_proc_addresses EGL_KHR_gl_colorspace \
+    EGL_KHR_no_config_context EGL_KHR_surfaceless_context EGL_KHR_swap_buffers_with_damage EGL_KHR_wait_sync \
+    EGL_MESA_configless_context EGL_MESA_query_driver";
 
 /// What a display was asked for with. Equal requests give the same display.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,17 +46,23 @@ pub struct X11Screen {
     pub visual: Visual,
 }
 
+#[derive(Clone)]
+pub enum Native {
+    Headless,
+    X11(X11Screen),
+    Wayland(Arc<Compositor>),
+}
+
 pub struct EglDisplay {
     source: Source,
     is_initialized: AtomicBool,
-    x11: Mutex<Option<X11Screen>>,
+    native: Mutex<Native>,
     pub contexts: Handles<EglContext>,
     pub surfaces: Handles<EglSurface>,
     pub syncs: Handles<()>,
 }
 
 static DISPLAYS: Handles<EglDisplay> = Handles::new();
-static DEVICE: Lazy<usize> = Lazy::new(handles::fresh);
 
 impl EglDisplay {
     pub fn initialized(handle: usize) -> EglResult<Arc<Self>> {
@@ -57,8 +71,8 @@ impl EglDisplay {
         Ok(display)
     }
 
-    pub fn x11(&self) -> Option<X11Screen> {
-        self.x11.lock().clone()
+    pub fn native(&self) -> Native {
+        self.native.lock().clone()
     }
 }
 
@@ -68,26 +82,37 @@ fn display_for(source: Source) -> usize {
     let known = DISPLAYS.all().into_iter().find(|(_, display)| display.source == source);
     known.map(|(handle, _)| handle).unwrap_or_else(|| {
         let (contexts, surfaces, syncs) = (Handles::new(), Handles::new(), Handles::new());
-        DISPLAYS.add(EglDisplay { source, is_initialized: false.into(), x11: None.into(), contexts, surfaces, syncs })
+        DISPLAYS.add(EglDisplay {
+            source,
+            is_initialized: false.into(),
+            native: Native::Headless.into(),
+            contexts,
+            surfaces,
+            syncs,
+        })
     })
 }
 
 /// `eglGetDisplay`. The default display is X11's if there is one, and else surfaceless.
-pub extern "C" fn get_display(native: *mut c_void) -> usize {
+pub unsafe extern "C" fn get_display(native: usize) -> usize {
     call(|| {
         let platform = match std::env::var("EGL_PLATFORM").as_deref() {
-            _ if !native.is_null() => PLATFORM_X11_KHR,
+            // SAFETY: EGL's contract for a native display.
+            _ if native != 0 && unsafe { wayland::is_display(native as *const c_void) } => PLATFORM_WAYLAND_KHR,
+            _ if native != 0 => PLATFORM_X11_KHR,
+            Ok("wayland") => PLATFORM_WAYLAND_KHR,
             Ok("surfaceless" | "device") => PLATFORM_SURFACELESS_MESA,
             Ok("x11") => PLATFORM_X11_KHR,
             _ => 0,
         };
-        Ok(display_for(Source { platform, native: native as usize, screen: None }))
+        Ok(display_for(Source { platform, native, screen: None }))
     })
 }
 
 fn platform_display(platform: i32, native: usize, attributes: &Attributes) -> EglResult<usize> {
     let known: &[i32] = match platform {
         PLATFORM_X11_KHR => &[PLATFORM_X11_SCREEN_KHR],
+        PLATFORM_WAYLAND_KHR => &[],
         PLATFORM_SURFACELESS_MESA if native == 0 => &[],
         PLATFORM_DEVICE_EXT if native == *DEVICE => &[],
         _ => return Err(BAD_PARAMETER),
@@ -110,7 +135,7 @@ pub unsafe extern "C" fn get_platform_display_ext(platform: i32, native: usize, 
 
 /// # Safety
 /// The source's native display is null or open.
-unsafe fn connect(source: Source) -> Option<X11Screen> {
+unsafe fn connect_to_x11(source: Source) -> Option<X11Screen> {
     static DEFAULT_DISPLAY: Mutex<usize> = Mutex::new(0);
     let mut native = source.native;
     if native == 0 {
@@ -133,12 +158,18 @@ pub unsafe extern "C" fn initialize(display: usize, major: *mut i32, minor: *mut
     // SAFETY: EGL's contract for each argument, and for the native display behind this one.
     succeeds(|| unsafe {
         let display = DISPLAYS.get(display).ok_or(BAD_DISPLAY)?;
-        if matches!(display.source.platform, 0 | PLATFORM_X11_KHR) {
-            let x11 = connect(display.source);
-            require(x11.is_some() || display.source.platform == 0, NOT_INITIALIZED)?;
-            *display.x11.lock() = x11;
+        if !display.is_initialized.load(Relaxed) {
+            let source = display.source;
+            *display.native.lock() = match source.platform {
+                0 => connect_to_x11(source).map_or(Native::Headless, Native::X11),
+                PLATFORM_X11_KHR => Native::X11(connect_to_x11(source).ok_or(NOT_INITIALIZED)?),
+                PLATFORM_WAYLAND_KHR => {
+                    Native::Wayland(Compositor::connect(source.native as *mut c_void).ok_or(NOT_INITIALIZED)?.into())
+                }
+                _ => Native::Headless,
+            };
+            display.is_initialized.store(true, Relaxed);
         }
-        display.is_initialized.store(true, Relaxed);
         store(major, 1);
         store(minor, 5);
         Ok(())
@@ -153,6 +184,7 @@ pub extern "C" fn terminate(display: usize) -> u32 {
         display.contexts.clear();
         display.surfaces.clear();
         display.syncs.clear();
+        *display.native.lock() = Native::Headless;
         Ok(())
     })
 }
@@ -168,48 +200,13 @@ pub extern "C" fn query_string(display: usize, name: i32) -> *const c_char {
             EglDisplay::initialized(display)?;
         }
         let text = match name {
-            EXTENSIONS if display == 0 => CLIENT_EXTENSIONS,
+            EXTENSIONS if display == 0 => &CLIENT_EXTENSIONS,
             EXTENSIONS => DISPLAY_EXTENSIONS,
             VENDOR => c"FerroGL",
             VERSION => c"1.5",
-            CLIENT_APIS => c"OpenGL",
+            CLIENT_APIS => c"OpenGL OpenGL_ES",
             _ => return Err(BAD_PARAMETER),
         };
         Ok(text.as_ptr())
-    })
-}
-
-/// `eglQueryDevicesEXT`.
-pub unsafe extern "C" fn query_devices(capacity: i32, devices: *mut usize, count: *mut i32) -> u32 {
-    // SAFETY: EGL's contract for each argument.
-    succeeds(|| unsafe {
-        require(devices.is_null() || capacity > 0, BAD_PARAMETER)?;
-        answer(count, 1)?;
-        store(devices, *DEVICE);
-        Ok(())
-    })
-}
-
-/// `eglQueryDeviceStringEXT`.
-pub extern "C" fn query_device_string(device: usize, name: i32) -> *const c_char {
-    call(|| {
-        require(device == *DEVICE, BAD_DEVICE_EXT)?;
-        require(name == EXTENSIONS, BAD_PARAMETER)?;
-        Ok(c"EGL_MESA_device_software".as_ptr())
-    })
-}
-
-/// `eglQueryDeviceAttribEXT`. A software device has no attributes.
-pub extern "C" fn query_device_attribute(device: usize, _name: i32, _value: *mut isize) -> u32 {
-    succeeds(|| Err(if device == *DEVICE { BAD_ATTRIBUTE } else { BAD_DEVICE_EXT }))
-}
-
-/// `eglQueryDisplayAttribEXT`.
-pub unsafe extern "C" fn query_display_attribute(display: usize, name: i32, value: *mut usize) -> u32 {
-    succeeds(|| {
-        EglDisplay::initialized(display)?;
-        require(name == DEVICE_EXT, BAD_ATTRIBUTE)?;
-        // SAFETY: EGL's contract for the pointer.
-        unsafe { answer(value, *DEVICE) }
     })
 }

@@ -1,9 +1,11 @@
-//! EGL 1.5 on X11, and with no display at all (the surfaceless and device platforms).
+//! EGL 1.5 on X11 and Wayland, and with no display at all (the surfaceless and device platforms).
 
 pub mod configs;
 pub mod contexts;
+pub mod device;
 pub mod display;
-mod names;
+pub mod names;
+pub mod posting;
 pub mod surfaces;
 pub mod sync;
 

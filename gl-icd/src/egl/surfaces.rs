@@ -1,29 +1,37 @@
-//! Rendering surfaces (EGL 1.5 §3.5, §3.6) and posting them (§3.10).
+//! Rendering surfaces (EGL 1.5 §3.5).
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
 
 use super::configs::EglConfig;
-use super::display::EglDisplay;
+use super::display::{EglDisplay, Native};
 use super::names::*;
 use super::{EglResult, answer, call, require, succeeds};
 use crate::platform::attributes::Attributes;
 use crate::platform::config::{Config, MAX_SIDE};
-use crate::platform::current::{self, WindowSystem};
+use crate::platform::screen::Screen;
 use crate::platform::surface::Surface;
+use crate::wayland::window::Window;
+use crate::x11::Server;
 use crate::x11::canvas::Canvas;
 use crate::x11::xlib::Xid;
 
+/// A window or pixmap is known by its X resource ID, or by the address of its `wl_egl_window`.
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Window(u32),
-    Pixmap(u32),
-    Pbuffer { largest: bool },
+pub enum Kind {
+    Window(usize),
+    Pixmap(usize),
+    Pbuffer { largest: bool, texture_format: i32, has_mipmaps: bool },
 }
 
 pub struct EglSurface {
     pub surface: Arc<Surface>,
-    kind: Kind,
+    pub kind: Kind,
     config: EglConfig,
+    /// Only state, since every swap preserves the back buffer.
+    swap_behavior: AtomicI32,
+    pub mipmap_level: AtomicI32,
+    pub is_bound_to_texture: AtomicBool,
 }
 
 impl EglSurface {
@@ -36,53 +44,83 @@ impl EglDisplay {
     pub fn surface(&self, handle: usize) -> EglResult<Arc<EglSurface>> {
         self.surfaces.get(handle).ok_or(BAD_SURFACE)
     }
+
+    fn add_surface(&self, surface: Option<Arc<Surface>>, kind: Kind, config: EglConfig) -> EglResult<usize> {
+        let (swap_behavior, mipmap_level, is_bound_to_texture) = (BUFFER_DESTROYED.into(), 0.into(), false.into());
+        let surface = surface.ok_or(BAD_ALLOC)?;
+        Ok(self.surfaces.add(EglSurface { surface, kind, config, swap_behavior, mipmap_level, is_bound_to_texture }))
+    }
 }
 
-fn check_attributes(attributes: &Attributes, own: &[i32]) -> EglResult<()> {
+/// Checks a list that may hold `own` and what every surface takes, and gives the surface's buffers.
+fn buffers_for(config: EglConfig, attributes: &Attributes, own: &[i32]) -> EglResult<Config> {
     require(attributes.has_only(&[own, &[GL_COLORSPACE, VG_COLORSPACE, VG_ALPHA_FORMAT]].concat()), BAD_ATTRIBUTE)?;
-    require(attributes.get(GL_COLORSPACE).is_none_or(|space| space == GL_COLORSPACE_LINEAR), BAD_MATCH)
+    let srgb =
+        attributes.is_second_of(GL_COLORSPACE, [GL_COLORSPACE_LINEAR, GL_COLORSPACE_SRGB]).ok_or(BAD_ATTRIBUTE)?;
+    Ok(Config { srgb, ..config.buffers })
 }
 
-fn create_native(display: usize, config: usize, kind: Kind, attributes: &Attributes) -> EglResult<usize> {
-    let display = EglDisplay::initialized(display)?;
-    let (id, bad_native, own): (u32, i32, &[i32]) = match kind {
-        Kind::Window(id) => (id, BAD_NATIVE_WINDOW, &[RENDER_BUFFER]),
-        Kind::Pixmap(id) => (id, BAD_NATIVE_PIXMAP, &[]),
-        Kind::Pbuffer { .. } => return Err(BAD_PARAMETER),
-    };
-    let server = display.x11().ok_or(bad_native)?.server;
-    let config = display.config(config)?;
-    check_attributes(attributes, own)?;
+fn x11_screen(server: &Arc<Server>, id: u32, is_window: bool, bad_native: i32) -> EglResult<Box<dyn Screen>> {
     let (geometry, visual) = (server.geometry(id).ok_or(bad_native)?, server.window_visual(id));
-    require(visual.is_some() == (kind == Kind::Window(id)), bad_native)?;
-    require(display.surfaces.all().iter().all(|(_, other)| other.kind != kind), BAD_ALLOC)?;
-
-    let canvas = Box::new(Canvas::new(&server, id, geometry.depth, visual).ok_or(BAD_MATCH)?);
-    let surface = match visual {
-        Some(_) => Surface::window(config.buffers, geometry.size, canvas),
-        None => Surface::pixmap(Config { double_buffered: false, ..config.buffers }, geometry.size, canvas),
-    };
-    Ok(display.surfaces.add(EglSurface { surface: surface.ok_or(BAD_ALLOC)?, kind, config }))
+    require(visual.is_some() == is_window, bad_native)?;
+    Ok(Box::new(Canvas::new(server, id, geometry.depth, visual).ok_or(BAD_MATCH)?))
 }
 
 /// # Safety
-/// `native` is null or valid, and `list` is null or a terminated list.
+/// On Wayland, a window is null or a `wl_egl_window`.
+unsafe fn create_native(display: &EglDisplay, config: usize, kind: Kind, attributes: &Attributes) -> EglResult<usize> {
+    let (id, is_window, bad_native, own): (usize, bool, i32, &[i32]) = match kind {
+        Kind::Window(id) => (id, true, BAD_NATIVE_WINDOW, &[RENDER_BUFFER]),
+        Kind::Pixmap(id) => (id, false, BAD_NATIVE_PIXMAP, &[]),
+        Kind::Pbuffer { .. } => return Err(BAD_PARAMETER),
+    };
+    let native = display.native();
+    require(!matches!(native, Native::Headless), bad_native)?;
+    let config = display.config(config)?;
+    let buffers = Config { double_buffered: is_window, ..buffers_for(config, attributes, own)? };
+    require(display.surfaces.all().iter().all(|(_, other)| other.kind != kind), BAD_ALLOC)?;
+    // Wayland programs rely on the compositor to pace them.
+    let swap_interval = matches!(native, Native::Wayland(_)).into();
+    let mut screen = match native {
+        Native::X11(x11) => x11_screen(&x11.server, id as u32, is_window, bad_native)?,
+        Native::Wayland(compositor) if is_window => {
+            // SAFETY: the caller's promise.
+            Box::new(unsafe { Window::new(compositor, id as *mut _, buffers.alpha_bits > 0) }.ok_or(bad_native)?)
+        }
+        _ => return Err(BAD_PARAMETER),
+    };
+    let size = screen.size().ok_or(bad_native)?;
+    let surface =
+        if is_window { Surface::window(buffers, size, screen) } else { Surface::pixmap(buffers, size, screen) };
+    display.add_surface(surface.inspect(|surface| surface.set_swap_interval(swap_interval)), kind, config)
+}
+
+/// # Safety
+/// `native` is null or what the display's platform takes, and `list` is null or a terminated list.
 unsafe fn create_by_pointer<T: Copy + TryInto<i64>>(
     display: usize,
     config: usize,
-    kind: fn(u32) -> Kind,
+    kind: fn(usize) -> Kind,
     native: *const Xid,
     list: *const T,
 ) -> usize {
     // SAFETY: the caller's promise.
-    let (id, attributes) = unsafe { (native.as_ref().map_or(0, |&id| id as u32), Attributes::read(list, NONE)) };
-    call(|| create_native(display, config, kind(id), &attributes))
+    call(|| unsafe {
+        let display = EglDisplay::initialized(display)?;
+        let id = match display.native() {
+            Native::X11(_) => native.as_ref().map_or(0, |&id| id as u32 as usize),
+            _ => native as usize,
+        };
+        create_native(&display, config, kind(id), &Attributes::read(list, NONE))
+    })
 }
 
 /// `eglCreateWindowSurface`.
-pub unsafe extern "C" fn create_window(display: usize, config: usize, window: Xid, list: *const i32) -> usize {
-    // SAFETY: EGL's contract for the list.
-    unsafe { create_by_pointer(display, config, Kind::Window, &window, list) }
+pub unsafe extern "C" fn create_window(display: usize, config: usize, window: usize, list: *const i32) -> usize {
+    // SAFETY: EGL's contract for each argument.
+    call(|| unsafe {
+        create_native(&*EglDisplay::initialized(display)?, config, Kind::Window(window), &Attributes::read(list, NONE))
+    })
 }
 
 /// `eglCreatePlatformWindowSurface`.
@@ -142,19 +180,24 @@ pub unsafe extern "C" fn create_pbuffer(display: usize, config: usize, list: *co
         let config = display.config(config)?;
         // SAFETY: EGL's contract for the list.
         let attributes = unsafe { Attributes::read(list, NONE) };
-        check_attributes(
+        let buffers = buffers_for(
+            config,
             &attributes,
             &[WIDTH, HEIGHT, LARGEST_PBUFFER, TEXTURE_FORMAT, TEXTURE_TARGET, MIPMAP_TEXTURE],
         )?;
-        let is_unset = |name: i32| attributes.get(name).is_none_or(|value| value == NO_TEXTURE);
-        require(is_unset(TEXTURE_FORMAT) && is_unset(TEXTURE_TARGET), BAD_ATTRIBUTE)?;
+        let [texture_format, target] =
+            [TEXTURE_FORMAT, TEXTURE_TARGET].map(|name| attributes.get(name).unwrap_or(NO_TEXTURE));
+        let is_format = matches!(texture_format, NO_TEXTURE | TEXTURE_RGB)
+            || (texture_format == TEXTURE_RGBA && buffers.alpha_bits > 0);
+        require(is_format && matches!(target, NO_TEXTURE | TEXTURE_2D), BAD_ATTRIBUTE)?;
+        require((texture_format == NO_TEXTURE) == (target == NO_TEXTURE), BAD_MATCH)?;
         let size = [WIDTH, HEIGHT].map(|name| attributes.get(name).unwrap_or(0));
         require(size[0] >= 0 && size[1] >= 0, BAD_PARAMETER)?;
 
         let largest = attributes.wants(LARGEST_PBUFFER);
         let size = size.map(|side| if largest { side.min(MAX_SIDE) } else { side } as u32);
-        let surface = Surface::offscreen(config.buffers, size).ok_or(BAD_ALLOC)?;
-        Ok(display.surfaces.add(EglSurface { surface, kind: Kind::Pbuffer { largest }, config }))
+        let kind = Kind::Pbuffer { largest, texture_format, has_mipmaps: attributes.wants(MIPMAP_TEXTURE) };
+        display.add_surface(Surface::offscreen(buffers, size), kind, config)
     })
 }
 
@@ -177,15 +220,20 @@ pub unsafe extern "C" fn query_surface(display: usize, surface: usize, name: i32
             (WIDTH | HEIGHT, _) => surface.surface.native_size()[usize::from(name == HEIGHT)] as i32,
             (CONFIG_ID, _) => surface.config.id,
             (RENDER_BUFFER, _) => surface.render_buffer(),
-            (SWAP_BEHAVIOR, _) => BUFFER_DESTROYED,
+            (SWAP_BEHAVIOR, _) => surface.swap_behavior.load(Relaxed),
+            (BUFFER_AGE_EXT, _) => surface.surface.buffer_age() as i32,
+            (GL_COLORSPACE, _) if surface.surface.drawable.config().srgb => GL_COLORSPACE_SRGB,
             (MULTISAMPLE_RESOLVE, _) => MULTISAMPLE_RESOLVE_DEFAULT,
             (GL_COLORSPACE, _) => GL_COLORSPACE_LINEAR,
             (VG_COLORSPACE, _) => VG_COLORSPACE_SRGB,
             (VG_ALPHA_FORMAT, _) => VG_ALPHA_FORMAT_NONPRE,
             (HORIZONTAL_RESOLUTION | VERTICAL_RESOLUTION | PIXEL_ASPECT_RATIO, _) => UNKNOWN,
-            (LARGEST_PBUFFER, Kind::Pbuffer { largest }) => largest.into(),
-            (TEXTURE_FORMAT | TEXTURE_TARGET, Kind::Pbuffer { .. }) => NO_TEXTURE,
-            (MIPMAP_TEXTURE | MIPMAP_LEVEL, Kind::Pbuffer { .. }) => 0,
+            (LARGEST_PBUFFER, Kind::Pbuffer { largest, .. }) => largest.into(),
+            (TEXTURE_FORMAT, Kind::Pbuffer { texture_format, .. }) => texture_format,
+            (TEXTURE_TARGET, Kind::Pbuffer { texture_format: NO_TEXTURE, .. }) => NO_TEXTURE,
+            (TEXTURE_TARGET, Kind::Pbuffer { .. }) => TEXTURE_2D,
+            (MIPMAP_TEXTURE, Kind::Pbuffer { has_mipmaps, .. }) => has_mipmaps.into(),
+            (MIPMAP_LEVEL, Kind::Pbuffer { .. }) => surface.mipmap_level.load(Relaxed),
             // EGL 1.5 §3.5.6: on other surfaces these succeed and leave the value alone.
             (LARGEST_PBUFFER | TEXTURE_FORMAT | TEXTURE_TARGET | MIPMAP_TEXTURE | MIPMAP_LEVEL, _) => return Ok(()),
             _ => return Err(BAD_ATTRIBUTE),
@@ -195,54 +243,18 @@ pub unsafe extern "C" fn query_surface(display: usize, surface: usize, name: i32
     })
 }
 
-/// `eglSurfaceAttrib`. No config has the bits that allow anything but the defaults.
+/// `eglSurfaceAttrib`.
 pub extern "C" fn surface_attribute(display: usize, surface: usize, name: i32, value: i32) -> u32 {
     succeeds(|| {
-        EglDisplay::initialized(display)?.surface(surface)?;
+        let surface = EglDisplay::initialized(display)?.surface(surface)?;
         match (name, value) {
-            (SWAP_BEHAVIOR, BUFFER_DESTROYED) | (MULTISAMPLE_RESOLVE, MULTISAMPLE_RESOLVE_DEFAULT) => Ok(()),
-            (SWAP_BEHAVIOR, BUFFER_PRESERVED) | (MULTISAMPLE_RESOLVE, MULTISAMPLE_RESOLVE_BOX) => Err(BAD_MATCH),
-            (SWAP_BEHAVIOR | MULTISAMPLE_RESOLVE | MIPMAP_LEVEL, _) => Err(BAD_PARAMETER),
-            _ => Err(BAD_ATTRIBUTE),
+            (SWAP_BEHAVIOR, BUFFER_DESTROYED | BUFFER_PRESERVED) => surface.swap_behavior.store(value, Relaxed),
+            (MIPMAP_LEVEL, _) => surface.mipmap_level.store(value, Relaxed),
+            (MULTISAMPLE_RESOLVE, MULTISAMPLE_RESOLVE_DEFAULT) => {}
+            (MULTISAMPLE_RESOLVE, MULTISAMPLE_RESOLVE_BOX) => return Err(BAD_MATCH),
+            (SWAP_BEHAVIOR | MULTISAMPLE_RESOLVE, _) => return Err(BAD_PARAMETER),
+            _ => return Err(BAD_ATTRIBUTE),
         }
-    })
-}
-
-/// `egl{Bind,Release}TexImage`. No config can be bound to a texture.
-pub extern "C" fn bind_texture_image(display: usize, surface: usize, _buffer: i32) -> u32 {
-    succeeds(|| EglDisplay::initialized(display)?.surface(surface).and(Err(BAD_SURFACE)))
-}
-
-fn current_draw_surface(display: usize, handle: usize) -> EglResult<Arc<EglSurface>> {
-    let surface = EglDisplay::initialized(display)?.surface(handle)?;
-    require(current::names(WindowSystem::Egl).is_some_and(|names| names.draw == handle), BAD_SURFACE)?;
-    Ok(surface)
-}
-
-/// `eglSwapBuffers`.
-pub extern "C" fn swap_buffers(display: usize, surface: usize) -> u32 {
-    succeeds(|| {
-        let surface = current_draw_surface(display, surface)?;
-        if matches!(surface.kind, Kind::Window(_)) { surface.surface.swap().ok_or(BAD_NATIVE_WINDOW) } else { Ok(()) }
-    })
-}
-
-/// `eglCopyBuffers`.
-pub extern "C" fn copy_buffers(display: usize, surface: usize, pixmap: Xid) -> u32 {
-    succeeds(|| {
-        let surface = current_draw_surface(display, surface)?;
-        let server = EglDisplay::initialized(display)?.x11().ok_or(BAD_NATIVE_PIXMAP)?.server;
-        let geometry = server.geometry(pixmap as u32).ok_or(BAD_NATIVE_PIXMAP)?;
-        require(geometry.size == surface.surface.native_size(), BAD_MATCH)?;
-        let mut canvas = Canvas::new(&server, pixmap as u32, geometry.depth, None).ok_or(BAD_MATCH)?;
-        surface.surface.copy_to(&mut canvas).ok_or(BAD_NATIVE_PIXMAP)
-    })
-}
-
-/// `eglSwapInterval`. The interval is clamped to the configs' range, which is zero.
-pub extern "C" fn swap_interval(display: usize, _interval: i32) -> u32 {
-    succeeds(|| {
-        EglDisplay::initialized(display)?;
-        require(current::names(WindowSystem::Egl).ok_or(BAD_CONTEXT)?.draw != 0, BAD_SURFACE)
+        Ok(())
     })
 }

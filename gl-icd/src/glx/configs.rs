@@ -39,7 +39,10 @@ impl ScreenConfigs {
         let opaque = visuals.iter().filter(|visual| visual.depth == visuals[0].depth).cycle();
         let translucent = visuals.iter().filter(|visual| visual.depth == 32 && visuals[0].depth != 32).cycle();
         let with_alpha = config::all().filter(|buffers| buffers.alpha_bits > 0 && buffers.accumulation_bits == 0);
-        let pairs = config::all().zip(opaque).chain(with_alpha.zip(translucent));
+        let srgb = config::all()
+            .filter(|buffers| buffers.accumulation_bits == 0)
+            .map(|buffers| Config { srgb: true, ..buffers });
+        let pairs = config::all().chain(srgb).zip(opaque).chain(with_alpha.zip(translucent));
         let first_id = (screen as i32 + 1) << 12;
         let configs = (first_id..).zip(pairs).map(|(id, (buffers, &visual))| FbConfig { id, screen, visual, buffers });
         Self { configs: configs.collect(), visuals, handed_out: Mutex::default() }
@@ -119,7 +122,12 @@ const PROPERTIES: &[Property<FbConfig>] = &[
     Property(ACCUM_ALPHA_SIZE, AtLeast, 0, |config| config.buffers.accumulation_bits),
     Property(SAMPLE_BUFFERS, AtLeast, 0, |config| (config.buffers.samples > 0).into()),
     Property(SAMPLES, AtLeast, 0, |config| config.buffers.samples),
-    Property(FRAMEBUFFER_SRGB_CAPABLE_ARB, AtLeast, 0, |_| 0),
+    Property(FRAMEBUFFER_SRGB_CAPABLE_ARB, AtLeast, 0, |config| config.buffers.srgb.into()),
+    Property(BIND_TO_TEXTURE_RGB_EXT, Exact, DONT_CARE, |_| 1),
+    Property(BIND_TO_TEXTURE_RGBA_EXT, Exact, DONT_CARE, |config| (config.buffers.alpha_bits > 0).into()),
+    Property(BIND_TO_MIPMAP_TEXTURE_EXT, Exact, DONT_CARE, |_| 0),
+    Property(BIND_TO_TEXTURE_TARGETS_EXT, Mask, DONT_CARE, |_| TEXTURE_2D_BIT_EXT | TEXTURE_RECTANGLE_BIT_EXT),
+    Property(Y_INVERTED_EXT, Exact, DONT_CARE, |_| 1),
     Property(RENDER_TYPE, Mask, RGBA_BIT, |_| RGBA_BIT),
     Property(DRAWABLE_TYPE, Mask, WINDOW_BIT, |_| WINDOW_BIT | PIXMAP_BIT | PBUFFER_BIT),
     Property(X_RENDERABLE, Exact, DONT_CARE, |_| 1),

@@ -6,7 +6,7 @@ use super::names::*;
 use super::{Error, Request, query, request};
 use crate::barrier::guard;
 use crate::platform::attributes::Attributes;
-use crate::platform::context::{ContextRequest, RenderContext};
+use crate::platform::context::{ContextRequest, Profile, RenderContext};
 use crate::platform::current::{self, Binding, Names, WindowSystem};
 use crate::platform::handles::Handles;
 use crate::platform::store;
@@ -22,6 +22,9 @@ static CONTEXTS: Handles<GlxContext> = Handles::new();
 
 fn create(config: Option<FbConfig>, screen: usize, share: usize, wanted: ContextRequest) -> Result<usize, Error> {
     let share = if share == 0 { None } else { Some(CONTEXTS.get(share).ok_or(Error::GlxContext)?) };
+    if share.as_ref().is_some_and(|share| !wanted.can_share_with(&share.context)) {
+        return Err(Error::Match);
+    }
     let context = RenderContext::new(wanted, share.as_ref().map(|share| &*share.context)).ok_or(Error::GlxFbConfig)?;
     Ok(CONTEXTS.add(GlxContext { context, config, screen }))
 }
@@ -95,33 +98,53 @@ pub unsafe extern "C" fn create_context_with_attributes(
 }
 
 fn parse_request(attributes: &Attributes) -> Result<ContextRequest, Error> {
-    const KNOWN: [i32; 6] = [
+    const KNOWN: [i32; 9] = [
         CONTEXT_MAJOR_VERSION_ARB,
         CONTEXT_MINOR_VERSION_ARB,
         CONTEXT_FLAGS_ARB,
         CONTEXT_PROFILE_MASK_ARB,
+        CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB,
+        CONTEXT_OPENGL_NO_ERROR_ARB,
+        CONTEXT_RELEASE_BEHAVIOR_ARB,
         RENDER_TYPE,
         SCREEN,
     ];
+    const FLAGS: i32 = CONTEXT_DEBUG_BIT_ARB | CONTEXT_FORWARD_COMPATIBLE_BIT_ARB | CONTEXT_ROBUST_ACCESS_BIT_ARB;
     let flags = attributes.get(CONTEXT_FLAGS_ARB).unwrap_or(0);
-    if !attributes.has_only(&KNOWN) || flags & !(CONTEXT_DEBUG_BIT_ARB | CONTEXT_FORWARD_COMPATIBLE_BIT_ARB) != 0 {
+    if !attributes.has_only(&KNOWN) || flags & !FLAGS != 0 {
         return Err(Error::Value);
     }
     check_render_type(attributes.get(RENDER_TYPE).unwrap_or(RGBA_TYPE))?;
+    let departs = |name: i32, values: [i32; 2]| attributes.is_second_of(name, values).ok_or(Error::Value);
     let wanted = ContextRequest {
         version: [
             attributes.get(CONTEXT_MAJOR_VERSION_ARB).unwrap_or(1),
             attributes.get(CONTEXT_MINOR_VERSION_ARB).unwrap_or(0),
         ],
-        core_profile: match attributes.get(CONTEXT_PROFILE_MASK_ARB) {
-            None | Some(CONTEXT_CORE_PROFILE_BIT_ARB) => true,
-            Some(CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB) => false,
+        profile: match attributes.get(CONTEXT_PROFILE_MASK_ARB) {
+            None | Some(CONTEXT_CORE_PROFILE_BIT_ARB) => Profile::Core,
+            Some(CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB) => Profile::Compatibility,
+            Some(CONTEXT_ES_PROFILE_BIT_EXT) => Profile::Es,
             Some(_) => return Err(Error::GlxProfile),
         },
         forward_compatible: flags & CONTEXT_FORWARD_COMPATIBLE_BIT_ARB != 0,
         debug: flags & CONTEXT_DEBUG_BIT_ARB != 0,
+        robust_access: flags & CONTEXT_ROBUST_ACCESS_BIT_ARB != 0,
+        lose_context_on_reset: departs(
+            CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB,
+            [NO_RESET_NOTIFICATION_ARB, LOSE_CONTEXT_ON_RESET_ARB],
+        )?,
+        no_error: attributes.wants(CONTEXT_OPENGL_NO_ERROR_ARB),
+        flush_on_release: !departs(
+            CONTEXT_RELEASE_BEHAVIOR_ARB,
+            [CONTEXT_RELEASE_BEHAVIOR_FLUSH_ARB, CONTEXT_RELEASE_BEHAVIOR_NONE_ARB],
+        )?,
     };
-    if wanted.is_defined() { Ok(wanted) } else { Err(Error::Match) }
+    match wanted.profile {
+        Profile::Es if !wanted.has_known_version() => Err(Error::GlxProfile),
+        _ if !wanted.is_defined() => Err(Error::Match),
+        _ => Ok(wanted),
+    }
 }
 
 /// `glXDestroyContext`. A context that is current lives on until it is released.

@@ -1,8 +1,11 @@
 //! GLX's state for one X display, and the calls that describe the implementation.
 
+use std::collections::HashMap;
 use std::ffi::{CStr, c_char};
 use std::ptr::null;
 use std::sync::Arc;
+
+use parking_lot::Mutex;
 
 use super::configs::ScreenConfigs;
 use super::drawables::GlxDrawable;
@@ -12,15 +15,27 @@ use crate::platform::store;
 use crate::x11::Server;
 use crate::x11::xlib::Display;
 
-const EXTENSIONS: &CStr = c"GLX_ARB_create_context GLX_ARB_create_context_profile GLX_ARB_get_proc_address \
-GLX_ARB_multisample GLX_EXT_no_config_context GLX_EXT_visual_info GLX_EXT_visual_rating GLX_SGIX_fbconfig \
-GLX_SGI_make_current_read ";
+/// The first two are older forms of GLX 1.3 calls, whose objects GLVND does not track.
+const EXTENSIONS: &CStr = c"GLX_SGIX_fbconfig GLX_SGI_make_current_read GLX_ARB_context_flush_control \
+    GLX_ARB_create_context GLX_ARB_create_context_no_error GLX_ARB_create_context_profile \
+    GLX_ARB_create_context_robustness GLX_ARB_framebuffer_sRGB GLX_ARB_get_proc_address GLX_ARB_multisample \
+    GLX_EXT_buffer_age GLX_EXT_create_context_es2_profile GLX_EXT_create_context_es_profile GLX_EXT_framebuffer_sRGB \
+    GLX_EXT_no_config_context GLX_EXT_swap_control GLX_EXT_texture_from_pixmap GLX_EXT_visual_info \
+    GLX_EXT_visual_rating GLX_MESA_query_renderer GLX_MESA_swap_control GLX_SGI_swap_control ";
+
+fn extensions() -> *const c_char {
+    let skipped = if crate::glvnd::glx::is_active() { 2 } else { 0 };
+    let names = EXTENSIONS.to_bytes().split_inclusive(|&byte| byte == b' ');
+    EXTENSIONS[names.take(skipped).map(<[u8]>::len).sum()..].as_ptr()
+}
 
 pub struct GlxDisplay {
     pub server: Arc<Server>,
     pub screens: Vec<ScreenConfigs>,
     /// By X resource ID.
     pub drawables: Handles<GlxDrawable>,
+    /// What has been set for windows that have no buffers yet.
+    pub early_swap_intervals: Mutex<HashMap<u32, u32>>,
 }
 
 static DISPLAYS: Handles<GlxDisplay> = Handles::new();
@@ -29,13 +44,16 @@ impl GlxDisplay {
     /// # Safety
     /// `display` is null or open.
     pub unsafe fn of(display: *mut Display) -> Option<Arc<Self>> {
-        static CREATING: parking_lot::Mutex<()> = parking_lot::Mutex::new(());
+        static CREATING: Mutex<()> = Mutex::new(());
         let _only_one = CREATING.lock();
         DISPLAYS.get(display as usize).or_else(|| {
             // SAFETY: the caller's promise.
             let server = unsafe { Server::of(display) }?;
             let screens = (0..server.screen_count()).map(|screen| ScreenConfigs::new(&server, screen)).collect();
-            DISPLAYS.insert(display as usize, Arc::new(Self { server, screens, drawables: Handles::new() }));
+            DISPLAYS.insert(
+                display as usize,
+                Arc::new(Self { server, screens, drawables: Handles::new(), early_swap_intervals: Mutex::default() }),
+            );
             DISPLAYS.get(display as usize)
         })
     }
@@ -84,7 +102,7 @@ pub extern "C" fn get_client_string(_: *mut Display, name: i32) -> *const c_char
     match name {
         names::VENDOR => c"FerroGL".as_ptr(),
         names::VERSION => c"1.4".as_ptr(),
-        names::EXTENSIONS => EXTENSIONS.as_ptr(),
+        names::EXTENSIONS => extensions(),
         _ => null(),
     }
 }
@@ -96,5 +114,5 @@ pub extern "C" fn query_server_string(display: *mut Display, _screen: i32, name:
 
 /// `glXQueryExtensionsString`.
 pub extern "C" fn query_extensions_string(_: *mut Display, _screen: i32) -> *const c_char {
-    EXTENSIONS.as_ptr()
+    extensions()
 }

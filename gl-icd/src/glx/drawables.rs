@@ -1,4 +1,4 @@
-//! Windows, pixmaps and pbuffers (GLX 1.4 §3.3.4 to §3.3.6), and swapping.
+//! Windows, pixmaps and pbuffers (GLX 1.4 §3.3.4 to §3.3.6).
 
 use std::ffi::c_ulong;
 use std::sync::Arc;
@@ -7,6 +7,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use super::configs::FbConfig;
 use super::display::GlxDisplay;
 use super::names::*;
+use super::swap::MAX_INTERVAL;
+use super::texture::TextureBinding;
 use super::{Error, Request, request};
 use crate::platform::attributes::Attributes;
 use crate::platform::config::MAX_SIDE;
@@ -21,7 +23,7 @@ enum Kind {
     PlainWindow,
     /// Made by `glXCreateWindow` for this X window.
     Window(u32),
-    Pixmap,
+    Pixmap(TextureBinding),
     Pbuffer {
         largest: bool,
     },
@@ -32,6 +34,13 @@ pub struct GlxDrawable {
     kind: Kind,
     config: FbConfig,
     event_mask: AtomicU32,
+}
+
+impl GlxDrawable {
+    /// Nothing unless it is a pixmap.
+    pub(super) fn texture_binding(&self) -> Option<TextureBinding> {
+        if let Kind::Pixmap(binding) = self.kind { Some(binding) } else { None }
+    }
 }
 
 impl GlxDisplay {
@@ -59,7 +68,9 @@ impl GlxDisplay {
             self.server.geometry(window).zip(self.server.window_visual(window)).ok_or(Error::Window)?;
         let config = config.or_else(|| self.screens[geometry.screen].for_visual(visual)).ok_or(Error::Match)?;
         let canvas = Canvas::new(&self.server, window, geometry.depth, Some(visual)).ok_or(Error::Match)?;
-        Ok((Surface::window(config.buffers, geometry.size, Box::new(canvas)).ok_or(Error::Alloc)?, config))
+        let surface = Surface::window(config.buffers, geometry.size, Box::new(canvas)).ok_or(Error::Alloc)?;
+        surface.set_swap_interval(self.early_swap_intervals.lock().remove(&window).unwrap_or(0));
+        Ok((surface, config))
     }
 
     fn add(&self, id: u32, surface: Arc<Surface>, kind: Kind, config: FbConfig) -> Xid {
@@ -72,10 +83,11 @@ impl GlxDisplay {
         Ok(self.add(id, surface, kind, config))
     }
 
-    fn add_pixmap(&self, config: FbConfig, pixmap: u32) -> Result<Xid, Error> {
+    fn add_pixmap(&self, config: FbConfig, pixmap: u32, attributes: &Attributes) -> Result<Xid, Error> {
+        let kind = Kind::Pixmap(TextureBinding::parse(attributes)?);
         let geometry = self.server.geometry(pixmap).ok_or(Error::Pixmap)?;
         let canvas = Canvas::new(&self.server, pixmap, geometry.depth, None).ok_or(Error::Match)?;
-        self.add_with_new_id(Surface::pixmap(config.buffers, geometry.size, Box::new(canvas)), Kind::Pixmap, config)
+        self.add_with_new_id(Surface::pixmap(config.buffers, geometry.size, Box::new(canvas)), kind, config)
     }
 
     fn remove(&self, id: Xid, is_right_kind: fn(Kind) -> bool) -> Option<()> {
@@ -84,7 +96,7 @@ impl GlxDisplay {
     }
 
     /// Programs also name a GLX window by the X window under it.
-    fn find(&self, id: Xid) -> Option<Arc<GlxDrawable>> {
+    pub(super) fn find(&self, id: Xid) -> Option<Arc<GlxDrawable>> {
         self.drawables.get(id as usize).or_else(|| {
             self.drawables
                 .all()
@@ -110,12 +122,22 @@ pub unsafe extern "C" fn create_window(display: *mut Display, config: usize, win
     }
 }
 
-/// `glXCreatePixmap`, `glXCreateGLXPixmapWithConfigSGIX`.
-pub unsafe extern "C" fn create_pixmap(display: *mut Display, config: usize, pixmap: Xid) -> Xid {
+/// `glXCreateGLXPixmapWithConfigSGIX`.
+pub unsafe extern "C" fn create_plain_pixmap(display: *mut Display, config: usize, pixmap: Xid) -> Xid {
+    // SAFETY: GLX's contract for each argument.
+    unsafe { create_pixmap(display, config, pixmap, std::ptr::null()) }
+}
+
+/// `glXCreatePixmap`.
+pub unsafe extern "C" fn create_pixmap(display: *mut Display, config: usize, pixmap: Xid, list: *const i32) -> Xid {
     // SAFETY: GLX's contract for each argument.
     unsafe {
         request(display, Request::CreatePixmap, |display| {
-            display.add_pixmap(display.config(config).ok_or(Error::GlxFbConfig)?, pixmap as u32)
+            display.add_pixmap(
+                display.config(config).ok_or(Error::GlxFbConfig)?,
+                pixmap as u32,
+                &Attributes::read(list, 0),
+            )
         })
     }
 }
@@ -129,7 +151,11 @@ pub unsafe extern "C" fn create_pixmap_for_visual(
     // SAFETY: GLX's contract for each argument.
     unsafe {
         request(display, Request::CreateGlxPixmap, |display| {
-            display.add_pixmap(display.config_of_visual(visual).ok_or(Error::Value)?, pixmap as u32)
+            display.add_pixmap(
+                display.config_of_visual(visual).ok_or(Error::Value)?,
+                pixmap as u32,
+                &Attributes::default(),
+            )
         })
     }
 }
@@ -165,7 +191,8 @@ pub unsafe extern "C" fn destroy_window(display: *mut Display, id: Xid) {
 
 /// `glXDestroy{,GLX}Pixmap`.
 pub unsafe extern "C" fn destroy_pixmap(display: *mut Display, id: Xid) {
-    let remove = |display: &Arc<GlxDisplay>| display.remove(id, |kind| kind == Kind::Pixmap).ok_or(Error::GlxPixmap);
+    let remove =
+        |display: &Arc<GlxDisplay>| display.remove(id, |kind| matches!(kind, Kind::Pixmap(_))).ok_or(Error::GlxPixmap);
     // SAFETY: GLX's contract for each argument.
     unsafe { request(display, Request::DestroyPixmap, remove) }
 }
@@ -189,13 +216,21 @@ pub unsafe extern "C" fn query_drawable(display: *mut Display, id: Xid, name: i3
             return Ok(match name {
                 WIDTH | HEIGHT => Some(geometry.size[usize::from(name == HEIGHT)]),
                 FBCONFIG_ID => display.screens[geometry.screen].for_visual(visual).map(|config| config.id as u32),
+                SWAP_INTERVAL_EXT => Some(display.early_swap_intervals.lock().get(&(id as u32)).copied().unwrap_or(0)),
+                MAX_SWAP_INTERVAL_EXT => Some(MAX_INTERVAL),
                 _ => None,
             });
         };
         Ok(match name {
             WIDTH | HEIGHT => Some(drawable.surface.native_size()[usize::from(name == HEIGHT)]),
             FBCONFIG_ID => Some(drawable.config.id as u32),
-            PRESERVED_CONTENTS => Some(1),
+            PRESERVED_CONTENTS | Y_INVERTED_EXT => Some(1),
+            SWAP_INTERVAL_EXT => Some(drawable.surface.swap_interval()),
+            MAX_SWAP_INTERVAL_EXT => Some(MAX_INTERVAL),
+            BACK_BUFFER_AGE_EXT => Some(drawable.surface.buffer_age()),
+            TEXTURE_FORMAT_EXT => drawable.texture_binding().map(|binding| binding.format as u32),
+            TEXTURE_TARGET_EXT => drawable.texture_binding().map(|binding| binding.target as u32),
+            MIPMAP_TEXTURE_EXT => drawable.texture_binding().map(|binding| binding.has_mipmaps.into()),
             LARGEST_PBUFFER => Some((drawable.kind == Kind::Pbuffer { largest: true }).into()),
             EVENT_MASK => Some(drawable.event_mask.load(Relaxed)),
             _ => None,
@@ -228,21 +263,6 @@ pub unsafe extern "C" fn get_selected_event(display: *mut Display, id: Xid, mask
                 .find(id)
                 .map(|drawable| store(mask, drawable.event_mask.load(Relaxed).into()))
                 .ok_or(Error::GlxDrawable)
-        })
-    }
-}
-
-/// `glXSwapBuffers`.
-pub unsafe extern "C" fn swap_buffers(display: *mut Display, id: Xid) {
-    // SAFETY: GLX's contract for each argument.
-    unsafe {
-        request(display, Request::SwapBuffers, |display| {
-            match display.find(id) {
-                // A window that was just destroyed is a race that programs cannot avoid, so it raises nothing.
-                Some(drawable) => _ = drawable.surface.swap(),
-                None => _ = display.server.window_visual(id as u32).ok_or(Error::GlxDrawable)?,
-            }
-            Ok(())
         })
     }
 }

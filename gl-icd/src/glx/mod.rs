@@ -6,6 +6,9 @@ pub mod display;
 pub mod drawables;
 pub mod font;
 mod names;
+pub mod renderer;
+pub mod swap;
+pub mod texture;
 
 use std::sync::Arc;
 
@@ -66,6 +69,7 @@ enum Request {
     SwapBuffers = 11,
     UseXFont = 12,
     CreateGlxPixmap = 13,
+    VendorPrivate = 16,
     CreatePixmap = 22,
     DestroyPixmap = 23,
     CreateNewContext = 24,

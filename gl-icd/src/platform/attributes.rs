@@ -38,6 +38,12 @@ impl Attributes {
         self.0.iter().rev().find(|pair| pair.0 == name).map(|pair| pair.1)
     }
 
+    /// For an attribute with two values, of which the first is the default. Nothing if it has another.
+    pub fn is_second_of(&self, name: i32, values: [i32; 2]) -> Option<bool> {
+        let value = self.get(name).unwrap_or(values[0]);
+        values.contains(&value).then_some(value == values[1])
+    }
+
     pub fn has_only(&self, known: &[i32]) -> bool {
         self.0.iter().all(|pair| known.contains(&pair.0))
     }

@@ -5,7 +5,7 @@ use gl_core::{DrawableConfig, Format};
 /// The largest width or height of a surface.
 pub const MAX_SIDE: i32 = 16384;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Config {
     pub alpha_bits: i32,
     pub depth_bits: i32,
@@ -15,9 +15,10 @@ pub struct Config {
     /// Zero for no multisampling.
     pub samples: i32,
     pub double_buffered: bool,
+    pub srgb: bool,
 }
 
-/// The most capable config comes first.
+/// The linear configs, with the most capable first.
 pub fn all() -> impl Iterator<Item = Config> {
     let mut configs = Vec::new();
     for (samples, accumulation_bits) in [(0, 16), (0, 0), (2, 0), (4, 0), (8, 0), (16, 0)] {
@@ -30,6 +31,7 @@ pub fn all() -> impl Iterator<Item = Config> {
                     accumulation_bits,
                     samples,
                     double_buffered,
+                    srgb: false,
                 });
             }
         }
@@ -49,7 +51,7 @@ impl From<Config> for DrawableConfig {
             },
             samples: config.samples as u32,
             double_buffered: config.double_buffered,
-            srgb: false,
+            srgb: config.srgb,
             accumulation: config.accumulation_bits > 0,
         }
     }

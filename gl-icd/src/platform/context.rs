@@ -6,37 +6,91 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use gl_core::{Api, Context, ContextConfig, ShareGroup};
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Profile {
+    Core,
+    Compatibility,
+    Es,
+}
+
+impl Profile {
+    fn api(self) -> Api {
+        match self {
+            Self::Core => Api::Core,
+            Self::Compatibility => Api::Compatibility,
+            Self::Es => Api::Es,
+        }
+    }
+
+    /// Nothing if the driver does not offer the profile.
+    pub fn newest_version(self) -> Option<(u32, u32)> {
+        self.api().version()
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct ContextRequest {
     pub version: [i32; 2],
-    /// It counts from version 3.2 on.
-    pub core_profile: bool,
+    /// Core and compatibility differ from version 3.2 on.
+    pub profile: Profile,
     pub forward_compatible: bool,
     pub debug: bool,
+    pub robust_access: bool,
+    pub lose_context_on_reset: bool,
+    pub no_error: bool,
+    pub flush_on_release: bool,
 }
 
 impl Default for ContextRequest {
     fn default() -> Self {
-        Self { version: [1, 0], core_profile: false, forward_compatible: false, debug: false }
+        Self {
+            version: [1, 0],
+            profile: Profile::Compatibility,
+            forward_compatible: false,
+            debug: false,
+            robust_access: false,
+            lose_context_on_reset: false,
+            no_error: false,
+            flush_on_release: true,
+        }
     }
 }
 
 impl ContextRequest {
-    /// Whether there is such a version of OpenGL, and it has the features asked for.
+    /// Whether there is such a version.
+    pub fn has_known_version(&self) -> bool {
+        match self.profile {
+            Profile::Es => matches!(self.version, [1, 0..=1] | [2, 0] | [3, 0..=2]),
+            _ => matches!(self.version, [1, 0..=5] | [2, 0..=1] | [3, 0..=3] | [4, 0..=6]),
+        }
+    }
+
+    /// Whether there is such a version, and the features asked for go with it and with each other.
     pub fn is_defined(&self) -> bool {
-        matches!(self.version, [1, 0..=5] | [2, 0..=1] | [3, 0..=3] | [4, 0..=6])
+        self.has_known_version()
             && (!self.forward_compatible || self.version[0] >= 3)
+            && !(self.no_error && (self.debug || self.robust_access))
+    }
+
+    pub fn can_share_with(&self, other: &RenderContext) -> bool {
+        (self.no_error, self.lose_context_on_reset) == (other.request.no_error, other.request.lose_context_on_reset)
     }
 
     fn config(&self) -> ContextConfig {
-        let is_core = if self.version >= [3, 2] { self.core_profile } else { self.forward_compatible };
         ContextConfig {
-            api: if is_core { Api::Core } else { Api::Compatibility },
+            api: match self.profile {
+                Profile::Es => Api::Es,
+                profile if self.version >= [3, 2] => profile.api(),
+                _ if self.forward_compatible => Api::Core,
+                _ => Api::Compatibility,
+            },
             version: (self.version[0] as u32, self.version[1] as u32),
             forward_compatible: self.forward_compatible,
             debug: self.debug,
-            flush_on_release: true,
-            ..ContextConfig::default()
+            robust_access: self.robust_access,
+            lose_context_on_reset: self.lose_context_on_reset,
+            no_error: self.no_error,
+            flush_on_release: self.flush_on_release,
         }
     }
 }

@@ -16,6 +16,7 @@ use crate::dispatch::{self, with_context};
 pub enum WindowSystem {
     Glx,
     Egl,
+    OsMesa,
 }
 
 /// The handles by which a window system knows what is current.
@@ -64,7 +65,10 @@ fn release_at_thread_exit() {
 
 fn unbind() -> Option<Claim> {
     flush();
-    show_front();
+    // By now the program may have freed an OSMesa buffer.
+    if names(WindowSystem::OsMesa).is_none() {
+        show_front();
+    }
     with_context(|context| context.set_drawables(None, None));
     // SAFETY: null is always allowed.
     unsafe { dispatch::set_context(std::ptr::null_mut()) };
@@ -101,10 +105,10 @@ pub fn names(system: WindowSystem) -> Option<Names> {
         .filter(|names| names.system == system)
 }
 
-fn with_draw_surface(body: impl FnOnce(&Surface)) {
+pub fn with_draw_surface<T>(body: impl FnOnce(&Surface) -> T) -> Option<T> {
     CURRENT.with(|current| {
         current.borrow().as_ref().and_then(|current| current.surfaces.as_ref()).map(|pair| body(&pair[0]))
-    });
+    })
 }
 
 /// Queues all that this thread has drawn.

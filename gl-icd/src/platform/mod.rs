@@ -5,6 +5,8 @@ pub mod config;
 pub mod context;
 pub mod current;
 pub mod handles;
+pub mod screen;
+pub mod shared_memory;
 pub mod surface;
 
 /// Stores a result through a pointer from the caller, who may pass null to decline it.

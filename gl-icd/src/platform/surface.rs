@@ -1,54 +1,25 @@
-//! A default framebuffer, and the place where its frames are shown.
+//! A default framebuffer, tied to the screen that shows it.
 
 use std::sync::Arc;
+use std::time::Instant;
 
-use gl_core::{Drawable, Format, PixelLayout};
-use parking_lot::Mutex;
+use gl_core::{Drawable, DrawableConfig};
+use parking_lot::{Mutex, MutexGuard};
 
-use super::config::{Config, MAX_SIDE};
+use super::config::MAX_SIDE;
 use super::current;
+use super::screen::{Frame, Screen};
 use crate::dispatch::with_context;
-
-/// A window or pixmap of some window system. Each method gives nothing once it is gone.
-pub trait Screen: Send {
-    fn size(&mut self) -> Option<[u32; 2]>;
-    /// Shows the frame, and gives the screen's own size.
-    fn show(&mut self, frame: &Frame) -> Option<[u32; 2]>;
-    /// BGRA pixels, top row first.
-    fn contents(&mut self, size: [u32; 2]) -> Option<Vec<u32>>;
-}
-
-/// A front buffer that may still be being drawn.
-pub struct Frame<'a>(&'a Drawable);
-
-fn screen_layout([width, height]: [u32; 2]) -> PixelLayout {
-    let row_pitch = width as usize * 4;
-    PixelLayout { format: Format::BGRA8, row_pitch, layer_pitch: row_pitch * height as usize, top_down: true }
-}
-
-impl Frame<'_> {
-    pub fn size(&self) -> [u32; 2] {
-        self.0.size()
-    }
-
-    pub fn finish(&self) {
-        with_context(|context| context.flush_for_window_system(true));
-    }
-
-    /// Writes BGRA pixels, top row first.
-    pub fn copy_to(&self, pixels: &mut [u32]) {
-        let (bytes, layout) = (bytemuck::cast_slice_mut(pixels), screen_layout(self.size()));
-        if with_context(|context| self.0.read_front(Some(context), bytes, layout)).is_none() {
-            self.0.read_front(None, bytes, layout);
-        }
-    }
-}
 
 struct Output {
     screen: Box<dyn Screen>,
     is_window: bool,
     /// The last few viewport sizes that proved not to be the window's.
     other_sizes: Vec<[u32; 2]>,
+    swap_interval: u32,
+    last_swap: Instant,
+    /// There has been a swap since the buffers took their size.
+    holds_a_frame: bool,
 }
 
 pub struct Surface {
@@ -56,26 +27,30 @@ pub struct Surface {
     output: Option<Mutex<Output>>,
 }
 
+/// Each constructor gives nothing if the size is too large or memory runs out.
 impl Surface {
-    /// Each constructor gives nothing if the size is too large or memory runs out.
-    pub fn offscreen(config: Config, size: [u32; 2]) -> Option<Arc<Self>> {
-        Self::new(config, Some(size).filter(|size| size.iter().all(|&side| side <= MAX_SIDE as u32))?, None)
+    pub fn offscreen(config: impl Into<DrawableConfig>, size: [u32; 2]) -> Option<Arc<Self>> {
+        Self::new(config.into(), Some(size).filter(|size| size.iter().all(|&side| side <= MAX_SIDE as u32))?, None)
     }
 
-    pub fn window(config: Config, size: [u32; 2], screen: Box<dyn Screen>) -> Option<Arc<Self>> {
-        Self::new(config, size, Some(Output { screen, is_window: true, other_sizes: Vec::new() }))
+    pub fn window(config: impl Into<DrawableConfig>, size: [u32; 2], screen: Box<dyn Screen>) -> Option<Arc<Self>> {
+        Self::new(config.into(), size, Some((screen, true)))
     }
 
-    pub fn pixmap(config: Config, size: [u32; 2], screen: Box<dyn Screen>) -> Option<Arc<Self>> {
-        let output = Output { screen, is_window: false, other_sizes: Vec::new() };
-        Self::new(config, size, Some(output)).inspect(|surface| surface.reload())
+    /// A surface of a fixed size, which starts with the screen's contents.
+    pub fn pixmap(config: impl Into<DrawableConfig>, size: [u32; 2], screen: Box<dyn Screen>) -> Option<Arc<Self>> {
+        Self::new(config.into(), size, Some((screen, false))).inspect(|surface| surface.reload())
     }
 
-    fn new(config: Config, size: [u32; 2], output: Option<Output>) -> Option<Arc<Self>> {
-        Some(Arc::new(Self { drawable: Drawable::new(config.into(), size).ok()?, output: output.map(Mutex::new) }))
+    fn new(config: DrawableConfig, size: [u32; 2], screen: Option<(Box<dyn Screen>, bool)>) -> Option<Arc<Self>> {
+        let output = screen.map(|(screen, is_window)| {
+            let (other_sizes, last_swap) = (Vec::new(), Instant::now());
+            Mutex::new(Output { screen, is_window, other_sizes, swap_interval: 0, last_swap, holds_a_frame: false })
+        });
+        Some(Arc::new(Self { drawable: Drawable::new(config, size).ok()?, output }))
     }
 
-    fn window_output(&self) -> Option<parking_lot::MutexGuard<'_, Output>> {
+    fn window_output(&self) -> Option<MutexGuard<'_, Output>> {
         self.output.as_ref().map(Mutex::lock).filter(|output| output.is_window)
     }
 
@@ -88,6 +63,7 @@ impl Surface {
         if size != self.drawable.size() {
             current::flush();
             output.other_sizes.clear();
+            output.holds_a_frame = false;
             if self.drawable.resize(size).is_err() {
                 super::log(format_args!("there is no memory for a window of {} by {}", size[0], size[1]));
             }
@@ -102,7 +78,7 @@ impl Surface {
         }
     }
 
-    /// Asks the server only about sizes that are new, so that steady frames make no round trip.
+    /// Asks a server only about sizes that are new, so that steady frames make no round trip.
     pub fn expect_size(&self, expected: [u32; 2]) {
         const REMEMBERED: usize = 64;
         let Some(mut output) = self.window_output() else { return };
@@ -115,7 +91,25 @@ impl Surface {
         if output.other_sizes.len() == REMEMBERED {
             output.other_sizes.remove(0);
         }
-        output.other_sizes.push(expected);
+        if output.screen.is_remote() {
+            output.other_sizes.push(expected);
+        }
+    }
+
+    pub fn swap_interval(&self) -> u32 {
+        self.window_output().map_or(0, |output| output.swap_interval)
+    }
+
+    pub fn set_swap_interval(&self, interval: u32) {
+        if let Some(mut output) = self.window_output() {
+            output.swap_interval = interval;
+        }
+    }
+
+    /// How many swaps ago the back buffer's contents were shown, or zero. A swap preserves the back buffer.
+    pub fn buffer_age(&self) -> u32 {
+        self.refresh_size();
+        self.window_output().is_some_and(|output| output.holds_a_frame).into()
     }
 
     /// Nothing if the window is gone.
@@ -128,8 +122,13 @@ impl Surface {
         let output = self.output.as_ref().map(Mutex::lock);
         self.drawable.swap();
         let Some(mut output) = output else { return Some(()) };
+        let output = &mut *output;
+        if output.swap_interval > 0 {
+            output.screen.wait_for_refresh(output.swap_interval, &mut output.last_swap);
+        }
         let size = output.screen.show(&Frame(&self.drawable))?;
-        self.resize(&mut output, size);
+        output.holds_a_frame = true;
+        self.resize(output, size);
         Some(())
     }
 
@@ -156,15 +155,22 @@ impl Surface {
         screen.show(&Frame(&self.drawable)).map(drop)
     }
 
+    /// Copies what is being drawn into an image of the current context's bound texture. Nothing with no context.
+    pub fn copy_to_texture(&self, target: u32, level: i32, has_alpha: bool, top_down: bool) -> Option<()> {
+        current::flush();
+        self.drawable.swap();
+        let frame = Frame(&self.drawable);
+        let layout = gl_core::PixelLayout { top_down, ..frame.screen_layout() };
+        let mut pixels = vec![0; layout.layer_pitch];
+        frame.read(&mut pixels, layout);
+        with_context(|context| context.define_texture_from_surface(target, level, has_alpha, frame.size(), &pixels))
+    }
+
     /// Takes a pixmap's contents into the front buffer.
     pub fn reload(&self) {
         self.show_front();
-        let Some(mut output) = self.output.as_ref().map(Mutex::lock).filter(|output| !output.is_window) else { return };
-        let size = self.drawable.size();
-        if let Some(pixels) = output.screen.contents(size)
-            && self.drawable.write_front(None, bytemuck::cast_slice(&pixels), screen_layout(size)).is_err()
-        {
-            super::log(format_args!("there is no memory to load a pixmap"));
+        if let Some(mut output) = self.output.as_ref().map(Mutex::lock).filter(|output| !output.is_window) {
+            output.screen.load(&Frame(&self.drawable));
         }
     }
 }

@@ -10,7 +10,7 @@ use x11rb::xcb_ffi::XCBConnection;
 use super::Server;
 use super::pixels::PixelLayout;
 use super::segment::Segment;
-use crate::platform::surface::{Frame, Screen};
+use crate::platform::screen::{Frame, Screen};
 
 pub struct Canvas {
     server: Arc<Server>,
@@ -119,13 +119,21 @@ impl Screen for Canvas {
         })
     }
 
-    fn contents(&mut self, [width, height]: [u32; 2]) -> Option<Vec<u32>> {
+    fn is_remote(&self) -> bool {
+        true
+    }
+
+    fn load(&mut self, frame: &Frame) -> Option<()> {
+        let [width, height] = frame.size();
         let image = self.server.with(|connection| {
             let request =
                 connection.get_image(ImageFormat::Z_PIXMAP, self.drawable, 0, 0, width as u16, height as u16, !0);
             request.ok()?.reply().ok()
         })?;
-        Some(self.layout.decode(&image.data, width as usize))
+        if self.layout.is_native() && self.depth == 32 {
+            return frame.write(&image.data, frame.screen_layout());
+        }
+        frame.write(bytemuck::cast_slice(&self.layout.decode(&image.data, width as usize)), frame.screen_layout())
     }
 }
 

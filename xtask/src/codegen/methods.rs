@@ -80,7 +80,8 @@ pub fn served_commands(doc: &str) -> Vec<String> {
     let mut commands = Vec::new();
     let mut rest = doc.trim_start();
     while let Some((pattern, after)) = rest.strip_prefix('`').and_then(|quoted| quoted.split_once('`')) {
-        if !["gl", "egl", "OSMesa"].iter().any(|prefix| pattern.starts_with(prefix)) || pattern.starts_with("gl_") {
+        if !["gl", "egl", "OSMesa", "__"].iter().any(|prefix| pattern.starts_with(prefix)) || pattern.starts_with("gl_")
+        {
             break;
         }
         commands.extend(expand_braces(&pattern.replace(' ', "")));

@@ -43,6 +43,12 @@ const LIBRARIES: [Library; 8] = [
     library("libOSMesa.so.6", None, is_in_osmesa),
 ];
 
+/// What GLVND loads. They take no name of the system's, so they may be on its library path.
+const VENDOR_LIBRARIES: [Library; 2] = [
+    library("libGLX_ferrogl.so.0", None, |name, _| name == "__glx_Main"),
+    library("libEGL_ferrogl.so.0", None, |name, _| name == "__egl_Main"),
+];
+
 /// Fills `folder` from the built `driver` and the text of gl-icd's `exports.txt`.
 pub fn write(driver: &Path, exports: &str, architecture: &str, folder: &Path) -> Result<()> {
     let scratch = folder.with_extension("scratch");
@@ -62,7 +68,7 @@ pub fn write(driver: &Path, exports: &str, architecture: &str, folder: &Path) ->
     }
     fs::copy(driver, scratch.join(DRIVER))?;
 
-    for library in &LIBRARIES {
+    for library in LIBRARIES.iter().chain(&VENDOR_LIBRARIES) {
         let symbols: Vec<(usize, &str)> = exports
             .lines()
             .map(|line| line.split(' ').collect::<Vec<_>>())
@@ -72,6 +78,10 @@ pub fn write(driver: &Path, exports: &str, architecture: &str, folder: &Path) ->
             .collect();
         fs::write(scratch.join("stubs.s"), stubs(&symbols, architecture)?)?;
         let mut options = vec![format!("-Wl,-soname,{}", library.soname), format!("-l:{DRIVER}")];
+        // An installed vendor library is reached through a link from the folder above.
+        if library.soname.contains("_ferrogl") {
+            options.push("-Wl,-rpath,$ORIGIN/ferrogl".to_owned());
+        }
         // Preloading libGL.so.1 alone must also capture a later dlopen of any other name.
         if library.soname == "libGL.so.1" {
             options.extend(names.clone().filter(|name| *name != library.soname).map(|name| format!("-l:{name}")));

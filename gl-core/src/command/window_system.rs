@@ -1,0 +1,60 @@
+//! What calls to the window system do to the current context.
+
+use crate::abi::In;
+use crate::gl::{self, GLenum};
+use crate::pixel::PixelStore;
+use crate::state::ColorClamp;
+use crate::{Context, GlResult};
+
+impl Context {
+    fn run_for_window_system(&mut self, action: &str, body: impl FnOnce(&mut Self) -> GlResult) {
+        self.flush_vertices();
+        if let Err(error) = body(self) {
+            self.record_error(action, error);
+        }
+    }
+
+    /// The flush, or with `wait` the finish, that a call to the window system implies.
+    pub fn flush_for_window_system(&mut self, wait: bool) {
+        self.run_for_window_system("a flush by the window system", if wait { Self::finish } else { Self::flush });
+    }
+
+    /// Defines an image of the bound texture from a surface's BGRA pixels.
+    pub fn define_texture_from_surface(
+        &mut self,
+        target: GLenum,
+        level: i32,
+        has_alpha: bool,
+        size: [u32; 2],
+        pixels: &[u8],
+    ) {
+        let ([width, height], format) = (size.map(u32::cast_signed), if has_alpha { gl::RGBA8 } else { gl::RGB8 });
+        self.run_for_window_system("binding a surface to a texture", |context| {
+            // OpenGL ES would refuse the pair of formats from a program.
+            let api = std::mem::replace(&mut context.config.api, crate::Api::Compatibility);
+            let transfer = std::mem::take(&mut context.transfer);
+            let result = context.with_client_unpack(PixelStore::tight(), |context| {
+                let pixels = In::of(pixels);
+                context.tex_image_2d(
+                    target,
+                    level,
+                    format as i32,
+                    width,
+                    height,
+                    0,
+                    gl::BGRA,
+                    gl::UNSIGNED_BYTE,
+                    pixels,
+                )
+            });
+            (context.config.api, context.transfer) = (api, transfer);
+            result
+        });
+    }
+
+    /// Whether fragment colours are clamped even in a floating-point buffer.
+    pub fn clamp_fragments_for_window_system(&mut self, clamps: bool) {
+        let mode = if clamps { ColorClamp::On } else { ColorClamp::FixedOnly };
+        self.run_for_window_system("OSMesaColorClamp", |context| context.clamp_color(gl::CLAMP_FRAGMENT_COLOR, mode));
+    }
+}

@@ -1,0 +1,64 @@
+//! The one software device (`EGL_EXT_device_base`), and the driver's name (`EGL_MESA_query_driver`).
+
+use std::ffi::c_char;
+
+use once_cell::sync::Lazy;
+
+use super::display::EglDisplay;
+use super::names::*;
+use super::{answer, call, require, succeeds};
+use crate::platform::{handles, store};
+
+pub static DEVICE: Lazy<usize> = Lazy::new(handles::fresh);
+
+/// `eglQueryDevicesEXT`.
+pub unsafe extern "C" fn query_devices(capacity: i32, devices: *mut usize, count: *mut i32) -> u32 {
+    // SAFETY: EGL's contract for each argument.
+    succeeds(|| unsafe {
+        require(devices.is_null() || capacity > 0, BAD_PARAMETER)?;
+        answer(count, 1)?;
+        store(devices, *DEVICE);
+        Ok(())
+    })
+}
+
+/// `eglQueryDeviceStringEXT`.
+pub extern "C" fn query_device_string(device: usize, name: i32) -> *const c_char {
+    call(|| {
+        require(device == *DEVICE, BAD_DEVICE_EXT)?;
+        match name {
+            EXTENSIONS => Ok(c"EGL_EXT_device_query_name EGL_MESA_device_software".as_ptr()),
+            VENDOR => Ok(c"FerroGL".as_ptr()),
+            RENDERER_EXT => Ok(gl_core::settings::get().renderer.as_ptr()),
+            _ => Err(BAD_PARAMETER),
+        }
+    })
+}
+
+/// `eglQueryDeviceAttribEXT`. A software device has no attributes.
+pub extern "C" fn query_device_attribute(device: usize, _name: i32, _value: *mut isize) -> u32 {
+    succeeds(|| Err(if device == *DEVICE { BAD_ATTRIBUTE } else { BAD_DEVICE_EXT }))
+}
+
+/// `eglQueryDisplayAttribEXT`.
+pub unsafe extern "C" fn query_display_attribute(display: usize, name: i32, value: *mut usize) -> u32 {
+    succeeds(|| {
+        EglDisplay::initialized(display)?;
+        require(name == DEVICE_EXT, BAD_ATTRIBUTE)?;
+        // SAFETY: EGL's contract for the pointer.
+        unsafe { answer(value, *DEVICE) }
+    })
+}
+
+/// `eglGetDisplayDriverName`.
+pub extern "C" fn get_driver_name(display: usize) -> *const c_char {
+    call(|| EglDisplay::initialized(display).map(|_| c"ferrogl".as_ptr()))
+}
+
+/// `eglGetDisplayDriverConfig`. The driver has no options to list. The program frees the text.
+pub extern "C" fn get_driver_options(display: usize) -> *const c_char {
+    let document =
+        c"<?xml version=\"1.0\" standalone=\"yes\"?>\n<!DOCTYPE driinfo [<!ELEMENT driinfo EMPTY>]>\n<driinfo/>\n";
+    // SAFETY: the text ends in a NUL.
+    call(|| EglDisplay::initialized(display).map(|_| unsafe { libc::strdup(document.as_ptr()) }.cast_const()))
+}
