@@ -64,6 +64,23 @@ macro_rules! gl_enum {
     };
 }
 
+/// How a command names the object that it works on. It lets one method serve a command that edits what is bound and
+/// its direct-state-access forms. The generated shim builds it from the command's leading arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    /// The command has no argument for it.
+    Bound,
+    /// What is bound to this target.
+    Target(u32),
+    Name(u32),
+    /// A name in `EXT_direct_state_access`, which makes its object on first use.
+    AnyName(u32),
+    /// The same for a texture, with its target.
+    AnyNameAt(u32, u32),
+    /// What is bound to this texture unit and target.
+    UnitAt(u32, u32),
+}
+
 /// A pointer to the program's data, or an offset into a bound buffer. A null pointer reads as nothing.
 #[derive(Debug)]
 #[repr(transparent)]
@@ -101,6 +118,12 @@ impl<T: Copy> In<T> {
     /// The pointer as a number, which is an offset when a buffer is bound.
     pub fn address(self) -> usize {
         self.0 as usize
+    }
+
+    /// No program's memory is in the first page, so a number there is an offset into a buffer that is not bound.
+    pub fn is_address(self) -> bool {
+        const FIRST_PAGE: usize = 4096;
+        self.address() >= FIRST_PAGE
     }
 
     pub fn as_ptr(self) -> *const c_void {

@@ -17,6 +17,7 @@ mod context;
 mod debug;
 mod draw;
 mod extensions;
+mod feedback;
 mod framebuffer;
 mod get;
 pub mod gl;

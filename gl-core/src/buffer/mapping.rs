@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use texel::{Access, Memory};
 
-use super::{Buffer, BufferTarget, Mapping};
-use crate::abi::Out;
+use super::{Buffer, Mapping};
+use crate::abi::{Out, Subject};
 use crate::gl::{self, GLenum};
 use crate::{Context, GlError, GlResult};
 
@@ -59,23 +59,23 @@ impl Context {
         Ok(buffer.mapped_pointer())
     }
 
-    /// `glMapBuffer`.
-    pub fn map_buffer(&mut self, target: BufferTarget, access: MapAccess) -> GlResult<*mut c_void> {
+    /// `glMapBuffer`, `glMapNamedBuffer{,EXT}`.
+    pub fn map_buffer(&mut self, subject: Subject, access: MapAccess) -> GlResult<*mut c_void> {
         let access = match access {
             MapAccess::Read => gl::MAP_READ_BIT,
             MapAccess::Write => gl::MAP_WRITE_BIT,
             MapAccess::ReadWrite => gl::MAP_READ_BIT | gl::MAP_WRITE_BIT,
         };
-        let handle = self.bound_buffer(target)?;
+        let handle = self.subject_buffer(subject)?;
         let mut buffer = handle.lock();
         let whole = 0..buffer.memory.len();
         self.map(&mut buffer, whole, access)
     }
 
-    /// `glMapBufferRange`.
+    /// `glMapBufferRange`, `glMapNamedBufferRange{,EXT}`.
     pub fn map_buffer_range(
         &mut self,
-        target: BufferTarget,
+        subject: Subject,
         offset: isize,
         length: isize,
         access: u32,
@@ -88,7 +88,7 @@ impl Context {
             | gl::MAP_FLUSH_EXPLICIT_BIT
             | gl::MAP_PERSISTENT_BIT
             | gl::MAP_COHERENT_BIT;
-        let handle = self.bound_buffer(target)?;
+        let handle = self.subject_buffer(subject)?;
         let mut buffer = handle.lock();
         let range = buffer.range(offset, length)?;
         let has = |bits: u32| access & bits != 0;
@@ -108,9 +108,9 @@ impl Context {
         self.map(&mut buffer, range, access)
     }
 
-    /// `glFlushMappedBufferRange`. A mapping is the storage itself, so there is nothing to copy.
-    pub fn flush_mapped_buffer_range(&mut self, target: BufferTarget, offset: isize, length: isize) -> GlResult {
-        let mapping = self.bound_buffer(target)?.lock().mapping.clone();
+    /// `glFlushMappedBufferRange`, `glFlushMappedNamedBufferRange{,EXT}`. A mapping is the storage itself, so there is nothing to copy.
+    pub fn flush_mapped_buffer_range(&mut self, subject: Subject, offset: isize, length: isize) -> GlResult {
+        let mapping = self.subject_buffer(subject)?.lock().mapping.clone();
         ensure!(offset >= 0 && length >= 0, InvalidValue, "offset ({offset}) or length ({length}) is negative");
         let Some(mapping) = mapping.filter(|mapping| mapping.access & gl::MAP_FLUSH_EXPLICIT_BIT != 0) else {
             bail!(InvalidOperation, "the buffer is not mapped with GL_MAP_FLUSH_EXPLICIT_BIT");
@@ -119,19 +119,19 @@ impl Context {
         Ok(())
     }
 
-    /// `glUnmapBuffer`.
-    pub fn unmap_buffer(&mut self, target: BufferTarget) -> GlResult<bool> {
-        let mapping = self.bound_buffer(target)?.lock().mapping.take();
+    /// `glUnmapBuffer`, `glUnmapNamedBuffer{,EXT}`.
+    pub fn unmap_buffer(&mut self, subject: Subject) -> GlResult<bool> {
+        let mapping = self.subject_buffer(subject)?.lock().mapping.take();
         ensure!(mapping.is_some(), InvalidOperation, "the buffer is not mapped");
         Ok(true)
     }
 
-    /// `glGetBufferPointerv`.
-    pub fn get_buffer_pointer(&mut self, target: BufferTarget, name: GLenum, out: Out<*mut c_void>) -> GlResult {
+    /// `glGetBufferPointerv`, `glGetNamedBufferPointerv{,EXT}`.
+    pub fn get_buffer_pointer(&mut self, subject: Subject, name: GLenum, out: Out<*mut c_void>) -> GlResult {
         if name != gl::BUFFER_MAP_POINTER {
             return Err(GlError::bad_enum("pname", name));
         }
-        out.set(0, self.bound_buffer(target)?.lock().mapped_pointer());
+        out.set(0, self.subject_buffer(subject)?.lock().mapped_pointer());
         Ok(())
     }
 }

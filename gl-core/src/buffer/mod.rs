@@ -1,5 +1,7 @@
 //! Buffer objects and their binding points (GL 4.6 §6).
 
+mod bindings;
+mod clear;
 mod mapping;
 mod storage;
 
@@ -9,24 +11,12 @@ use std::sync::Arc;
 use once_cell::sync::Lazy;
 use texel::Memory;
 
-use crate::abi::{In, Out};
+pub(crate) use self::bindings::{Bindings, RangeBinding, bind_each};
+pub use self::bindings::{BufferTarget, IndexedTarget};
+use crate::abi::{In, Out, Subject};
 use crate::context::object::{self, Handle, Object};
 use crate::gl::{self, GLenum};
-use crate::limits::{MAX_TRANSFORM_FEEDBACK_BUFFERS, MAX_UNIFORM_BUFFER_BINDINGS, UNIFORM_BUFFER_OFFSET_ALIGNMENT};
 use crate::{Context, Dirty, GlResult};
-
-gl_enum! {
-    pub enum BufferTarget {
-        Array = ARRAY_BUFFER, ElementArray = ELEMENT_ARRAY_BUFFER,
-        PixelPack = PIXEL_PACK_BUFFER, PixelUnpack = PIXEL_UNPACK_BUFFER,
-        CopyRead = COPY_READ_BUFFER, CopyWrite = COPY_WRITE_BUFFER,
-        Uniform = UNIFORM_BUFFER, Texture = TEXTURE_BUFFER, Feedback = TRANSFORM_FEEDBACK_BUFFER,
-    }
-}
-
-gl_enum! {
-    pub enum IndexedTarget { Uniform = UNIFORM_BUFFER, Feedback = TRANSFORM_FEEDBACK_BUFFER }
-}
 
 pub(crate) type BufferHandle = Handle<Buffer>;
 
@@ -90,70 +80,16 @@ impl Buffer {
     }
 }
 
-/// A binding of part of a buffer.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct RangeBinding {
-    pub buffer: Option<BufferHandle>,
-    pub offset: usize,
-    /// `None` for the whole buffer, whatever its size.
-    pub size: Option<usize>,
-}
-
-#[derive(Debug)]
-pub(crate) struct Bindings {
-    pub array: Option<BufferHandle>,
-    pub pixel_pack: Option<BufferHandle>,
-    pub pixel_unpack: Option<BufferHandle>,
-    copy_read: Option<BufferHandle>,
-    copy_write: Option<BufferHandle>,
-    uniform: Option<BufferHandle>,
-    texture: Option<BufferHandle>,
-    feedback: Option<BufferHandle>,
-    pub uniform_ranges: Vec<RangeBinding>,
-    pub feedback_ranges: [RangeBinding; MAX_TRANSFORM_FEEDBACK_BUFFERS],
-}
-
-impl Default for Bindings {
-    fn default() -> Self {
-        Self {
-            array: None,
-            pixel_pack: None,
-            pixel_unpack: None,
-            copy_read: None,
-            copy_write: None,
-            uniform: None,
-            texture: None,
-            feedback: None,
-            feedback_ranges: Default::default(),
-            uniform_ranges: vec![RangeBinding::default(); MAX_UNIFORM_BUFFER_BINDINGS],
-        }
-    }
-}
-
-/// The binding point of a target, borrowed in the given way.
-macro_rules! binding_point {
-    ($context:ident, $target:ident, $($borrow:tt)+) => {
-        match $target {
-            BufferTarget::Array => $($borrow)+ $context.buffers.array,
-            BufferTarget::ElementArray => $($borrow)+ $context.arrays.bound.elements,
-            BufferTarget::PixelPack => $($borrow)+ $context.buffers.pixel_pack,
-            BufferTarget::PixelUnpack => $($borrow)+ $context.buffers.pixel_unpack,
-            BufferTarget::CopyRead => $($borrow)+ $context.buffers.copy_read,
-            BufferTarget::CopyWrite => $($borrow)+ $context.buffers.copy_write,
-            BufferTarget::Uniform => $($borrow)+ $context.buffers.uniform,
-            BufferTarget::Texture => $($borrow)+ $context.buffers.texture,
-            BufferTarget::Feedback => $($borrow)+ $context.buffers.feedback,
-        }
-    };
-}
-
 impl Context {
-    pub(crate) fn buffer_binding(&self, target: BufferTarget) -> &Option<BufferHandle> {
-        binding_point!(self, target, &)
-    }
-
-    fn bound_buffer(&self, target: BufferTarget) -> GlResult<BufferHandle> {
-        self.buffer_binding(target).clone().ok_or_else(|| gl_error!(InvalidOperation, "no buffer is bound to target"))
+    /// The buffer that a command works on.
+    pub(crate) fn subject_buffer(&self, subject: Subject) -> GlResult<BufferHandle> {
+        let buffer = match subject {
+            Subject::Target(target) => self.buffer_binding(BufferTarget::parse(target, "target")?).clone(),
+            Subject::Name(name) => return object::find(&self.shared.buffers, name, "buffer"),
+            Subject::AnyName(name) => self.buffer_to_bind(name, self.binds_any_name())?,
+            _ => None,
+        };
+        buffer.ok_or_else(|| gl_error!(InvalidOperation, "no buffer is bound to target, or the name is zero"))
     }
 
     /// The buffer that a binding command names, made on first use.
@@ -165,9 +101,19 @@ impl Context {
         Ok(Some(Arc::clone(buffers.get_or_create(name, any_name, || Object::new(name, Buffer::default()))?)))
     }
 
+    /// A buffer that must exist already, or none for zero.
+    pub(crate) fn existing_buffer(&self, name: u32) -> GlResult<Option<BufferHandle>> {
+        (name != 0).then(|| object::find(&self.shared.buffers, name, "buffer")).transpose()
+    }
+
     /// `glGenBuffers`.
     pub fn gen_buffers(&mut self, count: i32, names: Out<u32>) -> GlResult {
         self.shared.buffers.lock().generate(count, names)
+    }
+
+    /// `glCreateBuffers`.
+    pub fn create_buffers(&mut self, count: i32, names: Out<u32>) -> GlResult {
+        self.shared.buffers.lock().create(count, names, |name| Some(Object::new(name, Buffer::default())))
     }
 
     /// `glIsBuffer`.
@@ -179,94 +125,11 @@ impl Context {
     pub fn delete_buffers(&mut self, count: i32, names: In<u32>) -> GlResult {
         for buffer in object::delete(&self.shared.buffers, count, names)? {
             buffer.lock().mapping = None;
-            let Bindings {
-                array,
-                pixel_pack,
-                pixel_unpack,
-                copy_read,
-                copy_write,
-                uniform,
-                texture,
-                feedback,
-                uniform_ranges,
-                feedback_ranges,
-            } = &mut self.buffers;
-            [array, pixel_pack, pixel_unpack, copy_read, copy_write, uniform, texture, feedback]
-                .into_iter()
-                .chain(uniform_ranges.iter_mut().chain(feedback_ranges).map(|range| &mut range.buffer))
-                .chain(self.arrays.bound.buffers_mut())
-                .for_each(|binding| object::unbind(binding, &buffer));
+            let feedback = self.feedback.bound.ranges.iter_mut().map(|range| &mut range.buffer);
+            let bindings = self.buffers.all_mut().chain(feedback).chain(self.arrays.bound.buffers_mut());
+            bindings.for_each(|binding| object::unbind(binding, &buffer));
             self.dirty |= Dirty::ARRAYS | Dirty::UNIFORM_BUFFERS;
         }
         Ok(())
-    }
-
-    /// `glBindBuffer`.
-    pub fn bind_buffer(&mut self, target: BufferTarget, name: u32) -> GlResult {
-        if !self.buffer_binding(target).as_ref().is_some_and(|bound| bound.name == name && !bound.is_deleted()) {
-            let buffer = self.buffer_to_bind(name, self.binds_any_name())?;
-            *binding_point!(self, target, &mut) = buffer;
-        }
-        Ok(())
-    }
-
-    fn bind_indexed(
-        &mut self,
-        target: IndexedTarget,
-        index: u32,
-        name: u32,
-        offset: usize,
-        size: Option<usize>,
-    ) -> GlResult {
-        let is_uniform = target == IndexedTarget::Uniform;
-        let count = if is_uniform { MAX_UNIFORM_BUFFER_BINDINGS } else { MAX_TRANSFORM_FEEDBACK_BUFFERS };
-        let alignment = if is_uniform { UNIFORM_BUFFER_OFFSET_ALIGNMENT } else { 4 };
-        ensure!((index as usize) < count, InvalidValue, "there is no binding point {index}");
-        ensure!(offset.is_multiple_of(alignment), InvalidValue, "offset ({offset}) is not a multiple of {alignment}");
-        if !is_uniform {
-            self.check_not_recording()?;
-            ensure!(size.unwrap_or(0).is_multiple_of(4), InvalidValue, "size is not a multiple of 4");
-        }
-        let buffer = self.buffer_to_bind(name, self.binds_any_name())?;
-        let (general, ranges) = match target {
-            IndexedTarget::Uniform => (&mut self.buffers.uniform, &mut self.buffers.uniform_ranges[..]),
-            IndexedTarget::Feedback => (&mut self.buffers.feedback, &mut self.buffers.feedback_ranges[..]),
-        };
-        general.clone_from(&buffer);
-        ranges[index as usize] = RangeBinding { buffer, offset, size };
-        self.dirty |= Dirty::UNIFORM_BUFFERS;
-        Ok(())
-    }
-
-    /// `glBindBufferOffsetEXT`.
-    pub fn bind_buffer_offset(&mut self, target: IndexedTarget, index: u32, name: u32, offset: isize) -> GlResult {
-        ensure!(target == IndexedTarget::Feedback, InvalidEnum, "target must be GL_TRANSFORM_FEEDBACK_BUFFER");
-        ensure!(offset >= 0, InvalidValue, "offset ({offset}) is negative");
-        self.bind_indexed(target, index, name, offset as usize, None)
-    }
-
-    /// `glBindBufferBase`.
-    pub fn bind_buffer_base(&mut self, target: IndexedTarget, index: u32, name: u32) -> GlResult {
-        self.bind_indexed(target, index, name, 0, None)
-    }
-
-    /// `glBindBufferRange`.
-    pub fn bind_buffer_range(
-        &mut self,
-        target: IndexedTarget,
-        index: u32,
-        name: u32,
-        offset: isize,
-        size: isize,
-    ) -> GlResult {
-        if name == 0 {
-            return self.bind_buffer_base(target, index, name);
-        }
-        ensure!(
-            offset >= 0 && size > 0,
-            InvalidValue,
-            "offset ({offset}) is negative or size ({size}) is not positive"
-        );
-        self.bind_indexed(target, index, name, offset as usize, Some(size as usize))
     }
 }

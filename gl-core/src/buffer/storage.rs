@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use texel::{Access, Memory};
 
-use super::{Buffer, BufferTarget};
-use crate::abi::{In, Out, Scalar};
+use super::Buffer;
+use crate::abi::{In, Out, Scalar, Subject};
 use crate::get::Value;
 use crate::gl::{self, GLenum};
 use crate::{Context, GlError, GlResult};
@@ -55,7 +55,7 @@ impl Context {
         Ok(())
     }
 
-    fn write_buffer(&mut self, buffer: &mut Buffer, offset: usize, bytes: &[u8]) -> GlResult {
+    pub(crate) fn write_buffer(&mut self, buffer: &mut Buffer, offset: usize, bytes: &[u8]) -> GlResult {
         let before = Arc::as_ptr(&buffer.memory);
         // A mapped pointer must keep its meaning.
         self.renderer.write_buffer(&mut buffer.memory, offset, bytes, buffer.mapping.is_none())?;
@@ -63,21 +63,21 @@ impl Context {
         Ok(())
     }
 
-    /// `glBufferData`.
-    pub fn buffer_data(&mut self, target: BufferTarget, size: isize, data: In<u8>, usage: Usage) -> GlResult {
+    /// `glBufferData`, `glNamedBufferData{,EXT}`.
+    pub fn buffer_data(&mut self, subject: Subject, size: isize, data: In<u8>, usage: Usage) -> GlResult {
         ensure!(size >= 0, InvalidValue, "size ({size}) is negative");
-        let handle = self.bound_buffer(target)?;
+        let handle = self.subject_buffer(subject)?;
         let mut buffer = handle.lock();
         self.allocate_buffer(&mut buffer, size as usize, data)?;
         (buffer.usage, buffer.storage_flags) = (usage as GLenum, MAP_ACCESS | gl::DYNAMIC_STORAGE_BIT);
         Ok(())
     }
 
-    /// `glBufferStorage`.
-    pub fn buffer_storage(&mut self, target: BufferTarget, size: isize, data: In<u8>, flags: u32) -> GlResult {
+    /// `glBufferStorage`, `glNamedBufferStorage{,EXT}`.
+    pub fn buffer_storage(&mut self, subject: Subject, size: isize, data: In<u8>, flags: u32) -> GlResult {
         const PERSISTENCE: u32 = gl::MAP_PERSISTENT_BIT | gl::MAP_COHERENT_BIT;
         const KNOWN: u32 = MAP_ACCESS | PERSISTENCE | gl::DYNAMIC_STORAGE_BIT | gl::CLIENT_STORAGE_BIT;
-        let handle = self.bound_buffer(target)?;
+        let handle = self.subject_buffer(subject)?;
         ensure!(size > 0, InvalidValue, "size ({size}) is not positive");
         ensure!(flags & !KNOWN == 0, InvalidValue, "flags ({flags:#x}) has unknown bits");
         ensure!(
@@ -92,9 +92,9 @@ impl Context {
         Ok(())
     }
 
-    /// `glBufferSubData`.
-    pub fn buffer_sub_data(&mut self, target: BufferTarget, offset: isize, size: isize, data: In<u8>) -> GlResult {
-        let handle = self.bound_buffer(target)?;
+    /// `glBufferSubData`, `glNamedBufferSubData{,EXT}`.
+    pub fn buffer_sub_data(&mut self, subject: Subject, offset: isize, size: isize, data: In<u8>) -> GlResult {
+        let handle = self.subject_buffer(subject)?;
         let mut buffer = handle.lock();
         let range = buffer.range(offset, size)?;
         buffer.check_range_unmapped(&range)?;
@@ -106,9 +106,9 @@ impl Context {
         self.write_buffer(&mut buffer, range.start, data.bytes(range.len()))
     }
 
-    /// `glGetBufferSubData`.
-    pub fn get_buffer_sub_data(&mut self, target: BufferTarget, offset: isize, size: isize, data: Out<u8>) -> GlResult {
-        let handle = self.bound_buffer(target)?;
+    /// `glGetBufferSubData`, `glGetNamedBufferSubData{,EXT}`.
+    pub fn get_buffer_sub_data(&mut self, subject: Subject, offset: isize, size: isize, data: Out<u8>) -> GlResult {
+        let handle = self.subject_buffer(subject)?;
         let buffer = handle.lock();
         let range = buffer.range(offset, size)?;
         buffer.check_unmapped()?;
@@ -119,16 +119,16 @@ impl Context {
         Ok(())
     }
 
-    /// `glCopyBufferSubData`.
+    /// `glCopyBufferSubData`, `glCopyNamedBufferSubData`, `glNamedCopyBufferSubDataEXT`.
     pub fn copy_buffer_sub_data(
         &mut self,
-        read_target: BufferTarget,
-        write_target: BufferTarget,
+        source: Subject,
+        target: Subject,
         read_offset: isize,
         write_offset: isize,
         size: isize,
     ) -> GlResult {
-        let (source, target) = (self.bound_buffer(read_target)?, self.bound_buffer(write_target)?);
+        let (source, target) = (self.subject_buffer(source)?, self.subject_buffer(target)?);
         let (memory, from) = {
             let source = source.lock();
             source.check_unmapped()?;
@@ -146,9 +146,9 @@ impl Context {
         self.write_buffer(&mut buffer, to.start, &memory.bytes()[from])
     }
 
-    /// `glGetBufferParameter{i,i64}v`.
-    pub fn get_buffer_parameter<T: Scalar>(&mut self, target: BufferTarget, name: GLenum, out: Out<T>) -> GlResult {
-        self.bound_buffer(target)?.lock().parameter(name)?.write(out);
+    /// `glGetBufferParameter{i,i64}v`, `glGetNamedBufferParameter{iv,i64v,ivEXT}`.
+    pub fn get_buffer_parameter<T: Scalar>(&mut self, subject: Subject, name: GLenum, out: Out<T>) -> GlResult {
+        self.subject_buffer(subject)?.lock().parameter(name)?.write(out);
         Ok(())
     }
 }

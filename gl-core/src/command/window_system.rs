@@ -35,12 +35,11 @@ impl Context {
             let transfer = std::mem::take(&mut context.transfer);
             let result = context.with_client_unpack(PixelStore::tight(), |context| {
                 let pixels = In::of(pixels);
-                context.tex_image_2d(
-                    target,
+                context.tex_image(
+                    crate::abi::Subject::Target(target),
                     level,
                     format as i32,
-                    width,
-                    height,
+                    [width, height],
                     0,
                     gl::BGRA,
                     gl::UNSIGNED_BYTE,

@@ -3,6 +3,7 @@
 mod dirty;
 mod names;
 pub(crate) mod object;
+mod robustness;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -15,8 +16,8 @@ pub(crate) use self::names::NameTable;
 use self::object::Objects;
 use crate::gl::{self, GLenum};
 use crate::{
-    Drawable, ErrorCode, GlError, GlResult, assembly, buffer, debug, draw, framebuffer, legacy, pixel, program, query,
-    settings, shading, state, texture, vertex_array,
+    Drawable, ErrorCode, GlError, GlResult, assembly, buffer, debug, draw, feedback, framebuffer, legacy, pixel,
+    program, query, settings, shading, state, texture, vertex_array,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,7 +37,9 @@ pub struct ContextConfig {
     pub forward_compatible: bool,
     pub debug: bool,
     pub robust_access: bool,
+    /// The reset notification strategy is to lose the context.
     pub lose_context_on_reset: bool,
+    /// The program promises to make no errors. They are caught all the same, and only running out of memory is told.
     pub no_error: bool,
     pub flush_on_release: bool,
 }
@@ -92,7 +95,7 @@ pub struct Context {
     pub(crate) textures: texture::State,
     pub(crate) framebuffers: framebuffer::State,
     pub(crate) queries: query::State,
-    pub(crate) recording: Option<draw::Recording>,
+    pub(crate) feedback: feedback::State,
     pub(crate) validated: draw::Validated,
     pub(crate) stream: draw::Stream,
 
@@ -132,7 +135,7 @@ impl Context {
             textures: Default::default(),
             framebuffers: Default::default(),
             queries: Default::default(),
-            recording: None,
+            feedback: Default::default(),
             validated: Default::default(),
             stream: Default::default(),
             program: Default::default(),
@@ -190,7 +193,8 @@ impl Context {
     pub fn set_drawables(&mut self, draw: Option<Arc<Drawable>>, read: Option<Arc<Drawable>>) {
         if let Some(drawable) = draw.as_ref().filter(|_| !self.has_had_drawable) {
             let [width, height] = drawable.size().map(u32::cast_signed);
-            (self.state.viewport.rect, self.state.scissor.rect) = ([0, 0, width, height], [0, 0, width, height]);
+            self.state.viewport.rects.fill([0.0, 0.0, width as f32, height as f32]);
+            self.state.scissor.rects.fill([0, 0, width, height]);
             self.framebuffers.start_with(drawable.config());
             self.has_had_drawable = true;
         }
@@ -201,7 +205,9 @@ impl Context {
     /// Keeps the first error for `glGetError`, and reports every one to the debug output.
     #[cold]
     pub fn record_error(&mut self, command: &str, error: GlError) {
-        self.error.get_or_insert(error.code());
+        if !self.config.no_error || error.code() == ErrorCode::OutOfMemory {
+            self.error.get_or_insert(error.code());
+        }
         let description = format!("{} in {command}: {}", error.code().name(), error.reason());
         if settings::get().log_errors {
             settings::log(format_args!("{description}"));

@@ -80,4 +80,8 @@ impl<T> NameTable<T> {
     pub fn remove(&mut self, name: u32) -> Option<T> {
         self.entries.remove(&name).flatten()
     }
+
+    pub fn objects(&self) -> impl Iterator<Item = &T> {
+        self.entries.values().flatten()
+    }
 }

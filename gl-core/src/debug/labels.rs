@@ -25,6 +25,7 @@ impl Context {
             gl::DISPLAY_LIST if self.is_compatibility() => (self.is_list(name), true),
             gl::VERTEX_ARRAY => (self.is_vertex_array(name), false),
             gl::FRAMEBUFFER => (self.is_framebuffer(name), false),
+            gl::TRANSFORM_FEEDBACK => (self.is_transform_feedback(name), false),
             gl::QUERY => (self.is_query(name), false),
             _ => return Err(GlError::bad_enum("identifier", kind)),
         };

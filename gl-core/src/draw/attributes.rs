@@ -156,7 +156,11 @@ impl Context {
         let stale = self.shading.attributes & !arrays & !self.validated.attributes.current;
         for location in locations(stale) {
             let value = self.current_attribute(location);
-            self.renderer.set_attribute(location, Attribute::Constant(value));
+            let attribute = match self.arrays.upper_current.get(usize::from(location)) {
+                Some(&upper) if upper != [0; 4] => Attribute::WideConstant(bytemuck::cast([value, upper])),
+                _ => Attribute::Constant(value),
+            };
+            self.renderer.set_attribute(location, attribute);
         }
         self.validated.attributes.current |= stale;
     }

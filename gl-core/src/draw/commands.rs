@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rasterizer::{Draw, IndexType, Topology, Vertices};
+use rasterizer::{Draw, IndexType, Vertices};
 
 use crate::abi::In;
 use crate::gl::{self, GLenum};
@@ -27,7 +27,7 @@ impl IndexedDraw {
     }
 }
 
-fn index_type(ty: GLenum) -> GlResult<IndexType> {
+pub(super) fn index_type(ty: GLenum) -> GlResult<IndexType> {
     match ty {
         gl::UNSIGNED_BYTE => Ok(IndexType::U8),
         gl::UNSIGNED_SHORT => Ok(IndexType::U16),
@@ -37,7 +37,7 @@ fn index_type(ty: GLenum) -> GlResult<IndexType> {
 }
 
 #[inline]
-fn natural(value: i32, name: &str) -> GlResult<u32> {
+pub(super) fn natural(value: i32, name: &str) -> GlResult<u32> {
     u32::try_from(value).map_err(|_| gl_error!(InvalidValue, "{name} ({value}) is negative"))
 }
 
@@ -49,39 +49,13 @@ fn naturals(values: In<i32>, draws: usize, name: &str) -> GlResult {
 
 impl Context {
     #[inline]
-    pub(crate) fn topology(&self, mode: GLenum) -> GlResult<Topology> {
-        let (is_legacy, has_adjacency) = (self.is_compatibility(), self.config.version >= (3, 2));
-        let topology = match mode {
-            gl::POINTS => Topology::Points,
-            gl::LINES => Topology::Lines,
-            gl::LINE_LOOP => Topology::LineLoop,
-            gl::LINE_STRIP => Topology::LineStrip,
-            gl::TRIANGLES => Topology::Triangles,
-            gl::TRIANGLE_STRIP => Topology::TriangleStrip,
-            gl::TRIANGLE_FAN => Topology::TriangleFan,
-            gl::QUADS if is_legacy => Topology::Quads,
-            gl::QUAD_STRIP if is_legacy => Topology::QuadStrip,
-            gl::POLYGON if is_legacy => Topology::Polygon,
-            gl::LINES_ADJACENCY if has_adjacency => Topology::LinesAdjacency,
-            gl::LINE_STRIP_ADJACENCY if has_adjacency => Topology::LineStripAdjacency,
-            gl::TRIANGLES_ADJACENCY if has_adjacency => Topology::TrianglesAdjacency,
-            gl::TRIANGLE_STRIP_ADJACENCY if has_adjacency => Topology::TriangleStripAdjacency,
-            _ => return Err(GlError::bad_enum("mode", mode)),
-        };
-        if !self.is_compiling_list() {
-            self.check_recorded_topology(topology)?;
-        }
-        Ok(topology)
-    }
-
-    #[inline]
-    fn submit(&mut self, draw: Draw) -> GlResult {
+    pub(super) fn submit(&mut self, draw: Draw) -> GlResult {
         if self.diverts_draws() {
             self.check_arrays()?;
             self.acquire_indices(&draw);
             self.divert_draw(draw)?;
         } else if self.prepare_array_draw(&draw)? {
-            self.render(draw)?;
+            self.render_checked(draw)?;
         }
         Ok(())
     }
@@ -106,23 +80,37 @@ impl Context {
         })
     }
 
-    fn draw_indexed(&mut self, draw: IndexedDraw) -> GlResult {
-        let IndexedDraw { indices, base_vertex, base_instance, draw_id, .. } = draw;
-        let (topology, ty) = (self.topology(draw.mode)?, index_type(draw.ty)?);
-        let (mut count, instances) = (natural(draw.count, "count")?, natural(draw.instances, "instancecount")?);
+    /// Where a draw's indices are, and how many of `count` there are to read.
+    #[inline]
+    pub(super) fn indexed_vertices(
+        &mut self,
+        ty: IndexType,
+        indices: In<u8>,
+        mut count: u32,
+        base_vertex: i32,
+    ) -> GlResult<(Vertices, u32)> {
         let (buffer, offset) = if let Some(elements) = &self.arrays.bound.elements {
             let elements = elements.lock();
             elements.check_unmapped()?;
             (Arc::clone(&elements.memory), indices.address())
         } else {
-            ensure!(self.config.api != Api::Core, InvalidOperation, "no element array buffer is bound");
-            let bytes = indices.bytes(count as usize * ty.size());
+            // The core profile leaves indices in client memory undefined, and programs rely on their working.
+            let bytes = if indices.is_address() { indices.bytes(count as usize * ty.size()) } else { &[] };
+            let is_missing = self.config.api == Api::Core && !indices.is_address();
+            ensure!(!is_missing, InvalidOperation, "no element array buffer is bound");
             count = (bytes.len() / ty.size()) as u32;
             self.stream.push(bytes)?
         };
         // GL 4.6 §10.3.6: the restart index is compared before basevertex is added.
-        let restart = self.arrays.restart.enabled.then_some(self.arrays.restart.index);
-        let vertices = Vertices::Indexed { buffer, offset, ty, base_vertex, restart };
+        let restart = self.arrays.restart.index_for(ty.size());
+        Ok((Vertices::Indexed { buffer, offset, ty, base_vertex, restart }, count))
+    }
+
+    fn draw_indexed(&mut self, draw: IndexedDraw) -> GlResult {
+        let IndexedDraw { indices, base_vertex, base_instance, draw_id, .. } = draw;
+        let (topology, ty) = (self.topology(draw.mode)?, index_type(draw.ty)?);
+        let (count, instances) = (natural(draw.count, "count")?, natural(draw.instances, "instancecount")?);
+        let (vertices, count) = self.indexed_vertices(ty, indices, count, base_vertex)?;
         self.submit(Draw { topology, vertices, count, instances, base_instance, draw_id })
     }
 

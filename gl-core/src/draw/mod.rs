@@ -1,16 +1,17 @@
 //! Drawing commands (GL 4.6 §10.4), and the validation that brings the renderer up to date for them.
 
 mod attributes;
+mod barriers;
 mod commands;
-mod feedback;
 mod indices;
+mod indirect;
+mod modes;
 mod pipeline;
 mod resources;
 mod stream;
 
 use rasterizer::{Attribute, Draw};
 
-pub(crate) use self::feedback::Recording;
 pub(crate) use self::indices::vertex_numbers;
 pub(crate) use self::stream::Stream;
 use crate::{Context, Dirty, GlResult};
@@ -57,6 +58,21 @@ impl Context {
         let passes = self.prepare()?;
         self.bind_arrays()?;
         Ok(passes && draw.count > 0 && draw.instances > 0 && self.copy_client_arrays(draw)?)
+    }
+
+    /// Hands a prepared draw to the renderer, if the shaders and transform feedback take its primitives.
+    pub(crate) fn render(&mut self, draw: Draw) -> GlResult {
+        self.check_topology(draw.topology)?;
+        self.render_checked(draw)
+    }
+
+    #[inline]
+    fn render_checked(&mut self, draw: Draw) -> GlResult {
+        if self.recorded_corners().is_some() || self.queries.counts_primitives() {
+            return self.draw_and_record(draw);
+        }
+        self.renderer.draw(draw);
+        Ok(())
     }
 
     /// Brings the renderer up to date for draws that read `arrays`, and current values at every other location.

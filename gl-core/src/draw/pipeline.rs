@@ -6,10 +6,11 @@ use rasterizer::{
     BlendEquation, BlendFactor, BlendOp, Clipping, ColorOutput, DepthOffset, DepthTest, Lines, LogicOp, MAX_WIDTH,
     Multisample, Points, PolygonMode, Polygons, Rect, StencilOp, StencilTest, Viewport,
 };
-use smallvec::smallvec;
+use smallvec::SmallVec;
 use texel::Compare;
 
 use crate::gl;
+use crate::limits::MAX_VIEWPORTS;
 use crate::state::{Comparison, Equation, Face, Factor, FillMode, Output, StencilAction, StencilFace};
 use crate::{Context, GlResult};
 
@@ -73,32 +74,46 @@ fn color_output(output: &Output, is_intensity: bool) -> ColorOutput {
 }
 
 impl Context {
+    /// The scissor of clears, blits and pixel rectangles.
     pub(crate) fn scissor_rect(&self) -> Rect {
-        let [x, y, width, height] = self.state.scissor.rect;
-        if self.state.scissor.enabled {
+        self.scissor_of(0)
+    }
+
+    fn scissor_of(&self, viewport: usize) -> Rect {
+        let [x, y, width, height] = self.state.scissor.rects[viewport];
+        if self.state.scissor.enabled >> viewport & 1 != 0 {
             Rect::new([x, y], [width, height]).intersect(Rect::EVERYTHING)
         } else {
             Rect::EVERYTHING
         }
     }
 
+    /// One stands for all while they are alike.
+    fn viewports(&self) -> SmallVec<[Viewport; 1]> {
+        fn are_alike<T: bytemuck::Pod>(items: &[T]) -> bool {
+            bytemuck::cast_slice::<T, u8>(&items[1..]) == bytemuck::cast_slice::<T, u8>(&items[..items.len() - 1])
+        }
+        let (viewport, scissor) = (&self.state.viewport, &self.state.scissor);
+        let has_one_scissor = scissor.enabled == 0 || (scissor.enabled == u16::MAX && are_alike(&scissor.rects));
+        let is_one = has_one_scissor && are_alike(&viewport.rects) && are_alike(&viewport.depth_ranges);
+        let lower = |index: usize| {
+            let [x, y, width, height] = viewport.rects[index];
+            let depth_range = viewport.depth_ranges[index].map(|depth| depth as f32);
+            Viewport { origin: [x, y], size: [width, height], depth_range, scissor: self.scissor_of(index) }
+        };
+        (0..if is_one { 1 } else { MAX_VIEWPORTS }).map(lower).collect()
+    }
+
     pub(crate) fn pipeline_state(&self) -> GlResult<rasterizer::State> {
         let (state, target) = (&self.state, &self.framebuffers.target);
         let is_dual_source = state.color.outputs.iter().any(uses_second_color);
         ensure!(!is_dual_source || target.colors <= 1, InvalidOperation, "dual-source blending allows one draw buffer");
-        let [x, y, width, height] = state.viewport.rect.map(|number| number as f32);
+
         let back_face = if state.stencil.two_side { 2 } else { 1 };
         // GL 4.6 §14.4.3 and §14.5.4: multisampling takes the place of smoothing.
         let multisample = self.multisample_state();
         Ok(rasterizer::State {
-            statistics: Vec::new(),
-            patch_levels: [1.0; 6],
-            viewports: smallvec![Viewport {
-                origin: [x, y],
-                size: [width, height],
-                depth_range: state.viewport.depth_range.map(|depth| depth as f32),
-                scissor: self.scissor_rect(),
-            }],
+            viewports: self.viewports(),
             clipping: Clipping {
                 distances: state.transform.clip_planes,
                 depth_clamp: state.transform.depth_clamp,
@@ -130,6 +145,8 @@ impl Context {
             blend_constant: state.color.blend_color,
             logic_op: state.color.logic_op.then_some(LogicOp((state.color.logic_op_mode - gl::CLEAR) as u8)),
             occlusion: self.queries.occlusion_counters(),
+            statistics: self.queries.statistics(),
+            patch_levels: state.patch_levels,
         })
     }
 
@@ -165,7 +182,7 @@ impl Context {
             sample_mask: mask as u16,
             alpha_to_coverage: state.alpha_to_coverage && has_alpha,
             alpha_to_one: state.alpha_to_one && has_alpha,
-            shade_samples: false,
+            shade_samples: state.shading && state.min_shading * target.samples as f32 > 1.0,
         })
     }
 }

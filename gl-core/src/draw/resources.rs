@@ -1,4 +1,4 @@
-//! Gives the renderer the textures and uniform buffers that each stage reads.
+//! Gives the renderer the textures, images and buffers that each stage uses.
 
 use std::sync::Arc;
 
@@ -7,32 +7,68 @@ use shader_ir::Stage;
 use smallvec::SmallVec;
 use texel::Texture;
 
+use crate::buffer::RangeBinding;
+use crate::shading::StorageBinding;
 use crate::{Context, Dirty, GlResult};
 
 /// What each stage was last given.
 pub(super) type Bound = [Option<Arc<Resources>>; Stage::COUNT];
 
+fn bound_range(binding: Option<&RangeBinding>) -> GlResult<Option<BufferRange>> {
+    let Some(RangeBinding { buffer: Some(buffer), offset, size }) = binding else { return Ok(None) };
+    let mut buffer = buffer.lock();
+    buffer.users |= Dirty::UNIFORM_BUFFERS;
+    buffer.check_unmapped()?;
+    let Some(room) = buffer.memory.len().checked_sub(*offset) else { return Ok(None) };
+    Ok(Some(BufferRange {
+        memory: Arc::clone(&buffer.memory),
+        offset: *offset,
+        len: size.map_or(room, |size| size.min(room)),
+    }))
+}
+
 impl Context {
     pub(super) fn update_resources(&mut self) -> GlResult {
-        for stage in Stage::ALL {
-            let (uses, blocks) =
-                (&self.shading.textures[stage as usize], &self.shading.uniform_buffers[stage as usize]);
-            let bound = &self.validated.resources[stage as usize];
-            if uses.is_empty() && blocks.is_empty() && bound.is_none() {
-                continue;
-            }
-            let textures: SmallVec<[Arc<Texture>; 8]> = uses.iter().map(|&usage| self.sampled_texture(usage)).collect();
-            let has_same_textures =
-                |bound: &Arc<Resources>| bound.textures.iter().map(Arc::as_ptr).eq(textures.iter().map(Arc::as_ptr));
-            if blocks.is_empty() && bound.as_ref().is_some_and(has_same_textures) {
-                continue;
-            }
-            let uniform_buffers = blocks.iter().map(|&binding| self.uniform_range(binding)).collect::<GlResult<_>>()?;
-            let resources =
-                Arc::new(Resources { textures: textures.into_vec(), uniform_buffers, ..Resources::default() });
-            self.renderer.set_resources(stage, Arc::clone(&resources));
-            self.validated.resources[stage as usize] = Some(resources);
+        Stage::ALL
+            .into_iter()
+            .filter(|&stage| stage != Stage::Compute)
+            .try_for_each(|stage| self.update_stage_resources(stage))
+    }
+
+    #[inline]
+    pub(super) fn update_stage_resources(&mut self, stage: Stage) -> GlResult {
+        let (shading, at) = (&self.shading, stage as usize);
+        let has_only_textures = shading.uniform_buffers[at].is_empty()
+            && shading.storage_buffers[at].is_empty()
+            && shading.images[at].is_empty();
+        let bound = &self.validated.resources[at];
+        if has_only_textures && shading.textures[at].is_empty() && bound.is_none() {
+            return Ok(());
         }
+        let textures: SmallVec<[Arc<Texture>; 8]> =
+            shading.textures[at].iter().map(|&usage| self.sampled_texture(usage)).collect();
+        let is_same = |bound: &Arc<Resources>| {
+            bound.writable().next().is_none()
+                && bound.textures.iter().map(Arc::as_ptr).eq(textures.iter().map(Arc::as_ptr))
+        };
+        if has_only_textures && bound.as_ref().is_some_and(is_same) {
+            return Ok(());
+        }
+        let uniform_range = |&point: &u8| bound_range(self.buffers.uniform_ranges.0.get(usize::from(point)));
+        let storage_range = |binding: &StorageBinding| {
+            bound_range(match *binding {
+                StorageBinding::Block(point) => self.buffers.storage_ranges.0.get(usize::from(point)),
+                StorageBinding::Counters(point) => self.buffers.counter_ranges.0.get(usize::from(point)),
+            })
+        };
+        let resources = Arc::new(Resources {
+            textures: textures.into_vec(),
+            uniform_buffers: shading.uniform_buffers[at].iter().map(uniform_range).collect::<GlResult<_>>()?,
+            storage_buffers: shading.storage_buffers[at].iter().map(storage_range).collect::<GlResult<_>>()?,
+            images: shading.images[at].iter().map(|usage| self.textures.image(usage.unit.into())).collect(),
+        });
+        self.renderer.set_resources(stage, Arc::clone(&resources));
+        self.validated.resources[at] = Some(resources);
         Ok(())
     }
 
@@ -49,17 +85,7 @@ impl Context {
     pub(super) fn reads_mapped_uniforms(&self) -> bool {
         let bindings = self.shading.uniform_buffers.iter().flatten();
         let mut buffers =
-            bindings.filter_map(|&binding| self.buffers.uniform_ranges.get(usize::from(binding))?.buffer.as_ref());
+            bindings.filter_map(|&binding| self.buffers.uniform_ranges.0.get(usize::from(binding))?.buffer.as_ref());
         buffers.any(|buffer| buffer.lock().is_persistently_mapped())
-    }
-
-    fn uniform_range(&self, binding: u8) -> GlResult<Option<BufferRange>> {
-        let Some(range) = self.buffers.uniform_ranges.get(usize::from(binding)) else { return Ok(None) };
-        let Some(mut buffer) = range.buffer.as_ref().map(|buffer| buffer.lock()) else { return Ok(None) };
-        buffer.users |= Dirty::UNIFORM_BUFFERS;
-        buffer.check_unmapped()?;
-        let offset = range.offset.min(buffer.memory.len());
-        let len = range.size.unwrap_or(usize::MAX).min(buffer.memory.len() - offset);
-        Ok(Some(BufferRange { memory: Arc::clone(&buffer.memory), offset, len }))
     }
 }

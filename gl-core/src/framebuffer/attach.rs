@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::renderbuffer::RenderbufferTarget;
 use super::{Attachment, DEPTH, FramebufferTarget, STENCIL};
+use crate::abi::Subject;
 use crate::context::object;
 use crate::gl::{self, GLenum};
 use crate::limits::MAX_COLOR_ATTACHMENTS;
@@ -32,10 +33,6 @@ fn check_layer(target: TextureTarget, layer: i32) -> GlResult<u32> {
     Ok(layer as u32)
 }
 
-pub(super) fn has_layers(target: TextureTarget) -> bool {
-    target.is_array() || matches!(target, TextureTarget::D3 | TextureTarget::Cube)
-}
-
 impl Context {
     /// GL 4.6 §5.1.2: a deleted image leaves the bound framebuffers, and stays in the others.
     pub(super) fn detach(&mut self, is_deleted: impl Fn(&Attachment) -> bool) {
@@ -54,9 +51,15 @@ impl Context {
         );
     }
 
-    fn attach(&mut self, target: FramebufferTarget, point: GLenum, attachment: Option<Attachment>) -> GlResult {
-        let name = self.framebuffers.name_at(target);
+    fn attach(
+        &mut self,
+        subject: Subject,
+        point: GLenum,
+        attachment: impl FnOnce(&Self) -> GlResult<Option<Attachment>>,
+    ) -> GlResult {
+        let name = self.subject_framebuffer(subject, FramebufferTarget::Draw)?;
         ensure!(name != 0, InvalidOperation, "the default framebuffer takes no attachments");
+        let attachment = attachment(self)?;
         self.framebuffers.bound_mut(name).attachments[places(point)?].fill(attachment);
         self.dirty |= Dirty::FRAMEBUFFER;
         Ok(())
@@ -65,107 +68,102 @@ impl Context {
     /// `choose_layer` checks the texture's target.
     fn attach_texture(
         &mut self,
-        target: FramebufferTarget,
+        subject: Subject,
         point: GLenum,
         name: u32,
         level: i32,
         choose_layer: impl FnOnce(TextureTarget) -> GlResult<Option<u32>>,
     ) -> GlResult {
-        if name == 0 {
-            return self.attach(target, point, None);
-        }
-        let texture = object::find(&self.shared.textures, name, "texture")?;
-        let kind = texture.lock().target;
-        ensure!(kind != TextureTarget::Buffer, InvalidOperation, "a buffer texture cannot be attached");
-        let (layer, level) = (choose_layer(kind)?, kind.check_level(level)?);
-        self.attach(target, point, Some(Attachment::Texture { texture, level, layer }))
+        self.attach(subject, point, |context| {
+            if name == 0 {
+                return Ok(None);
+            }
+            let texture = object::find(&context.shared.textures, name, "texture")?;
+            let kind = texture.lock().target;
+            ensure!(kind != TextureTarget::Buffer, InvalidOperation, "a buffer texture cannot be attached");
+            let (layer, level) = (choose_layer(kind)?, kind.check_level(level)?);
+            Ok(Some(Attachment::Texture { texture, level, layer }))
+        })
     }
 
     fn attach_image(
         &mut self,
-        dimensions: usize,
-        target: FramebufferTarget,
+        subject: Subject,
         point: GLenum,
         image: GLenum,
         name: u32,
         level: i32,
+        axes: usize,
         slice: i32,
     ) -> GlResult {
-        self.attach_texture(target, point, name, level, |kind| {
+        self.attach_texture(subject, point, name, level, |kind| {
             let image = ImageTarget::parse(image, |image| !image.is_proxy)?;
-            let suits = image.texture == kind && image.is_single() && !kind.is_array() && kind.axes() == dimensions;
+            let suits = image.texture == kind && image.is_single() && !kind.is_array() && kind.axes() == axes;
             ensure!(suits, InvalidOperation, "textarget does not suit the command or the texture");
-            Ok(Some(if dimensions == 3 { check_layer(kind, slice)? } else { image.face() }))
+            Ok(Some(if axes == 3 { check_layer(kind, slice)? } else { image.face() }))
         })
     }
 
-    /// `glFramebufferRenderbuffer`.
+    /// `gl{,Named}FramebufferRenderbuffer`, `glNamedFramebufferRenderbufferEXT`.
     pub fn framebuffer_renderbuffer(
         &mut self,
-        target: FramebufferTarget,
+        subject: Subject,
         point: GLenum,
         _kind: RenderbufferTarget,
         name: u32,
     ) -> GlResult {
-        let renderbuffer =
-            (name != 0).then(|| object::find(&self.shared.renderbuffers, name, "renderbuffer")).transpose()?;
-        self.attach(target, point, renderbuffer.map(Attachment::Renderbuffer))
+        self.attach(subject, point, |context| {
+            (name != 0)
+                .then(|| {
+                    object::find(&context.shared.renderbuffers, name, "renderbuffer").map(Attachment::Renderbuffer)
+                })
+                .transpose()
+        })
     }
 
-    /// `glFramebufferTexture1D`.
-    pub fn framebuffer_texture_1d(
+    /// `glFramebufferTexture{1,2}D`, `glNamedFramebufferTexture{1,2}DEXT`.
+    pub fn framebuffer_texture_image<const N: usize>(
         &mut self,
-        target: FramebufferTarget,
+        subject: Subject,
         point: GLenum,
         image: GLenum,
         name: u32,
         level: i32,
     ) -> GlResult {
-        self.attach_image(1, target, point, image, name, level, 0)
+        self.attach_image(subject, point, image, name, level, N, 0)
     }
 
-    /// `glFramebufferTexture2D`.
-    pub fn framebuffer_texture_2d(
-        &mut self,
-        target: FramebufferTarget,
-        point: GLenum,
-        image: GLenum,
-        name: u32,
-        level: i32,
-    ) -> GlResult {
-        self.attach_image(2, target, point, image, name, level, 0)
-    }
-
-    /// `glFramebufferTexture3D`.
+    /// `glFramebufferTexture3D`, `glNamedFramebufferTexture3DEXT`.
     pub fn framebuffer_texture_3d(
         &mut self,
-        target: FramebufferTarget,
+        subject: Subject,
         point: GLenum,
         image: GLenum,
         name: u32,
         level: i32,
         slice: i32,
     ) -> GlResult {
-        self.attach_image(3, target, point, image, name, level, slice)
+        self.attach_image(subject, point, image, name, level, 3, slice)
     }
 
-    /// `glFramebufferTextureLayer`.
+    /// `gl{,Named}FramebufferTextureLayer`, `glNamedFramebufferTextureLayerEXT`.
     pub fn framebuffer_texture_layer(
         &mut self,
-        target: FramebufferTarget,
+        subject: Subject,
         point: GLenum,
         name: u32,
         level: i32,
         layer: i32,
     ) -> GlResult {
-        self.attach_texture(target, point, name, level, |kind| {
-            ensure!(has_layers(kind), InvalidOperation, "the texture has no layers");
+        self.attach_texture(subject, point, name, level, |kind| {
+            ensure!(kind.has_layers(), InvalidOperation, "the texture has no layers");
             check_layer(kind, layer).map(Some)
         })
     }
 
-    /// `glFramebufferTexture`.
-    pub fn framebuffer_texture(&mut self, target: FramebufferTarget, point: GLenum, name: u32, level: i32) -> GlResult {
-        self.attach_texture(target, point, name, level, |kind| Ok((!has_layers(kind)).then_some(0)))
+    /// `gl{,Named}FramebufferTexture`, `glNamedFramebufferTextureEXT`.
+    pub fn framebuffer_texture(&mut self, subject: Subject, point: GLenum, name: u32, level: i32) -> GlResult {
+        ensure!(name == 0 || self.is_texture(name), InvalidValue, "{name} is not the name of a texture");
+        self.attach_texture(subject, point, name, level, |kind| Ok((!kind.has_layers()).then_some(0)))
     }
 }

@@ -4,7 +4,9 @@ use rasterizer::{Blit, Rect, Renderer};
 use smallvec::SmallVec;
 use texel::{Filter, Surface, Swizzle};
 
+use super::FramebufferTarget;
 use super::planes::Plane;
+use crate::abi::Subject;
 use crate::{Context, GlResult, gl};
 
 gl_enum! {
@@ -40,23 +42,31 @@ fn check_colors(source: &Plane, target: &Plane, filter: Filter) -> GlResult {
 }
 
 impl Context {
-    /// `glBlitFramebuffer`.
+    /// `glBlit{,Named}Framebuffer`.
     pub fn blit_framebuffer(
         &mut self,
-        from_x0: i32,
-        from_y0: i32,
-        from_x1: i32,
-        from_y1: i32,
-        to_x0: i32,
-        to_y0: i32,
-        to_x1: i32,
-        to_y1: i32,
+        read: Subject,
+        draw: Subject,
+        from: [i32; 4],
+        to: [i32; 4],
+        mask: u32,
+        filter: BlitFilter,
+    ) -> GlResult {
+        self.with_framebuffer(read, FramebufferTarget::Read, |context| {
+            context.with_framebuffer(draw, FramebufferTarget::Draw, |context| {
+                context.blit(bytemuck::cast(from), bytemuck::cast(to), mask, filter)
+            })
+        })
+    }
+
+    fn blit(
+        &mut self,
+        source_corners: [[i32; 2]; 2],
+        target_corners: [[i32; 2]; 2],
         mask: u32,
         filter: BlitFilter,
     ) -> GlResult {
         const KNOWN: u32 = gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT;
-        let (source_corners, target_corners) =
-            ([[from_x0, from_y0], [from_x1, from_y1]], [[to_x0, to_y0], [to_x1, to_y1]]);
         let filter = if filter == BlitFilter::Linear { Filter::Linear } else { Filter::Nearest };
         ensure!(mask & !KNOWN == 0, InvalidValue, "mask ({mask:#x}) has unknown bits");
         let (draw, read) = (self.draw_planes(false)?, self.read_planes()?);

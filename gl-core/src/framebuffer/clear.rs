@@ -2,7 +2,8 @@
 
 use rasterizer::{Clear, Rect};
 
-use crate::abi::{In, Scalar};
+use super::FramebufferTarget;
+use crate::abi::{In, Scalar, Subject};
 use crate::gl::{self, GLenum};
 use crate::limits::MAX_DRAW_BUFFERS;
 use crate::{Context, Dirty, GlError, GlResult};
@@ -46,6 +47,10 @@ impl Context {
         Ok(runs)
     }
 
+    fn clear_subject(&mut self, subject: Subject, values: Values) -> GlResult {
+        self.with_framebuffer(subject, FramebufferTarget::Draw, |context| context.clear_to(values).map(drop))
+    }
+
     /// `glClear`.
     pub fn clear(&mut self, mask: u32) -> GlResult {
         let legacy = if self.is_compatibility() { gl::ACCUM_BUFFER_BIT } else { 0 };
@@ -60,8 +65,8 @@ impl Context {
         if runs && has(gl::ACCUM_BUFFER_BIT) { self.clear_accumulation() } else { Ok(()) }
     }
 
-    /// `glClearBuffer{f,i,ui}v`.
-    pub fn clear_buffer<T: Scalar>(&mut self, buffer: GLenum, index: i32, value: In<T>) -> GlResult {
+    /// `glClear{Buffer,NamedFramebuffer}{f,i,ui}v`.
+    pub fn clear_buffer<T: Scalar>(&mut self, subject: Subject, buffer: GLenum, index: i32, value: In<T>) -> GlResult {
         let word = |at: usize| value.get(at).map_or(0, |value| bytemuck::cast::<T, u32>(value));
         let (mut values, count) = (Values::default(), if buffer == gl::COLOR { MAX_DRAW_BUFFERS } else { 1 });
         match buffer {
@@ -74,14 +79,23 @@ impl Context {
         }
         ensure!((index as usize) < count, InvalidValue, "drawbuffer ({index}) is out of range");
         ensure!(!value.is_null(), InvalidValue, "value is null");
-        self.clear_to(values).map(drop)
+        self.clear_subject(subject, values)
     }
 
-    /// `glClearBufferfi`.
-    pub fn clear_depth_and_stencil(&mut self, buffer: GLenum, index: i32, depth: f32, stencil: i32) -> GlResult {
+    /// `glClear{Buffer,NamedFramebuffer}fi`.
+    pub fn clear_depth_and_stencil(
+        &mut self,
+        subject: Subject,
+        buffer: GLenum,
+        index: i32,
+        depth: f32,
+        stencil: i32,
+    ) -> GlResult {
         ensure!(buffer == gl::DEPTH_STENCIL, InvalidEnum, "buffer must be GL_DEPTH_STENCIL");
         ensure!(index == 0, InvalidValue, "drawbuffer ({index}) is not zero");
-        self.clear_to(Values { depth: Some(depth.clamp(0.0, 1.0)), stencil: Some(stencil), ..Values::default() })
-            .map(drop)
+        self.clear_subject(
+            subject,
+            Values { depth: Some(depth.clamp(0.0, 1.0)), stencil: Some(stencil), ..Values::default() },
+        )
     }
 }

@@ -4,6 +4,8 @@ mod attach;
 mod blit;
 mod clear;
 mod drawable;
+mod invalidate;
+mod parameters;
 mod planes;
 mod query;
 mod renderbuffer;
@@ -11,11 +13,12 @@ mod selection;
 
 pub(crate) use self::blit::copy_surface;
 pub use self::drawable::{Drawable, DrawableConfig};
+use self::parameters::Defaults;
 pub(crate) use self::planes::Planes;
 use self::planes::Target;
 pub(crate) use self::renderbuffer::Renderbuffer;
 pub(crate) use self::selection::{ColorBuffer, DrawBuffers};
-use crate::abi::{In, Out};
+use crate::abi::{In, Out, Subject};
 use crate::context::object::{self, Handle};
 use crate::gl::{self, GLenum};
 use crate::limits::MAX_COLOR_ATTACHMENTS;
@@ -46,6 +49,7 @@ pub(crate) struct Framebuffer {
     attachments: [Option<Attachment>; STENCIL + 1],
     pub draw_buffers: DrawBuffers,
     pub read_buffer: ColorBuffer,
+    defaults: Defaults,
 }
 
 #[derive(Debug)]
@@ -65,7 +69,12 @@ pub(crate) struct State {
 impl Framebuffer {
     fn new(color: GLenum) -> Self {
         let color = ColorBuffer(color);
-        Self { attachments: Default::default(), draw_buffers: color.alone(), read_buffer: color }
+        Self {
+            attachments: Default::default(),
+            draw_buffers: color.alone(),
+            read_buffer: color,
+            defaults: Defaults::default(),
+        }
     }
 }
 
@@ -116,6 +125,50 @@ impl State {
 }
 
 impl Context {
+    /// The name of the framebuffer that a command works on. `Subject::Bound` is the one at `bound`.
+    fn subject_framebuffer(&mut self, subject: Subject, bound: FramebufferTarget) -> GlResult<u32> {
+        match subject {
+            Subject::Target(target) => Ok(self.framebuffers.name_at(FramebufferTarget::parse(target, "target")?)),
+            Subject::AnyName(name) if name != 0 => self.make_framebuffer(name),
+            Subject::Name(name) | Subject::AnyName(name) => {
+                ensure!(
+                    name == 0 || self.is_framebuffer(name),
+                    InvalidOperation,
+                    "{name} is not the name of a framebuffer"
+                );
+                Ok(name)
+            }
+            _ => Ok(self.framebuffers.name_at(bound)),
+        }
+    }
+
+    /// Runs `command` with the subject bound for drawing or for reading.
+    fn with_framebuffer<R>(
+        &mut self,
+        subject: Subject,
+        role: FramebufferTarget,
+        command: impl FnOnce(&mut Self) -> GlResult<R>,
+    ) -> GlResult<R> {
+        let (name, bound) = (self.subject_framebuffer(subject, role)?, self.framebuffers.name_at(role));
+        if name == bound {
+            return command(self);
+        }
+        self.bind_framebuffer(role, name)?;
+        let result = command(self);
+        self.bind_framebuffer(role, bound).and(result)
+    }
+
+    fn make_framebuffer(&mut self, name: u32) -> GlResult<u32> {
+        let any_name = self.binds_any_name();
+        self.framebuffers.objects.get_or_create(name, any_name, || Framebuffer::new(gl::COLOR_ATTACHMENT0))?;
+        Ok(name)
+    }
+
+    /// `glCreateFramebuffers`.
+    pub fn create_framebuffers(&mut self, count: i32, names: Out<u32>) -> GlResult {
+        self.framebuffers.objects.create(count, names, |_| Some(Framebuffer::new(gl::COLOR_ATTACHMENT0)))
+    }
+
     /// `glGenFramebuffers`.
     pub fn gen_framebuffers(&mut self, count: i32, names: Out<u32>) -> GlResult {
         self.framebuffers.objects.generate(count, names)
@@ -142,8 +195,7 @@ impl Context {
     /// `glBindFramebuffer{,EXT}`.
     pub fn bind_framebuffer(&mut self, target: FramebufferTarget, name: u32) -> GlResult {
         if name != 0 {
-            let any_name = self.binds_any_name();
-            self.framebuffers.objects.get_or_create(name, any_name, || Framebuffer::new(gl::COLOR_ATTACHMENT0))?;
+            self.make_framebuffer(name)?;
         }
         if target != FramebufferTarget::Draw {
             self.framebuffers.read_name = name;

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use texel::{Encoding, Image, Kind, Surface};
 
 use super::{Attachment, DEPTH, Drawable, Framebuffer, FramebufferTarget, STENCIL};
+use crate::abi::Subject;
 use crate::gl::{self, GLenum};
 use crate::limits::MAX_COLOR_ATTACHMENTS;
-use crate::texture::{Base, InternalFormat, without_srgb};
+use crate::texture::{Base, InternalFormat, single_layer, without_srgb};
 use crate::{Context, Dirty, GlResult};
 
 /// The places of a window's colour buffers.
@@ -80,10 +81,8 @@ impl Attachment {
                     Some(layer) => texture.level(*level, layer % texture.target.faces())?,
                     None => texture.whole_level(*level)?,
                 };
-                let mut surface = Surface::new(Arc::clone(&level.image));
-                if let Some(layer) = *layer {
-                    (surface.first_layer, surface.layers) = (layer, u32::from(layer < surface.layers));
-                }
+                let surface =
+                    layer.map_or_else(|| level.surface.clone(), |layer| single_layer(level.surface.clone(), layer));
                 Some((Plane { surface, format: *level.definition.format }, level.definition.fixed_sample_locations))
             }
         }
@@ -106,7 +105,7 @@ impl Planes {
     /// empty attachment point.
     fn of_object(framebuffer: &Framebuffer) -> Result<Self, GLenum> {
         let mut planes = Self { size: [u32::MAX; 3], ..Self::default() };
-        let (mut sampling, mut layering, mut mismatch) = (None, None, None);
+        let (mut sampling, mut layering, mut layered_target, mut mismatch) = (None, None, None, None);
         for (place, attachment) in framebuffer.attachments.iter().enumerate() {
             let Some(attachment) = attachment else { continue };
             let (plane, is_fixed) = attachment.resolve().ok_or(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT)?;
@@ -120,15 +119,23 @@ impl Planes {
                 return Err(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT);
             }
             *home = Some(plane);
-            let is_layered = matches!(attachment, Attachment::Texture { layer: None, .. });
+            let target = match attachment {
+                Attachment::Texture { texture, layer: None, .. } => Some(texture.lock().target),
+                _ => None,
+            };
+            let (is_layered, has_other_target) =
+                (target.is_some(), place < DEPTH && *layered_target.get_or_insert(target) != target);
             if *sampling.get_or_insert((samples, is_fixed)) != (samples, is_fixed) {
                 mismatch = Some(gl::FRAMEBUFFER_INCOMPLETE_MULTISAMPLE);
-            } else if *layering.get_or_insert(is_layered) != is_layered {
+            } else if *layering.get_or_insert(is_layered) != is_layered || has_other_target {
                 mismatch = Some(gl::FRAMEBUFFER_INCOMPLETE_LAYER_TARGETS);
             }
             planes.size = std::array::from_fn(|axis| planes.size[axis].min(size[axis]));
         }
-        planes.samples = sampling.ok_or(gl::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT)?.0;
+        (planes.size, planes.samples) = match sampling {
+            Some((samples, _)) => (planes.size, samples),
+            None => framebuffer.defaults.shape().ok_or(gl::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT)?,
+        };
         mismatch.map_or(Ok(planes), Err)
     }
 }
@@ -222,5 +229,11 @@ impl Context {
     /// `glCheckFramebufferStatus`.
     pub fn check_framebuffer_status(&mut self, target: FramebufferTarget) -> GLenum {
         self.planes(target).err().unwrap_or(gl::FRAMEBUFFER_COMPLETE)
+    }
+
+    /// `glCheckNamedFramebufferStatus{,EXT}`.
+    pub fn check_named_framebuffer_status(&mut self, subject: Subject, target: FramebufferTarget) -> GlResult<GLenum> {
+        let role = if target == FramebufferTarget::Read { target } else { FramebufferTarget::Draw };
+        self.with_framebuffer(subject, role, |context| Ok(context.check_framebuffer_status(role)))
     }
 }

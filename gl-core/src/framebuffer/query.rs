@@ -2,10 +2,10 @@
 
 use texel::{Channel, Encoding, Kind};
 
-use super::attach::{has_layers, places};
+use super::attach::places;
 use super::planes::{BACK, FRONT, Plane};
 use super::{Attachment, FramebufferTarget, Planes};
-use crate::abi::Out;
+use crate::abi::{Out, Subject};
 use crate::context::object::name_of;
 use crate::get::Value;
 use crate::gl::{self, GLenum};
@@ -62,7 +62,7 @@ impl Attachment {
             gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_CUBE_MAP_FACE => {
                 layer.filter(|_| is_cube).map_or(0, |face| gl::TEXTURE_CUBE_MAP_POSITIVE_X + face)
             }
-            gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_LAYER => layer.filter(|_| has_layers(target) && !is_cube).unwrap_or(0),
+            gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_LAYER => layer.filter(|_| target.has_layers() && !is_cube).unwrap_or(0),
             gl::FRAMEBUFFER_ATTACHMENT_LAYERED => layer.is_none().into(),
             _ => return None,
         })
@@ -111,16 +111,21 @@ impl Context {
         }
     }
 
-    /// `glGetFramebufferAttachmentParameteriv`.
+    /// `glGet{,Named}FramebufferAttachmentParameteriv`, `glGetNamedFramebufferAttachmentParameterivEXT`.
     pub fn get_framebuffer_attachment_parameter(
         &mut self,
-        target: FramebufferTarget,
+        subject: Subject,
         point: GLenum,
         name: GLenum,
         out: Out<u32>,
     ) -> GlResult {
-        let value = match self.framebuffers.name_at(target) {
-            0 => self.window_attachment_value(target, point, name),
+        let role = if subject == Subject::Target(gl::READ_FRAMEBUFFER) {
+            FramebufferTarget::Read
+        } else {
+            FramebufferTarget::Draw
+        };
+        let value = match self.subject_framebuffer(subject, role)? {
+            0 => self.with_framebuffer(subject, role, |context| context.window_attachment_value(role, point, name)),
             framebuffer => self.object_attachment_value(framebuffer, point, name),
         };
         out.set(0, value?);

@@ -6,7 +6,7 @@ use rasterizer::MAX_DIMENSION;
 use texel::Image;
 
 use super::Attachment;
-use crate::abi::{In, Out};
+use crate::abi::{In, Out, Subject};
 use crate::context::object::{self, Handle, Object};
 use crate::gl::{self, GLenum};
 use crate::texture::{Component, InternalFormat, sample_count};
@@ -18,12 +18,27 @@ gl_enum! {
 
 #[derive(Debug, Default)]
 pub(crate) struct Renderbuffer {
-    pub(super) storage: Option<(&'static InternalFormat, Arc<Image>)>,
+    pub storage: Option<(&'static InternalFormat, Arc<Image>)>,
 }
 
 impl Context {
-    fn bound_renderbuffer(&self) -> GlResult<&Handle<Renderbuffer>> {
-        self.framebuffers.renderbuffer.as_ref().ok_or_else(|| gl_error!(InvalidOperation, "no renderbuffer is bound"))
+    /// The renderbuffer that a binding command names, made on first use.
+    fn renderbuffer_to_bind(&self, name: u32) -> GlResult<Option<Handle<Renderbuffer>>> {
+        let (mut renderbuffers, make) =
+            (self.shared.renderbuffers.lock(), || Object::new(name, Renderbuffer::default()));
+        (name != 0).then(|| renderbuffers.get_or_create(name, self.binds_any_name(), make).cloned()).transpose()
+    }
+
+    fn subject_renderbuffer(&self, subject: Subject) -> GlResult<Handle<Renderbuffer>> {
+        let renderbuffer = match subject {
+            Subject::Target(target) => {
+                RenderbufferTarget::parse(target, "target").map(|_| self.framebuffers.renderbuffer.clone())?
+            }
+            Subject::Name(name) => return object::find(&self.shared.renderbuffers, name, "renderbuffer"),
+            Subject::AnyName(name) => self.renderbuffer_to_bind(name)?,
+            _ => None,
+        };
+        renderbuffer.ok_or_else(|| gl_error!(InvalidOperation, "no renderbuffer is bound, or the name is zero"))
     }
 
     pub(crate) fn renderable_format(&self, name: GLenum) -> GlResult<&'static InternalFormat> {
@@ -35,6 +50,11 @@ impl Context {
     /// `glGenRenderbuffers`.
     pub fn gen_renderbuffers(&mut self, count: i32, names: Out<u32>) -> GlResult {
         self.shared.renderbuffers.lock().generate(count, names)
+    }
+
+    /// `glCreateRenderbuffers`.
+    pub fn create_renderbuffers(&mut self, count: i32, names: Out<u32>) -> GlResult {
+        self.shared.renderbuffers.lock().create(count, names, |name| Some(Object::new(name, Renderbuffer::default())))
     }
 
     /// `glIsRenderbuffer`.
@@ -53,27 +73,24 @@ impl Context {
 
     /// `glBindRenderbuffer{,EXT}`.
     pub fn bind_renderbuffer(&mut self, _target: RenderbufferTarget, name: u32) -> GlResult {
-        let mut renderbuffers = self.shared.renderbuffers.lock();
-        let make = || Object::new(name, Renderbuffer::default());
-        let found = (name != 0).then(|| renderbuffers.get_or_create(name, self.binds_any_name(), make).cloned());
-        self.framebuffers.renderbuffer = found.transpose()?;
+        self.framebuffers.renderbuffer = self.renderbuffer_to_bind(name)?;
         Ok(())
     }
 
-    /// `glRenderbufferStorage`.
-    pub fn renderbuffer_storage(&mut self, target: RenderbufferTarget, format: GLenum, size: [i32; 2]) -> GlResult {
-        self.renderbuffer_storage_multisample(target, 0, format, size)
+    /// `gl{,Named}RenderbufferStorage`, `glNamedRenderbufferStorageEXT`.
+    pub fn renderbuffer_storage(&mut self, subject: Subject, format: GLenum, size: [i32; 2]) -> GlResult {
+        self.renderbuffer_storage_multisample(subject, 0, format, size)
     }
 
-    /// `glRenderbufferStorageMultisample`.
+    /// `gl{,Named}RenderbufferStorageMultisample`, `glNamedRenderbufferStorageMultisampleEXT`.
     pub fn renderbuffer_storage_multisample(
         &mut self,
-        _target: RenderbufferTarget,
+        subject: Subject,
         samples: i32,
         format: GLenum,
         size: [i32; 2],
     ) -> GlResult {
-        let (renderbuffer, format) = (self.bound_renderbuffer()?, self.renderable_format(format)?);
+        let (renderbuffer, format) = (self.subject_renderbuffer(subject)?, self.renderable_format(format)?);
         let [width, height] = size.map(|side| side as u32);
         ensure!(width.max(height) <= MAX_DIMENSION, InvalidValue, "the size {size:?} is out of range");
         let image = Image::new(format.storage, [width, height, 1], sample_count(samples)?)?;
@@ -82,9 +99,9 @@ impl Context {
         Ok(())
     }
 
-    /// `glGetRenderbufferParameteriv`.
-    pub fn get_renderbuffer_parameter(&mut self, _target: RenderbufferTarget, name: GLenum, out: Out<u32>) -> GlResult {
-        let storage = self.bound_renderbuffer()?.lock().storage.clone();
+    /// `glGet{,Named}RenderbufferParameteriv`, `glGetNamedRenderbufferParameterivEXT`.
+    pub fn get_renderbuffer_parameter(&mut self, subject: Subject, name: GLenum, out: Out<u32>) -> GlResult {
+        let storage = self.subject_renderbuffer(subject)?.lock().storage.clone();
         let (format, image) = storage.unzip();
         let bits =
             |component| format.and_then(|format| format.channel(component)).map_or(0, |channel| channel.bits.into());

@@ -1,8 +1,8 @@
 //! Choosing the colour buffers that are drawn to and read (GL 4.6 §17.4.1 and §18.2.1).
 
-use super::Planes;
 use super::planes::{BACK, FRONT, Plane};
-use crate::abi::In;
+use super::{FramebufferTarget, Planes};
+use crate::abi::{In, Subject};
 use crate::gl::{self, GLenum};
 use crate::limits::{MAX_COLOR_ATTACHMENTS, MAX_DRAW_BUFFERS};
 use crate::{Context, Dirty, GlError, GlResult};
@@ -67,14 +67,20 @@ impl Context {
         self.dirty |= Dirty::FRAMEBUFFER;
     }
 
-    /// `glDrawBuffer`.
-    pub fn draw_buffer(&mut self, name: GLenum) -> GlResult {
-        self.set_draw_buffers(self.color_buffer(name, false)?.alone());
-        Ok(())
+    /// `gl{,NamedFramebuffer}DrawBuffer`, `glFramebufferDrawBufferEXT`.
+    pub fn draw_buffer(&mut self, subject: Subject, name: GLenum) -> GlResult {
+        self.with_framebuffer(subject, FramebufferTarget::Draw, |context| {
+            context.set_draw_buffers(context.color_buffer(name, false)?.alone());
+            Ok(())
+        })
     }
 
-    /// `glDrawBuffers`.
-    pub fn draw_buffers(&mut self, count: i32, names: In<GLenum>) -> GlResult {
+    /// `gl{,NamedFramebuffer}DrawBuffers`, `glFramebufferDrawBuffersEXT`.
+    pub fn draw_buffers(&mut self, subject: Subject, count: i32, names: In<GLenum>) -> GlResult {
+        self.with_framebuffer(subject, FramebufferTarget::Draw, |context| context.list_draw_buffers(count, names))
+    }
+
+    fn list_draw_buffers(&mut self, count: i32, names: In<GLenum>) -> GlResult {
         ensure!(count as usize <= MAX_DRAW_BUFFERS, InvalidValue, "n ({count}) is out of range");
         let (mut buffers, mut taken) = (ColorBuffer(gl::NONE).alone(), 0);
         for (buffer, name) in buffers.iter_mut().zip(names.iter(count as usize)) {
@@ -89,9 +95,12 @@ impl Context {
         Ok(())
     }
 
-    /// `glReadBuffer`.
-    pub fn read_buffer(&mut self, name: GLenum) -> GlResult {
-        self.framebuffers.bound_mut(self.framebuffers.read_name).read_buffer = self.color_buffer(name, true)?;
-        Ok(())
+    /// `gl{,NamedFramebuffer}ReadBuffer`, `glFramebufferReadBufferEXT`.
+    pub fn read_buffer(&mut self, subject: Subject, name: GLenum) -> GlResult {
+        self.with_framebuffer(subject, FramebufferTarget::Read, |context| {
+            context.framebuffers.bound_mut(context.framebuffers.read_name).read_buffer =
+                context.color_buffer(name, true)?;
+            Ok(())
+        })
     }
 }

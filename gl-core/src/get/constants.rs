@@ -15,6 +15,7 @@ impl Context {
             (self.config.forward_compatible, gl::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT),
             (self.config.debug, gl::CONTEXT_FLAG_DEBUG_BIT),
             (self.config.robust_access, gl::CONTEXT_FLAG_ROBUST_ACCESS_BIT),
+            (self.config.no_error, gl::CONTEXT_FLAG_NO_ERROR_BIT),
         ];
         flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1).sum()
     }
@@ -28,8 +29,20 @@ impl Context {
             gl::CONTEXT_PROFILE_MASK => gl::CONTEXT_COMPATIBILITY_PROFILE_BIT.into(),
             gl::NUM_EXTENSIONS => self.extensions().count().into(),
             gl::STEREO => false.into(),
+            gl::CONTEXT_ROBUST_ACCESS => self.config.robust_access.into(),
+            gl::RESET_NOTIFICATION_STRATEGY if self.config.lose_context_on_reset => gl::LOSE_CONTEXT_ON_RESET.into(),
+            gl::RESET_NOTIFICATION_STRATEGY => gl::NO_RESET_NOTIFICATION.into(),
+            gl::CONTEXT_RELEASE_BEHAVIOR if !self.config.flush_on_release => gl::NONE.into(),
+            gl::CONTEXT_RELEASE_BEHAVIOR => gl::CONTEXT_RELEASE_BEHAVIOR_FLUSH.into(),
 
-            gl::SUBPIXEL_BITS => SUBPIXEL_BITS.into(),
+            gl::SUBPIXEL_BITS | gl::VIEWPORT_SUBPIXEL_BITS => SUBPIXEL_BITS.into(),
+            gl::MAX_VIEWPORTS => MAX_VIEWPORTS.into(),
+            gl::VIEWPORT_BOUNDS_RANGE => VIEWPORT_BOUNDS.into(),
+            gl::LAYER_PROVOKING_VERTEX | gl::VIEWPORT_INDEX_PROVOKING_VERTEX => gl::PROVOKING_VERTEX.into(),
+            gl::PRIMITIVE_RESTART_FOR_PATCHES_SUPPORTED => true.into(),
+            gl::MAX_PATCH_VERTICES => MAX_PATCH_VERTICES.into(),
+            gl::MAX_VERTEX_STREAMS => MAX_VERTEX_STREAMS.into(),
+            gl::MAX_TRANSFORM_FEEDBACK_BUFFERS => MAX_TRANSFORM_FEEDBACK_BUFFERS.into(),
             gl::MAX_VIEWPORT_DIMS => [MAX_DIMENSION; 2].into(),
             gl::MAX_CLIP_PLANES => MAX_CLIP_PLANES.into(),
             gl::POINT_SIZE_RANGE | gl::ALIASED_POINT_SIZE_RANGE => [1.0, MAX_WIDTH].into(),
@@ -44,7 +57,12 @@ impl Context {
             gl::MAX_UNIFORM_BUFFER_BINDINGS => MAX_UNIFORM_BUFFER_BINDINGS.into(),
             gl::UNIFORM_BUFFER_OFFSET_ALIGNMENT => UNIFORM_BUFFER_OFFSET_ALIGNMENT.into(),
             gl::MIN_MAP_BUFFER_ALIGNMENT => MIN_MAP_BUFFER_ALIGNMENT.into(),
-            gl::MAX_SERVER_WAIT_TIMEOUT => 0.into(),
+            gl::MAX_SHADER_STORAGE_BUFFER_BINDINGS => MAX_SHADER_STORAGE_BUFFER_BINDINGS.into(),
+            gl::SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT => SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT.into(),
+            gl::MAX_ATOMIC_COUNTER_BUFFER_BINDINGS => MAX_ATOMIC_COUNTER_BUFFER_BINDINGS.into(),
+            gl::MAX_ELEMENT_INDEX => u32::MAX.into(),
+            // `glWaitSync` never gives up.
+            gl::MAX_SERVER_WAIT_TIMEOUT => (i64::MAX as f64).into(),
 
             gl::MAX_TEXTURE_SIZE | gl::MAX_RECTANGLE_TEXTURE_SIZE => MAX_TEXTURE_SIZE.into(),
             gl::MAX_3D_TEXTURE_SIZE => MAX_3D_TEXTURE_SIZE.into(),
@@ -59,11 +77,15 @@ impl Context {
             gl::NUM_COMPRESSED_TEXTURE_FORMATS => GENERAL_COMPRESSED.len().into(),
             gl::COMPRESSED_TEXTURE_FORMATS => GENERAL_COMPRESSED.into(),
 
-            gl::MAX_RENDERBUFFER_SIZE => MAX_DIMENSION.into(),
+            gl::MAX_IMAGE_UNITS => MAX_IMAGE_UNITS.into(),
+            gl::MAX_RENDERBUFFER_SIZE | gl::MAX_FRAMEBUFFER_WIDTH | gl::MAX_FRAMEBUFFER_HEIGHT => MAX_DIMENSION.into(),
+            gl::MAX_FRAMEBUFFER_LAYERS => MAX_ARRAY_TEXTURE_LAYERS.into(),
             gl::MAX_DRAW_BUFFERS => MAX_DRAW_BUFFERS.into(),
             gl::MAX_COLOR_ATTACHMENTS => MAX_COLOR_ATTACHMENTS.into(),
             gl::MAX_DUAL_SOURCE_DRAW_BUFFERS | gl::MAX_SAMPLE_MASK_WORDS => 1.into(),
-            gl::MAX_SAMPLES | gl::MAX_INTEGER_SAMPLES => MAX_SAMPLES.into(),
+            gl::MAX_SAMPLES | gl::MAX_INTEGER_SAMPLES | gl::MAX_FRAMEBUFFER_SAMPLES | gl::MAX_IMAGE_SAMPLES => {
+                MAX_SAMPLES.into()
+            }
             gl::MAX_COLOR_TEXTURE_SAMPLES | gl::MAX_DEPTH_TEXTURE_SAMPLES => MAX_SAMPLES.into(),
 
             _ if !self.is_compatibility() => return None,

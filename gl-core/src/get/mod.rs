@@ -7,8 +7,10 @@ mod value;
 
 pub(crate) use self::value::Value;
 use crate::abi::{Out, Scalar};
-use crate::context::object::name_of;
+
 use crate::gl::{self, GLenum};
+use crate::limits::MAX_VIEWPORTS;
+use crate::program::LIMITS;
 use crate::{Context, Dirty, GlError, GlResult};
 
 impl Context {
@@ -21,7 +23,8 @@ impl Context {
         }
         let found = (self.state_value(name))
             .or_else(|| self.program_value(name))
-            .or_else(|| self.binding_value(name))
+            .or_else(|| self.buffer_binding_value(name))
+            .or_else(|| self.feedback_value(name))
             .or_else(|| self.constant_value(name))
             .or_else(|| self.texture_binding_value(name))
             .or_else(|| self.buffer_texture_value(name))
@@ -44,28 +47,24 @@ impl Context {
             .or_else(|| self.assembly_value(name))
     }
 
-    fn indexed_value(&self, name: GLenum, index: u32) -> GlResult<Value> {
+    fn indexed_value(&mut self, name: GLenum, index: u32) -> GlResult<Value> {
         let out_of_range = || gl_error!(InvalidValue, "index ({index}) is out of range");
-        let is_uniform =
-            matches!(name, gl::UNIFORM_BUFFER_BINDING | gl::UNIFORM_BUFFER_START | gl::UNIFORM_BUFFER_SIZE);
-        let ranges = if is_uniform { &self.buffers.uniform_ranges[..] } else { &self.buffers.feedback_ranges };
-        let range = || ranges.get(index as usize).ok_or_else(out_of_range);
-        Ok(match name {
-            gl::UNIFORM_BUFFER_BINDING | gl::TRANSFORM_FEEDBACK_BUFFER_BINDING => name_of(&range()?.buffer).into(),
-            gl::UNIFORM_BUFFER_START | gl::TRANSFORM_FEEDBACK_BUFFER_START => range()?.offset.into(),
-            gl::UNIFORM_BUFFER_SIZE | gl::TRANSFORM_FEEDBACK_BUFFER_SIZE => range()?.size.unwrap_or(0).into(),
-            gl::SAMPLE_MASK_VALUE if index == 0 => self.state.multisample.mask_value.cast_signed().into(),
-            gl::SAMPLE_MASK_VALUE => return Err(out_of_range()),
-            gl::VERTEX_BINDING_BUFFER
-            | gl::VERTEX_BINDING_OFFSET
-            | gl::VERTEX_BINDING_STRIDE
-            | gl::VERTEX_BINDING_DIVISOR => self.vertex_binding_value(name, index)?,
-            _ => {
-                let outputs = &self.state.color.outputs;
-                outputs[0].value(name).ok_or_else(|| GlError::bad_enum("target", name))?;
-                outputs.get(index as usize).and_then(|output| output.value(name)).ok_or_else(out_of_range)?
+        let found = self.range_value(name, index).or_else(|| self.textures.image_value(name, index));
+        if let Some(value) = found.or_else(|| self.arrays.bound.binding_value(name, index)) {
+            return value;
+        }
+        let (outputs, at) = (&self.state.color.outputs, index as usize);
+        let value = match name {
+            gl::SAMPLE_MASK_VALUE => (index == 0).then(|| self.state.multisample.mask_value.cast_signed().into()),
+            gl::MAX_COMPUTE_WORK_GROUP_COUNT => LIMITS.work_group_count.get(at).map(|&limit| limit.into()),
+            gl::MAX_COMPUTE_WORK_GROUP_SIZE => LIMITS.work_group_size.get(at).map(|&limit| limit.into()),
+            _ if self.viewport_value(name, 0).is_some() => {
+                (at < MAX_VIEWPORTS).then(|| self.viewport_value(name, at)).flatten()
             }
-        })
+            _ if outputs[0].value(name).is_some() => outputs.get(at).and_then(|output| output.value(name)),
+            _ => return self.with_unit_state(name, index, |context| context.value(name)),
+        };
+        value.ok_or_else(out_of_range)
     }
 
     /// `glGet{Integer,Integer64,Float,Double}v`.
@@ -95,5 +94,10 @@ impl Context {
         };
         out.set(0, self.debug.pointer(name).or_else(legacy).ok_or_else(|| GlError::bad_enum("pname", name))?);
         Ok(())
+    }
+
+    /// `glGetPointeri_vEXT`, `glGetPointerIndexedvEXT`.
+    pub fn get_pointer_indexed(&mut self, name: GLenum, index: u32, out: Out<usize>) -> GlResult {
+        self.with_unit_state(name, index, |context| context.get_pointer(name, out))
     }
 }

@@ -1,9 +1,8 @@
-//! The `glGet` names of the pipeline's settings and of bindings.
+//! The `glGet` names of the pipeline's settings.
 
 use super::Value;
 use crate::Context;
-use crate::buffer::BufferTarget;
-use crate::context::object::name_of;
+
 use crate::gl::{self, GLenum};
 use crate::state::{Face, Output, State};
 
@@ -51,12 +50,14 @@ impl Context {
     }
 
     pub(super) fn state_value(&self, name: GLenum) -> Option<Value> {
-        let State { viewport, scissor, transform, point, line, polygon, multisample, depth, stencil, color, .. } =
-            &self.state;
+        let State { transform, point, line, polygon, multisample, depth, stencil, color, .. } = &self.state;
         Some(match name {
-            gl::VIEWPORT => viewport.rect.into(),
-            gl::DEPTH_RANGE => Value::normalized(viewport.depth_range),
-            gl::SCISSOR_BOX => scissor.rect.into(),
+            gl::VIEWPORT | gl::DEPTH_RANGE | gl::SCISSOR_BOX => return self.viewport_value(name, 0),
+            gl::VERTEX_ARRAY_BINDING => self.arrays.bound.name.into(),
+            gl::PATCH_VERTICES => u32::from(self.state.patch_vertices).into(),
+            gl::PATCH_DEFAULT_OUTER_LEVEL => Value::list(self.state.patch_levels[..4].iter().copied()),
+            gl::PATCH_DEFAULT_INNER_LEVEL => Value::list(self.state.patch_levels[4..].iter().copied()),
+            gl::MIN_SAMPLE_SHADING_VALUE => multisample.min_shading.into(),
             gl::CLIP_ORIGIN => transform.clip_origin.into(),
             gl::CLIP_DEPTH_MODE => transform.clip_depth_mode.into(),
             gl::PROVOKING_VERTEX => self.state.provoking_vertex.into(),
@@ -106,22 +107,5 @@ impl Context {
             gl::CLIENT_ATTRIB_STACK_DEPTH => self.client_stack.len().into(),
             _ => return None,
         })
-    }
-
-    pub(super) fn binding_value(&self, name: GLenum) -> Option<Value> {
-        let target = match name {
-            gl::VERTEX_ARRAY_BINDING => return Some(self.arrays.bound.name.into()),
-            gl::ARRAY_BUFFER_BINDING => BufferTarget::Array,
-            gl::ELEMENT_ARRAY_BUFFER_BINDING => BufferTarget::ElementArray,
-            gl::PIXEL_PACK_BUFFER_BINDING => BufferTarget::PixelPack,
-            gl::PIXEL_UNPACK_BUFFER_BINDING => BufferTarget::PixelUnpack,
-            gl::COPY_READ_BUFFER_BINDING => BufferTarget::CopyRead,
-            gl::COPY_WRITE_BUFFER_BINDING => BufferTarget::CopyWrite,
-            gl::UNIFORM_BUFFER_BINDING => BufferTarget::Uniform,
-            gl::TRANSFORM_FEEDBACK_BUFFER_BINDING => BufferTarget::Feedback,
-            gl::TEXTURE_BUFFER_BINDING => BufferTarget::Texture,
-            _ => return None,
-        };
-        Some(name_of(self.buffer_binding(target)).into())
     }
 }

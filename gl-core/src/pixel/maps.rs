@@ -68,9 +68,14 @@ impl Context {
 
     /// `glGetPixelMap{f,ui,us}v`.
     pub fn get_pixel_map<T: Scalar>(&mut self, map: GLenum, values: Out<T>) -> GlResult {
+        self.get_pixel_map_bounded(map, i32::MAX, values)
+    }
+
+    /// `glGetnPixelMap{f,ui,us}v{,ARB}`.
+    pub fn get_pixel_map_bounded<T: Scalar>(&mut self, map: GLenum, capacity: i32, values: Out<T>) -> GlResult {
         let map = position(map)?;
         let convert = if map < INDEX_TO_COLOR { T::from_f64 } else { T::from_normalized };
         let entries: Vec<T> = self.pixel_maps.0[map].iter().map(|&entry| convert(entry.into())).collect();
-        self.pack_bytes(values.cast(), bytemuck::cast_slice(&entries))
+        self.pack_bytes(values.cast(), capacity.max(0) as usize, bytemuck::cast_slice(&entries))
     }
 }

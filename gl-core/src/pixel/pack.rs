@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use texel::compressed::Codec;
 use texel::{Access, Format, Memory, Region, Surface};
 
 use super::pixels::{offset_of, row_offsets};
@@ -73,8 +74,28 @@ impl Context {
         Ok(Room::Buffer(memory, range))
     }
 
-    pub(crate) fn pack_bytes(&mut self, pointer: Out<u8>, bytes: &[u8]) -> GlResult {
-        self.room(pointer, bytes.len(), 1, usize::MAX)?.write(|target| target.copy_from_slice(bytes));
+    pub(crate) fn pack_bytes(&mut self, pointer: Out<u8>, capacity: usize, bytes: &[u8]) -> GlResult {
+        self.room(pointer, bytes.len(), 1, capacity)?.write(|target| target.copy_from_slice(bytes));
+        Ok(())
+    }
+
+    /// Writes the blocks of a compressed image of `size`, which `tight` holds with no gaps between rows.
+    pub(crate) fn pack_blocks(
+        &mut self,
+        codec: Codec,
+        size: [u32; 3],
+        dimensions: usize,
+        pointer: Out<u8>,
+        capacity: usize,
+        tight: &[u8],
+    ) -> GlResult {
+        let rows = self.pack.place_blocks(codec, size, dimensions)?;
+        self.room(pointer, rows.end(), 1, capacity)?.write(|bytes| {
+            tight
+                .chunks(rows.row_bytes.max(1))
+                .zip(rows.ranges())
+                .for_each(|(row, range)| bytes[range].copy_from_slice(row));
+        });
         Ok(())
     }
 
@@ -94,10 +115,11 @@ impl Context {
         &mut self,
         [width, height]: [u32; 2],
         pointer: Out<u8>,
+        capacity: usize,
         is_set: impl Fn(usize, usize) -> bool,
     ) -> GlResult {
         let client = ClientFormat::new(gl::COLOR_INDEX, gl::BITMAP)?;
-        let destination = self.destination(client, [width, height, 1], 2, pointer, usize::MAX)?;
+        let destination = self.destination(client, [width, height, 1], 2, pointer, capacity)?;
         self.write_bits(&destination, [0; 2], [width, height], is_set);
         Ok(())
     }

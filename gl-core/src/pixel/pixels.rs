@@ -31,6 +31,19 @@ impl Bytes {
         memory.write(0..len, fill);
         Ok(Self::Stored(memory, 0..len))
     }
+
+    /// `count` copies of `pattern`.
+    pub fn repeat(pattern: &[u8], count: usize) -> Result<Self, OutOfMemory> {
+        Self::build(pattern.len() * count, |bytes| {
+            let mut filled = pattern.len().min(bytes.len());
+            bytes[..filled].copy_from_slice(&pattern[..filled]);
+            while filled < bytes.len() {
+                let more = filled.min(bytes.len() - filled);
+                bytes.copy_within(..more, filled);
+                filled += more;
+            }
+        })
+    }
 }
 
 #[derive(Debug)]

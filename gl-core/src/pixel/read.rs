@@ -101,6 +101,13 @@ impl Context {
         // Clamping is a step of its own only where a value could be out of range and the type could hold it.
         let may_exceed = wanted != Kind::Unorm && (stored != Kind::Unorm || transfers || sums_luminance);
         let conversion = Conversion { transfers, sums_luminance, clamps: is_color && is_clamped && may_exceed };
-        self.pack(&source, region, conversion, &destination, at)
+        if !self.pack.inverts() {
+            return self.pack(&source, region, conversion, &destination, at);
+        }
+        let [x, bottom, _] = region.origin;
+        (0..region.size[1]).try_for_each(|y| {
+            let row = Region { origin: [x, bottom + y, 0], size: [region.size[0], 1, 1] };
+            self.pack(&source, row, conversion, &destination, [at[0], height as u32 - 1 - at[1] - y, 0])
+        })
     }
 }

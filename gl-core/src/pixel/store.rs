@@ -1,6 +1,9 @@
 //! Where the rows of an image lie in the program's memory (GL 4.6 §8.4.1 and §8.4.4).
 
+use std::ops::Range;
+
 use rasterizer::PixelLayout;
+use texel::compressed::Codec;
 
 use super::ClientFormat;
 use crate::abi::Scalar;
@@ -20,9 +23,14 @@ const IMAGE_HEIGHT: usize = 4;
 const SKIP_PIXELS: usize = 5;
 const SKIP_ROWS: usize = 6;
 const SKIP_IMAGES: usize = 7;
+const BLOCK_WIDTH: usize = 8;
+const BLOCK_HEIGHT: usize = 9;
+const BLOCK_DEPTH: usize = 10;
+const BLOCK_BYTES: usize = 11;
+const INVERT: usize = 12;
 
 /// The name of each setting, for packing and for unpacking.
-const NAMES: [[GLenum; 2]; 8] = [
+const NAMES: [[GLenum; 2]; 13] = [
     [gl::PACK_SWAP_BYTES, gl::UNPACK_SWAP_BYTES],
     [gl::PACK_LSB_FIRST, gl::UNPACK_LSB_FIRST],
     [gl::PACK_ALIGNMENT, gl::UNPACK_ALIGNMENT],
@@ -31,6 +39,11 @@ const NAMES: [[GLenum; 2]; 8] = [
     [gl::PACK_SKIP_PIXELS, gl::UNPACK_SKIP_PIXELS],
     [gl::PACK_SKIP_ROWS, gl::UNPACK_SKIP_ROWS],
     [gl::PACK_SKIP_IMAGES, gl::UNPACK_SKIP_IMAGES],
+    [gl::PACK_COMPRESSED_BLOCK_WIDTH, gl::UNPACK_COMPRESSED_BLOCK_WIDTH],
+    [gl::PACK_COMPRESSED_BLOCK_HEIGHT, gl::UNPACK_COMPRESSED_BLOCK_HEIGHT],
+    [gl::PACK_COMPRESSED_BLOCK_DEPTH, gl::UNPACK_COMPRESSED_BLOCK_DEPTH],
+    [gl::PACK_COMPRESSED_BLOCK_SIZE, gl::UNPACK_COMPRESSED_BLOCK_SIZE],
+    [gl::PACK_INVERT_MESA; 2],
 ];
 
 /// An image's place, in bytes from the program's pointer.
@@ -41,6 +54,36 @@ pub(super) struct Placement {
     pub layout: PixelLayout,
     /// Whether the settings make rows or layers share bytes.
     pub overlaps: bool,
+}
+
+/// Where the rows of blocks of a compressed image lie, in bytes from the program's pointer.
+pub(super) struct BlockRows {
+    pub row_bytes: usize,
+    start: usize,
+    /// Of the rows in a layer, then of the layers.
+    counts: [usize; 2],
+    pitches: [usize; 2],
+}
+
+impl BlockRows {
+    pub fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
+        let start =
+            |row: usize| self.start + row % self.counts[0] * self.pitches[0] + row / self.counts[0] * self.pitches[1];
+        (0..self.counts[0] * self.counts[1]).map(start).map(|start| start..start + self.row_bytes)
+    }
+
+    pub fn tight_len(&self) -> usize {
+        self.row_bytes * self.counts[0] * self.counts[1]
+    }
+
+    pub fn end(&self) -> usize {
+        let last = |axis: usize| (self.counts[axis] - 1) * self.pitches[axis];
+        if self.tight_len() == 0 { 0 } else { self.start + last(0) + last(1) + self.row_bytes }
+    }
+
+    pub fn is_tight(&self) -> bool {
+        self.start == 0 && self.pitches == [self.row_bytes, self.row_bytes * self.counts[0]]
+    }
 }
 
 impl Default for PixelStore {
@@ -89,6 +132,37 @@ impl PixelStore {
         Ok(Placement { start: start as usize, end: end as usize, layout, overlaps })
     }
 
+    /// Whether `glReadPixels` writes the top row first.
+    pub(super) fn inverts(&self) -> bool {
+        self.0[INVERT] != 0
+    }
+
+    /// GL 4.6 §8.7: the settings of an axis apply to blocks only once the program has described the blocks along it.
+    pub(super) fn place_blocks(&self, codec: Codec, size: [u32; 3], dimensions: usize) -> GlResult<BlockRows> {
+        let [width, height] = codec.block_size();
+        let (block, bytes) = ([width, height, 1], codec.block_bytes() as u128);
+        let applies = |axis: usize| {
+            axis < dimensions
+                && [BLOCK_BYTES, [BLOCK_WIDTH, BLOCK_HEIGHT, BLOCK_DEPTH][axis]].iter().all(|&at| self.0[at] != 0)
+        };
+        let skips = [0, 1, 2].map(|axis| if applies(axis) { self.0[SKIP_PIXELS + axis] } else { 0 });
+        let is_aligned = (0..3).all(|axis| skips[axis].is_multiple_of(block[axis]));
+        ensure!(is_aligned, InvalidOperation, "the skipped pixels {skips:?} are not whole blocks");
+        let blocks = |axis: usize, texels: u32| u128::from(texels.div_ceil(block[axis]));
+        let span = |axis: usize| {
+            blocks(axis, Some(self.0[ROW_LENGTH + axis]).filter(|&set| set > 0 && applies(axis)).unwrap_or(size[axis]))
+        };
+        let pitches = [bytes, span(0) * bytes, span(1) * span(0) * bytes];
+        let offset = |texels: [u32; 3]| (0..3).map(|axis| blocks(axis, texels[axis]) * pitches[axis]).sum::<u128>();
+        ensure!(offset(skips) + offset(size) <= isize::MAX as u128, OutOfMemory, "the image is larger than any memory");
+        Ok(BlockRows {
+            row_bytes: (blocks(0, size[0]) * bytes) as usize,
+            start: offset(skips) as usize,
+            counts: [1, 2].map(|axis| blocks(axis, size[axis]) as usize),
+            pitches: [pitches[1] as usize, pitches[2] as usize],
+        })
+    }
+
     /// How many bytes, from the pointer on, hold an image of this size. `None` for arguments that raise an error.
     pub fn span(&self, format: GLenum, ty: GLenum, size: [i32; 3], dimensions: usize) -> Option<usize> {
         let size = size.iter().all(|&side| side >= 0).then(|| size.map(|side| side as u32))?;
@@ -106,7 +180,7 @@ impl Context {
     pub fn pixel_store<T: Scalar>(&mut self, name: GLenum, value: T) -> GlResult {
         let (setting, is_pack) = find(name).ok_or_else(|| GlError::bad_enum("pname", name))?;
         let value = match setting {
-            SWAP_BYTES | LSB_FIRST => i32::from(value.to_f64() != 0.0),
+            SWAP_BYTES | LSB_FIRST | INVERT => i32::from(value.to_f64() != 0.0),
             _ => i32::from_f64(value.to_f64()),
         };
         ensure!(value >= 0, InvalidValue, "param ({value}) is negative");

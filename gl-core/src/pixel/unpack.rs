@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use texel::compressed::Codec;
 use texel::{Access, Format, Kind, Memory};
 
 use super::{Bytes, ClientFormat, Content, PixelStore, Pixels};
@@ -131,6 +132,40 @@ impl Context {
                 self.transfer_pairs(pairs);
             })?,
         }))
+    }
+
+    /// The value that a clearing command is given, as one texel of `format`. No setting of the context applies to it,
+    /// and a null pointer gives zeros.
+    pub(crate) fn unpack_texel(&mut self, client: &ClientFormat, pointer: In<u8>, format: Format) -> GlResult<Vec<u8>> {
+        let transfer = std::mem::take(&mut self.transfer);
+        let pixel = self.with_client_unpack(PixelStore::tight(), |context| context.unpack(client, [1; 3], 2, pointer));
+        self.transfer = transfer;
+        let mut texel = vec![0; format.size()];
+        if let Some(pixel) = pixel? {
+            texel::convert(pixel.layout.format, pixel.bytes(), format, &mut texel);
+        }
+        Ok(texel)
+    }
+
+    /// The blocks of a compressed image, with no gaps between rows. Empty for a null pointer.
+    pub(crate) fn unpack_blocks(
+        &mut self,
+        codec: Codec,
+        size: [u32; 3],
+        dimensions: usize,
+        pointer: In<u8>,
+    ) -> GlResult<Bytes> {
+        let rows = self.unpack.place_blocks(codec, size, dimensions)?;
+        let bytes = self.unpack_bytes(pointer, rows.end())?;
+        if bytes.is_empty() || rows.is_tight() {
+            return Ok(bytes);
+        }
+        Ok(Bytes::build(rows.tight_len(), |tight| {
+            tight
+                .chunks_mut(rows.row_bytes)
+                .zip(rows.ranges())
+                .for_each(|(row, range)| row.copy_from_slice(&bytes[range]));
+        })?)
     }
 
     /// Transfers pixels of a float depth and a whole word of stencil.

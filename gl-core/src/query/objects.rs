@@ -1,51 +1,69 @@
-//! Query objects and conditional rendering (GL 4.6 §4.2, §4.3 and §10.9).
+//! Query objects, and the commands that start and stop them (GL 4.6 §4.2 and §4.3).
 
 use std::sync::Arc;
 use std::time::Instant;
 
 use once_cell::sync::Lazy;
-use rasterizer::{Counter, Fence};
+use rasterizer::{Counter, Fence, Statistic};
 use smallvec::SmallVec;
 
-use crate::abi::{In, Out, Scalar};
+use crate::abi::{In, Out};
 use crate::context::object;
 use crate::gl::{self, GLenum};
+use crate::limits::MAX_VERTEX_STREAMS;
 use crate::{Context, Dirty, GlError, GlResult, NameTable};
 
 gl_enum! {
     pub enum QueryTarget {
-        Samples = SAMPLES_PASSED, AnySamples = ANY_SAMPLES_PASSED, TimeElapsed = TIME_ELAPSED, Timestamp = TIMESTAMP,
+        Samples = SAMPLES_PASSED, AnySamples = ANY_SAMPLES_PASSED, MaybeSamples = ANY_SAMPLES_PASSED_CONSERVATIVE,
+        TimeElapsed = TIME_ELAPSED, Timestamp = TIMESTAMP,
         Generated = PRIMITIVES_GENERATED, Written = TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN,
+        Overflow = TRANSFORM_FEEDBACK_OVERFLOW, StreamOverflow = TRANSFORM_FEEDBACK_STREAM_OVERFLOW,
+        VerticesSubmitted = VERTICES_SUBMITTED, PrimitivesSubmitted = PRIMITIVES_SUBMITTED,
+        VertexInvocations = VERTEX_SHADER_INVOCATIONS, ControlPatches = TESS_CONTROL_SHADER_PATCHES,
+        EvaluationInvocations = TESS_EVALUATION_SHADER_INVOCATIONS, GeometryInvocations = GEOMETRY_SHADER_INVOCATIONS,
+        GeometryPrimitives = GEOMETRY_SHADER_PRIMITIVES_EMITTED, ClippingInput = CLIPPING_INPUT_PRIMITIVES,
+        ClippingOutput = CLIPPING_OUTPUT_PRIMITIVES, FragmentInvocations = FRAGMENT_SHADER_INVOCATIONS,
+        ComputeInvocations = COMPUTE_SHADER_INVOCATIONS,
     }
 }
 
-/// The places of the active queries.
-const OCCLUSION: usize = 0;
-const TIMER: usize = 1;
-const GENERATED: usize = 2;
-const WRITTEN: usize = 3;
-
 #[derive(Clone, Debug)]
-enum Measure {
-    /// The fence is made when the result is first asked for, so that ending a query does not break up the work.
-    Samples(Arc<Counter>, Option<Fence>),
-    /// Nanoseconds or primitives.
+pub(super) enum Measure {
+    /// What queued work counts. The fence is made when the result is first asked for, so that ending a query does
+    /// not break up the work.
+    Queued(Arc<Counter>, Option<Fence>),
+    /// What the calling thread counts.
     Total(u64),
 }
 
 #[derive(Clone, Debug)]
-struct Query {
-    target: QueryTarget,
-    measure: Measure,
+pub(super) struct Query {
+    pub target: QueryTarget,
+    pub measure: Measure,
+}
+
+#[derive(Debug)]
+struct Active {
+    name: u32,
+    stream: usize,
+    query: Query,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct State {
-    objects: NameTable<Query>,
-    /// The query of each kind that is running, with its name.
-    active: [Option<(u32, Query)>; 4],
+    pub(super) objects: NameTable<Query>,
+    active: Vec<Active>,
     /// Whether draws pass, during conditional rendering.
-    condition: Option<bool>,
+    pub(super) condition: Option<bool>,
+}
+
+/// The primitives that one draw sent to one vertex stream.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct StreamCounts {
+    pub generated: u64,
+    pub written: u64,
+    pub overflows: bool,
 }
 
 /// `GL_TIMESTAMP`, in nanoseconds.
@@ -55,92 +73,122 @@ pub(crate) fn now() -> u64 {
 }
 
 impl QueryTarget {
-    /// Its place among the active queries.
-    fn slot(self) -> GlResult<usize> {
-        Ok(match self {
-            Self::Samples | Self::AnySamples => OCCLUSION,
-            Self::TimeElapsed => TIMER,
-            Self::Generated => GENERATED,
-            Self::Written => WRITTEN,
-            Self::Timestamp => bail!(InvalidEnum, "a timestamp has no beginning and end"),
+    pub(super) fn is_occlusion(self) -> bool {
+        matches!(self, Self::Samples | Self::AnySamples | Self::MaybeSamples)
+    }
+
+    pub(super) fn is_boolean(self) -> bool {
+        matches!(self, Self::AnySamples | Self::MaybeSamples | Self::Overflow | Self::StreamOverflow)
+    }
+
+    fn statistic(self) -> Option<Statistic> {
+        Some(match self {
+            Self::VerticesSubmitted => Statistic::VerticesSubmitted,
+            Self::PrimitivesSubmitted => Statistic::PrimitivesSubmitted,
+            Self::VertexInvocations => Statistic::VertexInvocations,
+            Self::ControlPatches => Statistic::ControlPatches,
+            Self::EvaluationInvocations => Statistic::EvaluationInvocations,
+            Self::GeometryInvocations => Statistic::GeometryInvocations,
+            Self::GeometryPrimitives => Statistic::GeometryPrimitives,
+            Self::ClippingInput => Statistic::ClippingInput,
+            Self::ClippingOutput => Statistic::ClippingOutput,
+            Self::FragmentInvocations => Statistic::FragmentInvocations,
+            _ => return None,
         })
+    }
+
+    fn stream(self, index: u32) -> GlResult<usize> {
+        let has_streams = matches!(self, Self::Generated | Self::Written | Self::StreamOverflow);
+        let streams = if has_streams { MAX_VERTEX_STREAMS } else { 1 };
+        ensure!((index as usize) < streams, InvalidValue, "the target has no index {index}");
+        Ok(index as usize)
+    }
+
+    fn check_has_duration(self) -> GlResult {
+        ensure!(self != Self::Timestamp, InvalidEnum, "a timestamp has no beginning and end");
+        Ok(())
     }
 }
 
 impl State {
+    /// The counters that draws add to.
+    fn counters(&self) -> impl Iterator<Item = (QueryTarget, Arc<Counter>)> {
+        self.active.iter().filter_map(|Active { query, .. }| match &query.measure {
+            Measure::Queued(counter, _) => Some((query.target, Arc::clone(counter))),
+            Measure::Total(_) => None,
+        })
+    }
+
     pub fn occlusion_counters(&self) -> SmallVec<[Arc<Counter>; 1]> {
-        match &self.active[OCCLUSION] {
-            Some((_, Query { measure: Measure::Samples(counter, _), .. })) => [Arc::clone(counter)].into(),
-            _ => SmallVec::new(),
-        }
+        self.counters().filter(|(target, _)| target.is_occlusion()).map(|(_, counter)| counter).collect()
+    }
+
+    pub fn statistics(&self) -> Vec<(Statistic, Arc<Counter>)> {
+        self.counters().filter_map(|(target, counter)| Some((target.statistic()?, counter))).collect()
     }
 
     #[inline]
     pub fn counts_primitives(&self) -> bool {
-        self.active[GENERATED].is_some()
+        self.active.iter().any(|active| active.query.target == QueryTarget::Generated)
     }
 
-    pub fn count_primitives(&mut self, generated: u64, written: u64) {
-        for (slot, count) in [(GENERATED, generated), (WRITTEN, written)] {
-            if let Some((_, Query { measure: Measure::Total(total), .. })) = &mut self.active[slot] {
-                *total += count;
+    /// Adds to each running total what `amount` gives for its target and stream.
+    fn add(&mut self, amount: impl Fn(QueryTarget, usize) -> u64) {
+        for Active { stream, query, .. } in &mut self.active {
+            if let Measure::Total(total) = &mut query.measure {
+                *total = total.saturating_add(amount(query.target, *stream));
             }
         }
     }
 
-    fn check_idle(&self, name: u32) -> GlResult {
-        let is_active = self.active.iter().flatten().any(|(active, _)| *active == name);
+    pub fn count_primitives(&mut self, streams: &[StreamCounts]) {
+        self.add(|target, stream| match target {
+            QueryTarget::Generated => streams[stream].generated,
+            QueryTarget::Written => streams[stream].written,
+            QueryTarget::StreamOverflow => streams[stream].overflows.into(),
+            QueryTarget::Overflow => streams.iter().any(|counts| counts.overflows).into(),
+            _ => 0,
+        });
+    }
+
+    pub fn count_compute_invocations(&mut self, invocations: u64) {
+        self.add(|target, _| if target == QueryTarget::ComputeInvocations { invocations } else { 0 });
+    }
+
+    fn position(&self, target: QueryTarget, stream: usize) -> Option<usize> {
+        self.active.iter().position(|active| active.query.target == target && active.stream == stream)
+    }
+
+    pub(super) fn check_idle(&self, name: u32) -> GlResult {
+        let is_active = self.active.iter().any(|active| active.name == name);
         ensure!(name != 0 && !is_active, InvalidOperation, "query {name} is active or is zero");
+        Ok(())
+    }
+
+    fn check_can_start(&self, name: u32, target: QueryTarget, any_name: bool) -> GlResult {
+        self.check_idle(name)?;
+        ensure!(any_name || self.objects.contains(name), InvalidOperation, "{name} is not a generated name");
+        let suits = self.objects.get(name).is_none_or(|query| query.target == target);
+        ensure!(suits, InvalidOperation, "query {name} has another target");
         Ok(())
     }
 }
 
 impl Context {
-    #[inline]
-    pub(crate) fn condition_passes(&self) -> bool {
-        self.queries.condition != Some(false)
-    }
-
     /// The time at which all the work so far is done.
     fn time_after_work(&mut self) -> u64 {
         self.renderer.flush().wait();
         now()
     }
 
-    fn check_query_name(&self, name: u32, target: QueryTarget) -> GlResult {
-        self.queries.check_idle(name)?;
-        let objects = &self.queries.objects;
-        ensure!(objects.contains(name) || self.binds_any_name(), InvalidOperation, "{name} is not a generated name");
-        ensure!(
-            objects.get(name).is_none_or(|query| query.target == target),
-            InvalidOperation,
-            "query {name} has another target"
-        );
-        Ok(())
-    }
-
-    /// `None` if the work is not done and `waits` is not set.
-    fn query_result(&mut self, name: u32, waits: bool) -> GlResult<Option<u64>> {
-        self.queries.check_idle(name)?;
-        let Some(query) = self.queries.objects.get_mut(name) else { bail!(InvalidOperation, "{name} is not a query") };
-        Ok(match &mut query.measure {
-            Measure::Total(time) => Some(*time),
-            Measure::Samples(counter, fence) => {
-                // A program that asks twice is polling, and its thread is better spent on the work.
-                let is_polling = fence.is_some();
-                let fence = fence.get_or_insert_with(|| self.renderer.flush());
-                if waits || is_polling {
-                    fence.wait();
-                }
-                let limit = if query.target == QueryTarget::Samples { u64::MAX } else { 1 };
-                fence.is_done().then(|| counter.get().min(limit))
-            }
-        })
-    }
-
     /// `glGenQueries`.
     pub fn gen_queries(&mut self, count: i32, names: Out<u32>) -> GlResult {
         self.queries.objects.generate(count, names)
+    }
+
+    /// `glCreateQueries`.
+    pub fn create_queries(&mut self, target: QueryTarget, count: i32, names: Out<u32>) -> GlResult {
+        self.queries.objects.create(count, names, |_| Some(Query { target, measure: Measure::Total(0) }))
     }
 
     /// `glIsQuery`.
@@ -152,38 +200,50 @@ impl Context {
     pub fn delete_queries(&mut self, count: i32, names: In<u32>) -> GlResult {
         for name in object::listed_names(count, names)? {
             self.queries.objects.remove(name);
-            for active in &mut self.queries.active {
-                if active.take_if(|active| active.0 == name).is_some() {
-                    self.dirty |= Dirty::PIPELINE;
-                }
-            }
+            self.queries.active.retain(|active| active.name != name);
+            self.dirty |= Dirty::PIPELINE;
         }
         Ok(())
     }
 
     /// `glBeginQuery`.
     pub fn begin_query(&mut self, target: QueryTarget, name: u32) -> GlResult {
-        let slot = target.slot()?;
-        ensure!(self.queries.active[slot].is_none(), InvalidOperation, "a query of this kind is active already");
-        self.check_query_name(name, target)?;
+        self.begin_query_indexed(target, 0, name)
+    }
+
+    /// `glBeginQueryIndexed`.
+    pub fn begin_query_indexed(&mut self, target: QueryTarget, index: u32, name: u32) -> GlResult {
+        use QueryTarget::{ComputeInvocations, Generated, Overflow, StreamOverflow, TimeElapsed, Written};
+        target.check_has_duration()?;
+        let (stream, queries) = (target.stream(index)?, &self.queries);
+        let has_rival = target.is_occlusion() && queries.active.iter().any(|active| active.query.target.is_occlusion());
+        let is_free = !has_rival && queries.position(target, stream).is_none();
+        ensure!(is_free, InvalidOperation, "a query of this kind is active already");
+        queries.check_can_start(name, target, self.binds_any_name())?;
         let measure = match target {
-            QueryTarget::TimeElapsed => Measure::Total(self.time_after_work()),
-            QueryTarget::Generated | QueryTarget::Written => Measure::Total(0),
-            _ => Measure::Samples(Arc::default(), None),
+            TimeElapsed => Measure::Total(self.time_after_work()),
+            Generated | Written | Overflow | StreamOverflow | ComputeInvocations => Measure::Total(0),
+            _ => Measure::Queued(Arc::default(), None),
         };
         let query = Query { target, measure };
         self.queries.objects.insert(name, query.clone());
-        self.queries.active[slot] = Some((name, query));
+        self.queries.active.push(Active { name, stream, query });
         self.dirty |= Dirty::PIPELINE;
         Ok(())
     }
 
     /// `glEndQuery`.
     pub fn end_query(&mut self, target: QueryTarget) -> GlResult {
-        let Some((name, mut query)) = self.queries.active[target.slot()?].take_if(|active| active.1.target == target)
-        else {
+        self.end_query_indexed(target, 0)
+    }
+
+    /// `glEndQueryIndexed`.
+    pub fn end_query_indexed(&mut self, target: QueryTarget, index: u32) -> GlResult {
+        target.check_has_duration()?;
+        let Some(position) = self.queries.position(target, target.stream(index)?) else {
             bail!(InvalidOperation, "no query of this target is active");
         };
+        let Active { name, mut query, .. } = self.queries.active.swap_remove(position);
         if let (QueryTarget::TimeElapsed, Measure::Total(start)) = (target, &query.measure) {
             query.measure = Measure::Total(self.time_after_work() - start);
         }
@@ -195,8 +255,7 @@ impl Context {
     /// `glQueryCounter`.
     pub fn query_counter(&mut self, name: u32, target: QueryTarget) -> GlResult {
         ensure!(target == QueryTarget::Timestamp, InvalidEnum, "target must be GL_TIMESTAMP");
-        ensure!(self.queries.objects.contains(name), InvalidOperation, "{name} is not a generated name");
-        self.check_query_name(name, target)?;
+        self.queries.check_can_start(name, target, false)?;
         let measure = Measure::Total(self.time_after_work());
         self.queries.objects.insert(name, Query { target, measure });
         Ok(())
@@ -204,45 +263,19 @@ impl Context {
 
     /// `glGetQueryiv`.
     pub fn get_query(&mut self, target: QueryTarget, name: GLenum, out: Out<u32>) -> GlResult {
-        let mut active = self.queries.active.iter().flatten();
+        self.get_query_indexed(target, 0, name, out)
+    }
+
+    /// `glGetQueryIndexediv`.
+    pub fn get_query_indexed(&mut self, target: QueryTarget, index: u32, name: GLenum, out: Out<u32>) -> GlResult {
+        let position = self.queries.position(target, target.stream(index)?);
         let value = match name {
-            gl::CURRENT_QUERY => active.find(|active| active.1.target == target).map_or(0, |active| active.0),
-            gl::QUERY_COUNTER_BITS if target == QueryTarget::AnySamples => 1,
+            gl::CURRENT_QUERY => position.map_or(0, |position| self.queries.active[position].name),
+            gl::QUERY_COUNTER_BITS if target.is_boolean() => 1,
             gl::QUERY_COUNTER_BITS => u64::BITS,
             _ => return Err(GlError::bad_enum("pname", name)),
         };
         out.set(0, value);
-        Ok(())
-    }
-
-    /// `glGetQueryObject{i,ui,i64,ui64}v`.
-    pub fn get_query_object<T: Scalar>(&mut self, query: u32, name: GLenum, out: Out<T>) -> GlResult {
-        let value = match name {
-            gl::QUERY_RESULT => self.query_result(query, true)?.unwrap_or(0),
-            gl::QUERY_RESULT_AVAILABLE => self.query_result(query, false)?.is_some().into(),
-            _ => return Err(GlError::bad_enum("pname", name)),
-        };
-        out.set(0, T::from_f64(value as f64));
-        Ok(())
-    }
-
-    /// `glBeginConditionalRender`. Every mode waits for the result, which the specification allows.
-    pub fn begin_conditional_render(&mut self, name: u32, mode: GLenum) -> GlResult {
-        let is_inverted = match mode {
-            gl::QUERY_WAIT..=gl::QUERY_BY_REGION_NO_WAIT => false,
-            gl::QUERY_WAIT_INVERTED..=gl::QUERY_BY_REGION_NO_WAIT_INVERTED => true,
-            _ => return Err(GlError::bad_enum("mode", mode)),
-        };
-        ensure!(self.queries.condition.is_none(), InvalidOperation, "conditional rendering is active already");
-        let Some(query) = self.queries.objects.get(name) else { bail!(InvalidValue, "{name} is not a query") };
-        ensure!(matches!(query.measure, Measure::Samples(..)), InvalidOperation, "query {name} does not count samples");
-        self.queries.condition = Some((self.query_result(name, true)? != Some(0)) != is_inverted);
-        Ok(())
-    }
-
-    /// `glEndConditionalRender`.
-    pub fn end_conditional_render(&mut self) -> GlResult {
-        ensure!(self.queries.condition.take().is_some(), InvalidOperation, "conditional rendering is not active");
         Ok(())
     }
 }

@@ -104,7 +104,7 @@ impl Evaluator<'_> {
                 .transposed()
                 .apply(legacy.transform.clip_planes[usize::from(plane)]),
             StateVector::DepthRange => {
-                let [near, far] = context.state.viewport.depth_range.map(|depth| depth as f32);
+                let [near, far] = context.state.viewport.depth_ranges[0].map(|depth| depth as f32);
                 [near, far, far - near, 1.0]
             }
             StateVector::PointSize => [point.size, point.size_range[0], point.size_range[1], point.fade_threshold],

@@ -1,6 +1,7 @@
 //! `glEnable` and its relatives.
 
 use super::SHADED;
+use super::viewports::viewports;
 use crate::gl::{self, GLenum};
 use crate::limits::{MAX_CLIP_PLANES, MAX_DRAW_BUFFERS};
 use crate::{Context, Dirty, GlError, GlResult};
@@ -19,7 +20,7 @@ impl Context {
         Some(match capability {
             gl::DEPTH_TEST => (&mut state.depth.test, PLAIN),
             gl::CULL_FACE => (&mut state.polygon.cull, PLAIN),
-            gl::SCISSOR_TEST => (&mut state.scissor.enabled, PLAIN),
+            gl::SAMPLE_SHADING => (&mut state.multisample.shading, PLAIN),
             gl::STENCIL_TEST => (&mut state.stencil.test, PLAIN),
             gl::DITHER => (&mut state.color.dither, Dirty::empty()),
             gl::COLOR_LOGIC_OP => (&mut state.color.logic_op, PLAIN),
@@ -39,6 +40,7 @@ impl Context {
             gl::RASTERIZER_DISCARD => (&mut state.rasterizer_discard, PLAIN),
             gl::TEXTURE_CUBE_MAP_SEAMLESS => (&mut state.seamless_cube_maps, Dirty::TEXTURES),
             gl::PRIMITIVE_RESTART => (&mut self.arrays.restart.enabled, Dirty::empty()),
+            gl::PRIMITIVE_RESTART_FIXED_INDEX => (&mut self.arrays.restart.is_fixed, Dirty::empty()),
             gl::DEBUG_OUTPUT => (&mut self.debug.enabled, Dirty::empty()),
             gl::DEBUG_OUTPUT_SYNCHRONOUS => (&mut self.debug.synchronous, Dirty::empty()),
             _ if !legacy => return None,
@@ -59,6 +61,8 @@ impl Context {
             }
         } else if capability == gl::BLEND {
             self.change_outputs(None, |output| output.blend = enabled)?;
+        } else if capability == gl::SCISSOR_TEST {
+            set_state!(self, scissor.enabled = if enabled { u16::MAX } else { 0 });
         } else if let Some(bit) = clip_plane_bit(capability) {
             let others = self.state.transform.clip_planes & !bit;
             set_state!(self, transform.clip_planes = if enabled { others | bit } else { others }, SHADED);
@@ -78,6 +82,8 @@ impl Context {
             Some(*flag)
         } else if capability == gl::BLEND {
             Some(self.state.color.outputs[0].blend)
+        } else if capability == gl::SCISSOR_TEST {
+            Some(self.state.scissor.enabled & 1 != 0)
         } else if let Some(bit) = clip_plane_bit(capability) {
             Some(self.state.transform.clip_planes & bit != 0)
         } else if self.is_compatibility() {
@@ -104,26 +110,37 @@ impl Context {
         self.capability(cap).ok_or_else(|| GlError::bad_enum("cap", cap))
     }
 
+    fn set_enabled_indexed(&mut self, target: GLenum, index: u32, enabled: bool) -> GlResult {
+        match target {
+            gl::BLEND => self.change_outputs(Some(index), |output| output.blend = enabled),
+            gl::SCISSOR_TEST => {
+                let (bit, all) = (1 << viewports(index, 1)?.start, self.state.scissor.enabled);
+                set_state!(self, scissor.enabled = if enabled { all | bit } else { all & !bit });
+                Ok(())
+            }
+            _ => self.with_unit_state(target, index, |context| context.set_enabled(target, enabled)),
+        }
+    }
+
     /// `glEnablei`.
-    pub fn enable_indexed(&mut self, target: IndexedCapability, index: u32) -> GlResult {
-        let IndexedCapability::Blend = target;
-        self.change_outputs(Some(index), |output| output.blend = true)
+    pub fn enable_indexed(&mut self, target: GLenum, index: u32) -> GlResult {
+        self.set_enabled_indexed(target, index, true)
     }
 
     /// `glDisablei`.
-    pub fn disable_indexed(&mut self, target: IndexedCapability, index: u32) -> GlResult {
-        let IndexedCapability::Blend = target;
-        self.change_outputs(Some(index), |output| output.blend = false)
+    pub fn disable_indexed(&mut self, target: GLenum, index: u32) -> GlResult {
+        self.set_enabled_indexed(target, index, false)
     }
 
     /// `glIsEnabledi`.
-    pub fn is_enabled_indexed(&mut self, target: IndexedCapability, index: u32) -> GlResult<bool> {
-        let IndexedCapability::Blend = target;
-        ensure!((index as usize) < MAX_DRAW_BUFFERS, InvalidValue, "there is no draw buffer {index}");
-        Ok(self.state.color.outputs[index as usize].blend)
+    pub fn is_enabled_indexed(&mut self, target: GLenum, index: u32) -> GlResult<bool> {
+        match target {
+            gl::BLEND => {
+                ensure!((index as usize) < MAX_DRAW_BUFFERS, InvalidValue, "there is no draw buffer {index}");
+                Ok(self.state.color.outputs[index as usize].blend)
+            }
+            gl::SCISSOR_TEST => Ok(self.state.scissor.enabled >> viewports(index, 1)?.start & 1 != 0),
+            _ => self.with_unit_state(target, index, |context| context.is_enabled(target)),
+        }
     }
-}
-
-gl_enum! {
-    pub enum IndexedCapability { Blend = BLEND }
 }

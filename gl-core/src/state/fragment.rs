@@ -11,13 +11,6 @@ gl_enum! {
 }
 
 impl Context {
-    /// `glScissor`.
-    pub fn scissor(&mut self, x: i32, y: i32, width: i32, height: i32) -> GlResult {
-        ensure!(width >= 0 && height >= 0, InvalidValue, "the size ({width} x {height}) is negative");
-        set_state!(self, scissor.rect = [x, y, width, height]);
-        Ok(())
-    }
-
     /// `glDepthFunc`.
     pub fn depth_func(&mut self, func: Comparison) -> GlResult {
         set_state!(self, depth.function = func);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rasterizer::MAX_WIDTH;
 
 use crate::gl::{self, GLenum};
-use crate::limits::MAX_DRAW_BUFFERS;
+use crate::limits::{MAX_DRAW_BUFFERS, MAX_VIEWPORTS};
 
 gl_enum! {
     pub enum Comparison {
@@ -82,13 +82,14 @@ macro_rules! state_group {
 state_group! {
     struct Viewport {
         /// The lower left corner, the width and the height.
-        rect: [i32; 4] = [0; 4],
-        depth_range: [f64; 2] = [0.0, 1.0],
+        rects: [[f32; 4]; MAX_VIEWPORTS] = [[0.0; 4]; MAX_VIEWPORTS],
+        depth_ranges: [[f64; 2]; MAX_VIEWPORTS] = [[0.0, 1.0]; MAX_VIEWPORTS],
     }
 
     struct Scissor {
-        enabled: bool = false,
-        rect: [i32; 4] = [0; 4],
+        /// A bit for each viewport.
+        enabled: u16 = 0,
+        rects: [[i32; 4]; MAX_VIEWPORTS] = [[0; 4]; MAX_VIEWPORTS],
     }
 
     struct Transform {
@@ -141,6 +142,8 @@ state_group! {
         coverage_invert: bool = false,
         mask: bool = false,
         mask_value: u32 = u32::MAX,
+        shading: bool = false,
+        min_shading: f32 = 0.0,
     }
 
     struct Depth {
@@ -215,5 +218,8 @@ state_group! {
         program_point_size: bool = false,
         rasterizer_discard: bool = false,
         seamless_cube_maps: bool = false,
+        patch_vertices: u8 = 3,
+        /// The four outer levels, then the two inner ones.
+        patch_levels: [f32; 6] = [1.0; 6],
     }
 }

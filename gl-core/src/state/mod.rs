@@ -20,6 +20,7 @@ mod groups;
 mod hints;
 mod rasterization;
 mod saved;
+mod viewports;
 
 pub(crate) use fragment::ColorClamp;
 pub(crate) use groups::*;

@@ -1,12 +1,11 @@
-//! The viewport, and how points, lines and polygons are rasterized (GL 4.6 §13.8 and §14).
+//! How patches are tessellated, and how points, lines and polygons are rasterized (GL 4.6 §11.2.2 and §14).
 
 use std::sync::Arc;
-
-use rasterizer::MAX_DIMENSION;
 
 use super::{Face, FillMode, SHADED};
 use crate::abi::{In, Out, Scalar};
 use crate::gl::{self, GLenum};
+use crate::limits::MAX_PATCH_VERTICES;
 use crate::{Context, Dirty, GlError, GlResult};
 
 gl_enum! {
@@ -26,21 +25,6 @@ gl_enum! {
 }
 
 impl Context {
-    /// `glViewport`.
-    pub fn viewport(&mut self, x: i32, y: i32, width: i32, height: i32) -> GlResult {
-        ensure!(width >= 0 && height >= 0, InvalidValue, "the size ({width} x {height}) is negative");
-        let [width, height] = [width, height].map(|side| side.min(MAX_DIMENSION as i32));
-        set_state!(self, viewport.rect = [x, y, width, height]);
-        Ok(())
-    }
-
-    /// `glDepthRange{,f}`.
-    pub fn depth_range<T: Scalar>(&mut self, range: [T; 2]) -> GlResult {
-        let range = range.map(|depth| depth.to_f64().clamp(0.0, 1.0));
-        set_state!(self, viewport.depth_range = range, Dirty::PIPELINE | Dirty::STATE_CONSTANTS);
-        Ok(())
-    }
-
     /// `glClipControl`.
     pub fn clip_control(&mut self, origin: Origin, depth: ClipDepth) -> GlResult {
         set_state!(self, transform.clip_origin = origin as GLenum);
@@ -157,8 +141,13 @@ impl Context {
 
     /// `glGetPolygonStipple`.
     pub fn get_polygon_stipple(&mut self, mask: Out<u8>) -> GlResult {
+        self.get_polygon_stipple_bounded(i32::MAX, mask)
+    }
+
+    /// `glGetnPolygonStipple{,ARB}`.
+    pub fn get_polygon_stipple_bounded(&mut self, capacity: i32, mask: Out<u8>) -> GlResult {
         let rows = *self.state.polygon_stipple;
-        self.pack_bitmap([32, 32], mask, |x, y| rows[y] >> x & 1 != 0)
+        self.pack_bitmap([32, 32], mask, capacity.max(0) as usize, |x, y| rows[y] >> x & 1 != 0)
     }
 
     /// `glSampleCoverage`.
@@ -172,6 +161,34 @@ impl Context {
     pub fn sample_mask(&mut self, word: u32, mask: u32) -> GlResult {
         ensure!(word == 0, InvalidValue, "the sample mask has no word {word}");
         set_state!(self, multisample.mask_value = mask);
+        Ok(())
+    }
+
+    /// `glMinSampleShading`.
+    pub fn min_sample_shading(&mut self, value: f32) -> GlResult {
+        set_state!(self, multisample.min_shading = value.clamp(0.0, 1.0));
+        Ok(())
+    }
+
+    /// `glPatchParameteri`.
+    pub fn patch_parameter(&mut self, name: GLenum, value: i32) -> GlResult {
+        ensure!(name == gl::PATCH_VERTICES, InvalidEnum, "pname must be GL_PATCH_VERTICES");
+        ensure!((1..=MAX_PATCH_VERTICES as i32).contains(&value), InvalidValue, "a patch cannot have {value} vertices");
+        self.state.patch_vertices = value as u8;
+        Ok(())
+    }
+
+    /// `glPatchParameterfv`.
+    pub fn patch_levels(&mut self, name: GLenum, values: In<f32>) -> GlResult {
+        let mut levels = self.state.patch_levels;
+        let part = match name {
+            gl::PATCH_DEFAULT_OUTER_LEVEL => &mut levels[..4],
+            gl::PATCH_DEFAULT_INNER_LEVEL => &mut levels[4..],
+            _ => return Err(GlError::bad_enum("pname", name)),
+        };
+        ensure!(!values.is_null(), InvalidValue, "values is null");
+        part.iter_mut().zip(values.iter(4)).for_each(|(level, value)| *level = value);
+        set_state!(self, patch_levels = levels);
         Ok(())
     }
 }

@@ -1,10 +1,11 @@
 //! Copying from the framebuffer into a texture (GL 4.6 §8.6).
 
-use texel::{Region, Surface};
+use texel::Region;
 
-use super::image::{Interior, Place, natural_size};
-use super::object::Definition;
-use super::{ImageTarget, InternalFormat, Texture, TextureTarget};
+use super::image::{Interior, Place, natural_size, padded};
+use super::object::{Definition, Level};
+use super::{InternalFormat, TextureTarget, single_layer};
+use crate::abi::Subject;
 use crate::framebuffer::copy_surface;
 use crate::gl::GLenum;
 use crate::pixel::{Content, Conversion, Source};
@@ -13,6 +14,7 @@ use crate::{Context, GlError, GlResult};
 impl Context {
     /// The buffer that an image of `format` is copied from, and the framebuffer's size.
     fn copy_source(&self, format: &InternalFormat) -> GlResult<(Source, [u32; 3])> {
+        format.check_can_be_encoded()?;
         let (source, size) = self.read_source(Content::of_image(format))?;
         let has_same_sign = !format.is_integer() || source.surface.format.kind() == format.storage.kind();
         ensure!(has_same_sign, InvalidOperation, "signed and unsigned integers cannot be copied to each other");
@@ -22,8 +24,8 @@ impl Context {
     /// `corner` is where the box that `interior` belongs to starts in the framebuffer.
     fn copy_into(
         &mut self,
-        texture: &mut Texture,
-        place: Place,
+        kind: TextureTarget,
+        level: &Level,
         interior: Interior,
         from: (Source, [u32; 3]),
         corner: [i32; 2],
@@ -33,35 +35,35 @@ impl Context {
         let extent = [0, 1].map(|axis| interior.region.size[axis] as i32);
         let Some((read, skipped)) = Source::clip(framebuffer_size, corner, extent) else { return Ok(()) };
         let origin = std::array::from_fn(|axis| interior.region.origin[axis] + skipped[axis]);
-        let level = texture.defined_level(place.level, place.face)?;
-        let (target, written) = texture.raw_surface(level, place.face, Region { origin, size: read.size });
-
+        let (target, written) = (level.raw_surface(), kind.image_region(Region { origin, size: read.size }));
         let transfers = self.transfer.affects(source.content);
-        if transfers || source.stencil.is_some() || texture.target == TextureTarget::D1Array {
+        if transfers || source.stencil.is_some() || kind == TextureTarget::D1Array {
             let mut pixels = self.fetch_converted(&source, read, Conversion { transfers, ..Conversion::default() })?;
-            if texture.target == TextureTarget::D1Array {
+            if kind == TextureTarget::D1Array {
                 pixels.make_rows_layers();
             }
             self.renderer.write_image(&target, written, pixels.bytes(), pixels.layout, [true; 4])?;
         } else {
             let flat = |[x, y, _]: [u32; 3]| [x, y];
-            let layer = Surface { first_layer: target.first_layer + written.origin[2], layers: 1, ..target };
-            let (from, to) = ((source.surface, flat(read.origin)), (layer, flat(written.origin)));
+            let (from, to) =
+                ((source.surface, flat(read.origin)), (single_layer(target, written.origin[2]), flat(written.origin)));
             copy_surface(&mut self.renderer, from, to, flat(read.size), [true; 4]);
         }
-        self.finish_write(texture, place, interior.region)
+        self.recompress(level, interior.region)
     }
 
-    fn copy_image(
+    /// `glCopyTexImage{1,2}D`, `glCopy{Texture,MultiTex}Image{1,2}DEXT`.
+    pub fn copy_tex_image<const N: usize>(
         &mut self,
-        target: ImageTarget,
+        subject: Subject,
         level: i32,
         internal: GLenum,
         corner: [i32; 2],
-        size: [i32; 3],
+        size: [i32; N],
         border: i32,
     ) -> GlResult {
-        let (place, size) = (Place::new(target, level)?, natural_size(size)?);
+        let (handle, target) = self.images_to_transfer(subject, Some(N))?;
+        let (place, size) = (Place::new(target, level)?, natural_size(&size)?);
         let format = self.internal_format(internal).filter(|format| !format.is_component_count());
         let format = format.ok_or_else(|| GlError::bad_enum("internalformat", internal))?;
         let Some(definition) = self.check_definition(target, place.level, Definition::new(format, size), border)?
@@ -69,105 +71,58 @@ impl Context {
             return Ok(());
         };
         let source = self.copy_source(format)?;
-        let handle = self.bound_texture(target.texture);
         let mut texture = handle.lock();
-        self.define(&mut texture, place, definition)?;
-        definition
-            .whole(target.texture)
-            .map_or(Ok(()), |whole| self.copy_into(&mut texture, place, whole, source, corner))
+        let level = self.define(&mut texture, place, definition)?;
+        if let Some(whole) = definition.whole(target.texture) {
+            self.copy_into(target.texture, &level, whole, source, corner)?;
+        }
+        self.follow_base_level(&mut texture, place)
     }
 
     fn copy_sub_image(
         &mut self,
-        target: ImageTarget,
+        subject: Subject,
+        level: i32,
+        origin: &[i32],
+        corner: [i32; 2],
+        size: &[i32],
+    ) -> GlResult {
+        let (handle, target) = self.images_to_transfer(subject, Some(origin.len()))?;
+        let (mut place, mut origin, size) = (Place::new(target, level)?, padded(origin, 0), natural_size(size)?);
+        if !target.is_single() {
+            ensure!((0..6).contains(&origin[2]), InvalidValue, "a cube map has no face {}", origin[2]);
+            place.face = Some(std::mem::take(&mut origin[2]) as u32);
+        }
+        // The lock is let go, since the framebuffer may have this very texture attached.
+        let level = handle.lock().images_at(place)?;
+        let interior = level.definition.written_interior(target.texture, origin, size)?;
+        let source = self.copy_source(level.definition.format)?;
+        let Some(interior) = interior else { return Ok(()) };
+        self.copy_into(target.texture, &level, interior, source, corner)?;
+        self.follow_base_level(&mut handle.lock(), place)
+    }
+
+    /// `glCopyTex{,ture}SubImage{1,2}D`, `glCopy{Texture,MultiTex}SubImage{1,2}DEXT`.
+    pub fn copy_tex_sub_image<const N: usize>(
+        &mut self,
+        subject: Subject,
+        level: i32,
+        origin: [i32; N],
+        corner: [i32; 2],
+        size: [i32; N],
+    ) -> GlResult {
+        self.copy_sub_image(subject, level, &origin, corner, &size)
+    }
+
+    /// `glCopyTex{,ture}SubImage3D`, `glCopy{Texture,MultiTex}SubImage3DEXT`.
+    pub fn copy_tex_sub_image_3d(
+        &mut self,
+        subject: Subject,
         level: i32,
         origin: [i32; 3],
         corner: [i32; 2],
-        size: [i32; 3],
+        size: [i32; 2],
     ) -> GlResult {
-        let (place, size) = (Place::new(target, level)?, natural_size(size)?);
-        let handle = self.bound_texture(target.texture);
-        // The lock is let go, since the framebuffer may have this very texture attached.
-        let definition = handle.lock().defined_level(place.level, place.face)?.definition;
-        let interior = definition.interior(target.texture, origin, size)?;
-        let source = self.copy_source(definition.format)?;
-        let mut texture = handle.lock();
-        let is_unchanged = texture.defined_level(place.level, place.face)?.definition == definition;
-        interior
-            .filter(|_| is_unchanged)
-            .map_or(Ok(()), |interior| self.copy_into(&mut texture, place, interior, source, corner))
-    }
-
-    /// `glCopyTexImage1D`.
-    pub fn copy_tex_image_1d(
-        &mut self,
-        target: GLenum,
-        level: i32,
-        internal: GLenum,
-        x: i32,
-        y: i32,
-        width: i32,
-        border: i32,
-    ) -> GlResult {
-        self.copy_image(ImageTarget::to_write(target, 1)?, level, internal, [x, y], [width, 1, 1], border)
-    }
-
-    /// `glCopyTexImage2D`.
-    pub fn copy_tex_image_2d(
-        &mut self,
-        target: GLenum,
-        level: i32,
-        internal: GLenum,
-        x: i32,
-        y: i32,
-        width: i32,
-        height: i32,
-        border: i32,
-    ) -> GlResult {
-        self.copy_image(ImageTarget::to_write(target, 2)?, level, internal, [x, y], [width, height, 1], border)
-    }
-
-    /// `glCopyTexSubImage1D`.
-    pub fn copy_tex_sub_image_1d(
-        &mut self,
-        target: GLenum,
-        level: i32,
-        offset: i32,
-        x: i32,
-        y: i32,
-        width: i32,
-    ) -> GlResult {
-        self.copy_sub_image(ImageTarget::to_write(target, 1)?, level, [offset, 0, 0], [x, y], [width, 1, 1])
-    }
-
-    /// `glCopyTexSubImage2D`.
-    pub fn copy_tex_sub_image_2d(
-        &mut self,
-        target: GLenum,
-        level: i32,
-        to_x: i32,
-        to_y: i32,
-        x: i32,
-        y: i32,
-        width: i32,
-        height: i32,
-    ) -> GlResult {
-        self.copy_sub_image(ImageTarget::to_write(target, 2)?, level, [to_x, to_y, 0], [x, y], [width, height, 1])
-    }
-
-    /// `glCopyTexSubImage3D`.
-    pub fn copy_tex_sub_image_3d(
-        &mut self,
-        target: GLenum,
-        level: i32,
-        to_x: i32,
-        to_y: i32,
-        to_z: i32,
-        x: i32,
-        y: i32,
-        width: i32,
-        height: i32,
-    ) -> GlResult {
-        self.copy_sub_image(ImageTarget::to_write(target, 3)?, level, [to_x, to_y, to_z], [x, y], [width, height, 1])
+        self.copy_sub_image(subject, level, &origin, corner, &size)
     }
 }

@@ -3,6 +3,7 @@
 use texel::compressed::Codec;
 use texel::{Encoding, Format, Kind, Swizzle};
 
+use crate::GlResult;
 use crate::gl::{self, GLenum};
 
 gl_enum! {
@@ -243,6 +244,12 @@ impl InternalFormat {
 
     pub fn is_integer(&self) -> bool {
         self.base.is_color() && self.storage.kind().is_integer()
+    }
+
+    /// Some compressed formats take only blocks that the program has encoded.
+    pub fn check_can_be_encoded(&self) -> GlResult {
+        ensure!(self.codec.is_none_or(Codec::can_encode), InvalidOperation, "the format takes only compressed data");
+        Ok(())
     }
 
     pub fn is_renderable(&self) -> bool {

@@ -1,25 +1,24 @@
 //! Defining a texture's images and writing pixels into them (GL 4.6 §8.5 and §8.6).
 
-use texel::compressed::BLOCK_SIDE;
-use texel::{Region, Surface};
+use texel::Region;
 
 use super::object::{Definition, Level};
-use super::{Base, ImageTarget, InternalFormat, Texture, TextureTarget, without_srgb};
-use crate::abi::In;
+use super::{Base, ImageTarget, InternalFormat, Texture, TextureTarget};
+use crate::abi::{In, Subject};
 use crate::gl::GLenum;
 use crate::pixel::{ClientFormat, Content, Pixels};
 use crate::{Context, Dirty, GlResult};
 
-/// One image of a texture.
+/// One level of a texture, or one face of that level.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Place {
     pub level: usize,
-    pub face: u32,
+    pub face: Option<u32>,
 }
 
 impl Place {
     pub fn new(target: ImageTarget, level: i32) -> GlResult<Self> {
-        Ok(Self { level: target.texture.check_level(level)?, face: target.face() })
+        Ok(Self { level: target.texture.check_level(level)?, face: target.face })
     }
 }
 
@@ -32,9 +31,14 @@ pub(super) struct Interior {
     pub skipped: [u32; 3],
 }
 
-pub(super) fn natural_size(size: [i32; 3]) -> GlResult<[u32; 3]> {
+/// The numbers of up to three axes, with `rest` for the others.
+pub(super) fn padded(numbers: &[i32], rest: i32) -> [i32; 3] {
+    std::array::from_fn(|axis| numbers.get(axis).copied().unwrap_or(rest))
+}
+
+pub(super) fn natural_size(size: &[i32]) -> GlResult<[u32; 3]> {
     ensure!(size.iter().all(|&side| side >= 0), InvalidValue, "the size {size:?} is negative");
-    Ok(size.map(|side| side as u32))
+    Ok(padded(size, 1).map(|side| side as u32))
 }
 
 /// GL 4.6 §8.5: pixels must be of the same kind as the image, though depth may come with or without stencil.
@@ -48,7 +52,7 @@ fn check_content(format: &InternalFormat, content: Content) -> GlResult {
 }
 
 impl Definition {
-    /// Checks a box that is to be written. `None` if it has no texels but those of the border.
+    /// Checks that a box is inside the image. `None` if it has no texels but those of the border.
     pub(super) fn interior(
         &self,
         target: TextureTarget,
@@ -68,33 +72,33 @@ impl Definition {
             interior.region.size[axis] = (end.min(side) - start.max(0)).max(0) as u32;
             interior.skipped[axis] = (-start).max(0) as u32;
         }
-        let Region { origin, size } = interior.region;
-        let is_aligned = |axis: usize| {
-            origin[axis].is_multiple_of(BLOCK_SIDE)
-                && (size[axis].is_multiple_of(BLOCK_SIDE) || origin[axis] + size[axis] == self.size[axis])
-        };
-        ensure!(
-            self.format.codec.is_none() || (0..2).all(is_aligned),
-            InvalidOperation,
-            "the box is not made of whole blocks"
-        );
-        Ok((!size.contains(&0)).then_some(interior))
+        Ok((!interior.region.size.contains(&0)).then_some(interior))
+    }
+
+    pub(super) fn has_whole_blocks(&self, Region { origin, size }: Region) -> bool {
+        let block = self.format.codec.map_or([1; 2], |codec| codec.block_size());
+        let ends_well =
+            |axis: usize| size[axis].is_multiple_of(block[axis]) || origin[axis] + size[axis] == self.size[axis];
+        (0..2).all(|axis| origin[axis].is_multiple_of(block[axis]) && ends_well(axis))
+    }
+
+    /// The same as `interior`, for a box that is to be written.
+    pub(super) fn written_interior(
+        &self,
+        target: TextureTarget,
+        origin: [i32; 3],
+        size: [u32; 3],
+    ) -> GlResult<Option<Interior>> {
+        let interior = self.interior(target, origin, size)?;
+        let is_aligned = interior.is_none_or(|interior| self.has_whole_blocks(interior.region));
+        ensure!(is_aligned, InvalidOperation, "the box is not made of whole blocks");
+        Ok(interior)
     }
 
     /// The interior of the whole image with its border.
     pub(super) fn whole(&self, target: TextureTarget) -> Option<Interior> {
         let interior = Interior { region: Region { origin: [0; 3], size: self.size }, skipped: self.borders(target) };
         (!self.size.contains(&0)).then_some(interior)
-    }
-}
-
-impl Texture {
-    /// Where pixels are written and read, with no sRGB conversion, and `region` along that surface's axes.
-    pub(super) fn raw_surface(&self, level: &Level, face: u32, region: Region) -> (Surface, Region) {
-        let surface = self.face_surface(level, face);
-        let region =
-            Region { origin: self.target.image_axes(region.origin), size: self.target.image_axes(region.size) };
-        (Surface { format: without_srgb(surface.format), ..surface }, region)
     }
 }
 
@@ -118,9 +122,17 @@ impl Context {
         let allows_border = self.is_compatibility() && kind != Rectangle;
         ensure!(border == 0 || (border == 1 && allows_border), InvalidValue, "border ({border}) is not allowed");
         ensure!(format.base.is_color() || kind != D3, InvalidOperation, "a 3D texture cannot hold depth or stencil");
-        if format.codec.is_some() {
-            ensure!(kind != D3, InvalidOperation, "a 3D texture cannot be compressed in this format");
-            ensure!(matches!(kind, D2 | D2Array | Cube | CubeArray), InvalidEnum, "the target cannot be compressed");
+        if let Some(codec) = format.codec {
+            ensure!(
+                kind != D3 || codec.suits_volumes(),
+                InvalidOperation,
+                "a 3D texture cannot be compressed in this format"
+            );
+            ensure!(
+                matches!(kind, D2 | D2Array | D3 | Cube | CubeArray),
+                InvalidEnum,
+                "the target cannot be compressed"
+            );
             ensure!(border == 0, InvalidOperation, "a compressed image cannot have a border");
         }
         let [width, height, depth] = definition.size;
@@ -143,50 +155,46 @@ impl Context {
         Ok(None)
     }
 
-    pub(super) fn define(&mut self, texture: &mut Texture, place: Place, definition: Definition) -> GlResult {
+    pub(super) fn define(&mut self, texture: &mut Texture, place: Place, definition: Definition) -> GlResult<Level> {
         texture.check_mutable()?;
-        texture.install(place.level, place.face, texture.allocate(place.level, definition)?);
+        texture.install(place.level, place.face.unwrap_or(0), texture.allocate(place.level, definition)?);
         self.dirty |= Dirty::TEXTURES | Dirty::FRAMEBUFFER;
-        Ok(())
+        texture.images_at(place)
     }
 
     /// Writes `pixels`, which cover a whole box, into that box's interior.
-    pub(super) fn store_pixels(
+    fn store_pixels(
         &mut self,
-        texture: &mut Texture,
-        place: Place,
+        kind: TextureTarget,
+        level: &Level,
         interior: Interior,
         mut pixels: Pixels,
         content: Content,
     ) -> GlResult {
-        let level = texture.defined_level(place.level, place.face)?;
-        let (surface, region) = texture.raw_surface(level, place.face, interior.region);
         pixels.crop(interior.skipped, interior.region.size);
-        if texture.target == TextureTarget::D1Array {
+        if kind == TextureTarget::D1Array {
             pixels.make_rows_layers();
         }
         let mask = if level.definition.format.base == Base::DepthStencil { content.write_mask() } else { [true; 4] };
-        self.renderer.write_image(&surface, region, pixels.bytes(), pixels.layout, mask)?;
-        self.finish_write(texture, place, interior.region)
+        let region = kind.image_region(interior.region);
+        self.renderer.write_image(&level.raw_surface(), region, pixels.bytes(), pixels.layout, mask)?;
+        self.recompress(level, region)
     }
 
-    /// What follows every write of uncompressed texels.
-    pub(super) fn finish_write(&mut self, texture: &mut Texture, place: Place, region: Region) -> GlResult {
-        self.recompress(texture, place, region)?;
-        self.follow_base_level(texture, place)
-    }
-
-    fn tex_image(
+    /// `glTexImage{1,2,3}D`, `gl{Texture,MultiTex}Image{1,2,3}DEXT`.
+    pub fn tex_image<const N: usize>(
         &mut self,
-        target: ImageTarget,
+        subject: Subject,
         level: i32,
         internal: i32,
-        size: [i32; 3],
+        size: [i32; N],
         border: i32,
-        client: ClientFormat,
+        format: GLenum,
+        ty: GLenum,
         pointer: In<u8>,
     ) -> GlResult {
-        let (place, size) = (Place::new(target, level)?, natural_size(size)?);
+        let ((handle, target), client) = (self.images_to_define(subject, N)?, ClientFormat::new(format, ty)?);
+        let (place, size) = (Place::new(target, level)?, natural_size(&size)?);
         let Some(format) = self.internal_format(internal as GLenum) else {
             bail!(InvalidValue, "internalformat ({internal:#06x}) is not a texture format");
         };
@@ -195,136 +203,38 @@ impl Context {
         else {
             return Ok(());
         };
-        let pixels = self.unpack(&client, size, target.texture.dimensions(), pointer)?;
-        let handle = self.bound_texture(target.texture);
-        let mut texture = handle.lock();
-        self.define(&mut texture, place, definition)?;
-        match pixels.zip(definition.whole(target.texture)) {
-            Some((pixels, interior)) => self.store_pixels(&mut texture, place, interior, pixels, client.content),
-            None => self.follow_base_level(&mut texture, place),
+        let pixels = self.unpack(&client, size, N, pointer)?;
+        if pixels.is_some() {
+            format.check_can_be_encoded()?;
         }
+        let mut texture = handle.lock();
+        let level = self.define(&mut texture, place, definition)?;
+        if let Some((pixels, interior)) = pixels.zip(definition.whole(target.texture)) {
+            self.store_pixels(target.texture, &level, interior, pixels, client.content)?;
+        }
+        self.follow_base_level(&mut texture, place)
     }
 
-    fn tex_sub_image(
+    /// `glTex{,ture}SubImage{1,2,3}D`, `gl{Texture,MultiTex}SubImage{1,2,3}DEXT`.
+    pub fn tex_sub_image<const N: usize>(
         &mut self,
-        target: ImageTarget,
+        subject: Subject,
         level: i32,
-        origin: [i32; 3],
-        size: [i32; 3],
-        client: ClientFormat,
+        origin: [i32; N],
+        size: [i32; N],
+        format: GLenum,
+        ty: GLenum,
         pointer: In<u8>,
     ) -> GlResult {
-        let (place, size) = (Place::new(target, level)?, natural_size(size)?);
-        let handle = self.bound_texture(target.texture);
+        let ((handle, target), client) = (self.images_to_transfer(subject, Some(N))?, ClientFormat::new(format, ty)?);
+        let (place, size) = (Place::new(target, level)?, natural_size(&size)?);
         let mut texture = handle.lock();
-        let definition = texture.defined_level(place.level, place.face)?.definition;
-        let interior = definition.interior(target.texture, origin, size)?;
-        check_content(definition.format, client.content)?;
-        match self.unpack(&client, size, target.texture.dimensions(), pointer)?.zip(interior) {
-            Some((pixels, interior)) => self.store_pixels(&mut texture, place, interior, pixels, client.content),
-            None => Ok(()),
-        }
-    }
-
-    /// `glTexImage1D`.
-    pub fn tex_image_1d(
-        &mut self,
-        target: GLenum,
-        level: i32,
-        internal: i32,
-        width: i32,
-        border: i32,
-        format: GLenum,
-        ty: GLenum,
-        pixels: In<u8>,
-    ) -> GlResult {
-        let (target, client) = (ImageTarget::to_define(target, 1)?, ClientFormat::new(format, ty)?);
-        self.tex_image(target, level, internal, [width, 1, 1], border, client, pixels)
-    }
-
-    /// `glTexImage2D`.
-    pub fn tex_image_2d(
-        &mut self,
-        target: GLenum,
-        level: i32,
-        internal: i32,
-        width: i32,
-        height: i32,
-        border: i32,
-        format: GLenum,
-        ty: GLenum,
-        pixels: In<u8>,
-    ) -> GlResult {
-        let (target, client) = (ImageTarget::to_define(target, 2)?, ClientFormat::new(format, ty)?);
-        self.tex_image(target, level, internal, [width, height, 1], border, client, pixels)
-    }
-
-    /// `glTexImage3D`.
-    pub fn tex_image_3d(
-        &mut self,
-        target: GLenum,
-        level: i32,
-        internal: i32,
-        width: i32,
-        height: i32,
-        depth: i32,
-        border: i32,
-        format: GLenum,
-        ty: GLenum,
-        pixels: In<u8>,
-    ) -> GlResult {
-        let (target, client) = (ImageTarget::to_define(target, 3)?, ClientFormat::new(format, ty)?);
-        self.tex_image(target, level, internal, [width, height, depth], border, client, pixels)
-    }
-
-    /// `glTexSubImage1D`.
-    pub fn tex_sub_image_1d(
-        &mut self,
-        target: GLenum,
-        level: i32,
-        x: i32,
-        width: i32,
-        format: GLenum,
-        ty: GLenum,
-        pixels: In<u8>,
-    ) -> GlResult {
-        let (target, client) = (ImageTarget::to_write(target, 1)?, ClientFormat::new(format, ty)?);
-        self.tex_sub_image(target, level, [x, 0, 0], [width, 1, 1], client, pixels)
-    }
-
-    /// `glTexSubImage2D`.
-    pub fn tex_sub_image_2d(
-        &mut self,
-        target: GLenum,
-        level: i32,
-        x: i32,
-        y: i32,
-        width: i32,
-        height: i32,
-        format: GLenum,
-        ty: GLenum,
-        pixels: In<u8>,
-    ) -> GlResult {
-        let (target, client) = (ImageTarget::to_write(target, 2)?, ClientFormat::new(format, ty)?);
-        self.tex_sub_image(target, level, [x, y, 0], [width, height, 1], client, pixels)
-    }
-
-    /// `glTexSubImage3D`.
-    pub fn tex_sub_image_3d(
-        &mut self,
-        target: GLenum,
-        level: i32,
-        x: i32,
-        y: i32,
-        z: i32,
-        width: i32,
-        height: i32,
-        depth: i32,
-        format: GLenum,
-        ty: GLenum,
-        pixels: In<u8>,
-    ) -> GlResult {
-        let (target, client) = (ImageTarget::to_write(target, 3)?, ClientFormat::new(format, ty)?);
-        self.tex_sub_image(target, level, [x, y, z], [width, height, depth], client, pixels)
+        let level = texture.images_at(place)?;
+        let interior = level.definition.written_interior(target.texture, padded(&origin, 0), size)?;
+        check_content(level.definition.format, client.content)?;
+        level.definition.format.check_can_be_encoded()?;
+        let Some((pixels, interior)) = self.unpack(&client, size, N, pointer)?.zip(interior) else { return Ok(()) };
+        self.store_pixels(target.texture, &level, interior, pixels, client.content)?;
+        self.follow_base_level(&mut texture, place)
     }
 }

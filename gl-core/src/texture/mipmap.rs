@@ -5,11 +5,14 @@ use std::ops::Range;
 use texel::Region;
 
 use super::image::Place;
-use super::{Base, InternalFormat, Texture, TextureTarget, without_srgb};
+use super::{Base, InternalFormat, Texture, TextureTarget};
+use crate::abi::Subject;
 use crate::{Context, Dirty, GlResult};
 
-fn can_be_filtered(format: &InternalFormat) -> bool {
-    !format.is_integer() && !matches!(format.base, Base::Stencil | Base::DepthStencil)
+pub(super) fn can_be_filtered(format: &InternalFormat) -> bool {
+    !format.is_integer()
+        && format.check_can_be_encoded().is_ok()
+        && !matches!(format.base, Base::Stencil | Base::DepthStencil)
 }
 
 impl Context {
@@ -25,20 +28,24 @@ impl Context {
                     texture.install(level, face, texture.allocate(level, definition)?);
                     self.dirty |= Dirty::TEXTURES | Dirty::FRAMEBUFFER;
                 }
-                let [mut source, mut target] = [
-                    texture.face_surface(texture.defined_level(level - 1, face)?, face),
-                    texture.face_surface(texture.defined_level(level, face)?, face),
-                ];
-                if texture.parameters.sampler.skips_decode {
-                    (source.format, target.format) = (without_srgb(source.format), without_srgb(target.format));
-                }
+                let surface = |level: usize| {
+                    let images = texture.images_at(Place { level, face: Some(face) })?;
+                    GlResult::Ok(if texture.parameters.sampler.skips_decode {
+                        images.raw_surface()
+                    } else {
+                        images.surface
+                    })
+                };
+                let (source, target) = (surface(level - 1)?, surface(level)?);
                 self.renderer.downsample(&source, &target, texture.target == TextureTarget::D3);
             }
         }
         // Compressing comes last, so that no level inherits the losses of the one before.
         for (level, definition) in texture.mipmap_chain(first) {
             let whole = Region { origin: [0; 3], size: definition.size };
-            faces.clone().try_for_each(|face| self.recompress(texture, Place { level, face }, whole))?;
+            faces
+                .clone()
+                .try_for_each(|face| self.recompress(&texture.images_at(Place { level, face: Some(face) })?, whole))?;
         }
         Ok(())
     }
@@ -46,17 +53,18 @@ impl Context {
     /// `GL_GENERATE_MIPMAP`: a change to the base level is carried to the others.
     pub(super) fn follow_base_level(&mut self, texture: &mut Texture, place: Place) -> GlResult {
         let is_base = texture.parameters.generates_mipmap && place.level == texture.level_range().0;
-        if is_base && can_be_filtered(texture.defined_level(place.level, place.face)?.definition.format) {
-            self.generate_levels(texture, place.face..place.face + 1)?;
+        let faces = place.face.map_or(0..texture.target.faces(), |face| face..face + 1);
+        if is_base && can_be_filtered(texture.defined_level(place.level, faces.start)?.definition.format) {
+            self.generate_levels(texture, faces)?;
         }
         Ok(())
     }
 
-    /// `glGenerateMipmap`.
-    pub fn generate_mipmap(&mut self, target: TextureTarget) -> GlResult {
-        ensure!(target.max_levels() > 1, InvalidEnum, "the target has no mipmaps");
-        let handle = self.bound_texture(target);
+    /// `glGenerate{,Texture}Mipmap`, `glGenerate{Texture,MultiTex}MipmapEXT`.
+    pub fn generate_mipmap(&mut self, subject: Subject) -> GlResult {
+        let handle = self.subject_texture(subject, |target| target.max_levels() > 1)?;
         let mut texture = handle.lock();
+        let target = texture.target;
         let Some(base) = texture.whole_level(texture.level_range().0) else {
             ensure!(target != TextureTarget::Cube, InvalidOperation, "the cube map's faces differ or are missing");
             return Ok(());

@@ -1,21 +1,30 @@
 //! Textures and samplers (GL 4.6 §8).
 
+mod blocks;
+mod classes;
+mod clear;
 mod compressed;
 mod copy;
+mod copy_image;
 mod format;
 mod image;
+mod image_units;
 mod mipmap;
 mod object;
 mod parameters;
 mod query;
+mod read;
 mod sampler;
 mod sampling;
 mod storage;
+mod subject;
+mod support;
 mod target;
 mod units;
+mod views;
 
 pub(crate) use format::{Base, Component, GENERAL_COMPRESSED, InternalFormat, component_type, without_srgb};
-pub(crate) use object::{Texture, TextureHandle};
+pub(crate) use object::{Texture, TextureHandle, single_layer};
 pub(crate) use sampler::SamplerState;
 pub(crate) use storage::sample_count;
 pub(crate) use target::ImageTarget;

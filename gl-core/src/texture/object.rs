@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use texel::{Access, Image, Memory, Surface};
+use texel::{Access, Image, Memory, Region, Surface};
 
+use super::blocks::Blocks;
+use super::image::Place;
 use super::parameters::Parameters;
-use super::{InternalFormat, TextureTarget};
+use super::{InternalFormat, TextureTarget, without_srgb};
 use crate::GlResult;
 use crate::buffer::RangeBinding;
 use crate::context::object::Handle;
@@ -28,10 +30,9 @@ pub(crate) struct Definition {
 #[derive(Clone, Debug)]
 pub(crate) struct Level {
     pub definition: Definition,
-    /// The faces of a cube map that have the same definition share one image, of six layers.
-    pub image: Arc<Image>,
-    /// A compressed image as it was given, which is kept only to be read back.
-    pub blocks: Option<Arc<Memory>>,
+    /// The faces of a cube map that have the same definition share one surface, of six layers.
+    pub surface: Surface,
+    pub blocks: Option<Arc<Blocks>>,
 }
 
 #[derive(Debug)]
@@ -42,9 +43,33 @@ pub(crate) struct Texture {
     pub(super) parameters: Parameters,
     /// The number of levels, if their storage is immutable.
     pub(super) immutable_levels: Option<usize>,
+    /// Of a view: which level of the shared storage is its level zero.
+    pub(super) first_level: usize,
     pub(super) buffer: Option<(&'static InternalFormat, RangeBinding)>,
     /// The last thing that a shader was given, and whether it skips sRGB decoding. Any change drops it.
     pub(super) view: Option<(Arc<texel::Texture>, bool)>,
+}
+
+/// One of the layers of `surface`, or none if it has no such layer.
+pub(crate) fn single_layer(surface: Surface, layer: u32) -> Surface {
+    Surface {
+        first_layer: surface.first_layer.saturating_add(layer),
+        layers: u32::from(layer < surface.layers),
+        ..surface
+    }
+}
+
+impl Level {
+    /// Where pixels are written and read, with no sRGB conversion.
+    pub(super) fn raw_surface(&self) -> Surface {
+        Surface { format: without_srgb(self.surface.format), ..self.surface.clone() }
+    }
+
+    /// `region` among all the layers of the storage, of which this may be a face or a view.
+    pub(super) fn in_storage(&self, mut region: Region) -> Region {
+        region.origin[2] += self.surface.first_layer;
+        region
+    }
 }
 
 impl Definition {
@@ -78,7 +103,15 @@ impl Definition {
 impl Texture {
     pub fn new(target: TextureTarget) -> Self {
         let parameters = Parameters::new(target);
-        Self { target, levels: Vec::new(), parameters, immutable_levels: None, buffer: None, view: None }
+        Self {
+            target,
+            levels: Vec::new(),
+            parameters,
+            immutable_levels: None,
+            first_level: 0,
+            buffer: None,
+            view: None,
+        }
     }
 
     fn slot(&self, level: usize, face: u32) -> usize {
@@ -100,31 +133,39 @@ impl Texture {
         (1..self.target.faces()).all(agrees).then_some(first)
     }
 
-    /// The layers of `level` that belong to one face.
-    pub(super) fn face_surface(&self, level: &Level, face: u32) -> Surface {
-        let whole = Surface::new(Arc::clone(&level.image));
-        if self.target == TextureTarget::Cube { Surface { first_layer: face, layers: 1, ..whole } } else { whole }
+    /// The image at `place`. With no face, a cube map's six are its layers.
+    pub(super) fn images_at(&self, place: Place) -> GlResult<Level> {
+        let mut level = self.defined_level(place.level, place.face.unwrap_or(0))?.clone();
+        match place.face {
+            _ if self.target != TextureTarget::Cube => {}
+            Some(face) => level.surface = single_layer(level.surface, face),
+            None => {
+                ensure!(
+                    self.whole_level(place.level).is_some(),
+                    InvalidOperation,
+                    "the cube map's faces differ or are missing"
+                );
+                level.definition.size[2] = 6;
+            }
+        }
+        Ok(level)
     }
 
     /// Storage for a face, which `install` then puts in place. Its contents are unspecified.
     pub(super) fn allocate(&self, level: usize, definition: Definition) -> GlResult<Level> {
-        let is_cube = self.target == TextureTarget::Cube;
-        let mut same = (0..self.target.faces()).filter_map(|face| self.level(level, face));
         // A fresh image spares an upload the wait for draws that still read the old one.
-        let same =
-            same.find(|old| old.definition == definition && (is_cube || !old.image.memory().is_busy(Access::Write)));
-        let image = match same {
-            Some(old) => Arc::clone(&old.image),
-            None => {
-                let [width, height, layers] = self.target.image_axes(definition.size);
-                Image::new(
-                    definition.format.storage,
-                    [width, height, layers * self.target.faces()],
-                    definition.samples,
-                )?
-            }
+        let is_usable = |old: &&Level| {
+            old.definition == definition
+                && (self.target == TextureTarget::Cube || !old.surface.image.memory().is_busy(Access::Write))
         };
-        Ok(Level { definition, image, blocks: definition.compressed_bytes().map(Memory::new).transpose()? })
+        if let Some(old) = (0..self.target.faces()).filter_map(|face| self.level(level, face)).find(is_usable) {
+            return Ok(old.clone());
+        }
+        let [width, height, layers] = self.target.image_axes(definition.size);
+        let image =
+            Image::new(definition.format.storage, [width, height, layers * self.target.faces()], definition.samples)?;
+        let blocks = definition.format.codec.map(|codec| Blocks::new(codec, &image)).transpose()?;
+        Ok(Level { definition, surface: Surface::new(image), blocks })
     }
 
     pub(super) fn install(&mut self, level: usize, face: u32, storage: Level) {

@@ -2,7 +2,7 @@
 
 use super::sampler::{MinFilter, WrapMode};
 use super::{Base, SamplerState, Texture, TextureTarget};
-use crate::abi::{In, Out, Scalar};
+use crate::abi::{In, Out, Scalar, Subject};
 use crate::get::Value;
 use crate::gl::{self, GLenum};
 use crate::{Context, Dirty, GlError, GlResult};
@@ -156,7 +156,12 @@ impl Texture {
                 if parameters.reads_stencil { gl::STENCIL_INDEX } else { gl::DEPTH_COMPONENT }.into()
             }
             gl::TEXTURE_IMMUTABLE_FORMAT => self.immutable_levels.is_some().into(),
-            gl::TEXTURE_IMMUTABLE_LEVELS => self.immutable_levels.unwrap_or(0).into(),
+            gl::TEXTURE_TARGET => (self.target as GLenum).into(),
+            gl::TEXTURE_VIEW_MIN_LEVEL => self.first_level.into(),
+            gl::TEXTURE_VIEW_MIN_LAYER => self.layer_range()[0].into(),
+            gl::TEXTURE_VIEW_NUM_LAYERS => self.layer_range()[1].into(),
+            gl::IMAGE_FORMAT_COMPATIBILITY_TYPE => gl::IMAGE_FORMAT_COMPATIBILITY_BY_SIZE.into(),
+            gl::TEXTURE_IMMUTABLE_LEVELS | gl::TEXTURE_VIEW_NUM_LEVELS => self.immutable_levels.unwrap_or(0).into(),
             gl::DEPTH_TEXTURE_MODE if is_legacy => (parameters.depth_mode as GLenum).into(),
             gl::GENERATE_MIPMAP if is_legacy => parameters.generates_mipmap.into(),
             gl::TEXTURE_PRIORITY if is_legacy => Value::normalized([parameters.priority]),
@@ -166,15 +171,21 @@ impl Texture {
     }
 }
 
-fn check_has_parameters(target: TextureTarget) -> GlResult {
-    ensure!(target != TextureTarget::Buffer, InvalidEnum, "a buffer texture has no parameters");
-    Ok(())
+fn has_parameters(target: TextureTarget) -> bool {
+    target != TextureTarget::Buffer
 }
 
 impl Context {
-    fn set_texture_parameter(&mut self, target: TextureTarget, name: GLenum, argument: &Argument) -> GlResult {
-        check_has_parameters(target)?;
-        let mut texture = self.textures.bound(self.active_texture, target).lock();
+    fn set_texture_parameter(&mut self, subject: Subject, name: GLenum, argument: &Argument) -> GlResult {
+        let handle = self.subject_texture(subject, has_parameters)?;
+        let mut texture = handle.lock();
+        let target = texture.target;
+        let is_of_sampler = target.is_multisample() && texture.parameters.sampler.get::<f32>(name, false).is_ok();
+        ensure!(
+            !is_of_sampler || !matches!(subject, Subject::Name(_)),
+            InvalidOperation,
+            "a multisample texture has no sampler state"
+        );
         let mut parameters = texture.parameters;
         parameters.set(target, name, argument, self.is_compatibility())?;
         if let Some(last) = texture.immutable_levels.map(|count| count as u32 - 1) {
@@ -194,45 +205,43 @@ impl Context {
 
     fn write_texture_parameter<T: Scalar>(
         &mut self,
-        target: TextureTarget,
+        subject: Subject,
         name: GLenum,
         is_raw: bool,
         out: Out<T>,
     ) -> GlResult {
-        check_has_parameters(target)?;
-        let mut value = self.bound_texture(target).lock().parameter::<T>(name, is_raw, self.is_compatibility())?;
+        let texture = self.subject_texture(subject, has_parameters)?;
+        let mut value = texture.lock().parameter::<T>(name, is_raw, self.is_compatibility())?;
         if name == gl::TEXTURE_BORDER_COLOR && !is_raw && self.is_compatibility() {
             self.refresh_target();
-            value = Value::normalized(
-                self.as_fragment_color(self.bound_texture(target).lock().parameters.sampler.border_color()),
-            );
+            value = Value::normalized(self.as_fragment_color(texture.lock().parameters.sampler.border_color()));
         }
         value.write(out);
         Ok(())
     }
 
-    /// `glTexParameter{f,i}`.
-    pub fn tex_parameter<T: Scalar>(&mut self, target: TextureTarget, name: GLenum, value: T) -> GlResult {
-        self.set_texture_parameter(target, name, &Argument::scalar(value))
+    /// `glTex{,ture}Parameter{f,i}`, `gl{Texture,MultiTex}Parameter{f,i}EXT`.
+    pub fn tex_parameter<T: Scalar>(&mut self, subject: Subject, name: GLenum, value: T) -> GlResult {
+        self.set_texture_parameter(subject, name, &Argument::scalar(value))
     }
 
-    /// `glTexParameter{f,i}v`.
-    pub fn tex_parameter_vector<T: Scalar>(&mut self, target: TextureTarget, name: GLenum, values: In<T>) -> GlResult {
-        self.set_texture_parameter(target, name, &Argument::vector(name, values, false)?)
+    /// `glTex{,ture}Parameter{f,i}v`, `gl{Texture,MultiTex}Parameter{f,i}vEXT`.
+    pub fn tex_parameter_vector<T: Scalar>(&mut self, subject: Subject, name: GLenum, values: In<T>) -> GlResult {
+        self.set_texture_parameter(subject, name, &Argument::vector(name, values, false)?)
     }
 
-    /// `glTexParameterI{i,ui}v`.
-    pub fn tex_parameter_raw<T: Scalar>(&mut self, target: TextureTarget, name: GLenum, values: In<T>) -> GlResult {
-        self.set_texture_parameter(target, name, &Argument::vector(name, values, true)?)
+    /// `glTex{,ture}ParameterI{i,ui}v`, `gl{Texture,MultiTex}ParameterI{i,ui}vEXT`.
+    pub fn tex_parameter_raw<T: Scalar>(&mut self, subject: Subject, name: GLenum, values: In<T>) -> GlResult {
+        self.set_texture_parameter(subject, name, &Argument::vector(name, values, true)?)
     }
 
-    /// `glGetTexParameter{f,i}v`.
-    pub fn get_tex_parameter<T: Scalar>(&mut self, target: TextureTarget, name: GLenum, out: Out<T>) -> GlResult {
-        self.write_texture_parameter(target, name, false, out)
+    /// `glGetTex{,ture}Parameter{f,i}v`, `glGet{Texture,MultiTex}Parameter{f,i}vEXT`.
+    pub fn get_tex_parameter<T: Scalar>(&mut self, subject: Subject, name: GLenum, out: Out<T>) -> GlResult {
+        self.write_texture_parameter(subject, name, false, out)
     }
 
-    /// `glGetTexParameterI{i,ui}v`.
-    pub fn get_tex_parameter_raw<T: Scalar>(&mut self, target: TextureTarget, name: GLenum, out: Out<T>) -> GlResult {
-        self.write_texture_parameter(target, name, true, out)
+    /// `glGetTex{,ture}ParameterI{i,ui}v`, `glGet{Texture,MultiTex}ParameterI{i,ui}vEXT`.
+    pub fn get_tex_parameter_raw<T: Scalar>(&mut self, subject: Subject, name: GLenum, out: Out<T>) -> GlResult {
+        self.write_texture_parameter(subject, name, true, out)
     }
 }

@@ -1,15 +1,14 @@
-//! Reading back a texture's images and their properties (GL 4.6 §8.11).
+//! The properties of a texture's images (GL 4.6 §8.11.3).
 
 use texel::Encoding;
 
 use super::image::Place;
 use super::object::Definition;
 use super::{Component, ImageTarget, Texture, TextureTarget, component_type};
-use crate::abi::{Out, Scalar};
+use crate::abi::{Out, Scalar, Subject};
 use crate::context::object::name_of;
 use crate::get::Value;
 use crate::gl::{self, GLenum};
-use crate::pixel::{ClientFormat, Content, Conversion, Source};
 use crate::{Context, GlError, GlResult};
 
 /// Each component, with the queries of its size and its type.
@@ -82,53 +81,26 @@ impl Context {
         }
     }
 
-    /// `glGetTexLevelParameter{f,i}v`.
+    /// `glGetTex{,ture}LevelParameter{f,i}v`, `glGet{Texture,MultiTex}LevelParameter{f,i}vEXT`.
     pub fn get_tex_level_parameter<T: Scalar>(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         level: i32,
         name: GLenum,
         out: Out<T>,
     ) -> GlResult {
-        let target = ImageTarget::parse(target, ImageTarget::is_single)?;
+        let (handle, target) =
+            self.subject_images(subject, |target| target.is_single() || matches!(subject, Subject::Name(_)))?;
         let place = Place::new(target, level)?;
-        let handle = self.bound_texture(target.texture);
         let texture = handle.lock();
         let definition = if target.is_proxy {
             self.textures.proxies.get(&(target.texture, place.level)).copied()
         } else if let Some((format, image)) = texture.buffer_image() {
             Some(Definition::new(format, image.size()))
         } else {
-            texture.level(place.level, place.face).map(|level| level.definition)
+            texture.level(place.level, target.face()).map(|level| level.definition)
         };
         texture.buffer_value(name).map_or_else(|| level_value(target, definition, name), Ok)?.write(out);
         Ok(())
-    }
-
-    /// `glGetTexImage`.
-    pub fn get_tex_image(&mut self, target: GLenum, level: i32, format: GLenum, ty: GLenum, out: Out<u8>) -> GlResult {
-        let target = ImageTarget::parse(target, |target| target.holds_pixels() && !target.is_proxy)?;
-        let (place, client) = (Place::new(target, level)?, ClientFormat::new(format, ty)?);
-        ensure!(
-            client.content != Content::ColorIndex && !client.is_bitmap,
-            InvalidEnum,
-            "a texture holds no such indices"
-        );
-        let handle = self.bound_texture(target.texture);
-        let texture = handle.lock();
-        let Some(level) = texture.level(place.level, place.face) else { return Ok(()) };
-        let (kind, content, stored) = (target.texture, client.content, Content::of_image(level.definition.format));
-        let agrees = stored == content || (stored == Content::DepthStencil && !content.is_color());
-        ensure!(agrees, InvalidOperation, "an image of {stored:?} cannot be read as {content:?}");
-
-        let mut destination =
-            self.destination(client, level.definition.size_with_border(kind), kind.dimensions(), out, usize::MAX)?;
-        if kind == TextureTarget::D1Array {
-            destination.make_rows_layers();
-        }
-        let Some(interior) = level.definition.whole(kind) else { return Ok(()) };
-        let (surface, region) = texture.raw_surface(level, place.face, interior.region);
-        let source = Source { content, surface, stencil: None };
-        self.pack(&source, region, Conversion::default(), &destination, kind.image_axes(interior.skipped))
     }
 }

@@ -6,6 +6,7 @@ use texel::{Filter, Sampler, Wrap};
 
 use super::parameters::Argument;
 use crate::abi::{In, Out, Scalar};
+use crate::buffer::bind_each;
 use crate::context::object::{self, Object};
 use crate::get::Value;
 use crate::gl::{self, GLenum};
@@ -43,6 +44,7 @@ pub(crate) struct SamplerState {
     pub(super) compares: bool,
     comparison: Comparison,
     pub(super) skips_decode: bool,
+    is_seamless: bool,
 }
 
 impl Default for SamplerState {
@@ -58,6 +60,7 @@ impl Default for SamplerState {
             compares: false,
             comparison: Comparison::LessEqual,
             skips_decode: false,
+            is_seamless: false,
         }
     }
 }
@@ -117,6 +120,10 @@ impl SamplerState {
                 self.max_anisotropy = number.min(MAX_ANISOTROPY);
             }
             gl::TEXTURE_COMPARE_MODE => self.compares = argument.is_second([gl::NONE, gl::COMPARE_REF_TO_TEXTURE])?,
+            gl::TEXTURE_CUBE_MAP_SEAMLESS => {
+                ensure!(word <= 1, InvalidValue, "param ({number}) is neither true nor false");
+                self.is_seamless = word != 0;
+            }
             gl::TEXTURE_COMPARE_FUNC => self.comparison = Comparison::parse(word, "param")?,
             gl::TEXTURE_SRGB_DECODE_EXT => {
                 self.skips_decode = argument.is_second([gl::DECODE_EXT, gl::SKIP_DECODE_EXT])?
@@ -142,6 +149,7 @@ impl SamplerState {
             gl::TEXTURE_LOD_BIAS => self.lod_bias.into(),
             gl::TEXTURE_MAX_ANISOTROPY => self.max_anisotropy.into(),
             gl::TEXTURE_COMPARE_MODE => if self.compares { gl::COMPARE_REF_TO_TEXTURE } else { gl::NONE }.into(),
+            gl::TEXTURE_CUBE_MAP_SEAMLESS => self.is_seamless.into(),
             gl::TEXTURE_COMPARE_FUNC => (self.comparison as GLenum).into(),
             gl::TEXTURE_SRGB_DECODE_EXT => if self.skips_decode { gl::SKIP_DECODE_EXT } else { gl::DECODE_EXT }.into(),
             _ => return Err(GlError::bad_enum("pname", name)),
@@ -161,13 +169,13 @@ impl SamplerState {
             max_lod: self.lod_range[1],
             max_anisotropy: self.max_anisotropy,
             compare: (shadow && self.compares).then(|| self.comparison.into()),
-            seamless_cube,
+            seamless_cube: seamless_cube || self.is_seamless,
         }
     }
 }
 
 impl Context {
-    /// `glGenSamplers`.
+    /// `glGenSamplers`, `glCreateSamplers`.
     pub fn gen_samplers(&mut self, count: i32, names: Out<u32>) -> GlResult {
         self.shared.samplers.lock().create(count, names, |name| Some(Object::new(name, SamplerState::default())))
     }
@@ -196,6 +204,13 @@ impl Context {
         self.textures.units[unit as usize].sampler = (name != 0).then(|| self.sampler(name)).transpose()?;
         self.dirty |= Dirty::TEXTURES;
         Ok(())
+    }
+
+    /// `glBindSamplers`.
+    pub fn bind_samplers(&mut self, first: u32, count: i32, names: In<u32>) -> GlResult {
+        bind_each(first, count, MAX_COMBINED_TEXTURE_IMAGE_UNITS, |unit, at| {
+            self.bind_sampler(unit as u32, names.get(at).unwrap_or(0))
+        })
     }
 
     fn set_sampler_parameter(&mut self, sampler: u32, name: GLenum, argument: &Argument) -> GlResult {

@@ -25,29 +25,46 @@ impl Texture {
         format.is_some_and(|format| format.storage.has_depth() && !self.samples_stencil(format))
     }
 
-    /// The images that `sampler` reads, or `None` if the texture is incomplete for it.
-    fn sampled_levels(&self, sampler: &Sampler) -> Option<(&'static InternalFormat, Vec<Arc<Image>>)> {
+    /// The levels after the base, if they are all there.
+    fn mipmap(&self) -> Option<Vec<&Level>> {
+        let (first, last) = self.level_range();
+        let found = |(level, definition)| self.whole_level(level).filter(|found| found.definition == definition);
+        self.mipmap_chain(self.base_level().filter(|_| first <= last)?.definition).map(found).collect()
+    }
+
+    pub(super) fn is_mipmap_complete(&self) -> bool {
+        self.mipmap().is_some()
+    }
+
+    /// GL 4.6 §18.3.2: whether the levels that its own filters need are there, whatever the format allows.
+    pub(super) fn is_complete_for_copies(&self) -> bool {
+        if self.parameters.sampler.minify.parts().1.is_some() {
+            self.is_mipmap_complete()
+        } else {
+            self.base_level().is_some()
+        }
+    }
+
+    /// The levels that `sampler` reads, or `None` if the texture is incomplete for it.
+    fn sampled_levels(&self, sampler: &Sampler) -> Option<(&'static InternalFormat, Vec<&Level>)> {
         let base = self.base_level()?;
-        let (format, mut images) = (base.definition.format, vec![Arc::clone(&base.image)]);
+        let (format, mut levels) = (base.definition.format, vec![base]);
         if self.target.is_multisample() {
-            return Some((format, images));
+            return Some((format, levels));
         }
         let is_filtered =
             [sampler.magnify, sampler.minify].into_iter().chain(sampler.mipmap).any(|filter| filter == Filter::Linear);
-        let (first, last) = self.level_range();
-        if (is_filtered && (format.is_integer() || self.samples_stencil(format)))
-            || (sampler.mipmap.is_some() && first > last)
-        {
+        if is_filtered && (format.is_integer() || self.samples_stencil(format)) {
             return None;
         }
-        for (level, definition) in self.mipmap_chain(base.definition).filter(|_| sampler.mipmap.is_some()) {
-            images.push(Arc::clone(&self.whole_level(level).filter(|found| found.definition == definition)?.image));
+        if sampler.mipmap.is_some() {
+            levels.extend(self.mipmap()?);
         }
-        Some((format, images))
+        Some((format, levels))
     }
 
     fn build_view(&self, sampler: Sampler, skips_decode: bool, depth_mode: Base) -> texel::Texture {
-        let Some((format, images)) = self.sampled_levels(&sampler) else {
+        let Some((format, levels)) = self.sampled_levels(&sampler) else {
             return texel::Texture { sampler, ..texel::Texture::incomplete() };
         };
         let (storage, stored) = match (format.base, depth_mode) {
@@ -66,7 +83,7 @@ impl Texture {
             Selector::Zero => Swizzle::Zero,
             Selector::One => Swizzle::One,
         });
-        let levels = images.into_iter().map(|image| Surface { format: storage, ..Surface::new(image) }).collect();
+        let levels = levels.into_iter().map(|level| Surface { format: storage, ..level.surface.clone() }).collect();
         texel::Texture { levels, swizzle, sampler }
     }
 
@@ -75,8 +92,7 @@ impl Texture {
         let (format, range) = self.buffer.as_ref()?;
         let mut buffer = range.buffer.as_ref()?.lock();
         buffer.users |= Dirty::TEXTURES;
-        // Texels of three channels have no padding in a buffer.
-        let storage = format.storage.padded(format.storage.channels.iter().map(|channel| channel.bits / 8).sum());
+        let storage = format.in_buffer();
         let texels = (range.size.unwrap_or(usize::MAX) / storage.size()).min(MAX_TEXTURE_BUFFER_SIZE as usize);
         Some((format, Image::over_buffer(storage, Arc::clone(&buffer.memory), range.offset, texels)))
     }

@@ -1,7 +1,11 @@
 //! The kinds of texture, and the targets that name their images.
 
+use texel::Region;
+
 use crate::gl::{self, GLenum};
-use crate::limits::{MAX_3D_TEXTURE_SIZE, MAX_ARRAY_TEXTURE_LAYERS, MAX_CUBE_MAP_TEXTURE_SIZE, MAX_TEXTURE_SIZE};
+use crate::limits::{
+    MAX_3D_TEXTURE_SIZE, MAX_ARRAY_TEXTURE_LAYERS, MAX_CUBE_MAP_TEXTURE_SIZE, MAX_TEXTURE_BUFFER_SIZE, MAX_TEXTURE_SIZE,
+};
 use crate::{GlError, GlResult};
 
 gl_enum! {
@@ -66,6 +70,10 @@ impl TextureTarget {
         self.axes() + usize::from(self.is_array())
     }
 
+    pub(crate) fn has_layers(self) -> bool {
+        self.is_array() || matches!(self, Self::D3 | Self::Cube)
+    }
+
     pub(crate) fn is_multisample(self) -> bool {
         matches!(self, Self::Multisample | Self::MultisampleArray)
     }
@@ -79,6 +87,7 @@ impl TextureTarget {
         let side = match self {
             Self::D3 => MAX_3D_TEXTURE_SIZE,
             Self::Cube | Self::CubeArray => MAX_CUBE_MAP_TEXTURE_SIZE,
+            Self::Buffer => MAX_TEXTURE_BUFFER_SIZE,
             _ => MAX_TEXTURE_SIZE,
         };
         let beyond = |axis: usize| if axis < self.dimensions() { MAX_ARRAY_TEXTURE_LAYERS } else { 1 };
@@ -109,6 +118,10 @@ impl TextureTarget {
     /// From the API's axes to an image's, where a 1D array's layers are along the third.
     pub(super) fn image_axes<T>(self, [x, y, z]: [T; 3]) -> [T; 3] {
         if self == Self::D1Array { [x, z, y] } else { [x, y, z] }
+    }
+
+    pub(super) fn image_region(self, region: Region) -> Region {
+        Region { origin: self.image_axes(region.origin), size: self.image_axes(region.size) }
     }
 }
 
@@ -154,21 +167,14 @@ impl ImageTarget {
         self.texture != TextureTarget::Cube || self.face.is_some() || self.is_proxy
     }
 
-    /// Whether it names one image that pixels can be transferred to and from, or the proxy of one.
+    /// Whether pixels can be transferred to and from its images.
     pub fn holds_pixels(self) -> bool {
-        self.is_single() && !self.texture.is_multisample() && self.texture != TextureTarget::Buffer
+        !self.texture.is_multisample() && self.texture != TextureTarget::Buffer
     }
 
-    /// The target of `glTexImage*` and its like.
-    pub fn to_define(raw: GLenum, dimensions: usize) -> GlResult<Self> {
-        Self::parse(raw, |target| target.holds_pixels() && target.texture.dimensions() == dimensions)
-    }
-
-    /// The same without proxies.
-    pub fn to_write(raw: GLenum, dimensions: usize) -> GlResult<Self> {
-        Self::parse(raw, |target| {
-            target.holds_pixels() && target.texture.dimensions() == dimensions && !target.is_proxy
-        })
+    /// The number in the name of the commands that transfer its pixels. The faces of a whole cube map are layers.
+    pub fn dimensions(self) -> usize {
+        self.texture.dimensions() + usize::from(!self.is_single())
     }
 
     pub fn face(self) -> u32 {

@@ -4,15 +4,18 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::image_units::ImageUnit;
 use super::object::Definition;
 use super::parameters::Parameters;
+use super::subject::unit_number;
 use super::target::TARGETS;
 use super::{SamplerState, Texture, TextureHandle, TextureTarget};
 use crate::abi::{In, Out};
+use crate::buffer::bind_each;
 use crate::context::object::{self, Handle, Object, name_of};
 use crate::get::Value;
 use crate::gl::{self, GLenum};
-use crate::limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS;
+use crate::limits::{MAX_COMBINED_TEXTURE_IMAGE_UNITS, MAX_IMAGE_UNITS};
 use crate::{Context, Dirty, GlResult};
 
 #[derive(Clone, Debug, Default)]
@@ -25,6 +28,7 @@ pub(super) struct Unit {
 #[derive(Debug)]
 pub(crate) struct State {
     pub(super) units: Vec<Unit>,
+    pub(super) images: Vec<ImageUnit>,
     defaults: [TextureHandle; TARGETS.len()],
     pub(super) proxies: FxHashMap<(TextureTarget, usize), Definition>,
 }
@@ -41,6 +45,7 @@ impl Default for State {
     fn default() -> Self {
         Self {
             units: vec![Unit::default(); MAX_COMBINED_TEXTURE_IMAGE_UNITS],
+            images: vec![ImageUnit::default(); MAX_IMAGE_UNITS],
             defaults: TARGETS.map(|row| Object::new(0, Texture::new(row.0))),
             proxies: FxHashMap::default(),
         }
@@ -48,6 +53,10 @@ impl Default for State {
 }
 
 impl State {
+    pub(super) fn default_texture(&self, target: TextureTarget) -> TextureHandle {
+        Arc::clone(&self.defaults[target.position()])
+    }
+
     #[inline]
     pub(super) fn bound(&self, unit: usize, target: TextureTarget) -> &TextureHandle {
         let position = target.position();
@@ -56,11 +65,6 @@ impl State {
 }
 
 impl Context {
-    /// The texture of the active unit.
-    pub(super) fn bound_texture(&self, target: TextureTarget) -> TextureHandle {
-        Arc::clone(self.textures.bound(self.active_texture, target))
-    }
-
     pub(crate) fn texture_binding_value(&self, name: GLenum) -> Option<Value> {
         let unit = &self.textures.units[self.active_texture];
         Some(match name {
@@ -72,15 +76,18 @@ impl Context {
 
     /// `glActiveTexture`.
     pub fn active_texture(&mut self, texture: GLenum) -> GlResult {
-        let unit = texture.wrapping_sub(gl::TEXTURE0) as usize;
-        ensure!(unit < MAX_COMBINED_TEXTURE_IMAGE_UNITS, InvalidEnum, "texture ({texture:#06x}) is not a unit");
-        self.active_texture = unit;
+        self.active_texture = unit_number(texture)?;
         Ok(())
     }
 
     /// `glGenTextures{,EXT}`.
     pub fn gen_textures(&mut self, count: i32, names: Out<u32>) -> GlResult {
         self.shared.textures.lock().generate(count, names)
+    }
+
+    /// `glCreateTextures`.
+    pub fn create_textures(&mut self, target: TextureTarget, count: i32, names: Out<u32>) -> GlResult {
+        self.shared.textures.lock().create(count, names, |name| Some(Object::new(name, Texture::new(target))))
     }
 
     /// `glIsTexture{,EXT}`.
@@ -93,7 +100,21 @@ impl Context {
         for texture in object::delete(&self.shared.textures, count, names)? {
             let position = texture.lock().target.position();
             self.textures.units.iter_mut().for_each(|unit| object::unbind(&mut unit.textures[position], &texture));
+            let is_deleted =
+                |unit: &&mut ImageUnit| unit.texture.as_ref().is_some_and(|bound| Arc::ptr_eq(bound, &texture));
+            self.textures.images.iter_mut().filter(is_deleted).for_each(|unit| *unit = ImageUnit::default());
             self.detach_texture(&texture);
+            self.dirty |= Dirty::TEXTURES;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn bind_to_unit(&mut self, unit: usize, target: TextureTarget, name: u32) -> GlResult {
+        let bound = self.textures.bound(unit, target);
+        // GL 4.6 §5.3.3: binding again is how a context sees what another one changed.
+        if bound.name != name || bound.is_deleted() || self.is_sharing() {
+            self.textures.units[unit].textures[target.position()] = self.texture_to_bind(target, name)?;
             self.dirty |= Dirty::TEXTURES;
         }
         Ok(())
@@ -101,22 +122,35 @@ impl Context {
 
     /// `glBindTexture`.
     pub fn bind_texture(&mut self, target: TextureTarget, name: u32) -> GlResult {
-        let bound = self.textures.bound(self.active_texture, target);
-        // GL 4.6 §5.3.3: binding again is how a context sees what another one changed.
-        if bound.name == name && !bound.is_deleted() && !self.is_sharing() {
-            return Ok(());
+        self.bind_to_unit(self.active_texture, target, name)
+    }
+
+    /// `glBindMultiTextureEXT`.
+    pub fn bind_multi_texture(&mut self, unit: GLenum, target: TextureTarget, name: u32) -> GlResult {
+        self.bind_to_unit(unit_number(unit)?, target, name)
+    }
+
+    /// `glBindTextureUnit`.
+    pub fn bind_texture_unit(&mut self, unit: u32, name: u32) -> GlResult {
+        let Some(unit) = self.textures.units.get_mut(unit as usize) else {
+            bail!(InvalidValue, "there is no unit {unit}")
+        };
+        if name == 0 {
+            unit.textures = Default::default();
+        } else {
+            let texture = object::find(&self.shared.textures, name, "texture")?;
+            let position = texture.lock().target.position();
+            unit.textures[position] = Some(texture);
         }
-        let mut texture = None;
-        if name != 0 {
-            let mut textures = self.shared.textures.lock();
-            let found =
-                textures.get_or_create(name, self.binds_any_name(), || Object::new(name, Texture::new(target)))?;
-            ensure!(found.lock().target == target, InvalidOperation, "texture {name} has another target");
-            texture = Some(Arc::clone(found));
-        }
-        self.textures.units[self.active_texture].textures[target.position()] = texture;
         self.dirty |= Dirty::TEXTURES;
         Ok(())
+    }
+
+    /// `glBindTextures`.
+    pub fn bind_textures(&mut self, first: u32, count: i32, names: In<u32>) -> GlResult {
+        bind_each(first, count, MAX_COMBINED_TEXTURE_IMAGE_UNITS, |unit, at| {
+            self.bind_texture_unit(unit as u32, names.get(at).unwrap_or(0))
+        })
     }
 
     /// `glAreTexturesResident{,EXT}`. Every texture is, so `residences` is never written.

@@ -11,6 +11,8 @@ pub(crate) enum Conversion {
     Scaled,
     Normalized,
     Integer,
+    /// Doubles that keep all their bits.
+    Long,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -51,7 +53,7 @@ impl ArrayFormat {
         let (unsigned, signed) = match conversion {
             Conversion::Scaled => (Kind::Uscaled, Kind::Sscaled),
             Conversion::Normalized => (Kind::Unorm, signed_norm),
-            Conversion::Integer => (Kind::Uint, Kind::Sint),
+            Conversion::Integer | Conversion::Long => (Kind::Uint, Kind::Sint),
         };
         let is_packed = matches!(ty, gl::INT_2_10_10_10_REV | gl::UNSIGNED_INT_2_10_10_10_REV);
         let order: &[usize] = if size == BGRA {
@@ -70,6 +72,7 @@ impl ArrayFormat {
             gl::UNSIGNED_INT => Format::array(unsigned, 32, order),
             gl::HALF_FLOAT => Format::array(Kind::Float, 16, order),
             gl::FLOAT => Format::array(Kind::Float, 32, order),
+            gl::DOUBLE if conversion == Conversion::Long => Format::array(Kind::Uint, 64, order),
             gl::DOUBLE => Format::array(Kind::Float, 64, order),
             gl::FIXED => Format::array(Kind::Fixed, 32, order),
             gl::UNSIGNED_INT_10F_11F_11F_REV => {

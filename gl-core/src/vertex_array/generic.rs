@@ -1,15 +1,14 @@
-//! The arrays of generic attributes (GL 4.6 §10.3.2 and §10.5).
+//! The arrays of generic attributes (GL 4.6 §10.3.2).
 
 use texel::Kind;
 
-use super::Binding;
 use super::format::{Accepted, ArrayFormat, BGRA, Conversion};
-use crate::abi::{In, Out, Scalar};
-use crate::context::object::name_of;
-use crate::get::Value;
+use super::{Binding, INITIAL_STRIDE};
+use crate::abi::{In, Subject};
+use crate::buffer::{BufferHandle, bind_each};
 use crate::gl::{self, GLenum};
 use crate::limits::{MAX_VERTEX_ATTRIB_RELATIVE_OFFSET, MAX_VERTEX_ATTRIB_STRIDE, MAX_VERTEX_ATTRIBS};
-use crate::{Context, GlError, GlResult};
+use crate::{Context, Dirty, GlResult};
 
 #[rustfmt::skip]
 const FLOATS: Accepted = Accepted {
@@ -26,7 +25,9 @@ const INTEGERS: Accepted = Accepted {
     types: &[gl::BYTE, gl::UNSIGNED_BYTE, gl::SHORT, gl::UNSIGNED_SHORT, gl::INT, gl::UNSIGNED_INT],
 };
 
-fn slot(index: u32) -> GlResult<usize> {
+const DOUBLES: Accepted = Accepted { sizes: &[1, 2, 3, 4], types: &[gl::DOUBLE] };
+
+pub(super) fn slot(index: u32) -> GlResult<usize> {
     ensure!((index as usize) < MAX_VERTEX_ATTRIBS, InvalidValue, "index ({index}) is not below {MAX_VERTEX_ATTRIBS}");
     Ok(index as usize)
 }
@@ -73,128 +74,156 @@ impl Context {
         self.set_pointer(slot(index)?, self.array_format(&INTEGERS, size, ty, Conversion::Integer)?, stride, pointer)
     }
 
-    /// `glEnableVertexAttribArray`.
-    pub fn enable_vertex_attrib_array(&mut self, index: u32) -> GlResult {
-        self.set_array_enabled(slot(index)?, true)
+    /// `glVertexAttribLPointer`.
+    pub fn vertex_attrib_long_pointer(
+        &mut self,
+        index: u32,
+        size: i32,
+        ty: GLenum,
+        stride: i32,
+        pointer: In<u8>,
+    ) -> GlResult {
+        self.set_pointer(slot(index)?, self.array_format(&DOUBLES, size, ty, Conversion::Long)?, stride, pointer)
     }
 
-    /// `glDisableVertexAttribArray`.
-    pub fn disable_vertex_attrib_array(&mut self, index: u32) -> GlResult {
-        self.set_array_enabled(slot(index)?, false)
+    /// `glVertexAttribL{1,2,3,4}d{,v}`. The first two components are the four words of an ordinary current value.
+    pub fn vertex_attrib_long<const N: usize>(&mut self, index: u32, values: [f64; N]) -> GlResult {
+        let padded: [f64; 4] = std::array::from_fn(|at| values.get(at).copied().unwrap_or(0.0));
+        let (slot, [lower, upper]) = (slot(index)?, bytemuck::cast::<_, [[u32; 4]; 2]>(padded));
+        if self.arrays.upper_current[slot] != upper {
+            self.flush_vertices();
+            self.arrays.upper_current[slot] = upper;
+            self.dirty |= Dirty::CURRENT;
+        }
+        self.vertex_attrib_integer(index, lower)
     }
 
-    /// `glVertexAttribDivisor`.
-    pub fn vertex_attrib_divisor(&mut self, index: u32, divisor: u32) -> GlResult {
-        self.vertex_attrib_binding(index, index)?;
-        self.vertex_binding_divisor(index, divisor)
+    /// `glEnableVertexAttribArray`, `glEnableVertexArrayAttrib{,EXT}`.
+    pub fn enable_vertex_attrib_array(&mut self, subject: Subject, index: u32) -> GlResult {
+        self.with_vertex_array(subject, |context| context.set_array_enabled(slot(index)?, true))
     }
 
-    fn set_format(&mut self, slot: usize, format: ArrayFormat, offset: u32) -> GlResult {
-        ensure!(offset <= MAX_VERTEX_ATTRIB_RELATIVE_OFFSET, InvalidValue, "relativeoffset ({offset}) is too large");
-        let array = &mut self.edited_arrays()?.arrays[slot];
-        (array.format, array.relative_offset) = (format, offset);
-        Ok(())
+    /// `glDisableVertexAttribArray`, `glDisableVertexArrayAttrib{,EXT}`.
+    pub fn disable_vertex_attrib_array(&mut self, subject: Subject, index: u32) -> GlResult {
+        self.with_vertex_array(subject, |context| context.set_array_enabled(slot(index)?, false))
     }
 
-    /// `glVertexAttribFormat`.
+    /// `glVertexAttribDivisor`, `glVertexArrayVertexAttribDivisorEXT`.
+    pub fn vertex_attrib_divisor(&mut self, subject: Subject, index: u32, divisor: u32) -> GlResult {
+        self.vertex_attrib_binding(subject, index, index)?;
+        self.vertex_binding_divisor(subject, index, divisor)
+    }
+
+    fn set_format(&mut self, subject: Subject, index: u32, format: GlResult<ArrayFormat>, offset: u32) -> GlResult {
+        self.with_vertex_array(subject, |context| {
+            let array = &mut context.edited_arrays()?.arrays[slot(index)?];
+            ensure!(
+                offset <= MAX_VERTEX_ATTRIB_RELATIVE_OFFSET,
+                InvalidValue,
+                "relativeoffset ({offset}) is too large"
+            );
+            (array.format, array.relative_offset) = (format?, offset);
+            Ok(())
+        })
+    }
+
+    /// `glVertexAttribFormat`, `glVertexArrayAttribFormat`, `glVertexArrayVertexAttribFormatEXT`.
     pub fn vertex_attrib_format(
         &mut self,
+        subject: Subject,
         index: u32,
         size: i32,
         ty: GLenum,
         normalized: bool,
         offset: u32,
     ) -> GlResult {
-        self.set_format(slot(index)?, self.float_format(size, ty, normalized)?, offset)
+        self.set_format(subject, index, self.float_format(size, ty, normalized), offset)
     }
 
-    /// `glVertexAttribIFormat`.
-    pub fn vertex_attrib_integer_format(&mut self, index: u32, size: i32, ty: GLenum, offset: u32) -> GlResult {
-        self.set_format(slot(index)?, self.array_format(&INTEGERS, size, ty, Conversion::Integer)?, offset)
+    /// `glVertexAttribIFormat`, `glVertexArrayAttribIFormat`, `glVertexArrayVertexAttribIFormatEXT`.
+    pub fn vertex_attrib_integer_format(
+        &mut self,
+        subject: Subject,
+        index: u32,
+        size: i32,
+        ty: GLenum,
+        offset: u32,
+    ) -> GlResult {
+        self.set_format(subject, index, self.array_format(&INTEGERS, size, ty, Conversion::Integer), offset)
     }
 
-    /// `glVertexAttribBinding`.
-    pub fn vertex_attrib_binding(&mut self, index: u32, binding: u32) -> GlResult {
-        let (index, binding) = (slot(index)?, slot(binding)?);
-        self.edited_arrays()?.arrays[index].binding = binding;
-        Ok(())
+    /// `glVertexAttribLFormat`, `glVertexArrayAttribLFormat`, `glVertexArrayVertexAttribLFormatEXT`.
+    pub fn vertex_attrib_long_format(
+        &mut self,
+        subject: Subject,
+        index: u32,
+        size: i32,
+        ty: GLenum,
+        offset: u32,
+    ) -> GlResult {
+        self.set_format(subject, index, self.array_format(&DOUBLES, size, ty, Conversion::Long), offset)
     }
 
-    /// `glVertexBindingDivisor`.
-    pub fn vertex_binding_divisor(&mut self, binding: u32, divisor: u32) -> GlResult {
-        let binding = slot(binding)?;
-        self.edited_arrays()?.bindings[binding].divisor = divisor;
-        Ok(())
+    /// `glVertexAttribBinding`, `glVertexArrayAttribBinding`, `glVertexArrayVertexAttribBindingEXT`.
+    pub fn vertex_attrib_binding(&mut self, subject: Subject, index: u32, binding: u32) -> GlResult {
+        self.with_vertex_array(subject, |context| {
+            let arrays = context.edited_arrays()?;
+            arrays.arrays[slot(index)?].binding = slot(binding)?;
+            Ok(())
+        })
     }
 
-    /// `glBindVertexBuffer`.
-    pub fn bind_vertex_buffer(&mut self, binding: u32, name: u32, offset: isize, stride: i32) -> GlResult {
-        let binding = slot(binding)?;
+    /// `glVertexBindingDivisor`, `glVertexArrayBindingDivisor`, `glVertexArrayVertexBindingDivisorEXT`.
+    pub fn vertex_binding_divisor(&mut self, subject: Subject, binding: u32, divisor: u32) -> GlResult {
+        self.with_vertex_array(subject, |context| {
+            context.edited_arrays()?.bindings[slot(binding)?].divisor = divisor;
+            Ok(())
+        })
+    }
+
+    fn set_binding(&mut self, slot: usize, buffer: Option<BufferHandle>, offset: isize, stride: i32) -> GlResult {
         ensure!(offset >= 0, InvalidValue, "offset ({offset}) is negative");
         ensure!(stride as u32 <= MAX_VERTEX_ATTRIB_STRIDE, InvalidValue, "stride ({stride}) is out of range");
-        self.check_vertex_array_bound()?;
-        let buffer = self.buffer_to_bind(name, self.binds_any_name())?;
-        let binding = &mut self.edited_arrays()?.bindings[binding];
+        let binding = &mut self.edited_arrays()?.bindings[slot];
         let (offset, stride) = (offset as usize, stride as u32);
         *binding = Binding { buffer, offset, client: In::default(), stride, divisor: binding.divisor };
         Ok(())
     }
 
-    /// The indexed `glGet` names of binding points.
-    pub(crate) fn vertex_binding_value(&self, name: GLenum, index: u32) -> GlResult<Value> {
-        let binding = &self.arrays.bound.bindings[slot(index)?];
-        Ok(match name {
-            gl::VERTEX_BINDING_BUFFER => name_of(&binding.buffer).into(),
-            gl::VERTEX_BINDING_OFFSET => binding.offset.into(),
-            gl::VERTEX_BINDING_STRIDE => binding.stride.into(),
-            _ => binding.divisor.into(),
+    /// `glBindVertexBuffer`, `glVertexArrayVertexBuffer`, `glVertexArrayBindVertexBufferEXT`.
+    pub fn bind_vertex_buffer(
+        &mut self,
+        subject: Subject,
+        binding: u32,
+        name: u32,
+        offset: isize,
+        stride: i32,
+    ) -> GlResult {
+        self.with_vertex_array(subject, |context| {
+            context.check_vertex_array_bound()?;
+            context.set_binding(slot(binding)?, context.buffer_to_bind(name, context.binds_any_name())?, offset, stride)
         })
     }
 
-    /// `current` reads a word of the current value as a number.
-    fn attribute_value(&self, index: u32, name: GLenum, current: impl Fn(u32) -> f64) -> GlResult<Value> {
-        let (arrays, slot) = (&self.arrays.bound, slot(index)?);
-        let array = &arrays.arrays[slot];
-        let binding = &arrays.bindings[array.binding];
-        Ok(match name {
-            gl::VERTEX_ATTRIB_ARRAY_ENABLED => arrays.is_enabled(slot).into(),
-            gl::VERTEX_ATTRIB_ARRAY_SIZE => array.format.size.into(),
-            gl::VERTEX_ATTRIB_ARRAY_TYPE => array.format.ty.into(),
-            gl::VERTEX_ATTRIB_ARRAY_STRIDE => array.given_stride.into(),
-            gl::VERTEX_ATTRIB_ARRAY_NORMALIZED => (array.format.conversion == Conversion::Normalized).into(),
-            gl::VERTEX_ATTRIB_ARRAY_INTEGER => (array.format.conversion == Conversion::Integer).into(),
-            gl::VERTEX_ATTRIB_ARRAY_DIVISOR => binding.divisor.into(),
-            gl::VERTEX_ATTRIB_ARRAY_BUFFER_BINDING => name_of(&binding.buffer).into(),
-            gl::VERTEX_ATTRIB_BINDING => array.binding.into(),
-            gl::VERTEX_ATTRIB_RELATIVE_OFFSET => array.relative_offset.into(),
-            gl::CURRENT_VERTEX_ATTRIB => {
-                ensure!(index != 0 || !self.is_compatibility(), InvalidOperation, "attribute 0 has no current value");
-                self.current_attribute(index as u8).map(current).into()
-            }
-            _ => return Err(GlError::bad_enum("pname", name)),
+    /// `glBindVertexBuffers`, `glVertexArrayVertexBuffers`.
+    pub fn bind_vertex_buffers(
+        &mut self,
+        subject: Subject,
+        first: u32,
+        count: i32,
+        names: In<u32>,
+        offsets: In<isize>,
+        strides: In<i32>,
+    ) -> GlResult {
+        self.with_vertex_array(subject, |context| {
+            context.check_vertex_array_bound()?;
+            bind_each(first, count, MAX_VERTEX_ATTRIBS, |slot, at| {
+                let Some(name) = names.get(at) else {
+                    return context.set_binding(slot, None, 0, INITIAL_STRIDE as i32);
+                };
+                let (offset, stride) = (offsets.get(at).unwrap_or(0), strides.get(at).unwrap_or(0));
+                context.set_binding(slot, context.existing_buffer(name)?, offset, stride)
+            })
         })
-    }
-
-    /// `glGetVertexAttrib{d,f,i}v`.
-    pub fn get_vertex_attrib<T: Scalar>(&mut self, index: u32, name: GLenum, out: Out<T>) -> GlResult {
-        self.attribute_value(index, name, |word| f32::from_bits(word).into())?.write(out);
-        Ok(())
-    }
-
-    /// `glGetVertexAttribI{i,ui}v`.
-    pub fn get_vertex_attrib_integer<T: Scalar>(&mut self, index: u32, name: GLenum, out: Out<T>) -> GlResult {
-        let number = |word: u32| if T::IS_SIGNED { f64::from(word as i32) } else { f64::from(word) };
-        self.attribute_value(index, name, number)?.write(out);
-        Ok(())
-    }
-
-    /// `glGetVertexAttribPointerv`.
-    pub fn get_vertex_attrib_pointer(&mut self, index: u32, name: GLenum, out: Out<usize>) -> GlResult {
-        let slot = slot(index)?;
-        if name != gl::VERTEX_ATTRIB_ARRAY_POINTER {
-            return Err(GlError::bad_enum("pname", name));
-        }
-        out.set(0, self.arrays.bound.arrays[slot].given_pointer);
-        Ok(())
     }
 }

@@ -1,20 +1,25 @@
 //! Vertex array objects (GL 4.6 §10.3).
 
 mod counted;
+mod direct;
 mod format;
 mod generic;
 mod legacy;
+mod query;
 
 use shader_ir::attribute;
 
 pub(crate) use self::format::ArrayFormat;
-use crate::abi::{In, Out};
+use crate::abi::{In, Out, Subject};
 use crate::buffer::BufferHandle;
 use crate::context::object;
+use crate::limits::{MAX_VERTEX_ATTRIB_STRIDE, MAX_VERTEX_ATTRIBS};
 use crate::{Context, Dirty, GlResult, NameTable};
 
 /// Where the array of `glVertexPointer` is kept. It feeds location 0 unless generic array 0 is enabled.
 const LEGACY_POSITION: usize = 22;
+
+const INITIAL_STRIDE: u32 = 16;
 
 /// How one attribute is read.
 #[derive(Clone, Copy, Debug)]
@@ -51,6 +56,16 @@ pub(crate) struct VertexArray {
 pub(crate) struct Restart {
     pub enabled: bool,
     pub index: u32,
+    /// The index is the largest of its type, whatever the other two say.
+    pub is_fixed: bool,
+}
+
+impl Restart {
+    /// The index that restarts primitives in a draw whose indices have `size` bytes.
+    #[inline]
+    pub fn index_for(self, size: usize) -> Option<u32> {
+        if self.is_fixed { Some(u32::MAX >> (32 - 8 * size)) } else { self.enabled.then_some(self.index) }
+    }
 }
 
 #[derive(Debug)]
@@ -64,6 +79,8 @@ pub(crate) struct State {
     pub client_texture: usize,
     /// The first element and the count of `glLockArraysEXT`.
     locked: [i32; 2],
+    /// The third and fourth components of current values that are doubles.
+    pub upper_current: [[u32; 4]; MAX_VERTEX_ATTRIBS],
 }
 
 /// What `GL_CLIENT_VERTEX_ARRAY_BIT` saves.
@@ -83,6 +100,7 @@ impl Default for State {
             restart: Restart::default(),
             client_texture: 0,
             locked: [0; 2],
+            upper_current: Default::default(),
         }
     }
 }
@@ -105,7 +123,7 @@ impl VertexArray {
         Box::new(Self {
             name,
             arrays: std::array::from_fn(array),
-            bindings: std::array::from_fn(|_| Binding { stride: 16, ..Binding::default() }),
+            bindings: std::array::from_fn(|_| Binding { stride: INITIAL_STRIDE, ..Binding::default() }),
             enabled: 0,
             elements: None,
         })
@@ -142,6 +160,24 @@ impl Context {
         Ok(&mut self.arrays.bound)
     }
 
+    /// Runs `command` with the subject's object bound.
+    fn with_vertex_array<R>(
+        &mut self,
+        subject: Subject,
+        command: impl FnOnce(&mut Self) -> GlResult<R>,
+    ) -> GlResult<R> {
+        let (Subject::Name(name) | Subject::AnyName(name)) = subject else { return command(self) };
+        let exists = match subject {
+            Subject::AnyName(_) => self.arrays.objects.contains(name),
+            _ => self.is_vertex_array(name) || (name == 0 && self.is_compatibility()),
+        };
+        ensure!(exists, InvalidOperation, "{name} is not the name of a vertex array object");
+        let bound = self.arrays.bound.name;
+        self.bind_vertex_array(name)?;
+        let result = command(self);
+        self.bind_vertex_array(bound).and(result)
+    }
+
     pub(crate) fn check_vertex_array_bound(&self) -> GlResult {
         let has_object = self.arrays.bound.name != 0 || self.config.api != crate::Api::Core;
         ensure!(has_object, InvalidOperation, "no vertex array object is bound");
@@ -158,9 +194,7 @@ impl Context {
 
     /// The body of every `gl*Pointer`.
     fn set_pointer(&mut self, slot: usize, format: ArrayFormat, stride: i32, pointer: In<u8>) -> GlResult {
-        /// No program's memory is in the first page, so an address there is an offset into a buffer that is not bound.
-        const FIRST_PAGE: usize = 4096;
-        ensure!(stride >= 0, InvalidValue, "stride ({stride}) is negative");
+        ensure!(stride as u32 <= MAX_VERTEX_ATTRIB_STRIDE, InvalidValue, "stride ({stride}) is out of range");
         let buffer = self.buffers.array.clone();
         let may_be_client = self.config.api != crate::Api::Core;
         ensure!(buffer.is_some() || pointer.is_null() || may_be_client, InvalidOperation, "no array buffer is bound");
@@ -169,7 +203,7 @@ impl Context {
         arrays.arrays[slot] =
             Array { format, relative_offset: 0, binding: slot, given_stride: stride, given_pointer: address };
         arrays.bindings[slot] = Binding {
-            client: if buffer.is_none() && address >= FIRST_PAGE { pointer } else { In::default() },
+            client: if buffer.is_none() && pointer.is_address() { pointer } else { In::default() },
             buffer,
             offset: address,
             stride: if stride == 0 { format.texel.bytes.into() } else { stride as u32 },
@@ -181,6 +215,19 @@ impl Context {
     /// `glGenVertexArrays`.
     pub fn gen_vertex_arrays(&mut self, count: i32, names: Out<u32>) -> GlResult {
         self.arrays.objects.generate(count, names)
+    }
+
+    /// `glCreateVertexArrays`.
+    pub fn create_vertex_arrays(&mut self, count: i32, names: Out<u32>) -> GlResult {
+        self.arrays.objects.create(count, names, |name| Some(Some(VertexArray::new(name))))
+    }
+
+    /// `glVertexArrayElementBuffer`.
+    pub fn vertex_array_element_buffer(&mut self, subject: Subject, name: u32) -> GlResult {
+        self.with_vertex_array(subject, |context| {
+            context.arrays.bound.elements = context.existing_buffer(name)?;
+            Ok(())
+        })
     }
 
     /// `glIsVertexArray`.

@@ -37,6 +37,19 @@ impl Codec {
         block.chunks_mut(8).flat_map(|half| &mut half[..2]).for_each(|endpoint| *endpoint ^= self.sign_bit());
     }
 
+    /// The width and height of a block, in texels.
+    pub fn block_size(self) -> [u32; 2] {
+        [BLOCK_SIDE; 2]
+    }
+
+    pub fn suits_volumes(self) -> bool {
+        false
+    }
+
+    pub fn can_encode(self) -> bool {
+        true
+    }
+
     pub fn block_bytes(self) -> usize {
         self.scheme().block_size()
     }

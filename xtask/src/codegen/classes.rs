@@ -27,8 +27,11 @@ const UNLISTED_PREFIXES: &[&str] = &[
     "BindAttribLocation", "BindFragDataLocation", "Compile", "Shader", "Link", "Validate", "ProgramBinary",
     "ProgramParameteri", "ReleaseShaderCompiler", "BindFramebuffer", "BindRenderbuffer", "Renderbuffer", "Framebuffer",
     "NamedFramebuffer", "NamedRenderbuffer", "FenceSync", "Finish", "Flush", "Debug", "PushDebug", "PopDebug", "Object",
-    "PrioritizeTextures",
+    "PrioritizeTextures", "TextureBuffer", "MultiTexBuffer", "NamedCopyBuffer", "TransformFeedbackBuffer",
+    "BindTextures", "BindSamplers", "BindImageTextures", "CopyImageSubData", "ClearNamedFramebuffer",
 ];
+
+const PATCH_DEFAULT_OUTER_LEVEL: u32 = 0x8e74;
 
 const ARRAY_DRAW_PREFIXES: &[&str] = &["DrawArrays", "DrawElements", "DrawRangeElements", "MultiDraw"];
 
@@ -71,10 +74,13 @@ fn payload(command: &Prototype, pointer: usize) -> Option<String> {
     let size = parameter.kind.element_size();
     let word = |name: &str| command.position(name).map(|index| format!("w[{index}]"));
     let side = |name: &str| word(name).unwrap_or_else(|| "1".to_owned());
-    let proxy = if name.contains("TexImage") { ".unless_proxy(w[0])" } else { "" };
+    let defines_image = name.contains("TexImage") || name.contains("TextureImage");
+    let proxy = if defines_image { format!(".unless_proxy({})", word("target")?) } else { String::new() };
     Some(match name {
         "Bitmap" => "Payload::bitmap(w[0], w[1])".to_owned(),
         "PolygonStipple" => "Payload::bitmap(32, 32)".to_owned(),
+        "ViewportArrayv" | "ScissorArrayv" | "DepthRangeArrayv" => "Payload::array(w[1], 16)".to_owned(),
+        "PatchParameterfv" => format!("Payload::array(if w[0] == {PATCH_DEFAULT_OUTER_LEVEL} {{ 4 }} else {{ 2 }}, 4)"),
         "CallLists" => "Payload::list_names(w[0], w[1])".to_owned(),
         "Map1f" | "Map1d" => format!("Payload::control_points(w[0], &[(w[3], w[4])], {size})"),
         "Map2f" | "Map2d" => format!("Payload::control_points(w[0], &[(w[3], w[4]), (w[7], w[8])], {size})"),

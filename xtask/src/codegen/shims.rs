@@ -3,18 +3,20 @@
 //! Most shims only pack their arguments into words for one shared dispatcher, which keeps them small and lets a
 //! display list store any call. Those that specify vertices call their method directly, for speed.
 
+use std::ops::Range;
+
 use anyhow::{Context, Result, ensure};
 use syn::{FnArg, GenericParam, ReturnType, Signature, Type};
 
 use super::methods::{Methods, type_name};
-use super::registry::{CType, Prototype, Registry};
+use super::registry::{CType, Parameter, Prototype, Registry};
 use super::{BANNER, classes};
 
 const HEADER: &str = "\
 #![allow(non_snake_case, unused, clippy::all, clippy::undocumented_unsafe_blocks)]
 
 use gl_core::command::{Command, Listing::*, Payload, Word as _, read_array};
-use gl_core::abi::FromGl;
+use gl_core::abi::{FromGl, Subject};
 
 use crate::dispatch::*;
 
@@ -67,29 +69,62 @@ fn shim(command: &Prototype, method: &Signature, is_legacy: bool) -> Result<Stri
     ))
 }
 
+fn is_subject(input: &Type) -> bool {
+    type_name(input).as_deref() == Some("Subject")
+}
+
+/// The type of each of the method's parameters, with the C parameters that it takes.
+fn inputs<'a>(command: &Prototype, method: &'a Signature) -> Result<Vec<(&'a Type, Range<usize>)>> {
+    let typed = |input: &'a FnArg| if let FnArg::Typed(typed) = input { Some(&*typed.ty) } else { None };
+    let (types, count): (Vec<&Type>, _) = (method.inputs.iter().filter_map(typed).collect(), command.parameters.len());
+    let is_vector_form = matches!(types.last(), Some(Type::Array(_)))
+        && command.parameters.last().is_some_and(|last| last.kind.pointers > 0);
+    let has_subject = types.iter().any(|input| is_subject(input));
+    let fixed_width = |input: &Type| match input {
+        Type::Array(array) if !is_vector_form => match &array.len {
+            syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(len), .. }) => len.base10_parse().ok(),
+            _ if has_subject => command.name.chars().find_map(|letter| Some(letter.to_digit(10)? as usize)),
+            _ => None,
+        },
+        _ => (!is_subject(input)).then_some(1),
+    };
+    // Subjects, or an array of a generic length, share the parameters that are left.
+    let left = count.saturating_sub(types.iter().filter_map(|input| fixed_width(input)).sum());
+    let share = left / types.iter().filter(|input| fixed_width(input).is_none()).count().max(1);
+    let (mut inputs, mut next) = (Vec::new(), 0);
+    for input in types {
+        let end = next + fixed_width(input).unwrap_or(share);
+        inputs.push((input, std::mem::replace(&mut next, end)..end));
+    }
+    ensure!(next == count, "the command has {count} parameters and the method takes {next}");
+    Ok(inputs)
+}
+
+fn subject(command: &Prototype, parameters: &[Parameter], values: &[String]) -> String {
+    let variant = match parameters {
+        [] => return "Subject::Bound".to_owned(),
+        [only] if only.name.to_lowercase().ends_with("target") => "Target",
+        [_] if command.name.ends_with("EXT") => "AnyName",
+        [_] => "Name",
+        [first, ..] if first.name == "texunit" => "UnitAt",
+        _ => "AnyNameAt",
+    };
+    format!("Subject::{variant}({})", values.join(", "))
+}
+
 /// The call of `method` on the context `c`, given an expression for each C argument. It yields a `GlResult`.
 fn call(command: &Prototype, method: &Signature, values: &[String]) -> Result<String> {
-    let inputs: Vec<&Type> = method
-        .inputs
-        .iter()
-        .filter_map(|input| if let FnArg::Typed(typed) = input { Some(&*typed.ty) } else { None })
-        .collect();
-    let gathers = matches!(inputs.last(), Some(Type::Array(_)));
-    ensure!(
-        inputs.len() == values.len() || (gathers && inputs.len() < values.len()),
-        "the command has {} parameters and the method has {}",
-        values.len(),
-        inputs.len()
-    );
-    let argument = |(index, input): (usize, &&Type)| {
-        let (value, parameter) = (&values[index], &command.parameters[index]);
+    let inputs = inputs(command, method)?;
+    let argument = |(input, taken): &(&Type, Range<usize>)| {
+        let (values, parameters) = (&values[taken.clone()], &command.parameters[taken.clone()]);
         match input {
-            Type::Array(_) if parameter.kind.pointers > 0 => format!("read_array({value}.cast())?"),
-            Type::Array(_) => format!("[{}]", values[index..].join(", ")),
-            _ => format!("FromGl::from_gl({value}, \"{}\")?", parameter.name),
+            Type::Array(_) if parameters[0].kind.pointers > 0 => format!("read_array({}.cast())?", values[0]),
+            Type::Array(_) => format!("[{}]", values.join(", ")),
+            _ if is_subject(input) => subject(command, parameters, values),
+            _ => format!("FromGl::from_gl({}, \"{}\")?", values[0], parameters[0].name),
         }
     };
-    let arguments: Vec<String> = inputs.iter().enumerate().map(argument).collect();
+    let arguments: Vec<String> = inputs.iter().map(argument).collect();
     let call = format!("c.{}{}({})", method.ident, generics(command, method)?, arguments.join(", "));
     let is_fallible =
         matches!(&method.output, ReturnType::Type(_, kind) if type_name(kind).as_deref() == Some("GlResult"));
@@ -108,7 +143,8 @@ fn generics(command: &Prototype, method: &Signature) -> Result<String> {
     for parameter in &method.generics.params {
         match parameter {
             GenericParam::Type(_) => {
-                let argument = generic_input(method).and_then(|index| command.parameters.get(index));
+                let inputs = inputs(command, method)?;
+                let argument = generic_input(method).and_then(|index| command.parameters.get(inputs[index].1.start));
                 arguments.push(argument.context("no argument gives the type")?.kind.element.to_owned());
             }
             GenericParam::Const(_) => arguments.push(sizes.next().context("too many constants")?.to_string()),

@@ -79,7 +79,7 @@ impl Context {
     /// `glWindowPos{2,3}{s,i,f,d}{,v}`.
     pub fn window_pos<T: Scalar, const N: usize>(&mut self, position: [T; N]) {
         let [x, y, z, w] = completed(position);
-        let [near, far] = self.state.viewport.depth_range.map(|depth| depth as f32);
+        let [near, far] = self.state.viewport.depth_ranges[0].map(|depth| depth as f32);
         let current = |location: u8| self.current_attribute(location).map(f32::from_bits);
         let clamped = |location: u8| current(location).map(|channel| channel.clamp(0.0, 1.0));
         self.set_raster(Raster {

@@ -1,0 +1,84 @@
+//! The parameters of a framebuffer itself (GL 4.6 §9.2.1 and §9.2.3).
+
+use rasterizer::MAX_DIMENSION;
+
+use super::FramebufferTarget;
+use crate::abi::{Out, Subject};
+use crate::gl::{self, GLenum};
+use crate::limits::{MAX_ARRAY_TEXTURE_LAYERS, MAX_SAMPLES};
+use crate::texture::sample_count;
+use crate::{Context, Dirty, GlError, GlResult};
+
+/// What stands in for attachments while there are none, in the order of the enums: width, height, layers, samples,
+/// and whether sample locations are fixed.
+#[derive(Debug, Default)]
+pub(super) struct Defaults([u32; 5]);
+
+const LIMITS: [u32; 4] = [MAX_DIMENSION, MAX_DIMENSION, MAX_ARRAY_TEXTURE_LAYERS, MAX_SAMPLES];
+
+impl Defaults {
+    /// The size and the sample count, if there is an area to draw in.
+    pub fn shape(&self) -> Option<([u32; 3], u32)> {
+        let [width, height, layers, samples, _] = self.0;
+        (width > 0 && height > 0).then_some(([width, height, layers.max(1)], sample_count(samples as i32).ok()?.max(1)))
+    }
+}
+
+impl Context {
+    /// The framebuffer's name and the parameter's position.
+    fn default_parameter(&mut self, subject: Subject, name: GLenum) -> GlResult<(u32, usize)> {
+        let framebuffer = self.subject_framebuffer(subject, FramebufferTarget::Draw)?;
+        if !(gl::FRAMEBUFFER_DEFAULT_WIDTH..=gl::FRAMEBUFFER_DEFAULT_FIXED_SAMPLE_LOCATIONS).contains(&name) {
+            return Err(GlError::bad_enum("pname", name));
+        }
+        ensure!(framebuffer != 0, InvalidOperation, "the default framebuffer has no such parameter");
+        Ok((framebuffer, (name - gl::FRAMEBUFFER_DEFAULT_WIDTH) as usize))
+    }
+
+    /// `gl{,Named}FramebufferParameteri`, `glNamedFramebufferParameteriEXT`.
+    pub fn framebuffer_parameter(&mut self, subject: Subject, name: GLenum, value: i32) -> GlResult {
+        let (framebuffer, position) = self.default_parameter(subject, name)?;
+        let limit = LIMITS.get(position);
+        ensure!(limit.is_none_or(|&limit| value as u32 <= limit), InvalidValue, "param ({value}) is out of range");
+        self.framebuffers.bound_mut(framebuffer).defaults.0[position] =
+            if limit.is_some() { value as u32 } else { u32::from(value != 0) };
+        self.dirty |= Dirty::FRAMEBUFFER;
+        Ok(())
+    }
+
+    fn write_framebuffer_state(&mut self, subject: Subject, name: GLenum, out: Out<i32>) -> GlResult {
+        let is_read =
+            matches!(name, gl::IMPLEMENTATION_COLOR_READ_FORMAT | gl::IMPLEMENTATION_COLOR_READ_TYPE | gl::READ_BUFFER);
+        let role = if is_read { FramebufferTarget::Read } else { FramebufferTarget::Draw };
+        self.with_framebuffer(subject, role, |context| context.get(name, out))
+    }
+
+    /// `glGet{,Named}FramebufferParameteriv`, `glGetNamedFramebufferParameterivEXT`.
+    pub fn get_framebuffer_parameter(&mut self, subject: Subject, name: GLenum, out: Out<i32>) -> GlResult {
+        let is_general = matches!(
+            name,
+            gl::DOUBLEBUFFER
+                | gl::STEREO
+                | gl::SAMPLES
+                | gl::SAMPLE_BUFFERS
+                | gl::IMPLEMENTATION_COLOR_READ_FORMAT
+                | gl::IMPLEMENTATION_COLOR_READ_TYPE
+        );
+        if is_general {
+            return self.write_framebuffer_state(subject, name, out);
+        }
+        let (framebuffer, position) = self.default_parameter(subject, name)?;
+        out.set(0, self.framebuffers.bound(framebuffer).defaults.0[position] as i32);
+        Ok(())
+    }
+
+    /// `glGetFramebufferParameterivEXT`.
+    pub fn get_framebuffer_selection(&mut self, subject: Subject, name: GLenum, out: Out<i32>) -> GlResult {
+        match name {
+            gl::DRAW_BUFFER | gl::READ_BUFFER | gl::DRAW_BUFFER0..=gl::DRAW_BUFFER15 => {
+                self.write_framebuffer_state(subject, name, out)
+            }
+            _ => Err(GlError::bad_enum("pname", name)),
+        }
+    }
+}

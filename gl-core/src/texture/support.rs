@@ -1,0 +1,235 @@
+//! What can be done with each internal format on each target (GL 4.6 §22.3).
+
+use texel::{Encoding, Kind};
+
+use super::mipmap::can_be_filtered;
+use super::{Base, Component, InternalFormat, TextureTarget, component_type};
+use crate::abi::{Out, Scalar};
+use crate::get::Value;
+use crate::gl::{self, GLenum};
+use crate::limits::MAX_SAMPLES;
+use crate::{Context, GlError, GlResult};
+
+/// Each component, with the queries of its size and its type.
+const COMPONENTS: [(Component, GLenum, GLenum); 6] = [
+    (Component::Color(0), gl::INTERNALFORMAT_RED_SIZE, gl::INTERNALFORMAT_RED_TYPE),
+    (Component::Color(1), gl::INTERNALFORMAT_GREEN_SIZE, gl::INTERNALFORMAT_GREEN_TYPE),
+    (Component::Color(2), gl::INTERNALFORMAT_BLUE_SIZE, gl::INTERNALFORMAT_BLUE_TYPE),
+    (Component::Color(3), gl::INTERNALFORMAT_ALPHA_SIZE, gl::INTERNALFORMAT_ALPHA_TYPE),
+    (Component::Depth, gl::INTERNALFORMAT_DEPTH_SIZE, gl::INTERNALFORMAT_DEPTH_TYPE),
+    (Component::Stencil, gl::INTERNALFORMAT_STENCIL_SIZE, gl::INTERNALFORMAT_STENCIL_TYPE),
+];
+
+/// A format on a target that takes it.
+struct Resource {
+    format: &'static InternalFormat,
+    /// `None` for a renderbuffer.
+    target: Option<TextureTarget>,
+}
+
+fn is_known(name: GLenum) -> bool {
+    matches!(
+        name,
+        gl::SAMPLES | gl::NUM_SAMPLE_COUNTS | gl::TEXTURE_COMPRESSED | gl::IMAGE_FORMAT_COMPATIBILITY_TYPE | gl::CLEAR_TEXTURE
+            | gl::INTERNALFORMAT_SUPPORTED..=gl::IMAGE_PIXEL_TYPE
+            | gl::SIMULTANEOUS_TEXTURE_AND_DEPTH_TEST..=gl::SIMULTANEOUS_TEXTURE_AND_STENCIL_WRITE
+            | gl::TEXTURE_COMPRESSED_BLOCK_WIDTH..=gl::VIEW_COMPATIBILITY_CLASS
+    )
+}
+
+impl InternalFormat {
+    /// The format and type of pixels that lose nothing of it, and mostly need no conversion.
+    fn client_format(&self) -> [GLenum; 2] {
+        let format = match (self.base, self.is_integer()) {
+            (Base::Intensity, false) => gl::RED,
+            (base, false) => base as GLenum,
+            (Base::Rg, _) => gl::RG_INTEGER,
+            (Base::Rgb, _) => gl::RGB_INTEGER,
+            (Base::Rgba, _) => gl::RGBA_INTEGER,
+            (Base::Alpha, _) => gl::ALPHA_INTEGER,
+            (Base::LuminanceAlpha, _) => gl::LUMINANCE_ALPHA_INTEGER_EXT,
+            _ => gl::RED_INTEGER,
+        };
+        let bits = self.storage.channels.iter().map(|channel| channel.bits).max().unwrap_or(0);
+        let ty = match (self.storage.kind(), bits) {
+            (Kind::Float, _) if self.base == Base::DepthStencil => gl::FLOAT_32_UNSIGNED_INT_24_8_REV,
+            _ if self.base == Base::DepthStencil => gl::UNSIGNED_INT_24_8,
+            (Kind::Float, 9) => gl::UNSIGNED_INT_5_9_9_9_REV,
+            (Kind::Float, 11) => gl::UNSIGNED_INT_10F_11F_11F_REV,
+            (Kind::Float, 16) => gl::HALF_FLOAT,
+            (Kind::Float, _) => gl::FLOAT,
+            (_, 10) if self.base == Base::Rgba => gl::UNSIGNED_INT_2_10_10_10_REV,
+            (Kind::Snorm | Kind::Sint, 8) => gl::BYTE,
+            (Kind::Snorm | Kind::Sint, 16) => gl::SHORT,
+            (Kind::Snorm | Kind::Sint, _) => gl::INT,
+            (_, 8) => gl::UNSIGNED_BYTE,
+            (_, ..=16) => gl::UNSIGNED_SHORT,
+            _ => gl::UNSIGNED_INT,
+        };
+        [format, ty]
+    }
+
+    fn image_class(&self) -> GLenum {
+        const BY_CHANNELS: [GLenum; 3] = [gl::IMAGE_CLASS_4_X_32, gl::IMAGE_CLASS_2_X_32, gl::IMAGE_CLASS_1_X_32];
+        // The classes of 16 and of 8 bits follow those of 32 in the same order.
+        let class = BY_CHANNELS[usize::from(self.base != Base::Rgba) + usize::from(self.base == Base::Red)];
+        match self.storage.channels[0].bits {
+            11 => gl::IMAGE_CLASS_11_11_10,
+            10 => gl::IMAGE_CLASS_10_10_10_2,
+            bits => class + 3 * (32 / bits).ilog2(),
+        }
+    }
+}
+
+impl Resource {
+    fn is_supported(&self) -> bool {
+        use TextureTarget::{Buffer, Cube, CubeArray, D2, D2Array, D3, Multisample, MultisampleArray};
+        match (self.target, self.format.codec) {
+            (None | Some(Multisample | MultisampleArray), _) => {
+                self.format.is_renderable() && !self.format.is_component_count()
+            }
+            (Some(Buffer), _) => self.format.suits_buffers(),
+            (Some(D3), codec) => self.format.base.is_color() && codec.is_none_or(|codec| codec.suits_volumes()),
+            (Some(target), codec) => codec.is_none() || matches!(target, D2 | D2Array | Cube | CubeArray),
+        }
+    }
+
+    /// From the most down.
+    fn sample_counts(&self) -> impl Iterator<Item = u32> + use<> {
+        let most = if self.target.is_none_or(TextureTarget::is_multisample) { MAX_SAMPLES } else { 1 };
+        (1..=most.ilog2()).rev().map(|power| 1 << power)
+    }
+
+    fn limit(&self, name: GLenum) -> Option<f64> {
+        let target = self.target.unwrap_or(TextureTarget::D2);
+        let side = |axis: usize| if axis < target.dimensions() { f64::from(target.max_size()[axis]) } else { 0.0 };
+        Some(match name {
+            gl::MAX_WIDTH..=gl::MAX_DEPTH => side((name - gl::MAX_WIDTH) as usize),
+            gl::MAX_LAYERS => {
+                if target.is_array() {
+                    side(target.axes())
+                } else {
+                    0.0
+                }
+            }
+            gl::MAX_COMBINED_DIMENSIONS => {
+                let samples = if target.is_multisample() { MAX_SAMPLES } else { 1 };
+                target.max_size().into_iter().chain([target.faces(), samples]).map(f64::from).product()
+            }
+            _ => return None,
+        })
+    }
+
+    /// The queries that answer with a level of support.
+    fn supports(&self, name: GLenum, is_legacy: bool) -> Option<bool> {
+        use TextureTarget::{Buffer, Cube, CubeArray, D2, D2Array, Rectangle};
+        let Self { format, target } = *self;
+        let (is_texture, is_buffer) = (target.is_some(), target == Some(Buffer));
+        let is_drawn = format.is_renderable() && !is_buffer;
+        let is_sampled = target.is_some_and(|target| !target.is_multisample()) && !is_buffer;
+        let has_mipmaps = target.is_some_and(|target| target.max_levels() > 1) && can_be_filtered(format);
+        let is_gathered = matches!(target, Some(D2 | D2Array | Cube | CubeArray | Rectangle));
+        let (is_srgb, has_depth) = (format.storage.encoding == Encoding::Srgb, format.storage.has_depth());
+        Some(match name {
+            gl::FRAMEBUFFER_RENDERABLE | gl::READ_PIXELS => is_drawn,
+            gl::FRAMEBUFFER_RENDERABLE_LAYERED => is_drawn && target.is_some_and(TextureTarget::has_layers),
+            gl::FRAMEBUFFER_BLEND => is_drawn && format.base.is_color() && !format.is_integer(),
+            gl::MANUAL_GENERATE_MIPMAP => has_mipmaps,
+            gl::AUTO_GENERATE_MIPMAP => has_mipmaps && is_legacy,
+            gl::SRGB_READ => is_srgb,
+            gl::SRGB_WRITE => is_srgb && is_drawn,
+            gl::SRGB_DECODE_ARB => is_srgb && is_texture,
+            gl::FILTER => is_sampled && !format.is_integer() && format.base != Base::Stencil,
+            gl::VERTEX_TEXTURE..=gl::COMPUTE_TEXTURE => is_texture,
+            gl::TEXTURE_SHADOW => is_sampled && has_depth,
+            gl::TEXTURE_GATHER => is_gathered,
+            gl::TEXTURE_GATHER_SHADOW => is_gathered && has_depth,
+            gl::SHADER_IMAGE_LOAD | gl::SHADER_IMAGE_STORE => is_texture && format.suits_image_units(),
+            gl::SHADER_IMAGE_ATOMIC => is_texture && matches!(format.name, gl::R32I | gl::R32UI),
+            gl::SIMULTANEOUS_TEXTURE_AND_DEPTH_TEST => is_texture && has_depth,
+            gl::SIMULTANEOUS_TEXTURE_AND_STENCIL_TEST => is_texture && format.storage.has_stencil(),
+            gl::CLEAR_BUFFER => is_buffer,
+            gl::CLEAR_TEXTURE => is_texture && !is_buffer && format.codec.is_none(),
+            gl::TEXTURE_VIEW => is_texture && !is_buffer && format.is_sized(),
+            _ => return None,
+        })
+    }
+
+    /// Zero, which is also `GL_NONE` and `GL_FALSE`, where the query does not apply.
+    fn property(&self, name: GLenum) -> u32 {
+        let Self { format, target } = *self;
+        if let Some(&(component, size, _)) = COMPONENTS.iter().find(|row| row.1 == name || row.2 == name) {
+            let answer =
+                |channel: texel::Channel| if name == size { channel.bits.into() } else { component_type(channel.kind) };
+            return format.channel(component).map_or(0, answer);
+        }
+        let ([client, ty], has) = (format.client_format(), |name: GLenum| self.supports(name, false) == Some(true));
+        let (is_read, is_image) = (has(gl::READ_PIXELS), has(gl::SHADER_IMAGE_LOAD));
+        let is_transferred = target.is_some_and(|target| !target.is_multisample() && target != TextureTarget::Buffer);
+        let block = |axis: usize| format.codec.map_or(0, |codec| codec.block_size()[axis]);
+        match name {
+            gl::INTERNALFORMAT_SUPPORTED => 1,
+            gl::INTERNALFORMAT_PREFERRED => format.name,
+            gl::NUM_SAMPLE_COUNTS => self.sample_counts().count() as u32,
+            gl::INTERNALFORMAT_SHARED_SIZE if format.storage.encoding == Encoding::SharedExponent => 5,
+            gl::COLOR_COMPONENTS => format.base.is_color().into(),
+            gl::DEPTH_COMPONENTS | gl::DEPTH_RENDERABLE => format.storage.has_depth().into(),
+            gl::STENCIL_COMPONENTS | gl::STENCIL_RENDERABLE => format.storage.has_stencil().into(),
+            gl::COLOR_RENDERABLE => (format.base.is_color() && format.is_renderable()).into(),
+            gl::READ_PIXELS_FORMAT if is_read => client,
+            gl::READ_PIXELS_TYPE if is_read => ty,
+            gl::TEXTURE_IMAGE_FORMAT | gl::GET_TEXTURE_IMAGE_FORMAT if is_transferred => client,
+            gl::TEXTURE_IMAGE_TYPE | gl::GET_TEXTURE_IMAGE_TYPE if is_transferred => ty,
+            gl::MIPMAP => target.is_some_and(|target| target.max_levels() > 1).into(),
+            gl::COLOR_ENCODING if format.storage.encoding == Encoding::Srgb => gl::SRGB,
+            gl::COLOR_ENCODING if format.base.is_color() => gl::LINEAR,
+            gl::IMAGE_TEXEL_SIZE if is_image => 8 * u32::from(format.storage.bytes),
+            gl::IMAGE_COMPATIBILITY_CLASS if is_image => format.image_class(),
+            gl::IMAGE_PIXEL_FORMAT if is_image => client,
+            gl::IMAGE_PIXEL_TYPE if is_image => ty,
+            gl::IMAGE_FORMAT_COMPATIBILITY_TYPE if target.is_some() => gl::IMAGE_FORMAT_COMPATIBILITY_BY_SIZE,
+            gl::TEXTURE_COMPRESSED => format.codec.is_some().into(),
+            gl::TEXTURE_COMPRESSED_BLOCK_WIDTH => block(0),
+            gl::TEXTURE_COMPRESSED_BLOCK_HEIGHT => block(1),
+            gl::TEXTURE_COMPRESSED_BLOCK_SIZE => format.codec.map_or(0, |codec| codec.block_bytes() as u32),
+            gl::VIEW_COMPATIBILITY_CLASS if has(gl::TEXTURE_VIEW) => format.view_class().unwrap_or(gl::NONE),
+            _ => 0,
+        }
+    }
+}
+
+impl Context {
+    /// `glGetInternalformat{i,i64}v`.
+    pub fn get_internal_format<T: Scalar>(
+        &mut self,
+        target: GLenum,
+        format: GLenum,
+        name: GLenum,
+        count: i32,
+        out: Out<T>,
+    ) -> GlResult {
+        let target = (target != gl::RENDERBUFFER).then(|| TextureTarget::parse(target, "target")).transpose()?;
+        if !is_known(name) {
+            return Err(GlError::bad_enum("pname", name));
+        }
+        ensure!(count >= 0, InvalidValue, "count ({count}) is negative");
+        let resource =
+            self.internal_format(format).map(|format| Resource { format, target }).filter(Resource::is_supported);
+        if name == gl::SAMPLES {
+            Value::list(resource.iter().flat_map(Resource::sample_counts).take(count as usize)).write(out);
+            return Ok(());
+        }
+        let answer = resource.map_or(0.0, |resource| match resource.supports(name, self.is_compatibility()) {
+            Some(is_supported) => if is_supported { gl::FULL_SUPPORT } else { gl::NONE }.into(),
+            None => resource.limit(name).unwrap_or_else(|| resource.property(name).into()),
+        });
+        if name == gl::MAX_COMBINED_DIMENSIONS && size_of::<T>() == 4 {
+            // The 32-bit query gives the two halves of this one.
+            let halves: [i32; 2] = bytemuck::cast(answer as u64);
+            out.cast().fill(halves.into_iter().take(count as usize));
+        } else if count > 0 {
+            Value::from(answer).write(out);
+        }
+        Ok(())
+    }
+}
