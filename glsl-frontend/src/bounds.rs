@@ -7,7 +7,10 @@ use crate::log::{Result, error};
 pub const MAX_TOKENS: usize = 2 << 20;
 /// Tokens that macro expansion may copy, counting the ones that are expanded again.
 pub const MAX_EXPANSION_WORK: usize = 4 << 20;
-/// Macro calls within macro arguments, and parentheses or signs in `#if`.
+/// Bytes that `#include` brings in, where each string counts as at least the second.
+pub const MAX_INCLUDED_BYTES: usize = 32 << 20;
+pub const MIN_INCLUDE_BYTES: usize = 1 << 10;
+/// Includes within includes, macro calls within macro arguments, and parentheses or signs in `#if`.
 pub const MAX_PREPROCESSOR_NESTING: usize = 64;
 /// Bytes in a name or a number.
 pub const MAX_TOKEN_LENGTH: usize = 32 << 10;

@@ -1,5 +1,7 @@
 //! The extensions that the language knows. A context chooses which of them it offers.
 
+use crate::language::Version;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Family {
     Desktop,
@@ -33,15 +35,52 @@ extensions! {
         ARB_texture_query_levels ARB_texture_query_lod ARB_texture_rectangle ARB_uniform_buffer_object
         ARB_vertex_attrib_64bit ARB_viewport_array EXT_texture_array ARB_ES3_1_compatibility ARB_gpu_shader_int64
         ARB_shader_atomic_counter_ops ARB_shader_ballot ARB_shader_group_vote ARB_shader_precision
-        ARB_shader_subroutine AMD_texture_texture4 EXT_gpu_shader4 EXT_shader_image_load_formatted
+        ARB_shader_subroutine EXT_gpu_shader4 EXT_shader_image_load_formatted
         MESA_shader_integer_functions NV_shader_atomic_float INTEL_shader_atomic_float_minmax
-        ARB_shading_language_include;
+        ARB_shading_language_include ARB_shader_clock;
     Es:
         EXT_draw_buffers EXT_frag_depth EXT_shader_texture_lod EXT_shadow_samplers OES_standard_derivatives
-        OES_texture_3D;
+        OES_texture_3D
+        EXT_blend_func_extended EXT_clip_cull_distance EXT_separate_shader_objects NV_image_formats
+        OES_geometry_point_size OES_geometry_shader OES_gpu_shader5 OES_sample_variables OES_shader_image_atomic
+        OES_shader_io_blocks OES_shader_multisample_interpolation OES_tessellation_point_size OES_tessellation_shader
+        OES_texture_buffer OES_texture_cube_map_array OES_texture_storage_multisample_2d_array OES_viewport_array
+        EXT_geometry_point_size EXT_geometry_shader EXT_gpu_shader5 EXT_shader_io_blocks EXT_tessellation_point_size
+        EXT_tessellation_shader EXT_texture_buffer EXT_texture_cube_map_array;
     Both:
         EXT_draw_instanced EXT_shader_integer_mix EXT_demote_to_helper_invocation EXT_shader_samples_identical
         EXT_texture_shadow_lod;
+}
+
+/// Enabling the first extension of a pair gives the second too, so that gates need name only one.
+const IMPLIED: &[(Extension, Extension)] = {
+    use Extension::*;
+    &[
+        (EXT_geometry_point_size, OES_geometry_point_size),
+        (EXT_geometry_shader, OES_geometry_shader),
+        (EXT_gpu_shader5, OES_gpu_shader5),
+        (EXT_shader_io_blocks, OES_shader_io_blocks),
+        (EXT_tessellation_point_size, OES_tessellation_point_size),
+        (EXT_tessellation_shader, OES_tessellation_shader),
+        (EXT_texture_buffer, OES_texture_buffer),
+        (EXT_texture_cube_map_array, OES_texture_cube_map_array),
+        (OES_geometry_shader, OES_shader_io_blocks),
+        (OES_tessellation_shader, OES_shader_io_blocks),
+    ]
+};
+
+impl Extension {
+    /// The first version of GLSL ES that can use it.
+    fn first_es_version(self) -> u16 {
+        use Extension::*;
+        match self {
+            EXT_draw_buffers | EXT_frag_depth | EXT_shader_texture_lod | EXT_shadow_samplers | OES_standard_derivatives
+            | OES_texture_3D | EXT_blend_func_extended | EXT_separate_shader_objects | EXT_draw_instanced => 100,
+            EXT_clip_cull_distance | OES_sample_variables | OES_shader_multisample_interpolation | EXT_shader_integer_mix
+            | EXT_demote_to_helper_invocation | EXT_texture_shadow_lod => 300,
+            _ => 310,
+        }
+    }
 }
 
 /// A set of language extensions.
@@ -76,6 +115,16 @@ impl Extensions {
     pub(crate) fn of_family(self, es: bool) -> Self {
         let other = if es { Family::Desktop } else { Family::Es };
         TABLE.iter().filter(|row| row.2 == other).fold(self, |set, row| set.without(row.0))
+    }
+
+    /// The members that shaders of this version can use.
+    pub(crate) fn of_version(self, version: Version) -> Self {
+        let is_too_new = |extension: &Extension| version.es && version.number < extension.first_es_version();
+        self.iter().map(|row| row.0).filter(is_too_new).fold(self.of_family(version.es), Self::without)
+    }
+
+    pub(crate) fn with_implied(self) -> Self {
+        IMPLIED.iter().fold(self, |set, &(given, implied)| if set.contains(given) { set.with(implied) } else { set })
     }
 
     pub(crate) fn iter(self) -> impl Iterator<Item = (Extension, &'static str)> {

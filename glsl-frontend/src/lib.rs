@@ -53,9 +53,16 @@ pub struct Outcome<T> {
 /// A shader that has compiled.
 pub struct Shader(tree::Unit);
 
+/// Takes the path of an `#include`, and the name of the string to look beside first. Gives a name and its text.
+pub type Includer<'a> = dyn FnMut(&str, Option<&str>) -> Option<(String, std::sync::Arc<[u8]>)> + 'a;
+
 pub fn compile(stage: Stage, source: &[u8], options: &Options) -> Outcome<Shader> {
+    compile_with_includes(stage, source, options, &mut |_, _| None)
+}
+
+pub fn compile_with_includes(stage: Stage, source: &[u8], options: &Options, includer: &mut Includer) -> Outcome<Shader> {
     let mut log = log::Log::default();
-    let unit = preprocess::preprocess(stage, source, options, &mut log).and_then(|source| {
+    let unit = preprocess::preprocess(stage, source, options, &mut |path, beside| includer(path, beside), &mut log).and_then(|source| {
         bounds::on_large_stack(source.tokens.len() * STACK_BYTES_PER_TOKEN, || {
             check::check(&syntax::parse(&source.tokens, &source.language)?, &source, &options.limits)
         })

@@ -2,7 +2,7 @@
 
 use crate::extension::Extension::*;
 use crate::language::gates::*;
-use crate::language::{Gate, NEVER, since};
+use crate::language::{Gate, NEVER, only_with, since};
 
 /// Counts that the spec gives for each stage are the same for all of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -127,23 +127,24 @@ impl Limits {
             "MaxVertexOutputVectors" | "MaxFragmentInputVectors" => (self.varying_components / 4, ES_300),
             "MaxVertexTextureImageUnits" | "MaxTextureImageUnits" => (self.stage_textures, ALWAYS),
             "MaxCombinedTextureImageUnits" => (self.combined_textures, ALWAYS),
-            "MaxDrawBuffers" => (self.draw_buffers, ALWAYS),
-            "MaxClipDistances" => (self.clip_distances, since(130, NEVER)),
+            "MaxDualSourceDrawBuffersEXT" => (self.dual_source_draw_buffers, only_with(EXT_blend_func_extended)),
+"MaxDrawBuffers" => (self.draw_buffers, ALWAYS),
+            "MaxClipDistances" => (self.clip_distances, CLIP_DISTANCES),
             "MaxCullDistances" | "MaxCombinedClipAndCullDistances" => {
-                (self.clip_distances, since(450, NEVER).or(ARB_cull_distance))
+                (self.clip_distances, CULL_DISTANCES)
             }
-            "MinProgramTexelOffset" => (self.texel_offsets[0] as u32, V130),
-            "MaxProgramTexelOffset" => (self.texel_offsets[1] as u32, V130),
+            "MinProgramTexelOffset" => (self.texel_offsets[0] as u32, INTEGERS),
+            "MaxProgramTexelOffset" => (self.texel_offsets[1] as u32, INTEGERS),
             "MaxVertexOutputComponents"
             | "MaxFragmentInputComponents"
             | "MaxGeometryInputComponents"
             | "MaxGeometryOutputComponents"
-            | "MaxGeometryVaryingComponents" => (self.varying_components, INTERFACE_BLOCKS),
-            "MaxGeometryTextureImageUnits" => (self.stage_textures, INTERFACE_BLOCKS),
-            "MaxGeometryOutputVertices" => (self.geometry_output_vertices, INTERFACE_BLOCKS),
-            "MaxGeometryTotalOutputComponents" => (self.geometry_output_components, INTERFACE_BLOCKS),
-            "MaxGeometryUniformComponents" => (self.uniform_components, INTERFACE_BLOCKS),
-            "MaxViewports" => (self.viewports, since(410, NEVER).or(ARB_viewport_array)),
+            | "MaxGeometryVaryingComponents" => (self.varying_components, GEOMETRY_SHADERS),
+            "MaxGeometryTextureImageUnits" => (self.stage_textures, GEOMETRY_SHADERS),
+            "MaxGeometryOutputVertices" => (self.geometry_output_vertices, GEOMETRY_SHADERS),
+            "MaxGeometryTotalOutputComponents" => (self.geometry_output_components, GEOMETRY_SHADERS),
+            "MaxGeometryUniformComponents" => (self.uniform_components, GEOMETRY_SHADERS),
+            "MaxViewports" => (self.viewports, VIEWPORTS),
             "MaxPatchVertices" => (self.patch_vertices, TESSELLATION),
             "MaxTessGenLevel" => (self.tessellation_level, TESSELLATION),
             "MaxTessPatchComponents" => (self.patch_components, TESSELLATION),
@@ -168,7 +169,7 @@ impl Limits {
             }
             "MaxCombinedImageUniforms" => (self.combined_images(), IMAGES),
             "MaxCombinedAtomicCounterBuffers" => (self.combined_counter_buffers(), ATOMIC_COUNTERS),
-            "MaxSamples" => (self.image_samples, since(450, 320).or(ARB_ES3_1_compatibility)),
+            "MaxSamples" => (self.image_samples, since(450, 320).or(ARB_ES3_1_compatibility).or(OES_sample_variables)),
             "MaxComputeWorkGroupCount" => return Some((self.work_group_count.to_vec(), COMPUTE_SHADERS)),
             "MaxComputeWorkGroupSize" => return Some((self.work_group_size.to_vec(), COMPUTE_SHADERS)),
             "MaxComputeUniformComponents" => (self.uniform_components, COMPUTE_SHADERS),

@@ -278,6 +278,8 @@ pub enum Stmt {
     Continue,
     Return(Option<ExprId>),
     Discard,
+    /// As `Discard`, but the invocation is sure to go on as a helper.
+    Demote,
 }
 
 impl Unit {

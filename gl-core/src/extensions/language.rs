@@ -21,6 +21,7 @@ pub const EVERY_PROFILE: &[&str] = &[
     "GL_ARB_gpu_shader5",
     "GL_ARB_gpu_shader_fp64",
     "GL_ARB_gpu_shader_int64",
+    "GL_ARB_parallel_shader_compile",
     "GL_ARB_program_interface_query",
     "GL_ARB_separate_shader_objects",
     "GL_ARB_shader_atomic_counter_ops",
@@ -41,14 +42,19 @@ pub const EVERY_PROFILE: &[&str] = &[
     "GL_ARB_shader_viewport_layer_array",
     "GL_ARB_shading_language_100",
     "GL_ARB_shading_language_420pack",
+    "GL_ARB_shading_language_include",
     "GL_ARB_shading_language_packing",
     "GL_ARB_texture_gather",
     "GL_ARB_texture_query_levels",
     "GL_ARB_texture_query_lod",
     "GL_ARB_uniform_buffer_object",
     "GL_ARB_vertex_shader",
+    "GL_EXT_demote_to_helper_invocation",
     "GL_EXT_shader_image_load_formatted",
     "GL_EXT_shader_integer_mix",
+    "GL_EXT_shader_samples_identical",
+    "GL_EXT_texture_shadow_lod",
+    "GL_KHR_parallel_shader_compile",
     "GL_MESA_shader_integer_functions",
 ];
 
@@ -57,4 +63,5 @@ pub const COMPATIBILITY: &[&str] = &[
     "GL_ARB_fragment_program_shadow",
     "GL_ARB_vertex_program",
     "GL_EXT_gpu_program_parameters",
+    "GL_EXT_gpu_shader4",
 ];

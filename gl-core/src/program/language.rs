@@ -54,7 +54,8 @@ impl Context {
         let block_components = LIMITS.stage_uniform_blocks * LIMITS.uniform_block_bytes / 4;
         Some(Value::from(match name {
             CURRENT_PROGRAM => self.program.current_name(),
-            PROGRAM_PIPELINE_BINDING => self.program.bound_pipeline,
+            MAX_SHADER_COMPILER_THREADS_KHR => self.program.compiler_threads.unwrap_or(u32::MAX),
+PROGRAM_PIPELINE_BINDING => self.program.bound_pipeline,
             SHADER_COMPILER | NUM_PROGRAM_BINARY_FORMATS => 1,
             PROGRAM_BINARY_FORMATS => super::binary::FORMAT,
             NUM_SHADER_BINARY_FORMATS => 0,

@@ -7,6 +7,7 @@ mod handles;
 mod interface;
 mod language;
 mod linking;
+mod named_strings;
 mod objects;
 mod pipelines;
 mod queries;
@@ -31,6 +32,7 @@ use crate::{Context, GlResult};
 #[derive(Default)]
 pub(crate) struct Shared {
     objects: Arc<Mutex<Objects>>,
+    named_strings: named_strings::NamedStrings,
 }
 
 impl Context {

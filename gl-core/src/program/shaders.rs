@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glsl_frontend::Outcome;
+use glsl_frontend::{Includer, Outcome};
 use shader_ir::Stage;
 
 use super::not_negative;
@@ -40,14 +40,8 @@ pub(super) struct Source {
     /// GLSL, or with a specialization SPIR-V.
     pub code: Arc<[u8]>,
     pub specialization: Option<Specialization>,
-    /// The named strings that it includes, each by the path that its directive gives.
+    /// The name and the text that each `#include` gave, in order.
     pub includes: Vec<(String, Arc<[u8]>)>,
-}
-
-impl Source {
-    pub fn included(&self, path: &str) -> Option<Arc<[u8]>> {
-        self.includes.iter().find(|(known, _)| known == path).map(|(_, text)| Arc::clone(text))
-    }
 }
 
 pub struct Compiled {
@@ -150,6 +144,12 @@ impl Context {
         Ok(())
     }
 
+    /// `glMaxShaderCompilerThreadsKHR`. It is an upper bound, and compiles finish before their commands return.
+    pub fn max_shader_compiler_threads(&mut self, count: u32) -> GlResult {
+        self.program.compiler_threads = Some(count);
+        Ok(())
+    }
+
     /// `glGetShaderPrecisionFormat`. Every precision has 32 bits.
     pub fn get_shader_precision_format(
         &mut self,
@@ -167,23 +167,26 @@ impl Context {
         Ok(())
     }
 
-    pub(super) fn compile_source(
-        &self,
-        source: Source,
-        _named_string: &dyn Fn(&str) -> Option<Arc<[u8]>>,
-    ) -> Outcome<Arc<Compiled>> {
-        let Outcome { value, log } = glsl_frontend::compile(source.stage, &source.code, &self.language_options());
-        Outcome { value: value.map(|code| Arc::new(Compiled { source, code })), log }
+    pub(super) fn compile_source(&self, source: Source, includer: &mut Includer) -> Outcome<Arc<Compiled>> {
+        let mut includes = Vec::new();
+        let mut recorder = |path: &str, beside: Option<&str>| includer(path, beside).inspect(|found| includes.push(found.clone()));
+        let Outcome { value, log } = glsl_frontend::compile_with_includes(source.stage, &source.code, &self.language_options(), &mut recorder);
+        Outcome { value: value.map(|code| Arc::new(Compiled { source: Source { includes, ..source }, code })), log }
     }
 
     /// `glCompileShader`.
     pub fn compile_shader(&mut self, shader: u32) -> GlResult {
+        self.compile_with_search_paths(shader, &[])
+    }
+
+    pub(super) fn compile_with_search_paths(&mut self, shader: u32, paths: &[String]) -> GlResult {
+        ensure!(self.program_objects().shader(shader)?.module.is_none(), InvalidOperation, "shader {shader} holds SPIR-V");
         let (stage, source) =
             self.program_objects().shader(shader).map(|object| (object.kind.stage(), object.source.clone()))?;
         let outcome = match &source {
             Some(code) => {
                 let source = Source { stage, code: Arc::clone(code), specialization: None, includes: Vec::new() };
-                self.compile_source(source, &|_| None)
+                self.compile_source(source, &mut |path, beside| self.shared.programs.named_strings.search(path, beside, paths))
             }
             None => Outcome { value: None, log: "0:1(1): error: the shader has no source\n".to_owned() },
         };

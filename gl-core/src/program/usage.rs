@@ -37,6 +37,7 @@ pub(crate) struct State {
     /// What follows from those three: the program that has each stage's code, and the one that `glUniform*` sets.
     stages: [Option<Arc<Executable>>; Stage::COUNT],
     pub(super) active: Option<Arc<Executable>>,
+    pub(super) compiler_threads: Option<u32>,
     /// The subroutine at each location of each stage. An empty list leaves the linker's choices.
     pub(super) subroutines: [Vec<u32>; Stage::COUNT],
 }

@@ -27,19 +27,20 @@ const FLOATS_130: Family = &[(F32, V130)];
 const REALS: Family = &[(F32, ALWAYS), (F64, DOUBLES)];
 const REALS_120: Family = &[(F32, V120), (F64, DOUBLES)];
 const REALS_130: Family = &[(F32, V130), (F64, DOUBLES)];
-const SIGNED: Family = &[(F32, ALWAYS), (I32, V130), (F64, DOUBLES), (I64, LONG)];
-const NUMBERS: Family = &[(F32, ALWAYS), (I32, V130), (U32, V130), (F64, DOUBLES), (I64, LONG), (U64, LONG)];
-const ORDERED: Family = &[(F32, ALWAYS), (I32, ALWAYS), (U32, V130), (F64, DOUBLES), (I64, LONG), (U64, LONG)];
+const SIGNED: Family = &[(F32, ALWAYS), (I32, INTEGERS), (F64, DOUBLES), (I64, LONG)];
+const NUMBERS: Family = &[(F32, ALWAYS), (I32, INTEGERS), (U32, INTEGERS), (F64, DOUBLES), (I64, LONG), (U64, LONG)];
+const ORDERED: Family = &[(F32, ALWAYS), (I32, ALWAYS), (U32, INTEGERS), (F64, DOUBLES), (I64, LONG), (U64, LONG)];
 const ALL: Family =
-    &[(F32, ALWAYS), (I32, ALWAYS), (Bool, ALWAYS), (U32, V130), (F64, DOUBLES), (I64, LONG), (U64, LONG)];
+    &[(F32, ALWAYS), (I32, ALWAYS), (Bool, ALWAYS), (U32, INTEGERS), (F64, DOUBLES), (I64, LONG), (U64, LONG)];
 const BOOLEANS: Family = &[(Bool, ALWAYS)];
 const INTEGERS_400: Family = &[(I32, BIT_FIELDS), (U32, BIT_FIELDS)];
 const UNSIGNED_400: Family = &[(U32, BIT_FIELDS)];
 const TRINARIES: Family = &[(F32, TRINARY), (I32, TRINARY), (U32, TRINARY)];
 const ATOMICS: Family = &[(I32, BUFFER_ATOMICS), (U32, BUFFER_ATOMICS)];
+const FLOAT_ATOMICS: Family = &[(F32, only_with(INTEL_shader_atomic_float_minmax))];
 const DERIVATIVES: Family = &[(F32, since(110, 300).or(OES_standard_derivatives).only_in(FRAGMENT))];
 const CONTROLLED_DERIVATIVES: Family = &[(F32, since(450, NEVER).or(ARB_derivative_control).only_in(FRAGMENT))];
-const INTERPOLANTS: Family = &[(F32, GPU_SHADER5.only_in(FRAGMENT))];
+const INTERPOLANTS: Family = &[(F32, SAMPLE_INTERPOLATION.only_in(FRAGMENT))];
 const NOISE: Family = &[(F32, DESKTOP)];
 const EMISSION: Family = &[(F32, ALWAYS.only_in(GEOMETRY))];
 const STREAMS: Family = &[(F32, WIDE_CONVERSIONS.only_in(GEOMETRY))];
@@ -81,6 +82,8 @@ const ROWS: &[(&str, &str, Family, Body)] = &[
     ("ceil", "T(T)", REALS, Alu(A::Ceil)),
     ("trunc", "T(T)", REALS_130, Alu(A::Trunc)),
     ("round roundEven", "T(T)", REALS_130, Alu(A::RoundEven)),
+    ("round", "T(T)", &[(F32, only_with(EXT_gpu_shader4))], Alu(A::RoundEven)),
+    ("truncate", "T(T)", &[(F32, only_with(EXT_gpu_shader4))], Alu(A::Trunc)),
     ("fract", "T(T)", REALS, Alu(A::Fract)),
     ("mod", "T(T,T) V(V,t)", REALS, Each(math::modulo)),
     ("modf", "T(T,&T)", REALS_130, Pairs(math::modf)),
@@ -184,6 +187,11 @@ const ROWS: &[(&str, &str, Family, Body)] = &[
     ("atomicXor", "t(&t,t)", ATOMICS, Special(Atomic(Atomic::Xor))),
     ("atomicExchange", "t(&t,t)", ATOMICS, Special(Atomic(Atomic::Exchange))),
     ("atomicCompSwap", "t(&t,t,t)", ATOMICS, Special(Atomic(Atomic::CompareExchange))),
+    ("atomicAdd", "t(&t,t)", &[(F32, only_with(NV_shader_atomic_float))], Special(Atomic(Atomic::Add))),
+    ("atomicMin", "t(&t,t)", FLOAT_ATOMICS, Special(Atomic(Atomic::Min))),
+    ("atomicMax", "t(&t,t)", FLOAT_ATOMICS, Special(Atomic(Atomic::Max))),
+    ("atomicExchange", "t(&t,t)", &[(F32, FLOAT_ATOMICS[0].1.or(NV_shader_atomic_float))], Special(Atomic(Atomic::Exchange))),
+    ("atomicCompSwap", "t(&t,t,t)", FLOAT_ATOMICS, Special(Atomic(Atomic::CompareExchange))),
     // §8.13 to §8.17
     ("EmitVertex", "void()", EMISSION, Special(EmitVertex)),
     ("EndPrimitive", "void()", EMISSION, Special(EndPrimitive)),
@@ -201,6 +209,7 @@ const ROWS: &[(&str, &str, Family, Body)] = &[
     ("interpolateAtCentroid", "T(T)", INTERPOLANTS, Special(InterpolateAtCentroid)),
     ("interpolateAtOffset", "T(T,vec2)", INTERPOLANTS, Special(InterpolateAtOffset)),
     ("interpolateAtSample", "T(T,int)", INTERPOLANTS, Special(InterpolateAtSample)),
+    ("helperInvocationEXT", "bool()", &[(Bool, only_with(EXT_demote_to_helper_invocation).only_in(FRAGMENT))], Special(IsHelper)),
     ("noise1", "float(T)", NOISE, Special(Noise)),
     ("noise2", "vec2(T)", NOISE, Special(Noise)),
     ("noise3", "vec3(T)", NOISE, Special(Noise)),

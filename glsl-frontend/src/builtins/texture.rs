@@ -9,7 +9,7 @@ use crate::language::gates::*;
 use crate::language::{FRAGMENT, Gate, NEVER, VERTEX, only_with, since};
 use crate::lower::{Operand, Scalars};
 use crate::qualifiers::{Storage, memory};
-use crate::types::{Opaque, Scalar, TextureType, Type, texture_types};
+use crate::types::{Opaque, Scalar, TextureType, Type, shape_name, texture_types};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Offsets {
@@ -213,6 +213,16 @@ fn add_lookups(table: &mut Table, texture: TextureType) {
             table.add(&(name + "Offset"), TextureCall { offsets: Offsets::One, ..call }.overload(texture, V130));
         }
     }
+    if texture.shadow && address_len(texture) > 2 {
+        let (gate, is_cube) = (only_with(EXT_texture_shadow_lod), texture.shape.dimension == Dimension::Cube);
+        let biased = texture.shape.array.then_some(("texture", Lookup::Bias));
+        for (name, lookup) in biased.into_iter().chain([("textureLod", Lookup::Level)]) {
+            table.add(name, call(lookup).overload(texture, gate));
+            if !is_cube {
+                table.add(&format!("{name}Offset"), TextureCall { offsets: Offsets::One, ..call(lookup) }.overload(texture, gate));
+            }
+        }
+    }
     table.add("textureSize", call(Lookup::Size).overload(texture, V130));
     let count = TextureCall { counts: true, ..call(Lookup::Size) };
     if has_levels(texture) {
@@ -223,6 +233,9 @@ fn add_lookups(table: &mut Table, texture: TextureType) {
         );
         table.add("textureQueryLOD", call(Lookup::QueryLevel).overload(texture, only_with(ARB_texture_query_lod)));
     } else if texture.shape.dimension == Dimension::Multisample {
+        let fetch = call(Lookup::Fetch).overload(texture, only_with(EXT_shader_samples_identical));
+        let (parameters, body) = (fetch.parameters[..2].to_vec(), Body::Intrinsic(Intrinsic::Denial));
+        table.add("textureSamplesIdenticalEXT", Overload { parameters, result: Type::BOOL, body, ..fetch });
         table.add("textureSamples", count.overload(texture, since(450, NEVER).or(ARB_shader_texture_image_samples)));
     }
 }
@@ -293,6 +306,26 @@ fn add_legacy_lookups(table: &mut Table, texture: TextureType) {
     }
 }
 
+/// EXT_gpu_shader4 has GLSL 1.30's functions, under names that give the sampler's shape.
+fn add_shader4_functions(table: &mut Table, texture: TextureType) {
+    let (gate, shape) = (only_with(EXT_gpu_shader4), shape_name(texture.shape));
+    if texture.shape.dimension == Dimension::Multisample || shape == "CubeArray" {
+        return;
+    }
+    let kind = if texture.shadow { "shadow" } else { "texture" };
+    let lookups = filtered_calls(texture).into_iter().map(|call| (format!("{kind}{shape}{}", call.suffix()), call));
+    let fetch = (!texture.shadow && shape != "Cube").then(|| (format!("texelFetch{shape}"), call(Lookup::Fetch)));
+    for (name, call) in lookups.chain(fetch) {
+        let result = Type::vector(texture.scalar, 4);
+        table.add(&name, Overload { result: result.clone(), ..call.overload(texture, gate) });
+        if !matches!(shape, "Cube" | "Buffer") {
+            let with_offset = TextureCall { offsets: Offsets::One, ..call }.overload(texture, gate);
+            table.add(&(name + "Offset"), Overload { result, ..with_offset });
+        }
+    }
+    table.add(&format!("textureSize{shape}"), call(Lookup::Size).overload(texture, gate));
+}
+
 fn add_image_functions(table: &mut Table, image: TextureType) {
     let is_multisample = image.shape.dimension == Dimension::Multisample;
     // A cube map's face and layer share one coordinate.
@@ -332,10 +365,13 @@ fn add_image_functions(table: &mut Table, image: TextureType) {
         ("Exchange", Exchange),
         ("CompSwap", CompareExchange),
     ];
-    for (name, atomic) in atomics.into_iter().filter(|row| image.scalar != Scalar::F32 || row.1 == Exchange) {
+    for (name, atomic) in atomics.into_iter().filter(|row| image.scalar != Scalar::F32 || matches!(row.1, Exchange | Add)) {
         let operands = addressed(1 + usize::from(atomic == CompareExchange), &word);
-        let gate =
-            if image.scalar == Scalar::F32 { since(450, 320) } else { since(420, 320).or(ARB_shader_image_load_store) };
+        let gate = match (image.scalar, atomic) {
+(Scalar::F32, Add) => only_with(NV_shader_atomic_float),
+(Scalar::F32, _) => since(450, 320).or(OES_shader_image_atomic).or(ARB_ES3_1_compatibility).or(NV_shader_atomic_float),
+_ => since(420, 320).or(ARB_shader_image_load_store).or(OES_shader_image_atomic),
+};
         add(&format!("imageAtomic{name}"), Intrinsic::AtomicImage(atomic), 0, operands, word.clone(), gate);
     }
 }
@@ -346,6 +382,7 @@ pub(super) fn add_to(table: &mut Table) {
             Opaque::Sampler(texture) => {
                 add_lookups(table, texture);
                 add_gathers(table, texture);
+add_shader4_functions(table, texture);
                 if texture.scalar == Scalar::F32 {
                     add_legacy_lookups(table, texture);
                 }

@@ -29,14 +29,16 @@ pub enum Binding {
     LocalInvocationIndex,
     State(StateUniform),
     Constant,
+    /// An input that always has this value.
+    Fixed(u8),
 }
 
 const BEFORE_RASTER: Stages = VERTEX | EVALUATION | GEOMETRY;
-const DISTANCES: Gate = since(130, NEVER);
-const CULLING: Gate = since(450, NEVER).or(ARB_cull_distance);
-const SAMPLES: Gate = since(400, 320).or(ARB_sample_shading);
+const SAMPLES: Gate = since(400, 320).or(ARB_sample_shading).or(OES_sample_variables);
 const DRAW_PARAMETERS: Gate = only_with(ARB_shader_draw_parameters);
-const LAYERED_INPUT: Gate = since(430, 320).or(ARB_fragment_layer_viewport);
+const LAYERED_INPUT: Gate = since(430, 320).or(ARB_fragment_layer_viewport).or(OES_geometry_shader);
+const BALLOTS: Gate = only_with(ARB_shader_ballot);
+const SECOND_COLORS: Gate = only_with(EXT_blend_func_extended).legacy();
 const EARLY_LAYERS: Gate = only_with(ARB_shader_viewport_layer_array);
 const STENCIL_EXPORT: Gate = only_with(ARB_shader_stencil_export);
 
@@ -44,8 +46,8 @@ const STENCIL_EXPORT: Gate = only_with(ARB_shader_stencil_export);
 const PER_VERTEX: [(&str, &str, Slot, Gate); 11] = [
     ("gl_Position", "vec4", Slot::POSITION, ALWAYS),
     ("gl_PointSize", "float", Slot::POINT_SIZE, ALWAYS),
-    ("gl_ClipDistance", "float[]", Slot::CLIP_DISTANCE, DISTANCES),
-    ("gl_CullDistance", "float[]", Slot::CULL_DISTANCE, CULLING),
+    ("gl_ClipDistance", "float[]", Slot::CLIP_DISTANCE, CLIP_DISTANCES),
+    ("gl_CullDistance", "float[]", Slot::CULL_DISTANCE, CULL_DISTANCES),
     ("gl_ClipVertex", "vec4", Slot::CLIP_VERTEX, FIXED_FUNCTION),
     ("gl_FrontColor", "vec4", Slot::FRONT_COLOR, FIXED_FUNCTION),
     ("gl_BackColor", "vec4", Slot::BACK_COLOR, FIXED_FUNCTION),
@@ -92,8 +94,8 @@ const ROWS: &[Row] = &[
     legacy_attribute("gl_MultiTexCoord6", "vec4", attribute::TEX_COORD + 6),
     legacy_attribute("gl_MultiTexCoord7", "vec4", attribute::TEX_COORD + 7),
     // The instancing extensions give `gl_VertexID` too, so that GLSL 1.20 has a way to ask for it.
-    system("gl_VertexID", "int", VERTEX, System::VertexId, V130.or(ARB_draw_instanced).or(EXT_draw_instanced)),
-    system("gl_InstanceID", "int", VERTEX, System::InstanceId, since(140, 300).or(ARB_draw_instanced).or(EXT_draw_instanced)),
+    system("gl_VertexID", "int", VERTEX, System::VertexId, INTEGERS.or(ARB_draw_instanced).or(EXT_draw_instanced)),
+    system("gl_InstanceID", "int", VERTEX, System::InstanceId, since(140, 300).or(EXT_gpu_shader4).or(ARB_draw_instanced).or(EXT_draw_instanced)),
     system("gl_InstanceIDARB", "int", VERTEX, System::InstanceId, only_with(ARB_draw_instanced)),
     system("gl_InstanceIDEXT", "int", VERTEX, System::InstanceId, only_with(EXT_draw_instanced)),
     system("gl_BaseVertex", "int", VERTEX, System::BaseVertex, since(460, NEVER)),
@@ -104,7 +106,7 @@ const ROWS: &[Row] = &[
     system("gl_DrawIDARB", "int", VERTEX, System::DrawId, DRAW_PARAMETERS),
 
     system("gl_PatchVerticesIn", "int", CONTROL | EVALUATION, System::PatchVertices, ALWAYS),
-    system("gl_PrimitiveID", "int", CONTROL | EVALUATION | FRAGMENT, System::PrimitiveId, INTERFACE_BLOCKS),
+    system("gl_PrimitiveID", "int", CONTROL | EVALUATION | FRAGMENT, System::PrimitiveId, GEOMETRY_SHADERS.or(EXT_gpu_shader4).or(OES_tessellation_shader)),
     system("gl_InvocationID", "int", CONTROL, System::InvocationId, ALWAYS),
     system("gl_TessCoord", "vec3", EVALUATION, System::TessCoord(0), ALWAYS),
     varying("gl_TessLevelOuter", "float[4]", CONTROL, Out, Slot::TESS_LEVEL_OUTER, ALWAYS),
@@ -113,11 +115,11 @@ const ROWS: &[Row] = &[
     varying("gl_TessLevelInner", "float[2]", EVALUATION, In, Slot::TESS_LEVEL_INNER, ALWAYS),
 
     system("gl_PrimitiveIDIn", "int", GEOMETRY, System::PrimitiveId, ALWAYS),
-    system("gl_InvocationID", "int", GEOMETRY, System::InvocationId, GPU_SHADER5),
+    system("gl_InvocationID", "int", GEOMETRY, System::InvocationId, GPU_SHADER5.or(OES_geometry_shader)),
     varying("gl_PrimitiveID", "int", GEOMETRY, Out, Slot::PRIMITIVE_ID, ALWAYS),
     varying("gl_Layer", "int", GEOMETRY, Out, Slot::LAYER, ALWAYS),
     varying("gl_Layer", "int", VERTEX | EVALUATION, Out, Slot::LAYER, EARLY_LAYERS.or(AMD_vertex_shader_layer)),
-    varying("gl_ViewportIndex", "int", GEOMETRY, Out, Slot::VIEWPORT, since(410, NEVER).or(ARB_viewport_array)),
+    varying("gl_ViewportIndex", "int", GEOMETRY, Out, Slot::VIEWPORT, VIEWPORTS),
     varying("gl_ViewportIndex", "int", VERTEX | EVALUATION, Out, Slot::VIEWPORT, EARLY_LAYERS.or(AMD_vertex_shader_viewport_index)),
 
     system("gl_FragCoord", "vec4", FRAGMENT, System::FragCoord(0), ALWAYS),
@@ -126,18 +128,20 @@ const ROWS: &[Row] = &[
     system("gl_SampleID", "int", FRAGMENT, System::SampleId, SAMPLES),
     system("gl_NumSamples", "int", FRAGMENT, System::SampleCount, SAMPLES),
     system("gl_SamplePosition", "vec2", FRAGMENT, System::SamplePosition(0), SAMPLES),
-    system("gl_SampleMaskIn", "int[1]", FRAGMENT, System::SampleMaskIn, GPU_SHADER5),
-    system("gl_HelperInvocation", "bool", FRAGMENT, System::HelperInvocation, since(450, 310)),
+    system("gl_SampleMaskIn", "int[1]", FRAGMENT, System::SampleMaskIn, since(400, 320).or(ARB_gpu_shader5).or(OES_sample_variables)),
+    system("gl_HelperInvocation", "bool", FRAGMENT, System::HelperInvocation, since(450, 310).or(ARB_ES3_1_compatibility)),
     varying("gl_Color", "vec4", FRAGMENT, In, Slot::FRONT_COLOR, FIXED_FUNCTION),
     varying("gl_SecondaryColor", "vec4", FRAGMENT, In, Slot::FRONT_COLOR.offset(4), FIXED_FUNCTION),
     varying("gl_TexCoord", "vec4[]", FRAGMENT, In, Slot::TEX_COORD, FIXED_FUNCTION),
     varying("gl_FogFragCoord", "float", FRAGMENT, In, Slot::FOG_COORD, FIXED_FUNCTION),
-    varying("gl_ClipDistance", "float[]", FRAGMENT, In, Slot::CLIP_DISTANCE, DISTANCES),
-    varying("gl_CullDistance", "float[]", FRAGMENT, In, Slot::CULL_DISTANCE, CULLING),
+    varying("gl_ClipDistance", "float[]", FRAGMENT, In, Slot::CLIP_DISTANCE, CLIP_DISTANCES),
+    varying("gl_CullDistance", "float[]", FRAGMENT, In, Slot::CULL_DISTANCE, CULL_DISTANCES),
     varying("gl_Layer", "int", FRAGMENT, In, Slot::LAYER, LAYERED_INPUT),
-    varying("gl_ViewportIndex", "int", FRAGMENT, In, Slot::VIEWPORT, LAYERED_INPUT),
+    varying("gl_ViewportIndex", "int", FRAGMENT, In, Slot::VIEWPORT, since(430, NEVER).or(ARB_fragment_layer_viewport).or(OES_viewport_array)),
     varying("gl_FragColor", "vec4", FRAGMENT, Out, Slot::FRAG_COLOR, ALWAYS),
     varying("gl_FragData", "vec4[8]", FRAGMENT, Out, Slot::FRAG_COLOR, ALWAYS),
+    varying("gl_SecondaryFragColorEXT", "vec4", FRAGMENT, Out, Slot::FRAG_COLOR_SECOND, SECOND_COLORS),
+    varying("gl_SecondaryFragDataEXT", "vec4[1]", FRAGMENT, Out, Slot::FRAG_COLOR_SECOND, SECOND_COLORS),
     varying("gl_FragDepth", "float", FRAGMENT, Out, Slot::FRAG_DEPTH, since(110, 300)),
     varying("gl_FragDepthEXT", "float", FRAGMENT, Out, Slot::FRAG_DEPTH, only_with(EXT_frag_depth)),
     varying("gl_FragStencilRefARB", "int", FRAGMENT, Out, Slot::FRAG_STENCIL, STENCIL_EXPORT),
@@ -149,6 +153,15 @@ const ROWS: &[Row] = &[
     system("gl_LocalInvocationID", "uvec3", COMPUTE, System::LocalInvocationId(0), ALWAYS),
     ("gl_GlobalInvocationID", "uvec3", COMPUTE, In, Binding::GlobalInvocationId, ALWAYS),
     ("gl_LocalInvocationIndex", "uint", COMPUTE, In, Binding::LocalInvocationIndex, ALWAYS),
+
+    // Each invocation is a group of its own.
+    ("gl_SubGroupSizeARB", "uint", Stages::MAX, In, Binding::Fixed(1), BALLOTS),
+    ("gl_SubGroupInvocationARB", "uint", Stages::MAX, In, Binding::Fixed(0), BALLOTS),
+    ("gl_SubGroupEqMaskARB", "uint64_t", Stages::MAX, In, Binding::Fixed(1), BALLOTS),
+    ("gl_SubGroupGeMaskARB", "uint64_t", Stages::MAX, In, Binding::Fixed(1), BALLOTS),
+    ("gl_SubGroupLeMaskARB", "uint64_t", Stages::MAX, In, Binding::Fixed(1), BALLOTS),
+    ("gl_SubGroupGtMaskARB", "uint64_t", Stages::MAX, In, Binding::Fixed(0), BALLOTS),
+    ("gl_SubGroupLtMaskARB", "uint64_t", Stages::MAX, In, Binding::Fixed(0), BALLOTS),
 ];
 
 fn parse_type(text: &str) -> Type {
@@ -198,7 +211,12 @@ pub fn variable(
     let mut rows = ROWS.iter().copied().chain(members).filter(|row| row.0 == name);
     if let Some((_, ty, stages, storage, binding, gate)) = rows.clone().find(|row| is_in_stage(row.2)).or(rows.next()) {
         let is_removed = language.version.es && matches!(name.as_str(), "gl_FragColor" | "gl_FragData");
-        let gate = if is_removed { gate.legacy() } else { gate };
+        let gate = match language.stage {
+            _ if is_removed => gate.legacy(),
+            Stage::Geometry if name == "gl_PointSize" => DESKTOP.or(OES_geometry_point_size),
+            Stage::TessEvaluation if name == "gl_PointSize" => DESKTOP.or(OES_tessellation_point_size),
+            _ => gate,
+        };
         let mut variable = new(parse_type(ty), storage, binding, gate.only_in(stages))?;
         variable.qualifiers.patch = name.starts_with("gl_TessLevel");
         if language.stage == Stage::Fragment && variable.ty == Type::INT {

@@ -158,7 +158,7 @@ impl Checker<'_> {
     /// Checks what depends on the order of the members: open sizes, offsets and locations.
     fn check_member_places(&self, fields: &[Field], block: &Qualifiers, is_array: bool) -> Result {
         for (index, field) in fields.iter().enumerate().filter(|(_, field)| field.ty.array_len() == Some(UNSIZED)) {
-            let is_open = if block.storage == Storage::Buffer { index + 1 == fields.len() } else { !self.is_es() };
+            let is_open = block.storage == Storage::Buffer && index + 1 == fields.len() || !self.is_es();
             require!(is_open, "member `{}` needs an array size", field.name);
         }
         if block.storage.is_varying() {

@@ -11,7 +11,7 @@ use super::scope::{Namespace, Symbol};
 use super::subroutine::plain_name;
 use super::type_specifier::defines_struct;
 use crate::builtins::{self, Body, Demand, Intrinsic, Overload};
-use crate::language::{gates, since};
+use crate::language::{NEVER, gates, since};
 use crate::log::{Result, error, fail, require};
 use crate::qualifiers::{Storage, memory};
 use crate::tree::{Arguments, Binary, ExprId, ExprKind, Function, FunctionId, Operation, Parameter};
@@ -102,6 +102,11 @@ impl Checker<'_> {
         }
     }
 
+    fn has_same_parameters(&self, first: Callee, second: Callee) -> bool {
+        let types = |callee: Callee| self.parameters(callee).iter().map(|parameter| &parameter.ty);
+        matches!(second, Callee::Builtin(_)) && types(first).eq(types(second))
+    }
+
     fn choose_overload(&self, name: &SmolStr, arguments: &[ExprId]) -> Result<Callee> {
         let own: &[FunctionId] = match self.scopes.get(self.function_namespace(), name) {
             Some(Symbol::Functions(overloads)) => overloads,
@@ -116,7 +121,9 @@ impl Checker<'_> {
         for callee in own.iter().copied().map(Callee::User).chain(available) {
             match self.fits(self.parameters(callee), arguments) {
                 Some(fits) if fits.iter().all(|&fit| fit == Fit::Exact) => return Ok(callee),
-                fits => candidates.extend(fits.map(|fits| (callee, fits))),
+                // Several extensions may give the same function.
+Some(_) if candidates.iter().any(|&(known, _)| self.has_same_parameters(known, callee)) => {}
+fits => candidates.extend(fits.map(|fits| (callee, fits))),
             }
         }
         let may_rank =
@@ -180,8 +187,9 @@ impl Checker<'_> {
             } else {
                 *argument = self.convert(*argument, &ty)?.unwrap_or(*argument);
             }
-            // GLSL 4.60 §4.10: only `restrict` may be dropped from an image.
-            let dropped = self.memory_of(*argument) & !qualifiers.memory & !memory::RESTRICT;
+            // GLSL 4.60 §4.10: only `restrict` may be dropped from an image, and earlier versions bar that too.
+let droppable = if self.has(since(420, 310)) { memory::RESTRICT } else { 0 };
+            let dropped = self.memory_of(*argument) & !qualifiers.memory & !droppable;
             require!(
                 dropped == 0 || !ty.contains(contents::IMAGE),
                 "the image's memory qualifiers do not allow this call"
@@ -227,11 +235,13 @@ impl Checker<'_> {
             }
             Demand::Constant => require!(constant.is_some(), "the offsets must be constants"),
             Demand::Component => require!(is_within(0, 3), "the component must be a constant from 0 to 3"),
-            Demand::Stream => {
-                let last = self.limits.vertex_streams as i32 - 1;
-                require!(is_within(0, last), "the stream must be a constant from 0 to {last}");
+            Demand::Stream => require!(constant.is_some(), "the stream must be a constant"),
+            Demand::Input => {
+                require!(storage == Some(Storage::In), "the first argument must be an input");
+                if argument.is_some_and(|id| matches!(self.unit[id].kind, ExprKind::Swizzle(..))) {
+                    self.language.need(since(440, NEVER), "a swizzle of the input")?;
+                }
             }
-            Demand::Input => require!(storage == Some(Storage::In), "the first argument must be an input"),
             Demand::Memory => {
                 require!(
                     matches!(storage, Some(Storage::Buffer | Storage::Shared)),

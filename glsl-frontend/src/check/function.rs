@@ -140,6 +140,7 @@ impl Checker<'_> {
     fn declare_function(&mut self, new: Function) -> Result<FunctionId> {
         let (name, namespace) = (new.name.clone(), self.function_namespace());
         let types = || new.parameters.iter().map(|parameter| &parameter.ty);
+        require!(self.scopes.get(Namespace::Subroutines, &name).is_none(), "`{name}` is already a subroutine type");
         if self.is_es() {
             let mut overloads = builtins::overloads(&name).iter().filter(|overload| self.has(overload.gate));
             let may_overload = self.language.version.number == 100;

@@ -3,7 +3,7 @@
 use shader_ir::{Interpolation, Primitive, Stage};
 
 use super::Checker;
-use super::layout::{allow_only, format_scalar};
+use super::layout::{allow_only, format_scalar, is_single_word};
 use crate::bounds::MAX_REFLECTED_NAME_LENGTH;
 use crate::extension::Extension::*;
 use crate::language::{COMPUTE, NEVER, gates, only_with, since, stage_name};
@@ -42,7 +42,7 @@ impl Checker<'_> {
             Storage::Uniform => self.check_uniform(ty, qualifiers),
             Storage::In | Storage::Out => {
                 if !qualifiers.has_legacy_storage {
-                    let gate = gates::V130.or(ARB_explicit_attrib_location).or(ARB_separate_shader_objects);
+                    let gate = gates::INTEGERS.or(ARB_explicit_attrib_location).or(ARB_separate_shader_objects);
                     self.language.need(gate, "`in` or `out` on a global variable")?;
                 }
                 let is_per_vertex = self.is_per_vertex(qualifiers);
@@ -77,7 +77,11 @@ impl Checker<'_> {
             Type::Opaque(Opaque::Sampler(_)) => (&[Key::Location, Key::Binding], self.limits.combined_textures),
             Type::Opaque(Opaque::Image(image)) => {
                 match qualifiers.layout.get(Key::Format) {
-                    Some(format) => require!(format_scalar(format) == image.scalar, "the format does not fit `{ty}`"),
+                    Some(format) => {
+require!(format_scalar(format) == image.scalar, "the format does not fit `{ty}`");
+let is_one_way = qualifiers.memory & (memory::READ_ONLY | memory::WRITE_ONLY) != 0;
+require!(!self.is_es() || is_one_way || is_single_word(format), "an image of this format must be `readonly` or `writeonly`");
+}
                     None => {
                         let may_omit = !self.is_es() && qualifiers.memory & memory::WRITE_ONLY != 0
                             || self.has(only_with(EXT_shader_image_load_formatted));
@@ -117,7 +121,7 @@ impl Checker<'_> {
         require!(stage != Stage::Compute, "a compute shader has no {}s of its own", storage.name());
         require!(!ty.contains(contents::BOOL), "{} cannot be `{ty}`", subject());
         if ty.contains(contents::INTEGER) {
-            self.language.need(gates::V130, "an integer input or output")?;
+            self.language.need(gates::INTEGERS, "an integer input or output")?;
         }
         let takes_patch =
             matches!((stage, storage), (Stage::TessControl, Storage::Out) | (Stage::TessEvaluation, Storage::In));
@@ -144,7 +148,7 @@ impl Checker<'_> {
             self.language.need(gate, format_args!("a location on {}", subject()))?;
         }
         require!(
-            qualifiers.layout.is_empty() || !qualifiers.has_legacy_storage,
+            qualifiers.layout.is_empty() || !qualifiers.has_legacy_storage || self.has(only_with(EXT_separate_shader_objects)),
             "`attribute` and `varying` take no layout qualifier"
         );
         require!(
@@ -181,7 +185,7 @@ impl Checker<'_> {
             require!(!is_nested, "in GLSL ES, arrays and structures cannot be nested in an input or output");
         }
         require!(
-            qualifiers.interpolation.is_none() || !qualifiers.has_legacy_storage,
+            qualifiers.interpolation.is_none() || !qualifiers.has_legacy_storage || self.has(only_with(EXT_gpu_shader4)),
             "`varying` takes no interpolation qualifier"
         );
         let is_interpolated = self.stage() == Stage::Fragment

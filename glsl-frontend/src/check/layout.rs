@@ -32,7 +32,7 @@ const IN_EVALUATION: Gate = ALWAYS.only_in(EVALUATION);
 const NAMES: &[(&str, Key, Option<u32>, Gate)] = &[
     ("location", Key::Location, None, LOCATIONS),
     ("component", Key::Component, None, ENHANCED_LAYOUTS),
-    ("index", Key::Index, None, since(330, NEVER).or(ARB_explicit_attrib_location).or(ARB_explicit_uniform_location)),
+    ("index", Key::Index, None, since(330, NEVER).or(ARB_explicit_attrib_location).or(ARB_explicit_uniform_location).or(EXT_blend_func_extended)),
     ("xfb_buffer", Key::XfbBuffer, None, FEEDBACK),
     ("xfb_offset", Key::XfbOffset, None, FEEDBACK),
     ("xfb_stride", Key::XfbStride, None, FEEDBACK),
@@ -62,7 +62,7 @@ const NAMES: &[(&str, Key, Option<u32>, Gate)] = &[
     ("line_strip", Key::OutputPrimitive, Some(Primitive::Lines as u32), IN_GEOMETRY),
     ("triangle_strip", Key::OutputPrimitive, Some(Primitive::Triangles as u32), IN_GEOMETRY),
     ("max_vertices", Key::MaxVertices, None, IN_GEOMETRY),
-    ("invocations", Key::Invocations, None, GPU_SHADER5.only_in(GEOMETRY)),
+    ("invocations", Key::Invocations, None, GPU_SHADER5.or(OES_geometry_shader).only_in(GEOMETRY)),
     ("stream", Key::Stream, None, WIDE_CONVERSIONS.only_in(GEOMETRY)),
     ("vertices", Key::Vertices, None, ALWAYS.only_in(CONTROL)),
     ("equal_spacing", Key::Spacing, Some(Spacing::Equal as u32), IN_EVALUATION),
@@ -95,6 +95,18 @@ pub fn format_scalar(format: u32) -> Scalar {
     }
 }
 
+/// GLSL ES has only the formats of four equal channels or one 32-bit channel.
+fn format_gate(format: usize) -> Gate {
+    let name = IMAGE_FORMATS[format];
+    let is_in_es = name.starts_with("r32") || name.starts_with("rgba") && !matches!(name, "rgba16" | "rgba16_snorm");
+    if is_in_es { IMAGES } else { since(420, NEVER).or(ARB_shader_image_load_store).or(NV_image_formats) }
+}
+
+/// Whether GLSL ES lets an image of this format be both read and written.
+pub fn is_single_word(format: u32) -> bool {
+    IMAGE_FORMATS[format as usize].starts_with("r32")
+}
+
 /// Names a key in a message.
 pub fn key_name(key: Key) -> String {
     let names: Vec<&str> = NAMES.iter().filter(|row| row.1 == key).map(|row| row.0).collect();
@@ -111,6 +123,7 @@ pub fn allow_only(layout: &LayoutQualifiers, allowed: &[Key], subject: &str) -> 
 impl Checker<'_> {
     pub(super) fn read_layout(&mut self, layout: &ast::LayoutQualifier, qualifiers: &mut Qualifiers) -> Result {
         require!(!layout.ids.is_empty(), "a layout qualifier is empty");
+        let mut valued = Vec::new();
         for id in &layout.ids {
             let (name, argument) = match &**id {
                 Spec::Shared => ("shared", None),
@@ -119,7 +132,7 @@ impl Checker<'_> {
             let is_es = self.is_es();
             let is_named = |known: &str| if is_es { known == name } else { known.eq_ignore_ascii_case(name) };
             let format = || {
-                IMAGE_FORMATS.iter().position(|known| is_named(known)).map(|at| (Key::Format, Some(at as u32), IMAGES))
+                IMAGE_FORMATS.iter().position(|known| is_named(known)).map(|at| (Key::Format, Some(at as u32), format_gate(at)))
             };
             let row = NAMES.iter().find(|row| is_named(row.0)).map(|row| (row.1, row.2, row.3)).or_else(format);
             let (mut key, fixed, gate) = row.ok_or_else(|| error!("`{name}` is not a layout qualifier"))?;
@@ -127,7 +140,12 @@ impl Checker<'_> {
             if is_named("points") && qualifiers.storage == Storage::Out {
                 key = Key::OutputPrimitive;
             }
-            let value = match (fixed, argument) {
+            if fixed.is_none() && valued.contains(&key) {
+self.language.need(ANY_QUALIFIER_ORDER.or(ARB_enhanced_layouts), format_args!("a second `{name}`"))?;
+} else if fixed.is_none() {
+valued.push(key);
+}
+let value = match (fixed, argument) {
                 (Some(value), None) => value,
                 (None, Some(argument)) => self.layout_value(name, argument)?,
                 (Some(_), Some(_)) => fail!("`{name}` takes no value"),

@@ -138,7 +138,9 @@ impl Checker<'_> {
     fn check_stage(&self) -> Result {
         match self.stage() {
             Stage::Vertex | Stage::Fragment => Ok(()),
-            Stage::Geometry => self.language.need(gates::INTERFACE_BLOCKS, "a geometry shader"),
+            // A shader object that only holds functions for a geometry shader may be in an older version.
+Stage::Geometry if !self.is_es() => Ok(()),
+Stage::Geometry => self.language.need(gates::GEOMETRY_SHADERS, "a geometry shader"),
             Stage::TessControl | Stage::TessEvaluation => {
                 self.language.need(gates::TESSELLATION, "a tessellation shader")
             }

@@ -49,7 +49,7 @@ impl Checker<'_> {
             UnaryOpData::Add => ("+", Operation::Construct),
             UnaryOpData::Minus => ("-", Operation::Negate),
             UnaryOpData::Not => ("!", Operation::Not),
-            UnaryOpData::Complement => self.language.need(gates::V130, "`~`").map(|()| ("~", Operation::Not))?,
+            UnaryOpData::Complement => self.language.need(gates::INTEGERS, "`~`").map(|()| ("~", Operation::Not))?,
         };
         let operand = self.value(operand)?;
         let ty = self.unit[operand].ty.clone();
@@ -105,7 +105,7 @@ impl Checker<'_> {
     /// The operands after implicit conversion, and the type of the result.
     fn binary_operands(&mut self, operator: Binary, given: [ExprId; 2]) -> Result<([ExprId; 2], Type)> {
         if operator.takes_only_integers() {
-            self.language.need(gates::V130, format_args!("`{}`", operator.symbol()))?;
+            self.language.need(gates::INTEGERS, format_args!("`{}`", operator.symbol()))?;
         }
         let is_shift = matches!(operator, Binary::ShiftLeft | Binary::ShiftRight);
         let operands = if is_shift { given } else { self.unify(given)? };

@@ -5,6 +5,7 @@ use shader_ir::{Interpolation, Sampling, Stage};
 
 use super::Checker;
 use super::subroutine::plain_name;
+use crate::extension::Extension::EXT_gpu_shader4;
 use crate::language::{FRAGMENT, GEOMETRY, VERTEX, gates, since};
 use crate::log::{Result, require};
 use crate::qualifiers::{Precision, Qualifiers, Storage, memory};
@@ -76,7 +77,7 @@ impl Checker<'_> {
                 Spec::Storage(word) => self.storage_word(word, &mut qualifiers)?,
             };
             if rank.is_some_and(|rank| rank < highest) {
-                self.language.need(gates::ANY_QUALIFIER_ORDER, "this order of qualifiers")?;
+                self.language.need(gates::ANY_QUALIFIER_ORDER.or(EXT_gpu_shader4), "this order of qualifiers")?;
             }
             highest = highest.max(rank.unwrap_or(highest));
         }

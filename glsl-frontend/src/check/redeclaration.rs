@@ -23,6 +23,8 @@ impl Checker<'_> {
             fail!("`{name}` is not a variable")
         };
         require!(!self.unit[id].usage.is_used, "`{name}` cannot be redeclared after it is used");
+        let is_here = self.scopes.get_here(Namespace::Ordinary, name).is_some();
+        require!(is_here, "`{name}` can be redeclared only in its own scope");
         if added.invariant {
             require!(self.scopes.is_global(), "`invariant` must be declared outside functions");
             require!(!(self.is_es() && name == "gl_FrontFacing"), "`{name}` cannot be invariant");
@@ -126,7 +128,13 @@ impl Checker<'_> {
             _ => fail!("this stage has no such `gl_PerVertex` block"),
         };
         require!(block.name == instance, "this `gl_PerVertex` must have the instance name `{instance}`");
-        let given = block.block().map(|members| members.fields.clone()).unwrap_or_default();
+        let mut given = block.block().map(|members| members.fields.clone()).unwrap_or_default();
+// The extensions that let earlier stages choose a layer and a viewport put those outputs in the block.
+let may_route = instance.is_empty() && self.stage() != Stage::Geometry;
+for field in given.extract_if(.., |field| may_route && matches!(field.name.as_str(), "gl_Layer" | "gl_ViewportIndex")) {
+require!(field.ty == Type::INT, "`{}` is `int` and cannot be redeclared as `{}`", field.name, field.ty);
+self.resolve(&field.name)?;
+}
         let fields = given.into_iter().map(|field| self.per_vertex_member(field)).collect::<Result<Vec<Field>>>()?;
         let is_in_use = |variable: &Variable| {
             let is_part = if instance.is_empty() {

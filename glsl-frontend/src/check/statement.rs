@@ -4,7 +4,8 @@ use glsl_lang::ast::{self, IterationStatementData, JumpStatementData, StatementD
 use rustc_hash::FxHashSet;
 
 use super::Checker;
-use crate::language::{FRAGMENT, gates, since};
+use crate::extension::Extension::EXT_demote_to_helper_invocation;
+use crate::language::{FRAGMENT, gates, only_with, since};
 use crate::log::{Result, error, fail, require};
 use crate::tree::{BlockId, Case, ExprId, Stmt};
 use crate::types::Type;
@@ -25,7 +26,13 @@ impl Checker<'_> {
     fn statement(&mut self, statement: &ast::Statement) -> Result {
         self.within(statement, |checker| match &**statement {
             StatementData::Declaration(declaration) => checker.declaration(declaration),
-            StatementData::Expression(expression) => checker.evaluate(expression.0.as_ref()),
+            StatementData::Expression(expression) => match expression.0.as_deref() {
+Some(ast::ExprData::Variable(word)) if word.0 == "demote" && checker.has(only_with(EXT_demote_to_helper_invocation)) => {
+checker.statements.push(Stmt::Demote);
+checker.language.need(gates::ALWAYS.only_in(FRAGMENT), "`demote`")
+}
+_ => checker.evaluate(expression.0.as_ref()),
+},
             StatementData::Compound(compound) => {
                 checker.scoped(|checker| checker.statement_list(&compound.statement_list))
             }

@@ -47,6 +47,7 @@ impl Checker<'_> {
     pub(super) fn declare_subroutine_type(&mut self, prototype: Function) -> Result<FunctionId> {
         let (name, id) = (&prototype.name, FunctionId(self.unit.functions.len()));
         require!(self.scopes.get(Namespace::Subroutines, name).is_none(), "`{name}` is already a subroutine type");
+        require!(self.scopes.get(Namespace::Ordinary, name).is_none(), "`{name}` is already declared");
         self.scopes.set(Namespace::Subroutines, name, Symbol::Functions([id].into_iter().collect()));
         self.unit.functions.push(prototype);
         Ok(id)

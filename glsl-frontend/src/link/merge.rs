@@ -255,12 +255,18 @@ pub fn close_sizes(variable: &mut Variable) -> Result {
         Type::array(Type::clone(element), (*len).max(indexed_len).max(1))
     }
 
-    // The last member of a buffer block takes its size from the buffer.
-    if let Some(block) = variable.block().filter(|_| variable.qualifiers.storage != Storage::Buffer) {
+    if let Some(block) = variable.block() {
         let indexed_lens = variable.usage.indexed_member_lens.iter().copied().chain(std::iter::repeat(0));
-        let field =
-            |(field, len): (&Field, u32)| Ok(Field { ty: close(&field.ty, len, &field.name)?, ..field.clone() });
-        let fields = block.fields.iter().zip(indexed_lens).map(field).collect::<Result<_>>()?;
+        let is_buffer = variable.qualifiers.storage == Storage::Buffer;
+        let field = |(index, (field @ Field { name, ty, .. }, len)): (usize, (&Field, u32))| {
+            // The last member of a buffer block takes its size from the buffer.
+            if is_buffer && index + 1 == block.fields.len() {
+                return Ok(field.clone());
+            }
+            require!(!is_buffer || len > 0 || ty.array_len() != Some(UNSIZED), "buffer member `{name}` needs an array size");
+            Ok(Field { ty: close(ty, len, name)?, ..field.clone() })
+        };
+        let fields = block.fields.iter().zip(indexed_lens).enumerate().map(field).collect::<Result<_>>()?;
         variable.ty = with_innermost(&variable.ty, Type::structure(block.name.clone(), fields, true)?)?;
     }
     variable.ty = close(&variable.ty, variable.usage.indexed_len, &variable.name)?;

@@ -2,7 +2,8 @@
 //!
 //! A variable with a location lies there. The others are packed with no gaps into the words that are left.
 
-use shader_ir::{Interpolation, Slot, Stage};
+use rustc_hash::FxHashMap;
+use shader_ir::{Interpolation, Sampling, Slot, Stage};
 
 use super::merge::{close_sizes, common_type};
 use super::{Global, LinkOptions, MergedStage, Port, is_per_vertex};
@@ -103,17 +104,23 @@ fn connect(
     check_per_vertex_blocks(sides.into_iter().filter_map(|(stage, storage)| Some((stage?, storage))))?;
     if let (Some(producer), Some(consumer)) = (&producer, &consumer) {
         check_builtins(producer, consumer)?;
+        let reads_implicit_block = consumer.variables().any(|variable| variable.name == "gl_in" && !variable.is_redeclared);
+        let needs_block = options.separable && !consumer.version().es && producer.version().number >= 150;
+        require!(!needs_block || !reads_implicit_block, "a separable program must redeclare `gl_PerVertex` to use it");
     }
-    let mut outputs = ends(producer, Storage::Out);
+    let (mut outputs, inputs) = (ends(producer, Storage::Out), ends(consumer, Storage::In));
+    check_locations(&outputs).and_then(|()| check_locations(&inputs))?;
     // The varyings that need slots, each with one or two ends.
     let mut links: Vec<Vec<End>> = Vec::new();
-    for mut input in ends(consumer, Storage::In) {
+    for mut input in inputs {
         let name = input.variable().link_name().clone();
         let is_used = input.variable().usage.is_used;
         match outputs.iter().position(|output| output.feeds(&input)).map(|index| outputs.remove(index)) {
             Some(mut output) => {
                 agree(&mut output, &mut input)?;
-                // GLSL 1.20 §4.3.6. Later versions leave the value undefined.
+                let stream = output.variable().qualifiers.layout.get(Key::Stream).unwrap_or(0);
+require!(stream == 0 || !is_used, "`{name}` is in stream {stream}, which is not rasterized");
+// GLSL 1.20 §4.3.6. Later versions leave the value undefined.
                 let must_be_written =
                     is_used && !input.version.es && output.version.number.max(input.version.number) <= 120;
                 require!(
@@ -144,10 +151,35 @@ fn connect(
         Space::new(Slot::GENERIC, Slot::GENERIC_WORDS.into(), limits.varying_components),
         Space::new(Slot::PATCH, limits.patch_components, limits.patch_components),
     ];
+    // At the edge of a separable program, such slots must not depend on which locations either side uses.
+    if options.separable && !(has_producer && has_consumer) {
+        spaces[0].first_free = limits.varying_components as usize;
+    }
     for link in &mut links {
         link.iter_mut().try_for_each(|end| close_sizes(&mut end.global.variable))?;
         let port = spaces[usize::from(link[0].variable().qualifiers.patch)].place(&link[0])?;
         link.iter_mut().for_each(|end| end.global.port = port);
+    }
+    Ok(())
+}
+
+/// GLSL 4.60 §4.4.1: used or not, variables cannot share a component, and those that share a location must be alike.
+fn check_locations(ends: &[End]) -> Result {
+    let mut locations = FxHashMap::default();
+    for (end, first) in ends.iter().filter_map(|end| Some((end, end.explicit_word()?))) {
+        let Variable { qualifiers, .. } = end.variable();
+        let (name, mut leaves) = (end.variable().link_name(), Vec::new());
+        require!(end.ty().scalars() <= Slot::GENERIC_WORDS.into(), "`{name}` does not fit in the locations");
+        let start = Leaf::default().qualified(qualifiers).advanced(first);
+        Packing::Locations.for_each_leaf(end.ty(), start, &mut |leaf| leaves.push(leaf));
+        for Leaf { offset, scalar, interpolation, sampling, .. } in leaves {
+            let kind = (scalar.is_float(), scalar.words(), interpolation, sampling);
+            let (known, taken) = locations.entry((qualifiers.patch, offset / 4)).or_insert((kind, 0));
+            let components = ((1 << scalar.words()) - 1) << (offset % 4);
+            require!(*taken & components == 0, "the location of `{name}` is taken");
+            require!(*known == kind, "`{name}` shares a location with a variable of another type or interpolation");
+            *taken |= components;
+        }
     }
     Ok(())
 }
@@ -207,6 +239,8 @@ fn check_qualifiers(name: &str, written: &Qualifiers, read: &Qualifiers, version
         interpolations[0] == interpolations[1] || !is_before(440, 310),
         "the stages disagree on the interpolation of `{name}`"
     );
+    let [is_written_per_sample, is_read_per_sample] = [written, read].map(|qualifiers| qualifiers.sampling == Some(Sampling::Sample));
+    require!(is_written_per_sample == is_read_per_sample || !is_before(430, 100), "the stages disagree on whether `{name}` is `sample`");
     require!(
         written.invariant == read.invariant || !is_before(420, 300),
         "the stages disagree on whether `{name}` is invariant"
@@ -252,11 +286,13 @@ struct Space {
     /// How many may be used, and how far locations go.
     most: u32,
     used: u32,
+    /// Where the search starts for a varying that has no location.
+    first_free: usize,
 }
 
 impl Space {
     fn new(first: Slot, words: u32, most: u32) -> Self {
-        Self { first, taken: vec![false; words as usize], most, used: 0 }
+        Self { first, taken: vec![false; words as usize], most, used: 0, first_free: 0 }
     }
 
     fn place(&mut self, end: &End) -> Result<Port> {
@@ -270,7 +306,7 @@ impl Space {
         let (start, packing) = match end.explicit_word() {
             Some(word) => (word as usize, Packing::Locations),
             None => (
-                self.taken.windows(size as usize).position(|run| !run.contains(&true)).ok_or_else(full)?,
+                self.first_free + self.taken[self.first_free..].windows(size as usize).position(|run| !run.contains(&true)).ok_or_else(full)?,
                 Packing::Words,
             ),
         };

@@ -1,12 +1,12 @@
 //! Inlines calls, and lowers the built-in functions that need more than their arguments' values.
 
-use shader_ir::{Alu, Atomic, Op, Sampling, Space, TextureShape, Value};
+use shader_ir::{Alu, Atomic, Op, Primitive, Sampling, Space, System, TextureShape, Value};
 
 use super::home::{COUNTER_OFFSET_BITS, Home};
 use super::{Frame, Lowerer, Operand, Place, Scalars};
 use crate::builtins::{Body, Intrinsic, Overload};
-use crate::log::{Result, error};
-use crate::qualifiers::Storage;
+use crate::log::{Result, error, fail};
+use crate::qualifiers::{Key, Storage};
 use crate::tree::{ExprId, FunctionId, Parameter, Stmt};
 use crate::types::{Opaque, Scalar, Type};
 
@@ -138,7 +138,7 @@ impl Lowerer<'_> {
         let operands = self.operands(&arguments[usize::from(takes_place)..])?;
         let values: Scalars = operands.iter().flat_map(|operand| operand.values.iter().copied()).collect();
         let (results, scalar) = (result.scalar_types(), result.numeric().map_or(Scalar::I32, |numeric| numeric.scalar));
-        let stream = values.first().and_then(|&value| self.builder.as_constant(value)).unwrap_or(0) as u8;
+        let stream = values.first().and_then(|&value| self.builder.as_constant(value)).unwrap_or(0);
         Ok(match (intrinsic, place) {
             (Intrinsic::Atomic(atomic), Some(place)) => {
                 let (base, leaves) = self.leaves(&place, place.home.packing())?;
@@ -149,7 +149,11 @@ impl Lowerer<'_> {
             (Intrinsic::OwnValue, _) => {
                 operands[0].values.iter().map(|&value| self.builder.convert(value, scalar)).collect()
             }
-            (Intrinsic::Agreement, _) => Scalars::from_slice(&[self.builder.bool(true)]),
+            (Intrinsic::Agreement | Intrinsic::Denial, _) => Scalars::from_slice(&[self.builder.bool(intrinsic == Intrinsic::Agreement)]),
+(Intrinsic::IsHelper, _) => {
+let (from_start, demoted) = (self.builder.system(System::HelperInvocation), self.builder.load(self.is_demoted));
+Scalars::from_slice(&[self.builder.or(from_start, demoted)])
+}
             (Intrinsic::AtomicCounter(atomic), _) => {
                 Scalars::from_slice(&[self.change_counter(values[0], atomic, &values[1..])])
             }
@@ -160,11 +164,15 @@ impl Lowerer<'_> {
 
             // GLSL 4.60 §8.15 defines noise as zero.
             (Intrinsic::Noise, _) => results.iter().map(|&scalar| self.builder.constant(scalar, 0)).collect(),
-            (Intrinsic::EmitVertex, _) => {
+            (Intrinsic::EmitVertex | Intrinsic::EndPrimitive, _) if stream != 0 && !self.has_stream(stream) => {
+fail!("a geometry shader has only stream 0, unless it emits points, and then streams 0 to {}", self.limits.vertex_streams - 1)
+}
+(Intrinsic::EmitVertex, _) => {
+let stream = stream as u8;
                 self.write_outputs(stream.into())?;
                 self.builder.inst(Op::EmitVertex { stream }, &[], &[])
             }
-            (Intrinsic::EndPrimitive, _) => self.builder.inst(Op::EndPrimitive { stream }, &[], &[]),
+            (Intrinsic::EndPrimitive, _) => self.builder.inst(Op::EndPrimitive { stream: stream as u8 }, &[], &[]),
             (Intrinsic::Barrier, _) => self.builder.inst(Op::Barrier, &[], &[]),
             (Intrinsic::Count(step), _) => Scalars::from_slice(&[self.count(values[0], step)]),
             _ => match operands.first().map(|operand| &operand.ty) {
@@ -175,6 +183,10 @@ impl Lowerer<'_> {
                 _ => Scalars::new(),
             },
         })
+    }
+
+    fn has_stream(&self, stream: u64) -> bool {
+        stream < self.limits.vertex_streams.into() && self.stage.layout.get(Key::OutputPrimitive) == Some(Primitive::Points as u32)
     }
 
     /// An input that takes a computed index lives in a copy, so another copy is made with this sampling.

@@ -58,6 +58,9 @@ struct Resources {
 struct Lowerer<'a> {
     builder: Builder,
     stage: &'a MergedStage<'a>,
+    limits: &'a Limits,
+    /// Whether `demote` has run.
+    is_demoted: Var,
     /// By position in the stage's globals. Those that are not active have none.
     globals: Vec<Option<Home>>,
     frame: Frame,
@@ -78,7 +81,7 @@ struct Lowerer<'a> {
 pub fn lower(stage: &MergedStage, limits: &Limits) -> Result<LinkedStage> {
     let mut builder = Builder::new(stage.stage);
     let mut lowerer = Lowerer {
-        end: builder.label(),
+        end: builder.label(), is_demoted: builder.var(shader_ir::Type::Bool), limits,
         builder,
         stage,
         globals: Vec::new(),

@@ -10,12 +10,14 @@ use scan::Scanner;
 pub use scan::{Kind, Token};
 use shader_ir::Stage;
 
-use crate::Options;
+use crate::bounds::{MAX_INCLUDED_BYTES, MAX_PREPROCESSOR_NESTING, MIN_INCLUDE_BYTES};
+use crate::{Includer, Options};
 use crate::extension::{Extension, Extensions};
-use crate::language::{Language, Version};
+use crate::language::{Gate, Language, Version, only_with};
 use crate::log::{Locate, Log, Position, Result, error, fail, require};
 
 const DESKTOP_VERSIONS: [u16; 13] = [110, 120, 130, 140, 150, 330, 400, 410, 420, 430, 440, 450, 460];
+const INCLUDES: Gate = only_with(Extension::ARB_shading_language_include);
 const ES_VERSIONS: [u16; 4] = [100, 300, 310, 320];
 
 pub struct Preprocessed {
@@ -34,7 +36,10 @@ struct Conditional {
 }
 
 struct Preprocessor<'a> {
-    scanner: Scanner<'a>,
+    includer: &'a mut Includer<'a>,
+    /// The named strings that are being read, the innermost last.
+    open_strings: Vec<String>,
+    included_bytes: usize,
     log: &'a mut Log,
     offered: Extensions,
     macros: Macros,
@@ -46,7 +51,7 @@ struct Preprocessor<'a> {
     output: Preprocessed,
 }
 
-pub fn preprocess(stage: Stage, source: &[u8], options: &Options, log: &mut Log) -> Result<Preprocessed> {
+pub fn preprocess<'a>(stage: Stage, source: &[u8], options: &Options, includer: &'a mut Includer<'a>, log: &'a mut Log) -> Result<Preprocessed> {
     let mut scanner = Scanner::new(source);
     let start = scanner.position;
     if matches!(
@@ -71,9 +76,8 @@ pub fn preprocess(stage: Stage, source: &[u8], options: &Options, log: &mut Log)
         }
         _ => choose_language(stage, None, options).at(start)?,
     };
-    let offered = options.extensions.of_family(language.version.es);
-    let mut preprocessor = Preprocessor {
-        scanner,
+    let offered = options.extensions.of_version(language.version);
+    let mut preprocessor = Preprocessor { includer, open_strings: Vec::new(), included_bytes: 0,
         log,
         offered,
         macros: predefined_macros(&language, offered),
@@ -82,7 +86,12 @@ pub fn preprocess(stage: Stage, source: &[u8], options: &Options, log: &mut Log)
         open_braces: 0,
         output: Preprocessed { language, tokens: Vec::new(), all_invariant: false },
     };
-    preprocessor.run(line)?;
+    preprocessor.run(&mut scanner, line)?;
+    if let Some(open) = preprocessor.conditionals.last() {
+        return Err(error!("this #if has no #endif")).at(open.position);
+    }
+    preprocessor.expand_text()?;
+    preprocessor.output.language.extensions = preprocessor.output.language.extensions.with_implied();
     Ok(preprocessor.output)
 }
 
@@ -143,24 +152,37 @@ fn predefined_macros(language: &Language, offered: Extensions) -> Macros {
 }
 
 impl Preprocessor<'_> {
-    fn run(&mut self, mut line: Vec<Token>) -> Result {
+    fn run(&mut self, scanner: &mut Scanner, mut line: Vec<Token>) -> Result {
         loop {
             match line.as_slice() {
                 [hash] if hash.is("#") => {}
-                [hash, name, rest @ ..] if hash.is("#") => self.directive(name, rest).at(hash.position)?,
+                [hash, name, rest @ ..] if hash.is("#") => self.directive(scanner, name, rest).at(hash.position)?,
                 _ if self.is_active() => self.unexpanded.append(&mut line),
                 _ => {}
             }
-            if self.scanner.is_finished() {
-                break;
+            if scanner.is_finished() {
+ return Ok(());
             }
             line.clear();
-            self.scanner.read_line(&mut line)?;
+            scanner.read_line(&mut line)?;
         }
-        if let Some(open) = self.conditionals.last() {
-            return Err(error!("this #if has no #endif")).at(open.position);
-        }
-        self.expand_text()
+    }
+
+    fn include(&mut self, outer: &mut Scanner, rest: &[Token]) -> Result {
+        self.output.language.need(INCLUDES, "#include")?;
+        let [Token { kind: Kind::Path, text, .. }] = rest else { fail!("#include takes a path in quotes or angle brackets") };
+        require!(self.open_strings.len() < MAX_PREPROCESSOR_NESTING, "includes are nested more than {MAX_PREPROCESSOR_NESTING} deep");
+        let beside = self.open_strings.last().filter(|_| text.starts_with('"')).map(String::as_str);
+        let (name, source) = (self.includer)(&text[1..text.len() - 1], beside).ok_or_else(|| error!("there is no named string {text}"))?;
+        self.included_bytes += source.len().max(MIN_INCLUDE_BYTES);
+        require!(self.included_bytes <= MAX_INCLUDED_BYTES, "the shader includes more than {MAX_INCLUDED_BYTES} bytes");
+        let mut scanner = Scanner::new(&source);
+        scanner.token_count = outer.token_count;
+        self.open_strings.push(name);
+        self.run(&mut scanner, Vec::new())?;
+        self.open_strings.pop();
+        outer.token_count = scanner.token_count;
+        Ok(())
     }
 
     fn is_active(&self) -> bool {
@@ -176,7 +198,7 @@ impl Preprocessor<'_> {
         Ok(())
     }
 
-    fn directive(&mut self, name: &Token, rest: &[Token]) -> Result {
+    fn directive(&mut self, scanner: &mut Scanner, name: &Token, rest: &[Token]) -> Result {
         match name.text.as_str() {
             kind @ ("if" | "ifdef" | "ifndef") => {
                 let is_skipped = !self.is_active();
@@ -201,7 +223,8 @@ impl Preprocessor<'_> {
             "define" => self.expand_text().and_then(|()| self.macros.define(rest))?,
             "undef" => self.expand_text().and_then(|()| self.macros.undefine(rest))?,
             "extension" => self.extension(name.position, rest)?,
-            "line" => self.line(rest)?,
+            "include" => self.include(scanner, rest)?,
+"line" => self.line(scanner, rest)?,
             "pragma" => self.pragma(rest)?,
             "error" => {
                 let spaced = rest.iter().flat_map(|token| [if token.follows_space { " " } else { "" }, &token.text]);
@@ -230,16 +253,20 @@ impl Preprocessor<'_> {
         std::iter::from_fn(|| (!evaluator.rest.is_empty()).then(|| evaluator.expression())).collect()
     }
 
-    fn line(&mut self, rest: &[Token]) -> Result {
+    fn line(&mut self, scanner: &mut Scanner, mut rest: &[Token]) -> Result {
+if let [numbers @ .., Token { kind: Kind::Path, .. }] = rest {
+self.output.language.need(INCLUDES, "a path in #line")?;
+rest = numbers;
+}
         let (line, source) = match self.evaluate(rest)?[..] {
-            [line @ 0..=0x7FFF_FFFF] => (line as u32, self.scanner.position.source),
+            [line @ 0..=0x7FFF_FFFF] => (line as u32, scanner.position.source),
             [line @ 0..=0x7FFF_FFFF, source @ 0..=0x7FFF_FFFF] => (line as u32, source as u32),
             _ => fail!("#line takes a line number and an optional source string number"),
         };
         // Until GLSL 3.30 the number was that of the directive's own line.
         let Version { number, es } = self.output.language.version;
-        self.scanner.position.line = line + u32::from(!es && number < 330);
-        self.scanner.position.source = source;
+        scanner.position.line = line + u32::from(!es && number < 330);
+        scanner.position.source = source;
         Ok(())
     }
 

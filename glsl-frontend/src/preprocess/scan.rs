@@ -11,6 +11,8 @@ pub enum Kind {
     Number,
     /// An operator, or any other character. Those that GLSL lacks are errors only if they reach the parser.
     Symbol,
+    /// A path in `#include` or `#line`, with its quotes or angle brackets.
+    Path,
 }
 
 #[derive(Clone, Debug)]
@@ -45,7 +47,7 @@ pub struct Scanner<'a> {
     rest: &'a [u8],
     /// Of the next byte. `#line` changes it.
     pub position: Position,
-    token_count: usize,
+    pub token_count: usize,
 }
 
 impl<'a> Scanner<'a> {
@@ -72,7 +74,9 @@ impl<'a> Scanner<'a> {
                 follows_space = true;
                 continue;
             }
-            let (kind, text) = self.read_token(byte).at(position)?;
+            let is_path = matches!(&tokens[..], [hash, name, ..] if hash.is("#")
+                && (name.is("include") && byte == b'<' || (name.is("include") || name.is("line")) && byte == b'"'));
+let (kind, text) = if is_path { self.read_path(byte) } else { self.read_token(byte) }.at(position)?;
             tokens.push(Token { kind, text, position, follows_space, is_final: false });
             follows_space = false;
         }
@@ -166,6 +170,16 @@ impl<'a> Scanner<'a> {
             self.advance();
         }
         Ok((kind, String::from_utf8_lossy(&text).as_ref().into()))
+    }
+
+    fn read_path(&mut self, open: u8) -> Result<(Kind, SmolStr)> {
+        let close = if open == b'<' { b'>' } else { open };
+        let end = self.rest[1..].iter().take(MAX_TOKEN_LENGTH).position(|byte| [close, b'\n', b'\r'].contains(byte));
+        let Some(end) = end.filter(|&end| self.rest[end + 1] == close) else { return self.read_token(open) };
+        let text = String::from_utf8_lossy(&self.rest[..end + 2]).as_ref().into();
+        self.rest = &self.rest[end + 1..];
+        self.advance();
+        Ok((Kind::Path, text))
     }
 
     fn read_symbol(&mut self, first: u8) -> SmolStr {

@@ -14,7 +14,7 @@ const LAYOUTS: Gate = UNIFORM_BLOCKS
     .or(ARB_separate_shader_objects)
     .or(ARB_shading_language_420pack)
     .or(ARB_shader_image_load_store)
-    .or(ARB_compute_shader);
+    .or(ARB_compute_shader).or(EXT_separate_shader_objects);
 const MEMORY_QUALIFIERS: Gate = IMAGES.or(ARB_shader_storage_buffer_object);
 
 /// The token for `word`, and the dialects in which it is one.
@@ -41,20 +41,20 @@ pub fn keyword(word: &str) -> Option<(Token, Gate)> {
         "return" => (Token::Return, ALWAYS),
         "struct" => (Token::Struct, ALWAYS),
         "invariant" => (Token::Invariant, since(120, 100)),
-        "centroid" => (Token::Centroid, V120),
+        "centroid" => (Token::Centroid, V120.or(EXT_gpu_shader4)),
         "switch" => (Token::Switch, V130),
         "case" => (Token::Case, V130),
         "default" => (Token::Default, V130),
-        "flat" => (Token::Flat, V130),
+        "flat" => (Token::Flat, INTEGERS),
         "smooth" => (Token::Smooth, V130),
-        "noperspective" => (Token::NoPerspective, since(130, NEVER)),
+        "noperspective" => (Token::NoPerspective, since(130, NEVER).or(EXT_gpu_shader4)),
         "precision" => (Token::Precision, PRECISION),
         "lowp" => (Token::LowPrecision, PRECISION),
         "mediump" => (Token::MediumPrecision, PRECISION),
         "highp" => (Token::HighPrecision, PRECISION),
         "layout" => (Token::Layout, LAYOUTS),
         "patch" => (Token::Patch, TESSELLATION),
-        "sample" => (Token::Sample, GPU_SHADER5),
+        "sample" => (Token::Sample, SAMPLE_INTERPOLATION),
         "precise" => (Token::Precise, GPU_SHADER5),
         "subroutine" => (Token::Subroutine, SUBROUTINES),
         "buffer" => (Token::Buffer, STORAGE_BLOCKS),

@@ -57,7 +57,7 @@ pub fn number(text: &str, language: &Language) -> Result<Token> {
     // Before GLSL 1.30 an integer that is too large has an undefined value.
     require!(value <= u32::MAX.into() || !language.has(gates::V130), "`{text}` does not fit in 32 bits");
     if unsigned.is_some() {
-        language.need(gates::V130, "an unsigned literal")?;
+        language.need(gates::INTEGERS, "an unsigned literal")?;
         return Ok(Token::UIntConstant(value as u32));
     }
     Ok(Token::IntConstant(value as i32))

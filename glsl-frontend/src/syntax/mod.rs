@@ -17,7 +17,8 @@ use lang_util::position::LexerPosition;
 use lang_util::{FileId, SmolStr, TextSize};
 pub use literal::{integer_digits, long_literal};
 
-use crate::language::Language;
+use crate::extension::Extension;
+use crate::language::{Language, only_with};
 use crate::log::{Error, Locate, Result, error, fail, require};
 use crate::preprocess::{self, Kind};
 use crate::types::builtin_type;
@@ -32,16 +33,26 @@ type Indexed = (Token, u32);
 
 pub fn parse(source: &[preprocess::Token], language: &Language) -> Result<TranslationUnit> {
     let mut tokens = Vec::with_capacity(source.len());
-    for token in source {
-        tokens.push(classify(token, language).at(token.position)?);
+    let mut indices = Vec::with_capacity(source.len());
+    let joins_words = language.has(only_with(Extension::EXT_gpu_shader4));
+    let mut rest = source.iter().zip(0..).peekable();
+    while let Some((mut token, index)) = rest.next() {
+        // EXT_gpu_shader4 spells `uint` and a fragment shader's `out` in two words each.
+        let mut joins = |first: &str, second: &str| rest.next_if(|(next, _)| joins_words && token.is(first) && next.is(second));
+        let is_unsigned = joins("unsigned", "int").is_some();
+        if let Some((out, _)) = joins("varying", "out") {
+            token = out;
+        }
+        tokens.push(if is_unsigned { Token::TypeName(SmolStr::new_static("uint")) } else { classify(token, language).at(token.position)? });
+        indices.push(index);
     }
     mark_type_names(&mut tokens);
     // The grammar's lists would take a leading comma.
     let stray_comma = tokens.windows(2).position(|pair| pair == [Token::LeftParen, Token::Comma]);
     let index = match stray_comma {
-        Some(index) => index + 1,
+        Some(at) => indices[at + 1] as usize,
         None => {
-            let mut stream = Stream(insert_markers(tokens).into_iter());
+            let mut stream = Stream(insert_markers(tokens, indices).into_iter());
             let parser = <<TranslationUnit as HasParser>::Parser as LangParser>::new();
             match LangParser::parse(&parser, ParseContext::default(), &mut stream) {
                 Ok(unit) => return Ok(unit),
@@ -78,7 +89,8 @@ fn classify(token: &preprocess::Token, language: &Language) -> Result<Token> {
     let text = token.text.as_str();
     match token.kind {
         Kind::Number => literal::number(text, language),
-        Kind::Symbol => match keywords::symbol(text) {
+        Kind::Path => fail!("unexpected `{text}`"),
+Kind::Symbol => match keywords::symbol(text) {
             Some(symbol) => Ok(symbol),
             None if text.bytes().all(|byte| byte.is_ascii_graphic()) => fail!("unexpected character `{text}`"),
             None => fail!("unexpected byte {:#04X} outside a comment", text.chars().next().map_or(0, u32::from)),
@@ -153,9 +165,9 @@ fn mark_type_names(tokens: &mut [Token]) {
     }
 }
 
-fn insert_markers(tokens: Vec<Token>) -> Vec<Indexed> {
+fn insert_markers(tokens: Vec<Token>, indices: Vec<u32>) -> Vec<Indexed> {
     let mut output: Vec<Indexed> = Vec::with_capacity(tokens.len());
-    let mut tokens = tokens.into_iter().zip(0..).peekable();
+    let mut tokens = tokens.into_iter().zip(indices).peekable();
     while let Some((token, index)) = tokens.next() {
         let may_redeclare = matches!(token, Token::Invariant | Token::Precise);
         if token == Token::Invariant {

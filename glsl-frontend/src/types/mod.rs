@@ -8,7 +8,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use lang_util::SmolStr;
-pub(crate) use names::{builtin_type, texture_types};
+pub(crate) use names::{builtin_type, shape_name, texture_types};
 pub(crate) use packing::{Leaf, Packing};
 use shader_ir::TextureShape;
 pub(crate) use shader_ir::Type as Scalar;

@@ -14,20 +14,20 @@ const NUMBERS: [(Scalar, &str, &str, Gate); 7] = [
     (Scalar::F32, "float", "", ALWAYS),
     (Scalar::I32, "int", "i", ALWAYS),
     (Scalar::Bool, "bool", "b", ALWAYS),
-    (Scalar::U32, "uint", "u", V130),
+    (Scalar::U32, "uint", "u", INTEGERS),
     (Scalar::F64, "double", "d", DOUBLES),
     (Scalar::I64, "int64_t", "i64", LONG_INTEGERS),
     (Scalar::U64, "uint64_t", "u64", LONG_INTEGERS),
 ];
 
-const DESKTOP_130: Gate = since(130, NEVER);
+const DESKTOP_130: Gate = since(130, NEVER).or(EXT_gpu_shader4);
 const ARRAY_1D: Gate = DESKTOP_130.or(EXT_texture_array);
-const ARRAY_2D: Gate = V130.or(EXT_texture_array);
+const ARRAY_2D: Gate = INTEGERS.or(EXT_texture_array);
 const RECTANGLE: Gate = since(140, NEVER).or(ARB_texture_rectangle);
-const BUFFER: Gate = since(140, 320);
-const CUBE_ARRAY: Gate = since(400, 320).or(ARB_texture_cube_map_array);
+const BUFFER: Gate = since(140, 320).or(EXT_gpu_shader4).or(OES_texture_buffer);
+const CUBE_ARRAY: Gate = since(400, 320).or(ARB_texture_cube_map_array).or(OES_texture_cube_map_array);
 const MULTISAMPLE: Gate = since(150, 310).or(ARB_texture_multisample);
-const MULTISAMPLE_ARRAY: Gate = since(150, 320).or(ARB_texture_multisample);
+const MULTISAMPLE_ARRAY: Gate = since(150, 320).or(ARB_texture_multisample).or(OES_texture_storage_multisample_2d_array);
 const DESKTOP_IMAGES: Gate = since(420, NEVER).or(ARB_shader_image_load_store);
 const LATE_IMAGES: Gate = since(420, 320).or(ARB_shader_image_load_store);
 
@@ -37,14 +37,14 @@ type ShapeRow = (&'static str, Dimension, bool, Gate, Gate, Option<Gate>, Gate);
 #[rustfmt::skip]
 const SHAPES: [ShapeRow; 11] = [
     ("1D", Dimension::D1, false, DESKTOP, DESKTOP_130, Some(DESKTOP), DESKTOP_IMAGES),
-    ("2D", Dimension::D2, false, ALWAYS, V130, Some(since(110, 300).or(EXT_shadow_samplers)), IMAGES),
-    ("3D", Dimension::D3, false, since(110, 300).or(OES_texture_3D), V130, None, IMAGES),
-    ("Cube", Dimension::Cube, false, ALWAYS, V130, Some(V130), IMAGES),
-    ("2DRect", Dimension::Rectangle, false, RECTANGLE, since(140, NEVER), Some(RECTANGLE), DESKTOP_IMAGES),
+    ("2D", Dimension::D2, false, ALWAYS, INTEGERS, Some(since(110, 300).or(EXT_shadow_samplers)), IMAGES),
+    ("3D", Dimension::D3, false, since(110, 300).or(OES_texture_3D), INTEGERS, None, IMAGES),
+    ("Cube", Dimension::Cube, false, ALWAYS, INTEGERS, Some(INTEGERS), IMAGES),
+    ("2DRect", Dimension::Rectangle, false, RECTANGLE, since(140, NEVER).or(EXT_gpu_shader4), Some(RECTANGLE), DESKTOP_IMAGES),
     ("1DArray", Dimension::D1, true, ARRAY_1D, DESKTOP_130, Some(ARRAY_1D), DESKTOP_IMAGES),
-    ("2DArray", Dimension::D2, true, ARRAY_2D, V130, Some(ARRAY_2D), IMAGES),
-    ("CubeArray", Dimension::Cube, true, CUBE_ARRAY, CUBE_ARRAY, Some(CUBE_ARRAY), LATE_IMAGES),
-    ("Buffer", Dimension::Buffer, false, BUFFER, BUFFER, None, LATE_IMAGES),
+    ("2DArray", Dimension::D2, true, ARRAY_2D, INTEGERS, Some(ARRAY_2D), IMAGES),
+    ("CubeArray", Dimension::Cube, true, CUBE_ARRAY, CUBE_ARRAY, Some(CUBE_ARRAY), LATE_IMAGES.or(OES_texture_cube_map_array)),
+    ("Buffer", Dimension::Buffer, false, BUFFER, BUFFER, None, LATE_IMAGES.or(OES_texture_buffer)),
     ("2DMS", Dimension::Multisample, false, MULTISAMPLE, MULTISAMPLE, None, DESKTOP_IMAGES),
     ("2DMSArray", Dimension::Multisample, true, MULTISAMPLE_ARRAY, MULTISAMPLE_ARRAY, None, DESKTOP_IMAGES),
 ];
@@ -102,12 +102,17 @@ pub fn numeric_name(Numeric { scalar, columns, rows }: Numeric) -> String {
     }
 }
 
+/// Such as `2DArray`.
+pub fn shape_name(shape: TextureShape) -> &'static str {
+    SHAPES.iter().find(|row| (row.1, row.2) == (shape.dimension, shape.array)).map_or("", |row| row.0)
+}
+
 pub fn opaque_name(opaque: Opaque) -> String {
     let (kind, TextureType { shape, scalar, shadow }) = match opaque {
         Opaque::Sampler(texture) => ("sampler", texture),
         Opaque::Image(texture) => ("image", texture),
         Opaque::AtomicCounter => return "atomic_uint".to_owned(),
     };
-    let shape = SHAPES.iter().find(|row| (row.1, row.2) == (shape.dimension, shape.array)).map_or("", |row| row.0);
+    let shape = shape_name(shape);
     format!("{}{kind}{shape}{}", number_names(scalar).1, if shadow { "Shadow" } else { "" })
 }
