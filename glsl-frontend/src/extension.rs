@@ -74,10 +74,21 @@ impl Extension {
     fn first_es_version(self) -> u16 {
         use Extension::*;
         match self {
-            EXT_draw_buffers | EXT_frag_depth | EXT_shader_texture_lod | EXT_shadow_samplers | OES_standard_derivatives
-            | OES_texture_3D | EXT_blend_func_extended | EXT_separate_shader_objects | EXT_draw_instanced => 100,
-            EXT_clip_cull_distance | OES_sample_variables | OES_shader_multisample_interpolation | EXT_shader_integer_mix
-            | EXT_demote_to_helper_invocation | EXT_texture_shadow_lod => 300,
+            EXT_draw_buffers
+            | EXT_frag_depth
+            | EXT_shader_texture_lod
+            | EXT_shadow_samplers
+            | OES_standard_derivatives
+            | OES_texture_3D
+            | EXT_blend_func_extended
+            | EXT_separate_shader_objects
+            | EXT_draw_instanced => 100,
+            EXT_clip_cull_distance
+            | OES_sample_variables
+            | OES_shader_multisample_interpolation
+            | EXT_shader_integer_mix
+            | EXT_demote_to_helper_invocation
+            | EXT_texture_shadow_lod => 300,
             _ => 310,
         }
     }

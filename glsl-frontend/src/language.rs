@@ -128,16 +128,17 @@ pub(crate) mod gates {
     pub const V120: Gate = since(120, 300);
     pub const V130: Gate = since(130, 300);
     pub const INTEGERS: Gate = V130.or(EXT_gpu_shader4);
-pub const IMPLICIT_CONVERSIONS: Gate = since(120, NEVER);
+    pub const IMPLICIT_CONVERSIONS: Gate = since(120, NEVER);
     pub const PRECISION: Gate = since(130, 100);
     pub const UNIFORM_BLOCKS: Gate = since(140, 300).or(ARB_uniform_buffer_object);
     pub const INTERFACE_BLOCKS: Gate = since(150, 320).or(OES_shader_io_blocks);
-pub const GEOMETRY_SHADERS: Gate = since(150, 320).or(OES_geometry_shader);
-pub const SAMPLE_INTERPOLATION: Gate = since(400, 320).or(ARB_gpu_shader5).or(OES_shader_multisample_interpolation);
-pub const CLIP_DISTANCES: Gate = since(130, NEVER).or(EXT_clip_cull_distance);
-pub const CULL_DISTANCES: Gate = since(450, NEVER).or(ARB_cull_distance).or(EXT_clip_cull_distance);
-pub const VIEWPORTS: Gate = since(410, NEVER).or(ARB_viewport_array).or(OES_viewport_array);
-    pub const ATTRIBUTE_LOCATIONS: Gate = since(330, 300).or(ARB_explicit_attrib_location).or(EXT_separate_shader_objects);
+    pub const GEOMETRY_SHADERS: Gate = since(150, 320).or(OES_geometry_shader);
+    pub const SAMPLE_INTERPOLATION: Gate = since(400, 320).or(ARB_gpu_shader5).or(OES_shader_multisample_interpolation);
+    pub const CLIP_DISTANCES: Gate = since(130, NEVER).or(EXT_clip_cull_distance);
+    pub const CULL_DISTANCES: Gate = since(450, NEVER).or(ARB_cull_distance).or(EXT_clip_cull_distance);
+    pub const VIEWPORTS: Gate = since(410, NEVER).or(ARB_viewport_array).or(OES_viewport_array);
+    pub const ATTRIBUTE_LOCATIONS: Gate =
+        since(330, 300).or(ARB_explicit_attrib_location).or(EXT_separate_shader_objects);
     pub const GPU_SHADER5: Gate = since(400, 320).or(ARB_gpu_shader5).or(OES_gpu_shader5);
     pub const WIDE_CONVERSIONS: Gate = since(400, NEVER).or(ARB_gpu_shader5);
     pub const DOUBLES: Gate = since(400, NEVER).or(ARB_gpu_shader_fp64);

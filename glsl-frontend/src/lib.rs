@@ -60,13 +60,19 @@ pub fn compile(stage: Stage, source: &[u8], options: &Options) -> Outcome<Shader
     compile_with_includes(stage, source, options, &mut |_, _| None)
 }
 
-pub fn compile_with_includes(stage: Stage, source: &[u8], options: &Options, includer: &mut Includer) -> Outcome<Shader> {
+pub fn compile_with_includes(
+    stage: Stage,
+    source: &[u8],
+    options: &Options,
+    includer: &mut Includer,
+) -> Outcome<Shader> {
     let mut log = log::Log::default();
-    let unit = preprocess::preprocess(stage, source, options, &mut |path, beside| includer(path, beside), &mut log).and_then(|source| {
-        bounds::on_large_stack(source.tokens.len() * STACK_BYTES_PER_TOKEN, || {
-            check::check(&syntax::parse(&source.tokens, &source.language)?, &source, &options.limits)
-        })
-    });
+    let unit = preprocess::preprocess(stage, source, options, &mut |path, beside| includer(path, beside), &mut log)
+        .and_then(|source| {
+            bounds::on_large_stack(source.tokens.len() * STACK_BYTES_PER_TOKEN, || {
+                check::check(&syntax::parse(&source.tokens, &source.language)?, &source, &options.limits)
+            })
+        });
     log.finish(unit.map(Shader))
 }
 

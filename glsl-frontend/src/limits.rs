@@ -128,11 +128,9 @@ impl Limits {
             "MaxVertexTextureImageUnits" | "MaxTextureImageUnits" => (self.stage_textures, ALWAYS),
             "MaxCombinedTextureImageUnits" => (self.combined_textures, ALWAYS),
             "MaxDualSourceDrawBuffersEXT" => (self.dual_source_draw_buffers, only_with(EXT_blend_func_extended)),
-"MaxDrawBuffers" => (self.draw_buffers, ALWAYS),
+            "MaxDrawBuffers" => (self.draw_buffers, ALWAYS),
             "MaxClipDistances" => (self.clip_distances, CLIP_DISTANCES),
-            "MaxCullDistances" | "MaxCombinedClipAndCullDistances" => {
-                (self.clip_distances, CULL_DISTANCES)
-            }
+            "MaxCullDistances" | "MaxCombinedClipAndCullDistances" => (self.clip_distances, CULL_DISTANCES),
             "MinProgramTexelOffset" => (self.texel_offsets[0] as u32, INTEGERS),
             "MaxProgramTexelOffset" => (self.texel_offsets[1] as u32, INTEGERS),
             "MaxVertexOutputComponents"

@@ -183,7 +183,7 @@ impl Context {
         let inputs = Linkage::from_binary(binary).and_then(|linkage| {
             let compile = |source: &Source| {
                 let mut includes = source.includes.iter().cloned();
-let outcome = self.compile_source(source.clone(), &mut |_, _| includes.next());
+                let outcome = self.compile_source(source.clone(), &mut |_, _| includes.next());
                 outcome.value.ok_or_else(|| {
                     format!("a shader of the program binary does not compile here: {}", outcome.log.trim_end())
                 })

@@ -1,9 +1,10 @@
 //! The result of a link: code for each stage, reflection, and the values of the uniforms.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glsl_frontend::{Block, LinkOptions, Program, StorageUse, UnitUse};
 use parking_lot::Mutex;
+use rasterizer::ComputeProgram;
 use rustc_hash::FxHashMap;
 use shader_ir::Stage;
 
@@ -43,6 +44,7 @@ pub(crate) struct Executable {
     pub interface: Program,
     pub(super) linkage: Linkage,
     stages: [Option<LinkedStage>; Stage::COUNT],
+    compute: OnceLock<Arc<ComputeProgram>>,
     /// Positions in the interface's uniforms.
     pub(super) uniforms_by_name: FxHashMap<String, u32>,
     /// Queued draws share the words, so a change copies them.
@@ -75,6 +77,7 @@ impl Executable {
             name,
             linkage,
             stages,
+            compute: OnceLock::new(),
             uniforms_by_name: names.zip(0..).filter(|(name, _)| !name.is_empty()).collect(),
             words: Mutex::new(std::mem::take(&mut interface.uniform_words).into()),
             bindings: Mutex::new(BlockBindings { uniform, storage }),
@@ -85,6 +88,12 @@ impl Executable {
     #[inline]
     pub fn code(&self, stage: Stage) -> Option<&StageCode> {
         self.stages[stage as usize].as_ref().map(|stage| &stage.code)
+    }
+
+    /// The compute stage, compiled on first use.
+    pub fn compute_program(&self) -> Option<Arc<ComputeProgram>> {
+        let code = self.code(Stage::Compute)?;
+        Some(Arc::clone(self.compute.get_or_init(|| ComputeProgram::link(code.shader.clone()))))
     }
 
     pub fn uniform_words(&self) -> Arc<[u32]> {

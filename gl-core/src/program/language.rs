@@ -55,7 +55,7 @@ impl Context {
         Some(Value::from(match name {
             CURRENT_PROGRAM => self.program.current_name(),
             MAX_SHADER_COMPILER_THREADS_KHR => self.program.compiler_threads.unwrap_or(u32::MAX),
-PROGRAM_PIPELINE_BINDING => self.program.bound_pipeline,
+            PROGRAM_PIPELINE_BINDING => self.program.bound_pipeline,
             SHADER_COMPILER | NUM_PROGRAM_BINARY_FORMATS => 1,
             PROGRAM_BINARY_FORMATS => super::binary::FORMAT,
             NUM_SHADER_BINARY_FORMATS => 0,

@@ -47,12 +47,16 @@ fn string_name(length: i32, name: In<u8>) -> GlResult<String> {
 impl NamedStrings {
     /// Looks for a relative path first beside the string that includes it, and then under each search path.
     pub fn search(&self, path: &str, beside: Option<&str>, search_paths: &[String]) -> Option<(String, Arc<[u8]>)> {
-        let find = |path: &str| resolve(path).and_then(|name| self.0.lock().get(&name).cloned().map(|text| (name, text)));
+        let find =
+            |path: &str| resolve(path).and_then(|name| self.0.lock().get(&name).cloned().map(|text| (name, text)));
         if path.starts_with('/') {
             return find(path);
         }
         let folder = beside.and_then(|name| name.rsplit_once('/')).map(|(folder, _)| folder);
-        folder.into_iter().chain(search_paths.iter().map(String::as_str)).find_map(|folder| find(&format!("{folder}/{path}")))
+        folder
+            .into_iter()
+            .chain(search_paths.iter().map(String::as_str))
+            .find_map(|folder| find(&format!("{folder}/{path}")))
     }
 }
 
@@ -64,12 +68,24 @@ impl Context {
     }
 
     /// `glNamedStringARB`.
-    pub fn set_named_string(&mut self, kind: GLenum, name_length: i32, name: In<u8>, length: i32, text: In<u8>) -> GlResult {
+    pub fn set_named_string(
+        &mut self,
+        kind: GLenum,
+        name_length: i32,
+        name: In<u8>,
+        length: i32,
+        text: In<u8>,
+    ) -> GlResult {
         if kind != gl::SHADER_INCLUDE_ARB {
             return Err(GlError::bad_enum("type", kind));
         }
         ensure!(!text.is_null(), InvalidValue, "string is null");
-        self.shared.programs.named_strings.0.lock().insert(string_name(name_length, name)?, counted(length, text).into());
+        self.shared
+            .programs
+            .named_strings
+            .0
+            .lock()
+            .insert(string_name(name_length, name)?, counted(length, text).into());
         Ok(())
     }
 
@@ -86,13 +102,26 @@ impl Context {
     }
 
     /// `glGetNamedStringARB`.
-    pub fn get_named_string(&mut self, name_length: i32, name: In<u8>, capacity: i32, length: Out<i32>, text: Out<u8>) -> GlResult {
+    pub fn get_named_string(
+        &mut self,
+        name_length: i32,
+        name: In<u8>,
+        capacity: i32,
+        length: Out<i32>,
+        text: Out<u8>,
+    ) -> GlResult {
         text.set_string(&self.named_string(name_length, name)?.1, not_negative(capacity, "bufSize")?, length);
         Ok(())
     }
 
     /// `glGetNamedStringivARB`.
-    pub fn get_named_string_parameter(&mut self, length: i32, name: In<u8>, parameter: GLenum, value: Out<i32>) -> GlResult {
+    pub fn get_named_string_parameter(
+        &mut self,
+        length: i32,
+        name: In<u8>,
+        parameter: GLenum,
+        value: Out<i32>,
+    ) -> GlResult {
         let (_, text) = self.named_string(length, name)?;
         let found = match parameter {
             gl::NAMED_STRING_LENGTH_ARB => text.len() as i32 + 1,
@@ -107,7 +136,8 @@ impl Context {
     pub fn compile_shader_include(&mut self, shader: u32, count: i32, paths: In<In<u8>>, lengths: In<i32>) -> GlResult {
         let count = not_negative(count, "count")?;
         ensure!(count == 0 || !paths.is_null(), InvalidValue, "the array of paths is null");
-        let paths = paths.iter(count).enumerate().map(|(index, path)| search_path(lengths.get(index).unwrap_or(-1), path));
+        let paths =
+            paths.iter(count).enumerate().map(|(index, path)| search_path(lengths.get(index).unwrap_or(-1), path));
         self.compile_with_search_paths(shader, &paths.collect::<GlResult<Vec<_>>>()?)
     }
 }

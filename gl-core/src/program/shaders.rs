@@ -169,8 +169,10 @@ impl Context {
 
     pub(super) fn compile_source(&self, source: Source, includer: &mut Includer) -> Outcome<Arc<Compiled>> {
         let mut includes = Vec::new();
-        let mut recorder = |path: &str, beside: Option<&str>| includer(path, beside).inspect(|found| includes.push(found.clone()));
-        let Outcome { value, log } = glsl_frontend::compile_with_includes(source.stage, &source.code, &self.language_options(), &mut recorder);
+        let mut recorder =
+            |path: &str, beside: Option<&str>| includer(path, beside).inspect(|found| includes.push(found.clone()));
+        let Outcome { value, log } =
+            glsl_frontend::compile_with_includes(source.stage, &source.code, &self.language_options(), &mut recorder);
         Outcome { value: value.map(|code| Arc::new(Compiled { source: Source { includes, ..source }, code })), log }
     }
 
@@ -180,13 +182,19 @@ impl Context {
     }
 
     pub(super) fn compile_with_search_paths(&mut self, shader: u32, paths: &[String]) -> GlResult {
-        ensure!(self.program_objects().shader(shader)?.module.is_none(), InvalidOperation, "shader {shader} holds SPIR-V");
+        ensure!(
+            self.program_objects().shader(shader)?.module.is_none(),
+            InvalidOperation,
+            "shader {shader} holds SPIR-V"
+        );
         let (stage, source) =
             self.program_objects().shader(shader).map(|object| (object.kind.stage(), object.source.clone()))?;
         let outcome = match &source {
             Some(code) => {
                 let source = Source { stage, code: Arc::clone(code), specialization: None, includes: Vec::new() };
-                self.compile_source(source, &mut |path, beside| self.shared.programs.named_strings.search(path, beside, paths))
+                self.compile_source(source, &mut |path, beside| {
+                    self.shared.programs.named_strings.search(path, beside, paths)
+                })
             }
             None => Outcome { value: None, log: "0:1(1): error: the shader has no source\n".to_owned() },
         };

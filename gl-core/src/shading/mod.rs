@@ -13,6 +13,7 @@ mod variant;
 
 use std::sync::Arc;
 
+use rasterizer::ComputeProgram;
 use shader_ir::{Space, Stage};
 
 pub(crate) use self::pixels::PixelSource;
@@ -110,6 +111,20 @@ impl Context {
         }
         self.shading.active = Some(variant);
         self.dirty |= Dirty::PROGRAM | Dirty::STATE_CONSTANTS;
+    }
+
+    /// Sets the compute stage's constants and lists, and gives its code. What draws need stays marked as dirty.
+    pub(crate) fn update_compute_shading(&mut self) -> GlResult<Arc<ComputeProgram>> {
+        let stage = Stage::Compute;
+        let program = self.program.executable_for(stage).and_then(|executable| executable.compute_program());
+        let program =
+            program.ok_or_else(|| gl_error!(InvalidOperation, "no program with a compute shader is in use"))?;
+        self.program.validate()?;
+        let state = constants::evaluate(self, self.stage_code(stage).map_or(&[], |code| &code.state));
+        self.renderer.set_constants(stage, Space::STATE_BANK, state);
+        self.renderer.set_constants(stage, Space::PROGRAM_BANK, self.program.uniform_words(stage).unwrap_or_default());
+        self.list_resources(stage, None);
+        Ok(program)
     }
 
     fn list_resources(&mut self, stage: Stage, fixed_fragment: Option<&fixed::FragmentKey>) {

@@ -219,7 +219,10 @@ fn add_lookups(table: &mut Table, texture: TextureType) {
         for (name, lookup) in biased.into_iter().chain([("textureLod", Lookup::Level)]) {
             table.add(name, call(lookup).overload(texture, gate));
             if !is_cube {
-                table.add(&format!("{name}Offset"), TextureCall { offsets: Offsets::One, ..call(lookup) }.overload(texture, gate));
+                table.add(
+                    &format!("{name}Offset"),
+                    TextureCall { offsets: Offsets::One, ..call(lookup) }.overload(texture, gate),
+                );
             }
         }
     }
@@ -365,13 +368,17 @@ fn add_image_functions(table: &mut Table, image: TextureType) {
         ("Exchange", Exchange),
         ("CompSwap", CompareExchange),
     ];
-    for (name, atomic) in atomics.into_iter().filter(|row| image.scalar != Scalar::F32 || matches!(row.1, Exchange | Add)) {
+    for (name, atomic) in
+        atomics.into_iter().filter(|row| image.scalar != Scalar::F32 || matches!(row.1, Exchange | Add))
+    {
         let operands = addressed(1 + usize::from(atomic == CompareExchange), &word);
         let gate = match (image.scalar, atomic) {
-(Scalar::F32, Add) => only_with(NV_shader_atomic_float),
-(Scalar::F32, _) => since(450, 320).or(OES_shader_image_atomic).or(ARB_ES3_1_compatibility).or(NV_shader_atomic_float),
-_ => since(420, 320).or(ARB_shader_image_load_store).or(OES_shader_image_atomic),
-};
+            (Scalar::F32, Add) => only_with(NV_shader_atomic_float),
+            (Scalar::F32, _) => {
+                since(450, 320).or(OES_shader_image_atomic).or(ARB_ES3_1_compatibility).or(NV_shader_atomic_float)
+            }
+            _ => since(420, 320).or(ARB_shader_image_load_store).or(OES_shader_image_atomic),
+        };
         add(&format!("imageAtomic{name}"), Intrinsic::AtomicImage(atomic), 0, operands, word.clone(), gate);
     }
 }
@@ -382,7 +389,7 @@ pub(super) fn add_to(table: &mut Table) {
             Opaque::Sampler(texture) => {
                 add_lookups(table, texture);
                 add_gathers(table, texture);
-add_shader4_functions(table, texture);
+                add_shader4_functions(table, texture);
                 if texture.scalar == Scalar::F32 {
                     add_legacy_lookups(table, texture);
                 }

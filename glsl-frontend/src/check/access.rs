@@ -108,7 +108,7 @@ impl Checker<'_> {
                 && root.is_some_and(|root| self.is_per_vertex(&self.unit[root].qualifiers));
             let is_last_member = matches!(self.unit[base].kind, ExprKind::Field(block, member)
                 if self.unit[block].ty.as_struct().is_some_and(|block| member + 1 == block.fields.len()));
-let is_in_buffer = storage == Some(Storage::Buffer) && is_last_member;
+            let is_in_buffer = storage == Some(Storage::Buffer) && is_last_member;
             require!(is_in_buffer || is_output_patch, "an array with no size needs a constant index");
         }
         // GLSL 1.10 and 1.20 allow any index on samplers, and so does GLSL ES 1.00 in loops.

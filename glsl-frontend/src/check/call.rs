@@ -122,8 +122,8 @@ impl Checker<'_> {
             match self.fits(self.parameters(callee), arguments) {
                 Some(fits) if fits.iter().all(|&fit| fit == Fit::Exact) => return Ok(callee),
                 // Several extensions may give the same function.
-Some(_) if candidates.iter().any(|&(known, _)| self.has_same_parameters(known, callee)) => {}
-fits => candidates.extend(fits.map(|fits| (callee, fits))),
+                Some(_) if candidates.iter().any(|&(known, _)| self.has_same_parameters(known, callee)) => {}
+                fits => candidates.extend(fits.map(|fits| (callee, fits))),
             }
         }
         let may_rank =
@@ -188,7 +188,7 @@ fits => candidates.extend(fits.map(|fits| (callee, fits))),
                 *argument = self.convert(*argument, &ty)?.unwrap_or(*argument);
             }
             // GLSL 4.60 §4.10: only `restrict` may be dropped from an image, and earlier versions bar that too.
-let droppable = if self.has(since(420, 310)) { memory::RESTRICT } else { 0 };
+            let droppable = if self.has(since(420, 310)) { memory::RESTRICT } else { 0 };
             let dropped = self.memory_of(*argument) & !qualifiers.memory & !droppable;
             require!(
                 dropped == 0 || !ty.contains(contents::IMAGE),

@@ -78,10 +78,13 @@ impl Checker<'_> {
             Type::Opaque(Opaque::Image(image)) => {
                 match qualifiers.layout.get(Key::Format) {
                     Some(format) => {
-require!(format_scalar(format) == image.scalar, "the format does not fit `{ty}`");
-let is_one_way = qualifiers.memory & (memory::READ_ONLY | memory::WRITE_ONLY) != 0;
-require!(!self.is_es() || is_one_way || is_single_word(format), "an image of this format must be `readonly` or `writeonly`");
-}
+                        require!(format_scalar(format) == image.scalar, "the format does not fit `{ty}`");
+                        let is_one_way = qualifiers.memory & (memory::READ_ONLY | memory::WRITE_ONLY) != 0;
+                        require!(
+                            !self.is_es() || is_one_way || is_single_word(format),
+                            "an image of this format must be `readonly` or `writeonly`"
+                        );
+                    }
                     None => {
                         let may_omit = !self.is_es() && qualifiers.memory & memory::WRITE_ONLY != 0
                             || self.has(only_with(EXT_shader_image_load_formatted));
@@ -148,7 +151,9 @@ require!(!self.is_es() || is_one_way || is_single_word(format), "an image of thi
             self.language.need(gate, format_args!("a location on {}", subject()))?;
         }
         require!(
-            qualifiers.layout.is_empty() || !qualifiers.has_legacy_storage || self.has(only_with(EXT_separate_shader_objects)),
+            qualifiers.layout.is_empty()
+                || !qualifiers.has_legacy_storage
+                || self.has(only_with(EXT_separate_shader_objects)),
             "`attribute` and `varying` take no layout qualifier"
         );
         require!(
@@ -185,7 +190,9 @@ require!(!self.is_es() || is_one_way || is_single_word(format), "an image of thi
             require!(!is_nested, "in GLSL ES, arrays and structures cannot be nested in an input or output");
         }
         require!(
-            qualifiers.interpolation.is_none() || !qualifiers.has_legacy_storage || self.has(only_with(EXT_gpu_shader4)),
+            qualifiers.interpolation.is_none()
+                || !qualifiers.has_legacy_storage
+                || self.has(only_with(EXT_gpu_shader4)),
             "`varying` takes no interpolation qualifier"
         );
         let is_interpolated = self.stage() == Stage::Fragment

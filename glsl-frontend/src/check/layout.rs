@@ -132,7 +132,10 @@ impl Checker<'_> {
             let is_es = self.is_es();
             let is_named = |known: &str| if is_es { known == name } else { known.eq_ignore_ascii_case(name) };
             let format = || {
-                IMAGE_FORMATS.iter().position(|known| is_named(known)).map(|at| (Key::Format, Some(at as u32), format_gate(at)))
+                IMAGE_FORMATS
+                    .iter()
+                    .position(|known| is_named(known))
+                    .map(|at| (Key::Format, Some(at as u32), format_gate(at)))
             };
             let row = NAMES.iter().find(|row| is_named(row.0)).map(|row| (row.1, row.2, row.3)).or_else(format);
             let (mut key, fixed, gate) = row.ok_or_else(|| error!("`{name}` is not a layout qualifier"))?;
@@ -141,11 +144,11 @@ impl Checker<'_> {
                 key = Key::OutputPrimitive;
             }
             if fixed.is_none() && valued.contains(&key) {
-self.language.need(ANY_QUALIFIER_ORDER.or(ARB_enhanced_layouts), format_args!("a second `{name}`"))?;
-} else if fixed.is_none() {
-valued.push(key);
-}
-let value = match (fixed, argument) {
+                self.language.need(ANY_QUALIFIER_ORDER.or(ARB_enhanced_layouts), format_args!("a second `{name}`"))?;
+            } else if fixed.is_none() {
+                valued.push(key);
+            }
+            let value = match (fixed, argument) {
                 (Some(value), None) => value,
                 (None, Some(argument)) => self.layout_value(name, argument)?,
                 (Some(_), Some(_)) => fail!("`{name}` takes no value"),

@@ -139,8 +139,8 @@ impl Checker<'_> {
         match self.stage() {
             Stage::Vertex | Stage::Fragment => Ok(()),
             // A shader object that only holds functions for a geometry shader may be in an older version.
-Stage::Geometry if !self.is_es() => Ok(()),
-Stage::Geometry => self.language.need(gates::GEOMETRY_SHADERS, "a geometry shader"),
+            Stage::Geometry if !self.is_es() => Ok(()),
+            Stage::Geometry => self.language.need(gates::GEOMETRY_SHADERS, "a geometry shader"),
             Stage::TessControl | Stage::TessEvaluation => {
                 self.language.need(gates::TESSELLATION, "a tessellation shader")
             }

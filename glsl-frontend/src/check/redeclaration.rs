@@ -129,12 +129,14 @@ impl Checker<'_> {
         };
         require!(block.name == instance, "this `gl_PerVertex` must have the instance name `{instance}`");
         let mut given = block.block().map(|members| members.fields.clone()).unwrap_or_default();
-// The extensions that let earlier stages choose a layer and a viewport put those outputs in the block.
-let may_route = instance.is_empty() && self.stage() != Stage::Geometry;
-for field in given.extract_if(.., |field| may_route && matches!(field.name.as_str(), "gl_Layer" | "gl_ViewportIndex")) {
-require!(field.ty == Type::INT, "`{}` is `int` and cannot be redeclared as `{}`", field.name, field.ty);
-self.resolve(&field.name)?;
-}
+        // The extensions that let earlier stages choose a layer and a viewport put those outputs in the block.
+        let may_route = instance.is_empty() && self.stage() != Stage::Geometry;
+        for field in
+            given.extract_if(.., |field| may_route && matches!(field.name.as_str(), "gl_Layer" | "gl_ViewportIndex"))
+        {
+            require!(field.ty == Type::INT, "`{}` is `int` and cannot be redeclared as `{}`", field.name, field.ty);
+            self.resolve(&field.name)?;
+        }
         let fields = given.into_iter().map(|field| self.per_vertex_member(field)).collect::<Result<Vec<Field>>>()?;
         let is_in_use = |variable: &Variable| {
             let is_part = if instance.is_empty() {

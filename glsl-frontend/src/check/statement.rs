@@ -27,12 +27,14 @@ impl Checker<'_> {
         self.within(statement, |checker| match &**statement {
             StatementData::Declaration(declaration) => checker.declaration(declaration),
             StatementData::Expression(expression) => match expression.0.as_deref() {
-Some(ast::ExprData::Variable(word)) if word.0 == "demote" && checker.has(only_with(EXT_demote_to_helper_invocation)) => {
-checker.statements.push(Stmt::Demote);
-checker.language.need(gates::ALWAYS.only_in(FRAGMENT), "`demote`")
-}
-_ => checker.evaluate(expression.0.as_ref()),
-},
+                Some(ast::ExprData::Variable(word))
+                    if word.0 == "demote" && checker.has(only_with(EXT_demote_to_helper_invocation)) =>
+                {
+                    checker.statements.push(Stmt::Demote);
+                    checker.language.need(gates::ALWAYS.only_in(FRAGMENT), "`demote`")
+                }
+                _ => checker.evaluate(expression.0.as_ref()),
+            },
             StatementData::Compound(compound) => {
                 checker.scoped(|checker| checker.statement_list(&compound.statement_list))
             }

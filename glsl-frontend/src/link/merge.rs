@@ -263,7 +263,10 @@ pub fn close_sizes(variable: &mut Variable) -> Result {
             if is_buffer && index + 1 == block.fields.len() {
                 return Ok(field.clone());
             }
-            require!(!is_buffer || len > 0 || ty.array_len() != Some(UNSIZED), "buffer member `{name}` needs an array size");
+            require!(
+                !is_buffer || len > 0 || ty.array_len() != Some(UNSIZED),
+                "buffer member `{name}` needs an array size"
+            );
             Ok(Field { ty: close(ty, len, name)?, ..field.clone() })
         };
         let fields = block.fields.iter().zip(indexed_lens).enumerate().map(field).collect::<Result<_>>()?;

@@ -104,7 +104,8 @@ fn connect(
     check_per_vertex_blocks(sides.into_iter().filter_map(|(stage, storage)| Some((stage?, storage))))?;
     if let (Some(producer), Some(consumer)) = (&producer, &consumer) {
         check_builtins(producer, consumer)?;
-        let reads_implicit_block = consumer.variables().any(|variable| variable.name == "gl_in" && !variable.is_redeclared);
+        let reads_implicit_block =
+            consumer.variables().any(|variable| variable.name == "gl_in" && !variable.is_redeclared);
         let needs_block = options.separable && !consumer.version().es && producer.version().number >= 150;
         require!(!needs_block || !reads_implicit_block, "a separable program must redeclare `gl_PerVertex` to use it");
     }
@@ -119,8 +120,8 @@ fn connect(
             Some(mut output) => {
                 agree(&mut output, &mut input)?;
                 let stream = output.variable().qualifiers.layout.get(Key::Stream).unwrap_or(0);
-require!(stream == 0 || !is_used, "`{name}` is in stream {stream}, which is not rasterized");
-// GLSL 1.20 §4.3.6. Later versions leave the value undefined.
+                require!(stream == 0 || !is_used, "`{name}` is in stream {stream}, which is not rasterized");
+                // GLSL 1.20 §4.3.6. Later versions leave the value undefined.
                 let must_be_written =
                     is_used && !input.version.es && output.version.number.max(input.version.number) <= 120;
                 require!(
@@ -239,8 +240,12 @@ fn check_qualifiers(name: &str, written: &Qualifiers, read: &Qualifiers, version
         interpolations[0] == interpolations[1] || !is_before(440, 310),
         "the stages disagree on the interpolation of `{name}`"
     );
-    let [is_written_per_sample, is_read_per_sample] = [written, read].map(|qualifiers| qualifiers.sampling == Some(Sampling::Sample));
-    require!(is_written_per_sample == is_read_per_sample || !is_before(430, 100), "the stages disagree on whether `{name}` is `sample`");
+    let [is_written_per_sample, is_read_per_sample] =
+        [written, read].map(|qualifiers| qualifiers.sampling == Some(Sampling::Sample));
+    require!(
+        is_written_per_sample == is_read_per_sample || !is_before(430, 100),
+        "the stages disagree on whether `{name}` is `sample`"
+    );
     require!(
         written.invariant == read.invariant || !is_before(420, 300),
         "the stages disagree on whether `{name}` is invariant"
@@ -306,7 +311,11 @@ impl Space {
         let (start, packing) = match end.explicit_word() {
             Some(word) => (word as usize, Packing::Locations),
             None => (
-                self.first_free + self.taken[self.first_free..].windows(size as usize).position(|run| !run.contains(&true)).ok_or_else(full)?,
+                self.first_free
+                    + self.taken[self.first_free..]
+                        .windows(size as usize)
+                        .position(|run| !run.contains(&true))
+                        .ok_or_else(full)?,
                 Packing::Words,
             ),
         };

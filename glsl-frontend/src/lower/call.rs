@@ -149,11 +149,14 @@ impl Lowerer<'_> {
             (Intrinsic::OwnValue, _) => {
                 operands[0].values.iter().map(|&value| self.builder.convert(value, scalar)).collect()
             }
-            (Intrinsic::Agreement | Intrinsic::Denial, _) => Scalars::from_slice(&[self.builder.bool(intrinsic == Intrinsic::Agreement)]),
-(Intrinsic::IsHelper, _) => {
-let (from_start, demoted) = (self.builder.system(System::HelperInvocation), self.builder.load(self.is_demoted));
-Scalars::from_slice(&[self.builder.or(from_start, demoted)])
-}
+            (Intrinsic::Agreement | Intrinsic::Denial, _) => {
+                Scalars::from_slice(&[self.builder.bool(intrinsic == Intrinsic::Agreement)])
+            }
+            (Intrinsic::IsHelper, _) => {
+                let (from_start, demoted) =
+                    (self.builder.system(System::HelperInvocation), self.builder.load(self.is_demoted));
+                Scalars::from_slice(&[self.builder.or(from_start, demoted)])
+            }
             (Intrinsic::AtomicCounter(atomic), _) => {
                 Scalars::from_slice(&[self.change_counter(values[0], atomic, &values[1..])])
             }
@@ -165,10 +168,13 @@ Scalars::from_slice(&[self.builder.or(from_start, demoted)])
             // GLSL 4.60 §8.15 defines noise as zero.
             (Intrinsic::Noise, _) => results.iter().map(|&scalar| self.builder.constant(scalar, 0)).collect(),
             (Intrinsic::EmitVertex | Intrinsic::EndPrimitive, _) if stream != 0 && !self.has_stream(stream) => {
-fail!("a geometry shader has only stream 0, unless it emits points, and then streams 0 to {}", self.limits.vertex_streams - 1)
-}
-(Intrinsic::EmitVertex, _) => {
-let stream = stream as u8;
+                fail!(
+                    "a geometry shader has only stream 0, unless it emits points, and then streams 0 to {}",
+                    self.limits.vertex_streams - 1
+                )
+            }
+            (Intrinsic::EmitVertex, _) => {
+                let stream = stream as u8;
                 self.write_outputs(stream.into())?;
                 self.builder.inst(Op::EmitVertex { stream }, &[], &[])
             }
@@ -186,7 +192,8 @@ let stream = stream as u8;
     }
 
     fn has_stream(&self, stream: u64) -> bool {
-        stream < self.limits.vertex_streams.into() && self.stage.layout.get(Key::OutputPrimitive) == Some(Primitive::Points as u32)
+        stream < self.limits.vertex_streams.into()
+            && self.stage.layout.get(Key::OutputPrimitive) == Some(Primitive::Points as u32)
     }
 
     /// An input that takes a computed index lives in a copy, so another copy is made with this sampling.

@@ -30,7 +30,7 @@ impl Lowerer<'_> {
                 Home::Values((0..ty.scalars() as u8).map(|component| self.system_value(variable, component)).collect())
             }
             (_, Some(Binding::Fixed(value))) => Home::Constant([value.into()].into()),
-(Port::Uniform(word), _) => self.uniform_home(variable, word),
+            (Port::Uniform(word), _) => self.uniform_home(variable, word),
             (Port::Block(first), _) => self.block_home(variable, first),
             (Port::Attribute(_) | Port::Slots(..), _) if storage == Storage::In || stage == Stage::TessControl => {
                 let is_copied = usage.is_indexed_dynamically && matches!(stage, Stage::Vertex | Stage::Fragment);

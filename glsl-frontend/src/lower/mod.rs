@@ -81,7 +81,9 @@ struct Lowerer<'a> {
 pub fn lower(stage: &MergedStage, limits: &Limits) -> Result<LinkedStage> {
     let mut builder = Builder::new(stage.stage);
     let mut lowerer = Lowerer {
-        end: builder.label(), is_demoted: builder.var(shader_ir::Type::Bool), limits,
+        end: builder.label(),
+        is_demoted: builder.var(shader_ir::Type::Bool),
+        limits,
         builder,
         stage,
         globals: Vec::new(),

@@ -41,11 +41,11 @@ impl Lowerer<'_> {
                 self.jump(self.frame.exit);
             }
             Stmt::Demote => {
-let always = self.builder.bool(true);
-self.builder.effect(Op::Discard, &[always]);
-self.builder.store(self.is_demoted, always);
-}
-Stmt::Discard => {
+                let always = self.builder.bool(true);
+                self.builder.effect(Op::Discard, &[always]);
+                self.builder.store(self.is_demoted, always);
+            }
+            Stmt::Discard => {
                 let always = self.builder.bool(true);
                 self.builder.effect(Op::Discard, &[always]);
                 // A discarded fragment goes on running, so it would never leave a loop that only `discard` ends.

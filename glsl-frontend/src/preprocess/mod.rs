@@ -11,10 +11,10 @@ pub use scan::{Kind, Token};
 use shader_ir::Stage;
 
 use crate::bounds::{MAX_INCLUDED_BYTES, MAX_PREPROCESSOR_NESTING, MIN_INCLUDE_BYTES};
-use crate::{Includer, Options};
 use crate::extension::{Extension, Extensions};
 use crate::language::{Gate, Language, Version, only_with};
 use crate::log::{Locate, Log, Position, Result, error, fail, require};
+use crate::{Includer, Options};
 
 const DESKTOP_VERSIONS: [u16; 13] = [110, 120, 130, 140, 150, 330, 400, 410, 420, 430, 440, 450, 460];
 const INCLUDES: Gate = only_with(Extension::ARB_shading_language_include);
@@ -51,7 +51,13 @@ struct Preprocessor<'a> {
     output: Preprocessed,
 }
 
-pub fn preprocess<'a>(stage: Stage, source: &[u8], options: &Options, includer: &'a mut Includer<'a>, log: &'a mut Log) -> Result<Preprocessed> {
+pub fn preprocess<'a>(
+    stage: Stage,
+    source: &[u8],
+    options: &Options,
+    includer: &'a mut Includer<'a>,
+    log: &'a mut Log,
+) -> Result<Preprocessed> {
     let mut scanner = Scanner::new(source);
     let start = scanner.position;
     if matches!(
@@ -77,7 +83,10 @@ pub fn preprocess<'a>(stage: Stage, source: &[u8], options: &Options, includer: 
         _ => choose_language(stage, None, options).at(start)?,
     };
     let offered = options.extensions.of_version(language.version);
-    let mut preprocessor = Preprocessor { includer, open_strings: Vec::new(), included_bytes: 0,
+    let mut preprocessor = Preprocessor {
+        includer,
+        open_strings: Vec::new(),
+        included_bytes: 0,
         log,
         offered,
         macros: predefined_macros(&language, offered),
@@ -161,7 +170,7 @@ impl Preprocessor<'_> {
                 _ => {}
             }
             if scanner.is_finished() {
- return Ok(());
+                return Ok(());
             }
             line.clear();
             scanner.read_line(&mut line)?;
@@ -170,10 +179,16 @@ impl Preprocessor<'_> {
 
     fn include(&mut self, outer: &mut Scanner, rest: &[Token]) -> Result {
         self.output.language.need(INCLUDES, "#include")?;
-        let [Token { kind: Kind::Path, text, .. }] = rest else { fail!("#include takes a path in quotes or angle brackets") };
-        require!(self.open_strings.len() < MAX_PREPROCESSOR_NESTING, "includes are nested more than {MAX_PREPROCESSOR_NESTING} deep");
+        let [Token { kind: Kind::Path, text, .. }] = rest else {
+            fail!("#include takes a path in quotes or angle brackets")
+        };
+        require!(
+            self.open_strings.len() < MAX_PREPROCESSOR_NESTING,
+            "includes are nested more than {MAX_PREPROCESSOR_NESTING} deep"
+        );
         let beside = self.open_strings.last().filter(|_| text.starts_with('"')).map(String::as_str);
-        let (name, source) = (self.includer)(&text[1..text.len() - 1], beside).ok_or_else(|| error!("there is no named string {text}"))?;
+        let (name, source) = (self.includer)(&text[1..text.len() - 1], beside)
+            .ok_or_else(|| error!("there is no named string {text}"))?;
         self.included_bytes += source.len().max(MIN_INCLUDE_BYTES);
         require!(self.included_bytes <= MAX_INCLUDED_BYTES, "the shader includes more than {MAX_INCLUDED_BYTES} bytes");
         let mut scanner = Scanner::new(&source);
@@ -224,7 +239,7 @@ impl Preprocessor<'_> {
             "undef" => self.expand_text().and_then(|()| self.macros.undefine(rest))?,
             "extension" => self.extension(name.position, rest)?,
             "include" => self.include(scanner, rest)?,
-"line" => self.line(scanner, rest)?,
+            "line" => self.line(scanner, rest)?,
             "pragma" => self.pragma(rest)?,
             "error" => {
                 let spaced = rest.iter().flat_map(|token| [if token.follows_space { " " } else { "" }, &token.text]);
@@ -254,10 +269,10 @@ impl Preprocessor<'_> {
     }
 
     fn line(&mut self, scanner: &mut Scanner, mut rest: &[Token]) -> Result {
-if let [numbers @ .., Token { kind: Kind::Path, .. }] = rest {
-self.output.language.need(INCLUDES, "a path in #line")?;
-rest = numbers;
-}
+        if let [numbers @ .., Token { kind: Kind::Path, .. }] = rest {
+            self.output.language.need(INCLUDES, "a path in #line")?;
+            rest = numbers;
+        }
         let (line, source) = match self.evaluate(rest)?[..] {
             [line @ 0..=0x7FFF_FFFF] => (line as u32, scanner.position.source),
             [line @ 0..=0x7FFF_FFFF, source @ 0..=0x7FFF_FFFF] => (line as u32, source as u32),

@@ -76,7 +76,7 @@ impl<'a> Scanner<'a> {
             }
             let is_path = matches!(&tokens[..], [hash, name, ..] if hash.is("#")
                 && (name.is("include") && byte == b'<' || (name.is("include") || name.is("line")) && byte == b'"'));
-let (kind, text) = if is_path { self.read_path(byte) } else { self.read_token(byte) }.at(position)?;
+            let (kind, text) = if is_path { self.read_path(byte) } else { self.read_token(byte) }.at(position)?;
             tokens.push(Token { kind, text, position, follows_space, is_final: false });
             follows_space = false;
         }

@@ -14,7 +14,8 @@ const LAYOUTS: Gate = UNIFORM_BLOCKS
     .or(ARB_separate_shader_objects)
     .or(ARB_shading_language_420pack)
     .or(ARB_shader_image_load_store)
-    .or(ARB_compute_shader).or(EXT_separate_shader_objects);
+    .or(ARB_compute_shader)
+    .or(EXT_separate_shader_objects);
 const MEMORY_QUALIFIERS: Gate = IMAGES.or(ARB_shader_storage_buffer_object);
 
 /// The token for `word`, and the dialects in which it is one.

@@ -38,12 +38,17 @@ pub fn parse(source: &[preprocess::Token], language: &Language) -> Result<Transl
     let mut rest = source.iter().zip(0..).peekable();
     while let Some((mut token, index)) = rest.next() {
         // EXT_gpu_shader4 spells `uint` and a fragment shader's `out` in two words each.
-        let mut joins = |first: &str, second: &str| rest.next_if(|(next, _)| joins_words && token.is(first) && next.is(second));
+        let mut joins =
+            |first: &str, second: &str| rest.next_if(|(next, _)| joins_words && token.is(first) && next.is(second));
         let is_unsigned = joins("unsigned", "int").is_some();
         if let Some((out, _)) = joins("varying", "out") {
             token = out;
         }
-        tokens.push(if is_unsigned { Token::TypeName(SmolStr::new_static("uint")) } else { classify(token, language).at(token.position)? });
+        tokens.push(if is_unsigned {
+            Token::TypeName(SmolStr::new_static("uint"))
+        } else {
+            classify(token, language).at(token.position)?
+        });
         indices.push(index);
     }
     mark_type_names(&mut tokens);
@@ -90,7 +95,7 @@ fn classify(token: &preprocess::Token, language: &Language) -> Result<Token> {
     match token.kind {
         Kind::Number => literal::number(text, language),
         Kind::Path => fail!("unexpected `{text}`"),
-Kind::Symbol => match keywords::symbol(text) {
+        Kind::Symbol => match keywords::symbol(text) {
             Some(symbol) => Ok(symbol),
             None if text.bytes().all(|byte| byte.is_ascii_graphic()) => fail!("unexpected character `{text}`"),
             None => fail!("unexpected byte {:#04X} outside a comment", text.chars().next().map_or(0, u32::from)),

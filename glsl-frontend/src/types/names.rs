@@ -27,7 +27,8 @@ const RECTANGLE: Gate = since(140, NEVER).or(ARB_texture_rectangle);
 const BUFFER: Gate = since(140, 320).or(EXT_gpu_shader4).or(OES_texture_buffer);
 const CUBE_ARRAY: Gate = since(400, 320).or(ARB_texture_cube_map_array).or(OES_texture_cube_map_array);
 const MULTISAMPLE: Gate = since(150, 310).or(ARB_texture_multisample);
-const MULTISAMPLE_ARRAY: Gate = since(150, 320).or(ARB_texture_multisample).or(OES_texture_storage_multisample_2d_array);
+const MULTISAMPLE_ARRAY: Gate =
+    since(150, 320).or(ARB_texture_multisample).or(OES_texture_storage_multisample_2d_array);
 const DESKTOP_IMAGES: Gate = since(420, NEVER).or(ARB_shader_image_load_store);
 const LATE_IMAGES: Gate = since(420, 320).or(ARB_shader_image_load_store);
 
