@@ -3,6 +3,7 @@
 mod attributes;
 mod barriers;
 mod commands;
+mod dispatch;
 mod indices;
 mod indirect;
 mod modes;

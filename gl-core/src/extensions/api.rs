@@ -62,6 +62,7 @@ pub const EVERY_PROFILE: &[&str] = &[
     "GL_ARB_texture_buffer_object",
     "GL_ARB_texture_buffer_object_rgb32",
     "GL_ARB_texture_buffer_range",
+    "GL_ARB_texture_compression_bptc",
     "GL_ARB_texture_compression_rgtc",
     "GL_ARB_texture_cube_map_array",
     "GL_ARB_texture_filter_anisotropic",

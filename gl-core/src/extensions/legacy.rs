@@ -40,6 +40,7 @@ pub const COMPATIBILITY: &[&str] = &[
     "GL_EXT_stencil_two_side",
     "GL_EXT_stencil_wrap",
     "GL_EXT_texture3D",
+    "GL_EXT_texture_compression_latc",
     "GL_EXT_texture_cube_map",
     "GL_EXT_texture_edge_clamp",
     "GL_EXT_texture_env_add",

@@ -3,7 +3,6 @@
 use texel::compressed::Codec;
 use texel::{Encoding, Format, Kind, Swizzle};
 
-use crate::GlResult;
 use crate::gl::{self, GLenum};
 
 gl_enum! {
@@ -124,6 +123,23 @@ const SPECIAL: &[InternalFormat] = &[
     srgb(gl::COMPRESSED_SRGB_ALPHA_S3TC_DXT5_EXT, Base::Rgba).packed_as(Codec::Dxt5),
     rgtc(gl::COMPRESSED_RED_RGTC1, Base::Red, false), rgtc(gl::COMPRESSED_SIGNED_RED_RGTC1, Base::Red, true),
     rgtc(gl::COMPRESSED_RG_RGTC2, Base::Rg, false), rgtc(gl::COMPRESSED_SIGNED_RG_RGTC2, Base::Rg, true),
+    rgtc(gl::COMPRESSED_LUMINANCE_LATC1_EXT, Base::Luminance, false),
+    rgtc(gl::COMPRESSED_SIGNED_LUMINANCE_LATC1_EXT, Base::Luminance, true),
+    rgtc(gl::COMPRESSED_LUMINANCE_ALPHA_LATC2_EXT, Base::LuminanceAlpha, false),
+    rgtc(gl::COMPRESSED_SIGNED_LUMINANCE_ALPHA_LATC2_EXT, Base::LuminanceAlpha, true),
+
+    row(gl::COMPRESSED_RGBA_BPTC_UNORM, Base::Rgba, Format::RGBA8).packed_as(Codec::Bptc),
+    srgb(gl::COMPRESSED_SRGB_ALPHA_BPTC_UNORM, Base::Rgba).packed_as(Codec::Bptc),
+    bptc_float(gl::COMPRESSED_RGB_BPTC_UNSIGNED_FLOAT, false), bptc_float(gl::COMPRESSED_RGB_BPTC_SIGNED_FLOAT, true),
+
+    row(gl::COMPRESSED_RGB8_ETC2, Base::Rgb, Format::RGBX8).packed_as(Codec::Etc2),
+    row(gl::COMPRESSED_RGB8_PUNCHTHROUGH_ALPHA1_ETC2, Base::Rgba, Format::RGBA8).packed_as(Codec::Etc2Punchthrough),
+    row(gl::COMPRESSED_RGBA8_ETC2_EAC, Base::Rgba, Format::RGBA8).packed_as(Codec::Etc2Alpha),
+    srgb(gl::COMPRESSED_SRGB8_ETC2, Base::Rgb).packed_as(Codec::Etc2),
+    srgb(gl::COMPRESSED_SRGB8_PUNCHTHROUGH_ALPHA1_ETC2, Base::Rgba).packed_as(Codec::Etc2Punchthrough),
+    srgb(gl::COMPRESSED_SRGB8_ALPHA8_ETC2_EAC, Base::Rgba).packed_as(Codec::Etc2Alpha),
+    eac(gl::COMPRESSED_R11_EAC, Base::Red, false), eac(gl::COMPRESSED_SIGNED_R11_EAC, Base::Red, true),
+    eac(gl::COMPRESSED_RG11_EAC, Base::Rg, false), eac(gl::COMPRESSED_SIGNED_RG11_EAC, Base::Rg, true),
 ];
 
 /// A generic compressed format leaves the choice to the driver, and compressing would only lose time and detail.
@@ -151,8 +167,21 @@ const UNSIZED: [GLenum; 12] = [
 ];
 
 /// `GL_COMPRESSED_TEXTURE_FORMATS`, which lists only the formats that suit any picture.
-pub(crate) const GENERAL_COMPRESSED: [GLenum; 3] =
-    [gl::COMPRESSED_RGB_S3TC_DXT1_EXT, gl::COMPRESSED_RGBA_S3TC_DXT3_EXT, gl::COMPRESSED_RGBA_S3TC_DXT5_EXT];
+pub(crate) const GENERAL_COMPRESSED: [GLenum; 13] = [
+    gl::COMPRESSED_RGB_S3TC_DXT1_EXT,
+    gl::COMPRESSED_RGBA_S3TC_DXT3_EXT,
+    gl::COMPRESSED_RGBA_S3TC_DXT5_EXT,
+    gl::COMPRESSED_RGB8_ETC2,
+    gl::COMPRESSED_SRGB8_ETC2,
+    gl::COMPRESSED_RGB8_PUNCHTHROUGH_ALPHA1_ETC2,
+    gl::COMPRESSED_SRGB8_PUNCHTHROUGH_ALPHA1_ETC2,
+    gl::COMPRESSED_RGBA8_ETC2_EAC,
+    gl::COMPRESSED_SRGB8_ALPHA8_ETC2_EAC,
+    gl::COMPRESSED_R11_EAC,
+    gl::COMPRESSED_SIGNED_R11_EAC,
+    gl::COMPRESSED_RG11_EAC,
+    gl::COMPRESSED_SIGNED_RG11_EAC,
+];
 
 const fn row(name: GLenum, base: Base, storage: Format) -> InternalFormat {
     InternalFormat { name, base, storage, codec: None }
@@ -182,8 +211,21 @@ const fn srgb(name: GLenum, base: Base) -> InternalFormat {
 }
 
 const fn rgtc(name: GLenum, base: Base, signed: bool) -> InternalFormat {
-    let codec = if matches!(base, Base::Red) { Codec::Red { signed } } else { Codec::RedGreen { signed } };
+    let codec = match base {
+        Base::Rg => Codec::RedGreen { signed },
+        Base::LuminanceAlpha => Codec::RedAlpha { signed },
+        _ => Codec::Red { signed },
+    };
     row(name, base, plain(base, if signed { Kind::Snorm } else { Kind::Unorm }, 8)).packed_as(codec)
+}
+
+const fn bptc_float(name: GLenum, signed: bool) -> InternalFormat {
+    row(name, Base::Rgb, plain(Base::Rgb, Kind::Float, 16)).packed_as(Codec::BptcFloat { signed })
+}
+
+const fn eac(name: GLenum, base: Base, signed: bool) -> InternalFormat {
+    let codec = Codec::Eac { channels: if matches!(base, Base::Red) { 1 } else { 2 }, signed };
+    row(name, base, plain(base, if signed { Kind::Snorm } else { Kind::Unorm }, 16)).packed_as(codec)
 }
 
 /// The same bits, with no sRGB conversion.
@@ -246,12 +288,6 @@ impl InternalFormat {
         self.base.is_color() && self.storage.kind().is_integer()
     }
 
-    /// Some compressed formats take only blocks that the program has encoded.
-    pub fn check_can_be_encoded(&self) -> GlResult {
-        ensure!(self.codec.is_none_or(Codec::can_encode), InvalidOperation, "the format takes only compressed data");
-        Ok(())
-    }
-
     pub fn is_renderable(&self) -> bool {
         let is_srgb_luminance = self.storage.encoding == Encoding::Srgb && self.base.is_legacy();
         self.codec.is_none() && self.storage.encoding != Encoding::SharedExponent && !is_srgb_luminance
@@ -271,6 +307,8 @@ impl InternalFormat {
         // GL 4.6 §8.11.3: a compressed format reports sizes of about the quality that it has.
         let precision = match self.codec {
             Some(Codec::Dxt1) => [5, 6, 5, 1],
+            Some(Codec::Etc2Punchthrough) => [8, 8, 8, 1],
+            Some(Codec::Eac { .. }) => [11; 4],
             Some(Codec::Dxt3) => [5, 6, 5, 4],
             Some(Codec::Dxt5) => [5, 6, 5, 8],
             _ => self.storage.channels.map(|channel| channel.bits),

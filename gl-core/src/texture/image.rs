@@ -204,9 +204,7 @@ impl Context {
             return Ok(());
         };
         let pixels = self.unpack(&client, size, N, pointer)?;
-        if pixels.is_some() {
-            format.check_can_be_encoded()?;
-        }
+
         let mut texture = handle.lock();
         let level = self.define(&mut texture, place, definition)?;
         if let Some((pixels, interior)) = pixels.zip(definition.whole(target.texture)) {
@@ -232,7 +230,7 @@ impl Context {
         let level = texture.images_at(place)?;
         let interior = level.definition.written_interior(target.texture, padded(&origin, 0), size)?;
         check_content(level.definition.format, client.content)?;
-        level.definition.format.check_can_be_encoded()?;
+
         let Some((pixels, interior)) = self.unpack(&client, size, N, pointer)?.zip(interior) else { return Ok(()) };
         self.store_pixels(target.texture, &level, interior, pixels, client.content)?;
         self.follow_base_level(&mut texture, place)

@@ -5,6 +5,7 @@ mod direct;
 mod format;
 mod generic;
 mod legacy;
+mod packed;
 mod query;
 
 use shader_ir::attribute;

@@ -1,114 +1,190 @@
 //! Block-compressed formats. Images hold them decoded, so that sampling has one path.
+//!
+//! The encoders serve programs that hand plain pixels to a compressed texture. They put speed before quality.
 
-use texpresso::{Algorithm, COLOUR_WEIGHTS_UNIFORM, Params};
+mod bptc;
+mod eac;
+mod etc;
+mod s3tc;
 
 use crate::{Format, Kind};
 
 /// The width and height of a block, in texels.
-pub const BLOCK_SIDE: u32 = 4;
+const BLOCK_SIDE: usize = 4;
 
-/// The S3TC and RGTC encodings.
+/// A block's texels, row by row, in the bits of the codec's pixel format.
+type Texels<T> = [[T; 4]; BLOCK_SIDE * BLOCK_SIDE];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Codec {
     Dxt1,
     Dxt3,
     Dxt5,
-    Red { signed: bool },
-    RedGreen { signed: bool },
+    /// RGTC, and LATC, whose second channel is alpha.
+    Red {
+        signed: bool,
+    },
+    RedGreen {
+        signed: bool,
+    },
+    RedAlpha {
+        signed: bool,
+    },
+    Bptc,
+    BptcFloat {
+        signed: bool,
+    },
+    Etc2,
+    Etc2Punchthrough,
+    Etc2Alpha,
+    /// One or two channels of 11 bits.
+    Eac {
+        channels: usize,
+        signed: bool,
+    },
 }
 
 impl Codec {
-    fn scheme(self) -> texpresso::Format {
-        match self {
-            Self::Dxt1 => texpresso::Format::Bc1,
-            Self::Dxt3 => texpresso::Format::Bc2,
-            Self::Dxt5 => texpresso::Format::Bc3,
-            Self::Red { .. } => texpresso::Format::Bc4,
-            Self::RedGreen { .. } => texpresso::Format::Bc5,
-        }
-    }
-
-    /// Flipping the top bit of endpoints and texels keeps their order, and so turns signed RGTC into unsigned.
-    fn sign_bit(self) -> u8 {
-        if matches!(self, Self::Red { signed: true } | Self::RedGreen { signed: true }) { 0x80 } else { 0 }
-    }
-
-    fn flip_endpoints(self, block: &mut [u8]) {
-        block.chunks_mut(8).flat_map(|half| &mut half[..2]).for_each(|endpoint| *endpoint ^= self.sign_bit());
-    }
-
     /// The width and height of a block, in texels.
     pub fn block_size(self) -> [u32; 2] {
-        [BLOCK_SIDE; 2]
-    }
-
-    pub fn suits_volumes(self) -> bool {
-        false
-    }
-
-    pub fn can_encode(self) -> bool {
-        true
+        [BLOCK_SIDE as u32; 2]
     }
 
     pub fn block_bytes(self) -> usize {
-        self.scheme().block_size()
+        match self {
+            Self::Dxt1 | Self::Red { .. } | Self::Etc2 | Self::Etc2Punchthrough | Self::Eac { channels: 1, .. } => 8,
+            _ => 16,
+        }
+    }
+
+    /// Whether the slices of a 3D texture may be in it.
+    pub fn suits_volumes(self) -> bool {
+        matches!(self, Self::Bptc | Self::BptcFloat { .. })
     }
 
     /// The size of an image of this width and height.
     pub fn image_bytes(self, size: [u32; 2]) -> usize {
-        size.map(|side| side.div_ceil(BLOCK_SIDE) as usize).iter().product::<usize>() * self.block_bytes()
+        size.map(|side| (side as usize).div_ceil(BLOCK_SIDE)).iter().product::<usize>() * self.block_bytes()
     }
 
     /// The format that `decode` writes and `encode` reads, in rows with no gaps.
     pub fn pixel_format(self) -> Format {
-        if self.sign_bit() == 0 { Format::RGBA8 } else { Format::array(Kind::Snorm, 8, &[0, 1, 2, 3]) }
+        let norm = |signed: bool| if signed { Kind::Snorm } else { Kind::Unorm };
+        match self {
+            Self::Red { signed } | Self::RedGreen { signed } => Format::array(norm(signed), 8, &[0, 1, 2, 3]),
+            Self::RedAlpha { signed } => Format::array(norm(signed), 8, &[0, 3, 1, 2]),
+            Self::BptcFloat { .. } => Format::array(Kind::Float, 16, &[0, 1, 2]).padded(8),
+            Self::Eac { signed, .. } => Format::array(norm(signed), 16, &[0, 1]).padded(8),
+            _ => Format::RGBA8,
+        }
     }
 
     pub fn decode(self, blocks: &[u8], size: [u32; 2], pixels: &mut [u8]) {
-        let pixels = pixels.as_chunks_mut::<4>().0;
-        let mut copy = [0; 16];
-        for (index, block) in blocks.chunks_exact(self.block_bytes()).enumerate() {
-            let copy = &mut copy[..block.len()];
-            copy.copy_from_slice(block);
-            self.flip_endpoints(copy);
-            let texels = self.scheme().decompress_block(copy);
-            for (texel, pixel) in block_pixels(index, size) {
-                pixels[pixel] = texels[texel].map(|channel| channel ^ self.sign_bit());
+        let blocks = blocks.chunks_exact(self.block_bytes());
+        match self {
+            Self::Bptc => scatter(blocks.map(bptc::decode), size, pixels),
+            Self::BptcFloat { signed } => scatter(blocks.map(|block| bptc::decode_float(block, signed)), size, pixels),
+            Self::Eac { signed, .. } => scatter(blocks.map(|block| eac::decode(block, signed)), size, pixels),
+            Self::Etc2 | Self::Etc2Punchthrough | Self::Etc2Alpha => {
+                scatter(blocks.map(|block| etc::decode(self, block)), size, pixels)
             }
+            _ => scatter(blocks.map(|block| s3tc::decode(self, block)), size, pixels),
         }
     }
 
     pub fn encode(self, pixels: &[u8], size: [u32; 2], blocks: &mut [u8]) {
-        // Cluster fitting is a little closer, but would make a game's textures load many times slower.
-        let params =
-            Params { algorithm: Algorithm::RangeFit, weights: COLOUR_WEIGHTS_UNIFORM, weigh_colour_by_alpha: false };
-        let pixels = pixels.as_chunks::<4>().0;
         for (index, block) in blocks.chunks_exact_mut(self.block_bytes()).enumerate() {
-            let (mut texels, mut present) = ([[0; 4]; 16], 0);
-            for (texel, pixel) in block_pixels(index, size) {
-                texels[texel] = pixels[pixel].map(|channel| channel ^ self.sign_bit());
-                present |= 1 << texel;
+            match self {
+                Self::Bptc => bptc::encode(&gather(pixels, size, index), block),
+                Self::BptcFloat { signed } => bptc::encode_float(&gather(pixels, size, index), signed, block),
+                Self::Eac { signed, .. } => eac::encode(&gather(pixels, size, index), signed, block),
+                Self::Etc2 | Self::Etc2Punchthrough | Self::Etc2Alpha => {
+                    etc::encode(self, &gather(pixels, size, index), block)
+                }
+                _ => s3tc::encode(self, gather(pixels, size, index), block),
             }
-            self.scheme().compress_block_masked(texels, present, params, block);
-            self.flip_endpoints(block);
         }
     }
 }
 
-/// For each texel of a block that lies inside the image: its position in the block, and in the image.
-fn block_pixels(block: usize, size: [u32; 2]) -> impl Iterator<Item = (usize, usize)> {
+/// The first texel of a block.
+fn corner(block: usize, width: usize) -> (usize, usize) {
+    let across = width.div_ceil(BLOCK_SIDE).max(1);
+    (block % across * BLOCK_SIDE, block / across * BLOCK_SIDE)
+}
+
+fn scatter<T: bytemuck::Pod>(blocks: impl Iterator<Item = Texels<T>>, size: [u32; 2], pixels: &mut [u8]) {
     let [width, height] = size.map(|side| side as usize);
-    let across = width.div_ceil(4).max(1);
-    let (left, bottom) = (block % across * 4, block / across * 4);
-    (0..16).filter_map(move |texel| {
-        let (x, y) = (left + texel % 4, bottom + texel / 4);
-        (x < width && y < height).then_some((texel, y * width + x))
+    for (index, texels) in blocks.enumerate() {
+        let (left, bottom) = corner(index, width);
+        for (y, row) in (bottom..height).zip(texels.chunks(BLOCK_SIDE)) {
+            let row: &[u8] = bytemuck::cast_slice(&row[..BLOCK_SIDE.min(width - left)]);
+            pixels[(y * width + left) * size_of::<[T; 4]>()..][..row.len()].copy_from_slice(row);
+        }
+    }
+}
+
+/// A block that the image's edge cuts short repeats its last texels.
+fn gather<T: bytemuck::Pod>(pixels: &[u8], size: [u32; 2], block: usize) -> Texels<T> {
+    let ([width, height], bytes) = (size.map(|side| side as usize), size_of::<[T; 4]>());
+    let (left, bottom) = corner(block, width);
+    std::array::from_fn(|texel| {
+        let (x, y) = ((left + texel % BLOCK_SIDE).min(width - 1), (bottom + texel / BLOCK_SIDE).min(height - 1));
+        bytemuck::pod_read_unaligned(&pixels[(y * width + x) * bytes..][..bytes])
     })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    /// The largest error in any channel, after encoding and decoding a picture of `color`.
+    fn loss(codec: Codec, channels: usize, color: impl Fn(usize, usize) -> [f32; 4]) -> f32 {
+        let (size, format) = ([10, 7], codec.pixel_format());
+        let given: Vec<[f32; 4]> = (0..70).map(|at| color(at % 10, at / 10)).collect();
+        let (mut pixels, mut blocks) = (vec![0; 70 * format.size()], vec![0; codec.image_bytes(size)]);
+        crate::convert(Format::RGBA32F, bytemuck::cast_slice(&given), format, &mut pixels);
+        codec.encode(&pixels, size, &mut blocks);
+        pixels.fill(0);
+        codec.decode(&blocks, size, &mut pixels);
+        let mut found = vec![[0.0_f32; 4]; 70];
+        crate::convert(format, &pixels, Format::RGBA32F, bytemuck::cast_slice_mut(&mut found));
+        let errors = given.iter().zip(&found).flat_map(|(a, b)| (0..channels).map(move |at| (a[at] - b[at]).abs()));
+        errors.fold(0.0, f32::max)
+    }
+
+    #[test]
+    fn a_ramp_survives_every_codec() {
+        let eac = |channels, signed| Codec::Eac { channels, signed };
+        let unsigned = [
+            (Codec::Dxt1, 3),
+            (Codec::Dxt3, 4),
+            (Codec::Dxt5, 4),
+            (Codec::RedGreen { signed: false }, 2),
+            (Codec::Bptc, 4),
+            (Codec::BptcFloat { signed: false }, 3),
+            (Codec::Etc2, 3),
+            (Codec::Etc2Punchthrough, 3),
+            (Codec::Etc2Alpha, 4),
+            (eac(1, false), 1),
+            (eac(2, false), 2),
+        ];
+        let signed = [(Codec::Red { signed: true }, 1), (Codec::BptcFloat { signed: true }, 3), (eac(2, true), 2)];
+        for (codecs, sign) in [(&unsigned[..], 1.0), (&signed[..], -1.0)] {
+            for &(codec, channels) in codecs {
+                let ramp =
+                    |x: usize, y: usize| [0.3, 0.1, 0.5, 0.6].map(|start| sign * (start + (x + 2 * y) as f32 / 70.0));
+                let loss = loss(codec, channels, ramp);
+                assert!(loss < 0.06, "{codec:?} is off by {loss}");
+            }
+        }
+    }
+
+    #[test]
+    fn punch_through_keeps_holes() {
+        let color = |x: usize, y: usize| if (x + y).is_multiple_of(3) { [0.0; 4] } else { [1.0, 0.0, 0.0, 1.0] };
+        assert!(loss(Codec::Etc2Punchthrough, 4, color) < 0.01);
+    }
 
     #[test]
     fn signed_rgtc_interpolates_across_zero() {
@@ -117,17 +193,5 @@ mod tests {
         let mut pixels = [0; 12];
         Codec::Red { signed: true }.decode(&block, [3, 1], &mut pixels);
         assert_eq!([0, 4, 8].map(|at| pixels[at] as i8), [70, -70, 50]);
-    }
-
-    #[test]
-    fn an_image_with_partial_blocks_survives_encoding() {
-        let pixels: Vec<u8> =
-            (0..30).flat_map(|at| if at % 6 < 4 { [255, 0, 0, 255] } else { [0, 0, 255, 0] }).collect();
-        for codec in [Codec::Dxt3, Codec::Dxt5] {
-            let (mut blocks, mut decoded) = (vec![0; codec.image_bytes([6, 5])], vec![0; pixels.len()]);
-            codec.encode(&pixels, [6, 5], &mut blocks);
-            codec.decode(&blocks, [6, 5], &mut decoded);
-            assert_eq!((blocks.len(), &decoded), (64, &pixels));
-        }
     }
 }

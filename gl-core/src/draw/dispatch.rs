@@ -1,0 +1,37 @@
+//! Running compute shaders (GL 4.6 §19).
+
+use shader_ir::Stage;
+
+use super::indirect::words;
+use crate::program::LIMITS;
+use crate::{Context, GlResult};
+
+fn is_within_limits(groups: [u32; 3]) -> bool {
+    groups.into_iter().zip(LIMITS.work_group_count).all(|(count, limit)| count <= limit)
+}
+
+impl Context {
+    fn dispatch(&mut self, groups: [u32; 3]) -> GlResult {
+        let program = self.update_compute_shading()?;
+        self.update_stage_resources(Stage::Compute)?;
+        if self.condition_passes() && !groups.contains(&0) {
+            let invocations = self.renderer.dispatch(&program, groups);
+            self.queries.count_compute_invocations(invocations);
+        }
+        Ok(())
+    }
+
+    /// `glDispatchCompute`.
+    pub fn dispatch_compute(&mut self, groups: [u32; 3]) -> GlResult {
+        ensure!(is_within_limits(groups), InvalidValue, "{groups:?} work groups are too many");
+        self.dispatch(groups)
+    }
+
+    /// `glDispatchComputeIndirect`. Counts over the limits are no error here, and run nothing.
+    pub fn dispatch_compute_indirect(&mut self, offset: isize) -> GlResult {
+        ensure!(offset >= 0, InvalidValue, "indirect ({offset}) is negative");
+        let groups =
+            words(&self.read_arguments(self.buffers.dispatch_indirect.clone(), "dispatch indirect", offset, 12)?);
+        self.dispatch(if is_within_limits(groups) { groups } else { [0; 3] })
+    }
+}
