@@ -1,6 +1,6 @@
 //! Packs the driver into the `ferrogl` command, so that `cargo install` gives a working product.
 //!
-//! Only release builds do. Any other build of the command uses the checkout's `target/dist/lib`.
+//! Only release builds do. Any other build of the command looks for the libraries beside itself.
 
 #[path = "xtask/src/dist/libraries.rs"]
 mod libraries;
@@ -21,7 +21,8 @@ fn variable(name: &str) -> Result<String> {
 fn main() -> Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
     let output = PathBuf::from(variable("OUT_DIR")?);
-    let is_packed = variable("PROFILE")? == "release" && env::var_os("CLIPPY_ARGS").is_none();
+    let is_wanted = env::var_os("CARGO_FEATURE_PACKED").is_some() && env::var_os("CLIPPY_ARGS").is_none();
+    let is_packed = is_wanted && variable("PROFILE")? == "release";
     let (files, fingerprint) = if is_packed { pack(&build_driver(&output)?)? } else { (String::new(), 0) };
     let source = format!("const FILES: &[(&str, Contents)] = &[{files}];\nconst FINGERPRINT: u64 = {fingerprint};\n");
     fs::write(output.join("packed.rs"), source)

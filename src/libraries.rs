@@ -1,4 +1,4 @@
-//! Finds the driver's libraries, unpacking them into the user's cache on first use.
+//! Finds the driver's libraries, beside the command or by unpacking them into the user's cache on first use.
 
 use std::io::{Error, Result};
 use std::os::unix::fs::symlink;
@@ -14,17 +14,33 @@ enum Contents {
 include!(concat!(env!("OUT_DIR"), "/packed.rs"));
 
 pub fn folder() -> Result<PathBuf> {
-    let folder = if FILES.is_empty() { in_checkout()? } else { in_cache()? };
+    let folder = match beside_command() {
+        Some(folder) => folder,
+        None if FILES.is_empty() => {
+            return Err(Error::other("the libraries are missing: in a checkout, run `cargo xtask dist`"));
+        }
+        None => in_cache()?,
+    };
     if folder.to_string_lossy().contains([':', ';']) {
         return Err(Error::other(format!("the dynamic loader cannot search {}", folder.display())));
     }
     Ok(folder)
 }
 
-/// A development build lies in a profile's folder, beside `dist`.
-fn in_checkout() -> Result<PathBuf> {
-    let folder = env::current_exe()?.with_file_name("../dist/lib").canonicalize();
-    folder.map_err(|_| Error::other("this development build holds no driver: run `cargo xtask dist` first"))
+/// That of an installation, or of a checkout. A command that holds a driver takes only a copy of its own.
+fn beside_command() -> Option<PathBuf> {
+    let command = env::current_exe().ok()?;
+    let is_own = |folder: &PathBuf| {
+        folder.join("libferrogl.so").exists()
+            && FILES.iter().all(|(name, contents)| match contents {
+                Contents::Bytes(bytes) => fs::read(folder.join(name)).is_ok_and(|found| found == *bytes),
+                Contents::Link(_) => folder.join(name).exists(),
+            })
+    };
+    ["../lib/ferrogl", "../dist/lib"]
+        .iter()
+        .filter_map(|path| command.with_file_name(path).canonicalize().ok())
+        .find(is_own)
 }
 
 fn in_cache() -> Result<PathBuf> {

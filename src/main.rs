@@ -1,66 +1,86 @@
 //! The `ferrogl` command.
 
+mod environment;
+mod info;
+mod install;
 mod libraries;
 
-use std::env;
 use std::ffi::{OsStr, OsString};
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 use std::os::unix::process::CommandExt;
-use std::path::Path;
+use std::path::PathBuf;
 use std::process::{Command, ExitCode};
 
-const USAGE: &str = "\
-Usage: ferrogl run -- PROGRAM [ARGUMENT...]
+use clap::Parser;
 
-Runs a program with FerroGL as its OpenGL driver.
-
+const VARIABLES: &str = "\
 Environment:
-  FERROGL_THREADS=N                  the number of threads that draw
-  FERROGL_SIMD=avx512|avx2|baseline  the most capable instruction set to use
-  FERROGL_DEBUG=errors[,shaders,ir]  print GL errors, shader logs and shader IR";
+  FERROGL_THREADS=N                  The number of threads that draw
+  FERROGL_SIMD=avx512|avx2|baseline  The most capable instruction set to use
+  FERROGL_DEBUG=errors[,shaders,ir]  Print GL errors, shader logs and shader IR";
+
+/// A drop-in OpenGL driver that needs no GPU.
+#[derive(Parser)]
+#[command(name = "ferrogl", version, after_help = VARIABLES)]
+enum Action {
+    /// Run a program with FerroGL as its OpenGL driver.
+    Run {
+        #[arg(required = true, trailing_var_arg = true, value_name = "PROGRAM")]
+        command: Vec<OsString>,
+    },
+    /// Print the variables that `run` sets, for `eval "$(ferrogl env)"`.
+    Env,
+    /// Say which driver programs get and why, and draw a test frame.
+    Info {
+        /// Leave out the report on `ferrogl run`.
+        #[arg(long)]
+        current: bool,
+    },
+    /// Install the command, and the driver as a GLVND vendor behind all others.
+    Install(Place),
+    /// Remove what `install` wrote.
+    Uninstall(Place),
+}
+
+#[derive(clap::Args)]
+struct Place {
+    /// The folder that gets `bin`, `lib` and `share`. GLVND looks in /usr by itself.
+    #[arg(long, value_name = "DIR")]
+    prefix: PathBuf,
+    /// Put the prefix under this folder, to build a package or an image.
+    #[arg(long, value_name = "DIR")]
+    destdir: Option<PathBuf>,
+}
 
 fn main() -> ExitCode {
-    let arguments: Vec<OsString> = env::args_os().skip(1).collect();
-    let words: Vec<Option<&str>> = arguments.iter().map(|argument| argument.to_str()).collect();
-    match words[..] {
-        [Some("run"), Some("--"), _, ..] => return run(&arguments[2], &arguments[3..]),
-        [Some("run"), program, ..] if !program.is_some_and(|program| program.starts_with('-')) => {
-            return run(&arguments[1], &arguments[2..]);
-        }
-        [Some("--help" | "-h" | "help")] | [Some("run"), Some("--help" | "-h")] => println!("{USAGE}"),
-        [Some("--version" | "-V")] => println!("ferrogl {}", env!("CARGO_PKG_VERSION")),
-        _ => {
-            eprintln!("{USAGE}");
-            return ExitCode::from(2);
-        }
+    let result = match Action::parse() {
+        Action::Run { command } => return run(&command[0], &command[1..]),
+        Action::Env => libraries::folder().and_then(|folder| environment::print(&folder)),
+        Action::Info { current } => info::report(current),
+        Action::Install(place) => place.layout().and_then(|layout| layout.install(&libraries::folder()?)),
+        Action::Uninstall(place) => place.layout().and_then(|layout| layout.uninstall()),
+    };
+    result.map_or_else(|error| fail(&error, 1), |()| ExitCode::SUCCESS)
+}
+
+impl Place {
+    fn layout(&self) -> io::Result<install::Layout> {
+        install::Layout::new(&self.prefix, self.destdir.as_deref())
     }
-    ExitCode::SUCCESS
+}
+
+fn fail(error: &dyn std::fmt::Display, code: u8) -> ExitCode {
+    eprintln!("ferrogl: {error}");
+    ExitCode::from(code)
 }
 
 /// Returns only on failure, with the exit codes of `env`.
 fn run(program: &OsStr, arguments: &[OsString]) -> ExitCode {
     let folder = match libraries::folder() {
         Ok(folder) => folder,
-        Err(error) => {
-            eprintln!("ferrogl: {error}");
-            return ExitCode::from(125);
-        }
+        Err(error) => return fail(&error, 125),
     };
-    let mut command = Command::new(program);
-    prepend(&mut command, "LD_LIBRARY_PATH", &folder);
-    // Preloading also wins over a program's own library path. The loader cannot preload from a path with a space.
-    if !folder.to_string_lossy().contains(' ') {
-        prepend(&mut command, "LD_PRELOAD", &folder.join("libGL.so.1"));
-    }
-    let error = command.args(arguments).exec();
-    eprintln!("ferrogl: cannot run {}: {error}", program.display());
-    ExitCode::from(if error.kind() == ErrorKind::NotFound { 127 } else { 126 })
-}
-
-fn prepend(command: &mut Command, variable: &str, path: &Path) {
-    let mut list = path.as_os_str().to_owned();
-    if let Some(rest) = env::var_os(variable).filter(|rest| !rest.is_empty()) {
-        list.extend([OsStr::new(":"), &rest]);
-    }
-    command.env(variable, list);
+    let error = Command::new(program).args(arguments).envs(environment::variables(&folder)).exec();
+    let code = if error.kind() == ErrorKind::NotFound { 127 } else { 126 };
+    fail(&format_args!("cannot run {}: {error}", program.display()), code)
 }

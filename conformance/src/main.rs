@@ -1,4 +1,4 @@
-//! The runners behind `cargo xtask bench`, `piglit` and `demo`.
+//! The runners behind `cargo xtask bench`, `clients`, `piglit` and `demo`.
 
 use std::path::PathBuf;
 
@@ -19,6 +19,8 @@ struct Arguments {
 enum Runner {
     /// Time FerroGL and llvmpipe in turn on the same work.
     Bench(bench::Options),
+    /// Check that programs on common libraries draw what they draw on llvmpipe.
+    Clients(bench::Options),
     /// Run Debian's piglit and compare with the expectations.
     Piglit(piglit::Options),
     /// Run a program on a private X server for a few seconds, and write a PNG of the screen.
@@ -35,6 +37,7 @@ fn main() -> anyhow::Result<()> {
     let Arguments { lib, runner } = Arguments::parse();
     match runner {
         Runner::Bench(options) => bench::run(&lib.canonicalize()?, &options),
+        Runner::Clients(options) => bench::clients::check(&lib.canonicalize()?, &options),
         Runner::Piglit(options) => piglit::run(&lib.canonicalize()?, &options),
         Runner::Screenshot { file, program } => screenshot::run(&lib.canonicalize()?, &file, &program),
         Runner::Scene(options) => bench::scenes::run(&options),

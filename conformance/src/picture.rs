@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::hash::{DefaultHasher, Hasher};
-use std::io::{BufReader, BufWriter};
+use std::io::{BufRead, BufReader, BufWriter};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
@@ -37,6 +37,18 @@ impl Picture {
         ensure!(channels >= 3 && frame.bit_depth == png::BitDepth::Eight, "{} is not 8-bit RGB", path.display());
         let pixels = bytes.chunks(channels).map(|pixel| [pixel[0], pixel[1], pixel[2]]).collect();
         Ok(Self { width: frame.width as usize, pixels })
+    }
+
+    /// Reads the next binary PNM picture of a stream.
+    pub fn read_pnm(stream: &mut impl BufRead) -> Result<Self> {
+        let mut header = stream.lines().map_while(Result::ok).filter(|line| !line.starts_with('#'));
+        ensure!(header.any(|line| line == "P6"), "there is no picture");
+        let (size, _maximum) = (header.next().unwrap_or_default(), header.next());
+        let (width, height) = size.split_once(' ').context("a picture has no size")?;
+        let [width, height]: [usize; 2] = [width.parse()?, height.parse()?];
+        let mut pixels = vec![[0; 3]; width * height];
+        stream.read_exact(pixels.as_flattened_mut())?;
+        Ok(Self { width, pixels })
     }
 
     pub fn write(&self, path: &Path) -> Result<()> {

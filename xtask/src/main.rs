@@ -5,7 +5,9 @@ mod codegen;
 mod coverage;
 mod demo;
 mod dist;
+mod package;
 mod packages;
+mod python;
 mod workspace;
 
 use std::path::PathBuf;
@@ -33,6 +35,10 @@ enum Chore {
     },
     /// Time FerroGL and llvmpipe in turn on the same work.
     Bench(Runner),
+    /// Check that programs on common libraries draw what they draw on llvmpipe.
+    Clients(Runner),
+    /// Build a tarball, a Debian package and a Python wheel.
+    Package(package::Options),
     /// Run Debian's piglit and compare with the expectations.
     Piglit(Runner),
     /// Generate the constants and entry points from the Khronos registry.
@@ -60,10 +66,13 @@ struct Runner {
 }
 
 impl Runner {
-    fn run(&self, name: &str, needed: &[&str]) -> Result<()> {
+    fn run(&self, name: &str, needed: &[&str], from_pypi: &[&str]) -> Result<()> {
         let mut command = workspace::conformance();
         if !self.arguments.iter().any(|argument| argument == "--help" || argument == "-h") {
             packages::install(needed)?;
+            if !from_pypi.is_empty() {
+                python::install(from_pypi)?;
+            }
             command.arg("--lib").arg(dist::run(self.profile, None)?);
         }
         workspace::run(command.arg(name).args(&self.arguments))
@@ -76,8 +85,10 @@ fn main() -> Result<()> {
         Chore::Test => checks::test(),
         Chore::Lint => checks::lint(),
         Chore::Dist { profile, output } => dist::run(profile, output).map(|folder| println!("{}", folder.display())),
-        Chore::Bench(runner) => runner.run("bench", packages::BENCHMARKS),
-        Chore::Piglit(runner) => runner.run("piglit", packages::PIGLIT),
+        Chore::Bench(runner) => runner.run("bench", packages::BENCHMARKS, python::CLIENTS),
+        Chore::Clients(runner) => runner.run("clients", packages::CLIENTS, python::CLIENTS),
+        Chore::Package(options) => package::run(&options),
+        Chore::Piglit(runner) => runner.run("piglit", packages::PIGLIT, &[]),
         Chore::Codegen { check } => codegen::run(check),
         Chore::Coverage { up_to } => coverage::run(up_to.as_deref()),
     }

@@ -9,9 +9,18 @@ use crate::workspace;
 pub const DEMO: &[&str] = &["glmark2-x11", "libx11-xcb1"];
 pub const SCREENSHOT: &[&str] = &["xvfb"];
 pub const LINTS: &[&str] = &["khronos-api", "shellcheck"];
-pub const PIGLIT: &[&str] = &["piglit", "xvfb", "libx11-xcb1"];
-pub const TESTS: &[&str] =
-    &["khronos-api", "piglit", "xvfb", "libx11-xcb1", "mesa-utils", "glmark2-x11", "binutils", "libgl1"];
+pub const PIGLIT: &[&str] = &["piglit", "spirv-tools", "xvfb", "libx11-xcb1"];
+pub const PACKAGING: &[&str] = &["binutils"];
+#[rustfmt::skip]
+pub const TESTS: &[&str] = &[
+    "khronos-api", "piglit", "spirv-tools", "xvfb", "weston", "binutils", "libx11-xcb1", "libgl-dev", "libegl-dev",
+    "libosmesa6-dev", "libsdl2-dev", "libgl1-mesa-dri",
+];
+#[rustfmt::skip]
+pub const CLIENTS: &[&str] = &[
+    "libglfw3-dev", "libsdl2-dev", "freeglut3-dev", "mesa-utils", "xvfb", "libx11-xcb1", "libgl-dev", "libegl-dev",
+    "libosmesa6", "libgl1-mesa-dri", "libxrender1",
+];
 pub const BENCHMARKS: &[&str] = &[
     "glmark2-x11",
     "openarena",

@@ -40,6 +40,15 @@ pub fn run(command: &mut Command) -> Result<()> {
     Ok(())
 }
 
+/// Runs a command that must succeed, and gives what it printed.
+pub fn output(command: &mut Command) -> Result<String> {
+    let program = command.get_program().to_string_lossy().into_owned();
+    let finished = command.output().with_context(|| format!("cannot start {program}"))?;
+    let [text, errors] = [finished.stdout, finished.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    ensure!(finished.status.success(), "{program} failed ({}):\n{text}{errors}", finished.status);
+    Ok(text)
+}
+
 /// Every `.rs` file under `folder`, in a fixed order.
 pub fn rust_files(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();

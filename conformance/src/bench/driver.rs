@@ -1,7 +1,7 @@
 //! Runs programs on one of the two drivers.
 
 use std::ffi::OsStr;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
@@ -14,7 +14,7 @@ pub const TIME_LIMIT: Duration = Duration::from_secs(600);
 
 pub struct Driver<'a> {
     pub renderer: &'static str,
-    folder: Option<&'a Path>,
+    folder: Option<PathBuf>,
     server: &'a XServer,
     /// It lasts for the whole benchmark, so that Mesa's shader cache is warm after the first round.
     home: TempDir,
@@ -22,7 +22,7 @@ pub struct Driver<'a> {
 
 impl<'a> Driver<'a> {
     /// With no folder, it is the system's driver.
-    pub fn new(renderer: &'static str, folder: Option<&'a Path>, server: &'a XServer) -> Result<Self> {
+    pub fn new(renderer: &'static str, folder: Option<PathBuf>, server: &'a XServer) -> Result<Self> {
         let driver = Self { renderer, folder, server, home: tempfile::tempdir()? };
         driver.output(driver.command("glxinfo").arg("-B"))?;
         Ok(driver)
@@ -39,7 +39,7 @@ impl<'a> Driver<'a> {
         }
         command.env("DISPLAY", &self.server.display).env("HOME", self.home());
         command.env("LIBGL_ALWAYS_SOFTWARE", "1").env("GALLIUM_DRIVER", "llvmpipe");
-        command.envs(self.folder.map(|folder| ("LD_LIBRARY_PATH", folder)));
+        command.envs(self.folder.as_ref().map(|folder| ("LD_LIBRARY_PATH", folder)));
         command
     }
 

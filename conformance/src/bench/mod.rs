@@ -3,6 +3,7 @@
 //! Machines are noisy, so the two drivers alternate scene by scene for several rounds, and the best round of each
 //! is compared. A time counts only if the pictures of that round agree.
 
+pub mod clients;
 mod driver;
 mod glmark2;
 mod replay;
@@ -35,6 +36,9 @@ pub struct Options {
     /// Where the recordings of real programs are kept, and the pictures that differ are left.
     #[arg(long, value_name = "DIR", default_value = "target/bench")]
     folder: PathBuf,
+    /// A Python that has the clients' packages.
+    #[arg(long, value_name = "FILE", default_value = "target/python/bin/python")]
+    python: PathBuf,
 }
 
 /// A program with scenes to time.
@@ -46,7 +50,22 @@ struct Suite {
     run: fn(&str, &Driver, &Options) -> Result<Run>,
 }
 
-const SUITES: [Suite; 3] = [glmark2::SUITE, scenes::SUITE, replay::SUITE];
+const PROGRAMS: Suite = Suite {
+    name: "programs",
+    scenes: || replay::names().chain(clients::TIMED).collect(),
+    prepare: |name, drivers, options| {
+        if clients::TIMED.contains(&name) { Ok(()) } else { replay::record(name, drivers, options) }
+    },
+    run: |name, driver, options| {
+        if clients::TIMED.contains(&name) {
+            clients::run(name, driver, options, options.seconds)
+        } else {
+            replay::run(name, driver, options)
+        }
+    },
+};
+
+const SUITES: [Suite; 3] = [glmark2::SUITE, scenes::SUITE, PROGRAMS];
 
 #[derive(Default)]
 struct Run {
@@ -63,14 +82,16 @@ impl Run {
     }
 }
 
+fn start_drivers<'a>(ferrogl: &Path, server: &'a XServer, options: &Options) -> Result<[Driver<'a>; 2]> {
+    fs::create_dir_all(&options.folder)?;
+    let llvmpipe = options.llvmpipe.as_deref().map(Path::canonicalize).transpose().context("--llvmpipe")?;
+    Ok([Driver::new("FerroGL", Some(ferrogl.to_owned()), server)?, Driver::new("llvmpipe", llvmpipe, server)?])
+}
+
 pub fn run(ferrogl: &Path, options: &Options) -> Result<()> {
     let filter = Regex::new(&options.filter)?;
     let server = XServer::start()?;
-    fs::create_dir_all(&options.folder)?;
-    let llvmpipe = options.llvmpipe.as_deref().map(Path::canonicalize).transpose().context("--llvmpipe")?;
-    let drivers =
-        [Driver::new("FerroGL", Some(ferrogl), &server)?, Driver::new("llvmpipe", llvmpipe.as_deref(), &server)?];
-
+    let drivers = start_drivers(ferrogl, &server, options)?;
     println!("{:>11} {:>11} {:>6}  scene", "FerroGL ms", "llvmpipe ms", "ratio");
     let (mut tried, mut failed) = (0, 0);
     for suite in &SUITES {

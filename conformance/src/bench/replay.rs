@@ -13,11 +13,8 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 
 use super::driver::TIME_LIMIT;
-use super::{Driver, Options, Run, Suite};
+use super::{Driver, Options, Run};
 use crate::picture::Picture;
-
-pub(super) const SUITE: Suite =
-    Suite { name: "programs", scenes: || PROGRAMS.map(|program| program.name).into(), prepare: record, run };
 
 struct Program {
     name: &'static str,
@@ -56,12 +53,16 @@ const PROGRAMS: [Program; 3] = [
     },
 ];
 
+pub(super) fn names() -> impl Iterator<Item = &'static str> {
+    PROGRAMS.iter().map(|program| program.name)
+}
+
 fn find(name: &str, options: &Options) -> Result<(&'static Program, PathBuf)> {
     let program = PROGRAMS.iter().find(|program| program.name == name).context("there is no such program")?;
     Ok((program, options.folder.canonicalize()?.join(format!("{name}.trace"))))
 }
 
-fn record(name: &str, [_, llvmpipe]: &[Driver; 2], options: &Options) -> Result<()> {
+pub(super) fn record(name: &str, [_, llvmpipe]: &[Driver; 2], options: &Options) -> Result<()> {
     let (program, trace) = find(name, options)?;
     if trace.exists() {
         return Ok(());
@@ -77,7 +78,7 @@ fn record(name: &str, [_, llvmpipe]: &[Driver; 2], options: &Options) -> Result<
     Ok(fs::rename(partial, trace)?)
 }
 
-fn run(name: &str, driver: &Driver, options: &Options) -> Result<Run> {
+pub(super) fn run(name: &str, driver: &Driver, options: &Options) -> Result<Run> {
     let (program, trace) = find(name, options)?;
     let mut command = driver.command("glretrace");
     command.args(["-b", "-s", "-"]).arg(format!("--snapshot-interval={}", program.interval)).arg(trace);
@@ -98,15 +99,8 @@ fn run(name: &str, driver: &Driver, options: &Options) -> Result<Run> {
     Ok(Run { milliseconds, pictures, ..Run::default() })
 }
 
-/// Reads a binary PNM picture, and gives the time at which it began to arrive.
+/// Also gives the time at which the picture began to arrive.
 fn read_picture(stream: &mut impl BufRead) -> Result<(Instant, Picture)> {
-    let mut header = stream.lines().map_while(Result::ok).filter(|line| !line.starts_with('#'));
-    ensure!(header.any(|line| line == "P6"), "the replay ended early");
-    let arrival = Instant::now();
-    let (size, _maximum) = (header.next().unwrap_or_default(), header.next());
-    let (width, height) = size.split_once(' ').context("a picture has no size")?;
-    let [width, height]: [usize; 2] = [width.parse()?, height.parse()?];
-    let mut pixels = vec![[0; 3]; width * height];
-    stream.read_exact(pixels.as_flattened_mut())?;
-    Ok((arrival, Picture { width, pixels }))
+    ensure!(!stream.fill_buf()?.is_empty(), "the replay ended early");
+    Ok((Instant::now(), Picture::read_pnm(stream)?))
 }

@@ -1,0 +1,77 @@
+//! Builds the tarball, the Debian package and the Python wheel in `target/package`.
+
+mod check;
+mod formats;
+
+use std::env::consts::ARCH;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use anyhow::{Result, ensure};
+
+use crate::{dist, packages, python, workspace};
+
+/// The oldest C runtime that the packages run on, as the second part of its version.
+const GLIBC_MINOR: u32 = 28;
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+#[derive(clap::Args)]
+pub struct Options {
+    #[command(flatten)]
+    profile: dist::Profile,
+    /// Then try each package outside the checkout. This needs root, for `chroot`.
+    #[arg(long)]
+    check: bool,
+}
+
+struct Packages {
+    tarball: PathBuf,
+    debian: PathBuf,
+    wheel: PathBuf,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    packages::install(packages::PACKAGING)?;
+    let tools = python::install(python::PACKAGING)?;
+    let output = workspace::target().join("package");
+    let scratch = output.join("scratch");
+    _ = fs::remove_dir_all(&output);
+    let tree = scratch.join(format!("ferrogl-{VERSION}"));
+    build_tree(options.profile, &tools, &tree)?;
+    let packages = Packages {
+        tarball: formats::tarball(&tree, &output)?,
+        debian: formats::debian(&tree, &scratch.join("debian"), &output)?,
+        wheel: formats::wheel(&tree, &tools, &scratch.join("wheel"), &output)?,
+    };
+    fs::remove_dir_all(scratch)?;
+    println!("{}\n{}\n{}", packages.tarball.display(), packages.debian.display(), packages.wheel.display());
+    if options.check { check::run(&packages, &tools) } else { Ok(()) }
+}
+
+/// Writes `bin/ferrogl` and `lib/ferrogl`, which work wherever they are put together.
+fn build_tree(profile: dist::Profile, tools: &Path, tree: &Path) -> Result<()> {
+    let (target, (name, folder)) = (format!("{ARCH}-unknown-linux-gnu"), profile.name_and_folder());
+    let search_path = env::var_os("PATH").unwrap_or_default();
+    let mut cargo = workspace::cargo();
+    cargo.env("PATH", env::join_paths([tools.to_owned()].into_iter().chain(env::split_paths(&search_path)))?);
+    cargo.args(["zigbuild", "--locked", "--profile", name, "--target", &format!("{target}.2.{GLIBC_MINOR}")]);
+    workspace::run(cargo.args(["--no-default-features", "--package", "gl-icd", "--package", "ferrogl"]))?;
+
+    let built = workspace::target().join(target).join(folder);
+    dist::write_libraries(&built.join("libgl_icd.so"), &tree.join("lib/ferrogl"))?;
+    fs::create_dir_all(tree.join("bin"))?;
+    fs::copy(built.join("ferrogl"), tree.join("bin/ferrogl"))?;
+    for licence in formats::LICENCES {
+        fs::copy(workspace::root().join(licence), tree.join(licence))?;
+    }
+    ["bin/ferrogl", "lib/ferrogl/libferrogl.so"].iter().try_for_each(|file| check_runtime(&tree.join(file)))
+}
+
+fn check_runtime(file: &Path) -> Result<()> {
+    let versions = workspace::output(Command::new("readelf").arg("--version-info").arg(file))?;
+    let minor = |rest: &str| rest.split(|letter: char| !letter.is_ascii_digit()).next()?.parse::<u32>().ok();
+    let newest = versions.split("GLIBC_2.").skip(1).filter_map(minor).max().unwrap_or(0);
+    ensure!(newest <= GLIBC_MINOR, "{} needs glibc 2.{newest}", file.display());
+    Ok(())
+}
