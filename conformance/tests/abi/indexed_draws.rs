@@ -7,7 +7,7 @@ use conformance::gl;
 use conformance::harness::Context;
 
 const VERTICES: u8 = 12;
-const INDEX_TYPES: [u32; 3] = [gl::UNSIGNED_BYTE, gl::UNSIGNED_SHORT, gl::UNSIGNED_INT];
+pub const INDEX_TYPES: [u32; 3] = [gl::UNSIGNED_BYTE, gl::UNSIGNED_SHORT, gl::UNSIGNED_INT];
 
 /// Puts each vertex in the column of its id modulo 16 and the row of its instance, coloured by what it fetched.
 const VERTEX_SHADER: &str = "#version 120
@@ -103,22 +103,22 @@ impl Probe {
 }
 
 /// An entry point, and whether it takes a base vertex, an instance count and a base instance.
-type EntryPoint = (fn(Arguments), [bool; 3]);
+pub type EntryPoint = (fn(Arguments), [bool; 3]);
 
 #[derive(Clone, Copy)]
-struct Arguments {
-    mode: u32,
-    count: i32,
-    ty: u32,
-    indices: *const c_void,
-    instances: i32,
+pub struct Arguments {
+    pub mode: u32,
+    pub count: i32,
+    pub ty: u32,
+    pub indices: *const c_void,
+    pub instances: i32,
 }
 
-const BASE_VERTEX: i32 = 3;
-const BASE_INSTANCE: u32 = 5;
+pub const BASE_VERTEX: i32 = 3;
+pub const BASE_INSTANCE: u32 = 5;
 
 #[rustfmt::skip]
-const FAMILY: [EntryPoint; 10] = unsafe {[
+pub const FAMILY: [EntryPoint; 10] = unsafe {[
     (|a| gl::DrawElements(a.mode, a.count, a.ty, a.indices), [false, false, false]),
     (|a| gl::DrawElementsBaseVertex(a.mode, a.count, a.ty, a.indices, BASE_VERTEX), [true, false, false]),
     (|a| gl::DrawRangeElements(a.mode, 1, 4, a.count, a.ty, a.indices), [false, false, false]),

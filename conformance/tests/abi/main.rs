@@ -2,8 +2,10 @@
 #![allow(clippy::undocumented_unsafe_blocks, reason = "each block calls the C API as its specification describes")]
 
 mod buffers;
+mod core_profile;
 mod determinism;
 mod errors;
+mod feedback;
 mod fixed_function;
 mod framebuffers;
 mod immediate;
@@ -11,6 +13,9 @@ mod indexed_draws;
 mod loading;
 mod pixels;
 mod programs;
+mod recorded_draws;
+mod shader_storage;
 mod shaders;
+mod texture_storage;
 mod textures;
 mod x11;

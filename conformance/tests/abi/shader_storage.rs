@@ -1,0 +1,88 @@
+//! What shaders write through buffers and image units, and how later commands see it.
+
+use std::ptr::null;
+
+use conformance::gl;
+
+use crate::core_profile::{COVER, buffer, contents, context, create, measure, texels, texture};
+
+#[test]
+fn a_dispatch_writes_the_arguments_of_the_next() {
+    let context = context();
+    let source = "#version 460
+        layout(local_size_x = 4) in;
+        layout(binding = 3) buffer Groups { uvec3 groups; };
+        layout(binding = 1) uniform atomic_uint runs;
+        void main() { atomicCounterIncrement(runs); groups = uvec3(2, 3, 1); }";
+    let (groups, counter) = (buffer(&[0_u32; 8]), buffer(&[100_u32]));
+    unsafe {
+        gl::DispatchCompute(1, 1, 1);
+        assert_eq!(context.error(), gl::INVALID_OPERATION);
+        context.use_program(&[(gl::COMPUTE_SHADER, source)], &[]);
+        gl::BindBufferRange(gl::SHADER_STORAGE_BUFFER, 3, groups, 16, 16);
+        gl::BindBufferBase(gl::ATOMIC_COUNTER_BUFFER, 1, counter);
+        gl::BindBuffer(gl::DISPATCH_INDIRECT_BUFFER, groups);
+        gl::DispatchCompute(1, 1, 1);
+        gl::MemoryBarrier(gl::COMMAND_BARRIER_BIT);
+        assert_eq!(measure(gl::COMPUTE_SHADER_INVOCATIONS, 0, || gl::DispatchComputeIndirect(16)), 24);
+        assert_eq!((contents::<u32>(counter, 1), context.error()), (vec![128], gl::NO_ERROR));
+        gl::DispatchComputeIndirect(24);
+        assert_eq!(context.error(), gl::INVALID_OPERATION);
+        gl::DispatchCompute(1, u32::MAX, 1);
+        assert_eq!(context.error(), gl::INVALID_VALUE);
+    }
+}
+
+#[test]
+fn a_framebuffer_with_no_attachments_stores_to_one_layer_of_an_image() {
+    let context = context();
+    let source = "#version 460
+        layout(binding = 2, rgba8ui) writeonly uniform uimage2D image;
+        void main() { imageStore(image, ivec2(gl_FragCoord), uvec4(gl_FragCoord.x, 2, 3, 4)); }";
+    context.use_program(&[(gl::VERTEX_SHADER, COVER), (gl::FRAGMENT_SHADER, source)], &[]);
+    let image = texture(gl::TEXTURE_2D_ARRAY, gl::R32UI, [3, 1, 2]);
+    unsafe {
+        let framebuffer = create(|name| gl::CreateFramebuffers(1, name));
+        gl::NamedFramebufferParameteri(framebuffer, gl::FRAMEBUFFER_DEFAULT_WIDTH, 2);
+        assert_eq!(
+            gl::CheckNamedFramebufferStatus(framebuffer, gl::FRAMEBUFFER),
+            gl::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT
+        );
+        gl::NamedFramebufferParameteri(framebuffer, gl::FRAMEBUFFER_DEFAULT_HEIGHT, 1);
+        gl::BindFramebuffer(gl::FRAMEBUFFER, framebuffer);
+        gl::ClearTexImage(image, 0, gl::RED_INTEGER, gl::UNSIGNED_INT, null());
+        // The first of these units is not valid, since there is no such layer.
+        for layer in [2, 1] {
+            gl::BindImageTexture(2, image, 0, gl::FALSE, layer, gl::WRITE_ONLY, gl::RGBA8UI);
+            gl::DrawArrays(gl::TRIANGLES, 0, 3);
+        }
+        gl::MemoryBarrier(gl::TEXTURE_UPDATE_BARRIER_BIT);
+    }
+    assert_eq!(texels::<u32>(image, gl::RED_INTEGER, gl::UNSIGNED_INT, 6), [0, 0, 0, 0x0403_0200, 0x0403_0201, 0]);
+    assert_eq!(context.error(), gl::NO_ERROR);
+}
+
+#[test]
+fn a_multi_bind_skips_only_the_bad_entry() {
+    let context = context();
+    let names = [buffer(&[0]), 999, buffer(&[0])];
+    unsafe { gl::BindBuffersBase(gl::SHADER_STORAGE_BUFFER, 1, 3, names.as_ptr()) };
+    assert_eq!(context.error(), gl::INVALID_OPERATION);
+    let bound = |point| {
+        create(|name| unsafe { gl::GetIntegeri_v(gl::SHADER_STORAGE_BUFFER_BINDING, point, (&raw mut *name).cast()) })
+    };
+    assert_eq!([1, 2, 3].map(bound), [names[0], 0, names[2]]);
+    assert_eq!(context.integer(gl::SHADER_STORAGE_BUFFER_BINDING), 0);
+}
+
+#[test]
+fn clearing_a_buffer_converts_and_repeats_one_value() {
+    let context = context();
+    let name = buffer(&[9_u16; 6]);
+    unsafe {
+        gl::ClearNamedBufferSubData(name, gl::RG16, 4, 8, gl::RG, gl::UNSIGNED_BYTE, [255_u8, 1].as_ptr().cast())
+    };
+    assert_eq!(contents::<u16>(name, 6), [9, 9, 0xffff, 0x101, 0xffff, 0x101]);
+    unsafe { gl::ClearNamedBufferSubData(name, gl::RG16, 2, 4, gl::RG, gl::UNSIGNED_BYTE, null()) };
+    assert_eq!(context.error(), gl::INVALID_VALUE);
+}
