@@ -37,7 +37,7 @@ extensions! {
         ARB_shader_atomic_counter_ops ARB_shader_ballot ARB_shader_group_vote ARB_shader_precision
         ARB_shader_subroutine EXT_gpu_shader4 EXT_shader_image_load_formatted
         MESA_shader_integer_functions NV_shader_atomic_float INTEL_shader_atomic_float_minmax
-        ARB_shading_language_include ARB_shader_clock;
+        ARB_shading_language_include ARB_shader_clock FERROGL_translated_spirv;
     Es:
         EXT_draw_buffers EXT_frag_depth EXT_shader_texture_lod EXT_shadow_samplers OES_standard_derivatives
         OES_texture_3D

@@ -96,6 +96,9 @@ pub enum Key {
     Binding,
     Offset,
     Align,
+    /// From SPIR-V: the stride of an array's last dimension, and that of a matrix.
+    ArrayStride,
+    MatrixStride,
     /// A [`BlockLayout`].
     BlockLayout,
     RowMajor,

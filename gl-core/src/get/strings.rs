@@ -47,8 +47,12 @@ impl Context {
 
     /// `glGetStringi`.
     pub fn get_string_indexed(&mut self, name: GLenum, index: u32) -> GlResult<*const u8> {
-        ensure!(name == gl::EXTENSIONS, InvalidEnum, "name must be GL_EXTENSIONS");
-        let extension = self.extensions().nth(index as usize);
-        extension.map(lasting).ok_or_else(|| gl_error!(InvalidValue, "index ({index}) is out of range"))
+        let found = match name {
+            gl::EXTENSIONS => self.extensions().nth(index as usize).map(lasting),
+            gl::SHADING_LANGUAGE_VERSION => self.language_versions().get(index as usize).map(|version| lasting(version)),
+            gl::SPIR_V_EXTENSIONS => spirv_frontend::EXTENSIONS.get(index as usize).copied().map(lasting),
+            _ => return Err(GlError::bad_enum("name", name)),
+        };
+        found.ok_or_else(|| gl_error!(InvalidValue, "index ({index}) is out of range"))
     }
 }

@@ -40,6 +40,11 @@ impl Context {
         versions.into_iter().find(|(extension, _)| self.offers_extension(extension)).map_or(100, |(_, version)| version)
     }
 
+    /// What may follow `#version`, from the newest on. The empty string stands for a shader with no directive.
+    pub(crate) fn language_versions(&self) -> Vec<String> {
+        self.language_options().versions()
+    }
+
     pub(super) fn language_options(&self) -> Options {
         let version = self.language_version();
         let (max_version, max_es_version) =
@@ -58,8 +63,10 @@ impl Context {
             PROGRAM_PIPELINE_BINDING => self.program.bound_pipeline,
             SHADER_COMPILER | NUM_PROGRAM_BINARY_FORMATS => 1,
             PROGRAM_BINARY_FORMATS => super::binary::FORMAT,
-            NUM_SHADER_BINARY_FORMATS => 0,
-            SHADER_BINARY_FORMATS => return Some(Value::list([0_u32; 0])),
+            NUM_SHADER_BINARY_FORMATS => 1,
+NUM_SHADING_LANGUAGE_VERSIONS => self.language_versions().len() as u32,
+NUM_SPIR_V_EXTENSIONS => spirv_frontend::EXTENSIONS.len() as u32,
+            SHADER_BINARY_FORMATS => SHADER_BINARY_FORMAT_SPIR_V,
             MIN_PROGRAM_TEXEL_OFFSET => return Some(LIMITS.texel_offsets[0].into()),
             MAX_PROGRAM_TEXEL_OFFSET => return Some(LIMITS.texel_offsets[1].into()),
             MAX_VERTEX_UNIFORM_COMPONENTS

@@ -206,5 +206,8 @@ impl Context {
 }
 
 fn link(shaders: &[Arc<Compiled>], options: &LinkOptions) -> Outcome<Program> {
+    if shaders.iter().any(|shader| shader.source.specialization.is_some()) {
+        return super::spirv::link(shaders, options);
+    }
     glsl_frontend::link(&shaders.iter().map(|shader| &shader.code).collect::<Vec<_>>(), options, &LIMITS)
 }

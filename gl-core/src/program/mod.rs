@@ -14,6 +14,7 @@ mod queries;
 mod reflection;
 mod resources;
 mod shaders;
+mod spirv;
 mod subroutines;
 mod type_names;
 mod uniforms;

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use glsl_frontend::{Includer, Outcome};
 use shader_ir::Stage;
+use spirv_frontend::Specialization;
 
 use super::not_negative;
 use super::objects::{Content, ShaderObject};
 use crate::abi::{In, Out};
-use crate::gl::GLenum;
 use crate::{Api, Context, GlError, GlResult, settings};
 
 gl_enum! {
@@ -23,14 +23,6 @@ gl_enum! {
         LowFloat = LOW_FLOAT, MediumFloat = MEDIUM_FLOAT, HighFloat = HIGH_FLOAT,
         LowInt = LOW_INT, MediumInt = MEDIUM_INT, HighInt = HIGH_INT,
     }
-}
-
-/// What makes a shader of a SPIR-V module.
-#[derive(Clone)]
-pub(super) struct Specialization {
-    pub entry_point: String,
-    /// Each constant's id and value.
-    pub constants: Vec<(u32, u32)>,
 }
 
 /// All that goes into a compile.
@@ -124,19 +116,6 @@ impl Context {
             length,
         );
         Ok(())
-    }
-
-    /// `glShaderBinary`. There is no binary format.
-    pub fn shader_binary(
-        &mut self,
-        count: i32,
-        _shaders: In<u32>,
-        format: GLenum,
-        _binary: In<u8>,
-        length: i32,
-    ) -> GlResult {
-        not_negative(count, "count").and(not_negative(length, "length"))?;
-        Err(GlError::bad_enum("binaryFormat", format))
     }
 
     /// `glReleaseShaderCompiler`. It is a hint, and the compiler holds nothing between compiles but its tables.

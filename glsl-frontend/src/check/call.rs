@@ -252,7 +252,7 @@ impl Checker<'_> {
                 let is_in_main = self.function.id.is_some_and(|id| self.unit[id].name == "main");
                 let is_straight = is_in_main && self.function.control_depth == 0 && self.function.return_count == 0;
                 require!(
-                    is_straight || self.stage() != Stage::TessControl,
+                    is_straight || self.stage() != Stage::TessControl || self.has(gates::TRANSLATED),
                     "it must stand in `main`, outside control flow and before any `return`"
                 );
             }

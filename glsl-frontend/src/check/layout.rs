@@ -39,6 +39,8 @@ const NAMES: &[(&str, Key, Option<u32>, Gate)] = &[
     ("binding", Key::Binding, None, BINDINGS),
     ("offset", Key::Offset, None, ATOMIC_COUNTERS.or(ARB_enhanced_layouts)),
     ("align", Key::Align, None, ENHANCED_LAYOUTS),
+    ("array_stride", Key::ArrayStride, None, TRANSLATED),
+    ("matrix_stride", Key::MatrixStride, None, TRANSLATED),
     ("shared", Key::BlockLayout, Some(BlockLayout::Shared as u32), BLOCKS),
     ("packed", Key::BlockLayout, Some(BlockLayout::Packed as u32), BLOCKS),
     ("std140", Key::BlockLayout, Some(BlockLayout::Std140 as u32), BLOCKS),

@@ -38,7 +38,7 @@ fn list_members(one: &Shared, block: u32, list: &mut Vec<Uniform>) {
                 block,
                 offset: at.offset,
                 array_stride: if ty.is_array() { packing.step(ty, at).1 } else { 0 },
-                matrix_stride: matrix.map_or(0, |matrix| packing.matrix_stride(matrix, at.row_major)),
+                matrix_stride: matrix.map_or(0, |matrix| packing.member_matrix_stride(matrix, at)),
                 row_major: matrix.is_some() && at.row_major,
                 top_level,
             };

@@ -9,7 +9,7 @@ use super::merge::{close_sizes, common_type};
 use super::{Global, LinkOptions, MergedStage, Port, is_per_vertex};
 use crate::Limits;
 use crate::builtins::{Binding, is_per_vertex_member};
-use crate::language::{Version, stage_name};
+use crate::language::{Version, gates, stage_name};
 use crate::log::{Result, error, require};
 use crate::qualifiers::{Key, LayoutQualifiers, Qualifiers, Storage};
 use crate::tree::Variable;
@@ -340,7 +340,7 @@ fn check_per_vertex_blocks<'a>(sides: impl Iterator<Item = (&'a MergedStage<'a>,
             };
             let uses_block =
                 unit.variables.iter().any(|variable| variable.qualifiers.storage == storage && is_member(variable));
-            (uses_block && stage.stage != Stage::Fragment).then(|| unit.per_vertex_members(storage))
+            (uses_block && stage.stage != Stage::Fragment && !unit.language.has(gates::TRANSLATED)).then(|| unit.per_vertex_members(storage))
         })
     });
     let declarations: Vec<_> = declarations.collect();

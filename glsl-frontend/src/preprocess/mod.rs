@@ -104,6 +104,20 @@ pub fn preprocess<'a>(
     Ok(preprocessor.output)
 }
 
+impl Options {
+    /// What may follow `#version`, from the newest on. The empty string stands for a shader with no directive.
+    pub fn versions(&self) -> Vec<String> {
+        let profiles = |number: u16| match number {
+            150.. => &[" core", " compatibility"][..=usize::from(self.compatibility)],
+            _ => &[""],
+        };
+        let desktop = DESKTOP_VERSIONS.into_iter().rev().filter(|&number| number <= self.max_version);
+        let desktop = desktop.flat_map(|number| profiles(number).iter().map(move |profile| format!("{number}{profile}")));
+        let es = ES_VERSIONS.into_iter().rev().filter(|&number| number <= self.max_es_version);
+        desktop.chain(es.map(|number| format!("{number}{}", if number > 100 { " es" } else { "" }))).chain([String::new()]).collect()
+    }
+}
+
 /// `directive` is what follows `#version`, if the shader has one.
 fn choose_language(stage: Stage, directive: Option<&[Token]>, options: &Options) -> Result<Language> {
     let (number, profile) = match directive {

@@ -39,6 +39,9 @@ pub struct Leaf {
     pub sampling: Sampling,
     /// The distance between the components of a vector that is a column of a row-major matrix.
     pub component_step: Option<u32>,
+    /// The strides that the member gives itself, in place of those of its packing.
+    pub array_stride: Option<u32>,
+    pub matrix_stride: Option<u32>,
 }
 
 impl Default for Leaf {
@@ -51,7 +54,7 @@ impl Default for Leaf {
             row_major: false,
             interpolation,
             sampling,
-            component_step: None,
+            component_step: None, array_stride: None, matrix_stride: None,
         }
     }
 }
@@ -62,6 +65,8 @@ impl Leaf {
             row_major: qualifiers.layout.get(Key::RowMajor).map_or(self.row_major, |value| value != 0),
             interpolation: qualifiers.interpolation.unwrap_or(self.interpolation),
             sampling: qualifiers.sampling.unwrap_or(self.sampling),
+array_stride: qualifiers.layout.get(Key::ArrayStride),
+matrix_stride: qualifiers.layout.get(Key::MatrixStride),
             ..self
         }
     }
@@ -102,7 +107,7 @@ impl Packing {
     }
 
     /// The distance between a matrix's columns, or between its rows if it is row-major.
-    pub fn matrix_stride(self, matrix: Numeric, row_major: bool) -> u32 {
+    fn matrix_stride(self, matrix: Numeric, row_major: bool) -> u32 {
         let len = if row_major && self.is_in_bytes() { matrix.columns } else { matrix.rows };
         self.stride(&Type::vector(matrix.scalar, len), false)
     }
@@ -154,7 +159,7 @@ impl Packing {
             let mut layout = StructLayout { offsets: Vec::new(), size: 0, alignment: self.aggregate_alignment() };
             let mut next = 0_u32;
             for field in &structure.fields {
-                let row_major = Leaf { row_major, ..Leaf::default() }.qualified(&field.qualifiers).row_major;
+                let at @ Leaf { row_major, .. } = Leaf { row_major, ..Leaf::default() }.qualified(&field.qualifiers);
                 let given = |key| field.qualifiers.layout.get(key);
                 let alignment = self.alignment(&field.ty, row_major);
                 let (start, within) = match self {
@@ -168,13 +173,28 @@ impl Packing {
                     _ => (next, 0),
                 };
                 layout.offsets.push(start + within);
-                next = start.saturating_add(self.size(&field.ty, row_major));
+                next = start.saturating_add(self.member_size(&field.ty, at));
                 layout.size = layout.size.max(next);
                 layout.alignment = layout.alignment.max(alignment);
             }
             layout.size = round_up(layout.size, layout.alignment);
             layout
         })
+    }
+
+    /// As `size`, with any strides that the member gives itself.
+    fn member_size(self, ty: &Type, at: Leaf) -> u32 {
+        match (ty, at.array_stride, at.matrix_stride) {
+            _ if !self.is_in_bytes() => self.size(ty, at.row_major),
+            (Type::Array(element, len), Some(stride), _) => stride.saturating_mul(element.instances()).saturating_mul((*len).max(1)),
+            (Type::Numeric(matrix), _, Some(stride)) => stride * u32::from(if at.row_major { matrix.rows } else { matrix.columns }),
+            _ => self.size(ty, at.row_major),
+        }
+    }
+
+    /// As `matrix_stride`, with any stride that the member gives itself.
+    pub fn member_matrix_stride(self, matrix: Numeric, at: Leaf) -> u32 {
+        at.matrix_stride.filter(|_| self.is_in_bytes()).unwrap_or_else(|| self.matrix_stride(matrix, at.row_major))
     }
 
     /// The position of a field, given that of its structure.
@@ -186,14 +206,17 @@ impl Packing {
     pub fn step(self, ty: &Type, at: Leaf) -> (Leaf, u32) {
         match *ty {
             Type::Numeric(matrix) if matrix.is_matrix() => {
-                let stride = self.matrix_stride(matrix, at.row_major);
+                let stride = self.member_matrix_stride(matrix, at);
                 if at.row_major && self.is_in_bytes() {
                     return (Leaf { component_step: Some(stride), ..at }, self.scalar_size(matrix.scalar));
                 }
                 (at, stride)
             }
             Type::Numeric(vector) => (at, at.component_step.unwrap_or(self.scalar_size(vector.scalar))),
-            _ => (at, self.stride(ty.element(), at.row_major)),
+            _ => match at.array_stride.filter(|_| self.is_in_bytes()) {
+Some(stride) => (at, stride.saturating_mul(ty.element().instances())),
+None => (at, self.stride(ty.element(), at.row_major)),
+},
         }
     }
 
