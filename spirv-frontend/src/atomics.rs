@@ -30,7 +30,8 @@ impl Translator<'_> {
         };
         let pointer = self.pointer(instruction.word(0)?)?;
         let is_signed = self.numeric(pointer.ty)?.scalar == Scalar::I32;
-        let agrees = !matches!(name, "Min" | "Max") || is_signed == matches!(instruction.op(), Op::AtomicSMin | Op::AtomicSMax);
+        let agrees =
+            !matches!(name, "Min" | "Max") || is_signed == matches!(instruction.op(), Op::AtomicSMin | Op::AtomicSMax);
         require!(agrees, "Op{} on an integer of the other signedness is not supported", instruction.class.opname);
         let (prefix, place) = match &pointer.path {
             Path::Texel(texel) => ("imageAtomic", texel.as_str()),

@@ -20,9 +20,14 @@ impl PerVertex {
     pub fn declarations(&self, stage: Stage) -> Vec<String> {
         let Self { inputs, outputs, output_qualifiers } = self;
         let instance = if stage == Stage::TessControl { "gl_out[]" } else { "" };
-        let input = if stage == Stage::Fragment { inputs.clone() } else { format!("in gl_PerVertex {{ {inputs}}} gl_in[];") };
+        let input =
+            if stage == Stage::Fragment { inputs.clone() } else { format!("in gl_PerVertex {{ {inputs}}} gl_in[];") };
         let output = format!("{output_qualifiers}out gl_PerVertex {{ {outputs}}} {instance};");
-        [(inputs, input), (outputs, output)].into_iter().filter(|(members, _)| !members.is_empty()).map(|(_, line)| line).collect()
+        [(inputs, input), (outputs, output)]
+            .into_iter()
+            .filter(|(members, _)| !members.is_empty())
+            .map(|(_, line)| line)
+            .collect()
     }
 }
 
@@ -33,7 +38,9 @@ fn is_per_vertex(builtin: BuiltIn) -> bool {
 impl Translator<'_> {
     pub fn builtin_name(&self, target: Target, class: StorageClass) -> Result<&'static str> {
         use BuiltIn::*;
-        let Some(builtin) = self.module.builtin(target) else { fail!("block %{} mixes built-in and other members", target.0) };
+        let Some(builtin) = self.module.builtin(target) else {
+            fail!("block %{} mixes built-in and other members", target.0)
+        };
         let is_input = class == StorageClass::Input;
         Ok(match builtin {
             Position => "gl_Position",
@@ -85,9 +92,11 @@ impl Translator<'_> {
             let storage = if self.module.stage == Stage::Fragment { "in " } else { "" };
             let (qualifiers, name) = (self.varying_qualifiers(target, class), self.builtin_name(target, class)?);
             let member = format!("{qualifiers}{storage}{} {name}; ", self.ty(ty)?.name());
-            *(if class == StorageClass::Input { &mut self.per_vertex.inputs } else { &mut self.per_vertex.outputs }) += &member;
+            *(if class == StorageClass::Input { &mut self.per_vertex.inputs } else { &mut self.per_vertex.outputs }) +=
+                &member;
             if class == StorageClass::Output && self.module.has(target, Decoration::XfbBuffer) {
-                self.per_vertex.output_qualifiers = crate::types::layout(self.settings(target, &[(Decoration::XfbBuffer, "xfb_buffer")]));
+                self.per_vertex.output_qualifiers =
+                    crate::types::layout(self.settings(target, &[(Decoration::XfbBuffer, "xfb_buffer")]));
             }
         }
         Ok(())
@@ -114,7 +123,10 @@ impl Translator<'_> {
                 if class == StorageClass::Output {
                     self.per_vertex.output_qualifiers = self.varying_qualifiers(target, class);
                 }
-                members.into_iter().zip(0..).try_for_each(|(member, index)| self.redeclare((inner, Some(index)), class, member))?;
+                members
+                    .into_iter()
+                    .zip(0..)
+                    .try_for_each(|(member, index)| self.redeclare((inner, Some(index)), class, member))?;
                 vertices.map_or(Path::BuiltinBlock(String::new()), |array| Path::Vertices(array, None))
             }
             _ => return Ok(false),

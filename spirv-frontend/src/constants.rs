@@ -30,16 +30,21 @@ impl Translator<'_> {
         let (id, ty) = (instruction.id(), instruction.ty());
         let text = match instruction.op() {
             Op::Variable => return self.global_variable(instruction),
-            Op::Constant | Op::SpecConstant | Op::ConstantTrue | Op::ConstantFalse | Op::SpecConstantTrue | Op::SpecConstantFalse => {
-                self.scalar_constant(instruction)?
-            }
+            Op::Constant
+            | Op::SpecConstant
+            | Op::ConstantTrue
+            | Op::ConstantFalse
+            | Op::SpecConstantTrue
+            | Op::SpecConstantFalse => self.scalar_constant(instruction)?,
             Op::ConstantNull | Op::Undef => self.zero(ty)?,
             Op::ConstantComposite | Op::SpecConstantComposite => {
                 let value = self.operation(Op::CompositeConstruct, ty, &instruction.words_from(0)?)?;
                 self.name_constant(format!("c{id}"), ty, &value)?
             }
             Op::SpecConstantOp => {
-                let Operand::LiteralSpecConstantOpInteger(op) = *instruction.operand(0)? else { fail!("%{id} has no operation") };
+                let Operand::LiteralSpecConstantOpInteger(op) = *instruction.operand(0)? else {
+                    fail!("%{id} has no operation")
+                };
                 let value = self.operation(op, ty, &instruction.words_from(1)?)?;
                 self.name_constant(format!("c{id}"), ty, &value)?
             }

@@ -25,7 +25,10 @@ struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     fn block(self, label: Word) -> Result<&'a Block> {
-        self.blocks.get(&label).copied().ok_or_else(|| Error::Invalid(format!("%{label} is not a block of this function")))
+        self.blocks
+            .get(&label)
+            .copied()
+            .ok_or_else(|| Error::Invalid(format!("%{label} is not a block of this function")))
     }
 
     fn deeper(self) -> Result<Self> {
@@ -46,7 +49,14 @@ impl<'a> Scope<'a> {
 }
 
 fn merge_of(block: &Block, op: Op) -> Result<Option<Word>> {
-    block.instructions.iter().rev().take(2).find(|instruction| instruction.op() == op).map(|merge| merge.word(0)).transpose()
+    block
+        .instructions
+        .iter()
+        .rev()
+        .take(2)
+        .find(|instruction| instruction.op() == op)
+        .map(|merge| merge.word(0))
+        .transpose()
 }
 
 impl Translator<'_> {
@@ -100,7 +110,9 @@ impl Translator<'_> {
     fn block(&mut self, label: Word, scope: Scope) -> Result<Option<Word>> {
         let block = scope.block(label)?;
         let Some((last, rest)) = block.instructions.split_last() else { fail!("block %{label} is empty") };
-        for instruction in rest.iter().filter(|instruction| !matches!(instruction.op(), Op::LoopMerge | Op::SelectionMerge)) {
+        for instruction in
+            rest.iter().filter(|instruction| !matches!(instruction.op(), Op::LoopMerge | Op::SelectionMerge))
+        {
             self.instruction(instruction)?;
         }
         let merge = merge_of(block, Op::SelectionMerge)?;
@@ -117,7 +129,13 @@ impl Translator<'_> {
         Ok(None)
     }
 
-    fn selection(&mut self, label: Word, branch: &Instruction, merge: Option<Word>, scope: Scope) -> Result<Option<Word>> {
+    fn selection(
+        &mut self,
+        label: Word,
+        branch: &Instruction,
+        merge: Option<Word>,
+        scope: Scope,
+    ) -> Result<Option<Word>> {
         let (condition, targets) = (self.text_of(branch.word(0)?)?.to_owned(), [branch.word(1)?, branch.word(2)?]);
         let jumps = |target: &Word| merge.is_none() && scope.end != Some(*target) && scope.exit(*target).is_some();
         if let Some(side) = targets.iter().position(jumps) {

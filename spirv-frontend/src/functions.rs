@@ -28,7 +28,11 @@ impl Translator<'_> {
         let (all, mut reached) = (&self.module.syntax.functions, Vec::new());
         for (function, definition) in all.iter().filter_map(|function| Some((function, function.def.as_ref()?))) {
             if self.reached.contains(&definition.id()) {
-                let parameters = function.parameters.iter().map(|parameter| self.parameter(parameter)).collect::<Result<Vec<_>>>()?;
+                let parameters = function
+                    .parameters
+                    .iter()
+                    .map(|parameter| self.parameter(parameter))
+                    .collect::<Result<Vec<_>>>()?;
                 let (result, name) = (self.ty(definition.ty())?.name(), self.function_name(definition.id()));
                 let prototype = format!("{result} {name}({})", parameters.join(", "));
                 self.line(format!("{prototype};"))?;
@@ -40,7 +44,8 @@ impl Translator<'_> {
             self.declare_results(function)?;
             self.body(function)?;
             // A function that only discards has no `return` of its own.
-            let lacks_return = result != "void" && !function.all_inst_iter().any(|instruction| instruction.op() == Op::ReturnValue);
+            let lacks_return =
+                result != "void" && !function.all_inst_iter().any(|instruction| instruction.op() == Op::ReturnValue);
             self.line(if lacks_return { format!("{result} none; return none; }}") } else { "}".to_owned() })?;
         }
         Ok(())
@@ -64,7 +69,11 @@ impl Translator<'_> {
             match ty.kind {
                 Kind::Pointer(class, ty) if instruction.op() == Op::Variable => {
                     let first = instruction.word(1).ok().map(|value| self.text_of(value)).transpose()?;
-                    self.line(format!("{} {name}{};", self.ty(ty)?.name(), first.map_or(String::new(), |first| format!(" = {first}"))))?;
+                    self.line(format!(
+                        "{} {name}{};",
+                        self.ty(ty)?.name(),
+                        first.map_or(String::new(), |first| format!(" = {first}"))
+                    ))?;
                     self.pointers.insert(id, Pointer { path: Path::Plain(name), class, ty });
                 }
                 Kind::Pointer(..) | Kind::Void => {}
@@ -100,7 +109,9 @@ impl Translator<'_> {
             }
             Op::Load if is_opaque => self.pointer(word(0)?)?.text()?.to_owned(),
             Op::Load => return self.transfer(&self.pointer(word(0)?)?.clone(), &format!("v{id}"), false),
-            Op::Store => return self.transfer(&self.pointer(word(0)?)?.clone(), &self.value(word(1)?)?.text.clone(), true),
+            Op::Store => {
+                return self.transfer(&self.pointer(word(0)?)?.clone(), &self.value(word(1)?)?.text.clone(), true);
+            }
             Op::CopyMemory => {
                 let (target, source) = (self.pointer(word(0)?)?.clone(), self.pointer(word(1)?)?.clone());
                 self.line(format!("{{ {} copy;", self.ty(source.ty)?.name()))?;
@@ -108,21 +119,33 @@ impl Translator<'_> {
                 self.transfer(&target, "copy", true)?;
                 return self.line("}");
             }
-            Op::ArrayLength => format!("{}({}.m{}.length())", self.ty(ty)?.name(), self.pointer(word(0)?)?.text()?, word(1)?),
+            Op::ArrayLength => {
+                format!("{}({}.m{}.length())", self.ty(ty)?.name(), self.pointer(word(0)?)?.text()?, word(1)?)
+            }
             Op::Phi => format!("p{id}"),
             Op::CompositeInsert => {
                 let part = self.select_parts(&Value { text: format!("v{id}"), ty }, &instruction.words_from(2)?)?;
                 format!("{}; {part} = {}", self.text_of(word(1)?)?, self.text_of(word(0)?)?)
             }
             Op::VectorInsertDynamic => {
-                format!("{}; v{id}[int({})] = {}", self.text_of(word(0)?)?, self.text_of(word(2)?)?, self.text_of(word(1)?)?)
+                format!(
+                    "{}; v{id}[int({})] = {}",
+                    self.text_of(word(0)?)?,
+                    self.text_of(word(2)?)?,
+                    self.text_of(word(1)?)?
+                )
             }
             Op::FunctionCall => {
-                let arguments = instruction.words_from(1)?.into_iter().map(|id| self.argument(id)).collect::<Result<Vec<_>>>()?;
+                let arguments =
+                    instruction.words_from(1)?.into_iter().map(|id| self.argument(id)).collect::<Result<Vec<_>>>()?;
                 format!("{}({})", self.function_name(word(0)?), arguments.join(", "))
             }
             Op::ExtInst => self.extended(instruction)?,
-            op => match self.image_operation(instruction)?.or(self.atomic(instruction)?).or(self.pair_operation(instruction)?) {
+            op => match self
+                .image_operation(instruction)?
+                .or(self.atomic(instruction)?)
+                .or(self.pair_operation(instruction)?)
+            {
                 Some(text) => text,
                 None => self.operation(op, ty, &instruction.words_from(0)?)?,
             },

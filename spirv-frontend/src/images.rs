@@ -81,7 +81,8 @@ impl Translator<'_> {
             bias: next(ImageOperands::BIAS)?,
             level: next(ImageOperands::LOD)?.filter(|_| image.has_levels()),
             gradients: next(ImageOperands::GRAD)?.zip(next(ImageOperands::GRAD)?).map(|(x, y)| format!("{x}, {y}")),
-            offset: next(ImageOperands::CONST_OFFSET | ImageOperands::OFFSET)?.map(|offset| format!("{offset_type}({offset})")),
+            offset: next(ImageOperands::CONST_OFFSET | ImageOperands::OFFSET)?
+                .map(|offset| format!("{offset_type}({offset})")),
             offsets: next(ImageOperands::CONST_OFFSETS)?,
             sample: next(ImageOperands::SAMPLE)?.map(|sample| format!("int({sample})")),
         })
@@ -108,34 +109,51 @@ impl Translator<'_> {
         let kind = if image.is_storage { "image" } else { "texture" };
         let value = match op {
             _ if name.starts_with("ImageSample") => {
-                let (is_projected, reference) = (name.contains("Proj"), name.contains("Dref").then(|| text(2)).transpose()?);
+                let (is_projected, reference) =
+                    (name.contains("Proj"), name.contains("Dref").then(|| text(2)).transpose()?);
                 let address = Some(image.filtered_address(text(1)?, reference, is_projected));
                 let stem = if is_projected { "textureProj" } else { "texture" };
-                let name = [stem, suffix(&level, "Lod"), suffix(&gradients, "Grad"), suffix(&offset, "Offset")].concat();
+                let name =
+                    [stem, suffix(&level, "Lod"), suffix(&gradients, "Grad"), suffix(&offset, "Offset")].concat();
                 call(&name, [object, address, level, gradients, offset, bias])
             }
             Op::ImageGather | Op::ImageDrefGather => {
                 let name = ["textureGather", suffix(&offset, "Offset"), suffix(&offsets, "Offsets")].concat();
                 let (address, third) = (Some(image.filtered_address(text(1)?, None, false)), text(2)?);
-                let (reference, component) = if op == Op::ImageGather { (None, Some(format!("int({third})"))) } else { (Some(third.to_owned()), None) };
+                let (reference, component) = if op == Op::ImageGather {
+                    (None, Some(format!("int({third})")))
+                } else {
+                    (Some(third.to_owned()), None)
+                };
                 call(&name, [object, address, reference, offset, offsets, component])
             }
             Op::ImageFetch => {
-                let address = image.texel(text(1)?) + &offset.map_or(String::new(), |offset| format!(" + {}", image.texel(&format!("{offset}{}", if image.is_array { ", 0" } else { "" }))));
+                let address = image.texel(text(1)?)
+                    + &offset.map_or(String::new(), |offset| {
+                        format!(" + {}", image.texel(&format!("{offset}{}", if image.is_array { ", 0" } else { "" })))
+                    });
                 let level = image.has_levels().then(|| format!("int({})", level.as_deref().unwrap_or("0")));
                 call("texelFetch", [object, Some(address), level, sample])
             }
             Op::ImageRead => call("imageLoad", [object, Some(image.texel(text(1)?)), sample]),
             Op::ImageWrite => {
                 let given = self.numeric(self.value(instruction.word(2)?)?.ty)?;
-                let texel = format!("{}({}{})", vector_name(given.scalar, 4), text(2)?, ", 0".repeat(4 - usize::from(given.rows)));
+                let texel = format!(
+                    "{}({}{})",
+                    vector_name(given.scalar, 4),
+                    text(2)?,
+                    ", 0".repeat(4 - usize::from(given.rows))
+                );
                 return Ok(Some(call("imageStore", [object, Some(image.texel(text(1)?)), sample, Some(texel)])));
             }
             Op::ImageQuerySizeLod => call("textureSize", [object, Some(format!("int({})", text(1)?))]),
             Op::ImageQuerySize => call(&format!("{kind}Size"), [object]),
             Op::ImageQuerySamples => call(&format!("{kind}Samples"), [object]),
             Op::ImageQueryLevels => call("textureQueryLevels", [object]),
-            Op::ImageQueryLod => call("textureQueryLod", [object, Some(Image { is_array: false, ..image }.filtered_address(text(1)?, None, false))]),
+            Op::ImageQueryLod => call(
+                "textureQueryLod",
+                [object, Some(Image { is_array: false, ..image }.filtered_address(text(1)?, None, false))],
+            ),
             _ => fail!("Op{name} is not supported"),
         };
         Ok(Some(format!("{}({value})", self.ty(instruction.ty())?.name())))

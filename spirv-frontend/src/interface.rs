@@ -20,7 +20,11 @@ const VARYING_WORDS: [(Decoration, &str); 6] = [
 
 impl Translator<'_> {
     pub fn pointee(&self, pointer: Word) -> Result<(StorageClass, Word)> {
-        if let Kind::Pointer(class, ty) = self.ty(pointer)?.kind { Ok((class, ty)) } else { fail!("%{pointer} is not a pointer type") }
+        if let Kind::Pointer(class, ty) = self.ty(pointer)?.kind {
+            Ok((class, ty))
+        } else {
+            fail!("%{pointer} is not a pointer type")
+        }
     }
 
     /// The name of a variable's type. An atomic counter is an integer in SPIR-V.
@@ -47,7 +51,8 @@ impl Translator<'_> {
             StorageClass::Workgroup => format!("shared {type_name} {name}"),
             StorageClass::Input | StorageClass::Output => self.varying(id, class, ty)?,
             StorageClass::UniformConstant | StorageClass::AtomicCounter => {
-                let mut settings = self.settings(target, &[(Decoration::Binding, "binding"), (Decoration::Offset, "offset")]);
+                let mut settings =
+                    self.settings(target, &[(Decoration::Binding, "binding"), (Decoration::Offset, "offset")]);
                 let place = match location.filter(|_| class == StorageClass::UniformConstant) {
                     Some(location) => {
                         settings.push(format!("location = {location}u"));
@@ -60,17 +65,23 @@ impl Translator<'_> {
             }
             StorageClass::Uniform | StorageClass::StorageBuffer => {
                 let Kind::Struct(members) = &self.ty(inner)?.kind else { fail!("buffer %{id} is not a block") };
-                let body = self.members(members, |index| self.memory_layout((inner, Some(index)), members[index as usize]))?;
+                let body =
+                    self.members(members, |index| self.memory_layout((inner, Some(index)), members[index as usize]))?;
                 let is_uniform = class == StorageClass::Uniform && self.module.has((inner, None), Decoration::Block);
                 let storage = if is_uniform { "uniform" } else { "buffer" };
                 let block = self.shared_name(format!("{storage}{binding}_{:x}", digest(&type_name)), id);
-                format!("layout(std430, binding = {binding}u) {storage} {block} {body} {name}{}", self.ty(ty)?.dimensions)
+                format!(
+                    "layout(std430, binding = {binding}u) {storage} {block} {body} {name}{}",
+                    self.ty(ty)?.dimensions
+                )
             }
             other => fail!("OpenGL has no storage class {other:?}"),
         };
         match (instruction.word(1).ok().map(|value| self.value(value)).transpose()?, class) {
             (None, _) => self.line(declaration + ";")?,
-            (Some(first), StorageClass::Output) => self.line(format!("{declaration};\nbool set{id} = ({name} = {0}) == {0};", first.text))?,
+            (Some(first), StorageClass::Output) => {
+                self.line(format!("{declaration};\nbool set{id} = ({name} = {0}) == {0};", first.text))?
+            }
             (Some(first), _) => self.line(format!("{declaration} = {};", first.text))?,
         }
         self.pointers.insert(id, Pointer { path: Path::Plain(name), class, ty });
@@ -86,12 +97,19 @@ impl Translator<'_> {
         use Decoration::*;
         let mut settings = self.settings(target, &[(Location, "location"), (Component, "component"), (Index, "index")]);
         if class == StorageClass::Output && self.has_mode(ExecutionMode::Xfb) {
-            settings.extend(self.settings(target, &[(XfbBuffer, "xfb_buffer"), (XfbStride, "xfb_stride"), (Offset, "xfb_offset")]));
+            settings.extend(
+                self.settings(target, &[(XfbBuffer, "xfb_buffer"), (XfbStride, "xfb_stride"), (Offset, "xfb_offset")]),
+            );
         }
         if class == StorageClass::Output && self.module.stage == Stage::Geometry {
             settings.extend(self.settings(target, &[(Stream, "stream")]));
         }
-        layout(settings) + &VARYING_WORDS.iter().filter(|word| self.module.has(target, word.0)).map(|word| word.1).collect::<String>()
+        layout(settings)
+            + &VARYING_WORDS
+                .iter()
+                .filter(|word| self.module.has(target, word.0))
+                .map(|word| word.1)
+                .collect::<String>()
     }
 
     fn varying(&mut self, id: Word, class: StorageClass, ty: Word) -> Result<String> {
@@ -101,12 +119,18 @@ impl Translator<'_> {
         match &self.ty(inner)?.kind {
             Kind::Struct(members) if self.is_block(inner) => {
                 let body = self.members(members, |index| Ok(self.varying_qualifiers((inner, Some(index)), class)))?;
-                let location = [(id, None), first_member].into_iter().find_map(|target| self.module.number(target, Decoration::Location));
+                let location = [(id, None), first_member]
+                    .into_iter()
+                    .find_map(|target| self.module.number(target, Decoration::Location));
                 if self.module.has(first_member, Decoration::Patch) && !self.module.has((id, None), Decoration::Patch) {
                     qualifiers += "patch ";
                 }
                 let kind = if qualifiers.ends_with("patch ") { "Patch" } else { "Block" };
-                Ok(format!("{qualifiers}{storage} {kind}{} {body} v{id}{}", location.unwrap_or(0), self.ty(ty)?.dimensions))
+                Ok(format!(
+                    "{qualifiers}{storage} {kind}{} {body} v{id}{}",
+                    location.unwrap_or(0),
+                    self.ty(ty)?.dimensions
+                ))
             }
             _ => Ok(format!("{qualifiers}{storage} {} v{id}", self.ty(ty)?.name())),
         }
@@ -114,7 +138,9 @@ impl Translator<'_> {
 
     fn modes(&self) -> impl Iterator<Item = (ExecutionMode, &Instruction)> {
         self.module.syntax.execution_modes.iter().filter_map(|instruction| match instruction.operands[..] {
-            [Operand::IdRef(entry), Operand::ExecutionMode(mode), ..] if entry == self.module.entry => Some((mode, instruction)),
+            [Operand::IdRef(entry), Operand::ExecutionMode(mode), ..] if entry == self.module.entry => {
+                Some((mode, instruction))
+            }
             _ => None,
         })
     }
@@ -146,7 +172,10 @@ impl Translator<'_> {
             }
             _ => return Ok(None),
         };
-        Ok(Some((setting.to_owned(), matches!(mode, OutputVertices | OutputPoints | OutputLineStrip | OutputTriangleStrip))))
+        Ok(Some((
+            setting.to_owned(),
+            matches!(mode, OutputVertices | OutputPoints | OutputLineStrip | OutputTriangleStrip),
+        )))
     }
 
     /// The constant that overrides the local size, if there is one.
@@ -164,10 +193,14 @@ impl Translator<'_> {
             }
         }
         if let Some(size) = self.work_group_size() {
-            lines.push(format!("layout(local_size_x = {size}.x, local_size_y = {size}.y, local_size_z = {size}.z) in;"));
+            lines
+                .push(format!("layout(local_size_x = {size}.x, local_size_y = {size}.y, local_size_z = {size}.z) in;"));
         }
         if self.module.stage == Stage::Fragment {
-            let conventions = [(ExecutionMode::OriginUpperLeft, "origin_upper_left"), (ExecutionMode::PixelCenterInteger, "pixel_center_integer")];
+            let conventions = [
+                (ExecutionMode::OriginUpperLeft, "origin_upper_left"),
+                (ExecutionMode::PixelCenterInteger, "pixel_center_integer"),
+            ];
             let settings = conventions.into_iter().filter(|row| self.has_mode(row.0)).map(|row| row.1.to_owned());
             lines.push(layout(settings) + "in vec4 gl_FragCoord;");
         }

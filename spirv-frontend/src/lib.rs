@@ -105,7 +105,10 @@ struct Translator<'a> {
 impl Translator<'_> {
     fn line(&mut self, line: impl AsRef<str>) -> Result {
         self.text.extend([line.as_ref(), "\n"]);
-        require!(self.text.len() <= MAX_TEXT_BYTES, "the entry point is too large: it unfolds past {MAX_TEXT_BYTES} bytes");
+        require!(
+            self.text.len() <= MAX_TEXT_BYTES,
+            "the entry point is too large: it unfolds past {MAX_TEXT_BYTES} bytes"
+        );
         Ok(())
     }
 }
@@ -117,11 +120,13 @@ pub fn is_module(binary: &[u8]) -> bool {
 
 fn translate(stage: Stage, binary: &[u8], specialization: &Specialization) -> Result<String> {
     let Some(words) = module::words(binary) else { fail!("this is not a SPIR-V module") };
-    let syntax = rspirv::dr::load_words(words).map_err(|cause| Error::Invalid(format!("the module cannot be read: {cause}")))?;
+    let syntax =
+        rspirv::dr::load_words(words).map_err(|cause| Error::Invalid(format!("the module cannot be read: {cause}")))?;
     let module = Module::new(&syntax, stage, specialization)?;
     let (types, values, literals, pointers, names, per_vertex) = Default::default();
     let (reached, text) = (module.reachable(), "#version 460\n#extension all : warn\n".to_owned());
-    let mut translator = Translator { module: &module, types, values, literals, pointers, names, reached, per_vertex, text };
+    let mut translator =
+        Translator { module: &module, types, values, literals, pointers, names, reached, per_vertex, text };
     for instruction in &syntax.types_global_values {
         translator.global(instruction)?;
     }

@@ -43,7 +43,11 @@ impl Operands for Instruction {
     fn word(&self, index: usize) -> Result<Word> {
         use Operand::*;
         match *self.operand(index)? {
-            IdRef(word) | IdScope(word) | IdMemorySemantics(word) | LiteralBit32(word) | LiteralExtInstInteger(word) => Ok(word),
+            IdRef(word)
+            | IdScope(word)
+            | IdMemorySemantics(word)
+            | LiteralBit32(word)
+            | LiteralExtInstInteger(word) => Ok(word),
             _ => fail!("operand {index} of Op{} is neither an id nor a 32-bit number", self.class.opname),
         }
     }
@@ -85,13 +89,18 @@ fn execution_model(stage: Stage) -> ExecutionModel {
 }
 
 impl<'a> Module<'a> {
-    pub fn new(syntax: &'a dr::Module, stage: Stage, Specialization { entry_point, constants }: &Specialization) -> Result<Self> {
+    pub fn new(
+        syntax: &'a dr::Module,
+        stage: Stage,
+        Specialization { entry_point, constants }: &Specialization,
+    ) -> Result<Self> {
         let is_wanted = |entry: &&Instruction| {
             matches!(&entry.operands[..], [Operand::ExecutionModel(model), _, Operand::LiteralString(name), ..]
                 if *model == execution_model(stage) && name == entry_point)
         };
         let entry = syntax.entry_points.iter().find(is_wanted);
-        let entry = entry.ok_or_else(|| Error::Missing(format!("the module has no {stage:?} entry point `{entry_point}`")))?;
+        let entry =
+            entry.ok_or_else(|| Error::Missing(format!("the module has no {stage:?} entry point `{entry_point}`")))?;
         for extension in syntax.extensions.iter().flat_map(|extension| &extension.operands) {
             let is_known = matches!(extension, Operand::LiteralString(name) if EXTENSIONS.contains(&name.as_str()));
             require!(is_known, "the extension {extension} is not supported");
@@ -106,7 +115,8 @@ impl<'a> Module<'a> {
             decorations: FxHashMap::default(),
         };
         module.read_decorations()?;
-        let ids = syntax.types_global_values.iter().filter_map(|value| module.number((value.id(), None), Decoration::SpecId));
+        let ids =
+            syntax.types_global_values.iter().filter_map(|value| module.number((value.id(), None), Decoration::SpecId));
         let ids: FxHashSet<u32> = ids.collect();
         match constants.iter().find(|(id, _)| !ids.contains(id)) {
             Some((id, _)) => Err(Error::Missing(format!("the module has no specialization constant {id}"))),
@@ -123,12 +133,17 @@ impl<'a> Module<'a> {
                     self.decorations.insert(((*id, None), *kind), rest.first());
                     continue;
                 }
-                (Op::MemberDecorate, [Operand::IdRef(id), Operand::LiteralBit32(member), Operand::Decoration(kind), rest @ ..]) => {
+                (
+                    Op::MemberDecorate,
+                    [Operand::IdRef(id), Operand::LiteralBit32(member), Operand::Decoration(kind), rest @ ..],
+                ) => {
                     self.decorations.insert(((*id, Some(*member)), *kind), rest.first());
                     continue;
                 }
                 (Op::GroupDecorate, _) => annotation.words_from(1)?.into_iter().map(|id| (id, None)).collect(),
-                (Op::GroupMemberDecorate, _) => annotation.words_from(1)?.chunks_exact(2).map(|pair| (pair[0], Some(pair[1]))).collect(),
+                (Op::GroupMemberDecorate, _) => {
+                    annotation.words_from(1)?.chunks_exact(2).map(|pair| (pair[0], Some(pair[1]))).collect()
+                }
                 _ => continue,
             };
             for (&kind, &operand) in groups.get(&annotation.word(0)?).into_iter().flatten() {
@@ -143,11 +158,19 @@ impl<'a> Module<'a> {
     }
 
     pub fn number(&self, target: Target, kind: Decoration) -> Option<u32> {
-        if let Some(Operand::LiteralBit32(number)) = self.decorations.get(&(target, kind))? { Some(*number) } else { None }
+        if let Some(Operand::LiteralBit32(number)) = self.decorations.get(&(target, kind))? {
+            Some(*number)
+        } else {
+            None
+        }
     }
 
     pub fn builtin(&self, target: Target) -> Option<BuiltIn> {
-        if let Some(Operand::BuiltIn(builtin)) = self.decorations.get(&(target, Decoration::BuiltIn))? { Some(*builtin) } else { None }
+        if let Some(Operand::BuiltIn(builtin)) = self.decorations.get(&(target, Decoration::BuiltIn))? {
+            Some(*builtin)
+        } else {
+            None
+        }
     }
 
     /// The ids that the entry point's interface, its function and all that it calls refer to.

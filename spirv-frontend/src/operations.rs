@@ -20,8 +20,13 @@ impl Translator<'_> {
     /// An integer operand with the signedness that its instruction reads it with.
     fn as_integer(&self, id: Word, is_signed: bool) -> Result<String> {
         let (text, numeric) = (self.text_of(id)?, self.numeric(self.value(id)?.ty)?);
-        let scalar = [[Scalar::U32, Scalar::I32], [Scalar::U64, Scalar::I64]][numeric.scalar.words() - 1][usize::from(is_signed)];
-        Ok(if scalar == numeric.scalar { text.to_owned() } else { format!("{}({text})", numeric_name(Numeric { scalar, ..numeric })) })
+        let scalar = [[Scalar::U32, Scalar::I32], [Scalar::U64, Scalar::I64]][numeric.scalar.words() - 1]
+            [usize::from(is_signed)];
+        Ok(if scalar == numeric.scalar {
+            text.to_owned()
+        } else {
+            format!("{}({text})", numeric_name(Numeric { scalar, ..numeric }))
+        })
     }
 
     fn list(&self, operands: &[Word]) -> Result<String> {
@@ -32,7 +37,8 @@ impl Translator<'_> {
     fn expand(&self, template: &str, ty: Word, operands: &[Word]) -> Result<String> {
         let result = self.numeric(ty).ok();
         let is_vector = result.is_some_and(|result| result.rows > 1);
-        let template = template.split_once(" | ").map_or(template, |(scalar, vector)| if is_vector { vector } else { scalar });
+        let template =
+            template.split_once(" | ").map_or(template, |(scalar, vector)| if is_vector { vector } else { scalar });
         let mut pieces = template.split('$');
         let mut text = pieces.next().unwrap_or_default().to_owned();
         if template.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
@@ -55,7 +61,8 @@ impl Translator<'_> {
     /// As `expand`, for a template that writes the members of `$r`.
     fn expand_pair(&self, template: &str, instruction: &Instruction, first: usize) -> Result<String> {
         let result = format!("v{}", instruction.id());
-        let statement = self.expand(&template.replace("$r", &result), instruction.ty(), &instruction.words_from(first)?)?;
+        let statement =
+            self.expand(&template.replace("$r", &result), instruction.ty(), &instruction.words_from(first)?)?;
         Ok(format!("({statement}, {result})"))
     }
 
@@ -124,7 +131,9 @@ impl Translator<'_> {
             match from.scalar {
                 Scalar::F32 => words.push(format!("floatBitsToUint({component})")),
                 Scalar::F64 => words.extend(['x', 'y'].map(|half| format!("unpackDouble2x32({component}).{half}"))),
-                Scalar::I64 | Scalar::U64 => words.extend(['x', 'y'].map(|half| format!("unpackUint2x32(uint64_t({component})).{half}"))),
+                Scalar::I64 | Scalar::U64 => {
+                    words.extend(['x', 'y'].map(|half| format!("unpackUint2x32(uint64_t({component})).{half}")))
+                }
                 _ => words.push(format!("uint({component})")),
             }
         }
@@ -134,7 +143,12 @@ impl Translator<'_> {
             Scalar::I64 | Scalar::U64 => "packUint2x32",
             _ => "",
         };
-        let component = |words: &[String]| format!("{function}({}({}))", vector_name(Scalar::U32, words.len()), words.join(", "));
-        Ok(format!("{}({})", numeric_name(to), words.chunks(to.scalar.words()).map(component).collect::<Vec<_>>().join(", ")))
+        let component =
+            |words: &[String]| format!("{function}({}({}))", vector_name(Scalar::U32, words.len()), words.join(", "));
+        Ok(format!(
+            "{}({})",
+            numeric_name(to),
+            words.chunks(to.scalar.words()).map(component).collect::<Vec<_>>().join(", ")
+        ))
     }
 }

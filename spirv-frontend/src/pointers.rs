@@ -50,9 +50,9 @@ impl Translator<'_> {
             Path::Builtin(text) => Path::Builtin(format!("{text}{selector}")),
             Path::Vertices(array, Some(member)) => Path::Builtin(format!("{array}{selector}.{member}")),
             Path::Vertices(array, None) => Path::BuiltinBlock(format!("{array}{selector}.")),
-            Path::BuiltinBlock(prefix) => {
-                Path::Builtin([prefix, self.builtin_name((pointer.ty, literal.map(|index| index as u32)), pointer.class)?].concat())
-            }
+            Path::BuiltinBlock(prefix) => Path::Builtin(
+                [prefix, self.builtin_name((pointer.ty, literal.map(|index| index as u32)), pointer.class)?].concat(),
+            ),
             _ => Path::Plain([pointer.text()?, &selector].concat()),
         };
         let part = Pointer { path, ty, ..*pointer };
@@ -63,16 +63,23 @@ impl Translator<'_> {
     pub fn access_chain(&self, base: Word, indices: &[Word]) -> Result<Pointer> {
         indices.iter().try_fold(self.pointer(base)?.clone(), |pointer, index| {
             let literal = self.literals.get(index).copied();
-            self.step(&pointer, &literal.map_or(format!("int({})", self.value(*index)?.text), |index| index.to_string()), literal)
+            self.step(
+                &pointer,
+                &literal.map_or(format!("int({})", self.value(*index)?.text), |index| index.to_string()),
+                literal,
+            )
         })
     }
 
     /// The parts of what GLSL cannot read or write in one piece, such as a block.
     fn pieces(&self, pointer: &Pointer) -> Result<Option<u64>> {
-        let is_whole = matches!(pointer.path, Path::Plain(_)) && (!self.is_block(self.innermost(pointer.ty)?) || pointer.class == StorageClass::Function);
+        let is_whole = matches!(pointer.path, Path::Plain(_))
+            && (!self.is_block(self.innermost(pointer.ty)?) || pointer.class == StorageClass::Function);
         Ok(match &self.ty(pointer.ty)?.kind {
             Kind::Struct(members) if !is_whole => Some(members.len() as u64),
-            Kind::Array(_, Some(len)) if !is_whole => self.literals.get(len).copied().filter(|&len| len <= MAX_PATH_BYTES as u64),
+            Kind::Array(_, Some(len)) if !is_whole => {
+                self.literals.get(len).copied().filter(|&len| len <= MAX_PATH_BYTES as u64)
+            }
             _ => None,
         })
     }

@@ -23,7 +23,9 @@ pub fn core(op: Op) -> Option<&'static str> {
         SMod => "$s0 % $s1 + $s1 * min(max(-sign($s0 % $s1) * sign($s1), 0), 1)",
         FAdd => "$0 + $1",
         FSub => "$0 - $1",
-        FMul | VectorTimesScalar | MatrixTimesScalar | VectorTimesMatrix | MatrixTimesVector | MatrixTimesMatrix => "$0 * $1",
+        FMul | VectorTimesScalar | MatrixTimesScalar | VectorTimesMatrix | MatrixTimesVector | MatrixTimesMatrix => {
+            "$0 * $1"
+        }
         FDiv => "$0 / $1",
         FRem => "$0 - $1 * trunc($0 / $1)",
         FMod => "mod",

@@ -92,7 +92,11 @@ impl Translator<'_> {
     }
 
     pub fn numeric(&self, id: Word) -> Result<Numeric> {
-        if let Kind::Numeric(numeric, _) = self.ty(id)?.kind { Ok(numeric) } else { fail!("%{id} is not a type of numbers") }
+        if let Kind::Numeric(numeric, _) = self.ty(id)?.kind {
+            Ok(numeric)
+        } else {
+            fail!("%{id} is not a type of numbers")
+        }
     }
 
     /// The type without its array dimensions.
@@ -106,12 +110,16 @@ impl Translator<'_> {
 
     /// The settings of a layout qualifier that these decorations give.
     pub fn settings(&self, target: Target, names: &[(Decoration, &str)]) -> Vec<String> {
-        names.iter().filter_map(|&(kind, name)| Some(format!("{name} = {}u", self.module.number(target, kind)?))).collect()
+        names
+            .iter()
+            .filter_map(|&(kind, name)| Some(format!("{name} = {}u", self.module.number(target, kind)?)))
+            .collect()
     }
 
     /// Gives false if the instruction declares no type that can be used.
     pub fn declare_type(&mut self, instruction: &Instruction) -> Result<bool> {
-        let numeric = |numeric: Numeric, part: Option<Word>| Type::new(Kind::Numeric(numeric, part), numeric_name(numeric));
+        let numeric =
+            |numeric: Numeric, part: Option<Word>| Type::new(Kind::Numeric(numeric, part), numeric_name(numeric));
         let word = |index: usize| instruction.word(index);
         let ty = match instruction.op() {
             Op::TypeVoid => Type::new(Kind::Void, "void".into()),
@@ -122,13 +130,20 @@ impl Translator<'_> {
                     64 => [Scalar::U64, Scalar::I64, Scalar::F64],
                     width => fail!("{width}-bit numbers are not supported"),
                 };
-                numeric(Numeric::vector(choices[if op == Op::TypeFloat { 2 } else { usize::from(word(1)? != 0) }], 1), None)
+                numeric(
+                    Numeric::vector(choices[if op == Op::TypeFloat { 2 } else { usize::from(word(1)? != 0) }], 1),
+                    None,
+                )
             }
             op @ (Op::TypeVector | Op::TypeMatrix) => {
                 let (part, count) = (self.numeric(word(0)?)?, word(1)?);
                 let fits = (2..=4).contains(&count) && !part.is_matrix() && (part.rows > 1) == (op == Op::TypeMatrix);
                 require!(fits, "%{} is not a vector or a matrix that OpenGL has", instruction.id());
-                let whole = if op == Op::TypeVector { Numeric { rows: count as u8, ..part } } else { Numeric { columns: count as u8, ..part } };
+                let whole = if op == Op::TypeVector {
+                    Numeric { rows: count as u8, ..part }
+                } else {
+                    Numeric { columns: count as u8, ..part }
+                };
                 numeric(whole, Some(word(0)?))
             }
             Op::TypeImage => self.image_type(instruction)?,
@@ -157,7 +172,9 @@ impl Translator<'_> {
     }
 
     fn array_size(&self, len: Word) -> Result<String> {
-        self.literals.get(&len).map_or_else(|| Ok(format!("uint({})", self.value(len)?.text)), |len| Ok(len.to_string()))
+        self.literals
+            .get(&len)
+            .map_or_else(|| Ok(format!("uint({})", self.value(len)?.text)), |len| Ok(len.to_string()))
     }
 
     fn image_type(&self, instruction: &Instruction) -> Result<Type> {
@@ -170,7 +187,8 @@ impl Translator<'_> {
             Operand::Dim(dimension @ Dim::DimBuffer) => (dimension, "Buffer"),
             ref other => fail!("OpenGL has no image of the kind {other}"),
         };
-        let (is_array, is_multisample, is_storage) = (instruction.word(3)? != 0, instruction.word(4)? != 0, instruction.word(5)? == 2);
+        let (is_array, is_multisample, is_storage) =
+            (instruction.word(3)? != 0, instruction.word(4)? != 0, instruction.word(5)? == 2);
         let is_shadow = instruction.word(2)? == 1 && !is_storage;
         let scalar = self.numeric(instruction.word(0)?)?.scalar;
         let parts = [
@@ -190,7 +208,8 @@ impl Translator<'_> {
     fn struct_type(&mut self, id: Word, members: Vec<Word>) -> Result<Type> {
         let types = members.iter().map(|&member| self.ty(member)).collect::<Result<Vec<_>>>()?;
         let depth = types.iter().map(|ty| ty.depth).max().unwrap_or(0) + 1;
-        let (is_opaque, is_open) = (types.iter().any(|ty| ty.is_opaque), types.iter().any(|ty| ty.dimensions.starts_with("[]")));
+        let (is_opaque, is_open) =
+            (types.iter().any(|ty| ty.is_opaque), types.iter().any(|ty| ty.dimensions.starts_with("[]")));
         let body = self.members(&members, |index| self.memory_layout((id, Some(index)), members[index as usize]))?;
         let name = format!("S{:x}", digest(&body));
         if !is_open && self.names.insert(name.clone()) {
@@ -201,13 +220,15 @@ impl Translator<'_> {
 
     /// The members of a structure or a block, in braces.
     pub fn members(&self, members: &[Word], qualifiers: impl Fn(u32) -> Result<String>) -> Result<String> {
-        let member = |(&ty, index): (&Word, u32)| Ok(format!("{}{} m{index}; ", qualifiers(index)?, self.ty(ty)?.name()));
+        let member =
+            |(&ty, index): (&Word, u32)| Ok(format!("{}{} m{index}; ", qualifiers(index)?, self.ty(ty)?.name()));
         Ok(format!("{{ {}}}", members.iter().zip(0..).map(member).collect::<Result<String>>()?))
     }
 
     /// Where a member lies in a buffer.
     pub fn memory_layout(&self, member: Target, ty: Word) -> Result<String> {
-        let mut settings = self.settings(member, &[(Decoration::Offset, "offset"), (Decoration::MatrixStride, "matrix_stride")]);
+        let mut settings =
+            self.settings(member, &[(Decoration::Offset, "offset"), (Decoration::MatrixStride, "matrix_stride")]);
         for (kind, name) in [(Decoration::RowMajor, "row_major"), (Decoration::ColMajor, "column_major")] {
             settings.extend(self.module.has(member, kind).then(|| name.to_owned()));
         }
@@ -220,8 +241,13 @@ impl Translator<'_> {
         let stride = |ty: Word| self.module.number((ty, None), Decoration::ArrayStride);
         let Kind::Array(element, _) = self.ty(ty)?.kind else { return Ok(None) };
         let Kind::Array(_, len) = self.ty(element)?.kind else { return Ok(stride(ty)) };
-        if let (Some(outer), Some(inner), Some(len)) = (stride(ty), stride(element), len.and_then(|len| self.literals.get(&len))) {
-            require!(len.checked_mul(inner.into()) == Some(outer.into()), "gaps between the rows of array %{ty} are not supported");
+        if let (Some(outer), Some(inner), Some(len)) =
+            (stride(ty), stride(element), len.and_then(|len| self.literals.get(&len)))
+        {
+            require!(
+                len.checked_mul(inner.into()) == Some(outer.into()),
+                "gaps between the rows of array %{ty} are not supported"
+            );
         }
         self.innermost_stride(element)
     }

@@ -49,7 +49,9 @@ impl Context {
     pub fn get_string_indexed(&mut self, name: GLenum, index: u32) -> GlResult<*const u8> {
         let found = match name {
             gl::EXTENSIONS => self.extensions().nth(index as usize).map(lasting),
-            gl::SHADING_LANGUAGE_VERSION => self.language_versions().get(index as usize).map(|version| lasting(version)),
+            gl::SHADING_LANGUAGE_VERSION => {
+                self.language_versions().get(index as usize).map(|version| lasting(version))
+            }
             gl::SPIR_V_EXTENSIONS => spirv_frontend::EXTENSIONS.get(index as usize).copied().map(lasting),
             _ => return Err(GlError::bad_enum("name", name)),
         };

@@ -6,8 +6,8 @@ use shader_ir::Stage;
 use spirv_frontend::{Error, Specialization};
 
 use super::executable::Linkage;
-use super::{not_negative, spirv};
 use super::shaders::Source;
+use super::{not_negative, spirv};
 use crate::abi::{In, Out};
 use crate::gl::GLenum;
 use crate::{Context, GlError, GlResult};
@@ -184,9 +184,10 @@ impl Context {
         let inputs = Linkage::from_binary(binary).and_then(|linkage| {
             let compile = |source: &Source| {
                 if source.specialization.is_some() {
-return spirv::compile(source.clone()).map_err(|(Error::Missing(reason) | Error::Invalid(reason))| reason);
-}
-let mut includes = source.includes.iter().cloned();
+                    return spirv::compile(source.clone())
+                        .map_err(|(Error::Missing(reason) | Error::Invalid(reason))| reason);
+                }
+                let mut includes = source.includes.iter().cloned();
                 let outcome = self.compile_source(source.clone(), &mut |_, _| includes.next());
                 outcome.value.ok_or_else(|| {
                     format!("a shader of the program binary does not compile here: {}", outcome.log.trim_end())

@@ -12,7 +12,8 @@ use crate::gl::{self, GLenum};
 use crate::{Context, GlError, GlResult};
 
 pub(super) fn compile(source: Source) -> Result<Arc<Compiled>, Error> {
-    let specialization = source.specialization.as_ref().ok_or_else(|| Error::Invalid("the shader is not SPIR-V".into()))?;
+    let specialization =
+        source.specialization.as_ref().ok_or_else(|| Error::Invalid("the shader is not SPIR-V".into()))?;
     let code = spirv_frontend::compile(source.stage, &source.code, specialization, &LIMITS)?;
     Ok(Arc::new(Compiled { source, code }))
 }
@@ -23,14 +24,22 @@ pub(super) fn link(shaders: &[Arc<Compiled>], options: &LinkOptions) -> Outcome<
         return Outcome { value: None, log: "error: GLSL and SPIR-V shaders cannot be linked together\n".into() };
     }
     let options = LinkOptions { separable: options.separable, ..LinkOptions::default() };
-    let mut outcome = glsl_frontend::link(&shaders.iter().map(|shader| &shader.code).collect::<Vec<_>>(), &options, &LIMITS);
+    let mut outcome =
+        glsl_frontend::link(&shaders.iter().map(|shader| &shader.code).collect::<Vec<_>>(), &options, &LIMITS);
     outcome.value.iter_mut().for_each(spirv_frontend::forget_names);
     outcome
 }
 
 impl Context {
     /// `glShaderBinary`.
-    pub fn shader_binary(&mut self, count: i32, shaders: In<u32>, format: GLenum, binary: In<u8>, length: i32) -> GlResult {
+    pub fn shader_binary(
+        &mut self,
+        count: i32,
+        shaders: In<u32>,
+        format: GLenum,
+        binary: In<u8>,
+        length: i32,
+    ) -> GlResult {
         let (count, binary) = (not_negative(count, "count")?, binary.bytes(not_negative(length, "length")?));
         if format != gl::SHADER_BINARY_FORMAT_SPIR_V {
             return Err(GlError::bad_enum("binaryFormat", format));
@@ -51,7 +60,14 @@ impl Context {
     }
 
     /// `glSpecializeShader`.
-    pub fn specialize_shader(&mut self, shader: u32, entry_point: In<u8>, count: u32, ids: In<u32>, values: In<u32>) -> GlResult {
+    pub fn specialize_shader(
+        &mut self,
+        shader: u32,
+        entry_point: In<u8>,
+        count: u32,
+        ids: In<u32>,
+        values: In<u32>,
+    ) -> GlResult {
         let (stage, module) = {
             let mut objects = self.program_objects();
             let object = objects.shader(shader)?;

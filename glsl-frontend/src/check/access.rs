@@ -189,7 +189,10 @@ impl Checker<'_> {
             let invocation =
                 outer_index.and_then(|index| self.unit.root(index)).and_then(|index| self.unit[index].builtin);
             let is_own = invocation == Some(Binding::System(shader_ir::System::InvocationId));
-            require!(is_own || self.has(gates::TRANSLATED), "per-vertex output `{name}` can be written only at `gl_InvocationID`");
+            require!(
+                is_own || self.has(gates::TRANSLATED),
+                "per-vertex output `{name}` can be written only at `gl_InvocationID`"
+            );
         }
         let element =
             outer_index.and_then(|index| self.unit.constant(index)).and_then(|bits| 1_u64.checked_shl(bits[0] as u32));

@@ -91,7 +91,9 @@ impl Checker<'_> {
         };
         self.language.need(gate, "this kind of block")?;
         allow_only(&qualifiers.layout, allowed, "this block")?;
-        if !self.has(gates::TRANSLATED) { check_block_layout(&qualifiers.layout, storage)?; }
+        if !self.has(gates::TRANSLATED) {
+            check_block_layout(&qualifiers.layout, storage)?;
+        }
         self.check_layout_limits(&qualifiers.layout)?;
         let has_other = qualifiers.interpolation.is_some() || qualifiers.sampling.is_some() || qualifiers.invariant;
         let has_other =
@@ -142,7 +144,11 @@ impl Checker<'_> {
             return self.check_varying(ty, qualifiers);
         }
         require!(!qualifiers.describes_varying(), "member `{name}` has a qualifier that only inputs and outputs take");
-        allow_only(&qualifiers.layout, &[Key::RowMajor, Key::Offset, Key::Align, Key::ArrayStride, Key::MatrixStride], "a member of this block")?;
+        allow_only(
+            &qualifiers.layout,
+            &[Key::RowMajor, Key::Offset, Key::Align, Key::ArrayStride, Key::MatrixStride],
+            "a member of this block",
+        )?;
         qualifiers.layout.inherit(&block.layout, &[Key::Align]);
         if qualifiers.layout.has(Key::Offset) || qualifiers.layout.has(Key::Align) {
             self.language.need(gates::ENHANCED_LAYOUTS, "an offset on a member")?;
@@ -172,7 +178,9 @@ impl Checker<'_> {
             return Ok(());
         }
         // SPIR-V lists members in any order.
-        if self.has(gates::TRANSLATED) { return Ok(()); }
+        if self.has(gates::TRANSLATED) {
+            return Ok(());
+        }
         let packing = block_packing(block);
         let mut end = 0_u32;
         for field in fields {

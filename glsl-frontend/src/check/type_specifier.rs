@@ -85,7 +85,10 @@ impl Checker<'_> {
     fn structure(&mut self, structure: &ast::StructSpecifier) -> Result<Type> {
         let fields = self.fields(&structure.fields, |checker, field, specifier| {
             let expected = Qualifiers { precision: field.qualifiers.precision, ..Qualifiers::default() };
-            require!(field.qualifiers == expected || checker.has(gates::TRANSLATED), "a structure's member takes no qualifier but a precision");
+            require!(
+                field.qualifiers == expected || checker.has(gates::TRANSLATED),
+                "a structure's member takes no qualifier but a precision"
+            );
             require!(!field.ty.contains(contents::UNSIZED_ARRAY), "member `{}` needs an array size", field.name);
             require!(!field.ty.contains(contents::COUNTER), "a structure cannot hold an atomic counter");
             // GLSL 1.20 §4.1.8 dropped embedded definitions.

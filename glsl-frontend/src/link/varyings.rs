@@ -340,7 +340,8 @@ fn check_per_vertex_blocks<'a>(sides: impl Iterator<Item = (&'a MergedStage<'a>,
             };
             let uses_block =
                 unit.variables.iter().any(|variable| variable.qualifiers.storage == storage && is_member(variable));
-            (uses_block && stage.stage != Stage::Fragment && !unit.language.has(gates::TRANSLATED)).then(|| unit.per_vertex_members(storage))
+            (uses_block && stage.stage != Stage::Fragment && !unit.language.has(gates::TRANSLATED))
+                .then(|| unit.per_vertex_members(storage))
         })
     });
     let declarations: Vec<_> = declarations.collect();

@@ -112,9 +112,13 @@ impl Options {
             _ => &[""],
         };
         let desktop = DESKTOP_VERSIONS.into_iter().rev().filter(|&number| number <= self.max_version);
-        let desktop = desktop.flat_map(|number| profiles(number).iter().map(move |profile| format!("{number}{profile}")));
+        let desktop =
+            desktop.flat_map(|number| profiles(number).iter().map(move |profile| format!("{number}{profile}")));
         let es = ES_VERSIONS.into_iter().rev().filter(|&number| number <= self.max_es_version);
-        desktop.chain(es.map(|number| format!("{number}{}", if number > 100 { " es" } else { "" }))).chain([String::new()]).collect()
+        desktop
+            .chain(es.map(|number| format!("{number}{}", if number > 100 { " es" } else { "" })))
+            .chain([String::new()])
+            .collect()
     }
 }
 

@@ -54,7 +54,9 @@ impl Default for Leaf {
             row_major: false,
             interpolation,
             sampling,
-            component_step: None, array_stride: None, matrix_stride: None,
+            component_step: None,
+            array_stride: None,
+            matrix_stride: None,
         }
     }
 }
@@ -65,8 +67,8 @@ impl Leaf {
             row_major: qualifiers.layout.get(Key::RowMajor).map_or(self.row_major, |value| value != 0),
             interpolation: qualifiers.interpolation.unwrap_or(self.interpolation),
             sampling: qualifiers.sampling.unwrap_or(self.sampling),
-array_stride: qualifiers.layout.get(Key::ArrayStride),
-matrix_stride: qualifiers.layout.get(Key::MatrixStride),
+            array_stride: qualifiers.layout.get(Key::ArrayStride),
+            matrix_stride: qualifiers.layout.get(Key::MatrixStride),
             ..self
         }
     }
@@ -186,8 +188,12 @@ impl Packing {
     fn member_size(self, ty: &Type, at: Leaf) -> u32 {
         match (ty, at.array_stride, at.matrix_stride) {
             _ if !self.is_in_bytes() => self.size(ty, at.row_major),
-            (Type::Array(element, len), Some(stride), _) => stride.saturating_mul(element.instances()).saturating_mul((*len).max(1)),
-            (Type::Numeric(matrix), _, Some(stride)) => stride * u32::from(if at.row_major { matrix.rows } else { matrix.columns }),
+            (Type::Array(element, len), Some(stride), _) => {
+                stride.saturating_mul(element.instances()).saturating_mul((*len).max(1))
+            }
+            (Type::Numeric(matrix), _, Some(stride)) => {
+                stride * u32::from(if at.row_major { matrix.rows } else { matrix.columns })
+            }
             _ => self.size(ty, at.row_major),
         }
     }
@@ -214,9 +220,9 @@ impl Packing {
             }
             Type::Numeric(vector) => (at, at.component_step.unwrap_or(self.scalar_size(vector.scalar))),
             _ => match at.array_stride.filter(|_| self.is_in_bytes()) {
-Some(stride) => (at, stride.saturating_mul(ty.element().instances())),
-None => (at, self.stride(ty.element(), at.row_major)),
-},
+                Some(stride) => (at, stride.saturating_mul(ty.element().instances())),
+                None => (at, self.stride(ty.element(), at.row_major)),
+            },
         }
     }
 
