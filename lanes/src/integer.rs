@@ -200,89 +200,9 @@ impl<S: Isa> I32<S> {
         Self(S::proof().pairwise_dot_product_i16x32(self.0.bitcast::<i16x32<S>>(), rhs.0.bitcast()))
     }
 
-    /// The word at each byte offset. An offset past the last word reads that word.
+    /// See [`Isa::multiply_high_halves`].
     #[inline(always)]
-    pub fn gather(bytes: &[u8], offsets: Self) -> Self {
-        let offsets = offsets.min_unsigned(last_offset(bytes, 4));
-        // SAFETY: the offsets were just clamped.
-        unsafe { S::gather(bytes.as_ptr(), offsets) }
+    pub fn multiply_high_halves(self, rhs: Self) -> Self {
+        S::multiply_high_halves(self, rhs)
     }
-
-    /// Where `positions` starts, if it counts up by one over the lanes of `mask`, and sixteen words fit there.
-    #[inline(always)]
-    fn run_within(len: usize, positions: Self, mask: Mask<S>) -> Option<usize> {
-        let start = positions.lane(0);
-        let is_run = (positions.equal(Self::indices() + start) | !mask).all();
-        (is_run && (start.cast_unsigned() as usize) < len.saturating_sub(LANES - 1)).then_some(start as usize)
-    }
-
-    /// The word at each position, or zero outside `mask`. Lanes that agree, or count up by one, need no gather.
-    #[inline(always)]
-    pub fn gather_words(words: &[u32], positions: Self, mask: Mask<S>) -> Self {
-        let first = positions.lane(0);
-        let found = if (positions.equal(first) | !mask).all() {
-            Self::splat(words.get(first.cast_unsigned() as usize).copied().unwrap_or(0))
-        } else if let Some(start) = Self::run_within(words.len(), positions, mask) {
-            Self::from_array(crate::each!(lane in LANES => words[start..start + LANES][lane]))
-        } else if words.is_empty() {
-            Self::default()
-        } else {
-            Self::gather(bytemuck::cast_slice(words), positions << 2)
-        };
-        mask.select(found, 0)
-    }
-
-    /// Writes the lanes of `mask` to their positions, in order. Those outside `words` are dropped.
-    #[inline(always)]
-    pub fn scatter_words(self, words: &mut [u32], positions: Self, mask: Mask<S>) {
-        if let Some(start) = Self::run_within(words.len(), positions, mask) {
-            let target = &mut words[start..start + LANES];
-            let old = Self::from_array(crate::each!(lane in LANES => target[lane]));
-            return target.copy_from_slice(&mask.select(self, old).to_array());
-        }
-        let (positions, values) = (positions.to_array(), self.to_array());
-        for lane in crate::set_bits(mask.bits()) {
-            if let Some(word) = words.get_mut(positions[lane % LANES] as usize) {
-                *word = values[lane % LANES];
-            }
-        }
-    }
-
-    /// The word at each byte offset, and the one after it. An offset past the last pair reads that pair.
-    #[inline(always)]
-    pub fn gather_pairs(bytes: &[u8], offsets: Self) -> [Self; 2] {
-        let offsets = offsets.min_unsigned(last_offset(bytes, 8));
-        // SAFETY: the offsets were just clamped.
-        unsafe { S::gather_pairs(bytes.as_ptr(), offsets) }
-    }
-
-    /// The four words at each byte offset. An offset past the last four reads those.
-    #[inline(always)]
-    pub fn gather_fours(bytes: &[u8], offsets: Self) -> [Self; 4] {
-        let offsets = offsets.min_unsigned(last_offset(bytes, 16)).to_array();
-        let mut rows = [Self::default(); 4];
-        for (row, target) in rows.iter_mut().enumerate() {
-            *target = S::from_quads(crate::each!(quad in 4 => {
-                // SAFETY: the offsets were just clamped.
-                unsafe { bytes.as_ptr().add(offsets[quad * 4 + row] as usize).cast::<[u32; 4]>().read_unaligned() }
-            }));
-        }
-        S::transpose_quads(rows)
-    }
-
-    /// The 4x4 block of words whose rows start `pitch` bytes apart, as four 2x2 quads.
-    #[inline(always)]
-    pub fn load_block(bytes: &[u8], pitch: usize) -> Self {
-        assert!(pitch <= usize::MAX / 4 && 3 * pitch + 16 <= bytes.len());
-        S::swap_rows_and_quads(S::from_quads(crate::each!(row in 4 => {
-            // SAFETY: the last row was just checked.
-            unsafe { bytes.as_ptr().add(row * pitch).cast::<[u32; 4]>().read_unaligned() }
-        })))
-    }
-}
-
-#[inline(always)]
-fn last_offset(bytes: &[u8], size: usize) -> i32 {
-    assert!(bytes.len() >= size);
-    (bytes.len() - size).min(i32::MAX as usize) as i32
 }

@@ -4,6 +4,20 @@ use fearless_simd::{Simd, SimdCvtTruncate, SimdFloat, i32x16};
 
 use crate::{F32, I32, LANES, each, half};
 
+/// Sixteen bits for each value of a byte.
+#[repr(C, align(64))]
+pub struct ByteTable {
+    /// The low byte of each entry, and the high byte.
+    pub(crate) planes: [[u8; 256]; 2],
+    entries: [u16; 256],
+}
+
+impl ByteTable {
+    pub fn new(entries: [u16; 256]) -> Self {
+        Self { planes: [0, 1].map(|byte| entries.map(|entry| entry.to_le_bytes()[byte])), entries }
+    }
+}
+
 /// An instruction set. Its types can be named only inside a kernel, which runs only where the CPU has it.
 pub trait Isa: Simd {
     /// How many vectors fill eight of the CPU's registers.
@@ -13,25 +27,35 @@ pub trait Isa: Simd {
     #[doc(hidden)]
     fn proof() -> Self;
 
-    /// # Safety
-    /// Four bytes must be readable at each offset from `base`.
+    /// From the two words of each lane, a vector of their first words and one of their second.
     #[inline(always)]
-    unsafe fn gather(base: *const u8, offsets: I32<Self>) -> I32<Self> {
-        let offsets = offsets.to_array();
-        // SAFETY: the caller vouches for each address.
-        I32::from_array(
-            each!(lane in LANES => unsafe { base.add(offsets[lane] as usize).cast::<u32>().read_unaligned() }),
-        )
+    fn from_pairs(pairs: [[u32; 2]; LANES]) -> [I32<Self>; 2] {
+        each!(word in 2 => I32::from_array(each!(lane in LANES => pairs[lane][word])))
     }
 
-    /// The word at each offset, and the one after it.
-    ///
-    /// # Safety
-    /// Eight bytes must be readable at each offset from `base`.
+    /// The low halves of both words in one, and their high halves in another.
     #[inline(always)]
-    unsafe fn gather_pairs(base: *const u8, offsets: I32<Self>) -> [I32<Self>; 2] {
-        // SAFETY: the caller vouches for each address.
-        unsafe { [Self::gather(base, offsets), Self::gather(base.add(4), offsets)] }
+    fn pair_halves([first, second]: [I32<Self>; 2]) -> [I32<Self>; 2] {
+        [first & 0xffff | second << 16, first.shift_right_unsigned(16) | second & !0xffff]
+    }
+
+    /// The top sixteen bits of the product of each unsigned half.
+    #[inline(always)]
+    fn multiply_high_halves(a: I32<Self>, b: I32<Self>) -> I32<Self> {
+        let [a, b]: [[u16; 2 * LANES]; 2] = bytemuck::cast([a.to_array(), b.to_array()]);
+        let products: [u16; 2 * LANES] =
+            std::array::from_fn(|half| ((u32::from(a[half]) * u32::from(b[half])) >> 16) as u16);
+        I32::from_array(bytemuck::cast(products))
+    }
+
+    /// The table's entries for the low byte of each half, and for the high byte.
+    #[inline(always)]
+    fn look_up_bytes(table: &ByteTable, words: I32<Self>) -> [I32<Self>; 2] {
+        let bytes: [[u8; 2]; 2 * LANES] = bytemuck::cast(words.to_array());
+        each!(byte in 2 => {
+            let halves: [u16; 2 * LANES] = each!(half in 2 * LANES => table.entries[usize::from(bytes[half][byte])]);
+            I32::from_array(bytemuck::cast(halves))
+        })
     }
 
     #[inline(always)]

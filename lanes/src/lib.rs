@@ -9,6 +9,7 @@
 
 mod float;
 mod float_mode;
+mod gather;
 mod half;
 mod integer;
 mod isa;
@@ -22,7 +23,7 @@ mod x86;
 pub use float::F32;
 pub use float_mode::FloatMode;
 pub use integer::I32;
-pub use isa::Isa;
+pub use isa::{ByteTable, Isa};
 pub use level::{Kernel, Level, dispatch};
 pub use mask::{Mask, set_bits};
 

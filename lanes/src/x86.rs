@@ -8,7 +8,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 use fearless_simd::{Avx2, Avx512, Sse2};
 
-use crate::{F32, I32, Isa};
+use crate::{ByteTable, F32, I32, Isa, LANES};
 
 /// Runs intrinsics that touch no memory.
 macro_rules! intrinsics {
@@ -20,7 +20,7 @@ macro_rules! intrinsics {
 
 /// The operations that work on each quad alone, and so differ only in the width of a register.
 macro_rules! within_quads {
-    ($register:ty, [$($part:literal),*], $shuffle:ident, $round:ident, $low32:ident, $high32:ident, $low64:ident, $high64:ident) => {
+    ($register:ty, [$($part:literal),*], $shuffle:ident, $round:ident, $multiply:ident, $low32:ident, $high32:ident, $low64:ident, $high64:ident) => {
         #[inline(always)]
         fn proof() -> Self {
             intrinsics!(Self::assume_supported())
@@ -49,6 +49,12 @@ macro_rules! within_quads {
         }
 
         #[inline(always)]
+        fn multiply_high_halves(a: I32<Self>, b: I32<Self>) -> I32<Self> {
+            let [a, b]: [[$register; [$($part),*].len()]; 2] = cast([a.to_array(), b.to_array()]);
+            I32::from_array(cast(intrinsics!([$($multiply(a[$part], b[$part])),*])))
+        }
+
+        #[inline(always)]
         fn round_to_int(value: F32<Self>) -> I32<Self> {
             let parts: [$register; [$($part),*].len()] = cast(value.bits().to_array());
             I32::from_array(cast(intrinsics!([$($round(cast(parts[$part]))),*])))
@@ -58,7 +64,7 @@ macro_rules! within_quads {
 
 impl Isa for Sse2 {
     within_quads! {
-        __m128i, [0, 1, 2, 3], _mm_shuffle_epi32, _mm_cvtps_epi32,
+        __m128i, [0, 1, 2, 3], _mm_shuffle_epi32, _mm_cvtps_epi32, _mm_mulhi_epu16,
         _mm_unpacklo_epi32, _mm_unpackhi_epi32, _mm_unpacklo_epi64, _mm_unpackhi_epi64
     }
 
@@ -75,34 +81,27 @@ impl Isa for Avx2 {
     const VECTORS_IN_EIGHT_REGISTERS: usize = 4;
 
     within_quads! {
-        __m256i, [0, 1], _mm256_shuffle_epi32, _mm256_cvtps_epi32,
+        __m256i, [0, 1], _mm256_shuffle_epi32, _mm256_cvtps_epi32, _mm256_mulhi_epu16,
         _mm256_unpacklo_epi32, _mm256_unpackhi_epi32, _mm256_unpacklo_epi64, _mm256_unpackhi_epi64
     }
 
     #[inline(always)]
-    unsafe fn gather(base: *const u8, offsets: I32<Self>) -> I32<Self> {
-        let [low, high]: [__m256i; 2] = cast(offsets.to_array());
-        // SAFETY: the caller vouches for each address.
-        let words =
-            unsafe { [_mm256_i32gather_epi32::<1>(base.cast(), low), _mm256_i32gather_epi32::<1>(base.cast(), high)] };
-        I32::from_array(cast(words))
-    }
-
-    #[inline(always)]
-    unsafe fn gather_pairs(base: *const u8, offsets: I32<Self>) -> [I32<Self>; 2] {
-        // In this order, the shuffles below put each word back in its own lane.
-        let offsets: [__m128i; 4] = cast(Self::swap_rows_and_quads(offsets).to_array());
-        let (mut first, mut second) = ([[0u32; 8]; 2], [[0u32; 8]; 2]);
-        for half in 0..2 {
-            // SAFETY: the caller vouches for each address.
-            unsafe {
-                let a = cast(_mm256_i32gather_epi64::<1>(base.cast(), offsets[half * 2]));
-                let b = cast(_mm256_i32gather_epi64::<1>(base.cast(), offsets[half * 2 + 1]));
-                first[half] = cast(_mm256_shuffle_ps::<0b10_00_10_00>(a, b));
-                second[half] = cast(_mm256_shuffle_ps::<0b11_01_11_01>(a, b));
-            }
-        }
-        [I32::from_array(cast(first)), I32::from_array(cast(second))]
+    fn from_pairs(pairs: [[u32; 2]; LANES]) -> [I32<Self>; 2] {
+        let quads: [[u32; 4]; 8] = cast(pairs);
+        let [a, b]: [[__m256; 2]; 2] = [
+            cast(Self::from_quads([quads[0], quads[2], quads[4], quads[6]]).to_array()),
+            cast(Self::from_quads([quads[1], quads[3], quads[5], quads[7]]).to_array()),
+        ];
+        intrinsics!([
+            I32::from_array(cast([
+                _mm256_shuffle_ps::<0b10_00_10_00>(a[0], b[0]),
+                _mm256_shuffle_ps::<0b10_00_10_00>(a[1], b[1])
+            ])),
+            I32::from_array(cast([
+                _mm256_shuffle_ps::<0b11_01_11_01>(a[0], b[0]),
+                _mm256_shuffle_ps::<0b11_01_11_01>(a[1], b[1])
+            ])),
+        ])
     }
 
     #[inline(always)]
@@ -149,29 +148,41 @@ impl Isa for Avx512 {
     const VECTORS_IN_EIGHT_REGISTERS: usize = 8;
 
     within_quads! {
-        __m512i, [0], _mm512_shuffle_epi32, _mm512_cvtps_epi32,
+        __m512i, [0], _mm512_shuffle_epi32, _mm512_cvtps_epi32, _mm512_mulhi_epu16,
         _mm512_unpacklo_epi32, _mm512_unpackhi_epi32, _mm512_unpacklo_epi64, _mm512_unpackhi_epi64
     }
 
     #[inline(always)]
-    unsafe fn gather(base: *const u8, offsets: I32<Self>) -> I32<Self> {
-        // SAFETY: the caller vouches for each address.
-        I32::from_array(cast(unsafe { _mm512_i32gather_epi32::<1>(cast(offsets.to_array()), base.cast()) }))
+    fn from_pairs(pairs: [[u32; 2]; LANES]) -> [I32<Self>; 2] {
+        let [low, high]: [__m512i; 2] = cast(pairs);
+        let even = I32::<Self>::indices() << 1;
+        intrinsics!([
+            I32::from_array(cast(_mm512_permutex2var_epi32(low, cast(even.to_array()), high))),
+            I32::from_array(cast(_mm512_permutex2var_epi32(low, cast((even + 1).to_array()), high))),
+        ])
     }
 
     #[inline(always)]
-    unsafe fn gather_pairs(base: *const u8, offsets: I32<Self>) -> [I32<Self>; 2] {
-        let [low, high]: [__m256i; 2] = cast(offsets.to_array());
-        let even = I32::<Self>::indices() << 1;
-        // SAFETY: the caller vouches for each address.
-        unsafe {
-            let (low, high) =
-                (_mm512_i32gather_epi64::<1>(low, base.cast()), _mm512_i32gather_epi64::<1>(high, base.cast()));
-            [
-                I32::from_array(cast(_mm512_permutex2var_epi32(low, cast(even.to_array()), high))),
-                I32::from_array(cast(_mm512_permutex2var_epi32(low, cast((even + 1).to_array()), high))),
-            ]
-        }
+    fn pair_halves([first, second]: [I32<Self>; 2]) -> [I32<Self>; 2] {
+        let (first, second, low) =
+            (cast(first.to_array()), cast(second.to_array()), I32::<Self>::indices() * 0x2_0002 + (32 << 16));
+        intrinsics!([
+            I32::from_array(cast(_mm512_permutex2var_epi16(first, cast(low.to_array()), second))),
+            I32::from_array(cast(_mm512_permutex2var_epi16(first, cast((low + 0x1_0001).to_array()), second))),
+        ])
+    }
+
+    #[inline(always)]
+    fn look_up_bytes(table: &ByteTable, words: I32<Self>) -> [I32<Self>; 2] {
+        let bytes: __m512i = cast(words.to_array());
+        let [low, high]: [I32<Self>; 2] = crate::each!(plane in 2 => {
+            let [a, b, c, d]: [__m512i; 4] = cast(table.planes[plane]);
+            I32::from_array(cast(intrinsics! {
+                let (below, above) = (_mm512_permutex2var_epi8(a, bytes, b), _mm512_permutex2var_epi8(c, bytes, d));
+                _mm512_mask_blend_epi8(_mm512_movepi8_mask(bytes), below, above)
+            }))
+        });
+        [low & 0x00ff_00ff | (high & 0x00ff_00ff) << 8, low.shift_right_unsigned(8) & 0x00ff_00ff | high & !0x00ff_00ff]
     }
 
     #[inline(always)]

@@ -134,6 +134,8 @@ pub struct Pipeline {
     pub tests: Tests,
     /// Whether the fragment shader makes any difference.
     pub shades: bool,
+    /// Whether a fragment that passes the early tests is sure to replace all the colours of its samples.
+    pub is_opaque: bool,
     /// Whether points and lines have their alpha scaled by their coverage.
     pub smooths: bool,
 }
@@ -156,6 +158,16 @@ impl Pipeline {
     pub fn count(&self, statistic: Statistic, amount: usize) {
         let counters = self.state.statistics.iter().filter(|(counted, _)| *counted == statistic);
         counters.for_each(|(_, counter)| counter.add(amount as u64));
+    }
+
+    #[inline]
+    pub fn count_samples(&self, passed: u64) {
+        self.state.occlusion.iter().filter(|_| passed > 0).for_each(|counter| counter.add(passed));
+    }
+
+    /// Whether shading changes nothing but colours, so that it can be skipped where those are replaced later.
+    pub fn may_be_hidden(&self) -> bool {
+        self.tests == Tests::BeforeShading && !self.program.fragment.code.writes_memory()
     }
 
     /// Whether a draw can change or count anything at all.
@@ -208,6 +220,8 @@ impl Pipeline {
         };
 
         let targets = Self::targets(&program, &state, layout);
+        let replaces =
+            |target: &Target| target.blend.is_none() && target.logic_op.is_none() && target.written == [u32::MAX; 4];
         let bounds = viewport.scissor.intersect(layout.bounds());
         let edge = |axis: usize, size: f32| (viewport.origin[axis] + size - 0.5).ceil() as i32;
         let inside =
@@ -236,6 +250,11 @@ impl Pipeline {
                 || fragment.code.writes_memory()
                 || !state.statistics.is_empty()
                 || tests != Tests::BeforeShading,
+            is_opaque: tests == Tests::BeforeShading
+                && !changes_coverage
+                && !fragment.code.writes_memory()
+                && targets.len() == layout.framebuffer.colors.len()
+                && targets.iter().all(replaces),
             targets,
             tests,
             smooths,

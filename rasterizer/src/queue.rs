@@ -33,7 +33,7 @@ pub fn configure(threads: usize, cap: Level) -> (usize, Level) {
 pub struct Scratch {
     pub machine: shader_vm::Machine,
     pub geometry: geometry::Scratch,
-    pub planes: tile::Planes,
+    pub tile: tile::Scratch,
     pub compute: compute::Scratch,
 }
 

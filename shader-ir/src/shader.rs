@@ -24,6 +24,7 @@ impl Type {
     }
 
     /// The number of 32-bit words that it takes.
+    #[inline(always)]
     pub fn words(self) -> usize {
         if matches!(self, Self::F64 | Self::I64 | Self::U64) { 2 } else { 1 }
     }

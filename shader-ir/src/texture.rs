@@ -18,6 +18,7 @@ pub enum Dimension {
 
 impl Dimension {
     /// The number of coordinates, without the layer.
+    #[inline(always)]
     pub fn coordinates(self) -> usize {
         match self {
             Self::D1 | Self::Buffer => 1,

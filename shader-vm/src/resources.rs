@@ -39,7 +39,7 @@ pub struct Resources {
 impl Resources {
     /// The storage that a shader can only read.
     pub fn readable(&self) -> impl Iterator<Item = &Arc<Memory>> {
-        let levels = self.textures.iter().flat_map(|texture| &texture.levels).map(|level| level.image.memory());
+        let levels = self.textures.iter().flat_map(|texture| texture.levels()).map(|level| level.image.memory());
         levels.chain(self.uniform_buffers.iter().flatten().map(|range| &range.memory))
     }
 

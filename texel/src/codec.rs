@@ -10,7 +10,7 @@ pub type Pixels<S> = [I32<S>; 4];
 
 const ONE: i32 = 1.0f32.to_bits().cast_signed();
 
-static SRGB_TO_LINEAR: Lazy<[f32; 256]> = Lazy::new(|| {
+pub(crate) static SRGB_TO_LINEAR: Lazy<[f32; 256]> = Lazy::new(|| {
     std::array::from_fn(|code| match code as f32 / 255.0 {
         value if value <= 0.04045 => value / 12.92,
         value => lanes::scalar::pow((value + 0.055) / 1.055, 2.4),
@@ -19,14 +19,17 @@ static SRGB_TO_LINEAR: Lazy<[f32; 256]> = Lazy::new(|| {
 
 impl Channel {
     /// The largest unsigned value that fits.
+    #[inline(always)]
     pub fn mask(self) -> u32 {
         u32::MAX.checked_shr(32u32.saturating_sub(self.bits.into())).unwrap_or(0)
     }
 
+    #[inline(always)]
     fn word(self) -> usize {
         usize::from(self.offset / 32) % 4
     }
 
+    #[inline(always)]
     fn shift(self) -> u32 {
         u32::from(self.offset % 32)
     }
@@ -115,11 +118,13 @@ fn linear_to_srgb<S: Isa>(value: F32<S>) -> F32<S> {
 
 impl Format {
     /// The bits of the value that an absent alpha reads as.
+    #[inline(always)]
     pub fn one(self) -> u32 {
         if self.kind().is_integer() { 1 } else { ONE.cast_unsigned() }
     }
 
     /// The number of 32-bit words that hold a pixel.
+    #[inline(always)]
     pub fn words(self) -> usize {
         self.size().div_ceil(4).min(4)
     }
@@ -134,6 +139,7 @@ impl Format {
     }
 
     /// Whether every channel is one whole byte that runs from 0 to 1, in a pixel of at most four.
+    #[inline(always)]
     pub fn is_bytes(self) -> bool {
         let is_byte = |channel: &Channel| (channel.bits, channel.offset % 8, channel.kind) == (8, 0, Kind::Unorm);
         self.bytes <= 4 && self.channels.iter().all(|channel| channel.bits == 0 || is_byte(channel))
@@ -141,19 +147,21 @@ impl Format {
 
     #[inline(always)]
     pub fn decode<S: Isa>(&self, words: &Pixels<S>) -> Pixels<S> {
-        let mut values = [I32::default(); 4];
-        for (index, (value, channel)) in values.iter_mut().zip(&self.channels).enumerate() {
-            let field = channel.extract(words);
-            *value = match self.encoding {
-                _ if channel.bits == 0 => I32::splat(if index == Self::ALPHA { self.one() } else { 0 }),
-                Encoding::Srgb if index != Self::ALPHA => I32::gather(bytemuck::bytes_of(&*SRGB_TO_LINEAR), field << 2),
-                Encoding::SharedExponent => {
-                    (field.to_float() * ((words[0].shift_right_unsigned(27) + 103) << 23).as_float()).bits()
-                }
-                _ => channel.decode(field),
-            };
+        [self.decode_one(words, 0), self.decode_one(words, 1), self.decode_one(words, 2), self.decode_one(words, 3)]
+    }
+
+    #[inline(always)]
+    fn decode_one<S: Isa>(&self, words: &Pixels<S>, index: usize) -> I32<S> {
+        let channel = self.channels[index];
+        let field = channel.extract(words);
+        match self.encoding {
+            _ if channel.bits == 0 => I32::splat(if index == Self::ALPHA { self.one() } else { 0 }),
+            Encoding::Srgb if index != Self::ALPHA => I32::gather(bytemuck::bytes_of(&*SRGB_TO_LINEAR), field << 2),
+            Encoding::SharedExponent => {
+                (field.to_float() * ((words[0].shift_right_unsigned(27) + 103) << 23).as_float()).bits()
+            }
+            _ => channel.decode(field),
         }
-        values
     }
 
     #[inline(always)]
@@ -163,14 +171,21 @@ impl Format {
             words[0] = pack_shared_exponent(values);
             return words;
         }
-        for (index, (&value, channel)) in values.iter().zip(&self.channels).enumerate() {
-            if channel.bits > 0 {
-                let is_srgb = self.encoding == Encoding::Srgb && index != Self::ALPHA;
-                let value = if is_srgb { linear_to_srgb(value.as_float()).bits() } else { value };
-                channel.insert(&mut words, channel.encode(value));
-            }
-        }
+        self.encode_one(&mut words, 0, values[0]);
+        self.encode_one(&mut words, 1, values[1]);
+        self.encode_one(&mut words, 2, values[2]);
+        self.encode_one(&mut words, 3, values[3]);
         words
+    }
+
+    #[inline(always)]
+    fn encode_one<S: Isa>(&self, words: &mut Pixels<S>, index: usize, value: I32<S>) {
+        let channel = self.channels[index];
+        if channel.bits > 0 {
+            let is_srgb = self.encoding == Encoding::Srgb && index != Self::ALPHA;
+            let value = if is_srgb { linear_to_srgb(value.as_float()).bits() } else { value };
+            channel.insert(words, channel.encode(value));
+        }
     }
 }
 

@@ -23,6 +23,7 @@ pub enum Kind {
 }
 
 impl Kind {
+    #[inline(always)]
     pub const fn is_integer(self) -> bool {
         matches!(self, Self::Uint | Self::Sint)
     }
@@ -69,6 +70,20 @@ pub struct Format {
     pub encoding: Encoding,
 }
 
+/// Runs `$body` with `$format` as a constant where it is one of those listed, so that kernels need not interpret it.
+#[macro_export]
+macro_rules! with_format {
+    ($format:ident = $value:expr, [$($common:ident),*] => $body:expr) => {
+        match $value {
+            $(found if found == $crate::Format::$common => {
+                let $format = $crate::Format::$common;
+                $body
+            })*
+            $format => $body,
+        }
+    };
+}
+
 impl Format {
     pub const RED: usize = 0;
     pub const GREEN: usize = 1;
@@ -79,6 +94,9 @@ impl Format {
     pub const BGRA8: Self = Self::array(Kind::Unorm, 8, &[2, 1, 0, 3]);
     pub const RGBX8: Self = Self::array(Kind::Unorm, 8, &[0, 1, 2]).padded(4);
     pub const BGRX8: Self = Self::array(Kind::Unorm, 8, &[2, 1, 0]).padded(4);
+    pub const SRGBA8: Self = Self::RGBA8.encoded(Encoding::Srgb);
+    pub const RGBA16F: Self = Self::array(Kind::Float, 16, &[0, 1, 2, 3]);
+    pub const R32F: Self = Self::array(Kind::Float, 32, &[0]);
     pub const RGBA32F: Self = Self::array(Kind::Float, 32, &[0, 1, 2, 3]);
     pub const RGBA32I: Self = Self::array(Kind::Sint, 32, &[0, 1, 2, 3]);
     pub const RGBA32UI: Self = Self::array(Kind::Uint, 32, &[0, 1, 2, 3]);
@@ -140,10 +158,12 @@ impl Format {
         Self { bytes: self.bytes, channels, encoding: Encoding::Linear }
     }
 
+    #[inline(always)]
     pub fn size(self) -> usize {
         self.bytes.into()
     }
 
+    #[inline(always)]
     pub fn has(self, channel: usize) -> bool {
         self.channels[channel].bits > 0
     }
@@ -157,7 +177,17 @@ impl Format {
     }
 
     /// The kind of the first channel that is present.
+    #[inline(always)]
     pub fn kind(self) -> Kind {
-        self.channels.iter().find(|channel| channel.bits > 0).map_or(Kind::Unorm, |channel| channel.kind)
+        let [red, green, blue, alpha] = self.channels;
+        if red.bits > 0 {
+            red.kind
+        } else if green.bits > 0 {
+            green.kind
+        } else if blue.bits > 0 {
+            blue.kind
+        } else {
+            alpha.kind
+        }
     }
 }

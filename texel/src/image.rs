@@ -41,31 +41,38 @@ impl Image {
         Arc::new(Self { format, size, samples: 1, row_pitch, memory, offset })
     }
 
+    #[inline(always)]
     pub fn format(&self) -> Format {
         self.format
     }
 
     /// Width, height and layers.
+    #[inline(always)]
     pub fn size(&self) -> [u32; 3] {
         self.size
     }
 
+    #[inline(always)]
     pub fn samples(&self) -> u32 {
         self.samples
     }
 
+    #[inline(always)]
     pub fn memory(&self) -> &Arc<Memory> {
         &self.memory
     }
 
+    #[inline(always)]
     pub fn row_pitch(&self) -> usize {
         self.row_pitch
     }
 
+    #[inline(always)]
     pub fn sample_pitch(&self) -> usize {
         self.row_pitch * self.size[1] as usize
     }
 
+    #[inline(always)]
     pub fn layer_pitch(&self) -> usize {
         self.sample_pitch() * self.samples as usize
     }
@@ -101,6 +108,7 @@ impl Surface {
     }
 
     /// Width, height and layers.
+    #[inline(always)]
     pub fn size(&self) -> [u32; 3] {
         let [width, height, _] = self.image.size();
         [width, height, self.layers]

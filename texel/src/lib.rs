@@ -13,5 +13,5 @@ pub use convert::{Conversion, convert};
 pub use format::{Channel, Encoding, Format, Kind};
 pub use image::{Image, Region, Surface};
 pub use memory::{Access, Lease, Memory, OutOfMemory};
-pub use sampling::Sampling;
+pub use sampling::{Sampling, SamplingScratch};
 pub use texture::{Compare, Filter, Sampler, Swizzle, Texture, Wrap};

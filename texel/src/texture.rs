@@ -1,6 +1,9 @@
 //! A texture as a shader sees it.
 
+use std::sync::OnceLock;
+
 use crate::Surface;
+use crate::sampling::Prepared;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Filter {
@@ -58,8 +61,8 @@ pub struct Sampler {
     /// How to go between levels, if more than the first is used.
     pub mipmap: Option<Filter>,
     pub wrap: [Wrap; 3],
-    /// The bits of four floats, or of four integers for an integer format. It stands in for a texel: it is clamped
-    /// to the format's range, loses the channels that the format lacks, and is then swizzled.
+    /// The bits of four floats, or of four integers for an integer format. It stands in for a texel: it is
+    /// converted to the texture's format, and then swizzled.
     pub border: [u32; 4],
     pub lod_bias: f32,
     pub min_lod: f32,
@@ -71,17 +74,39 @@ pub struct Sampler {
     pub seamless_cube: bool,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug)]
 pub struct Texture {
-    /// The levels that may be read, from the base level down, all in one format. With none, the texture is
-    /// incomplete and reads as (0, 0, 0, 1). The faces of a cube are the layers +x, -x, +y, -y, +z, -z.
-    pub levels: Vec<Surface>,
-    pub swizzle: [Swizzle; 4],
-    pub sampler: Sampler,
+    levels: Vec<Surface>,
+    swizzle: [Swizzle; 4],
+    sampler: Sampler,
+    /// The first thread to look anything up works it out.
+    prepared: OnceLock<Option<Box<Prepared>>>,
 }
 
 impl Texture {
+    /// `levels` are those that may be read, from the base level down, all in one format. The faces of a cube are the
+    /// layers +x, -x, +y, -y, +z, -z.
+    pub fn new(levels: Vec<Surface>, swizzle: [Swizzle; 4], sampler: Sampler) -> Self {
+        Self { levels, swizzle, sampler, prepared: OnceLock::new() }
+    }
+
+    /// It has no levels, and reads as (0, 0, 0, 1).
     pub fn incomplete() -> Self {
-        Self { levels: Vec::new(), swizzle: Swizzle::IDENTITY, sampler: Sampler::default() }
+        Self::new(Vec::new(), Swizzle::IDENTITY, Sampler::default())
+    }
+
+    #[inline]
+    pub fn levels(&self) -> &[Surface] {
+        &self.levels
+    }
+
+    #[inline]
+    pub fn sampler(&self) -> &Sampler {
+        &self.sampler
+    }
+
+    #[inline]
+    pub(crate) fn prepared(&self) -> Option<&Prepared> {
+        self.prepared.get_or_init(|| Prepared::new(&self.levels, self.swizzle, &self.sampler).map(Box::new)).as_deref()
     }
 }

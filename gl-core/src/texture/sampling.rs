@@ -65,7 +65,7 @@ impl Texture {
 
     fn build_view(&self, sampler: Sampler, skips_decode: bool, depth_mode: Base) -> texel::Texture {
         let Some((format, levels)) = self.sampled_levels(&sampler) else {
-            return texel::Texture { sampler, ..texel::Texture::incomplete() };
+            return texel::Texture::new(Vec::new(), Swizzle::IDENTITY, sampler);
         };
         let (storage, stored) = match (format.base, depth_mode) {
             _ if self.samples_stencil(format) => (format.storage.only(1), Swizzle::IDENTITY),
@@ -84,7 +84,7 @@ impl Texture {
             Selector::One => Swizzle::One,
         });
         let levels = levels.into_iter().map(|level| Surface { format: storage, ..level.surface.clone() }).collect();
-        texel::Texture { levels, swizzle, sampler }
+        texel::Texture::new(levels, swizzle, sampler)
     }
 
     /// The buffer's present storage as one row of texels, with its format.
@@ -98,10 +98,8 @@ impl Texture {
     }
 
     fn buffer_view(&self) -> texel::Texture {
-        self.buffer_image().map_or_else(texel::Texture::incomplete, |(format, image)| texel::Texture {
-            levels: vec![Surface::new(image)],
-            swizzle: format.base.swizzle(),
-            sampler: Sampler::default(),
+        self.buffer_image().map_or_else(texel::Texture::incomplete, |(format, image)| {
+            texel::Texture::new(vec![Surface::new(image)], format.base.swizzle(), Sampler::default())
         })
     }
 }
@@ -115,7 +113,8 @@ impl Context {
         let state = self.sampler_state(unit, texture);
         let sampler =
             state.lower(self.unit_lod_bias(unit), shadow && texture.samples_depth(), self.state.seamless_cube_maps);
-        let view = texture.view.take().filter(|(view, skips)| view.sampler == sampler && *skips == state.skips_decode);
+        let view =
+            texture.view.take().filter(|(view, skips)| *view.sampler() == sampler && *skips == state.skips_decode);
         let depth_mode = if self.is_compatibility() { texture.parameters.depth_mode } else { Base::Red };
         let view = view.unwrap_or_else(|| {
             (Arc::new(texture.build_view(sampler, state.skips_decode, depth_mode)), state.skips_decode)

@@ -197,7 +197,13 @@ impl Renderer {
         self.submit_geometry(is_tiny);
         let order = if std::mem::take(&mut self.pass.writes_memory) { Order::WritesBuffers } else { Order::Last };
         let leases = self.pass.leases.take();
-        self.submit(pass.tiles(), order, leases, is_tiny, Box::new(move |item, scratch| pass.draw_tile(item, scratch)));
+        self.submit(
+            pass.tiles(),
+            order,
+            leases,
+            is_tiny,
+            Box::new(move |item, scratch| pass.draw_tile(item, &mut scratch.tile, &mut scratch.machine)),
+        );
         self.limit_queue();
     }
 

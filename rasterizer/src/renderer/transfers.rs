@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use texel::{Access, Conversion, Lease, Memory, OutOfMemory, Region, Surface};
+use texel::{Access, Conversion, Lease, Memory, OutOfMemory, Region, SamplingScratch, Surface};
 
 use super::Renderer;
 use crate::queue::{Order, Queue, with_scratch};
@@ -82,7 +82,7 @@ impl Renderer {
         target: &Surface,
         source: Option<&Surface>,
         bands: Bands,
-        band: impl Fn(Region) + Send + Sync + 'static,
+        band: impl Fn(Region, &mut SamplingScratch) + Send + Sync + 'static,
     ) {
         let uses = [Some((target, Access::Write)), source.map(|source| (source, Access::Read))];
         let uses = uses.iter().flatten().map(|&(surface, access)| (surface.image.memory(), access));
@@ -95,9 +95,9 @@ impl Renderer {
             Order::Last,
             leases,
             is_tiny,
-            Box::new(move |item, _| {
+            Box::new(move |item, scratch| {
                 memory.fills().lock().clear();
-                band(bands.get(item));
+                band(bands.get(item), &mut scratch.machine.lookups);
             }),
         );
     }
@@ -117,7 +117,7 @@ impl Renderer {
         };
         if target.image.memory().is_busy(Access::Write) {
             let (staged, surface) = (self.stage(pixels)?, target.clone());
-            self.submit_bands(target, None, bands, move |band| write(&surface, staged.bytes(), band));
+            self.submit_bands(target, None, bands, move |band, _| write(&surface, staged.bytes(), band));
         } else {
             target.image.memory().fills().lock().clear();
             self.run_bands(bands.len(), &|item| write(target, pixels, bands.get(item)));
@@ -164,6 +164,8 @@ impl Renderer {
     }
 
     fn scale(&mut self, source: &Surface, target: &Surface, scaler: Scaler) {
-        self.submit_bands(target, Some(source), Bands::new(scaler.region()), move |band| scaler.run(band));
+        self.submit_bands(target, Some(source), Bands::new(scaler.region()), move |band, scratch| {
+            scaler.run(band, scratch)
+        });
     }
 }

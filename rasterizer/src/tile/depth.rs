@@ -1,25 +1,61 @@
 //! The stencil and depth tests (GL 4.6 §17.3.3, §17.3.4).
 
-use lanes::{F32, I32, Isa, Mask};
+use lanes::{F32, I32, Isa, Mask, each, kernel};
 use texel::Compare;
 
+use super::BLOCKS_ACROSS;
+use super::coverage::{Coverage, Covered};
 use super::planes::{Place, Plane};
-use crate::pipeline::{Depth, Field, Pipeline};
+use super::storage::Tile;
+use crate::geometry::Primitive;
+use crate::pipeline::{Depth, Field, Pipeline, Tests};
 use crate::{StencilOp, StencilTest};
+
+/// How many pixels each column or row of blocks is from the tile's corner.
+const BLOCK_STEPS: [f32; BLOCKS_ACROSS] = [0., 4., 8., 12., 16., 20., 24., 28., 32., 36., 40., 44., 48., 52., 56., 60.];
 
 /// A copy of what the tests need, which a loop can keep in registers.
 #[derive(Clone, Copy)]
 pub struct Tester<'a> {
     depth: Option<Depth>,
+    window: Window,
     range: [f32; 2],
     stencil: Option<&'a (Field, [StencilTest; 2])>,
 }
 
+/// A comparison of numbers that are not negative, as the range that their difference must be in.
+#[derive(Clone, Copy, Default)]
+struct Window {
+    first: i32,
+    span: i32,
+}
+
+impl Window {
+    #[inline(always)]
+    fn new(compare: Compare) -> Self {
+        let (first, span) = match compare {
+            Compare::Never => (i32::MIN, 0),
+            Compare::Less => (i32::MIN, i32::MAX),
+            Compare::Equal => (0, 0),
+            Compare::LessEqual => (i32::MIN, i32::MIN),
+            Compare::Greater => (1, i32::MAX),
+            Compare::NotEqual => (1, -2),
+            Compare::GreaterEqual => (0, i32::MAX),
+            Compare::Always => (0, -1),
+        };
+        Self { first, span }
+    }
+
+    #[inline(always)]
+    fn passes<S: Isa>(self, incoming: I32<S>, stored: I32<S>) -> Mask<S> {
+        !I32::from(self.span).less_unsigned(incoming - self.first - stored)
+    }
+}
+
+/// The depth at these window positions, of a plane given as its origin's x, y and z and its two slopes.
 #[inline(always)]
-fn passes<S: Isa>(compare: Compare, incoming: I32<S>, stored: I32<S>) -> u16 {
-    let wanted = |bit: u32| 0u16.wrapping_sub(compare as u16 >> bit & 1);
-    let (less, greater) = (incoming.less(stored).bits(), incoming.greater(stored).bits());
-    less & wanted(0) | !(less | greater) & wanted(1) | greater & wanted(2)
+pub fn depth_at<S: Isa>([x, y]: [F32<S>; 2], [origin_x, origin_y, z]: [F32<S>; 3], slopes: [F32<S>; 2]) -> F32<S> {
+    (x - origin_x) * slopes[0] + (y - origin_y) * slopes[1] + z
 }
 
 #[inline(always)]
@@ -37,22 +73,16 @@ fn apply<S: Isa>(op: StencilOp, value: I32<S>, reference: u8) -> I32<S> {
 }
 
 impl<'a> Tester<'a> {
-    pub const OFF: Self = Self { depth: None, range: [0.0, 1.0], stencil: None };
-
     #[inline(always)]
     pub fn new(pipeline: &'a Pipeline) -> Self {
-        Self { depth: pipeline.depth, range: pipeline.depth_range, stencil: pipeline.stencil.as_ref() }
+        let window = pipeline.depth.map(|depth| Window::new(depth.compare)).unwrap_or_default();
+        Self { depth: pipeline.depth, window, range: pipeline.depth_range, stencil: pipeline.stencil.as_ref() }
     }
 
     /// Only the depth test, which then changes nothing.
     #[inline(always)]
-    pub fn without_effects(self) -> Self {
+    fn without_effects(self) -> Self {
         Self { depth: self.depth.map(|depth| Depth { write: false, ..depth }), stencil: None, ..self }
-    }
-
-    #[inline(always)]
-    pub fn is_on(&self) -> bool {
-        self.depth.is_some() || self.stencil.is_some()
     }
 
     /// Tests one sample of the lanes in `mask`, and gives those that pass. `back` has those of back faces.
@@ -75,8 +105,10 @@ impl<'a> Tester<'a> {
                 continue;
             }
             let read_mask = i32::from(face.read_mask);
-            let accepted =
-                mask & passes(face.compare, I32::from(i32::from(face.reference) & read_mask), stored & read_mask);
+            let accepted = mask
+                & Window::new(face.compare)
+                    .passes(I32::from(i32::from(face.reference) & read_mask), stored & read_mask)
+                    .bits();
             let visible = self.test_depth(planes, place, sample, z, accepted);
             passed |= visible;
             let mut value = stored;
@@ -95,17 +127,76 @@ impl<'a> Tester<'a> {
 
     #[inline(always)]
     fn test_depth<S: Isa>(&self, planes: &mut [Plane], place: &Place, sample: usize, z: F32<S>, mask: u16) -> u16 {
-        let Some(Depth { field, compare, write, scale }) = self.depth else { return mask };
+        let Some(Depth { field, write, scale, .. }) = self.depth else { return mask };
         let (plane, shift) = (&mut planes[field.plane + sample], u32::from(field.channel.offset % 32));
         let z = z.clamp(self.range[0], self.range[1]);
         // Floats that are not negative are ordered as their bits are.
         let incoming = if scale > 0.0 { (z * scale).round_to_int() } else { z.bits() };
         let word = place.load::<S>(plane);
         let stored = word.shift_right_unsigned(shift);
-        let passed = mask & passes(compare, incoming, stored);
+        let passed = (Mask::from_bits(mask) & self.window.passes(incoming, stored)).bits();
         if write {
             place.store(plane, word ^ (stored ^ incoming) << shift, passed);
         }
         passed
+    }
+}
+
+/// Keeps the entries from `first` on that have a sample which passes.
+#[inline(always)]
+fn test_entries<S: Isa, const MULTI: bool>(
+    pipeline: &Pipeline,
+    tester: Tester<'_>,
+    tile: &mut Tile<'_>,
+    primitives: &[Primitive],
+    coverage: &mut Coverage,
+    first: usize,
+) {
+    let (mut len, corner) = (first, Place::block(0).pixels::<S>(tile.origin()));
+    let (centres, planes) = (pipeline.sample_points(corner, 0), &mut *tile.planes);
+    for position in first..coverage.len {
+        let Covered { primitive: number, mut mask, block } = *coverage.at(position);
+        let (primitive, place) = (&primitives[number as usize], Place::block(usize::from(block as u8)));
+        let steps = each!(axis in 2 => F32::splat(BLOCK_STEPS[usize::from(block) >> (4 * axis) & 15]));
+        let plane = [primitive.origin[0].into(), primitive.origin[1].into(), primitive.z.into()];
+        let slopes = [primitive.z_along_x.into(), primitive.z_along_y.into()];
+        let back = 0u16.wrapping_sub(primitive.flags as u16 & Primitive::BACK_FLAG as u16);
+        if MULTI {
+            let (pixels, covered) = (each!(axis in 2 => corner[axis] + steps[axis]), std::mem::take(&mut mask));
+            for sample in 0..coverage.samples {
+                let z = depth_at(pipeline.sample_points(pixels, sample), plane, slopes);
+                let passed = tester.test(planes, &place, sample, z, covered & coverage.masks(position)[sample], back);
+                coverage.masks(len)[sample] = passed;
+                mask |= passed;
+            }
+        } else {
+            mask = tester.test(
+                planes,
+                &place,
+                0,
+                depth_at(each!(axis in 2 => centres[axis] + steps[axis]), plane, slopes),
+                mask,
+                back,
+            );
+        }
+        *coverage.at(len) = Covered { primitive: number, mask, block };
+        len += usize::from(mask != 0);
+    }
+    coverage.len = len;
+}
+
+kernel! {
+    /// Makes the tests that can come before shading, on the entries from `first` on.
+    pub fn test_early<S>(pipeline: &Pipeline, tile: &mut Tile<'_>, primitives: &[Primitive], coverage: &mut Coverage, first: usize) {
+        let tester = if pipeline.tests == Tests::Both { Tester::new(pipeline).without_effects() } else { Tester::new(pipeline) };
+        match (pipeline.samples, tester.depth, tester.stencil) {
+            // The constants here make a loop of its own for the commonest case.
+            (1, Some(depth), None) if depth.write && depth.scale > 0.0 => {
+                let tester = Tester { depth: Some(Depth { write: true, ..depth }), stencil: None, ..tester };
+                test_entries::<S, false>(pipeline, tester, tile, primitives, coverage, first)
+            }
+            (1, ..) => test_entries::<S, false>(pipeline, tester, tile, primitives, coverage, first),
+            _ => test_entries::<S, true>(pipeline, tester, tile, primitives, coverage, first),
+        }
     }
 }

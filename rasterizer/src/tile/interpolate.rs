@@ -4,8 +4,8 @@ use lanes::{F32, I32, Isa, Lanes, Mask, each, kernel};
 use shader_ir::{Interpolation, Op, Sampling, System};
 use shader_vm::{GroupMasks, Host, NoHost, Register};
 
+use super::depth::depth_at;
 use super::fragments::Group;
-use super::raster::depth_at;
 use crate::geometry::{Kind, Primitive};
 use crate::pipeline::Pipeline;
 use crate::program::Row;
@@ -74,7 +74,7 @@ impl Group<'_> {
             ($corner:expr) => {
                 self.load::<S>(
                     #[inline(always)]
-                    |source| source.varyings[source.primitive.rows[$corner] as usize + position],
+                    |source| source.output.varyings[source.primitive.rows[$corner] as usize + position],
                 )
             };
         }

@@ -3,7 +3,7 @@
 use lanes::{F32, I32, Isa, Lanes, Mask, each, kernel};
 use shader_vm::{MAX_GROUPS, Register};
 use texel::codec::Pixels;
-use texel::{Encoding, Format};
+use texel::{Encoding, Format, with_format};
 
 use super::blend::{AlphaBlend, Colors, blend};
 use super::depth::Tester;
@@ -206,42 +206,51 @@ fn combine<S: Isa>(LogicOp(table): LogicOp, source: I32<S>, target: I32<S>) -> I
 
 kernel! {
     fn write_any<S>(shaded: &Shaded<'_>, target: &Target, planes: &mut [Plane]) {
-        let (pipeline, format) = (shaded.pipeline, &target.format);
-        let (samples, words, one, kind) = (pipeline.samples as usize, format.words(), format.one(), format.kind());
-        let has_alpha_one = pipeline.multisample.is_some_and(|multisample| multisample.alpha_to_one) && !kind.is_integer();
-        let reads_target = target.blend.is_some() || target.logic_op.is_some() || target.written != [u32::MAX; 4];
-        for (number, group) in shaded.groups.iter().enumerate() {
-            let mut color = shaded.color::<S>(&target.sources, number, one);
-            if has_alpha_one {
-                color[Format::ALPHA] = I32::splat(one);
+        with_format!(format = target.format, [RGBA16F, SRGBA8] => write_in::<S>(&format, shaded, target, planes))
+    }
+}
+
+#[inline(always)]
+fn write_in<S: Isa>(format: &Format, shaded: &Shaded<'_>, target: &Target, planes: &mut [Plane]) {
+    let pipeline = shaded.pipeline;
+    let (samples, words, one, kind) = (pipeline.samples as usize, format.words(), format.one(), format.kind());
+    let has_alpha_one = pipeline.multisample.is_some_and(|multisample| multisample.alpha_to_one) && !kind.is_integer();
+    let reads_target = target.blend.is_some() || target.logic_op.is_some() || target.written != [u32::MAX; 4];
+    for (number, group) in shaded.groups.iter().enumerate() {
+        let mut color = shaded.color::<S>(&target.sources, number, one);
+        if has_alpha_one {
+            color[Format::ALPHA] = I32::splat(one);
+        }
+        if let Some(fade) = shaded.fades.get(number).filter(|_| !kind.is_integer()) {
+            color[Format::ALPHA] = (color[Format::ALPHA].as_float() * fade.float()).bits();
+        }
+        let mut pixel = [I32::default(); 4];
+        for sample in 0..samples {
+            let mut old = [I32::default(); 4];
+            for word in 0..if reads_target { words } else { 0 } {
+                old[word] = group.place.load(&planes[target.first_plane + word * samples + sample]);
             }
-            if let Some(fade) = shaded.fades.get(number).filter(|_| !kind.is_integer()) {
-                color[Format::ALPHA] = (color[Format::ALPHA].as_float() * fade.float()).bits();
+            if sample == 0 || reads_target {
+                let mut values = color;
+                if let Some(equations) = &target.blend {
+                    let second = shaded.color(&pipeline.program.fragment.second_color, number, one);
+                    let colors = Colors::new(color, second, format.decode(&old), pipeline.state.blend_constant, kind);
+                    values = blend(equations, &colors);
+                }
+                pixel = format.encode(&values);
             }
-            let mut pixel = [I32::default(); 4];
-            for sample in 0..samples {
-                let mut old = [I32::default(); 4];
-                for word in 0..if reads_target { words } else { 0 } {
-                    old[word] = group.place.load(&planes[target.first_plane + word * samples + sample]);
-                }
-                if sample == 0 || reads_target {
-                    let mut values = color;
-                    if let Some(equations) = &target.blend {
-                        let second = shaded.color(&pipeline.program.fragment.second_color, number, one);
-                        let colors = Colors::new(color, second, format.decode(&old), pipeline.state.blend_constant, kind);
-                        values = blend(equations, &colors);
-                    }
-                    pixel = format.encode(&values);
-                }
-                let lanes = sample_lanes(pipeline, group, shaded.coverage[number].int::<S>(), sample);
-                for word in 0..words {
-                    let new = match target.logic_op {
-                        Some(op) => combine(op, pixel[word], old[word]),
-                        None => pixel[word],
-                    };
-                    let written = I32::splat(target.written[word]);
-                    group.place.store(&mut planes[target.first_plane + word * samples + sample], new & written | old[word] & !written, lanes);
-                }
+            let lanes = sample_lanes(pipeline, group, shaded.coverage[number].int::<S>(), sample);
+            for word in 0..words {
+                let new = match target.logic_op {
+                    Some(op) => combine(op, pixel[word], old[word]),
+                    None => pixel[word],
+                };
+                let written = I32::splat(target.written[word]);
+                group.place.store(
+                    &mut planes[target.first_plane + word * samples + sample],
+                    new & written | old[word] & !written,
+                    lanes,
+                );
             }
         }
     }

@@ -1,35 +1,43 @@
 //! The tile stage: draws all of a pass into one tile, which stays in the cache meanwhile.
 //!
-//! A tile is 16x16 blocks of 4x4 pixels, and a block is one vector of four 2x2 quads. `raster` finds the covered
-//! pixels and tests their depth. `fragments` packs the surviving quads of many triangles into a batch, which
-//! `interpolate` feeds to the shader and `merge` writes out.
+//! A tile is 16x16 blocks of 4x4 pixels, and a block is one vector of four 2x2 quads. `cover` finds the covered
+//! pixels, `depth` tests them, and `painter` drops the hidden ones. `fragments` packs the surviving quads of many
+//! triangles into a batch, which `interpolate` feeds to the shader and `merge` writes out.
 
 mod blend;
+mod cover;
+mod coverage;
 mod depth;
 mod fragments;
 mod interpolate;
 mod merge;
+mod painter;
 mod planes;
-mod raster;
 mod storage;
 
 use std::sync::{Arc, OnceLock};
 
+use shader_vm::Machine;
 use smallvec::SmallVec;
 
-use self::fragments::Fragments;
-pub use self::planes::Planes;
+use self::painter::Painter;
+use self::planes::Planes;
 use self::storage::Tile;
 use crate::Rect;
 use crate::geometry::Output;
 use crate::pipeline::Layout;
-use crate::queue::Scratch;
 use crate::snapshot::Piece;
 
 /// The width and height of a tile, in pixels.
 pub const TILE: usize = 64;
 const BLOCKS_ACROSS: usize = TILE / 4;
 const BLOCKS: usize = BLOCKS_ACROSS * BLOCKS_ACROSS;
+
+#[derive(Default)]
+pub struct Scratch {
+    planes: Planes,
+    painter: painter::Scratch,
+}
 
 /// Pieces of draws that go through the geometry stage together.
 pub struct Batch {
@@ -74,35 +82,27 @@ impl Pass {
         self.grid().iter().product()
     }
 
-    pub fn draw_tile(&self, number: usize, scratch: &mut Scratch) {
+    pub fn draw_tile(&self, number: usize, scratch: &mut Scratch, machine: &mut Machine) {
         let [columns, rows, _] = self.grid();
         let (position, layer) = ([number % columns, number / columns % rows], number / (columns * rows));
-        let mut tile = Tile::new(&self.layout, position, layer as u32, &mut scratch.planes);
-        for run in self.segments.chunk_by(|a, b| matches!((a, b), (Segment::Draws(_), Segment::Draws(_)))) {
-            if let [Segment::Clear(rect, fills)] = run {
-                fills.iter().for_each(|fill| tile.clear(*rect, fill));
-                continue;
-            }
-            let batches = run.iter().filter_map(|segment| {
-                let Segment::Draws(batch) = segment else { return None };
-                Some((batch, batch.output.get()?))
-            });
-            let mut draws = batches
-                .flat_map(|(batch, output)| {
-                    output.in_tile(position, layer as u32).map(move |(run, numbers)| {
+        let tile = Tile::new(&self.layout, position, layer as u32, &mut scratch.planes);
+        let mut painter = Painter::new(tile, machine, &mut scratch.painter);
+        for segment in &self.segments {
+            match segment {
+                Segment::Clear(rect, fills) => {
+                    painter.shade();
+                    fills.iter().for_each(|fill| painter.tile.clear(*rect, fill));
+                }
+                Segment::Draws(batch) => {
+                    let Some(output) = batch.output.get() else { continue };
+                    for (run, numbers) in output.in_tile(position, layer as u32) {
                         let snapshot = &*batch.pieces[run.piece].snapshot;
-                        (snapshot, snapshot.pipeline.for_viewport(run.route.viewport), output, numbers)
-                    })
-                })
-                .peekable();
-            let Some(&(snapshot, pipeline, ..)) = draws.peek() else { continue };
-            let mut fragments = Fragments::new(&mut tile, &mut scratch.machine, snapshot, pipeline);
-            for (snapshot, pipeline, output, numbers) in draws {
-                fragments.switch_to(snapshot, pipeline);
-                raster::draw(&mut fragments, output, numbers);
+                        painter.draw(snapshot, snapshot.pipeline.for_viewport(run.route.viewport), output, numbers);
+                    }
+                }
             }
-            fragments.finish();
         }
-        tile.finish();
+        painter.shade();
+        painter.tile.finish();
     }
 }

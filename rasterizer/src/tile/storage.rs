@@ -83,7 +83,7 @@ impl<'a> Tile<'a> {
         [self.area.origin[0].cast_signed(), self.area.origin[1].cast_signed()]
     }
 
-    fn samples(&self) -> usize {
+    pub fn samples(&self) -> usize {
         self.layout.samples() as usize
     }
 
@@ -102,11 +102,16 @@ impl<'a> Tile<'a> {
     }
 
     /// Brings an attachment into its planes.
+    #[inline]
     pub fn prepare(&mut self, attachment: usize, will_change: bool) {
         if let Contents::InPlanes { is_changed } = &mut self.contents[attachment] {
             *is_changed |= will_change;
-            return;
+        } else {
+            self.load(attachment, will_change);
         }
+    }
+
+    fn load(&mut self, attachment: usize, will_change: bool) {
         let (layout, area, samples) = (self.layout, self.area, self.samples());
         match self.fill_of(attachment) {
             Some(pixel) => fill_planes(self.planes_of(attachment), samples, pixel),
@@ -114,6 +119,11 @@ impl<'a> Tile<'a> {
         }
         let is_changed = will_change || self.contents[attachment] != Contents::Untouched;
         self.contents[attachment] = Contents::InPlanes { is_changed };
+    }
+
+    /// Notes that all of an attachment is about to be drawn over, so that it need not be loaded.
+    pub fn overwrite(&mut self, attachment: usize) {
+        self.contents[attachment] = Contents::InPlanes { is_changed: true };
     }
 
     pub fn clear(&mut self, rect: Rect, fill: &Fill) {

@@ -3,7 +3,9 @@
 use lanes::{I32, LANES, Lanes, each, kernel};
 use shader_ir::{Dimension, Lookup, TextureArgs, TextureOp, TextureShape};
 use texel::codec::store_pixels;
-use texel::{Channel, Conversion, Filter, Format, Region, Sampler, Sampling, Surface, Swizzle, Texture, Wrap};
+use texel::{
+    Channel, Conversion, Filter, Format, Region, Sampler, Sampling, SamplingScratch, Surface, Swizzle, Texture, Wrap,
+};
 
 use super::resolve::Resolver;
 use super::write_row;
@@ -89,10 +91,10 @@ impl Scaler {
         self.region
     }
 
-    pub fn run(&self, band: Region) {
+    pub fn run(&self, band: Region, scratch: &mut SamplingScratch) {
         match self.filter {
             Filter::Nearest => self.pick(band),
-            Filter::Linear => self.filter(band),
+            Filter::Linear => self.filter(band, scratch),
         }
     }
 
@@ -139,7 +141,11 @@ impl Scaler {
         }
     }
 
-    fn filter(&self, Region { origin: [left, bottom, layer], size: [width, height, _] }: Region) {
+    fn filter(
+        &self,
+        Region { origin: [left, bottom, layer], size: [width, height, _] }: Region,
+        scratch: &mut SamplingScratch,
+    ) {
         let is_volume = self.axes[2].scale != 1.0;
         let level = if is_volume {
             self.source.clone()
@@ -152,7 +158,7 @@ impl Scaler {
             wrap: [Wrap::ClampToEdge; 3],
             ..Sampler::default()
         };
-        let texture = Texture { levels: vec![level], swizzle: Swizzle::IDENTITY, sampler };
+        let texture = Texture::new(vec![level], Swizzle::IDENTITY, sampler);
         let shape = TextureShape { dimension: if is_volume { Dimension::D3 } else { Dimension::D2 }, array: false };
         let sampling = Sampling {
             op: TextureOp { shape, lookup: Lookup::Level, shadow: false, offset: false },
@@ -176,7 +182,7 @@ impl Scaler {
             registers[6 * GROUPS..].fill(Lanes([coordinate(2, layer); LANES]));
             for y in bottom..bottom + height {
                 registers[5 * GROUPS..][..groups].fill(Lanes([coordinate(1, y); LANES]));
-                texture.sample(&sampling, &mut registers, &[u16::MAX; GROUPS][..groups]);
+                texture.sample(&sampling, &mut registers, &[u16::MAX; GROUPS][..groups], scratch);
                 encode(&format, &registers, &mut row[..groups * LANES * format.size()]);
                 write_row(&self.target, [x, y, layer], len, &conversion, &row);
             }

@@ -105,6 +105,7 @@ pub struct Machine {
     scalars: Vec<u32>,
     masks: Vec<GroupMasks>,
     flow: Flow,
+    pub lookups: texel::SamplingScratch,
 }
 
 /// What a step over the whole batch works on.
@@ -189,7 +190,7 @@ impl Machine {
 
     /// Runs to the next barrier, or to the end.
     pub fn resume(&mut self, code: &Code, bound: &Bound, bindings: &Bindings, host: &mut dyn Host) -> Stop {
-        let Self { registers, scalars, masks, flow } = self;
+        let Self { registers, scalars, masks, flow, lookups } = self;
         let (Flow { started, mut active, mut discarded, mut turns, mut next }, mut stop) = (*flow, Stop::End);
         let groups = started[..code.groups].iter().rposition(|&mask| mask != 0).map_or(0, |last| last + 1);
         while let Some(step) = code.steps.get(next) {
@@ -203,7 +204,7 @@ impl Machine {
                 Step::CoarseDifference { axis, value, result } => {
                     function::coarse_difference(batch, axis, value, result)
                 }
-                Step::Texture { texture, ref sampling } => batch.sample(texture, sampling, bindings),
+                Step::Texture { texture, ref sampling } => batch.sample(texture, sampling, bindings, lookups),
                 Step::LoadElement { array, index, result } => {
                     indexing::load_element(batch, array.within(code), index, result)
                 }

@@ -3,7 +3,7 @@
 use lanes::{LANES, Lanes, set_bits};
 use shader_ir::{Op, Space};
 use smallvec::SmallVec;
-use texel::{Sampling, Texture};
+use texel::{Sampling, SamplingScratch, Texture};
 
 use super::{Batch, GroupMasks, IDLE, images, indexing, memory};
 use crate::code::{Access, Operand, Register};
@@ -51,10 +51,16 @@ impl Batch<'_> {
     }
 
     #[inline]
-    pub(super) fn sample(&mut self, texture: Operand, sampling: &Sampling, bindings: &Bindings) {
+    pub(super) fn sample(
+        &mut self,
+        texture: Operand,
+        sampling: &Sampling,
+        bindings: &Bindings,
+        scratch: &mut SamplingScratch,
+    ) {
         let step = |batch: &mut Batch<'_>, index: u32| match bindings.resources.textures.get(index as usize) {
-            Some(texture) => texture.sample(sampling, batch.registers, batch.active),
-            None => Texture::incomplete().sample(sampling, batch.registers, batch.active),
+            Some(texture) => texture.sample(sampling, batch.registers, batch.active, scratch),
+            None => Texture::incomplete().sample(sampling, batch.registers, batch.active, scratch),
         };
         let results: SmallVec<[Register; 4]> = match texture {
             Operand::Scalar(_) => SmallVec::new(),

@@ -56,13 +56,12 @@ impl<S: Isa> Faces<S> {
 
 /// The `[x, y, layer]` of a texel that may lie one beyond its face's edge, on the face that it is really on.
 #[inline(always)]
-pub fn across_edge<S: Isa>([x, y, layer]: [I32<S>; 3], size: u32) -> [I32<S>; 3] {
+pub fn across_edge<S: Isa>([x, y, layer]: [I32<S>; 3], size: F32<S>) -> [I32<S>; 3] {
     let first_face = ((layer.to_float() + 0.5) * (1.0 / 6.0)).trunc_to_int() * 6;
     let face = layer - first_face;
     let faces = Faces { is_x: face.less(2), is_z: face.greater(3), sign: face << 31 };
-    let size = size as f32;
-    let (s, t) = (x.to_float() * 2.0 + (1.0 - size), y.to_float() * 2.0 + (1.0 - size));
-    let outward = faces.signed(size.into());
+    let (s, t) = (x.to_float() * 2.0 + 1.0 - size, y.to_float() * 2.0 + 1.0 - size);
+    let outward = faces.signed(size);
     let direction = [
         faces.is_x.select_float(outward, faces.is_z.select_float(faces.signed(s), s)),
         (faces.is_x | faces.is_z).select_float(-t, outward),

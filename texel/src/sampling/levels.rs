@@ -1,26 +1,31 @@
-//! Chooses mipmap levels, and blends between them (GL 4.6 §8.14).
+//! Chooses mipmap levels (GL 4.6 §8.14).
 
-use lanes::{F32, I32, Isa, Lanes, Mask, each};
-use shader_ir::Lookup;
+use lanes::{F32, I32, Isa, Lanes, Mask, each, kernel};
+use shader_ir::{Dimension, Lookup};
 
 use super::Request;
-use super::outputs::{Direct, write};
-use super::point::{Point, argument};
-use crate::{Filter, Surface, Texture};
+use super::point::argument;
+use super::prepared::MAX_LEVELS;
+use super::taps::WHOLE;
+use crate::Filter;
 
 /// The most that a bias may shift the level by.
 const MAX_BIAS: f32 = 16.0;
+pub const MAX_PROBES: usize = 16;
+/// The steps between one level and the next.
+const STEPS: i32 = 256;
 
-/// Filters within one level.
-pub trait LevelFilter<S: Isa> {
-    /// Lanes outside `linear` take the nearest texel.
-    fn filter(&self, level: &Surface, point: &Point<S>, linear: Mask<S>) -> [F32<S>; 4];
-}
-
-/// Whether a lookup's result depends on how large its pixel is on the texture.
-pub fn depend_on_scale(texture: &Texture) -> bool {
-    let sampler = &texture.sampler;
-    sampler.minify != sampler.magnify || (sampler.mipmap.is_some() && texture.levels.len() > 1)
+/// What the lanes of one vector read.
+#[derive(Clone, Copy, Default)]
+pub struct Choice {
+    pub level: Lanes,
+    /// The next level's share of [`WHOLE`].
+    pub blend: Lanes,
+    /// The lanes that do not take the nearest texel.
+    pub linear: u16,
+    /// With anisotropy, the number of places along `line` that are filtered and averaged, as a float.
+    pub probes: Lanes,
+    pub line: [Lanes; 2],
 }
 
 /// Half of log2, exact at powers of two and within 0.0005 between them.
@@ -32,127 +37,104 @@ fn half_log2<S: Isa>(value: F32<S>) -> F32<S> {
     (exponent.to_float() + fraction + bow) * 0.5
 }
 
-/// How a pixel lies on the texture.
-pub struct Footprint<S: Isa> {
-    /// The level of detail, with its bias and before clamping.
-    pub detail: F32<S>,
-    /// The number of places along `line` that are filtered and averaged.
-    probes: F32<S>,
-    line: [F32<S>; 2],
-}
-
-/// The levels that each lane reads.
-pub struct Choice<S: Isa> {
-    pub level: I32<S>,
-    /// The share of the next level.
-    pub blend: F32<S>,
-    linear: Mask<S>,
+/// All that the choice depends on besides the lanes, in a form that a loop keeps in registers.
+pub struct Chooser {
+    scales: [f32; 3],
+    bias: f32,
+    range: [f32; 2],
+    last_level: f32,
+    /// Whether minified lanes are linear, and magnified ones.
+    linear: [bool; 2],
+    mipmap: Option<Filter>,
+    most_probes: f32,
 }
 
 impl Request<'_> {
     #[inline(always)]
-    pub fn footprint<S: Isa>(&self, registers: &[Lanes], group: usize) -> Footprint<S> {
-        let sampler = &self.texture.sampler;
-        let given = argument::<S>(self.args.level, registers, group).as_float();
-        let mut footprint = Footprint { detail: given, probes: 1.0.into(), line: Default::default() };
-        if self.op.lookup == Lookup::Level {
-            footprint.detail += sampler.lod_bias.clamp(-MAX_BIAS, MAX_BIAS);
-            return footprint;
+    pub fn depends_on_scale(&self) -> bool {
+        self.prepared.depends_on_scale && !self.is_gather()
+    }
+
+    #[inline(always)]
+    pub fn is_anisotropic(&self) -> bool {
+        let is_possible = self.depends_on_scale() && self.op.lookup != Lookup::Level && self.axes() == 2;
+        is_possible && self.sampler.max_anisotropy > 1.0 && self.sampler.minify == Filter::Linear
+    }
+}
+
+impl Chooser {
+    #[inline(always)]
+    pub fn new(request: &Request<'_>) -> Self {
+        let (sampler, [width, height, ..]) = (request.sampler, request.prepared.extents[0]);
+        let sizes = [width as f32, height as f32, request.prepared.layers[0] as f32];
+        Self {
+            scales: if request.is(Dimension::Rectangle) { [1.0; 3] } else { sizes },
+            bias: sampler.lod_bias,
+            range: [sampler.min_lod, sampler.max_lod],
+            last_level: if sampler.mipmap.is_some() { (request.levels.len().min(MAX_LEVELS) - 1) as f32 } else { 0.0 },
+            linear: [sampler.minify == Filter::Linear, sampler.magnify == Filter::Linear],
+            mipmap: sampler.mipmap,
+            most_probes: if request.is_anisotropic() { sampler.max_anisotropy.min(MAX_PROBES as f32) } else { 1.0 },
         }
-        let (gradients, size) = (self.gradients::<S>(registers, group), self.base.size());
+    }
+
+    /// The level of detail, with its bias and before clamping. With `FLAT`, it is a plain 2D lookup.
+    #[inline(always)]
+    pub fn detail<S: Isa, const FLAT: bool>(
+        &self,
+        request: &Request<'_>,
+        registers: &[Lanes],
+        group: usize,
+        choice: &mut Choice,
+    ) -> F32<S> {
+        let given = if FLAT { F32::default() } else { argument::<S>(request.args.level, registers, group).as_float() };
+        if !FLAT && request.op.lookup == Lookup::Level {
+            return given + self.bias.clamp(-MAX_BIAS, MAX_BIAS);
+        }
+        let gradients = request.gradients::<S, FLAT>(registers, group);
         let [along_x, along_y] = each!(step in 2 => {
-            let [u, v, w] = each!(axis in 3 => gradients[step][axis] * self.scale(size[axis]));
-            u * u + v * v + w * w
+            let [u, v, w] = each!(axis in 3 => gradients[step][axis] * self.scales[axis]);
+            if FLAT { u * u + v * v } else { u * u + v * v + w * w }
         });
         let mut longest = along_x.max(along_y);
-        if sampler.max_anisotropy > 1.0 && self.axes() == 2 && sampler.minify == Filter::Linear {
+        if self.most_probes > 1.0 {
             let ratio = (longest / along_x.min(along_y).max(1.0)).sqrt();
-            footprint.probes = (ratio - 0.01).clamp(1.0, sampler.max_anisotropy.min(16.0)).ceil();
-            let is_x = along_x.greater(along_y);
-            footprint.line = each!(axis in 2 => is_x.select_float(gradients[0][axis], gradients[1][axis]));
-            longest /= footprint.probes * footprint.probes;
+            let (probes, is_x) = ((ratio - 0.01).clamp(1.0, self.most_probes).ceil(), along_x.greater(along_y));
+            choice.probes = probes.into();
+            choice.line = each!(axis in 2 => is_x.select_float(gradients[0][axis], gradients[1][axis]).into());
+            longest /= probes * probes;
         }
-        footprint.detail = half_log2(longest) + (given + sampler.lod_bias).clamp(-MAX_BIAS, MAX_BIAS);
-        footprint
+        half_log2(longest) + (given + self.bias).clamp(-MAX_BIAS, MAX_BIAS)
     }
 
     #[inline(always)]
-    pub fn choose<S: Isa>(&self, detail: F32<S>) -> Choice<S> {
-        let sampler = &self.texture.sampler;
-        let detail = detail.clamp(sampler.min_lod, sampler.max_lod);
+    pub fn choose<S: Isa>(&self, detail: F32<S>, choice: &mut Choice) {
+        let detail = detail.clamp(self.range[0], self.range[1]);
         let minified = detail.greater(0.0);
-        let linear = minified & (sampler.minify == Filter::Linear) | !minified & (sampler.magnify == Filter::Linear);
-        let detail = detail.clamp(0.0, (self.texture.levels.len() - 1) as f32);
-        let (level, blend) = match sampler.mipmap {
-            None => Default::default(),
-            Some(Filter::Nearest) => ((detail - 0.5).ceil(), F32::default()),
-            Some(Filter::Linear) => (detail.floor(), detail.fract()),
-        };
-        Choice { level: level.trunc_to_int(), blend, linear }
-    }
-
-    /// Filters each level that a lane in `active` needs once. Neighbours nearly always agree on two or three.
-    #[inline(always)]
-    fn blend_levels<S: Isa>(
-        &self,
-        filter: &impl LevelFilter<S>,
-        point: &Point<S>,
-        choice: &Choice<S>,
-        active: u16,
-    ) -> [F32<S>; 4] {
-        let blends = choice.blend.greater(0.0);
-        let (mut need_near, mut need_far) = (active, active & blends.bits());
-        let (mut near, mut far) = ([F32::default(); 4], [F32::default(); 4]);
-        while need_near | need_far != 0 {
-            let lane = (if need_near != 0 { need_near } else { need_far }).trailing_zeros() as usize;
-            let level = choice.level.lane(lane) + i32::from(need_near == 0);
-            let texel = filter.filter(&self.texture.levels[level as usize], point, choice.linear);
-            let (is_near, is_far) = (choice.level.equal(level), choice.level.equal(level - 1));
-            near = each!(index in 4 => is_near.select_float(texel[index], near[index]));
-            far = each!(index in 4 => is_far.select_float(texel[index], far[index]));
-            need_near &= !is_near.bits();
-            need_far &= !is_far.bits();
+        choice.linear = (minified & Mask::from(self.linear[0]) | !minified & Mask::from(self.linear[1])).bits();
+        let detail = detail.clamp(0.0, self.last_level);
+        if self.mipmap == Some(Filter::Linear) {
+            let steps = (detail * STEPS as f32).round_to_int();
+            choice.level = (steps >> STEPS.ilog2()).into();
+            choice.blend = ((steps & (STEPS - 1)) << (WHOLE / STEPS).ilog2()).into();
+        } else {
+            (choice.level, choice.blend) = ((detail - 0.5).ceil().trunc_to_int().into(), I32::<S>::default().into());
         }
-        each!(index in 4 => blends.select_float(near[index].lerp(far[index], choice.blend), near[index]))
     }
+}
 
-    #[inline(always)]
-    pub fn sample_with<S: Isa>(&self, filter: &impl LevelFilter<S>, direct: &Direct, registers: &mut [Lanes]) {
-        let depends_on_scale = depend_on_scale(self.texture);
-        for (group, active) in self.groups() {
-            let centre = self.point::<S>(registers, group);
-            let footprint = if depends_on_scale {
-                self.footprint(registers, group)
+kernel! {
+    pub fn choose_all<S>(request: &Request<'_>, registers: &[Lanes], choices: &mut [Choice]) {
+        let chooser = Chooser::new(request);
+        let is_flat = request.is(Dimension::D2) && request.op.lookup == Lookup::Sample;
+        for (group, _) in request.groups() {
+            let choice = &mut choices[group];
+            let detail = if is_flat {
+                chooser.detail::<S, true>(request, registers, group, choice)
             } else {
-                Footprint { detail: F32::default(), probes: 1.0.into(), line: Default::default() }
+                chooser.detail::<S, false>(request, registers, group, choice)
             };
-            let choice = self.choose(footprint.detail);
-            let is_spread = footprint.probes.greater(1.0);
-            let spreads = is_spread.bits() & active != 0;
-            let (mut sum, mut point) = ([F32::default(); 4], centre);
-            let (mut probe, mut probing) = (0.0, active);
-            while probing != 0 {
-                if spreads {
-                    let along = F32::splat(probe + 0.5) / footprint.probes - 0.5;
-                    for axis in 0..2 {
-                        let moved = centre.coordinates[axis] + footprint.line[axis] * along;
-                        point.coordinates[axis] = is_spread.select_float(moved, centre.coordinates[axis]);
-                    }
-                }
-                let texel = self.blend_levels(filter, &point, &choice, probing);
-                let counts = Mask::from_bits(probing);
-                sum = if probe == 0.0 {
-                    texel
-                } else {
-                    each!(index in 4 => counts.select_float(sum[index] + texel[index], sum[index]))
-                };
-                probe += 1.0;
-                probing &= footprint.probes.greater(probe).bits();
-            }
-            if spreads {
-                sum = each!(index in 4 => is_spread.select_float(sum[index] / footprint.probes, sum[index]));
-            }
-            write(direct, registers, group, each!(index in 4 => sum[index].bits()));
+            chooser.choose(detail, choice);
         }
     }
 }

@@ -1,10 +1,9 @@
 //! Routes a kernel's four values through the texture's swizzle, at no cost for each lane.
 
-use lanes::{I32, Isa, LANES, Lanes};
+use lanes::{I32, Isa, LANES, Lanes, kernel};
 use shader_ir::Lookup;
 
 use super::Request;
-use crate::{Format, Swizzle};
 
 /// The register that each of a kernel's values goes to, if it is wanted.
 pub type Direct = [Option<usize>; 4];
@@ -15,6 +14,7 @@ enum Source {
     Constant(u32),
 }
 
+#[derive(Default)]
 pub struct Outputs {
     pub direct: Direct,
     /// Results that repeat another, or are constant.
@@ -32,19 +32,21 @@ impl Outputs {
         Self { direct: [None; 4], rest }
     }
 
-    /// With `by_byte`, the kernel's values are in the order of the pixel's bytes, not of its channels.
-    pub fn new(request: &Request<'_>, results: &[Option<usize>; 4], by_byte: bool) -> Self {
+    /// The kernels that filter bytes give their values in the order of the pixel's bytes, not of its channels.
+    #[inline]
+    pub fn new(request: &Request<'_>, results: &[Option<usize>; 4]) -> Self {
         if matches!(request.op.lookup, Lookup::Size | Lookup::QueryLevel | Lookup::Gather(_)) {
             return Self { direct: *results, rest: [None; 4] };
         }
-        let format = &request.base.format;
-        let mut outputs = Self { direct: [None; 4], rest: [None; 4] };
-        for (index, &swizzle) in request.texture.swizzle.iter().enumerate() {
+        let (prepared, by_byte) = (request.prepared, request.is_bytes() && request.op.lookup != Lookup::Fetch);
+        let mut outputs = Self::default();
+        for index in 0..4 {
             let Some(result) = results[index] else { continue };
-            let source = match swizzled(format, swizzle) {
+            let source = match prepared.sources[index] {
                 Ok(channel) => {
-                    let value = if by_byte { usize::from(format.channels[channel].offset / 8) } else { channel };
-                    match *outputs.direct[value].get_or_insert(result) {
+                    let value =
+                        if by_byte { prepared.format.channels[usize::from(channel % 4)].offset / 8 } else { channel };
+                    match *outputs.direct[usize::from(value % 4)].get_or_insert(result) {
                         first if first == result => continue,
                         first => Source::Register(first),
                     }
@@ -56,24 +58,23 @@ impl Outputs {
         outputs
     }
 
+    #[inline]
     pub fn finish(&self, registers: &mut [Lanes], groups: usize) {
         for &(target, source) in self.rest.iter().flatten() {
             match source {
                 Source::Register(first) => registers.copy_within(first..first + groups, target),
-                Source::Constant(bits) => registers[target..target + groups].fill(Lanes([bits; LANES])),
+                Source::Constant(bits) => fill(&mut registers[target..target + groups], bits),
             }
         }
     }
 }
 
-/// The channel that a swizzle reads, or else the bits of the constant that it gives.
-pub fn swizzled(format: &Format, swizzle: Swizzle) -> Result<usize, u32> {
-    match swizzle {
-        Swizzle::Zero => Err(0),
-        Swizzle::One => Err(format.one()),
-        _ if format.has(swizzle as usize) => Ok(swizzle as usize),
-        Swizzle::Alpha => Err(format.one()),
-        _ => Err(0),
+kernel! {
+    fn fill<S>(vectors: &mut [Lanes], bits: u32) {
+        let value = Lanes::from(I32::<S>::from_array([bits; LANES]));
+        for vector in vectors {
+            *vector = value;
+        }
     }
 }
 

@@ -12,7 +12,6 @@ pub struct Point<S: Isa> {
     pub coordinates: [F32<S>; 3],
     /// For a cube, this counts faces.
     pub layer: I32<S>,
-    pub reference: F32<S>,
     pub offsets: [I32<S>; 3],
 }
 
@@ -31,14 +30,10 @@ impl Request<'_> {
     }
 
     /// The number of axes that are filtered along.
+    #[inline(always)]
     pub fn axes(&self) -> usize {
         let dimension = self.op.shape.dimension;
         if dimension == Dimension::Cube { 2 } else { dimension.coordinates() }
-    }
-
-    /// What turns a coordinate into texels, along an axis of `size` texels.
-    pub fn scale(&self, size: u32) -> f32 {
-        if self.op.shape.dimension == Dimension::Rectangle { 1.0 } else { size as f32 }
     }
 
     #[inline(always)]
@@ -47,35 +42,31 @@ impl Request<'_> {
         let is_cube = self.op.shape.dimension == Dimension::Cube;
         let mut layer = I32::default();
         if let Some(register) = self.args.layer {
-            let count = (self.base.layers / if is_cube { 6 } else { 1 }).max(1);
+            let count = (self.prepared.layers[0] / if is_cube { 6 } else { 1 }).max(1);
             layer = (registers[register + group].float() + 0.5).clamp(0.0, (count - 1) as f32).trunc_to_int();
         }
         if is_cube {
             let faces = Faces::of(coordinates);
             [coordinates[0], coordinates[1]] = faces.project(coordinates);
-            layer = layer * 6 + faces.index();
+            layer = (layer * 6 + faces.index()).min(I32::splat(self.prepared.layers[0] - 1));
         }
-        Point {
-            coordinates,
-            layer,
-            reference: argument(self.args.reference, registers, group).as_float(),
-            offsets: each!(axis in 3 => argument(self.args.offsets[axis], registers, group)),
-        }
+        Point { coordinates, layer, offsets: each!(axis in 3 => argument(self.args.offsets[axis], registers, group)) }
     }
 
-    /// The change of a point's coordinates for a step of one pixel along x, and along y.
+    /// The change of a point's coordinates for a step of one pixel along x, and along y. With `FLAT`, it is a
+    /// plain 2D lookup.
     #[inline(always)]
-    pub fn gradients<S: Isa>(&self, registers: &[Lanes], group: usize) -> [[F32<S>; 3]; 2] {
+    pub fn gradients<S: Isa, const FLAT: bool>(&self, registers: &[Lanes], group: usize) -> [[F32<S>; 3]; 2] {
         let coordinates = self.coordinates::<S>(registers, group);
         let mut gradients = [[F32::default(); 3]; 2];
-        for axis in 0..3 {
-            [gradients[0][axis], gradients[1][axis]] = if self.op.lookup == Lookup::Gradient {
+        for axis in 0..if FLAT { 2 } else { 3 } {
+            [gradients[0][axis], gradients[1][axis]] = if !FLAT && self.op.lookup == Lookup::Gradient {
                 each!(step in 2 => argument(self.args.gradients[step][axis], registers, group).as_float())
             } else {
                 coordinates[axis].coarse_differences()
             };
         }
-        if self.op.shape.dimension == Dimension::Cube {
+        if !FLAT && self.is(Dimension::Cube) {
             let faces = Faces::of(coordinates);
             gradients = each!(step in 2 => faces.project_gradient(coordinates, gradients[step]));
         }

@@ -1,47 +1,51 @@
 //! Lookups that do not filter.
 
-use lanes::{F32, I32, Lanes, each, kernel};
+use lanes::{F32, I32, Lanes, Mask, each, kernel};
 use shader_ir::Dimension;
 
 use super::Request;
-use super::general::read;
+use super::levels::{Choice, Chooser};
 use super::outputs::{Direct, write};
 use super::point::argument;
+use super::taps::WHOLE;
+use crate::codec::gather_pixels;
+use crate::with_format;
 
 kernel! {
     /// A texel outside the texture reads as zero.
     pub fn fetch<S>(request: &Request<'_>, direct: &Direct, registers: &mut [Lanes]) {
-        let (args, levels) = (request.args, &request.texture.levels);
-        for (group, active) in request.groups() {
-            let mut position = each!(axis in 3 => {
-                argument::<S>(args.coordinates[axis], registers, group) + argument(args.offsets[axis], registers, group)
-            });
+        let (args, levels, is_multisample) = (request.args, request.levels, request.is(Dimension::Multisample));
+        let count = if is_multisample { levels[0].image.samples() } else { levels.len() as u32 };
+        with_format!(format = request.prepared.format, [RGBA8, RGBA16F, RGBA32F, R32F] => for (group, active) in request.groups() {
+            let mut position = each!(axis in 3 => argument::<S>(args.coordinates[axis], registers, group));
+            if request.op.offset {
+                position = each!(axis in 3 => position[axis] + argument(args.offsets[axis], registers, group));
+            }
             position[2] += argument(args.layer, registers, group);
             let given = argument::<S>(args.level, registers, group);
-            let (level, sample, count) = match request.op.shape.dimension {
-                Dimension::Multisample => (I32::default(), given, request.base.image.samples()),
-                _ => (given, I32::default(), levels.len() as u32),
-            };
-            let exists = given.less_unsigned(I32::splat(count));
-            let (mut texel, mut pending) = ([I32::default(); 4], active & exists.bits());
-            while pending != 0 {
-                let current = level.lane(pending.trailing_zeros() as usize);
-                let (found, inside) = read(&levels[current as usize], position, exists.select(sample, 0));
-                let is_current = level.equal(current);
-                texel = each!(index in 4 => (is_current & inside & exists).select(found[index], texel[index]));
-                pending &= !is_current.bits();
+            let (level, sample) = if is_multisample { (I32::default(), given) } else { (given, I32::default()) };
+            let mut pending = given.less_unsigned(I32::splat(count)) & Mask::from_bits(active);
+            let (mut words, mut found) = ([I32::default(); 4], Mask::default());
+            while pending.any() {
+                let current = level.lane(pending.bits().trailing_zeros() as usize);
+                let (surface, is_current) = (&levels[current as usize], pending & level.equal(current));
+                let (offsets, inside) = surface.locate(position, sample);
+                let read = gather_pixels(surface.padded_bytes(), (inside & is_current).select(offsets, 0), format.size());
+                words = each!(word in 4 => is_current.select(read[word], words[word]));
+                (found, pending) = (found | inside & is_current, pending & !is_current);
             }
-            write(direct, registers, group, texel);
-        }
+            let texel = format.decode(&words);
+            write(direct, registers, group, each!(index in 4 => found.select(texel[index], 0)));
+        })
     }
 }
 
 kernel! {
     pub fn size<S>(request: &Request<'_>, direct: &Direct, registers: &mut [Lanes]) {
-        let (dimension, size) = (request.op.shape.dimension, request.base.size());
+        let (dimension, size) = (request.op.shape.dimension, request.levels[0].size());
         let count = match dimension {
-            Dimension::Multisample => request.base.image.samples(),
-            _ => request.texture.levels.len() as u32,
+            Dimension::Multisample => request.levels[0].image.samples(),
+            _ => request.levels.len() as u32,
         };
         let layers = size[2] / if dimension == Dimension::Cube { 6 } else { 1 };
         for (group, _) in request.groups() {
@@ -59,9 +63,10 @@ kernel! {
 kernel! {
     pub fn level<S>(request: &Request<'_>, direct: &Direct, registers: &mut [Lanes]) {
         for (group, _) in request.groups() {
-            let detail: F32<S> = request.footprint(registers, group).detail;
-            let choice = request.choose(detail);
-            let read = choice.level.to_float() + choice.blend;
+            let (chooser, mut choice) = (Chooser::new(request), Choice::default());
+            let detail: F32<S> = chooser.detail::<S, false>(request, registers, group, &mut choice);
+            chooser.choose(detail, &mut choice);
+            let read = choice.level.int::<S>().to_float() + choice.blend.int().to_float() * (1.0 / WHOLE as f32);
             write(direct, registers, group, [read.bits(), detail.bits(), I32::default(), I32::default()]);
         }
     }

@@ -4,8 +4,6 @@ use lanes::{F32, I32, Isa, Mask, each};
 
 use crate::Wrap;
 
-/// Fractions have this many steps, so that the weights of a bilinear lookup are exact and add up to one.
-const STEPS: f32 = 4096.0;
 /// Floats count whole texels up to here.
 const LIMIT: f32 = 8_388_608.0;
 
@@ -13,15 +11,24 @@ const LIMIT: f32 = 8_388_608.0;
 #[derive(Clone, Copy)]
 pub struct Span<S: Isa> {
     pub texels: [I32<S>; 2],
-    pub weights: [F32<S>; 2],
+    /// The second texel's share, in the low sixteen bits. It is zero in a lane that takes the nearest texel.
+    pub fraction: I32<S>,
+}
+
+/// One axis of the levels that a vector's lanes read.
+#[derive(Clone, Copy)]
+pub struct Axis<S: Isa> {
+    pub size: I32<S>,
+    /// What turns a coordinate into texels.
+    pub scale: F32<S>,
+    pub wrap: Wrap,
+    /// Fractions are rounded to this many bits, so that a lookup at a texel's centre reads just that texel.
+    pub bits: u32,
 }
 
 #[inline(always)]
-fn modulo<S: Isa>(texel: I32<S>, period: i32) -> I32<S> {
-    if period.count_ones() == 1 {
-        return texel & (period - 1);
-    }
-    ((texel - ((texel.to_float() + 0.5) / period as f32).floor().trunc_to_int() * period).max(0)).min(period - 1)
+fn modulo<S: Isa>(texel: I32<S>, period: I32<S>) -> I32<S> {
+    (texel - ((texel.to_float() + 0.5) / period.to_float()).floor().trunc_to_int() * period).min_unsigned(period - 1)
 }
 
 #[inline(always)]
@@ -29,36 +36,59 @@ fn mirror<S: Isa>(texel: I32<S>) -> I32<S> {
     texel ^ (texel >> 31)
 }
 
-impl<S: Isa> Span<S> {
-    /// An axis that is not filtered along.
+impl<S: Isa> Axis<S> {
+    /// The texel that [`Self::plain_span`] gives a lane that is not linear.
     #[inline(always)]
-    pub fn at(texel: I32<S>) -> Self {
-        Self { texels: [texel; 2], weights: [1.0.into(), 0.0.into()] }
+    pub fn nearest(&self, coordinate: F32<S>) -> I32<S> {
+        let coordinate = if self.wrap == Wrap::Repeat { coordinate.fract() } else { coordinate };
+        (coordinate * self.scale).clamp(0.0, (self.size - 1).to_float()).trunc_to_int()
     }
 
-    /// A lane that is not `linear` has all its weight on the first texel. A texel outside `0..size` is the border.
+    /// For `Repeat` and `ClampToEdge` alone. Both texels are always inside the level.
     #[inline(always)]
-    pub fn new(position: F32<S>, linear: Mask<S>, size: u32, wrap: Wrap) -> Self {
-        let (size, last) = (size.cast_signed(), size.cast_signed() - 1);
-        let position = match wrap {
-            Wrap::Clamp => position.clamp(0.0, size as f32),
-            Wrap::MirrorClamp => position.abs().min(size as f32),
+    pub fn plain_span(&self, coordinate: F32<S>, linear: Mask<S>) -> Span<S> {
+        let (steps, last) = ((1 << self.bits) as f32, self.size - 1);
+        // Rounding after taking half a step off is a floor.
+        let (scale, bias) = (self.scale * steps, linear.select_float(steps * 0.5, 0.5));
+        let repeats = self.wrap == Wrap::Repeat;
+        let position = if repeats {
+            coordinate.fract().max(0.0) * scale - bias
+        } else {
+            (coordinate * scale - bias).clamp(0.0, last.to_float() * steps)
+        }
+        .round_to_int();
+        let first = position >> self.bits;
+        let second = if repeats { first.less(last).select(first + 1, 0) } else { (first + 1).min(last) };
+        Span {
+            texels: [first.min_unsigned(last), second.min_unsigned(last)],
+            fraction: linear.select(position << (16 - self.bits), 0),
+        }
+    }
+
+    /// A texel outside the level is the border.
+    #[inline(always)]
+    pub fn span(&self, coordinate: F32<S>, offset: I32<S>, linear: Mask<S>) -> Span<S> {
+        let (size, last, position) = (self.size, self.size - 1, coordinate * self.scale + offset.to_float());
+        let position = match self.wrap {
+            Wrap::Clamp => position.clamp(0.0, size.to_float()),
+            Wrap::MirrorClamp => position.abs().min(size.to_float()),
             Wrap::MirrorClampToBorder => position.abs().min(LIMIT),
             _ => position.clamp(-LIMIT, LIMIT),
         } - linear.select_float(0.5, 0.0);
-        let fraction = linear.select_float((position.fract() * STEPS).round_to_int().to_float() * (1.0 / STEPS), 0.0);
-        let first = position.floor().trunc_to_int();
-        let texels = each!(step in 2 => {
-            let texel = first + step as i32;
-            match wrap {
-                Wrap::Repeat => modulo(texel, size),
-                Wrap::MirroredRepeat => I32::from(last) - mirror(modulo(texel, 2 * size) - size),
-                Wrap::ClampToEdge => texel.max(0).min(last),
-                Wrap::MirrorClampToEdge => mirror(texel).min(last),
-                Wrap::ClampToBorder | Wrap::MirrorClampToBorder => texel,
-                Wrap::Clamp | Wrap::MirrorClamp => linear.select(texel, texel.min(last)),
+        let whole = position.floor();
+        let steps = linear.select(((position - whole) * (1 << self.bits) as f32).round_to_int(), 0);
+        let first = whole.trunc_to_int() + (steps >> self.bits);
+        let texels = match self.wrap {
+            Wrap::Repeat => {
+                let first = modulo(first, size);
+                [first, first.less(last).select(first + 1, 0)]
             }
-        });
-        Self { texels, weights: [F32::splat(1.0) - fraction, fraction] }
+            Wrap::MirroredRepeat => each!(step in 2 => last - mirror(modulo(first + step as i32, size << 1) - size)),
+            Wrap::ClampToEdge => each!(step in 2 => (first + step as i32).max(0).min(last)),
+            Wrap::MirrorClampToEdge => each!(step in 2 => mirror(first + step as i32).min(last)),
+            Wrap::ClampToBorder | Wrap::MirrorClampToBorder => [first, first + 1],
+            Wrap::Clamp | Wrap::MirrorClamp => [linear.select(first, first.min(last)), first + 1],
+        };
+        Span { texels, fraction: steps << (16 - self.bits) }
     }
 }

@@ -105,7 +105,7 @@ impl Context {
         self.dirty |= Dirty::PIPELINE;
 
         let sampler = Sampler { wrap: [Wrap::ClampToEdge; 3], ..Sampler::default() };
-        self.append_fragment_texture(Texture { levels: vec![image], swizzle: Swizzle::IDENTITY, sampler });
+        self.append_fragment_texture(Texture::new(vec![image], Swizzle::IDENTITY, sampler));
         let vertices = Vertices::Range { first: 0 };
         self.renderer.draw(Draw {
             topology: Topology::TriangleFan,

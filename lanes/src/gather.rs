@@ -1,0 +1,117 @@
+//! Loads and stores where each lane has an address of its own.
+//!
+//! They are all made of plain loads. A gather instruction takes two or three times as long on AMD's CPUs, and on
+//! Intel's once their microcode is patched.
+
+use crate::{I32, Isa, LANES, Lanes, Mask, each};
+
+impl<S: Isa> I32<S> {
+    /// The first `N` words at each byte offset, where each quad has a start of its own. `N` is 1, 2 or 4.
+    ///
+    /// # Safety
+    /// Those words must be readable.
+    #[inline(always)]
+    pub unsafe fn load_lanes<const N: usize>(starts: [*const u8; 4], offsets: &Lanes) -> [Self; N] {
+        macro_rules! read {
+            ($lane:expr, $ty:ty) => {
+                // SAFETY: the caller vouches for each address. The offset is read as volatile so that the compiler
+                // loads it, which is cheaper than taking it out of a vector.
+                unsafe {
+                    starts[$lane / 4]
+                        .add((&raw const offsets.0[$lane]).read_volatile() as usize)
+                        .cast::<$ty>()
+                        .read_unaligned()
+                }
+            };
+        }
+        let mut words = [Self::default(); N];
+        match N {
+            1 => words[0] = Self::from_array(each!(lane in LANES => read!(lane, u32))),
+            2 => words.copy_from_slice(&S::from_pairs(bytemuck::cast::<[u64; LANES], _>(
+                each!(lane in LANES => read!(lane, u64)),
+            ))),
+            _ => {
+                let rows = each!(row in 4 => S::from_quads(each!(quad in 4 => read!(quad * 4 + row, [u32; 4]))));
+                words.copy_from_slice(&S::transpose_quads(rows));
+            }
+        }
+        words
+    }
+
+    /// The first `N` words at each byte offset. An offset too near the end reads the last `N`.
+    #[inline(always)]
+    fn gather_many<const N: usize>(bytes: &[u8], offsets: Self) -> [Self; N] {
+        assert!(bytes.len() >= 4 * N);
+        let offsets = offsets.min_unsigned((bytes.len() - 4 * N).min(i32::MAX as usize) as i32);
+        // SAFETY: the offsets were just clamped.
+        unsafe { Self::load_lanes([bytes.as_ptr(); 4], &offsets.into()) }
+    }
+
+    /// The word at each byte offset. An offset past the last word reads that word.
+    #[inline(always)]
+    pub fn gather(bytes: &[u8], offsets: Self) -> Self {
+        Self::gather_many::<1>(bytes, offsets)[0]
+    }
+
+    /// Where `positions` starts, if it counts up by one over the lanes of `mask`, and sixteen words fit there.
+    #[inline(always)]
+    fn run_within(len: usize, positions: Self, mask: Mask<S>) -> Option<usize> {
+        let start = positions.lane(0);
+        let is_run = (positions.equal(Self::indices() + start) | !mask).all();
+        (is_run && (start.cast_unsigned() as usize) < len.saturating_sub(LANES - 1)).then_some(start as usize)
+    }
+
+    /// The word at each position, or zero outside `mask`. Lanes that agree, or count up by one, need no gather.
+    #[inline(always)]
+    pub fn gather_words(words: &[u32], positions: Self, mask: Mask<S>) -> Self {
+        let first = positions.lane(0);
+        let found = if (positions.equal(first) | !mask).all() {
+            Self::splat(words.get(first.cast_unsigned() as usize).copied().unwrap_or(0))
+        } else if let Some(start) = Self::run_within(words.len(), positions, mask) {
+            Self::from_array(each!(lane in LANES => words[start..start + LANES][lane]))
+        } else if words.is_empty() {
+            Self::default()
+        } else {
+            Self::gather(bytemuck::cast_slice(words), positions << 2)
+        };
+        mask.select(found, 0)
+    }
+
+    /// Writes the lanes of `mask` to their positions, in order. Those outside `words` are dropped.
+    #[inline(always)]
+    pub fn scatter_words(self, words: &mut [u32], positions: Self, mask: Mask<S>) {
+        if let Some(start) = Self::run_within(words.len(), positions, mask) {
+            let target = &mut words[start..start + LANES];
+            let old = Self::from_array(each!(lane in LANES => target[lane]));
+            return target.copy_from_slice(&mask.select(self, old).to_array());
+        }
+        let (positions, values) = (positions.to_array(), self.to_array());
+        for lane in crate::set_bits(mask.bits()) {
+            if let Some(word) = words.get_mut(positions[lane % LANES] as usize) {
+                *word = values[lane % LANES];
+            }
+        }
+    }
+
+    /// The word at each byte offset, and the one after it. An offset past the last pair reads that pair.
+    #[inline(always)]
+    pub fn gather_pairs(bytes: &[u8], offsets: Self) -> [Self; 2] {
+        Self::gather_many(bytes, offsets)
+    }
+
+    /// The four words at each byte offset. An offset past the last four reads those.
+    #[inline(always)]
+    pub fn gather_fours(bytes: &[u8], offsets: Self) -> [Self; 4] {
+        Self::gather_many(bytes, offsets)
+    }
+
+    /// The 4x4 block of words whose rows start `pitch` bytes apart, as four 2x2 quads.
+    #[inline(always)]
+    pub fn load_block(bytes: &[u8], pitch: usize) -> Self {
+        assert!(pitch <= usize::MAX / 4 && 3 * pitch + 16 <= bytes.len());
+        S::swap_rows_and_quads(S::from_quads(each!(row in 4 => {
+            // SAFETY: the last row was just checked.
+            unsafe { bytes.as_ptr().add(row * pitch).cast::<[u32; 4]>().read_unaligned() }
+        })))
+    }
+}

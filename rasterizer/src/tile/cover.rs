@@ -1,0 +1,310 @@
+//! Finds the pixels that triangles cover in a tile, a block at a time.
+//!
+//! Small triangles are set up sixteen at once, and the blocks of all of them are tested in one loop that never
+//! branches on what it finds. A large triangle accepts or rejects a whole row of blocks at once.
+
+use lanes::{I32, Isa, LANES, Lanes, each, kernel, set_bits};
+
+use super::coverage::{Coverage, Covered};
+use super::planes::{LANE_POSITIONS, lanes_within};
+use super::{BLOCKS_ACROSS, TILE};
+use crate::SUBPIXEL_BITS;
+use crate::geometry::Primitive;
+use crate::pipeline::Pipeline;
+use crate::samples::MAX_SAMPLES;
+
+/// A small triangle has edges shorter than this along each axis, in subpixels, so that they fit in sixteen bits.
+const SMALL_EDGE: i32 = 30_000;
+/// It also has at most this many of the tile's blocks in its box.
+const SMALL_BLOCKS: usize = 2 * LANES;
+/// The depth test takes over once this many blocks are found, while their triangles are in the first-level cache.
+const BLOCKS_AT_ONCE: usize = 192;
+/// A block's corner is its x and its y in subpixels, in the two halves of a word. It leaves these bits free.
+const CORNER_SHIFT: u32 = SUBPIXEL_BITS + 2;
+
+/// For a box that is `n + 1` blocks wide, the step from its first block's corner to each other's.
+static BOXES: [[u32; SMALL_BLOCKS]; BLOCKS_ACROSS] = {
+    let (mut boxes, mut number) = ([[0; SMALL_BLOCKS]; BLOCKS_ACROSS], 0);
+    while number < SMALL_BLOCKS * BLOCKS_ACROSS {
+        let (width, block) = (number / SMALL_BLOCKS + 1, number % SMALL_BLOCKS);
+        boxes[width - 1][block] = ((block % width | (block / width) << 16) << CORNER_SHIFT) as u32;
+        number += 1;
+    }
+    boxes
+};
+
+/// Within a tile an edge's value changes by less than this, so a larger one can stand for any beyond it.
+const FAR: i64 = 1 << 30;
+
+/// A triangle's three edges, as functions of a pixel in the tile that are negative outside it.
+struct Edges<S: Isa> {
+    /// How each changes for a step along x, and along y.
+    steps: [[i32; 2]; 3],
+    /// The change from a block's first pixel to each lane's.
+    lanes: [I32<S>; 3],
+}
+
+impl<S: Isa> Edges<S> {
+    #[inline(always)]
+    fn new(primitive: &Primitive) -> Self {
+        let steps = each!(edge in 3 => {
+            let (from, to) = (primitive.corners[edge], primitive.corners[(edge + 1) % 3]);
+            [from[1] - to[1], to[0] - from[0]]
+        });
+        let [x, y] = each!(axis in 2 => I32::from_array(LANE_POSITIONS[axis]));
+        Self { steps, lanes: each!(edge in 3 => x * steps[edge][0] + y * steps[edge][1]) }
+    }
+
+    /// Their values at a point, given in subpixels. Left and bottom edges own the samples that lie on them.
+    #[inline(always)]
+    fn at(&self, primitive: &Primitive, point: [i32; 2]) -> [i32; 3] {
+        each!(edge in 3 => {
+            let ([along_x, along_y], corner) = (self.steps[edge], primitive.corners[edge]);
+            let owns = (along_x > 0) | (along_x == 0) & (along_y > 0);
+            let value = i64::from(along_x) * i64::from(point[0] - corner[0]) + i64::from(along_y) * i64::from(point[1] - corner[1]);
+            ((value - i64::from(!owns)) >> SUBPIXEL_BITS).clamp(-FAR, FAR) as i32
+        })
+    }
+
+    #[inline(always)]
+    fn covered(&self, at_origin: &[i32; 3], column: usize, row: usize) -> u16 {
+        let [a, b, c] = each!(edge in 3 => {
+            self.lanes[edge] + (at_origin[edge] + (self.steps[edge][0] * column as i32 + self.steps[edge][1] * row as i32) * 4)
+        });
+        !(a | b | c).less(0).bits()
+    }
+
+    /// The blocks of a row that the triangle may touch, and those that it covers wholly.
+    #[inline(always)]
+    fn classify(&self, samples: &[[i32; 3]], row: usize) -> (u16, u16) {
+        let (mut best, mut worst) = (I32::<S>::default(), I32::default());
+        for edge in 0..3 {
+            let [along_x, along_y] = self.steps[edge];
+            let (least, most) = samples
+                .iter()
+                .fold((i32::MAX, i32::MIN), |(least, most), at| (least.min(at[edge]), most.max(at[edge])));
+            let corners = I32::indices() * (along_x * 4) + along_y * 4 * row as i32;
+            best |= corners + (most + 3 * (along_x.max(0) + along_y.max(0)));
+            worst |= corners + (least + 3 * (along_x.min(0) + along_y.min(0)));
+        }
+        (!best.less(0).bits(), !worst.less(0).bits())
+    }
+}
+
+#[inline(always)]
+fn stippled<S: Isa>(pattern: &[u32; 32], column: usize, row: usize) -> u16 {
+    let rows = each!(line in 4 => [pattern[(row * 4 + line) % 32] >> (column * 4 % 32); 4]);
+    let bits = I32::<S>::splat(1).shift_left_by(I32::from_array(LANE_POSITIONS[0]));
+    !(S::swap_rows_and_quads(S::from_quads(rows)) & bits).is_zero().bits()
+}
+
+struct Coverer<'a, const MULTI: bool> {
+    pipeline: &'a Pipeline,
+    origin: [i32; 2],
+    coverage: &'a mut Coverage,
+    len: usize,
+}
+
+/// Sixteen triangles, with points and steps as pairs of halves, in subpixels from the tile's corner.
+struct Small {
+    /// Each edge is the dot product of a point with its steps, plus its constant.
+    steps: [Lanes; 3],
+    constants: [Lanes; 3],
+    /// The corners of the box that may be covered.
+    bounds: [Lanes; 2],
+    /// The corner of the box's first block, its width in blocks less one, and how many blocks it has.
+    first_blocks: Lanes,
+    widths: Lanes,
+    counts: Lanes,
+    large: u16,
+}
+
+impl Small {
+    #[inline(always)]
+    fn new<S: Isa>(primitives: &[Primitive], numbers: I32<S>, origin: [i32; 2]) -> Self {
+        let (bytes, offsets) = (bytemuck::cast_slice::<_, u8>(primitives), numbers * size_of::<Primitive>() as i32);
+        let ([x0, y0, x1, y1], [x2, y2, min, max]) =
+            (I32::gather_fours(bytes, offsets), I32::gather_fours(&bytes[16..], offsets));
+        let (corners, mut longest) = ([[x0, y0], [x1, y1], [x2, y2]], I32::default());
+        let (mut steps, mut constants) = ([Lanes::ZERO; 3], [Lanes::ZERO; 3]);
+        for edge in 0..3 {
+            let (from, to) = (corners[edge], corners[(edge + 1) % 3]);
+            let (along_x, along_y) = (from[1] - to[1], to[0] - from[0]);
+            let [x, y] = each!(axis in 2 => I32::from(origin[axis] << SUBPIXEL_BITS) - from[axis]);
+            let owns = along_x.greater(0) | along_x.is_zero() & along_y.greater(0);
+            steps[edge] = (along_x & 0xffff | along_y << 16).into();
+            constants[edge] = (along_x * x + along_y * y + (!owns).to_int()).into();
+            longest = longest.max(along_x.abs()).max(along_y.abs());
+        }
+        let min = each!(axis in 2 => ((min.shift_right_unsigned(16 * axis as u32) & 0xffff) - origin[axis]).max(0));
+        let max = each!(axis in 2 => ((max.shift_right_unsigned(16 * axis as u32) & 0xffff) - origin[axis]).min(TILE as i32 - 1));
+        let [across, up] = each!(axis in 2 => (max[axis] >> 2) - (min[axis] >> 2));
+        let (first, last, counts) = (min[0] | min[1] << 16, max[0] | max[1] << 16, (across + 1).dot_halves(up + 1));
+        Self {
+            steps,
+            constants,
+            bounds: [(first << SUBPIXEL_BITS).into(), (last << SUBPIXEL_BITS | 0x00ff_00ff).into()],
+            first_blocks: ((first & !0x3_0003) << SUBPIXEL_BITS | I32::indices()).into(),
+            widths: across.into(),
+            counts: counts.into(),
+            large: (longest.greater(SMALL_EDGE) | counts.greater(SMALL_BLOCKS as i32)).bits(),
+        }
+    }
+
+    #[inline(always)]
+    fn covered<S: Isa>(&self, lane: usize, points: I32<S>) -> u16 {
+        let [a, b, c] = each!(edge in 3 => points.dot_halves(I32::splat(self.steps[edge].0[lane])) + I32::splat(self.constants[edge].0[lane]));
+        let beyond = (points - I32::splat(self.bounds[0].0[lane])) | (I32::splat(self.bounds[1].0[lane]) - points);
+        !(a | b | c | beyond | beyond << 16).less(0).bits()
+    }
+}
+
+impl<const MULTI: bool> Coverer<'_, MULTI> {
+    /// Adds a block, unless `covered` gives no lane for any sample.
+    #[inline(always)]
+    fn add(&mut self, primitive: u32, block: usize, covered: impl Fn(usize) -> u16) {
+        let mut mask = if MULTI { 0 } else { covered(0) };
+        if MULTI {
+            for (sample, lanes) in self.coverage.masks(self.len).iter_mut().enumerate() {
+                *lanes = if self.pipeline.sample_mask >> sample & 1 != 0 { covered(sample) } else { 0 };
+                mask |= *lanes;
+            }
+        }
+        *self.coverage.at(self.len) = Covered { primitive, mask, block: block as u16 };
+        self.len += usize::from(mask != 0);
+    }
+
+    /// Each candidate is a block's corner, with the lane of its triangle in the lowest bits.
+    #[inline(always)]
+    fn add_small<S: Isa>(&mut self, small: &Small, numbers: &[u32; LANES], candidates: &[u32]) {
+        let pixels =
+            (I32::<S>::from_array(LANE_POSITIONS[0]) | I32::from_array(LANE_POSITIONS[1]) << 16) << SUBPIXEL_BITS;
+        let positions = &self.pipeline.sample_positions;
+        for &candidate in candidates {
+            let (lane, corners) = (candidate as usize % LANES, I32::splat(candidate) & !(LANES as i32 - 1) | pixels);
+            let block = (candidate >> CORNER_SHIFT & 0x0f | candidate >> (CORNER_SHIFT + 12) & 0xf0) as usize;
+            self.add(
+                numbers[lane],
+                block,
+                #[inline(always)]
+                |sample| {
+                    let [x, y] = if MULTI { positions[sample % MAX_SAMPLES] } else { [1 << (SUBPIXEL_BITS - 1); 2] };
+                    small.covered(lane, corners | (x | y << 16))
+                },
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn add_large<S: Isa>(&mut self, primitive: &Primitive, number: u32) {
+        let min = each!(axis in 2 => (i32::from(primitive.min[axis]) - self.origin[axis]).max(0));
+        let max = each!(axis in 2 => (i32::from(primitive.max[axis]) + 1 - self.origin[axis]).min(TILE as i32));
+        let columns = ((1u32 << (max[0] as usize).div_ceil(4)) - (1 << (min[0] / 4))) as u16;
+        let whole_columns = ((1u32 << (max[0] / 4)) - 1 & u32::MAX << (min[0] as usize).div_ceil(4)) as u16;
+
+        let (edges, samples) = (Edges::<S>::new(primitive), if MULTI { self.coverage.samples } else { 1 });
+        let mut at_origin = [[0; 3]; MAX_SAMPLES];
+        for (values, position) in at_origin.iter_mut().zip(&self.pipeline.sample_positions).take(samples) {
+            *values = edges.at(primitive, each!(axis in 2 => (self.origin[axis] << SUBPIXEL_BITS) + position[axis]));
+        }
+        for row in min[1] as usize / 4..(max[1] as usize).div_ceil(4) {
+            let ((touched, whole), rows_inside) =
+                (edges.classify(&at_origin[..samples], row), lanes_within(1, row, min[1], max[1]));
+            let whole = whole & whole_columns;
+            for column in set_bits(whole) {
+                self.add(
+                    number,
+                    row * BLOCKS_ACROSS + column,
+                    #[inline(always)]
+                    |_| rows_inside,
+                );
+            }
+            for column in set_bits(touched & columns & !whole) {
+                let inside = rows_inside & lanes_within(0, column, min[0], max[0]);
+                self.add(
+                    number,
+                    row * BLOCKS_ACROSS + column,
+                    #[inline(always)]
+                    |sample| inside & edges.covered(&at_origin[sample % MAX_SAMPLES], column, row),
+                );
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_some<S: Isa>(&mut self, primitives: &[Primitive], numbers: &mut &[u32]) {
+        let (enough, mut candidates) = (self.len + BLOCKS_AT_ONCE, [0; LANES * SMALL_BLOCKS]);
+        while !numbers.is_empty() && self.len < enough {
+            let count = numbers.len().min(LANES);
+            let chunk = match numbers.first_chunk() {
+                Some(chunk) => *chunk,
+                None => each!(lane in LANES => numbers[lane.min(count - 1)]),
+            };
+            *numbers = &numbers[count..];
+            let (small, mut lane) = (Small::new::<S>(primitives, I32::from_array(chunk), self.origin), 0);
+            while lane < count {
+                let (end, mut len) = (count.min(lane + (small.large >> lane).trailing_zeros() as usize), 0);
+                for lane in lane..end {
+                    let (steps, first) = (
+                        &BOXES[small.widths.0[lane % LANES] as usize % BLOCKS_ACROSS],
+                        small.first_blocks.0[lane % LANES],
+                    );
+                    for (target, steps) in
+                        candidates[len..][..SMALL_BLOCKS].as_chunks_mut().0.iter_mut().zip(steps.as_chunks().0)
+                    {
+                        *target = (I32::<S>::from_array(*steps) + I32::splat(first)).to_array();
+                    }
+                    len += small.counts.0[lane % LANES] as usize;
+                }
+                self.add_small::<S>(&small, &chunk, &candidates[..len]);
+                if let Some(&number) = chunk[..count].get(end) {
+                    self.add_large::<S>(&primitives[number as usize], number);
+                }
+                lane = end + 1;
+            }
+        }
+        self.coverage.len = self.len;
+    }
+}
+
+kernel! {
+    fn add_single<S>(pipeline: &Pipeline, origin: [i32; 2], primitives: &[Primitive], numbers: &mut &[u32], coverage: &mut Coverage) {
+        Coverer::<false> { pipeline, origin, len: coverage.len, coverage }.add_some::<S>(primitives, numbers);
+    }
+}
+
+kernel! {
+    fn add_multi<S>(pipeline: &Pipeline, origin: [i32; 2], primitives: &[Primitive], numbers: &mut &[u32], coverage: &mut Coverage) {
+        Coverer::<true> { pipeline, origin, len: coverage.len, coverage }.add_some::<S>(primitives, numbers);
+    }
+}
+
+kernel! {
+    fn stipple<S>(pattern: &[u32; 32], primitives: &[Primitive], coverage: &mut Coverage, first: usize) {
+        for position in first..coverage.len {
+            let Covered { primitive, mask, block } = coverage.at(position);
+            if primitives[*primitive as usize].is_polygon() {
+                *mask &= stippled::<S>(pattern, usize::from(*block) % BLOCKS_ACROSS, usize::from(*block) / BLOCKS_ACROSS);
+            }
+        }
+    }
+}
+
+/// Adds the blocks that the first few of the triangles in `numbers` cover, and takes those off it.
+pub fn add_some(
+    pipeline: &Pipeline,
+    origin: [i32; 2],
+    primitives: &[Primitive],
+    numbers: &mut &[u32],
+    coverage: &mut Coverage,
+) {
+    let first = coverage.len;
+    if pipeline.samples > 1 {
+        add_multi(pipeline, origin, primitives, numbers, coverage);
+    } else {
+        add_single(pipeline, origin, primitives, numbers, coverage);
+    }
+    if let Some(pattern) = &pipeline.state.polygons.stipple {
+        stipple(pattern, primitives, coverage, first);
+    }
+}

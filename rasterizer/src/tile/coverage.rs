@@ -1,0 +1,84 @@
+//! The list of blocks that a tile's triangles cover, between rasterization and shading.
+
+use std::ops::Range;
+
+use super::BLOCKS;
+
+/// The list is shaded once it is this long. Triangles can hide only what is in the list with them.
+const FULL: usize = 6144;
+/// Room for a full list, the triangles of one more step, and a spare entry for the loops that write before they count.
+const CAPACITY: usize = 16384;
+
+/// Some pixels of one block that one triangle covers.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+#[repr(C, align(8))]
+pub struct Covered {
+    /// The triangle's number in its batch.
+    pub primitive: u32,
+    pub mask: u16,
+    pub block: u16,
+}
+
+pub struct Coverage {
+    blocks: Box<[Covered; CAPACITY]>,
+    /// With several samples, that many masks for each entry. They count only within the entry's own.
+    sample_masks: Vec<u16>,
+    pub samples: usize,
+    pub len: usize,
+}
+
+impl Default for Coverage {
+    fn default() -> Self {
+        Self { blocks: bytemuck::zeroed_box(), sample_masks: Vec::new(), samples: 1, len: 0 }
+    }
+}
+
+impl Coverage {
+    pub fn begin(&mut self, samples: usize) {
+        (self.samples, self.len) = (samples, 0);
+        if samples > 1 && self.sample_masks.len() < CAPACITY * samples {
+            self.sample_masks = vec![0; CAPACITY * samples];
+        }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.len >= FULL
+    }
+
+    #[inline(always)]
+    pub fn at(&mut self, position: usize) -> &mut Covered {
+        &mut self.blocks[position % CAPACITY]
+    }
+
+    #[inline(always)]
+    pub fn masks(&mut self, position: usize) -> &mut [u16] {
+        &mut self.sample_masks[position * self.samples..][..self.samples]
+    }
+
+    /// The number of samples that the entries from `first` on cover.
+    pub fn samples_from(&mut self, first: usize) -> u64 {
+        let len = self.len;
+        let count = |position: usize| match (self.samples, self.at(position).mask) {
+            (1, mask) => mask.count_ones(),
+            (_, mask) => self.masks(position).iter().map(|lanes| (lanes & mask).count_ones()).sum(),
+        };
+        (first..len).map(count).map(u64::from).sum()
+    }
+
+    /// Hides the pixels in `owned` from some entries, going from the last to the first. With `owns`, each then adds
+    /// the pixels that it covers wholly.
+    pub fn hide(&mut self, entries: Range<usize>, owned: &mut [u16; BLOCKS], owns: bool) {
+        let claims = if owns { u16::MAX } else { 0 };
+        for position in entries.rev() {
+            let Covered { mask, block, .. } = *self.at(position);
+            let whole = if self.samples > 1 {
+                self.masks(position).iter().fold(mask, |whole, mask| whole & mask)
+            } else {
+                mask
+            };
+            let owned = &mut owned[usize::from(block) % BLOCKS];
+            self.at(position).mask = mask & !*owned;
+            *owned |= whole & claims;
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! What every lookup in a texture would otherwise work out again.
+
+use crate::{Encoding, Format, Kind, Sampler, Surface, Swizzle, Wrap, convert};
+
+/// Enough for the largest texture.
+pub const MAX_LEVELS: usize = 16;
+
+/// A level's first texel. The texture keeps its memory alive.
+#[derive(Clone, Copy, Debug)]
+pub struct Start(pub *const u8);
+
+// SAFETY: it is only read through, as `Memory::padded_bytes` is.
+unsafe impl Send for Start {}
+// SAFETY: as above.
+unsafe impl Sync for Start {}
+
+#[derive(Debug)]
+pub struct Prepared {
+    pub format: Format,
+    /// For each level: its width, its height, and the bytes between its rows and between its layers. The last level
+    /// stands for those after it, here and below.
+    pub extents: [[u32; 4]; MAX_LEVELS],
+    pub layers: [u32; MAX_LEVELS],
+    pub starts: [Start; MAX_LEVELS],
+    /// The border colour, as a texel.
+    pub border: [u32; 4],
+    /// For each component of a result, the channel that it is, or else its bits.
+    pub sources: [Result<u8, u32>; 4],
+    /// Whether every x fits in a signed half, as it does in all but a buffer texture.
+    pub can_filter: bool,
+    /// Whether each channel is a byte that runs from 0 to 1.
+    pub is_bytes: bool,
+    /// Whether a lookup's result depends on how large its pixel is on the texture.
+    pub depends_on_scale: bool,
+    /// For x and y, whether it repeats or clamps to the edge, in a texture whose levels all have the same layers.
+    pub wraps_plainly: [bool; 2],
+}
+
+impl Prepared {
+    /// An incomplete texture has none.
+    pub fn new(levels: &[Surface], swizzle: [Swizzle; 4], sampler: &Sampler) -> Option<Self> {
+        let format = levels.first()?.format;
+        let is_readable = |level: &Surface| {
+            let end = level.first_layer.saturating_add(level.layers);
+            !level.size().contains(&0) && end <= level.image.size()[2] && level.image.format().size() == format.size()
+        };
+        if !levels.iter().all(is_readable) {
+            return None;
+        }
+        let level = |number: usize| &levels[number.min(levels.len() - 1)];
+        let (kind, mut border) = (Some(format.kind()).filter(|kind| kind.is_integer()).unwrap_or(Kind::Float), [0; 4]);
+        let plain = Format::array(kind, 32, &[0, 1, 2, 3]);
+        convert(
+            plain,
+            bytemuck::bytes_of(&sampler.border),
+            Self::as_color(format),
+            bytemuck::bytes_of_mut(&mut border),
+        );
+        Some(Self {
+            format,
+            extents: std::array::from_fn(|number| {
+                let ([width, height, _], image) = (level(number).size(), &level(number).image);
+                [width, height, image.row_pitch() as u32, image.layer_pitch() as u32]
+            }),
+            layers: std::array::from_fn(|number| level(number).layers),
+            starts: std::array::from_fn(|number| Start(level(number).padded_bytes().as_ptr())),
+            border,
+            sources: swizzle.map(|swizzle| match swizzle {
+                Swizzle::Zero => Err(0),
+                Swizzle::One => Err(format.one()),
+                _ if format.has(swizzle as usize) => Ok(swizzle as u8),
+                Swizzle::Alpha => Err(format.one()),
+                _ => Err(0),
+            }),
+            can_filter: levels.iter().all(|level| i16::try_from(level.size()[0]).is_ok()),
+            is_bytes: format.is_bytes()
+                && match format.encoding {
+                    Encoding::Linear => format.bytes.is_power_of_two(),
+                    Encoding::Srgb => {
+                        format.bytes == 4 && format.channels[..3].iter().all(|channel| channel.offset < 24)
+                    }
+                    _ => false,
+                },
+            depends_on_scale: sampler.minify != sampler.magnify || (sampler.mipmap.is_some() && levels.len() > 1),
+            wraps_plainly: [0, 1].map(|axis| {
+                matches!(sampler.wrap[axis], Wrap::Repeat | Wrap::ClampToEdge)
+                    && levels.iter().all(|level| level.layers == levels[0].layers)
+            }),
+        })
+    }
+
+    fn as_color(format: Format) -> Format {
+        if format.encoding == Encoding::DepthStencil { format.only(usize::from(!format.has(0))) } else { format }
+    }
+}

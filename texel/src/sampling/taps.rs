@@ -1,0 +1,356 @@
+//! Finds the texels that each lane blends. A tap is one bilinear lookup for a whole vector.
+//!
+//! Each quad of a tap may read a level of its own. Every offset in a tap is that of a texel inside its quad's level,
+//! whatever the coordinates were, so the filters load them unchecked.
+
+use lanes::{F32, I32, Isa, Lanes, Mask, each, kernel};
+use shader_ir::{Dimension, Lookup};
+
+use super::levels::{Choice, MAX_PROBES};
+use super::point::Point;
+use super::prepared::{MAX_LEVELS, Prepared};
+use super::wrap::{Axis, Span};
+use super::{Request, SamplingScratch, cube};
+use crate::{Filter, Wrap};
+
+/// The shares of a lane's taps add up to this, for each probe.
+pub const WHOLE: i32 = 1 << 14;
+/// Taps are filtered once there are this many, while they are still in the first-level cache.
+const TAPS_AT_ONCE: usize = 24;
+/// One vector has a tap for each probe, each lane of a quad, two levels and two slices at most.
+const MOST_TAPS: usize = TAPS_AT_ONCE + MAX_PROBES * 4 * 2 * 2;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Reach {
+    /// Only the first texel counts.
+    #[default]
+    One,
+    /// Each right texel follows its left one in memory, or does not count.
+    Pairs,
+    Apart,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Tap {
+    /// Of the lower left, lower right, upper left and upper right texels, as far as `reach` needs them.
+    offsets: [Lanes; 4],
+    /// The right texels' share in the low half, and the upper ones' in the high half.
+    pub fractions: Lanes,
+    pub share: Lanes,
+    levels: [u8; 4],
+    /// For each texel of a tap that is `Apart`, the lanes where it is the border.
+    outside: [u16; 4],
+    pub reach: Reach,
+    /// Whether the result for vector `group` is complete with it.
+    pub is_last: bool,
+    pub group: usize,
+}
+
+impl Tap {
+    #[inline(always)]
+    fn starts(&self, prepared: &Prepared, skip: usize) -> [*const u8; 4] {
+        each!(quad in 4 => prepared.starts[usize::from(self.levels[quad]) % MAX_LEVELS].0.wrapping_add(skip))
+    }
+
+    /// The first `N` words of one of the four texels, which are `size` bytes each.
+    #[inline(always)]
+    pub fn texel<S: Isa, const N: usize>(&self, prepared: &Prepared, corner: usize, size: usize) -> [I32<S>; N] {
+        let is_apart = self.reach == Reach::Apart;
+        let (offsets, skip) =
+            if is_apart { (&self.offsets[corner], 0) } else { (&self.offsets[corner & 2], (corner & 1) * size) };
+        // SAFETY: the offsets are inside their levels, and memory is padded by more than two of the largest texels.
+        let mut words = unsafe { I32::load_lanes::<N>(self.starts(prepared, skip), offsets) };
+        if is_apart && self.outside[corner] != 0 {
+            for (word, border) in words.iter_mut().zip(prepared.border) {
+                *word = Mask::from_bits(self.outside[corner]).select(I32::splat(border), *word);
+            }
+        }
+        words
+    }
+
+    /// The first word of both texels in the lower or the upper row, for texels of at most four bytes.
+    #[inline(always)]
+    pub fn row<S: Isa>(&self, prepared: &Prepared, row: usize, size: usize) -> [I32<S>; 2] {
+        if self.reach == Reach::Apart {
+            return each!(column in 2 => self.texel::<S, 1>(prepared, 2 * row + column, size)[0]);
+        }
+        if size < 4 {
+            let [both] = self.texel(prepared, 2 * row, size);
+            return [both, both.shift_right_unsigned(8 * size as u32)];
+        }
+        // SAFETY: as above.
+        unsafe { I32::load_lanes(self.starts(prepared, 0), &self.offsets[2 * row]) }
+    }
+}
+
+/// The levels that a tap's quads read.
+#[derive(Clone, Copy)]
+struct Levels<S: Isa> {
+    numbers: [u8; 4],
+    axes: [Axis<S>; 2],
+    row_pitch: I32<S>,
+    layer_pitch: I32<S>,
+}
+
+/// With `PLAIN`, x and y repeat or clamp to the edge, and there is no z, no offset and no seam.
+struct Finder<'a, const PLAIN: bool> {
+    request: &'a Request<'a>,
+    wraps: [Wrap; 2],
+    bits: u32,
+    size: i32,
+    is_rectangle: bool,
+    is_seamless: bool,
+    has_layers: bool,
+    taps: &'a mut [Tap; MOST_TAPS],
+    len: usize,
+}
+
+impl Request<'_> {
+    #[inline(always)]
+    fn is_seamless(&self) -> bool {
+        self.sampler.seamless_cube && self.is(Dimension::Cube)
+    }
+
+    #[inline(always)]
+    pub fn wraps_plainly(&self) -> bool {
+        let [x, y] = self.prepared.wraps_plainly;
+        let is_special = self.op.offset || self.is(Dimension::D3) || self.is_seamless() || self.is_gather();
+        let repeats_texels = self.is(Dimension::Rectangle) && self.sampler.wrap[..2].contains(&Wrap::Repeat);
+        x && (y || self.is(Dimension::D1)) && !is_special && !repeats_texels
+    }
+}
+
+impl<const PLAIN: bool> Finder<'_, PLAIN> {
+    #[inline(always)]
+    fn levels<S: Isa>(&self, numbers: [u8; 4]) -> Levels<S> {
+        let extents =
+            S::from_quads(each!(quad in 4 => self.request.prepared.extents[usize::from(numbers[quad]) % MAX_LEVELS]));
+        let [width, height, row_pitch, layer_pitch] = extents.as_float().spread_quads();
+        let axes = [self.axis(width.bits(), self.wraps[0]), self.axis(height.bits(), self.wraps[1])];
+        Levels { numbers, axes, row_pitch: row_pitch.bits(), layer_pitch: layer_pitch.bits() }
+    }
+
+    #[inline(always)]
+    fn axis<S: Isa>(&self, size: I32<S>, wrap: Wrap) -> Axis<S> {
+        Axis { size, scale: if self.is_rectangle { 1.0.into() } else { size.to_float() }, wrap, bits: self.bits }
+    }
+
+    #[inline(always)]
+    fn next<S: Isa>(&mut self, levels: &Levels<S>, [x, y]: &[Span<S>; 2], share: I32<S>, group: usize) -> &mut Tap {
+        let tap = &mut self.taps[self.len];
+        self.len += 1;
+        (tap.fractions, tap.share) = ((x.fraction & 0xffff | y.fraction << 16).into(), share.into());
+        (tap.levels, tap.group, tap.is_last) = (levels.numbers, group, false);
+        tap
+    }
+
+    /// Adds a tap whose texels are all inside.
+    #[inline(always)]
+    fn add_inside<S: Isa>(
+        &mut self,
+        levels: &Levels<S>,
+        spans: &[Span<S>; 2],
+        layer: I32<S>,
+        share: I32<S>,
+        group: usize,
+    ) {
+        let ([x, y], size, is_gather) = (spans, I32::from(self.size), !PLAIN && self.request.is_gather());
+        let mut rows = each!(row in 2 => y.texels[row] * levels.row_pitch);
+        if self.has_layers {
+            let start = layer * levels.layer_pitch;
+            rows = each!(row in 2 => rows[row] + start);
+        }
+        let (left, tap) = (x.texels[0].dot_halves(size), self.next(levels, spans, share, group));
+        (tap.offsets[0], tap.offsets[2]) = ((rows[0] + left).into(), (rows[1] + left).into());
+        let is_apart = !x.texels[1].equal(x.texels[0] + 1) & !(x.fraction & 0xffff).is_zero();
+        tap.reach = if tap.fractions.int::<S>().is_zero().all() { Reach::One } else { Reach::Pairs };
+        if is_gather || is_apart.any() {
+            let right = x.texels[1].dot_halves(size);
+            (tap.offsets[1], tap.offsets[3]) = ((rows[0] + right).into(), (rows[1] + right).into());
+            (tap.reach, tap.outside) = (Reach::Apart, [0; 4]);
+        }
+    }
+
+    /// Adds a tap in a layer that may be outside the `layers` that there are, as may its texels.
+    #[inline(always)]
+    fn add_any<S: Isa>(
+        &mut self,
+        levels: &Levels<S>,
+        spans: &[Span<S>; 2],
+        [layer, layers]: [I32<S>; 2],
+        share: I32<S>,
+        group: usize,
+    ) {
+        let (limits, size, is_seamless) =
+            ([levels.axes[0].size, levels.axes[1].size, layers], self.size, self.is_seamless);
+        let [x, y] =
+            each!(axis in 2 => spans[axis].texels[0].max_unsigned(spans[axis].texels[1]).less_unsigned(limits[axis]));
+        if (x & y & layer.less_unsigned(layers)).all() {
+            return self.add_inside(levels, spans, layer, share, group);
+        }
+        let tap = self.next(levels, spans, share, group);
+        tap.reach = Reach::Apart;
+        for corner in 0..4 {
+            let mut position = [spans[0].texels[corner & 1], spans[1].texels[corner >> 1], layer];
+            if is_seamless {
+                position = cube::across_edge(position, limits[0].to_float());
+            }
+            let [x, y, z] = each!(axis in 3 => position[axis].less_unsigned(limits[axis]));
+            let offsets = position[0] * size + position[1] * levels.row_pitch + position[2] * levels.layer_pitch;
+            (tap.offsets[corner], tap.outside[corner]) = ((x & y & z).select(offsets, 0).into(), !(x & y & z).bits());
+        }
+    }
+
+    /// Adds the taps for one level.
+    #[inline(always)]
+    fn add<S: Isa>(&mut self, levels: &Levels<S>, point: &Point<S>, linear: Mask<S>, share: I32<S>, group: usize) {
+        if PLAIN {
+            let spans = [
+                levels.axes[0].plain_span(point.coordinates[0], linear),
+                levels.axes[1].plain_span(point.coordinates[1], linear),
+            ];
+            return self.add_inside(levels, &spans, point.layer, share, group);
+        }
+        let (request, is_volume) = (self.request, self.request.is(Dimension::D3));
+        let layers = S::from_quads(
+            each!(quad in 4 => [request.prepared.layers[usize::from(levels.numbers[quad]) % MAX_LEVELS]; 4]),
+        );
+        let mut spans = [Span { texels: [point.layer; 2], fraction: I32::default() }; 3];
+        for (number, span) in spans.iter_mut().enumerate().take(2 + usize::from(is_volume)) {
+            let axis = if number == 2 { self.axis(layers, request.sampler.wrap[2]) } else { levels.axes[number] };
+            *span = axis.span(point.coordinates[number], point.offsets[number], linear);
+        }
+        let [x, y, z] = spans;
+        let far = share.multiply_high_halves(z.fraction);
+        for slice in 0..1 + usize::from(!far.is_zero().all()) {
+            let (layer, share) = if slice == 0 { (z.texels[0], share - far) } else { (z.texels[1], far) };
+            self.add_any(levels, &[x, y], [layer, layers], share, group);
+        }
+    }
+
+    /// Adds the taps for the lanes in `pending`. With `BY_QUAD`, the lanes of a quad agree on their level.
+    #[inline(always)]
+    fn add_levels<S: Isa, const BY_QUAD: bool>(
+        &mut self,
+        point: &Point<S>,
+        choice: &Choice,
+        mut pending: u16,
+        group: usize,
+    ) {
+        loop {
+            let numbers = each!(quad in 4 => {
+                let lane = if BY_QUAD { 0 } else { (pending >> (4 * quad) | 8).trailing_zeros() as usize % 4 };
+                choice.level.0[4 * quad + lane] as u8
+            });
+            let (mut whole, mut far) = (I32::<S>::from(WHOLE), choice.blend.int());
+            if !BY_QUAD {
+                let chosen = S::from_quads(each!(quad in 4 => [numbers[quad].into(); 4])).equal(choice.level.int())
+                    & Mask::from_bits(pending);
+                (whole, far, pending) = (chosen.select(whole, 0), chosen.select(far, 0), pending & !chosen.bits());
+            }
+            for step in 0..1 + u8::from(!far.is_zero().all()) {
+                let levels = self.levels(each!(quad in 4 => (numbers[quad] + step).min(MAX_LEVELS as u8 - 1)));
+                self.add(
+                    &levels,
+                    point,
+                    Mask::from_bits(choice.linear),
+                    if step == 0 { whole - far } else { far },
+                    group,
+                );
+            }
+            if BY_QUAD || pending == 0 {
+                return;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_probes<S: Isa>(&mut self, centre: &Point<S>, choice: &Choice, mut probing: u16, group: usize) {
+        let probes = if self.request.is_anisotropic() { choice.probes.float::<S>() } else { 1.0.into() };
+        let (is_spread, step) = (probes.greater(1.0), probes.recip());
+        for probe in 1..=MAX_PROBES {
+            let (along, mut point) = (step * (probe as f32 - 0.5) - 0.5, *centre);
+            for axis in 0..2 {
+                let moved = centre.coordinates[axis] + choice.line[axis].float() * along;
+                point.coordinates[axis] = is_spread.select_float(moved, centre.coordinates[axis]);
+            }
+            self.add_levels::<S, false>(&point, choice, probing, group);
+            probing &= probes.greater(F32::splat(probe as f32)).bits();
+            if probing == 0 {
+                return;
+            }
+        }
+    }
+}
+
+/// How many levels and probes a lookup can have.
+const BASE: u8 = 0;
+const LEVELS_BY_QUAD: u8 = 1;
+const ANY: u8 = 2;
+
+#[inline(always)]
+fn find_with<S: Isa, const PLAIN: bool, const LEVELS: u8>(
+    request: &Request<'_>,
+    registers: &[Lanes],
+    next: &mut usize,
+    scratch: &mut SamplingScratch,
+) -> usize {
+    let Some(taps) = scratch.taps.first_chunk_mut() else { return 0 };
+    let (wrap, is_seamless) = (request.sampler.wrap, !PLAIN && request.is_seamless());
+    let mut finder = Finder::<PLAIN> {
+        request,
+        wraps: if is_seamless {
+            [Wrap::Clamp; 2]
+        } else {
+            [wrap[0], if request.is(Dimension::D1) { Wrap::ClampToEdge } else { wrap[1] }]
+        },
+        bits: if request.is_gather() || request.is_bytes() { 8 } else { 12 },
+        size: request.prepared.format.bytes.into(),
+        is_rectangle: request.is(Dimension::Rectangle),
+        is_seamless,
+        has_layers: request.prepared.layers[0] > 1,
+        taps,
+        len: 0,
+    };
+    let (base, linear) = (finder.levels::<S>([0; 4]), request.is_gather() || request.sampler.magnify == Filter::Linear);
+    let mut group = *next;
+    while group < request.active.len() && finder.len < TAPS_AT_ONCE {
+        if request.active[group] != 0 {
+            let point = request.point::<S>(registers, group);
+            match LEVELS {
+                BASE => finder.add(&base, &point, linear.into(), WHOLE.into(), group),
+                LEVELS_BY_QUAD => finder.add_levels::<S, true>(&point, &scratch.choices[group], u16::MAX, group),
+                _ => finder.add_probes(&point, &scratch.choices[group], request.active[group], group),
+            }
+            finder.taps[finder.len - 1].is_last = true;
+        }
+        group += 1;
+    }
+    *next = group;
+    finder.len
+}
+
+/// Finds the taps of some vectors from number `next` on, moves that past them, and says how many taps there are.
+pub fn find(request: &Request<'_>, registers: &[Lanes], next: &mut usize, scratch: &mut SamplingScratch) -> usize {
+    macro_rules! with {
+        ($plain:literal, $levels:ident) => {{
+            kernel! {
+                fn specialised<S>(request: &Request<'_>, registers: &[Lanes], next: &mut usize, scratch: &mut SamplingScratch) -> usize {
+                    find_with::<S, $plain, $levels>(request, registers, next, scratch)
+                }
+            }
+            specialised(request, registers, next, scratch)
+        }};
+    }
+    if scratch.taps.is_empty() {
+        scratch.taps.resize(MOST_TAPS, Tap::default());
+    }
+    let is_by_quad = request.op.lookup == Lookup::Sample && !request.is(Dimension::Cube) && !request.is_anisotropic();
+    match (request.wraps_plainly(), request.depends_on_scale()) {
+        (true, false) => with!(true, BASE),
+        (true, true) if is_by_quad => with!(true, LEVELS_BY_QUAD),
+        (true, true) => with!(true, ANY),
+        (false, false) => with!(false, BASE),
+        (false, true) => with!(false, ANY),
+    }
+}
