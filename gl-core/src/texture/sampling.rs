@@ -138,8 +138,8 @@ impl Context {
     pub(crate) fn texture_facts(&self, unit: usize, target: TextureTarget) -> Option<TextureFacts> {
         let mut texture = self.textures.bound(unit, target).lock();
         let view = self.view(&mut texture, unit, true);
-        let shadow = view.sampler.compare.is_some();
-        view.levels.first()?;
+        let shadow = view.sampler().compare.is_some();
+        view.levels().first()?;
         let base = match texture.base_level()?.definition.format.base {
             base if base.is_color() => base,
             _ => texture.parameters.depth_mode,
