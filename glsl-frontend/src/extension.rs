@@ -35,7 +35,7 @@ extensions! {
         ARB_texture_query_levels ARB_texture_query_lod ARB_texture_rectangle ARB_uniform_buffer_object
         ARB_vertex_attrib_64bit ARB_viewport_array EXT_texture_array ARB_ES3_1_compatibility ARB_gpu_shader_int64
         ARB_shader_atomic_counter_ops ARB_shader_ballot ARB_shader_group_vote ARB_shader_precision
-        ARB_shader_subroutine EXT_gpu_shader4 EXT_shader_image_load_formatted
+        ARB_shader_subroutine AMD_texture_texture4 EXT_gpu_shader4 EXT_shader_image_load_formatted
         MESA_shader_integer_functions NV_shader_atomic_float INTEL_shader_atomic_float_minmax
         ARB_shading_language_include ARB_shader_clock FERROGL_translated_spirv;
     Es:
@@ -48,7 +48,7 @@ extensions! {
         EXT_geometry_point_size EXT_geometry_shader EXT_gpu_shader5 EXT_shader_io_blocks EXT_tessellation_point_size
         EXT_tessellation_shader EXT_texture_buffer EXT_texture_cube_map_array;
     Both:
-        EXT_draw_instanced EXT_shader_integer_mix EXT_demote_to_helper_invocation EXT_shader_samples_identical
+        EXT_draw_instanced EXT_shader_integer_mix EXT_demote_to_helper_invocation
         EXT_texture_shadow_lod;
 }
 

@@ -35,13 +35,23 @@ pub struct LinkedStage {
     pub shader: shader_ir::Shader,
     /// The contents of `Space::STATE_BANK`.
     pub state: Vec<StateVector>,
-    /// Whether the first fragment colour is meant for every draw buffer, as `gl_FragColor` is.
-    pub broadcasts_color: bool,
+    pub legacy: LegacyRules,
     pub textures: Vec<UnitUse>,
     pub images: Vec<UnitUse>,
     /// Positions in [`Program::uniform_blocks`].
     pub uniform_buffers: Vec<u32>,
     pub storage_buffers: Vec<StorageUse>,
+}
+
+/// How a stage's text changes what the context's legacy state does to it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LegacyRules {
+    /// The first fragment colour is meant for every draw buffer, as `gl_FragColor` is.
+    pub broadcasts_color: bool,
+    /// A bit for `gl_Color` and one for `gl_SecondaryColor`, if its interpolation qualifier overrides the shade model.
+    pub qualified_colors: u8,
+    /// GLSL 1.30 §7.1: without a clip vertex, the clip planes apply to `gl_Position` as they are.
+    pub clips_position_directly: bool,
 }
 
 /// A texture or an image that a stage uses.

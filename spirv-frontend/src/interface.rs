@@ -53,6 +53,10 @@ impl Translator<'_> {
             StorageClass::UniformConstant | StorageClass::AtomicCounter => {
                 let mut settings =
                     self.settings(target, &[(Decoration::Binding, "binding"), (Decoration::Offset, "offset")]);
+                // Some compilers give every uniform a binding.
+                if class == StorageClass::UniformConstant && !self.ty(ty)?.is_opaque {
+                    settings.clear();
+                }
                 let place = match location.filter(|_| class == StorageClass::UniformConstant) {
                     Some(location) => {
                         settings.push(format!("location = {location}u"));

@@ -186,7 +186,7 @@ impl Context {
         let arb_frontend::Program { shader, parameters, state, textures, broadcasts_color, counts } =
             result.map_err(|error| gl_error!(InvalidOperation, "{}", error.message))?;
         let mut code = StageCode::new(shader, state);
-        code.broadcasts_color = broadcasts_color && target == ProgramTarget::Fragment;
+        code.legacy.broadcasts_color = broadcasts_color && target == ProgramTarget::Fragment;
         let textures = textures.into_iter().map(|texture| TextureUse {
             unit: texture.unit,
             target: TextureTarget::of_shape(texture.shape),

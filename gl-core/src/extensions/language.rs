@@ -4,6 +4,7 @@ pub const EVERY_PROFILE: &[&str] = &[
     "GL_AMD_conservative_depth",
     "GL_AMD_shader_stencil_export",
     "GL_AMD_shader_trinary_minmax",
+    "GL_AMD_texture_texture4",
     "GL_AMD_vertex_shader_layer",
     "GL_AMD_vertex_shader_viewport_index",
     "GL_ARB_arrays_of_arrays",
@@ -54,10 +55,11 @@ pub const EVERY_PROFILE: &[&str] = &[
     "GL_EXT_demote_to_helper_invocation",
     "GL_EXT_shader_image_load_formatted",
     "GL_EXT_shader_integer_mix",
-    "GL_EXT_shader_samples_identical",
     "GL_EXT_texture_shadow_lod",
+    "GL_INTEL_shader_atomic_float_minmax",
     "GL_KHR_parallel_shader_compile",
     "GL_MESA_shader_integer_functions",
+    "GL_NV_shader_atomic_float",
 ];
 
 pub const COMPATIBILITY: &[&str] = &[

@@ -62,7 +62,7 @@ impl Executable {
                 settings::log(format_args!("{stage:?} stage, as linked:\n{shader}"));
             }
             let mut code = StageCode::new(shader, state);
-            code.broadcasts_color = linked.broadcasts_color;
+            code.legacy = linked.legacy;
             let uniform_blocks = linked.uniform_buffers;
             stages[stage as usize] = Some(LinkedStage { code, textures, images, uniform_blocks, storage_buffers });
         }

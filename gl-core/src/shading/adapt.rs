@@ -7,6 +7,7 @@ use shader_ir::{
     Builder, Inst, Interpolation, Op, Shader, Slot, Stage, StateVector, System, Type, Value, Var, attribute,
 };
 
+use super::StageCode;
 use super::code::load_state;
 use crate::Context;
 use crate::gl;
@@ -17,6 +18,7 @@ use crate::state::{Comparison, FillMode};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct GeometryAdaptation {
     clip_planes: u8,
+    clips_position_directly: bool,
     clamps_colors: bool,
     has_edge_flags: bool,
 }
@@ -24,7 +26,8 @@ pub(super) struct GeometryAdaptation {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct FragmentAdaptation {
     pub is_two_sided: bool,
-    is_flat: bool,
+    /// A bit for the primary colour and one for the secondary.
+    pub flat_colors: u8,
     /// A bit for each unit whose coordinates a point sprite replaces.
     sprite_coordinates: u8,
     sprite_starts_at_top: bool,
@@ -52,12 +55,13 @@ fn saturate_outputs(shader: Shader, first: Slot, len: usize) -> Shader {
 }
 
 impl GeometryAdaptation {
-    pub fn new(context: &Context) -> Self {
+    pub fn new(context: &Context, last: Option<&StageCode>) -> Self {
         if !context.is_compatibility() {
             return Self::default();
         }
         Self {
             clip_planes: context.state.transform.clip_planes,
+            clips_position_directly: last.is_some_and(|code| code.legacy.clips_position_directly),
             clamps_colors: context.clamps(context.state.clamp_vertex_color),
             has_edge_flags: context.state.polygon.mode != [FillMode::Fill; 2],
         }
@@ -84,7 +88,11 @@ impl GeometryAdaptation {
     fn add_clip_distances(&self, shader: Shader, state: &mut Vec<StateVector>) -> Shader {
         let has_clip_vertex = writes(&shader, Slot::CLIP_VERTEX, 4);
         let source = if has_clip_vertex { Slot::CLIP_VERTEX } else { Slot::POSITION };
-        let plane_vector = if has_clip_vertex { StateVector::ClipPlane } else { StateVector::ProjectedClipPlane };
+        let plane_vector = if has_clip_vertex || self.clips_position_directly {
+            StateVector::ClipPlane
+        } else {
+            StateVector::ProjectedClipPlane
+        };
         let (stage, mut builder) = (shader.stage, Builder::resume(shader));
         let vertex: [Var; 4] = from_fn(|_| builder.var(Type::F32));
         let mut write_distances = |builder: &mut Builder| {
@@ -122,7 +130,7 @@ impl FragmentAdaptation {
         let tests_alpha = legacy.enables.has(gl::ALPHA_TEST) && legacy.alpha_test.function != Comparison::Always;
         Self {
             is_two_sided: context.colors_are_two_sided(),
-            is_flat: legacy.lighting.shade_model == gl::FLAT,
+            flat_colors: if legacy.lighting.shade_model == gl::FLAT { 0b11 } else { 0 },
             sprite_coordinates: if point.sprite { legacy.environments.sprite_coordinates } else { 0 },
             sprite_starts_at_top,
             // A fixed-point buffer clamps what it is given anyway.
@@ -171,7 +179,11 @@ impl FragmentAdaptation {
             _ => return None,
         };
         let color = slot.within(Slot::FRONT_COLOR, 8);
-        let interpolation = if color.is_some() && self.is_flat { Interpolation::Flat } else { interpolation };
+        let interpolation = if color.is_some_and(|word| self.flat_colors >> (word / 4) & 1 != 0) {
+            Interpolation::Flat
+        } else {
+            interpolation
+        };
         let read = |builder: &mut Builder, slot: Slot| {
             builder.value(Op::Varying { slot, interpolation, sampling }, &inst.args, Type::F32)
         };

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use glsl_frontend::LegacyRules;
 use shader_ir::{Shader, Slot, Stage, StateVector};
 
 use crate::texture::{TextureTarget, TextureUse};
@@ -18,15 +19,14 @@ pub(crate) struct StageCode {
     pub state: Vec<StateVector>,
     /// The outputs that transform feedback captures.
     pub kept: Vec<Slot>,
-    /// Its first fragment colour goes to every draw buffer.
-    pub broadcasts_color: bool,
+    pub legacy: LegacyRules,
 }
 
 impl StageCode {
     pub fn new(shader: Shader, state: Vec<StateVector>) -> Self {
         static NEXT_IDENTITY: AtomicU64 = AtomicU64::new(1);
         let identity = NEXT_IDENTITY.fetch_add(1, Ordering::Relaxed);
-        Self { identity, shader, state, kept: Vec::new(), broadcasts_color: false }
+        Self { identity, shader, state, kept: Vec::new(), legacy: LegacyRules::default() }
     }
 }
 

@@ -70,9 +70,11 @@ impl Key {
         let reads_fog = purpose == Purpose::Trace || fragment != 0 || context.legacy.enables.has(gl::FOG);
         let fixed_vertex = (has_geometry && vertex == 0).then(|| VertexKey::new(context, reads_fog));
         let mut adaptation = FragmentAdaptation::new(context);
+        adaptation.flat_colors &= !code(Stage::Fragment).map_or(0, |code| code.legacy.qualified_colors);
+        let last_code = DRAWING_STAGES[..Stage::Fragment as usize].iter().rev().find_map(|&stage| code(stage));
         adaptation.is_two_sided &= has_geometry;
         adaptation.has_signed_fog = fixed_vertex.is_some_and(|vertex| vertex.has_signed_fog());
-        if code(Stage::Fragment).is_none_or(|code| code.broadcasts_color) {
+        if code(Stage::Fragment).is_none_or(|code| code.legacy.broadcasts_color) {
             adaptation.color_copies = context.draw_buffer_count().saturating_sub(1) as u8;
         }
         Self {
@@ -80,7 +82,11 @@ impl Key {
             programmed,
             fixed_fragment: (fragment == 0).then(|| FragmentKey::new(context, fixed_vertex.as_ref())),
             fixed_vertex,
-            geometry: if has_geometry { GeometryAdaptation::new(context) } else { GeometryAdaptation::default() },
+            geometry: if has_geometry {
+                GeometryAdaptation::new(context, last_code)
+            } else {
+                GeometryAdaptation::default()
+            },
             fragment: adaptation,
         }
     }

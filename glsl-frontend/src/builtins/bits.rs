@@ -174,5 +174,9 @@ pub fn ldexp(b: &mut Builder, x: &[Value]) -> Value {
         let power = with_high_word(b, word, zero);
         (result, rest) = (b.mul(result, power), b.sub(rest, part));
     }
-    result
+    // GLSL 4.60 §8.3 lets a result below the normal range be zero, as it is on GPUs.
+    let least = b.number(ty, if ty == F64 { f64::MIN_POSITIVE } else { f32::MIN_POSITIVE.into() });
+    let (magnitude, signed_zero) = (b.abs(result), b.mul(result, zero));
+    let is_tiny = b.less(magnitude, least);
+    b.select(is_tiny, signed_zero, result)
 }

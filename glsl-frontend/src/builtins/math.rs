@@ -182,6 +182,11 @@ pub fn modf(b: &mut Builder, x: &[Value]) -> [Value; 2] {
     [b.sub(x[0], whole), whole]
 }
 
+/// `min` or `max`. A constant goes second, where it wins over a NaN, as shaders written for GPUs expect.
+pub fn bound(b: &mut Builder, op: Alu, x: &[Value]) -> Value {
+    if b.as_constant(x[0]).is_some() { b.alu(op, &[x[1], x[0]]) } else { b.alu(op, x) }
+}
+
 pub fn median(b: &mut Builder, x: &[Value]) -> Value {
     let (low, high) = (b.min(x[0], x[1]), b.max(x[0], x[1]));
     clamp(b, &[x[2], low, high])

@@ -52,8 +52,6 @@ pub enum Intrinsic {
     OwnValue,
     /// True.
     Agreement,
-    /// False, which is always a correct answer to whether a texel's samples are known to be identical.
-    Denial,
     IsHelper,
     AtomicCounter(Atomic),
     SubtractFromCounter,

@@ -1,6 +1,6 @@
 //! The texture and image functions (GLSL 4.60 §8.9, §8.12), worked out from the shape of each sampler type.
 
-use shader_ir::{Atomic, Builder, Dimension, Lookup, TextureArgs, Value};
+use shader_ir::{Atomic, Builder, Dimension, Lookup, TextureArgs, TextureShape, Value};
 
 use super::signature::parameter;
 use super::{Body, Demand, Intrinsic, Overload, Table};
@@ -236,9 +236,6 @@ fn add_lookups(table: &mut Table, texture: TextureType) {
         );
         table.add("textureQueryLOD", call(Lookup::QueryLevel).overload(texture, only_with(ARB_texture_query_lod)));
     } else if texture.shape.dimension == Dimension::Multisample {
-        let fetch = call(Lookup::Fetch).overload(texture, only_with(EXT_shader_samples_identical));
-        let (parameters, body) = (fetch.parameters[..2].to_vec(), Body::Intrinsic(Intrinsic::Denial));
-        table.add("textureSamplesIdenticalEXT", Overload { parameters, result: Type::BOOL, body, ..fetch });
         table.add("textureSamples", count.overload(texture, since(450, NEVER).or(ARB_shader_texture_image_samples)));
     }
 }
@@ -247,6 +244,9 @@ fn add_gathers(table: &mut Table, texture: TextureType) {
     let dimension = texture.shape.dimension;
     if !matches!(dimension, Dimension::D2 | Dimension::Rectangle | Dimension::Cube) {
         return;
+    }
+    if texture.shape == (TextureShape { dimension: Dimension::D2, array: false }) && !texture.shadow {
+        table.add("texture4", call(Lookup::Gather(0)).overload(texture, only_with(AMD_texture_texture4)));
     }
     let forms = [
         ("textureGather", Offsets::None),

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use rustc_hash::FxHashMap;
 use shader_ir::Slot;
 
 use super::{Global, LinkOptions, MergedStage, Port};
@@ -84,6 +85,7 @@ pub fn assign_outputs(stage: &mut MergedStage, options: &LinkOptions, limits: &L
     let mut by_index =
         [limits.draw_buffers, limits.dual_source_draw_buffers].map(|count| Locations(vec![0; count as usize]));
 
+    let mut scalars = FxHashMap::default();
     for Global { variable, port, .. } in globals {
         let (location, index) = given(variable).unzip();
         require!(
@@ -94,6 +96,10 @@ pub fn assign_outputs(stage: &mut MergedStage, options: &LinkOptions, limits: &L
         let index = index.unwrap_or(0).min(1);
         let (location, overlaps) = by_index[index as usize].claim(variable, location)?;
         require!(!overlaps, "the location of output `{}` is taken", variable.name);
+        let scalar = variable.ty.innermost().numeric().map(|numeric| numeric.scalar);
+        let agrees = (location..location + variable.ty.instances())
+            .all(|at| *scalars.entry((index, at)).or_insert(scalar) == scalar);
+        require!(agrees, "output `{}` shares a location with one of another type", variable.name);
         let first = if index == 0 { Slot::FRAG_COLOR } else { Slot::FRAG_COLOR_SECOND };
         *port = Port::Slots(first.offset((location * 4 + component(variable)) as usize), Packing::Locations);
     }

@@ -13,7 +13,7 @@ use crate::language::{Version, gates, stage_name};
 use crate::log::{Result, error, require};
 use crate::qualifiers::{Key, LayoutQualifiers, Qualifiers, Storage};
 use crate::tree::Variable;
-use crate::types::{Leaf, Packing, Type};
+use crate::types::{Field, Leaf, Packing, Type};
 
 pub fn assign(stages: &mut [MergedStage], options: &LinkOptions, limits: &Limits) -> Result {
     for index in 0..=stages.len() {
@@ -39,6 +39,8 @@ pub fn assign(stages: &mut [MergedStage], options: &LinkOptions, limits: &Limits
 struct End<'a> {
     stage: Stage,
     version: Version,
+    /// Whether it may move if its location is taken. Some SPIR-V compilers give colliding ones to unread outputs.
+    may_move: bool,
     global: &'a mut Global,
 }
 
@@ -73,24 +75,46 @@ impl End<'_> {
         Some(layout.get(Key::Location)? * 4 + layout.get(Key::Component).unwrap_or(0))
     }
 
-    fn feeds(&self, input: &Self) -> bool {
+    /// The first word that it takes, if it has a location.
+    fn first_word(&self) -> Option<u32> {
+        let start = Leaf::default().advanced(self.explicit_word()?);
+        Some(self.variable().block().map_or(start, |block| Packing::Locations.field(block, 0, start)).offset)
+    }
+
+    fn has_place_of(&self, input: &Self) -> bool {
+        let essence =
+            |end: &Self| (end.first_word(), end.variable().qualifiers.patch, end.variable().block().is_some());
+        self.first_word().is_some() && essence(self) == essence(input)
+    }
+
+    fn has_name_of(&self, input: &Self) -> bool {
         let (own, other) = (self.variable(), input.variable());
-        match (self.explicit_word(), input.explicit_word()) {
-            _ if own.block().is_some() != other.block().is_some() => false,
-            (Some(a), Some(b)) if own.block().is_none() => a == b && own.qualifiers.patch == other.qualifiers.patch,
-            _ => own.link_name() == other.link_name(),
+        let are_located = self.explicit_word().and(input.explicit_word()).is_some() && own.block().is_none();
+        !are_located && own.block().is_some() == other.block().is_some() && own.link_name() == other.link_name()
+    }
+}
+
+/// Whether two types differ at most in the names of their structures.
+fn have_same_shape(first: &Type, second: &Type) -> bool {
+    match (first, second) {
+        (Type::Array(a, a_len), Type::Array(b, b_len)) => a_len == b_len && have_same_shape(a, b),
+        (Type::Struct(a), Type::Struct(b)) => {
+            let agree = |(a, b): (&Field, &Field)| a.name == b.name && have_same_shape(&a.ty, &b.ty);
+            a.fields.len() == b.fields.len() && a.fields.iter().zip(&b.fields).all(agree)
         }
+        _ => first == second,
     }
 }
 
 fn ends<'a>(stage: Option<&'a mut MergedStage>, storage: Storage) -> Vec<End<'a>> {
     let Some(merged) = stage else { return Vec::new() };
     let (stage, version) = (merged.stage, merged.version());
+    let may_move = storage == Storage::Out && merged.units[0].language.has(gates::TRANSLATED);
     let globals = merged
         .globals
         .iter_mut()
         .filter(|global| global.variable.qualifiers.storage == storage && global.variable.builtin.is_none());
-    globals.map(|global| End { stage, version, global }).collect()
+    globals.map(|global| End { stage, version, may_move, global }).collect()
 }
 
 fn connect(
@@ -116,7 +140,11 @@ fn connect(
     for mut input in inputs {
         let name = input.variable().link_name().clone();
         let is_used = input.variable().usage.is_used;
-        match outputs.iter().position(|output| output.feeds(&input)).map(|index| outputs.remove(index)) {
+        let by_place = outputs.iter().position(|output| output.has_place_of(&input));
+        match by_place
+            .or_else(|| outputs.iter().position(|output| output.has_name_of(&input)))
+            .map(|index| outputs.remove(index))
+        {
             Some(mut output) => {
                 agree(&mut output, &mut input)?;
                 let stream = output.variable().qualifiers.layout.get(Key::Stream).unwrap_or(0);
@@ -147,7 +175,9 @@ fn connect(
         }
     }
     // Sorting by name lets separable programs that declare the same varyings agree on their slots.
-    links.sort_by_key(|link| (link[0].explicit_word().is_none(), link[0].variable().link_name().clone()));
+    links.sort_by_key(|link| {
+        (link[0].explicit_word().is_none(), link[0].may_move && link.len() == 1, link[0].variable().link_name().clone())
+    });
     let mut spaces = [
         Space::new(Slot::GENERIC, Slot::GENERIC_WORDS.into(), limits.varying_components),
         Space::new(Slot::PATCH, limits.patch_components, limits.patch_components),
@@ -167,7 +197,7 @@ fn connect(
 /// GLSL 4.60 §4.4.1: used or not, variables cannot share a component, and those that share a location must be alike.
 fn check_locations(ends: &[End]) -> Result {
     let mut locations = FxHashMap::default();
-    for (end, first) in ends.iter().filter_map(|end| Some((end, end.explicit_word()?))) {
+    for (end, first) in ends.iter().filter(|end| !end.may_move).filter_map(|end| Some((end, end.explicit_word()?))) {
         let Variable { qualifiers, .. } = end.variable();
         let (name, mut leaves) = (end.variable().link_name(), Vec::new());
         require!(end.ty().scalars() <= Slot::GENERIC_WORDS.into(), "`{name}` does not fit in the locations");
@@ -202,7 +232,8 @@ fn agree<'a>(output: &mut End<'a>, input: &mut End<'a>) -> Result {
         close_sizes(&mut output.global.variable)?;
         close_sizes(&mut input.global.variable)?;
     }
-    let ty = common_type(output.ty(), input.ty());
+    let is_located_twin = output.has_place_of(input) && have_same_shape(output.ty(), input.ty());
+    let ty = common_type(output.ty(), input.ty()).or_else(|| is_located_twin.then(|| output.ty().clone()));
     let ty = ty.ok_or_else(|| {
         error!("`{name}` is written as `{}` and read as `{}`, which do not match", output.ty(), input.ty())
     })?;
@@ -221,7 +252,7 @@ fn agree<'a>(output: &mut End<'a>, input: &mut End<'a>) -> Result {
         let place = |member: &Qualifiers| [Key::Location, Key::Component].map(|key| member.layout.get(key));
         require!(place(written) == place(read), "the stages disagree on the locations in block `{name}`");
     }
-    if ty.is_array() && input.variable().block().is_none() {
+    if ty.is_array() && input.variable().block().is_none() && !is_located_twin {
         let indexed_len = |end: &End| if end.is_per_vertex() { 0 } else { end.variable().usage.indexed_len };
         let len = indexed_len(output).max(indexed_len(input));
         for end in [output, input].into_iter().filter(|end| !end.is_per_vertex()) {
@@ -308,7 +339,19 @@ impl Space {
         if self.used > most {
             return Err(full());
         }
-        let (start, packing) = match end.explicit_word() {
+        let words_at = |start: usize, packing: Packing| {
+            let mut words = Vec::new();
+            packing.for_each_leaf(ty, Leaf::default().advanced(start as u32), &mut |leaf| {
+                words.extend((leaf.offset..).take(leaf.scalar.words()))
+            });
+            words
+        };
+        let is_free = |start: u32| {
+            words_at(start as usize, Packing::Locations)
+                .iter()
+                .all(|&word| self.taken.get(word as usize) != Some(&true))
+        };
+        let (start, packing) = match end.explicit_word().filter(|&word| !end.may_move || is_free(word)) {
             Some(word) => (word as usize, Packing::Locations),
             None => (
                 self.first_free
@@ -319,11 +362,7 @@ impl Space {
                 Packing::Words,
             ),
         };
-        let mut words = Vec::new();
-        packing.for_each_leaf(ty, Leaf::default().advanced(start as u32), &mut |leaf| {
-            words.extend((leaf.offset..).take(leaf.scalar.words()))
-        });
-        for word in words {
+        for word in words_at(start, packing) {
             require!(word < most || packing == Packing::Words, "the location of `{name}` is out of range");
             require!(!std::mem::replace(&mut self.taken[word as usize], true), "the location of `{name}` is taken");
         }

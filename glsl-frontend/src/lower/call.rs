@@ -149,9 +149,7 @@ impl Lowerer<'_> {
             (Intrinsic::OwnValue, _) => {
                 operands[0].values.iter().map(|&value| self.builder.convert(value, scalar)).collect()
             }
-            (Intrinsic::Agreement | Intrinsic::Denial, _) => {
-                Scalars::from_slice(&[self.builder.bool(intrinsic == Intrinsic::Agreement)])
-            }
+            (Intrinsic::Agreement, _) => Scalars::from_slice(&[self.builder.bool(true)]),
             (Intrinsic::IsHelper, _) => {
                 let (from_start, demoted) =
                     (self.builder.system(System::HelperInvocation), self.builder.load(self.is_demoted));

@@ -24,7 +24,7 @@ use crate::link::{MergedStage, primitive};
 use crate::log::{Result, require};
 use crate::qualifiers::Key;
 use crate::tree::{Unit, VariableId};
-use crate::{Limits, LinkedStage, StorageUse, UnitUse};
+use crate::{LegacyRules, Limits, LinkedStage, StorageUse, UnitUse};
 
 pub type Scalars = SmallVec<[Value; 4]>;
 
@@ -114,9 +114,17 @@ pub fn lower(stage: &MergedStage, limits: &Limits) -> Result<LinkedStage> {
     let mut shader = lowerer.builder.finish();
     shader.layout = Layout { shared_bytes, ..stage_layout(stage) };
     debug_assert_eq!(shader_ir::validate(&shader), Ok(()));
-    let broadcasts_color =
-        stage.variables().any(|variable| variable.name == "gl_FragColor" && variable.usage.is_written);
-    Ok(LinkedStage { shader, state, broadcasts_color, textures, images, uniform_buffers, storage_buffers })
+    Ok(LinkedStage { shader, state, legacy: legacy_rules(stage), textures, images, uniform_buffers, storage_buffers })
+}
+
+fn legacy_rules(stage: &MergedStage) -> LegacyRules {
+    let find = |name: &str| stage.variables().find(|variable| variable.name == name);
+    let is_qualified = |name: &str| u8::from(find(name).is_some_and(|color| color.qualifiers.interpolation.is_some()));
+    LegacyRules {
+        broadcasts_color: find("gl_FragColor").is_some_and(|color| color.usage.is_written),
+        qualified_colors: is_qualified("gl_Color") | is_qualified("gl_SecondaryColor") << 1,
+        clips_position_directly: stage.version().number >= 130,
+    }
 }
 
 fn stage_layout(stage: &MergedStage) -> Layout {

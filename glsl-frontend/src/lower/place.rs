@@ -78,11 +78,17 @@ impl Lowerer<'_> {
             let last = self.builder.u32(len - 1);
             index = self.builder.min(index, last);
         }
-        let index = self.builder.bitcast(index, Scalar::I32);
-        let constant = self.builder.as_constant(index);
+        let mut index = self.builder.bitcast(index, Scalar::I32);
         // Other invocations may write the rest of a vector in memory, so it is addressed like an array.
-        let is_addressed =
-            matches!(place.home, Home::Memory { .. } | Home::Slots { is_output: true, .. }) && place.swizzle.is_none();
+        let is_addressed = matches!(place.home, Home::Memory { .. } | Home::Slots { is_output: true, .. });
+        if let Some(swizzle) = place.swizzle.take_if(|_| is_addressed) {
+            let given = index;
+            for (position, &component) in swizzle.iter().enumerate() {
+                let (is_picked, component) = (self.is_index(given, position), self.builder.i32(component.into()));
+                index = self.builder.select(is_picked, component, index);
+            }
+        }
+        let constant = self.builder.as_constant(index);
         if place.part.numeric().is_some_and(|numeric| !numeric.is_matrix()) && !is_addressed {
             return Ok(match constant {
                 Some(component) => place.swizzle(&[component as u8]),

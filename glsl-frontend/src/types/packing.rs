@@ -189,10 +189,13 @@ impl Packing {
         match (ty, at.array_stride, at.matrix_stride) {
             _ if !self.is_in_bytes() => self.size(ty, at.row_major),
             (Type::Array(element, len), Some(stride), _) => {
-                stride.saturating_mul(element.instances()).saturating_mul((*len).max(1))
+                let before_last = (element.instances() * (*len).max(1)).saturating_sub(1);
+                stride.saturating_mul(before_last).saturating_add(self.member_size(ty.innermost(), at))
             }
             (Type::Numeric(matrix), _, Some(stride)) => {
-                stride * u32::from(if at.row_major { matrix.rows } else { matrix.columns })
+                let (count, len) =
+                    if at.row_major { (matrix.rows, matrix.columns) } else { (matrix.columns, matrix.rows) };
+                stride * u32::from(count - 1) + self.scalar_size(matrix.scalar) * u32::from(len)
             }
             _ => self.size(ty, at.row_major),
         }
