@@ -1,5 +1,6 @@
 //! `ARB_vertex_program` and `ARB_fragment_program`: program objects, and the stages that they supply.
 
+mod direct;
 mod parameters;
 mod queries;
 

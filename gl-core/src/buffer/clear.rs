@@ -1,12 +1,21 @@
 //! Clearing and invalidating a buffer's contents (GL 4.6 §6.2.1 and §6.5).
 
-use super::BufferHandle;
+use super::{BufferHandle, BufferTarget};
 use crate::abi::{In, Subject};
 use crate::gl::GLenum;
 use crate::pixel::{Bytes, ClientFormat, Content};
 use crate::{Context, GlResult};
 
 impl Context {
+    /// GL 4.6 §6.2.1: here alone, an empty binding is a bad value.
+    fn cleared_buffer(&self, subject: Subject) -> GlResult<BufferHandle> {
+        if let Subject::Target(target) = subject {
+            let is_bound = self.buffer_binding(BufferTarget::parse(target, "target")?).is_some();
+            ensure!(is_bound, InvalidValue, "no buffer is bound to target");
+        }
+        self.subject_buffer(subject)
+    }
+
     /// `glClearBufferData`, `glClearNamedBufferData{,EXT}`.
     pub fn clear_buffer_data(
         &mut self,
@@ -16,7 +25,7 @@ impl Context {
         ty: GLenum,
         data: In<u8>,
     ) -> GlResult {
-        let len = self.subject_buffer(subject)?.lock().memory.len();
+        let len = self.cleared_buffer(subject)?.lock().memory.len();
         self.clear_buffer_sub_data(subject, internal, 0, len as isize, format, ty, data)
     }
 
@@ -31,7 +40,7 @@ impl Context {
         ty: GLenum,
         data: In<u8>,
     ) -> GlResult {
-        let (handle, internal) = (self.subject_buffer(subject)?, self.buffer_format(internal)?);
+        let (handle, internal) = (self.cleared_buffer(subject)?, self.buffer_format(internal)?);
         let client = ClientFormat::new(format, ty)
             .ok()
             .filter(|client| matches!(client.content, Content::Color | Content::Integer));

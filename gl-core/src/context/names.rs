@@ -54,6 +54,11 @@ impl<T> NameTable<T> {
         self.entries.contains_key(&name)
     }
 
+    /// Whether the name was generated and has no object yet.
+    pub fn is_reserved(&self, name: u32) -> bool {
+        self.entries.get(&name).is_some_and(Option::is_none)
+    }
+
     pub fn get(&self, name: u32) -> Option<&T> {
         self.entries.get(&name)?.as_ref()
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::{MAX_LABEL_LENGTH, text};
 use crate::abi::{In, Out};
 use crate::gl::{self, GLenum};
-use crate::{Context, GlError, GlResult};
+use crate::{Context, ErrorCode, GlError, GlResult};
 
 /// By the kind of object and its name. Generated names are not used again, so a deleted object's label is never seen.
 pub(crate) type Labels = Mutex<FxHashMap<(GLenum, u32), Vec<u8>>>;
@@ -26,6 +26,7 @@ impl Context {
             gl::VERTEX_ARRAY => (self.is_vertex_array(name), false),
             gl::FRAMEBUFFER => (self.is_framebuffer(name), false),
             gl::TRANSFORM_FEEDBACK => (self.is_transform_feedback(name), false),
+            gl::PROGRAM_PIPELINE => (self.is_program_pipeline(name), false),
             gl::QUERY => (self.is_query(name), false),
             _ => return Err(GlError::bad_enum("identifier", kind)),
         };
@@ -59,6 +60,43 @@ impl Context {
         // With nowhere to write, the program is asking for the whole length.
         out.set_string(label, if out.is_null() { usize::MAX } else { capacity as usize }, length);
         Ok(())
+    }
+
+    /// `EXT_debug_label` has names and errors of its own.
+    fn labelled_kind(&mut self, kind: GLenum, name: u32) -> GlResult<GLenum> {
+        let kind = match kind {
+            gl::BUFFER_OBJECT_EXT => gl::BUFFER,
+            gl::SHADER_OBJECT_EXT => gl::SHADER,
+            gl::PROGRAM_OBJECT_EXT => gl::PROGRAM,
+            gl::VERTEX_ARRAY_OBJECT_EXT => gl::VERTEX_ARRAY,
+            gl::QUERY_OBJECT_EXT => gl::QUERY,
+            gl::PROGRAM_PIPELINE_OBJECT_EXT => gl::PROGRAM_PIPELINE,
+            other => other,
+        };
+        match self.labels_of(kind, name) {
+            Err(error) if error.code() == ErrorCode::InvalidValue => bail!(InvalidOperation, "{}", error.reason()),
+            found => found.map(|_| kind),
+        }
+    }
+
+    /// `glLabelObjectEXT`. A length of zero stands for a string that ends in a NUL.
+    pub fn label_object(&mut self, kind: GLenum, name: u32, length: i32, label: In<u8>) -> GlResult {
+        ensure!(length >= 0, InvalidValue, "length ({length}) is negative");
+        let kind = self.labelled_kind(kind, name)?;
+        self.object_label(kind, name, if length == 0 { -1 } else { length }, label)
+    }
+
+    /// `glGetObjectLabelEXT`.
+    pub fn get_label_of_object(
+        &mut self,
+        kind: GLenum,
+        name: u32,
+        capacity: i32,
+        length: Out<i32>,
+        out: Out<u8>,
+    ) -> GlResult {
+        let kind = self.labelled_kind(kind, name)?;
+        self.get_object_label(kind, name, capacity, length, out)
     }
 
     /// `glObjectPtrLabel`.

@@ -47,6 +47,11 @@ fn naturals(values: In<i32>, draws: usize, name: &str) -> GlResult {
     values.iter(draws).try_for_each(|value| natural(value, name).map(drop))
 }
 
+/// Modes that lie `stride` bytes apart.
+fn strided_modes(modes: In<GLenum>, stride: i32) -> impl Iterator<Item = GLenum> {
+    (0..).map_while(move |at: isize| modes.cast::<u8>().skip((at * stride as isize) as usize).cast().get(0))
+}
+
 impl Context {
     #[inline]
     pub(super) fn submit(&mut self, draw: Draw) -> GlResult {
@@ -146,6 +151,35 @@ impl Context {
             self.draw_range(mode, first, count, 1, 0, draw_id)?;
         }
         Ok(())
+    }
+
+    /// `glMultiModeDrawArraysIBM`.
+    pub fn multi_mode_draw_arrays(
+        &mut self,
+        modes: In<GLenum>,
+        firsts: In<i32>,
+        counts: In<i32>,
+        draws: i32,
+        mode_stride: i32,
+    ) -> GlResult {
+        let draws = natural(draws, "primcount")? as usize;
+        let mut ranges = firsts.iter(draws).zip(counts.iter(draws)).zip(strided_modes(modes, mode_stride));
+        ranges.try_for_each(|((first, count), mode)| self.draw_arrays(mode, first, count))
+    }
+
+    /// `glMultiModeDrawElementsIBM`.
+    pub fn multi_mode_draw_elements(
+        &mut self,
+        modes: In<GLenum>,
+        counts: In<i32>,
+        ty: GLenum,
+        indices: In<In<u8>>,
+        draws: i32,
+        mode_stride: i32,
+    ) -> GlResult {
+        let draws = natural(draws, "primcount")? as usize;
+        let mut lists = counts.iter(draws).zip(indices.iter(draws)).zip(strided_modes(modes, mode_stride));
+        lists.try_for_each(|((count, indices), mode)| self.draw_elements(mode, count, ty, indices))
     }
 
     /// `glDrawElements`.

@@ -29,6 +29,7 @@ impl Context {
 
     /// `glDispatchComputeIndirect`. Counts over the limits are no error here, and run nothing.
     pub fn dispatch_compute_indirect(&mut self, offset: isize) -> GlResult {
+        ensure!(!self.is_compiling_list(), InvalidOperation, "a display list cannot hold it");
         ensure!(offset >= 0, InvalidValue, "indirect ({offset}) is negative");
         let groups =
             words(&self.read_arguments(self.buffers.dispatch_indirect.clone(), "dispatch indirect", offset, 12)?);

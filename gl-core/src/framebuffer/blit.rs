@@ -2,7 +2,7 @@
 
 use rasterizer::{Blit, Rect, Renderer};
 use smallvec::SmallVec;
-use texel::{Filter, Surface, Swizzle};
+use texel::{Filter, Image, Surface, Swizzle};
 
 use super::FramebufferTarget;
 use super::planes::Plane;
@@ -10,7 +10,10 @@ use crate::abi::Subject;
 use crate::{Context, GlResult, gl};
 
 gl_enum! {
-    pub enum BlitFilter { Nearest = NEAREST, Linear = LINEAR }
+    pub enum BlitFilter {
+Nearest = NEAREST, Linear = LINEAR,
+FastResolve = SCALED_RESOLVE_FASTEST_EXT, NiceResolve = SCALED_RESOLVE_NICEST_EXT,
+}
 }
 
 /// Queues a copy of a rectangle of `size` between the first layers of two surfaces, each given with its corner.
@@ -32,6 +35,14 @@ pub(crate) fn copy_surface(
         swizzle: Swizzle::IDENTITY,
         write_mask,
     });
+}
+
+/// A copy of the first layer, with one sample a pixel.
+fn resolved(renderer: &mut Renderer, source: Surface) -> GlResult<Surface> {
+    let [width, height, _] = source.size();
+    let copy = Surface::new(Image::new(source.format, [width, height, 1], 1)?);
+    copy_surface(renderer, (source, [0; 2]), (copy.clone(), [0; 2]), [width, height], [true; 4]);
+    Ok(copy)
 }
 
 fn check_colors(source: &Plane, target: &Plane, filter: Filter) -> GlResult {
@@ -67,7 +78,8 @@ impl Context {
         filter: BlitFilter,
     ) -> GlResult {
         const KNOWN: u32 = gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT;
-        let filter = if filter == BlitFilter::Linear { Filter::Linear } else { Filter::Nearest };
+        let resolves_first = matches!(filter, BlitFilter::FastResolve | BlitFilter::NiceResolve);
+        let filter = if filter == BlitFilter::Nearest { Filter::Nearest } else { Filter::Linear };
         ensure!(mask & !KNOWN == 0, InvalidValue, "mask ({mask:#x}) has unknown bits");
         let (draw, read) = (self.draw_planes(false)?, self.read_planes()?);
         ensure!(
@@ -78,7 +90,7 @@ impl Context {
         let extent = |[[x0, y0], [x1, y1]]: [[i32; 2]; 2]| [x0.abs_diff(x1), y0.abs_diff(y1)];
         let is_scaled = extent(source_corners) != extent(target_corners);
         ensure!(
-            read.samples.max(draw.samples) == 1 || !is_scaled,
+            read.samples.max(draw.samples) == 1 || !is_scaled || resolves_first,
             InvalidOperation,
             "a multisampled copy cannot be scaled"
         );
@@ -86,6 +98,12 @@ impl Context {
             read.samples.min(draw.samples) == 1 || read.samples == draw.samples,
             InvalidOperation,
             "the sample counts differ"
+        );
+
+        ensure!(
+            !resolves_first || (read.samples > 1 && draw.samples == 1),
+            InvalidOperation,
+            "the filter needs samples to resolve"
         );
 
         let mut copies = SmallVec::<[(&Plane, &Plane, [bool; 4]); 3]>::new();
@@ -121,7 +139,10 @@ impl Context {
         }
         for (source, target, write_mask) in copies {
             let (swizzle, srgb) = (source.format.base.swizzle(), self.state.color.srgb);
-            let (source, target) = (source.view(srgb), target.view(srgb));
+            let (mut source, target) = (source.view(srgb), target.view(srgb));
+            if resolves_first {
+                source = resolved(&mut self.renderer, source)?;
+            }
             self.renderer.blit(Blit {
                 source,
                 target,

@@ -1,8 +1,9 @@
 //! Clearing buffers (GL 4.6 §17.4.3).
 
-use rasterizer::{Clear, Rect};
+use rasterizer::{Clear, Framebuffer, Rect};
 
 use super::FramebufferTarget;
+use super::planes::Plane;
 use crate::abi::{In, Scalar, Subject};
 use crate::gl::{self, GLenum};
 use crate::limits::MAX_DRAW_BUFFERS;
@@ -17,6 +18,30 @@ struct Values {
 }
 
 impl Context {
+    /// GL 4.6 §9.8: a clear reaches all the layers of each attachment.
+    #[cold]
+    fn clear_every_layer(&mut self, clear: &Clear) -> GlResult {
+        let planes = self.draw_planes(false)?;
+        let alone = |plane: &Plane| Framebuffer {
+            size: [planes.size[0], planes.size[1], plane.surface.layers],
+            samples: planes.samples,
+            ..Framebuffer::default()
+        };
+        let colors = self.draw_colors(&planes).map(|(output, plane)| Framebuffer {
+            colors: [(output, plane.view(self.state.color.srgb))].into(),
+            ..alone(plane)
+        });
+        let depth = planes.depth.iter().map(|plane| Framebuffer { depth: Some(plane.surface.clone()), ..alone(plane) });
+        let stencil =
+            planes.stencil.iter().map(|plane| Framebuffer { stencil: Some(plane.surface.clone()), ..alone(plane) });
+        for framebuffer in colors.chain(depth).chain(stencil) {
+            self.renderer.set_framebuffer(framebuffer);
+            self.renderer.clear(clear);
+        }
+        self.dirty |= Dirty::FRAMEBUFFER;
+        Ok(())
+    }
+
     /// Whether anything is to be cleared.
     fn clear_to(&mut self, values: Values) -> GlResult<bool> {
         let (scissor, outputs) = (self.scissor_rect(), &self.state.color.outputs);
@@ -43,6 +68,9 @@ impl Context {
         };
         if runs && !scissor.is_empty() {
             self.renderer.clear(&clear);
+            if target.has_spare_layers {
+                self.clear_every_layer(&clear)?;
+            }
         }
         Ok(runs)
     }

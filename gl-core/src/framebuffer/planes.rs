@@ -45,6 +45,10 @@ pub(crate) struct Target {
     pub intensity: u8,
     /// Some colour buffer is not fixed-point.
     pub is_unclamped: bool,
+    /// Some colour buffer holds signed fixed-point values.
+    pub is_signed: bool,
+    /// Some attachment has layers that draws cannot reach, since another has fewer.
+    pub has_spare_layers: bool,
 }
 
 impl Plane {
@@ -187,8 +191,11 @@ impl Context {
         let (has_depth, has_stencil) = (planes.depth.is_some(), planes.stencil.is_some());
         let mut target =
             Target { size: planes.size, samples: planes.samples, has_depth, has_stencil, ..Target::default() };
+        let mut attached = planes.colors.iter().chain([&planes.depth, &planes.stencil]).flatten();
+        target.has_spare_layers = attached.any(|plane| plane.surface.layers > planes.size[2]);
         for (output, plane) in self.draw_colors(planes) {
             target.colors = output + 1;
+            target.is_signed |= plane.format.storage.kind() == Kind::Snorm;
             target.integer |= u8::from(plane.format.is_integer()) << output;
             target.intensity |= u8::from(plane.format.base == Base::Intensity) << output;
             target.is_unclamped |= plane.format.storage.kind() == Kind::Float || plane.format.is_integer();

@@ -190,10 +190,12 @@ impl Context {
             gl::RGBA_FLOAT_MODE_ARB => {
                 first_color(&planes()).is_some_and(|plane| plane.format.storage.kind() == Kind::Float).into()
             }
-            gl::RGBA_INTEGER_MODE_EXT => first_color(&planes()).is_some_and(|plane| plane.format.is_integer()).into(),
+            gl::RGBA_INTEGER_MODE_EXT => planes().colors.iter().flatten().any(|plane| plane.format.is_integer()).into(),
             gl::RGBA_SIGNED_COMPONENTS_EXT => {
-                let channels = first_color(&planes()).map(|plane| plane.format.storage.channels).unwrap_or_default();
-                channels.map(is_signed).into()
+                let signs = |plane: Plane| {
+                    plane.format.base.swizzle().map(|from| is_signed(plane.format.storage.channels[from as usize]))
+                };
+                first_color(&planes()).map(signs).unwrap_or_default().into()
             }
             _ if !self.is_compatibility() => return Ok(None),
             gl::RED_BITS..=gl::ALPHA_BITS => {

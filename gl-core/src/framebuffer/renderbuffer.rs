@@ -42,8 +42,10 @@ impl Context {
     }
 
     pub(crate) fn renderable_format(&self, name: GLenum) -> GlResult<&'static InternalFormat> {
-        let is_renderable =
-            |format: &&InternalFormat| format.is_renderable() && format.name == name && !format.is_component_count();
+        let is_renderable = |format: &&InternalFormat| {
+            // `EXT_texture_shared_exponent` lets such storage be made, though no framebuffer is complete with it.
+            (format.is_renderable() || name == gl::RGB9_E5) && format.name == name && !format.is_component_count()
+        };
         self.internal_format(name).filter(is_renderable).ok_or_else(|| GlError::bad_enum("internalformat", name))
     }
 

@@ -84,8 +84,8 @@ impl Context {
         ensure!(count as usize <= MAX_DRAW_BUFFERS, InvalidValue, "n ({count}) is out of range");
         let (mut buffers, mut taken) = (ColorBuffer(gl::NONE).alone(), 0);
         for (buffer, name) in buffers.iter_mut().zip(names.iter(count as usize)) {
-            let is_several = matches!(name, gl::FRONT | gl::LEFT | gl::RIGHT | gl::FRONT_AND_BACK)
-                || (name == gl::BACK && count > 1);
+            let is_several = matches!(name, gl::FRONT | gl::LEFT | gl::RIGHT | gl::FRONT_AND_BACK);
+            ensure!(name != gl::BACK || count == 1, InvalidOperation, "GL_BACK must be the only buffer");
             ensure!(!is_several, InvalidEnum, "{name:#06x} can name several buffers");
             *buffer = self.color_buffer(name, false)?;
             ensure!(taken & buffer.mask(true) == 0, InvalidOperation, "{name:#06x} is listed twice");

@@ -48,7 +48,9 @@ impl Context {
             gl::POINT_SIZE_RANGE | gl::ALIASED_POINT_SIZE_RANGE => [1.0, MAX_WIDTH].into(),
             gl::LINE_WIDTH_RANGE | gl::ALIASED_LINE_WIDTH_RANGE => [1.0, MAX_WIDTH].into(),
             gl::POINT_SIZE_GRANULARITY | gl::LINE_WIDTH_GRANULARITY => 0.125.into(),
-            gl::QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION => true.into(),
+            gl::MIN_FRAGMENT_INTERPOLATION_OFFSET => (-0.5).into(),
+            gl::MAX_FRAGMENT_INTERPOLATION_OFFSET => 0.5.into(),
+            gl::FRAGMENT_INTERPOLATION_OFFSET_BITS => SUBPIXEL_BITS.into(),
 
             gl::MAX_VERTEX_ATTRIBS | gl::MAX_VERTEX_ATTRIB_BINDINGS => MAX_VERTEX_ATTRIBS.into(),
             gl::MAX_VERTEX_ATTRIB_STRIDE => MAX_VERTEX_ATTRIB_STRIDE.into(),
@@ -92,7 +94,7 @@ impl Context {
             gl::MAX_TEXTURE_UNITS | gl::MAX_TEXTURE_COORDS => MAX_TEXTURE_COORDS.into(),
             gl::MAX_PIXEL_MAP_TABLE => MAX_PIXEL_MAP_TABLE.into(),
             gl::MAX_CLIENT_ATTRIB_STACK_DEPTH => MAX_CLIENT_ATTRIB_STACK_DEPTH.into(),
-            gl::RGBA_MODE => true.into(),
+            gl::RGBA_MODE | gl::QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION => true.into(),
             gl::INDEX_MODE | gl::INDEX_BITS | gl::AUX_BUFFERS => 0.into(),
             _ => return None,
         })

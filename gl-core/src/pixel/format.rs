@@ -130,7 +130,11 @@ impl ClientFormat {
         let (texel, element) = match scalar(ty, is_index || content == Content::Integer) {
             Some((kind, bits)) => {
                 ensure!(content != Content::DepthStencil, InvalidEnum, "GL_DEPTH_STENCIL needs a packed type");
-                ensure!(content != Content::Integer || kind != Kind::Float, InvalidEnum, "integers cannot be floats");
+                ensure!(
+                    content != Content::Integer || kind != Kind::Float,
+                    InvalidOperation,
+                    "integers cannot be floats"
+                );
                 let encoding = if color.is_some() { Encoding::Linear } else { Encoding::DepthStencil };
                 (Format::array(kind, bits, order).encoded(encoding), usize::from(bits / 8))
             }

@@ -135,7 +135,7 @@ impl FragmentAdaptation {
             sprite_starts_at_top,
             // A fixed-point buffer clamps what it is given anyway.
             clamps_colors: context.state.color.clamp_fragment == gl::TRUE
-                || (tests_alpha && context.clamps_fragment_colors()),
+                || ((tests_alpha || context.framebuffers.target.is_signed) && context.clamps_fragment_colors()),
             alpha_test: tests_alpha.then_some(legacy.alpha_test.function),
             ..Self::default()
         }

@@ -43,6 +43,14 @@ fn region_of(level: &Level, origin: [i32; 3], blocks: [u32; 3]) -> GlResult<Regi
 
 impl Context {
     fn copied_image(&self, name: u32, target: GLenum, level: i32) -> GlResult<Level> {
+        // A name that was generated and never bound counts as an object that is not complete.
+        let is_reserved = if target == gl::RENDERBUFFER {
+            self.shared.renderbuffers.lock().is_reserved(name)
+        } else {
+            TextureTarget::parse(target, "target").is_ok_and(|kind| kind != TextureTarget::Buffer)
+                && self.shared.textures.lock().is_reserved(name)
+        };
+        ensure!(!is_reserved, InvalidOperation, "{name} has never been bound");
         if target == gl::RENDERBUFFER {
             let renderbuffer = self.shared.renderbuffers.lock().get(name).cloned();
             let Some(renderbuffer) = renderbuffer else {

@@ -80,6 +80,9 @@ const PLAIN: &[InternalFormat] = plain_formats! {
     LuminanceAlpha, Sint 32: LUMINANCE_ALPHA32I_EXT; Intensity, Sint 32: INTENSITY32I_EXT;
 };
 
+/// The registry does not have it.
+const COMPRESSED_LUMINANCE_ALPHA_3DC_ATI: GLenum = 0x8837;
+
 const RGB10_A2_FIELDS: &[(usize, u8)] = &[(0, 10), (1, 10), (2, 10), (3, 2)];
 
 #[rustfmt::skip]
@@ -94,6 +97,7 @@ const SPECIAL: &[InternalFormat] = &[
     row(gl::R11F_G11F_B10F, Base::Rgb, Format::RG11B10F),
     row(gl::RGB9_E5, Base::Rgb, Format::RGB9E5),
 
+    srgb(gl::SR8_EXT, Base::Red), srgb(gl::SRG8_EXT, Base::Rg),
     srgb(gl::SRGB, Base::Rgb), srgb(gl::SRGB8, Base::Rgb),
     srgb(gl::SRGB_ALPHA, Base::Rgba), srgb(gl::SRGB8_ALPHA8, Base::Rgba),
     srgb(gl::SLUMINANCE, Base::Luminance), srgb(gl::SLUMINANCE8, Base::Luminance),
@@ -123,6 +127,7 @@ const SPECIAL: &[InternalFormat] = &[
     srgb(gl::COMPRESSED_SRGB_ALPHA_S3TC_DXT5_EXT, Base::Rgba).packed_as(Codec::Dxt5),
     rgtc(gl::COMPRESSED_RED_RGTC1, Base::Red, false), rgtc(gl::COMPRESSED_SIGNED_RED_RGTC1, Base::Red, true),
     rgtc(gl::COMPRESSED_RG_RGTC2, Base::Rg, false), rgtc(gl::COMPRESSED_SIGNED_RG_RGTC2, Base::Rg, true),
+    rgtc(COMPRESSED_LUMINANCE_ALPHA_3DC_ATI, Base::LuminanceAlpha, false),
     rgtc(gl::COMPRESSED_LUMINANCE_LATC1_EXT, Base::Luminance, false),
     rgtc(gl::COMPRESSED_SIGNED_LUMINANCE_LATC1_EXT, Base::Luminance, true),
     rgtc(gl::COMPRESSED_LUMINANCE_ALPHA_LATC2_EXT, Base::LuminanceAlpha, false),

@@ -45,6 +45,8 @@ pub(crate) struct Texture {
     pub(super) immutable_levels: Option<usize>,
     /// Of a view: which level of the shared storage is its level zero.
     pub(super) first_level: usize,
+    /// Of a view: how many levels the shared storage has.
+    pub(super) original_levels: Option<usize>,
     pub(super) buffer: Option<(&'static InternalFormat, RangeBinding)>,
     /// The last thing that a shader was given, and whether it skips sRGB decoding. Any change drops it.
     pub(super) view: Option<(Arc<texel::Texture>, bool)>,
@@ -109,6 +111,7 @@ impl Texture {
             parameters,
             immutable_levels: None,
             first_level: 0,
+            original_levels: None,
             buffer: None,
             view: None,
         }

@@ -92,6 +92,17 @@ impl Context {
         let (handle, target) =
             self.subject_images(subject, |target| target.is_single() || matches!(subject, Subject::Name(_)))?;
         let place = Place::new(target, level)?;
+        let is_legacy = matches!(
+            name,
+            gl::TEXTURE_BORDER
+                | gl::TEXTURE_LUMINANCE_SIZE
+                | gl::TEXTURE_INTENSITY_SIZE
+                | gl::TEXTURE_LUMINANCE_TYPE
+                | gl::TEXTURE_INTENSITY_TYPE
+        );
+        if is_legacy && !self.is_compatibility() {
+            return Err(GlError::bad_enum("pname", name));
+        }
         let texture = handle.lock();
         let definition = if target.is_proxy {
             self.textures.proxies.get(&(target.texture, place.level)).copied()

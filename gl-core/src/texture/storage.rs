@@ -80,8 +80,10 @@ impl Context {
         let (handle, target) = self
             .subject_images(subject, |target| target.texture.is_multisample() && target.dimensions() == size.len())?;
         ensure!(samples >= 1, InvalidValue, "samples ({samples}) is less than one");
-        let format = if is_immutable { self.sized_format(format)? } else { self.renderable_format(format)? };
-        ensure!(format.is_renderable(), InvalidEnum, "the format cannot be drawn to");
+        let format = self.renderable_format(format)?;
+        if is_immutable {
+            self.sized_format(format.name)?;
+        }
         if target.is_proxy && samples as u32 > MAX_SAMPLES {
             self.textures.proxies.remove(&(target.texture, 0));
             return Ok(());

@@ -85,9 +85,7 @@ impl Resource {
     fn is_supported(&self) -> bool {
         use TextureTarget::{Buffer, Cube, CubeArray, D2, D2Array, D3, Multisample, MultisampleArray};
         match (self.target, self.format.codec) {
-            (None | Some(Multisample | MultisampleArray), _) => {
-                self.format.is_renderable() && !self.format.is_component_count()
-            }
+            (None | Some(Multisample | MultisampleArray), _) => true,
             (Some(Buffer), _) => self.format.suits_buffers(),
             (Some(D3), codec) => self.format.base.is_color() && codec.is_none_or(|codec| codec.suits_volumes()),
             (Some(target), codec) => codec.is_none() || matches!(target, D2 | D2Array | Cube | CubeArray),
@@ -213,8 +211,9 @@ impl Context {
             return Err(GlError::bad_enum("pname", name));
         }
         ensure!(count >= 0, InvalidValue, "count ({count}) is negative");
-        let resource =
-            self.internal_format(format).map(|format| Resource { format, target }).filter(Resource::is_supported);
+        let takes_any = target.is_some_and(|target| !target.is_multisample());
+        let format = if takes_any { self.internal_format(format) } else { self.renderable_format(format).ok() };
+        let resource = format.map(|format| Resource { format, target }).filter(Resource::is_supported);
         if name == gl::SAMPLES {
             Value::list(resource.iter().flat_map(Resource::sample_counts).take(count as usize)).write(out);
             return Ok(());

@@ -66,10 +66,7 @@ impl Context {
     ) -> GlResult {
         ensure!(name != 0, InvalidValue, "texture is zero");
         let handle = self.valued_texture(original)?;
-        let is_fresh = {
-            let textures = self.shared.textures.lock();
-            textures.contains(name) && textures.get(name).is_none()
-        };
+        let is_fresh = self.shared.textures.lock().is_reserved(name);
         ensure!(is_fresh, InvalidOperation, "{name} is not a generated name that has never been bound");
         let original = handle.lock();
         let Some(level_count) = original.immutable_levels else {
@@ -103,6 +100,7 @@ impl Context {
             (0..target.faces()).for_each(|face| view.install(level, face, storage.clone()));
         }
         (view.immutable_levels, view.first_level) = (Some(level_count), original.first_level + first_level);
+        view.original_levels = original.original_levels.or(original.immutable_levels);
         drop(original);
         self.shared.textures.lock().insert(name, Object::new(name, view));
         Ok(())

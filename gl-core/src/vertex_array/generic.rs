@@ -110,6 +110,7 @@ impl Context {
 
     /// `glVertexAttribDivisor`, `glVertexArrayVertexAttribDivisorEXT`.
     pub fn vertex_attrib_divisor(&mut self, subject: Subject, index: u32, divisor: u32) -> GlResult {
+        slot(index)?;
         self.vertex_attrib_binding(subject, index, index)?;
         self.vertex_binding_divisor(subject, index, divisor)
     }

@@ -4,6 +4,7 @@ mod counted;
 mod direct;
 mod format;
 mod generic;
+mod half;
 mod legacy;
 mod packed;
 mod query;
@@ -186,7 +187,7 @@ impl Context {
     }
 
     fn set_array_enabled(&mut self, slot: usize, enabled: bool) -> GlResult {
-        self.check_vertex_array_bound()?;
+        // Turning off what is off needs no object, even in the core profile: programs tidy up after unbinding.
         if self.arrays.bound.is_enabled(slot) != enabled {
             self.edited_arrays()?.enabled ^= 1 << slot;
         }

@@ -29,15 +29,15 @@ const UNLISTED_PREFIXES: &[&str] = &[
     "NamedFramebuffer", "NamedRenderbuffer", "FenceSync", "Finish", "Flush", "Debug", "PushDebug", "PopDebug", "Object",
     "PrioritizeTextures", "NamedString", "Specialize", "MaxShaderCompilerThreads",
     "TextureBuffer", "MultiTexBuffer", "NamedCopyBuffer", "TransformFeedbackBuffer",
-    "BindTextures", "BindSamplers", "BindImageTextures", "CopyImageSubData", "ClearNamedFramebuffer",
+    "BindTextures", "BindSamplers", "BindImageTextures", "CopyImageSubData", "ClearNamedFramebuffer", "DispatchComputeIndirect", "Label",
 ];
 
 const PATCH_DEFAULT_OUTER_LEVEL: u32 = 0x8e74;
 
-const ARRAY_DRAW_PREFIXES: &[&str] = &["DrawArrays", "DrawElements", "DrawRangeElements", "MultiDraw"];
+const ARRAY_DRAW_PREFIXES: &[&str] = &["DrawArrays", "DrawElements", "DrawRangeElements", "MultiDraw", "MultiModeDraw"];
 
 fn is_in_family(command: &Prototype, families: &[&str]) -> bool {
-    let is_suffix = |rest: &str| rest.chars().all(|letter| "1234bsifdxhuvNILP".contains(letter));
+    let is_suffix = |rest: &str| rest.chars().all(|letter| "1234bsifdxhuvNILPV".contains(letter));
     families.iter().any(|family| command.canonical[2..].strip_prefix(family).is_some_and(is_suffix))
 }
 
