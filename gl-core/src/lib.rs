@@ -38,3 +38,4 @@ pub use error::{ErrorCode, GlError, GlResult};
 pub use framebuffer::{Drawable, DrawableConfig};
 pub use rasterizer::PixelLayout;
 pub use texel::{Format, Kind, OutOfMemory};
+pub use texture::{ExportedImage, ImageError, ImageSource};

@@ -11,6 +11,9 @@ use crate::gl;
 const NONE: i32 = 0x3038;
 const PLATFORM_SURFACELESS: u32 = 0x31dd;
 const OPENGL_API: u32 = 0x30a2;
+const OPENGL_ES_API: u32 = 0x30a0;
+const MAJOR_VERSION: i32 = 0x3098;
+const MINOR_VERSION: i32 = 0x30fb;
 const WIDTH: i32 = 0x3057;
 const HEIGHT: i32 = 0x3056;
 /// Alpha, depth and stencil sizes, a pbuffer, and OpenGL.
@@ -73,25 +76,30 @@ impl Context {
 
     /// Takes `eglCreateContext`'s attributes, with no terminator.
     pub fn with_attributes(width: i32, height: i32, attributes: &[i32]) -> Option<Self> {
-        Self::create(under_test(), [width, height], attributes, 0)
+        Self::create(under_test(), OPENGL_API, [width, height], attributes, 0)
+    }
+
+    /// An OpenGL ES context of at least this version.
+    pub fn es(width: i32, height: i32, [major, minor]: [i32; 2]) -> Option<Self> {
+        Self::create(under_test(), OPENGL_ES_API, [width, height], &[MAJOR_VERSION, major, MINOR_VERSION, minor], 0)
     }
 
     /// A new context that shares objects with this one.
     pub fn share(&self) -> Self {
-        Self::create(self.egl, self.size, &[], self.context).expect("a sharing context can be made")
+        Self::create(self.egl, OPENGL_API, self.size, &[], self.context).expect("a sharing context can be made")
     }
 
     /// On whichever driver the dynamic loader finds.
     pub fn of_any_driver(width: i32, height: i32) -> Option<Self> {
-        Self::create(EGL.get_or_init(|| Egl::load(Path::new("libEGL.so.1"))), [width, height], &[], 0)
+        Self::create(EGL.get_or_init(|| Egl::load(Path::new("libEGL.so.1"))), OPENGL_API, [width, height], &[], 0)
     }
 
-    fn create(egl: &'static Egl, size: [i32; 2], attributes: &[i32], share: usize) -> Option<Self> {
+    fn create(egl: &'static Egl, api: u32, size: [i32; 2], attributes: &[i32], share: usize) -> Option<Self> {
         let (attributes, sides) = ([attributes, &[NONE]].concat(), [WIDTH, size[0], HEIGHT, size[1], NONE]);
         let Egl { library, display, config } = egl;
         // SAFETY: the types are those of egl.h, and both lists are terminated.
         let (context, surface) = unsafe {
-            egl!(library, eglBindAPI(OPENGL_API => u32) -> u32);
+            egl!(library, eglBindAPI(api => u32) -> u32);
             (
                 egl!(library, eglCreateContext(*display => usize, *config => usize, share => usize, attributes.as_ptr() => *const i32) -> usize),
                 egl!(library, eglCreatePbufferSurface(*display => usize, *config => usize, sides.as_ptr() => *const i32) -> usize),

@@ -3,6 +3,8 @@
 use conformance::gl;
 use conformance::harness::Context;
 
+use crate::foreign::{DRIVER, call};
+
 #[test]
 fn a_call_with_no_context_is_harmless() {
     let context = Context::new(4, 4);
@@ -28,6 +30,6 @@ fn a_context_is_current_on_one_thread_until_that_thread_ends() {
 #[test]
 fn a_command_that_is_not_built_raises_an_error() {
     let context = Context::new(4, 4);
-    unsafe { gl::SpecializeShader(0, std::ptr::null(), 0, std::ptr::null(), std::ptr::null()) };
+    call!(DRIVER.glGenPathsNV(1));
     assert_eq!([context.error(), context.error()], [gl::INVALID_OPERATION, gl::NO_ERROR]);
 }

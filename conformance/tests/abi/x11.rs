@@ -4,9 +4,11 @@ use std::ffi::{CString, c_char};
 use std::sync::LazyLock;
 
 use conformance::gl;
-use conformance::harness::{Context, library_folder};
+use conformance::harness::Context;
 use conformance::process::XServer;
 use libloading::Library;
+
+use crate::foreign::{DRIVER, call};
 
 const RED: usize = 0xff_0000;
 const GREEN: usize = 0x00_ff00;
@@ -14,18 +16,6 @@ const GLX_RGBA: i32 = 4;
 const GLX_DOUBLEBUFFER: i32 = 5;
 
 static X11: LazyLock<Library> = LazyLock::new(|| unsafe { Library::new("libX11.so.6") }.unwrap());
-static DRIVER: LazyLock<Library> =
-    LazyLock::new(|| unsafe { Library::new(library_folder().join("libGL.so.1")) }.unwrap());
-
-/// Calls a function whose arguments and result all fit in a machine word.
-macro_rules! call {
-    ($library:ident.$name:ident($($argument:expr),*)) => {{
-        let arguments = [$($argument as usize),*];
-        let [a, b, c, d, e, f, g, h, i] = std::array::from_fn(|index| arguments.get(index).copied().unwrap_or(0));
-        type Function = unsafe extern "C" fn(usize, usize, usize, usize, usize, usize, usize, usize, usize) -> usize;
-        unsafe { $library.get::<Function>(stringify!($name).as_bytes()).unwrap()(a, b, c, d, e, f, g, h, i) }
-    }};
-}
 
 struct Desktop {
     display: usize,
@@ -35,9 +25,12 @@ struct Desktop {
 
 impl Desktop {
     fn new() -> Self {
+        Self::on(XServer::start().unwrap())
+    }
+
+    fn on(server: XServer) -> Self {
         // It loads the bindings.
         drop(Context::new(1, 1));
-        let server = XServer::start().unwrap();
         let name = CString::new(&*server.display).unwrap();
         let display = call!(X11.XOpenDisplay(name.as_ptr()));
         let window =
@@ -155,4 +148,54 @@ fn egl_draws_to_a_window() {
     clear(GREEN);
     assert_eq!(call!(DRIVER.eglSwapBuffers(display, surface)) as u32, 1);
     assert_eq!(desktop.pixel(desktop.window, 31, 31), GREEN);
+}
+
+#[test]
+fn a_swap_interval_paces_frames_and_the_back_buffer_ages() {
+    const GLX_BACK_BUFFER_AGE: i32 = 0x20f4;
+    let desktop @ Desktop { display, window, .. } = &Desktop::new();
+    call!(DRIVER.glXSwapIntervalEXT(*display, *window, 2));
+    desktop.make_current(desktop.visual(&[GLX_RGBA, GLX_DOUBLEBUFFER]), *window);
+    let age = || {
+        let mut age = 9;
+        call!(DRIVER.glXQueryDrawable(*display, *window, GLX_BACK_BUFFER_AGE, &raw mut age));
+        age
+    };
+    assert_eq!((call!(DRIVER.glXGetSwapIntervalMESA()) as u32, age()), (2, 0));
+    let start = std::time::Instant::now();
+    (0..4).for_each(|_| _ = call!(DRIVER.glXSwapBuffers(*display, *window)));
+    assert!(start.elapsed().as_millis() >= 99);
+    assert_eq!(age(), 1);
+    call!(X11.XResizeWindow(*display, *window, 50, 50));
+    assert_eq!(age(), 0);
+}
+
+#[test]
+fn a_pixmap_becomes_a_texture_with_its_top_row_first() {
+    const GLX_FRONT_LEFT: i32 = 0x20de;
+    let desktop @ Desktop { display, window, .. } = &Desktop::new();
+    let visual = desktop.visual(&[GLX_RGBA]);
+    desktop.make_current(visual, *window);
+    let pixmap = call!(X11.XCreatePixmap(*display, *window, 1, 2, 24));
+    let rgb_texture = [0x20d5, 0x20d9, 0];
+    let config = call!(DRIVER.glXGetFBConfigFromVisualSGIX(*display, visual));
+    let drawable = call!(DRIVER.glXCreatePixmap(*display, config, pixmap, rgb_texture.as_ptr()));
+    let pen = call!(X11.XCreateGC(*display, pixmap, 0, 0));
+    for (y, color) in [RED, GREEN].into_iter().enumerate() {
+        call!(X11.XSetForeground(*display, pen, color));
+        call!(X11.XFillRectangle(*display, pixmap, pen, 0, y, 1, 1));
+    }
+    call!(DRIVER.glXBindTexImageEXT(*display, drawable, GLX_FRONT_LEFT, 0));
+    let mut texels = [[0_u8; 4]; 2];
+    unsafe { gl::GetTexImage(gl::TEXTURE_2D, 0, gl::RGBA, gl::UNSIGNED_BYTE, texels.as_mut_ptr().cast()) };
+    assert_eq!(texels, [[255, 0, 0, 255], [0, 255, 0, 255]]);
+}
+
+#[test]
+fn a_server_with_no_shared_memory_and_few_colours_shows_the_frame() {
+    let desktop = Desktop::on(XServer::with_options(&["-screen", "0", "64x64x16", "-extension", "MIT-SHM"]).unwrap());
+    desktop.make_current(desktop.visual(&[GLX_RGBA, GLX_DOUBLEBUFFER]), desktop.window);
+    clear(GREEN);
+    call!(DRIVER.glXSwapBuffers(desktop.display, desktop.window));
+    assert_eq!(desktop.pixel(desktop.window, 31, 31), 0x07e0);
 }

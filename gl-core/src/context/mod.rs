@@ -108,6 +108,8 @@ pub struct Context {
 impl Context {
     /// `None` if the API or the version is not offered.
     pub fn new(config: ContextConfig, shared: Option<Arc<ShareGroup>>) -> Option<Box<Self>> {
+        let is_es1 = config.is_es1();
+        let config = if is_es1 { ContextConfig { api: Api::Compatibility, ..config } } else { config };
         let version = config.api.version().filter(|&version| version >= config.version)?;
         // The back end takes its thread count and SIMD level from here, before any work.
         settings::get();
@@ -140,7 +142,7 @@ impl Context {
             stream: Default::default(),
             program: Default::default(),
             assembly: Default::default(),
-            legacy: Default::default(),
+            legacy: legacy::State::new(is_es1),
             shading: Default::default(),
         }))
     }

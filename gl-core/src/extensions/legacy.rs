@@ -73,3 +73,40 @@ pub const COMPATIBILITY: &[&str] = &[
     "GL_SGIS_texture_lod",
     "GL_SUN_multi_draw_arrays",
 ];
+
+/// What contexts of every API offer on behalf of the window system.
+pub const WINDOW_SYSTEM: &[&str] =
+    &["GL_EXT_EGL_image_storage", "GL_EXT_EGL_sync", "GL_OES_EGL_image", "GL_OES_EGL_sync"];
+
+/// All that OpenGL ES 1.1 offers beside those.
+pub const ES1: &[&str] = &[
+    "GL_EXT_blend_minmax",
+    "GL_EXT_multi_draw_arrays",
+    "GL_EXT_texture_filter_anisotropic",
+    "GL_EXT_texture_lod_bias",
+    "GL_OES_blend_equation_separate",
+    "GL_OES_blend_func_separate",
+    "GL_OES_blend_subtract",
+    "GL_OES_byte_coordinates",
+    "GL_OES_compressed_paletted_texture",
+    "GL_OES_depth24",
+    "GL_OES_element_index_uint",
+    "GL_OES_fbo_render_mipmap",
+    "GL_OES_fixed_point",
+    "GL_OES_framebuffer_object",
+    "GL_OES_mapbuffer",
+    "GL_OES_matrix_get",
+    "GL_OES_packed_depth_stencil",
+    "GL_OES_point_size_array",
+    "GL_OES_point_sprite",
+    "GL_OES_read_format",
+    "GL_OES_rgb8_rgba8",
+    "GL_OES_single_precision",
+    "GL_OES_stencil8",
+    "GL_OES_stencil_wrap",
+    "GL_OES_surfaceless_context",
+    "GL_OES_texture_env_crossbar",
+    "GL_OES_texture_mirrored_repeat",
+    "GL_OES_texture_npot",
+    "GL_OES_vertex_array_object",
+];

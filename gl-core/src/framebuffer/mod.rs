@@ -59,7 +59,7 @@ pub(crate) struct State {
     window: Framebuffer,
     pub draw_name: u32,
     pub read_name: u32,
-    renderbuffer: Option<Handle<Renderbuffer>>,
+    pub renderbuffer: Option<Handle<Renderbuffer>>,
     /// What the renderer was last told to draw to.
     pub target: Target,
     /// The draw drawable's generation when it was last looked at.

@@ -21,7 +21,8 @@ impl Context {
         if is_color && self.dirty.contains(Dirty::FRAMEBUFFER) {
             self.refresh_target();
         }
-        let found = (self.state_value(name))
+        let found = (self.es1_value(name))
+            .or_else(|| self.state_value(name))
             .or_else(|| self.program_value(name))
             .or_else(|| self.buffer_binding_value(name))
             .or_else(|| self.feedback_value(name))

@@ -34,6 +34,7 @@ impl Context {
         Ok(match name {
             gl::VENDOR => lasting("FerroGL"),
             gl::RENDERER => settings::get().renderer.as_ptr().cast(),
+            gl::VERSION if self.is_es1() => lasting(concat!("OpenGL ES-CM 1.1 FerroGL ", env!("CARGO_PKG_VERSION"))),
             gl::VERSION => lasting(&self.version_string()),
             gl::SHADING_LANGUAGE_VERSION => lasting(&format!("{:.2}", f32::from(self.language_version()) / 100.0)),
             gl::PROGRAM_ERROR_STRING_ARB if self.is_compatibility() => self.assembly.error_string.as_ptr().cast(),

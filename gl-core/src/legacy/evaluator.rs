@@ -164,15 +164,29 @@ impl Context {
 
     /// `glGetMap{f,d,i}v`.
     pub fn get_map<T: Scalar>(&mut self, target: GLenum, query: GLenum, out: Out<T>) -> GlResult {
+        self.get_map_bounded(target, query, i32::MAX, out)
+    }
+
+    /// `glGetnMap{f,d,i}v{,ARB}`.
+    pub fn get_map_bounded<T: Scalar>(
+        &mut self,
+        target: GLenum,
+        query: GLenum,
+        capacity: i32,
+        out: Out<T>,
+    ) -> GlResult {
+        self.check_profile(true)?;
         let (kind, offset, components) = parse_target(target)?;
         let map = self.legacy.evaluators.maps[kind][offset].clone().unwrap_or_else(|| Map::initial(offset));
-        let value = match query {
-            gl::COEFF => Value::list(map.points.iter().flat_map(|point| &point[..components]).copied()),
-            gl::ORDER => Value::list(map.orders[..=kind].iter().map(|&order| order as u32)),
-            gl::DOMAIN => Value::list(map.domains[..=kind].iter().flatten().copied()),
+        let values: Vec<f32> = match query {
+            gl::COEFF => map.points.iter().flat_map(|point| &point[..components]).copied().collect(),
+            gl::ORDER => map.orders[..=kind].iter().map(|&order| order as f32).collect(),
+            gl::DOMAIN => map.domains[..=kind].as_flattened().to_vec(),
             _ => return Err(GlError::bad_enum("query", query)),
         };
-        value.write(out);
+        let needed = values.len() * size_of::<T>();
+        ensure!(needed <= capacity.max(0) as usize, InvalidOperation, "bufSize ({capacity}) is less than {needed}");
+        Value::list(values).write(out);
         Ok(())
     }
 

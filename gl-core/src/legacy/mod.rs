@@ -1,7 +1,9 @@
 //! What only the compatibility profile has.
 
 mod attribute_stack;
+mod direct;
 mod enables;
+mod es1;
 mod evaluator;
 mod feedback;
 pub(crate) mod fog;
@@ -23,6 +25,7 @@ use crate::{Context, Dirty, GlResult};
 
 #[derive(Default)]
 pub(crate) struct State {
+    is_es1: bool,
     pub enables: enables::Enables,
     pub immediate: immediate::Immediate,
     pub transform: transform::Transform,
@@ -35,6 +38,12 @@ pub(crate) struct State {
     feedback: feedback::Feedback,
     lists: list::Lists,
     attribute_stack: Vec<attribute_stack::Saved>,
+}
+
+impl State {
+    pub fn new(is_es1: bool) -> Self {
+        Self { is_es1, ..Self::default() }
+    }
 }
 
 #[derive(Default)]

@@ -60,6 +60,9 @@ impl Context {
         len: i32,
         data: In<u8>,
     ) -> GlResult {
+        if self.is_paletted(format) {
+            return self.paletted_tex_image(subject, level, format, &size, border, data, len);
+        }
         let ((handle, target), (format, codec)) = (self.images_to_define(subject, N)?, specific_format(format)?);
         let (place, size) = (Place::new(target, level)?, natural_size(&size)?);
         let Some(definition) = self.check_definition(target, place.level, Definition::new(format, size), border)?

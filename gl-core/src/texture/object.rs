@@ -47,6 +47,8 @@ pub(crate) struct Texture {
     pub(super) first_level: usize,
     /// Of a view: how many levels the shared storage has.
     pub(super) original_levels: Option<usize>,
+    /// Some of its storage has been an EGL image's, which a new definition must leave to the others that use it.
+    pub(super) has_siblings: bool,
     pub(super) buffer: Option<(&'static InternalFormat, RangeBinding)>,
     /// The last thing that a shader was given, and whether it skips sRGB decoding. Any change drops it.
     pub(super) view: Option<(Arc<texel::Texture>, bool)>,
@@ -112,6 +114,7 @@ impl Texture {
             immutable_levels: None,
             first_level: 0,
             original_levels: None,
+            has_siblings: false,
             buffer: None,
             view: None,
         }
@@ -159,7 +162,8 @@ impl Texture {
         // A fresh image spares an upload the wait for draws that still read the old one.
         let is_usable = |old: &&Level| {
             old.definition == definition
-                && (self.target == TextureTarget::Cube || !old.surface.image.memory().is_busy(Access::Write))
+                && (self.target == TextureTarget::Cube
+                    || !(self.has_siblings || old.surface.image.memory().is_busy(Access::Write)))
         };
         if let Some(old) = (0..self.target.faces()).filter_map(|face| self.level(level, face)).find(is_usable) {
             return Ok(old.clone());

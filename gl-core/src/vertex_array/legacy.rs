@@ -10,7 +10,7 @@ use crate::context::object::name_of;
 use crate::get::Value;
 use crate::gl::{self, GLenum};
 use crate::limits::MAX_TEXTURE_COORDS;
-use crate::{Context, GlError, GlResult};
+use crate::{Context, Dirty, GlError, GlResult};
 
 const PACKED: [GLenum; 2] = [gl::INT_2_10_10_10_REV, gl::UNSIGNED_INT_2_10_10_10_REV];
 const COORDINATE_TYPES: &[GLenum] = &[gl::FLOAT, gl::SHORT, gl::INT, gl::HALF_FLOAT, gl::DOUBLE, PACKED[0], PACKED[1]];
@@ -32,7 +32,7 @@ struct Kind {
 }
 
 #[rustfmt::skip]
-const KINDS: [Kind; 8] = [
+const KINDS: [Kind; 9] = [
     Kind {
         slot: LEGACY_POSITION as u8, conversion: Scaled, capability: gl::VERTEX_ARRAY, pointer: gl::VERTEX_ARRAY_POINTER,
         accepted: Accepted { sizes: &[2, 3, 4], types: COORDINATE_TYPES },
@@ -84,6 +84,12 @@ const KINDS: [Kind; 8] = [
         accepted: Accepted { sizes: &[1], types: &[gl::UNSIGNED_BYTE] },
         queries: [0, 0, gl::EDGE_FLAG_ARRAY_STRIDE, gl::EDGE_FLAG_ARRAY_BUFFER_BINDING],
     },
+    // Only OpenGL ES 1.1 has the last.
+    Kind {
+        slot: COLOR_INDEX, conversion: Scaled, capability: gl::POINT_SIZE_ARRAY_OES, pointer: gl::POINT_SIZE_ARRAY_POINTER_OES,
+        accepted: Accepted { sizes: &[1], types: &[gl::FLOAT] },
+        queries: [0, gl::POINT_SIZE_ARRAY_TYPE_OES, gl::POINT_SIZE_ARRAY_STRIDE_OES, gl::POINT_SIZE_ARRAY_BUFFER_BINDING_OES],
+    },
 ];
 
 /// GL 2.1 table 2.5: the numbers of texture, colour, normal and position components, and the colour's type.
@@ -106,23 +112,25 @@ pub(super) fn initial_format(slot: usize) -> ArrayFormat {
     })
 }
 
-fn kind_of(capability: GLenum) -> GlResult<&'static Kind> {
-    KINDS.iter().find(|kind| kind.capability == capability).ok_or_else(|| GlError::bad_enum("array", capability))
-}
-
 impl Context {
+    fn kinds(&self) -> impl Iterator<Item = &'static Kind> + use<> {
+        KINDS[..KINDS.len() - usize::from(!self.is_es1())].iter()
+    }
+
+    fn kind_of(&self, capability: GLenum) -> GlResult<&'static Kind> {
+        self.kinds().find(|kind| kind.capability == capability).ok_or_else(|| GlError::bad_enum("array", capability))
+    }
+
     fn slot_of(&self, kind: &Kind) -> usize {
         usize::from(kind.slot) + if kind.slot == TEX_COORD { self.arrays.client_texture } else { 0 }
     }
 
     fn set_legacy_pointer(&mut self, array: GLenum, size: i32, ty: GLenum, stride: i32, pointer: In<u8>) -> GlResult {
-        let kind = kind_of(array)?;
-        self.set_pointer(
-            self.slot_of(kind),
-            self.array_format(&kind.accepted, size, ty, kind.conversion)?,
-            stride,
-            pointer,
-        )
+        let kind = self.kind_of(array)?;
+        let es1_extras =
+            Accepted { types: if kind.slot == COLOR { &[gl::FIXED] } else { &[gl::FIXED, gl::BYTE] }, ..kind.accepted };
+        let accepted = if self.is_es1() && es1_extras.types.contains(&ty) { &es1_extras } else { &kind.accepted };
+        self.set_pointer(self.slot_of(kind), self.array_format(accepted, size, ty, kind.conversion)?, stride, pointer)
     }
 
     /// `None` if there is no such array.
@@ -130,7 +138,7 @@ impl Context {
         if capability == gl::PRIMITIVE_RESTART_NV {
             return Some(self.arrays.restart.enabled);
         }
-        let kind = KINDS.iter().find(|kind| kind.capability == capability)?;
+        let kind = self.kinds().find(|kind| kind.capability == capability)?;
         Some(self.arrays.bound.is_enabled(self.slot_of(kind)))
     }
 
@@ -139,7 +147,10 @@ impl Context {
             self.arrays.restart.enabled = enabled;
             return Ok(());
         }
-        self.set_array_enabled(self.slot_of(kind_of(capability)?), enabled)
+        if capability == gl::POINT_SIZE_ARRAY_OES {
+            self.dirty |= Dirty::FIXED_FUNCTION;
+        }
+        self.set_array_enabled(self.slot_of(self.kind_of(capability)?), enabled)
     }
 
     pub(crate) fn legacy_array_value(&self, name: GLenum) -> Option<Value> {
@@ -151,7 +162,7 @@ impl Context {
             _ => {}
         }
         let (kind, query) =
-            KINDS.iter().find_map(|kind| Some((kind, kind.queries.iter().position(|&query| query == name)?)))?;
+            self.kinds().find_map(|kind| Some((kind, kind.queries.iter().position(|&query| query == name)?)))?;
         let array = &self.arrays.bound.arrays[self.slot_of(kind)];
         let buffer = name_of(&self.arrays.bound.bindings[array.binding].buffer);
         Some(
@@ -161,7 +172,7 @@ impl Context {
     }
 
     pub(crate) fn legacy_array_pointer(&self, name: GLenum) -> Option<usize> {
-        let kind = KINDS.iter().find(|kind| kind.pointer == name)?;
+        let kind = self.kinds().find(|kind| kind.pointer == name)?;
         Some(self.arrays.bound.arrays[self.slot_of(kind)].given_pointer)
     }
 
@@ -216,6 +227,11 @@ impl Context {
     /// `glIndexPointer`.
     pub fn index_pointer(&mut self, ty: GLenum, stride: i32, pointer: In<u8>) -> GlResult {
         self.set_legacy_pointer(gl::INDEX_ARRAY, 1, ty, stride, pointer)
+    }
+
+    /// `glPointSizePointerOES`.
+    pub fn point_size_pointer(&mut self, ty: GLenum, stride: i32, pointer: In<u8>) -> GlResult {
+        self.set_legacy_pointer(gl::POINT_SIZE_ARRAY_OES, 1, ty, stride, pointer)
     }
 
     /// `glEdgeFlagPointer`.

@@ -96,7 +96,8 @@ fn parse_request(attributes: &Attributes, is_es: bool) -> EglResult<ContextReque
             [CONTEXT_RELEASE_BEHAVIOR_FLUSH_KHR, CONTEXT_RELEASE_BEHAVIOR_NONE_KHR],
         )?,
     };
-    require(!(is_es && wanted.forward_compatible), BAD_ATTRIBUTE)?;
+    // `EGL_KHR_create_context` gives OpenGL ES only the debug flag.
+    require(!is_es || (flags & !CONTEXT_OPENGL_DEBUG_BIT_KHR == 0 && !wanted.forward_compatible), BAD_ATTRIBUTE)?;
     require(wanted.is_defined(), BAD_MATCH)?;
     Ok(wanted)
 }

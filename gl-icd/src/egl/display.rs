@@ -28,6 +28,8 @@ static CLIENT_EXTENSIONS: Lazy<CString> = Lazy::new(|| {
 const DISPLAY_EXTENSIONS: &CStr = c"EGL_EXT_buffer_age EGL_EXT_create_context_robustness \
     EGL_EXT_swap_buffers_with_damage EGL_KHR_context_flush_control EGL_KHR_create_context \
     EGL_KHR_create_context_no_error EGL_KHR_fence_sync EGL_KHR_get_all_proc_addresses EGL_KHR_gl_colorspace \
+    EGL_KHR_gl_renderbuffer_image EGL_KHR_gl_texture_2D_image EGL_KHR_gl_texture_3D_image \
+    EGL_KHR_gl_texture_cubemap_image EGL_KHR_image_base \
     EGL_KHR_no_config_context EGL_KHR_surfaceless_context EGL_KHR_swap_buffers_with_damage EGL_KHR_wait_sync \
     EGL_MESA_configless_context EGL_MESA_query_driver";
 
@@ -60,6 +62,7 @@ pub struct EglDisplay {
     pub contexts: Handles<EglContext>,
     pub surfaces: Handles<EglSurface>,
     pub syncs: Handles<()>,
+    pub images: Handles<gl_core::ExportedImage>,
 }
 
 static DISPLAYS: Handles<EglDisplay> = Handles::new();
@@ -89,6 +92,7 @@ fn display_for(source: Source) -> usize {
             contexts,
             surfaces,
             syncs,
+            images: Handles::new(),
         })
     })
 }
@@ -184,6 +188,7 @@ pub extern "C" fn terminate(display: usize) -> u32 {
         display.contexts.clear();
         display.surfaces.clear();
         display.syncs.clear();
+        display.images.clear();
         *display.native.lock() = Native::Headless;
         Ok(())
     })

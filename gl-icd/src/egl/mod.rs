@@ -4,6 +4,7 @@ pub mod configs;
 pub mod contexts;
 pub mod device;
 pub mod display;
+pub mod images;
 pub mod names;
 pub mod posting;
 pub mod surfaces;

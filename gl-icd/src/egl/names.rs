@@ -135,3 +135,12 @@ pub const BUFFER_AGE_EXT: i32 = 0x313D;
 pub const TEXTURE_RGB: i32 = 0x305D;
 pub const TEXTURE_RGBA: i32 = 0x305E;
 pub const TEXTURE_2D: i32 = 0x305F;
+
+pub const GL_TEXTURE_2D: i32 = 0x30B1;
+pub const GL_TEXTURE_3D: i32 = 0x30B2;
+pub const GL_TEXTURE_CUBE_MAP_POSITIVE_X: i32 = 0x30B3;
+pub const GL_TEXTURE_CUBE_MAP_NEGATIVE_Z: i32 = 0x30B8;
+pub const GL_RENDERBUFFER: i32 = 0x30B9;
+pub const GL_TEXTURE_LEVEL: i32 = 0x30BC;
+pub const GL_TEXTURE_ZOFFSET: i32 = 0x30BD;
+pub const IMAGE_PRESERVED: i32 = 0x30D2;

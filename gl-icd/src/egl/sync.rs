@@ -1,4 +1,4 @@
-//! Sync objects (EGL 1.5 §3.8.1), and the image calls (§3.9).
+//! Sync objects (EGL 1.5 §3.8.1).
 //!
 //! Creating a fence finishes the work before it, so every fence is signalled from the start.
 
@@ -72,10 +72,4 @@ pub unsafe extern "C" fn get_sync_attribute(display: usize, sync: usize, name: i
 pub unsafe extern "C" fn get_sync_attribute_khr(display: usize, sync: usize, name: i32, value: *mut i32) -> u32 {
     // SAFETY: EGL's contract for the pointer.
     succeeds(|| unsafe { answer(value, attribute(display, sync, name)?) })
-}
-
-/// `egl{Create,Destroy}Image`. No kind of image is built, so every target and every handle is refused.
-pub extern "C" fn refuse_image(display: usize) -> usize {
-    crate::platform::log(format_args!("EGL images are not built"));
-    call(|| EglDisplay::initialized(display).and(Err(BAD_PARAMETER)))
 }

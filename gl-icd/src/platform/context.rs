@@ -97,7 +97,7 @@ impl ContextRequest {
 
 pub struct RenderContext {
     pub request: ContextRequest,
-    shared: Arc<ShareGroup>,
+    pub shared: Arc<ShareGroup>,
     is_claimed: AtomicBool,
     state: UnsafeCell<Box<Context>>,
 }

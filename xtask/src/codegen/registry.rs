@@ -127,12 +127,23 @@ impl Registry {
 
         Ok(Self {
             constants,
-            commands: prototypes(root).map(|command| (command.name.clone(), command)).collect(),
+            commands: with_es_aliases(prototypes(root).map(|command| (command.name.clone(), command)).collect()),
             versions,
             legacy,
             glx_commands: prototypes(glx.root_element()).map(|command| command.name).collect(),
         })
     }
+}
+
+/// The registry does not say that the `OES` commands of ES 1.1 are aliases of their namesakes.
+fn with_es_aliases(mut commands: BTreeMap<String, Prototype>) -> BTreeMap<String, Prototype> {
+    let names: BTreeSet<String> = commands.keys().cloned().collect();
+    for command in commands.values_mut() {
+        if let Some(plain) = command.canonical.strip_suffix("OES").filter(|plain| names.contains(*plain)) {
+            command.canonical = plain.to_owned();
+        }
+    }
+    commands
 }
 
 fn read(name: &str) -> Result<String> {

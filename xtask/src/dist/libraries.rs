@@ -33,7 +33,8 @@ fn is_in_osmesa(name: &str, _: &[&str]) -> bool {
 }
 
 const LIBRARIES: [Library; 8] = [
-    library("libGL.so.1", Some("libGL.so"), |name, _| name.starts_with("gl")),
+    // It has the names of EGL and OSMesa too, so that preloading it reaches a program that is linked with those.
+    library("libGL.so.1", Some("libGL.so"), |name, _| !name.starts_with("__")),
     library("libGLX.so.0", Some("libGLX.so"), |name, _| name.starts_with("glX")),
     library("libOpenGL.so.0", Some("libOpenGL.so"), |_, apis| apis.contains(&"gl")),
     library("libEGL.so.1", Some("libEGL.so"), |name, _| name.starts_with("egl")),

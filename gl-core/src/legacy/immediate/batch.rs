@@ -65,6 +65,7 @@ fn independent_size(topology: Topology) -> Option<u32> {
         Topology::Triangles => Some(3),
         Topology::Quads | Topology::LinesAdjacency => Some(4),
         Topology::TrianglesAdjacency => Some(6),
+        Topology::Patches(size) => Some(size.into()),
         _ => None,
     }
 }

@@ -42,6 +42,8 @@ fn needed_size(value: Words) -> u8 {
 pub(crate) struct Immediate {
     pub current: Current,
     batch: Batch,
+    /// Materials that were set inside the open primitive, and that a vertex shader will see only after it.
+    deferred_materials: Vec<(u8, Words)>,
 }
 
 impl Default for Immediate {
@@ -56,7 +58,7 @@ impl Default for Immediate {
                 current[usize::from(material_slot(material_index(side, property)))][..3].fill(gray.to_bits());
             }
         }
-        Self { current, batch: Batch::default() }
+        Self { current, batch: Batch::default(), deferred_materials: Vec::new() }
     }
 }
 
@@ -88,7 +90,7 @@ impl Context {
 
     #[inline(always)]
     pub(super) fn apply_attribute(&mut self, slot: u8, value: Words, size: u8) {
-        let Immediate { current, batch } = &mut self.legacy.immediate;
+        let Immediate { current, batch, .. } = &mut self.legacy.immediate;
         if slot == attribute::POSITION && batch.open_topology().is_some() {
             batch.add_vertex(current, value, size);
             return;
@@ -108,7 +110,9 @@ impl Context {
     }
 
     pub(super) fn apply_material(&mut self, slot: u8, value: Words) {
-        if self.current_attribute(slot) != value {
+        if self.is_inside_primitive() && !self.has_fixed_vertex_stage() {
+            self.legacy.immediate.deferred_materials.push((slot, value));
+        } else if self.current_attribute(slot) != value {
             // Programs read materials as constants, so only what changes inside a primitive is stored per vertex.
             self.flush_vertices();
             self.apply_attribute(slot, value, 4);
@@ -150,6 +154,11 @@ impl Context {
         if self.legacy.immediate.batch.vertex_count() >= FULL_BATCH {
             self.draw_batch();
         }
+        if !self.legacy.immediate.deferred_materials.is_empty() {
+            for (slot, value) in std::mem::take(&mut self.legacy.immediate.deferred_materials) {
+                self.apply_material(slot, value);
+            }
+        }
         Ok(())
     }
 
@@ -177,15 +186,7 @@ impl Context {
     }
 
     pub(super) fn draw_geometry(&mut self, geometry: &Geometry) -> GlResult {
-        let mut arrays = &geometry.arrays;
-        let without_materials;
-        if geometry.variation.materials != 0 && !self.has_fixed_vertex_stage() {
-            let is_material = |location: u8| {
-                location > 0 && geometry.variation.materials.checked_shr(u32::from(location) - 1).unwrap_or(0) & 1 != 0
-            };
-            without_materials = arrays.iter().filter(|array| !is_material(array.0)).cloned().collect();
-            arrays = &without_materials;
-        }
+        let arrays = &geometry.arrays;
         self.with_batch(geometry.variation, |context| {
             if context.is_feeding_back() {
                 return context.feed_back(|context| context.prepare_draw_from(arrays), &geometry.draws);

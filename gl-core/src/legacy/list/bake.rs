@@ -3,6 +3,8 @@
 //! An attribute can be stored for each vertex only if the list gives its value for the first one. So a run ends
 //! before a primitive that changes any other, and a primitive that cannot even start a run stays as it was compiled.
 
+use rasterizer::Topology;
+use shader_ir::attribute;
 use texel::OutOfMemory;
 
 use super::Node;
@@ -13,6 +15,8 @@ pub(in crate::legacy) struct Baked {
     geometry: Geometry,
     /// The last value of each slot that the run sets.
     last_values: Vec<(u8, Words)>,
+    /// The run as it was compiled, if it sets materials: a vertex shader cannot read those from a buffer.
+    with_materials: Vec<Node>,
 }
 
 /// Bit sets of slots.
@@ -29,6 +33,8 @@ fn first_primitive(nodes: &[Node]) -> Option<Primitive> {
     let (mut primitive, mut is_open, mut has_vertex) = (Primitive::default(), false, false);
     for (index, node) in nodes.iter().enumerate() {
         match *node {
+            // The size of a patch is not known until the list runs.
+            Node::Begin(Topology::Patches(_)) => return None,
             Node::Begin(_) if !is_open => is_open = true,
             Node::End if is_open => return Some(Primitive { len: index + 1, ..primitive }),
             Node::Attribute { slot: 0, .. } if is_open => has_vertex = true,
@@ -50,27 +56,33 @@ struct Baker {
     known: u64,
     /// The slots that the run sets.
     set: u64,
-    has_run: bool,
+    run: Vec<Node>,
     output: Vec<Node>,
 }
 
 impl Baker {
-    fn add(&mut self, node: &Node) {
-        match *node {
+    fn add(&mut self, node: Node) {
+        match node {
             Node::Begin(topology) => self.batch.begin(topology),
             Node::Attribute { slot: 0, value, size } => self.batch.add_vertex(&self.current, value, size),
             Node::Attribute { slot, value, size } => self.batch.set(&mut self.current, slot.into(), value, size),
             Node::Material { slot, value } => self.batch.set(&mut self.current, slot.into(), value, 4),
             _ => self.batch.end(),
         }
+        self.run.push(node);
     }
 
     fn end_run(&mut self) -> Result<(), OutOfMemory> {
-        if std::mem::take(&mut self.has_run) {
-            let set = std::mem::take(&mut self.set);
+        if !self.run.is_empty() {
+            let (set, run) = (std::mem::take(&mut self.set), std::mem::take(&mut self.run));
+            let with_materials = if set >> attribute::COUNT == 0 { Vec::new() } else { run };
             let last_values =
                 (0..SLOTS).filter(|slot| set >> slot & 1 != 0).map(|slot| (slot as u8, self.current[slot])).collect();
-            self.output.push(Node::Baked(Box::new(Baked { geometry: self.batch.seal()?, last_values })));
+            self.output.push(Node::Baked(Box::new(Baked {
+                geometry: self.batch.seal()?,
+                last_values,
+                with_materials,
+            })));
         }
         Ok(())
     }
@@ -91,15 +103,15 @@ pub(super) fn bake(nodes: Vec<Node>) -> Result<Vec<Node>, OutOfMemory> {
         current: [[0; 4]; SLOTS],
         known: 0,
         set: 0,
-        has_run: false,
+        run: Vec::new(),
         output: Vec::new(),
     };
     let mut nodes = nodes.into_iter();
     while !nodes.as_slice().is_empty() {
         let len = match first_primitive(nodes.as_slice()) {
             Some(primitive) if baker.admit(&primitive)? => {
-                nodes.by_ref().take(primitive.len).for_each(|node| baker.add(&node));
-                (baker.has_run, baker.set) = (true, baker.set | primitive.set);
+                nodes.by_ref().take(primitive.len).for_each(|node| baker.add(node));
+                baker.set |= primitive.set;
                 continue;
             }
             Some(primitive) => primitive.len,
@@ -116,12 +128,17 @@ pub(super) fn bake(nodes: Vec<Node>) -> Result<Vec<Node>, OutOfMemory> {
 
 impl Context {
     pub(super) fn replay_baked(&mut self, baked: &Baked) -> GlResult {
-        self.check_outside_primitive()?;
+        if !baked.with_materials.is_empty() && !self.has_fixed_vertex_stage() {
+            baked.with_materials.iter().for_each(|node| self.replay(node));
+            return Ok(());
+        }
+        // The run's `glBegin` is an error inside a primitive, but its `glEnd` is not.
+        self.check_outside_primitive().inspect_err(|_| _ = self.apply_end())?;
         self.flush_vertices();
         // A slot that is not in the buffer has its last value throughout.
         for &(slot, value) in &baked.last_values {
             self.legacy.immediate.current[usize::from(slot)] = value;
-            if usize::from(slot) >= shader_ir::attribute::COUNT {
+            if usize::from(slot) >= attribute::COUNT {
                 self.touch_fixed_function();
             }
         }

@@ -213,6 +213,7 @@ impl Context {
             Node::Attribute { slot, value, size } => return self.apply_attribute(slot, value, size),
             Node::Material { slot, value } => return self.apply_material(slot, value),
             Node::Error(ref error) => return self.record_error(error.0, error.1.clone()),
+            Node::Begin(Topology::Patches(_)) => self.topology(gl::PATCHES).and_then(|now| self.apply_begin(now)),
             Node::Begin(topology) => self.apply_begin(topology),
             Node::End => self.apply_end(),
             Node::Baked(ref baked) => self.replay_baked(baked),

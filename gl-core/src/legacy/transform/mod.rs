@@ -3,7 +3,7 @@
 mod generation;
 mod matrix;
 
-pub(crate) use self::generation::{Generation, Generator};
+pub(crate) use self::generation::{Coordinate, Generation, Generator};
 pub(crate) use self::matrix::Matrix;
 use crate::abi::{In, Out, Scalar};
 use crate::gl::{self, GLenum};
@@ -181,7 +181,7 @@ impl Context {
     }
 
     /// `glOrtho`.
-    pub fn ortho(&mut self, left: f64, right: f64, bottom: f64, top: f64, near: f64, far: f64) -> GlResult {
+    pub fn ortho(&mut self, [left, right, bottom, top, near, far]: [f64; 6]) -> GlResult {
         ensure!(left != right && bottom != top && near != far, InvalidValue, "the volume is flat");
         let (width, height, depth) = (right - left, top - bottom, far - near);
         self.multiply(Matrix::from_f64([
@@ -193,7 +193,7 @@ impl Context {
     }
 
     /// `glFrustum`.
-    pub fn frustum(&mut self, left: f64, right: f64, bottom: f64, top: f64, near: f64, far: f64) -> GlResult {
+    pub fn frustum(&mut self, [left, right, bottom, top, near, far]: [f64; 6]) -> GlResult {
         ensure!(left != right && bottom != top && near != far, InvalidValue, "the volume is flat");
         ensure!(near > 0.0 && far > 0.0, InvalidValue, "zNear ({near}) and zFar ({far}) must be positive");
         let (width, height, depth) = (right - left, top - bottom, far - near);
@@ -215,8 +215,8 @@ impl Context {
     }
 
     /// `glGetClipPlane`.
-    pub fn get_clip_plane(&mut self, plane: GLenum, out: Out<f64>) -> GlResult {
-        out.fill(self.legacy.transform.clip_planes[clip_plane_index(plane)?].map(f64::from));
+    pub fn get_clip_plane<T: Scalar>(&mut self, plane: GLenum, out: Out<T>) -> GlResult {
+        out.fill(self.legacy.transform.clip_planes[clip_plane_index(plane)?].map(|part| T::from_f64(part.into())));
         Ok(())
     }
 }

@@ -33,7 +33,8 @@ pub(in crate::shading) struct VertexKey {
     fog_distance: Option<FogDistance>,
     reads_fog: bool,
     has_clip_planes: bool,
-    pub attenuates_points: bool,
+    attenuates_points: bool,
+    has_point_size_array: bool,
 }
 
 const GENERATIONS: [Generation; 5] =
@@ -68,6 +69,7 @@ impl VertexKey {
             reads_fog,
             has_clip_planes: context.state.transform.clip_planes != 0,
             attenuates_points: context.state.point.attenuation != [1.0, 0.0, 0.0],
+            has_point_size_array: context.has_point_size_array(),
         }
     }
 
@@ -75,6 +77,10 @@ impl VertexKey {
     /// primitive that reaches behind the eye, so the vertex stage leaves that to whatever reads it.
     pub fn has_signed_fog(&self) -> bool {
         self.reads_fog && self.fog_distance == Some(FogDistance::AbsolutePlane)
+    }
+
+    pub fn sizes_points(&self) -> bool {
+        self.attenuates_points || self.has_point_size_array
     }
 
     /// Whether the unit's q may differ from that of its attribute.
@@ -120,10 +126,11 @@ impl VertexKey {
         if self.has_clip_planes {
             code.output(Slot::CLIP_VERTEX, &eye());
         }
-        if self.attenuates_points {
+        if self.sizes_points() {
             let (distance, [constant, linear, quadratic, _]) = (distance(), code.state(StateVector::PointAttenuation));
             let factor = (constant + distance * (linear + distance * quadratic)).apply(Alu::InverseSqrt);
             let [size, least, greatest, _] = code.state(StateVector::PointSize);
+            let size = if self.has_point_size_array { code.attribute(attribute::COLOR_INDEX)[0] } else { size };
             code.output(Slot::POINT_SIZE, &[(size * factor).with(Alu::Max, least).with(Alu::Min, greatest)]);
         }
     }

@@ -1,0 +1,198 @@
+//! Every way that a program reaches the driver, each in a process of its own.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::os::unix::fs::symlink;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
+
+use conformance::harness::library_folder;
+use conformance::picture::Picture;
+use conformance::process::{XServer, run_with_limit};
+
+const MESA_VENDOR_FILE: &str = "/usr/share/glvnd/egl_vendor.d/50_mesa.json";
+
+fn scratch(name: &str) -> PathBuf {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    _ = fs::remove_dir_all(&folder);
+    fs::create_dir_all(&folder).unwrap();
+    folder
+}
+
+fn output(command: &mut Command) -> String {
+    let finished = run_with_limit(command, Duration::from_secs(300)).unwrap();
+    assert!(finished.status.is_some_and(|status| status.success()), "{command:?} failed:\n{}", finished.output);
+    finished.output
+}
+
+fn compile(name: &str, options: &[&str]) -> PathBuf {
+    let (program, source) =
+        (scratch(name).join("probe"), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/probe.c"));
+    output(Command::new("cc").args([source, "-o"]).arg(&program).args(options).args(["-lX11", "-ldl"]));
+    program
+}
+
+static OPENING: LazyLock<PathBuf> = LazyLock::new(|| compile("opening", &[]));
+static LINKED: LazyLock<PathBuf> = LazyLock::new(|| compile("linked", &["-DLINKED", "-lGL", "-lEGL"]));
+
+/// A prefix that `ferrogl install` has filled with the libraries under test.
+static PREFIX: LazyLock<PathBuf> = LazyLock::new(|| {
+    output(Command::new(env!("CARGO")).args(["build", "--package", "ferrogl"]));
+    let (source, prefix) = (scratch("source"), scratch("prefix"));
+    ["bin", "lib"].iter().for_each(|folder| fs::create_dir(source.join(folder)).unwrap());
+    symlink(library_folder(), source.join("lib/ferrogl")).unwrap();
+    let built = Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("debug/ferrogl");
+    output(Command::new("cp").arg(built).arg(source.join("bin")));
+    output(Command::new(source.join("bin/ferrogl")).args(["install", "--prefix"]).arg(&prefix));
+    prefix
+});
+
+fn probe(program: &Path, arguments: &[&str], variables: &[(&str, &OsStr)]) -> String {
+    let server = XServer::start().unwrap();
+    let mut command = Command::new(program);
+    command.args(arguments).env_remove("LD_LIBRARY_PATH").env("DISPLAY", &server.display);
+    output(command.envs(variables.iter().copied()))
+}
+
+#[track_caller]
+fn assert_ferrogl_alone(output: &str) {
+    assert!(output.contains("renderer: FerroGL") && output.contains("pixel: 0 255 0\n"), "{output}");
+    let is_mesa = |line: &&str| {
+        let is_system_osmesa = line.contains("libOSMesa") && line.contains("-linux-gnu/");
+        is_system_osmesa
+            || ["_mesa.so", "libgallium", "libglapi", "_dri.so", "libLLVM"].iter().any(|name| line.contains(name))
+    };
+    assert_eq!(output.lines().find(is_mesa), None);
+    assert!(
+        output
+            .lines()
+            .filter(|line| line.starts_with("extension:"))
+            .all(|line| line.to_lowercase().contains("ferrogl")),
+        "{output}"
+    );
+}
+
+#[test]
+fn the_library_path_and_a_bare_preload_each_capture_every_name() {
+    let preload = library_folder().join("libGL.so.1");
+    let opened = [
+        ["glx", "libGL.so.1"],
+        ["glx", "libGLX.so.0"],
+        ["egl", "libEGL.so.1"],
+        ["egl", "libEGL.so"],
+        ["osmesa", "libOSMesa.so.8"],
+        ["osmesa", "libOSMesa.so.6"],
+    ];
+    for variable in [("LD_LIBRARY_PATH", library_folder().as_os_str()), ("LD_PRELOAD", preload.as_os_str())] {
+        ["glx", "egl"].iter().for_each(|way| assert_ferrogl_alone(&probe(&LINKED, &[way], &[variable])));
+        opened.iter().for_each(|arguments| assert_ferrogl_alone(&probe(&OPENING, arguments, &[variable])));
+    }
+}
+
+#[test]
+fn a_program_links_against_the_libraries() {
+    let folder = library_folder().display();
+    let program =
+        compile("ours", &["-DLINKED", &format!("-L{folder}"), &format!("-Wl,-rpath,{folder}"), "-lGL", "-lEGL"]);
+    ["glx", "egl"].iter().for_each(|way| assert_ferrogl_alone(&probe(&program, &[way], &[])));
+}
+
+#[test]
+fn the_installed_command_runs_programs_and_describes_the_driver() {
+    let (command, linked) = (PREFIX.join("bin/ferrogl"), LINKED.to_str().unwrap());
+    assert_ferrogl_alone(&probe(&command, &["run", "--", linked, "glx"], &[]));
+    let script = r#"eval "$("$0" env)" && "$1" egl"#;
+    assert_ferrogl_alone(&probe(Path::new("sh"), &["-c", script, command.to_str().unwrap(), linked], &[]));
+    assert!(probe(&command, &["info"], &[]).contains("Test frame drawn by FerroGL"));
+    assert_eq!(Command::new(command).args(["run", "/absent"]).output().unwrap().status.code(), Some(127));
+}
+
+#[test]
+fn glvnd_takes_the_glx_vendor_when_it_is_chosen_or_no_other_loads() {
+    let libraries = PREFIX.join("lib");
+    let path = ("LD_LIBRARY_PATH", libraries.as_os_str());
+    assert_ferrogl_alone(&probe(&LINKED, &["glx"], &[path, ("__GLX_VENDOR_LIBRARY_NAME", "ferrogl".as_ref())]));
+    assert!(probe(&LINKED, &["glx"], &[path]).contains("renderer: llvmpipe"));
+
+    let without_mesa = scratch("without-mesa");
+    fs::write(without_mesa.join("libGLX_mesa.so.0"), "").unwrap();
+    let path = std::env::join_paths([without_mesa, libraries]).unwrap();
+    assert_ferrogl_alone(&probe(&LINKED, &["glx"], &[("LD_LIBRARY_PATH", &path)]));
+}
+
+#[test]
+fn glvnd_takes_the_egl_vendor_when_it_is_chosen_or_no_other_loads() {
+    let (ours, vendors) = (PREFIX.join("share/glvnd/egl_vendor.d/90_ferrogl.json"), scratch("vendors"));
+    assert_ferrogl_alone(&probe(&LINKED, &["egl"], &[("__EGL_VENDOR_LIBRARY_FILENAMES", ours.as_os_str())]));
+
+    let with_vendors = || probe(&LINKED, &["egl"], &[("__EGL_VENDOR_LIBRARY_DIRS", vendors.as_os_str())]);
+    fs::copy(&ours, vendors.join(ours.file_name().unwrap())).unwrap();
+    let absent = r#"{"file_format_version": "1.0.0", "ICD": {"library_path": "libEGL_absent.so.0"}}"#;
+    fs::write(vendors.join("10_absent.json"), absent).unwrap();
+    assert_ferrogl_alone(&with_vendors());
+    fs::copy(MESA_VENDOR_FILE, vendors.join("50_mesa.json")).unwrap();
+    assert!(with_vendors().contains("renderer: llvmpipe"));
+}
+
+#[test]
+fn a_wayland_compositor_shows_the_frame_upright_at_its_own_size() {
+    struct Compositor(std::process::Child);
+    impl Drop for Compositor {
+        fn drop(&mut self) {
+            _ = self.0.kill().and_then(|()| self.0.wait());
+        }
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let mut weston = Command::new("weston");
+    weston.args(["--backend=headless-backend.so", "--shell=kiosk-shell.so", "--use-pixman", "--debug", "--no-config"]);
+    weston.args(["--width=200", "--height=100", "--socket=wayland-0"]).env("XDG_RUNTIME_DIR", folder.path());
+    let (_compositor, start) = (Compositor(weston.stderr(Stdio::null()).spawn().unwrap()), Instant::now());
+    while !folder.path().join("wayland-0").exists() {
+        assert!(start.elapsed().as_secs() < 60, "weston does not start");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    let [header, code] = ["xdg-shell.h", "xdg-shell.c"].map(|name| folder.path().join(name).display().to_string());
+    for (kind, file) in [("client-header", &header), ("private-code", &code)] {
+        output(Command::new("wayland-scanner").args([
+            kind,
+            "/usr/share/wayland-protocols/stable/xdg-shell/xdg-shell.xml",
+            file,
+        ]));
+    }
+    let include = format!("-I{}", folder.path().display());
+    let mut command =
+        Command::new(compile("wayland", &["-DWAYLAND", &include, &code, "-lEGL", "-lwayland-client", "-lwayland-egl"]));
+    command.arg("wayland").current_dir(folder.path()).env("LD_LIBRARY_PATH", library_folder());
+    command.env_remove("XDG_PICTURES_DIR").env("WAYLAND_DISPLAY", "wayland-0");
+    assert_ferrogl_alone(&output(command.env("XDG_RUNTIME_DIR", folder.path())));
+
+    let mut files = fs::read_dir(folder.path()).unwrap().map(|entry| entry.unwrap().path());
+    let screen = Picture::read(&files.find(|path| path.extension() == Some("png".as_ref())).unwrap()).unwrap();
+    assert_eq!([screen.pixels[0], screen.pixels[200 * 100 - 1]], [[0, 255, 0], [0, 0, 255]]);
+}
+
+#[test]
+fn the_libraries_need_only_the_c_runtime_and_export_only_the_api() {
+    let files = fs::read_dir(library_folder()).unwrap().map(|entry| entry.unwrap().path());
+    for file in files.filter(|file| !file.is_symlink()) {
+        let dynamic = output(Command::new("readelf").arg("--dynamic").arg(&file));
+        for needed in
+            dynamic.lines().filter(|line| line.contains("(NEEDED)")).filter_map(|line| line.split(['[', ']']).nth(1))
+        {
+            let is_runtime = ["libc.", "libm.", "libdl.", "libpthread.", "libgcc_s.", "ld-linux"]
+                .iter()
+                .any(|name| needed.starts_with(name));
+            assert!(is_runtime || library_folder().join(needed).exists(), "{file:?} needs {needed}");
+        }
+        let symbols =
+            output(Command::new("nm").args(["--dynamic", "--defined-only", "--format=just-symbols"]).arg(&file));
+        let is_api = |name: &str| {
+            ["gl", "egl", "OSMesa", "__glx_Main", "__egl_Main", "ferrogl_entry_points"]
+                .iter()
+                .any(|start| name.starts_with(start))
+        };
+        assert_eq!(symbols.lines().find(|name| !is_api(name)), None, "in {file:?}");
+    }
+}
