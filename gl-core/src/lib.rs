@@ -16,6 +16,7 @@ pub mod command;
 mod context;
 mod debug;
 mod draw;
+mod es;
 mod extensions;
 mod feedback;
 mod framebuffer;

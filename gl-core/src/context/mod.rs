@@ -45,9 +45,9 @@ pub struct ContextConfig {
 }
 
 impl Api {
-    /// The version that contexts of this API report, if there are any.
-    pub fn version(self) -> Option<(u32, u32)> {
-        (self != Self::Es).then_some((4, 6))
+    /// The version that contexts of this API report.
+    pub fn version(self) -> (u32, u32) {
+        if self == Self::Es { (3, 2) } else { (4, 6) }
     }
 }
 
@@ -106,14 +106,14 @@ pub struct Context {
 }
 
 impl Context {
-    /// `None` if the API or the version is not offered.
+    /// `None` if the version is not offered.
     pub fn new(config: ContextConfig, shared: Option<Arc<ShareGroup>>) -> Option<Box<Self>> {
         let is_es1 = config.is_es1();
         let config = if is_es1 { ContextConfig { api: Api::Compatibility, ..config } } else { config };
-        let version = config.api.version().filter(|&version| version >= config.version)?;
+        let version = Some(config.api.version()).filter(|&version| version >= config.version)?;
         // The back end takes its thread count and SIMD level from here, before any work.
         settings::get();
-        Some(Box::new(Self {
+        let mut context = Box::new(Self {
             config: ContextConfig { version, ..config },
             shared: shared.unwrap_or_default(),
             renderer: Renderer::default(),
@@ -144,7 +144,11 @@ impl Context {
             assembly: Default::default(),
             legacy: legacy::State::new(is_es1),
             shading: Default::default(),
-        }))
+        });
+        if context.is_es() {
+            context.start_as_es();
+        }
+        Some(context)
     }
 
     pub fn config(&self) -> ContextConfig {

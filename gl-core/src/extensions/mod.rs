@@ -1,21 +1,25 @@
 //! The extensions that contexts advertise.
 
 mod api;
+mod es;
 mod language;
 mod legacy;
 
-use crate::Context;
+use crate::{Api, Context};
 
 impl Context {
     /// The oldest come first, since old programs copy the list into a buffer of a fixed size.
     pub(crate) fn extensions(&self) -> impl Iterator<Item = &'static str> + use<> {
-        let old = if self.is_compatibility() { [legacy::COMPATIBILITY, language::COMPATIBILITY] } else { [&[][..]; 2] };
-        let lists = if self.is_es1() {
-            [legacy::ES1, &[], &[], &[]]
-        } else {
-            [old[0], old[1], language::EVERY_PROFILE, api::EVERY_PROFILE]
+        let is_es = self.is_es();
+        let lists = match self.config.api {
+            _ if self.is_es1() => [legacy::ES1, &[], &[], &[]],
+            Api::Compatibility => {
+                [legacy::COMPATIBILITY, language::COMPATIBILITY, language::EVERY_PROFILE, api::EVERY_PROFILE]
+            }
+            Api::Core | Api::Es => [&[], &[], language::EVERY_PROFILE, api::EVERY_PROFILE],
         };
-        lists.into_iter().chain([legacy::WINDOW_SYSTEM]).flatten().copied()
+        let desktop = lists.into_iter().flatten().filter(move |name| !is_es || es::shares(name));
+        desktop.chain(if is_es { es::OWN } else { &[] }).chain(legacy::WINDOW_SYSTEM).copied()
     }
 
     pub(crate) fn offers_extension(&self, name: &str) -> bool {

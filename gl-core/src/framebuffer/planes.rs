@@ -153,7 +153,11 @@ impl Context {
         let drawable = if target == FramebufferTarget::Read { &self.read_drawable } else { &self.draw_drawable };
         match self.framebuffers.name_at(target) {
             0 => drawable.as_deref().map(Planes::of_window).ok_or(gl::FRAMEBUFFER_UNDEFINED),
-            name => Planes::of_object(self.framebuffers.bound(name)),
+            name => Planes::of_object(self.framebuffers.bound(name)).and_then(|planes| {
+                let suits =
+                    !self.is_es() || planes.colors.iter().flatten().all(|plane| plane.format.is_renderable_in_es());
+                if suits { Ok(planes) } else { Err(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT) }
+            }),
         }
     }
 

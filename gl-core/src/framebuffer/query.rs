@@ -197,7 +197,7 @@ impl Context {
                 };
                 first_color(&planes()).map(signs).unwrap_or_default().into()
             }
-            _ if !self.is_compatibility() => return Ok(None),
+            _ if !self.is_compatibility() && !self.is_es() => return Ok(None),
             gl::RED_BITS..=gl::ALPHA_BITS => {
                 bits(first_color(&planes()).as_ref(), Component::Color((name - gl::RED_BITS) as usize)).into()
             }

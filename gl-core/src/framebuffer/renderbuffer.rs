@@ -46,7 +46,11 @@ impl Context {
             // `EXT_texture_shared_exponent` lets such storage be made, though no framebuffer is complete with it.
             (format.is_renderable() || name == gl::RGB9_E5) && format.name == name && !format.is_component_count()
         };
-        self.internal_format(name).filter(is_renderable).ok_or_else(|| GlError::bad_enum("internalformat", name))
+        let suits_api = |format: &&InternalFormat| !self.is_es() || (format.is_sized() && format.is_renderable_in_es());
+        self.internal_format(name)
+            .filter(is_renderable)
+            .filter(suits_api)
+            .ok_or_else(|| GlError::bad_enum("internalformat", name))
     }
 
     /// `glGenRenderbuffers`.

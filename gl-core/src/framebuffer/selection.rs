@@ -50,7 +50,7 @@ impl Context {
         let exists = match name {
             gl::NONE => true,
             gl::FRONT | gl::FRONT_LEFT | gl::LEFT | gl::FRONT_AND_BACK => window.is_some(),
-            gl::BACK | gl::BACK_LEFT => window.is_some_and(|window| window.config().double_buffered),
+            gl::BACK | gl::BACK_LEFT => window.is_some_and(|window| window.config().double_buffered || self.is_es()),
             gl::RIGHT | gl::FRONT_RIGHT | gl::BACK_RIGHT => false,
             gl::AUX0..=gl::AUX3 if self.is_compatibility() => false,
             gl::COLOR_ATTACHMENT0..=gl::COLOR_ATTACHMENT31 => {
@@ -82,6 +82,9 @@ impl Context {
 
     fn list_draw_buffers(&mut self, count: i32, names: In<GLenum>) -> GlResult {
         ensure!(count as usize <= MAX_DRAW_BUFFERS, InvalidValue, "n ({count}) is out of range");
+        if self.is_es() {
+            self.check_es_draw_buffers(count as usize, names)?;
+        }
         let (mut buffers, mut taken) = (ColorBuffer(gl::NONE).alone(), 0);
         for (buffer, name) in buffers.iter_mut().zip(names.iter(count as usize)) {
             let is_several = matches!(name, gl::FRONT | gl::LEFT | gl::RIGHT | gl::FRONT_AND_BACK);

@@ -22,6 +22,7 @@ impl Context {
             self.refresh_target();
         }
         let found = (self.es1_value(name))
+            .or_else(|| self.es_value(name))
             .or_else(|| self.state_value(name))
             .or_else(|| self.program_value(name))
             .or_else(|| self.buffer_binding_value(name))

@@ -22,6 +22,7 @@ impl Context {
     fn version_string(&self) -> String {
         let (major, minor) = self.config.version;
         let profile = match self.config.api {
+            Api::Es => return format!("OpenGL ES {major}.{minor} FerroGL {}", env!("CARGO_PKG_VERSION")),
             Api::Core => " (Core Profile)",
             _ if self.config.version >= (3, 2) => " (Compatibility Profile)",
             _ => "",
@@ -36,7 +37,10 @@ impl Context {
             gl::RENDERER => settings::get().renderer.as_ptr().cast(),
             gl::VERSION if self.is_es1() => lasting(concat!("OpenGL ES-CM 1.1 FerroGL ", env!("CARGO_PKG_VERSION"))),
             gl::VERSION => lasting(&self.version_string()),
-            gl::SHADING_LANGUAGE_VERSION => lasting(&format!("{:.2}", f32::from(self.language_version()) / 100.0)),
+            gl::SHADING_LANGUAGE_VERSION => {
+                let language = if self.is_es() { "OpenGL ES GLSL ES " } else { "" };
+                lasting(&format!("{language}{:.2}", f32::from(self.language_version()) / 100.0))
+            }
             gl::PROGRAM_ERROR_STRING_ARB if self.is_compatibility() => self.assembly.error_string.as_ptr().cast(),
             // Each name is followed by a space, which careless searches rely on.
             gl::EXTENSIONS if self.config.api != Api::Core => {

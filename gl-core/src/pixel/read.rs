@@ -58,7 +58,7 @@ impl Context {
         ty: GLenum,
         pixels: Out<u8>,
     ) -> GlResult {
-        self.read_into([x, y], [width, height], ClientFormat::new(format, ty)?, pixels, usize::MAX)
+        self.read_into([x, y], [width, height], ClientFormat::new(format, self.plain_type(ty))?, pixels, usize::MAX)
     }
 
     /// `glReadnPixels`.
@@ -73,7 +73,13 @@ impl Context {
         capacity: i32,
         pixels: Out<u8>,
     ) -> GlResult {
-        self.read_into([x, y], [width, height], ClientFormat::new(format, ty)?, pixels, capacity.max(0) as usize)
+        self.read_into(
+            [x, y],
+            [width, height],
+            ClientFormat::new(format, self.plain_type(ty))?,
+            pixels,
+            capacity.max(0) as usize,
+        )
     }
 
     fn read_into(

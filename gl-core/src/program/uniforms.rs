@@ -207,7 +207,7 @@ impl Context {
         self.get_uniform_bounded(program, location, i32::MAX, values)
     }
 
-    /// `glGetnUniform{fv,dv,iv,uiv,i64vARB,ui64vARB}`.
+    /// `glGetnUniform{f,d,i,ui}v{,ARB}`, `glGetnUniform{i,ui}64vARB`.
     pub fn get_uniform_bounded<T: Scalar>(
         &mut self,
         program: u32,

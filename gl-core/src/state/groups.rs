@@ -216,6 +216,7 @@ state_group! {
         clamp_vertex_color: GLenum = gl::TRUE,
         provoking_vertex: GLenum = gl::LAST_VERTEX_CONVENTION,
         program_point_size: bool = false,
+        bounding_box: [f32; 8] = [-1.0, -1.0, -1.0, 1.0, 1.0, 1.0, 1.0, 1.0],
         rasterizer_discard: bool = false,
         seamless_cube_maps: bool = false,
         patch_vertices: u8 = 3,

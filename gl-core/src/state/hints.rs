@@ -22,7 +22,9 @@ gl_enum! {
 
 impl Context {
     pub(crate) fn hint_position(&self, target: GLenum) -> Option<usize> {
-        TARGETS.iter().position(|&known| known == target).filter(|&at| at < CORE_TARGETS || self.is_compatibility())
+        TARGETS.iter().position(|&known| known == target).filter(|&at| {
+            at < CORE_TARGETS || self.is_compatibility() || (self.is_es() && target == gl::GENERATE_MIPMAP_HINT)
+        })
     }
 
     /// `glHint`.

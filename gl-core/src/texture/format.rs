@@ -137,6 +137,7 @@ const SPECIAL: &[InternalFormat] = &[
     srgb(gl::COMPRESSED_SRGB_ALPHA_BPTC_UNORM, Base::Rgba).packed_as(Codec::Bptc),
     bptc_float(gl::COMPRESSED_RGB_BPTC_UNSIGNED_FLOAT, false), bptc_float(gl::COMPRESSED_RGB_BPTC_SIGNED_FLOAT, true),
 
+    row(gl::ETC1_RGB8_OES, Base::Rgb, Format::RGBX8).packed_as(Codec::Etc2),
     row(gl::COMPRESSED_RGB8_ETC2, Base::Rgb, Format::RGBX8).packed_as(Codec::Etc2),
     row(gl::COMPRESSED_RGB8_PUNCHTHROUGH_ALPHA1_ETC2, Base::Rgba, Format::RGBA8).packed_as(Codec::Etc2Punchthrough),
     row(gl::COMPRESSED_RGBA8_ETC2_EAC, Base::Rgba, Format::RGBA8).packed_as(Codec::Etc2Alpha),

@@ -105,6 +105,9 @@ impl Definition {
 impl Context {
     /// A format that this context's textures can have.
     pub(crate) fn internal_format(&self, name: GLenum) -> Option<&'static InternalFormat> {
+        if self.is_es() {
+            return InternalFormat::find_in_es(name);
+        }
         let is_legacy = |format: &InternalFormat| format.base.is_legacy() || format.is_component_count();
         InternalFormat::find(name).filter(|format| self.is_compatibility() || !is_legacy(format))
     }
@@ -193,9 +196,10 @@ impl Context {
         ty: GLenum,
         pointer: In<u8>,
     ) -> GlResult {
+        let ty = self.plain_type(ty);
         let ((handle, target), client) = (self.images_to_define(subject, N)?, ClientFormat::new(format, ty)?);
         let (place, size) = (Place::new(target, level)?, natural_size(&size)?);
-        let Some(format) = self.internal_format(internal as GLenum) else {
+        let Some(format) = self.internal_format(self.effective_format(internal as GLenum, format, ty)?) else {
             bail!(InvalidValue, "internalformat ({internal:#06x}) is not a texture format");
         };
         check_content(format, client.content)?;
@@ -224,12 +228,14 @@ impl Context {
         ty: GLenum,
         pointer: In<u8>,
     ) -> GlResult {
+        let ty = self.plain_type(ty);
         let ((handle, target), client) = (self.images_to_transfer(subject, Some(N))?, ClientFormat::new(format, ty)?);
         let (place, size) = (Place::new(target, level)?, natural_size(&size)?);
         let mut texture = handle.lock();
         let level = texture.images_at(place)?;
         let interior = level.definition.written_interior(target.texture, padded(&origin, 0), size)?;
         check_content(level.definition.format, client.content)?;
+        self.check_es_pixels(level.definition.format, format, ty)?;
 
         let Some((pixels, interior)) = self.unpack(&client, size, N, pointer)?.zip(interior) else { return Ok(()) };
         self.store_pixels(target.texture, &level, interior, pixels, client.content)?;

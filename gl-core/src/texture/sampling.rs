@@ -115,8 +115,13 @@ impl Context {
             state.lower(self.unit_lod_bias(unit), shadow && texture.samples_depth(), self.state.seamless_cube_maps);
         let view =
             texture.view.take().filter(|(view, skips)| *view.sampler() == sampler && *skips == state.skips_decode);
-        let depth_mode = if self.is_compatibility() { texture.parameters.depth_mode } else { Base::Red };
         let view = view.unwrap_or_else(|| {
+            let depth_mode = match texture.base_level() {
+                _ if self.is_compatibility() => texture.parameters.depth_mode,
+                // `OES_depth_texture` is older than ES 3.0, and keeps its rule for unsized formats.
+                Some(base) if self.is_es() && !base.definition.format.is_sized() => Base::Luminance,
+                _ => Base::Red,
+            };
             (Arc::new(texture.build_view(sampler, state.skips_decode, depth_mode)), state.skips_decode)
         });
         &texture.view.insert(view).0

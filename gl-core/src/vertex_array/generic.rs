@@ -41,8 +41,8 @@ impl Context {
         conversion: Conversion,
     ) -> GlResult<ArrayFormat> {
         // GL 4.2 changed how signed integers are normalized, so that zero is exact.
-        let signed_norm = if self.config.version < (4, 2) { Kind::SnormOffset } else { Kind::Snorm };
-        ArrayFormat::new(accepted, size, ty, conversion, signed_norm)
+        let signed_norm = if self.config.version < (4, 2) && !self.is_es() { Kind::SnormOffset } else { Kind::Snorm };
+        ArrayFormat::new(accepted, size, self.plain_type(ty), conversion, signed_norm)
     }
 
     fn float_format(&self, size: i32, ty: GLenum, normalized: bool) -> GlResult<ArrayFormat> {

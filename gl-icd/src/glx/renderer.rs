@@ -18,7 +18,7 @@ fn memory_in_megabytes() -> u32 {
 }
 
 fn integers(name: i32) -> Option<Vec<u32>> {
-    let version = |profile: Profile| profile.newest_version().map_or(vec![0, 0], |(major, minor)| vec![major, minor]);
+    let version = |profile: Profile| <[u32; 2]>::from(profile.newest_version()).to_vec();
     Some(match name {
         RENDERER_VENDOR_ID_MESA | RENDERER_DEVICE_ID_MESA => vec![u32::MAX],
         RENDERER_VERSION_MESA => env!("CARGO_PKG_VERSION").split('.').take(3).map(|n| n.parse().unwrap_or(0)).collect(),

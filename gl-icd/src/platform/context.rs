@@ -22,8 +22,7 @@ impl Profile {
         }
     }
 
-    /// Nothing if the driver does not offer the profile.
-    pub fn newest_version(self) -> Option<(u32, u32)> {
+    pub fn newest_version(self) -> (u32, u32) {
         self.api().version()
     }
 }

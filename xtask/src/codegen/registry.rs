@@ -127,7 +127,7 @@ impl Registry {
 
         Ok(Self {
             constants,
-            commands: with_es_aliases(prototypes(root).map(|command| (command.name.clone(), command)).collect()),
+            commands: with_es_aliases(root),
             versions,
             legacy,
             glx_commands: prototypes(glx.root_element()).map(|command| command.name).collect(),
@@ -135,12 +135,22 @@ impl Registry {
     }
 }
 
-/// The registry does not say that the `OES` commands of ES 1.1 are aliases of their namesakes.
-fn with_es_aliases(mut commands: BTreeMap<String, Prototype>) -> BTreeMap<String, Prototype> {
-    let names: BTreeSet<String> = commands.keys().cloned().collect();
-    for command in commands.values_mut() {
-        if let Some(plain) = command.canonical.strip_suffix("OES").filter(|plain| names.contains(*plain)) {
-            command.canonical = plain.to_owned();
+/// The registry leaves out many aliases of the commands that only extensions of OpenGL ES have.
+fn with_es_aliases(root: Node) -> BTreeMap<String, Prototype> {
+    let mut commands: BTreeMap<String, Prototype> =
+        prototypes(root).map(|command| (command.name.clone(), command)).collect();
+    let is_es = |block: &Node| {
+        let apis = block.attribute("api").or_else(|| block.parent()?.attribute("supported"));
+        apis.is_some_and(|apis| apis.split('|').any(|api| api.starts_with("gles")))
+    };
+    let extensions = children(root, "extensions").flat_map(|list| children(list, "extension"));
+    for name in extensions.flat_map(|extension| children(extension, "require")).filter(is_es).flat_map(command_names) {
+        let plain = name.strip_suffix("OES").or(name.strip_suffix("EXT")).and_then(|plain| commands.get(plain));
+        let plain = plain.map(|plain| (plain.canonical.clone(), plain.parameters.len()));
+        if let Some((command, (plain, len))) = commands.get_mut(&name).zip(plain)
+            && (&command.canonical, command.parameters.len()) == (&name, len)
+        {
+            command.canonical = plain;
         }
     }
     commands
