@@ -48,6 +48,7 @@ extensions! {
         EXT_geometry_point_size EXT_geometry_shader EXT_gpu_shader5 EXT_shader_io_blocks EXT_tessellation_point_size
         EXT_tessellation_shader EXT_texture_buffer EXT_texture_cube_map_array;
     Both:
+        KHR_blend_equation_advanced
         EXT_draw_instanced EXT_shader_integer_mix EXT_demote_to_helper_invocation
         EXT_texture_shadow_lod;
 }

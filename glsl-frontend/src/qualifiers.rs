@@ -108,6 +108,8 @@ pub enum Key {
     PixelCenterInteger,
     DepthLayout,
     EarlyFragmentTests,
+    /// A set of bits, which each further qualifier adds to.
+    BlendSupport,
     /// A `shader_ir::Primitive`.
     InputPrimitive,
     /// A `shader_ir::Primitive`.
@@ -151,6 +153,7 @@ impl LayoutQualifiers {
     }
 
     pub fn set(&mut self, key: Key, value: u32) {
+        let value = if key == Key::BlendSupport { value | self.get(key).unwrap_or(0) } else { value };
         self.0.retain(|entry| entry.0 != key);
         self.0.push((key, value));
     }
@@ -177,7 +180,7 @@ impl LayoutQualifiers {
     /// Adds the settings of `other`, or gives the first on which the two disagree.
     pub fn merge(&mut self, other: &Self) -> Result<(), Key> {
         for (key, value) in other.iter() {
-            if self.get(key).is_some_and(|old| old != value) {
+            if key != Key::BlendSupport && self.get(key).is_some_and(|old| old != value) {
                 return Err(key);
             }
             self.set(key, value);

@@ -183,6 +183,27 @@ pub enum BlendOp {
     ReverseSubtract,
     Min,
     Max,
+    /// For colour and alpha together. It takes no factors.
+    Advanced(AdvancedBlend),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AdvancedBlend {
+    Multiply,
+    Screen,
+    Overlay,
+    Darken,
+    Lighten,
+    ColorDodge,
+    ColorBurn,
+    HardLight,
+    SoftLight,
+    Difference,
+    Exclusion,
+    Hue,
+    Saturation,
+    Color,
+    Luminosity,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

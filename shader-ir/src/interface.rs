@@ -193,6 +193,8 @@ pub struct Layout {
     pub clockwise: bool,
     pub point_mode: bool,
     pub early_fragment_tests: bool,
+    /// A bit for each advanced blend equation that a fragment shader allows, in the order of their enums.
+    pub blend_support: u16,
     pub local_size: [u32; 3],
     pub shared_bytes: u32,
 }

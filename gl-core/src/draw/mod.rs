@@ -44,6 +44,9 @@ impl Context {
         if self.dirty.intersects(Dirty::TEXTURES | Dirty::UNIFORM_BUFFERS) {
             self.update_resources()?;
         }
+        if self.dirty.intersects(Dirty::PIPELINE | Dirty::PROGRAM) {
+            self.check_advanced_blending()?;
+        }
         if self.dirty.contains(Dirty::PIPELINE) {
             let state = self.pipeline_state()?;
             self.renderer.set_state(state);

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use rasterizer::{
-    BlendEquation, BlendFactor, BlendOp, Clipping, ColorOutput, DepthOffset, DepthTest, Lines, LogicOp, MAX_WIDTH,
-    Multisample, Points, PolygonMode, Polygons, Rect, StencilOp, StencilTest, Viewport,
+    AdvancedBlend, BlendEquation, BlendFactor, BlendOp, Clipping, ColorOutput, DepthOffset, DepthTest, Lines, LogicOp,
+    MAX_WIDTH, Multisample, Points, PolygonMode, Polygons, Rect, StencilOp, StencilTest, Viewport,
 };
+use shader_ir::Stage;
 use smallvec::SmallVec;
 use texel::Compare;
 
@@ -31,12 +32,38 @@ same_variants! {
     Comparison => Compare: Never Less Equal LessEqual Greater NotEqual GreaterEqual Always;
     FillMode => PolygonMode: Point Line Fill;
     StencilAction => StencilOp: Keep Zero Replace Increment Decrement Invert IncrementWrap DecrementWrap;
-    Equation => BlendOp: Add Subtract ReverseSubtract Min Max;
     Factor => BlendFactor:
         Zero One SourceAlphaSaturate SourceColor OneMinusSourceColor SourceAlpha OneMinusSourceAlpha
         TargetColor OneMinusTargetColor TargetAlpha OneMinusTargetAlpha
         ConstantColor OneMinusConstantColor ConstantAlpha OneMinusConstantAlpha
         SecondColor OneMinusSecondColor SecondAlpha OneMinusSecondAlpha;
+}
+
+impl From<Equation> for BlendOp {
+    fn from(equation: Equation) -> Self {
+        match equation {
+            Equation::Add => Self::Add,
+            Equation::Subtract => Self::Subtract,
+            Equation::ReverseSubtract => Self::ReverseSubtract,
+            Equation::Min => Self::Min,
+            Equation::Max => Self::Max,
+            Equation::Multiply => Self::Advanced(AdvancedBlend::Multiply),
+            Equation::Screen => Self::Advanced(AdvancedBlend::Screen),
+            Equation::Overlay => Self::Advanced(AdvancedBlend::Overlay),
+            Equation::Darken => Self::Advanced(AdvancedBlend::Darken),
+            Equation::Lighten => Self::Advanced(AdvancedBlend::Lighten),
+            Equation::ColorDodge => Self::Advanced(AdvancedBlend::ColorDodge),
+            Equation::ColorBurn => Self::Advanced(AdvancedBlend::ColorBurn),
+            Equation::HardLight => Self::Advanced(AdvancedBlend::HardLight),
+            Equation::SoftLight => Self::Advanced(AdvancedBlend::SoftLight),
+            Equation::Difference => Self::Advanced(AdvancedBlend::Difference),
+            Equation::Exclusion => Self::Advanced(AdvancedBlend::Exclusion),
+            Equation::Hue => Self::Advanced(AdvancedBlend::Hue),
+            Equation::Saturation => Self::Advanced(AdvancedBlend::Saturation),
+            Equation::Color => Self::Advanced(AdvancedBlend::Color),
+            Equation::Luminosity => Self::Advanced(AdvancedBlend::Luminosity),
+        }
+    }
 }
 
 fn stencil_test(face: &StencilFace) -> StencilTest {
@@ -86,6 +113,22 @@ impl Context {
         } else {
             Rect::EVERYTHING
         }
+    }
+
+    /// The errors of `KHR_blend_equation_advanced`.
+    pub(super) fn check_advanced_blending(&self) -> GlResult {
+        let buffers = self.framebuffers.target.colors;
+        for output in self.state.color.outputs[..buffers].iter().filter(|output| output.blend) {
+            let BlendOp::Advanced(equation) = output.equation[0].into() else { continue };
+            ensure!(buffers == 1, InvalidOperation, "an advanced blend equation allows one draw buffer");
+            let allowed = self.stage_code(Stage::Fragment).map_or(0, |code| code.shader.layout.blend_support);
+            ensure!(
+                allowed >> equation as u16 & 1 != 0,
+                InvalidOperation,
+                "the fragment shader does not allow {equation:?} blending"
+            );
+        }
+        Ok(())
     }
 
     /// One stands for all while they are alike.

@@ -1,6 +1,7 @@
 //! Extensions of buffers, textures, framebuffers, queries and draws.
 
 pub const EVERY_PROFILE: &[&str] = &[
+    "GL_3DFX_texture_compression_FXT1",
     "GL_AMD_draw_buffers_blend",
     "GL_AMD_multi_draw_indirect",
     "GL_AMD_query_buffer_object",
@@ -129,11 +130,15 @@ pub const EVERY_PROFILE: &[&str] = &[
     "GL_EXT_vertex_array_bgra",
     "GL_EXT_vertex_attrib_64bit",
     "GL_IBM_multimode_draw_arrays",
+    "GL_KHR_blend_equation_advanced",
+    "GL_KHR_blend_equation_advanced_coherent",
     "GL_KHR_context_flush_control",
     "GL_KHR_debug",
     "GL_KHR_no_error",
     "GL_KHR_robust_buffer_access_behavior",
     "GL_KHR_robustness",
+    "GL_KHR_texture_compression_astc_ldr",
+    "GL_KHR_texture_compression_astc_sliced_3d",
     "GL_MESA_pack_invert",
     "GL_MESA_texture_signed_rgba",
     "GL_NV_conditional_render",

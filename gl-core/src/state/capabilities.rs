@@ -22,6 +22,7 @@ impl Context {
             gl::CULL_FACE => (&mut state.polygon.cull, PLAIN),
             gl::SAMPLE_SHADING => (&mut state.multisample.shading, PLAIN),
             gl::STENCIL_TEST => (&mut state.stencil.test, PLAIN),
+            gl::BLEND_ADVANCED_COHERENT_KHR => (&mut state.color.coherent, Dirty::empty()),
             gl::DITHER => (&mut state.color.dither, Dirty::empty()),
             gl::COLOR_LOGIC_OP => (&mut state.color.logic_op, PLAIN),
             gl::FRAMEBUFFER_SRGB => (&mut state.color.srgb, Dirty::FRAMEBUFFER),

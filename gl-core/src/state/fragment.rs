@@ -138,22 +138,34 @@ impl Context {
 
     /// `glBlendEquation`.
     pub fn blend_equation(&mut self, mode: Equation) -> GlResult {
-        self.blend_equation_separate(mode, mode)
+        self.change_outputs(None, |output| output.equation = [mode; 2])
     }
 
     /// `glBlendEquationi`.
     pub fn blend_equation_indexed(&mut self, buffer: u32, mode: Equation) -> GlResult {
-        self.blend_equation_separate_indexed(buffer, mode, mode)
+        self.change_outputs(Some(buffer), |output| output.equation = [mode; 2])
     }
+
+    fn set_equations(&mut self, buffer: Option<u32>, equations: [Equation; 2]) -> GlResult {
+        ensure!(
+            !equations.into_iter().any(Equation::is_advanced),
+            InvalidEnum,
+            "an advanced equation cannot be separate"
+        );
+        self.change_outputs(buffer, |output| output.equation = equations)
+    }
+
+    /// `glBlendBarrier`. Fragments are always blended in order.
+    pub fn blend_barrier(&mut self) {}
 
     /// `glBlendEquationSeparate`.
     pub fn blend_equation_separate(&mut self, color: Equation, alpha: Equation) -> GlResult {
-        self.change_outputs(None, |output| output.equation = [color, alpha])
+        self.set_equations(None, [color, alpha])
     }
 
     /// `glBlendEquationSeparatei`.
     pub fn blend_equation_separate_indexed(&mut self, buffer: u32, color: Equation, alpha: Equation) -> GlResult {
-        self.change_outputs(Some(buffer), |output| output.equation = [color, alpha])
+        self.set_equations(Some(buffer), [color, alpha])
     }
 
     /// `glBlendColor`.

@@ -46,6 +46,16 @@ gl_enum! {
 gl_enum! {
     pub enum Equation {
         Add = FUNC_ADD, Subtract = FUNC_SUBTRACT, ReverseSubtract = FUNC_REVERSE_SUBTRACT, Min = MIN, Max = MAX,
+        Multiply = MULTIPLY, Screen = SCREEN, Overlay = OVERLAY, Darken = DARKEN,
+        Lighten = LIGHTEN, ColorDodge = COLORDODGE, ColorBurn = COLORBURN, HardLight = HARDLIGHT,
+        SoftLight = SOFTLIGHT, Difference = DIFFERENCE, Exclusion = EXCLUSION, Hue = HSL_HUE,
+        Saturation = HSL_SATURATION, Color = HSL_COLOR, Luminosity = HSL_LUMINOSITY,
+    }
+}
+
+impl Equation {
+    pub fn is_advanced(self) -> bool {
+        self as GLenum >= gl::MULTIPLY
     }
 }
 
@@ -186,6 +196,8 @@ state_group! {
         outputs: [Output; MAX_DRAW_BUFFERS] = Default::default(),
         blend_color: [f32; 4] = [0.0; 4],
         dither: bool = true,
+        /// Only queries see it, since blending is always coherent.
+        coherent: bool = true,
         logic_op: bool = false,
         index_logic_op: bool = false,
         logic_op_mode: GLenum = gl::COPY,

@@ -1,5 +1,6 @@
 //! Which formats can stand in for each other, and which suit buffers and image units (GL 4.6 tables 8.16, 8.22 and 8.26).
 
+use texel::compressed::Codec;
 use texel::{Encoding, Format, Kind};
 
 use super::{Base, InternalFormat};
@@ -56,7 +57,10 @@ impl InternalFormat {
     }
 
     pub fn view_class(&self) -> Option<GLenum> {
-        if self.codec.is_some() {
+        if let Some(Codec::Astc(_)) = self.codec {
+            // The formats start at a multiple of 16, and the classes are in the same order.
+            return Some(gl::VIEW_CLASS_ASTC_4x4_RGBA + self.name % 16);
+        } else if self.codec.is_some() {
             return COMPRESSED_CLASSES.iter().find(|class| class.1.contains(&self.name)).map(|class| class.0);
         }
         let class = match self.in_buffer().bytes {

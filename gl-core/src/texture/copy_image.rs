@@ -78,19 +78,47 @@ impl Context {
         texture.images_at(Place { level, face: None }).map_err(|error| gl_error!(InvalidValue, "{}", error.reason()))
     }
 
-    /// `glCopyImageSubData{,NV}`.
+    /// `glCopyImageSubData`. Each end is a name and a target, a level, and a corner.
     pub fn copy_image_sub_data(
         &mut self,
-        [source, source_target]: [u32; 2],
+        source: [u32; 2],
         source_level: i32,
         source_origin: [i32; 3],
-        [target, target_target]: [u32; 2],
+        target: [u32; 2],
         target_level: i32,
         target_origin: [i32; 3],
         size: [i32; 3],
     ) -> GlResult {
-        let source = self.copied_image(source, source_target, source_level)?;
-        let target = self.copied_image(target, target_target, target_level)?;
+        let source = self.copied_image(source[0], source[1], source_level)?;
+        let target = self.copied_image(target[0], target[1], target_level)?;
+        self.copy_bits(source, source_origin, target, target_origin, size)
+    }
+
+    /// `glCopyImageSubDataNV`, which takes only one format.
+    pub fn copy_image_of_one_format(
+        &mut self,
+        source: [u32; 2],
+        source_level: i32,
+        source_origin: [i32; 3],
+        target: [u32; 2],
+        target_level: i32,
+        target_origin: [i32; 3],
+        size: [i32; 3],
+    ) -> GlResult {
+        let source = self.copied_image(source[0], source[1], source_level)?;
+        let target = self.copied_image(target[0], target[1], target_level)?;
+        ensure!(source.definition.format == target.definition.format, InvalidOperation, "the two formats differ");
+        self.copy_bits(source, source_origin, target, target_origin, size)
+    }
+
+    fn copy_bits(
+        &mut self,
+        source: Level,
+        source_origin: [i32; 3],
+        target: Level,
+        target_origin: [i32; 3],
+        size: [i32; 3],
+    ) -> GlResult {
         let (size, block) = (natural_size(&size)?, block_size(source.definition.format));
         let blocks: [u32; 3] = std::array::from_fn(|axis| size[axis].div_ceil(block[axis]));
         let (from, to) = (region_of(&source, source_origin, blocks)?, region_of(&target, target_origin, blocks)?);

@@ -1,5 +1,6 @@
 //! The internal formats of textures and renderbuffers (GL 4.6 §8.5).
 
+use once_cell::sync::Lazy;
 use texel::compressed::Codec;
 use texel::{Encoding, Format, Kind, Swizzle};
 
@@ -138,6 +139,9 @@ const SPECIAL: &[InternalFormat] = &[
     bptc_float(gl::COMPRESSED_RGB_BPTC_UNSIGNED_FLOAT, false), bptc_float(gl::COMPRESSED_RGB_BPTC_SIGNED_FLOAT, true),
 
     row(gl::ETC1_RGB8_OES, Base::Rgb, Format::RGBX8).packed_as(Codec::Etc2),
+    row(gl::COMPRESSED_RGB_FXT1_3DFX, Base::Rgb, Format::RGBX8).packed_as(Codec::Fxt1),
+    row(gl::COMPRESSED_RGBA_FXT1_3DFX, Base::Rgba, Format::RGBA8).packed_as(Codec::Fxt1),
+
     row(gl::COMPRESSED_RGB8_ETC2, Base::Rgb, Format::RGBX8).packed_as(Codec::Etc2),
     row(gl::COMPRESSED_RGB8_PUNCHTHROUGH_ALPHA1_ETC2, Base::Rgba, Format::RGBA8).packed_as(Codec::Etc2Punchthrough),
     row(gl::COMPRESSED_RGBA8_ETC2_EAC, Base::Rgba, Format::RGBA8).packed_as(Codec::Etc2Alpha),
@@ -147,6 +151,23 @@ const SPECIAL: &[InternalFormat] = &[
     eac(gl::COMPRESSED_R11_EAC, Base::Red, false), eac(gl::COMPRESSED_SIGNED_R11_EAC, Base::Red, true),
     eac(gl::COMPRESSED_RG11_EAC, Base::Rg, false), eac(gl::COMPRESSED_SIGNED_RG11_EAC, Base::Rg, true),
 ];
+
+/// In the order of their enums.
+#[rustfmt::skip]
+const ASTC_BLOCKS: [[u32; 2]; 14] = [
+    [4, 4], [5, 4], [5, 5], [6, 5], [6, 6], [8, 5], [8, 6], [8, 8], [10, 5], [10, 6], [10, 8], [10, 10], [12, 10], [12, 12],
+];
+
+static ASTC: Lazy<Vec<InternalFormat>> = Lazy::new(|| {
+    let pair = |(at, size): (u32, [u32; 2])| {
+        [
+            row(gl::COMPRESSED_RGBA_ASTC_4x4 + at, Base::Rgba, Format::RGBA8),
+            srgb(gl::COMPRESSED_SRGB8_ALPHA8_ASTC_4x4 + at, Base::Rgba),
+        ]
+        .map(|format| format.packed_as(Codec::Astc(size)))
+    };
+    (0..).zip(ASTC_BLOCKS).flat_map(pair).collect()
+});
 
 /// A generic compressed format leaves the choice to the driver, and compressing would only lose time and detail.
 /// GL 4.6 §8.5: the image then reports its base format.
@@ -173,7 +194,9 @@ const UNSIZED: [GLenum; 12] = [
 ];
 
 /// `GL_COMPRESSED_TEXTURE_FORMATS`, which lists only the formats that suit any picture.
-pub(crate) const GENERAL_COMPRESSED: [GLenum; 13] = [
+pub(crate) const GENERAL_COMPRESSED: [GLenum; 15] = [
+    gl::COMPRESSED_RGB_FXT1_3DFX,
+    gl::COMPRESSED_RGBA_FXT1_3DFX,
     gl::COMPRESSED_RGB_S3TC_DXT1_EXT,
     gl::COMPRESSED_RGBA_S3TC_DXT3_EXT,
     gl::COMPRESSED_RGBA_S3TC_DXT5_EXT,
@@ -278,7 +301,7 @@ impl InternalFormat {
     /// A generic compressed format gives the uncompressed one that stands in for it.
     pub fn find(name: GLenum) -> Option<&'static Self> {
         let generic = || GENERIC_COMPRESSED.iter().find(|pair| pair.0 == name).map(|pair| &pair.1);
-        PLAIN.iter().chain(SPECIAL).find(|format| format.name == name).or_else(generic)
+        PLAIN.iter().chain(SPECIAL).chain(&*ASTC).find(|format| format.name == name).or_else(generic)
     }
 
     /// Whether the name is one of the numbers of components that GL 1.0 took.
@@ -292,6 +315,10 @@ impl InternalFormat {
 
     pub fn is_integer(&self) -> bool {
         self.base.is_color() && self.storage.kind().is_integer()
+    }
+
+    pub fn can_be_encoded(&self) -> bool {
+        self.codec.is_none_or(Codec::can_encode)
     }
 
     pub fn is_renderable(&self) -> bool {
@@ -312,7 +339,7 @@ impl InternalFormat {
         };
         // GL 4.6 §8.11.3: a compressed format reports sizes of about the quality that it has.
         let precision = match self.codec {
-            Some(Codec::Dxt1) => [5, 6, 5, 1],
+            Some(Codec::Dxt1 | Codec::Fxt1) => [5, 6, 5, 1],
             Some(Codec::Etc2Punchthrough) => [8, 8, 8, 1],
             Some(Codec::Eac { .. }) => [11; 4],
             Some(Codec::Dxt3) => [5, 6, 5, 4],

@@ -47,6 +47,7 @@ fn check_content(format: &InternalFormat, content: Content) -> GlResult {
     let image = Content::of_image(format);
     let agrees = image == content
         || matches!((image, content), (Color, ColorIndex) | (Depth, DepthStencil) | (DepthStencil, Depth));
+    ensure!(format.can_be_encoded(), InvalidOperation, "the format takes only compressed data");
     ensure!(agrees, InvalidOperation, "{content:?} pixels do not go with an image of {image:?}");
     Ok(())
 }

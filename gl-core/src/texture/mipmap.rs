@@ -10,7 +10,7 @@ use crate::abi::Subject;
 use crate::{Context, Dirty, GlResult};
 
 pub(super) fn can_be_filtered(format: &InternalFormat) -> bool {
-    !format.is_integer() && !matches!(format.base, Base::Stencil | Base::DepthStencil)
+    !format.is_integer() && format.can_be_encoded() && !matches!(format.base, Base::Stencil | Base::DepthStencil)
 }
 
 impl Context {

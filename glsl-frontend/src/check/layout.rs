@@ -24,6 +24,7 @@ const BLOCKS: Gate = UNIFORM_BLOCKS.or(ARB_shader_storage_buffer_object);
 const CONVENTIONS: Gate = since(150, NEVER).or(ARB_fragment_coord_conventions).only_in(FRAGMENT);
 const DEPTH: Gate = since(420, NEVER).or(ARB_conservative_depth).or(AMD_conservative_depth).only_in(FRAGMENT);
 const FEEDBACK: Gate = ENHANCED_LAYOUTS.only_in(VERTEX | CONTROL | EVALUATION | GEOMETRY);
+const BLENDING: Gate = since(NEVER, 320).or(KHR_blend_equation_advanced).only_in(FRAGMENT);
 const IN_GEOMETRY: Gate = ALWAYS.only_in(GEOMETRY);
 const IN_EVALUATION: Gate = ALWAYS.only_in(EVALUATION);
 
@@ -54,6 +55,22 @@ const NAMES: &[(&str, Key, Option<u32>, Gate)] = &[
     ("depth_less", Key::DepthLayout, Some(2), DEPTH),
     ("depth_unchanged", Key::DepthLayout, Some(3), DEPTH),
     ("early_fragment_tests", Key::EarlyFragmentTests, Some(1), IMAGES.only_in(FRAGMENT)),
+    ("blend_support_multiply", Key::BlendSupport, Some(1 << 0), BLENDING),
+    ("blend_support_screen", Key::BlendSupport, Some(1 << 1), BLENDING),
+    ("blend_support_overlay", Key::BlendSupport, Some(1 << 2), BLENDING),
+    ("blend_support_darken", Key::BlendSupport, Some(1 << 3), BLENDING),
+    ("blend_support_lighten", Key::BlendSupport, Some(1 << 4), BLENDING),
+    ("blend_support_colordodge", Key::BlendSupport, Some(1 << 5), BLENDING),
+    ("blend_support_colorburn", Key::BlendSupport, Some(1 << 6), BLENDING),
+    ("blend_support_hardlight", Key::BlendSupport, Some(1 << 7), BLENDING),
+    ("blend_support_softlight", Key::BlendSupport, Some(1 << 8), BLENDING),
+    ("blend_support_difference", Key::BlendSupport, Some(1 << 9), BLENDING),
+    ("blend_support_exclusion", Key::BlendSupport, Some(1 << 10), BLENDING),
+    ("blend_support_hsl_hue", Key::BlendSupport, Some(1 << 11), BLENDING),
+    ("blend_support_hsl_saturation", Key::BlendSupport, Some(1 << 12), BLENDING),
+    ("blend_support_hsl_color", Key::BlendSupport, Some(1 << 13), BLENDING),
+    ("blend_support_hsl_luminosity", Key::BlendSupport, Some(1 << 14), BLENDING),
+    ("blend_support_all_equations", Key::BlendSupport, Some(0x7fff), BLENDING),
     ("points", Key::InputPrimitive, Some(Primitive::Points as u32), IN_GEOMETRY),
     ("lines", Key::InputPrimitive, Some(Primitive::Lines as u32), IN_GEOMETRY),
     ("lines_adjacency", Key::InputPrimitive, Some(Primitive::LinesAdjacency as u32), IN_GEOMETRY),
@@ -202,6 +219,7 @@ impl Checker<'_> {
             (Storage::In, Stage::TessEvaluation) => &[InputPrimitive, Spacing, Clockwise, PointMode],
             (Storage::In, Stage::Compute) => &LOCAL_SIZE,
             (Storage::Out, Stage::Geometry) => &[OutputPrimitive, MaxVertices, Stream, XfbBuffer, XfbStride],
+            (Storage::Out, Stage::Fragment) if !layout.is_empty() => &[BlendSupport],
             (Storage::Out, Stage::TessControl) => &[Vertices, XfbBuffer, XfbStride],
             (Storage::Out, Stage::Vertex | Stage::TessEvaluation) if !layout.is_empty() => &[XfbBuffer, XfbStride],
             _ => fail!("this declaration declares nothing"),

@@ -139,6 +139,7 @@ fn stage_layout(stage: &MergedStage) -> Layout {
         clockwise: get(Key::Clockwise) == Some(1),
         point_mode: get(Key::PointMode).is_some(),
         early_fragment_tests: get(Key::EarlyFragmentTests).is_some(),
+        blend_support: get(Key::BlendSupport).unwrap_or(0) as u16,
         local_size: [Key::LocalSizeX, Key::LocalSizeY, Key::LocalSizeZ].map(|key| get(key).unwrap_or(0)),
         shared_bytes: 0,
     }

@@ -78,6 +78,7 @@ pub fn blend<S: Isa>(equations: &[BlendEquation; 2], colors: &Colors<S>) -> Pixe
             BlendOp::Add => each!(channel in 4 => source[channel] + target[channel]),
             BlendOp::Subtract => each!(channel in 4 => source[channel] - target[channel]),
             BlendOp::ReverseSubtract => each!(channel in 4 => target[channel] - source[channel]),
+            BlendOp::Advanced(equation) => super::advanced_blend::blend(equation, colors.source, colors.target),
             BlendOp::Min => each!(channel in 4 => colors.source[channel].min(colors.target[channel])),
             BlendOp::Max => each!(channel in 4 => colors.source[channel].max(colors.target[channel])),
         };

@@ -234,9 +234,9 @@ fn write_in<S: Isa>(format: &Format, shaded: &Shaded<'_>, target: &Target, plane
                 let mut values = color;
                 if let Some(equations) = &target.blend {
                     let mut second = shaded.color(&pipeline.program.fragment.second_color, number, one);
-                        if has_alpha_one {
-                            second[Format::ALPHA] = I32::splat(one);
-                        }
+                    if has_alpha_one {
+                        second[Format::ALPHA] = I32::splat(one);
+                    }
                     let colors = Colors::new(color, second, format.decode(&old), pipeline.state.blend_constant, kind);
                     values = blend(equations, &colors);
                 }

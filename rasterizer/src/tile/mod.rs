@@ -4,6 +4,7 @@
 //! pixels, `depth` tests them, and `painter` drops the hidden ones. `fragments` packs the surviving quads of many
 //! triangles into a batch, which `interpolate` feeds to the shader and `merge` writes out.
 
+mod advanced_blend;
 mod blend;
 mod cover;
 mod coverage;

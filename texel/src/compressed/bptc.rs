@@ -1,6 +1,7 @@
 //! BPTC. The encoders use the modes that have one pair of endpoints and 4-bit indices.
 
 use super::Texels;
+use super::line::{self, Point};
 
 const LARGEST_HALF: i32 = 0x7bff;
 
@@ -16,19 +17,10 @@ pub fn decode_float(block: &[u8], signed: bool) -> Texels<u16> {
     halves.map(|[red, green, blue]| [red, green, blue, 0])
 }
 
-/// Two points that are far apart, and where each point lies between them, from 0 to 15. The first point is nearer
-/// the first end, since its index has no top bit.
-fn fit_line(points: &Texels<i32>) -> ([[i32; 4]; 2], [u32; 16]) {
-    let along = |from: [i32; 4], to: [i32; 4], point: [i32; 4]| -> i64 {
-        (0..4).map(|axis| i64::from(to[axis] - from[axis]) * i64::from(point[axis] - from[axis])).sum()
-    };
-    let farthest =
-        |from: [i32; 4]| points.iter().copied().max_by_key(|&point| along(from, point, point)).unwrap_or(from);
-    let end = farthest(points[0]);
-    let start = farthest(end);
-    let length = along(start, end, end).max(1);
-    let indices = points.map(|point| ((30 * along(start, end, point) + length) / (2 * length)).clamp(0, 15) as u32);
-    if indices[0] < 8 { ([start, end], indices) } else { ([end, start], indices.map(|index| 15 - index)) }
+/// The first index is stored without its top bit, which must be zero.
+fn fit_line(points: Texels<i32>) -> ([Point; 2], [u32; 16]) {
+    let fitted = line::fit(points, 15);
+    if fitted.1[0] < 8 { fitted } else { line::reversed(fitted, 15) }
 }
 
 /// Writes each `(value, bits)` from the lowest bit up, and then the indices.
@@ -42,7 +34,7 @@ fn write_fields(header: impl Iterator<Item = (i32, u32)>, indices: [u32; 16], bl
 
 pub fn encode(texels: &Texels<u8>, block: &mut [u8]) {
     const MODE_6: (i32, u32) = (1 << 6, 7);
-    let (ends, indices) = fit_line(&texels.map(|texel| texel.map(i32::from)));
+    let (ends, indices) = fit_line(texels.map(|texel| texel.map(i32::from)));
     let colors = (0..4).flat_map(|channel| ends.map(|end| (end[channel] >> 1, 7)));
     // An endpoint's channels share their lowest bit. Taking alpha's keeps opaque texels opaque.
     write_fields([MODE_6].into_iter().chain(colors).chain(ends.map(|end| (end[3], 1))), indices, block);
@@ -54,7 +46,7 @@ pub fn encode_float(texels: &Texels<u16>, signed: bool, block: &mut [u8]) {
         let magnitude = i32::from(half & 0x7fff).min(LARGEST_HALF);
         if half < 0x8000 { magnitude } else { -magnitude * i32::from(signed) }
     };
-    let (ends, indices) = fit_line(&texels.map(|[red, green, blue, _]| [red, green, blue, 0].map(ordered)));
+    let (ends, indices) = fit_line(texels.map(|[red, green, blue, _]| [red, green, blue, 0].map(ordered)));
     let step = if signed { 62 } else { 31 };
     let colors = ends.into_iter().flat_map(|end| end.into_iter().take(3).map(move |channel| (channel / step, 10)));
     write_fields([MODE_3].into_iter().chain(colors), indices, block);

@@ -2,18 +2,18 @@
 //!
 //! The encoders serve programs that hand plain pixels to a compressed texture. They put speed before quality.
 
+mod astc;
 mod bptc;
 mod eac;
 mod etc;
+mod fxt1;
+mod line;
 mod s3tc;
 
 use crate::{Format, Kind};
 
-/// The width and height of a block, in texels.
-const BLOCK_SIDE: usize = 4;
-
-/// A block's texels, row by row, in the bits of the codec's pixel format.
-type Texels<T> = [[T; 4]; BLOCK_SIDE * BLOCK_SIDE];
+/// The texels of a block of 4 x 4, row by row, in the bits of the codec's pixel format.
+type Texels<T> = [[T; 4]; 16];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Codec {
@@ -37,6 +37,9 @@ pub enum Codec {
     Etc2,
     Etc2Punchthrough,
     Etc2Alpha,
+    Fxt1,
+    /// With the size of its blocks.
+    Astc([u32; 2]),
     /// One or two channels of 11 bits.
     Eac {
         channels: usize,
@@ -47,7 +50,11 @@ pub enum Codec {
 impl Codec {
     /// The width and height of a block, in texels.
     pub fn block_size(self) -> [u32; 2] {
-        [BLOCK_SIDE as u32; 2]
+        match self {
+            Self::Fxt1 => [8, 4],
+            Self::Astc(size) => size,
+            _ => [4, 4],
+        }
     }
 
     pub fn block_bytes(self) -> usize {
@@ -59,12 +66,17 @@ impl Codec {
 
     /// Whether the slices of a 3D texture may be in it.
     pub fn suits_volumes(self) -> bool {
-        matches!(self, Self::Bptc | Self::BptcFloat { .. })
+        matches!(self, Self::Bptc | Self::BptcFloat { .. } | Self::Astc(_))
+    }
+
+    /// Whether `encode` does anything. `KHR_texture_compression_astc_ldr` has no online compression.
+    pub fn can_encode(self) -> bool {
+        !matches!(self, Self::Astc(_))
     }
 
     /// The size of an image of this width and height.
     pub fn image_bytes(self, size: [u32; 2]) -> usize {
-        size.map(|side| (side as usize).div_ceil(BLOCK_SIDE)).iter().product::<usize>() * self.block_bytes()
+        (0..2).map(|axis| size[axis].div_ceil(self.block_size()[axis]) as usize).product::<usize>() * self.block_bytes()
     }
 
     /// The format that `decode` writes and `encode` reads, in rows with no gaps.
@@ -80,58 +92,76 @@ impl Codec {
     }
 
     pub fn decode(self, blocks: &[u8], size: [u32; 2], pixels: &mut [u8]) {
-        let blocks = blocks.chunks_exact(self.block_bytes());
+        let (blocks, grid) = (blocks.chunks_exact(self.block_bytes()), Grid::new(self, size));
         match self {
-            Self::Bptc => scatter(blocks.map(bptc::decode), size, pixels),
-            Self::BptcFloat { signed } => scatter(blocks.map(|block| bptc::decode_float(block, signed)), size, pixels),
-            Self::Eac { signed, .. } => scatter(blocks.map(|block| eac::decode(block, signed)), size, pixels),
+            Self::Fxt1 => grid.scatter(blocks.map(fxt1::decode), pixels),
+            Self::Astc(sides) => grid.scatter(blocks.map(|block| astc::decode(block, sides)), pixels),
+            Self::Bptc => grid.scatter(blocks.map(bptc::decode), pixels),
+            Self::BptcFloat { signed } => grid.scatter(blocks.map(|block| bptc::decode_float(block, signed)), pixels),
+            Self::Eac { signed, .. } => grid.scatter(blocks.map(|block| eac::decode(block, signed)), pixels),
             Self::Etc2 | Self::Etc2Punchthrough | Self::Etc2Alpha => {
-                scatter(blocks.map(|block| etc::decode(self, block)), size, pixels)
+                grid.scatter(blocks.map(|block| etc::decode(self, block)), pixels)
             }
-            _ => scatter(blocks.map(|block| s3tc::decode(self, block)), size, pixels),
+            _ => grid.scatter(blocks.map(|block| s3tc::decode(self, block)), pixels),
         }
     }
 
     pub fn encode(self, pixels: &[u8], size: [u32; 2], blocks: &mut [u8]) {
+        let grid = Grid::new(self, size);
         for (index, block) in blocks.chunks_exact_mut(self.block_bytes()).enumerate() {
             match self {
-                Self::Bptc => bptc::encode(&gather(pixels, size, index), block),
-                Self::BptcFloat { signed } => bptc::encode_float(&gather(pixels, size, index), signed, block),
-                Self::Eac { signed, .. } => eac::encode(&gather(pixels, size, index), signed, block),
+                Self::Astc(_) => {}
+                Self::Fxt1 => fxt1::encode(grid.gather(pixels, index), block),
+                Self::Bptc => bptc::encode(&grid.gather(pixels, index), block),
+                Self::BptcFloat { signed } => bptc::encode_float(&grid.gather(pixels, index), signed, block),
+                Self::Eac { signed, .. } => eac::encode(&grid.gather(pixels, index), signed, block),
                 Self::Etc2 | Self::Etc2Punchthrough | Self::Etc2Alpha => {
-                    etc::encode(self, &gather(pixels, size, index), block)
+                    etc::encode(self, &grid.gather(pixels, index), block)
                 }
-                _ => s3tc::encode(self, gather(pixels, size, index), block),
+                _ => s3tc::encode(self, grid.gather(pixels, index), block),
             }
         }
     }
 }
 
-/// The first texel of a block.
-fn corner(block: usize, width: usize) -> (usize, usize) {
-    let across = width.div_ceil(BLOCK_SIDE).max(1);
-    (block % across * BLOCK_SIDE, block / across * BLOCK_SIDE)
+/// How blocks tile an image.
+#[derive(Clone, Copy)]
+struct Grid {
+    size: [usize; 2],
+    block: [usize; 2],
 }
 
-fn scatter<T: bytemuck::Pod>(blocks: impl Iterator<Item = Texels<T>>, size: [u32; 2], pixels: &mut [u8]) {
-    let [width, height] = size.map(|side| side as usize);
-    for (index, texels) in blocks.enumerate() {
-        let (left, bottom) = corner(index, width);
-        for (y, row) in (bottom..height).zip(texels.chunks(BLOCK_SIDE)) {
-            let row: &[u8] = bytemuck::cast_slice(&row[..BLOCK_SIDE.min(width - left)]);
-            pixels[(y * width + left) * size_of::<[T; 4]>()..][..row.len()].copy_from_slice(row);
+impl Grid {
+    fn new(codec: Codec, size: [u32; 2]) -> Self {
+        Self { size: size.map(|side| side as usize), block: codec.block_size().map(|side| side as usize) }
+    }
+
+    /// The first texel of a block.
+    fn corner(self, block: usize) -> (usize, usize) {
+        let across = self.size[0].div_ceil(self.block[0]).max(1);
+        (block % across * self.block[0], block / across * self.block[1])
+    }
+
+    fn scatter<T: bytemuck::Pod, const N: usize>(self, blocks: impl Iterator<Item = [[T; 4]; N]>, pixels: &mut [u8]) {
+        let Self { size: [width, height], block: [across, down] } = self;
+        for (index, texels) in blocks.enumerate() {
+            let (left, bottom) = self.corner(index);
+            for (y, row) in (bottom..height).zip(texels.chunks(across).take(down)) {
+                let row: &[u8] = bytemuck::cast_slice(&row[..across.min(width - left)]);
+                pixels[(y * width + left) * size_of::<[T; 4]>()..][..row.len()].copy_from_slice(row);
+            }
         }
     }
-}
 
-/// A block that the image's edge cuts short repeats its last texels.
-fn gather<T: bytemuck::Pod>(pixels: &[u8], size: [u32; 2], block: usize) -> Texels<T> {
-    let ([width, height], bytes) = (size.map(|side| side as usize), size_of::<[T; 4]>());
-    let (left, bottom) = corner(block, width);
-    std::array::from_fn(|texel| {
-        let (x, y) = ((left + texel % BLOCK_SIDE).min(width - 1), (bottom + texel / BLOCK_SIDE).min(height - 1));
-        bytemuck::pod_read_unaligned(&pixels[(y * width + x) * bytes..][..bytes])
-    })
+    /// A block that the image's edge cuts short repeats its last texels.
+    fn gather<T: bytemuck::Pod, const N: usize>(self, pixels: &[u8], block: usize) -> [[T; 4]; N] {
+        let Self { size: [width, height], block: [across, _] } = self;
+        let ((left, bottom), bytes) = (self.corner(block), size_of::<[T; 4]>());
+        std::array::from_fn(|texel| {
+            let (x, y) = ((left + texel % across).min(width - 1), (bottom + texel / across).min(height - 1));
+            bytemuck::pod_read_unaligned(&pixels[(y * width + x) * bytes..][..bytes])
+        })
+    }
 }
 
 #[cfg(test)]
@@ -158,6 +188,7 @@ mod tests {
         let eac = |channels, signed| Codec::Eac { channels, signed };
         let unsigned = [
             (Codec::Dxt1, 3),
+            (Codec::Fxt1, 4),
             (Codec::Dxt3, 4),
             (Codec::Dxt5, 4),
             (Codec::RedGreen { signed: false }, 2),
@@ -184,6 +215,29 @@ mod tests {
     fn punch_through_keeps_holes() {
         let color = |x: usize, y: usize| if (x + y).is_multiple_of(3) { [0.0; 4] } else { [1.0, 0.0, 0.0, 1.0] };
         assert!(loss(Codec::Etc2Punchthrough, 4, color) < 0.01);
+    }
+
+    #[test]
+    fn any_bits_decode_in_every_codec() {
+        let mut state = 1_u64;
+        let mut next = || {
+            state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            (state >> 56) as u8
+        };
+        let astc = [[4, 4], [8, 5], [12, 12]].map(Codec::Astc);
+        for codec in astc.into_iter().chain([
+            Codec::Fxt1,
+            Codec::Bptc,
+            Codec::BptcFloat { signed: true },
+            Codec::Etc2Alpha,
+            Codec::Etc2Punchthrough,
+        ]) {
+            let blocks: Vec<u8> = (0..codec.image_bytes([999, 999])).map(|_| next()).collect();
+            let mut pixels = vec![0; 999 * 999 * codec.pixel_format().size()];
+            codec.decode(&blocks, [999, 999], &mut pixels);
+            let colors: std::collections::HashSet<&[u8]> = pixels.chunks(4).step_by(97).collect();
+            assert!(colors.len() > 100, "{codec:?}");
+        }
     }
 
     #[test]

@@ -92,10 +92,15 @@ impl Context {
             gl::COLOR => Content::Color,
             gl::DEPTH => Content::Depth,
             gl::STENCIL => Content::Stencil,
-            gl::DEPTH_STENCIL => Content::DepthStencil,
+            gl::DEPTH_STENCIL | gl::DEPTH_STENCIL_TO_RGBA_NV | gl::DEPTH_STENCIL_TO_BGRA_NV => Content::DepthStencil,
             _ => return Err(GlError::bad_enum("type", ty)),
         };
-        let planes = self.pixel_target(content)?;
+        let as_color = match ty {
+            gl::DEPTH_STENCIL_TO_RGBA_NV => Some(ClientFormat::new(gl::RGBA, gl::UNSIGNED_INT_8_8_8_8)?),
+            gl::DEPTH_STENCIL_TO_BGRA_NV => Some(ClientFormat::new(gl::BGRA, gl::UNSIGNED_INT_8_8_8_8)?),
+            _ => None,
+        };
+        let planes = self.pixel_target(as_color.map_or(content, |color| color.content))?;
         let (source, size) = self.read_source(content)?;
         let (true, Some((region, skipped))) =
             (self.rasterizes_pixels(gl::COPY_PIXEL_TOKEN), Source::clip(size, [x, y], [width, height]))
@@ -105,7 +110,10 @@ impl Context {
         let (placement, transfers) = (self.zoomed_placement(skipped), self.transfer.affects(content));
         if transfers || content != Content::Color {
             let pixels = self.fetch_converted(&source, region, Conversion { transfers, ..Conversion::default() })?;
-            return self.draw_unpacked(&planes, &pixels, content, placement);
+            let Some(color) = as_color else { return self.draw_unpacked(&planes, &pixels, content, placement) };
+            let pack =
+                |from: &[u8], to: &mut [u8]| texel::convert(pixels.layout.format, from, Format::DEPTH24_STENCIL8, to);
+            return self.draw_unpacked(&planes, &pixels.map_rows(color.texel, pack)?, color.content, placement);
         }
         // The copy is queued like any other work, and lets the two rectangles overlap.
         let copy = Surface::new(Image::new(source.surface.format, region.size, 1)?);
