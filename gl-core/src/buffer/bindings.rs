@@ -2,7 +2,7 @@
 
 use super::BufferHandle;
 use crate::abi::In;
-use crate::context::object::name_of;
+use crate::context::object::{holds, name_of};
 use crate::get::Value;
 use crate::gl::{self, GLenum};
 use crate::limits::{
@@ -175,12 +175,21 @@ impl Context {
         }
     }
 
+    /// GL 4.6 §5.3.3: binding again is how a context sees what another one changed. Otherwise it changes nothing.
+    fn set_range(&mut self, target: IndexedTarget, point: usize, binding: RangeBinding) {
+        let range = &mut self.ranges_mut(target)[point];
+        let is_same = holds(&range.buffer, name_of(&binding.buffer)) && range.values() == binding.values();
+        *range = binding;
+        if target != IndexedTarget::Feedback && (!is_same || self.is_sharing()) {
+            self.dirty |= Dirty::UNIFORM_BUFFERS;
+        }
+    }
+
     /// The number of binding points, if they may be changed now.
     fn changeable_ranges(&mut self, target: IndexedTarget) -> GlResult<usize> {
         if target == IndexedTarget::Feedback {
             self.feedback.bound.check_inactive()?;
         }
-        self.dirty |= Dirty::UNIFORM_BUFFERS;
         Ok(self.ranges_mut(target).len())
     }
 
@@ -194,7 +203,7 @@ impl Context {
 
     /// `glBindBuffer`.
     pub fn bind_buffer(&mut self, target: BufferTarget, name: u32) -> GlResult {
-        if !self.buffer_binding(target).as_ref().is_some_and(|bound| bound.name == name && !bound.is_deleted()) {
+        if !holds(self.buffer_binding(target), name) {
             *self.buffer_binding_mut(target) = self.buffer_to_bind(name, self.binds_any_name())?;
         }
         Ok(())
@@ -204,7 +213,7 @@ impl Context {
         ensure!((index as usize) < self.changeable_ranges(target)?, InvalidValue, "there is no binding point {index}");
         let binding = RangeBinding::new(target, self.buffer_to_bind(name, self.binds_any_name())?, range)?;
         self.buffer_binding_mut(BufferTarget::parse(target as GLenum, "target")?).clone_from(&binding.buffer);
-        self.ranges_mut(target)[index as usize] = binding;
+        self.set_range(target, index as usize, binding);
         Ok(())
     }
 
@@ -244,7 +253,7 @@ impl Context {
         bind_each(first, count, self.changeable_ranges(target)?, |point, at| {
             let range = offsets.get(at).zip(sizes.get(at)).map(<[isize; 2]>::from);
             let buffer = self.existing_buffer(names.get(at).unwrap_or(0))?;
-            self.ranges_mut(target)[point] = RangeBinding::new(target, buffer, range)?;
+            self.set_range(target, point, RangeBinding::new(target, buffer, range)?);
             Ok(())
         })
     }

@@ -40,6 +40,12 @@ pub(crate) fn name_of<T>(binding: &Option<Handle<T>>) -> u32 {
     binding.as_ref().map_or(0, |object| object.name)
 }
 
+/// Whether `binding` holds what `name` stands for now.
+#[inline]
+pub(crate) fn holds<T>(binding: &Option<Handle<T>>, name: u32) -> bool {
+    binding.as_ref().map_or(name == 0, |bound| bound.name == name && !bound.is_deleted())
+}
+
 /// Empties `binding` if it holds `object`.
 pub(crate) fn unbind<T>(binding: &mut Option<Handle<T>>, object: &Handle<T>) {
     binding.take_if(|bound| Arc::ptr_eq(bound, object));

@@ -4,7 +4,7 @@ use shader_ir::Stage;
 
 use super::indirect::words;
 use crate::program::LIMITS;
-use crate::{Context, GlResult};
+use crate::{Context, Dirty, GlResult};
 
 fn is_within_limits(groups: [u32; 3]) -> bool {
     groups.into_iter().zip(LIMITS.work_group_count).all(|(count, limit)| count <= limit)
@@ -13,7 +13,7 @@ fn is_within_limits(groups: [u32; 3]) -> bool {
 impl Context {
     fn dispatch(&mut self, groups: [u32; 3]) -> GlResult {
         let program = self.update_compute_shading()?;
-        self.update_stage_resources(Stage::Compute)?;
+        self.update_stage_resources(Stage::Compute, Dirty::all())?;
         if self.condition_passes() && !groups.contains(&0) {
             let invocations = self.renderer.dispatch(&program, groups);
             self.queries.count_compute_invocations(invocations);

@@ -32,26 +32,29 @@ impl Context {
         Stage::ALL
             .into_iter()
             .filter(|&stage| stage != Stage::Compute)
-            .try_for_each(|stage| self.update_stage_resources(stage))
+            .try_for_each(|stage| self.update_stage_resources(stage, self.dirty))
     }
 
     #[inline]
-    pub(super) fn update_stage_resources(&mut self, stage: Stage) -> GlResult {
+    pub(super) fn update_stage_resources(&mut self, stage: Stage, changed: Dirty) -> GlResult {
         let (shading, at) = (&self.shading, stage as usize);
-        let has_only_textures = shading.uniform_buffers[at].is_empty()
-            && shading.storage_buffers[at].is_empty()
-            && shading.images[at].is_empty();
-        let bound = &self.validated.resources[at];
-        if has_only_textures && shading.textures[at].is_empty() && bound.is_none() {
+        let has_buffers = !shading.uniform_buffers[at].is_empty() || !shading.storage_buffers[at].is_empty();
+        let (has_images, bound) = (!shading.images[at].is_empty(), &self.validated.resources[at]);
+        let (has_textures, has_stale_buffers) =
+            (!shading.textures[at].is_empty(), has_buffers && changed.contains(Dirty::UNIFORM_BUFFERS));
+        if !(has_textures || has_buffers || has_images) && bound.is_none() {
+            return Ok(());
+        }
+        if bound.is_some() && !has_stale_buffers && !changed.contains(Dirty::TEXTURES) {
             return Ok(());
         }
         let textures: SmallVec<[Arc<Texture>; 8]> =
             shading.textures[at].iter().map(|&usage| self.sampled_texture(usage)).collect();
         let is_same = |bound: &Arc<Resources>| {
-            bound.writable().next().is_none()
+            (has_buffers || bound.writable().next().is_none())
                 && bound.textures.iter().map(Arc::as_ptr).eq(textures.iter().map(Arc::as_ptr))
         };
-        if has_only_textures && bound.as_ref().is_some_and(is_same) {
+        if !has_stale_buffers && !has_images && bound.as_ref().is_some_and(is_same) {
             return Ok(());
         }
         let uniform_range = |&point: &u8| bound_range(self.buffers.uniform_ranges.0.get(usize::from(point)));

@@ -10,6 +10,7 @@ pub const EVERY_PROFILE: &[&str] = &[
     "GL_ANGLE_texture_compression_dxt5",
     "GL_ARB_ES2_compatibility",
     "GL_ARB_ES3_1_compatibility",
+    "GL_ARB_ES3_2_compatibility",
     "GL_ARB_ES3_compatibility",
     "GL_ARB_base_instance",
     "GL_ARB_blend_func_extended",

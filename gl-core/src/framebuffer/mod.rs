@@ -200,7 +200,7 @@ impl Context {
         if target != FramebufferTarget::Draw {
             self.framebuffers.read_name = name;
         }
-        if target != FramebufferTarget::Read {
+        if target != FramebufferTarget::Read && (self.framebuffers.draw_name != name || self.is_sharing()) {
             self.framebuffers.draw_name = name;
             self.dirty |= Dirty::FRAMEBUFFER;
         }

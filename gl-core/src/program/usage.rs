@@ -118,7 +118,13 @@ impl Context {
     /// `glUseProgram`.
     pub fn use_program(&mut self, program: u32) -> GlResult {
         self.check_not_recording()?;
-        self.program.current = if program == 0 { None } else { Some(self.hold(self.linked(program)?)) };
+        let linked = (program != 0).then(|| self.linked(program)).transpose()?;
+        let is_same =
+            linked.as_ref().map(Arc::as_ptr) == self.program.current.as_ref().map(|held| Arc::as_ptr(&held.executable));
+        if is_same && !self.is_sharing() && self.program.subroutines.iter().all(Vec::is_empty) {
+            return Ok(());
+        }
+        self.program.current = linked.map(|linked| self.hold(linked));
         self.program.subroutines.iter_mut().for_each(Vec::clear);
         self.settle_programs();
         Ok(())

@@ -201,8 +201,10 @@ impl Context {
     /// `glBindSampler`.
     pub fn bind_sampler(&mut self, unit: u32, name: u32) -> GlResult {
         ensure!((unit as usize) < MAX_COMBINED_TEXTURE_IMAGE_UNITS, InvalidValue, "there is no unit {unit}");
-        self.textures.units[unit as usize].sampler = (name != 0).then(|| self.sampler(name)).transpose()?;
-        self.dirty |= Dirty::TEXTURES;
+        if !object::holds(&self.textures.units[unit as usize].sampler, name) || self.is_sharing() {
+            self.textures.units[unit as usize].sampler = (name != 0).then(|| self.sampler(name)).transpose()?;
+            self.dirty |= Dirty::TEXTURES;
+        }
         Ok(())
     }
 

@@ -239,6 +239,9 @@ impl Context {
 
     /// `glBindVertexArray`.
     pub fn bind_vertex_array(&mut self, name: u32) -> GlResult {
+        if self.arrays.bound.name == name && !self.is_sharing() {
+            return Ok(());
+        }
         let state = &mut self.arrays;
         let home = match name {
             0 => &mut state.default,
@@ -288,6 +291,7 @@ impl Context {
         // An object that has been deleted since cannot come back.
         if self.bind_vertex_array(saved.bound.name).is_ok() {
             *self.arrays.bound = saved.bound;
+            self.dirty |= Dirty::ARRAYS;
         }
     }
 }
