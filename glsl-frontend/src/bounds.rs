@@ -24,8 +24,10 @@ pub const MAX_INLINED_DEPTH: u32 = 2 * MAX_SYNTAX_DEPTH;
 pub const MAX_CONTROL_DEPTH: u32 = 256;
 /// Arrays and structures within each other.
 pub const MAX_TYPE_DEPTH: u32 = 32;
-/// Scalars in one value of any type.
-pub const MAX_TYPE_SCALARS: u32 = 1 << 24;
+/// Scalars in any type, which is enough for the largest storage block.
+pub const MAX_TYPE_SCALARS: u32 = 1 << 26;
+/// Scalars in any other variable, or in a function's result.
+pub const MAX_VALUE_SCALARS: u32 = 1 << 20;
 /// Words in all the arrays of one stage that are neither constant nor uniform.
 pub const MAX_ARRAY_WORDS: usize = 1 << 18;
 /// Members of one structure or block.

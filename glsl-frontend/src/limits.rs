@@ -176,10 +176,11 @@ impl Limits {
             "MaxTransformFeedbackInterleavedComponents" => (self.feedback_components, ENHANCED_LAYOUTS),
             other => {
                 let stages = ["Vertex", "TessControl", "TessEvaluation", "Geometry", "Fragment", "Compute", "Combined"];
+                let or_compute = |gate: Gate| if other.starts_with("MaxCompute") { gate.or(ARB_compute_shader) } else { gate };
                 match stages.iter().find_map(|stage| other.strip_prefix("Max")?.strip_prefix(stage))? {
-                    "AtomicCounters" => (self.counters(), ATOMIC_COUNTERS),
-                    "AtomicCounterBuffers" => (self.counter_bindings, ATOMIC_COUNTERS),
-                    "ImageUniforms" => (self.stage_images, IMAGES),
+                    "AtomicCounters" => (self.counters(), or_compute(ATOMIC_COUNTERS)),
+                    "AtomicCounterBuffers" => (self.counter_bindings, or_compute(ATOMIC_COUNTERS)),
+                    "ImageUniforms" => (self.stage_images, or_compute(IMAGES)),
                     _ => return None,
                 }
             }

@@ -13,7 +13,7 @@ pub struct Program {
     pub uniforms: Vec<Uniform>,
     /// For each uniform location, a position in `uniforms` and an element of that uniform.
     pub locations: Vec<Option<(u32, u32)>>,
-    /// The explicit locations of uniforms that are not active.
+    /// The explicit locations of uniforms that are not active, and those of the unused ends of arrays.
     pub inactive_locations: Vec<std::ops::Range<u32>>,
     pub buffer_variables: Vec<Uniform>,
     pub uniform_blocks: Vec<Block>,
@@ -36,6 +36,8 @@ pub struct LinkedStage {
     /// The contents of `Space::STATE_BANK`.
     pub state: Vec<StateVector>,
     pub legacy: LegacyRules,
+    /// A bit for each advanced blend equation that it allows, in the order of GL ES 3.2 tables 15.3 and 15.4.
+    pub blend_support: u16,
     pub textures: Vec<UnitUse>,
     pub images: Vec<UnitUse>,
     /// Positions in [`Program::uniform_blocks`].

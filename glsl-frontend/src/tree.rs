@@ -115,6 +115,8 @@ pub struct Usage {
     pub indexed_len: u32,
     /// The same for each member of a block, as far as the last one that is indexed.
     pub indexed_member_lens: Vec<u32>,
+    /// How often it is named without a constant index after it.
+    pub unindexed_uses: usize,
     /// One bit for each of the first 64 elements that may be written.
     pub written_elements: u64,
 }
@@ -125,7 +127,8 @@ impl Usage {
         self.is_written |= other.is_written;
         self.is_indexed_dynamically |= other.is_indexed_dynamically;
         self.indexed_len = self.indexed_len.max(other.indexed_len);
-        self.written_elements |= other.written_elements;
+        self.unindexed_uses += other.unindexed_uses;
+self.written_elements |= other.written_elements;
         other.indexed_member_lens.iter().enumerate().for_each(|(member, &len)| self.index_member(member, len));
     }
 

@@ -6,7 +6,7 @@ use glsl_frontend::{Block, LinkOptions, Program, StorageUse, UnitUse};
 use parking_lot::Mutex;
 use rasterizer::ComputeProgram;
 use rustc_hash::FxHashMap;
-use shader_ir::Stage;
+use shader_ir::{Op, Shader, Stage};
 
 use super::shaders::Source;
 use crate::limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS;
@@ -17,6 +17,8 @@ use crate::{GlResult, settings};
 struct LinkedStage {
     code: StageCode,
     textures: Vec<UnitUse>,
+    /// Those that some lookup can reach, which alone must agree on their units.
+    sampled: Vec<UnitUse>,
     images: Vec<UnitUse>,
     uniform_blocks: Vec<u32>,
     storage_buffers: Vec<StorageUse>,
@@ -61,10 +63,12 @@ impl Executable {
             if settings::get().log_ir {
                 settings::log(format_args!("{stage:?} stage, as linked:\n{shader}"));
             }
+            let sampled = sampled_textures(&shader, &textures);
             let mut code = StageCode::new(shader, state);
-            code.legacy = linked.legacy;
+            (code.legacy, code.blend_support) = (linked.legacy, linked.blend_support);
             let uniform_blocks = linked.uniform_buffers;
-            stages[stage as usize] = Some(LinkedStage { code, textures, images, uniform_blocks, storage_buffers });
+            stages[stage as usize] =
+                Some(LinkedStage { code, textures, sampled, images, uniform_blocks, storage_buffers });
         }
         if let Some(last) = stages[..Stage::Fragment as usize].iter_mut().flatten().last() {
             let buffers = interface.feedback_buffers.iter();
@@ -118,15 +122,29 @@ impl Executable {
     }
 }
 
+fn sampled_textures(shader: &Shader, textures: &[UnitUse]) -> Vec<UnitUse> {
+    let mut positions = Vec::new();
+    shader.for_each_inst(|inst| {
+        positions.extend(matches!(inst.op, Op::Texture(_)).then(|| shader.constant(inst.args[0])))
+    });
+    let has_computed_index = positions.contains(&None);
+    textures
+        .iter()
+        .zip(0..)
+        .filter(|&(_, at)| has_computed_index || positions.contains(&Some(at)))
+        .map(|(&usage, _)| usage)
+        .collect()
+}
+
 /// GL 4.6 §7.11: samplers of different types cannot name the same unit.
 pub(super) fn check_units<'a>(stages: impl IntoIterator<Item = (Stage, &'a Executable)>) -> GlResult {
     let mut types = [None; MAX_COMBINED_TEXTURE_IMAGE_UNITS];
     for (stage, executable) in stages {
-        let Some(stage) = executable.stages[stage as usize].as_ref().filter(|stage| !stage.textures.is_empty()) else {
+        let Some(stage) = executable.stages[stage as usize].as_ref().filter(|stage| !stage.sampled.is_empty()) else {
             continue;
         };
         let words = executable.words.lock();
-        for &UnitUse { word, ty } in &stage.textures {
+        for &UnitUse { word, ty } in &stage.sampled {
             let unit = words[word as usize] as usize;
             let agrees = *types[unit].get_or_insert(ty) == ty;
             ensure!(agrees, InvalidOperation, "samplers of different types use texture unit {unit}");

@@ -76,9 +76,7 @@ impl Context {
         length: i32,
         text: In<u8>,
     ) -> GlResult {
-        if kind != gl::SHADER_INCLUDE_ARB {
-            return Err(GlError::bad_enum("type", kind));
-        }
+        ensure!(kind == gl::SHADER_INCLUDE_ARB, InvalidValue, "type must be GL_SHADER_INCLUDE_ARB");
         ensure!(!text.is_null(), InvalidValue, "string is null");
         self.shared
             .programs
@@ -138,6 +136,8 @@ impl Context {
         ensure!(count == 0 || !paths.is_null(), InvalidValue, "the array of paths is null");
         let paths =
             paths.iter(count).enumerate().map(|(index, path)| search_path(lengths.get(index).unwrap_or(-1), path));
-        self.compile_with_search_paths(shader, &paths.collect::<GlResult<Vec<_>>>()?)
+        let paths = paths.collect::<GlResult<Vec<_>>>()?;
+        ensure!(self.is_shader(shader), InvalidOperation, "{shader} is not a shader");
+        self.compile_with_search_paths(shader, &paths)
     }
 }

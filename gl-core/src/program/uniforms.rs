@@ -7,7 +7,7 @@ use shader_ir::Type;
 
 use super::{Executable, LIMITS, not_negative};
 use crate::abi::{In, Out, Scalar};
-use crate::{Api, Context, Dirty, GlResult};
+use crate::{Api, Context, Dirty, GlError, GlResult};
 
 /// The uniform element at a location.
 struct Element<'a> {
@@ -63,21 +63,25 @@ fn scalar_type<T: Scalar>() -> Type {
     }
 }
 
+fn no_uniform(location: i32) -> GlError {
+    gl_error!(InvalidOperation, "the program has no uniform at location {location}")
+}
+
 impl Executable {
     #[inline]
-    fn element(&self, location: i32) -> GlResult<Element<'_>> {
+    fn element(&self, location: i32) -> Option<Element<'_>> {
         let entry = self.interface.locations.get(location as usize).copied().flatten();
         if let Some((index, element)) = entry
             && let uniform @ Uniform { storage: UniformStorage::Default { word, .. }, .. } =
                 &self.interface.uniforms[index as usize]
         {
             let remaining = (uniform.array_len.unwrap_or(1) - element) as usize;
-            return Ok(Element { uniform, word: *word as usize + element as usize * uniform.ty.words(), remaining });
+            return Some(Element { uniform, word: *word as usize + element as usize * uniform.ty.words(), remaining });
         }
-        bail!(InvalidOperation, "the program has no uniform at location {location}")
+        None
     }
 
-    /// GL 4.6 §7.6.1: an inactive uniform's explicit location is ignored, as -1 is.
+    /// GL 4.6 §7.6.1: the location of what is not active is ignored, as -1 is.
     fn ignores(&self, location: i32) -> bool {
         location == -1
             || self.interface.inactive_locations.iter().any(|range| range.contains(&location.cast_unsigned()))
@@ -86,10 +90,9 @@ impl Executable {
     /// Gives what the change makes out of date.
     fn set_uniform(&self, update @ Update { location, given, words: values, .. }: Update, api: Api) -> GlResult<Dirty> {
         let count = not_negative(update.count, "count")?;
-        if self.ignores(location) {
-            return Ok(Dirty::empty());
-        }
-        let Element { uniform, word, remaining } = self.element(location)?;
+        let Some(Element { uniform, word, remaining }) = self.element(location) else {
+            return if self.ignores(location) { Ok(Dirty::empty()) } else { Err(no_uniform(location)) };
+        };
         let name = &uniform.name;
         ensure!(
             count <= 1 || uniform.array_len.is_some(),
@@ -216,7 +219,7 @@ impl Context {
         values: Out<T>,
     ) -> GlResult {
         let executable = self.linked(program)?;
-        let Element { uniform, word, .. } = executable.element(location)?;
+        let Element { uniform, word, .. } = executable.element(location).ok_or_else(|| no_uniform(location))?;
         let scalar = if let BasicType::Numeric(numeric) = uniform.ty { numeric.scalar } else { Type::I32 };
         let words = executable.uniform_words();
         let components = words[word..][..uniform.ty.words()].chunks(scalar.words());

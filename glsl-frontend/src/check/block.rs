@@ -9,7 +9,8 @@ use super::interface::check_binding;
 use super::layout::{allow_only, check_block_layout};
 use super::scope::{Namespace, Symbol, check_name};
 use super::type_specifier::defines_struct;
-use crate::language::gates;
+use crate::extension::Extension::ARB_enhanced_layouts;
+use crate::language::{gates, since};
 use crate::link::block_packing;
 use crate::log::{Result, fail, require};
 use crate::qualifiers::{BlockLayout, Key, Qualifiers, Storage};
@@ -24,7 +25,8 @@ impl Checker<'_> {
         self.check_block_qualifiers(&mut qualifiers)?;
         let is_builtin = name == "gl_PerVertex";
         let mut fields = self.fields(&block.fields, |checker, field, specifier| {
-            require!(!defines_struct(specifier), "a structure cannot be defined inside a block");
+            // ARB_uniform_buffer_object has no such rule.
+require!(!defines_struct(specifier) || !checker.has(since(140, 100)), "a structure cannot be defined inside a block");
             if !is_builtin {
                 check_name(&field.name)?;
             }
@@ -69,7 +71,7 @@ impl Checker<'_> {
         }
         let id = self.add_variable(variable)?;
         if !instance.is_empty() {
-            self.language.need(crate::language::since(150, 300), "an instance name on a block")?;
+            self.language.need(since(150, 300), "an instance name on a block")?;
             return self.declare(&instance, Symbol::Variable(id));
         }
         let mut fields = ty.as_struct().into_iter().flat_map(|block| &block.fields).enumerate();
@@ -103,7 +105,7 @@ impl Checker<'_> {
         require!(!qualifiers.patch || storage.is_varying(), "`patch` applies only to inputs and outputs");
         if qualifiers.layout.has(Location) {
             self.language.need(
-                gates::VARYING_LOCATIONS.or(crate::extension::Extension::ARB_enhanced_layouts),
+                gates::VARYING_LOCATIONS.or(ARB_enhanced_layouts),
                 "a location on a block",
             )?;
         }
@@ -132,7 +134,7 @@ impl Checker<'_> {
         if storage.is_varying() {
             if qualifiers.layout.has(Key::Location) {
                 self.language.need(
-                    crate::language::since(440, 320).or(crate::extension::Extension::ARB_enhanced_layouts),
+                    since(440, 320).or(ARB_enhanced_layouts),
                     "a location on a member",
                 )?;
             }

@@ -3,7 +3,7 @@
 use glsl_lang::ast::{self, FunctionParameterDeclarationData as ParameterSyntax};
 use lang_util::SmolStr;
 
-use super::scope::{Namespace, Symbol, check_name};
+use super::scope::{Namespace, Symbol, check_name, check_value_size};
 use super::type_specifier::defines_struct;
 use super::{Checker, FunctionState};
 use crate::builtins;
@@ -81,6 +81,7 @@ impl Checker<'_> {
         let mut qualifiers = self.qualifiers(syntax.qualifier.as_ref())?;
         let role = self.take_role(&mut qualifiers)?;
         let ty = self.type_specifier(&syntax.ty)?;
+        check_value_size(&ty)?;
         self.settle_precision(&ty, &mut qualifiers)?;
         let bare = Qualifiers { precision: qualifiers.precision, precise: qualifiers.precise, ..Qualifiers::default() };
         require!(qualifiers == bare, "a function's result takes no qualifier but a precision");

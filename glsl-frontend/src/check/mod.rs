@@ -22,6 +22,7 @@ use glsl_lang::ast::{self, Node, NodeContent};
 pub use layout::key_name;
 use rustc_hash::FxHashMap;
 use scope::Scopes;
+pub use scope::check_value_size;
 use shader_ir::{Builder, Stage};
 
 use crate::Limits;

@@ -6,7 +6,7 @@ use shader_ir::Stage;
 use smallvec::SmallVec;
 
 use super::Checker;
-use crate::bounds::MAX_VARYINGS;
+use crate::bounds::{MAX_VALUE_SCALARS, MAX_VARYINGS};
 use crate::builtins;
 use crate::language::Language;
 use crate::log::{Result, error, fail, require};
@@ -110,6 +110,11 @@ pub fn check_name(name: &str) -> Result {
     Ok(())
 }
 
+pub fn check_value_size(ty: &Type) -> Result {
+    require!(ty.scalars() <= MAX_VALUE_SCALARS, "the value has more than {MAX_VALUE_SCALARS} components");
+    Ok(())
+}
+
 impl Checker<'_> {
     pub(super) fn scoped<R>(&mut self, check: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
         self.scopes.nested.push(Vec::new());
@@ -133,6 +138,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn add_variable(&mut self, variable: Variable) -> Result<VariableId> {
+        if variable.qualifiers.storage != Storage::Buffer { check_value_size(&variable.ty)?; }
         let id = VariableId(self.unit.variables.len());
         if variable.qualifiers.storage.is_varying() {
             require!(

@@ -6,7 +6,7 @@ use shader_ir::Stage;
 
 use super::{Port, is_per_vertex, per_vertex_len};
 use crate::Limits;
-use crate::check::key_name;
+use crate::check::{check_value_size, key_name};
 use crate::language::{Version, stage_name};
 use crate::log::{Result, error, fail, require};
 use crate::qualifiers::{Key, LayoutQualifiers, Storage};
@@ -185,8 +185,8 @@ impl<'a> MergedStage<'a> {
         let Version { number, es } = self.version();
         let needs_position = self.stage == Stage::Vertex && !es && number < 140;
         require!(!needs_position || output("gl_Position").is_some(), "the vertex shader does not write `gl_Position`");
-        let distances = ["gl_ClipDistance", "gl_CullDistance"].into_iter().filter_map(output);
-        let count: u32 = distances.map(|variable| variable.ty.instances().max(variable.usage.indexed_len)).sum();
+        let distances = ["gl_ClipDistance", "gl_CullDistance"].map(|name| self.variables().find(|variable| variable.name == name && variable.qualifiers.storage == Storage::Out));
+        let count: u32 = distances.into_iter().flatten().map(|variable| variable.ty.instances().max(variable.usage.indexed_len)).sum();
         require!(
             count <= limits.clip_distances,
             "there are more than {} clip and cull distances",
@@ -273,7 +273,7 @@ pub fn close_sizes(variable: &mut Variable) -> Result {
         variable.ty = with_innermost(&variable.ty, Type::structure(block.name.clone(), fields, true)?)?;
     }
     variable.ty = close(&variable.ty, variable.usage.indexed_len, &variable.name)?;
-    Ok(())
+    if variable.qualifiers.storage == Storage::Buffer { Ok(()) } else { check_value_size(&variable.ty) }
 }
 
 /// Adds what another shader says about a global variable.

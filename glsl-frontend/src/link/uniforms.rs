@@ -95,6 +95,9 @@ fn check_limits(stages: &[MergedStage], shared: &[Shared], limits: &Limits) -> R
         }
     };
     let (words, samplers, images) = (loose(Packing::Words), loose(Packing::Samplers), loose(Packing::Images));
+    let counters = |variable: &Variable| counter_place(variable).map_or(0, |_| variable.ty.instances());
+    let in_all_stages: u32 = shared.iter().map(|one| counters(&one.variable) * one.active_in.0.count_ones()).sum();
+    require!(in_all_stages <= limits.counters(), "the stages use more than {} atomic counters", limits.counters());
     for stage in stages.iter().map(|stage| stage.stage) {
         let check = |what: &str, most: u32, count: &dyn Fn(&Variable) -> u32| {
             let total: u64 = shared
@@ -112,7 +115,7 @@ fn check_limits(stages: &[MergedStage], shared: &[Shared], limits: &Limits) -> R
         check("samplers", limits.stage_textures, &samplers)?;
         check("images", limits.stage_images, &images)?;
         check("uniform components", limits.uniform_components, &|variable| {
-            words(variable) - samplers(variable) - images(variable)
+            words(variable) - samplers(variable) - images(variable) - counters(variable)
         })?;
         check("uniform blocks", limits.stage_uniform_blocks, &blocks(Storage::Uniform))?;
         check("storage blocks", limits.stage_storage_blocks, &blocks(Storage::Buffer))?;
@@ -155,8 +158,9 @@ fn add_uniform(one: &Shared, limits: &Limits, taken: &mut Vec<bool>, program: &m
     // A uniform with an initializer stays active, so that a program can read its value.
     let is_active = one.active_in != StageSet::default() || one.variable.has_initializer;
     let given = qualifiers.layout.get(Key::Location);
+    let active = &active_part(&one.variable);
     if one.variable.builtin.is_some() {
-        for_each_named(name.to_string(), ty, Packing::Scalars, Leaf::default(), &mut |name, ty, _| {
+        for_each_named(name.to_string(), active, Packing::Scalars, Leaf::default(), &mut |name, ty, _| {
             program.uniforms.extend(reflect(name, ty, UniformStorage::BuiltIn, one.active_in).filter(|_| is_active));
         });
         return Ok(Port::None);
@@ -171,7 +175,8 @@ fn add_uniform(one: &Shared, limits: &Limits, taken: &mut Vec<bool>, program: &m
     }
     let first = program.uniform_words.len() as u32;
     program.locations.resize(taken.len(), None);
-    for_each_named(name.to_string(), ty, Packing::Words, Leaf::default().advanced(first), &mut |name, ty, at| {
+    let end = location + location_count(ty);
+for_each_named(name.to_string(), active, Packing::Words, Leaf::default().advanced(first), &mut |name, ty, at| {
         let index = program.uniforms.len() as u32;
         program.uniforms.extend(reflect(
             name,
@@ -184,8 +189,19 @@ fn add_uniform(one: &Shared, limits: &Limits, taken: &mut Vec<bool>, program: &m
             location += 1;
         }
     });
+    program.inactive_locations.extend((location < end).then_some(location..end));
     add_first_words(&one.variable, &mut program.uniform_words);
     Ok(Port::Uniform(first))
+}
+
+/// GL 4.6 §7.3.1.1: an array ends after the last element that is used, unless the shader fixes its place or values.
+fn active_part(Variable { ty, usage, qualifiers, has_initializer, .. }: &Variable) -> Type {
+    match ty {
+        Type::Array(element, _) if usage.unindexed_uses == 0 && !has_initializer && qualifiers.layout.is_empty() => {
+            Type::Array(element.clone(), usage.indexed_len.max(1))
+        }
+        _ => ty.clone(),
+    }
 }
 
 fn location_count(ty: &Type) -> u32 {

@@ -41,6 +41,8 @@ struct End<'a> {
     version: Version,
     /// Whether it may move if its location is taken. Some SPIR-V compilers give colliding ones to unread outputs.
     may_move: bool,
+    /// Whether it comes from SPIR-V, where an input needs no output.
+    is_translated: bool,
     global: &'a mut Global,
 }
 
@@ -109,12 +111,13 @@ fn have_same_shape(first: &Type, second: &Type) -> bool {
 fn ends<'a>(stage: Option<&'a mut MergedStage>, storage: Storage) -> Vec<End<'a>> {
     let Some(merged) = stage else { return Vec::new() };
     let (stage, version) = (merged.stage, merged.version());
-    let may_move = storage == Storage::Out && merged.units[0].language.has(gates::TRANSLATED);
+    let is_translated = merged.units[0].language.has(gates::TRANSLATED);
+let may_move = is_translated && storage == Storage::Out;
     let globals = merged
         .globals
         .iter_mut()
         .filter(|global| global.variable.qualifiers.storage == storage && global.variable.builtin.is_none());
-    globals.map(|global| End { stage, version, may_move, global }).collect()
+    globals.map(|global| End { stage, version, may_move, is_translated, global }).collect()
 }
 
 fn connect(
@@ -160,7 +163,7 @@ fn connect(
             }
             None if !has_producer && options.separable => links.push(vec![input]),
             None => require!(
-                !has_producer || !is_used,
+                !has_producer || !is_used || input.is_translated,
                 "`{name}` is an input of the {} shader, but no output of the stage before",
                 stage_name(input.stage)
             ),

@@ -51,9 +51,9 @@ fn runaway_shaders_name_the_bound_that_they_pass() {
             ladder("void f0() {}", "void fNEXT() { fLAST(); }", 20_000) + "void main() { f20000(); }",
             "nested more than 8192",
         ),
-        (ladder("struct S0 { float a; };", "struct SNEXT { SLAST a, b; };", 30), "more than 16777216 components"),
+        (ladder("struct S0 { float a; };", "struct SNEXT { SLAST a, b; };", 30), "more than 67108864 components"),
         (ladder("struct S0 { float a; };", "struct SNEXT { SLAST a; };", 40), "nested more than 32"),
-        (in_main("vec4 a[2147483647]".to_owned()), "more than 16777216 components"),
+        (in_main("vec4 a[2147483647]".to_owned()), "more than 67108864 components"),
         (in_main("float a[1000000]; x = a[int(u)]".to_owned()), "arrays take more than"),
         ("uniform vec4 u[5000]; void main() { gl_FragColor = u[0]; }".to_owned(), "20000 uniform components"),
     ] {
