@@ -47,12 +47,8 @@ extensions! {
         OES_texture_buffer OES_texture_cube_map_array OES_texture_storage_multisample_2d_array OES_viewport_array
         EXT_geometry_point_size EXT_geometry_shader EXT_gpu_shader5 EXT_shader_io_blocks EXT_tessellation_point_size
         EXT_tessellation_shader EXT_texture_buffer EXT_texture_cube_map_array;
-<<<<<<< HEAD
     Both:
         KHR_blend_equation_advanced
-=======
-    Both: KHR_blend_equation_advanced 
->>>>>>> 0eb94b3 (Trim unused array ends, and add the blend_support qualifiers)
         EXT_draw_instanced EXT_shader_integer_mix EXT_demote_to_helper_invocation
         EXT_texture_shadow_lod;
 }
@@ -87,7 +83,7 @@ impl Extension {
             | OES_texture_3D
             | EXT_blend_func_extended
             | EXT_separate_shader_objects
-            | EXT_draw_instanced | KHR_blend_equation_advanced => 100,
+            | EXT_draw_instanced => 100,
             EXT_clip_cull_distance
             | OES_sample_variables
             | OES_shader_multisample_interpolation

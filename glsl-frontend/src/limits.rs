@@ -176,7 +176,8 @@ impl Limits {
             "MaxTransformFeedbackInterleavedComponents" => (self.feedback_components, ENHANCED_LAYOUTS),
             other => {
                 let stages = ["Vertex", "TessControl", "TessEvaluation", "Geometry", "Fragment", "Compute", "Combined"];
-                let or_compute = |gate: Gate| if other.starts_with("MaxCompute") { gate.or(ARB_compute_shader) } else { gate };
+                let or_compute =
+                    |gate: Gate| if other.starts_with("MaxCompute") { gate.or(ARB_compute_shader) } else { gate };
                 match stages.iter().find_map(|stage| other.strip_prefix("Max")?.strip_prefix(stage))? {
                     "AtomicCounters" => (self.counters(), or_compute(ATOMIC_COUNTERS)),
                     "AtomicCounterBuffers" => (self.counter_bindings, or_compute(ATOMIC_COUNTERS)),

@@ -36,8 +36,6 @@ pub struct LinkedStage {
     /// The contents of `Space::STATE_BANK`.
     pub state: Vec<StateVector>,
     pub legacy: LegacyRules,
-    /// A bit for each advanced blend equation that it allows, in the order of GL ES 3.2 tables 15.3 and 15.4.
-    pub blend_support: u16,
     pub textures: Vec<UnitUse>,
     pub images: Vec<UnitUse>,
     /// Positions in [`Program::uniform_blocks`].

@@ -108,11 +108,7 @@ pub enum Key {
     PixelCenterInteger,
     DepthLayout,
     EarlyFragmentTests,
-<<<<<<< HEAD
     /// A set of bits, which each further qualifier adds to.
-=======
-    /// The bits of `LinkedStage::blend_support`. They add up, and never conflict.
->>>>>>> 0eb94b3 (Trim unused array ends, and add the blend_support qualifiers)
     BlendSupport,
     /// A `shader_ir::Primitive`.
     InputPrimitive,
@@ -184,18 +180,10 @@ impl LayoutQualifiers {
     /// Adds the settings of `other`, or gives the first on which the two disagree.
     pub fn merge(&mut self, other: &Self) -> Result<(), Key> {
         for (key, value) in other.iter() {
-<<<<<<< HEAD
             if key != Key::BlendSupport && self.get(key).is_some_and(|old| old != value) {
                 return Err(key);
             }
             self.set(key, value);
-=======
-match self.get(key) {
-Some(old) if key == Key::BlendSupport => self.set(key, old | value),
-Some(old) if old != value => return Err(key),
-_ => self.set(key, value),
-}
->>>>>>> 0eb94b3 (Trim unused array ends, and add the blend_support qualifiers)
         }
         Ok(())
     }

@@ -128,7 +128,7 @@ impl Usage {
         self.is_indexed_dynamically |= other.is_indexed_dynamically;
         self.indexed_len = self.indexed_len.max(other.indexed_len);
         self.unindexed_uses += other.unindexed_uses;
-self.written_elements |= other.written_elements;
+        self.written_elements |= other.written_elements;
         other.indexed_member_lens.iter().enumerate().for_each(|(member, &len)| self.index_member(member, len));
     }
 

@@ -9,7 +9,8 @@ use spirv_frontend::{Error, Specialization, compile};
 #[test]
 fn a_module_with_any_word_changed_compiles_or_gives_a_reason() {
     let source = concat!(env!("CARGO_MANIFEST_DIR"), "/../conformance/tests/abi/fixtures/collatz.spvasm");
-    let module = Command::new("spirv-as").args(["--target-env", "opengl4.5", source, "-o", "-"]).output().unwrap().stdout;
+    let module =
+        Command::new("spirv-as").args(["--target-env", "opengl4.5", source, "-o", "-"]).output().unwrap().stdout;
     let specialization = Specialization { entry_point: "count".into(), constants: Vec::new() };
     let (mut accepted, mut refused) = (0, 0);
     for at in (0..module.len()).step_by(4) {

@@ -51,7 +51,16 @@ fn properties<const N: usize>(program: u32, interface: u32, name: &CStr, wanted:
     let mut values = [i32::MIN; N];
     unsafe {
         let index = gl::GetProgramResourceIndex(program, interface, name.as_ptr());
-        gl::GetProgramResourceiv(program, interface, index, N as i32, wanted.as_ptr(), N as i32, null_mut(), values.as_mut_ptr());
+        gl::GetProgramResourceiv(
+            program,
+            interface,
+            index,
+            N as i32,
+            wanted.as_ptr(),
+            N as i32,
+            null_mut(),
+            values.as_mut_ptr(),
+        );
     }
     values
 }
@@ -121,7 +130,9 @@ fn subroutine_choices_belong_to_the_context_and_reset_with_the_program() {
         assert_eq!(gl::GetSubroutineUniformLocation(program, gl::FRAGMENT_SHADER, c"levels[1]".as_ptr()), 1);
         gl::UniformSubroutinesuiv(gl::FRAGMENT_SHADER, 2, [0, 7].as_ptr());
         assert_eq!(drawn(&context), [51, 255, 0, 255]);
-        for (count, indices, error) in [(1, [7, 7], gl::INVALID_VALUE), (2, [7, 5], gl::INVALID_VALUE), (2, [7, 3], gl::INVALID_OPERATION)] {
+        for (count, indices, error) in
+            [(1, [7, 7], gl::INVALID_VALUE), (2, [7, 5], gl::INVALID_VALUE), (2, [7, 3], gl::INVALID_OPERATION)]
+        {
             gl::UniformSubroutinesuiv(gl::FRAGMENT_SHADER, count, indices.as_ptr());
             assert_eq!((context.error(), drawn(&context)), (error, [51, 255, 0, 255]));
         }

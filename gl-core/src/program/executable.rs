@@ -65,7 +65,7 @@ impl Executable {
             }
             let sampled = sampled_textures(&shader, &textures);
             let mut code = StageCode::new(shader, state);
-            (code.legacy, code.blend_support) = (linked.legacy, linked.blend_support);
+            code.legacy = linked.legacy;
             let uniform_blocks = linked.uniform_buffers;
             stages[stage as usize] =
                 Some(LinkedStage { code, textures, sampled, images, uniform_blocks, storage_buffers });

@@ -62,9 +62,6 @@ impl Context {
             MAX_SHADER_COMPILER_THREADS_KHR => {
                 return Some(self.program.compiler_threads.map_or(-1, u32::cast_signed).into());
             }
-            MIN_FRAGMENT_INTERPOLATION_OFFSET => return Some((-0.5_f32).into()),
-            MAX_FRAGMENT_INTERPOLATION_OFFSET => return Some(0.5_f32.into()),
-            FRAGMENT_INTERPOLATION_OFFSET_BITS => 8,
             PROGRAM_PIPELINE_BINDING => self.program.bound_pipeline,
             SHADER_COMPILER | NUM_PROGRAM_BINARY_FORMATS => 1,
             PROGRAM_BINARY_FORMATS => super::binary::FORMAT,

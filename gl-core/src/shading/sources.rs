@@ -20,15 +20,13 @@ pub(crate) struct StageCode {
     /// The outputs that transform feedback captures.
     pub kept: Vec<Slot>,
     pub legacy: LegacyRules,
-    /// As in `glsl_frontend::LinkedStage`.
-    pub blend_support: u16,
 }
 
 impl StageCode {
     pub fn new(shader: Shader, state: Vec<StateVector>) -> Self {
         static NEXT_IDENTITY: AtomicU64 = AtomicU64::new(1);
         let identity = NEXT_IDENTITY.fetch_add(1, Ordering::Relaxed);
-        Self { identity, shader, state, kept: Vec::new(), legacy: LegacyRules::default(), blend_support: 0 }
+        Self { identity, shader, state, kept: Vec::new(), legacy: LegacyRules::default() }
     }
 }
 

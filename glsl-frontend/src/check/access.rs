@@ -66,8 +66,9 @@ impl Checker<'_> {
         let (element, len) = ty.indexed().ok_or_else(|| error!("`{ty}` cannot be indexed"))?;
         require!(self.unit[index].ty.is_index(), "an index must be an integer, not `{}`", self.unit[index].ty);
         // In SPIR-V, a constant index may be out of range as any other can.
-let is_checked = |&at: &u32| !self.has(gates::TRANSLATED) || at < len || len == UNSIZED && at.cast_signed() >= 0;
-let constant = self.unit.constant(index).map(|bits| bits[0] as u32).filter(is_checked);
+        let is_checked =
+            |&at: &u32| !self.has(gates::TRANSLATED) || at < len || len == UNSIZED && at.cast_signed() >= 0;
+        let constant = self.unit.constant(index).map(|bits| bits[0] as u32).filter(is_checked);
         match constant {
             Some(at) => {
                 require!(at.cast_signed() >= 0, "index {} is negative", at.cast_signed());
@@ -82,10 +83,12 @@ let constant = self.unit.constant(index).map(|bits| bits[0] as u32).filter(is_ch
 
     /// An array with no size grows to hold its largest index (GLSL 4.60 §4.1.9).
     fn note_constant_index(&mut self, base: ExprId, len: u32) -> Result {
-if let ExprKind::Variable(id) = self.unit[base].kind && self.unit[id].qualifiers.storage == Storage::Uniform {
-let usage = &mut self.unit[id].usage;
-(usage.unindexed_uses, usage.indexed_len) = (usage.unindexed_uses - 1, usage.indexed_len.max(len));
-}
+        if let ExprKind::Variable(id) = self.unit[base].kind
+            && self.unit[id].qualifiers.storage == Storage::Uniform
+        {
+            let usage = &mut self.unit[id].usage;
+            (usage.unindexed_uses, usage.indexed_len) = (usage.unindexed_uses - 1, usage.indexed_len.max(len));
+        }
         let Some(root) = self.unit.root(base).filter(|_| self.unit[base].ty.array_len() == Some(UNSIZED)) else {
             return Ok(());
         };

@@ -26,7 +26,10 @@ impl Checker<'_> {
         let is_builtin = name == "gl_PerVertex";
         let mut fields = self.fields(&block.fields, |checker, field, specifier| {
             // ARB_uniform_buffer_object has no such rule.
-require!(!defines_struct(specifier) || !checker.has(since(140, 100)), "a structure cannot be defined inside a block");
+            require!(
+                !defines_struct(specifier) || !checker.has(since(140, 100)),
+                "a structure cannot be defined inside a block"
+            );
             if !is_builtin {
                 check_name(&field.name)?;
             }
@@ -104,10 +107,7 @@ require!(!defines_struct(specifier) || !checker.has(since(140, 100)), "a structu
         require!(qualifiers.memory == 0 || storage == Storage::Buffer, "only a buffer block takes memory qualifiers");
         require!(!qualifiers.patch || storage.is_varying(), "`patch` applies only to inputs and outputs");
         if qualifiers.layout.has(Location) {
-            self.language.need(
-                gates::VARYING_LOCATIONS.or(ARB_enhanced_layouts),
-                "a location on a block",
-            )?;
+            self.language.need(gates::VARYING_LOCATIONS.or(ARB_enhanced_layouts), "a location on a block")?;
         }
         if let Some(defaults) = self.default_layouts.get(&storage) {
             qualifiers.layout.inherit(defaults, &[BlockLayout, RowMajor, Stream]);
@@ -133,10 +133,7 @@ require!(!defines_struct(specifier) || !checker.has(since(140, 100)), "a structu
         qualifiers.patch |= block.patch;
         if storage.is_varying() {
             if qualifiers.layout.has(Key::Location) {
-                self.language.need(
-                    since(440, 320).or(ARB_enhanced_layouts),
-                    "a location on a member",
-                )?;
+                self.language.need(since(440, 320).or(ARB_enhanced_layouts), "a location on a member")?;
             }
             let stream = block.layout.get(Key::Stream).unwrap_or(0);
             require!(

@@ -95,7 +95,7 @@ impl Checker<'_> {
     fn reference(&mut self, id: VariableId) -> ExprId {
         let variable = &mut self.unit[id];
         variable.usage.is_used = true;
-variable.usage.unindexed_uses += 1;
+        variable.usage.unindexed_uses += 1;
         let ty = variable.ty.clone();
         if let Some(value) = variable.value.clone().filter(|_| variable.qualifiers.is_const) {
             return self.add(ExprKind::Constant(value), ty);

@@ -103,12 +103,6 @@ const IMAGE_FORMATS: [&str; 39] = [
     "rgba8ui", "rg32ui", "rg16ui", "rg8ui", "r32ui", "r16ui", "r8ui",
 ];
 
-#[rustfmt::skip]
-const BLEND_EQUATIONS: [&str; 15] = [
-    "multiply", "screen", "overlay", "darken", "lighten", "colordodge", "colorburn", "hardlight", "softlight",
-    "difference", "exclusion", "hsl_hue", "hsl_saturation", "hsl_color", "hsl_luminosity",
-];
-
 const LOCAL_SIZE: [Key; 3] = [Key::LocalSizeX, Key::LocalSizeY, Key::LocalSizeZ];
 
 /// The type of the texels of the image format with this value.
@@ -132,22 +126,10 @@ pub fn is_single_word(format: u32) -> bool {
     IMAGE_FORMATS[format as usize].starts_with("r32")
 }
 
-fn blend_support(name: &str) -> Option<(Key, Option<u32>, Gate)> {
-    let bits = match name.strip_prefix("blend_support_")? {
-        "all_equations" => (1 << BLEND_EQUATIONS.len()) - 1,
-        equation => 1 << BLEND_EQUATIONS.iter().position(|&known| known == equation)?,
-    };
-    Some((Key::BlendSupport, Some(bits), since(NEVER, 320).or(KHR_blend_equation_advanced).only_in(FRAGMENT)))
-}
-
 /// Names a key in a message.
 pub fn key_name(key: Key) -> String {
     let names: Vec<&str> = NAMES.iter().filter(|row| row.1 == key).map(|row| row.0).collect();
-    match key {
-Key::Format => "an image format".to_owned(),
-Key::BlendSupport => "`blend_support`".to_owned(),
-_ => format!("`{}`", names.join("/")),
-}
+    if names.is_empty() { "an image format".to_owned() } else { format!("`{}`", names.join("/")) }
 }
 
 pub fn allow_only(layout: &LayoutQualifiers, allowed: &[Key], subject: &str) -> Result {
@@ -174,14 +156,17 @@ impl Checker<'_> {
                     .position(|known| is_named(known))
                     .map(|at| (Key::Format, Some(at as u32), format_gate(at)))
             };
-            let row = NAMES.iter().find(|row| is_named(row.0)).map(|row| (row.1, row.2, row.3)).or_else(format).or_else(|| blend_support(name));
+            let row = NAMES.iter().find(|row| is_named(row.0)).map(|row| (row.1, row.2, row.3)).or_else(format);
             let (mut key, fixed, gate) = row.ok_or_else(|| error!("`{name}` is not a layout qualifier"))?;
             self.language.need(gate, format_args!("`{name}`"))?;
             if is_named("points") && qualifiers.storage == Storage::Out {
                 key = Key::OutputPrimitive;
             }
             if fixed.is_none() && valued.contains(&key) {
-                self.language.need(ANY_QUALIFIER_ORDER.or(ARB_enhanced_layouts).or(ARB_shader_atomic_counters), format_args!("a second `{name}`"))?;
+                self.language.need(
+                    ANY_QUALIFIER_ORDER.or(ARB_enhanced_layouts).or(ARB_shader_atomic_counters),
+                    format_args!("a second `{name}`"),
+                )?;
             } else if fixed.is_none() {
                 valued.push(key);
             }
@@ -201,8 +186,7 @@ impl Checker<'_> {
                             && key == Key::InputPrimitive
                 });
             require!(!conflicts, "`{name}` conflicts with an earlier layout qualifier");
-let earlier_bits = qualifiers.layout.get(key).filter(|_| key == Key::BlendSupport).unwrap_or(0);
-qualifiers.layout.set(key, value | earlier_bits);
+            qualifiers.layout.set(key, value);
         }
         Ok(())
     }
@@ -238,8 +222,7 @@ qualifiers.layout.set(key, value | earlier_bits);
         let allowed: &[Key] = match (storage, self.stage()) {
             (Storage::Uniform | Storage::Buffer, _) => &[BlockLayout, RowMajor],
             (Storage::In, Stage::Fragment) => &[EarlyFragmentTests],
-(Storage::Out, Stage::Fragment) if !layout.is_empty() => &[BlendSupport],
-(Storage::In, Stage::Geometry) => &[InputPrimitive, Invocations],
+            (Storage::In, Stage::Geometry) => &[InputPrimitive, Invocations],
             (Storage::In, Stage::TessEvaluation) => &[InputPrimitive, Spacing, Clockwise, PointMode],
             (Storage::In, Stage::Compute) => &LOCAL_SIZE,
             (Storage::Out, Stage::Geometry) => &[OutputPrimitive, MaxVertices, Stream, XfbBuffer, XfbStride],

@@ -138,7 +138,9 @@ impl Checker<'_> {
     }
 
     pub(super) fn add_variable(&mut self, variable: Variable) -> Result<VariableId> {
-        if variable.qualifiers.storage != Storage::Buffer { check_value_size(&variable.ty)?; }
+        if variable.qualifiers.storage != Storage::Buffer {
+            check_value_size(&variable.ty)?;
+        }
         let id = VariableId(self.unit.variables.len());
         if variable.qualifiers.storage.is_varying() {
             require!(

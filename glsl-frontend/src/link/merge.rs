@@ -185,8 +185,14 @@ impl<'a> MergedStage<'a> {
         let Version { number, es } = self.version();
         let needs_position = self.stage == Stage::Vertex && !es && number < 140;
         require!(!needs_position || output("gl_Position").is_some(), "the vertex shader does not write `gl_Position`");
-        let distances = ["gl_ClipDistance", "gl_CullDistance"].map(|name| self.variables().find(|variable| variable.name == name && variable.qualifiers.storage == Storage::Out));
-        let count: u32 = distances.into_iter().flatten().map(|variable| variable.ty.instances().max(variable.usage.indexed_len)).sum();
+        let distances = ["gl_ClipDistance", "gl_CullDistance"].map(|name| {
+            self.variables().find(|variable| variable.name == name && variable.qualifiers.storage == Storage::Out)
+        });
+        let count: u32 = distances
+            .into_iter()
+            .flatten()
+            .map(|variable| variable.ty.instances().max(variable.usage.indexed_len))
+            .sum();
         require!(
             count <= limits.clip_distances,
             "there are more than {} clip and cull distances",

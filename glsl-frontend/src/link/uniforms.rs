@@ -176,7 +176,7 @@ fn add_uniform(one: &Shared, limits: &Limits, taken: &mut Vec<bool>, program: &m
     let first = program.uniform_words.len() as u32;
     program.locations.resize(taken.len(), None);
     let end = location + location_count(ty);
-for_each_named(name.to_string(), active, Packing::Words, Leaf::default().advanced(first), &mut |name, ty, at| {
+    for_each_named(name.to_string(), active, Packing::Words, Leaf::default().advanced(first), &mut |name, ty, at| {
         let index = program.uniforms.len() as u32;
         program.uniforms.extend(reflect(
             name,

@@ -112,7 +112,7 @@ fn ends<'a>(stage: Option<&'a mut MergedStage>, storage: Storage) -> Vec<End<'a>
     let Some(merged) = stage else { return Vec::new() };
     let (stage, version) = (merged.stage, merged.version());
     let is_translated = merged.units[0].language.has(gates::TRANSLATED);
-let may_move = is_translated && storage == Storage::Out;
+    let may_move = is_translated && storage == Storage::Out;
     let globals = merged
         .globals
         .iter_mut()

@@ -114,7 +114,7 @@ pub fn lower(stage: &MergedStage, limits: &Limits) -> Result<LinkedStage> {
     let mut shader = lowerer.builder.finish();
     shader.layout = Layout { shared_bytes, ..stage_layout(stage) };
     debug_assert_eq!(shader_ir::validate(&shader), Ok(()));
-    Ok(LinkedStage { shader, state, legacy: legacy_rules(stage), blend_support: stage.layout.get(Key::BlendSupport).unwrap_or(0) as u16, textures, images, uniform_buffers, storage_buffers })
+    Ok(LinkedStage { shader, state, legacy: legacy_rules(stage), textures, images, uniform_buffers, storage_buffers })
 }
 
 fn legacy_rules(stage: &MergedStage) -> LegacyRules {

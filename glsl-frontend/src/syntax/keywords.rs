@@ -14,7 +14,12 @@ const LAYOUTS: Gate = UNIFORM_BLOCKS
     .or(ARB_separate_shader_objects)
     .or(ARB_shading_language_420pack)
     .or(ARB_shader_image_load_store)
-    .or(ARB_compute_shader).or(ARB_tessellation_shader).or(KHR_blend_equation_advanced).or(EXT_blend_func_extended).or(ARB_shader_storage_buffer_object).or(ARB_shader_atomic_counters)
+    .or(ARB_compute_shader)
+    .or(ARB_tessellation_shader)
+    .or(KHR_blend_equation_advanced)
+    .or(EXT_blend_func_extended)
+    .or(ARB_shader_storage_buffer_object)
+    .or(ARB_shader_atomic_counters)
     .or(EXT_separate_shader_objects);
 const MEMORY_QUALIFIERS: Gate = IMAGES.or(ARB_shader_storage_buffer_object);
 
