@@ -77,6 +77,16 @@ impl<S: Isa> I32<S> {
         mask.select(found, 0)
     }
 
+    /// The four words from each position on. Those of the lanes in `mask` must be inside `words`.
+    #[inline(always)]
+    pub fn gather_runs(words: &[u32], positions: Self, mask: Mask<S>) -> [Self; 4] {
+        let first = positions.lane(0);
+        match words.get(first.cast_unsigned() as usize..).and_then(<[u32]>::first_chunk::<4>) {
+            Some(run) if (positions.equal(first) | !mask).all() => each!(word in 4 => Self::splat(run[word])),
+            _ => Self::gather_many(bytemuck::cast_slice(words), positions << 2),
+        }
+    }
+
     /// Writes the lanes of `mask` to their positions, in order. Those outside `words` are dropped.
     #[inline(always)]
     pub fn scatter_words(self, words: &mut [u32], positions: Self, mask: Mask<S>) {

@@ -16,6 +16,7 @@ mod isa;
 mod level;
 mod mask;
 mod math;
+mod registers;
 pub mod scalar;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 mod x86;
@@ -26,6 +27,7 @@ pub use integer::I32;
 pub use isa::{ByteTable, Isa};
 pub use level::{Kernel, Level, dispatch};
 pub use mask::{Mask, set_bits};
+pub use registers::{Column, MAX_GROUPS, Registers};
 
 /// The number of lanes in a vector. Each run of four is a quad.
 pub const LANES: usize = 16;

@@ -8,7 +8,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 use fearless_simd::{Avx2, Avx512, Sse2};
 
-use crate::{ByteTable, F32, I32, Isa, LANES};
+use crate::{ByteTable, F32, I32, Isa, LANES, Lanes};
 
 /// Runs intrinsics that touch no memory.
 macro_rules! intrinsics {
@@ -160,6 +160,20 @@ impl Isa for Avx512 {
             I32::from_array(cast(_mm512_permutex2var_epi32(low, cast(even.to_array()), high))),
             I32::from_array(cast(_mm512_permutex2var_epi32(low, cast((even + 1).to_array()), high))),
         ])
+    }
+
+    #[inline(always)]
+    fn spread_to_quads(words: [u32; 4]) -> I32<Self> {
+        let quads = I32::<Self>::indices() >> 2;
+        I32::from_array(cast(intrinsics!(_mm512_permutexvar_epi32(
+            cast(quads.to_array()),
+            _mm512_zextsi128_si512(cast(words))
+        ))))
+    }
+
+    #[inline(always)]
+    fn look_up_quads(table: &Lanes, entries: &Lanes) -> I32<Self> {
+        I32::from_array(cast(intrinsics!(_mm512_permutexvar_epi32(cast(entries.0), cast(table.0)))))
     }
 
     #[inline(always)]

@@ -7,13 +7,30 @@ kernel! {
         let (i, j) = (a.int::<S>(), b.int::<S>());
         let (x, y) = (i.as_float().clamp(-1e30, 1e30), j.as_float().clamp(-1e30, 1e30));
         let floats: [F32<S>; 12] = [
-            x.exp2(), x.abs().log2(), x.pow(y), x.sin(), x.cos(), x.floor(), x.ceil(), x.trunc(), x.round_even(),
-            x.difference_y(), i.unsigned_to_float(), S::unpack_half(i),
+            x.exp2(),
+            x.abs().log2(),
+            x.pow(y),
+            x.sin(),
+            x.cos(),
+            x.floor(),
+            x.ceil(),
+            x.trunc(),
+            x.round_even(),
+            x.difference_y(),
+            i.unsigned_to_float(),
+            S::unpack_half(i),
         ];
         let mut ints = vec![
-            S::pack_half(i.as_float()), i.as_float().saturating_to_int(), i.as_float().saturating_to_unsigned(),
-            i.as_float().max(j.as_float()).bits(), i.divide(j), i.divide_unsigned(j >> 20), i.shift_right_by(j),
-            i.dot_halves(j), S::swap_rows_and_quads(i), I32::gather(bytes, i & 511),
+            S::pack_half(i.as_float()),
+            i.as_float().saturating_to_int(),
+            i.as_float().saturating_to_unsigned(),
+            i.as_float().max(j.as_float()).bits(),
+            i.divide(j),
+            i.divide_unsigned(j >> 20),
+            i.shift_right_by(j),
+            i.dot_halves(j),
+            S::swap_rows_and_quads(i),
+            I32::gather(bytes, i & 511),
         ];
         ints.extend(I32::gather_pairs(bytes, i & 511));
         ints.extend(S::pair_halves([i, j]));

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use texel::{Channel, Compare, Encoding, Format, Kind, Surface};
 
 use crate::samples::{MAX_SAMPLES, subpixel_position};
+use crate::tile::ByteTarget;
 use crate::{
     BlendEquation, Framebuffer, LogicOp, Multisample, PolygonMode, Program, Rect, SUBPIXEL_BITS, State, Statistic,
     StencilTest, Viewport,
@@ -92,6 +93,8 @@ pub struct Target {
     pub written: [u32; 4],
     pub blend: Option<[BlendEquation; 2]>,
     pub logic_op: Option<LogicOp>,
+    /// Present if it can take the quick way.
+    pub bytes: Option<ByteTarget>,
 }
 
 /// When depth and stencil are tested.
@@ -150,8 +153,8 @@ impl Pipeline {
         Self { other_viewports: others.map(with).map(Arc::new).collect(), ..with(&state.viewports[0]) }
     }
 
-    pub fn for_viewport(&self, viewport: u8) -> &Self {
-        self.other_viewports.get(usize::from(viewport).wrapping_sub(1)).map_or(self, |other| other)
+    pub fn for_viewport<'a>(self: &'a Arc<Self>, viewport: u8) -> &'a Arc<Self> {
+        self.other_viewports.get(usize::from(viewport).wrapping_sub(1)).unwrap_or(self)
     }
 
     #[inline]
@@ -211,6 +214,7 @@ impl Pipeline {
             depth.is_some_and(|depth| !matches!(depth.compare, Compare::NotEqual | Compare::Always));
         let tests = match fragment.depth {
             Some(_) => Tests::AfterShading,
+            None if fragment.stencil.is_some() && stencil.is_some() => Tests::AfterShading,
             None if fragment.early_tests => Tests::BeforeShading,
             // GL 4.6 §14.9: a fragment that fails a late test has still had its effects.
             None if fragment.code.writes_memory() => Tests::AfterShading,
@@ -219,7 +223,10 @@ impl Pipeline {
             None => Tests::AfterShading,
         };
 
-        let targets = Self::targets(&program, &state, layout);
+        let mut targets = Self::targets(&program, &state, layout);
+        if !smooths && !multisample.is_some_and(|multisample| multisample.alpha_to_one) {
+            targets.iter_mut().for_each(|target| target.bytes = ByteTarget::new(target));
+        }
         let replaces =
             |target: &Target| target.blend.is_none() && target.logic_op.is_none() && target.written == [u32::MAX; 4];
         let bounds = viewport.scissor.intersect(layout.bounds());
@@ -252,6 +259,7 @@ impl Pipeline {
                 || tests != Tests::BeforeShading,
             is_opaque: tests == Tests::BeforeShading
                 && !changes_coverage
+                && !fragment.is_ordered
                 && !fragment.code.writes_memory()
                 && targets.len() == layout.framebuffer.colors.len()
                 && targets.iter().all(replaces),
@@ -266,6 +274,11 @@ impl Pipeline {
     #[inline(always)]
     pub fn shades_samples(&self) -> bool {
         self.multisample.is_some_and(|multisample| multisample.shade_samples)
+    }
+
+    #[inline(always)]
+    pub fn alpha_to_one(&self) -> bool {
+        self.multisample.is_some_and(|multisample| multisample.alpha_to_one)
     }
 
     /// Where a sample lies on the window, in the pixels that have these lower left corners.
@@ -286,6 +299,7 @@ impl Pipeline {
                 first_plane: place.first_plane,
                 format,
                 sources,
+                bytes: None,
                 written: format.written_bits(output.write_mask),
                 blend: output.blend.filter(|_| state.logic_op.is_none() && !format.kind().is_integer()),
                 logic_op: state

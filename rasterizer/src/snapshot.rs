@@ -52,15 +52,24 @@ impl Snapshot {
     pub fn data(&self, stage: Stage) -> &StageData {
         self.geometry[stage as usize].as_deref().expect("a snapshot has data for each of its program's stages")
     }
+}
 
-    /// Whether the fragment shader sees the same data in both, which must share a program. A program's uniforms
-    /// change as a whole, but often only those of its vertex shader do.
-    pub fn shades_like(&self, other: &Self) -> bool {
-        let (code, ours, theirs) = (&self.pipeline.program.fragment.code, &self.fragment, &other.fragment);
-        Arc::ptr_eq(ours, theirs)
-            || (Arc::ptr_eq(&ours.bindings.resources, &theirs.bindings.resources)
-                && !code.indexes_constants()
-                && ours.bound(code) == theirs.bound(code))
+/// All that the tile stage needs of a draw.
+pub struct Shading {
+    pub pipeline: Arc<Pipeline>,
+    pub data: Arc<StageData>,
+}
+
+impl Shading {
+    #[inline]
+    pub fn is(&self, pipeline: &Arc<Pipeline>, data: &Arc<StageData>) -> bool {
+        Arc::ptr_eq(&self.pipeline, pipeline) && Arc::ptr_eq(&self.data, data)
+    }
+}
+
+impl PartialEq for Shading {
+    fn eq(&self, other: &Self) -> bool {
+        self.is(&other.pipeline, &other.data)
     }
 }
 

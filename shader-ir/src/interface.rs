@@ -137,6 +137,8 @@ pub enum System {
     SamplePosition(u8),
     SampleMaskIn,
     HelperInvocation,
+    /// The bits of word `n % 4` of what draw buffer `n / 4` holds before the fragment is written.
+    LastColor(u8),
     LocalInvocationId(u8),
     WorkGroupId(u8),
     WorkGroupCount(u8),
@@ -152,7 +154,9 @@ impl System {
             | Self::PointCoord(_)
             | Self::SamplePosition(_) => Type::F32,
             Self::FrontFacing | Self::IsPoint | Self::HelperInvocation => Type::Bool,
-            Self::LocalInvocationId(_) | Self::WorkGroupId(_) | Self::WorkGroupCount(_) => Type::U32,
+            Self::LastColor(_) | Self::LocalInvocationId(_) | Self::WorkGroupId(_) | Self::WorkGroupCount(_) => {
+                Type::U32
+            }
             _ => Type::I32,
         }
     }
@@ -193,6 +197,8 @@ pub struct Layout {
     pub clockwise: bool,
     pub point_mode: bool,
     pub early_fragment_tests: bool,
+    /// A fragment's shader starts only once those of the earlier fragments in its pixel have ended.
+    pub interlocked: bool,
     /// A bit for each advanced blend equation that a fragment shader allows, in the order of their enums.
     pub blend_support: u16,
     pub local_size: [u32; 3],

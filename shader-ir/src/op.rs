@@ -101,7 +101,7 @@ pub enum Op {
     /// `(value) -> value`
     Derivative(Derivative),
 
-    /// `(index, offset) -> word`
+    /// `(index, offset) -> word`. Only [`crate::passes::widen_loads`] gives it more results.
     LoadMemory(Space),
     /// `(index, offset, word)`
     StoreMemory(Space),
@@ -111,6 +111,8 @@ pub enum Op {
     MemorySize(Space),
     /// Waits for the other invocations of the work group or patch.
     Barrier,
+    /// `() -> (low word, high word)` of a time that rises with each reading.
+    Clock,
 
     /// `(texture, …) -> four words`; see [`crate::TextureArgs`].
     Texture(TextureOp),
@@ -153,6 +155,7 @@ impl Op {
                     | Self::EndPrimitive { .. }
                     | Self::Discard
                     | Self::Barrier
+                    | Self::Clock
             )
     }
 

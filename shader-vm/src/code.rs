@@ -127,6 +127,16 @@ pub(crate) enum ScalarOp {
         args: [Scalar; 3],
         result: Scalar,
     },
+    /// The two operations that count loops, on 32 bits. `Alu` can do them too, but slowly.
+    Add {
+        args: [Scalar; 2],
+        result: Scalar,
+    },
+    Less {
+        args: [Scalar; 2],
+        or_equal: bool,
+        result: Scalar,
+    },
     Copy {
         source: Scalar,
         result: Scalar,
@@ -211,6 +221,7 @@ pub(crate) enum Step {
     Access(Box<Access>),
     Shared(Box<Access>),
     Barrier,
+    Clock([Register; 2]),
     Discard(Operand),
     /// Something that only the stage around the shader can do.
     Host {
@@ -281,6 +292,7 @@ impl Step {
                 let args = access.args.iter_mut().filter_map(Operand::register_mut);
                 return args.chain(&mut access.results).for_each(visit);
             }
+            Self::Clock(results) => return results.iter_mut().for_each(visit),
             Self::Discard(condition) => ([Some(condition), None], [None, None]),
             Self::If { condition, .. } => ([None, None], [Some(condition), None]),
             _ => return,
@@ -310,6 +322,7 @@ pub struct Code {
     pub(crate) registers: usize,
     pub(crate) array_registers: usize,
     pub(crate) masks: usize,
+    /// Whether it reads a constant at a position that is computed.
     pub(crate) indexes_constants: bool,
     pub(crate) writes_memory: bool,
 }
@@ -325,9 +338,15 @@ impl Code {
         self.groups * lanes::LANES
     }
 
-    /// Whether a run reads constants that its [`Bound`](crate::Bound) does not hold.
-    pub fn indexes_constants(&self) -> bool {
-        self.indexes_constants
+    /// Whether two versions of a bank of constants agree in all that it reads.
+    pub fn reads_same(&self, bank: u32, old: &[u32], new: &[u32]) -> bool {
+        let agrees = |op: &ScalarOp| match *op {
+            ScalarOp::Constants { bank: read, word, len, .. } if read == bank as usize => {
+                old.get(word..word + len).is_some_and(|words| Some(words) == new.get(word..word + len))
+            }
+            _ => true,
+        };
+        !self.indexes_constants && self.prologue.iter().all(agrees)
     }
 
     /// Whether it can change a buffer or an image.

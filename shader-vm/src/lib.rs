@@ -3,7 +3,7 @@
 //! [`Code`] runs a batch of 128 or 256 invocations at once. A register holds one word for each of them.
 //!
 //! - What depends only on uniforms is computed once for a draw, by [`Code::bind`], and stays scalar.
-//! - Arithmetic runs on an accumulator that fills eight of the CPU's registers. An expression of any shape is thus
+//! - Arithmetic runs on an accumulator that fills half of the CPU's registers. An expression of any shape is thus
 //!   fused: it loads each operand once and stores only what is used again.
 //! - Lookups, transcendental functions and indexing are single steps over the whole batch.
 //! - Divergent flow keeps a mask of active lanes, and skips whatever has none.
@@ -14,8 +14,6 @@ mod resources;
 mod run;
 
 pub use code::{Code, Register};
+pub use lanes::MAX_GROUPS;
 pub use resources::{Bindings, BufferRange, Resources};
 pub use run::{Bound, GroupMasks, Host, Machine, NoHost, Outcome, SharedMemory, Stop, first_lanes};
-
-/// The most vectors that a register holds.
-pub const MAX_GROUPS: usize = 16;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lanes::{I32, Isa, Mask};
+use lanes::{I32, Isa, Mask, each};
 
 use crate::{Format, Memory, OutOfMemory};
 
@@ -126,17 +126,29 @@ impl Surface {
         &self.image.memory.padded_bytes()[self.offset_of([0; 3], 0)..]
     }
 
-    /// Where samples of the pixels at `[x, y, layer]` are in [`Self::padded_bytes`], and which pixels exist.
     #[inline(always)]
-    pub fn locate<S: Isa>(&self, [x, y, layer]: [I32<S>; 3], sample: I32<S>) -> (I32<S>, Mask<S>) {
-        let (image, [width, height, layers]) = (&*self.image, self.size());
-        let inside = x.less_unsigned(I32::splat(width))
-            & y.less_unsigned(I32::splat(height))
-            & layer.less_unsigned(I32::splat(layers));
-        let offsets = x * self.format.size() as i32
-            + y * image.row_pitch as i32
-            + (layer * image.samples as i32 + sample) * image.sample_pitch() as i32;
-        (offsets, inside)
+    pub fn locator(&self) -> Locator {
+        let image = &*self.image;
+        let pitches = [self.format.size(), image.row_pitch, image.layer_pitch(), image.sample_pitch()];
+        Locator { size: self.size(), pitches: each!(axis in 4 => pitches[axis] as i32) }
+    }
+}
+
+/// Finds pixels in a surface's [`Surface::padded_bytes`].
+#[derive(Clone, Copy)]
+pub struct Locator {
+    size: [u32; 3],
+    /// Between pixels, rows, layers and samples.
+    pitches: [i32; 4],
+}
+
+impl Locator {
+    /// Where samples of the pixels at `[x, y, layer]` are, and which pixels exist.
+    #[inline(always)]
+    pub fn locate<S: Isa>(&self, position: [I32<S>; 3], sample: I32<S>) -> (I32<S>, Mask<S>) {
+        let [x, y, layer] = each!(axis in 3 => position[axis].less_unsigned(I32::splat(self.size[axis])));
+        let [pixels, rows, layers] = each!(axis in 3 => position[axis] * self.pitches[axis]);
+        (pixels + rows + layers + sample * self.pitches[3], x & y & layer)
     }
 }
 

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use lanes::kernel;
 use smallvec::SmallVec;
 
 use crate::snapshot::Piece;
@@ -101,6 +102,7 @@ struct Indices<'a> {
 }
 
 impl Indices<'_> {
+    #[inline(always)]
     fn get(self, position: u32) -> u32 {
         let bytes = &self.bytes[position as usize * self.ty.size()..];
         match self.ty {
@@ -141,14 +143,22 @@ impl Indices<'_> {
         }
     }
 
-    /// Replaces positions with the indices there.
-    fn look_up(self, positions: &mut [u32]) {
-        let mut with =
-            |ty: IndexType| positions.iter_mut().for_each(|position| *position = Self { ty, ..self }.get(*position));
+    /// Replaces positions with the indices there. With `is_run`, they count up by one.
+    fn look_up(self, positions: &mut [u32], is_run: bool) {
+        fn with<const N: usize>(bytes: &[u8], positions: &mut [u32], is_run: bool, index: impl Fn([u8; N]) -> u32) {
+            let indices = bytes.as_chunks::<N>().0;
+            match positions.first() {
+                Some(&first) if is_run => positions
+                    .iter_mut()
+                    .zip(&indices[first as usize..])
+                    .for_each(|(target, &bytes)| *target = index(bytes)),
+                _ => positions.iter_mut().for_each(|position| *position = index(indices[*position as usize])),
+            }
+        }
         match self.ty {
-            IndexType::U8 => with(IndexType::U8),
-            IndexType::U16 => with(IndexType::U16),
-            IndexType::U32 => with(IndexType::U32),
+            IndexType::U8 => with(self.bytes, positions, is_run, |[byte]| byte.into()),
+            IndexType::U16 => with(self.bytes, positions, is_run, |bytes| u16::from_ne_bytes(bytes).into()),
+            IndexType::U32 => with(self.bytes, positions, is_run, u32::from_ne_bytes),
         }
     }
 }
@@ -160,6 +170,16 @@ fn strip_with_adjacency(at: u32, number: u32, is_last: bool, first_provokes: boo
         (false, _) => [at, before, at + 2, after, at + 4, at + 3],
         (true, false) => [at + 2, before, at, at + 3, at + 4, after],
         (true, true) => [at, at + 3, at + 4, after, at + 2, before],
+    }
+}
+
+kernel! {
+    fn extremes<S>(ids: &[u32]) -> (u32, u32) {
+        let (mut min, mut max) = (u32::MAX, 0);
+        for &id in ids {
+            (min, max) = (min.min(id), max.max(id));
+        }
+        (min, max)
     }
 }
 
@@ -184,7 +204,8 @@ impl Assembly {
                     Some(restart) => self.add_restarted_runs(piece, indices, *restart, wants_details),
                     None => self.add_run(piece, 0..piece.draw.count, 0, wants_details),
                 }
-                indices.look_up(&mut self.corners);
+                let is_run = self.is_list(topology) && self.is_run();
+                indices.look_up(&mut self.corners, is_run);
                 self.number_vertices(self.corners.len() / 2 + 16);
                 base_vertex.cast_unsigned()
             }
@@ -192,6 +213,19 @@ impl Assembly {
         self.vertex_ids.iter_mut().for_each(|id| *id = id.wrapping_add(base));
         self.submitted *= piece.instances.len();
         self.repeat_for(piece.instances.clone());
+    }
+
+    /// Whether each primitive is the next few vertices as they come.
+    fn is_list(&self, topology: Topology) -> bool {
+        topology.stride() == (self.size as u32, self.size as u32)
+    }
+
+    /// Whether the corners of a list have no gap.
+    fn is_run(&self) -> bool {
+        self.corners
+            .first()
+            .zip(self.corners.last())
+            .is_some_and(|(first, last)| (last - first) as usize + 1 == self.corners.len())
     }
 
     fn add_restarted_runs(&mut self, piece: &Piece, indices: Indices<'_>, restart: u32, wants_details: bool) {
@@ -214,7 +248,7 @@ impl Assembly {
         let (step, count) = (topology.stride().1, topology.primitives(run.end - run.start));
         let number_at = |position: u32| position.saturating_sub(run.start).div_ceil(step).min(count);
         let numbers = number_at(piece.positions.start)..number_at(piece.positions.end);
-        if step as usize == self.size && step == topology.stride().0 && !wants_details {
+        if self.is_list(topology) && !wants_details {
             return self.corners.extend(run.start + numbers.start * step..run.start + numbers.end * step);
         }
         let size = self.size;
@@ -276,7 +310,7 @@ impl Assembly {
     /// than `dense` vertices, shading all of those is cheaper than looking for the ones in use.
     fn number_vertices(&mut self, dense: usize) {
         self.vertex_ids.clear();
-        let (min, max) = self.corners.iter().fold((u32::MAX, 0), |(min, max), &id| (min.min(id), max.max(id)));
+        let (min, max) = extremes(&self.corners);
         if min <= max && ((max - min) as usize) < dense {
             self.vertex_ids.extend((0..max - min + 1).map(|step| min + step));
             return self.corners.iter_mut().for_each(|id| *id -= min);

@@ -50,7 +50,9 @@ kernel! {
     pub fn fetch<S>(attribute: &Attribute, elements: &Elements<'_>, used: &AttributeUse, registers: &mut [Lanes]) {
         let (groups, targets, first_word) = (elements.vertices.len(), &used.targets, 4 * usize::from(used.is_upper));
         let (buffer, offset, stride, format, divisor) = match attribute {
-            Attribute::Array { buffer, offset, stride, format, divisor } => (buffer, *offset, *stride, format, *divisor),
+            Attribute::Array { buffer, offset, stride, format, divisor } => {
+                (buffer, *offset, *stride, format, *divisor)
+            }
             Attribute::Constant(words) => return fill_constant(words, used, groups, registers),
             Attribute::WideConstant(words) => return fill_constant(words, used, groups, registers),
         };
@@ -66,7 +68,10 @@ kernel! {
             let element = match divisor {
                 0 => elements.vertices[group].int::<S>(),
                 1 => elements.instances[group].int() + I32::splat(elements.base_instance),
-                _ => elements.instances[group].int().divide_unsigned(I32::splat(divisor)) + I32::splat(elements.base_instance),
+                _ => {
+                    elements.instances[group].int().divide_unsigned(I32::splat(divisor))
+                        + I32::splat(elements.base_instance)
+                }
             } - I32::splat(first);
             let inside = !I32::splat(last).less_unsigned(element) & range.is_some();
             let offsets = inside.select(element * I32::splat(stride), 0);
@@ -76,7 +81,11 @@ kernel! {
             } else if channel.bits == 64 {
                 read_doubles(bytes, offsets, inside, format)
             } else {
-                let words = if is_words { I32::gather_fours(bytes, offsets) } else { gather_pixels(bytes, offsets, format.size()) };
+                let words = if is_words {
+                    I32::gather_fours(bytes, offsets)
+                } else {
+                    gather_pixels(bytes, offsets, format.size())
+                };
                 let words = each!(word in 4 => inside.select(words[word], 0));
                 if is_words {
                     each!(index in 4 => if format.has(index) { words[index] } else if index == Format::ALPHA { one } else { I32::default() })

@@ -22,6 +22,8 @@ mod tessellation;
 mod trace;
 mod vertices;
 
+use std::sync::Arc;
+
 use parking_lot::Mutex;
 use shader_vm::Machine;
 
@@ -31,13 +33,13 @@ pub use self::capture::Captured;
 pub use self::domain::MAX_LEVEL;
 use self::flow::Primitives;
 use self::project::{Shaded, outside};
-use self::routes::{Route, Router};
+use self::routes::Router;
 pub use self::setup::{Kind, Primitive};
 use self::shapes::{Shape, ShapeSink};
 pub use self::trace::{Traced, TracedVertex, trace};
 use crate::Statistic;
 use crate::pipeline::Pipeline;
-use crate::snapshot::Piece;
+use crate::snapshot::{Piece, Shading};
 
 /// Four words of a vertex's varyings.
 pub type Words = [u32; 4];
@@ -50,12 +52,11 @@ static SPARE: Mutex<Vec<Output>> = Mutex::new(Vec::new());
 /// A batch that grew past this many triangles does not keep its memory.
 const MOST_SPARE_PRIMITIVES: usize = 1 << 16;
 
-/// Triangles in a row that came from one piece, and go one way.
-#[derive(Clone, Copy)]
+/// Triangles in a row that are drawn alike.
 pub struct Run {
-    pub end: u32,
-    pub piece: usize,
-    pub route: Route,
+    end: u32,
+    layer: u32,
+    pub shading: Shading,
 }
 
 /// What the tile stage needs of a batch.
@@ -78,7 +79,7 @@ impl Output {
                 if runs.len() == 1 { numbers.len() } else { numbers.partition_point(|&number| number < runs[0].end) };
             Some((&runs[0], numbers.split_off(..len)?))
         });
-        all.filter(move |(run, _)| run.route.layer == layer)
+        all.filter(move |(run, _)| run.layer == layer)
     }
 
     /// Its size, as the number of vertices of a plain draw that would take as much memory.
@@ -113,8 +114,8 @@ pub fn run(
     let mut output = SPARE.lock().pop().unwrap_or_default();
     let (Scratch { flow, router, shapes }, Output { primitives: triangles, varyings, runs, bins }) =
         (scratch, &mut output);
-    for (number, piece) in pieces.iter().enumerate() {
-        let pipeline = &*piece.snapshot.pipeline;
+    for piece in pieces {
+        let (pipeline, data) = (&piece.snapshot.pipeline, &piece.snapshot.fragment);
         flow::run(piece, flow, machine, varyings, &mut |stream, primitives, shaded, varyings| {
             if let Some(captured) = &mut captured {
                 captured.add(&pipeline.program.kept, stream, primitives, shaded, varyings);
@@ -126,11 +127,16 @@ pub fn run(
             let before = triangles.len();
             if !pipeline.state.discard {
                 router.split(pipeline, primitives, shaded, |route, primitives, shaded| {
-                    set_up(pipeline.for_viewport(route.viewport), primitives, shaded, varyings, shapes, triangles);
+                    let (pipeline, layer) = (pipeline.for_viewport(route.viewport), route.layer);
+                    set_up(pipeline, primitives, shaded, varyings, shapes, triangles);
                     let end = triangles.len() as u32;
                     match runs.last_mut() {
-                        Some(last) if (last.piece, last.route) == (number, route) => last.end = end,
-                        _ => runs.push(Run { end, piece: number, route }),
+                        Some(last) if last.layer == layer && last.shading.is(pipeline, data) => last.end = end,
+                        _ => runs.push(Run {
+                            end,
+                            layer,
+                            shading: Shading { pipeline: Arc::clone(pipeline), data: Arc::clone(data) },
+                        }),
                     }
                 });
             }

@@ -182,7 +182,14 @@ pub fn scatter_rows<S: Isa>(rows: &mut [Words], stride: usize, words: [I32<S>; 4
 
 kernel! {
     /// Adds sixteen vertices for each vector that has an active lane. `sources` has the register of each output.
-    pub fn project<S>(pipeline: &Pipeline, registers: &[Lanes], sources: &[Register], active: &[u16], shaded: &mut Shaded, varyings: &mut Vec<Words>) {
+    pub fn project<S>(
+        pipeline: &Pipeline,
+        registers: &[Lanes],
+        sources: &[Register],
+        active: &[u16],
+        shaded: &mut Shaded,
+        varyings: &mut Vec<Words>,
+    ) {
         let (stage, rows, clipping) = (&pipeline.program.exports, &pipeline.program.rows, pipeline.state.clipping);
         let Projection { scale, offset } = Projection::new(pipeline);
         let (first_vertex, first_row) = (shaded.window.len(), varyings.len());
@@ -203,7 +210,8 @@ kernel! {
             let is_guarded = clamped[0].equal(window[0]) & clamped[1].equal(window[1]) & w.greater(0.0);
             let mut codes = is_guarded.select(0, I32::splat(outside::GUARD));
             for axis in 0..2 {
-                codes |= clip[axis].less(-w).select(1 << (2 * axis), 0) | clip[axis].greater(w).select(2 << (2 * axis), 0);
+                codes |=
+                    clip[axis].less(-w).select(1 << (2 * axis), 0) | clip[axis].greater(w).select(2 << (2 * axis), 0);
             }
             if !clipping.depth_clamp {
                 let near = if clipping.depth_from_zero { F32::default() } else { -w };
@@ -214,13 +222,17 @@ kernel! {
                 let mut distances = [Lanes::ZERO; MAX_CLIP_DISTANCES];
                 for plane in lanes::set_bits(clipping.distances) {
                     let distance = outputs.read::<S>(stage.clip_distances[plane]);
-                    codes |= distance.greater_equal(0.0).select(0, 1 << (outside::FIRST_CLIP_DISTANCE as usize + plane));
+                    codes |=
+                        distance.greater_equal(0.0).select(0, 1 << (outside::FIRST_CLIP_DISTANCE as usize + plane));
                     distances[plane] = distance.into();
                 }
                 shaded.distances.push(distances);
             }
             for (plane, &export) in stage.cull_distances.iter().enumerate() {
-                codes |= outputs.read::<S>(Some(export)).less(0.0).select(1 << (outside::FIRST_CULL_DISTANCE as usize + plane), 0);
+                codes |= outputs
+                    .read::<S>(Some(export))
+                    .less(0.0)
+                    .select(1 << (outside::FIRST_CULL_DISTANCE as usize + plane), 0);
             }
             if stage.has_routes() {
                 shaded.routes.push([outputs.read::<S>(stage.layer).into(), outputs.read::<S>(stage.viewport).into()]);
@@ -230,7 +242,11 @@ kernel! {
                 clip: each!(axis in 4 => clip[axis].into()),
                 codes: codes.into(),
                 point_sizes: outputs.read::<S>(stage.point_size).into(),
-                hidden_edges: if stage.edge_flag.is_some() { outputs.read::<S>(stage.edge_flag).equal(0.0).bits() } else { 0 },
+                hidden_edges: if stage.edge_flag.is_some() {
+                    outputs.read::<S>(stage.edge_flag).equal(0.0).bits()
+                } else {
+                    0
+                },
             });
 
             for (position, row) in rows.iter().enumerate() {

@@ -207,7 +207,8 @@ kernel! {
 kernel! {
     pub fn shapes<S>(pipeline: &Pipeline, shaded: &Shaded, shapes: &[Shape], primitives: &mut Vec<Primitive>) {
         use std::mem::offset_of;
-        let starts = [offset_of!(Shape, coverage), offset_of!(Shape, basis), offset_of!(Shape, rows)].map(|offset| offset / 4);
+        let starts =
+            [offset_of!(Shape, coverage), offset_of!(Shape, basis), offset_of!(Shape, rows)].map(|offset| offset / 4);
         for start in (0..shapes.len()).step_by(LANES) {
             let words = bytemuck::cast_slice(&shapes[start..]);
             let ([coverage, basis, [a, b, c, _]], active) = load_records::<S, 3>(words, size_of::<Shape>() / 4, starts);

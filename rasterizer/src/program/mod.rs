@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicBool;
 
 use shader_ir::passes::optimize;
 use shader_ir::{Builder, Interpolation, Op, Primitive, Sampling, Shader, Slot, Stage};
-use shader_vm::Register;
+use shader_vm::{Code, Register};
 
 pub use self::link::default_bits;
 pub use self::stages::{AttributeUse, Export, MAX_CLIP_DISTANCES, VertexStage, systems};
@@ -18,6 +18,8 @@ use crate::Topology;
 /// Four words of a vertex that are interpolated alike.
 #[derive(Clone, Debug, Default)]
 pub struct Row {
+    /// Among the program's rows.
+    pub position: usize,
     pub interpolation: Interpolation,
     pub sampling: Sampling,
     pub sources: [Export; 4],
@@ -37,6 +39,9 @@ pub struct Program {
     pub(crate) exports: Exports,
     pub(crate) fragment: FragmentStage,
     pub(crate) rows: Vec<Row>,
+    /// Whether the fragment shader's inputs have any such.
+    pub(crate) has_perspective_rows: bool,
+    pub(crate) has_linear_rows: bool,
     /// The position of each kept output among a vertex's words.
     pub(crate) kept: Vec<usize>,
     /// The same for each input that the fragment shader interpolates at places of its own choosing.
@@ -90,6 +95,8 @@ impl Program {
             exports: Exports::new(&stages[stages.len() - 1]),
             fragment: FragmentStage::new(&shaders[stages.len()]),
             rows: Vec::new(),
+            has_perspective_rows: false,
+            has_linear_rows: false,
             kept: Vec::new(),
             probed: Vec::new(),
             geometry_reads_images: geometry.iter().any(|shader| shader.uses(reads_image)),
@@ -106,6 +113,8 @@ impl Program {
         for (op, register) in self.fragment.code.inputs().to_vec() {
             if let Op::Varying { slot, interpolation, sampling } = op {
                 self.add_word(slot, interpolation, sampling, Some(register));
+                self.has_perspective_rows |= interpolation == Interpolation::Perspective;
+                self.has_linear_rows |= interpolation == Interpolation::Linear;
             }
         }
         let mut ops = Vec::new();
@@ -133,7 +142,7 @@ impl Program {
         let source = self.last().outputs.binary_search(&slot).ok();
         let has_room = |row: &Row| (row.interpolation, row.sampling) == (interpolation, sampling) && row.len < 4;
         let position = self.rows.iter().position(has_room).unwrap_or_else(|| {
-            self.rows.push(Row { interpolation, sampling, ..Row::default() });
+            self.rows.push(Row { position: self.rows.len(), interpolation, sampling, ..Row::default() });
             self.rows.len() - 1
         });
         let row = &mut self.rows[position];
@@ -144,6 +153,10 @@ impl Program {
 
     pub(crate) fn stage(&self, stage: Stage) -> Option<&VertexStage> {
         self.stages.iter().find(|other| other.stage == stage)
+    }
+
+    pub(crate) fn code(&self, stage: Stage) -> Option<&Code> {
+        if stage == Stage::Fragment { Some(&self.fragment.code) } else { self.stage(stage).map(|stage| &stage.code) }
     }
 
     /// The last stage before rasterization.

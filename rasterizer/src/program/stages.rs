@@ -111,7 +111,12 @@ pub struct FragmentStage {
     pub colors: [[Option<Register>; 4]; MAX_COLOR_TARGETS],
     pub second_color: [Option<Register>; 4],
     pub depth: Option<Register>,
+    pub stencil: Option<Register>,
     pub sample_mask: Option<Register>,
+    /// Where it wants the colours that its pixels hold.
+    pub last_colors: Vec<(usize, [Option<Register>; 4])>,
+    /// Whether two fragments of one pixel may not be in one batch.
+    pub is_ordered: bool,
     pub discards: bool,
     pub early_tests: bool,
     pub needs_samples: bool,
@@ -121,8 +126,18 @@ impl FragmentStage {
     pub fn new(shader: &Shader) -> Self {
         let code = Code::compile(shader);
         let color = |first: Slot| std::array::from_fn(|word| code.output(first.offset(word)));
+        let mut systems = systems(&code);
+        let last_color =
+            |word: usize| systems.iter().find(|input| input.0 == System::LastColor(word as u8)).map(|input| input.1);
+        let last_colors =
+            (0..MAX_COLOR_TARGETS).map(|color| (color, std::array::from_fn(|word| last_color(4 * color + word))));
+        let last_colors: Vec<_> = last_colors.filter(|(_, registers)| *registers != [None; 4]).collect();
+        systems.retain(|input| !matches!(input.0, System::LastColor(_)));
         Self {
-            systems: systems(&code),
+            systems,
+            is_ordered: shader.layout.interlocked || !last_colors.is_empty(),
+            last_colors,
+            stencil: code.output(Slot::FRAG_STENCIL).filter(|_| !shader.layout.early_fragment_tests),
             colors: std::array::from_fn(|number| color(Slot::FRAG_COLOR.offset(4 * number))),
             second_color: color(Slot::FRAG_COLOR_SECOND),
             depth: code.output(Slot::FRAG_DEPTH).filter(|_| !shader.layout.early_fragment_tests),
@@ -132,7 +147,7 @@ impl FragmentStage {
             needs_samples: shader.uses(|op| {
                 matches!(
                     op,
-                    Op::System(System::SampleId | System::SamplePosition(_))
+                    Op::System(System::SampleId | System::SamplePosition(_) | System::LastColor(_))
                         | Op::Varying { sampling: Sampling::Sample, .. }
                 )
             }),

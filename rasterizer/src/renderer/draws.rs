@@ -104,14 +104,14 @@ impl Renderer {
                 1 => with_scratch(|scratch| run(0, scratch)),
                 items => Queue::current().run_now(items, &self.fault, &run),
             }
-            for (piece, results) in batch {
+            for (_, results) in batch {
                 let (captured, output) = results.into_inner();
                 take(captured);
                 if output.primitives.is_empty() {
                     output.recycle();
                 } else {
                     self.lease_for_tiles(&snapshot);
-                    self.pass.add_finished(piece, output);
+                    self.pass.add_finished(output);
                 }
             }
         }

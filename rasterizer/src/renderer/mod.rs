@@ -95,8 +95,11 @@ impl Renderer {
     /// `bank` is one of `shader_ir::Space`'s.
     pub fn set_constants(&mut self, stage: Stage, bank: u32, words: Arc<[u32]>) {
         let current = &mut self.bindings[stage as usize].constants[bank as usize];
-        if !Arc::ptr_eq(current, &words) {
-            *current = words;
+        // A program's uniforms change as a whole, but often only those of one shader do.
+        let code = self.program.as_ref().and_then(|program| program.code(stage));
+        let is_same = Arc::ptr_eq(current, &words) || code.is_none_or(|code| code.reads_same(bank, current, &words));
+        *current = words;
+        if !is_same {
             (self.cache.stages[stage as usize], self.cache.snapshots) = Default::default();
         }
     }

@@ -1,7 +1,8 @@
 //! Gathers draws into batches and batches into a pass, and submits them.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
+use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use texel::{Access, Lease, Memory};
 
@@ -17,10 +18,11 @@ use crate::tile::{Batch, Pass, Segment};
 pub const BATCH_WEIGHT: usize = 3072;
 /// What a piece costs besides its vertices.
 const PIECE_WEIGHT: usize = 24;
-/// A pass is closed at this weight, which is at most about 100 MB of vertices and triangles.
-const PASS_WEIGHT: usize = 1 << 20;
+/// A pass is closed at this weight, which is about 10 MB of vertices and triangles, so that they are still in the
+/// last-level cache when they are drawn.
+const PASS_WEIGHT: usize = 1 << 18;
 /// Once the shaders in a pass could have made this many vertices, recording waits to see how many they did.
-const MOST_UNMEASURED: usize = 8 * PASS_WEIGHT;
+const MOST_UNMEASURED: usize = 32 * PASS_WEIGHT;
 /// A pass of at most this many tiles, with less than a batch of geometry, is drawn by the calling thread.
 const TINY_PASS_TILES: usize = 4;
 
@@ -59,7 +61,7 @@ pub struct OpenPass {
     pieces: Vec<Piece>,
     batch_weight: usize,
     /// Batches whose geometry is not submitted yet, and what they read.
-    batches: Vec<Arc<Batch>>,
+    batches: Vec<(Mutex<Vec<Piece>>, Arc<Batch>)>,
     pub geometry_leases: Leases,
     /// Whether they read an image, which an earlier pass may still be drawing.
     pub geometry_reads_images: bool,
@@ -69,8 +71,8 @@ pub struct OpenPass {
 impl OpenPass {
     fn close_batch(&mut self) {
         if !self.pieces.is_empty() {
-            let batch = Arc::new(Batch { pieces: std::mem::take(&mut self.pieces), output: OnceLock::new() });
-            self.batches.push(Arc::clone(&batch));
+            let (batch, room) = (Arc::default(), Vec::with_capacity(self.pieces.len()));
+            self.batches.push((std::mem::replace(&mut self.pieces, room).into(), Arc::clone(&batch)));
             self.segments.push(Segment::Draws(batch));
             self.batch_weight = 0;
         }
@@ -88,11 +90,11 @@ impl OpenPass {
         self.weight += weight;
     }
 
-    /// Adds a piece that has been through the geometry stage.
-    pub fn add_finished(&mut self, piece: Piece, output: Output) {
+    /// Adds what has been through the geometry stage.
+    pub fn add_finished(&mut self, output: Output) {
         self.close_batch();
         self.weight += output.weight() + PIECE_WEIGHT;
-        self.segments.push(Segment::Draws(Arc::new(Batch { pieces: vec![piece], output: output.into() })));
+        self.segments.push(Segment::Draws(Arc::new(Batch { output: output.into() })));
     }
 
     pub fn add_clear(&mut self, clear: Segment) {
@@ -176,10 +178,8 @@ impl Renderer {
             leases,
             is_tiny,
             Box::new(move |item, scratch| {
-                let batch = &batches[item];
-                batch
-                    .output
-                    .get_or_init(|| geometry::run(&batch.pieces, &mut scratch.geometry, &mut scratch.machine, None));
+                let (pieces, batch) = (std::mem::take(&mut *batches[item].0.lock()), &batches[item].1);
+                batch.output.get_or_init(|| geometry::run(&pieces, &mut scratch.geometry, &mut scratch.machine, None));
             }),
         );
     }

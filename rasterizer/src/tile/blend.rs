@@ -86,34 +86,3 @@ pub fn blend<S: Isa>(equations: &[BlendEquation; 2], colors: &Colors<S>) -> Pixe
     }
     result
 }
-
-/// The commonest kind of blending, for targets of plain bytes: a sum whose factors depend only on the source's alpha.
-#[derive(Clone, Copy)]
-pub struct AlphaBlend {
-    /// For colour and for alpha, then for the source and for the target: a constant, and a multiple of alpha.
-    factors: [[[f32; 2]; 2]; 2],
-}
-
-impl AlphaBlend {
-    pub fn new(equations: [BlendEquation; 2], format: Format) -> Option<Self> {
-        let factor = |factor: BlendFactor, scale: f32| match factor {
-            BlendFactor::Zero => Some([0.0, 0.0]),
-            BlendFactor::One => Some([scale, 0.0]),
-            BlendFactor::SourceAlpha => Some([0.0, scale]),
-            BlendFactor::OneMinusSourceAlpha => Some([scale, -scale]),
-            _ => None,
-        };
-        let pair = |equation: BlendEquation| {
-            (equation.op == BlendOp::Add).then_some([factor(equation.source, 255.0)?, factor(equation.target, 1.0)?])
-        };
-        let alpha = if format.has(Format::ALPHA) { pair(equations[1])? } else { Default::default() };
-        Some(Self { factors: [pair(equations[0])?, alpha] })
-    }
-
-    /// Takes a source from 0 to 1. The target and the result run from 0 to 255.
-    #[inline(always)]
-    pub fn apply<S: Isa>(&self, source: Color<S>, target: Color<S>) -> Color<S> {
-        let factors = each!(part in 2 => each!(side in 2 => source[3] * self.factors[part][side][1] + self.factors[part][side][0]));
-        each!(channel in 4 => source[channel] * factors[channel / 3][0] + target[channel] * factors[channel / 3][1])
-    }
-}

@@ -268,13 +268,25 @@ impl<const MULTI: bool> Coverer<'_, MULTI> {
 }
 
 kernel! {
-    fn add_single<S>(pipeline: &Pipeline, origin: [i32; 2], primitives: &[Primitive], numbers: &mut &[u32], coverage: &mut Coverage) {
+    fn add_single<S>(
+        pipeline: &Pipeline,
+        origin: [i32; 2],
+        primitives: &[Primitive],
+        numbers: &mut &[u32],
+        coverage: &mut Coverage,
+    ) {
         Coverer::<false> { pipeline, origin, len: coverage.len, coverage }.add_some::<S>(primitives, numbers);
     }
 }
 
 kernel! {
-    fn add_multi<S>(pipeline: &Pipeline, origin: [i32; 2], primitives: &[Primitive], numbers: &mut &[u32], coverage: &mut Coverage) {
+    fn add_multi<S>(
+        pipeline: &Pipeline,
+        origin: [i32; 2],
+        primitives: &[Primitive],
+        numbers: &mut &[u32],
+        coverage: &mut Coverage,
+    ) {
         Coverer::<true> { pipeline, origin, len: coverage.len, coverage }.add_some::<S>(primitives, numbers);
     }
 }
@@ -284,7 +296,8 @@ kernel! {
         for position in first..coverage.len {
             let Covered { primitive, mask, block } = coverage.at(position);
             if primitives[*primitive as usize].is_polygon() {
-                *mask &= stippled::<S>(pattern, usize::from(*block) % BLOCKS_ACROSS, usize::from(*block) / BLOCKS_ACROSS);
+                *mask &=
+                    stippled::<S>(pattern, usize::from(*block) % BLOCKS_ACROSS, usize::from(*block) / BLOCKS_ACROSS);
             }
         }
     }

@@ -51,6 +51,11 @@ impl Coverage {
     }
 
     #[inline(always)]
+    pub fn entries(&mut self, range: Range<usize>) -> &mut [Covered] {
+        &mut self.blocks[range]
+    }
+
+    #[inline(always)]
     pub fn masks(&mut self, position: usize) -> &mut [u16] {
         &mut self.sample_masks[position * self.samples..][..self.samples]
     }
@@ -69,13 +74,16 @@ impl Coverage {
     /// the pixels that it covers wholly.
     pub fn hide(&mut self, entries: Range<usize>, owned: &mut [u16; BLOCKS], owns: bool) {
         let claims = if owns { u16::MAX } else { 0 };
+        if self.samples == 1 {
+            for Covered { mask, block, .. } in self.entries(entries).iter_mut().rev() {
+                let owned = &mut owned[usize::from(*block) % BLOCKS];
+                (*mask, *owned) = (*mask & !*owned, *owned | *mask & claims);
+            }
+            return;
+        }
         for position in entries.rev() {
             let Covered { mask, block, .. } = *self.at(position);
-            let whole = if self.samples > 1 {
-                self.masks(position).iter().fold(mask, |whole, mask| whole & mask)
-            } else {
-                mask
-            };
+            let whole = self.masks(position).iter().fold(mask, |whole, mask| whole & mask);
             let owned = &mut owned[usize::from(block) % BLOCKS];
             self.at(position).mask = mask & !*owned;
             *owned |= whole & claims;

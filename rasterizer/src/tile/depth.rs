@@ -3,16 +3,12 @@
 use lanes::{F32, I32, Isa, Mask, each, kernel};
 use texel::Compare;
 
-use super::BLOCKS_ACROSS;
 use super::coverage::{Coverage, Covered};
 use super::planes::{Place, Plane};
 use super::storage::Tile;
 use crate::geometry::Primitive;
 use crate::pipeline::{Depth, Field, Pipeline, Tests};
 use crate::{StencilOp, StencilTest};
-
-/// How many pixels each column or row of blocks is from the tile's corner.
-const BLOCK_STEPS: [f32; BLOCKS_ACROSS] = [0., 4., 8., 12., 16., 20., 24., 28., 32., 36., 40., 44., 48., 52., 56., 60.];
 
 /// A copy of what the tests need, which a loop can keep in registers.
 #[derive(Clone, Copy)]
@@ -59,11 +55,11 @@ pub fn depth_at<S: Isa>([x, y]: [F32<S>; 2], [origin_x, origin_y, z]: [F32<S>; 3
 }
 
 #[inline(always)]
-fn apply<S: Isa>(op: StencilOp, value: I32<S>, reference: u8) -> I32<S> {
+fn apply<S: Isa>(op: StencilOp, value: I32<S>, reference: I32<S>) -> I32<S> {
     match op {
         StencilOp::Keep => value,
         StencilOp::Zero => I32::default(),
-        StencilOp::Replace => I32::splat(reference.into()),
+        StencilOp::Replace => reference,
         StencilOp::Increment => (value + 1).min(255),
         StencilOp::Decrement => (value - 1).max(0),
         StencilOp::Invert => !value,
@@ -85,7 +81,8 @@ impl<'a> Tester<'a> {
         Self { depth: self.depth.map(|depth| Depth { write: false, ..depth }), stencil: None, ..self }
     }
 
-    /// Tests one sample of the lanes in `mask`, and gives those that pass. `back` has those of back faces.
+    /// Tests one sample of the lanes in `mask`, and gives those that pass. `back` has those of back faces, and
+    /// `exported` is the shader's own stencil reference.
     #[inline(always)]
     pub fn test<S: Isa>(
         &self,
@@ -94,7 +91,7 @@ impl<'a> Tester<'a> {
         sample: usize,
         z: F32<S>,
         mask: u16,
-        back: u16,
+        (back, exported): (u16, Option<I32<S>>),
     ) -> u16 {
         let Some((field, faces)) = self.stencil else { return self.test_depth(planes, place, sample, z, mask) };
         // Stencil is always the lowest byte of its word.
@@ -104,11 +101,9 @@ impl<'a> Tester<'a> {
             if mask == 0 {
                 continue;
             }
-            let read_mask = i32::from(face.read_mask);
-            let accepted = mask
-                & Window::new(face.compare)
-                    .passes(I32::from(i32::from(face.reference) & read_mask), stored & read_mask)
-                    .bits();
+            let (read_mask, reference) =
+                (i32::from(face.read_mask), exported.unwrap_or(I32::splat(face.reference.into())));
+            let accepted = mask & Window::new(face.compare).passes(reference & read_mask, stored & read_mask).bits();
             let visible = self.test_depth(planes, place, sample, z, accepted);
             passed |= visible;
             let mut value = stored;
@@ -116,7 +111,7 @@ impl<'a> Tester<'a> {
                 [(face.fail, mask & !accepted), (face.depth_fail, accepted & !visible), (face.pass, visible)]
             {
                 if op != StencilOp::Keep && lanes != 0 {
-                    value = Mask::from_bits(lanes).select(apply(op, stored, face.reference), value);
+                    value = Mask::from_bits(lanes).select(apply(op, stored, reference), value);
                 }
             }
             let plane = &mut planes[field.plane + sample];
@@ -152,17 +147,16 @@ fn test_entries<S: Isa, const MULTI: bool>(
     coverage: &mut Coverage,
     first: usize,
 ) {
-    let (mut len, corner) = (first, Place::block(0).pixels::<S>(tile.origin()));
-    let (centres, planes) = (pipeline.sample_points(corner, 0), &mut *tile.planes);
+    let (mut len, origin) = (first, tile.origin());
+    let (centres, planes) = (each!(axis in 2 => origin[axis] as f32 + 0.5), &mut *tile.planes);
     for position in first..coverage.len {
         let Covered { primitive: number, mut mask, block } = *coverage.at(position);
         let (primitive, place) = (&primitives[number as usize], Place::block(usize::from(block as u8)));
-        let steps = each!(axis in 2 => F32::splat(BLOCK_STEPS[usize::from(block) >> (4 * axis) & 15]));
         let plane = [primitive.origin[0].into(), primitive.origin[1].into(), primitive.z.into()];
         let slopes = [primitive.z_along_x.into(), primitive.z_along_y.into()];
-        let back = 0u16.wrapping_sub(primitive.flags as u16 & Primitive::BACK_FLAG as u16);
+        let back = (0u16.wrapping_sub(primitive.flags as u16 & Primitive::BACK_FLAG as u16), None);
         if MULTI {
-            let (pixels, covered) = (each!(axis in 2 => corner[axis] + steps[axis]), std::mem::take(&mut mask));
+            let (pixels, covered) = (place.pixels::<S>(origin), std::mem::take(&mut mask));
             for sample in 0..coverage.samples {
                 let z = depth_at(pipeline.sample_points(pixels, sample), plane, slopes);
                 let passed = tester.test(planes, &place, sample, z, covered & coverage.masks(position)[sample], back);
@@ -170,14 +164,7 @@ fn test_entries<S: Isa, const MULTI: bool>(
                 mask |= passed;
             }
         } else {
-            mask = tester.test(
-                planes,
-                &place,
-                0,
-                depth_at(each!(axis in 2 => centres[axis] + steps[axis]), plane, slopes),
-                mask,
-                back,
-            );
+            mask = tester.test(planes, &place, 0, depth_at(place.points::<S>(centres), plane, slopes), mask, back);
         }
         *coverage.at(len) = Covered { primitive: number, mask, block };
         len += usize::from(mask != 0);
@@ -187,8 +174,15 @@ fn test_entries<S: Isa, const MULTI: bool>(
 
 kernel! {
     /// Makes the tests that can come before shading, on the entries from `first` on.
-    pub fn test_early<S>(pipeline: &Pipeline, tile: &mut Tile<'_>, primitives: &[Primitive], coverage: &mut Coverage, first: usize) {
-        let tester = if pipeline.tests == Tests::Both { Tester::new(pipeline).without_effects() } else { Tester::new(pipeline) };
+    pub fn test_early<S>(
+        pipeline: &Pipeline,
+        tile: &mut Tile<'_>,
+        primitives: &[Primitive],
+        coverage: &mut Coverage,
+        first: usize,
+    ) {
+        let tester =
+            if pipeline.tests == Tests::Both { Tester::new(pipeline).without_effects() } else { Tester::new(pipeline) };
         match (pipeline.samples, tester.depth, tester.stencil) {
             // The constants here make a loop of its own for the commonest case.
             (1, Some(depth), None) if depth.write && depth.scale > 0.0 => {

@@ -1,11 +1,11 @@
 //! Fills a fragment shader's inputs.
 
-use lanes::{F32, I32, Isa, Lanes, Mask, each, kernel};
+use lanes::{Column, F32, I32, Isa, Lanes, MAX_GROUPS, Mask, Registers, each, kernel};
 use shader_ir::{Interpolation, Op, Sampling, System};
 use shader_vm::{GroupMasks, Host, NoHost, Register};
 
+use super::batch::{Batch, Group, for_each_group};
 use super::depth::depth_at;
-use super::fragments::Group;
 use crate::geometry::{Kind, Primitive};
 use crate::pipeline::Pipeline;
 use crate::program::Row;
@@ -17,6 +17,37 @@ pub struct Weights<S: Isa> {
     pub linear: [F32<S>; 2],
     perspective: [F32<S>; 2],
     inverse_w: F32<S>,
+}
+
+/// What the weights in a group's triangles follow from.
+#[derive(Clone, Copy)]
+struct Basis<S: Isa> {
+    origin: [F32<S>; 4],
+    gradients: [F32<S>; 4],
+    inverse_w: [F32<S>; 4],
+}
+
+impl<S: Isa> Basis<S> {
+    #[inline(always)]
+    fn weights(&self, points: [F32<S>; 2]) -> Weights<S> {
+        let ([x, y], [first, second, third, _]) =
+            (each!(axis in 2 => points[axis] - self.origin[axis]), self.inverse_w);
+        let linear = each!(corner in 2 => x * self.gradients[2 * corner] + y * self.gradients[2 * corner + 1]);
+        let inverse_w = first + linear[0] * (second - first) + linear[1] * (third - first);
+        let w = inverse_w.recip();
+        Weights { linear, perspective: [linear[0] * second * w, linear[1] * third * w], inverse_w }
+    }
+}
+
+/// Each word of a row: its value at the first corner, and its steps to the other two.
+#[derive(Clone, Copy)]
+struct Slopes<S: Isa>([[F32<S>; 4]; 3]);
+
+impl<S: Isa> Slopes<S> {
+    #[inline(always)]
+    fn at(&self, word: usize, weights: [F32<S>; 2]) -> F32<S> {
+        self.0[1][word] * weights[0] + self.0[2][word] * weights[1] + self.0[0][word]
+    }
 }
 
 impl Group<'_> {
@@ -32,20 +63,14 @@ impl Group<'_> {
     }
 
     #[inline(always)]
-    pub fn weights<S: Isa>(&self, points: [F32<S>; 2]) -> Weights<S> {
-        let (origin, gradients) =
-            (self.fields::<S>(Primitive::ORIGIN_WORDS), self.fields::<S>(Primitive::GRADIENT_WORDS));
-        let [x, y] = each!(axis in 2 => points[axis] - origin[axis]);
-        let linear = each!(corner in 2 => x * gradients[2 * corner] + y * gradients[2 * corner + 1]);
-        let [first, second, third, _] = self.fields::<S>(Primitive::INVERSE_W_WORDS);
-        let inverse_w = first + linear[0] * (second - first) + linear[1] * (third - first);
-        let w = inverse_w.recip();
-        Weights { linear, perspective: [linear[0] * second * w, linear[1] * third * w], inverse_w }
+    fn basis<S: Isa>(&self) -> Basis<S> {
+        let (origin, gradients) = (self.fields(Primitive::ORIGIN_WORDS), self.fields(Primitive::GRADIENT_WORDS));
+        Basis { origin, gradients, inverse_w: self.fields(Primitive::INVERSE_W_WORDS) }
     }
 
     #[inline(always)]
-    fn sample_ids<S: Isa>(&self) -> I32<S> {
-        S::from_quads(each!(quad in 4 => [self.samples[quad].into(); 4]))
+    pub fn weights<S: Isa>(&self, points: [F32<S>; 2]) -> Weights<S> {
+        self.basis().weights(points)
     }
 
     /// Where in its pixel each lane is shaded.
@@ -67,92 +92,187 @@ impl Group<'_> {
         offsets
     }
 
-    /// The four words of one row of varyings.
+    /// `row` must be one of the program's.
     #[inline(always)]
-    fn row<S: Isa>(&self, pipeline: &Pipeline, position: usize, row: &Row, weights: &Weights<S>) -> [F32<S>; 4] {
-        macro_rules! corner {
-            ($corner:expr) => {
-                self.load::<S>(
-                    #[inline(always)]
-                    |source| source.output.varyings[source.primitive.rows[$corner] as usize + position],
-                )
-            };
-        }
+    fn corner<S: Isa>(&self, corner: usize, row: &Row) -> F32<S> {
+        // SAFETY: a batch's triangles were all drawn with the program that shades it.
+        self.load(
+            #[inline(always)]
+            |source| unsafe { source.varyings(corner, row.position) },
+        )
+    }
+
+    #[inline(always)]
+    fn slopes<S: Isa>(&self, row: &Row) -> Slopes<S> {
+        let first = self.corner::<S>(0, row);
+        Slopes([
+            first.spread_quads(),
+            (self.corner(1, row) - first).spread_quads(),
+            (self.corner(2, row) - first).spread_quads(),
+        ])
+    }
+
+    #[inline(always)]
+    fn flat<S: Isa>(&self, pipeline: &Pipeline, row: &Row) -> [F32<S>; 4] {
+        self.corner::<S>(if pipeline.state.first_vertex_provokes { 0 } else { 2 }, row).spread_quads()
+    }
+
+    /// The four words of a row, at these offsets within the pixels.
+    #[inline(always)]
+    fn row_at<S: Isa>(&self, pipeline: &Pipeline, row: &Row, origin: [i32; 2], offsets: [F32<S>; 2]) -> [F32<S>; 4] {
+        let pixels = self.place.pixels::<S>(origin);
+        let weights = self.weights(each!(axis in 2 => pixels[axis] + offsets[axis]));
         let weights = match row.interpolation {
-            Interpolation::Flat => {
-                return corner!(if pipeline.state.first_vertex_provokes { 0 } else { 2 }).spread_quads();
-            }
+            Interpolation::Flat => return self.flat(pipeline, row),
             Interpolation::Linear => weights.linear,
             Interpolation::Perspective => weights.perspective,
         };
-        let first = corner!(0);
-        let (second, third) = ((corner!(1) - first).spread_quads(), (corner!(2) - first).spread_quads());
-        let first = first.spread_quads();
-        each!(word in 4 => second[word] * weights[0] + third[word] * weights[1] + first[word])
+        let slopes = self.slopes(row);
+        each!(word in 4 => slopes.at(word, weights))
+    }
+}
+
+pub fn run(pipeline: &Pipeline, origin: [i32; 2], batch: &Batch<'_>, registers: &mut [Lanes]) {
+    let program = &*pipeline.program;
+    if !program.rows.is_empty() {
+        fill_common_rows(pipeline, origin, batch, registers);
+    }
+    if program.has_linear_rows || pipeline.multisample.is_some() {
+        for row in program.rows.iter().filter(|row| row.targets[0].is_some() && !is_common(pipeline, row)) {
+            fill_row(pipeline, origin, batch, row, registers);
+        }
+    }
+    for &(system, target) in &program.fragment.systems {
+        fill_system(pipeline, origin, batch, system, &mut registers[target..]);
+    }
+}
+
+/// Whether a row is flat, or is in perspective and taken at the pixels' centres.
+#[inline(always)]
+fn is_common(pipeline: &Pipeline, row: &Row) -> bool {
+    let is_centred = pipeline.multisample.is_none() || (row.sampling == Sampling::Center && !pipeline.shades_samples());
+    row.interpolation == Interpolation::Flat || (row.interpolation == Interpolation::Perspective && is_centred)
+}
+
+/// Fills the first `N` words of a row.
+#[inline(always)]
+fn fill_words<S: Isa, const N: usize>(
+    batch: &Batch<'_>,
+    row: &Row,
+    weights: &[[F32<S>; 2]; MAX_GROUPS],
+    targets: [Column<'_>; 4],
+) {
+    macro_rules! fill {
+        ($number:ident, $slopes:expr) => {{
+            let slopes = $slopes;
+            for word in 0..N {
+                targets[word].set($number, slopes.at(word, weights[$number]));
+            }
+        }};
+    }
+    if batch.is_one_triangle() {
+        let slopes = batch.group_as(0, true).slopes::<S>(row);
+        for number in 0..batch.len.min(MAX_GROUPS) {
+            fill!(number, &slopes);
+        }
+    } else {
+        for_each_group!(batch, |number, group| fill!(number, group.slopes::<S>(row)));
     }
 }
 
 kernel! {
-    pub fn run<S>(pipeline: &Pipeline, origin: [i32; 2], groups: &[Group<'_>], coverage: &[Lanes], registers: &mut [Lanes]) {
-        let (rows, systems) = (&pipeline.program.rows, &pipeline.program.fragment.systems);
-        if rows.is_empty() && systems.is_empty() {
-            return;
+    fn fill_common_rows<S>(pipeline: &Pipeline, origin: [i32; 2], batch: &Batch<'_>, registers: &mut [Lanes]) {
+        let (registers, mut weights) = (Registers::new(registers), [[F32::<S>::default(); 2]; MAX_GROUPS]);
+        if pipeline.program.has_perspective_rows {
+            let first = each!(axis in 2 => origin[axis] as f32 + 0.5);
+            for_each_group!(batch, |number, group| weights[number] =
+                group.weights(group.place.points(first)).perspective);
         }
-        for (number, (group, coverage)) in groups.iter().zip(coverage).enumerate() {
-            let pixels = group.place.pixels::<S>(origin);
-            let offsets = group.offsets(pipeline, Sampling::Center, coverage.int());
-            let points = each!(axis in 2 => pixels[axis] + offsets[axis]);
-            let centre = group.weights(points);
-
-            for (position, row) in rows.iter().enumerate().filter(|(_, row)| row.targets[0].is_some()) {
-                let mut weights = centre;
-                if row.sampling == Sampling::Centroid {
-                    let offsets = group.offsets(pipeline, row.sampling, coverage.int());
-                    weights = group.weights(each!(axis in 2 => pixels[axis] + offsets[axis]));
-                }
-                let words = group.row(pipeline, position, row, &weights);
-                for word in 0..4 {
-                    if let Some(target) = row.targets[word] {
-                        registers[target + number] = words[word].into();
-                    }
-                }
+        for row in &pipeline.program.rows {
+            if row.targets[0].is_none() || !is_common(pipeline, row) {
+                continue;
             }
-
-            for &(system, target) in systems {
-                macro_rules! along {
-                    ($pair:expr, $axis:expr) => { if $axis == 0 { $pair[0] } else { $pair[1] }.bits() };
-                }
-                let value = match system {
-                    System::FragCoord(axis @ (0 | 1)) => along!(points, axis),
-                    System::FragCoord(2) => group.depth(points).clamp(pipeline.depth_range[0], pipeline.depth_range[1]).bits(),
-                    System::FragCoord(_) => centre.inverse_w.bits(),
-                    System::FramebufferHeight => F32::splat(pipeline.height as f32).bits(),
-                    System::FrontFacing => (group.flags() & Primitive::BACK_FLAG).is_zero().to_int(),
-                    System::PointCoord(axis) => along!(centre.linear, axis),
-                    System::IsPoint => (Primitive::is(group.flags(), Kind::Point) | Primitive::is(group.flags(), Kind::SmoothPoint)).to_int(),
-                    System::PrimitiveId => group.flags().shift_right_unsigned(Primitive::ID_SHIFT),
-                    System::SampleId if pipeline.shades_samples() => group.sample_ids(),
-                    System::SampleCount => I32::splat(pipeline.samples),
-                    System::SamplePosition(axis) => along!(offsets, axis),
-                    System::SampleMaskIn if pipeline.multisample.is_some() => coverage.int(),
-                    System::SampleMaskIn => Mask::from_bits(group.mask).select(1, 0),
-                    System::HelperInvocation => Mask::from_bits(!group.mask).to_int(),
-                    _ => I32::default(),
-                };
-                registers[target + number] = value.into();
+            let targets = registers.targets(row.targets);
+            if row.interpolation == Interpolation::Flat {
+                for_each_group!(batch, |number, group| Column::set_all(
+                    &targets,
+                    number,
+                    group.flat::<S>(pipeline, row)
+                ));
+            } else if row.targets[2].is_none() {
+                fill_words::<S, 2>(batch, row, &weights, targets);
+            } else {
+                fill_words::<S, 4>(batch, row, &weights, targets);
             }
         }
     }
 }
 
-/// A batch that is being shaded.
-pub struct Shading<'a> {
-    pub pipeline: &'a Pipeline,
-    pub origin: [i32; 2],
-    pub groups: &'a [Group<'a>],
+kernel! {
+    fn fill_row<S>(pipeline: &Pipeline, origin: [i32; 2], batch: &Batch<'_>, row: &Row, registers: &mut [Lanes]) {
+        let targets = Registers::new(registers).targets(row.targets);
+        for number in 0..batch.len {
+            let group = batch.group(number);
+            let offsets = group.offsets::<S>(pipeline, row.sampling, batch.coverage[number].int());
+            Column::set_all(&targets, number, group.row_at(pipeline, row, origin, offsets));
+        }
+    }
 }
 
-impl Host for Shading<'_> {
+kernel! {
+    fn fill_system<S>(pipeline: &Pipeline, origin: [i32; 2], batch: &Batch<'_>, system: System, target: &mut [Lanes]) {
+        let target = &mut target[..batch.len];
+        if let (System::FragCoord(axis @ (0 | 1)), false) = (system, pipeline.shades_samples()) {
+            let first = each!(axis in 2 => origin[axis] as f32 + 0.5);
+            return for_each_group!(batch, |number, group| {
+                let [x, y] = group.place.points::<S>(first);
+                target[number] = if axis == 0 { x } else { y }.into()
+            });
+        }
+        for (number, target) in target.iter_mut().enumerate() {
+            let (group, mask, coverage) = (batch.group(number), batch.masks[number], batch.coverage[number].int());
+            let (pixels, offsets) =
+                (group.place.pixels::<S>(origin), group.offsets(pipeline, Sampling::Center, coverage));
+            let points = each!(axis in 2 => pixels[axis] + offsets[axis]);
+            macro_rules! along {
+                ($pair:expr, $axis:expr) => {
+                    if $axis == 0 { $pair[0] } else { $pair[1] }.bits()
+                };
+            }
+            *target = match system {
+                System::FragCoord(axis @ (0 | 1)) => along!(points, axis),
+                System::FragCoord(2) => {
+                    group.depth(points).clamp(pipeline.depth_range[0], pipeline.depth_range[1]).bits()
+                }
+                System::FragCoord(_) => group.weights(points).inverse_w.bits(),
+                System::FramebufferHeight => F32::splat(pipeline.height as f32).bits(),
+                System::FrontFacing => (group.flags() & Primitive::BACK_FLAG).is_zero().to_int(),
+                System::PointCoord(axis) => along!(group.weights(points).linear, axis),
+                System::IsPoint => (Primitive::is(group.flags(), Kind::Point)
+                    | Primitive::is(group.flags(), Kind::SmoothPoint))
+                .to_int(),
+                System::PrimitiveId => group.flags().shift_right_unsigned(Primitive::ID_SHIFT),
+                System::SampleId if pipeline.shades_samples() => group.sample_ids(),
+                System::SampleCount => I32::splat(pipeline.samples),
+                System::SamplePosition(axis) => along!(offsets, axis),
+                System::SampleMaskIn if pipeline.multisample.is_some() => coverage,
+                System::SampleMaskIn => Mask::from_bits(mask).select(1, 0),
+                System::HelperInvocation => Mask::from_bits(!mask).to_int(),
+                _ => I32::default(),
+            }
+            .into();
+        }
+    }
+}
+
+/// Interpolates where a running shader asks.
+pub struct Probes<'a> {
+    pub pipeline: &'a Pipeline,
+    pub origin: [i32; 2],
+    pub batch: &'a Batch<'a>,
+}
+
+impl Host for Probes<'_> {
     fn execute(&mut self, op: Op, args: &[Register], results: &[Register], registers: &mut [Lanes], active: &[u16]) {
         match self.pipeline.program.probed.iter().find(|&&(probe, _)| probe == op) {
             Some(&(_, word)) => probe(self, word, args, results[0], registers),
@@ -161,15 +281,15 @@ impl Host for Shading<'_> {
     }
 
     fn helpers(&self) -> GroupMasks {
-        std::array::from_fn(|number| self.groups.get(number).map_or(0, |group| !group.mask))
+        self.batch.masks.map(|mask| !mask)
     }
 }
 
 kernel! {
     /// Interpolates one word at an offset from each pixel's centre, or with one argument at a sample.
-    fn probe<S>(shading: &Shading<'_>, word: usize, args: &[Register], result: Register, registers: &mut [Lanes]) {
-        let pipeline = shading.pipeline;
-        for (number, group) in shading.groups.iter().enumerate() {
+    fn probe<S>(probes: &Probes<'_>, word: usize, args: &[Register], result: Register, registers: &mut [Lanes]) {
+        let Probes { pipeline, origin, batch } = *probes;
+        for number in 0..batch.len {
             let mut offsets = [F32::<S>::splat(0.5); 2];
             if let &[x, y] = args {
                 offsets = [registers[x + number].float() + 0.5, registers[y + number].float() + 0.5];
@@ -179,9 +299,9 @@ kernel! {
                     offsets = each!(axis in 2 => is_chosen.select_float(sample_position(pipeline.samples, sample)[axis], offsets[axis]));
                 }
             }
-            let pixels = group.place.pixels::<S>(shading.origin);
-            let weights = group.weights(each!(axis in 2 => pixels[axis] + offsets[axis]));
-            registers[result + number] = group.row(pipeline, word / 4, &pipeline.program.rows[word / 4], &weights)[word % 4].into();
+            registers[result + number] =
+                batch.group(number).row_at(pipeline, &pipeline.program.rows[word / 4], origin, offsets)[word % 4]
+                    .into();
         }
     }
 }

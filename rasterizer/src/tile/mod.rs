@@ -5,7 +5,9 @@
 //! triangles into a batch, which `interpolate` feeds to the shader and `merge` writes out.
 
 mod advanced_blend;
+mod batch;
 mod blend;
+mod bytes;
 mod cover;
 mod coverage;
 mod depth;
@@ -21,13 +23,14 @@ use std::sync::{Arc, OnceLock};
 use shader_vm::Machine;
 use smallvec::SmallVec;
 
+pub use self::bytes::ByteTarget;
+use self::coverage::Coverage;
 use self::painter::Painter;
 use self::planes::Planes;
 use self::storage::Tile;
 use crate::Rect;
 use crate::geometry::Output;
 use crate::pipeline::Layout;
-use crate::snapshot::Piece;
 
 /// The width and height of a tile, in pixels.
 pub const TILE: usize = 64;
@@ -37,12 +40,12 @@ const BLOCKS: usize = BLOCKS_ACROSS * BLOCKS_ACROSS;
 #[derive(Default)]
 pub struct Scratch {
     planes: Planes,
-    painter: painter::Scratch,
+    coverage: Coverage,
 }
 
-/// Pieces of draws that go through the geometry stage together.
+/// What the geometry stage makes of some pieces of draws.
+#[derive(Default)]
 pub struct Batch {
-    pub pieces: Vec<Piece>,
     pub output: OnceLock<Output>,
 }
 
@@ -87,7 +90,7 @@ impl Pass {
         let [columns, rows, _] = self.grid();
         let (position, layer) = ([number % columns, number / columns % rows], number / (columns * rows));
         let tile = Tile::new(&self.layout, position, layer as u32, &mut scratch.planes);
-        let mut painter = Painter::new(tile, machine, &mut scratch.painter);
+        let mut painter = Painter::new(tile, machine, &mut scratch.coverage);
         for segment in &self.segments {
             match segment {
                 Segment::Clear(rect, fills) => {
@@ -97,8 +100,7 @@ impl Pass {
                 Segment::Draws(batch) => {
                     let Some(output) = batch.output.get() else { continue };
                     for (run, numbers) in output.in_tile(position, layer as u32) {
-                        let snapshot = &*batch.pieces[run.piece].snapshot;
-                        painter.draw(snapshot, snapshot.pipeline.for_viewport(run.route.viewport), output, numbers);
+                        painter.draw(&run.shading, output, numbers);
                     }
                 }
             }

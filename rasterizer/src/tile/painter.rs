@@ -8,23 +8,16 @@ use std::ops::Range;
 use shader_vm::Machine;
 
 use super::coverage::Coverage;
-use super::fragments::{self, Fragments, Source};
+use super::fragments::Fragments;
 use super::storage::Tile;
 use super::{BLOCKS, cover, depth};
 use crate::geometry::Output;
-use crate::pipeline::{Pipeline, Tests};
-use crate::snapshot::Snapshot;
-
-#[derive(Default)]
-pub struct Scratch {
-    coverage: Coverage,
-    fragments: fragments::Scratch,
-}
+use crate::pipeline::Tests;
+use crate::snapshot::Shading;
 
 /// Entries in a row that came from one draw.
 struct Run<'a> {
-    snapshot: &'a Snapshot,
-    pipeline: &'a Pipeline,
+    shading: &'a Shading,
     output: &'a Output,
     entries: Range<usize>,
 }
@@ -32,27 +25,29 @@ struct Run<'a> {
 pub struct Painter<'a, 't> {
     pub tile: Tile<'t>,
     machine: &'a mut Machine,
-    scratch: &'a mut Scratch,
+    coverage: &'a mut Coverage,
     runs: Vec<Run<'a>>,
 }
 
 impl<'a, 't> Painter<'a, 't> {
-    pub fn new(tile: Tile<'t>, machine: &'a mut Machine, scratch: &'a mut Scratch) -> Self {
-        scratch.coverage.begin(tile.samples());
-        Self { tile, machine, scratch, runs: Vec::new() }
+    pub fn new(tile: Tile<'t>, machine: &'a mut Machine, coverage: &'a mut Coverage) -> Self {
+        coverage.begin(tile.samples());
+        Self { tile, machine, coverage, runs: Vec::new() }
     }
 
-    pub fn draw(&mut self, snapshot: &'a Snapshot, pipeline: &'a Pipeline, output: &'a Output, mut numbers: &[u32]) {
+    pub fn draw(&mut self, shading: &'a Shading, output: &'a Output, mut numbers: &[u32]) {
+        let pipeline = &*shading.pipeline;
         // Tests that wait for shading must be made before those of any other draw.
         if self
             .runs
             .last()
-            .is_some_and(|last| last.pipeline.tests != Tests::BeforeShading && !std::ptr::eq(last.pipeline, pipeline))
+            .map(|last| &*last.shading.pipeline)
+            .is_some_and(|last| last.tests != Tests::BeforeShading && !std::ptr::eq(last, pipeline))
         {
             self.shade();
         }
         while !numbers.is_empty() {
-            let (coverage, tile) = (&mut self.scratch.coverage, &mut self.tile);
+            let (coverage, tile) = (&mut *self.coverage, &mut self.tile);
             let first = coverage.len;
             cover::add_some(pipeline, tile.origin(), &output.primitives, &mut numbers, coverage);
             if coverage.len > first && (pipeline.depth.is_some() || pipeline.stencil.is_some()) {
@@ -68,7 +63,7 @@ impl<'a, 't> Painter<'a, 't> {
             if !pipeline.shades {
                 coverage.len = first;
             } else if coverage.len > first {
-                self.runs.push(Run { snapshot, pipeline, output, entries: first..coverage.len });
+                self.runs.push(Run { shading, output, entries: first..coverage.len });
             }
             if coverage.is_full() {
                 self.shade();
@@ -77,27 +72,30 @@ impl<'a, 't> Painter<'a, 't> {
     }
 
     fn hide(&mut self) {
-        let Some(last_opaque) = self.runs.iter().rposition(|run| run.pipeline.is_opaque) else { return };
+        let Some(last_opaque) = self.runs.iter().rposition(|run| run.shading.pipeline.is_opaque) else { return };
         let mut owned = [0; BLOCKS];
-        for run in self.runs[..=last_opaque].iter().rev().filter(|run| run.pipeline.may_be_hidden()) {
-            self.scratch.coverage.hide(run.entries.clone(), &mut owned, run.pipeline.is_opaque);
+        for run in self.runs[..=last_opaque].iter().rev().filter(|run| run.shading.pipeline.may_be_hidden()) {
+            self.coverage.hide(run.entries.clone(), &mut owned, run.shading.pipeline.is_opaque);
         }
         if owned == [u16::MAX; BLOCKS] {
-            self.runs[last_opaque].pipeline.targets.iter().for_each(|target| self.tile.overwrite(target.attachment));
+            self.runs[last_opaque]
+                .shading
+                .pipeline
+                .targets
+                .iter()
+                .for_each(|target| self.tile.overwrite(target.attachment));
         }
     }
 
     /// Shades all that is listed.
     pub fn shade(&mut self) {
         self.hide();
-        let Scratch { coverage, fragments } = &mut *self.scratch;
-        let Some(&Run { snapshot, pipeline, output, .. }) = self.runs.first() else { return };
-        let source = Source { primitive: &output.primitives[0], output };
-        let mut fragments = Fragments::new(&mut self.tile, self.machine, fragments, snapshot, pipeline, source);
-        for Run { snapshot, pipeline, output, entries } in self.runs.drain(..) {
-            fragments.add(snapshot, pipeline, output, coverage, entries);
+        let Some(&Run { shading, output, .. }) = self.runs.first() else { return };
+        let mut fragments = Fragments::new(&mut self.tile, self.machine, shading, output);
+        for Run { shading, output, entries } in self.runs.drain(..) {
+            fragments.add(shading, output, self.coverage, entries);
         }
         fragments.finish();
-        coverage.len = 0;
+        self.coverage.len = 0;
     }
 }

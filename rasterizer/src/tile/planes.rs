@@ -10,6 +10,16 @@ pub type Plane = [Lanes; BLOCKS];
 pub const LANE_POSITIONS: [[u32; 16]; 2] =
     [[0, 1, 0, 1, 2, 3, 2, 3, 0, 1, 0, 1, 2, 3, 2, 3], [0, 0, 1, 1, 0, 0, 1, 1, 2, 2, 3, 3, 2, 2, 3, 3]];
 
+/// How many pixels each block is from its tile's corner.
+static BLOCK_CORNERS: [[f32; 2]; BLOCKS] = {
+    let (mut corners, mut block) = ([[0.0; 2]; BLOCKS], 0);
+    while block < BLOCKS {
+        corners[block] = [(block % BLOCKS_ACROSS * 4) as f32, (block / BLOCKS_ACROSS * 4) as f32];
+        block += 1;
+    }
+    corners
+};
+
 #[derive(Default)]
 pub struct Planes(Vec<Plane>);
 
@@ -25,20 +35,27 @@ impl Planes {
 /// Where the four quads of a vector lie in a tile. Quad `q` of block `b` has the number `4 * b + q`.
 #[derive(Clone, Copy, Default)]
 pub struct Place {
-    pub quads: [u16; 4],
-    /// They are one whole block.
+    /// Only the bits that a quad's number needs count.
+    pub quads: [u32; 4],
+    /// They are the whole block that the first is in.
     pub is_block: bool,
 }
 
 impl Place {
     #[inline(always)]
     pub fn block(block: usize) -> Self {
-        Self { quads: each!(quad in 4 => (block * 4 + quad) as u16), is_block: true }
+        Self { quads: [block as u32 * 4; 4], is_block: true }
     }
 
     #[inline(always)]
     fn quad(&self, quad: usize) -> usize {
-        usize::from(self.quads[quad]) % (BLOCKS * 4)
+        self.quads[quad] as usize % (BLOCKS * 4)
+    }
+
+    /// Each of `quads`, over its four lanes.
+    #[inline(always)]
+    pub fn spread<S: Isa>(&self) -> I32<S> {
+        S::spread_to_quads(self.quads)
     }
 
     #[inline(always)]
@@ -61,17 +78,23 @@ impl Place {
         }
     }
 
+    /// The same point in each lane's pixel, given that point in the tile's first pixel.
+    #[inline(always)]
+    pub fn points<S: Isa>(&self, first: [f32; 2]) -> [F32<S>; 2] {
+        let lanes = each!(axis in 2 => I32::<S>::from_array(LANE_POSITIONS[axis]));
+        if self.is_block {
+            let steps = &BLOCK_CORNERS[self.quad(0) / 4];
+            return each!(axis in 2 => lanes[axis].to_float() + first[axis] + steps[axis]);
+        }
+        let quads = self.spread::<S>();
+        let corner = [quads & 0b11_1100 | (quads & 1) << 1, (quads >> 4) & 0b11_1100 | quads & 2];
+        each!(axis in 2 => (lanes[axis] & 1).to_float() + first[axis] + corner[axis].to_float())
+    }
+
     /// The lower left corner of each lane's pixel, on the window.
     #[inline(always)]
     pub fn pixels<S: Isa>(&self, tile_origin: [i32; 2]) -> [F32<S>; 2] {
-        if self.is_block {
-            let block = self.quad(0) / 4;
-            let corner = [block % BLOCKS_ACROSS * 4, block / BLOCKS_ACROSS * 4];
-            return each!(axis in 2 => (I32::from_array(LANE_POSITIONS[axis]) + (tile_origin[axis] + corner[axis] as i32)).to_float());
-        }
-        let quads = S::from_quads(each!(quad in 4 => [u32::from(self.quads[quad]); 4]));
-        let corner = [quads & 0b11_1100 | (quads & 1) << 1, (quads >> 4) & 0b11_1100 | quads & 2];
-        each!(axis in 2 => (corner[axis] + (I32::from_array(LANE_POSITIONS[axis]) & 1) + tile_origin[axis]).to_float())
+        self.points([tile_origin[0] as f32, tile_origin[1] as f32])
     }
 }
 

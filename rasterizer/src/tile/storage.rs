@@ -5,8 +5,8 @@
 
 use lanes::{I32, Isa, LANES, Lanes, Mask, each, kernel};
 use smallvec::SmallVec;
-use texel::Surface;
 use texel::codec::{Pixels, load_pixels, store_pixels};
+use texel::{Format, Surface};
 
 use super::planes::{Plane, Planes, lanes_within};
 use super::{BLOCKS_ACROSS, Fill, TILE};
@@ -121,6 +121,13 @@ impl<'a> Tile<'a> {
         self.contents[attachment] = Contents::InPlanes { is_changed };
     }
 
+    /// The format and the planes of the first surface that a fragment colour goes to.
+    pub fn color(&mut self, color: usize) -> Option<(Format, &[Plane])> {
+        let attachment = self.layout.framebuffer.colors.iter().position(|&(received, _)| received == color)?;
+        self.prepare(attachment, false);
+        Some((self.layout.attachments[attachment].surface.format, self.planes_of(attachment)))
+    }
+
     /// Notes that all of an attachment is about to be drawn over, so that it need not be loaded.
     pub fn overwrite(&mut self, attachment: usize) {
         self.contents[attachment] = Contents::InPlanes { is_changed: true };
@@ -179,11 +186,14 @@ kernel! {
     fn fill_part<S>(planes: &mut [Plane], samples: usize, rect: Rect, fill: &Fill) {
         let [columns, rows] = [0, 1].map(|axis| rect.min[axis] as usize / 4..(rect.max[axis] as usize).div_ceil(4));
         for (number, plane) in planes.iter_mut().enumerate() {
-            let (pixel, written) = (I32::<S>::splat(fill.pixel[number / samples]), I32::splat(fill.written[number / samples]));
+            let (pixel, written) =
+                (I32::<S>::splat(fill.pixel[number / samples]), I32::splat(fill.written[number / samples]));
             for row in rows.clone() {
                 for column in columns.clone() {
-                    let inside = lanes_within(0, column, rect.min[0], rect.max[0]) & lanes_within(1, row, rect.min[1], rect.max[1]);
-                    let (block, written) = (&mut plane[row * BLOCKS_ACROSS + column], Mask::from_bits(inside).select(written, 0));
+                    let inside = lanes_within(0, column, rect.min[0], rect.max[0])
+                        & lanes_within(1, row, rect.min[1], rect.max[1]);
+                    let (block, written) =
+                        (&mut plane[row * BLOCKS_ACROSS + column], Mask::from_bits(inside).select(written, 0));
                     *block = (block.int() & !written | pixel & written).into();
                 }
             }
@@ -251,23 +261,30 @@ kernel! {
     fn store<S>(surface: &Surface, area: Area, samples: usize, planes: &[Plane]) {
         let ([width, height], pitch) = (area.size, surface.image.row_pitch());
         for sample in 0..samples {
-            surface.image.memory().write(area.span(surface, sample), #[inline(always)] |bytes| with_size!(size = surface.format.size(), {
-                for y in (0..height).step_by(4) {
-                    for x in (0..width).step_by(LANES) {
-                        let mut words = [[I32::<S>::default(); 4]; 4];
-                        for (word, rows) in words.iter_mut().enumerate().take(size.div_ceil(4)) {
-                            let blocks = &planes[word * samples + sample][y / 4 * BLOCKS_ACROSS + x / 4..][..4];
-                            *rows = regroup(each!(block in 4 => S::swap_rows_and_quads(blocks[block].int())));
-                        }
-                        for row in 0..4 {
-                            if y + row < height {
-                                let target = &mut bytes[(y + row) * pitch + x * size..][..(width - x).min(LANES) * size];
-                                store_pixels(target, size, &each!(word in 4 => words[word][row]));
+            surface.image.memory().write(
+                area.span(surface, sample),
+                #[inline(always)]
+                |bytes| {
+                    with_size!(size = surface.format.size(), {
+                        for y in (0..height).step_by(4) {
+                            for x in (0..width).step_by(LANES) {
+                                let mut words = [[I32::<S>::default(); 4]; 4];
+                                for (word, rows) in words.iter_mut().enumerate().take(size.div_ceil(4)) {
+                                    let blocks = &planes[word * samples + sample][y / 4 * BLOCKS_ACROSS + x / 4..][..4];
+                                    *rows = regroup(each!(block in 4 => S::swap_rows_and_quads(blocks[block].int())));
+                                }
+                                for row in 0..4 {
+                                    if y + row < height {
+                                        let target =
+                                            &mut bytes[(y + row) * pitch + x * size..][..(width - x).min(LANES) * size];
+                                        store_pixels(target, size, &each!(word in 4 => words[word][row]));
+                                    }
+                                }
                             }
                         }
-                    }
-                }
-            }));
+                    })
+                },
+            );
         }
     }
 }

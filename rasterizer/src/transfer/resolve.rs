@@ -47,7 +47,8 @@ kernel! {
         for (chunk, target) in row.chunks_mut(LANES * format.size()).enumerate() {
             let mut sums = [F32::<S>::default(); 4];
             for sample in 0..samples as usize {
-                let values = format.decode(&load_pixels(&bytes[sample * pitch + chunk * LANES * format.size()..], format.size()));
+                let values = format
+                    .decode(&load_pixels(&bytes[sample * pitch + chunk * LANES * format.size()..], format.size()));
                 sums = each!(channel in 4 => sums[channel] + values[channel].as_float() * (1.0 / samples as f32));
             }
             store_pixels(target, format.size(), &format.encode(&each!(channel in 4 => sums[channel].bits())));

@@ -1,6 +1,6 @@
 //! Copies between images of different sizes: blits, and the making of mipmaps.
 
-use lanes::{I32, LANES, Lanes, each, kernel};
+use lanes::{I32, LANES, Lanes, MAX_GROUPS, Registers, each, kernel};
 use shader_ir::{Dimension, Lookup, TextureArgs, TextureOp, TextureShape};
 use texel::codec::store_pixels;
 use texel::{
@@ -162,14 +162,17 @@ impl Scaler {
         let shape = TextureShape { dimension: if is_volume { Dimension::D3 } else { Dimension::D2 }, array: false };
         let sampling = Sampling {
             op: TextureOp { shape, lookup: Lookup::Level, shadow: false, offset: false },
-            args: TextureArgs::new(0, &[4, 5, 6].map(|register| register * GROUPS)),
-            results: [0, 1, 2, 3].map(|register| Some(register * GROUPS)),
+            args: TextureArgs::new(0, &[4, 5, 6].map(|register| Registers::FIRST + register * GROUPS)),
+            results: [0, 1, 2, 3].map(|register| Some(Registers::FIRST + register * GROUPS)),
         };
         // Going through the target's own format spares a second conversion, unless channels move or stay.
         let is_direct = self.swizzle == Swizzle::IDENTITY && self.write_mask == [true; 4];
         let format = if is_direct { self.target.format } else { Format::RGBA32F };
-        let (conversion, mut registers, mut row) =
-            (self.conversion(format), vec![Lanes::ZERO; 7 * GROUPS], vec![0; GROUPS * LANES * 16]);
+        let (conversion, mut registers, mut row) = (
+            self.conversion(format),
+            vec![Lanes::ZERO; Registers::FIRST + 7 * GROUPS + MAX_GROUPS],
+            vec![0; GROUPS * LANES * 16],
+        );
         let coordinate = |axis: usize, pixel: u32| {
             ((self.axes[axis].at(pixel) / f64::from(self.source.size()[axis])) as f32).to_bits()
         };
@@ -177,13 +180,14 @@ impl Scaler {
         for x in (left..left + width).step_by(GROUPS * LANES) {
             let len = (left + width - x).min((GROUPS * LANES) as u32);
             let groups = (len as usize).div_ceil(LANES);
-            let columns: &mut [u32] = bytemuck::cast_slice_mut(&mut registers[4 * GROUPS..][..groups]);
+            let columns: &mut [u32] =
+                bytemuck::cast_slice_mut(&mut registers[Registers::FIRST + 4 * GROUPS..][..groups]);
             columns.iter_mut().zip(x..).for_each(|(word, pixel)| *word = coordinate(0, pixel));
-            registers[6 * GROUPS..].fill(Lanes([coordinate(2, layer); LANES]));
+            registers[Registers::FIRST + 6 * GROUPS..].fill(Lanes([coordinate(2, layer); LANES]));
             for y in bottom..bottom + height {
-                registers[5 * GROUPS..][..groups].fill(Lanes([coordinate(1, y); LANES]));
+                registers[Registers::FIRST + 5 * GROUPS..][..groups].fill(Lanes([coordinate(1, y); LANES]));
                 texture.sample(&sampling, &mut registers, &[u16::MAX; GROUPS][..groups], scratch);
-                encode(&format, &registers, &mut row[..groups * LANES * format.size()]);
+                encode(&format, &registers[Registers::FIRST..], &mut row[..groups * LANES * format.size()]);
                 write_row(&self.target, [x, y, layer], len, &conversion, &row);
             }
         }

@@ -6,8 +6,10 @@ mod dead_code;
 mod exits;
 mod rewrite;
 mod simplify;
+mod widen;
 
 pub use rewrite::{Rewrite, rewrite};
+pub use widen::widen_loads;
 
 use crate::{Shader, validate};
 

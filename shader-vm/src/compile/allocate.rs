@@ -1,12 +1,12 @@
 //! Packs the compiler's registers into as few as possible, so that they stay in the first-level cache.
 
-use lanes::Lanes;
+use lanes::{Lanes, Registers};
 
 use crate::MAX_GROUPS;
 use crate::code::{Code, Opcode, Register, Step};
 
 /// Shaders with more registers than this run in half-size batches.
-const MOST_REGISTERS_IN_FULL_BATCH: usize = 16;
+const MOST_REGISTERS_IN_FULL_BATCH: usize = 28;
 
 /// Calls `visit` with each mention of a register, the number of its step, and a time that rises along the code.
 fn for_each_mention(code: &mut Code, mut visit: impl FnMut(&mut Register, usize, usize)) -> Vec<usize> {
@@ -74,7 +74,7 @@ pub fn allocate(code: &mut Code) {
 
     let groups = if count + code.array_registers <= MOST_REGISTERS_IN_FULL_BATCH { MAX_GROUPS } else { MAX_GROUPS / 2 };
     (code.registers, code.groups) = (count, groups);
-    let place = |register: &mut Register| *register = assigned[*register] * groups;
+    let place = |register: &mut Register| *register = Registers::FIRST + assigned[*register] * groups;
     for_each_mention(code, |register, _, _| place(register));
     code.inputs.iter_mut().for_each(|(_, register)| place(register));
     code.outputs.iter_mut().for_each(|(_, register)| place(register));

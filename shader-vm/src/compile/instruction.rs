@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use shader_ir::{Array, Derivative, Inst, Lookup, Op, Sampling, Space, Stage, TextureArgs, TextureOp, Type, Value};
+use shader_ir::{
+    Alu, Array, Derivative, Inst, Lookup, Op, Sampling, Space, Stage, TextureArgs, TextureOp, Type, Value,
+};
 
 use super::{Compiler, Place};
 use crate::code::{Access, ArrayPlace, Function, Operand, Scalar, ScalarOp, Step};
@@ -66,6 +68,10 @@ impl<'a> Compiler<'a> {
                 self.access(inst, Step::Access);
             }
             Op::Barrier => _ = self.step(Step::Barrier),
+            Op::Clock => {
+                let results = [self.define(results[0]), self.define(results[1])];
+                self.step(Step::Clock(results));
+            }
             Op::Texture(op) => self.texture(op, inst),
             Op::Discard => {
                 let condition = self.operand(args[0]);
@@ -81,7 +87,7 @@ impl<'a> Compiler<'a> {
             _ => self.host(inst),
         }
         self.code.indexes_constants |=
-            inst.op == Op::LoadMemory(Space::Constants) && !self.is_per_draw[results[0].index()];
+            inst.op == Op::LoadMemory(Space::Constants) && args.iter().any(|&arg| self.shader.constant(arg).is_none());
     }
 
     fn input(&mut self, op: Op, result: Value) {
@@ -159,6 +165,12 @@ impl<'a> Compiler<'a> {
         args.iter_mut().zip(&inst.args).for_each(|(scalar, &arg)| *scalar = self.scalar(arg));
         let [index, offset, _] = args;
         let ops = match inst.op {
+            Op::Alu(Alu::Add) if matches!(shader.type_of(value), Type::I32 | Type::U32) => {
+                vec![ScalarOp::Add { args: [index, offset], result }]
+            }
+            Op::Alu(op @ (Alu::Less | Alu::LessEqual)) if shader.type_of(inst.args[0]) == Type::I32 => {
+                vec![ScalarOp::Less { args: [index, offset], or_equal: op == Alu::LessEqual, result }]
+            }
             Op::Alu(op) => {
                 vec![ScalarOp::Alu { op, from: shader.type_of(inst.args[0]), to: shader.type_of(value), args, result }]
             }

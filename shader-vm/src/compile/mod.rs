@@ -7,7 +7,8 @@ mod instruction;
 mod uniformity;
 
 use rustc_hash::FxHashMap;
-use shader_ir::{Inst, Label, Shader, Slot, Value};
+use shader_ir::passes::widen_loads;
+use shader_ir::{Inst, Label, Op, Shader, Slot, Value};
 
 use self::uniformity::Analysis;
 use crate::code::{ArrayPlace, Code, Link, Opcode, Operand, Register, Scalar, ScalarOp, Step};
@@ -50,7 +51,18 @@ struct Compiler<'a> {
 
 impl Code {
     pub fn compile(shader: &Shader) -> Self {
-        let analysis = Analysis::new(shader);
+        let (analysis, mut has_loads) = (Analysis::new(shader), false);
+        shader.for_each_inst(|inst| {
+            has_loads |= matches!(inst.op, Op::LoadMemory(_)) && analysis.is_varying(inst.results[0])
+        });
+        if !has_loads {
+            return Self::compile_analysed(shader, analysis);
+        }
+        let widened = widen_loads(shader.clone(), |value| analysis.is_varying(value));
+        Self::compile_analysed(&widened, Analysis::new(&widened))
+    }
+
+    fn compile_analysed<'a>(shader: &'a Shader, analysis: Analysis<'a>) -> Self {
         let mut compiler = Compiler {
             shader,
             code: Self::default(),

@@ -1,5 +1,9 @@
 //! Arithmetic that is a step of its own.
 
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
+
 use lanes::{I32, Isa, LANES, Lanes, each, kernel};
 use shader_ir::{Alu, Type, evaluate};
 
@@ -112,5 +116,16 @@ kernel! {
         for_active!(group in batch => {
             batch.registers[result + group] = batch.registers[value + group].float::<S>().coarse_differences()[axis].into()
         });
+    }
+}
+
+/// Gives nanoseconds since the first reading.
+pub fn read_clock(batch: &mut Batch<'_>, results: [Register; 2]) {
+    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+    static LAST: AtomicU64 = AtomicU64::new(0);
+    LAST.fetch_max(START.elapsed().as_nanos() as u64, Ordering::Relaxed);
+    let time = LAST.fetch_add(1, Ordering::Relaxed);
+    for (result, word) in results.into_iter().zip([time as u32, (time >> 32) as u32]) {
+        batch.registers[result..result + batch.active.len()].fill(Lanes([word; LANES]));
     }
 }

@@ -2,8 +2,8 @@
 
 use lanes::{I32, Isa, Lanes, Mask, each, kernel, set_bits};
 use shader_ir::{Dimension, Op, TextureShape};
-use texel::Surface;
 use texel::codec::gather_pixels;
+use texel::{Surface, with_format};
 
 use super::memory::apply_atomic;
 use super::{Batch, for_active};
@@ -46,40 +46,40 @@ fn locate<S: Isa>(
 ) -> (I32<S>, Mask<S>) {
     let [x, y, z, sample] = each!(axis in 4 => batch.read::<S>(access.args[1 + axis], group));
     let position = if shape.dimension == Dimension::D1 { [x, I32::default(), y] } else { [x, y, z] };
-    let (offsets, inside) = image.locate(position, sample);
+    let (offsets, inside) = image.locator().locate(position, sample);
     (offsets, inside & sample.less_unsigned(I32::splat(image.image.samples())))
 }
 
 kernel! {
     fn load<S>(batch: &mut Batch<'_>, access: &Access, image: &Surface, shape: TextureShape) {
         let bytes = image.padded_bytes();
-        for_active!(group in batch => {
+        with_format!(format = image.format, [RGBA8, RGBA16F, RGBA32F, R32F] => for_active!(group in batch => {
             let (offsets, inside) = locate::<S>(batch, access, image, shape, group);
-            let words = gather_pixels(bytes, inside.select(offsets, 0), image.format.size());
-            let texel = image.format.decode(&each!(word in 4 => inside.select(words[word], 0)));
+            let words = gather_pixels(bytes, inside.select(offsets, 0), format.size());
+            let texel = format.decode(&each!(word in 4 => inside.select(words[word], 0)));
             for channel in 0..4 {
                 batch.registers[access.results[channel] + group] = texel[channel].into();
             }
-        });
+        }));
     }
 }
 
 kernel! {
     fn write<S>(batch: &mut Batch<'_>, access: &Access, image: &Surface, shape: TextureShape, writers: &[u16]) {
-        let (memory, first, size) = (image.image.memory(), image.offset_of([0; 3], 0), image.format.size());
-        for_active!(group in batch => {
-            let (offsets, inside) = locate::<S>(batch, access, image, shape, group);
+        let (memory, first) = (image.image.memory(), image.offset_of([0; 3], 0));
+        with_format!(format = image.format, [RGBA8, RGBA16F, R32F] => for_active!(group in batch => {
+            let ((offsets, inside), size) = (locate::<S>(batch, access, image, shape, group), format.size());
             let (offsets, mask) = (offsets + first as i32, inside.bits() & batch.active[group] & writers[group]);
             if let Op::AtomicImage(_, atomic) = access.op {
                 let lanes = (group, offsets >> 2, if size == 4 { mask } else { 0 });
                 batch.registers[access.results[0] + group] = apply_atomic(batch, access, atomic, memory.words(), lanes);
             } else {
-                let words = image.format.encode(&each!(channel in 4 => batch.read::<S>(access.args[5 + channel], group)));
+                let words = format.encode(&each!(channel in 4 => batch.read::<S>(access.args[5 + channel], group)));
                 let (offsets, words) = (offsets.to_array(), each!(word in 4 => words[word].to_array()));
                 for lane in set_bits(mask) {
                     memory.store_pixel(offsets[lane] as usize, size, each!(word in 4 => words[word][lane]));
                 }
             }
-        });
+        }));
     }
 }

@@ -1,6 +1,6 @@
 //! Loads and stores at computed positions.
 
-use lanes::{I32, Lanes, Mask, kernel, set_bits};
+use lanes::{Column, I32, Isa, Lanes, Mask, Registers, kernel, set_bits};
 
 use super::{Batch, for_active};
 use crate::code::{ArrayPlace, Code, Operand, Register};
@@ -15,7 +15,11 @@ pub struct Elements {
 
 impl ArrayPlace {
     pub(super) fn within(self, code: &Code) -> Elements {
-        Elements { first: (code.registers + self.first) * code.groups, stride: code.groups, len: self.len }
+        Elements {
+            first: Registers::FIRST + (code.registers + self.first) * code.groups,
+            stride: code.groups,
+            len: self.len,
+        }
     }
 }
 
@@ -60,14 +64,56 @@ kernel! {
     }
 }
 
+/// Reads the words from each position on into `results`, of which there are up to four. A lane's part of `words`
+/// is the `len` from its start.
+#[inline(always)]
+pub fn load_runs<S: Isa>(
+    batch: &mut Batch<'_>,
+    words: &[u32],
+    len: u32,
+    results: &[Register],
+    locate: impl Fn(&Batch<'_>, usize) -> [I32<S>; 2],
+) {
+    let (targets, reach) = (std::array::from_fn(|index| results.get(index).copied()), len.saturating_sub(3));
+    for_active!(group in batch => {
+        let ([start, own], active) = (locate(batch, group), Mask::from_bits(batch.active[group]));
+        let (positions, columns) = (start + own, Registers::new(batch.registers).targets(targets));
+        if results.len() > 1 && (own.less_unsigned(I32::splat(reach)) | !active).all() {
+            Column::set_all(&columns, group, I32::gather_runs(words, positions, active));
+            continue;
+        }
+        for (index, column) in columns.iter().enumerate().take(results.len()) {
+            let inside = (own + index as i32).less_unsigned(I32::splat(len)) & active;
+            column.set(group, I32::gather_words(words, positions + index as i32, inside));
+        }
+    });
+}
+
+/// Gives every lane the words from `first` on.
+#[inline(always)]
+pub fn load_same<S: Isa>(batch: &mut Batch<'_>, words: &[u32], first: usize, results: &[Register]) {
+    for (&result, position) in results.iter().zip(first..) {
+        let value = Lanes::from(I32::<S>::splat(words.get(position).copied().unwrap_or(0)));
+        for vector in &mut batch.registers[result..result + batch.active.len()] {
+            *vector = value;
+        }
+    }
+}
+
 kernel! {
-    /// Reads the word whose number is `position >> shift`.
-    pub fn load_words<S>(batch: &mut Batch<'_>, bytes: &[u8], position: Operand, shift: u32, result: Register) {
+    /// Reads from the word whose number is `position >> shift`.
+    pub fn load_words<S>(batch: &mut Batch<'_>, bytes: &[u8], position: Operand, shift: u32, results: &[Register]) {
         let words: &[u32] = bytemuck::try_cast_slice(&bytes[..bytes.len() & !3]).unwrap_or_default();
-        for_active!(group in batch => {
-            let position = batch.read::<S>(position, group).shift_right_unsigned(shift);
-            let inside = position.less_unsigned(I32::splat(words.len() as u32)) & Mask::from_bits(batch.active[group]);
-            batch.registers[result + group] = I32::gather_words(words, position, inside).into()
-        });
+        if let Operand::Scalar(scalar) = position {
+            return load_same::<S>(batch, words, (batch.scalars[scalar] >> shift) as usize, results);
+        }
+        load_runs::<S>(
+            batch,
+            words,
+            words.len() as u32,
+            results,
+            #[inline(always)]
+            |batch, group| [I32::default(), batch.read::<S>(position, group).shift_right_unsigned(shift)],
+        );
     }
 }

@@ -6,8 +6,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use lanes::{I32, Isa, LANES, Lanes, Mask, kernel, set_bits};
 use shader_ir::{Atomic, Op, Type};
 
+use super::indexing::{load_runs, load_same};
 use super::{Batch, for_active};
-use crate::code::Access;
+use crate::code::{Access, Operand};
 
 /// The shared memory of the work groups in a batch.
 pub struct SharedMemory<'a> {
@@ -101,12 +102,26 @@ kernel! {
 kernel! {
     /// One thread runs a whole work group, so nothing here needs to be atomic.
     pub(super) fn use_shared<S>(batch: &mut Batch<'_>, access: &Access, shared: &mut SharedMemory<'_>) {
+        if let Op::LoadMemory(_) = access.op {
+            if let (Operand::Scalar(offset), true) = (access.args[1], shared.words.len() == shared.len as usize) {
+                return load_same::<S>(batch, shared.words, batch.scalars[offset] as usize / 4, &access.results);
+            }
+            return load_runs::<S>(
+                batch,
+                shared.words,
+                shared.len,
+                &access.results,
+                #[inline(always)]
+                |batch, group| {
+                    [shared.starts[group].int(), batch.read::<S>(access.args[1], group).shift_right_unsigned(2)]
+                },
+            );
+        }
         for_active!(group in batch => {
             let own = batch.read::<S>(access.args[1], group).shift_right_unsigned(2);
             let inside = own.less_unsigned(I32::splat(shared.len)) & Mask::from_bits(batch.active[group]);
             let positions = own + shared.starts[group].int();
             match access.op {
-                Op::StoreMemory(_) => batch.read::<S>(access.args[2], group).scatter_words(shared.words, positions, inside),
                 Op::AtomicMemory(_, atomic) => {
                     let ([first, second], positions) = (operands::<S>(batch, access, atomic, group), positions.to_array());
                     let mut found = Lanes::ZERO;
@@ -117,7 +132,7 @@ kernel! {
                     }
                     batch.registers[access.results[0] + group] = found;
                 }
-                _ => batch.registers[access.results[0] + group] = I32::gather_words(shared.words, positions, inside).into(),
+                _ => batch.read::<S>(access.args[2], group).scatter_words(shared.words, positions, inside),
             }
         });
     }

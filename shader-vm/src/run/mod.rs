@@ -8,8 +8,9 @@ mod memory;
 mod objects;
 mod scalar;
 
-use lanes::{I32, Isa, LANES, Lanes, kernel};
+use lanes::{I32, Isa, LANES, Lanes, Registers, each, kernel};
 use shader_ir::Op;
+use smallvec::SmallVec;
 
 pub use self::memory::SharedMemory;
 
@@ -32,7 +33,7 @@ pub fn first_lanes(len: usize) -> GroupMasks {
 
 #[inline(always)]
 fn combine(a: GroupMasks, b: GroupMasks, operation: impl Fn(u16, u16) -> u16) -> GroupMasks {
-    std::array::from_fn(|group| operation(a[group], b[group]))
+    each!(group in MAX_GROUPS => operation(a[group], b[group]))
 }
 
 /// The stage around a shader. It does what the interpreter cannot, such as emitting a vertex.
@@ -60,15 +61,15 @@ impl Host for NoHost {
 }
 
 /// What a shader's prologue made of one set of bindings.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub struct Bound {
-    scalars: Vec<u32>,
+    scalars: SmallVec<[u32; 64]>,
 }
 
 impl Code {
     /// Computes all that depends only on `bindings`.
     pub fn bind(&self, bindings: &Bindings) -> Bound {
-        let mut scalars = self.scalars.clone();
+        let mut scalars = SmallVec::from_slice(&self.scalars);
         scalar::run(&self.prologue, &mut scalars, bindings);
         Bound { scalars }
     }
@@ -137,21 +138,21 @@ macro_rules! for_active {
 }
 use for_active;
 
-kernel! {
-    /// The active lanes where `condition` is true.
-    fn where_true<S>(batch: &Batch<'_>, condition: Operand) -> GroupMasks {
-        let mut masks = IDLE;
-        for (group, (mask, active)) in masks.iter_mut().zip(batch.active).enumerate() {
-            *mask = batch.read::<S>(condition, group).less(0).bits() & active;
-        }
-        masks
-    }
+/// The active lanes where `condition` is true.
+#[inline(always)]
+fn where_true<S: Isa>(batch: &mut Batch<'_>, condition: Operand, active: GroupMasks) -> GroupMasks {
+    let column = match condition {
+        Operand::Register(register) => Registers::new(batch.registers).column(register),
+        Operand::Scalar(scalar) => return if batch.scalars[scalar] == 0 { IDLE } else { active },
+    };
+    combine(each!(group in MAX_GROUPS => column.int::<S>(group).less(0).bits()), active, |a, b| a & b)
 }
 
 impl Machine {
     /// The registers that `code` takes its inputs from, and leaves its outputs in.
+    #[inline]
     pub fn registers(&mut self, code: &Code) -> &mut [Lanes] {
-        let len = (code.registers + code.array_registers) * code.groups;
+        let len = Registers::FIRST + (code.registers + code.array_registers) * code.groups + MAX_GROUPS;
         if self.registers.len() < len {
             self.registers.resize(len, Lanes::ZERO);
         }
@@ -180,25 +181,33 @@ impl Machine {
 
     /// Makes the lanes in `active` ready for [`Self::resume`].
     pub fn start(&mut self, code: &Code, bound: &Bound, active: GroupMasks) {
-        self.registers(code)[code.registers * code.groups..].fill(Lanes::ZERO);
+        self.registers(code)[Registers::FIRST + code.registers * code.groups..][..code.array_registers * code.groups]
+            .fill(Lanes::ZERO);
         self.masks.resize(self.masks.len().max(code.masks), IDLE);
         if !code.scalar_ops.is_empty() {
-            self.scalars.clone_from(&bound.scalars);
+            self.scalars.clear();
+            self.scalars.extend_from_slice(&bound.scalars);
         }
         self.flow = Flow { started: active, active, ..Flow::default() };
     }
 
     /// Runs to the next barrier, or to the end.
     pub fn resume(&mut self, code: &Code, bound: &Bound, bindings: &Bindings, host: &mut dyn Host) -> Stop {
+        resume(self, code, bound, bindings, host)
+    }
+
+    #[inline(always)]
+    fn run_steps<S: Isa>(&mut self, code: &Code, bound: &Bound, bindings: &Bindings, host: &mut dyn Host) -> Stop {
         let Self { registers, scalars, masks, flow, lookups } = self;
         let (Flow { started, mut active, mut discarded, mut turns, mut next }, mut stop) = (*flow, Stop::End);
         let groups = started[..code.groups].iter().rposition(|&mask| mask != 0).map_or(0, |last| last + 1);
+        let fixed = code.scalar_ops.is_empty().then_some(&bound.scalars[..]);
         while let Some(step) = code.steps.get(next) {
             next += 1;
-            let table = if code.scalar_ops.is_empty() { &bound.scalars } else { &*scalars };
+            let table = fixed.unwrap_or(scalars);
             let batch = &mut Batch { registers, scalars: table, active: &active[..groups] };
             match *step {
-                Step::Chain(first) => chain::run(code, first, batch.registers, table, &active),
+                Step::Chain(first) => chain::run::<S>(code, first, batch.registers, table, &active),
                 Step::Scalars(ref range) => scalar::run(&code.scalar_ops[range.clone()], scalars, bindings),
                 Step::Function(ref function) => function::run(function, batch),
                 Step::CoarseDifference { axis, value, result } => {
@@ -212,7 +221,7 @@ impl Machine {
                     indexing::store_element(batch, array.within(code), index, value)
                 }
                 Step::LoadTable { ref table, index, result } => {
-                    indexing::load_words(batch, bytemuck::cast_slice(table), index, 0, result);
+                    indexing::load_words(batch, bytemuck::cast_slice(table), index, 0, &[result]);
                 }
                 Step::Access(ref access) => {
                     let writers =
@@ -224,17 +233,18 @@ impl Machine {
                     stop = Stop::Barrier;
                     break;
                 }
+                Step::Clock(results) => function::read_clock(batch, results),
                 Step::Host { op, ref args, ref results } => {
                     host.execute(op, args, results, batch.registers, batch.active)
                 }
                 Step::Discard(condition) => {
-                    discarded = combine(discarded, where_true(batch, condition), |a, b| a | b);
+                    discarded = combine(discarded, where_true::<S>(batch, condition, active), |a, b| a | b);
                     if discarded == started {
                         break;
                     }
                 }
                 Step::If { condition, mask, target } => {
-                    let accepted = where_true(batch, Operand::Register(condition));
+                    let accepted = where_true::<S>(batch, Operand::Register(condition), active);
                     (masks[mask], active) = (combine(active, accepted, |a, b| a & !b), accepted);
                     next = if active == IDLE { target } else { next };
                 }
@@ -263,5 +273,11 @@ impl Machine {
         }
         *flow = Flow { started, active, discarded, turns, next };
         stop
+    }
+}
+
+kernel! {
+    fn resume<S>(machine: &mut Machine, code: &Code, bound: &Bound, bindings: &Bindings, host: &mut dyn Host) -> Stop {
+        machine.run_steps::<S>(code, bound, bindings, host)
     }
 }

@@ -73,7 +73,7 @@ impl Batch<'_> {
     pub(super) fn access(&mut self, access: &Access, bindings: &Bindings, writers: &[u16]) {
         self.for_each_object(access.args[0], &access.results, |batch, index| match access.op {
             Op::LoadMemory(space) => {
-                indexing::load_words(batch, bindings.bytes(space, index), access.args[1], 2, access.results[0]);
+                indexing::load_words(batch, bindings.bytes(space, index), access.args[1], 2, &access.results);
             }
             Op::MemorySize(space) => {
                 let size = Lanes([bindings.bytes(space, index).len() as u32; LANES]);

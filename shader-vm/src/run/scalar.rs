@@ -30,6 +30,12 @@ pub fn run(ops: &[ScalarOp], scalars: &mut [u32], bindings: &Bindings) {
                     scalars[result + 1] = (bits >> 32) as u32;
                 }
             }
+            ScalarOp::Add { args: [a, b], result } => scalars[result] = scalars[a].wrapping_add(scalars[b]),
+            ScalarOp::Less { args: [a, b], or_equal, result } => {
+                let is_less =
+                    scalars[a].cast_signed() < scalars[b].cast_signed() || (or_equal && scalars[a] == scalars[b]);
+                scalars[result] = 0u32.wrapping_sub(is_less.into());
+            }
             ScalarOp::Copy { source, result } => scalars[result] = scalars[source],
             ScalarOp::LoadMemory { space, index, offset, result } => {
                 let bytes = bindings.bytes(space, scalars[index]).get(scalars[offset] as usize..).unwrap_or_default();

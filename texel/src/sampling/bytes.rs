@@ -2,13 +2,14 @@
 //!
 //! A lane's weights, over all its taps, add up to exactly [`WHOLE`], and the weighted sum is not rounded.
 
-use lanes::{ByteTable, F32, I32, Isa, Lanes, each, kernel};
+use lanes::{ByteTable, Column, F32, I32, Isa, Lanes, Registers, each, kernel};
 use once_cell::sync::Lazy;
 use shader_ir::Dimension;
 
 use super::Request;
 use super::levels::Choice;
-use super::outputs::{Direct, write};
+use super::outputs::Direct;
+use super::prepared::Prepared;
 use super::taps::{Reach, Tap, WHOLE};
 use super::wrap::Axis;
 use crate::codec::SRGB_TO_LINEAR;
@@ -41,10 +42,10 @@ fn spread<S: Isa, const SIZE: usize>(texels: [I32<S>; 2], linear: Option<&ByteTa
 
 /// One tap's part of the sums.
 #[inline(always)]
-fn blend<S: Isa, const SIZE: usize>(request: &Request<'_>, tap: &Tap, linear: Option<&ByteTable>) -> [I32<S>; 4] {
+fn blend<S: Isa, const SIZE: usize>(prepared: &Prepared, tap: &Tap, linear: Option<&ByteTable>) -> [I32<S>; 4] {
     let (share, fractions) = (tap.share.int::<S>(), tap.fractions.int::<S>());
     if tap.reach == Reach::One {
-        let [texel] = tap.texel(request.prepared, 0, SIZE);
+        let [texel] = tap.texel(prepared, 0, SIZE);
         let bytes = spread::<S, SIZE>([texel; 2], linear);
         return each!(byte in 4 => bytes[byte].dot_halves(share));
     }
@@ -53,8 +54,7 @@ fn blend<S: Isa, const SIZE: usize>(request: &Request<'_>, tap: &Tap, linear: Op
     for row in 0..2 {
         let both = if row == 0 { share - upper } else { upper };
         let right = both.multiply_high_halves(fractions);
-        let (weights, bytes) =
-            ((both - right) | right << 16, spread::<S, SIZE>(tap.row(request.prepared, row, SIZE), linear));
+        let (weights, bytes) = ((both - right) | right << 16, spread::<S, SIZE>(tap.row(prepared, row, SIZE), linear));
         for byte in 0..SIZE {
             sums[byte] += bytes[byte].dot_halves(weights);
         }
@@ -70,18 +70,19 @@ fn filter_with<S: Isa, const SIZE: usize, const SRGB: bool>(
     direct: &Direct,
     registers: &mut [Lanes],
 ) {
-    let (linear, direct, is_anisotropic) = (SRGB.then(|| &*LINEAR), *direct, request.is_anisotropic());
+    let (linear, is_anisotropic) = (SRGB.then(|| &*LINEAR), request.is_anisotropic());
+    let (prepared, targets) = (request.prepared, Registers::new(registers).targets(*direct));
     let whole = if SRGB { (WHOLE * (LINEAR_ONE / 255)) >> LINEAR_SHIFT } else { WHOLE };
     let mut sums = [I32::<S>::default(); 4];
     for tap in taps {
-        let part = blend::<S, SIZE>(request, tap, linear);
+        let part = blend::<S, SIZE>(prepared, tap, linear);
         sums = each!(byte in 4 => sums[byte] + if SRGB { part[byte] >> LINEAR_SHIFT } else { part[byte] });
         if tap.is_last {
             let mut values: [F32<S>; 4] = each!(byte in 4 => sums[byte].to_float());
             if is_anisotropic {
                 values = each!(byte in 4 => values[byte] / choices[tap.group].probes.float());
             }
-            write(&direct, registers, tap.group, each!(byte in 4 => (values[byte] * (TO_UNIT / whole as f32)).bits()));
+            Column::set_all(&targets, tap.group, each!(byte in 4 => values[byte] * (TO_UNIT / whole as f32)));
             sums = [I32::default(); 4];
         }
     }
@@ -91,7 +92,13 @@ pub fn filter(request: &Request<'_>, taps: &[Tap], choices: &[Choice], direct: &
     macro_rules! with {
         ($size:literal, $srgb:literal) => {{
             kernel! {
-                fn specialised<S>(request: &Request<'_>, taps: &[Tap], choices: &[Choice], direct: &Direct, registers: &mut [Lanes]) {
+                fn specialised<S>(
+                    request: &Request<'_>,
+                    taps: &[Tap],
+                    choices: &[Choice],
+                    direct: &Direct,
+                    registers: &mut [Lanes],
+                ) {
                     filter_with::<S, $size, $srgb>(request, taps, choices, direct, registers)
                 }
             }
@@ -121,17 +128,22 @@ pub fn is_direct(request: &Request<'_>) -> bool {
 kernel! {
     /// A block of pixels that maps one to one onto the texture is loaded row by row.
     pub fn nearest<S>(request: &Request<'_>, direct: &Direct, registers: &mut [Lanes]) {
-        let ([width, height, pitch, _], size) = (request.prepared.extents[0], i32::from(request.prepared.format.bytes));
-        let (bytes, direct) = (request.levels[0].padded_bytes(), *direct);
-        let ([across, up], wrap) = (if request.is(Dimension::Rectangle) { [1.0; 2] } else { [width as f32, height as f32] }, request.sampler.wrap);
+        let (level, registers) = (&request.levels[0], Registers::new(registers));
+        let ([width, height, _], pitch, size) =
+            (level.size(), level.image.row_pitch() as u32, i32::from(level.format.bytes));
+        let (bytes, targets) = (level.padded_bytes(), registers.targets(*direct));
+        let ([across, up], wrap) = (
+            if request.is(Dimension::Rectangle) { [1.0; 2] } else { [width as f32, height as f32] },
+            request.sampler.wrap,
+        );
         let axes = [
             Axis::<S> { size: I32::splat(width), scale: across.into(), wrap: wrap[0], bits: 0 },
             Axis { size: I32::splat(height), scale: up.into(), wrap: wrap[1], bits: 0 },
         ];
-        let sources = each!(axis in 2 => request.args.coordinates[axis].unwrap_or(0));
+        let sources = [registers.source(request.args.coordinates[0]), registers.source(request.args.coordinates[1])];
         let block = (I32::<S>::from_array(BLOCK[0]) << 2) + I32::from_array(BLOCK[1]) * I32::splat(pitch);
         for (group, _) in request.groups() {
-            let [x, y] = each!(axis in 2 => axes[axis].nearest(registers[sources[axis] + group].float()));
+            let [x, y] = each!(axis in 2 => axes[axis].nearest(sources[axis].float(group)));
             let offsets = x.dot_halves(size.into()) + y * I32::splat(pitch);
             let start = offsets.lane(0);
             let texels = if offsets.equal(block + start).all() {
@@ -139,8 +151,9 @@ kernel! {
             } else {
                 I32::gather(bytes, offsets)
             };
-            let values = each!(byte in 4 => ((texels.shift_right_unsigned(byte as u32 * 8) & 255).to_float() * TO_UNIT).bits());
-            write(&direct, registers, group, values);
+            let values =
+                each!(byte in 4 => ((texels.shift_right_unsigned(byte as u32 * 8) & 255).to_float() * TO_UNIT).bits());
+            Column::set_all(&targets, group, values);
         }
     }
 }

@@ -1,10 +1,10 @@
 //! Chooses mipmap levels (GL 4.6 §8.14).
 
-use lanes::{F32, I32, Isa, Lanes, Mask, each, kernel};
+use lanes::{F32, I32, Isa, Lanes, Mask, Registers, each, kernel};
 use shader_ir::{Dimension, Lookup};
 
 use super::Request;
-use super::point::argument;
+use super::point::Arguments;
 use super::prepared::MAX_LEVELS;
 use super::taps::WHOLE;
 use crate::Filter;
@@ -41,6 +41,7 @@ fn half_log2<S: Isa>(value: F32<S>) -> F32<S> {
 pub struct Chooser {
     scales: [f32; 3],
     bias: f32,
+    is_given: bool,
     range: [f32; 2],
     last_level: f32,
     /// Whether minified lanes are linear, and magnified ones.
@@ -65,11 +66,12 @@ impl Request<'_> {
 impl Chooser {
     #[inline(always)]
     pub fn new(request: &Request<'_>) -> Self {
-        let (sampler, [width, height, ..]) = (request.sampler, request.prepared.extents[0]);
-        let sizes = [width as f32, height as f32, request.prepared.layers[0] as f32];
+        let (sampler, prepared) = (request.sampler, request.prepared);
+        let sizes = [prepared.sizes[0].0[0] as f32, prepared.sizes[1].0[0] as f32, prepared.layers.0[0] as f32];
         Self {
             scales: if request.is(Dimension::Rectangle) { [1.0; 3] } else { sizes },
             bias: sampler.lod_bias,
+            is_given: request.op.lookup == Lookup::Level,
             range: [sampler.min_lod, sampler.max_lod],
             last_level: if sampler.mipmap.is_some() { (request.levels.len().min(MAX_LEVELS) - 1) as f32 } else { 0.0 },
             linear: [sampler.minify == Filter::Linear, sampler.magnify == Filter::Linear],
@@ -78,20 +80,19 @@ impl Chooser {
         }
     }
 
-    /// The level of detail, with its bias and before clamping. With `FLAT`, it is a plain 2D lookup.
+    /// The level of detail, with its bias and before clamping. `given` is the lookup's own level or bias.
     #[inline(always)]
     pub fn detail<S: Isa, const FLAT: bool>(
         &self,
-        request: &Request<'_>,
-        registers: &[Lanes],
+        arguments: &Arguments<'_, FLAT>,
+        given: F32<S>,
         group: usize,
         choice: &mut Choice,
     ) -> F32<S> {
-        let given = if FLAT { F32::default() } else { argument::<S>(request.args.level, registers, group).as_float() };
-        if !FLAT && request.op.lookup == Lookup::Level {
+        if self.is_given {
             return given + self.bias.clamp(-MAX_BIAS, MAX_BIAS);
         }
-        let gradients = request.gradients::<S, FLAT>(registers, group);
+        let gradients = arguments.gradients::<S>(group);
         let [along_x, along_y] = each!(step in 2 => {
             let [u, v, w] = each!(axis in 3 => gradients[step][axis] * self.scales[axis]);
             if FLAT { u * u + v * v } else { u * u + v * v + w * w }
@@ -123,18 +124,23 @@ impl Chooser {
     }
 }
 
+#[inline(always)]
+fn choose_each<S: Isa, const FLAT: bool>(request: &Request<'_>, registers: Registers<'_>, choices: &mut [Choice]) {
+    let (chooser, arguments, given) =
+        (Chooser::new(request), Arguments::<FLAT>::new(request, registers), registers.source(request.args.level));
+    for (group, (choice, &active)) in choices.iter_mut().zip(request.active).enumerate() {
+        if active != 0 {
+            chooser.choose::<S>(chooser.detail(&arguments, given.float(group), group, choice), choice);
+        }
+    }
+}
+
 kernel! {
-    pub fn choose_all<S>(request: &Request<'_>, registers: &[Lanes], choices: &mut [Choice]) {
-        let chooser = Chooser::new(request);
-        let is_flat = request.is(Dimension::D2) && request.op.lookup == Lookup::Sample;
-        for (group, _) in request.groups() {
-            let choice = &mut choices[group];
-            let detail = if is_flat {
-                chooser.detail::<S, true>(request, registers, group, choice)
-            } else {
-                chooser.detail::<S, false>(request, registers, group, choice)
-            };
-            chooser.choose(detail, choice);
+    pub fn choose_all<S>(request: &Request<'_>, registers: &mut [Lanes], choices: &mut [Choice]) {
+        if request.is_flat() {
+            choose_each::<S, true>(request, Registers::new(registers), choices)
+        } else {
+            choose_each::<S, false>(request, Registers::new(registers), choices)
         }
     }
 }

@@ -24,7 +24,7 @@ pub(crate) use self::prepared::Prepared;
 use self::taps::Tap;
 use crate::{Sampler, Surface, Texture};
 
-/// A lookup whose arguments and results are registers, each given as the position of its first vector.
+/// A lookup whose arguments and results are registers, laid out as [`lanes::Registers`] are.
 #[derive(Clone, Debug)]
 pub struct Sampling {
     pub op: TextureOp,

@@ -1,6 +1,6 @@
 //! Routes a kernel's four values through the texture's swizzle, at no cost for each lane.
 
-use lanes::{I32, Isa, LANES, Lanes, kernel};
+use lanes::{I32, LANES, Lanes, kernel};
 use shader_ir::Lookup;
 
 use super::Request;
@@ -74,15 +74,6 @@ kernel! {
         let value = Lanes::from(I32::<S>::from_array([bits; LANES]));
         for vector in vectors {
             *vector = value;
-        }
-    }
-}
-
-#[inline(always)]
-pub fn write<S: Isa>(direct: &Direct, registers: &mut [Lanes], group: usize, values: [I32<S>; 4]) {
-    for index in 0..4 {
-        if let Some(register) = direct[index] {
-            registers[register + group] = values[index].into();
         }
     }
 }

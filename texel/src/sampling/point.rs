@@ -1,6 +1,6 @@
 //! Where each lane falls on a texture, and how fast it moves there.
 
-use lanes::{F32, I32, Isa, Lanes, each};
+use lanes::{Column, F32, I32, Isa, Registers, each};
 use shader_ir::{Dimension, Lookup};
 
 use super::Request;
@@ -15,58 +15,74 @@ pub struct Point<S: Isa> {
     pub offsets: [I32<S>; 3],
 }
 
-#[inline(always)]
-pub fn argument<S: Isa>(register: Option<usize>, registers: &[Lanes], group: usize) -> I32<S> {
-    match register {
-        Some(register) => registers[register + group].int(),
-        None => I32::default(),
-    }
+/// A lookup's arguments. With `FLAT`, it is in two dimensions at most, has no layers, and is given no gradients.
+#[derive(Clone, Copy)]
+pub struct Arguments<'a, const FLAT: bool> {
+    request: &'a Request<'a>,
+    registers: Registers<'a>,
+    coordinates: [Column<'a>; 3],
+    is_cube: bool,
 }
 
 impl Request<'_> {
-    #[inline(always)]
-    fn coordinates<S: Isa>(&self, registers: &[Lanes], group: usize) -> [F32<S>; 3] {
-        each!(axis in 3 => argument(self.args.coordinates[axis], registers, group).as_float())
-    }
-
     /// The number of axes that are filtered along.
     #[inline(always)]
     pub fn axes(&self) -> usize {
-        let dimension = self.op.shape.dimension;
-        if dimension == Dimension::Cube { 2 } else { dimension.coordinates() }
+        if self.is(Dimension::Cube) { 2 } else { self.op.shape.dimension.coordinates() }
     }
 
     #[inline(always)]
-    pub fn point<S: Isa>(&self, registers: &[Lanes], group: usize) -> Point<S> {
-        let mut coordinates = self.coordinates(registers, group);
-        let is_cube = self.op.shape.dimension == Dimension::Cube;
-        let mut layer = I32::default();
-        if let Some(register) = self.args.layer {
-            let count = (self.prepared.layers[0] / if is_cube { 6 } else { 1 }).max(1);
-            layer = (registers[register + group].float() + 0.5).clamp(0.0, (count - 1) as f32).trunc_to_int();
+    pub fn is_flat(&self) -> bool {
+        self.args.coordinates[2].is_none() && !self.op.shape.array && self.op.lookup != Lookup::Gradient
+    }
+}
+
+impl<'a, const FLAT: bool> Arguments<'a, FLAT> {
+    #[inline(always)]
+    pub fn new(request: &'a Request<'a>, registers: Registers<'a>) -> Self {
+        let [x, y, z] = request.args.coordinates;
+        let coordinates = [registers.source(x), registers.source(y), registers.source(z.filter(|_| !FLAT))];
+        Self { request, registers, coordinates, is_cube: !FLAT && request.is(Dimension::Cube) }
+    }
+
+    #[inline(always)]
+    fn coordinates<S: Isa>(&self, group: usize) -> [F32<S>; 3] {
+        each!(axis in 3 => if FLAT && axis == 2 { F32::default() } else { self.coordinates[axis].float(group) })
+    }
+
+    #[inline(always)]
+    pub fn point<S: Isa>(&self, group: usize) -> Point<S> {
+        let (args, layers) = (self.request.args, self.request.prepared.layers.0[0]);
+        let (mut coordinates, mut layer) = (self.coordinates(group), I32::default());
+        if let Some(register) = args.layer.filter(|_| !FLAT) {
+            let count = (layers / if self.is_cube { 6 } else { 1 }).max(1);
+            layer = (self.registers.column(register).float(group) + 0.5).clamp(0.0, (count - 1) as f32).trunc_to_int();
         }
-        if is_cube {
+        if self.is_cube {
             let faces = Faces::of(coordinates);
             [coordinates[0], coordinates[1]] = faces.project(coordinates);
-            layer = (layer * 6 + faces.index()).min(I32::splat(self.prepared.layers[0] - 1));
+            layer = (layer * 6 + faces.index()).min(I32::splat(layers - 1));
         }
-        Point { coordinates, layer, offsets: each!(axis in 3 => argument(self.args.offsets[axis], registers, group)) }
+        Point { coordinates, layer, offsets: [I32::default(); 3] }
     }
 
-    /// The change of a point's coordinates for a step of one pixel along x, and along y. With `FLAT`, it is a
-    /// plain 2D lookup.
     #[inline(always)]
-    pub fn gradients<S: Isa, const FLAT: bool>(&self, registers: &[Lanes], group: usize) -> [[F32<S>; 3]; 2] {
-        let coordinates = self.coordinates::<S>(registers, group);
-        let mut gradients = [[F32::default(); 3]; 2];
+    pub fn offsets<S: Isa>(&self, group: usize) -> [I32<S>; 3] {
+        each!(axis in 3 => self.registers.source(self.request.args.offsets[axis]).int(group))
+    }
+
+    /// The change of a point's coordinates for a step of one pixel along x, and along y.
+    #[inline(always)]
+    pub fn gradients<S: Isa>(&self, group: usize) -> [[F32<S>; 3]; 2] {
+        let (coordinates, mut gradients) = (self.coordinates::<S>(group), [[F32::default(); 3]; 2]);
         for axis in 0..if FLAT { 2 } else { 3 } {
-            [gradients[0][axis], gradients[1][axis]] = if !FLAT && self.op.lookup == Lookup::Gradient {
-                each!(step in 2 => argument(self.args.gradients[step][axis], registers, group).as_float())
+            [gradients[0][axis], gradients[1][axis]] = if !FLAT && self.request.op.lookup == Lookup::Gradient {
+                each!(step in 2 => self.registers.source(self.request.args.gradients[step][axis]).float(group))
             } else {
                 coordinates[axis].coarse_differences()
             };
         }
-        if !FLAT && self.is(Dimension::Cube) {
+        if self.is_cube {
             let faces = Faces::of(coordinates);
             gradients = each!(step in 2 => faces.project_gradient(coordinates, gradients[step]));
         }

@@ -1,9 +1,11 @@
 //! What every lookup in a texture would otherwise work out again.
 
+use lanes::{LANES, Lanes};
+
 use crate::{Encoding, Format, Kind, Sampler, Surface, Swizzle, Wrap, convert};
 
 /// Enough for the largest texture.
-pub const MAX_LEVELS: usize = 16;
+pub const MAX_LEVELS: usize = LANES;
 
 /// A level's first texel. The texture keeps its memory alive.
 #[derive(Clone, Copy, Debug)]
@@ -17,10 +19,11 @@ unsafe impl Sync for Start {}
 #[derive(Debug)]
 pub struct Prepared {
     pub format: Format,
-    /// For each level: its width, its height, and the bytes between its rows and between its layers. The last level
-    /// stands for those after it, here and below.
-    pub extents: [[u32; 4]; MAX_LEVELS],
-    pub layers: [u32; MAX_LEVELS],
+    /// Each has a lane for each level. The last level stands for those after it, here and in `starts`.
+    pub sizes: [Lanes; 2],
+    pub layers: Lanes,
+    pub row_pitches: Lanes,
+    pub layer_pitches: Lanes,
     pub starts: [Start; MAX_LEVELS],
     /// The border colour, as a texel.
     pub border: [u32; 4],
@@ -48,6 +51,7 @@ impl Prepared {
             return None;
         }
         let level = |number: usize| &levels[number.min(levels.len() - 1)];
+        let table = |pick: &dyn Fn(&Surface) -> u32| Lanes(std::array::from_fn(|number| pick(level(number))));
         let (kind, mut border) = (Some(format.kind()).filter(|kind| kind.is_integer()).unwrap_or(Kind::Float), [0; 4]);
         let plain = Format::array(kind, 32, &[0, 1, 2, 3]);
         convert(
@@ -58,11 +62,10 @@ impl Prepared {
         );
         Some(Self {
             format,
-            extents: std::array::from_fn(|number| {
-                let ([width, height, _], image) = (level(number).size(), &level(number).image);
-                [width, height, image.row_pitch() as u32, image.layer_pitch() as u32]
-            }),
-            layers: std::array::from_fn(|number| level(number).layers),
+            sizes: [0, 1].map(|axis| table(&|level| level.size()[axis])),
+            layers: table(&|level| level.layers),
+            row_pitches: table(&|level| level.image.row_pitch() as u32),
+            layer_pitches: table(&|level| level.image.layer_pitch() as u32),
             starts: std::array::from_fn(|number| Start(level(number).padded_bytes().as_ptr())),
             border,
             sources: swizzle.map(|swizzle| match swizzle {

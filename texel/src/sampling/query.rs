@@ -1,42 +1,65 @@
 //! Lookups that do not filter.
 
-use lanes::{F32, I32, Lanes, Mask, each, kernel};
+use lanes::{Column, F32, I32, Isa, Lanes, Mask, Registers, each, kernel};
 use shader_ir::Dimension;
 
 use super::Request;
 use super::levels::{Choice, Chooser};
-use super::outputs::{Direct, write};
-use super::point::argument;
+use super::outputs::Direct;
+use super::point::Arguments;
 use super::taps::WHOLE;
 use crate::codec::gather_pixels;
-use crate::with_format;
+use crate::{Format, with_format};
+
+/// Reads the lanes that name level `number`, and leaves the others zero or, with `keeps`, as they are.
+#[inline(always)]
+fn fetch_level<S: Isa>(
+    request: &Request<'_>,
+    format: &Format,
+    number: usize,
+    keeps: bool,
+    registers: Registers<'_>,
+    direct: &Direct,
+) {
+    let (args, is_multisample, level) = (request.args, request.is(Dimension::Multisample), &request.levels[number]);
+    let [x, y, z, given] =
+        registers.sources([args.coordinates[0], args.coordinates[1], args.coordinates[2].or(args.layer), args.level]);
+    let (bytes, targets, locator) = (level.padded_bytes(), registers.targets(*direct), level.locator());
+    let (first, count) = if is_multisample { (0, level.image.samples()) } else { (number as i32, 1) };
+    let offsets = request.op.offset.then(|| Arguments::<false>::new(request, registers));
+    for (group, _) in request.groups() {
+        let (mut position, sample) = ([x.int::<S>(group), y.int(group), z.int(group)], given.int(group) - first);
+        if let Some(arguments) = &offsets {
+            let offsets = arguments.offsets(group);
+            position = each!(axis in 3 => position[axis] + offsets[axis]);
+        }
+        let (offsets, inside) = locator.locate(position, sample);
+        let found = inside & sample.less_unsigned(I32::splat(count));
+        let texel = format.decode(&gather_pixels(bytes, found.select(offsets, 0), format.size()));
+        Column::set_all(
+            &targets,
+            group,
+            each!(index in 4 => found.select(texel[index], if keeps { targets[index].int(group) } else { I32::default() })),
+        );
+    }
+}
 
 kernel! {
     /// A texel outside the texture reads as zero.
     pub fn fetch<S>(request: &Request<'_>, direct: &Direct, registers: &mut [Lanes]) {
-        let (args, levels, is_multisample) = (request.args, request.levels, request.is(Dimension::Multisample));
-        let count = if is_multisample { levels[0].image.samples() } else { levels.len() as u32 };
-        with_format!(format = request.prepared.format, [RGBA8, RGBA16F, RGBA32F, R32F] => for (group, active) in request.groups() {
-            let mut position = each!(axis in 3 => argument::<S>(args.coordinates[axis], registers, group));
-            if request.op.offset {
-                position = each!(axis in 3 => position[axis] + argument(args.offsets[axis], registers, group));
+        let (registers, mut wanted) = (Registers::new(registers), 1u32);
+        if request.levels.len() > 1 {
+            let (given, mut bits) = (registers.source(request.args.level), I32::<S>::default());
+            for (group, active) in request.groups() {
+                bits |= Mask::from_bits(active).select(I32::splat(1).shift_left_by(given.int(group)), 0);
             }
-            position[2] += argument(args.layer, registers, group);
-            let given = argument::<S>(args.level, registers, group);
-            let (level, sample) = if is_multisample { (I32::default(), given) } else { (given, I32::default()) };
-            let mut pending = given.less_unsigned(I32::splat(count)) & Mask::from_bits(active);
-            let (mut words, mut found) = ([I32::default(); 4], Mask::default());
-            while pending.any() {
-                let current = level.lane(pending.bits().trailing_zeros() as usize);
-                let (surface, is_current) = (&levels[current as usize], pending & level.equal(current));
-                let (offsets, inside) = surface.locate(position, sample);
-                let read = gather_pixels(surface.padded_bytes(), (inside & is_current).select(offsets, 0), format.size());
-                words = each!(word in 4 => is_current.select(read[word], words[word]));
-                (found, pending) = (found | inside & is_current, pending & !is_current);
-            }
-            let texel = format.decode(&words);
-            write(direct, registers, group, each!(index in 4 => found.select(texel[index], 0)));
-        })
+            wanted = (bits.to_array().into_iter().fold(0, |all, bit| all | bit)
+                & ((1 << request.levels.len().min(31)) - 1))
+                .max(1);
+        }
+        for (turn, number) in lanes::set_bits(wanted).enumerate() {
+            with_format!(format = request.prepared.format, [RGBA8, RGBA16F, RGBA32F, R32F] => fetch_level::<S>(request, &format, number, turn > 0, registers, direct))
+        }
     }
 }
 
@@ -48,26 +71,33 @@ kernel! {
             _ => request.levels.len() as u32,
         };
         let layers = size[2] / if dimension == Dimension::Cube { 6 } else { 1 };
+        let registers = Registers::new(registers);
         for (group, _) in request.groups() {
-            let level = argument::<S>(request.args.level, registers, group).min_unsigned(31);
+            let level = registers.source(request.args.level).int::<S>(group).min_unsigned(31);
             let answer = each!(axis in 4 => match axis {
                 3 => I32::splat(count),
                 _ if axis < request.axes() => I32::splat(size[axis]).shift_right_by(level).max(1),
                 _ => I32::splat(layers),
             });
-            write(direct, registers, group, answer);
+            Column::set_all(&registers.targets(*direct), group, answer);
         }
     }
 }
 
 kernel! {
     pub fn level<S>(request: &Request<'_>, direct: &Direct, registers: &mut [Lanes]) {
+        let registers = Registers::new(registers);
         for (group, _) in request.groups() {
             let (chooser, mut choice) = (Chooser::new(request), Choice::default());
-            let detail: F32<S> = chooser.detail::<S, false>(request, registers, group, &mut choice);
+            let detail: F32<S> =
+                chooser.detail(&Arguments::<false>::new(request, registers), F32::default(), group, &mut choice);
             chooser.choose(detail, &mut choice);
             let read = choice.level.int::<S>().to_float() + choice.blend.int().to_float() * (1.0 / WHOLE as f32);
-            write(direct, registers, group, [read.bits(), detail.bits(), I32::default(), I32::default()]);
+            Column::set_all(
+                &registers.targets(*direct),
+                group,
+                [read.bits(), detail.bits(), I32::default(), I32::default()],
+            );
         }
     }
 }

@@ -3,11 +3,11 @@
 //! Each quad of a tap may read a level of its own. Every offset in a tap is that of a texel inside its quad's level,
 //! whatever the coordinates were, so the filters load them unchecked.
 
-use lanes::{F32, I32, Isa, Lanes, Mask, each, kernel};
+use lanes::{F32, I32, Isa, Lanes, Mask, Registers, each, kernel};
 use shader_ir::{Dimension, Lookup};
 
 use super::levels::{Choice, MAX_PROBES};
-use super::point::Point;
+use super::point::{Arguments, Point};
 use super::prepared::{MAX_LEVELS, Prepared};
 use super::wrap::{Axis, Span};
 use super::{Request, SamplingScratch, cube};
@@ -16,7 +16,7 @@ use crate::{Filter, Wrap};
 /// The shares of a lane's taps add up to this, for each probe.
 pub const WHOLE: i32 = 1 << 14;
 /// Taps are filtered once there are this many, while they are still in the first-level cache.
-const TAPS_AT_ONCE: usize = 24;
+const TAPS_AT_ONCE: usize = 16;
 /// One vector has a tap for each probe, each lane of a quad, two levels and two slices at most.
 const MOST_TAPS: usize = TAPS_AT_ONCE + MAX_PROBES * 4 * 2 * 2;
 
@@ -37,7 +37,8 @@ pub struct Tap {
     /// The right texels' share in the low half, and the upper ones' in the high half.
     pub fractions: Lanes,
     pub share: Lanes,
-    levels: [u8; 4],
+    /// The lanes of a quad have the same one.
+    levels: Lanes,
     /// For each texel of a tap that is `Apart`, the lanes where it is the border.
     outside: [u16; 4],
     pub reach: Reach,
@@ -49,7 +50,7 @@ pub struct Tap {
 impl Tap {
     #[inline(always)]
     fn starts(&self, prepared: &Prepared, skip: usize) -> [*const u8; 4] {
-        each!(quad in 4 => prepared.starts[usize::from(self.levels[quad]) % MAX_LEVELS].0.wrapping_add(skip))
+        each!(quad in 4 => prepared.starts[self.levels.0[4 * quad] as usize % MAX_LEVELS].0.wrapping_add(skip))
     }
 
     /// The first `N` words of one of the four texels, which are `size` bytes each.
@@ -86,7 +87,7 @@ impl Tap {
 /// The levels that a tap's quads read.
 #[derive(Clone, Copy)]
 struct Levels<S: Isa> {
-    numbers: [u8; 4],
+    numbers: Lanes,
     axes: [Axis<S>; 2],
     row_pitch: I32<S>,
     layer_pitch: I32<S>,
@@ -95,6 +96,7 @@ struct Levels<S: Isa> {
 /// With `PLAIN`, x and y repeat or clamp to the edge, and there is no z, no offset and no seam.
 struct Finder<'a, const PLAIN: bool> {
     request: &'a Request<'a>,
+    prepared: &'a Prepared,
     wraps: [Wrap; 2],
     bits: u32,
     size: i32,
@@ -122,12 +124,17 @@ impl Request<'_> {
 
 impl<const PLAIN: bool> Finder<'_, PLAIN> {
     #[inline(always)]
-    fn levels<S: Isa>(&self, numbers: [u8; 4]) -> Levels<S> {
-        let extents =
-            S::from_quads(each!(quad in 4 => self.request.prepared.extents[usize::from(numbers[quad]) % MAX_LEVELS]));
-        let [width, height, row_pitch, layer_pitch] = extents.as_float().spread_quads();
-        let axes = [self.axis(width.bits(), self.wraps[0]), self.axis(height.bits(), self.wraps[1])];
-        Levels { numbers, axes, row_pitch: row_pitch.bits(), layer_pitch: layer_pitch.bits() }
+    fn levels<S: Isa>(&self, numbers: Lanes) -> Levels<S> {
+        let Prepared { sizes, row_pitches, layer_pitches, .. } = self.prepared;
+        let [width, height] = each!(axis in 2 => S::look_up_quads(&sizes[axis], &numbers));
+        let (row_pitch, layer_pitch) =
+            (S::look_up_quads(row_pitches, &numbers), S::look_up_quads(layer_pitches, &numbers));
+        Levels {
+            numbers,
+            axes: [self.axis(width, self.wraps[0]), self.axis(height, self.wraps[1])],
+            row_pitch,
+            layer_pitch,
+        }
     }
 
     #[inline(always)]
@@ -212,9 +219,7 @@ impl<const PLAIN: bool> Finder<'_, PLAIN> {
             return self.add_inside(levels, &spans, point.layer, share, group);
         }
         let (request, is_volume) = (self.request, self.request.is(Dimension::D3));
-        let layers = S::from_quads(
-            each!(quad in 4 => [request.prepared.layers[usize::from(levels.numbers[quad]) % MAX_LEVELS]; 4]),
-        );
+        let layers = S::look_up_quads(&self.prepared.layers, &levels.numbers);
         let mut spans = [Span { texels: [point.layer; 2], fraction: I32::default() }; 3];
         for (number, span) in spans.iter_mut().enumerate().take(2 + usize::from(is_volume)) {
             let axis = if number == 2 { self.axis(layers, request.sampler.wrap[2]) } else { levels.axes[number] };
@@ -238,18 +243,18 @@ impl<const PLAIN: bool> Finder<'_, PLAIN> {
         group: usize,
     ) {
         loop {
-            let numbers = each!(quad in 4 => {
-                let lane = if BY_QUAD { 0 } else { (pending >> (4 * quad) | 8).trailing_zeros() as usize % 4 };
-                choice.level.0[4 * quad + lane] as u8
-            });
-            let (mut whole, mut far) = (I32::<S>::from(WHOLE), choice.blend.int());
+            let (mut numbers, mut whole, mut far) =
+                (choice.level.int::<S>(), I32::<S>::from(WHOLE), choice.blend.int());
             if !BY_QUAD {
-                let chosen = S::from_quads(each!(quad in 4 => [numbers[quad].into(); 4])).equal(choice.level.int())
-                    & Mask::from_bits(pending);
+                // Each quad takes the lowest level that one of its lanes still waits for.
+                let waiting = Mask::from_bits(pending).select(numbers, MAX_LEVELS as i32 - 1);
+                let pairs = waiting.min(S::shuffle_quads::<0b10_11_00_01>(waiting));
+                numbers = pairs.min(S::shuffle_quads::<0b01_00_11_10>(pairs));
+                let chosen = numbers.equal(choice.level.int()) & Mask::from_bits(pending);
                 (whole, far, pending) = (chosen.select(whole, 0), chosen.select(far, 0), pending & !chosen.bits());
             }
-            for step in 0..1 + u8::from(!far.is_zero().all()) {
-                let levels = self.levels(each!(quad in 4 => (numbers[quad] + step).min(MAX_LEVELS as u8 - 1)));
+            for step in 0..1 + i32::from(!far.is_zero().all()) {
+                let levels = self.levels((numbers + step).into());
                 self.add(
                     &levels,
                     point,
@@ -289,9 +294,9 @@ const LEVELS_BY_QUAD: u8 = 1;
 const ANY: u8 = 2;
 
 #[inline(always)]
-fn find_with<S: Isa, const PLAIN: bool, const LEVELS: u8>(
+fn find_with<S: Isa, const PLAIN: bool, const FLAT: bool, const LEVELS: u8>(
     request: &Request<'_>,
-    registers: &[Lanes],
+    registers: &mut [Lanes],
     next: &mut usize,
     scratch: &mut SamplingScratch,
 ) -> usize {
@@ -299,6 +304,7 @@ fn find_with<S: Isa, const PLAIN: bool, const LEVELS: u8>(
     let (wrap, is_seamless) = (request.sampler.wrap, !PLAIN && request.is_seamless());
     let mut finder = Finder::<PLAIN> {
         request,
+        prepared: request.prepared,
         wraps: if is_seamless {
             [Wrap::Clamp; 2]
         } else {
@@ -308,19 +314,25 @@ fn find_with<S: Isa, const PLAIN: bool, const LEVELS: u8>(
         size: request.prepared.format.bytes.into(),
         is_rectangle: request.is(Dimension::Rectangle),
         is_seamless,
-        has_layers: request.prepared.layers[0] > 1,
+        has_layers: !FLAT,
         taps,
         len: 0,
     };
-    let (base, linear) = (finder.levels::<S>([0; 4]), request.is_gather() || request.sampler.magnify == Filter::Linear);
+    let (base, linear) =
+        (finder.levels::<S>(Lanes::ZERO), request.is_gather() || request.sampler.magnify == Filter::Linear);
+    let (arguments, active, choices) =
+        (Arguments::<FLAT>::new(request, Registers::new(registers)), request.active, &scratch.choices[..]);
     let mut group = *next;
-    while group < request.active.len() && finder.len < TAPS_AT_ONCE {
-        if request.active[group] != 0 {
-            let point = request.point::<S>(registers, group);
+    while group < active.len() && finder.len < TAPS_AT_ONCE {
+        if active[group] != 0 {
+            let mut point = arguments.point::<S>(group);
+            if !PLAIN && request.op.offset {
+                point.offsets = arguments.offsets(group);
+            }
             match LEVELS {
                 BASE => finder.add(&base, &point, linear.into(), WHOLE.into(), group),
-                LEVELS_BY_QUAD => finder.add_levels::<S, true>(&point, &scratch.choices[group], u16::MAX, group),
-                _ => finder.add_probes(&point, &scratch.choices[group], request.active[group], group),
+                LEVELS_BY_QUAD => finder.add_levels::<S, true>(&point, &choices[group], u16::MAX, group),
+                _ => finder.add_probes(&point, &choices[group], active[group], group),
             }
             finder.taps[finder.len - 1].is_last = true;
         }
@@ -331,12 +343,17 @@ fn find_with<S: Isa, const PLAIN: bool, const LEVELS: u8>(
 }
 
 /// Finds the taps of some vectors from number `next` on, moves that past them, and says how many taps there are.
-pub fn find(request: &Request<'_>, registers: &[Lanes], next: &mut usize, scratch: &mut SamplingScratch) -> usize {
+pub fn find(request: &Request<'_>, registers: &mut [Lanes], next: &mut usize, scratch: &mut SamplingScratch) -> usize {
     macro_rules! with {
-        ($plain:literal, $levels:ident) => {{
+        ($plain:literal, $flat:literal, $levels:ident) => {{
             kernel! {
-                fn specialised<S>(request: &Request<'_>, registers: &[Lanes], next: &mut usize, scratch: &mut SamplingScratch) -> usize {
-                    find_with::<S, $plain, $levels>(request, registers, next, scratch)
+                fn specialised<S>(
+                    request: &Request<'_>,
+                    registers: &mut [Lanes],
+                    next: &mut usize,
+                    scratch: &mut SamplingScratch,
+                ) -> usize {
+                    find_with::<S, $plain, $flat, $levels>(request, registers, next, scratch)
                 }
             }
             specialised(request, registers, next, scratch)
@@ -345,12 +362,14 @@ pub fn find(request: &Request<'_>, registers: &[Lanes], next: &mut usize, scratc
     if scratch.taps.is_empty() {
         scratch.taps.resize(MOST_TAPS, Tap::default());
     }
-    let is_by_quad = request.op.lookup == Lookup::Sample && !request.is(Dimension::Cube) && !request.is_anisotropic();
-    match (request.wraps_plainly(), request.depends_on_scale()) {
-        (true, false) => with!(true, BASE),
-        (true, true) if is_by_quad => with!(true, LEVELS_BY_QUAD),
-        (true, true) => with!(true, ANY),
-        (false, false) => with!(false, BASE),
-        (false, true) => with!(false, ANY),
+    let is_by_quad = request.op.lookup == Lookup::Sample && !request.is_anisotropic();
+    match (request.wraps_plainly(), request.is_flat(), request.depends_on_scale()) {
+        (true, true, false) => with!(true, true, BASE),
+        (true, false, false) => with!(true, false, BASE),
+        (true, true, true) if is_by_quad => with!(true, true, LEVELS_BY_QUAD),
+        (true, true, true) => with!(true, true, ANY),
+        (true, false, true) => with!(true, false, ANY),
+        (false, _, false) => with!(false, false, BASE),
+        (false, _, true) => with!(false, false, ANY),
     }
 }

@@ -1,0 +1,164 @@
+//! The fragments that are shaded together: some whole blocks, and then groups of four loose quads.
+
+use lanes::{F32, I32, Isa, Lanes, MAX_GROUPS, each};
+use shader_vm::GroupMasks;
+
+use super::planes::Place;
+use crate::geometry::{Output, Primitive, Words};
+
+/// Room for the loose quads of a full batch, and those of one more block.
+pub const QUADS: usize = 8 * MAX_GROUPS;
+
+/// The triangle that a quad came from.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    primitive: &'a Primitive,
+    varyings: *const Words,
+}
+
+impl<'a> Source<'a> {
+    #[inline(always)]
+    pub fn new(output: &'a Output, number: u32) -> Self {
+        Self { primitive: &output.primitives[number as usize], varyings: output.varyings.as_ptr() }
+    }
+
+    /// # Safety
+    /// The program that the triangle was drawn with must have this row.
+    #[inline(always)]
+    pub unsafe fn varyings(self, corner: usize, row: usize) -> Words {
+        // SAFETY: an output has all of a program's rows for each corner of each of its triangles.
+        unsafe { *self.varyings.add(row).add(self.primitive.rows[corner] as usize) }
+    }
+}
+
+/// A block, or one quad of it: the quad's number in the tile, a sample, and the covered lanes of the whole block.
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Part(pub u32);
+
+impl Part {
+    const SAMPLE_SHIFT: u32 = 10;
+    pub const MASK_SHIFT: u32 = 16;
+
+    #[inline(always)]
+    pub fn new(block: u16, sample: usize, mask: u16) -> Self {
+        Self(u32::from(block) << 2 | (sample as u32) << Self::SAMPLE_SHIFT | u32::from(mask) << Self::MASK_SHIFT)
+    }
+
+    #[inline(always)]
+    pub fn block(self) -> usize {
+        usize::from((self.0 >> 2) as u8)
+    }
+
+    #[inline(always)]
+    pub fn mask(self) -> u16 {
+        (self.0 >> Self::MASK_SHIFT) as u16
+    }
+
+    /// The lanes of its block that a quad covers.
+    #[inline(always)]
+    pub fn own_mask(self) -> u16 {
+        self.mask() & 15 << (self.0 % 4 * 4)
+    }
+}
+
+pub struct Batch<'a> {
+    pub blocks: [Part; MAX_GROUPS],
+    pub block_sources: [Source<'a>; MAX_GROUPS],
+    pub quads: [Part; QUADS],
+    pub quad_sources: [Source<'a>; QUADS],
+    /// The number of groups that are whole blocks, and of all groups.
+    pub whole: usize,
+    pub len: usize,
+    /// The covered lanes of each group. No two of one group are the same pixel.
+    pub masks: GroupMasks,
+    /// With several samples, a bit for each one that a lane covers.
+    pub coverage: [Lanes; MAX_GROUPS],
+}
+
+/// One vector of a batch.
+#[derive(Clone, Copy)]
+pub struct Group<'a> {
+    pub place: Place,
+    sources: [&'a Source<'a>; 4],
+}
+
+impl<'a> Batch<'a> {
+    /// `filler` is any triangle at all.
+    pub fn new(filler: Source<'a>) -> Self {
+        let (blocks, quads, masks, coverage) = bytemuck::Zeroable::zeroed();
+        Self { blocks, block_sources: [filler; _], quads, quad_sources: [filler; _], whole: 0, len: 0, masks, coverage }
+    }
+
+    /// `is_block` must say which kind the group is.
+    #[inline(always)]
+    pub fn group_as(&self, number: usize, is_block: bool) -> Group<'_> {
+        if is_block {
+            let place = Place { quads: [self.blocks[number % MAX_GROUPS].0; 4], is_block };
+            return Group { place, sources: [&self.block_sources[number % MAX_GROUPS]; 4] };
+        }
+        let first = (number - self.whole) % MAX_GROUPS * 4;
+        let place = Place { quads: each!(quad in 4 => self.quads[first + quad].0), is_block };
+        let sources = &self.quad_sources;
+        Group { place, sources: [&sources[first], &sources[first + 1], &sources[first + 2], &sources[first + 3]] }
+    }
+
+    #[inline(always)]
+    pub fn group(&self, number: usize) -> Group<'_> {
+        self.group_as(number, number < self.whole)
+    }
+
+    /// Whether it is all whole blocks of one triangle.
+    #[inline(always)]
+    pub fn is_one_triangle(&self) -> bool {
+        let last = self.whole.wrapping_sub(1) % MAX_GROUPS;
+        self.whole == self.len && std::ptr::eq(self.block_sources[0].primitive, self.block_sources[last].primitive)
+    }
+}
+
+/// Runs `$body` for each group of a batch, in one loop for each kind.
+macro_rules! for_each_group {
+    ($batch:expr, |$number:ident, $group:ident| $body:expr) => {{
+        let (whole, len) = ($batch.whole.min(lanes::MAX_GROUPS), $batch.len.min(lanes::MAX_GROUPS));
+        for $number in 0..whole {
+            let $group = $batch.group_as($number, true);
+            $body;
+        }
+        for $number in whole..len {
+            let $group = $batch.group_as($number, false);
+            $body;
+        }
+    }};
+}
+pub(super) use for_each_group;
+
+impl<'a> Group<'a> {
+    /// Four words for each quad, picked from its triangle.
+    #[inline(always)]
+    pub fn load<S: Isa>(&self, pick: impl Fn(Source<'a>) -> Words) -> F32<S> {
+        if self.place.is_block {
+            S::from_quads([pick(*self.sources[0]); 4]).as_float()
+        } else {
+            S::from_quads(each!(quad in 4 => pick(*self.sources[quad]))).as_float()
+        }
+    }
+
+    /// Each of four words of a primitive, over the lanes of its quads.
+    #[inline(always)]
+    pub fn fields<S: Isa>(&self, words: usize) -> [F32<S>; 4] {
+        if self.place.is_block {
+            return each!(word in 4 => I32::splat(self.sources[0].primitive.words()[words][word]).as_float());
+        }
+        self.load(
+            #[inline(always)]
+            |source| source.primitive.words()[words],
+        )
+        .spread_quads()
+    }
+
+    /// The sample that each lane is shaded for, if samples are shaded one by one.
+    #[inline(always)]
+    pub fn sample_ids<S: Isa>(&self) -> I32<S> {
+        (self.place.spread() >> Part::SAMPLE_SHIFT) & 15
+    }
+}

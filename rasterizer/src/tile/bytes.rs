@@ -1,0 +1,202 @@
+//! Writes and blends colours into targets of plain bytes, the commonest kind.
+
+use lanes::{Column, F32, I32, Isa, Lanes, MAX_GROUPS, Registers, each, kernel};
+use shader_vm::Register;
+use texel::{Encoding, Format};
+
+use super::batch::{Batch, for_each_group};
+use super::planes::{Place, Plane};
+use crate::pipeline::Target;
+use crate::{BlendEquation, BlendFactor, BlendOp};
+
+/// A blend factor, as multiples of one, the source's alpha, the target's alpha, the source and the target.
+type Factor = [f32; 5];
+
+/// A target whose alpha, if it has one, is its last byte.
+#[derive(Clone, Copy, Debug)]
+pub struct ByteTarget {
+    /// For each byte. The last is the shader's alpha, even where the target has none.
+    sources: [Option<Register>; 4],
+    has_alpha: bool,
+    written: u32,
+    /// For colour and for alpha, then for the source and for the target. They take the source from 0 to 1, and the
+    /// target and the result from 0 to 255.
+    factors: Option<[[Factor; 2]; 2]>,
+    /// Whether they use more than the source's alpha.
+    uses_colors: bool,
+}
+
+fn factor(factor: BlendFactor, has_alpha: bool) -> Option<Factor> {
+    use BlendFactor::*;
+    let (term, is_inverted) = match factor {
+        Zero | One => (0, factor == Zero),
+        SourceAlpha | OneMinusSourceAlpha => (1, factor == OneMinusSourceAlpha),
+        TargetAlpha | OneMinusTargetAlpha => (if has_alpha { 2 } else { 0 }, factor == OneMinusTargetAlpha),
+        SourceColor | OneMinusSourceColor => (3, factor == OneMinusSourceColor),
+        TargetColor | OneMinusTargetColor => (4, factor == OneMinusTargetColor),
+        _ => return None,
+    };
+    let (mut terms, unit) =
+        ([f32::from(is_inverted), 0.0, 0.0, 0.0, 0.0], if matches!(term, 2 | 4) { 1.0 / 255.0 } else { 1.0 });
+    terms[term] += if is_inverted { -unit } else { unit };
+    Some(terms)
+}
+
+impl ByteTarget {
+    pub fn new(target: &Target) -> Option<Self> {
+        let (format, has_alpha) = (target.format, target.format.has(Format::ALPHA));
+        let is_alpha_last = (0..4).all(|channel| {
+            !format.has(channel) || (format.channels[channel].offset == 24) == (channel == Format::ALPHA)
+        });
+        if !(format.is_bytes() && format.encoding == Encoding::Linear && is_alpha_last && target.logic_op.is_none()) {
+            return None;
+        }
+        let mut sources = [None, None, None, Some(target.sources[Format::ALPHA]?)];
+        for channel in (0..3).filter(|&channel| format.has(channel)) {
+            sources[usize::from(format.channels[channel].offset / 8)] = target.sources[channel];
+        }
+        let pair = |BlendEquation { op, source, target }| {
+            let scaled = factor(source, has_alpha)?.map(|term| term * 255.0);
+            (op == BlendOp::Add).then_some([scaled, factor(target, has_alpha)?])
+        };
+        let factors = match target.blend {
+            Some([color, alpha]) => Some([pair(color)?, if has_alpha { pair(alpha)? } else { Default::default() }]),
+            None => None,
+        };
+        let uses_colors = factors.iter().flatten().flatten().any(|terms| terms[2..] != [0.0; 3]);
+        Some(Self { sources, has_alpha, written: target.written[0], factors, uses_colors })
+    }
+
+    /// `planes` has one for each sample.
+    pub fn write(&self, batch: &Batch<'_>, planes: &mut [Plane], registers: &mut [Lanes]) {
+        match (self.factors, self.uses_colors) {
+            (None, _) => replace(self, batch, planes, registers),
+            (Some(factors), false) => blend_by_alpha(self, &factors, batch, planes, registers),
+            (Some(factors), true) => blend_by_colors(self, &factors, batch, planes, registers),
+        }
+    }
+}
+
+/// Takes values from 0 to 255.
+#[inline(always)]
+fn pack<S: Isa>(values: [F32<S>; 4]) -> I32<S> {
+    let [first, second, third, fourth] = each!(byte in 4 => values[byte].round_to_int() << (8 * byte as u32));
+    first | second | third | fourth
+}
+
+/// Stores what `merge` makes of each colour and the pixel below it.
+#[inline(always)]
+fn merge_all<S: Isa>(
+    target: &ByteTarget,
+    batch: &Batch<'_>,
+    planes: &mut [Plane],
+    registers: &mut [Lanes],
+    merge: impl Fn([F32<S>; 4], I32<S>) -> I32<S>,
+) {
+    let (sources, written): ([Column<'_>; 4], _) =
+        (Registers::new(registers).sources(target.sources), I32::<S>::splat(target.written));
+    macro_rules! write {
+        ($number:ident, $place:expr, $plane:expr, $mask:expr) => {{
+            let (place, color): (Place, _) = ($place, each!(byte in 4 => sources[byte].float::<S>($number).saturate()));
+            let old = place.load::<S>($plane);
+            place.store($plane, merge(color, old) & written | old & !written, $mask);
+        }};
+    }
+    if let [plane] = planes {
+        return for_each_group!(batch, |number, group| write!(number, group.place, plane, batch.masks[number]));
+    }
+    for (sample, plane) in planes.iter_mut().enumerate() {
+        for_each_group!(batch, |number, group| write!(
+            number,
+            group.place,
+            plane,
+            batch.sample_lanes::<S>(number, sample)
+        ));
+    }
+}
+
+kernel! {
+    fn replace<S>(target: &ByteTarget, batch: &Batch<'_>, planes: &mut [Plane], registers: &mut [Lanes]) {
+        let scales = [255.0, 255.0, 255.0, if target.has_alpha { 255.0 } else { 0.0 }];
+        if target.written != u32::MAX {
+            return merge_all::<S>(
+                target,
+                batch,
+                planes,
+                registers,
+                #[inline(always)]
+                |color, _| pack(each!(byte in 4 => color[byte] * scales[byte])),
+            );
+        }
+        let sources = Registers::new(registers).sources(target.sources);
+        macro_rules! pixel {
+            ($number:ident) => { pack(each!(byte in 4 => sources[byte].float::<S>($number).saturate() * scales[byte])) };
+        }
+        if let [plane] = planes {
+            return for_each_group!(batch, |number, group| group.place.store(
+                plane,
+                pixel!(number),
+                batch.masks[number % MAX_GROUPS]
+            ));
+        }
+        for_each_group!(batch, |number, group| {
+            let pixel = pixel!(number);
+            for (sample, plane) in planes.iter_mut().enumerate() {
+                group.place.store(plane, pixel, batch.sample_lanes::<S>(number, sample));
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn blend<S: Isa, const COLORS: bool>(factors: &[[Factor; 2]; 2], color: [F32<S>; 4], old: I32<S>) -> I32<S> {
+    let below = each!(byte in 4 => (old.shift_right_unsigned(8 * byte as u32) & 255).to_float());
+    pack(each!(byte in 4 => {
+        let [source, target] = each!(side in 2 => {
+            let terms = &factors[byte / 3][side];
+            let common = color[3] * terms[1] + terms[0];
+            if COLORS { common + below[3] * terms[2] + color[byte] * terms[3] + below[byte] * terms[4] } else { common }
+        });
+        (color[byte] * source + below[byte] * target).min(255.0)
+    }))
+}
+
+kernel! {
+    fn blend_by_alpha<S>(
+        target: &ByteTarget,
+        factors: &[[Factor; 2]; 2],
+        batch: &Batch<'_>,
+        planes: &mut [Plane],
+        registers: &mut [Lanes],
+    ) {
+        let factors = *factors;
+        merge_all::<S>(
+            target,
+            batch,
+            planes,
+            registers,
+            #[inline(always)]
+            |color, old| blend::<S, false>(&factors, color, old),
+        );
+    }
+}
+
+kernel! {
+    fn blend_by_colors<S>(
+        target: &ByteTarget,
+        factors: &[[Factor; 2]; 2],
+        batch: &Batch<'_>,
+        planes: &mut [Plane],
+        registers: &mut [Lanes],
+    ) {
+        let factors = *factors;
+        merge_all::<S>(
+            target,
+            batch,
+            planes,
+            registers,
+            #[inline(always)]
+            |color, old| blend::<S, true>(&factors, color, old),
+        );
+    }
+}
