@@ -131,6 +131,7 @@ fn stage_layout(stage: &MergedStage) -> Layout {
     let get = |key: Key| stage.layout.get(key);
     let spacings = [Spacing::Equal, Spacing::FractionalEven, Spacing::FractionalOdd];
     Layout {
+        interlocked: false,
         input: get(Key::InputPrimitive).map(primitive).unwrap_or_default(),
         output: get(Key::OutputPrimitive).map(primitive).unwrap_or_default(),
         vertices: get(Key::MaxVertices).or(get(Key::Vertices)).unwrap_or(0),
