@@ -2,7 +2,6 @@
 //!
 //! A command is a public method of [`Context`] whose doc comment begins with the names of the entry points that it
 //! serves. It checks everything before it changes anything, and marks what the next draw must look at again.
-#![allow(dead_code)]
 #![allow(clippy::too_many_arguments, reason = "commands take their parameters in the order of the C API")]
 
 #[macro_use]

@@ -13,7 +13,7 @@ pub const MAX_STREAMS: usize = 4;
 pub const MAX_DIMENSION: u32 = 16384;
 pub const SUBPIXEL_BITS: u32 = 8;
 /// The largest point size and line width.
-pub const MAX_WIDTH: f32 = 255.0;
+pub const MAX_WIDTH: f32 = 256.0;
 
 /// What is drawn to. Every surface is at least `size`, and has `samples` samples.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -231,6 +231,8 @@ pub struct LogicOp(pub u8);
 pub struct Multisample {
     pub sample_mask: u16,
     pub alpha_to_coverage: bool,
+    /// Round the coverage from alpha differently in neighbouring pixels.
+    pub dithers_coverage: bool,
     pub alpha_to_one: bool,
     /// Run the fragment shader for each sample.
     pub shade_samples: bool,

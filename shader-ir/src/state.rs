@@ -78,6 +78,8 @@ pub enum StateVector {
         side: u8,
     },
     TextureEnvironmentColor(u8),
+    /// A constant of `ATI_fragment_shader`.
+    RegisterShaderConstant(u8),
     /// `coordinate` counts s, t, r and q from zero.
     TextureGeneration {
         unit: u8,

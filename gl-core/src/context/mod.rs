@@ -62,6 +62,8 @@ pub struct ShareGroup {
     pub(crate) labels: debug::Labels,
     /// Counts the flushes of contexts that share, after each of which the others look at their objects again.
     flushes: AtomicU64,
+    /// How many contexts have ever belonged to it.
+    contexts: AtomicU64,
     pub(crate) programs: program::Shared,
     pub(crate) assembly: assembly::Shared,
     pub(crate) legacy: legacy::Shared,
@@ -113,9 +115,11 @@ impl Context {
         let version = Some(config.api.version()).filter(|&version| version >= config.version)?;
         // The back end takes its thread count and SIMD level from here, before any work.
         settings::get();
+        let shared = shared.unwrap_or_default();
+        shared.contexts.fetch_add(1, Ordering::Relaxed);
         let mut context = Box::new(Self {
             config: ContextConfig { version, ..config },
-            shared: shared.unwrap_or_default(),
+            shared,
             renderer: Renderer::default(),
             dirty: Dirty::all(),
             seen_flushes: 0,
@@ -171,7 +175,7 @@ impl Context {
 
     /// Whether another context may use this one's objects.
     pub(crate) fn is_sharing(&self) -> bool {
-        Arc::strong_count(&self.shared) > 1
+        self.shared.contexts.load(Ordering::Relaxed) > 1
     }
 
     /// Marks what the window system and other contexts have changed.

@@ -224,6 +224,7 @@ impl Context {
         Some(Multisample {
             sample_mask: mask as u16,
             alpha_to_coverage: state.alpha_to_coverage && has_alpha,
+            dithers_coverage: state.dither == gl::ALPHA_TO_COVERAGE_DITHER_ENABLE_NV,
             alpha_to_one: state.alpha_to_one && has_alpha,
             shade_samples: state.shading && state.min_shading * target.samples as f32 > 1.0,
         })

@@ -142,6 +142,7 @@ pub const EVERY_PROFILE: &[&str] = &[
     "GL_KHR_texture_compression_astc_sliced_3d",
     "GL_MESA_pack_invert",
     "GL_MESA_texture_signed_rgba",
+    "GL_NV_alpha_to_coverage_dither_control",
     "GL_NV_conditional_render",
     "GL_NV_copy_image",
     "GL_NV_depth_clamp",

@@ -22,6 +22,8 @@ pub const COMPATIBILITY: &[&str] = &[
     "GL_ARB_vertex_buffer_object",
     "GL_ARB_window_pos",
     "GL_ATI_draw_buffers",
+    "GL_ATI_fragment_shader",
+    "GL_ATI_separate_stencil",
     "GL_ATI_texture_compression_3dc",
     "GL_ATI_texture_env_combine3",
     "GL_EXT_bgra",

@@ -9,6 +9,7 @@ pub(crate) use self::value::Value;
 use crate::abi::{Out, Scalar};
 
 use crate::gl::{self, GLenum};
+use crate::legacy::fragment_shader;
 use crate::limits::MAX_VIEWPORTS;
 use crate::program::LIMITS;
 use crate::{Context, Dirty, GlError, GlResult};
@@ -47,6 +48,7 @@ impl Context {
             .or_else(|| self.legacy_array_value(name))
             .or_else(|| self.pixel_transfer_value(name))
             .or_else(|| self.assembly_value(name))
+            .or_else(|| fragment_shader::limit(name).map(Value::from))
     }
 
     fn indexed_value(&mut self, name: GLenum, index: u32) -> GlResult<Value> {

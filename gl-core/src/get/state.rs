@@ -72,6 +72,7 @@ impl Context {
             gl::POLYGON_OFFSET_FACTOR => polygon.offset_factor.into(),
             gl::POLYGON_OFFSET_UNITS => polygon.offset_units.into(),
             gl::POLYGON_OFFSET_CLAMP => polygon.offset_clamp.into(),
+            gl::ALPHA_TO_COVERAGE_DITHER_MODE_NV => multisample.dither.into(),
             gl::SAMPLE_COVERAGE_VALUE => multisample.coverage_value.into(),
             gl::SAMPLE_COVERAGE_INVERT => multisample.coverage_invert.into(),
             gl::DEPTH_FUNC => (depth.function as GLenum).into(),

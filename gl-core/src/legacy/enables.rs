@@ -6,7 +6,7 @@ use crate::texture::TextureTarget;
 use crate::{Context, Dirty, GlError, GlResult};
 
 /// Runs of capabilities: the first, how many there are, and the attribute group that saves them.
-const GLOBAL: [(GLenum, u32, u32); 12] = [
+const GLOBAL: [(GLenum, u32, u32); 13] = [
     (gl::LIGHT0, 8, gl::LIGHTING_BIT),
     (gl::LIGHTING, 1, gl::LIGHTING_BIT),
     (gl::COLOR_MATERIAL, 1, gl::LIGHTING_BIT),
@@ -18,6 +18,7 @@ const GLOBAL: [(GLenum, u32, u32); 12] = [
     (gl::AUTO_NORMAL, 1, gl::EVAL_BIT),
     (gl::MAP1_COLOR_4, 9, gl::EVAL_BIT),
     (gl::MAP2_COLOR_4, 9, gl::EVAL_BIT),
+    (gl::FRAGMENT_SHADER_ATI, 1, gl::ENABLE_BIT),
     (gl::VERTEX_PROGRAM_TWO_SIDE, 1, gl::ENABLE_BIT),
 ];
 

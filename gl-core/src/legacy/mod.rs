@@ -7,6 +7,7 @@ mod es1;
 mod evaluator;
 mod feedback;
 pub(crate) mod fog;
+pub(crate) mod fragment_shader;
 pub(crate) mod immediate;
 pub(crate) mod lighting;
 mod list;
@@ -31,6 +32,7 @@ pub(crate) struct State {
     pub transform: transform::Transform,
     pub lighting: lighting::Lighting,
     pub fog: fog::Fog,
+    pub fragment_shaders: fragment_shader::State,
     pub alpha_test: AlphaTest,
     pub environments: texture_environment::Environments,
     pub generators: [[transform::Generator; 4]; MAX_TEXTURE_COORDS],
@@ -49,6 +51,7 @@ impl State {
 #[derive(Default)]
 pub(crate) struct Shared {
     lists: list::Table,
+    fragment_shaders: fragment_shader::Shared,
 }
 
 #[derive(Clone, Copy)]

@@ -128,6 +128,7 @@ impl Evaluator<'_> {
                     diffuse[3],
                 )
             }
+            StateVector::RegisterShaderConstant(number) => legacy.fragment_shaders.constants[usize::from(number)],
             StateVector::TextureEnvironmentColor(unit) => {
                 context.as_fragment_color(legacy.environments.units[usize::from(unit)].color)
             }

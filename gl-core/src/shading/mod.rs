@@ -54,6 +54,7 @@ impl Context {
             self.check_programs()?;
         }
         if self.key_may_have_changed() {
+            self.check_register_shader()?;
             self.activate(Key::new(self));
         }
         let Some(variant) = self.shading.active.take() else { return Ok(()) };

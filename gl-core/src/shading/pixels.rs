@@ -18,8 +18,6 @@ const IMAGE_COORDINATES: Slot = Slot::GENERIC.offset(Slot::GENERIC_WORDS as usiz
 /// What the image gives each fragment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum PixelSource {
-    /// There is no image.
-    Constant,
     /// The primary colour.
     Color,
     /// Whether it exists: not where red is zero.

@@ -59,6 +59,12 @@ impl Context {
         self.change_stencil(Some(face), |side| *side = StencilFace { function, reference, read_mask, ..*side })
     }
 
+    /// `glStencilFuncSeparateATI`.
+    pub fn stencil_funcs(&mut self, front: Comparison, back: Comparison, reference: i32, read_mask: u32) -> GlResult {
+        self.stencil_func_separate(Face::Front, front, reference, read_mask)?;
+        self.stencil_func_separate(Face::Back, back, reference, read_mask)
+    }
+
     /// `glStencilOp`.
     pub fn stencil_op(&mut self, fail: StencilAction, depth_fail: StencilAction, pass: StencilAction) -> GlResult {
         self.change_stencil(None, |side| side.actions = [fail, depth_fail, pass])

@@ -147,6 +147,7 @@ state_group! {
         enabled: bool = true,
         alpha_to_coverage: bool = false,
         alpha_to_one: bool = false,
+        dither: GLenum = gl::ALPHA_TO_COVERAGE_DITHER_DEFAULT_NV,
         coverage: bool = false,
         coverage_value: f32 = 1.0,
         coverage_invert: bool = false,

@@ -157,6 +157,15 @@ impl Context {
         Ok(())
     }
 
+    /// `glAlphaToCoverageDitherControlNV`. By default there is no dithering.
+    pub fn alpha_to_coverage_dither(&mut self, mode: GLenum) -> GlResult {
+        if !(gl::ALPHA_TO_COVERAGE_DITHER_DEFAULT_NV..=gl::ALPHA_TO_COVERAGE_DITHER_DISABLE_NV).contains(&mode) {
+            return Err(GlError::bad_enum("mode", mode));
+        }
+        set_state!(self, multisample.dither = mode);
+        Ok(())
+    }
+
     /// `glSampleMaski`.
     pub fn sample_mask(&mut self, word: u32, mask: u32) -> GlResult {
         ensure!(word == 0, InvalidValue, "the sample mask has no word {word}");

@@ -77,8 +77,12 @@ kernel! {
                     covered &= registers[register + number].int();
                 }
                 if let Some(register) = stage.colors[0][Format::ALPHA].filter(|_| multisample.alpha_to_coverage) {
-                    let count =
-                        (registers[register + number].float::<S>().saturate() * pipeline.samples as f32).round_to_int();
+                    let mut share = registers[register + number].float::<S>().saturate() * pipeline.samples as f32;
+                    if multisample.dithers_coverage {
+                        let [x, y] = group.place.pixels::<S>(tile.origin());
+                        share = share + (x.floor() * 0.5 + y.floor() * 0.75).fract() - 0.375;
+                    }
+                    let count = share.round_to_int();
                     covered &= I32::splat(1).shift_left_by(count) - 1;
                 }
             }

@@ -58,8 +58,13 @@ impl Canvas {
         let size = [SIZE[0] as f32, SIZE[1] as f32];
         let mut state =
             State::new(Viewport { origin: [0.0; 2], size, depth_range: [0.0, 1.0], scissor: Rect::EVERYTHING });
-        state.multisample =
-            Some(Multisample { sample_mask: !0, alpha_to_coverage: false, alpha_to_one: false, shade_samples: false });
+        state.multisample = Some(Multisample {
+            sample_mask: !0,
+            alpha_to_coverage: false,
+            dithers_coverage: false,
+            alpha_to_one: false,
+            shade_samples: false,
+        });
         Self { renderer, color, state }
     }
 

@@ -30,6 +30,7 @@ const UNLISTED_PREFIXES: &[&str] = &[
     "PrioritizeTextures", "EGLImage", "NamedString", "Specialize", "MaxShaderCompilerThreads",
     "TextureBuffer", "MultiTexBuffer", "NamedCopyBuffer", "TransformFeedbackBuffer",
     "BindTextures", "BindSamplers", "BindImageTextures", "CopyImageSubData", "ClearNamedFramebuffer", "DispatchComputeIndirect", "Label",
+    "BeginFragmentShader", "EndFragmentShader", "PassTexCoord", "SampleMap", "ColorFragmentOp", "AlphaFragmentOp",
 ];
 
 const PATCH_DEFAULT_OUTER_LEVEL: u32 = 0x8e74;

@@ -50,7 +50,7 @@ fn shim(command: &Prototype, method: &Signature, is_legacy: bool) -> Result<Stri
         classes::listing(command)?
     );
     // The first are locations, and the second fail with `GL_INVALID_INDEX`.
-let returns_location = command.result.rust() == "i32" || name.starts_with("glGet") && name.ends_with("Index");
+    let returns_location = command.result.rust() == "i32" || name.starts_with("glGet") && name.ends_with("Index");
     let marks = [
         (is_legacy, ".legacy()"),
         (classes::is_allowed_inside_primitives(command), ".inside_primitives()"),

@@ -2,15 +2,17 @@
 
 use std::array::from_fn;
 use std::f32::consts::LOG2_E;
+use std::sync::Arc;
 
 use shader_ir::{Alu, Dimension, Lookup, Slot, StateVector, TextureArgs, TextureShape, Type, attribute};
 use smallvec::SmallVec;
 
-use super::VertexKey;
 use super::combiners::Combination;
+use super::{VertexKey, registers};
 use crate::Context;
 use crate::gl::{self, GLenum};
 use crate::legacy::fog::FogMode;
+use crate::legacy::fragment_shader::Definition;
 use crate::limits::MAX_TEXTURE_COORDS;
 use crate::shading::code::{Code, Vec4};
 use crate::texture::{TextureTarget, TextureUse};
@@ -27,6 +29,8 @@ struct Unit {
 pub(in crate::shading) struct FragmentKey {
     /// The units that are enabled and have a complete texture.
     units: SmallVec<[Unit; 2]>,
+    /// It takes the place of the units' combiners and of the colour sum.
+    register_shader: Option<Arc<Definition>>,
     adds_secondary_color: bool,
     fog: Option<FogMode>,
     clamps: bool,
@@ -50,7 +54,11 @@ impl FragmentKey {
             let target = legacy.enables.texture(unit)?;
             let facts = context.texture_facts(unit, target)?;
             Some(Unit {
-                texture: TextureUse { unit: unit as u8, target, shadow: facts.shadow },
+                texture: TextureUse {
+                    unit: unit as u8,
+                    target,
+                    shadow: facts.shadow && !legacy.enables.has(gl::FRAGMENT_SHADER_ATI),
+                },
                 is_projective: vertex.is_none_or(|vertex| vertex.changes_q(unit) || attribute_has_q(context, unit)),
                 combination: Combination::new(&legacy.environments.units[unit], facts.base_format),
             })
@@ -58,6 +66,7 @@ impl FragmentKey {
         let lit = vertex.and_then(VertexKey::lights_secondary_color);
         Self {
             units: (0..MAX_TEXTURE_COORDS).filter_map(unit).collect(),
+            register_shader: context.register_shader(),
             adds_secondary_color: lit.unwrap_or_else(|| legacy.enables.has(gl::COLOR_SUM)),
             fog: legacy.enables.has(gl::FOG).then_some(legacy.fog.mode),
             clamps: context.clamps_fragment_colors(),
@@ -77,6 +86,24 @@ impl FragmentKey {
     }
 
     pub fn write(&self, code: &Code) {
+        let color = match &self.register_shader {
+            Some(definition) => registers::write(code, definition, |unit, coordinates| {
+                let found = self
+                    .units
+                    .iter()
+                    .map(|known| known.texture)
+                    .enumerate()
+                    .find(|(_, texture)| usize::from(texture.unit) == unit);
+                // A unit with no texture reads as an incomplete one does.
+                let missing = [0.0, 0.0, 0.0, 1.0].map(|channel| code.constant(channel));
+                found.map_or(missing, |(position, texture)| look_up(code, position, texture, coordinates))
+            }),
+            None => self.combine(code),
+        };
+        code.output(Slot::FRAG_COLOR, &self.fog.map_or(color, |mode| fog(code, mode, color)));
+    }
+
+    fn combine<'a>(&self, code: &'a Code) -> Vec4<'a> {
         let texels: Vec<Vec4> =
             self.units.iter().enumerate().map(|(position, unit)| sample(code, position, unit)).collect();
         let primary = code.varying(Slot::FRONT_COLOR);
@@ -102,26 +129,30 @@ impl FragmentKey {
                 *channel = if self.clamps { (*channel + secondary).saturate() } else { *channel + secondary };
             }
         }
-        code.output(Slot::FRAG_COLOR, &self.fog.map_or(color, |mode| fog(code, mode, color)));
+        color
     }
 }
 
 fn sample<'a>(code: &'a Code, position: usize, unit: &Unit) -> Vec4<'a> {
-    let dimension = match unit.texture.target {
+    let mut coordinates: Vec4 = code.varying(Slot::TEX_COORD.offset(usize::from(unit.texture.unit) * 4));
+    if unit.is_projective && unit.texture.target != TextureTarget::Cube {
+        let scale = code.constant(1.0) / coordinates[3];
+        coordinates = coordinates.map(|coordinate| coordinate * scale);
+    }
+    look_up(code, position, unit.texture, coordinates)
+}
+
+fn look_up<'a>(code: &'a Code, position: usize, texture: TextureUse, coordinates: Vec4<'a>) -> Vec4<'a> {
+    let dimension = match texture.target {
         TextureTarget::D1 => Dimension::D1,
         TextureTarget::D3 => Dimension::D3,
         TextureTarget::Cube => Dimension::Cube,
         TextureTarget::Rectangle => Dimension::Rectangle,
         _ => Dimension::D2,
     };
-    let mut coordinates: Vec4 = code.varying(Slot::TEX_COORD.offset(usize::from(unit.texture.unit) * 4));
-    if unit.is_projective && dimension != Dimension::Cube {
-        let scale = code.constant(1.0) / coordinates[3];
-        coordinates = coordinates.map(|coordinate| coordinate * scale);
-    }
     let values = coordinates.map(|coordinate| coordinate.value);
     let mut arguments = TextureArgs::new(code.builder().u32(position as u32), &values[..dimension.coordinates()]);
-    arguments.reference = unit.texture.shadow.then_some(values[dimension.coordinates().max(2)]);
+    arguments.reference = texture.shadow.then_some(values[dimension.coordinates().max(2)]);
     let texel = code.builder().texture(TextureShape { dimension, array: false }, Lookup::Sample, &arguments, Type::F32);
     texel.map(|value| code.float(value))
 }

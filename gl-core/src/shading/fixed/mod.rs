@@ -3,6 +3,7 @@
 mod combiners;
 mod fragment;
 mod lighting;
+mod registers;
 mod vertex;
 
 pub(super) use self::fragment::FragmentKey;
