@@ -79,7 +79,7 @@ kernel! {
                 if let Some(register) = stage.colors[0][Format::ALPHA].filter(|_| multisample.alpha_to_coverage) {
                     let mut share = registers[register + number].float::<S>().saturate() * pipeline.samples as f32;
                     if multisample.dithers_coverage {
-                        let [x, y] = group.place.pixels::<S>(tile.origin());
+                        let [x, y] = batch.group(number).place.pixels::<S>(tile.origin());
                         share = share + (x.floor() * 0.5 + y.floor() * 0.75).fract() - 0.375;
                     }
                     let count = share.round_to_int();
