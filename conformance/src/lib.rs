@@ -1,6 +1,7 @@
 //! Uses the built driver as a program does: the harness of the C ABI tests, the piglit runner and the benchmarks.
 
 pub mod bench;
+pub mod features;
 pub mod harness;
 pub mod picture;
 pub mod piglit;

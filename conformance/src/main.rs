@@ -1,9 +1,9 @@
-//! The runners behind `cargo xtask bench`, `clients`, `piglit` and `demo`.
+//! The runners behind `cargo xtask bench`, `clients`, `features`, `piglit` and `demo`.
 
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
-use conformance::{bench, piglit, screenshot};
+use conformance::{bench, features, piglit, screenshot};
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
@@ -21,6 +21,12 @@ enum Runner {
     Bench(bench::Options),
     /// Check that programs on common libraries draw what they draw on llvmpipe.
     Clients(bench::Options),
+    /// Write docs/features.md from what the driver reports.
+    Features {
+        /// Change nothing, and fail if the page is out of date.
+        #[arg(long)]
+        check: bool,
+    },
     /// Run Debian's piglit and compare with the expectations.
     Piglit(piglit::Options),
     /// Run a program on a private X server for a few seconds, and write a PNG of the screen.
@@ -38,6 +44,7 @@ fn main() -> anyhow::Result<()> {
     match runner {
         Runner::Bench(options) => bench::run(&lib.canonicalize()?, &options),
         Runner::Clients(options) => bench::clients::check(&lib.canonicalize()?, &options),
+        Runner::Features { check } => features::run(&lib.canonicalize()?, check),
         Runner::Piglit(options) => piglit::run(&lib.canonicalize()?, &options),
         Runner::Screenshot { file, program } => screenshot::run(&lib.canonicalize()?, &file, &program),
         Runner::Scene(options) => bench::scenes::run(&options),

@@ -29,8 +29,9 @@ pub fn lint() -> Result<()> {
 
 pub fn test() -> Result<()> {
     packages::install(packages::TESTS)?;
-    coverage::run(Some("2.1"))?;
+    coverage::run(Some("4.6"))?;
     let folder = dist::run(dist::Profile { dev: true }, Some(workspace::target().join("test/lib")))?;
     workspace::run(workspace::cargo().args(["test", "--workspace"]).env("FERROGL_TEST_LIB", &folder))?;
+    workspace::run(workspace::conformance().arg("--lib").arg(&folder).args(["features", "--check"]))?;
     workspace::run(workspace::conformance().arg("--lib").arg(folder).args(["piglit", "--slice"]))
 }

@@ -37,6 +37,8 @@ enum Chore {
     Bench(Runner),
     /// Check that programs on common libraries draw what they draw on llvmpipe.
     Clients(Runner),
+    /// Write docs/features.md from what the driver reports.
+    Features(Runner),
     /// Build a tarball, a Debian package and a Python wheel.
     Package(package::Options),
     /// Run Debian's piglit and compare with the expectations.
@@ -87,6 +89,7 @@ fn main() -> Result<()> {
         Chore::Dist { profile, output } => dist::run(profile, output).map(|folder| println!("{}", folder.display())),
         Chore::Bench(runner) => runner.run("bench", packages::BENCHMARKS, python::CLIENTS),
         Chore::Clients(runner) => runner.run("clients", packages::CLIENTS, python::CLIENTS),
+        Chore::Features(runner) => runner.run("features", &["khronos-api"], &[]),
         Chore::Package(options) => package::run(&options),
         Chore::Piglit(runner) => runner.run("piglit", packages::PIGLIT, &[]),
         Chore::Codegen { check } => codegen::run(check),

@@ -7,22 +7,28 @@ mod egl;
 use std::ffi::CStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 pub use self::egl::Context;
 use crate::gl;
 
+static FOLDER: OnceLock<PathBuf> = OnceLock::new();
+
+/// It has no effect once a library has been loaded.
+pub fn use_library_folder(folder: &Path) {
+    FOLDER.get_or_init(|| folder.to_owned());
+}
+
 /// The folder of the libraries under test.
 pub fn library_folder() -> &'static Path {
-    static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
+    FOLDER.get_or_init(|| {
         std::env::var_os("FERROGL_TEST_LIB").map(PathBuf::from).unwrap_or_else(|| {
             let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../target/test/lib");
             let status = Command::new(env!("CARGO")).args(["xtask", "dist", "--dev", "--output"]).arg(&folder).status();
             assert!(status.is_ok_and(|status| status.success()), "the driver does not build");
             folder
         })
-    });
-    &FOLDER
+    })
 }
 
 /// Runs the named test of this binary in a new process with these variables set, and gives what it printed.

@@ -6,6 +6,7 @@ mod core_profile;
 mod determinism;
 mod egl_images;
 mod errors;
+mod es;
 mod es1;
 mod feedback;
 mod fixed_function;

@@ -118,6 +118,15 @@ impl Context {
         if ty == HALF_FLOAT_OES && self.is_es() { HALF_FLOAT } else { ty }
     }
 
+    /// The same for `glReadPixels`. `NV_read_depth` lets depth come in the type that packs it with stencil.
+    pub(crate) fn plain_read_type(&self, format: GLenum, ty: GLenum) -> GLenum {
+        if (format, ty) == (DEPTH_COMPONENT, UNSIGNED_INT_24_8) && self.is_es() {
+            UNSIGNED_INT
+        } else {
+            self.plain_type(ty)
+        }
+    }
+
     /// The internal format of a new image. In ES, its pixels must suit it, and they decide an unsized one.
     pub(crate) fn effective_format(&self, internal: GLenum, format: GLenum, ty: GLenum) -> GlResult<GLenum> {
         let Some(found) = InternalFormat::find_in_es(internal).filter(|_| self.is_es()) else { return Ok(internal) };
@@ -125,7 +134,7 @@ impl Context {
         let effective =
             if internal == format { for_unsized } else { Some(found.name).filter(|name| sized.contains(name)) };
         // The S3TC, RGTC and BPTC extensions let the driver compress.
-        let effective = effective.or(found.codec.filter(|_| found.base as GLenum == format).map(|_| internal));
+        let effective = effective.or(found.codec.map(|_| internal));
         effective.ok_or_else(|| {
             gl_error!(InvalidOperation, "internalformat ({internal:#06x}) does not go with format and type")
         })
@@ -135,7 +144,7 @@ impl Context {
     pub(crate) fn check_es_pixels(&self, image: &InternalFormat, format: GLenum, ty: GLenum) -> GlResult {
         if self.is_es() {
             let &(_, _, for_unsized, sized) = find_row(format, ty)?;
-            let is_loose = (!image.is_sized() || image.codec.is_some()) && image.base as GLenum == format;
+            let is_loose = image.codec.is_some() || (!image.is_sized() && image.base as GLenum == format);
             let suits = is_loose || for_unsized == Some(image.name) || sized.contains(&image.name);
             ensure!(suits, InvalidOperation, "format and type do not go with the image's format ({:#06x})", image.name);
         }

@@ -58,7 +58,13 @@ impl Context {
         ty: GLenum,
         pixels: Out<u8>,
     ) -> GlResult {
-        self.read_into([x, y], [width, height], ClientFormat::new(format, self.plain_type(ty))?, pixels, usize::MAX)
+        self.read_into(
+            [x, y],
+            [width, height],
+            ClientFormat::new(format, self.plain_read_type(format, ty))?,
+            pixels,
+            usize::MAX,
+        )
     }
 
     /// `glReadnPixels`.
@@ -76,7 +82,7 @@ impl Context {
         self.read_into(
             [x, y],
             [width, height],
-            ClientFormat::new(format, self.plain_type(ty))?,
+            ClientFormat::new(format, self.plain_read_type(format, ty))?,
             pixels,
             capacity.max(0) as usize,
         )

@@ -29,14 +29,12 @@ const DISPLAY_EXTENSIONS: &CStr = c"EGL_EXT_buffer_age EGL_EXT_create_context_ro
     EGL_EXT_swap_buffers_with_damage EGL_KHR_context_flush_control EGL_KHR_create_context \
     EGL_KHR_create_context_no_error EGL_KHR_fence_sync EGL_KHR_get_all_proc_addresses EGL_KHR_gl_colorspace \
     EGL_KHR_gl_renderbuffer_image EGL_KHR_gl_texture_2D_image EGL_KHR_gl_texture_3D_image \
-    EGL_KHR_gl_texture_cubemap_image EGL_KHR_image_base \
-    EGL_KHR_no_config_context EGL_KHR_surfaceless_context EGL_KHR_swap_buffers_with_damage EGL_KHR_wait_sync \
-    EGL_MESA_configless_context EGL_MESA_query_driver";
+    EGL_KHR_gl_texture_cubemap_image EGL_KHR_image_base EGL_KHR_no_config_context EGL_KHR_surfaceless_context \
+    EGL_KHR_swap_buffers_with_damage EGL_KHR_wait_sync EGL_MESA_configless_context EGL_MESA_query_driver";
 
 /// What a display was asked for with. Equal requests give the same display.
 #[derive(Clone, Copy, PartialEq)]
 struct Source {
-    /// Zero leaves the choice to the driver.
     platform: i32,
     native: usize,
     screen: Option<i32>,
@@ -107,7 +105,9 @@ pub unsafe extern "C" fn get_display(native: usize) -> usize {
             Ok("wayland") => PLATFORM_WAYLAND_KHR,
             Ok("surfaceless" | "device") => PLATFORM_SURFACELESS_MESA,
             Ok("x11") => PLATFORM_X11_KHR,
-            _ => 0,
+            // SAFETY: the display is null.
+            _ if unsafe { connect_to_x11(0, None) }.is_some() => PLATFORM_X11_KHR,
+            _ => PLATFORM_SURFACELESS_MESA,
         };
         Ok(display_for(Source { platform, native, screen: None }))
     })
@@ -138,10 +138,10 @@ pub unsafe extern "C" fn get_platform_display_ext(platform: i32, native: usize, 
 }
 
 /// # Safety
-/// The source's native display is null or open.
-unsafe fn connect_to_x11(source: Source) -> Option<X11Screen> {
+/// `native` is null or an open display.
+unsafe fn connect_to_x11(mut native: usize, screen: Option<i32>) -> Option<X11Screen> {
     static DEFAULT_DISPLAY: Mutex<usize> = Mutex::new(0);
-    let mut native = source.native;
+
     if native == 0 {
         std::env::var_os("DISPLAY")?;
         let mut default = DEFAULT_DISPLAY.lock();
@@ -153,7 +153,7 @@ unsafe fn connect_to_x11(source: Source) -> Option<X11Screen> {
     }
     // SAFETY: the caller's promise, or the display opened above.
     let server = unsafe { Server::of(native as *mut xlib::Display) }?;
-    let visual = *server.visuals(source.screen.map_or(server.default_screen, |screen| screen as usize)).first()?;
+    let visual = *server.visuals(screen.map_or(server.default_screen, |screen| screen as usize)).first()?;
     Some(X11Screen { server, visual })
 }
 
@@ -165,8 +165,7 @@ pub unsafe extern "C" fn initialize(display: usize, major: *mut i32, minor: *mut
         if !display.is_initialized.load(Relaxed) {
             let source = display.source;
             *display.native.lock() = match source.platform {
-                0 => connect_to_x11(source).map_or(Native::Headless, Native::X11),
-                PLATFORM_X11_KHR => Native::X11(connect_to_x11(source).ok_or(NOT_INITIALIZED)?),
+                PLATFORM_X11_KHR => Native::X11(connect_to_x11(source.native, source.screen).ok_or(NOT_INITIALIZED)?),
                 PLATFORM_WAYLAND_KHR => {
                     Native::Wayland(Compositor::connect(source.native as *mut c_void).ok_or(NOT_INITIALIZED)?.into())
                 }
