@@ -18,17 +18,17 @@ use shader_ir::{Shader, Stage, StateVector, TextureShape};
 
 /// The most of each resource that a program can use.
 pub const LIMITS: Counts = Counts {
-    instructions: 16384,
-    alu_instructions: 16384,
-    texture_instructions: 16384,
-    texture_indirections: 16384,
+    instructions: 1 << 20,
+    alu_instructions: 1 << 20,
+    texture_instructions: 1 << 20,
+    texture_indirections: 1 << 20,
     temporaries: 4096,
     parameters: 4096,
-    attributes: 16,
+    attributes: 32,
     address_registers: 16,
 };
 /// Of `program.env`, and of `program.local`.
-pub const PARAMETER_COUNT: usize = 1024;
+pub const PARAMETER_COUNT: usize = 4096;
 pub const TEXTURE_UNITS: usize = 32;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -37,7 +37,8 @@ extensions! {
         ARB_shader_atomic_counter_ops ARB_shader_ballot ARB_shader_group_vote ARB_shader_precision
         ARB_shader_subroutine AMD_texture_texture4 EXT_gpu_shader4 EXT_shader_image_load_formatted
         MESA_shader_integer_functions NV_shader_atomic_float INTEL_shader_atomic_float_minmax
-        ARB_shading_language_include ARB_shader_clock FERROGL_translated_spirv;
+        ARB_shading_language_include ARB_shader_clock
+        ARB_compute_variable_group_size ARB_fragment_shader_interlock INTEL_shader_integer_functions2 FERROGL_translated_spirv;
     Es:
         EXT_draw_buffers EXT_frag_depth EXT_shader_texture_lod EXT_shadow_samplers OES_standard_derivatives
         OES_texture_3D
@@ -50,7 +51,7 @@ extensions! {
     Both:
         KHR_blend_equation_advanced
         EXT_draw_instanced EXT_shader_integer_mix EXT_demote_to_helper_invocation
-        EXT_texture_shadow_lod;
+        EXT_texture_shadow_lod EXT_shader_framebuffer_fetch EXT_shader_framebuffer_fetch_non_coherent;
 }
 
 /// Enabling the first extension of a pair gives the second too, so that gates need name only one.
@@ -83,7 +84,7 @@ impl Extension {
             | OES_texture_3D
             | EXT_blend_func_extended
             | EXT_separate_shader_objects
-            | EXT_draw_instanced => 100,
+            | EXT_shader_framebuffer_fetch | EXT_shader_framebuffer_fetch_non_coherent | EXT_draw_instanced => 100,
             EXT_clip_cull_distance
             | OES_sample_variables
             | OES_shader_multisample_interpolation

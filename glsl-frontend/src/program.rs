@@ -8,7 +8,8 @@ use crate::{BasicType, Numeric, TextureType};
 pub struct Program {
     /// In the order of the pipeline.
     pub stages: Vec<LinkedStage>,
-    /// The first contents of `Space::PROGRAM_BANK`, which all stages share. A `bool` is 0 or 1.
+    /// The first contents of `Space::PROGRAM_BANK`, which all stages share. A `bool` is 0 or 1. If the local
+    /// size is variable, and so zero in the stage's layout, each dispatch must put it in the first three words.
     pub uniform_words: Vec<u32>,
     pub uniforms: Vec<Uniform>,
     /// For each uniform location, a position in `uniforms` and an element of that uniform.

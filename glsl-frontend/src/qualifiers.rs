@@ -69,6 +69,8 @@ pub struct Qualifiers {
     pub patch: bool,
     pub invariant: bool,
     pub precise: bool,
+    /// A fragment output that was declared `inout`, and so starts with the framebuffer's colour.
+    pub is_fetched: bool,
     pub precision: Option<Precision>,
     pub memory: u8,
     /// `subroutine`, with the types that it lists.
@@ -125,6 +127,9 @@ pub enum Key {
     LocalSizeX,
     LocalSizeY,
     LocalSizeZ,
+    VariableGroupSize,
+    Interlock,
+    Noncoherent,
     XfbBuffer,
     XfbOffset,
     XfbStride,

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use crate::builtins::{Binding, Overload};
 use crate::language::Language;
-use crate::qualifiers::{LayoutQualifiers, Qualifiers, Storage};
+use crate::qualifiers::{LayoutQualifiers, Precision, Qualifiers, Storage};
 use crate::types::Type;
 
 /// The bits of each scalar of a constant.
@@ -155,6 +155,8 @@ pub struct Parameter {
 pub struct Function {
     pub name: SmolStr,
     pub result: Type,
+    /// Of the result.
+    pub precision: Option<Precision>,
     pub parameters: Vec<Parameter>,
     pub body: Option<Body>,
     pub role: Role,

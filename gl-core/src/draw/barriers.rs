@@ -40,6 +40,9 @@ impl Context {
         self.barrier(barriers, BY_REGION)
     }
 
+    /// `glFramebufferFetchBarrierEXT`. Every fetch is coherent already.
+    pub fn framebuffer_fetch_barrier(&mut self) {}
+
     /// `glTextureBarrier{,NV}`.
     pub fn texture_barrier(&mut self) {
         self.renderer.flush();

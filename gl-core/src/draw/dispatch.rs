@@ -11,8 +11,8 @@ fn is_within_limits(groups: [u32; 3]) -> bool {
 }
 
 impl Context {
-    fn dispatch(&mut self, groups: [u32; 3]) -> GlResult {
-        let program = self.update_compute_shading()?;
+    fn dispatch(&mut self, groups: [u32; 3], local_size: Option<[u32; 3]>) -> GlResult {
+        let program = self.update_compute_shading(local_size)?;
         self.update_stage_resources(Stage::Compute, Dirty::all())?;
         if self.condition_passes() && !groups.contains(&0) {
             let invocations = self.renderer.dispatch(&program, groups);
@@ -24,7 +24,16 @@ impl Context {
     /// `glDispatchCompute`.
     pub fn dispatch_compute(&mut self, groups: [u32; 3]) -> GlResult {
         ensure!(is_within_limits(groups), InvalidValue, "{groups:?} work groups are too many");
-        self.dispatch(groups)
+        self.dispatch(groups, None)
+    }
+
+    /// `glDispatchComputeGroupSizeARB`.
+    pub fn dispatch_compute_with_size(&mut self, x: u32, y: u32, z: u32, size: [u32; 3]) -> GlResult {
+        ensure!(is_within_limits([x, y, z]), InvalidValue, "{:?} work groups are too many", [x, y, z]);
+        let sides_fit = size.iter().zip(LIMITS.work_group_size).all(|(side, most)| (1..=most).contains(side));
+        let fits = sides_fit && size.iter().product::<u32>() <= LIMITS.work_group_invocations;
+        ensure!(fits, InvalidValue, "a work group cannot have the size {size:?}");
+        self.dispatch([x, y, z], Some(size))
     }
 
     /// `glDispatchComputeIndirect`. Counts over the limits are no error here, and run nothing.
@@ -33,6 +42,6 @@ impl Context {
         ensure!(offset >= 0, InvalidValue, "indirect ({offset}) is negative");
         let groups =
             words(&self.read_arguments(self.buffers.dispatch_indirect.clone(), "dispatch indirect", offset, 12)?);
-        self.dispatch(if is_within_limits(groups) { groups } else { [0; 3] })
+        self.dispatch(if is_within_limits(groups) { groups } else { [0; 3] }, None)
     }
 }

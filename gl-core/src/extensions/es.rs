@@ -111,6 +111,8 @@ const SHARED: &[&str] = &[
     "GL_EXT_debug_label",
     "GL_EXT_demote_to_helper_invocation",
     "GL_EXT_draw_instanced",
+    "GL_EXT_shader_framebuffer_fetch",
+    "GL_EXT_shader_framebuffer_fetch_non_coherent",
     "GL_EXT_polygon_offset_clamp",
     "GL_EXT_shader_framebuffer_fetch",
     "GL_EXT_shader_framebuffer_fetch_non_coherent",

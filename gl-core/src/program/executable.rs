@@ -1,6 +1,6 @@
 //! The result of a link: code for each stage, reflection, and the values of the uniforms.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use glsl_frontend::{Block, LinkOptions, Program, StorageUse, UnitUse};
 use parking_lot::Mutex;
@@ -13,6 +13,8 @@ use crate::limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS;
 use crate::shading::{ImageUse, StageCode, StageLists, StorageBinding};
 use crate::texture::{TextureTarget, TextureUse};
 use crate::{GlResult, settings};
+
+const MAX_KEPT_LOCAL_SIZES: usize = 64;
 
 struct LinkedStage {
     code: StageCode,
@@ -46,7 +48,8 @@ pub(crate) struct Executable {
     pub interface: Program,
     pub(super) linkage: Linkage,
     stages: [Option<LinkedStage>; Stage::COUNT],
-    compute: OnceLock<Arc<ComputeProgram>>,
+    /// The compute stage, compiled for each local size that it has run with.
+    compute: Mutex<FxHashMap<[u32; 3], Arc<ComputeProgram>>>,
     /// Positions in the interface's uniforms.
     pub(super) uniforms_by_name: FxHashMap<String, u32>,
     /// Queued draws share the words, so a change copies them.
@@ -81,7 +84,7 @@ impl Executable {
             name,
             linkage,
             stages,
-            compute: OnceLock::new(),
+            compute: Mutex::default(),
             uniforms_by_name: names.zip(0..).filter(|(name, _)| !name.is_empty()).collect(),
             words: Mutex::new(std::mem::take(&mut interface.uniform_words).into()),
             bindings: Mutex::new(BlockBindings { uniform, storage }),
@@ -94,10 +97,24 @@ impl Executable {
         self.stages[stage as usize].as_ref().map(|stage| &stage.code)
     }
 
-    /// The compute stage, compiled on first use.
-    pub fn compute_program(&self) -> Option<Arc<ComputeProgram>> {
-        let code = self.code(Stage::Compute)?;
-        Some(Arc::clone(self.compute.get_or_init(|| ComputeProgram::link(code.shader.clone()))))
+    /// The compute stage, compiled on first use. A size must be given if and only if the shader has none.
+    pub fn compute_program(&self, given_size: Option<[u32; 3]>) -> GlResult<Arc<ComputeProgram>> {
+        let code = self.code(Stage::Compute).ok_or_else(|| gl_error!(InvalidOperation, "the program has no compute shader"))?;
+        let local_size = match (code.shader.layout.local_size, given_size) {
+            ([0, ..], None) => bail!(InvalidOperation, "the compute shader has a variable local size"),
+            ([0, ..], Some(size)) | (size, None) => size,
+            _ => bail!(InvalidOperation, "the compute shader has a fixed local size"),
+        };
+        let mut compiled = self.compute.lock();
+        if compiled.len() >= MAX_KEPT_LOCAL_SIZES {
+            compiled.retain(|&size, _| size == local_size);
+        }
+        let link = || {
+            let mut shader = code.shader.clone();
+            shader.layout.local_size = local_size;
+            ComputeProgram::link(shader)
+        };
+        Ok(Arc::clone(compiled.entry(local_size).or_insert_with(link)))
     }
 
     pub fn uniform_words(&self) -> Arc<[u32]> {

@@ -152,7 +152,8 @@ impl Context {
             MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS | MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS => {
                 LIMITS.feedback_components
             }
-            MAX_COMPUTE_WORK_GROUP_INVOCATIONS => LIMITS.work_group_invocations,
+            FRAGMENT_SHADER_DISCARDS_SAMPLES_EXT => 1,
+MAX_COMPUTE_WORK_GROUP_INVOCATIONS | MAX_COMPUTE_VARIABLE_GROUP_INVOCATIONS_ARB => LIMITS.work_group_invocations,
             MAX_COMPUTE_SHARED_MEMORY_SIZE => LIMITS.shared_bytes,
             _ => return None,
         }))

@@ -7,7 +7,7 @@ use shader_ir::{Alu as A, Atomic, Derivative};
 use super::Body::{Alu, Each, Intrinsic as Special, Pairs, Whole};
 use super::Intrinsic::*;
 use super::signature::Family;
-use super::{Body, Table, bits, math};
+use super::{Body, Table, bits, integers, math};
 use crate::extension::Extension::*;
 use crate::language::gates::*;
 use crate::language::{COMPUTE, CONTROL, FRAGMENT, GEOMETRY, Gate, NEVER, VERTEX, only_with, since};
@@ -41,6 +41,10 @@ const FLOAT_ATOMICS: Family = &[(F32, only_with(INTEL_shader_atomic_float_minmax
 const DERIVATIVES: Family = &[(F32, since(110, 300).or(OES_standard_derivatives).only_in(FRAGMENT))];
 const CONTROLLED_DERIVATIVES: Family = &[(F32, since(450, NEVER).or(ARB_derivative_control).only_in(FRAGMENT))];
 const INTERPOLANTS: Family = &[(F32, SAMPLE_INTERPOLATION.only_in(FRAGMENT))];
+const MORE_INTEGERS: Gate = only_with(INTEL_shader_integer_functions2);
+const SHORT_INTEGERS: Family = &[(I32, MORE_INTEGERS), (U32, MORE_INTEGERS)];
+const ALL_INTEGERS: Family = &[(I32, MORE_INTEGERS), (U32, MORE_INTEGERS), (I64, MORE_INTEGERS), (U64, MORE_INTEGERS)];
+const INTERLOCKS: Family = &[(F32, only_with(ARB_fragment_shader_interlock).only_in(FRAGMENT))];
 const NOISE: Family = &[(F32, DESKTOP)];
 const EMISSION: Family = &[(F32, ALWAYS.only_in(GEOMETRY))];
 const STREAMS: Family = &[(F32, WIDE_CONVERSIONS.only_in(GEOMETRY))];
@@ -166,6 +170,15 @@ const ROWS: &[(&str, &str, Family, Body)] = &[
     ("bitCount", "I(T)", INTEGERS_400, Each(bits::count)),
     ("findLSB", "I(T)", INTEGERS_400, Each(bits::find_lowest)),
     ("findMSB", "I(T)", INTEGERS_400, Each(bits::find_highest)),
+    ("countLeadingZeros", "T(T)", &[(U32, MORE_INTEGERS)], Alu(A::LeadingZeros)),
+    ("countTrailingZeros", "T(T)", &[(U32, MORE_INTEGERS)], Each(integers::trailing_zeros)),
+    ("absoluteDifference", "U(T,T)", SHORT_INTEGERS, Each(integers::absolute_difference)),
+    ("absoluteDifference", "W(T,T)", &[(I64, MORE_INTEGERS), (U64, MORE_INTEGERS)], Each(integers::absolute_difference)),
+    ("addSaturate", "T(T,T)", ALL_INTEGERS, Each(|b, x| integers::saturating(b, x, A::Add))),
+    ("subtractSaturate", "T(T,T)", ALL_INTEGERS, Each(|b, x| integers::saturating(b, x, A::Sub))),
+    ("average", "T(T,T)", ALL_INTEGERS, Each(|b, x| integers::average(b, x, A::And, A::Add))),
+    ("averageRounded", "T(T,T)", ALL_INTEGERS, Each(|b, x| integers::average(b, x, A::Or, A::Sub))),
+    ("multiply32x16", "T(T,T)", SHORT_INTEGERS, Each(integers::multiply_by_low_half)),
     // §8.10 and §8.11
     ("atomicCounter", "uint(atomic_uint)", COUNTERS, Special(Count(0))),
     ("atomicCounterIncrement", "uint(atomic_uint)", COUNTERS, Special(Count(1))),
@@ -210,6 +223,10 @@ const ROWS: &[(&str, &str, Family, Body)] = &[
     ("interpolateAtOffset", "T(T,vec2)", INTERPOLANTS, Special(InterpolateAtOffset)),
     ("interpolateAtSample", "T(T,int)", INTERPOLANTS, Special(InterpolateAtSample)),
     ("helperInvocationEXT", "bool()", &[(Bool, only_with(EXT_demote_to_helper_invocation).only_in(FRAGMENT))], Special(IsHelper)),
+    ("clock2x32ARB", "uvec2()", &[(U32, only_with(ARB_shader_clock))], Special(Clock)),
+    ("clockARB", "uint64_t()", &[(U64, only_with(ARB_shader_clock))], Special(Clock)),
+    ("beginInvocationInterlockARB", "void()", INTERLOCKS, Special(Interlock { earlier_calls: 0 })),
+    ("endInvocationInterlockARB", "void()", INTERLOCKS, Special(Interlock { earlier_calls: 1 })),
     ("noise1", "float(T)", NOISE, Special(Noise)),
     ("noise2", "vec2(T)", NOISE, Special(Noise)),
     ("noise3", "vec3(T)", NOISE, Special(Noise)),

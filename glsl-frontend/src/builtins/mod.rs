@@ -2,6 +2,7 @@
 
 mod bits;
 mod functions;
+mod integers;
 mod math;
 mod signature;
 mod state;
@@ -53,6 +54,9 @@ pub enum Intrinsic {
     /// True.
     Agreement,
     IsHelper,
+    Clock,
+    /// The start of a critical section, or after one earlier call its end.
+    Interlock { earlier_calls: u8 },
     AtomicCounter(Atomic),
     SubtractFromCounter,
     Atomic(Atomic),

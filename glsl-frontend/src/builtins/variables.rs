@@ -10,7 +10,7 @@ use crate::language::gates::*;
 use crate::language::{
     COMPUTE, CONTROL, EVALUATION, FRAGMENT, GEOMETRY, Gate, Language, NEVER, Stages, VERTEX, only_with, since,
 };
-use crate::log::{Result, error};
+use crate::log::{Result, error, require};
 use crate::qualifiers::Storage::{In, Out};
 use crate::qualifiers::{Key, LayoutQualifiers, Qualifiers, Storage};
 use crate::tree::Variable;
@@ -27,6 +27,8 @@ pub enum Binding {
     System(System),
     GlobalInvocationId,
     LocalInvocationIndex,
+    LocalGroupSize,
+    LastColors,
     State(StateUniform),
     Constant,
     /// An input that always has this value.
@@ -142,6 +144,7 @@ const ROWS: &[Row] = &[
     varying("gl_FragData", "vec4[8]", FRAGMENT, Out, Slot::FRAG_COLOR, ALWAYS),
     varying("gl_SecondaryFragColorEXT", "vec4", FRAGMENT, Out, Slot::FRAG_COLOR_SECOND, SECOND_COLORS),
     varying("gl_SecondaryFragDataEXT", "vec4[1]", FRAGMENT, Out, Slot::FRAG_COLOR_SECOND, SECOND_COLORS),
+    ("gl_LastFragData", "vec4[8]", FRAGMENT, In, Binding::LastColors, FETCH.legacy()),
     varying("gl_FragDepth", "float", FRAGMENT, Out, Slot::FRAG_DEPTH, since(110, 300)),
     varying("gl_FragDepthEXT", "float", FRAGMENT, Out, Slot::FRAG_DEPTH, only_with(EXT_frag_depth)),
     varying("gl_FragStencilRefARB", "int", FRAGMENT, Out, Slot::FRAG_STENCIL, STENCIL_EXPORT),
@@ -152,6 +155,7 @@ const ROWS: &[Row] = &[
     system("gl_WorkGroupID", "uvec3", COMPUTE, System::WorkGroupId(0), ALWAYS),
     system("gl_LocalInvocationID", "uvec3", COMPUTE, System::LocalInvocationId(0), ALWAYS),
     ("gl_GlobalInvocationID", "uvec3", COMPUTE, In, Binding::GlobalInvocationId, ALWAYS),
+    ("gl_LocalGroupSizeARB", "uvec3", COMPUTE, In, Binding::LocalGroupSize, only_with(ARB_compute_variable_group_size)),
     ("gl_LocalInvocationIndex", "uint", COMPUTE, In, Binding::LocalInvocationIndex, ALWAYS),
 
     // Each invocation is a group of its own.
@@ -206,6 +210,7 @@ pub fn variable(
         language.need(gate, format_args!("`{name}`"))?;
         Ok(Variable { builtin: Some(binding), ..Variable::new(name.clone(), ty, Qualifiers::of(storage), true) })
     };
+    require!(name != "gl_LocalGroupSizeARB" || layout.has(Key::VariableGroupSize), "`{name}` needs an earlier `local_size_variable`");
     let is_in_stage = |stages: Stages| language.has(ALWAYS.only_in(stages));
     let members = PER_VERTEX.iter().map(|&(name, ty, slot, gate)| varying(name, ty, BEFORE_RASTER, Out, slot, gate));
     let mut rows = ROWS.iter().copied().chain(members).filter(|row| row.0 == name);

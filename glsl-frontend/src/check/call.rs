@@ -210,6 +210,11 @@ impl Checker<'_> {
             self.check_demand(demand, arguments.get(index).copied())
                 .map_err(|cause| error!("in the call of `{name}`, {}", cause.reason))?;
         }
+        if let Body::Intrinsic(Intrinsic::Interlock { earlier_calls }) = overload.body {
+            require!(self.is_straight_in_main() && !self.function.has_discarded, "`{name}` must stand in `main`, outside control flow and before any `return` or `discard`");
+            require!(self.function.interlock_calls == earlier_calls, "an interlock must begin once, and then end once");
+            self.function.interlock_calls += 1;
+        }
         // Built-in calls are constant expressions from GLSL 1.20 on.
         let folded = if overload.is_pure() && self.language.version.number != 110 {
             self.fold(&arguments, |builder, operands| overload.compute(builder, operands))?
@@ -217,6 +222,11 @@ impl Checker<'_> {
             None
         };
         Ok(self.add(folded.map_or(ExprKind::Builtin(overload, arguments), ExprKind::Constant), overload.result.clone()))
+    }
+
+    fn is_straight_in_main(&self) -> bool {
+        let is_in_main = self.function.id.is_some_and(|id| self.unit[id].name == "main");
+        is_in_main && self.function.control_depth == 0 && self.function.return_count == 0
     }
 
     fn check_demand(&self, demand: Demand, argument: Option<ExprId>) -> Result {
@@ -249,10 +259,8 @@ impl Checker<'_> {
                 );
             }
             Demand::UniformFlow => {
-                let is_in_main = self.function.id.is_some_and(|id| self.unit[id].name == "main");
-                let is_straight = is_in_main && self.function.control_depth == 0 && self.function.return_count == 0;
                 require!(
-                    is_straight || self.stage() != Stage::TessControl || self.has(gates::TRANSLATED),
+                    self.is_straight_in_main() || self.stage() != Stage::TessControl || self.has(gates::TRANSLATED),
                     "it must stand in `main`, outside control flow and before any `return`"
                 );
             }

@@ -7,6 +7,7 @@ use shader_ir::Builder;
 use super::Checker;
 use super::scope::Symbol;
 use crate::bounds::MAX_STAGE_WORK;
+use crate::builtins::Binding;
 use crate::language::gates;
 use crate::log::{Result, fail, require};
 use crate::lower::{Operand, Scalars, apply};
@@ -83,7 +84,10 @@ impl Checker<'_> {
 
     pub(super) fn name(&mut self, name: &SmolStr) -> Result<ExprId> {
         match self.resolve(name)? {
-            Symbol::Variable(id) => Ok(self.reference(id)),
+            Symbol::Variable(id) => {
+if self.unit[id].builtin == Some(Binding::LastColors) { self.check_coherence(&self.unit[id].qualifiers)?; }
+Ok(self.reference(id))
+}
             Symbol::Member(id, member) => {
                 let block = self.reference(id);
                 self.field(block, member)

@@ -9,7 +9,7 @@ use super::{Checker, FunctionState};
 use crate::builtins;
 use crate::language::{gates, since};
 use crate::log::{Result, error, fail, require};
-use crate::qualifiers::{Qualifiers, Storage};
+use crate::qualifiers::{Precision, Qualifiers, Storage};
 use crate::tree::{Body, Function, FunctionId, Parameter, Role, Variable};
 use crate::types::{Type, contents};
 
@@ -20,6 +20,8 @@ impl Checker<'_> {
         let may_be_local = self.language.version.number == 110;
         require!(self.scopes.is_global() || may_be_local, "a function must be declared outside other functions");
         let (id, _) = self.prototype(prototype)?;
+        let is_repeated = !self.prototypes.insert(id) && self.language.version.number == 100;
+        require!(!is_repeated, "GLSL ES 1.00 allows one prototype of `{}`", self.unit[id].name);
         let Function { name, role, body, .. } = &self.unit[id];
         require!(body.is_some() || !matches!(role, Role::Subroutine { .. }), "subroutine `{name}` needs a body");
         Ok(())
@@ -58,7 +60,7 @@ impl Checker<'_> {
     fn prototype(&mut self, prototype: &ast::FunctionPrototype) -> Result<(FunctionId, Vec<NamedParameter>)> {
         let name = &prototype.name.0;
         check_name(name)?;
-        let (result, role) = self.result_type(&prototype.ty)?;
+        let (result, precision, role) = self.result_type(&prototype.ty)?;
         let mut named = Vec::new();
         for parameter in &prototype.parameters {
             let is_alone = prototype.parameters.len() == 1;
@@ -67,7 +69,7 @@ impl Checker<'_> {
         let is_plain = result == Type::Void && named.is_empty();
         require!(name != "main" || is_plain, "`main` must return `void` and take no parameters");
         let parameters = named.iter().map(|(_, parameter)| parameter.clone()).collect();
-        let function = Function { name: name.clone(), result, parameters, body: None, role };
+        let function = Function { name: name.clone(), result, precision, parameters, body: None, role };
         self.check_role(&function)?;
         let id = if function.role == Role::SubroutineType {
             self.declare_subroutine_type(function)?
@@ -77,7 +79,7 @@ impl Checker<'_> {
         Ok((id, named))
     }
 
-    fn result_type(&mut self, syntax: &ast::FullySpecifiedType) -> Result<(Type, Role)> {
+    fn result_type(&mut self, syntax: &ast::FullySpecifiedType) -> Result<(Type, Option<Precision>, Role)> {
         let mut qualifiers = self.qualifiers(syntax.qualifier.as_ref())?;
         let role = self.take_role(&mut qualifiers)?;
         let ty = self.type_specifier(&syntax.ty)?;
@@ -94,7 +96,7 @@ impl Checker<'_> {
         if ty.is_array() || self.is_es() && ty.contains(contents::ARRAY) {
             self.language.need(gates::V120, "an array as a function's result")?;
         }
-        Ok((ty, role))
+        Ok((ty, qualifiers.precision, role))
     }
 
     /// Gives nothing for the `void` of an empty list.
@@ -158,6 +160,7 @@ impl Checker<'_> {
         if let Some(&id) = overloads.iter().find(|&&id| self.unit[id].takes(types())) {
             let old = &self.unit[id];
             require!(old.result == new.result, "function `{name}` was declared with the result `{}`", old.result);
+            require!(old.precision == new.precision, "function `{name}` was declared with another precision");
             let essence = |parameter: &Parameter| {
                 (parameter.qualifiers.storage, parameter.qualifiers.is_const, parameter.qualifiers.memory)
             };

@@ -16,7 +16,15 @@ use crate::types::{Opaque, Packing, Type, UNSIZED, contents};
 impl Checker<'_> {
     /// Checks a variable that is not a block or a parameter, and fills in the defaults that apply to it.
     pub(super) fn check_storage(&mut self, variable: &mut Variable) -> Result {
-        let Variable { name, ty, qualifiers, is_global, .. } = variable;
+        let Variable { name, ty, qualifiers, is_global, usage, .. } = variable;
+        if qualifiers.storage == Storage::InOut && *is_global {
+            self.language.need(gates::FETCH, "`inout` on a global variable")?;
+            self.language.need(gates::V130, "`inout` on a global variable")?;
+            self.check_coherence(qualifiers)?;
+            qualifiers.layout.take(Key::Noncoherent);
+            (qualifiers.storage, qualifiers.is_fetched) = (Storage::Out, true);
+            (usage.is_written, usage.written_elements) = (true, u64::MAX);
+        }
         let storage = qualifiers.storage;
         require!(*is_global || storage == Storage::Private, "a local variable takes no storage qualifier but `const`");
         let is_short = storage == Storage::Private || name.len() <= MAX_REFLECTED_NAME_LENGTH;
@@ -58,6 +66,11 @@ impl Checker<'_> {
                 allow_only(&qualifiers.layout, &[], "this variable")
             }
         }
+    }
+
+    /// Fetches are always coherent here, but a shader may count on that only with the extension that says so.
+    pub(super) fn check_coherence(&self, fetched: &Qualifiers) -> Result {
+        if fetched.layout.has(Key::Noncoherent) { Ok(()) } else { self.language.need(only_with(EXT_shader_framebuffer_fetch), "a fetch without `noncoherent`") }
     }
 
     pub(super) fn apply_output_defaults(&self, qualifiers: &mut Qualifiers) {

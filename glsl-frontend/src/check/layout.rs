@@ -25,6 +25,7 @@ const CONVENTIONS: Gate = since(150, NEVER).or(ARB_fragment_coord_conventions).o
 const DEPTH: Gate = since(420, NEVER).or(ARB_conservative_depth).or(AMD_conservative_depth).only_in(FRAGMENT);
 const FEEDBACK: Gate = ENHANCED_LAYOUTS.only_in(VERTEX | CONTROL | EVALUATION | GEOMETRY);
 const BLENDING: Gate = since(NEVER, 320).or(KHR_blend_equation_advanced).only_in(FRAGMENT);
+const INTERLOCK: Gate = only_with(ARB_fragment_shader_interlock).only_in(FRAGMENT);
 const IN_GEOMETRY: Gate = ALWAYS.only_in(GEOMETRY);
 const IN_EVALUATION: Gate = ALWAYS.only_in(EVALUATION);
 
@@ -90,6 +91,12 @@ const NAMES: &[(&str, Key, Option<u32>, Gate)] = &[
     ("ccw", Key::Clockwise, Some(0), IN_EVALUATION),
     ("cw", Key::Clockwise, Some(1), IN_EVALUATION),
     ("point_mode", Key::PointMode, Some(1), IN_EVALUATION),
+    ("noncoherent", Key::Noncoherent, Some(1), only_with(EXT_shader_framebuffer_fetch_non_coherent).only_in(FRAGMENT)),
+    ("pixel_interlock_ordered", Key::Interlock, Some(0), INTERLOCK),
+    ("pixel_interlock_unordered", Key::Interlock, Some(1), INTERLOCK),
+    ("sample_interlock_ordered", Key::Interlock, Some(2), INTERLOCK),
+    ("sample_interlock_unordered", Key::Interlock, Some(3), INTERLOCK),
+    ("local_size_variable", Key::VariableGroupSize, Some(1), only_with(ARB_compute_variable_group_size)),
     ("local_size_x", Key::LocalSizeX, None, COMPUTE_SHADERS),
     ("local_size_y", Key::LocalSizeY, None, COMPUTE_SHADERS),
     ("local_size_z", Key::LocalSizeZ, None, COMPUTE_SHADERS),
@@ -221,10 +228,11 @@ impl Checker<'_> {
         }
         let allowed: &[Key] = match (storage, self.stage()) {
             (Storage::Uniform | Storage::Buffer, _) => &[BlockLayout, RowMajor],
-            (Storage::In, Stage::Fragment) => &[EarlyFragmentTests],
+            (Storage::In, Stage::Fragment) => &[EarlyFragmentTests, Interlock],
             (Storage::In, Stage::Geometry) => &[InputPrimitive, Invocations],
             (Storage::In, Stage::TessEvaluation) => &[InputPrimitive, Spacing, Clockwise, PointMode],
-            (Storage::In, Stage::Compute) => &LOCAL_SIZE,
+(Storage::In, Stage::Compute) if layout.has(VariableGroupSize) => &[VariableGroupSize],
+(Storage::In, Stage::Compute) => &LOCAL_SIZE,
             (Storage::Out, Stage::Geometry) => &[OutputPrimitive, MaxVertices, Stream, XfbBuffer, XfbStride],
             (Storage::Out, Stage::Fragment) if !layout.is_empty() => &[BlendSupport],
             (Storage::Out, Stage::TessControl) => &[Vertices, XfbBuffer, XfbStride],
@@ -234,7 +242,7 @@ impl Checker<'_> {
         allow_only(&layout, allowed, "this declaration")?;
         self.check_layout_limits(&layout)?;
         check_block_layout(&layout, storage)?;
-        if self.stage() == Stage::Compute && storage == Storage::In {
+        if self.stage() == Stage::Compute && storage == Storage::In && !layout.has(VariableGroupSize) {
             LOCAL_SIZE.iter().for_each(|&key| layout.set(key, layout.get(key).unwrap_or(1)));
         }
         if let Some(buffer) = layout.get(XfbBuffer) {
@@ -251,6 +259,7 @@ impl Checker<'_> {
             .layout
             .merge(&of_stage)
             .map_err(|key| error!("{} conflicts with an earlier declaration", key_name(key)))?;
+        check_group_size(&self.unit.layout)?;
         if self.unit.layout == known { Ok(()) } else { self.size_per_vertex_arrays() }
     }
 
@@ -278,6 +287,11 @@ impl Checker<'_> {
         require!(layout.get(Key::Align).is_none_or(u32::is_power_of_two), "`align` must be a power of two");
         Ok(())
     }
+}
+
+pub fn check_group_size(layout: &LayoutQualifiers) -> Result {
+    require!(!layout.has(Key::VariableGroupSize) || !layout.has(Key::LocalSizeX), "the local size is both fixed and variable");
+    Ok(())
 }
 
 pub fn check_block_layout(layout: &LayoutQualifiers, storage: Storage) -> Result {

@@ -19,8 +19,8 @@ mod subroutine;
 mod type_specifier;
 
 use glsl_lang::ast::{self, Node, NodeContent};
-pub use layout::key_name;
-use rustc_hash::FxHashMap;
+pub use layout::{check_group_size, key_name};
+use rustc_hash::{FxHashMap, FxHashSet};
 use scope::Scopes;
 pub use scope::check_value_size;
 use shader_ir::{Builder, Stage};
@@ -44,6 +44,9 @@ struct FunctionState {
     breakable_depth: u32,
     /// Loops, switches and branches.
     control_depth: u32,
+    has_discarded: bool,
+    /// How many of the two calls around an interlocked section there have been.
+    interlock_calls: u8,
 }
 
 struct Checker<'a> {
@@ -61,6 +64,8 @@ struct Checker<'a> {
     statements: Vec<Stmt>,
     depth: u32,
     all_invariant: bool,
+    /// The functions that have been declared without a body.
+    prototypes: FxHashSet<FunctionId>,
     /// The inputs and outputs.
     varyings: Vec<VariableId>,
     /// What `layout(…) uniform;` and the like have set for later declarations.
@@ -83,7 +88,8 @@ pub fn check(syntax: &ast::TranslationUnit, source: &Preprocessed, limits: &Limi
         statements: Vec::new(),
         depth: 0,
         all_invariant: source.all_invariant,
-        varyings: Vec::new(),
+prototypes: FxHashSet::default(),
+varyings: Vec::new(),
         default_layouts: FxHashMap::default(),
         counter_offsets: FxHashMap::default(),
     };

@@ -52,8 +52,10 @@ impl Checker<'_> {
         }
         require!(gives_size || old.ty == new.ty, "`{name}` is `{}` and cannot be redeclared as `{}`", old.ty, new.ty);
 
+        // `gl_LastFragData` is redeclared with no storage qualifier.
+        let storage = if old.builtin == Some(Binding::LastColors) { Storage::Private } else { old.qualifiers.storage };
         require!(
-            (old.qualifiers.storage, old.qualifiers.is_const) == (new.qualifiers.storage, new.qualifiers.is_const),
+            (storage, old.qualifiers.is_const) == (new.qualifiers.storage, new.qualifiers.is_const),
             "`{name}` cannot be redeclared with another storage qualifier"
         );
         if old.builtin.is_some() {
@@ -73,7 +75,8 @@ impl Checker<'_> {
             "gl_FragDepth" => {
                 (since(420, NEVER).or(ARB_conservative_depth).or(AMD_conservative_depth), &[Key::DepthLayout])
             }
-            "gl_Position" | "gl_PointSize" if new.qualifiers.invariant => (gates::ALWAYS, &[]),
+"gl_LastFragData" => (gates::FETCH, &[Key::Noncoherent]),
+"gl_Position" | "gl_PointSize" if new.qualifiers.invariant => (gates::ALWAYS, &[]),
             _ if is_color => (gates::V130, &[]),
             _ if gives_size => (gates::ALWAYS, &[]),
             _ => fail!("`{name}` cannot be redeclared"),

@@ -6,7 +6,7 @@ use shader_ir::Stage;
 
 use super::{Port, is_per_vertex, per_vertex_len};
 use crate::Limits;
-use crate::check::{check_value_size, key_name};
+use crate::check::{check_group_size, check_value_size, key_name};
 use crate::language::{Version, stage_name};
 use crate::log::{Result, error, fail, require};
 use crate::qualifiers::{Key, LayoutQualifiers, Storage};
@@ -76,7 +76,8 @@ impl<'a> MergedStage<'a> {
             Stage::Geometry => &[Key::InputPrimitive, Key::OutputPrimitive, Key::MaxVertices],
             Stage::TessControl => &[Key::Vertices],
             Stage::TessEvaluation => &[Key::InputPrimitive],
-            Stage::Compute => &[Key::LocalSizeX],
+Stage::Compute if self.layout.has(Key::VariableGroupSize) => return check_group_size(&self.layout),
+Stage::Compute => &[Key::LocalSizeX],
             Stage::Vertex | Stage::Fragment => &[],
         };
         match needed.iter().find(|&&key| !self.layout.has(key)) {

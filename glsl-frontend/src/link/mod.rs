@@ -65,6 +65,9 @@ pub(crate) fn link(units: &[&Unit], options: &LinkOptions, limits: &Limits) -> R
     check_stages(&stages, options)?;
 
     let mut program = Program::default();
+    if stages.iter().any(|stage| stage.layout.has(Key::VariableGroupSize)) {
+        program.uniform_words = vec![1; 3];
+    }
     uniforms::assign(&mut stages, limits, &mut program)?;
     varyings::assign(&mut stages, options, limits)?;
     capture::resolve(&stages, options, limits, &mut program)?;

@@ -1,9 +1,9 @@
 //! Gives global variables their homes as a stage starts, and writes its outputs.
 
-use shader_ir::{Sampling, Space, Stage, System, Value};
+use shader_ir::{Sampling, Slot, Space, Stage, System, Value};
 
 use super::home::{COUNTER_OFFSET_BITS, Home, to_words};
-use super::{Lowerer, Place};
+use super::{Lowerer, Place, Scalars};
 use crate::builtins::Binding;
 use crate::link::{Global, Port, block_packing, is_per_vertex};
 use crate::log::Result;
@@ -26,11 +26,19 @@ impl Lowerer<'_> {
         let (stage, storage) = (self.stage.stage, qualifiers.storage);
         Ok(match (global.port, variable.builtin) {
             (_, Some(Binding::State(state))) => Home::State(state),
-            (_, Some(Binding::System(_) | Binding::GlobalInvocationId | Binding::LocalInvocationIndex)) => {
+            (_, Some(Binding::System(_) | Binding::GlobalInvocationId | Binding::LocalInvocationIndex | Binding::LocalGroupSize | Binding::LastColors)) => {
                 Home::Values((0..ty.scalars() as u8).map(|component| self.system_value(variable, component)).collect())
             }
             (_, Some(Binding::Fixed(value))) => Home::Constant([value.into()].into()),
-            (Port::Uniform(word), _) => self.uniform_home(variable, word),
+(Port::Slots(first, packing), _) if qualifiers.is_fetched => {
+let place = Place::new(self.allocate(ty, usage.is_indexed_dynamically)?, ty);
+let (_, leaves) = self.leaves(&place, packing)?;
+let first = u32::from(first.0 - Slot::FRAG_COLOR.0) % (4 * self.limits.draw_buffers);
+let colors: Scalars = leaves.iter().map(|leaf| self.last_color((first + leaf.offset) as u8, leaf.scalar)).collect();
+self.store(&place, &colors)?;
+place.home
+}
+(Port::Uniform(word), _) => self.uniform_home(variable, word),
             (Port::Block(first), _) => self.block_home(variable, first),
             (Port::Attribute(_) | Port::Slots(..), _) if storage == Storage::In || stage == Stage::TessControl => {
                 let is_copied = usage.is_indexed_dynamically && matches!(stage, Stage::Vertex | Stage::Fragment);
@@ -113,9 +121,19 @@ impl Lowerer<'_> {
         Home::Counters((position as u32) << COUNTER_OFFSET_BITS | offset)
     }
 
+    fn last_color(&mut self, word: u8, scalar: Scalar) -> Value {
+        let bits = self.builder.system(System::LastColor(word));
+        self.builder.bitcast(bits, scalar)
+    }
+
+    fn local_size(&mut self, axis: u8) -> Value {
+        match self.stage.layout.get([Key::LocalSizeX, Key::LocalSizeY, Key::LocalSizeZ][usize::from(axis)]) {
+            Some(size) => self.builder.u32(size),
+            None => self.builder.uniform(Space::PROGRAM_BANK, axis.into(), Scalar::U32),
+        }
+    }
+
     fn system_value(&mut self, variable: &Variable, component: u8) -> Value {
-        let size =
-            [Key::LocalSizeX, Key::LocalSizeY, Key::LocalSizeZ].map(|key| self.stage.layout.get(key).unwrap_or(1));
         let builder = &mut self.builder;
         match variable.builtin {
             Some(Binding::System(System::FragCoord(_))) => self.fragment_coordinate(variable, component),
@@ -128,16 +146,19 @@ impl Lowerer<'_> {
                 System::WorkGroupCount(_) => System::WorkGroupCount(component),
                 scalar => scalar,
             }),
-            Some(Binding::GlobalInvocationId) => {
+Some(Binding::LastColors) => self.last_color(component, Scalar::F32),
+Some(Binding::LocalGroupSize) => self.local_size(component),
+Some(Binding::GlobalInvocationId) => {
                 let ids =
                     [System::WorkGroupId(component), System::LocalInvocationId(component)].map(|id| builder.system(id));
-                let strides = [size[usize::from(component)], 1].map(|stride| builder.u32(stride));
-                builder.dot(&ids, &strides)
+                let strides = [self.local_size(component), self.builder.u32(1)];
+self.builder.dot(&ids, &strides)
             }
             _ => {
                 let ids = [0, 1, 2].map(|axis| builder.system(System::LocalInvocationId(axis)));
-                let strides = [1, size[0], size[0] * size[1]].map(|stride| builder.u32(stride));
-                builder.dot(&ids, &strides)
+                let (width, height) = (self.local_size(0), self.local_size(1));
+let strides = [self.builder.u32(1), width, self.builder.mul(width, height)];
+self.builder.dot(&ids, &strides)
             }
         }
     }

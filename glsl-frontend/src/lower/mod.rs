@@ -61,6 +61,7 @@ struct Lowerer<'a> {
     limits: &'a Limits,
     /// Whether `demote` has run.
     is_demoted: Var,
+    is_interlocked: bool,
     /// By position in the stage's globals. Those that are not active have none.
     globals: Vec<Option<Home>>,
     frame: Frame,
@@ -84,6 +85,7 @@ pub fn lower(stage: &MergedStage, limits: &Limits) -> Result<LinkedStage> {
         end: builder.label(),
         is_demoted: builder.var(shader_ir::Type::Bool),
         limits,
+is_interlocked: false,
         builder,
         stage,
         globals: Vec::new(),
@@ -112,7 +114,7 @@ pub fn lower(stage: &MergedStage, limits: &Limits) -> Result<LinkedStage> {
     let Resources { state, textures, images, uniform_buffers, storage_buffers, shared_bytes } = lowerer.resources;
     require!(shared_bytes <= limits.shared_bytes, "shared variables take more than {} bytes", limits.shared_bytes);
     let mut shader = lowerer.builder.finish();
-    shader.layout = Layout { shared_bytes, ..stage_layout(stage) };
+    shader.layout = Layout { shared_bytes, interlocked: lowerer.is_interlocked, ..stage_layout(stage) };
     debug_assert_eq!(shader_ir::validate(&shader), Ok(()));
     Ok(LinkedStage { shader, state, legacy: legacy_rules(stage), textures, images, uniform_buffers, storage_buffers })
 }

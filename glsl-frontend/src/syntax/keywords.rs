@@ -15,7 +15,7 @@ const LAYOUTS: Gate = UNIFORM_BLOCKS
     .or(ARB_shading_language_420pack)
     .or(ARB_shader_image_load_store)
     .or(ARB_compute_shader)
-    .or(ARB_tessellation_shader)
+    .or(ARB_tessellation_shader).or(EXT_shader_framebuffer_fetch_non_coherent)
     .or(KHR_blend_equation_advanced)
     .or(EXT_blend_func_extended)
     .or(ARB_shader_storage_buffer_object)
