@@ -84,7 +84,9 @@ impl Extension {
             | OES_texture_3D
             | EXT_blend_func_extended
             | EXT_separate_shader_objects
-            | EXT_shader_framebuffer_fetch | EXT_shader_framebuffer_fetch_non_coherent | EXT_draw_instanced => 100,
+            | EXT_shader_framebuffer_fetch
+            | EXT_shader_framebuffer_fetch_non_coherent
+            | EXT_draw_instanced => 100,
             EXT_clip_cull_distance
             | OES_sample_variables
             | OES_shader_multisample_interpolation

@@ -154,7 +154,10 @@ pub(crate) mod gates {
     pub const ARRAYS_OF_ARRAYS: Gate = since(430, 310).or(ARB_arrays_of_arrays);
     pub const COMPUTE_SHADERS: Gate = since(430, 310).or(ARB_compute_shader);
     pub const STORAGE_BLOCKS: Gate = since(430, 310).or(ARB_shader_storage_buffer_object);
-    pub const FETCH: Gate = since(NEVER, NEVER).or(EXT_shader_framebuffer_fetch).or(EXT_shader_framebuffer_fetch_non_coherent).only_in(FRAGMENT);
+    pub const FETCH: Gate = since(NEVER, NEVER)
+        .or(EXT_shader_framebuffer_fetch)
+        .or(EXT_shader_framebuffer_fetch_non_coherent)
+        .only_in(FRAGMENT);
     /// What the SPIR-V front end writes. No context offers this extension to programs.
     pub const TRANSLATED: Gate = since(NEVER, NEVER).or(FERROGL_translated_spirv);
     pub const ENHANCED_LAYOUTS: Gate = since(440, NEVER).or(ARB_enhanced_layouts);

@@ -61,7 +61,9 @@ impl Context {
         let value = match name {
             gl::SAMPLE_MASK_VALUE => (index == 0).then(|| self.state.multisample.mask_value.cast_signed().into()),
             gl::MAX_COMPUTE_WORK_GROUP_COUNT => LIMITS.work_group_count.get(at).map(|&limit| limit.into()),
-            gl::MAX_COMPUTE_WORK_GROUP_SIZE | gl::MAX_COMPUTE_VARIABLE_GROUP_SIZE_ARB => LIMITS.work_group_size.get(at).map(|&limit| limit.into()),
+            gl::MAX_COMPUTE_WORK_GROUP_SIZE | gl::MAX_COMPUTE_VARIABLE_GROUP_SIZE_ARB => {
+                LIMITS.work_group_size.get(at).map(|&limit| limit.into())
+            }
             _ if self.viewport_value(name, 0).is_some() => {
                 (at < MAX_VIEWPORTS).then(|| self.viewport_value(name, at)).flatten()
             }

@@ -99,7 +99,9 @@ impl Executable {
 
     /// The compute stage, compiled on first use. A size must be given if and only if the shader has none.
     pub fn compute_program(&self, given_size: Option<[u32; 3]>) -> GlResult<Arc<ComputeProgram>> {
-        let code = self.code(Stage::Compute).ok_or_else(|| gl_error!(InvalidOperation, "the program has no compute shader"))?;
+        let code = self
+            .code(Stage::Compute)
+            .ok_or_else(|| gl_error!(InvalidOperation, "the program has no compute shader"))?;
         let local_size = match (code.shader.layout.local_size, given_size) {
             ([0, ..], None) => bail!(InvalidOperation, "the compute shader has a variable local size"),
             ([0, ..], Some(size)) | (size, None) => size,

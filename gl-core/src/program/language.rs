@@ -153,7 +153,9 @@ impl Context {
                 LIMITS.feedback_components
             }
             FRAGMENT_SHADER_DISCARDS_SAMPLES_EXT => 1,
-MAX_COMPUTE_WORK_GROUP_INVOCATIONS | MAX_COMPUTE_VARIABLE_GROUP_INVOCATIONS_ARB => LIMITS.work_group_invocations,
+            MAX_COMPUTE_WORK_GROUP_INVOCATIONS | MAX_COMPUTE_VARIABLE_GROUP_INVOCATIONS_ARB => {
+                LIMITS.work_group_invocations
+            }
             MAX_COMPUTE_SHARED_MEMORY_SIZE => LIMITS.shared_bytes,
             _ => return None,
         }))

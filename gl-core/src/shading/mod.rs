@@ -117,14 +117,19 @@ impl Context {
     /// Sets the compute stage's constants and lists, and gives its code. What draws need stays marked as dirty.
     pub(crate) fn update_compute_shading(&mut self, local_size: Option<[u32; 3]>) -> GlResult<Arc<ComputeProgram>> {
         let stage = Stage::Compute;
-        let executable = self.program.executable_for(stage).ok_or_else(|| gl_error!(InvalidOperation, "no program with a compute shader is in use"))?;
+        let executable = self
+            .program
+            .executable_for(stage)
+            .ok_or_else(|| gl_error!(InvalidOperation, "no program with a compute shader is in use"))?;
         let program = executable.compute_program(local_size)?;
         self.program.validate()?;
         let state = constants::evaluate(self, self.stage_code(stage).map_or(&[], |code| &code.state));
         self.renderer.set_constants(stage, Space::STATE_BANK, state);
         let mut words = self.program.uniform_words(stage).unwrap_or_default();
-if let Some(size) = local_size { Arc::make_mut(&mut words)[..3].copy_from_slice(&size); }
-self.renderer.set_constants(stage, Space::PROGRAM_BANK, words);
+        if let Some(size) = local_size {
+            Arc::make_mut(&mut words)[..3].copy_from_slice(&size);
+        }
+        self.renderer.set_constants(stage, Space::PROGRAM_BANK, words);
         self.list_resources(stage, None);
         Ok(program)
     }

@@ -56,7 +56,9 @@ pub enum Intrinsic {
     IsHelper,
     Clock,
     /// The start of a critical section, or after one earlier call its end.
-    Interlock { earlier_calls: u8 },
+    Interlock {
+        earlier_calls: u8,
+    },
     AtomicCounter(Atomic),
     SubtractFromCounter,
     Atomic(Atomic),

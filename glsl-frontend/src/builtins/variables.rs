@@ -210,7 +210,10 @@ pub fn variable(
         language.need(gate, format_args!("`{name}`"))?;
         Ok(Variable { builtin: Some(binding), ..Variable::new(name.clone(), ty, Qualifiers::of(storage), true) })
     };
-    require!(name != "gl_LocalGroupSizeARB" || layout.has(Key::VariableGroupSize), "`{name}` needs an earlier `local_size_variable`");
+    require!(
+        name != "gl_LocalGroupSizeARB" || layout.has(Key::VariableGroupSize),
+        "`{name}` needs an earlier `local_size_variable`"
+    );
     let is_in_stage = |stages: Stages| language.has(ALWAYS.only_in(stages));
     let members = PER_VERTEX.iter().map(|&(name, ty, slot, gate)| varying(name, ty, BEFORE_RASTER, Out, slot, gate));
     let mut rows = ROWS.iter().copied().chain(members).filter(|row| row.0 == name);

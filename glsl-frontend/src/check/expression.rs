@@ -85,9 +85,11 @@ impl Checker<'_> {
     pub(super) fn name(&mut self, name: &SmolStr) -> Result<ExprId> {
         match self.resolve(name)? {
             Symbol::Variable(id) => {
-if self.unit[id].builtin == Some(Binding::LastColors) { self.check_coherence(&self.unit[id].qualifiers)?; }
-Ok(self.reference(id))
-}
+                if self.unit[id].builtin == Some(Binding::LastColors) {
+                    self.check_coherence(&self.unit[id].qualifiers)?;
+                }
+                Ok(self.reference(id))
+            }
             Symbol::Member(id, member) => {
                 let block = self.reference(id);
                 self.field(block, member)

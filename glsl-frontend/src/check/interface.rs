@@ -70,7 +70,11 @@ impl Checker<'_> {
 
     /// Fetches are always coherent here, but a shader may count on that only with the extension that says so.
     pub(super) fn check_coherence(&self, fetched: &Qualifiers) -> Result {
-        if fetched.layout.has(Key::Noncoherent) { Ok(()) } else { self.language.need(only_with(EXT_shader_framebuffer_fetch), "a fetch without `noncoherent`") }
+        if fetched.layout.has(Key::Noncoherent) {
+            Ok(())
+        } else {
+            self.language.need(only_with(EXT_shader_framebuffer_fetch), "a fetch without `noncoherent`")
+        }
     }
 
     pub(super) fn apply_output_defaults(&self, qualifiers: &mut Qualifiers) {

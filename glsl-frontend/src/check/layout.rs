@@ -231,8 +231,8 @@ impl Checker<'_> {
             (Storage::In, Stage::Fragment) => &[EarlyFragmentTests, Interlock],
             (Storage::In, Stage::Geometry) => &[InputPrimitive, Invocations],
             (Storage::In, Stage::TessEvaluation) => &[InputPrimitive, Spacing, Clockwise, PointMode],
-(Storage::In, Stage::Compute) if layout.has(VariableGroupSize) => &[VariableGroupSize],
-(Storage::In, Stage::Compute) => &LOCAL_SIZE,
+            (Storage::In, Stage::Compute) if layout.has(VariableGroupSize) => &[VariableGroupSize],
+            (Storage::In, Stage::Compute) => &LOCAL_SIZE,
             (Storage::Out, Stage::Geometry) => &[OutputPrimitive, MaxVertices, Stream, XfbBuffer, XfbStride],
             (Storage::Out, Stage::Fragment) if !layout.is_empty() => &[BlendSupport],
             (Storage::Out, Stage::TessControl) => &[Vertices, XfbBuffer, XfbStride],
@@ -290,7 +290,10 @@ impl Checker<'_> {
 }
 
 pub fn check_group_size(layout: &LayoutQualifiers) -> Result {
-    require!(!layout.has(Key::VariableGroupSize) || !layout.has(Key::LocalSizeX), "the local size is both fixed and variable");
+    require!(
+        !layout.has(Key::VariableGroupSize) || !layout.has(Key::LocalSizeX),
+        "the local size is both fixed and variable"
+    );
     Ok(())
 }
 

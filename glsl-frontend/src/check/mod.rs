@@ -88,8 +88,8 @@ pub fn check(syntax: &ast::TranslationUnit, source: &Preprocessed, limits: &Limi
         statements: Vec::new(),
         depth: 0,
         all_invariant: source.all_invariant,
-prototypes: FxHashSet::default(),
-varyings: Vec::new(),
+        prototypes: FxHashSet::default(),
+        varyings: Vec::new(),
         default_layouts: FxHashMap::default(),
         counter_offsets: FxHashMap::default(),
     };

@@ -75,8 +75,8 @@ impl Checker<'_> {
             "gl_FragDepth" => {
                 (since(420, NEVER).or(ARB_conservative_depth).or(AMD_conservative_depth), &[Key::DepthLayout])
             }
-"gl_LastFragData" => (gates::FETCH, &[Key::Noncoherent]),
-"gl_Position" | "gl_PointSize" if new.qualifiers.invariant => (gates::ALWAYS, &[]),
+            "gl_LastFragData" => (gates::FETCH, &[Key::Noncoherent]),
+            "gl_Position" | "gl_PointSize" if new.qualifiers.invariant => (gates::ALWAYS, &[]),
             _ if is_color => (gates::V130, &[]),
             _ if gives_size => (gates::ALWAYS, &[]),
             _ => fail!("`{name}` cannot be redeclared"),

@@ -76,8 +76,8 @@ impl<'a> MergedStage<'a> {
             Stage::Geometry => &[Key::InputPrimitive, Key::OutputPrimitive, Key::MaxVertices],
             Stage::TessControl => &[Key::Vertices],
             Stage::TessEvaluation => &[Key::InputPrimitive],
-Stage::Compute if self.layout.has(Key::VariableGroupSize) => return check_group_size(&self.layout),
-Stage::Compute => &[Key::LocalSizeX],
+            Stage::Compute if self.layout.has(Key::VariableGroupSize) => return check_group_size(&self.layout),
+            Stage::Compute => &[Key::LocalSizeX],
             Stage::Vertex | Stage::Fragment => &[],
         };
         match needed.iter().find(|&&key| !self.layout.has(key)) {

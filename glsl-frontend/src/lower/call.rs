@@ -177,15 +177,17 @@ impl Lowerer<'_> {
                 self.builder.inst(Op::EmitVertex { stream }, &[], &[])
             }
             (Intrinsic::EndPrimitive, _) => self.builder.inst(Op::EndPrimitive { stream: stream as u8 }, &[], &[]),
-(Intrinsic::Clock, _) => match self.builder.inst(Op::Clock, &[], &[Scalar::U32; 2]) {
-words if scalar == Scalar::U64 => Scalars::from_slice(&[self.builder.alu_as(Alu::Join, &words, scalar)]),
-words => words,
-},
-(Intrinsic::Interlock { .. }, _) => {
-self.is_interlocked = true;
-Scalars::new()
-}
-(Intrinsic::Barrier, _) => self.builder.inst(Op::Barrier, &[], &[]),
+            (Intrinsic::Clock, _) => match self.builder.inst(Op::Clock, &[], &[Scalar::U32; 2]) {
+                words if scalar == Scalar::U64 => {
+                    Scalars::from_slice(&[self.builder.alu_as(Alu::Join, &words, scalar)])
+                }
+                words => words,
+            },
+            (Intrinsic::Interlock { .. }, _) => {
+                self.is_interlocked = true;
+                Scalars::new()
+            }
+            (Intrinsic::Barrier, _) => self.builder.inst(Op::Barrier, &[], &[]),
             (Intrinsic::Count(step), _) => Scalars::from_slice(&[self.count(values[0], step)]),
             _ => match operands.first().map(|operand| &operand.ty) {
                 Some(Type::Opaque(Opaque::Image(image))) => {

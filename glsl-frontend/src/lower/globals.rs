@@ -26,19 +26,29 @@ impl Lowerer<'_> {
         let (stage, storage) = (self.stage.stage, qualifiers.storage);
         Ok(match (global.port, variable.builtin) {
             (_, Some(Binding::State(state))) => Home::State(state),
-            (_, Some(Binding::System(_) | Binding::GlobalInvocationId | Binding::LocalInvocationIndex | Binding::LocalGroupSize | Binding::LastColors)) => {
+            (
+                _,
+                Some(
+                    Binding::System(_)
+                    | Binding::GlobalInvocationId
+                    | Binding::LocalInvocationIndex
+                    | Binding::LocalGroupSize
+                    | Binding::LastColors,
+                ),
+            ) => {
                 Home::Values((0..ty.scalars() as u8).map(|component| self.system_value(variable, component)).collect())
             }
             (_, Some(Binding::Fixed(value))) => Home::Constant([value.into()].into()),
-(Port::Slots(first, packing), _) if qualifiers.is_fetched => {
-let place = Place::new(self.allocate(ty, usage.is_indexed_dynamically)?, ty);
-let (_, leaves) = self.leaves(&place, packing)?;
-let first = u32::from(first.0 - Slot::FRAG_COLOR.0) % (4 * self.limits.draw_buffers);
-let colors: Scalars = leaves.iter().map(|leaf| self.last_color((first + leaf.offset) as u8, leaf.scalar)).collect();
-self.store(&place, &colors)?;
-place.home
-}
-(Port::Uniform(word), _) => self.uniform_home(variable, word),
+            (Port::Slots(first, packing), _) if qualifiers.is_fetched => {
+                let place = Place::new(self.allocate(ty, usage.is_indexed_dynamically)?, ty);
+                let (_, leaves) = self.leaves(&place, packing)?;
+                let first = u32::from(first.0 - Slot::FRAG_COLOR.0) % (4 * self.limits.draw_buffers);
+                let colors: Scalars =
+                    leaves.iter().map(|leaf| self.last_color((first + leaf.offset) as u8, leaf.scalar)).collect();
+                self.store(&place, &colors)?;
+                place.home
+            }
+            (Port::Uniform(word), _) => self.uniform_home(variable, word),
             (Port::Block(first), _) => self.block_home(variable, first),
             (Port::Attribute(_) | Port::Slots(..), _) if storage == Storage::In || stage == Stage::TessControl => {
                 let is_copied = usage.is_indexed_dynamically && matches!(stage, Stage::Vertex | Stage::Fragment);
@@ -146,19 +156,19 @@ place.home
                 System::WorkGroupCount(_) => System::WorkGroupCount(component),
                 scalar => scalar,
             }),
-Some(Binding::LastColors) => self.last_color(component, Scalar::F32),
-Some(Binding::LocalGroupSize) => self.local_size(component),
-Some(Binding::GlobalInvocationId) => {
+            Some(Binding::LastColors) => self.last_color(component, Scalar::F32),
+            Some(Binding::LocalGroupSize) => self.local_size(component),
+            Some(Binding::GlobalInvocationId) => {
                 let ids =
                     [System::WorkGroupId(component), System::LocalInvocationId(component)].map(|id| builder.system(id));
                 let strides = [self.local_size(component), self.builder.u32(1)];
-self.builder.dot(&ids, &strides)
+                self.builder.dot(&ids, &strides)
             }
             _ => {
                 let ids = [0, 1, 2].map(|axis| builder.system(System::LocalInvocationId(axis)));
                 let (width, height) = (self.local_size(0), self.local_size(1));
-let strides = [self.builder.u32(1), width, self.builder.mul(width, height)];
-self.builder.dot(&ids, &strides)
+                let strides = [self.builder.u32(1), width, self.builder.mul(width, height)];
+                self.builder.dot(&ids, &strides)
             }
         }
     }

@@ -85,7 +85,7 @@ pub fn lower(stage: &MergedStage, limits: &Limits) -> Result<LinkedStage> {
         end: builder.label(),
         is_demoted: builder.var(shader_ir::Type::Bool),
         limits,
-is_interlocked: false,
+        is_interlocked: false,
         builder,
         stage,
         globals: Vec::new(),

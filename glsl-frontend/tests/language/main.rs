@@ -3,6 +3,7 @@
 mod bounds;
 mod checks;
 mod evaluation;
+mod extensions;
 mod linking;
 mod source;
 
