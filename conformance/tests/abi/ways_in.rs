@@ -22,7 +22,7 @@ fn scratch(name: &str) -> PathBuf {
 }
 
 fn output(command: &mut Command) -> String {
-    let finished = run_with_limit(command, Duration::from_secs(300)).unwrap();
+    let finished = run_with_limit(command, Duration::from_secs(60)).unwrap();
     assert!(finished.status.is_some_and(|status| status.success()), "{command:?} failed:\n{}", finished.output);
     finished.output
 }
@@ -39,7 +39,7 @@ static LINKED: LazyLock<PathBuf> = LazyLock::new(|| compile("linked", &["-DLINKE
 
 /// A prefix that `ferrogl install` has filled with the libraries under test.
 static PREFIX: LazyLock<PathBuf> = LazyLock::new(|| {
-    output(Command::new(env!("CARGO")).args(["build", "--package", "ferrogl"]));
+    assert!(Command::new(env!("CARGO")).args(["build", "--quiet", "--package", "ferrogl"]).status().unwrap().success());
     let (source, prefix) = (scratch("source"), scratch("prefix"));
     ["bin", "lib"].iter().for_each(|folder| fs::create_dir(source.join(folder)).unwrap());
     symlink(library_folder(), source.join("lib/ferrogl")).unwrap();
@@ -146,7 +146,9 @@ fn a_wayland_compositor_shows_the_frame_upright_at_its_own_size() {
     }
     let folder = tempfile::tempdir().unwrap();
     let mut weston = Command::new("weston");
-    weston.args(["--backend=headless-backend.so", "--shell=kiosk-shell.so", "--use-pixman", "--debug", "--no-config"]);
+    weston.args(["--backend=headless-backend.so", "--use-pixman", "--debug"]);
+    fs::write(folder.path().join("weston.ini"), "[shell]\nstartup-animation=none\n").unwrap();
+    weston.env("XDG_CONFIG_HOME", folder.path());
     weston.args(["--width=200", "--height=100", "--socket=wayland-0"]).env("XDG_RUNTIME_DIR", folder.path());
     let (_compositor, start) = (Compositor(weston.stderr(Stdio::null()).spawn().unwrap()), Instant::now());
     while !folder.path().join("wayland-0").exists() {

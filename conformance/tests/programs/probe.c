@@ -105,7 +105,9 @@ static int use_wayland(void) {
     struct wl_surface *native = wl_compositor_create_surface(compositor);
     struct xdg_surface *role = xdg_wm_base_get_xdg_surface(shell, native);
     xdg_surface_add_listener(role, &role_events, NULL);
-    xdg_toplevel_add_listener(xdg_surface_get_toplevel(role), &toplevel_events, NULL);
+    struct xdg_toplevel *toplevel = xdg_surface_get_toplevel(role);
+    xdg_toplevel_add_listener(toplevel, &toplevel_events, NULL);
+    xdg_toplevel_set_fullscreen(toplevel, NULL);
     wl_surface_commit(native);
     while (!size[0] && wl_display_dispatch(connection) >= 0) continue;
 

@@ -68,7 +68,8 @@ pub fn tessellation(context: &Context) -> Frame {
     Box::new(move |frame| {
         clear(SKY);
         program.set(c"camera", camera(eye, frame));
-        mesh.draw_bound(gl::PATCHES);
+        // A row at a time, since llvmpipe loses patches from a draw that makes very many vertices.
+        mesh.draw_bound_in_parts(gl::PATCHES, 4 * 32);
     })
 }
 

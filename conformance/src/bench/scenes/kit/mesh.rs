@@ -136,6 +136,14 @@ impl Mesh {
         unsafe { gl::DrawElements(mode, self.index_count, gl::UNSIGNED_INT, ptr::null()) };
     }
 
+    /// The same in several draws, of `count` indices each.
+    pub fn draw_bound_in_parts(&self, mode: u32, count: usize) {
+        for first in (0..self.index_count as usize).step_by(count) {
+            // SAFETY: the pointer is an offset into the element buffer.
+            unsafe { gl::DrawElements(mode, count as i32, gl::UNSIGNED_INT, ptr::without_provenance(first * 4)) };
+        }
+    }
+
     pub fn draw_instances(&self, count: usize) {
         self.bind();
         // SAFETY: the pointer is an offset into the element buffer.
