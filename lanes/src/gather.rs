@@ -5,34 +5,45 @@
 
 use crate::{I32, Isa, LANES, Lanes, Mask, each};
 
+/// What lies at one lane's byte offset from its quad's start.
+///
+/// # Safety
+/// It must be readable.
+#[inline(always)]
+unsafe fn read<T: bytemuck::Pod>(starts: &[*const u8; 4], offsets: &Lanes, lane: usize) -> T {
+    // SAFETY: the caller vouches for the address. The offset is read as volatile so that the compiler loads it,
+    // which is cheaper than taking it out of a vector.
+    unsafe { starts[lane / 4].add((&raw const offsets.0[lane]).read_volatile() as usize).cast::<T>().read_unaligned() }
+}
+
 impl<S: Isa> I32<S> {
-    /// The first `N` words at each byte offset, where each quad has a start of its own. `N` is 1, 2 or 4.
+    /// The two words at each byte offset, where each quad has a start of its own.
     ///
     /// # Safety
-    /// Those words must be readable.
+    /// They must be readable.
+    #[inline(always)]
+    pub unsafe fn load_pairs(starts: [*const u8; 4], offsets: &Lanes) -> [[u32; 2]; LANES] {
+        // SAFETY: the caller vouches for each address.
+        bytemuck::cast::<[f64; LANES], _>(each!(lane in LANES => unsafe { read(&starts, offsets, lane) }))
+    }
+
+    /// As [`Self::load_pairs`], for the first `N` words as vectors. `N` is 1, 2 or 4.
+    ///
+    /// # Safety
+    /// They must be readable.
     #[inline(always)]
     pub unsafe fn load_lanes<const N: usize>(starts: [*const u8; 4], offsets: &Lanes) -> [Self; N] {
-        macro_rules! read {
-            ($lane:expr, $ty:ty) => {
-                // SAFETY: the caller vouches for each address. The offset is read as volatile so that the compiler
-                // loads it, which is cheaper than taking it out of a vector.
-                unsafe {
-                    starts[$lane / 4]
-                        .add((&raw const offsets.0[$lane]).read_volatile() as usize)
-                        .cast::<$ty>()
-                        .read_unaligned()
-                }
-            };
-        }
         let mut words = [Self::default(); N];
-        match N {
-            1 => words[0] = Self::from_array(each!(lane in LANES => read!(lane, u32))),
-            2 => words.copy_from_slice(&S::from_pairs(bytemuck::cast::<[u64; LANES], _>(
-                each!(lane in LANES => read!(lane, u64)),
-            ))),
-            _ => {
-                let rows = each!(row in 4 => S::from_quads(each!(quad in 4 => read!(quad * 4 + row, [u32; 4]))));
-                words.copy_from_slice(&S::transpose_quads(rows));
+        // SAFETY: the caller vouches for each address.
+        unsafe {
+            match N {
+                1 => words[0] = Self::from_array(each!(lane in LANES => read(&starts, offsets, lane))),
+                2 => words.copy_from_slice(&S::from_pairs(Self::load_pairs(starts, offsets))),
+                _ => {
+                    let rows =
+                        each!(row in 4 => S::from_quads(each!(quad in 4 => read(&starts, offsets, quad * 4 + row))));
+                    words.copy_from_slice(&S::transpose_quads(rows));
+                }
             }
         }
         words

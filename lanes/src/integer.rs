@@ -199,10 +199,4 @@ impl<S: Isa> I32<S> {
     pub fn dot_halves(self, rhs: Self) -> Self {
         Self(S::proof().pairwise_dot_product_i16x32(self.0.bitcast::<i16x32<S>>(), rhs.0.bitcast()))
     }
-
-    /// See [`Isa::multiply_high_halves`].
-    #[inline(always)]
-    pub fn multiply_high_halves(self, rhs: Self) -> Self {
-        S::multiply_high_halves(self, rhs)
-    }
 }

@@ -39,13 +39,10 @@ pub trait Isa: Simd {
         [first & 0xffff | second << 16, first.shift_right_unsigned(16) | second & !0xffff]
     }
 
-    /// The top sixteen bits of the product of each unsigned half.
+    /// As `pair_halves` after `from_pairs`.
     #[inline(always)]
-    fn multiply_high_halves(a: I32<Self>, b: I32<Self>) -> I32<Self> {
-        let [a, b]: [[u16; 2 * LANES]; 2] = bytemuck::cast([a.to_array(), b.to_array()]);
-        let products: [u16; 2 * LANES] =
-            std::array::from_fn(|half| ((u32::from(a[half]) * u32::from(b[half])) >> 16) as u16);
-        I32::from_array(bytemuck::cast(products))
+    fn halves_of_pairs(pairs: [[u32; 2]; LANES]) -> [I32<Self>; 2] {
+        Self::pair_halves(Self::from_pairs(pairs))
     }
 
     /// The table's entries for the low byte of each half, and for the high byte.

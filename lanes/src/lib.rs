@@ -51,9 +51,19 @@ impl Lanes {
     }
 }
 
-/// An array of `$len` vectors, each computed from its index.
+/// An array of `$len` vectors, each computed from its index. A short one is written out, since the compiler would
+/// keep a loop with a long body, and the array in memory with it.
 #[macro_export]
 macro_rules! each {
+    ($index:ident in 2 => $value:expr) => { $crate::each!($index of 0 1 => $value) };
+    ($index:ident in 3 => $value:expr) => { $crate::each!($index of 0 1 2 => $value) };
+    ($index:ident in 4 => $value:expr) => { $crate::each!($index of 0 1 2 3 => $value) };
+    ($index:ident of $($number:literal)* => $value:expr) => {
+        [$({
+            let $index: usize = std::convert::identity($number);
+            $value
+        }),*]
+    };
     ($index:ident in $len:expr => $value:expr) => {{
         let mut values = [Default::default(); $len];
         #[allow(clippy::needless_range_loop, reason = "the index is the caller's")]

@@ -20,7 +20,7 @@ macro_rules! intrinsics {
 
 /// The operations that work on each quad alone, and so differ only in the width of a register.
 macro_rules! within_quads {
-    ($register:ty, [$($part:literal),*], $shuffle:ident, $round:ident, $multiply:ident, $low32:ident, $high32:ident, $low64:ident, $high64:ident) => {
+    ($register:ty, [$($part:literal),*], $shuffle:ident, $round:ident, $low32:ident, $high32:ident, $low64:ident, $high64:ident) => {
         #[inline(always)]
         fn proof() -> Self {
             intrinsics!(Self::assume_supported())
@@ -49,12 +49,6 @@ macro_rules! within_quads {
         }
 
         #[inline(always)]
-        fn multiply_high_halves(a: I32<Self>, b: I32<Self>) -> I32<Self> {
-            let [a, b]: [[$register; [$($part),*].len()]; 2] = cast([a.to_array(), b.to_array()]);
-            I32::from_array(cast(intrinsics!([$($multiply(a[$part], b[$part])),*])))
-        }
-
-        #[inline(always)]
         fn round_to_int(value: F32<Self>) -> I32<Self> {
             let parts: [$register; [$($part),*].len()] = cast(value.bits().to_array());
             I32::from_array(cast(intrinsics!([$($round(cast(parts[$part]))),*])))
@@ -64,7 +58,7 @@ macro_rules! within_quads {
 
 impl Isa for Sse2 {
     within_quads! {
-        __m128i, [0, 1, 2, 3], _mm_shuffle_epi32, _mm_cvtps_epi32, _mm_mulhi_epu16,
+        __m128i, [0, 1, 2, 3], _mm_shuffle_epi32, _mm_cvtps_epi32,
         _mm_unpacklo_epi32, _mm_unpackhi_epi32, _mm_unpacklo_epi64, _mm_unpackhi_epi64
     }
 
@@ -81,7 +75,7 @@ impl Isa for Avx2 {
     const VECTORS_IN_EIGHT_REGISTERS: usize = 4;
 
     within_quads! {
-        __m256i, [0, 1], _mm256_shuffle_epi32, _mm256_cvtps_epi32, _mm256_mulhi_epu16,
+        __m256i, [0, 1], _mm256_shuffle_epi32, _mm256_cvtps_epi32,
         _mm256_unpacklo_epi32, _mm256_unpackhi_epi32, _mm256_unpacklo_epi64, _mm256_unpackhi_epi64
     }
 
@@ -148,7 +142,7 @@ impl Isa for Avx512 {
     const VECTORS_IN_EIGHT_REGISTERS: usize = 8;
 
     within_quads! {
-        __m512i, [0], _mm512_shuffle_epi32, _mm512_cvtps_epi32, _mm512_mulhi_epu16,
+        __m512i, [0], _mm512_shuffle_epi32, _mm512_cvtps_epi32,
         _mm512_unpacklo_epi32, _mm512_unpackhi_epi32, _mm512_unpacklo_epi64, _mm512_unpackhi_epi64
     }
 
@@ -180,6 +174,15 @@ impl Isa for Avx512 {
     fn pair_halves([first, second]: [I32<Self>; 2]) -> [I32<Self>; 2] {
         let (first, second, low) =
             (cast(first.to_array()), cast(second.to_array()), I32::<Self>::indices() * 0x2_0002 + (32 << 16));
+        intrinsics!([
+            I32::from_array(cast(_mm512_permutex2var_epi16(first, cast(low.to_array()), second))),
+            I32::from_array(cast(_mm512_permutex2var_epi16(first, cast((low + 0x1_0001).to_array()), second))),
+        ])
+    }
+
+    #[inline(always)]
+    fn halves_of_pairs(pairs: [[u32; 2]; LANES]) -> [I32<Self>; 2] {
+        let ([first, second], low): ([__m512i; 2], _) = (cast(pairs), I32::<Self>::indices() * 0x4_0004 + (2 << 16));
         intrinsics!([
             I32::from_array(cast(_mm512_permutex2var_epi16(first, cast(low.to_array()), second))),
             I32::from_array(cast(_mm512_permutex2var_epi16(first, cast((low + 0x1_0001).to_array()), second))),

@@ -34,7 +34,7 @@ kernel! {
         ];
         ints.extend(I32::gather_pairs(bytes, i & 511));
         ints.extend(S::pair_halves([i, j]));
-        ints.push(i.multiply_high_halves(j));
+        ints.extend(S::halves_of_pairs(bytemuck::cast([*a, *b])));
         ints.extend(S::look_up_bytes(&lanes::ByteTable::new(std::array::from_fn(|byte| (byte * 251) as u16)), i));
         ints.extend(I32::gather_fours(bytes, i & 511));
         floats.into_iter().map(Lanes::from).chain(ints.into_iter().map(Lanes::from)).collect()

@@ -74,6 +74,13 @@ pub struct Field {
     pub channel: Channel,
 }
 
+impl Field {
+    /// Its bits in a pixel.
+    pub fn bits(&self) -> u128 {
+        u128::from(self.channel.mask()) << self.channel.offset
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Depth {
     pub field: Field,

@@ -47,24 +47,30 @@ impl Channel {
     }
 
     #[inline(always)]
-    fn decode<S: Isa>(self, field: I32<S>) -> I32<S> {
+    fn decode<S: Isa, const N: usize>(self, fields: [I32<S>; N]) -> [I32<S>; N] {
         let (spare, max) = (32 - u32::from(self.bits), self.mask());
-        let signed = (field << spare) >> spare;
-        let value = match self.kind {
-            Kind::Unorm if self.bits == 8 => field.to_float() * (1.0 / 255.0),
-            Kind::Float if self.bits == 32 => return field,
-            Kind::Uint => return field,
-            Kind::Sint => return signed,
-            Kind::Unorm if self.bits < 32 => field.to_float() / max as f32,
-            Kind::Unorm => field.unsigned_to_float() / max as f32,
-            Kind::Snorm => (signed.to_float() / (max >> 1) as f32).max(-1.0),
-            Kind::SnormOffset => (signed.to_float() * 2.0 + 1.0) / max as f32,
-            Kind::Uscaled => field.unsigned_to_float(),
-            Kind::Sscaled => signed.to_float(),
-            Kind::Fixed => signed.to_float() * (1.0 / 65536.0),
-            Kind::Float => S::unpack_half(field << 15u32.saturating_sub(self.bits.into())),
-        };
-        value.bits()
+        macro_rules! floats {
+            (|$field:pat_param, $signed:pat_param| $value:expr) => {
+                each!(index in N => {
+                    let ($field, $signed) = (fields[index], (fields[index] << spare) >> spare);
+                    $value.bits()
+                })
+            };
+        }
+        match self.kind {
+            Kind::Unorm if self.bits == 8 => floats!(|field, _| field.to_float() * (1.0 / 255.0)),
+            Kind::Float if self.bits == 32 => fields,
+            Kind::Uint => fields,
+            Kind::Sint => floats!(|_, signed| signed.as_float()),
+            Kind::Unorm if self.bits < 32 => floats!(|field, _| field.to_float() / max as f32),
+            Kind::Unorm => floats!(|field, _| field.unsigned_to_float() / max as f32),
+            Kind::Snorm => floats!(|_, signed| (signed.to_float() / (max >> 1) as f32).max(-1.0)),
+            Kind::SnormOffset => floats!(|_, signed| (signed.to_float() * 2.0 + 1.0) / max as f32),
+            Kind::Uscaled => floats!(|field, _| field.unsigned_to_float()),
+            Kind::Sscaled => floats!(|_, signed| signed.to_float()),
+            Kind::Fixed => floats!(|_, signed| signed.to_float() * (1.0 / 65536.0)),
+            Kind::Float => floats!(|field, _| S::unpack_half(field << 15u32.saturating_sub(self.bits.into()))),
+        }
     }
 
     #[inline(always)]
@@ -147,20 +153,23 @@ impl Format {
 
     #[inline(always)]
     pub fn decode<S: Isa>(&self, words: &Pixels<S>) -> Pixels<S> {
-        [self.decode_one(words, 0), self.decode_one(words, 1), self.decode_one(words, 2), self.decode_one(words, 3)]
+        each!(index in 4 => self.decode_channel(index, std::array::from_ref(words))[0])
     }
 
+    /// One channel of several vectors of pixels.
     #[inline(always)]
-    fn decode_one<S: Isa>(&self, words: &Pixels<S>, index: usize) -> I32<S> {
+    pub fn decode_channel<S: Isa, const N: usize>(&self, index: usize, pixels: &[Pixels<S>; N]) -> [I32<S>; N] {
         let channel = self.channels[index];
-        let field = channel.extract(words);
+        let fields = each!(number in N => channel.extract(&pixels[number]));
         match self.encoding {
-            _ if channel.bits == 0 => I32::splat(if index == Self::ALPHA { self.one() } else { 0 }),
-            Encoding::Srgb if index != Self::ALPHA => I32::gather(bytemuck::bytes_of(&*SRGB_TO_LINEAR), field << 2),
-            Encoding::SharedExponent => {
-                (field.to_float() * ((words[0].shift_right_unsigned(27) + 103) << 23).as_float()).bits()
+            _ if channel.bits == 0 => [I32::splat(if index == Self::ALPHA { self.one() } else { 0 }); N],
+            Encoding::Srgb if index != Self::ALPHA => {
+                each!(number in N => I32::gather(bytemuck::bytes_of(&*SRGB_TO_LINEAR), fields[number] << 2))
             }
-            _ => channel.decode(field),
+            Encoding::SharedExponent => each!(number in N => {
+                (fields[number].to_float() * ((pixels[number][0].shift_right_unsigned(27) + 103) << 23).as_float()).bits()
+            }),
+            _ => channel.decode(fields),
         }
     }
 

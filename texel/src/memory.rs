@@ -21,6 +21,29 @@ pub enum Access {
     Write,
 }
 
+/// The bits that all the pixels of an area have alike.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Known {
+    pub bits: u128,
+    /// Zero outside `bits`.
+    pub pixel: u128,
+}
+
+impl Known {
+    /// The one pixel that the area is filled with, if that is known.
+    pub fn fill(self) -> Option<[u32; 4]> {
+        (self.bits == u128::MAX).then(|| bytemuck::cast(self.pixel))
+    }
+
+    pub fn without(self, bits: u128) -> Self {
+        Self { bits: self.bits & !bits, pixel: self.pixel & !bits }
+    }
+
+    pub fn with(self, bits: u128, pixel: u128) -> Self {
+        Self { bits: self.bits | bits, pixel: self.pixel & !bits | pixel & bits }
+    }
+}
+
 /// Bytes that start as zero, aligned to 64.
 #[derive(Debug)]
 pub struct Memory {
@@ -28,7 +51,7 @@ pub struct Memory {
     start: NonNull<u8>,
     len: usize,
     leases: [AtomicU32; 2],
-    fills: Mutex<Vec<Option<[u32; 4]>>>,
+    fills: Mutex<Vec<Known>>,
 }
 
 // SAFETY: the allocation is owned, and the module's docs say how access to it is ordered.
@@ -128,9 +151,9 @@ impl Memory {
         held(Access::Write) || (access == Access::Write && held(Access::Read))
     }
 
-    /// For each tile of an image, the pixel that it is known to be filled with. The tile pass keeps this, to skip
+    /// For each tile of an image, what its pixels are known to share. The tile pass keeps this, to skip
     /// clears and loads, and every other writer empties it.
-    pub fn fills(&self) -> &Mutex<Vec<Option<[u32; 4]>>> {
+    pub fn fills(&self) -> &Mutex<Vec<Known>> {
         &self.fills
     }
 }

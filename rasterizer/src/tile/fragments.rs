@@ -190,7 +190,7 @@ impl<'a, 't> Fragments<'a, 't> {
             program.timed_out.store(true, Ordering::Relaxed);
         }
         batch.masks = lanes::each!(number in MAX_GROUPS => batch.masks[number] & !outcome.discarded[number]);
-        pipeline.targets.iter().for_each(|target| self.tile.prepare(target.attachment, true));
+        pipeline.targets.iter().for_each(|target| self.tile.prepare(target.attachment, u128::MAX));
         pipeline.count_samples(merge::run(pipeline, self.tile, batch, self.machine.registers(code)));
     }
 }

@@ -51,8 +51,10 @@ impl<'a, 't> Painter<'a, 't> {
             let first = coverage.len;
             cover::add_some(pipeline, tile.origin(), &output.primitives, &mut numbers, coverage);
             if coverage.len > first && (pipeline.depth.is_some() || pipeline.stencil.is_some()) {
-                pipeline.depth.iter().for_each(|depth| tile.prepare(depth.field.attachment, depth.write));
-                pipeline.stencil.iter().for_each(|(field, _)| tile.prepare(field.attachment, true));
+                pipeline.depth.iter().for_each(|depth| {
+                    tile.prepare(depth.field.attachment, if depth.write { depth.field.bits() } else { 0 })
+                });
+                pipeline.stencil.iter().for_each(|(field, _)| tile.prepare(field.attachment, field.bits()));
                 if pipeline.tests != Tests::AfterShading {
                     depth::test_early(pipeline, tile, &output.primitives, coverage, first);
                 }

@@ -1,12 +1,13 @@
 //! Moves a tile between its images and its planes, and only when it must.
 //!
-//! A cleared tile is just a pixel value until something is drawn on it. An image remembers which of its tiles hold
-//! one value, so that clearing them to it again, or loading them, reads and writes no memory.
+//! A cleared tile is just a pixel value until something is drawn on it. An image remembers the bits that all
+//! the pixels of each tile share. So clearing a tile to the same value again touches no memory, and clearing depth
+//! beside a stencil that is never used loads nothing.
 
 use lanes::{I32, Isa, LANES, Lanes, Mask, each, kernel};
 use smallvec::SmallVec;
 use texel::codec::{Pixels, load_pixels, store_pixels};
-use texel::{Format, Surface};
+use texel::{Format, Known, Surface};
 
 use super::planes::{Plane, Planes, lanes_within};
 use super::{BLOCKS_ACROSS, Fill, TILE};
@@ -17,7 +18,8 @@ use crate::pipeline::Layout;
 enum Contents {
     /// Whatever the image holds.
     Untouched,
-    Filled([u32; 4]),
+    /// Just what is known, which is all of the pixel.
+    Filled,
     InPlanes {
         is_changed: bool,
     },
@@ -27,7 +29,8 @@ pub struct Tile<'a> {
     layout: &'a Layout,
     area: Area,
     pub planes: &'a mut [Plane],
-    contents: SmallVec<[Contents; 4]>,
+    /// For each attachment. What is known of an untouched one is in its image.
+    contents: SmallVec<[(Contents, Known); 4]>,
 }
 
 /// The pixels of a tile that are inside the framebuffer.
@@ -46,19 +49,19 @@ impl Area {
         (row * width.div_ceil(TILE) + x / TILE, self.size == [(width - x).min(TILE), (height - y).min(TILE)])
     }
 
-    fn known_fill(&self, surface: &Surface) -> Option<[u32; 4]> {
-        surface.image.memory().fills().lock().get(self.within(surface).0).copied().flatten()
+    fn known(&self, surface: &Surface) -> Known {
+        surface.image.memory().fills().lock().get(self.within(surface).0).copied().unwrap_or_default()
     }
 
     /// Notes what the area now holds, and says whether that is news.
-    fn note_fill(&self, surface: &Surface, pixel: Option<[u32; 4]>) -> bool {
+    fn note(&self, surface: &Surface, known: Known) -> bool {
         let ((position, is_whole), mut fills) = (self.within(surface), surface.image.memory().fills().lock());
         if fills.len() <= position {
-            fills.resize(position + 1, None);
+            fills.resize(position + 1, Known::default());
         }
-        let is_news = pixel.is_none() || fills[position] != pixel;
+        let is_news = fills[position] != known;
         if is_news {
-            fills[position] = pixel.filter(|_| is_whole);
+            fills[position] = if is_whole { known } else { Known::default() };
         }
         is_news
     }
@@ -74,7 +77,7 @@ impl<'a> Tile<'a> {
     pub fn new(layout: &'a Layout, position: [usize; 2], layer: u32, planes: &'a mut Planes) -> Self {
         let size = [0, 1].map(|axis| (layout.framebuffer.size[axis] as usize - position[axis] * TILE).min(TILE));
         let area = Area { origin: [(position[0] * TILE) as u32, (position[1] * TILE) as u32, layer], size };
-        let contents = SmallVec::from_elem(Contents::Untouched, layout.attachments.len());
+        let contents = SmallVec::from_elem((Contents::Untouched, Known::default()), layout.attachments.len());
         Self { layout, area, planes: planes.take(layout.planes), contents }
     }
 
@@ -92,45 +95,45 @@ impl<'a> Tile<'a> {
         &mut self.planes[place.first_plane..][..place.surface.format.words() * samples]
     }
 
-    /// The one pixel that an attachment is filled with, if it is known to be.
-    fn fill_of(&self, attachment: usize) -> Option<[u32; 4]> {
+    fn known(&self, attachment: usize) -> Known {
         match self.contents[attachment] {
-            Contents::Untouched => self.area.known_fill(&self.layout.attachments[attachment].surface),
-            Contents::Filled(pixel) => Some(pixel),
-            Contents::InPlanes { .. } => None,
+            (Contents::Untouched, _) => self.area.known(&self.layout.attachments[attachment].surface),
+            (_, known) => known,
         }
     }
 
-    /// Brings an attachment into its planes.
+    /// Brings an attachment into its planes, where these bits of its pixels may then be written.
     #[inline]
-    pub fn prepare(&mut self, attachment: usize, will_change: bool) {
-        if let Contents::InPlanes { is_changed } = &mut self.contents[attachment] {
-            *is_changed |= will_change;
-        } else {
-            self.load(attachment, will_change);
+    pub fn prepare(&mut self, attachment: usize, written: u128) {
+        if !matches!(self.contents[attachment].0, Contents::InPlanes { .. }) {
+            self.load(attachment);
+        }
+        if written != 0 {
+            let known = self.contents[attachment].1.without(written);
+            self.contents[attachment] = (Contents::InPlanes { is_changed: true }, known);
         }
     }
 
-    fn load(&mut self, attachment: usize, will_change: bool) {
-        let (layout, area, samples) = (self.layout, self.area, self.samples());
-        match self.fill_of(attachment) {
+    fn load(&mut self, attachment: usize) {
+        let (layout, area, samples, known) = (self.layout, self.area, self.samples(), self.known(attachment));
+        match known.fill() {
             Some(pixel) => fill_planes(self.planes_of(attachment), samples, pixel),
             None => load(&layout.attachments[attachment].surface, area, samples, self.planes_of(attachment)),
         }
-        let is_changed = will_change || self.contents[attachment] != Contents::Untouched;
-        self.contents[attachment] = Contents::InPlanes { is_changed };
+        self.contents[attachment] =
+            (Contents::InPlanes { is_changed: self.contents[attachment].0 == Contents::Filled }, known);
     }
 
     /// The format and the planes of the first surface that a fragment colour goes to.
     pub fn color(&mut self, color: usize) -> Option<(Format, &[Plane])> {
         let attachment = self.layout.framebuffer.colors.iter().position(|&(received, _)| received == color)?;
-        self.prepare(attachment, false);
+        self.prepare(attachment, 0);
         Some((self.layout.attachments[attachment].surface.format, self.planes_of(attachment)))
     }
 
     /// Notes that all of an attachment is about to be drawn over, so that it need not be loaded.
     pub fn overwrite(&mut self, attachment: usize) {
-        self.contents[attachment] = Contents::InPlanes { is_changed: true };
+        self.contents[attachment] = (Contents::InPlanes { is_changed: true }, Known::default());
     }
 
     pub fn clear(&mut self, rect: Rect, fill: &Fill) {
@@ -140,16 +143,20 @@ impl<'a> Tile<'a> {
         if part.is_empty() {
             return;
         }
-        let old = if fill.written == [u32::MAX; 4] { Some([0; 4]) } else { self.fill_of(fill.attachment) };
-        if let Some(old) = old.filter(|_| part == whole) {
-            let pixel =
-                std::array::from_fn(|word| old[word] & !fill.written[word] | fill.pixel[word] & fill.written[word]);
-            self.contents[fill.attachment] = Contents::Filled(pixel);
-        } else {
-            self.prepare(fill.attachment, true);
-            let [min, max] = [part.min, part.max].map(|corner| [corner[0] - origin[0], corner[1] - origin[1]]);
-            let samples = self.samples();
-            fill_part(self.planes_of(fill.attachment), samples, Rect { min, max }, fill);
+        let (written, pixel) = (bytemuck::cast(fill.written), bytemuck::cast(fill.pixel));
+        let known = self.known(fill.attachment).with(written, pixel);
+        if part == whole && known.fill().is_some() {
+            self.contents[fill.attachment] = (Contents::Filled, known);
+            return;
+        }
+        self.prepare(fill.attachment, written);
+        let [min, max] = [part.min, part.max].map(|corner| [corner[0] - origin[0], corner[1] - origin[1]]);
+        let (samples, size) = (self.samples(), self.area.size);
+        fill_part(self.planes_of(fill.attachment), samples, Rect { min, max }, fill);
+        if let Some(pixel) =
+            (part == whole).then(|| only_pixel(self.planes_of(fill.attachment), samples, size)).flatten()
+        {
+            self.contents[fill.attachment].1 = known.with(!written, bytemuck::cast(pixel));
         }
     }
 
@@ -158,11 +165,11 @@ impl<'a> Tile<'a> {
         for (number, attachment) in self.layout.attachments.iter().enumerate() {
             let surface = &attachment.surface;
             match self.contents[number] {
-                Contents::Filled(pixel) if area.note_fill(surface, Some(pixel)) => {
-                    fill_image(surface, area, samples, pixel)
+                (Contents::Filled, known) if area.note(surface, known) => {
+                    fill_image(surface, area, samples, bytemuck::cast(known.pixel))
                 }
-                Contents::InPlanes { is_changed: true } => {
-                    area.note_fill(surface, None);
+                (Contents::InPlanes { is_changed: true }, known) => {
+                    area.note(surface, known);
                     store(surface, area, samples, self.planes_of(number));
                 }
                 _ => {}
@@ -198,6 +205,31 @@ kernel! {
                 }
             }
         }
+    }
+}
+
+kernel! {
+    /// The pixel that all of an area of this size has, if there is just one.
+    fn only_pixel<S>(planes: &[Plane], samples: usize, size: [usize; 2]) -> Option<[u32; 4]> {
+        let mut pixel = [0; 4];
+        for (number, plane) in planes.iter().enumerate() {
+            pixel[number / samples] = planes[number / samples * samples][0].0[0];
+            for row in 0..size[1].div_ceil(4) {
+                for column in 0..size[0].div_ceil(4) {
+                    let inside = lanes_within(0, column, 0, size[0] as i32) & lanes_within(1, row, 0, size[1] as i32);
+                    if inside
+                        & !plane[row * BLOCKS_ACROSS + column]
+                            .int::<S>()
+                            .equal(I32::splat(pixel[number / samples]))
+                            .bits()
+                        != 0
+                    {
+                        return None;
+                    }
+                }
+            }
+        }
+        Some(pixel)
     }
 }
 

@@ -11,7 +11,7 @@ use super::levels::Choice;
 use super::outputs::Direct;
 use super::prepared::Prepared;
 use super::taps::{Reach, Tap, WHOLE};
-use super::wrap::Axis;
+use super::wrap::{Axis, FRACTION_BITS};
 use crate::codec::SRGB_TO_LINEAR;
 use crate::{Encoding, Filter};
 
@@ -27,10 +27,9 @@ const BLOCK: [[u32; 16]; 2] =
 static LINEAR: Lazy<ByteTable> =
     Lazy::new(|| ByteTable::new(SRGB_TO_LINEAR.map(|value| (value * LINEAR_ONE as f32 + 0.5) as u16)));
 
-/// Each byte of two texels, as the two halves of a word.
+/// From the paired halves of two texels, each of their bytes as the two halves of a word.
 #[inline(always)]
-fn spread<S: Isa, const SIZE: usize>(texels: [I32<S>; 2], linear: Option<&ByteTable>) -> [I32<S>; 4] {
-    let [low, high] = S::pair_halves(texels);
+fn spread<S: Isa, const SIZE: usize>([low, high]: [I32<S>; 2], linear: Option<&ByteTable>) -> [I32<S>; 4] {
     let plain = each!(byte in 4 => match byte {
         _ if byte >= SIZE => I32::default(),
         _ => [low, high][byte / 2].shift_right_unsigned(byte as u32 % 2 * 8) & 0x00ff_00ff,
@@ -45,21 +44,17 @@ fn spread<S: Isa, const SIZE: usize>(texels: [I32<S>; 2], linear: Option<&ByteTa
 fn blend<S: Isa, const SIZE: usize>(prepared: &Prepared, tap: &Tap, linear: Option<&ByteTable>) -> [I32<S>; 4] {
     let (share, fractions) = (tap.share.int::<S>(), tap.fractions.int::<S>());
     if tap.reach == Reach::One {
-        let [texel] = tap.texel(prepared, 0, SIZE);
-        let bytes = spread::<S, SIZE>([texel; 2], linear);
+        let [texel] = tap.first(prepared);
+        let bytes = spread::<S, SIZE>([texel, texel.shift_right_unsigned(16)], linear);
         return each!(byte in 4 => bytes[byte].dot_halves(share));
     }
-    let upper = share.multiply_high_halves(fractions.shift_right_unsigned(16));
-    let mut sums = [I32::default(); 4];
-    for row in 0..2 {
+    let (upper, halves) = (share.dot_halves(fractions >> 16) >> FRACTION_BITS, tap.halves(prepared, SIZE));
+    let [lower, upper] = each!(row in 2 => {
         let both = if row == 0 { share - upper } else { upper };
-        let right = both.multiply_high_halves(fractions);
-        let (weights, bytes) = ((both - right) | right << 16, spread::<S, SIZE>(tap.row(prepared, row, SIZE), linear));
-        for byte in 0..SIZE {
-            sums[byte] += bytes[byte].dot_halves(weights);
-        }
-    }
-    sums
+        let (right, bytes) = (both.dot_halves(fractions) >> FRACTION_BITS, spread::<S, SIZE>(halves[row], linear));
+        each!(byte in 4 => if byte < SIZE { bytes[byte].dot_halves((both - right) | right << 16) } else { I32::default() })
+    });
+    each!(byte in 4 => lower[byte] + upper[byte])
 }
 
 #[inline(always)]

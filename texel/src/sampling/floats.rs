@@ -5,9 +5,11 @@ use lanes::{Column, F32, I32, Isa, Lanes, Registers, each, kernel};
 use super::Request;
 use super::levels::Choice;
 use super::outputs::Direct;
+use super::prepared::Prepared;
 use super::taps::{Reach, Tap, WHOLE};
+use super::wrap::FRACTION_BITS;
 use crate::codec::Pixels;
-use crate::{Format, Kind, with_format};
+use crate::{Kind, with_format};
 
 /// A shadow lookup's test. A fixed-point depth is compared with the reference in its own steps.
 struct Comparison<'a> {
@@ -47,59 +49,72 @@ impl<'a> Comparison<'a> {
     }
 }
 
+/// The words of a tap's texels. With `N` as one, just the first.
 #[inline(always)]
-fn read<S: Isa>(request: &Request<'_>, format: &Format, tap: &Tap, corner: usize) -> Pixels<S> {
-    let (prepared, zero) = (request.prepared, I32::default());
-    let words = match format.size() {
-        size @ ..=4 => [tap.texel::<S, 1>(prepared, corner, size)[0], zero, zero, zero],
-        size @ 5..=8 => {
-            let [first, second] = tap.texel(prepared, corner, size);
-            [first, second, zero, zero]
-        }
-        size => tap.texel(prepared, corner, size),
-    };
-    format.decode(&words)
+fn read<S: Isa, const N: usize>(prepared: &Prepared, size: usize, tap: &Tap) -> [Pixels<S>; N] {
+    let mut pixels = [[I32::default(); 4]; N];
+    macro_rules! words {
+        ($words:literal) => {
+            if N == 1 {
+                pixels[0][..$words].copy_from_slice(&tap.first::<S, $words>(prepared));
+            } else {
+                let texels = tap.texels::<S, $words>(prepared, size);
+                for corner in 0..N {
+                    pixels[corner][..$words].copy_from_slice(&texels[corner]);
+                }
+            }
+        };
+    }
+    match size {
+        ..=4 => words!(1),
+        5..=8 => words!(2),
+        _ => words!(4),
+    }
+    pixels
 }
 
+/// Blends four texels. One that has no weight is left out, since it may be infinite, or not a float at all.
 #[inline(always)]
-fn fractions<S: Isa>(tap: &Tap) -> [F32<S>; 2] {
+fn mix<S: Isa>(tap: &Tap, [a, b, c, d]: [F32<S>; 4]) -> F32<S> {
     let both = tap.fractions.int::<S>();
-    [(both & 0xffff).to_float() * (1.0 / 65536.0), both.shift_right_unsigned(16).to_float() * (1.0 / 65536.0)]
+    let [right, up] = each!(axis in 2 => if axis == 0 { both & 0xffff } else { both >> 16 }.to_float() * (1.0 / (1 << FRACTION_BITS) as f32));
+    let (lower, upper) =
+        (right.greater(0.0).select_float(a.lerp(b, right), a), right.greater(0.0).select_float(c.lerp(d, right), c));
+    up.greater(0.0).select_float(lower.lerp(upper, up), lower)
 }
 
-/// What has no weight is left out, since it may be infinite, or not a float at all.
-#[inline(always)]
-fn mix<S: Isa>(from: F32<S>, to: F32<S>, amount: F32<S>) -> F32<S> {
-    (amount.greater(0.0) & !from.equal(to)).select_float(from * (F32::splat(1.0) - amount) + to * amount, from)
+/// Adds up the taps of each vector, in its result's registers.
+struct Sums<'a, S: Isa> {
+    choices: Option<&'a [Choice]>,
+    /// The shares so far.
+    total: I32<S>,
+    is_first: bool,
 }
 
-/// Adds up the taps of each vector. `blend` gives `N` values for one.
-#[inline(always)]
-fn sum_taps<S: Isa, const N: usize>(
-    request: &Request<'_>,
-    (taps, choices): (&[Tap], &[Choice]),
-    targets: [Column<'_>; 4],
-    blend: impl Fn(&Tap) -> [F32<S>; N],
-) {
-    let (is_anisotropic, mut sums) = (request.is_anisotropic(), [F32::<S>::default(); 4]);
-    let mut totals = I32::<S>::default();
-    for tap in taps {
-        let (values, share) = (blend(tap), tap.share.int::<S>());
-        let (counts, is_alone) = (share.greater(0), share.equal(WHOLE) & totals.is_zero());
-        for (sum, value) in sums.iter_mut().zip(values) {
-            let added = *sum + value * (share.to_float() * (1.0 / WHOLE as f32));
-            *sum = is_alone.select_float(value, counts.select_float(added, *sum));
+impl<'a, S: Isa> Sums<'a, S> {
+    #[inline(always)]
+    fn new(request: &Request<'_>, choices: &'a [Choice]) -> Self {
+        Self { choices: request.is_anisotropic().then_some(choices), total: I32::default(), is_first: true }
+    }
+
+    #[inline(always)]
+    fn add(&self, tap: &Tap, target: Column<'_>, value: F32<S>) {
+        if self.is_first && tap.is_last {
+            return target.set(tap.group, value);
         }
-        totals += share;
-        if tap.is_last {
-            if is_anisotropic {
-                sums = each!(index in 4 => sums[index] / choices[tap.group].probes.float());
-            }
-            for index in 0..N {
-                targets[index].set(tap.group, sums[index]);
-            }
-            (sums, totals) = Default::default();
+        let (share, old) = (tap.share.int::<S>(), self.total.is_zero().select_float(0.0, target.float(tap.group)));
+        let added = share.greater(0).select_float(old + value * (share.to_float() * (1.0 / WHOLE as f32)), old);
+        let mut sum = (share.equal(WHOLE) & self.total.is_zero()).select_float(value, added);
+        if let Some(choices) = self.choices.filter(|_| tap.is_last) {
+            sum /= choices[tap.group].probes.float();
         }
+        target.set(tap.group, sum);
+    }
+
+    #[inline(always)]
+    fn end(&mut self, tap: &Tap) {
+        self.total = if tap.is_last { I32::default() } else { self.total + tap.share.int() };
+        self.is_first = tap.is_last;
     }
 }
 
@@ -111,18 +126,22 @@ kernel! {
         direct: &Direct,
         registers: &mut [Lanes],
     ) {
-        with_format!(format = request.prepared.format, [RGBA16F, R32F] => {
-            sum_taps::<S, 4>(request, (taps, choices), Registers::new(registers).targets(*direct), #[inline(always)] |tap| {
-                let ([right, up], mut texels) = (fractions::<S>(tap), [[F32::default(); 4]; 4]);
-                for (corner, texel) in texels.iter_mut().enumerate().take(if tap.reach == Reach::One { 1 } else { 4 }) {
-                    let channels = read::<S>(request, &format, tap, corner);
-                    *texel = each!(index in 4 => channels[index].as_float());
-                }
-                if tap.reach == Reach::One {
-                    return texels[0];
-                }
-                each!(index in 4 => mix(mix(texels[0][index], texels[1][index], right), mix(texels[2][index], texels[3][index], right), up))
-            })
+        let (prepared, direct, mut sums) = (request.prepared, *direct, Sums::<S>::new(request, choices));
+        let targets = Registers::new(registers).targets(direct);
+        with_format!(format = prepared.format, [RGBA16F] => for tap in taps {
+            if tap.reach == Reach::One {
+                let pixels = read::<S, 1>(prepared, format.size(), tap);
+                each!(index in 4 => if direct[index].is_some() {
+                    sums.add(tap, targets[index], format.decode_channel(index, &pixels)[0].as_float());
+                });
+            } else {
+                let pixels = read::<S, 4>(prepared, format.size(), tap);
+                each!(index in 4 => if direct[index].is_some() {
+                    let values = format.decode_channel(index, &pixels);
+                    sums.add(tap, targets[index], mix(tap, each!(corner in 4 => values[corner].as_float())));
+                });
+            }
+            sums.end(tap);
         })
     }
 }
@@ -136,24 +155,19 @@ kernel! {
         registers: &mut [Lanes],
     ) {
         let (prepared, size, registers) = (request.prepared, request.prepared.format.size(), Registers::new(registers));
-        let comparison = Comparison::new(request, registers);
-        sum_taps::<S, 1>(
-            request,
-            (taps, choices),
-            registers.targets(*direct),
-            #[inline(always)]
-            |tap| {
-                let (reference, [right, up]) = (comparison.reference::<S>(tap.group), fractions::<S>(tap));
-                if tap.reach == Reach::One {
-                    return [comparison.of(reference, tap.texel::<S, 1>(prepared, 0, size)[0])];
-                }
-                let [lower, upper] = each!(row in 2 => {
-                    let words = if size <= 4 { tap.row(prepared, row, size) } else { each!(column in 2 => tap.texel::<S, 1>(prepared, 2 * row + column, size)[0]) };
-                    comparison.of(reference, words[0]).lerp(comparison.of(reference, words[1]), right)
-                });
-                [lower.lerp(upper, up)]
-            },
-        )
+        let (comparison, target, mut sums) =
+            (Comparison::new(request, registers), registers.target(direct[0]), Sums::<S>::new(request, choices));
+        for tap in taps {
+            let reference = comparison.reference::<S>(tap.group);
+            let value = if tap.reach == Reach::One {
+                comparison.of(reference, tap.first::<S, 1>(prepared)[0])
+            } else {
+                let texels = tap.texels::<S, 1>(prepared, size);
+                mix(tap, each!(corner in 4 => comparison.of(reference, texels[corner][0])))
+            };
+            sums.add(tap, target, value);
+            sums.end(tap);
+        }
     }
 }
 
@@ -171,18 +185,15 @@ kernel! {
         let registers = Registers::new(registers);
         let (comparison, targets) = (Comparison::new(request, registers), registers.targets(*direct));
         for tap in taps {
-            let mut texels = [I32::<S>::default(); 4];
-            for (texel, corner) in texels.iter_mut().zip([2, 3, 1, 0]) {
-                *texel = match source {
-                    _ if request.compares() => {
-                        let [word] = tap.texel(prepared, corner, prepared.format.size());
-                        comparison.of(comparison.reference::<S>(tap.group), word).bits()
-                    }
-                    Ok(channel) => read(request, &prepared.format, tap, corner)[usize::from(channel)],
-                    Err(bits) => I32::splat(bits),
-                };
-            }
-            Column::set_all(&targets, tap.group, texels);
+            let pixels = read::<S, 4>(prepared, prepared.format.size(), tap);
+            let [lower_left, lower_right, upper_left, upper_right] = match source {
+                _ if request.compares() => {
+                    each!(corner in 4 => comparison.of(comparison.reference(tap.group), pixels[corner][0]).bits())
+                }
+                Ok(channel) => prepared.format.decode_channel(channel.into(), &pixels),
+                Err(bits) => [I32::splat(bits); 4],
+            };
+            Column::set_all(&targets, tap.group, [upper_left, upper_right, lower_right, lower_left]);
         }
     }
 }

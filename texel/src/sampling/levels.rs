@@ -1,6 +1,6 @@
 //! Chooses mipmap levels (GL 4.6 §8.14).
 
-use lanes::{F32, I32, Isa, Lanes, Mask, Registers, each, kernel};
+use lanes::{F32, I32, Isa, Lanes, Registers, each, kernel};
 use shader_ir::{Dimension, Lookup};
 
 use super::Request;
@@ -28,6 +28,14 @@ pub struct Choice {
     pub line: [Lanes; 2],
 }
 
+/// How a pixel lies on the texture.
+pub struct Footprint<S: Isa> {
+    /// The level of detail, with its bias and before clamping.
+    pub detail: F32<S>,
+    probes: F32<S>,
+    line: [F32<S>; 2],
+}
+
 /// Half of log2, exact at powers of two and within 0.0005 between them.
 #[inline(always)]
 fn half_log2<S: Isa>(value: F32<S>) -> F32<S> {
@@ -41,7 +49,6 @@ fn half_log2<S: Isa>(value: F32<S>) -> F32<S> {
 pub struct Chooser {
     scales: [f32; 3],
     bias: f32,
-    is_given: bool,
     range: [f32; 2],
     last_level: f32,
     /// Whether minified lanes are linear, and magnified ones.
@@ -71,7 +78,6 @@ impl Chooser {
         Self {
             scales: if request.is(Dimension::Rectangle) { [1.0; 3] } else { sizes },
             bias: sampler.lod_bias,
-            is_given: request.op.lookup == Lookup::Level,
             range: [sampler.min_lod, sampler.max_lod],
             last_level: if sampler.mipmap.is_some() { (request.levels.len().min(MAX_LEVELS) - 1) as f32 } else { 0.0 },
             linear: [sampler.minify == Filter::Linear, sampler.magnify == Filter::Linear],
@@ -80,46 +86,54 @@ impl Chooser {
         }
     }
 
-    /// The level of detail, with its bias and before clamping. `given` is the lookup's own level or bias.
+    /// `given` is the lookup's own bias. With `FLAT`, the gradients have two axes.
     #[inline(always)]
-    pub fn detail<S: Isa, const FLAT: bool>(
-        &self,
-        arguments: &Arguments<'_, FLAT>,
-        given: F32<S>,
-        group: usize,
-        choice: &mut Choice,
-    ) -> F32<S> {
-        if self.is_given {
-            return given + self.bias.clamp(-MAX_BIAS, MAX_BIAS);
-        }
-        let gradients = arguments.gradients::<S>(group);
+    pub fn footprint<S: Isa, const FLAT: bool>(&self, gradients: [[F32<S>; 3]; 2], given: F32<S>) -> Footprint<S> {
         let [along_x, along_y] = each!(step in 2 => {
             let [u, v, w] = each!(axis in 3 => gradients[step][axis] * self.scales[axis]);
             if FLAT { u * u + v * v } else { u * u + v * v + w * w }
         });
-        let mut longest = along_x.max(along_y);
-        if self.most_probes > 1.0 {
-            let ratio = (longest / along_x.min(along_y).max(1.0)).sqrt();
-            let (probes, is_x) = ((ratio - 0.01).clamp(1.0, self.most_probes).ceil(), along_x.greater(along_y));
-            choice.probes = probes.into();
-            choice.line = each!(axis in 2 => is_x.select_float(gradients[0][axis], gradients[1][axis]).into());
+        let (mut longest, mut probes, is_x) = (along_x.max(along_y), F32::splat(1.0), along_x.greater(along_y));
+        if self.is_anisotropic() {
+            probes = ((longest / along_x.min(along_y).max(1.0)).sqrt() - 0.01).clamp(1.0, self.most_probes).ceil();
             longest /= probes * probes;
         }
-        half_log2(longest) + (given + self.bias).clamp(-MAX_BIAS, MAX_BIAS)
+        let line = each!(axis in 2 => is_x.select_float(gradients[0][axis], gradients[1][axis]));
+        Footprint { detail: half_log2(longest) + (given + self.bias).clamp(-MAX_BIAS, MAX_BIAS), probes, line }
     }
 
     #[inline(always)]
-    pub fn choose<S: Isa>(&self, detail: F32<S>, choice: &mut Choice) {
+    fn is_anisotropic(&self) -> bool {
+        self.most_probes > 1.0
+    }
+
+    /// The level, the next one's share, and all ones in the lanes that are linear.
+    #[inline(always)]
+    pub fn choose<S: Isa>(&self, detail: F32<S>) -> [I32<S>; 3] {
         let detail = detail.clamp(self.range[0], self.range[1]);
-        let minified = detail.greater(0.0);
-        choice.linear = (minified & Mask::from(self.linear[0]) | !minified & Mask::from(self.linear[1])).bits();
+        let linear = detail.greater(0.0).select(-i32::from(self.linear[0]), -i32::from(self.linear[1]));
         let detail = detail.clamp(0.0, self.last_level);
-        if self.mipmap == Some(Filter::Linear) {
-            let steps = (detail * STEPS as f32).round_to_int();
-            choice.level = (steps >> STEPS.ilog2()).into();
-            choice.blend = ((steps & (STEPS - 1)) << (WHOLE / STEPS).ilog2()).into();
-        } else {
-            (choice.level, choice.blend) = ((detail - 0.5).ceil().trunc_to_int().into(), I32::<S>::default().into());
+        if self.mipmap != Some(Filter::Linear) {
+            return [(detail - 0.5).ceil().trunc_to_int(), I32::default(), linear];
+        }
+        let steps = (detail * STEPS as f32).round_to_int();
+        [steps >> STEPS.ilog2(), (steps & (STEPS - 1)) << (WHOLE / STEPS).ilog2(), linear]
+    }
+
+    /// Fills `choice` with what `pick` takes from each vector.
+    #[inline(always)]
+    fn store<S: Isa>(
+        &self,
+        footprint: &Footprint<S>,
+        [level, blend, linear]: [I32<S>; 3],
+        choice: &mut Choice,
+        pick: impl Fn(I32<S>) -> I32<S>,
+    ) {
+        (choice.level, choice.blend, choice.linear) =
+            (pick(level).into(), pick(blend).into(), pick(linear).less(0).bits());
+        if self.is_anisotropic() {
+            choice.probes = pick(footprint.probes.bits()).into();
+            choice.line = each!(axis in 2 => pick(footprint.line[axis].bits()).into());
         }
     }
 }
@@ -128,19 +142,49 @@ impl Chooser {
 fn choose_each<S: Isa, const FLAT: bool>(request: &Request<'_>, registers: Registers<'_>, choices: &mut [Choice]) {
     let (chooser, arguments, given) =
         (Chooser::new(request), Arguments::<FLAT>::new(request, registers), registers.source(request.args.level));
+    let is_given = request.op.lookup == Lookup::Level;
     for (group, (choice, &active)) in choices.iter_mut().zip(request.active).enumerate() {
-        if active != 0 {
-            chooser.choose::<S>(chooser.detail(&arguments, given.float(group), group, choice), choice);
+        if active == 0 {
+            continue;
         }
+        let footprint = if is_given {
+            let detail = given.float::<S>(group) + chooser.bias.clamp(-MAX_BIAS, MAX_BIAS);
+            Footprint { detail, probes: 1.0.into(), line: Default::default() }
+        } else {
+            chooser.footprint::<S, FLAT>(arguments.gradients(group), given.float(group))
+        };
+        chooser.store(
+            &footprint,
+            chooser.choose(footprint.detail),
+            choice,
+            #[inline(always)]
+            |all| all,
+        );
+    }
+}
+
+/// Where the lanes of a quad agree, one vector does the quads of four.
+#[inline(always)]
+fn choose_by_quad<S: Isa>(request: &Request<'_>, registers: Registers<'_>, choices: &mut [Choice]) {
+    let (chooser, coordinates) =
+        (Chooser::new(request), each!(axis in 2 => registers.source(request.args.coordinates[axis])));
+    for (choices, first) in choices.as_chunks_mut::<4>().0.iter_mut().zip((0..request.active.len()).step_by(4)) {
+        let [u, v] = each!(axis in 2 => S::transpose_quads(each!(group in 4 => coordinates[axis].int(first + group))));
+        let gradients = each!(step in 2 => [u[step + 1].as_float() - u[0].as_float(), v[step + 1].as_float() - v[0].as_float(), F32::default()]);
+        let footprint = chooser.footprint::<S, true>(gradients, F32::default());
+        let chosen = chooser.choose(footprint.detail);
+        each!(group in 4 => chooser.store(&footprint, chosen, &mut choices[group], #[inline(always)] |all| all.as_float().spread_quads()[group].bits()));
     }
 }
 
 kernel! {
+    /// `choices` has a multiple of four.
     pub fn choose_all<S>(request: &Request<'_>, registers: &mut [Lanes], choices: &mut [Choice]) {
-        if request.is_flat() {
-            choose_each::<S, true>(request, Registers::new(registers), choices)
-        } else {
-            choose_each::<S, false>(request, Registers::new(registers), choices)
+        let registers = Registers::new(registers);
+        match request.is_flat() {
+            true if request.op.lookup == Lookup::Sample => choose_by_quad::<S>(request, registers, choices),
+            true => choose_each::<S, true>(request, registers, choices),
+            false => choose_each::<S, false>(request, registers, choices),
         }
     }
 }

@@ -15,7 +15,7 @@ mod query;
 mod taps;
 mod wrap;
 
-use lanes::Lanes;
+use lanes::{Lanes, MAX_GROUPS};
 use shader_ir::{Dimension, Lookup, TextureArgs, TextureOp};
 
 use self::levels::Choice;
@@ -85,7 +85,7 @@ impl Request<'_> {
             return bytes::nearest(self, &outputs.direct, registers);
         }
         if self.depends_on_scale() {
-            scratch.choices.resize(scratch.choices.len().max(self.active.len()), Choice::default());
+            scratch.choices.resize(MAX_GROUPS, Choice::default());
             levels::choose_all(self, registers, &mut scratch.choices);
         }
         let mut group = 0;

@@ -4,7 +4,7 @@ use lanes::{Column, F32, I32, Isa, Lanes, Mask, Registers, each, kernel};
 use shader_ir::Dimension;
 
 use super::Request;
-use super::levels::{Choice, Chooser};
+use super::levels::Chooser;
 use super::outputs::Direct;
 use super::point::Arguments;
 use super::taps::WHOLE;
@@ -88,11 +88,11 @@ kernel! {
     pub fn level<S>(request: &Request<'_>, direct: &Direct, registers: &mut [Lanes]) {
         let registers = Registers::new(registers);
         for (group, _) in request.groups() {
-            let (chooser, mut choice) = (Chooser::new(request), Choice::default());
-            let detail: F32<S> =
-                chooser.detail(&Arguments::<false>::new(request, registers), F32::default(), group, &mut choice);
-            chooser.choose(detail, &mut choice);
-            let read = choice.level.int::<S>().to_float() + choice.blend.int().to_float() * (1.0 / WHOLE as f32);
+            let (chooser, gradients) =
+                (Chooser::new(request), Arguments::<false>::new(request, registers).gradients(group));
+            let detail = chooser.footprint::<S, false>(gradients, F32::default()).detail;
+            let [level, blend, _] = chooser.choose(detail);
+            let read = level.to_float() + blend.to_float() * (1.0 / WHOLE as f32);
             Column::set_all(
                 &registers.targets(*direct),
                 group,

@@ -9,7 +9,7 @@ use shader_ir::{Dimension, Lookup};
 use super::levels::{Choice, MAX_PROBES};
 use super::point::{Arguments, Point};
 use super::prepared::{MAX_LEVELS, Prepared};
-use super::wrap::{Axis, Span};
+use super::wrap::{Axis, FRACTION_BITS, Span};
 use super::{Request, SamplingScratch, cube};
 use crate::{Filter, Wrap};
 
@@ -53,34 +53,65 @@ impl Tap {
         each!(quad in 4 => prepared.starts[self.levels.0[4 * quad] as usize % MAX_LEVELS].0.wrapping_add(skip))
     }
 
-    /// The first `N` words of one of the four texels, which are `size` bytes each.
+    /// The first `N` words of the lower left texel, which is all that a tap of `Reach::One` has.
     #[inline(always)]
-    pub fn texel<S: Isa, const N: usize>(&self, prepared: &Prepared, corner: usize, size: usize) -> [I32<S>; N] {
-        let is_apart = self.reach == Reach::Apart;
-        let (offsets, skip) =
-            if is_apart { (&self.offsets[corner], 0) } else { (&self.offsets[corner & 2], (corner & 1) * size) };
+    pub fn first<S: Isa, const N: usize>(&self, prepared: &Prepared) -> [I32<S>; N] {
         // SAFETY: the offsets are inside their levels, and memory is padded by more than two of the largest texels.
-        let mut words = unsafe { I32::load_lanes::<N>(self.starts(prepared, skip), offsets) };
-        if is_apart && self.outside[corner] != 0 {
-            for (word, border) in words.iter_mut().zip(prepared.border) {
-                *word = Mask::from_bits(self.outside[corner]).select(I32::splat(border), *word);
+        unsafe { I32::load_lanes(self.starts(prepared, 0), &self.offsets[0]) }
+    }
+
+    /// The first `N` words of each of the four texels, which are `size` bytes each.
+    #[inline(always)]
+    pub fn texels<S: Isa, const N: usize>(&self, prepared: &Prepared, size: usize) -> [[I32<S>; N]; 4] {
+        let mut texels = [[I32::default(); N]; 4];
+        if self.reach == Reach::Pairs && matches!((N, size), (1, 1 | 2 | 4) | (2, 8)) {
+            let [lower, upper] = each!(row in 2 => self.row::<S, N>(prepared, row, size));
+            return [lower[0], lower[1], upper[0], upper[1]];
+        }
+        for (corner, words) in texels.iter_mut().enumerate() {
+            let (offsets, skip) = match self.reach {
+                Reach::Apart => (&self.offsets[corner], 0),
+                _ => (&self.offsets[corner & 2], (corner & 1) * size),
+            };
+            // SAFETY: as above.
+            *words = unsafe { I32::load_lanes(self.starts(prepared, skip), offsets) };
+            if self.reach == Reach::Apart && self.outside[corner] != 0 {
+                for (word, border) in words.iter_mut().zip(prepared.border) {
+                    *word = Mask::from_bits(self.outside[corner]).select(I32::splat(border), *word);
+                }
+            }
+        }
+        texels
+    }
+
+    /// Both texels of the lower or the upper row from one load, for texels of one or two words.
+    #[inline(always)]
+    fn row<S: Isa, const N: usize>(&self, prepared: &Prepared, row: usize, size: usize) -> [[I32<S>; N]; 2] {
+        let (starts, offsets, mut words) = (self.starts(prepared, 0), &self.offsets[2 * row], [[I32::default(); N]; 2]);
+        // SAFETY: as above.
+        unsafe {
+            match size {
+                ..4 => {
+                    let [both] = I32::load_lanes(starts, offsets);
+                    [words[0][0], words[1][0]] = [both, both.shift_right_unsigned(8 * size as u32)];
+                }
+                4 => [words[0][0], words[1][0]] = I32::load_lanes(starts, offsets),
+                _ => [words[0][0], words[0][N - 1], words[1][0], words[1][N - 1]] = I32::load_lanes(starts, offsets),
             }
         }
         words
     }
 
-    /// The first word of both texels in the lower or the upper row, for texels of at most four bytes.
+    /// For the lower and the upper row, [`Isa::pair_halves`] of its texels, which are at most four bytes.
     #[inline(always)]
-    pub fn row<S: Isa>(&self, prepared: &Prepared, row: usize, size: usize) -> [I32<S>; 2] {
-        if self.reach == Reach::Apart {
-            return each!(column in 2 => self.texel::<S, 1>(prepared, 2 * row + column, size)[0]);
+    pub fn halves<S: Isa>(&self, prepared: &Prepared, size: usize) -> [[I32<S>; 2]; 2] {
+        if self.reach == Reach::Pairs && size == 4 {
+            let starts = self.starts(prepared, 0);
+            // SAFETY: as above.
+            return each!(row in 2 => S::halves_of_pairs(unsafe { I32::<S>::load_pairs(starts, &self.offsets[2 * row]) }));
         }
-        if size < 4 {
-            let [both] = self.texel(prepared, 2 * row, size);
-            return [both, both.shift_right_unsigned(8 * size as u32)];
-        }
-        // SAFETY: as above.
-        unsafe { I32::load_lanes(self.starts(prepared, 0), &self.offsets[2 * row]) }
+        let texels = self.texels::<S, 1>(prepared, size);
+        each!(row in 2 => S::pair_halves([texels[2 * row][0], texels[2 * row + 1][0]]))
     }
 }
 
@@ -146,7 +177,7 @@ impl<const PLAIN: bool> Finder<'_, PLAIN> {
     fn next<S: Isa>(&mut self, levels: &Levels<S>, [x, y]: &[Span<S>; 2], share: I32<S>, group: usize) -> &mut Tap {
         let tap = &mut self.taps[self.len];
         self.len += 1;
-        (tap.fractions, tap.share) = ((x.fraction & 0xffff | y.fraction << 16).into(), share.into());
+        (tap.fractions, tap.share) = ((x.fraction | y.fraction << 16).into(), share.into());
         (tap.levels, tap.group, tap.is_last) = (levels.numbers, group, false);
         tap
     }
@@ -169,7 +200,7 @@ impl<const PLAIN: bool> Finder<'_, PLAIN> {
         }
         let (left, tap) = (x.texels[0].dot_halves(size), self.next(levels, spans, share, group));
         (tap.offsets[0], tap.offsets[2]) = ((rows[0] + left).into(), (rows[1] + left).into());
-        let is_apart = !x.texels[1].equal(x.texels[0] + 1) & !(x.fraction & 0xffff).is_zero();
+        let is_apart = !x.texels[1].equal(x.texels[0] + 1) & !x.fraction.is_zero();
         tap.reach = if tap.fractions.int::<S>().is_zero().all() { Reach::One } else { Reach::Pairs };
         if is_gather || is_apart.any() {
             let right = x.texels[1].dot_halves(size);
@@ -226,7 +257,7 @@ impl<const PLAIN: bool> Finder<'_, PLAIN> {
             *span = axis.span(point.coordinates[number], point.offsets[number], linear);
         }
         let [x, y, z] = spans;
-        let far = share.multiply_high_halves(z.fraction);
+        let far = share.dot_halves(z.fraction) >> FRACTION_BITS;
         for slice in 0..1 + usize::from(!far.is_zero().all()) {
             let (layer, share) = if slice == 0 { (z.texels[0], share - far) } else { (z.texels[1], far) };
             self.add_any(levels, &[x, y], [layer, layers], share, group);

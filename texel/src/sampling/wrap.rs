@@ -7,11 +7,15 @@ use crate::Wrap;
 /// Floats count whole texels up to here.
 const LIMIT: f32 = 8_388_608.0;
 
+/// A fraction fits in a signed half.
+pub const FRACTION_BITS: u32 = 15;
+const FRACTION_MASK: i32 = (1 << FRACTION_BITS) - 1;
+
 /// The two texels that a coordinate lies between, along one axis.
 #[derive(Clone, Copy)]
 pub struct Span<S: Isa> {
     pub texels: [I32<S>; 2],
-    /// The second texel's share, in the low sixteen bits. It is zero in a lane that takes the nearest texel.
+    /// The second texel's share. It is zero in a lane that takes the nearest texel.
     pub fraction: I32<S>,
 }
 
@@ -61,7 +65,7 @@ impl<S: Isa> Axis<S> {
         let second = if repeats { first.less(last).select(first + 1, 0) } else { (first + 1).min(last) };
         Span {
             texels: [first.min_unsigned(last), second.min_unsigned(last)],
-            fraction: linear.select(position << (16 - self.bits), 0),
+            fraction: linear.select(position << (FRACTION_BITS - self.bits) & FRACTION_MASK, 0),
         }
     }
 
@@ -89,6 +93,6 @@ impl<S: Isa> Axis<S> {
             Wrap::ClampToBorder | Wrap::MirrorClampToBorder => [first, first + 1],
             Wrap::Clamp | Wrap::MirrorClamp => [linear.select(first, first.min(last)), first + 1],
         };
-        Span { texels, fraction: steps << (16 - self.bits) }
+        Span { texels, fraction: steps << (FRACTION_BITS - self.bits) & FRACTION_MASK }
     }
 }
