@@ -14,7 +14,7 @@ pub struct Program {
     pub uniforms: Vec<Uniform>,
     /// For each uniform location, a position in `uniforms` and an element of that uniform.
     pub locations: Vec<Option<(u32, u32)>>,
-    /// The explicit locations of uniforms that are not active, and those of the unused ends of arrays.
+    /// The explicit locations of uniforms that are not active.
     pub inactive_locations: Vec<std::ops::Range<u32>>,
     pub buffer_variables: Vec<Uniform>,
     pub uniform_blocks: Vec<Block>,

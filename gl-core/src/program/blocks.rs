@@ -3,7 +3,7 @@
 use shader_ir::Stage;
 
 use super::LIMITS;
-use super::resources::{Interface, referenced_by};
+use super::interface_kinds::{Interface, referenced_by};
 use crate::abi::{In, Out};
 use crate::gl::{self, GLenum};
 use crate::{Context, Dirty, GlError, GlResult};

@@ -1,7 +1,7 @@
 //! The program interface queries, which serve every kind of resource (GL 4.6 §7.3.1.1).
 
+use super::interface_kinds::Interface;
 use super::not_negative;
-use super::resources::Interface;
 use crate::abi::{In, Out};
 use crate::gl::{self, GLenum};
 use crate::{Context, GlError, GlResult};

@@ -5,6 +5,7 @@ mod blocks;
 mod executable;
 mod handles;
 mod interface;
+mod interface_kinds;
 mod language;
 mod linking;
 mod named_strings;

@@ -2,8 +2,8 @@
 
 use shader_ir::{Layout, Primitive, Spacing, Stage};
 
+use super::interface_kinds::Interface;
 use super::objects::{Content, Object, ProgramObject};
-use super::resources::Interface;
 use super::{Executable, not_negative, string_size};
 use crate::abi::Out;
 use crate::gl::{self, GLenum};

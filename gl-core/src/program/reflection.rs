@@ -2,7 +2,7 @@
 
 use shader_ir::Stage;
 
-use super::resources::Interface;
+use super::interface_kinds::Interface;
 use super::{Executable, not_negative};
 use crate::abi::{In, Out};
 use crate::gl::{self, GLenum};

@@ -6,7 +6,7 @@ use glsl_frontend::{SubroutineUniform, Subroutines};
 use shader_ir::Stage;
 
 use super::State;
-use super::resources::Interface;
+use super::interface_kinds::Interface;
 use super::shaders::ShaderKind;
 use crate::abi::{In, Out};
 use crate::gl::{self, GLenum};

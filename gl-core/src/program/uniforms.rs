@@ -81,7 +81,7 @@ impl Executable {
         None
     }
 
-    /// GL 4.6 §7.6.1: the location of what is not active is ignored, as -1 is.
+    /// GL 4.6 §7.6.1: an inactive uniform's explicit location is ignored, as -1 is.
     fn ignores(&self, location: i32) -> bool {
         location == -1
             || self.interface.inactive_locations.iter().any(|range| range.contains(&location.cast_unsigned()))

@@ -2,6 +2,7 @@
 
 mod bits;
 mod functions;
+mod image;
 mod integers;
 mod math;
 mod signature;

@@ -70,6 +70,7 @@ fn demands(body: Body, parameters: &[Parameter]) -> Vec<(usize, Demand)> {
 impl Table {
     /// Adds every form of `signatures`, which spaces separate, under each of `names`.
     pub(super) fn add_row(&mut self, names: &str, signatures: &str, family: &[(Scalar, Gate)], body: Body) {
+        let is_atomic = matches!(body, Body::Intrinsic(Intrinsic::Atomic(_)));
         for (name, signature) in names.split(' ').flat_map(|name| signatures.split(' ').map(move |one| (name, one))) {
             let words: Vec<&str> = signature.split(['(', ',', ')']).filter(|word| !word.is_empty()).collect();
             for (&(scalar, gate), (columns, rows)) in
@@ -78,7 +79,9 @@ impl Table {
                 let shape = Numeric { scalar, columns, rows };
                 let parameters: Vec<Parameter> = (words[1..].iter())
                     .map(|word| match word.strip_prefix('&') {
-                        Some(word) => parameter(expand(word, shape), Storage::Out),
+                        Some(word) => {
+                            parameter(expand(word, shape), if is_atomic { Storage::InOut } else { Storage::Out })
+                        }
                         None => parameter(expand(word, shape), Storage::In),
                     })
                     .collect();

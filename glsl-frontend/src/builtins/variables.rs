@@ -10,7 +10,7 @@ use crate::language::gates::*;
 use crate::language::{
     COMPUTE, CONTROL, EVALUATION, FRAGMENT, GEOMETRY, Gate, Language, NEVER, Stages, VERTEX, only_with, since,
 };
-use crate::log::{Result, error, require};
+use crate::log::{Result, error};
 use crate::qualifiers::Storage::{In, Out};
 use crate::qualifiers::{Key, LayoutQualifiers, Qualifiers, Storage};
 use crate::tree::Variable;
@@ -210,10 +210,6 @@ pub fn variable(
         language.need(gate, format_args!("`{name}`"))?;
         Ok(Variable { builtin: Some(binding), ..Variable::new(name.clone(), ty, Qualifiers::of(storage), true) })
     };
-    require!(
-        name != "gl_LocalGroupSizeARB" || layout.has(Key::VariableGroupSize),
-        "`{name}` needs an earlier `local_size_variable`"
-    );
     let is_in_stage = |stages: Stages| language.has(ALWAYS.only_in(stages));
     let members = PER_VERTEX.iter().map(|&(name, ty, slot, gate)| varying(name, ty, BEFORE_RASTER, Out, slot, gate));
     let mut rows = ROWS.iter().copied().chain(members).filter(|row| row.0 == name);

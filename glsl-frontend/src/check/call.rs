@@ -212,8 +212,8 @@ impl Checker<'_> {
         }
         if let Body::Intrinsic(Intrinsic::Interlock { earlier_calls }) = overload.body {
             require!(
-                self.is_straight_in_main() && !self.function.has_discarded,
-                "`{name}` must stand in `main`, outside control flow and before any `return` or `discard`"
+                self.is_straight_in_main(),
+                "`{name}` must stand in `main`, outside control flow and before any `return`"
             );
             require!(self.function.interlock_calls == earlier_calls, "an interlock must begin once, and then end once");
             self.function.interlock_calls += 1;

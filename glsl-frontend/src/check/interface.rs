@@ -127,7 +127,7 @@ impl Checker<'_> {
         check_binding(qualifiers, &Type::UINT, self.limits.counter_bindings)?;
         let next = self.counter_offsets.entry(binding).or_default();
         let offset = qualifiers.layout.get(Key::Offset).unwrap_or(*next);
-        require!(offset % 4 == 0, "an atomic counter's offset must be a multiple of 4");
+        require!(offset.is_multiple_of(4), "an atomic counter's offset must be a multiple of 4");
         qualifiers.layout.set(Key::Offset, offset);
         *next = offset + 4 * count;
         require!(*next <= self.limits.counter_buffer_bytes, "the atomic counter lies past the largest buffer");
@@ -295,8 +295,8 @@ fn check_component(ty: &Type, qualifiers: &Qualifiers) -> Result {
     let Some(component) = qualifiers.layout.get(Key::Component) else { return Ok(()) };
     let vector = ty.innermost().numeric().filter(|numeric| !numeric.is_matrix());
     let vector = vector.ok_or_else(|| error!("`component` does not apply to `{ty}`"))?;
-    let fits =
-        component + Packing::Words.size(ty.innermost(), false) <= 4 && component as usize % vector.scalar.words() == 0;
+    let fits = component + Packing::Words.size(ty.innermost(), false) <= 4
+        && (component as usize).is_multiple_of(vector.scalar.words());
     require!(fits, "`{ty}` cannot start at component {component}");
     Ok(())
 }

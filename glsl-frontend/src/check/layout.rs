@@ -222,9 +222,9 @@ impl Checker<'_> {
             qualifiers == Qualifiers::of(storage),
             "a declaration with no type takes only a layout and a storage qualifier"
         );
-        // ARB_shader_atomic_counters sets a binding's next offset without naming the type.
+        // ARB_shader_atomic_counters allows a counter's qualifiers with no type, where they have no effect.
         if storage == Storage::Uniform && layout.has(Offset) && self.has(only_with(ARB_shader_atomic_counters)) {
-            return self.place_counters(0, &mut Qualifiers { layout, ..qualifiers });
+            return allow_only(&layout, &[Binding, Offset], "this declaration");
         }
         let allowed: &[Key] = match (storage, self.stage()) {
             (Storage::Uniform | Storage::Buffer, _) => &[BlockLayout, RowMajor],

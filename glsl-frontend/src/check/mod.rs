@@ -44,7 +44,6 @@ struct FunctionState {
     breakable_depth: u32,
     /// Loops, switches and branches.
     control_depth: u32,
-    has_discarded: bool,
     /// How many of the two calls around an interlocked section there have been.
     interlock_calls: u8,
 }

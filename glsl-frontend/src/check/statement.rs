@@ -209,7 +209,7 @@ impl Checker<'_> {
             }
             JumpStatementData::Discard => {
                 self.language.need(since(110, 100).only_in(FRAGMENT), "`discard`")?;
-                self.function.has_discarded = true;
+
                 Stmt::Discard
             }
             JumpStatementData::Return(value) => Stmt::Return(self.returned_value(value.as_deref())?),

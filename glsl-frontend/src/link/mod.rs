@@ -2,10 +2,13 @@
 //! boundary its [`Port`].
 
 mod blocks;
+mod builtins;
 mod capture;
+mod declarations;
 mod locations;
 mod merge;
 mod reflection;
+mod slots;
 mod subroutines;
 mod uniforms;
 mod varyings;

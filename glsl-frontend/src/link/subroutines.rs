@@ -1,12 +1,13 @@
 //! Numbers a stage's subroutines, and places the uniforms that select them (GL 4.6 §7.10).
 
+use super::declarations::with_innermost;
 use super::merge::FunctionRef;
 use super::uniforms::{claim_locations, for_each_named};
 use super::{MergedStage, Port};
 use crate::log::{Result, error, require};
 use crate::qualifiers::{Key, Storage};
 use crate::tree::{FunctionId, Role, Unit, Variable};
-use crate::types::Type;
+use crate::types::{Packing, Type};
 use crate::{Limits, Program, SubroutineUniform};
 
 /// Each subroutine with its index.
@@ -69,23 +70,11 @@ pub fn assign(stage: &mut MergedStage, limits: &Limits, program: &mut Program) -
         let &first = compatible.first().ok_or_else(|| error!("no subroutine has the type of `{name}`"))?;
         let word = program.uniform_words.len() as u32;
         program.uniform_words.extend(std::iter::repeat_n(first, ty.instances() as usize));
-        let indices = super::merge::with_innermost(ty, Type::UINT)?;
-        for_each_named(
-            name.to_string(),
-            &indices,
-            crate::types::Packing::Words,
-            Default::default(),
-            &mut |name, ty, at| {
-                let (location, word, compatible) = (location + at.offset, word + at.offset, compatible.clone());
-                reflected.uniforms.push(SubroutineUniform {
-                    name,
-                    array_len: ty.array_len(),
-                    location,
-                    word,
-                    compatible,
-                });
-            },
-        );
+        let indices = with_innermost(ty, Type::UINT)?;
+        for_each_named(name.to_string(), &indices, Packing::Words, Default::default(), &mut |name, ty, at| {
+            let (location, word, compatible) = (location + at.offset, word + at.offset, compatible.clone());
+            reflected.uniforms.push(SubroutineUniform { name, array_len: ty.array_len(), location, word, compatible });
+        });
         stage.globals[index].port = Port::Uniform(word);
     }
     Ok(())

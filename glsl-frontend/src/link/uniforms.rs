@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::blocks::{add_block, add_counters, counter_place};
-use super::merge::{check_member_names, close_sizes, merge_variable};
+use super::declarations::{check_member_names, close_sizes, merge_variable};
 use super::{MergedStage, Port};
 use crate::language::{stage_bit, stage_name};
 use crate::log::{Result, require};
@@ -175,7 +175,6 @@ fn add_uniform(one: &Shared, limits: &Limits, taken: &mut Vec<bool>, program: &m
     }
     let first = program.uniform_words.len() as u32;
     program.locations.resize(taken.len(), None);
-    let end = location + location_count(ty);
     for_each_named(name.to_string(), active, Packing::Words, Leaf::default().advanced(first), &mut |name, ty, at| {
         let index = program.uniforms.len() as u32;
         program.uniforms.extend(reflect(
@@ -189,7 +188,6 @@ fn add_uniform(one: &Shared, limits: &Limits, taken: &mut Vec<bool>, program: &m
             location += 1;
         }
     });
-    program.inactive_locations.extend((location < end).then_some(location..end));
     add_first_words(&one.variable, &mut program.uniform_words);
     Ok(Port::Uniform(first))
 }

@@ -1,14 +1,13 @@
 //! Matches each stage's outputs with the next one's inputs, and gives them slots (GL 4.6 §7.4.1).
-//!
-//! A variable with a location lies there. The others are packed with no gaps into the words that are left.
 
-use rustc_hash::FxHashMap;
 use shader_ir::{Interpolation, Sampling, Slot, Stage};
 
-use super::merge::{close_sizes, common_type};
+use super::builtins::{check_builtins, check_per_vertex_blocks};
+use super::declarations::{close_sizes, common_type};
+use super::slots::{Space, check_locations};
 use super::{Global, LinkOptions, MergedStage, Port, is_per_vertex};
 use crate::Limits;
-use crate::builtins::{Binding, is_per_vertex_member};
+use crate::builtins::Binding;
 use crate::language::{Version, gates, stage_name};
 use crate::log::{Result, error, require};
 use crate::qualifiers::{Key, LayoutQualifiers, Qualifiers, Storage};
@@ -36,18 +35,18 @@ pub fn assign(stages: &mut [MergedStage], options: &LinkOptions, limits: &Limits
 }
 
 /// One stage's declaration of a varying.
-struct End<'a> {
-    stage: Stage,
+pub struct End<'a> {
+    pub stage: Stage,
     version: Version,
     /// Whether it may move if its location is taken. Some SPIR-V compilers give colliding ones to unread outputs.
-    may_move: bool,
+    pub may_move: bool,
     /// Whether it comes from SPIR-V, where an input needs no output.
     is_translated: bool,
     global: &'a mut Global,
 }
 
 impl End<'_> {
-    fn variable(&self) -> &Variable {
+    pub fn variable(&self) -> &Variable {
         &self.global.variable
     }
 
@@ -56,7 +55,7 @@ impl End<'_> {
     }
 
     /// Without any per-vertex dimension.
-    fn ty(&self) -> &Type {
+    pub fn ty(&self) -> &Type {
         if self.is_per_vertex() { self.variable().ty.element() } else { &self.variable().ty }
     }
 
@@ -69,7 +68,7 @@ impl End<'_> {
     }
 
     /// The word that its offsets count from, if it has a location.
-    fn explicit_word(&self) -> Option<u32> {
+    pub fn explicit_word(&self) -> Option<u32> {
         let layout = &self.variable().qualifiers.layout;
         if self.layouts().skip(1).any(|layout| layout.has(Key::Location)) {
             return Some(0);
@@ -197,27 +196,6 @@ fn connect(
     Ok(())
 }
 
-/// GLSL 4.60 §4.4.1: used or not, variables cannot share a component, and those that share a location must be alike.
-fn check_locations(ends: &[End]) -> Result {
-    let mut locations = FxHashMap::default();
-    for (end, first) in ends.iter().filter(|end| !end.may_move).filter_map(|end| Some((end, end.explicit_word()?))) {
-        let Variable { qualifiers, .. } = end.variable();
-        let (name, mut leaves) = (end.variable().link_name(), Vec::new());
-        require!(end.ty().scalars() <= Slot::GENERIC_WORDS.into(), "`{name}` does not fit in the locations");
-        let start = Leaf::default().qualified(qualifiers).advanced(first);
-        Packing::Locations.for_each_leaf(end.ty(), start, &mut |leaf| leaves.push(leaf));
-        for Leaf { offset, scalar, interpolation, sampling, .. } in leaves {
-            let kind = (scalar.is_float(), scalar.words(), interpolation, sampling);
-            let (known, taken) = locations.entry((qualifiers.patch, offset / 4)).or_insert((kind, 0));
-            let components = ((1 << scalar.words()) - 1) << (offset % 4);
-            require!(*taken & components == 0, "the location of `{name}` is taken");
-            require!(*known == kind, "`{name}` shares a location with a variable of another type or interpolation");
-            *taken |= components;
-        }
-    }
-    Ok(())
-}
-
 /// Whether a name for transform feedback could lie in `variable`.
 fn names_part_of(capture: &str, variable: &Variable) -> bool {
     let head = capture.split(['.', '[']).next().unwrap_or(capture);
@@ -283,113 +261,6 @@ fn check_qualifiers(name: &str, written: &Qualifiers, read: &Qualifiers, version
     require!(
         written.invariant == read.invariant || !is_before(420, 300),
         "the stages disagree on whether `{name}` is invariant"
-    );
-    Ok(())
-}
-
-fn check_builtins(producer: &MergedStage, consumer: &MergedStage) -> Result {
-    let find = |stage: &MergedStage, name: &str| {
-        stage
-            .variables()
-            .find(|variable| variable.name == name && variable.usage.is_used)
-            .map(|variable| variable.qualifiers.clone())
-    };
-    // GLSL 1.30 §4.3.7.
-    let colors = [
-        ("gl_FrontColor", "gl_Color"),
-        ("gl_BackColor", "gl_Color"),
-        ("gl_FrontSecondaryColor", "gl_SecondaryColor"),
-        ("gl_BackSecondaryColor", "gl_SecondaryColor"),
-    ];
-    for (output, input) in colors {
-        if let Some((written, read)) = find(producer, output).zip(find(consumer, input)) {
-            let agrees = written.interpolation == read.interpolation || consumer.version().number >= 440;
-            require!(agrees, "`{output}` and `{input}` have different interpolation qualifiers");
-        }
-    }
-    // GLSL ES 1.00 §4.6.4.
-    for (output, input) in [("gl_Position", "gl_FragCoord"), ("gl_PointSize", "gl_PointCoord")] {
-        let is_invariant = |stage: &MergedStage, name: &str| {
-            stage.variables().any(|variable| variable.name == name && variable.qualifiers.invariant)
-        };
-        let is_sound = !consumer.version().es || !is_invariant(consumer, input) || is_invariant(producer, output);
-        require!(is_sound, "`{input}` can be invariant only if `{output}` is");
-    }
-    Ok(())
-}
-
-/// The words that varyings can take.
-struct Space {
-    first: Slot,
-    taken: Vec<bool>,
-    /// How many may be used, and how far locations go.
-    most: u32,
-    used: u32,
-    /// Where the search starts for a varying that has no location.
-    first_free: usize,
-}
-
-impl Space {
-    fn new(first: Slot, words: u32, most: u32) -> Self {
-        Self { first, taken: vec![false; words as usize], most, used: 0, first_free: 0 }
-    }
-
-    fn place(&mut self, end: &End) -> Result<Port> {
-        let (name, ty, most) = (end.variable().link_name(), end.ty(), self.most);
-        let full = || error!("the {} shader passes more than {most} components between stages", stage_name(end.stage));
-        let size = Packing::Words.size(ty, false);
-        self.used += size;
-        if self.used > most {
-            return Err(full());
-        }
-        let words_at = |start: usize, packing: Packing| {
-            let mut words = Vec::new();
-            packing.for_each_leaf(ty, Leaf::default().advanced(start as u32), &mut |leaf| {
-                words.extend((leaf.offset..).take(leaf.scalar.words()))
-            });
-            words
-        };
-        let is_free = |start: u32| {
-            words_at(start as usize, Packing::Locations)
-                .iter()
-                .all(|&word| self.taken.get(word as usize) != Some(&true))
-        };
-        let (start, packing) = match end.explicit_word().filter(|&word| !end.may_move || is_free(word)) {
-            Some(word) => (word as usize, Packing::Locations),
-            None => (
-                self.first_free
-                    + self.taken[self.first_free..]
-                        .windows(size as usize)
-                        .position(|run| !run.contains(&true))
-                        .ok_or_else(full)?,
-                Packing::Words,
-            ),
-        };
-        for word in words_at(start, packing) {
-            require!(word < most || packing == Packing::Words, "the location of `{name}` is out of range");
-            require!(!std::mem::replace(&mut self.taken[word as usize], true), "the location of `{name}` is taken");
-        }
-        Ok(Port::Slots(self.first.offset(start), packing))
-    }
-}
-
-/// GLSL 4.60 §7.1.7: once one shader redeclares `gl_PerVertex`, all that use that interface must do so alike.
-fn check_per_vertex_blocks<'a>(sides: impl Iterator<Item = (&'a MergedStage<'a>, Storage)>) -> Result {
-    let declarations = sides.flat_map(|(stage, storage)| {
-        stage.units.iter().filter_map(move |unit| {
-            let is_member = |variable: &Variable| {
-                variable.builtin == Some(Binding::PerVertex) || is_per_vertex_member(&variable.name)
-            };
-            let uses_block =
-                unit.variables.iter().any(|variable| variable.qualifiers.storage == storage && is_member(variable));
-            (uses_block && stage.stage != Stage::Fragment && !unit.language.has(gates::TRANSLATED))
-                .then(|| unit.per_vertex_members(storage))
-        })
-    });
-    let declarations: Vec<_> = declarations.collect();
-    require!(
-        declarations.windows(2).all(|pair| pair[0] == pair[1]),
-        "the shaders declare `gl_PerVertex` in different ways"
     );
     Ok(())
 }

@@ -44,7 +44,7 @@ fn an_interlock_stands_once_in_straight_code() {
     for body in ["END BEGIN", "BEGIN BEGIN END", "BEGIN END END"] {
         assert_refused(build(body), "begin once");
     }
-    for body in ["if (u) BEGIN END", "if (u) discard; BEGIN END", "BEGIN if (u) return; END"] {
+    for body in ["if (u) BEGIN END", "BEGIN if (u) return; END"] {
         assert_refused(build(body), "outside control flow");
     }
 }

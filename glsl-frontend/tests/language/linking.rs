@@ -84,8 +84,7 @@ fn transform_feedback_finds_outputs_that_no_stage_reads() {
             LinkOptions { captures: names.iter().map(|&name| name.to_owned()).collect(), ..LinkOptions::default() };
         build_with(&[(Vertex, source)], &options)
     };
-    let captures = capture(&["v[1]", "gl_SkipComponents1", "gl_PointSize"]).unwrap().captures;
-    let words: Vec<_> = captures.into_iter().flat_map(|capture| capture.words).collect();
+    let words = capture(&["v[1]", "gl_SkipComponents1", "gl_PointSize"]).unwrap().feedback_buffers.remove(0).words;
     assert_eq!(words, [Some(Slot::GENERIC.offset(2)), Some(Slot::GENERIC.offset(3)), None, Some(Slot::POINT_SIZE)]);
     assert_refused(capture(&["v", "v[0]"]), "recorded twice");
     assert_refused(capture(&["v[2]"]), "no output");

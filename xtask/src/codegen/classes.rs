@@ -27,7 +27,7 @@ const UNLISTED_PREFIXES: &[&str] = &[
     "BindAttribLocation", "BindFragDataLocation", "Compile", "Shader", "Link", "Validate", "ProgramBinary",
     "ProgramParameteri", "ReleaseShaderCompiler", "BindFramebuffer", "BindRenderbuffer", "Renderbuffer", "Framebuffer",
     "NamedFramebuffer", "NamedRenderbuffer", "FenceSync", "Finish", "Flush", "Debug", "PushDebug", "PopDebug", "Object",
-    "PrioritizeTextures", "EGLImage", "NamedString", "Specialize", "MaxShaderCompilerThreads",
+    "PrioritizeTextures", "EGLImage", "NamedString", "BindProgramPipeline", "Specialize", "MaxShaderCompilerThreads",
     "TextureBuffer", "MultiTexBuffer", "NamedCopyBuffer", "TransformFeedbackBuffer",
     "BindTextures", "BindSamplers", "BindImageTextures", "CopyImageSubData", "ClearNamedFramebuffer", "DispatchComputeIndirect", "Label",
     "BeginFragmentShader", "EndFragmentShader", "PassTexCoord", "SampleMap", "ColorFragmentOp", "AlphaFragmentOp",
