@@ -1,6 +1,7 @@
 //! The `FERROGL_*` environment variables, which are read once in a process.
 
 use std::ffi::CString;
+use std::time::Duration;
 
 use once_cell::sync::Lazy;
 use rasterizer::SimdLevel;
@@ -32,6 +33,10 @@ impl Settings {
         let cap = variable("FERROGL_SIMD", "avx512, avx2 or baseline", parse_simd).unwrap_or(SimdLevel::Avx512);
         let (threads, simd) = rasterizer::configure(threads.min(MAX_THREADS), cap);
 
+        if let Some(budget) = variable("FERROGL_SHADER_BUDGET", "a number of seconds", parse_budget) {
+            rasterizer::set_budget(budget);
+        }
+
         let debug = variable("FERROGL_DEBUG", "text", |text| Some(text.to_owned()));
         let asks_for = |word: &str| debug.iter().flat_map(|words| words.split(',')).any(|given| given.trim() == word);
         let plural = if threads == 1 { "" } else { "s" };
@@ -52,6 +57,11 @@ fn variable<T>(name: &str, expected: &str, parse: impl Fn(&str) -> Option<T>) ->
         log(format_args!("{name}={} is ignored, since it must be {expected}", text.to_string_lossy()));
     }
     value
+}
+
+/// Zero stands for no limit.
+fn parse_budget(text: &str) -> Option<Duration> {
+    Duration::try_from_secs_f64(text.parse().ok()?).ok().map(|budget| if budget.is_zero() { Duration::MAX } else { budget })
 }
 
 fn parse_threads(text: &str) -> Option<usize> {

@@ -125,14 +125,4 @@ impl<S: Isa> I32<S> {
     pub fn gather_fours(bytes: &[u8], offsets: Self) -> [Self; 4] {
         Self::gather_many(bytes, offsets)
     }
-
-    /// The 4x4 block of words whose rows start `pitch` bytes apart, as four 2x2 quads.
-    #[inline(always)]
-    pub fn load_block(bytes: &[u8], pitch: usize) -> Self {
-        assert!(pitch <= usize::MAX / 4 && 3 * pitch + 16 <= bytes.len());
-        S::swap_rows_and_quads(S::from_quads(each!(row in 4 => {
-            // SAFETY: the last row was just checked.
-            unsafe { bytes.as_ptr().add(row * pitch).cast::<[u32; 4]>().read_unaligned() }
-        })))
-    }
 }

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use lanes::{LANES, Lanes};
 use shader_ir::passes::optimize;
 use shader_ir::{Op, Shader, System};
 use shader_vm::{Code, Host, Machine, NoHost, Register, SharedMemory, Stop, first_lanes};
 
+use crate::fault::{Faults, Fuse};
 use crate::program::systems;
 use crate::snapshot::StageData;
 
@@ -31,7 +31,7 @@ pub struct ComputeProgram {
     /// For each invocation of a team: its local id along each axis, and where its shared memory starts.
     local_ids: [Vec<Lanes>; 3],
     shared_starts: Vec<Lanes>,
-    timed_out: AtomicBool,
+    fuse: Fuse,
     shader: Shader,
 }
 
@@ -54,7 +54,7 @@ impl ComputeProgram {
                 table(&|at| at / (width * height) % depth),
             ],
             shared_starts: table(&|at| at / size * shared_words),
-            timed_out: AtomicBool::new(false),
+            fuse: Fuse::default(),
             code,
             size,
             shared_words,
@@ -92,6 +92,7 @@ pub struct Dispatch {
     pub program: Arc<ComputeProgram>,
     pub data: StageData,
     pub grid: [u32; 3],
+    pub faults: Arc<Faults>,
 }
 
 impl Dispatch {
@@ -118,15 +119,18 @@ impl Dispatch {
         let (program, first) = (&*self.program, item * self.work_groups_in_item());
         let end = first.saturating_add(self.work_groups_in_item()).min(self.work_groups());
         for start in (first..end).step_by(program.team) {
-            if program.timed_out.load(Ordering::Relaxed) || self.run_team(start..end.min(start + program.team), scratch)
+            if program
+                .fuse
+                .guard(&self.faults, || self.run_team(start..end.min(start + program.team), scratch))
+                .is_none()
             {
-                return program.timed_out.store(true, Ordering::Relaxed);
+                return;
             }
         }
     }
 
-    /// Says whether the team ran out of its budget.
-    fn run_team(&self, work_groups: Range<usize>, Scratch { machines, shared }: &mut Scratch) -> bool {
+    /// Gives nothing if the team ran out of its budget.
+    fn run_team(&self, work_groups: Range<usize>, Scratch { machines, shared }: &mut Scratch) -> Option<()> {
         let (program, code) = (&*self.program, &self.program.code);
         let (bound, invocations) = (self.data.bound(code), work_groups.len() * program.size);
         let batches = invocations.div_ceil(code.lanes());
@@ -150,11 +154,11 @@ impl Dispatch {
                 ) {
                     Stop::Barrier => is_waiting = true,
                     Stop::End => {}
-                    Stop::TimedOut => return true,
+                    Stop::TimedOut => return None,
                 }
             }
             if !is_waiting {
-                return false;
+                return Some(());
             }
         }
     }

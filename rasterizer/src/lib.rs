@@ -6,8 +6,10 @@
 
 mod command;
 mod compute;
+mod fault;
 mod geometry;
 mod pipeline;
+mod process;
 mod program;
 mod queue;
 mod renderer;
@@ -19,11 +21,12 @@ mod transfer;
 
 pub use command::{Attribute, Blit, Clear, Draw, IndexType, PixelLayout, Topology, Vertices};
 pub use compute::ComputeProgram;
+pub use fault::Fault;
 pub use geometry::{Captured, Traced, TracedVertex};
 pub use lanes::Level as SimdLevel;
 pub use program::Program;
 pub use queue::{Fence, configure};
 pub use renderer::Renderer;
 pub use samples::sample_position;
-pub use shader_vm::{BufferRange, Resources};
+pub use shader_vm::{BufferRange, DEFAULT_BUDGET, Resources, set_budget};
 pub use state::*;

@@ -8,6 +8,7 @@ use shader_vm::Register;
 use smallvec::SmallVec;
 use texel::{Channel, Compare, Encoding, Format, Kind, Surface};
 
+use crate::fault::Faults;
 use crate::samples::{MAX_SAMPLES, subpixel_position};
 use crate::tile::ByteTarget;
 use crate::{
@@ -117,6 +118,7 @@ pub enum Tests {
 pub struct Pipeline {
     pub program: Arc<Program>,
     pub state: Arc<State>,
+    faults: Arc<Faults>,
     pub viewport: Viewport,
     /// For the second viewport and on, if the program chooses between them.
     pub other_viewports: Vec<Arc<Pipeline>>,
@@ -152,16 +154,35 @@ pub struct Pipeline {
 
 impl Pipeline {
     /// `is_polygons` says whether the draw is of triangles, before their polygon mode.
-    pub fn new(program: Arc<Program>, state: Arc<State>, layout: &Layout, is_polygons: bool) -> Self {
+    pub fn new(
+        program: Arc<Program>,
+        state: Arc<State>,
+        layout: &Layout,
+        is_polygons: bool,
+        faults: &Arc<Faults>,
+    ) -> Self {
         let others = state.viewports[1..].iter().filter(|_| program.exports.viewport.is_some());
         let with = |viewport: &Viewport| {
-            Self::with_viewport(Arc::clone(&program), Arc::clone(&state), layout, is_polygons, *viewport)
+            Self::with_viewport(
+                Arc::clone(&program),
+                Arc::clone(&state),
+                layout,
+                is_polygons,
+                *viewport,
+                Arc::clone(faults),
+            )
         };
         Self { other_viewports: others.map(with).map(Arc::new).collect(), ..with(&state.viewports[0]) }
     }
 
     pub fn for_viewport<'a>(self: &'a Arc<Self>, viewport: u8) -> &'a Arc<Self> {
         self.other_viewports.get(usize::from(viewport).wrapping_sub(1)).unwrap_or(self)
+    }
+
+    /// Runs one of the program's shaders, unless one has timed out.
+    #[inline(always)]
+    pub fn guard<T>(&self, run: impl FnOnce() -> Option<T>) -> Option<T> {
+        self.program.fuse.guard(&self.faults, run)
     }
 
     #[inline]
@@ -192,6 +213,7 @@ impl Pipeline {
         layout: &Layout,
         is_polygons: bool,
         viewport: Viewport,
+        faults: Arc<Faults>,
     ) -> Self {
         let fragment = &program.fragment;
         let multisample = state.multisample.filter(|_| layout.samples() > 1);
@@ -241,6 +263,7 @@ impl Pipeline {
         let inside =
             Rect { min: [edge(0, 0.0), edge(1, 0.0)], max: [edge(0, viewport.size[0]), edge(1, viewport.size[1])] };
         Self {
+            faults,
             viewport,
             other_viewports: Vec::new(),
             is_layered: layout.framebuffer.size[2] > 1,

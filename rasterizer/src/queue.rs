@@ -6,8 +6,8 @@
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicPtr, AtomicU64, AtomicUsize, Ordering};
+use std::sync::{Arc, Once};
 use std::time::{Duration, Instant};
 
 use lanes::{FloatMode, Level};
@@ -15,7 +15,8 @@ use once_cell::sync::OnceCell;
 use parking_lot::{Condvar, Mutex};
 use texel::Lease;
 
-use crate::{compute, geometry, tile};
+use crate::fault::{Fault, Faults};
+use crate::{compute, geometry, process, tile};
 
 /// How long a thread with nothing to do looks for more before it sleeps. Waking one takes about as long.
 const SPIN: Duration = Duration::from_micros(150);
@@ -67,8 +68,7 @@ pub struct Work {
     pub leases: Vec<Lease>,
     /// Whether it is too small to be worth waking a thread for. Its submitter must then wait for it.
     pub is_tiny: bool,
-    /// Set if an item panics.
-    pub fault: Arc<AtomicBool>,
+    pub fault: Arc<Faults>,
 }
 
 struct Job {
@@ -77,7 +77,7 @@ struct Job {
     /// It may start once the job with this number is complete.
     after: u64,
     leases: Mutex<Vec<Lease>>,
-    fault: Arc<AtomicBool>,
+    fault: Arc<Faults>,
     claimed: AtomicUsize,
     finished: AtomicUsize,
 }
@@ -92,7 +92,6 @@ struct Jobs {
 
 #[derive(Default)]
 pub struct Queue {
-    process: u32,
     jobs: Mutex<Jobs>,
     /// The number of jobs that are complete. Jobs are numbered from one.
     completed: AtomicU64,
@@ -102,22 +101,58 @@ pub struct Queue {
     pool: OnceCell<Option<rayon::ThreadPool>>,
 }
 
+static CURRENT: AtomicPtr<Queue> = AtomicPtr::new(std::ptr::null_mut());
+/// The threads that are in the middle of a fork. Nothing is submitted meanwhile.
+static FORKS: AtomicUsize = AtomicUsize::new(0);
+
+/// Finishes all work, so that the child inherits no lock that is held and no image that is half drawn.
+extern "C" fn before_fork() {
+    FORKS.fetch_add(1, Ordering::AcqRel);
+    while let Some(queue) = Queue::existing().filter(|queue| queue.is_busy()) {
+        queue.help_until(&|| false);
+        std::thread::yield_now();
+    }
+}
+
+extern "C" fn after_fork_in_parent() {
+    FORKS.fetch_sub(1, Ordering::AcqRel);
+}
+
+/// The child has none of its parent's threads, so it gets a queue of its own.
+extern "C" fn after_fork_in_child() {
+    CURRENT.store(std::ptr::null_mut(), Ordering::Release);
+    FORKS.store(0, Ordering::Release);
+}
+
 impl Queue {
-    /// A forked child has none of its parent's threads, so it gets a queue of its own.
+    fn is_busy(&self) -> bool {
+        let jobs = self.jobs.lock();
+        !jobs.pending.is_empty() || jobs.awake_workers > 0
+    }
+
     pub fn current() -> &'static Self {
-        static CURRENT: Mutex<Option<&'static Queue>> = Mutex::new(None);
-        let (process, mut current) = (std::process::id(), CURRENT.lock());
-        match *current {
-            Some(queue) if queue.process == process => queue,
-            _ => current.insert(Box::leak(Box::new(Self { process, ..Self::default() }))),
+        static HANDLERS: Once = Once::new();
+        HANDLERS.call_once(|| process::on_fork(before_fork, after_fork_in_parent, after_fork_in_child));
+        while FORKS.load(Ordering::Acquire) > 0 {
+            std::thread::yield_now();
         }
+        Self::existing().unwrap_or_else(|| {
+            let fresh = Box::into_raw(Box::default());
+            let _ = CURRENT.compare_exchange(std::ptr::null_mut(), fresh, Ordering::AcqRel, Ordering::Acquire);
+            Self::current()
+        })
+    }
+
+    fn existing() -> Option<&'static Self> {
+        // SAFETY: a queue is never freed.
+        unsafe { CURRENT.load(Ordering::Acquire).as_ref() }
     }
 
     fn pool(&self) -> Option<&rayon::ThreadPool> {
         let build = || {
             let workers = SETTINGS.get().map_or(0, |settings| settings.0 - 1);
             let builder = rayon::ThreadPoolBuilder::new().thread_name(|index| format!("ferrogl-{index}"));
-            (workers > 0).then(|| builder.num_threads(workers).build().ok())?
+            (workers > 0).then(|| process::without_signals(|| builder.num_threads(workers).build().ok()))?
         };
         self.pool.get_or_init(build).as_ref()
     }
@@ -145,7 +180,7 @@ impl Queue {
     }
 
     /// Runs `task` for each item after all earlier work, and returns when that is done.
-    pub fn run_now(&'static self, items: usize, fault: &Arc<AtomicBool>, task: &Task<'_>) {
+    pub fn run_now(&'static self, items: usize, fault: &Arc<Faults>, task: &Task<'_>) {
         // SAFETY: the job calls `task` only until its last item finishes, and this function waits for that.
         let task: &'static Task<'static> = unsafe { std::mem::transmute(task) };
         let (leases, fault) = (Vec::new(), Arc::clone(fault));
@@ -179,7 +214,7 @@ impl Queue {
                     break;
                 }
                 if catch_unwind(AssertUnwindSafe(|| (job.task)(item, scratch))).is_err() {
-                    job.fault.store(true, Ordering::Relaxed);
+                    job.fault.raise(Fault::Panic);
                 }
                 done += 1;
             }
@@ -272,7 +307,9 @@ impl Fence {
 
     /// The queue that is still to reach the fence. Work that a fork left behind never will be done.
     fn pending_queue(&self) -> Option<&'static Queue> {
-        self.0.map(|(queue, _)| queue).filter(|queue| !self.is_reached() && queue.process == std::process::id())
+        self.0.map(|(queue, _)| queue).filter(|queue| {
+            !self.is_reached() && Queue::existing().is_some_and(|current| std::ptr::eq(current, *queue))
+        })
     }
 
     pub fn is_done(&self) -> bool {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use shader_ir::Stage;
+use shader_ir::{Stage, System};
 use shader_vm::{Bindings, Bound, Code};
 use texel::{Access, Memory};
 
@@ -82,4 +82,16 @@ pub struct Piece {
     pub instances: Range<u32>,
     /// The draw's restart indices, which the first of its pieces to run finds for all.
     pub restarts: Option<Arc<OnceLock<Vec<Restart>>>>,
+}
+
+impl Piece {
+    /// Whether the two differ in nothing but their vertices, so that those can be shaded together.
+    pub fn goes_with(&self, other: &Self) -> bool {
+        let key = |piece: &Self| (piece.draw.topology, piece.draw.base_instance, piece.instances == (0..1));
+        let stage = &self.snapshot.pipeline.program.stages[0];
+        Arc::ptr_eq(&self.snapshot, &other.snapshot)
+            && key(self) == key(other)
+            && key(self).2
+            && !(stage.reads(System::BaseVertex) || stage.reads(System::DrawId))
+    }
 }

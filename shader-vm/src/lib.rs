@@ -16,4 +16,4 @@ mod run;
 pub use code::{Code, Register};
 pub use lanes::MAX_GROUPS;
 pub use resources::{Bindings, BufferRange, Resources};
-pub use run::{Bound, GroupMasks, Host, Machine, NoHost, Outcome, SharedMemory, Stop, first_lanes};
+pub use run::{Bound, DEFAULT_BUDGET, GroupMasks, Host, Machine, NoHost, SharedMemory, Stop, first_lanes, set_budget};

@@ -228,7 +228,7 @@ fn interpret(shader: &Shader, machine: &mut Machine) -> Vec<Vec<u32>> {
             .iter()
             .for_each(|&(_, register)| machine.registers(&code)[register + lane / 16].0[lane % 16] = lane as u32);
     }
-    assert!(!machine.run(&code, &code.bind(&bindings), &bindings, active, &mut NoHost).timed_out);
+    assert!(machine.run(&code, &code.bind(&bindings), &bindings, active, &mut NoHost).is_some());
     let registers = machine.registers(&code);
     let outputs = |lane: usize| {
         code.outputs().iter().map(|&(_, register)| registers[register + lane / 16].0[lane % 16]).collect()
@@ -255,5 +255,6 @@ fn an_endless_loop_is_stopped() {
     let label = builder.label();
     builder.push(Stmt::Loop { label, body: Vec::new() });
     let (code, bindings) = (Code::compile(&builder.finish()), Bindings::default());
-    assert!(Machine::default().run(&code, &code.bind(&bindings), &bindings, [1; 16], &mut NoHost).timed_out);
+    shader_vm::set_budget(std::time::Duration::from_millis(500));
+    assert_eq!(Machine::default().run(&code, &code.bind(&bindings), &bindings, [1; 16], &mut NoHost), None);
 }

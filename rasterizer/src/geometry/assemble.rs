@@ -215,6 +215,15 @@ impl Assembly {
         self.repeat_for(piece.instances.clone());
     }
 
+    /// Adds another piece's primitives. Both have just their first instance.
+    pub fn append(&mut self, other: &Self) {
+        let first = self.vertex_ids.len() as u32;
+        self.corners.extend(other.corners.iter().map(|corner| corner + first));
+        self.details.extend_from_slice(&other.details);
+        self.vertex_ids.extend_from_slice(&other.vertex_ids);
+        self.submitted += other.submitted;
+    }
+
     /// Whether each primitive is the next few vertices as they come.
     fn is_list(&self, topology: Topology) -> bool {
         topology.stride() == (self.size as u32, self.size as u32)

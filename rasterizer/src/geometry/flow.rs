@@ -1,7 +1,5 @@
 //! Takes a piece of a draw through the shaders that come before rasterization.
 
-use std::sync::atomic::Ordering;
-
 use lanes::{LANES, Lanes};
 use shader_ir::{Stage, System};
 use shader_vm::{Host, MAX_GROUPS, Machine, first_lanes};
@@ -44,6 +42,7 @@ pub struct TimedOut;
 #[derive(Default)]
 pub struct Scratch {
     assembly: Assembly,
+    part: Assembly,
     shaded: Shaded,
     vertices: Table,
     tessellation: tessellation::Scratch,
@@ -78,19 +77,25 @@ pub fn fill_lanes(vectors: &mut [Lanes], len: usize, word: impl Fn(usize) -> u32
     words[..len].iter_mut().enumerate().for_each(|(lane, target)| *target = word(lane));
 }
 
+/// The pieces must all be alike, as [`Piece::goes_with`] says.
 pub fn run(
-    piece: &Piece,
+    pieces: &[Piece],
     scratch: &mut Scratch,
     machine: &mut Machine,
     varyings: &mut Vec<Words>,
     consumer: &mut Consumer<'_>,
 ) {
-    let (pipeline, Scratch { shaded, assembly, vertices, tessellation, emission }) =
+    let piece = &pieces[0];
+    let (pipeline, Scratch { shaded, assembly, part, vertices, tessellation, emission }) =
         (&*piece.snapshot.pipeline, scratch);
     let program = &*pipeline.program;
     let wants_details = pipeline.needs_details || program.corners(piece.draw.topology) == 2;
     let wants_ids = program.stages[1..].iter().any(|stage| stage.reads(System::PrimitiveId));
     assembly.fill(piece, wants_details || wants_ids);
+    for piece in &pieces[1..] {
+        part.fill(piece, wants_details || wants_ids);
+        assembly.append(part);
+    }
     let (corners, details, has_edge_flags) =
         (&assembly.corners, &assembly.details, piece.draw.topology.has_edge_flags());
     let primitives = Primitives { size: assembly.size, corners, details, has_edge_flags };
@@ -115,14 +120,9 @@ impl Snapshot {
         len: usize,
         host: &mut dyn Host,
     ) -> Result<(), TimedOut> {
-        let (timed_out, data) = (&self.pipeline.program.timed_out, self.data(stage.stage));
-        if timed_out.load(Ordering::Relaxed)
-            || machine.run(&stage.code, data.bound(&stage.code), &data.bindings, first_lanes(len), host).timed_out
-        {
-            timed_out.store(true, Ordering::Relaxed);
-            return Err(TimedOut);
-        }
-        Ok(())
+        let data = self.data(stage.stage);
+        let run = || machine.run(&stage.code, data.bound(&stage.code), &data.bindings, first_lanes(len), host);
+        self.pipeline.guard(run).map(|_| ()).ok_or(TimedOut)
     }
 }
 

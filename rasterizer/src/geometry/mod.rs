@@ -114,9 +114,9 @@ pub fn run(
     let mut output = SPARE.lock().pop().unwrap_or_default();
     let (Scratch { flow, router, shapes }, Output { primitives: triangles, varyings, runs, bins }) =
         (scratch, &mut output);
-    for piece in pieces {
-        let (pipeline, data) = (&piece.snapshot.pipeline, &piece.snapshot.fragment);
-        flow::run(piece, flow, machine, varyings, &mut |stream, primitives, shaded, varyings| {
+    for pieces in pieces.chunk_by(Piece::goes_with) {
+        let (pipeline, data) = (&pieces[0].snapshot.pipeline, &pieces[0].snapshot.fragment);
+        flow::run(pieces, flow, machine, varyings, &mut |stream, primitives, shaded, varyings| {
             if let Some(captured) = &mut captured {
                 captured.add(&pipeline.program.kept, stream, primitives, shaded, varyings);
             }

@@ -51,11 +51,17 @@ impl Sink for Collector {
 
 pub fn trace(piece: &Piece, scratch: &mut Scratch, machine: &mut Machine) -> Vec<Traced> {
     let (pipeline, mut varyings, mut collector) = (&piece.snapshot.pipeline, Vec::<Words>::new(), Collector::default());
-    flow::run(piece, &mut scratch.flow, machine, &mut varyings, &mut |stream, primitives, shaded, varyings| {
-        if stream == 0 {
-            clip::run(pipeline, primitives, shaded, varyings, &mut collector);
-        }
-    });
+    flow::run(
+        std::slice::from_ref(piece),
+        &mut scratch.flow,
+        machine,
+        &mut varyings,
+        &mut |stream, primitives, shaded, varyings| {
+            if stream == 0 {
+                clip::run(pipeline, primitives, shaded, varyings, &mut collector);
+            }
+        },
+    );
     let vertex = |&Corner { window, row }: &Corner| {
         let [x, y] = window.position.map(|position| position as f32 / SUBPIXELS);
         let words = varyings[row as usize..].as_flattened();

@@ -4,7 +4,6 @@ mod link;
 mod stages;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use shader_ir::passes::optimize;
 use shader_ir::{Builder, Interpolation, Op, Primitive, Sampling, Shader, Slot, Stage};
@@ -14,6 +13,7 @@ pub use self::link::default_bits;
 pub use self::stages::{AttributeUse, Export, MAX_CLIP_DISTANCES, VertexStage, systems};
 use self::stages::{Exports, FragmentStage};
 use crate::Topology;
+use crate::fault::Fuse;
 
 /// Four words of a vertex that are interpolated alike.
 #[derive(Clone, Debug, Default)]
@@ -49,8 +49,7 @@ pub struct Program {
     /// Whether `stages` read an image, and whether they write any memory.
     pub(crate) geometry_reads_images: bool,
     pub(crate) geometry_writes_memory: bool,
-    /// Set once a shader has run out of its budget, so that the rest of its work is dropped.
-    pub(crate) timed_out: AtomicBool,
+    pub(crate) fuse: Fuse,
     shaders: Vec<Shader>,
 }
 
@@ -101,7 +100,7 @@ impl Program {
             probed: Vec::new(),
             geometry_reads_images: geometry.iter().any(|shader| shader.uses(reads_image)),
             geometry_writes_memory: stages.iter().any(|stage| stage.code.writes_memory()),
-            timed_out: AtomicBool::new(false),
+            fuse: Fuse::default(),
             stages,
             shaders,
         };

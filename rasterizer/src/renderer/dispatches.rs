@@ -22,7 +22,7 @@ impl Renderer {
         let data = StageData::new(self.bindings[Stage::Compute as usize].clone());
         let mut leases = Leases::default();
         data.memories(&program.code).for_each(|(memory, access)| leases.add(memory, access));
-        let dispatch = Dispatch { program: Arc::clone(program), data, grid };
+        let dispatch = Dispatch { program: Arc::clone(program), data, grid, faults: Arc::clone(&self.fault) };
         let (items, invocations) = (dispatch.items(), dispatch.invocations());
         let is_tiny = invocations <= TINY_INVOCATIONS && self.fence.is_done();
         let task = Box::new(move |item, scratch: &mut crate::queue::Scratch| dispatch.run(item, &mut scratch.compute));

@@ -36,7 +36,7 @@ impl Renderer {
         let is_polygons = program.corners(draw.topology) == 3;
         let snapshot = snapshots[usize::from(is_polygons)].get_or_insert_with(|| {
             let pipeline = pipelines[usize::from(is_polygons)].get_or_insert_with(|| {
-                Arc::new(Pipeline::new(Arc::clone(program), Arc::clone(state), &self.layout, is_polygons))
+                Arc::new(Pipeline::new(Arc::clone(program), Arc::clone(state), &self.layout, is_polygons, &self.fault))
             });
             let mut data = |stage: Stage| {
                 let data = || Arc::new(StageData::new(self.bindings[stage as usize].clone()));

@@ -8,12 +8,12 @@ mod pieces;
 mod transfers;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use shader_ir::{Stage, attribute};
 use shader_vm::{Bindings, Resources};
 
 use self::pass::OpenPass;
+use crate::fault::{Fault, Faults};
 use crate::pipeline::{Layout, Pipeline};
 use crate::queue::Fence;
 use crate::snapshot::{Snapshot, StageData};
@@ -44,7 +44,7 @@ pub struct Renderer {
     passes_in_flight: [Fence; 3],
     /// Bytes copied for queued writes since the queue was last seen to be empty.
     staged_bytes: usize,
-    fault: Arc<AtomicBool>,
+    fault: Arc<Faults>,
 }
 
 impl Default for Renderer {
@@ -123,8 +123,9 @@ impl Renderer {
         self.fence.clone()
     }
 
-    /// Whether any of this renderer's work has panicked since the last call.
-    pub fn take_fault(&mut self) -> bool {
-        self.fault.swap(false, Ordering::Relaxed)
+    /// The worst that has happened to this renderer's work since the last call. It costs one load.
+    #[inline]
+    pub fn take_fault(&mut self) -> Option<Fault> {
+        self.fault.take()
     }
 }

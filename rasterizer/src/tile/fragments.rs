@@ -4,7 +4,6 @@
 //! the loose quads in their order. So a block that overlaps a waiting quad must come apart too.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering;
 
 use lanes::{I32, Isa, Lanes, MAX_GROUPS, Mask, kernel};
 use shader_vm::Machine;
@@ -171,9 +170,6 @@ impl<'a, 't> Fragments<'a, 't> {
     fn run_shader(&mut self) {
         let (Shading { pipeline, data }, batch, origin) = (self.shading, &mut self.batch, self.tile.origin());
         let (program, code) = (&pipeline.program, &pipeline.program.fragment.code);
-        if program.timed_out.load(Ordering::Relaxed) {
-            return;
-        }
         if !pipeline.state.statistics.is_empty() {
             pipeline
                 .count(Statistic::FragmentInvocations, batch.masks.iter().map(|mask| mask.count_ones() as usize).sum());
@@ -184,12 +180,11 @@ impl<'a, 't> Fragments<'a, 't> {
         }
         // A quad's uncovered lanes run too, for the sake of derivatives.
         let active = lanes::each!(number in MAX_GROUPS => live_quads(batch.masks[number]) * 15);
-        let outcome =
-            self.machine.run(code, data.bound(code), &data.bindings, active, &mut Probes { pipeline, origin, batch });
-        if outcome.timed_out {
-            program.timed_out.store(true, Ordering::Relaxed);
-        }
-        batch.masks = lanes::each!(number in MAX_GROUPS => batch.masks[number] & !outcome.discarded[number]);
+        let run = || {
+            self.machine.run(code, data.bound(code), &data.bindings, active, &mut Probes { pipeline, origin, batch })
+        };
+        let discarded = pipeline.guard(run).unwrap_or(active);
+        batch.masks = lanes::each!(number in MAX_GROUPS => batch.masks[number] & !discarded[number]);
         pipeline.targets.iter().for_each(|target| self.tile.prepare(target.attachment, u128::MAX));
         pipeline.count_samples(merge::run(pipeline, self.tile, batch, self.machine.registers(code)));
     }

@@ -2,6 +2,7 @@
 
 mod coverage;
 mod ordering;
+mod stages;
 
 use std::sync::Arc;
 
@@ -101,7 +102,7 @@ impl Canvas {
         let layout =
             PixelLayout { format: Format::RGBA8, row_pitch: SIZE[0] as usize * 4, layer_pitch: 0, top_down: false };
         self.renderer.read_image(&self.color, Region { origin: [0; 3], size: SIZE }, pixels.as_flattened_mut(), layout);
-        assert!(!self.renderer.take_fault());
+        assert_eq!(self.renderer.take_fault(), None);
         pixels
     }
 

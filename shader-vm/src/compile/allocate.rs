@@ -6,7 +6,7 @@ use crate::MAX_GROUPS;
 use crate::code::{Code, Opcode, Register, Step};
 
 /// Shaders with more registers than this run in half-size batches.
-const MOST_REGISTERS_IN_FULL_BATCH: usize = 28;
+const MOST_REGISTERS_IN_FULL_BATCH: usize = 48;
 
 /// Calls `visit` with each mention of a register, the number of its step, and a time that rises along the code.
 fn for_each_mention(code: &mut Code, mut visit: impl FnMut(&mut Register, usize, usize)) -> Vec<usize> {

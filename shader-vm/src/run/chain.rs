@@ -85,18 +85,19 @@ unsafe fn run_strip<S: Isa, const N: usize>(
                 } else {
                     let source = register!($operand);
                     macro_rules! $a {
-                        // SAFETY: the compiler names only registers that it counted, and a strip is within one.
-                        ($i:ident) => {
-                            unsafe { &*source.add($i) }.int::<S>()
-                        };
+                        ($i:ident) => {{
+                            // SAFETY: the compiler names only registers that it counted, and a strip is within one.
+                            let vector = unsafe { &*source.add($i) };
+                            vector.int::<S>()
+                        }};
                     }
                     $body
                 }
             };
         }
         macro_rules! target {
-            // SAFETY: as for an operand. Nothing else refers to the registers meanwhile.
             ($pointer:ident, $i:ident) => {
+                // SAFETY: as for an operand. Nothing else refers to the registers meanwhile.
                 unsafe { &mut *$pointer.add($i) }
             };
         }

@@ -57,8 +57,8 @@ kernel! {
             let (offsets, inside) = locate::<S>(batch, access, image, shape, group);
             let words = gather_pixels(bytes, inside.select(offsets, 0), format.size());
             let texel = format.decode(&each!(word in 4 => inside.select(words[word], 0)));
-            for channel in 0..4 {
-                batch.registers[access.results[channel] + group] = texel[channel].into();
+            for (result, channel) in access.results.iter().zip(texel) {
+                batch.registers[result + group] = channel.into();
             }
         }));
     }

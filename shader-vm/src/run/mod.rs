@@ -1,5 +1,6 @@
 //! Runs [`Code`] over a batch.
 
+mod budget;
 mod chain;
 mod function;
 mod images;
@@ -12,13 +13,12 @@ use lanes::{I32, Isa, LANES, Lanes, Registers, each, kernel};
 use shader_ir::Op;
 use smallvec::SmallVec;
 
+use self::budget::Budget;
+pub use self::budget::{DEFAULT_BUDGET, set_budget};
 pub use self::memory::SharedMemory;
 
 use crate::code::{Code, Operand, Register, Step};
 use crate::{Bindings, MAX_GROUPS};
-
-/// A batch whose loops turn more often than this is taken never to end.
-const LOOP_BUDGET: u32 = 1 << 25;
 
 /// A bit for each lane of each vector in a batch.
 pub type GroupMasks = [u16; MAX_GROUPS];
@@ -75,12 +75,6 @@ impl Code {
     }
 }
 
-pub struct Outcome {
-    pub discarded: GroupMasks,
-    /// The batch was stopped because it used up its budget. Its outputs mean nothing.
-    pub timed_out: bool,
-}
-
 /// Why a batch is no longer running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
@@ -95,7 +89,6 @@ struct Flow {
     started: GroupMasks,
     active: GroupMasks,
     discarded: GroupMasks,
-    turns: u32,
     next: usize,
 }
 
@@ -106,6 +99,7 @@ pub struct Machine {
     scalars: Vec<u32>,
     masks: Vec<GroupMasks>,
     flow: Flow,
+    budget: Budget,
     pub lookups: texel::SamplingScratch,
 }
 
@@ -160,7 +154,8 @@ impl Machine {
     }
 
     /// Runs the lanes in `active`, of which there is at least one. `bound` must come from `code` and `bindings`.
-    /// Its lanes run in step, so barriers between them need no wait.
+    /// Its lanes run in step, so barriers between them need no wait. It gives the lanes that were discarded, or
+    /// nothing if it ran past its budget.
     pub fn run(
         &mut self,
         code: &Code,
@@ -168,13 +163,13 @@ impl Machine {
         bindings: &Bindings,
         active: GroupMasks,
         host: &mut dyn Host,
-    ) -> Outcome {
+    ) -> Option<GroupMasks> {
         self.start(code, bound, active);
         loop {
             match self.resume(code, bound, bindings, host) {
                 Stop::Barrier => {}
-                Stop::End => return Outcome { discarded: self.flow.discarded, timed_out: false },
-                Stop::TimedOut => return Outcome { discarded: active, timed_out: true },
+                Stop::End => return Some(self.flow.discarded),
+                Stop::TimedOut => return None,
             }
         }
     }
@@ -188,6 +183,7 @@ impl Machine {
             self.scalars.clear();
             self.scalars.extend_from_slice(&bound.scalars);
         }
+        self.budget = Budget::default();
         self.flow = Flow { started: active, active, ..Flow::default() };
     }
 
@@ -198,8 +194,8 @@ impl Machine {
 
     #[inline(always)]
     fn run_steps<S: Isa>(&mut self, code: &Code, bound: &Bound, bindings: &Bindings, host: &mut dyn Host) -> Stop {
-        let Self { registers, scalars, masks, flow, lookups } = self;
-        let (Flow { started, mut active, mut discarded, mut turns, mut next }, mut stop) = (*flow, Stop::End);
+        let Self { registers, scalars, masks, flow, budget, lookups } = self;
+        let (Flow { started, mut active, mut discarded, mut next }, mut stop) = (*flow, Stop::End);
         let groups = started[..code.groups].iter().rposition(|&mask| mask != 0).map_or(0, |last| last + 1);
         let fixed = code.scalar_ops.is_empty().then_some(&bound.scalars[..]);
         while let Some(step) = code.steps.get(next) {
@@ -261,8 +257,7 @@ impl Machine {
                     masks[mask] = combine(masks[mask], leaving, |a, b| a | b);
                     active = combine(active, leaving, |a, b| a ^ b);
                     next = if active == IDLE { next } else { target };
-                    turns += 1;
-                    if turns > LOOP_BUDGET {
+                    if !budget.allows_turn() {
                         return Stop::TimedOut;
                     }
                 }
@@ -271,7 +266,7 @@ impl Machine {
                 Step::Jump { target } => next = target,
             }
         }
-        *flow = Flow { started, active, discarded, turns, next };
+        *flow = Flow { started, active, discarded, next };
         stop
     }
 }

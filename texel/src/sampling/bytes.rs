@@ -2,7 +2,7 @@
 //!
 //! A lane's weights, over all its taps, add up to exactly [`WHOLE`], and the weighted sum is not rounded.
 
-use lanes::{ByteTable, Column, F32, I32, Isa, Lanes, Registers, each, kernel};
+use lanes::{ByteTable, Column, F32, I32, Isa, Lanes, MAX_GROUPS, Registers, each, kernel};
 use once_cell::sync::Lazy;
 use shader_ir::Dimension;
 
@@ -20,9 +20,6 @@ const TO_UNIT: f32 = 1.0 / 255.0;
 const LINEAR_ONE: i32 = 255 << 7;
 /// Sums of linear values lose this many bits, to leave room for every probe.
 const LINEAR_SHIFT: u32 = 4;
-/// The column and the row of each lane, in a 4x4 block of quads.
-const BLOCK: [[u32; 16]; 2] =
-    [[0, 1, 0, 1, 2, 3, 2, 3, 0, 1, 0, 1, 2, 3, 2, 3], [0, 0, 1, 1, 0, 0, 1, 1, 2, 2, 3, 3, 2, 2, 3, 3]];
 
 static LINEAR: Lazy<ByteTable> =
     Lazy::new(|| ByteTable::new(SRGB_TO_LINEAR.map(|value| (value * LINEAR_ONE as f32 + 0.5) as u16)));
@@ -121,8 +118,12 @@ pub fn is_direct(request: &Request<'_>) -> bool {
 }
 
 kernel! {
-    /// A block of pixels that maps one to one onto the texture is loaded row by row.
-    pub fn nearest<S>(request: &Request<'_>, direct: &Direct, registers: &mut [Lanes]) {
+    pub fn nearest<S>(
+        request: &Request<'_>,
+        offsets: &mut [Lanes; MAX_GROUPS],
+        direct: &Direct,
+        registers: &mut [Lanes],
+    ) {
         let (level, registers) = (&request.levels[0], Registers::new(registers));
         let ([width, height, _], pitch, size) =
             (level.size(), level.image.row_pitch() as u32, i32::from(level.format.bytes));
@@ -136,16 +137,14 @@ kernel! {
             Axis { size: I32::splat(height), scale: up.into(), wrap: wrap[1], bits: 0 },
         ];
         let sources = [registers.source(request.args.coordinates[0]), registers.source(request.args.coordinates[1])];
-        let block = (I32::<S>::from_array(BLOCK[0]) << 2) + I32::from_array(BLOCK[1]) * I32::splat(pitch);
-        for (group, _) in request.groups() {
+        let offsets = &mut offsets[..request.active.len().min(MAX_GROUPS)];
+        for (group, offsets) in offsets.iter_mut().enumerate() {
             let [x, y] = each!(axis in 2 => axes[axis].nearest(sources[axis].float(group)));
-            let offsets = x.dot_halves(size.into()) + y * I32::splat(pitch);
-            let start = offsets.lane(0);
-            let texels = if offsets.equal(block + start).all() {
-                I32::load_block(&bytes[start as usize..], pitch as usize)
-            } else {
-                I32::gather(bytes, offsets)
-            };
+            *offsets = (x.dot_halves(size.into()) + y * I32::splat(pitch)).into();
+        }
+        for (group, offsets) in offsets.iter().enumerate() {
+            // SAFETY: each x and y was clamped to the level, and memory is padded by more than a word.
+            let [texels] = unsafe { I32::<S>::load_lanes([bytes.as_ptr(); 4], offsets) };
             let values =
                 each!(byte in 4 => ((texels.shift_right_unsigned(byte as u32 * 8) & 255).to_float() * TO_UNIT).bits());
             Column::set_all(&targets, group, values);

@@ -19,7 +19,7 @@ use lanes::{Lanes, MAX_GROUPS};
 use shader_ir::{Dimension, Lookup, TextureArgs, TextureOp};
 
 use self::levels::Choice;
-use self::outputs::Outputs;
+use self::outputs::{Direct, Routes};
 pub(crate) use self::prepared::Prepared;
 use self::taps::Tap;
 use crate::{Sampler, Surface, Texture};
@@ -37,7 +37,8 @@ pub struct Sampling {
 #[derive(Default)]
 pub struct SamplingScratch {
     /// One for each vector of the batch.
-    choices: Vec<Choice>,
+    choices: [Choice; MAX_GROUPS],
+    offsets: [Lanes; MAX_GROUPS],
     taps: Vec<Tap>,
 }
 
@@ -80,12 +81,11 @@ impl Request<'_> {
         self.prepared.is_bytes && !self.compares() && !self.is_gather()
     }
 
-    fn filter(&self, outputs: &Outputs, registers: &mut [Lanes], scratch: &mut SamplingScratch) {
+    fn filter(&self, direct: &Direct, registers: &mut [Lanes], scratch: &mut SamplingScratch) {
         if bytes::is_direct(self) {
-            return bytes::nearest(self, &outputs.direct, registers);
+            return bytes::nearest(self, &mut scratch.offsets, direct, registers);
         }
         if self.depends_on_scale() {
-            scratch.choices.resize(MAX_GROUPS, Choice::default());
             levels::choose_all(self, registers, &mut scratch.choices);
         }
         let mut group = 0;
@@ -93,9 +93,9 @@ impl Request<'_> {
             let len = taps::find(self, registers, &mut group, scratch);
             let (taps, choices) = (&scratch.taps[..len], &scratch.choices[..]);
             match self.op.lookup {
-                Lookup::Gather(component) => floats::gather(self, component, taps, &outputs.direct, registers),
-                _ if self.is_bytes() => bytes::filter(self, taps, choices, &outputs.direct, registers),
-                _ => floats::filter(self, taps, choices, &outputs.direct, registers),
+                Lookup::Gather(component) => floats::gather(self, component, taps, direct, registers),
+                _ if self.is_bytes() => bytes::filter(self, taps, choices, direct, registers),
+                _ => floats::filter(self, taps, choices, direct, registers),
             }
         }
     }
@@ -108,16 +108,20 @@ impl Texture {
         let Some(prepared) =
             self.prepared().filter(|prepared| prepared.can_filter || matches!(op.lookup, Lookup::Fetch | Lookup::Size))
         else {
-            return Outputs::incomplete(op.lookup, results).finish(registers, active.len());
+            return outputs::fill_incomplete(op.lookup, results, registers, active.len());
         };
         let request = Request { op: *op, args, levels: self.levels(), sampler: self.sampler(), prepared, active };
-        let outputs = Outputs::new(&request, results);
+        let routes = match op.lookup {
+            Lookup::Size | Lookup::QueryLevel | Lookup::Gather(_) => &Routes::IDENTITY,
+            _ => &prepared.routes[usize::from(request.is_bytes() && op.lookup != Lookup::Fetch)],
+        };
+        let direct = &routes.direct(results);
         match op.lookup {
-            Lookup::Fetch => query::fetch(&request, &outputs.direct, registers),
-            Lookup::Size => query::size(&request, &outputs.direct, registers),
-            Lookup::QueryLevel => query::level(&request, &outputs.direct, registers),
-            _ => request.filter(&outputs, registers, scratch),
+            Lookup::Fetch => query::fetch(&request, direct, registers),
+            Lookup::Size => query::size(&request, direct, registers),
+            Lookup::QueryLevel => query::level(&request, direct, registers),
+            _ => request.filter(direct, registers, scratch),
         }
-        outputs.finish(registers, active.len());
+        routes.finish(results, direct, registers, active.len());
     }
 }

@@ -1,77 +1,67 @@
 //! Routes a kernel's four values through the texture's swizzle, at no cost for each lane.
 
-use lanes::{I32, LANES, Lanes, kernel};
+use lanes::{I32, Lanes, kernel, set_bits};
 use shader_ir::Lookup;
-
-use super::Request;
 
 /// The register that each of a kernel's values goes to, if it is wanted.
 pub type Direct = [Option<usize>; 4];
 
-#[derive(Clone, Copy)]
-enum Source {
-    Register(usize),
-    Constant(u32),
+#[derive(Debug)]
+pub struct Routes {
+    /// For each component of a result, the kernel's value that it is, or else its bits.
+    sources: [Result<u8, u32>; 4],
+    /// A bit for each component that is a constant, or a value that an earlier component is too.
+    others: u8,
 }
 
-#[derive(Default)]
-pub struct Outputs {
-    pub direct: Direct,
-    /// Results that repeat another, or are constant.
-    rest: [Option<(usize, Source)>; 4],
-}
+impl Routes {
+    pub const IDENTITY: Self = Self { sources: [Ok(0), Ok(1), Ok(2), Ok(3)], others: 0 };
 
-impl Outputs {
-    pub fn incomplete(lookup: Lookup, results: &[Option<usize>; 4]) -> Self {
-        let constant = |component: usize| match lookup {
-            Lookup::Size | Lookup::QueryLevel => 0,
-            Lookup::Gather(gathered) => f32::from(gathered == 3).to_bits(),
-            _ => f32::from(component == 3).to_bits(),
-        };
-        let rest = std::array::from_fn(|index| Some((results[index]?, Source::Constant(constant(index)))));
-        Self { direct: [None; 4], rest }
+    pub fn new(sources: [Result<u8, u32>; 4]) -> Self {
+        let is_other = |index: usize| sources[index].is_err() || sources[..index].contains(&sources[index]);
+        Self { sources, others: (0..4).fold(0, |bits, index| bits | u8::from(is_other(index)) << index) }
     }
 
-    /// The kernels that filter bytes give their values in the order of the pixel's bytes, not of its channels.
-    #[inline]
-    pub fn new(request: &Request<'_>, results: &[Option<usize>; 4]) -> Self {
-        if matches!(request.op.lookup, Lookup::Size | Lookup::QueryLevel | Lookup::Gather(_)) {
-            return Self { direct: *results, rest: [None; 4] };
+    /// Each value goes to the first result that wants it.
+    #[inline(always)]
+    pub fn direct(&self, results: &[Option<usize>; 4]) -> Direct {
+        let mut direct = [None; 4];
+        for index in (0..4).rev() {
+            if let (Ok(value), Some(result)) = (self.sources[index], results[index]) {
+                direct[usize::from(value % 4)] = Some(result);
+            }
         }
-        let (prepared, by_byte) = (request.prepared, request.is_bytes() && request.op.lookup != Lookup::Fetch);
-        let mut outputs = Self::default();
-        for index in 0..4 {
-            let Some(result) = results[index] else { continue };
-            let source = match prepared.sources[index] {
-                Ok(channel) => {
-                    let value =
-                        if by_byte { prepared.format.channels[usize::from(channel % 4)].offset / 8 } else { channel };
-                    match *outputs.direct[usize::from(value % 4)].get_or_insert(result) {
-                        first if first == result => continue,
-                        first => Source::Register(first),
-                    }
+        direct
+    }
+
+    /// Fills the results that the kernel did not.
+    #[inline(always)]
+    pub fn finish(&self, results: &[Option<usize>; 4], direct: &Direct, registers: &mut [Lanes], groups: usize) {
+        for index in set_bits(self.others) {
+            match (results[index % 4], self.sources[index % 4].map(|value| direct[usize::from(value % 4)])) {
+                (Some(target), Ok(Some(first))) if first != target => {
+                    registers.copy_within(first..first + groups, target)
                 }
-                Err(bits) => Source::Constant(bits),
-            };
-            outputs.rest[index] = Some((result, source));
-        }
-        outputs
-    }
-
-    #[inline]
-    pub fn finish(&self, registers: &mut [Lanes], groups: usize) {
-        for &(target, source) in self.rest.iter().flatten() {
-            match source {
-                Source::Register(first) => registers.copy_within(first..first + groups, target),
-                Source::Constant(bits) => fill(&mut registers[target..target + groups], bits),
+                (Some(target), Err(bits)) => fill(&mut registers[target..target + groups], bits),
+                _ => {}
             }
         }
     }
 }
 
+pub fn fill_incomplete(lookup: Lookup, results: &[Option<usize>; 4], registers: &mut [Lanes], groups: usize) {
+    let constant = |component: usize| match lookup {
+        Lookup::Size | Lookup::QueryLevel => 0,
+        Lookup::Gather(gathered) => f32::from(gathered == 3).to_bits(),
+        _ => f32::from(component == 3).to_bits(),
+    };
+    Routes::new(std::array::from_fn(|component| Err(constant(component))))
+        .finish(results, &[None; 4], registers, groups);
+}
+
 kernel! {
     fn fill<S>(vectors: &mut [Lanes], bits: u32) {
-        let value = Lanes::from(I32::<S>::from_array([bits; LANES]));
+        let value = Lanes::from(I32::<S>::splat(bits));
         for vector in vectors {
             *vector = value;
         }

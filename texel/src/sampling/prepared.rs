@@ -2,6 +2,7 @@
 
 use lanes::{LANES, Lanes};
 
+use super::outputs::Routes;
 use crate::{Encoding, Format, Kind, Sampler, Surface, Swizzle, Wrap, convert};
 
 /// Enough for the largest texture.
@@ -29,6 +30,8 @@ pub struct Prepared {
     pub border: [u32; 4],
     /// For each component of a result, the channel that it is, or else its bits.
     pub sources: [Result<u8, u32>; 4],
+    /// For kernels whose values are in the order of the channels, and for those that go by a pixel's bytes.
+    pub routes: [Routes; 2],
     /// Whether every x fits in a signed half, as it does in all but a buffer texture.
     pub can_filter: bool,
     /// Whether each channel is a byte that runs from 0 to 1.
@@ -60,6 +63,13 @@ impl Prepared {
             Self::as_color(format),
             bytemuck::bytes_of_mut(&mut border),
         );
+        let sources = swizzle.map(|swizzle| match swizzle {
+            Swizzle::Zero => Err(0),
+            Swizzle::One => Err(format.one()),
+            _ if format.has(swizzle as usize) => Ok(swizzle as u8),
+            Swizzle::Alpha => Err(format.one()),
+            _ => Err(0),
+        });
         Some(Self {
             format,
             sizes: [0, 1].map(|axis| table(&|level| level.size()[axis])),
@@ -68,13 +78,13 @@ impl Prepared {
             layer_pitches: table(&|level| level.image.layer_pitch() as u32),
             starts: std::array::from_fn(|number| Start(level(number).padded_bytes().as_ptr())),
             border,
-            sources: swizzle.map(|swizzle| match swizzle {
-                Swizzle::Zero => Err(0),
-                Swizzle::One => Err(format.one()),
-                _ if format.has(swizzle as usize) => Ok(swizzle as u8),
-                Swizzle::Alpha => Err(format.one()),
-                _ => Err(0),
-            }),
+            sources,
+            routes: [
+                Routes::new(sources),
+                Routes::new(
+                    sources.map(|source| source.map(|channel| format.channels[usize::from(channel)].offset / 8)),
+                ),
+            ],
             can_filter: levels.iter().all(|level| i16::try_from(level.size()[0]).is_ok()),
             is_bytes: format.is_bytes()
                 && match format.encoding {

@@ -1,0 +1,137 @@
+//! Lookups agree with the specification's formulas, whatever lanes they share a vector with.
+
+use lanes::{LANES, Lanes, Level, MAX_GROUPS, Registers};
+use shader_ir::{Dimension, Lookup, TextureArgs, TextureOp, TextureShape};
+use texel::{Filter, Format, Image, Sampler, Sampling, SamplingScratch, Surface, Swizzle, Texture, Wrap, convert};
+
+const SIZES: [[u32; 2]; 4] = [[12, 9], [6, 4], [3, 2], [1, 1]];
+const BORDER: f32 = 0.2;
+
+fn noise(seed: u32) -> f32 {
+    let mixed = (seed ^ seed >> 7).wrapping_mul(2_654_435_761);
+    ((mixed ^ mixed >> 15).wrapping_mul(2_246_822_519) >> 8) as f32 / 16_777_216.0
+}
+
+/// The red of a texel, which every format here holds closely enough.
+fn red(level: usize, x: i32, y: i32) -> f32 {
+    (noise(level as u32 * 1000 + y as u32 * 20 + x as u32) * 255.0).round() / 255.0
+}
+
+fn surface(format: Format, level: usize) -> Surface {
+    let [width, height] = SIZES[level];
+    let image = Image::new(format, [width, height, 1], 1).unwrap();
+    for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
+        let (color, start) = ([red(level, x as i32, y as i32), 0.0, 0.0, 1.0], image.offset_of([x, y, 0], 0));
+        image.memory().write(start..start + format.size(), |bytes| {
+            convert(Format::RGBA32F, bytemuck::bytes_of(&color), format, bytes)
+        });
+    }
+    Surface::new(image)
+}
+
+fn wrapped(texel: i32, size: i32, wrap: Wrap) -> Option<i32> {
+    let mirror = |texel: i32| if texel >= 0 { texel } else { -1 - texel };
+    match wrap {
+        Wrap::Repeat => Some(texel.rem_euclid(size)),
+        Wrap::MirroredRepeat => Some(size - 1 - mirror(texel.rem_euclid(2 * size) - size)),
+        Wrap::ClampToEdge => Some(texel.clamp(0, size - 1)),
+        Wrap::MirrorClampToEdge => Some(mirror(texel).min(size - 1)),
+        _ => (0..size).contains(&texel).then_some(texel),
+    }
+}
+
+fn bilinear(level: usize, at: [f32; 2], wrap: Wrap) -> f32 {
+    let position = [0, 1].map(|axis| at[axis] * SIZES[level][axis] as f32 - 0.5);
+    let corner = |steps: [i32; 2]| {
+        let [x, y] =
+            [0, 1].map(|axis| wrapped(position[axis].floor() as i32 + steps[axis], SIZES[level][axis] as i32, wrap));
+        let [across, up] =
+            [0, 1].map(|axis| 1.0 - (position[axis] - position[axis].floor() - steps[axis] as f32).abs());
+        x.zip(y).map_or(BORDER, |(x, y)| red(level, x, y)) * across * up
+    };
+    [[0, 0], [1, 0], [0, 1], [1, 1]].map(corner).iter().sum()
+}
+
+/// Takes u, v and the level for each lane.
+fn look_up(texture: &Texture, points: &[[f32; 3]]) -> Vec<f32> {
+    let register = |number: usize| Registers::FIRST + number * MAX_GROUPS;
+    let mut registers = vec![Lanes::ZERO; register(5)];
+    for (lane, point) in points.iter().enumerate() {
+        (0..3).for_each(|word| registers[register(word) + lane / LANES].0[lane % LANES] = point[word].to_bits());
+    }
+    let shape = TextureShape { dimension: Dimension::D2, array: false };
+    let sampling = Sampling {
+        op: TextureOp { shape, lookup: Lookup::Level, shadow: false, offset: false },
+        args: TextureArgs { level: Some(register(2)), ..TextureArgs::new(0, &[register(0), register(1)]) },
+        results: [Some(register(3)), None, None, None],
+    };
+    texture.sample(&sampling, &mut registers, &[u16::MAX; MAX_GROUPS], &mut SamplingScratch::default());
+    bytemuck::cast_slice(&registers[register(3)..register(4)]).to_vec()
+}
+
+fn textures() -> impl Iterator<Item = (Texture, Wrap)> {
+    let formats = [
+        Format::RGBA8,
+        Format::BGRA8,
+        Format::SRGBA8,
+        Format::array(texel::Kind::Unorm, 8, &[0]),
+        Format::RGBA16F,
+        Format::R32F,
+        Format::RGBA32F,
+    ];
+    let wraps = [Wrap::Repeat, Wrap::ClampToEdge, Wrap::MirroredRepeat, Wrap::ClampToBorder, Wrap::MirrorClampToEdge];
+    formats.into_iter().flat_map(move |format| {
+        wraps.map(|wrap| {
+            let (linear, border) = (Filter::Linear, [BORDER.to_bits(); 4]);
+            let sampler = Sampler {
+                magnify: linear,
+                minify: linear,
+                mipmap: Some(linear),
+                wrap: [wrap; 3],
+                border,
+                max_lod: 9.0,
+                ..Sampler::default()
+            };
+            (
+                Texture::new(
+                    (0..SIZES.len()).map(|level| surface(format, level)).collect(),
+                    Swizzle::IDENTITY,
+                    sampler,
+                ),
+                wrap,
+            )
+        })
+    })
+}
+
+#[test]
+fn trilinear_lookups_follow_the_formula_in_any_order_and_at_every_level() {
+    let point = |lane: u32| [noise(3 * lane) * 5.0 - 2.0, noise(3 * lane + 1) * 5.0 - 2.0, noise(3 * lane + 2) * 3.0];
+    let points: Vec<_> = (0..256).map(point).collect();
+    let reversed: Vec<_> = points.iter().rev().copied().collect();
+    for (texture, wrap) in textures() {
+        let found = look_up(&texture, &points);
+        for (&[u, v, level], found) in points.iter().zip(&found) {
+            let [near, far] = [0, 1].map(|step| bilinear(level as usize + step, [u, v], wrap));
+            let expected = near + (far - near) * level.fract();
+            assert!(
+                (found - expected).abs() < 0.009,
+                "{:?} {wrap:?}: {found} for {expected}",
+                texture.levels()[0].format
+            );
+        }
+        for level in Level::ALL {
+            level.select();
+            assert!(look_up(&texture, &reversed).iter().rev().eq(&found), "{wrap:?} {level:?}");
+        }
+    }
+}
+
+#[test]
+fn wild_coordinates_read_nothing_but_the_texture() {
+    let wild = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, f32::MIN, -1e-30, 3e9];
+    let points: Vec<_> = (0..256).map(|lane| [wild[lane % 7], wild[lane / 7 % 7], wild[lane / 49]]).collect();
+    for (texture, wrap) in textures() {
+        assert!(look_up(&texture, &points).iter().all(|value| (0.0..=1.0).contains(value)), "{wrap:?}");
+    }
+}
