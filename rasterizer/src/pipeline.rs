@@ -175,7 +175,7 @@ impl Pipeline {
         Self { other_viewports: others.map(with).map(Arc::new).collect(), ..with(&state.viewports[0]) }
     }
 
-    pub fn for_viewport<'a>(self: &'a Arc<Self>, viewport: u8) -> &'a Arc<Self> {
+    pub fn for_viewport(self: &Arc<Self>, viewport: u8) -> &Arc<Self> {
         self.other_viewports.get(usize::from(viewport).wrapping_sub(1)).unwrap_or(self)
     }
 

@@ -209,10 +209,10 @@ kernel! {
 
             let is_guarded = clamped[0].equal(window[0]) & clamped[1].equal(window[1]) & w.greater(0.0);
             let mut codes = is_guarded.select(0, I32::splat(outside::GUARD));
-            for axis in 0..2 {
-                codes |=
-                    clip[axis].less(-w).select(1 << (2 * axis), 0) | clip[axis].greater(w).select(2 << (2 * axis), 0);
-            }
+            let [x, y] = each!(axis in 2 => {
+                clip[axis].less(-w).select(1 << (2 * axis), 0) | clip[axis].greater(w).select(2 << (2 * axis), 0)
+            });
+            codes |= x | y;
             if !clipping.depth_clamp {
                 let near = if clipping.depth_from_zero { F32::default() } else { -w };
                 codes |= clip[2].greater_equal(near).select(0, I32::splat(outside::NEAR));

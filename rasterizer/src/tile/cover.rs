@@ -27,7 +27,7 @@ static BOXES: [[u32; SMALL_BLOCKS]; BLOCKS_ACROSS] = {
     let (mut boxes, mut number) = ([[0; SMALL_BLOCKS]; BLOCKS_ACROSS], 0);
     while number < SMALL_BLOCKS * BLOCKS_ACROSS {
         let (width, block) = (number / SMALL_BLOCKS + 1, number % SMALL_BLOCKS);
-        boxes[width - 1][block] = ((block % width | (block / width) << 16) << CORNER_SHIFT) as u32;
+        boxes[width - 1][block] = (((block % width) | ((block / width) << 16)) << CORNER_SHIFT) as u32;
         number += 1;
     }
     boxes
@@ -200,7 +200,7 @@ impl<const MULTI: bool> Coverer<'_, MULTI> {
         let min = each!(axis in 2 => (i32::from(primitive.min[axis]) - self.origin[axis]).max(0));
         let max = each!(axis in 2 => (i32::from(primitive.max[axis]) + 1 - self.origin[axis]).min(TILE as i32));
         let columns = ((1u32 << (max[0] as usize).div_ceil(4)) - (1 << (min[0] / 4))) as u16;
-        let whole_columns = ((1u32 << (max[0] / 4)) - 1 & u32::MAX << (min[0] as usize).div_ceil(4)) as u16;
+        let whole_columns = (((1u32 << (max[0] / 4)) - 1) & (u32::MAX << (min[0] as usize).div_ceil(4))) as u16;
 
         let (edges, samples) = (Edges::<S>::new(primitive), if MULTI { self.coverage.samples } else { 1 });
         let mut at_origin = [[0; 3]; MAX_SAMPLES];

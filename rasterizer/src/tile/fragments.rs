@@ -110,7 +110,7 @@ impl<'a, 't> Fragments<'a, 't> {
     /// Fills the last group of loose quads with empty ones.
     fn pad_quads(&mut self) {
         let Batch { quads, quad_sources, .. } = &mut self.batch;
-        while self.quads % 4 != 0 {
+        while !self.quads.is_multiple_of(4) {
             (quads[self.quads], quad_sources[self.quads]) =
                 (Part(quads[self.quads - 1].0 & 0xffff), quad_sources[self.quads - 1]);
             self.quads += 1;

@@ -172,9 +172,7 @@ fn fill_words<S: Isa, const N: usize>(
     }
     if batch.is_one_triangle() {
         let slopes = batch.group_as(0, true).slopes::<S>(row);
-        for number in 0..batch.len.min(MAX_GROUPS) {
-            fill!(number, &slopes);
-        }
+        for_each_group!(batch, |number, _group| fill!(number, &slopes));
     } else {
         for_each_group!(batch, |number, group| fill!(number, group.slopes::<S>(row)));
     }

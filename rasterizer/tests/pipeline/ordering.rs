@@ -9,7 +9,7 @@ use crate::{Canvas, Vertex, at, noise};
 
 fn scattered_triangles(count: u32) -> Vec<Vertex> {
     let vertex = |index: u32| {
-        let (triangle, size) = (index / 3, if index / 3 % 40 == 0 { 70.0 } else { 7.0 });
+        let (triangle, size) = (index / 3, if (index / 3).is_multiple_of(40) { 70.0 } else { 7.0 });
         let place = |axis: u32| noise(triangle * 8 + axis) * 60.0 + 30.0 + noise(index * 2 + axis + 99_999) * size;
         at(place(0), place(1), noise(index + 7) - 0.5, [2, 3, 4, 5].map(|channel| noise(triangle * 8 + channel)))
     };
