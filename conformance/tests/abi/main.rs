@@ -8,6 +8,7 @@ mod egl_images;
 mod errors;
 mod es;
 mod es1;
+mod extensions;
 mod feedback;
 mod fixed_function;
 mod foreign;

@@ -195,7 +195,8 @@ impl Context {
                 let signs = |plane: Plane| {
                     plane.format.base.swizzle().map(|from| is_signed(plane.format.storage.channels[from as usize]))
                 };
-                first_color(&planes()).map(signs).unwrap_or_default().into()
+                let planes = planes();
+                self.draw_colors(&planes).next().map(|(_, plane)| signs(plane.clone())).unwrap_or_default().into()
             }
             _ if !self.is_compatibility() && !self.is_es() => return Ok(None),
             gl::RED_BITS..=gl::ALPHA_BITS => {

@@ -113,6 +113,10 @@ impl Content {
 }
 
 impl ClientFormat {
+    pub fn is_integer_format(format: GLenum) -> bool {
+        COLOR_FORMATS.iter().any(|row| row.1 == Some(format))
+    }
+
     pub fn new(format: GLenum, ty: GLenum) -> GlResult<Self> {
         let color = COLOR_FORMATS.iter().find(|row| row.0 == format || row.1 == Some(format));
         let (content, order): (Content, &[usize]) = match (format, color) {
@@ -130,11 +134,7 @@ impl ClientFormat {
         let (texel, element) = match scalar(ty, is_index || content == Content::Integer) {
             Some((kind, bits)) => {
                 ensure!(content != Content::DepthStencil, InvalidEnum, "GL_DEPTH_STENCIL needs a packed type");
-                ensure!(
-                    content != Content::Integer || kind != Kind::Float,
-                    InvalidOperation,
-                    "integers cannot be floats"
-                );
+                ensure!(content != Content::Integer || kind != Kind::Float, InvalidEnum, "integers cannot be floats");
                 let encoding = if color.is_some() { Encoding::Linear } else { Encoding::DepthStencil };
                 (Format::array(kind, bits, order).encoded(encoding), usize::from(bits / 8))
             }

@@ -54,7 +54,6 @@ impl Context {
             self.check_programs()?;
         }
         if self.key_may_have_changed() {
-            self.check_register_shader()?;
             self.activate(Key::new(self));
         }
         let Some(variant) = self.shading.active.take() else { return Ok(()) };

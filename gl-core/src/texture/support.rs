@@ -111,8 +111,9 @@ impl Resource {
                 }
             }
             gl::MAX_COMBINED_DIMENSIONS => {
+                let faces = if matches!(target, TextureTarget::Cube | TextureTarget::CubeArray) { 6 } else { 1 };
                 let samples = if target.is_multisample() { MAX_SAMPLES } else { 1 };
-                target.max_size().into_iter().chain([target.faces(), samples]).map(f64::from).product()
+                target.max_size().into_iter().chain([faces, samples]).map(f64::from).product()
             }
             _ => return None,
         })
@@ -185,7 +186,9 @@ impl Resource {
             gl::IMAGE_COMPATIBILITY_CLASS if is_image => format.image_class(),
             gl::IMAGE_PIXEL_FORMAT if is_image => client,
             gl::IMAGE_PIXEL_TYPE if is_image => ty,
-            gl::IMAGE_FORMAT_COMPATIBILITY_TYPE if target.is_some() => gl::IMAGE_FORMAT_COMPATIBILITY_BY_SIZE,
+            gl::IMAGE_FORMAT_COMPATIBILITY_TYPE if target.is_some_and(|target| target != TextureTarget::Buffer) => {
+                gl::IMAGE_FORMAT_COMPATIBILITY_BY_SIZE
+            }
             gl::TEXTURE_COMPRESSED => format.codec.is_some().into(),
             gl::TEXTURE_COMPRESSED_BLOCK_WIDTH => block(0),
             gl::TEXTURE_COMPRESSED_BLOCK_HEIGHT => block(1),

@@ -6,6 +6,7 @@ use super::format::{Accepted, ArrayFormat, BGRA, Conversion};
 use super::{Binding, INITIAL_STRIDE};
 use crate::abi::{In, Subject};
 use crate::buffer::{BufferHandle, bind_each};
+use crate::command::{Command, Listing};
 use crate::gl::{self, GLenum};
 use crate::limits::{MAX_VERTEX_ATTRIB_RELATIVE_OFFSET, MAX_VERTEX_ATTRIB_STRIDE, MAX_VERTEX_ATTRIBS};
 use crate::{Context, Dirty, GlResult};
@@ -26,6 +27,15 @@ const INTEGERS: Accepted = Accepted {
 };
 
 const DOUBLES: Accepted = Accepted { sizes: &[1, 2, 3, 4], types: &[gl::DOUBLE] };
+
+/// Sets the third and fourth doubles of a current value. It is a command so that display lists can hold it.
+static SET_UPPER_HALF: Command = Command::new("glVertexAttribL", Listing::Words, |context, words| {
+    context.flush_vertices();
+    context.arrays.upper_current[words[0] as usize] = bytemuck::cast([words[1], words[2]]);
+    context.dirty |= Dirty::CURRENT;
+    Ok(0)
+})
+.inside_primitives();
 
 pub(super) fn slot(index: u32) -> GlResult<usize> {
     ensure!((index as usize) < MAX_VERTEX_ATTRIBS, InvalidValue, "index ({index}) is not below {MAX_VERTEX_ATTRIBS}");
@@ -90,10 +100,10 @@ impl Context {
     pub fn vertex_attrib_long<const N: usize>(&mut self, index: u32, values: [f64; N]) -> GlResult {
         let padded: [f64; 4] = std::array::from_fn(|at| values.get(at).copied().unwrap_or(0.0));
         let (slot, [lower, upper]) = (slot(index)?, bytemuck::cast::<_, [[u32; 4]; 2]>(padded));
-        if self.arrays.upper_current[slot] != upper {
-            self.flush_vertices();
-            self.arrays.upper_current[slot] = upper;
-            self.dirty |= Dirty::CURRENT;
+        if self.is_compiling_list() || self.arrays.upper_current[slot] != upper {
+            let [third, fourth] = bytemuck::cast(upper);
+            // SAFETY: the command takes three numbers, of which the first is a slot.
+            unsafe { self.execute(&SET_UPPER_HALF, &[slot as u64, third, fourth]) };
         }
         self.vertex_attrib_integer(index, lower)
     }

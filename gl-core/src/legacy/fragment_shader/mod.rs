@@ -43,20 +43,9 @@ pub(crate) fn limit(name: GLenum) -> Option<usize> {
 }
 
 impl Context {
-    /// The shader that replaces texturing, if there is one.
+    /// The shader that replaces texturing. Drawing with an invalid one is undefined, and here it is ignored.
     pub(crate) fn register_shader(&self) -> Option<Arc<Definition>> {
         self.legacy.enables.has(gl::FRAGMENT_SHADER_ATI).then(|| self.legacy.fragment_shaders.bound.lock().clone())?
-    }
-
-    pub(crate) fn check_register_shader(&self) -> GlResult {
-        let is_needed =
-            self.legacy.enables.has(gl::FRAGMENT_SHADER_ATI) && self.stage_code(shader_ir::Stage::Fragment).is_none();
-        ensure!(
-            !is_needed || self.register_shader().is_some(),
-            InvalidOperation,
-            "the ATI fragment shader is not valid"
-        );
-        Ok(())
     }
 
     fn check_no_open_shader(&self) -> GlResult {

@@ -122,6 +122,10 @@ impl Context {
 
     /// `glArrayElement`.
     pub fn specify_array_element(&mut self, index: i32) -> GlResult {
+        // GL 4.6 compatibility §10.3.6: the restart index starts a new primitive here too.
+        if self.arrays.restart.index_for(4) == Some(index as u32) {
+            return self.primitive_restart();
+        }
         ensure!(index >= 0, InvalidValue, "i ({index}) is negative");
         self.specify_element(index as u32);
         Ok(())

@@ -25,8 +25,7 @@ impl Context {
         self.describe_target(&planes);
         let (has_depth, has_stencil) = (planes.depth.is_some(), planes.stencil.is_some());
         let has_buffers = match content {
-            Content::Integer => bail!(InvalidOperation, "integer colours cannot be drawn as pixels"),
-            Content::Color | Content::ColorIndex => true,
+            Content::Color | Content::Integer | Content::ColorIndex => true,
             Content::Depth => has_depth,
             Content::Stencil => has_stencil,
             Content::DepthStencil => has_depth && has_stencil,
@@ -76,6 +75,11 @@ impl Context {
 
     /// `glDrawPixels`.
     pub fn draw_pixels(&mut self, width: i32, height: i32, format: GLenum, ty: GLenum, data: In<u8>) -> GlResult {
+        ensure!(
+            !ClientFormat::is_integer_format(format),
+            InvalidOperation,
+            "integer colours cannot be drawn as pixels"
+        );
         let (size, client) = (natural_size(width, height)?, ClientFormat::new(format, ty)?);
         let planes = self.pixel_target(client.content)?;
         let pixels = self.unpack(&client, size, 2, data)?;

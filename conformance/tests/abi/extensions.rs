@@ -1,0 +1,104 @@
+//! Extensions beyond OpenGL 4.6.
+
+use conformance::gl;
+use conformance::harness::Context;
+
+use crate::core_profile::{self, COVER, create, texels, texture};
+
+#[test]
+fn advanced_blending_takes_only_the_equations_that_the_shader_allows() {
+    let context = core_profile::context();
+    let fragment = "#version 460
+        #extension GL_KHR_blend_equation_advanced : require
+        layout(blend_support_multiply) out;
+        layout(blend_support_hsl_luminosity) out;
+        out vec4 color;
+        void main() { color = vec4(0.1, 0.2, 0.3, 0.5); }";
+    context.use_program(&[(gl::VERTEX_SHADER, COVER), (gl::FRAGMENT_SHADER, fragment)], &[]);
+    let blend = |equation: u32| unsafe {
+        gl::ClearColor(1.0, 0.4, 0.0, 1.0);
+        gl::Clear(gl::COLOR_BUFFER_BIT);
+        gl::Enable(gl::BLEND);
+        gl::BlendEquation(equation);
+        gl::DrawArrays(gl::TRIANGLES, 0, 3);
+        (context.error(), context.pixel(0, 0))
+    };
+    assert_eq!(blend(gl::MULTIPLY_KHR), (gl::NO_ERROR, [153, 71, 0, 255]));
+    // The orange is darkened from a luminosity of 0.536 to 0.362, and mixed half and half with itself.
+    assert_eq!(blend(gl::HSL_LUMINOSITY_KHR), (gl::NO_ERROR, [214, 85, 0, 255]));
+    assert_eq!(blend(gl::SCREEN_KHR), (gl::INVALID_OPERATION, [255, 102, 0, 255]));
+}
+
+#[test]
+fn astc_gives_the_error_colour_for_an_illegal_block() {
+    let context = core_profile::context();
+    let name = texture(gl::TEXTURE_2D, gl::COMPRESSED_RGBA_ASTC_5x4_KHR, [6, 1, 1]);
+    // A block of one colour, and one with a reserved mode.
+    let blocks = [0xffff_3030_2020_1010_ffff_ffff_ffff_fdfc_u128, 0];
+    unsafe {
+        gl::CompressedTextureSubImage2D(
+            name,
+            0,
+            0,
+            0,
+            6,
+            1,
+            gl::COMPRESSED_RGBA_ASTC_5x4_KHR,
+            32,
+            blocks.as_ptr().cast(),
+        )
+    };
+    let decoded = texels::<[u8; 4]>(name, gl::RGBA, gl::UNSIGNED_BYTE, 6);
+    assert_eq!((&decoded[4..], context.error()), (&[[16, 32, 48, 255], [255, 0, 255, 255]][..], gl::NO_ERROR));
+}
+
+#[test]
+fn a_register_shader_samples_in_its_second_pass_where_its_first_points() {
+    let context = Context::new(4, 4);
+    const DOUBLED: u32 = 1;
+    let colors = [[10_u8, 20, 30, 255], [100, 50, 0, 255]];
+    unsafe {
+        gl::MultiTexImage2DEXT(
+            gl::TEXTURE1,
+            gl::TEXTURE_2D,
+            0,
+            gl::RGBA8 as i32,
+            2,
+            1,
+            0,
+            gl::RGBA,
+            gl::UNSIGNED_BYTE,
+            colors.as_ptr().cast(),
+        );
+        gl::GenerateMultiTexMipmapEXT(gl::TEXTURE1, gl::TEXTURE_2D);
+        gl::Enablei(gl::TEXTURE_2D, 1);
+        gl::BeginFragmentShaderATI();
+        gl::ColorFragmentOp1ATI(gl::MOV_ATI, gl::REG_2_ATI, 0, 0, gl::CON_3_ATI, gl::BLUE, gl::COMP_BIT_ATI);
+        gl::SampleMapATI(gl::REG_1_ATI, gl::REG_2_ATI, gl::SWIZZLE_STR_ATI);
+        gl::ColorFragmentOp1ATI(gl::MOV_ATI, gl::REG_0_ATI, 0, DOUBLED, gl::REG_1_ATI, 0, 0);
+        gl::AlphaFragmentOp1ATI(gl::MOV_ATI, gl::REG_0_ATI, 0, gl::ONE, 0, 0);
+        gl::EndFragmentShaderATI();
+        gl::Enable(gl::FRAGMENT_SHADER_ATI);
+        for (blue, expected) in [(0.25, [200, 100, 0, 255]), (0.75, [20, 40, 60, 255])] {
+            gl::SetFragmentShaderConstantATI(gl::CON_3_ATI, [0.0, 0.0, blue, 0.0].as_ptr());
+            gl::Rectf(-1.0, -1.0, 1.0, 1.0);
+            assert_eq!((context.pixel(1, 1), context.error()), (expected, gl::NO_ERROR));
+        }
+    }
+    assert_eq!(context.integer(gl::ACTIVE_TEXTURE), gl::TEXTURE0 as i32);
+}
+
+#[test]
+fn the_older_direct_state_access_makes_objects_and_binds_nothing() {
+    let context = Context::new(4, 4);
+    unsafe {
+        let framebuffer = create(|name| gl::GenFramebuffers(1, name));
+        gl::TextureStorage2DEXT(41, gl::TEXTURE_2D, 1, gl::RGBA8, 2, 2);
+        gl::NamedFramebufferTexture2DEXT(framebuffer, gl::COLOR_ATTACHMENT0, gl::TEXTURE_2D, 41, 0);
+        assert_eq!(gl::CheckNamedFramebufferStatusEXT(framebuffer, gl::FRAMEBUFFER), gl::FRAMEBUFFER_COMPLETE);
+        assert_eq!([gl::TEXTURE_BINDING_2D, gl::FRAMEBUFFER_BINDING].map(|name| context.integer(name)), [0; 2]);
+        assert_eq!(context.error(), gl::NO_ERROR);
+        gl::TextureParameteriEXT(41, gl::TEXTURE_3D, gl::TEXTURE_MIN_FILTER, gl::LINEAR as i32);
+    }
+    assert_eq!(context.error(), gl::INVALID_OPERATION);
+}
