@@ -126,3 +126,14 @@ impl<S: Isa> I32<S> {
         Self::gather_many(bytes, offsets)
     }
 }
+
+/// Starts to bring the cache line at `address` in. Any address will do.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, and every x86-64 CPU has it.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    let _ = address;
+}

@@ -9,12 +9,14 @@ use crate::{F32, I32, LANES, Lanes, each, half};
 pub struct ByteTable {
     /// The low byte of each entry, and the high byte.
     pub(crate) planes: [[u8; 256]; 2],
-    entries: [u16; 256],
+    /// And one more, so that each can be loaded as a word.
+    entries: [u16; 257],
 }
 
 impl ByteTable {
     pub fn new(entries: [u16; 256]) -> Self {
-        Self { planes: [0, 1].map(|byte| entries.map(|entry| entry.to_le_bytes()[byte])), entries }
+        let planes = [0, 1].map(|byte| entries.map(|entry| entry.to_le_bytes()[byte]));
+ Self { planes, entries: std::array::from_fn(|byte| entries[byte % 256]) }
     }
 }
 
@@ -43,6 +45,12 @@ pub trait Isa: Simd {
     #[inline(always)]
     fn halves_of_pairs(pairs: [[u32; 2]; LANES]) -> [I32<Self>; 2] {
         Self::pair_halves(Self::from_pairs(pairs))
+    }
+
+    /// The table's entry for each lane, which is from 0 to 255.
+    #[inline(always)]
+    fn look_up_byte(table: &ByteTable, bytes: I32<Self>) -> I32<Self> {
+        I32::gather(bytemuck::cast_slice(&table.entries), bytes << 1) & 0xffff
     }
 
     /// The table's entries for the low byte of each half, and for the high byte.

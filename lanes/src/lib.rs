@@ -23,6 +23,7 @@ mod x86;
 
 pub use float::F32;
 pub use float_mode::FloatMode;
+pub use gather::prefetch;
 pub use integer::I32;
 pub use isa::{ByteTable, Isa};
 pub use level::{Kernel, Level, dispatch};

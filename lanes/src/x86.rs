@@ -190,6 +190,11 @@ impl Isa for Avx512 {
     }
 
     #[inline(always)]
+    fn look_up_byte(table: &ByteTable, bytes: I32<Self>) -> I32<Self> {
+        Self::look_up_bytes(table, bytes)[0] & 0xffff
+    }
+
+    #[inline(always)]
     fn look_up_bytes(table: &ByteTable, words: I32<Self>) -> [I32<Self>; 2] {
         let bytes: __m512i = cast(words.to_array());
         let [low, high]: [I32<Self>; 2] = crate::each!(plane in 2 => {

@@ -1,6 +1,6 @@
 //! Between the raw words of sixteen pixels and their channels, for any [`Format`].
 
-use lanes::{F32, I32, Isa, LANES, each};
+use lanes::{ByteTable, F32, I32, Isa, LANES, each};
 use once_cell::sync::Lazy;
 
 use crate::{Channel, Encoding, Format, Kind};
@@ -10,11 +10,15 @@ pub type Pixels<S> = [I32<S>; 4];
 
 const ONE: i32 = 1.0f32.to_bits().cast_signed();
 
-pub(crate) static SRGB_TO_LINEAR: Lazy<[f32; 256]> = Lazy::new(|| {
-    std::array::from_fn(|code| match code as f32 / 255.0 {
+/// What an sRGB 255 becomes. It fits a signed half, and as a multiple of 255 it scales back to exactly one.
+pub(crate) const LINEAR_ONE: i32 = 255 << 7;
+
+pub(crate) static SRGB_TO_LINEAR: Lazy<ByteTable> = Lazy::new(|| {
+    let linear = |code: usize| match code as f32 / 255.0 {
         value if value <= 0.04045 => value / 12.92,
         value => lanes::scalar::pow((value + 0.055) / 1.055, 2.4),
-    })
+    };
+    ByteTable::new(std::array::from_fn(|code| (linear(code) * LINEAR_ONE as f32 + 0.5) as u16))
 });
 
 impl Channel {
@@ -164,7 +168,7 @@ impl Format {
         match self.encoding {
             _ if channel.bits == 0 => [I32::splat(if index == Self::ALPHA { self.one() } else { 0 }); N],
             Encoding::Srgb if index != Self::ALPHA => {
-                each!(number in N => I32::gather(bytemuck::bytes_of(&*SRGB_TO_LINEAR), fields[number] << 2))
+                each!(number in N => (S::look_up_byte(&SRGB_TO_LINEAR, fields[number]).to_float() * (1.0 / LINEAR_ONE as f32)).bits())
             }
             Encoding::SharedExponent => each!(number in N => {
                 (fields[number].to_float() * ((pixels[number][0].shift_right_unsigned(27) + 103) << 23).as_float()).bits()

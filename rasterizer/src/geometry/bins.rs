@@ -1,9 +1,15 @@
 //! Sorts a batch's triangles by the tiles that they may touch, keeping their order.
 
-use std::ops::Range;
-
 use super::Primitive;
 use crate::tile::TILE;
+
+/// Triangles in a row that touch the same tiles, as those of a mesh mostly do.
+#[derive(Clone, Copy)]
+pub struct Streak {
+    /// The first column and row of tiles, then the last.
+    tiles: [u16; 4],
+    end: u32,
+}
 
 /// One list for each tile in the box around the batch.
 #[derive(Default)]
@@ -15,12 +21,22 @@ pub struct Bins {
     entries: Vec<u32>,
 }
 
-fn tiles(min: [u16; 2], max: [u16; 2], axis: usize) -> Range<usize> {
-    usize::from(min[axis]) / TILE..usize::from(max[axis]) / TILE + 1
+fn find_streaks(primitives: &[Primitive], streaks: &mut Vec<Streak>) {
+    /// The bits that are left in each of four pixel positions once it is shifted down to a tile's.
+    const KEPT: u64 = 0x0001_0001_0001_0001 * (u16::MAX as u64 / TILE as u64);
+    streaks.resize(primitives.len() + 1, Streak { tiles: [0; 4], end: 0 });
+    let (mut len, mut last) = (0, u64::MAX);
+    for (primitive, end) in primitives.iter().zip(1..) {
+        let tiles = bytemuck::cast::<_, u64>([primitive.min, primitive.max]) >> TILE.ilog2() & KEPT;
+        len += usize::from(tiles != last);
+        (streaks[len - 1], last) = (Streak { tiles: bytemuck::cast(tiles), end }, tiles);
+    }
+    streaks.truncate(len);
 }
 
 impl Bins {
     /// The numbers of the triangles in a tile.
+    #[inline]
     pub fn get(&self, tile: [usize; 2]) -> &[u32] {
         let [x, y] = [0, 1].map(|axis| tile[axis].wrapping_sub(self.min[axis]));
         if x >= self.size[0] || y >= self.size[1] {
@@ -30,42 +46,46 @@ impl Bins {
         &self.entries[self.starts[bin] as usize..self.starts[bin + 1] as usize]
     }
 
+    /// Calls `visit` for each bin of each streak, with the numbers of its triangles.
     #[inline(always)]
-    fn for_each_bin(&mut self, primitive: &Primitive, mut visit: impl FnMut(&mut Self, usize)) {
-        let [columns, rows] = [0, 1].map(|axis| tiles(primitive.min, primitive.max, axis));
-        let first = (rows.start - self.min[1]) * self.size[0] + columns.start - self.min[0];
-        if columns.len() == 1 && rows.len() == 1 {
-            return visit(self, first);
-        }
-        for row in 0..rows.len() {
-            (0..columns.len()).for_each(|column| visit(self, first + row * self.size[0] + column));
+    fn for_each_bin(&mut self, streaks: &[Streak], mut visit: impl FnMut(&mut Self, usize, std::ops::Range<u32>)) {
+        let mut start = 0;
+        for &Streak { tiles, end } in streaks {
+            let [left, bottom, right, top] = tiles.map(usize::from);
+            for row in bottom - self.min[1]..top + 1 - self.min[1] {
+                for column in left - self.min[0]..right + 1 - self.min[0] {
+                    visit(self, row * self.size[0] + column, start..end);
+                }
+            }
+            start = end;
         }
     }
 
-    pub fn fill(&mut self, primitives: &[Primitive]) {
+    /// `streaks` is working memory.
+    pub fn fill(&mut self, primitives: &[Primitive], streaks: &mut Vec<Streak>) {
+        find_streaks(primitives, streaks);
         let (mut min, mut max) = ([u16::MAX; 2], [0; 2]);
-        for primitive in primitives {
-            min = [0, 1].map(|axis| min[axis].min(primitive.min[axis]));
-            max = [0, 1].map(|axis| max[axis].max(primitive.max[axis]));
+        for streak in &*streaks {
+            min = [0, 1].map(|axis| min[axis].min(streak.tiles[axis]));
+            max = [0, 1].map(|axis| max[axis].max(streak.tiles[2 + axis]));
         }
-        self.min = [0, 1].map(|axis| tiles(min, max, axis).start);
-        self.size = [0, 1].map(|axis| tiles(min, max, axis).len());
+        self.min = min.map(usize::from);
+        self.size = [0, 1].map(|axis| usize::from((max[axis] + 1).saturating_sub(min[axis])));
 
         // Counts go two places up, so that placing the entries leaves each bin's start in its own place.
         self.starts.clear();
         self.starts.resize(self.size[0] * self.size[1] + 2, 0);
-        primitives.iter().for_each(|primitive| self.for_each_bin(primitive, |bins, bin| bins.starts[bin + 2] += 1));
+        self.for_each_bin(streaks, |bins, bin, numbers| bins.starts[bin + 2] += numbers.end - numbers.start);
         let mut total = 0;
         for start in &mut self.starts {
             total += *start;
             *start = total;
         }
         self.entries.resize(total as usize, 0);
-        for (number, primitive) in primitives.iter().enumerate() {
-            self.for_each_bin(primitive, |bins, bin| {
-                bins.entries[bins.starts[bin + 1] as usize] = number as u32;
-                bins.starts[bin + 1] += 1;
-            });
-        }
+        self.for_each_bin(streaks, |bins, bin, numbers| {
+            let first = bins.starts[bin + 1] as usize;
+            bins.starts[bin + 1] += numbers.end - numbers.start;
+            bins.entries[first..first + numbers.len()].iter_mut().zip(numbers).for_each(|(entry, number)| *entry = number);
+        });
     }
 }

@@ -28,7 +28,7 @@ use parking_lot::Mutex;
 use shader_vm::Machine;
 
 pub use self::assemble::Restart;
-use self::bins::Bins;
+use self::bins::{Bins, Streak};
 pub use self::capture::Captured;
 pub use self::domain::MAX_LEVEL;
 use self::flow::Primitives;
@@ -103,6 +103,7 @@ pub struct Scratch {
     flow: flow::Scratch,
     router: Router,
     shapes: Vec<Shape>,
+    streaks: Vec<Streak>,
 }
 
 pub fn run(
@@ -112,7 +113,7 @@ pub fn run(
     mut captured: Option<&mut Captured>,
 ) -> Output {
     let mut output = SPARE.lock().pop().unwrap_or_default();
-    let (Scratch { flow, router, shapes }, Output { primitives: triangles, varyings, runs, bins }) =
+    let (Scratch { flow, router, shapes, streaks }, Output { primitives: triangles, varyings, runs, bins }) =
         (scratch, &mut output);
     for pieces in pieces.chunk_by(Piece::goes_with) {
         let (pipeline, data) = (&pieces[0].snapshot.pipeline, &pieces[0].snapshot.fragment);
@@ -145,7 +146,7 @@ pub fn run(
             }
         });
     }
-    bins.fill(triangles);
+    bins.fill(triangles, streaks);
     output
 }
 

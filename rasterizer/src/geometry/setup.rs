@@ -170,9 +170,16 @@ fn add<S: Isa>(
         each!(lane in 4 => transposed[lane].to_quads())
     });
     primitives.reserve(LANES);
+    let (mut len, start) = (primitives.len(), primitives.as_mut_ptr());
     for lane in set_bits(kept) {
-        primitives.push(bytemuck::cast::<[Words; 6], _>(each!(field in 6 => words[field][lane % 4][lane / 4 % 4])));
+        for (field, words) in words.iter().enumerate() {
+            // SAFETY: there is room for every lane. Building it elsewhere first would stall the copy.
+            unsafe { start.add(len).cast::<Words>().add(field).write(words[lane % 4][lane / 4 % 4]) };
+        }
+        len += 1;
     }
+    // SAFETY: all six fields of each new primitive were just written.
+    unsafe { primitives.set_len(len) };
 }
 
 /// The first `4 * N` words of each of up to sixteen records of `size` words, and the lanes that have a record.

@@ -81,7 +81,7 @@ impl Renderer {
             self.pass.add(piece, cost);
         }
         if self.pass.has_full_batches() {
-            self.submit_geometry(false);
+            self.submit_batches();
         }
     }
 

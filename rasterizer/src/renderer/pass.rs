@@ -1,6 +1,7 @@
 //! Gathers draws into batches and batches into a pass, and submits them.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
@@ -26,6 +27,9 @@ const MOST_UNMEASURED: usize = 32 * PASS_WEIGHT;
 /// A pass of at most this many tiles, with less than a batch of geometry, is drawn by the calling thread.
 const TINY_PASS_TILES: usize = 4;
 
+/// About three times what it costs to load and store one plane of a tile, which each further pass does again.
+const TIME_FOR_PLANE: Duration = Duration::from_micros(3);
+
 /// One lease on each piece of storage.
 #[derive(Default)]
 pub struct Leases(FxHashMap<(usize, Access), Lease>);
@@ -50,6 +54,8 @@ impl Leases {
 pub struct OpenPass {
     pub layout: Arc<Layout>,
     segments: Vec<Segment>,
+    /// When its first full batch was submitted.
+    started: Option<Instant>,
     weight: usize,
     /// The most that tessellation and geometry shaders can add to `weight`.
     unmeasured: usize,
@@ -156,6 +162,18 @@ impl Renderer {
         }
     }
 
+    /// Submits the full batches. Where the workers keep up with a slow recording, they get the pass's tiles too.
+    pub(super) fn submit_batches(&mut self) {
+        let layout = &self.pass.layout;
+        let worthwhile = TIME_FOR_PLANE.saturating_mul((Pass::tiles_in(layout) * layout.planes) as u32);
+        let is_old = self.pass.started.get_or_insert_with(Instant::now).elapsed() > worthwhile;
+        if is_old && self.fence.is_done() && Queue::current().has_workers() {
+            self.close_pass();
+        } else {
+            self.submit_geometry(false);
+        }
+    }
+
     /// Starts the geometry stage on all that is recorded.
     pub(super) fn submit_geometry(&mut self, is_tiny: bool) {
         self.pass.close_batch();
@@ -190,15 +208,15 @@ impl Renderer {
         }
         self.pass.close_batch();
         let pass = Pass { layout: Arc::clone(&self.pass.layout), segments: std::mem::take(&mut self.pass.segments) };
-        let is_tiny = pass.tiles() <= TINY_PASS_TILES
+        let is_tiny = Pass::tiles_in(&pass.layout) <= TINY_PASS_TILES
             && self.pass.weight.max(self.pass.unmeasured) < BATCH_WEIGHT
             && self.fence.is_done();
-        (self.pass.weight, self.pass.unmeasured) = (0, 0);
+        (self.pass.weight, self.pass.unmeasured, self.pass.started) = (0, 0, None);
         self.submit_geometry(is_tiny);
         let order = if std::mem::take(&mut self.pass.writes_memory) { Order::WritesBuffers } else { Order::Last };
         let leases = self.pass.leases.take();
         self.submit(
-            pass.tiles(),
+            Pass::tiles_in(&pass.layout),
             order,
             leases,
             is_tiny,

@@ -3,7 +3,7 @@
 //! Small triangles are set up sixteen at once, and the blocks of all of them are tested in one loop that never
 //! branches on what it finds. A large triangle accepts or rejects a whole row of blocks at once.
 
-use lanes::{I32, Isa, LANES, Lanes, each, kernel, set_bits};
+use lanes::{I32, Isa, LANES, Lanes, each, kernel, prefetch, set_bits};
 
 use super::coverage::{Coverage, Covered};
 use super::planes::{LANE_POSITIONS, lanes_within};
@@ -241,6 +241,7 @@ impl<const MULTI: bool> Coverer<'_, MULTI> {
                 None => each!(lane in LANES => numbers[lane.min(count - 1)]),
             };
             *numbers = &numbers[count..];
+            prefetch_first(primitives, numbers);
             let (small, mut lane) = (Small::new::<S>(primitives, I32::from_array(chunk), self.origin), 0);
             while lane < count {
                 let (end, mut len) = (count.min(lane + (small.large >> lane).trailing_zeros() as usize), 0);
@@ -300,6 +301,16 @@ kernel! {
                     stippled::<S>(pattern, usize::from(*block) % BLOCKS_ACROSS, usize::from(*block) / BLOCKS_ACROSS);
             }
         }
+    }
+}
+
+/// Starts to load the triangles that are set up next.
+#[inline(always)]
+pub fn prefetch_first(primitives: &[Primitive], numbers: &[u32]) {
+    for &number in numbers.iter().take(LANES) {
+        let primitive = primitives.as_ptr().wrapping_add(number as usize);
+        prefetch(primitive);
+        prefetch(primitive.wrapping_add(1).wrapping_byte_sub(1));
     }
 }
 

@@ -77,34 +77,39 @@ pub struct Pass {
 }
 
 impl Pass {
-    fn grid(&self) -> [usize; 3] {
-        let [width, height, layers] = self.layout.framebuffer.size.map(|size| size as usize);
+    fn grid(layout: &Layout) -> [usize; 3] {
+        let [width, height, layers] = layout.framebuffer.size.map(|size| size as usize);
         [width.div_ceil(TILE), height.div_ceil(TILE), layers.max(1)]
     }
 
-    pub fn tiles(&self) -> usize {
-        self.grid().iter().product()
+    pub fn tiles_in(layout: &Layout) -> usize {
+        Self::grid(layout).iter().product()
     }
 
     pub fn draw_tile(&self, number: usize, scratch: &mut Scratch, machine: &mut Machine) {
-        let [columns, rows, _] = self.grid();
+        let [columns, rows, _] = Self::grid(&self.layout);
         let (position, layer) = ([number % columns, number / columns % rows], number / (columns * rows));
         let tile = Tile::new(&self.layout, position, layer as u32, &mut scratch.planes);
         let mut painter = Painter::new(tile, machine, &mut scratch.coverage);
+        // Each run is drawn only once the next is found, whose triangles are loaded meanwhile.
+        let mut waiting = None;
         for segment in &self.segments {
             match segment {
                 Segment::Clear(rect, fills) => {
+                    painter.draw_any(waiting.take());
                     painter.shade();
                     fills.iter().for_each(|fill| painter.tile.clear(*rect, fill));
                 }
                 Segment::Draws(batch) => {
                     let Some(output) = batch.output.get() else { continue };
                     for (run, numbers) in output.in_tile(position, layer as u32) {
-                        painter.draw(&run.shading, output, numbers);
+                        cover::prefetch_first(&output.primitives, numbers);
+                        painter.draw_any(waiting.replace((&run.shading, output, numbers)));
                     }
                 }
             }
         }
+        painter.draw_any(waiting);
         painter.shade();
         painter.tile.finish();
     }

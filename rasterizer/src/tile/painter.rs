@@ -35,7 +35,8 @@ impl<'a, 't> Painter<'a, 't> {
         Self { tile, machine, coverage, runs: Vec::new() }
     }
 
-    pub fn draw(&mut self, shading: &'a Shading, output: &'a Output, mut numbers: &[u32]) {
+    pub fn draw_any(&mut self, run: Option<(&'a Shading, &'a Output, &[u32])>) {
+ let Some((shading, output, mut numbers)) = run else { return };
         let pipeline = &*shading.pipeline;
         // Tests that wait for shading must be made before those of any other draw.
         if self

@@ -4,7 +4,7 @@
 //! the pixels of each tile share. So clearing a tile to the same value again touches no memory, and clearing depth
 //! beside a stencil that is never used loads nothing.
 
-use lanes::{I32, Isa, LANES, Lanes, Mask, each, kernel};
+use lanes::{I32, Isa, LANES, Lanes, Mask, each, kernel, prefetch};
 use smallvec::SmallVec;
 use texel::codec::{Pixels, load_pixels, store_pixels};
 use texel::{Format, Known, Surface};
@@ -274,6 +274,7 @@ kernel! {
             with_size!(size = surface.format.size(), {
                 for y in (0..height).step_by(4) {
                     for x in (0..width).step_by(LANES) {
+                        each!(row in 4 => prefetch(bytes.as_ptr().wrapping_add((y + row + 12).min(height - 1) * pitch + x * size)));
                         let rows: [Pixels<S>; 4] = each!(row in 4 => load_pixels(&bytes[(y + row).min(height - 1) * pitch + x * size..], size));
                         for word in 0..size.div_ceil(4) {
                             let blocks = regroup(each!(row in 4 => rows[row][word]));

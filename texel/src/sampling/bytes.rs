@@ -3,7 +3,6 @@
 //! A lane's weights, over all its taps, add up to exactly [`WHOLE`], and the weighted sum is not rounded.
 
 use lanes::{ByteTable, Column, F32, I32, Isa, Lanes, MAX_GROUPS, Registers, each, kernel};
-use once_cell::sync::Lazy;
 use shader_ir::Dimension;
 
 use super::Request;
@@ -12,17 +11,12 @@ use super::outputs::Direct;
 use super::prepared::Prepared;
 use super::taps::{Reach, Tap, WHOLE};
 use super::wrap::{Axis, FRACTION_BITS};
-use crate::codec::SRGB_TO_LINEAR;
+use crate::codec::{LINEAR_ONE, SRGB_TO_LINEAR};
 use crate::{Encoding, Filter};
 
 const TO_UNIT: f32 = 1.0 / 255.0;
-/// What an sRGB 255 becomes. It is a multiple of 255, so that it scales back to exactly one, as a plain byte does.
-const LINEAR_ONE: i32 = 255 << 7;
 /// Sums of linear values lose this many bits, to leave room for every probe.
 const LINEAR_SHIFT: u32 = 4;
-
-static LINEAR: Lazy<ByteTable> =
-    Lazy::new(|| ByteTable::new(SRGB_TO_LINEAR.map(|value| (value * LINEAR_ONE as f32 + 0.5) as u16)));
 
 /// From the paired halves of two texels, each of their bytes as the two halves of a word.
 #[inline(always)]
@@ -62,7 +56,7 @@ fn filter_with<S: Isa, const SIZE: usize, const SRGB: bool>(
     direct: &Direct,
     registers: &mut [Lanes],
 ) {
-    let (linear, is_anisotropic) = (SRGB.then(|| &*LINEAR), request.is_anisotropic());
+    let (linear, is_anisotropic) = (SRGB.then(|| &*SRGB_TO_LINEAR), request.is_anisotropic());
     let (prepared, targets) = (request.prepared, Registers::new(registers).targets(*direct));
     let whole = if SRGB { (WHOLE * (LINEAR_ONE / 255)) >> LINEAR_SHIFT } else { WHOLE };
     let mut sums = [I32::<S>::default(); 4];

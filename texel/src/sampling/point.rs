@@ -78,6 +78,9 @@ impl<'a, const FLAT: bool> Arguments<'a, FLAT> {
         for axis in 0..if FLAT { 2 } else { 3 } {
             [gradients[0][axis], gradients[1][axis]] = if !FLAT && self.request.op.lookup == Lookup::Gradient {
                 each!(step in 2 => self.registers.source(self.request.args.gradients[step][axis]).float(group))
+            } else if self.is_cube {
+                // Each lane projects onto its own face, so it takes its own differences, as `dFdx` does.
+                [coordinates[axis].difference_x(), coordinates[axis].difference_y()]
             } else {
                 coordinates[axis].coarse_differences()
             };

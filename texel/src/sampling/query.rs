@@ -1,6 +1,6 @@
 //! Lookups that do not filter.
 
-use lanes::{Column, F32, I32, Isa, Lanes, Mask, Registers, each, kernel};
+use lanes::{Column, F32, I32, Isa, Lanes, Mask, Registers, each, kernel, prefetch};
 use shader_ir::Dimension;
 
 use super::Request;
@@ -34,6 +34,9 @@ fn fetch_level<S: Isa>(
             position = each!(axis in 3 => position[axis] + offsets[axis]);
         }
         let (offsets, inside) = locator.locate(position, sample);
+        // Most fetches are of the fragment's own pixel, so the next row of blocks reads the four rows above.
+ let first = bytes.as_ptr().wrapping_offset(offsets.lane(0) as isize);
+ each!(row in 4 => prefetch(first.wrapping_add((row + 4) * level.image.row_pitch())));
         let found = inside & sample.less_unsigned(I32::splat(count));
         let texel = format.decode(&gather_pixels(bytes, found.select(offsets, 0), format.size()));
         Column::set_all(
