@@ -16,7 +16,7 @@ pub struct ByteTable {
 impl ByteTable {
     pub fn new(entries: [u16; 256]) -> Self {
         let planes = [0, 1].map(|byte| entries.map(|entry| entry.to_le_bytes()[byte]));
- Self { planes, entries: std::array::from_fn(|byte| entries[byte % 256]) }
+        Self { planes, entries: std::array::from_fn(|byte| entries[byte % 256]) }
     }
 }
 

@@ -10,7 +10,7 @@ use texel::{Channel, Compare, Encoding, Format, Kind, Surface};
 
 use crate::fault::Faults;
 use crate::samples::{MAX_SAMPLES, subpixel_position};
-use crate::tile::ByteTarget;
+use crate::tile::{ByteTarget, TILE};
 use crate::{
     BlendEquation, Framebuffer, LogicOp, Multisample, PolygonMode, Program, Rect, SUBPIXEL_BITS, State, Statistic,
     StencilTest, Viewport,
@@ -32,6 +32,8 @@ pub struct Layout {
     pub depth: Option<usize>,
     pub stencil: Option<usize>,
     pub planes: usize,
+    /// In one layer.
+    pub tiles: usize,
 }
 
 impl Layout {
@@ -47,7 +49,8 @@ impl Layout {
         let depth = framebuffer.depth.as_ref().map(&mut add);
         let stencil =
             if framebuffer.stencil == framebuffer.depth { depth } else { framebuffer.stencil.as_ref().map(add) };
-        Self { framebuffer, depth, stencil, ..layout }
+        let tiles = framebuffer.size[..2].iter().map(|&size| (size as usize).div_ceil(TILE)).product();
+        Self { framebuffer, depth, stencil, tiles, ..layout }
     }
 
     pub fn samples(&self) -> u32 {

@@ -46,6 +46,10 @@ impl Bins {
         &self.entries[self.starts[bin] as usize..self.starts[bin + 1] as usize]
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.starts[..]) + size_of_val(&self.entries[..])
+    }
+
     /// Calls `visit` for each bin of each streak, with the numbers of its triangles.
     #[inline(always)]
     fn for_each_bin(&mut self, streaks: &[Streak], mut visit: impl FnMut(&mut Self, usize, std::ops::Range<u32>)) {
@@ -85,7 +89,10 @@ impl Bins {
         self.for_each_bin(streaks, |bins, bin, numbers| {
             let first = bins.starts[bin + 1] as usize;
             bins.starts[bin + 1] += numbers.end - numbers.start;
-            bins.entries[first..first + numbers.len()].iter_mut().zip(numbers).for_each(|(entry, number)| *entry = number);
+            bins.entries[first..first + numbers.len()]
+                .iter_mut()
+                .zip(numbers)
+                .for_each(|(entry, number)| *entry = number);
         });
     }
 }

@@ -49,8 +49,8 @@ const SPARE_OUTPUTS: usize = 256;
 
 static SPARE: Mutex<Vec<Output>> = Mutex::new(Vec::new());
 
-/// A batch that grew past this many triangles does not keep its memory.
-const MOST_SPARE_PRIMITIVES: usize = 1 << 16;
+/// A batch that grew past this does not keep its memory.
+const MOST_SPARE_BYTES: usize = 4 << 20;
 
 /// Triangles in a row that are drawn alike.
 pub struct Run {
@@ -82,17 +82,17 @@ impl Output {
         all.filter(move |(run, _)| run.layer == layer)
     }
 
-    /// Its size, as the number of vertices of a plain draw that would take as much memory.
-    pub fn weight(&self) -> usize {
-        self.primitives.len() + self.varyings.len() / 6
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.primitives[..]) + size_of_val(&self.varyings[..]) + self.bins.bytes()
     }
 
     pub fn recycle(mut self) {
+        let is_small = self.bytes() <= MOST_SPARE_BYTES;
         self.primitives.clear();
         self.varyings.clear();
         self.runs.clear();
         let mut spare = SPARE.lock();
-        if spare.len() < SPARE_OUTPUTS && self.primitives.capacity() <= MOST_SPARE_PRIMITIVES {
+        if spare.len() < SPARE_OUTPUTS && is_small {
             spare.push(self);
         }
     }

@@ -72,7 +72,7 @@ impl Renderer {
         if self.pass.writes_memory || program.geometry_writes_memory {
             for_each_geometry_use(&draw, &snapshot, |memory, access| self.submit_users(memory, access));
         }
-        let cost = draw.cost(program);
+        let cost = draw.cost(program, self.layout.tiles);
         for (number, piece) in draw.pieces(&snapshot, cost).enumerate() {
             if number == 0 || self.pass.is_full() {
                 self.lease_for_tiles(&snapshot);
@@ -92,7 +92,7 @@ impl Renderer {
         let draw = draw.within_indices();
         let Some(snapshot) = self.snapshot(&draw) else { return };
         for_each_geometry_use(&draw, &snapshot, |memory, access| self.acquire(memory, access));
-        let mut pieces = draw.pieces(&snapshot, draw.cost(&snapshot.pipeline.program)).peekable();
+        let mut pieces = draw.pieces(&snapshot, draw.cost(&snapshot.pipeline.program, self.layout.tiles)).peekable();
         while pieces.peek().is_some() {
             let batch: Vec<(Piece, Mutex<(Captured, Output)>)> =
                 pieces.by_ref().take(PIECES_AT_ONCE).map(|piece| (piece, Mutex::default())).collect();
@@ -123,7 +123,7 @@ impl Renderer {
         let Some(snapshot) = self.snapshot(&draw) else { return Vec::new() };
         for_each_geometry_use(&draw, &snapshot, |memory, access| self.acquire(memory, access));
         with_scratch(|scratch| {
-            draw.pieces(&snapshot, draw.cost(&snapshot.pipeline.program))
+            draw.pieces(&snapshot, draw.cost(&snapshot.pipeline.program, self.layout.tiles))
                 .flat_map(|piece| geometry::trace(&piece, &mut scratch.geometry, &mut scratch.machine))
                 .collect()
         })

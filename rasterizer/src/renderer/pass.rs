@@ -22,10 +22,13 @@ const PIECE_WEIGHT: usize = 24;
 /// A pass is closed at this weight, which is about 10 MB of vertices and triangles, so that they are still in the
 /// last-level cache when they are drawn.
 const PASS_WEIGHT: usize = 1 << 18;
-/// Once the shaders in a pass could have made this many vertices, recording waits to see how many they did.
-const MOST_UNMEASURED: usize = 32 * PASS_WEIGHT;
+/// What a unit of weight typically takes in memory.
+const BYTES_FOR_WEIGHT: usize = 40;
+/// Once a pass's geometry could take this much memory, recording waits to see how much it does.
+const MOST_UNMEASURED: usize = 768 << 20;
 /// A pass of at most this many tiles, with less than a batch of geometry, is drawn by the calling thread.
 const TINY_PASS_TILES: usize = 4;
+const TINY_PASS_BYTES: usize = 1 << 20;
 
 /// About three times what it costs to load and store one plane of a tile, which each further pass does again.
 const TIME_FOR_PLANE: Duration = Duration::from_micros(3);
@@ -57,7 +60,7 @@ pub struct OpenPass {
     /// When its first full batch was submitted.
     started: Option<Instant>,
     weight: usize,
-    /// The most that tessellation and geometry shaders can add to `weight`.
+    /// The most bytes that its geometry can take, beyond what has been measured.
     unmeasured: usize,
     /// What the tile stage will use, and whether its shaders write any of it.
     pub leases: Leases,
@@ -87,7 +90,7 @@ impl OpenPass {
     pub fn add(&mut self, piece: Piece, cost: Cost) {
         let positions = piece.positions.len() * piece.instances.len();
         let weight = positions * cost.weight + PIECE_WEIGHT;
-        self.unmeasured = self.unmeasured.saturating_add(positions.saturating_mul(cost.most_made));
+        self.unmeasured = self.unmeasured.saturating_add(positions.saturating_mul(cost.most_bytes));
         if self.batch_weight + weight > BATCH_WEIGHT {
             self.close_batch();
         }
@@ -99,7 +102,7 @@ impl OpenPass {
     /// Adds what has been through the geometry stage.
     pub fn add_finished(&mut self, output: Output) {
         self.close_batch();
-        self.weight += output.weight() + PIECE_WEIGHT;
+        self.weight += output.bytes() / BYTES_FOR_WEIGHT + PIECE_WEIGHT;
         self.segments.push(Segment::Draws(Arc::new(Batch { output: output.into() })));
     }
 
@@ -127,7 +130,8 @@ impl Renderer {
             Segment::Draws(batch) => batch.output.get(),
             Segment::Clear(..) => None,
         });
-        (self.pass.weight, self.pass.unmeasured) = (self.pass.weight.max(outputs.map(Output::weight).sum()), 0);
+        (self.pass.weight, self.pass.unmeasured) =
+            (self.pass.weight.max(outputs.map(Output::bytes).sum::<usize>() / BYTES_FOR_WEIGHT), 0);
     }
 
     /// Makes the open pass one on the current framebuffer, with room for more.
@@ -209,7 +213,8 @@ impl Renderer {
         self.pass.close_batch();
         let pass = Pass { layout: Arc::clone(&self.pass.layout), segments: std::mem::take(&mut self.pass.segments) };
         let is_tiny = Pass::tiles_in(&pass.layout) <= TINY_PASS_TILES
-            && self.pass.weight.max(self.pass.unmeasured) < BATCH_WEIGHT
+            && self.pass.weight < BATCH_WEIGHT
+            && self.pass.unmeasured < TINY_PASS_BYTES
             && self.fence.is_done();
         (self.pass.weight, self.pass.unmeasured, self.pass.started) = (0, 0, None);
         self.submit_geometry(is_tiny);

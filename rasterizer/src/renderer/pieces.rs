@@ -5,7 +5,7 @@ use std::sync::Arc;
 use shader_ir::Stage;
 
 use super::pass::BATCH_WEIGHT;
-use crate::geometry::MAX_LEVEL;
+use crate::geometry::{MAX_LEVEL, Primitive, Words};
 use crate::snapshot::{Piece, Snapshot};
 use crate::{Draw, Program, Vertices};
 
@@ -21,8 +21,8 @@ const PATCHES_IN_BATCH: [usize; 2] = [2, 64];
 pub struct Cost {
     /// Its likely share of a batch.
     pub weight: usize,
-    /// The most vertices or triangles that later stages can make of it.
-    pub most_made: usize,
+    /// The most memory that the geometry stage can make of it, short of clipping and stipples.
+    pub most_bytes: usize,
 }
 
 impl Draw {
@@ -34,11 +34,14 @@ impl Draw {
         self
     }
 
-    pub(super) fn cost(&self, program: &Program) -> Cost {
+    /// `tiles` is the number that one layer of the framebuffer has.
+    pub(super) fn cost(&self, program: &Program, tiles: usize) -> Cost {
+        let (step, vertex) = (self.topology.stride().1 as usize, program.rows.len() * size_of::<Words>());
+        let triangles = if program.corners(self.topology) == 3 { 1 } else { 2 };
+        let primitive = triangles * (size_of::<Primitive>() + tiles * size_of::<u32>());
         if program.stages.len() == 1 {
-            return Cost { weight: 1, most_made: 0 };
+            return Cost { weight: 1, most_bytes: vertex + primitive / step };
         }
-        let step = self.topology.stride().1 as usize;
         let geometry = program.stage(Stage::Geometry).map(|stage| stage.layout);
         let invocations = geometry.map_or(1, |layout| layout.invocations.max(1) as usize);
         let emitted = geometry.map_or(1, |layout| layout.vertices.max(1) as usize) * invocations;
@@ -49,13 +52,14 @@ impl Draw {
         } else {
             (emitted.min(BATCH_WEIGHT * invocations / LEAST_INVOCATIONS), emitted)
         };
-        Cost { weight: weight.div_ceil(step), most_made: made.div_ceil(step) }
+        Cost { weight: weight.div_ceil(step), most_bytes: made.saturating_mul(vertex + size_of::<Primitive>()) / step }
     }
 
     pub(super) fn pieces(&self, snapshot: &Arc<Snapshot>, cost: Cost) -> impl Iterator<Item = Piece> {
         // The stipple of a strip runs on from line to line, so one thread must see them all.
-        let is_stippled =
-            self.topology.corners() == 2 && snapshot.pipeline.state.lines.stipple.is_some() && cost.most_made == 0;
+        let is_stippled = self.topology.corners() == 2
+            && snapshot.pipeline.state.lines.stipple.is_some()
+            && snapshot.pipeline.program.stages.len() == 1;
         let in_batch = (BATCH_WEIGHT / cost.weight).max(1) as u32;
         let positions = if is_stippled { self.count } else { self.count.min(in_batch) }.max(1);
         let instances = (in_batch / positions).max(1);

@@ -36,7 +36,7 @@ impl<'a, 't> Painter<'a, 't> {
     }
 
     pub fn draw_any(&mut self, run: Option<(&'a Shading, &'a Output, &[u32])>) {
- let Some((shading, output, mut numbers)) = run else { return };
+        let Some((shading, output, mut numbers)) = run else { return };
         let pipeline = &*shading.pipeline;
         // Tests that wait for shading must be made before those of any other draw.
         if self

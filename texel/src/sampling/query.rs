@@ -35,8 +35,8 @@ fn fetch_level<S: Isa>(
         }
         let (offsets, inside) = locator.locate(position, sample);
         // Most fetches are of the fragment's own pixel, so the next row of blocks reads the four rows above.
- let first = bytes.as_ptr().wrapping_offset(offsets.lane(0) as isize);
- each!(row in 4 => prefetch(first.wrapping_add((row + 4) * level.image.row_pitch())));
+        let first = bytes.as_ptr().wrapping_offset(offsets.lane(0) as isize);
+        each!(row in 4 => prefetch(first.wrapping_add((row + 4) * level.image.row_pitch())));
         let found = inside & sample.less_unsigned(I32::splat(count));
         let texel = format.decode(&gather_pixels(bytes, found.select(offsets, 0), format.size()));
         Column::set_all(
