@@ -35,6 +35,8 @@ enum Runner {
         #[arg(required = true, trailing_var_arg = true, allow_hyphen_values = true)]
         program: Vec<String>,
     },
+    /// Time the plainest operations on whichever driver the loader finds.
+    Basics,
     /// Time one built-in scene on whichever driver the loader finds.
     Scene(bench::scenes::Options),
 }
@@ -47,6 +49,7 @@ fn main() -> anyhow::Result<()> {
         Runner::Features { check } => features::run(&lib.canonicalize()?, check),
         Runner::Piglit(options) => piglit::run(&lib.canonicalize()?, &options),
         Runner::Screenshot { file, program } => screenshot::run(&lib.canonicalize()?, &file, &program),
+        Runner::Basics => bench::scenes::basics::run(),
         Runner::Scene(options) => bench::scenes::run(&options),
     }
 }

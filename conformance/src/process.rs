@@ -43,6 +43,14 @@ pub struct Finished {
     pub status: Option<ExitStatus>,
     /// Standard output and standard error together.
     pub output: String,
+    /// As last seen while it ran.
+    pub peak_megabytes: f64,
+}
+
+/// The most memory that a running process has had resident.
+pub fn peak_megabytes(process: u32) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    Some(status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<f64>().ok()? / 1024.0)
 }
 
 pub fn run_with_limit(command: &mut Command, limit: Duration) -> Result<Finished> {
@@ -50,8 +58,9 @@ pub fn run_with_limit(command: &mut Command, limit: Duration) -> Result<Finished
     command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log.try_clone()?);
     let mut child = command.spawn().with_context(|| format!("cannot start {}", command.get_program().display()))?;
     let start = Instant::now();
-    let mut status = child.try_wait()?;
+    let (mut status, mut peak) = (child.try_wait()?, 0.0);
     while status.is_none() && start.elapsed() < limit {
+        peak = peak_megabytes(child.id()).unwrap_or(peak);
         // Short programs are noticed at once, and long ones are hardly disturbed.
         std::thread::sleep((start.elapsed() / 10).clamp(Duration::from_millis(1), Duration::from_millis(200)));
         status = child.try_wait()?;
@@ -63,5 +72,5 @@ pub fn run_with_limit(command: &mut Command, limit: Duration) -> Result<Finished
     let mut bytes = Vec::new();
     log.rewind()?;
     log.read_to_end(&mut bytes)?;
-    Ok(Finished { status, output: String::from_utf8_lossy(&bytes).into_owned() })
+    Ok(Finished { status, output: String::from_utf8_lossy(&bytes).into_owned(), peak_megabytes: peak })
 }

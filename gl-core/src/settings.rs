@@ -61,7 +61,9 @@ fn variable<T>(name: &str, expected: &str, parse: impl Fn(&str) -> Option<T>) ->
 
 /// Zero stands for no limit.
 fn parse_budget(text: &str) -> Option<Duration> {
-    Duration::try_from_secs_f64(text.parse().ok()?).ok().map(|budget| if budget.is_zero() { Duration::MAX } else { budget })
+    Duration::try_from_secs_f64(text.parse().ok()?)
+        .ok()
+        .map(|budget| if budget.is_zero() { Duration::MAX } else { budget })
 }
 
 fn parse_threads(text: &str) -> Option<usize> {

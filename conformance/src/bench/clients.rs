@@ -7,7 +7,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use super::{Driver, Options, Run, compare_pictures, number, start_drivers};
+use super::{Driver, MEMORY, Options, Run, compare_pictures, number, start_drivers};
 use crate::picture::Picture;
 use crate::process::XServer;
 
@@ -56,11 +56,11 @@ fn command(name: &str, driver: &Driver, options: &Options) -> Result<Command> {
 /// With no seconds, it draws only the first frame.
 pub(super) fn run(name: &str, driver: &Driver, options: &Options, seconds: f64) -> Result<Run> {
     let path = driver.home().join("client.ppm");
-    let output = driver.output(command(name, driver, options)?.arg(&path).arg(seconds.to_string()))?;
+    let finished = driver.run(command(name, driver, options)?.arg(&path).arg(seconds.to_string()))?;
     let picture = Picture::read_pnm(&mut BufReader::new(File::open(path)?))?;
     ensure!(!picture.is_blank(), "the frame is blank");
-    let milliseconds = if seconds > 0.0 { number(r"each frame: ([\d.]+)", &output)? } else { 0.0 };
-    Ok(Run { milliseconds, pictures: vec![picture], ..Run::default() })
+    let milliseconds = if seconds > 0.0 { number(r"each frame: ([\d.]+)", &finished.output)? } else { 0.0 };
+    Ok(Run { milliseconds, pictures: vec![picture], costs: vec![(MEMORY, finished.peak_megabytes)] })
 }
 
 /// Checks that every client draws what it draws on llvmpipe, and leaves FerroGL's pictures in the folder.

@@ -8,12 +8,14 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use tempfile::TempDir;
 
-use crate::process::{XServer, run_with_limit};
+use crate::process::{Finished, XServer, run_with_limit};
 
 pub const TIME_LIMIT: Duration = Duration::from_secs(600);
 
 pub struct Driver<'a> {
     pub renderer: &'static str,
+    /// Its whole `GL_RENDERER`, which shows the effect of any variables that were passed on.
+    pub description: String,
     folder: Option<PathBuf>,
     server: &'a XServer,
     /// It lasts for the whole benchmark, so that Mesa's shader cache is warm after the first round.
@@ -23,8 +25,9 @@ pub struct Driver<'a> {
 impl<'a> Driver<'a> {
     /// With no folder, it is the system's driver.
     pub fn new(renderer: &'static str, folder: Option<PathBuf>, server: &'a XServer) -> Result<Self> {
-        let driver = Self { renderer, folder, server, home: tempfile::tempdir()? };
-        driver.output(driver.command("glxinfo").arg("-B"))?;
+        let mut driver = Self { renderer, description: String::new(), folder, server, home: tempfile::tempdir()? };
+        let info = driver.output(driver.command("glxinfo").arg("-B"))?;
+        driver.description.extend(info.lines().find_map(|line| line.strip_prefix("OpenGL renderer string: ")));
         Ok(driver)
     }
 
@@ -45,11 +48,16 @@ impl<'a> Driver<'a> {
 
     /// What the command prints. It must succeed, and name this renderer.
     pub fn output(&self, command: &mut Command) -> Result<String> {
+        Ok(self.run(command)?.output)
+    }
+
+    /// As for `output`.
+    pub fn run(&self, command: &mut Command) -> Result<Finished> {
         let finished = run_with_limit(command, TIME_LIMIT)?;
         let mut lines = finished.output.lines().filter(|line| !line.is_empty() && !line.starts_with("note: "));
         let last_line = lines.next_back().unwrap_or_default();
         ensure!(finished.status.is_some_and(|status| status.success()), "the program failed: {last_line}");
         ensure!(finished.output.contains(self.renderer), "the program did not report the renderer {}", self.renderer);
-        Ok(finished.output)
+        Ok(finished)
     }
 }

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 
-use super::{Driver, Options, Run, Suite, number};
+use super::{Driver, MEMORY, Options, Run, Suite, number};
 
 pub(super) const SUITE: Suite =
     Suite { name: "glmark2", scenes: || include_str!("glmark2-scenes.txt").lines().collect(), prepare: validate, run };
@@ -17,7 +17,11 @@ fn validate(scene: &str, [ferrogl, _]: &[Driver; 2], _: &Options) -> Result<()> 
 fn run(scene: &str, driver: &Driver, options: &Options) -> Result<Run> {
     let mut command = driver.command("glmark2");
     command.args(["--off-screen", "-s", "1280x720", "--frame-end", "finish", "-b"]);
-    let output = driver.output(command.arg(format!("{scene}:duration={}", options.seconds)))?;
+    let finished = driver.run(command.arg(format!("{scene}:duration={}", options.seconds)))?;
     // Its frames per second are rounded to a whole number.
-    Ok(Run { milliseconds: number(r"FrameTime: ([\d.]+) ms", &output)?, ..Run::default() })
+    Ok(Run {
+        milliseconds: number(r"FrameTime: ([\d.]+) ms", &finished.output)?,
+        costs: vec![(MEMORY, finished.peak_megabytes)],
+        ..Run::default()
+    })
 }

@@ -5,8 +5,11 @@
 
 pub mod clients;
 mod driver;
+mod floors;
 mod glmark2;
 mod replay;
+mod report;
+mod scaling;
 pub mod scenes;
 
 use std::fs;
@@ -16,6 +19,7 @@ use anyhow::{Context, Result, ensure};
 use regex_lite::Regex;
 
 use self::driver::Driver;
+use self::report::{Row, Table};
 use crate::picture::Picture;
 use crate::process::XServer;
 
@@ -30,8 +34,23 @@ pub struct Options {
     /// How often each scene runs on each driver.
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: u32,
+    /// The same for the recordings of games, which take far longer.
+    #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    replay_rounds: u32,
+    /// Instead of the suites, compare two threads with two processes of one thread.
+    #[arg(long, conflicts_with_all = ["floors", "chart"])]
+    scaling: bool,
+    /// Instead of the suites, time plain transfers against memcpy and ten times the work, and weigh glxgears.
+    #[arg(long, conflicts_with = "chart")]
+    floors: bool,
+    /// Also write the results to this file.
+    #[arg(long, value_name = "FILE")]
+    markdown: Option<PathBuf>,
+    /// Write an SVG chart of the ratios to this file.
+    #[arg(long, value_name = "FILE")]
+    chart: Option<PathBuf>,
     /// The length of one run, for the scenes that have no length of their own.
-    #[arg(long, default_value_t = 0.8)]
+    #[arg(long, default_value_t = 0.5)]
     seconds: f64,
     /// Where the recordings of real programs are kept, and the pictures that differ are left.
     #[arg(long, value_name = "DIR", default_value = "target/bench")]
@@ -67,6 +86,8 @@ const PROGRAMS: Suite = Suite {
 
 const SUITES: [Suite; 3] = [glmark2::SUITE, scenes::SUITE, PROGRAMS];
 
+const MEMORY: &str = "MB";
+
 #[derive(Default)]
 struct Run {
     milliseconds: f64,
@@ -89,42 +110,47 @@ fn start_drivers<'a>(ferrogl: &Path, server: &'a XServer, options: &Options) -> 
 }
 
 pub fn run(ferrogl: &Path, options: &Options) -> Result<()> {
-    let filter = Regex::new(&options.filter)?;
-    let server = XServer::start()?;
+    let (filter, server) = (Regex::new(&options.filter)?, XServer::start()?);
     let drivers = start_drivers(ferrogl, &server, options)?;
-    println!("{:>11} {:>11} {:>6}  scene", "FerroGL ms", "llvmpipe ms", "ratio");
-    let (mut tried, mut failed) = (0, 0);
-    for suite in &SUITES {
-        let mut ratios = Vec::new();
-        for scene in (suite.scenes)().iter().filter(|scene| filter.is_match(&format!("{}/{scene}", suite.name))) {
-            tried += 1;
-            match best_runs(suite, scene, &drivers, options) {
-                Ok(runs) => ratios.push(print_row(&format!("{}/{scene}", suite.name), &runs)),
-                Err(error) => {
-                    println!("{:>30}  {}/{scene}: {error:#}", "failed", suite.name);
-                    failed += 1;
-                }
-            }
-        }
-        if ratios.len() > 1 {
-            let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
-            let lowest = ratios.iter().copied().fold(f64::INFINITY, f64::min);
-            println!("{mean:30.2}  {}: geometric mean of {} scenes, the lowest {lowest:.2}", suite.name, ratios.len());
-        }
+    let mut markdown = format!("{} against {}.\n\n", drivers[0].description, drivers[1].description);
+    print!("{markdown}");
+    let mut failed = 0;
+    if options.scaling {
+        markdown += &scaling::measure(&drivers[0], &filter, options)?;
+    } else if options.floors {
+        markdown += &floors::measure(&drivers, options).inspect(|text| print!("{text}"))?;
+    } else {
+        println!("{:>11} {:>11} {:>6}  scene", "FerroGL ms", "llvmpipe ms", "ratio");
+        let tables = SUITES.iter().map(|suite| run_suite(suite, &filter, &drivers, options, &mut failed));
+        let tables: Vec<Table> = tables.filter(|table| !table.rows.is_empty()).collect();
+        ensure!(failed > 0 || !tables.is_empty(), "no scene matches {}", options.filter);
+        markdown += &tables.iter().map(Table::markdown).collect::<Vec<_>>().join("\n");
+        options.chart.as_ref().map(|file| fs::write(file, report::chart(&tables))).transpose()?;
     }
-    ensure!(tried > 0, "no scene matches {}", options.filter);
-    ensure!(failed == 0, "{failed} of {tried} scenes failed");
+    options.markdown.as_ref().map(|file| fs::write(file, markdown)).transpose()?;
+    ensure!(failed == 0, "{failed} scenes failed");
     Ok(())
 }
 
-/// Returns the ratio of speeds.
-fn print_row(name: &str, [ours, theirs]: &[Run; 2]) -> f64 {
-    let ratio = theirs.milliseconds / ours.milliseconds;
-    let costs = ours.costs.iter().zip(&theirs.costs);
-    let costs: String = costs.map(|((unit, ours), (_, theirs))| format!("  {ours:6.1}/{theirs:<6.1} {unit}")).collect();
-    let row = format!("{:11.3} {:11.3} {ratio:6.2}  {name:28}{costs}", ours.milliseconds, theirs.milliseconds);
-    println!("{}", row.trim_end());
-    ratio
+/// A scene that fails is reported, counted and left out.
+fn run_suite(suite: &Suite, filter: &Regex, drivers: &[Driver; 2], options: &Options, failed: &mut u32) -> Table {
+    let mut table = Table { suite: suite.name, rows: Vec::new() };
+    for name in (suite.scenes)().into_iter().filter(|scene| filter.is_match(&format!("{}/{scene}", suite.name))) {
+        match best_runs(suite, name, drivers, options).map(|runs| Row { name, runs }) {
+            Ok(row) => {
+                row.print(suite.name);
+                table.rows.push(row);
+            }
+            Err(error) => {
+                println!("{:>30}  {}/{name}: {error:#}", "failed", suite.name);
+                *failed += 1;
+            }
+        }
+    }
+    if table.rows.len() > 1 {
+        table.summary().iter().for_each(|line| println!("{:32}{}: {line}", "", suite.name));
+    }
+    table
 }
 
 fn best_runs(suite: &Suite, scene: &str, drivers: &[Driver; 2], options: &Options) -> Result<[Run; 2]> {
@@ -135,7 +161,7 @@ fn best_runs(suite: &Suite, scene: &str, drivers: &[Driver; 2], options: &Option
         compare_pictures(scene, &runs, &options.folder).map(|()| runs)
     };
     let mut best = round()?;
-    for _ in 1..options.rounds {
+    for _ in 1..if replay::names().any(|name| name == scene) { options.replay_rounds } else { options.rounds } {
         best.iter_mut().zip(round()?).for_each(|(best, run)| best.keep_best(run));
     }
     Ok(best)

@@ -13,8 +13,9 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 
 use super::driver::TIME_LIMIT;
-use super::{Driver, Options, Run};
+use super::{Driver, MEMORY, Options, Run};
 use crate::picture::Picture;
+use crate::process::peak_megabytes;
 
 struct Program {
     name: &'static str,
@@ -87,16 +88,20 @@ pub(super) fn run(name: &str, driver: &Driver, options: &Options) -> Result<Run>
     let mut stream = BufReader::new(replayer.stdout.take().context("glretrace has no output")?);
     let [first, last] = program.span;
     let (sender, receiver) = mpsc::channel();
-    std::thread::spawn(move || sender.send((0..=last).map(|_| read_picture(&mut stream)).collect::<Result<Vec<_>>>()));
+    // The stream comes back too, so that the replayer is still there to be weighed.
+    std::thread::spawn(move || {
+        _ = sender.send(((0..=last).map(|_| read_picture(&mut stream)).collect::<Result<Vec<_>>>(), stream))
+    });
     let received = receiver.recv_timeout(TIME_LIMIT);
+    let costs = vec![(MEMORY, peak_megabytes(replayer.id()).unwrap_or(f64::NAN))];
     replayer.kill()?;
     replayer.wait()?;
 
-    let (times, pictures): (Vec<Instant>, Vec<Picture>) = received??.into_iter().skip(first).unzip();
+    let (times, pictures): (Vec<Instant>, Vec<Picture>) = received?.0?.into_iter().skip(first).unzip();
     let frames = f64::from(program.interval) * (last - first) as f64;
     let milliseconds = (times[last - first] - times[0]).as_secs_f64() * 1000.0 / frames;
     ensure!(!pictures.iter().any(Picture::is_blank), "a frame is blank");
-    Ok(Run { milliseconds, pictures, ..Run::default() })
+    Ok(Run { milliseconds, pictures, costs })
 }
 
 /// Also gives the time at which the picture began to arrive.

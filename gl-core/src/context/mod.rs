@@ -245,7 +245,9 @@ impl Context {
     fn check_fault(&mut self) -> GlResult {
         match self.renderer.take_fault() {
             Some(rasterizer::Fault::Panic) => bail!(OutOfMemory, "queued work failed inside the driver"),
-            Some(rasterizer::Fault::TimedOut) => bail!(OutOfMemory, "a shader ran past FERROGL_SHADER_BUDGET, and its program was stopped"),
+            Some(rasterizer::Fault::TimedOut) => {
+                bail!(OutOfMemory, "a shader ran past FERROGL_SHADER_BUDGET, and its program was stopped")
+            }
             None => Ok(()),
         }
     }

@@ -3,6 +3,7 @@
 //! A scene runs in a process of its own, on whichever driver the loader finds there. Each frame ends with a
 //! `glReadPixels` of the whole picture.
 
+pub mod basics;
 mod compute;
 mod fill;
 mod geometry;
@@ -17,7 +18,7 @@ use std::time::Instant;
 use anyhow::{Context as _, Result, ensure};
 
 use self::kit::SIZE;
-use super::{Driver, Run, Suite, number};
+use super::{Driver, MEMORY, Run, Suite, number};
 use crate::gl;
 use crate::harness::Context;
 use crate::picture::Picture;
@@ -29,6 +30,12 @@ pub struct Scene {
     pub name: &'static str,
     size: [i32; 2],
     set_up: fn(&Context) -> Frame,
+}
+
+impl Scene {
+    pub(super) fn is_full_size(&self) -> bool {
+        self.size == SIZE
+    }
 }
 
 const fn scene(name: &'static str, set_up: fn(&Context) -> Frame) -> Scene {
@@ -73,9 +80,16 @@ fn run_child(name: &str, driver: &Driver, options: &super::Options) -> Result<Ru
     let costs = vec![
         ("ms to a context", figure("context")?),
         ("ms to a frame", figure("first frame")?),
-        ("MB", figure("peak memory")?),
+        (MEMORY, figure("peak memory")?),
     ];
     Ok(Run { milliseconds: figure("each frame")?, pictures: vec![Picture::read(&png)?], costs })
+}
+
+/// The milliseconds of one frame on this many of FerroGL's threads.
+pub(super) fn frame_time(name: &str, driver: &Driver, threads: u32, seconds: f64) -> Result<f64> {
+    let mut command = driver.command(std::env::current_exe()?);
+    command.args(["scene", name, "--seconds", &seconds.to_string()]).env("FERROGL_THREADS", threads.to_string());
+    number(r"each frame: ([\d.]+)", &driver.output(&mut command)?)
 }
 
 #[derive(clap::Args)]
@@ -120,8 +134,8 @@ pub fn run(options: &Options) -> Result<()> {
     if frames > 0 {
         println!("each frame: {:.4} ms", milliseconds(start) / f64::from(frames));
     }
-    let peak = number(r"VmHWM:\s*(\d+) kB", &std::fs::read_to_string("/proc/self/status")?)?;
-    println!("peak memory: {:.1} MB", peak / 1024.0);
+    let peak = crate::process::peak_megabytes(std::process::id()).context("cannot read /proc")?;
+    println!("peak memory: {peak:.1} MB");
     let error = context.error();
     ensure!(error == gl::NO_ERROR, "the scene raised GL error {error:#x}");
     Ok(())
