@@ -18,7 +18,7 @@ pub struct Driver<'a> {
     pub description: String,
     folder: Option<PathBuf>,
     server: &'a XServer,
-    /// It lasts for the whole benchmark, so that Mesa's shader cache is warm after the first round.
+    /// It lasts for the whole benchmark, so that Mesa's shader cache stays warm.
     home: TempDir,
 }
 

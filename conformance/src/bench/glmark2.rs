@@ -8,7 +8,9 @@ pub(super) const SUITE: Suite =
     Suite { name: "glmark2", scenes: || include_str!("glmark2-scenes.txt").lines().collect(), prepare: validate, run };
 
 /// glmark2 knows what most of its scenes should show, at its default size.
-fn validate(scene: &str, [ferrogl, _]: &[Driver; 2], _: &Options) -> Result<()> {
+fn validate(scene: &str, [ferrogl, llvmpipe]: &[Driver; 2], _: &Options) -> Result<()> {
+    // It fills Mesa's shader cache, so that no timed run pays for compiling.
+    llvmpipe.output(llvmpipe.command("glmark2").args(["--off-screen", "--validate", "-b", scene]))?;
     let output = ferrogl.output(ferrogl.command("glmark2").args(["--off-screen", "--validate", "-b", scene]))?;
     ensure!(!output.contains("Failure"), "glmark2 finds FerroGL's picture wrong");
     Ok(())

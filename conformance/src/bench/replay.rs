@@ -48,6 +48,8 @@ const PROGRAMS: [Program; 3] = [
         command: &[
             "/usr/games/supertuxkart --no-sound --windowed --screensize=1280x720 --seed=1 --profile-time=1",
             "--enable-dynamic-lights --shadows=512",
+            // With anisotropic filtering, llvmpipe draws the single-coloured surfaces black.
+            "--anisotropic=0",
         ],
         interval: 10,
         span: [1, 3],
@@ -66,7 +68,8 @@ fn find(name: &str, options: &Options) -> Result<(&'static Program, PathBuf)> {
 pub(super) fn record(name: &str, [_, llvmpipe]: &[Driver; 2], options: &Options) -> Result<()> {
     let (program, trace) = find(name, options)?;
     if trace.exists() {
-        return Ok(());
+        // Like recording, this fills Mesa's shader cache, so that no timed run pays for compiling.
+        return run(name, llvmpipe, options).map(drop);
     }
     // The games get a network namespace of their own, where the system allows one.
     let works =

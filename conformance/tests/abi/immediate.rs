@@ -170,3 +170,50 @@ fn list_names_are_contiguous_and_shared() {
         assert_eq!([2, 3, 4, u32::MAX].map(|name| gl::IsList(name)), [1, 1, 0, 1]);
     }
 }
+
+#[test]
+fn a_vertex_shader_sees_a_material_only_after_the_primitive_that_sets_it() {
+    let context = row();
+    let shader = "void main() { gl_FrontColor = gl_FrontMaterial.emission; gl_Position = ftransform(); }";
+    context.use_program(&[(gl::VERTEX_SHADER, shader)], &[]);
+    let emit = |color: [u8; 4]| unsafe {
+        gl::Materialfv(gl::FRONT, gl::EMISSION, color.map(|channel| f32::from(channel) / 255.0).as_ptr());
+    };
+    emit(RED);
+    primitive(gl::QUADS, || {
+        emit(GREEN);
+        corners(0);
+    });
+    unsafe { gl::NewList(1, gl::COMPILE) };
+    primitive(gl::QUADS, || {
+        emit(BLUE);
+        corners(1);
+    });
+    primitive(gl::QUADS, || corners(2));
+    unsafe {
+        gl::EndList();
+        gl::CallList(1);
+    }
+    assert_eq!(context.pixels(), [RED, GREEN, BLUE, UNTOUCHED]);
+}
+
+#[test]
+fn patches_in_a_list_take_the_size_that_is_set_when_it_runs() {
+    let context = row();
+    let vertex = "#version 400 compatibility\nvoid main() { gl_Position = ftransform(); }";
+    let evaluation = "#version 400 compatibility
+        layout(quads) in;
+        void main() {
+            gl_Position = vec4(mix(gl_in[0].gl_Position.xy, gl_in[2].gl_Position.xy, gl_TessCoord.xy), 0.0, 1.0);
+            gl_FrontColor = vec4(0.0, 1.0, 0.0, 1.0);
+        }";
+    context.use_program(&[(gl::VERTEX_SHADER, vertex), (gl::TESS_EVALUATION_SHADER, evaluation)], &[]);
+    unsafe { gl::NewList(1, gl::COMPILE) };
+    primitive(gl::PATCHES, || [0, 2].into_iter().for_each(corners));
+    unsafe {
+        gl::EndList();
+        gl::PatchParameteri(gl::PATCH_VERTICES, 4);
+        gl::CallList(1);
+    }
+    assert_eq!(context.pixels(), [GREEN, UNTOUCHED, GREEN, UNTOUCHED]);
+}

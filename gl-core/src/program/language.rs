@@ -69,8 +69,13 @@ impl Context {
             NUM_SHADING_LANGUAGE_VERSIONS => self.language_versions().len() as u32,
             NUM_SPIR_V_EXTENSIONS => spirv_frontend::EXTENSIONS.len() as u32,
             SHADER_BINARY_FORMATS => SHADER_BINARY_FORMAT_SPIR_V,
-            MIN_PROGRAM_TEXEL_OFFSET => return Some(LIMITS.texel_offsets[0].into()),
-            MAX_PROGRAM_TEXEL_OFFSET => return Some(LIMITS.texel_offsets[1].into()),
+            MAX_PROGRAM_TEXTURE_GATHER_COMPONENTS_ARB => 4,
+            MIN_PROGRAM_TEXEL_OFFSET | MIN_PROGRAM_TEXTURE_GATHER_OFFSET => {
+                return Some(LIMITS.texel_offsets[0].into());
+            }
+            MAX_PROGRAM_TEXEL_OFFSET | MAX_PROGRAM_TEXTURE_GATHER_OFFSET => {
+                return Some(LIMITS.texel_offsets[1].into());
+            }
             MAX_VERTEX_UNIFORM_COMPONENTS
             | MAX_TESS_CONTROL_UNIFORM_COMPONENTS
             | MAX_TESS_EVALUATION_UNIFORM_COMPONENTS
