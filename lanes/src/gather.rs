@@ -91,10 +91,27 @@ impl<S: Isa> I32<S> {
     /// The four words from each position on. Those of the lanes in `mask` must be inside `words`.
     #[inline(always)]
     pub fn gather_runs(words: &[u32], positions: Self, mask: Mask<S>) -> [Self; 4] {
-        let first = positions.lane(0);
-        match words.get(first.cast_unsigned() as usize..).and_then(<[u32]>::first_chunk::<4>) {
-            Some(run) if (positions.equal(first) | !mask).all() => each!(word in 4 => Self::splat(run[word])),
-            _ => Self::gather_many(bytemuck::cast_slice(words), positions << 2),
+        let (first, none) = (positions.lane(0), !mask);
+        let runs = words.get(first.cast_unsigned() as usize..).unwrap_or_default().as_chunks::<4>().0;
+        if let Some(run) = runs.first().filter(
+            #[inline(always)]
+            |_| (positions.equal(first) | none).all(),
+        ) {
+            return each!(word in 4 => Self::splat(run[word]));
+        }
+        if runs.len() >= LANES && (positions.equal((Self::indices() << 2) + first) | none).all() {
+            return S::transpose_quads(each!(row in 4 => S::from_quads(each!(quad in 4 => runs[quad * 4 + row]))));
+        }
+        Self::gather_many(bytemuck::cast_slice(words), positions << 2)
+    }
+
+    /// Calls `store` with the position and the four words of each lane in `mask`, in order.
+    #[inline(always)]
+    pub fn scatter_runs(values: [Self; 4], positions: Self, mask: u16, mut store: impl FnMut(usize, [u32; 4])) {
+        let (rows, positions) = (S::transpose_quads(values), positions.to_array());
+        let rows = each!(row in 4 => rows[row].to_quads());
+        for lane in crate::set_bits(mask) {
+            store(positions[lane % LANES] as usize, rows[lane % 4][lane / 4 % 4]);
         }
     }
 

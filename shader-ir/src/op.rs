@@ -101,9 +101,9 @@ pub enum Op {
     /// `(value) -> value`
     Derivative(Derivative),
 
-    /// `(index, offset) -> word`. Only [`crate::passes::widen_loads`] gives it more results.
+    /// `(index, offset) -> word`. Only [`crate::passes::widen_accesses`] gives it more results.
     LoadMemory(Space),
-    /// `(index, offset, word)`
+    /// `(index, offset, word)`, or four words after that same pass.
     StoreMemory(Space),
     /// `(index, offset, operands…) -> old word`
     AtomicMemory(Space, Atomic),

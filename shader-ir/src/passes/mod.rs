@@ -9,7 +9,7 @@ mod simplify;
 mod widen;
 
 pub use rewrite::{Rewrite, rewrite};
-pub use widen::widen_loads;
+pub use widen::widen_accesses;
 
 use crate::{Shader, validate};
 

@@ -1,14 +1,16 @@
-//! Joins the loads of neighbouring words, such as a vector's, into one load with up to four results.
+//! Joins the loads of neighbouring words, such as a vector's, into one load with up to four results, and
+//! four such stores into one.
 
 use rustc_hash::FxHashMap;
 
-use crate::{Alu, Block, Op, Shader, Space, Stmt, Value};
+use crate::{Alu, Block, Inst, Op, Shader, Space, Stmt, Value};
 
 /// Each value that is another plus a constant.
 type Sums = FxHashMap<Value, (Value, u32)>;
 
-/// Joins the loads whose result `is_wanted`. Each then gives the words at its offset and after it.
-pub fn widen_loads(mut shader: Shader, is_wanted: impl Fn(Value) -> bool) -> Shader {
+/// Joins the loads whose result `is_wanted`. Each then gives the words at its offset and after it, as a
+/// joined store writes them.
+pub fn widen_accesses(mut shader: Shader, is_wanted: impl Fn(Value) -> bool) -> Shader {
     let mut sums = Sums::default();
     shader.for_each_inst(|inst| {
         if let (Op::Alu(Alu::Add), &[term, other]) = (inst.op, &inst.args[..])
@@ -19,6 +21,7 @@ pub fn widen_loads(mut shader: Shader, is_wanted: impl Fn(Value) -> bool) -> Sha
         }
     });
     join(&mut shader.body, &sums, &is_wanted);
+    join_stores(&mut shader.body, &sums);
     super::dead_code::run(shader)
 }
 
@@ -47,4 +50,34 @@ fn join(block: &mut Block, sums: &Sums, is_wanted: &dyn Fn(Value) -> bool) {
         stmt.blocks_mut().for_each(|inner| join(inner, sums, is_wanted));
         block.push(stmt);
     }
+}
+
+/// The joined store takes the place of the last, where all its words are known.
+fn join_stores(block: &mut Block, sums: &Sums) {
+    // The stores since anything else used memory, and the address that would extend them.
+    let (mut run, mut next, mut is_dropped) = (Vec::new(), None, vec![false; block.len()]);
+    for position in 0..block.len() {
+        block[position].blocks_mut().for_each(|inner| join_stores(inner, sums));
+        match &block[position] {
+            Stmt::Inst(inst @ Inst { op: Op::StoreMemory(space), args, .. }) => {
+                let (base, offset) = sums.get(&args[1]).copied().unwrap_or((args[1], 0));
+                if next.replace((*space, args[0], base, offset.wrapping_add(4)))
+                    != Some((*space, args[0], base, offset))
+                {
+                    run.clear();
+                }
+                run.push((position, inst.clone()));
+            }
+            Stmt::Inst(inst) if inst.op.is_pure() => {}
+            _ => next = None,
+        }
+        if run.len() == 4 {
+            let mut joined = run[0].1.clone();
+            joined.args.extend(run[1..].iter().map(|(_, store)| store.args[2]));
+            run.drain(..).for_each(|(earlier, _)| is_dropped[earlier] = earlier != position);
+            block[position] = Stmt::Inst(joined);
+        }
+    }
+    let mut is_dropped = is_dropped.into_iter();
+    block.retain(|_| is_dropped.next() == Some(false));
 }

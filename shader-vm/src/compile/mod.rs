@@ -7,7 +7,7 @@ mod instruction;
 mod uniformity;
 
 use rustc_hash::FxHashMap;
-use shader_ir::passes::widen_loads;
+use shader_ir::passes::widen_accesses;
 use shader_ir::{Inst, Label, Op, Shader, Slot, Value};
 
 use self::uniformity::Analysis;
@@ -51,14 +51,15 @@ struct Compiler<'a> {
 
 impl Code {
     pub fn compile(shader: &Shader) -> Self {
-        let (analysis, mut has_loads) = (Analysis::new(shader), false);
+        let (analysis, mut has_accesses) = (Analysis::new(shader), false);
         shader.for_each_inst(|inst| {
-            has_loads |= matches!(inst.op, Op::LoadMemory(_)) && analysis.is_varying(inst.results[0])
+            let is_load = matches!(inst.op, Op::LoadMemory(_)) && analysis.is_varying(inst.results[0]);
+            has_accesses |= is_load || matches!(inst.op, Op::StoreMemory(_));
         });
-        if !has_loads {
+        if !has_accesses {
             return Self::compile_analysed(shader, analysis);
         }
-        let widened = widen_loads(shader.clone(), |value| analysis.is_varying(value));
+        let widened = widen_accesses(shader.clone(), |value| analysis.is_varying(value));
         Self::compile_analysed(&widened, Analysis::new(&widened))
     }
 

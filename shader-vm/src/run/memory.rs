@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use lanes::{I32, Isa, LANES, Lanes, Mask, kernel, set_bits};
+use lanes::{I32, Isa, LANES, Lanes, Mask, each, kernel, set_bits};
 use shader_ir::{Atomic, Op, Type};
 
 use super::indexing::{load_runs, load_same};
@@ -53,6 +53,12 @@ fn operands<S: Isa>(batch: &Batch<'_>, access: &Access, atomic: Atomic, group: u
     )
 }
 
+/// What a store of four words writes.
+#[inline(always)]
+fn four_words<S: Isa>(batch: &Batch<'_>, access: &Access, group: usize) -> [I32<S>; 4] {
+    each!(word in 4 => batch.read(access.args[2 + word], group))
+}
+
 /// Applies an atomic operation to the words at `positions`, for the lanes in `mask`, and gives what each found.
 #[inline(always)]
 pub(super) fn apply_atomic<S: Isa>(
@@ -89,6 +95,10 @@ kernel! {
             let mask = batch.active[group] & writers[group];
             if let Op::AtomicMemory(_, atomic) = access.op {
                 batch.registers[access.results[0] + group] = apply_atomic(batch, access, atomic, words, (group, positions, mask));
+            } else if access.args.len() > 3 {
+                I32::scatter_runs(four_words::<S>(batch, access, group), positions, mask, #[inline(always)] |position, run| {
+                    words.iter().skip(position).zip(run).for_each(|(word, value)| word.store(value, Relaxed));
+                });
             } else {
                 let (positions, values) = (positions.to_array(), batch.read::<S>(access.args[2], group).to_array());
                 for lane in set_bits(mask) {
@@ -131,6 +141,12 @@ kernel! {
                         *word = updated(atomic, access.ty, *word, [first[lane], second[lane]]);
                     }
                     batch.registers[access.results[0] + group] = found;
+                }
+                _ if access.args.len() > 3 => {
+                    let (values, is_whole) = (four_words::<S>(batch, access, group), own.less_unsigned(I32::splat(shared.len.saturating_sub(3))));
+                    I32::scatter_runs(values, positions, (inside & is_whole).bits(), #[inline(always)] |position, run| {
+                        shared.words[position..position + 4].copy_from_slice(&run);
+                    });
                 }
                 _ => batch.read::<S>(access.args[2], group).scatter_words(shared.words, positions, inside),
             }
