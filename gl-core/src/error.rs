@@ -12,6 +12,7 @@ pub enum ErrorCode {
     StackUnderflow = 0x0504,
     OutOfMemory = 0x0505,
     InvalidFramebufferOperation = 0x0506,
+    ContextLost = 0x0507,
 }
 
 impl ErrorCode {
@@ -22,6 +23,7 @@ impl ErrorCode {
             Self::InvalidOperation => "GL_INVALID_OPERATION",
             Self::StackOverflow => "GL_STACK_OVERFLOW",
             Self::StackUnderflow => "GL_STACK_UNDERFLOW",
+            Self::ContextLost => "GL_CONTEXT_LOST",
             Self::OutOfMemory => "GL_OUT_OF_MEMORY",
             Self::InvalidFramebufferOperation => "GL_INVALID_FRAMEBUFFER_OPERATION",
         }

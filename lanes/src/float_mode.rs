@@ -16,6 +16,13 @@ impl FloatMode {
     pub fn enter() -> Self {
         Self { saved: swap(DRAWING) }
     }
+
+    /// The mode that a process starts with, which Rust code assumes. If the thread is in it, this costs one read.
+    #[inline]
+    #[must_use]
+    pub fn enter_standard() -> Option<Self> {
+        (read() & !EXCEPTION_FLAGS != STANDARD).then(|| Self { saved: swap(STANDARD) })
+    }
 }
 
 impl Drop for FloatMode {
@@ -26,6 +33,19 @@ impl Drop for FloatMode {
 
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 const DRAWING: Register = 0x9fc0;
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+const STANDARD: Register = 0x1f80;
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+const EXCEPTION_FLAGS: Register = 0x3f;
+
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+#[inline]
+fn read() -> Register {
+    let mut mode = 0;
+    // SAFETY: the pointer is to a live word.
+    unsafe { std::arch::asm!("stmxcsr [{}]", in(reg) &raw mut mode, options(nostack, preserves_flags)) };
+    mode
+}
 
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 fn swap(mode: Register) -> Register {
@@ -37,6 +57,20 @@ fn swap(mode: Register) -> Register {
 
 #[cfg(target_arch = "aarch64")]
 const DRAWING: Register = 1 << 24;
+#[cfg(target_arch = "aarch64")]
+const STANDARD: Register = 0;
+/// They have a register of their own.
+#[cfg(target_arch = "aarch64")]
+const EXCEPTION_FLAGS: Register = 0;
+
+#[cfg(target_arch = "aarch64")]
+#[inline]
+fn read() -> Register {
+    let mode;
+    // SAFETY: it only reads a register.
+    unsafe { std::arch::asm!("mrs {}, fpcr", out(reg) mode, options(nomem, nostack, preserves_flags)) };
+    mode
+}
 
 #[cfg(target_arch = "aarch64")]
 fn swap(mode: Register) -> Register {

@@ -45,8 +45,8 @@ fn steps(program: u32) -> [u32; 3] {
 fn a_module_runs_in_either_byte_order_and_keeps_its_specialization_in_a_binary() {
     let (context, module) = (context(), module());
     let swapped: Vec<u8> = module.chunks(4).flat_map(|word| word.iter().rev().copied()).collect();
-    assert_eq!(steps(program(&module, c"count", &[])), [0, 8, 111]);
-    let specialized = program(&swapped, c"count", &[(4, 50)]);
+    assert_eq!(steps(program(&module, c"main", &[])), [0, 8, 111]);
+    let specialized = program(&swapped, c"main", &[(4, 50)]);
     assert_eq!(steps(specialized), [0, 8, 50]);
     assert_eq!((steps(load(&binary_of(specialized))), context.error()), ([0, 8, 50], gl::NO_ERROR));
 }
@@ -54,11 +54,11 @@ fn a_module_runs_in_either_byte_order_and_keeps_its_specialization_in_a_binary()
 #[test]
 fn a_missing_entry_point_or_constant_and_a_mix_with_glsl_are_refused() {
     let (context, module) = (context(), module());
-    for (entry_point, constants) in [(c"main", &[][..]), (c"count", &[(5, 0)])] {
+    for (entry_point, constants) in [(c"other", &[][..]), (c"main", &[(5, 0)])] {
         assert!(link_failure(program(&module, entry_point, constants)).is_some());
         assert_eq!(context.error(), gl::INVALID_VALUE);
     }
-    let mixed = program(&module, c"count", &[]);
+    let mixed = program(&module, c"main", &[]);
     unsafe {
         let shader = gl::CreateShader(gl::VERTEX_SHADER);
         gl::ShaderSource(shader, 1, &COVER.as_ptr().cast(), &(COVER.len() as i32));

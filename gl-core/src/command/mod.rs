@@ -64,6 +64,7 @@ impl Context {
     /// `words` are the command's arguments, and meet its specification's contract.
     #[inline]
     pub unsafe fn execute(&mut self, command: &'static Command, words: &[u64]) -> u64 {
+        let _mode = lanes::FloatMode::enter_standard();
         // SAFETY: the caller's promise.
         unsafe {
             if !self.is_compiling_list() || self.compile_call(command, words) { self.run(command, words) } else { 0 }
@@ -89,6 +90,8 @@ impl Context {
 
     #[inline]
     fn admit(&mut self, command: &Command) -> GlResult {
+        self.notice_fault();
+        self.check_not_lost(command.name)?;
         if !command.is_allowed_inside_primitives {
             self.check_outside_primitive()?;
             self.flush_vertices();

@@ -6,7 +6,7 @@ pub(crate) mod object;
 mod robustness;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use parking_lot::Mutex;
 use rasterizer::{Fence, Renderer};
@@ -60,6 +60,7 @@ pub struct ShareGroup {
     pub(crate) renderbuffers: Objects<framebuffer::Renderbuffer>,
     pub(crate) fences: Mutex<NameTable<Fence>>,
     pub(crate) labels: debug::Labels,
+    is_lost: AtomicBool,
     /// Counts the flushes of contexts that share, after each of which the others look at their objects again.
     flushes: AtomicU64,
     /// How many contexts have ever belonged to it.
@@ -78,6 +79,9 @@ pub struct Context {
     /// The share group's count of flushes that this context has caught up with.
     seen_flushes: u64,
     error: Option<ErrorCode>,
+    /// What `glGetGraphicsResetStatus` gives next, once the share group is lost.
+    reset_status: GLenum,
+    has_had_fault: bool,
     pub(crate) debug: debug::State,
     has_had_drawable: bool,
     pub(crate) draw_drawable: Option<Arc<Drawable>>,
@@ -124,6 +128,8 @@ impl Context {
             dirty: Dirty::all(),
             seen_flushes: 0,
             error: None,
+has_had_fault: false,
+            reset_status: gl::INNOCENT_CONTEXT_RESET,
             debug: debug::State::new(config.debug),
             has_had_drawable: false,
             draw_drawable: None,
@@ -215,7 +221,7 @@ impl Context {
     /// Keeps the first error for `glGetError`, and reports every one to the debug output.
     #[cold]
     pub fn record_error(&mut self, command: &str, error: GlError) {
-        if !self.config.no_error || error.code() == ErrorCode::OutOfMemory {
+        if !self.config.no_error || matches!(error.code(), ErrorCode::OutOfMemory | ErrorCode::ContextLost) {
             self.error.get_or_insert(error.code());
         }
         let description = format!("{} in {command}: {}", error.code().name(), error.reason());
@@ -231,24 +237,13 @@ impl Context {
     }
 
     /// `glFlush`.
-    pub fn flush(&mut self) -> GlResult {
+    pub fn flush(&mut self) {
         self.submit_work();
-        self.check_fault()
     }
 
     /// `glFinish`.
-    pub fn finish(&mut self) -> GlResult {
+    pub fn finish(&mut self) {
         self.submit_work().wait();
-        self.check_fault()
-    }
-
-    fn check_fault(&mut self) -> GlResult {
-        match self.renderer.take_fault() {
-            Some(rasterizer::Fault::Panic) => bail!(OutOfMemory, "queued work failed inside the driver"),
-            Some(rasterizer::Fault::TimedOut) => {
-                bail!(OutOfMemory, "a shader ran past FERROGL_SHADER_BUDGET, and its program was stopped")
-            }
-            None => Ok(()),
-        }
+        self.notice_fault();
     }
 }

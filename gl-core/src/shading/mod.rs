@@ -50,6 +50,8 @@ impl Context {
     /// Sets the renderer's program and constants. It runs before a draw when any bit of `self.dirty` is set, and may
     /// set more of them. The caller clears them.
     pub(crate) fn update_shading(&mut self) -> GlResult {
+        // `glEnd` and buffer swaps draw without passing through `execute`.
+        let _mode = lanes::FloatMode::enter_standard();
         if self.dirty.contains(Dirty::PROGRAM) {
             self.check_programs()?;
         }

@@ -19,7 +19,7 @@ pub(super) fn add_image_functions(table: &mut Table, image: TextureType) {
     let mut add = |name: &str, intrinsic: Intrinsic, tolerated: u8, rest: Vec<Type>, result: Type, gate: Gate| {
         let types = [Type::Opaque(Opaque::Image(image))].into_iter().chain(rest);
         let mut parameters: Vec<_> = types.map(|ty| parameter(ty, Storage::In)).collect();
-        parameters[0].qualifiers.memory = memory::COHERENT | memory::VOLATILE | tolerated;
+        parameters[0].qualifiers.memory = memory::COHERENT | memory::VOLATILE | memory::RESTRICT | tolerated;
         table.add(name, Overload { parameters, result, gate, demands: Vec::new(), body: Body::Intrinsic(intrinsic) });
     };
     let addressed = |count: usize, ty: &Type| address.clone().chain(std::iter::repeat_n(ty.clone(), count)).collect();

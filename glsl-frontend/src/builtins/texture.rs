@@ -204,12 +204,14 @@ impl TextureCall {
 fn add_lookups(table: &mut Table, texture: TextureType) {
     let takes_offsets =
         !matches!(texture.shape.dimension, Dimension::Cube | Dimension::Buffer | Dimension::Multisample);
+    let is_cube_array = texture.shape == TextureShape { dimension: Dimension::Cube, array: true };
+    let basic = if is_cube_array { V130.or(ARB_texture_cube_map_array) } else { V130 };
     let fetches = (!texture.shadow && texture.shape.dimension != Dimension::Cube)
         .then(|| ("texelFetch".to_owned(), call(Lookup::Fetch)));
     for (name, call) in
         filtered_calls(texture).into_iter().map(|call| (format!("texture{}", call.suffix()), call)).chain(fetches)
     {
-        table.add(&name, call.overload(texture, V130));
+        table.add(&name, call.overload(texture, basic));
         if takes_offsets {
             table.add(&(name + "Offset"), TextureCall { offsets: Offsets::One, ..call }.overload(texture, V130));
         }
@@ -227,7 +229,7 @@ fn add_lookups(table: &mut Table, texture: TextureType) {
             }
         }
     }
-    table.add("textureSize", call(Lookup::Size).overload(texture, V130));
+    table.add("textureSize", call(Lookup::Size).overload(texture, basic));
     let count = TextureCall { counts: true, ..call(Lookup::Size) };
     if has_levels(texture) {
         table.add("textureQueryLevels", count.overload(texture, since(430, NEVER).or(ARB_texture_query_levels)));

@@ -1,0 +1,217 @@
+//! The driver as a guest in someone else's process: forks, threads, signals, memory and the floating-point mode.
+//! The ignored tests change or measure the whole process, so each runs in one of its own, with capped time and memory.
+
+use std::fs;
+use std::ptr::null;
+
+use conformance::gl;
+use conformance::harness::{Context, run_in_child};
+
+use crate::core_profile::{buffer, contents, create, texture};
+
+const SIDE: i32 = 256;
+
+unsafe extern "C" {
+    fn fesetround(mode: i32) -> i32;
+    fn fegetround() -> i32;
+    fn feenableexcept(traps: i32) -> i32;
+    fn fedisableexcept(traps: i32) -> i32;
+}
+
+fn cap_process(bytes: u64) {
+    unsafe {
+        assert_eq!(libc::setrlimit(libc::RLIMIT_DATA, &libc::rlimit { rlim_cur: bytes, rlim_max: bytes }), 0);
+        libc::alarm(300);
+    }
+}
+
+/// Queues enough work for the worker threads, with arithmetic that rounds, divides by zero and overflows.
+fn draw(context: &Context) {
+    let source = "uniform float zero; void main() {
+        vec2 place = gl_Color.xy * (1.0 / 3.0) * 4096.7;
+        gl_FragColor = vec4(fract(place), min(1.0 / zero, exp(1e3 + zero)), fract(1e7 * sin(0.7) / 3.0));
+    }";
+    context.use_program(&[(gl::FRAGMENT_SHADER, source)], &[]);
+    unsafe {
+        gl::LoadIdentity();
+        gl::Clear(gl::COLOR_BUFFER_BIT);
+        for _ in 0..40 {
+            gl::Rotatef(7.3, 0.1, 0.0, 1.0);
+            gl::Begin(gl::TRIANGLES);
+            for [x, y] in [[-0.9, -0.8], [0.9, -0.7], [0.1, 0.9]] {
+                gl::Color3f(x, y, 0.0);
+                gl::Vertex2f(x, y);
+            }
+            gl::End();
+        }
+        gl::Flush();
+    }
+}
+
+fn picture() -> Vec<[u8; 4]> {
+    let context = Context::new(SIDE, SIDE);
+    draw(&context);
+    let pixels = context.pixels();
+    assert!(context.error() == gl::NO_ERROR && pixels.iter().filter(|pixel| pixel[2] == 255).count() > 10_000);
+    pixels
+}
+
+/// Runs `child` in a forked process, which then exits with its handlers.
+fn succeeds_in_fork(child: impl FnOnce() -> bool) -> bool {
+    let mut status = -1;
+    unsafe {
+        let process = libc::fork();
+        if process == 0 {
+            libc::alarm(60);
+            libc::exit(i32::from(!std::panic::catch_unwind(std::panic::AssertUnwindSafe(child)).unwrap_or(false)));
+        }
+        libc::waitpid(process, &mut status, 0);
+    }
+    status == 0
+}
+
+fn entries(folder: &str) -> Vec<std::path::PathBuf> {
+    fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect()
+}
+
+fn status_field(status: &std::path::Path, name: &str) -> String {
+    let text = fs::read_to_string(status).unwrap();
+    text.lines().find_map(|line| line.strip_prefix(name)).unwrap().split_whitespace().next().unwrap().to_owned()
+}
+
+macro_rules! in_own_process {
+    ($($test:ident => $body:ident;)*) => {$(
+        #[test]
+        fn $test() {
+            run_in_child(concat!("host::", stringify!($body)), &[("FERROGL_THREADS", "3")]);
+        }
+    )*};
+}
+
+in_own_process! {
+    a_forked_child_draws_and_exits_with_work_in_flight => forks;
+    failed_allocations_leave_objects_usable => allocations;
+    the_floating_point_mode_changes_no_pixel_and_is_kept => float_mode;
+    worker_threads_take_no_signals => signals;
+    ten_thousand_contexts_leave_nothing_behind => contexts;
+}
+
+#[test]
+#[ignore = "runs in its own process"]
+fn forks() {
+    cap_process(1 << 30);
+    assert!(succeeds_in_fork(|| !picture().is_empty()), "before the parent has drawn");
+    let expected = picture();
+    let parent = Context::new(SIDE, SIDE);
+    draw(&parent);
+    assert!(succeeds_in_fork(|| picture() == expected), "while the parent draws");
+    let exits_while_drawing = || {
+        draw(Box::leak(Box::new(Context::new(2048, 2048))));
+        true
+    };
+    assert!(succeeds_in_fork(exits_while_drawing));
+    assert!(parent.pixels() == expected);
+}
+
+#[test]
+#[ignore = "runs in its own process"]
+fn allocations() {
+    let expected = picture();
+    cap_process(400 << 20);
+    let context = Context::new(SIDE, SIDE);
+    let (kept, image) = (buffer(&[1_u32, 2, 3]), create(|name| unsafe { gl::GenTextures(1, name) }));
+    let commands: [&dyn Fn(); 4] = [
+        &|| unsafe { gl::NamedBufferData(kept, 1 << 30, null(), gl::STATIC_DRAW) },
+        &|| unsafe { gl::TexImage2D(gl::TEXTURE_2D, 0, gl::RGBA8 as i32, 16384, 16384, 0, gl::RGBA, gl::FLOAT, null()) },
+        &|| _ = texture(gl::TEXTURE_3D, gl::RGBA32F, [512, 512, 256]),
+        &|| unsafe { gl::NamedRenderbufferStorageMultisample(create(|name| gl::CreateRenderbuffers(1, name)), 8, gl::RGBA8, 8192, 4096) },
+    ];
+    unsafe { gl::BindTexture(gl::TEXTURE_2D, image) };
+    for command in commands {
+        command();
+        assert_eq!(context.error(), gl::OUT_OF_MEMORY);
+    }
+    assert_eq!(contents::<u32>(kept, 3), [1, 2, 3]);
+    unsafe { gl::TexImage2D(gl::TEXTURE_2D, 0, gl::RGBA8 as i32, 4, 4, 0, gl::RGBA, gl::FLOAT, null()) };
+    draw(&context);
+    assert!(context.pixels() == expected && context.error() == gl::NO_ERROR);
+}
+
+#[test]
+#[ignore = "runs in its own process"]
+fn float_mode() {
+    let (toward_zero, invalid_divide_overflow) = if cfg!(target_arch = "aarch64") { (0xC0_0000, 7) } else { (0xC00, 13) };
+    cap_process(1 << 30);
+    // The worker threads start under the unusual mode too.
+    let unusual = unsafe {
+        let usual_rounding = fegetround();
+        fesetround(toward_zero);
+        let has_traps = feenableexcept(invalid_divide_overflow) != -1;
+        let pixels = picture();
+        assert!(fedisableexcept(invalid_divide_overflow) == invalid_divide_overflow || !has_traps);
+        assert_eq!(fegetround(), toward_zero);
+        fesetround(usual_rounding);
+        pixels
+    };
+    assert!(unusual == picture());
+}
+
+#[test]
+#[ignore = "runs in its own process"]
+fn signals() {
+    cap_process(1 << 30);
+    let before = entries("/proc/self/task");
+    picture();
+    let workers: Vec<_> = entries("/proc/self/task").into_iter().filter(|task| !before.contains(task)).collect();
+    assert!(!workers.is_empty());
+    for worker in workers {
+        let blocked = u64::from_str_radix(&status_field(&worker.join("status"), "SigBlk:"), 16).unwrap();
+        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGALRM, libc::SIGCHLD, libc::SIGUSR1, libc::SIGPIPE] {
+            assert_eq!(blocked >> (signal - 1) & 1, 1, "signal {signal}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "runs in its own process"]
+fn contexts() {
+    cap_process(1 << 30);
+    picture();
+    let rounds = |count: u32| {
+        for _ in 0..count {
+            let context = Context::new(16, 16);
+            buffer(&[0_u8; 1024]);
+            unsafe { gl::Rectf(-1.0, -1.0, 1.0, 1.0) };
+            assert_eq!(context.pixel(3, 3), [255; 4]);
+        }
+        let kibibytes: u64 = status_field("/proc/self/status".as_ref(), "VmRSS:").parse().unwrap();
+        (kibibytes, entries("/proc/self/task").len(), entries("/proc/self/fd").len())
+    };
+    let (before, after) = (rounds(200), rounds(10_000));
+    assert!(after.0 < before.0 + 1024 && (after.1, after.2) == (before.1, before.2), "{before:?}, then {after:?}");
+}
+
+#[test]
+fn threads_draw_with_shared_objects_that_they_delete_under_each_other() {
+    let first = Context::new(64, 64);
+    let contexts: Vec<Context> = (0..6).map(|_| first.share()).collect();
+    first.release();
+    let work = |context: Context| {
+        assert!(context.make_current());
+        for round in 0..300 {
+            let name = 1 + round % 3;
+            unsafe {
+                gl::Enable(gl::TEXTURE_2D);
+                gl::BindTexture(gl::TEXTURE_2D, name);
+                gl::TexParameteri(gl::TEXTURE_2D, gl::TEXTURE_MIN_FILTER, gl::NEAREST as i32);
+                gl::TexImage2D(gl::TEXTURE_2D, 0, gl::RGBA8 as i32, 1, 1, 0, gl::RGBA, gl::UNSIGNED_BYTE, [0_u8, 255, 0, 255].as_ptr().cast());
+                gl::Rectf(-1.0, -1.0, 1.0, 1.0);
+                gl::DeleteTextures(1, &(1 + (round + 1) % 3));
+                gl::Disable(gl::TEXTURE_2D);
+                gl::Rectf(0.0, 0.0, 1.0, 1.0);
+            }
+            assert_eq!((context.pixel(40, 40), context.error()), ([255; 4], gl::NO_ERROR));
+        }
+    };
+    std::thread::scope(|scope| contexts.into_iter().for_each(|context| drop(scope.spawn(move || work(context)))));
+}
