@@ -18,23 +18,31 @@ fn value_of<T>(outcome: Outcome<T>) -> Option<T> {
 fn links(shaders: &[Shader]) -> bool {
     let options = LinkOptions { separable: true, ..LinkOptions::default() };
     let program = value_of(glsl_frontend::link(&shaders.iter().collect::<Vec<_>>(), &options, &Limits::DEFAULT));
-    program.inspect(|program| program.stages.iter().for_each(|stage| assert_eq!(shader_ir::validate(&stage.shader), Ok(())))).is_some()
+    program
+        .inspect(|program| {
+            program.stages.iter().for_each(|stage| assert_eq!(shader_ir::validate(&stage.shader), Ok(())))
+        })
+        .is_some()
 }
 
 /// Each shader follows an `@` and a digit, which gives its stage.
 pub fn glsl(input: &[u8]) -> bool {
     let extensions = Extensions::matching(|_| true);
-    let options = Options { max_version: 460, max_es_version: 320, compatibility: true, extensions, limits: Limits::DEFAULT };
+    let options =
+        Options { max_version: 460, max_es_version: 320, compatibility: true, extensions, limits: Limits::DEFAULT };
     let compile = |(digit, source): (&u8, &[u8])| {
         value_of(glsl_frontend::compile(Stage::ALL[usize::from(*digit) % Stage::COUNT], source, &options))
     };
-    let shaders: Option<Vec<Shader>> = input.split(|&byte| byte == b'@').filter_map(<[u8]>::split_first).map(compile).collect();
+    let shaders: Option<Vec<Shader>> =
+        input.split(|&byte| byte == b'@').filter_map(<[u8]>::split_first).map(compile).collect();
     shaders.is_some_and(|shaders| links(&shaders))
 }
 
 pub fn assembly(input: &[u8]) -> bool {
     let stage = if input.starts_with(b"!!ARBvp") { Stage::Vertex } else { Stage::Fragment };
-    arb_frontend::assemble(stage, input).inspect(|program| assert_eq!(shader_ir::validate(&program.shader), Ok(()))).is_ok()
+    arb_frontend::assemble(stage, input)
+        .inspect(|program| assert_eq!(shader_ir::validate(&program.shader), Ok(())))
+        .is_ok()
 }
 
 /// Tries the entry point `main` in every stage.

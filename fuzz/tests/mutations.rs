@@ -16,7 +16,8 @@ fn rounds() -> u64 {
 }
 
 fn run(target: fn(&[u8]) -> bool, round: u64, input: &[u8]) -> bool {
-    std::panic::catch_unwind(|| target(input)).unwrap_or_else(|_| panic!("round {round} failed on {:?}", input.escape_ascii().to_string()))
+    std::panic::catch_unwind(|| target(input))
+        .unwrap_or_else(|_| panic!("round {round} failed on {:?}", input.escape_ascii().to_string()))
 }
 
 fn mutate(target: fn(&[u8]) -> bool, seed: &[u8]) {

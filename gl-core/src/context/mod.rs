@@ -237,13 +237,16 @@ has_had_fault: false,
     }
 
     /// `glFlush`.
-    pub fn flush(&mut self) {
+    pub fn flush(&mut self) -> GlResult {
         self.submit_work();
+        self.notice_fault();
+        Ok(())
     }
 
     /// `glFinish`.
-    pub fn finish(&mut self) {
+    pub fn finish(&mut self) -> GlResult {
         self.submit_work().wait();
         self.notice_fault();
+        Ok(())
     }
 }
