@@ -122,9 +122,19 @@ fn allocations() {
     let (kept, image) = (buffer(&[1_u32, 2, 3]), create(|name| unsafe { gl::GenTextures(1, name) }));
     let commands: [&dyn Fn(); 4] = [
         &|| unsafe { gl::NamedBufferData(kept, 1 << 30, null(), gl::STATIC_DRAW) },
-        &|| unsafe { gl::TexImage2D(gl::TEXTURE_2D, 0, gl::RGBA8 as i32, 16384, 16384, 0, gl::RGBA, gl::FLOAT, null()) },
+        &|| unsafe {
+            gl::TexImage2D(gl::TEXTURE_2D, 0, gl::RGBA8 as i32, 16384, 16384, 0, gl::RGBA, gl::FLOAT, null())
+        },
         &|| _ = texture(gl::TEXTURE_3D, gl::RGBA32F, [512, 512, 256]),
-        &|| unsafe { gl::NamedRenderbufferStorageMultisample(create(|name| gl::CreateRenderbuffers(1, name)), 8, gl::RGBA8, 8192, 4096) },
+        &|| unsafe {
+            gl::NamedRenderbufferStorageMultisample(
+                create(|name| gl::CreateRenderbuffers(1, name)),
+                8,
+                gl::RGBA8,
+                8192,
+                4096,
+            )
+        },
     ];
     unsafe { gl::BindTexture(gl::TEXTURE_2D, image) };
     for command in commands {
@@ -140,7 +150,8 @@ fn allocations() {
 #[test]
 #[ignore = "runs in its own process"]
 fn float_mode() {
-    let (toward_zero, invalid_divide_overflow) = if cfg!(target_arch = "aarch64") { (0xC0_0000, 7) } else { (0xC00, 13) };
+    let (toward_zero, invalid_divide_overflow) =
+        if cfg!(target_arch = "aarch64") { (0xC0_0000, 7) } else { (0xC00, 13) };
     cap_process(1 << 30);
     // The worker threads start under the unusual mode too.
     let unusual = unsafe {
@@ -204,7 +215,17 @@ fn threads_draw_with_shared_objects_that_they_delete_under_each_other() {
                 gl::Enable(gl::TEXTURE_2D);
                 gl::BindTexture(gl::TEXTURE_2D, name);
                 gl::TexParameteri(gl::TEXTURE_2D, gl::TEXTURE_MIN_FILTER, gl::NEAREST as i32);
-                gl::TexImage2D(gl::TEXTURE_2D, 0, gl::RGBA8 as i32, 1, 1, 0, gl::RGBA, gl::UNSIGNED_BYTE, [0_u8, 255, 0, 255].as_ptr().cast());
+                gl::TexImage2D(
+                    gl::TEXTURE_2D,
+                    0,
+                    gl::RGBA8 as i32,
+                    1,
+                    1,
+                    0,
+                    gl::RGBA,
+                    gl::UNSIGNED_BYTE,
+                    [0_u8, 255, 0, 255].as_ptr().cast(),
+                );
                 gl::Rectf(-1.0, -1.0, 1.0, 1.0);
                 gl::DeleteTextures(1, &(1 + (round + 1) % 3));
                 gl::Disable(gl::TEXTURE_2D);

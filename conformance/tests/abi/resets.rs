@@ -43,7 +43,10 @@ fn a_robust_context_is_lost() {
     draw_loop(&context, 0);
     unsafe {
         gl::Finish();
-        assert_eq!([gl::GetGraphicsResetStatus(), gl::GetGraphicsResetStatus()], [gl::GUILTY_CONTEXT_RESET, gl::NO_ERROR]);
+        assert_eq!(
+            [gl::GetGraphicsResetStatus(), gl::GetGraphicsResetStatus()],
+            [gl::GUILTY_CONTEXT_RESET, gl::NO_ERROR]
+        );
         assert_eq!([context.error(), context.error()], [gl::CONTEXT_LOST, gl::NO_ERROR]);
         assert_eq!((gl::CreateProgram(), context.error()), (0, gl::CONTEXT_LOST));
     }

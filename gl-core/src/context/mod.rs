@@ -128,7 +128,7 @@ impl Context {
             dirty: Dirty::all(),
             seen_flushes: 0,
             error: None,
-has_had_fault: false,
+            has_had_fault: false,
             reset_status: gl::INNOCENT_CONTEXT_RESET,
             debug: debug::State::new(config.debug),
             has_had_drawable: false,

@@ -9,7 +9,8 @@ use crate::gl::{self, GLenum};
 use crate::{Context, ErrorCode, GlError, GlResult, settings};
 
 /// The commands that a lost context still serves: those that tell of the reset, and those that a program polls.
-const OUTLAST_A_RESET: [&str; 5] = ["glGetError", "glGetGraphicsResetStatus", "glGetSynciv", "glClientWaitSync", "glGetQueryObject"];
+const OUTLAST_A_RESET: [&str; 5] =
+    ["glGetError", "glGetGraphicsResetStatus", "glGetSynciv", "glClientWaitSync", "glGetQueryObject"];
 
 /// GL 4.6 compatibility §8.4.3: without the imaging subset, its commands raise this error.
 fn lacks_imaging() -> GlResult {
@@ -34,7 +35,9 @@ impl Context {
     fn report_fault(&mut self, fault: Fault) {
         let (reason, status) = match fault {
             Fault::Panic => ("queued work failed inside the driver", gl::UNKNOWN_CONTEXT_RESET),
-            Fault::TimedOut => ("a shader ran past FERROGL_SHADER_BUDGET, and its program was stopped", gl::GUILTY_CONTEXT_RESET),
+            Fault::TimedOut => {
+                ("a shader ran past FERROGL_SHADER_BUDGET, and its program was stopped", gl::GUILTY_CONTEXT_RESET)
+            }
         };
         // A program that goes on drawing would fill the terminal.
         if !std::mem::replace(&mut self.has_had_fault, true) {
@@ -49,7 +52,11 @@ impl Context {
 
     #[inline]
     pub(crate) fn check_not_lost(&self, command: &str) -> GlResult {
-        ensure!(!self.is_lost() || OUTLAST_A_RESET.iter().any(|start| command.starts_with(start)), ContextLost, "the context has been reset");
+        ensure!(
+            !self.is_lost() || OUTLAST_A_RESET.iter().any(|start| command.starts_with(start)),
+            ContextLost,
+            "the context has been reset"
+        );
         Ok(())
     }
 
