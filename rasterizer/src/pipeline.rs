@@ -10,10 +10,10 @@ use texel::{Channel, Compare, Encoding, Format, Kind, Surface};
 
 use crate::fault::Faults;
 use crate::samples::{MAX_SAMPLES, subpixel_position};
-use crate::tile::{ByteTarget, TILE};
+use crate::tile::{ByteTarget, Stencil, TILE};
 use crate::{
     BlendEquation, Framebuffer, LogicOp, Multisample, PolygonMode, Program, Rect, SUBPIXEL_BITS, State, Statistic,
-    StencilTest, Viewport,
+    Viewport,
 };
 
 /// A surface of a framebuffer. In a tile it has one plane for each word of each sample.
@@ -144,7 +144,7 @@ pub struct Pipeline {
     pub depth_range: [f32; 2],
     /// The smallest step of depth that the buffer resolves, or `None` if that depends on the depth.
     pub depth_unit: Option<f32>,
-    pub stencil: Option<(Field, [StencilTest; 2])>,
+    pub stencil: Option<(Field, [Stencil; 2])>,
     pub targets: SmallVec<[Target; 1]>,
     pub tests: Tests,
     /// Whether the fragment shader makes any difference.
@@ -235,7 +235,7 @@ impl Pipeline {
             write: test.write,
             scale,
         });
-        let stencil = layout.field(layout.stencil, 1).zip(state.stencil);
+        let stencil = layout.field(layout.stencil, 1).zip(state.stencil.map(|faces| faces.map(Stencil::new)));
         let [near, far] = viewport.depth_range;
 
         let changes_coverage = fragment.discards

@@ -23,7 +23,7 @@ pub struct Bins {
 
 fn find_streaks(primitives: &[Primitive], streaks: &mut Vec<Streak>) {
     /// The bits that are left in each of four pixel positions once it is shifted down to a tile's.
-    const KEPT: u64 = 0x0001_0001_0001_0001 * (u16::MAX as u64 / TILE as u64);
+    const KEPT: u64 = 0x0001_0001_0001_0001 * ((Primitive::BAND - 1) as u64 / TILE as u64);
     streaks.resize(primitives.len() + 1, Streak { tiles: [0; 4], end: 0 });
     let (mut len, mut last) = (0, u64::MAX);
     for (primitive, end) in primitives.iter().zip(1..) {

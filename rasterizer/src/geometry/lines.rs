@@ -75,14 +75,19 @@ impl ShapeSink<'_> {
             boundary(position, major, direction)
         });
         let slope = f64::from(delta[minor]) / f64::from(delta[major]);
-        let at = |pixels: u32, side: i32| {
+        let beside = |mut position: [i32; 2], side: i32| {
+            position[minor] += side * width * HALF;
+            position
+        };
+        let at = |pixels: u32| {
             let mut position = [(first + pixels.cast_signed() * direction) * PIXEL; 2];
             let across = (f64::from(position[major] - start[major]) * slope + 0.5).floor() as i32;
-            position[minor] = start[minor] + across + side * width * HALF;
+            position[minor] = start[minor] + across;
             position
         };
         self.for_each_dash(((last - first) * direction).max(0).cast_unsigned(), |sink, Range { start, end }| {
-            sink.quad(window, [at(start, -1), at(end, -1), at(end, 1), at(start, 1)], basis);
+            let (from, to) = (at(start), at(end));
+            sink.band(window, [beside(from, -1), beside(to, -1), beside(to, 1), beside(from, 1)], basis);
         });
     }
 

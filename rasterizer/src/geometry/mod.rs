@@ -69,6 +69,11 @@ pub struct Output {
 }
 
 impl Output {
+    #[inline]
+    pub fn touches(&self, tile: [usize; 2]) -> bool {
+        !self.bins.get(tile).is_empty()
+    }
+
     /// The numbers of the triangles that may touch a tile, in order and run by run.
     pub fn in_tile(&self, tile: [usize; 2], layer: u32) -> impl Iterator<Item = (&Run, &[u32])> {
         let (mut numbers, mut runs) = (self.bins.get(tile), &self.runs[..]);

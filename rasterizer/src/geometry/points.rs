@@ -31,6 +31,7 @@ impl ShapeSink<'_> {
         let [origin_corner, right, _, above] = square(radius).map(|position| corner.moved_to(position));
         let kind = if is_smooth { Kind::SmoothPoint } else { Kind::Point };
         let basis = Basis::new(window, [origin_corner, right, above], kind, origin);
-        self.quad(window, square(radius + if is_smooth { PIXEL / 2 } else { 0 }), basis);
+        let square = square(radius + if is_smooth { PIXEL / 2 } else { 0 });
+        if pipeline.multisample.is_some() { self.quad(window, square, basis) } else { self.band(window, square, basis) }
     }
 }

@@ -25,7 +25,7 @@ pub enum Kind {
 pub struct Primitive {
     /// Counterclockwise, in subpixels.
     pub corners: [[i32; 2]; 3],
-    /// The first and the last pixel that it may cover.
+    /// The first and the last pixel that it may cover. The last has [`Primitive::BAND`] too.
     pub min: [u16; 2],
     pub max: [u16; 2],
 
@@ -50,13 +50,17 @@ impl Primitive {
     pub const INVERSE_W_WORDS: usize = 4;
     pub const ROW_WORDS: usize = 5;
 
+    /// Marks a band: all within the box that is left of the edge from the first corner to the second, and not
+    /// beyond the parallel through the third. A point or a line is thus one primitive.
+    pub const BAND: u16 = 1 << 15;
+
     pub const BACK_FLAG: i32 = 1;
     pub const KIND_SHIFT: u32 = 1;
     pub const KIND_MASK: i32 = 0b111;
     pub const ID_SHIFT: u32 = 4;
 
     pub fn flags(kind: Kind, is_back: bool, id: u32) -> u32 {
-        u32::from(is_back) | (kind as u32) << Self::KIND_SHIFT | id << Self::ID_SHIFT
+        u32::from(is_back) | (kind as u32) << Self::KIND_SHIFT | id << Self::ID_SHIFT & !Shape::BAND.cast_unsigned()
     }
 
     #[inline(always)]
@@ -67,6 +71,17 @@ impl Primitive {
     #[inline(always)]
     pub fn is<S: Isa>(flags: I32<S>, kind: Kind) -> Mask<S> {
         ((flags >> Self::KIND_SHIFT) & Self::KIND_MASK).equal(kind as i32)
+    }
+
+    /// Each edge's start, and the step to its end.
+    #[inline(always)]
+    pub fn edges(&self) -> [[[i32; 2]; 2]; 3] {
+        let ([a, b, c], step) = (self.corners, |from: [i32; 2], to: [i32; 2]| [to[0] - from[0], to[1] - from[1]]);
+        if self.max[1] & Self::BAND != 0 {
+            [[a, step(a, b)], [c, step(b, a)], [a, step(a, b)]]
+        } else {
+            [[a, step(a, b)], [b, step(b, c)], [c, step(c, a)]]
+        }
     }
 
     pub fn is_polygon(&self) -> bool {
@@ -111,6 +126,7 @@ fn add<S: Isa>(
 ) {
     let polygons = &pipeline.state.polygons;
     let is_polygon = if basis.is_some() { Primitive::is(flags, Kind::Polygon) } else { true.into() };
+    let is_band = if basis.is_some() { !(flags & Shape::BAND).is_zero() } else { false.into() };
     let (edges, area) = measure(coverage);
     let is_clockwise = area.less(0.0);
     let is_back = (is_clockwise ^ (polygons.front_is_clockwise != pipeline.state.clipping.flip_y)) & is_polygon;
@@ -120,11 +136,12 @@ fn add<S: Isa>(
     let (first, last) = if pipeline.multisample.is_some() { (0, 255) } else { (128, 128) };
     let [min, max] = each!(side in 2 => each!(axis in 2 => {
         let [a, b, c] = each!(corner in 3 => coverage[corner][axis]);
+        let d = is_band.select(c + a - b, c);
         let (inner, outer) = (pipeline.polygon_bounds, pipeline.bounds);
         if side == 0 {
-            ((a.min(b).min(c) + (255 - last)) >> SUBPIXEL_BITS).max(is_polygon.select(inner.min[axis], outer.min[axis]))
+            ((a.min(b).min(c).min(d) + (255 - last)) >> SUBPIXEL_BITS).max(is_polygon.select(inner.min[axis], outer.min[axis]))
         } else {
-            ((a.max(b).max(c) - (first + 1)) >> SUBPIXEL_BITS).min(is_polygon.select(inner.max[axis], outer.max[axis]) - 1)
+            ((a.max(b).max(c).max(d) - (first + 1)) >> SUBPIXEL_BITS).min(is_polygon.select(inner.max[axis], outer.max[axis]) - 1)
         }
     }));
     dropped |= min[0].greater(max[0]) | min[1].greater(max[1]);
@@ -159,8 +176,13 @@ fn add<S: Isa>(
     let origin = each!(axis in 2 => (corners[0][axis].to_float() * (1.0 / SUBPIXELS)).bits());
     let fields = [
         [coverage[0][0], coverage[0][1], second[0], second[1]],
-        [third[0], third[1], min[0] | min[1] << 16, max[0] | max[1] << 16],
-        [origin[0], origin[1], z.bits(), flags | is_back.select(Primitive::BACK_FLAG, 0)],
+        [
+            third[0],
+            third[1],
+            min[0] | min[1] << 16,
+            max[0] | (max[1] | is_band.select(i32::from(Primitive::BAND), 0)) << 16,
+        ],
+        [origin[0], origin[1], z.bits(), flags & !Shape::BAND | is_back.select(Primitive::BACK_FLAG, 0)],
         each!(index in 4 => gradients[index].bits()),
         [corners[0][3], corners[1][3], corners[2][3], slopes[0].bits()],
         [rows[0], rows[1], rows[2], slopes[1].bits()],

@@ -16,6 +16,11 @@ pub struct Shape {
     pub rows: [u32; 3],
 }
 
+impl Shape {
+    /// Marks a parallelogram, given by its first three corners, in a bit that no id reaches.
+    pub const BAND: i32 = i32::MIN;
+}
+
 pub struct ShapeSink<'a> {
     pub pipeline: &'a Pipeline,
     shapes: &'a mut Vec<Shape>,
@@ -48,6 +53,15 @@ impl Corner {
 impl<'a> ShapeSink<'a> {
     pub fn new(pipeline: &'a Pipeline, shapes: &'a mut Vec<Shape>) -> Self {
         Self { pipeline, shapes, stipple_position: 0 }
+    }
+
+    /// As [`Self::quad`], for a parallelogram whose second side runs along x or y, where each pixel has one sample.
+    pub fn band(&mut self, window: &mut Vec<Window>, [a, b, c, d]: [[i32; 2]; 4], Basis { first, rows, flags }: Basis) {
+        let side = |from: usize, to: usize| i64::from(b[from] - a[from]) * i64::from(c[to] - b[to]);
+        let (at, corners) = (window.len() as u32, if side(0, 1) > side(1, 0) { [a, b, c] } else { [d, c, b] });
+        window.extend(corners.map(|position| Window { position, ..Window::default() }));
+        let flags = flags | Shape::BAND.cast_unsigned();
+        self.shapes.push(Shape { coverage: [at, at + 1, at + 2], flags, basis: [first, first + 1, first + 2], rows });
     }
 
     /// Covers a convex quadrilateral.

@@ -38,6 +38,7 @@ const FAR: i64 = 1 << 30;
 
 /// A triangle's three edges, as functions of a pixel in the tile that are negative outside it.
 struct Edges<S: Isa> {
+    starts: [[i32; 2]; 3],
     /// How each changes for a step along x, and along y.
     steps: [[i32; 2]; 3],
     /// The change from a block's first pixel to each lane's.
@@ -47,19 +48,18 @@ struct Edges<S: Isa> {
 impl<S: Isa> Edges<S> {
     #[inline(always)]
     fn new(primitive: &Primitive) -> Self {
-        let steps = each!(edge in 3 => {
-            let (from, to) = (primitive.corners[edge], primitive.corners[(edge + 1) % 3]);
-            [from[1] - to[1], to[0] - from[0]]
-        });
+        let edges = primitive.edges();
+        let (starts, steps) =
+            (each!(edge in 3 => edges[edge][0]), each!(edge in 3 => [-edges[edge][1][1], edges[edge][1][0]]));
         let [x, y] = each!(axis in 2 => I32::from_array(LANE_POSITIONS[axis]));
-        Self { steps, lanes: each!(edge in 3 => x * steps[edge][0] + y * steps[edge][1]) }
+        Self { starts, steps, lanes: each!(edge in 3 => x * steps[edge][0] + y * steps[edge][1]) }
     }
 
     /// Their values at a point, given in subpixels. Left and bottom edges own the samples that lie on them.
     #[inline(always)]
-    fn at(&self, primitive: &Primitive, point: [i32; 2]) -> [i32; 3] {
+    fn at(&self, point: [i32; 2]) -> [i32; 3] {
         each!(edge in 3 => {
-            let ([along_x, along_y], corner) = (self.steps[edge], primitive.corners[edge]);
+            let ([along_x, along_y], corner) = (self.steps[edge], self.starts[edge]);
             let owns = (along_x > 0) | (along_x == 0) & (along_y > 0);
             let value = i64::from(along_x) * i64::from(point[0] - corner[0]) + i64::from(along_y) * i64::from(point[1] - corner[1]);
             ((value - i64::from(!owns)) >> SUBPIXEL_BITS).clamp(-FAR, FAR) as i32
@@ -72,6 +72,16 @@ impl<S: Isa> Edges<S> {
             self.lanes[edge] + (at_origin[edge] + (self.steps[edge][0] * column as i32 + self.steps[edge][1] * row as i32) * 4)
         });
         !(a | b | c).less(0).bits()
+    }
+
+    /// Whether one edge has all the pixels of a box outside it, as it often has for a long, thin triangle.
+    #[inline(always)]
+    fn misses(&self, at_origin: &[i32; 3], min: [i32; 2], max: [i32; 2]) -> bool {
+        let [a, b, c] = each!(edge in 3 => {
+            let [x, y] = each!(axis in 2 => (self.steps[edge][axis] * min[axis]).max(self.steps[edge][axis] * (max[axis] - 1)));
+            at_origin[edge] + x + y
+        });
+        (a | b | c) < 0
     }
 
     /// The blocks of a row that the triangle may touch, and those that it covers wholly.
@@ -125,10 +135,21 @@ impl Small {
         let (bytes, offsets) = (bytemuck::cast_slice::<_, u8>(primitives), numbers * size_of::<Primitive>() as i32);
         let ([x0, y0, x1, y1], [x2, y2, min, max]) =
             (I32::gather_fours(bytes, offsets), I32::gather_fours(&bytes[16..], offsets));
-        let (corners, mut longest) = ([[x0, y0], [x1, y1], [x2, y2]], I32::default());
+        let ([a, b, c], is_band, mut longest) = ([[x0, y0], [x1, y1], [x2, y2]], max.less(0), I32::default());
+        let edges = [
+            [a, b],
+            [
+                each!(axis in 2 => is_band.select(c[axis], b[axis])),
+                each!(axis in 2 => is_band.select(c[axis] + a[axis] - b[axis], c[axis])),
+            ],
+            [
+                each!(axis in 2 => is_band.select(a[axis], c[axis])),
+                each!(axis in 2 => is_band.select(b[axis], a[axis])),
+            ],
+        ];
         let (mut steps, mut constants) = ([Lanes::ZERO; 3], [Lanes::ZERO; 3]);
         for edge in 0..3 {
-            let (from, to) = (corners[edge], corners[(edge + 1) % 3]);
+            let [from, to] = edges[edge];
             let (along_x, along_y) = (from[1] - to[1], to[0] - from[0]);
             let [x, y] = each!(axis in 2 => I32::from(origin[axis] << SUBPIXEL_BITS) - from[axis]);
             let owns = along_x.greater(0) | along_x.is_zero() & along_y.greater(0);
@@ -137,7 +158,7 @@ impl Small {
             longest = longest.max(along_x.abs()).max(along_y.abs());
         }
         let min = each!(axis in 2 => ((min.shift_right_unsigned(16 * axis as u32) & 0xffff) - origin[axis]).max(0));
-        let max = each!(axis in 2 => ((max.shift_right_unsigned(16 * axis as u32) & 0xffff) - origin[axis]).min(TILE as i32 - 1));
+        let max = each!(axis in 2 => ((max.shift_right_unsigned(16 * axis as u32) & i32::from(Primitive::BAND - 1)) - origin[axis]).min(TILE as i32 - 1));
         let [across, up] = each!(axis in 2 => (max[axis] >> 2) - (min[axis] >> 2));
         let (first, last, counts) = (min[0] | min[1] << 16, max[0] | max[1] << 16, (across + 1).dot_halves(up + 1));
         Self {
@@ -198,14 +219,17 @@ impl<const MULTI: bool> Coverer<'_, MULTI> {
     #[inline(always)]
     fn add_large<S: Isa>(&mut self, primitive: &Primitive, number: u32) {
         let min = each!(axis in 2 => (i32::from(primitive.min[axis]) - self.origin[axis]).max(0));
-        let max = each!(axis in 2 => (i32::from(primitive.max[axis]) + 1 - self.origin[axis]).min(TILE as i32));
+        let max = each!(axis in 2 => (i32::from(primitive.max[axis] & !Primitive::BAND) + 1 - self.origin[axis]).min(TILE as i32));
         let columns = ((1u32 << (max[0] as usize).div_ceil(4)) - (1 << (min[0] / 4))) as u16;
         let whole_columns = (((1u32 << (max[0] / 4)) - 1) & (u32::MAX << (min[0] as usize).div_ceil(4))) as u16;
 
         let (edges, samples) = (Edges::<S>::new(primitive), if MULTI { self.coverage.samples } else { 1 });
         let mut at_origin = [[0; 3]; MAX_SAMPLES];
         for (values, position) in at_origin.iter_mut().zip(&self.pipeline.sample_positions).take(samples) {
-            *values = edges.at(primitive, each!(axis in 2 => (self.origin[axis] << SUBPIXEL_BITS) + position[axis]));
+            *values = edges.at(each!(axis in 2 => (self.origin[axis] << SUBPIXEL_BITS) + position[axis]));
+        }
+        if !MULTI && edges.misses(&at_origin[0], min, max) {
+            return;
         }
         for row in min[1] as usize / 4..(max[1] as usize).div_ceil(4) {
             let ((touched, whole), rows_inside) =

@@ -1,14 +1,14 @@
-//! The stencil and depth tests (GL 4.6 §17.3.3, §17.3.4).
+//! The depth test (GL 4.6 §17.3.4), and the stencil test around it.
 
 use lanes::{F32, I32, Isa, Mask, each, kernel};
 use texel::Compare;
 
 use super::coverage::{Coverage, Covered};
 use super::planes::{Place, Plane};
+use super::stencil::Stencil;
 use super::storage::Tile;
 use crate::geometry::Primitive;
 use crate::pipeline::{Depth, Field, Pipeline, Tests};
-use crate::{StencilOp, StencilTest};
 
 /// A copy of what the tests need, which a loop can keep in registers.
 #[derive(Clone, Copy)]
@@ -16,19 +16,19 @@ pub struct Tester<'a> {
     depth: Option<Depth>,
     window: Window,
     range: [f32; 2],
-    stencil: Option<&'a (Field, [StencilTest; 2])>,
+    stencil: Option<&'a (Field, [Stencil; 2])>,
 }
 
 /// A comparison of numbers that are not negative, as the range that their difference must be in.
-#[derive(Clone, Copy, Default)]
-struct Window {
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Window {
     first: i32,
     span: i32,
 }
 
 impl Window {
     #[inline(always)]
-    fn new(compare: Compare) -> Self {
+    pub fn new(compare: Compare) -> Self {
         let (first, span) = match compare {
             Compare::Never => (i32::MIN, 0),
             Compare::Less => (i32::MIN, i32::MAX),
@@ -43,7 +43,7 @@ impl Window {
     }
 
     #[inline(always)]
-    fn passes<S: Isa>(self, incoming: I32<S>, stored: I32<S>) -> Mask<S> {
+    pub fn passes<S: Isa>(self, incoming: I32<S>, stored: I32<S>) -> Mask<S> {
         !I32::from(self.span).less_unsigned(incoming - self.first - stored)
     }
 }
@@ -52,20 +52,6 @@ impl Window {
 #[inline(always)]
 pub fn depth_at<S: Isa>([x, y]: [F32<S>; 2], [origin_x, origin_y, z]: [F32<S>; 3], slopes: [F32<S>; 2]) -> F32<S> {
     (x - origin_x) * slopes[0] + (y - origin_y) * slopes[1] + z
-}
-
-#[inline(always)]
-fn apply<S: Isa>(op: StencilOp, value: I32<S>, reference: I32<S>) -> I32<S> {
-    match op {
-        StencilOp::Keep => value,
-        StencilOp::Zero => I32::default(),
-        StencilOp::Replace => reference,
-        StencilOp::Increment => (value + 1).min(255),
-        StencilOp::Decrement => (value - 1).max(0),
-        StencilOp::Invert => !value,
-        StencilOp::IncrementWrap => value + 1,
-        StencilOp::DecrementWrap => value - 1,
-    }
 }
 
 impl<'a> Tester<'a> {
@@ -101,21 +87,17 @@ impl<'a> Tester<'a> {
             if mask == 0 {
                 continue;
             }
-            let (read_mask, reference) =
-                (i32::from(face.read_mask), exported.unwrap_or(I32::splat(face.reference.into())));
-            let accepted = mask & Window::new(face.compare).passes(reference & read_mask, stored & read_mask).bits();
-            let visible = self.test_depth(planes, place, sample, z, accepted);
+            let reference = face.reference(exported);
+            let accepted = face.passes(reference, stored);
+            let visible = self.test_depth(planes, place, sample, z, mask & accepted.bits());
             passed |= visible;
-            let mut value = stored;
-            for (op, lanes) in
-                [(face.fail, mask & !accepted), (face.depth_fail, accepted & !visible), (face.pass, visible)]
-            {
-                if op != StencilOp::Keep && lanes != 0 {
-                    value = Mask::from_bits(lanes).select(apply(op, stored, reference), value);
-                }
+            if face.write_mask != 0 {
+                let (value, plane) = (
+                    face.update(reference, stored, accepted, Mask::from_bits(visible)),
+                    &mut planes[field.plane + sample],
+                );
+                place.store(plane, place.load(plane) ^ (value ^ stored) & face.write_mask, mask);
             }
-            let plane = &mut planes[field.plane + sample];
-            place.store(plane, place.load(plane) ^ (value ^ stored) & i32::from(face.write_mask), mask);
         }
         passed
     }

@@ -16,6 +16,7 @@ mod interpolate;
 mod merge;
 mod painter;
 mod planes;
+mod stencil;
 mod storage;
 
 use std::sync::{Arc, OnceLock};
@@ -27,6 +28,7 @@ pub use self::bytes::ByteTarget;
 use self::coverage::Coverage;
 use self::painter::Painter;
 use self::planes::Planes;
+pub use self::stencil::Stencil;
 use self::storage::Tile;
 use crate::Rect;
 use crate::geometry::Output;
@@ -89,11 +91,16 @@ impl Pass {
     pub fn draw_tile(&self, number: usize, scratch: &mut Scratch, machine: &mut Machine) {
         let [columns, rows, _] = Self::grid(&self.layout);
         let (position, layer) = ([number % columns, number / columns % rows], number / (columns * rows));
+        let touches = |segment: &Segment| match segment {
+            Segment::Clear(..) => true,
+            Segment::Draws(batch) => batch.output.get().is_some_and(|output| output.touches(position)),
+        };
+        let Some(first) = self.segments.iter().position(touches) else { return };
         let tile = Tile::new(&self.layout, position, layer as u32, &mut scratch.planes);
         let mut painter = Painter::new(tile, machine, &mut scratch.coverage);
         // Each run is drawn only once the next is found, whose triangles are loaded meanwhile.
         let mut waiting = None;
-        for segment in &self.segments {
+        for segment in &self.segments[first..] {
             match segment {
                 Segment::Clear(rect, fills) => {
                     painter.draw_any(waiting.take());
