@@ -21,7 +21,7 @@ pub(super) fn evaluate(context: &Context, vectors: &[StateVector]) -> Arc<[u32]>
     let mut vector = [0.0; 4];
     // Counting words gives the iterator an exact length, and so the slice one allocation.
     let word = |index: usize| {
-        if index % 4 == 0 {
+        if index.is_multiple_of(4) {
             vector = evaluator.vector(vectors[index / 4]);
         }
         vector[index % 4].to_bits()
