@@ -18,6 +18,7 @@ static NAMES: Lazy<Vec<&str>> =
     Lazy::new(|| include_str!("generated/exports.txt").lines().filter_map(|line| line.split(' ').next()).collect());
 
 /// `glXGetProcAddress{,ARB}`, `eglGetProcAddress`, `OSMesaGetProcAddress`.
+#[cfg_attr(windows, unsafe(export_name = "OSMesaGetProcAddress"))]
 pub unsafe extern "C" fn get_proc_address(name: *const c_char) -> *const c_void {
     if name.is_null() {
         return std::ptr::null();

@@ -5,13 +5,21 @@
 
 mod barrier;
 mod dispatch;
+#[cfg(unix)]
 mod egl;
 mod exports;
+#[cfg(unix)]
 mod glvnd;
+#[cfg(unix)]
 mod glx;
 mod osmesa;
+#[cfg_attr(windows, allow(dead_code, reason = "parts of it serve only GLX and EGL"))]
 mod platform;
+#[cfg(unix)]
 mod wayland;
+#[cfg(windows)]
+mod wgl;
+#[cfg(unix)]
 mod x11;
 
 #[rustfmt::skip]

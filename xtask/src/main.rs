@@ -8,6 +8,7 @@ mod dist;
 mod package;
 mod packages;
 mod python;
+mod wine;
 mod workspace;
 
 use std::path::PathBuf;
@@ -32,6 +33,9 @@ enum Chore {
         /// The folder to write, in place of target/dist/lib.
         #[arg(long, value_name = "DIR")]
         output: Option<PathBuf>,
+        /// Build opengl32.dll for 64-bit Windows instead, in target/dist/windows.
+        #[arg(long)]
+        windows: bool,
     },
     /// Time FerroGL and llvmpipe in turn on the same work.
     Bench(Runner),
@@ -43,6 +47,8 @@ enum Chore {
     Package(package::Options),
     /// Run Debian's piglit and compare with the expectations.
     Piglit(Runner),
+    /// Test the Windows build under Wine.
+    Wine(wine::Options),
     /// Generate the constants and entry points from the Khronos registry.
     Codegen {
         /// Change nothing, and fail if a generated file is out of date.
@@ -86,12 +92,16 @@ fn main() -> Result<()> {
         Chore::Demo(profile) => demo::run(profile),
         Chore::Test => checks::test(),
         Chore::Lint => checks::lint(),
-        Chore::Dist { profile, output } => dist::run(profile, output).map(|folder| println!("{}", folder.display())),
+        Chore::Dist { profile, output, windows } => {
+            let build = if windows { dist::windows::run } else { dist::run };
+            build(profile, output).map(|folder| println!("{}", folder.display()))
+        }
         Chore::Bench(runner) => runner.run("bench", packages::BENCHMARKS, python::CLIENTS),
         Chore::Clients(runner) => runner.run("clients", packages::CLIENTS, python::CLIENTS),
         Chore::Features(runner) => runner.run("features", &["khronos-api"], &[]),
         Chore::Package(options) => package::run(&options),
         Chore::Piglit(runner) => runner.run("piglit", packages::PIGLIT, &[]),
+        Chore::Wine(options) => wine::run(&options),
         Chore::Codegen { check } => codegen::run(check),
         Chore::Coverage { up_to } => coverage::run(up_to.as_deref()),
     }

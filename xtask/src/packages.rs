@@ -10,6 +10,9 @@ pub const DEMO: &[&str] = &["glmark2-x11", "libx11-xcb1"];
 pub const SCREENSHOT: &[&str] = &["xvfb"];
 pub const LINTS: &[&str] = &["khronos-api", "shellcheck"];
 pub const PIGLIT: &[&str] = &["piglit", "spirv-tools", "xvfb", "libx11-xcb1"];
+pub const WINDOWS_LINKER: &[&str] = &["gcc-mingw-w64-x86-64-win32"];
+pub const RUST_FROM_SOURCE: &[&str] = &["rustc-web", "cargo-web", "rust-web-src"];
+pub const WINE: &[&str] = &["wine", "wine64", "fonts-wine", "xvfb", "xauth", "libgl-dev"];
 pub const PACKAGING: &[&str] = &["binutils"];
 #[rustfmt::skip]
 pub const TESTS: &[&str] = &[

@@ -21,7 +21,7 @@ use crate::platform::context::{ContextRequest, Profile, RenderContext};
 use crate::platform::current::{self, Binding, Names, WindowSystem};
 use crate::platform::handles::Handles;
 use crate::platform::surface::Surface;
-use crate::platform::{log, store};
+use crate::platform::{exits, log, store};
 
 struct OsMesaContext {
     context: Arc<RenderContext>,
@@ -42,7 +42,7 @@ fn current_context() -> Option<Arc<OsMesaContext>> {
 
 /// Runs a call that returns a `GLboolean`.
 fn succeeds(name: &str, body: impl FnOnce() -> Option<()>) -> u8 {
-    let result = guard(None, body);
+    let result = if exits::is_process_ending() { None } else { guard(None, body) };
     if result.is_none() {
         log(format_args!("{name} failed: an argument is not valid, or the context is current on another thread"));
     }
@@ -88,11 +88,13 @@ fn create(attributes: &Attributes, share: usize) -> Option<usize> {
 }
 
 /// `OSMesaCreateContext`.
+#[cfg_attr(windows, unsafe(export_name = "OSMesaCreateContext"))]
 pub extern "C" fn create_context(format: i32, share: usize) -> usize {
     create_context_with_sizes(format, 24, 8, 0, share)
 }
 
 /// `OSMesaCreateContextExt`.
+#[cfg_attr(windows, unsafe(export_name = "OSMesaCreateContextExt"))]
 pub extern "C" fn create_context_with_sizes(
     format: i32,
     depth: i32,
@@ -105,6 +107,7 @@ pub extern "C" fn create_context_with_sizes(
 }
 
 /// `OSMesaCreateContextAttribs`.
+#[cfg_attr(windows, unsafe(export_name = "OSMesaCreateContextAttribs"))]
 pub unsafe extern "C" fn create_context_with_attributes(list: *const i32, share: usize) -> usize {
     const KNOWN: [i32; 7] =
         [FORMAT, DEPTH_BITS, STENCIL_BITS, ACCUM_BITS, PROFILE, CONTEXT_MAJOR_VERSION, CONTEXT_MINOR_VERSION];
@@ -113,7 +116,11 @@ pub unsafe extern "C" fn create_context_with_attributes(list: *const i32, share:
 }
 
 /// `OSMesaDestroyContext`.
+#[cfg_attr(windows, unsafe(export_name = "OSMesaDestroyContext"))]
 pub extern "C" fn destroy_context(context: usize) {
+    if exits::is_process_ending() {
+        return;
+    }
     guard((), || {
         if context == get_current_context() {
             current::release(WindowSystem::OsMesa);
@@ -123,6 +130,7 @@ pub extern "C" fn destroy_context(context: usize) {
 }
 
 /// `OSMesaMakeCurrent`. The buffer's contents become the picture.
+#[cfg_attr(windows, unsafe(export_name = "OSMesaMakeCurrent"))]
 pub unsafe extern "C" fn make_current(handle: usize, address: usize, ty: u32, width: i32, height: i32) -> u8 {
     succeeds("OSMesaMakeCurrent", || {
         if (handle, address) == (0, 0) {
@@ -155,11 +163,13 @@ pub unsafe extern "C" fn make_current(handle: usize, address: usize, ty: u32, wi
 }
 
 /// `OSMesaGetCurrentContext`.
+#[cfg_attr(windows, unsafe(export_name = "OSMesaGetCurrentContext"))]
 pub extern "C" fn get_current_context() -> usize {
     guard(None, || current::names(WindowSystem::OsMesa)).map_or(0, |names| names.context)
 }
 
 /// `OSMesaPixelStore`.
+#[cfg_attr(windows, unsafe(export_name = "OSMesaPixelStore"))]
 pub extern "C" fn pixel_store(name: i32, value: i32) {
     succeeds("OSMesaPixelStore", || {
         let state = current_context()?;
@@ -174,6 +184,7 @@ pub extern "C" fn pixel_store(name: i32, value: i32) {
 }
 
 /// `OSMesaGetIntegerv`.
+#[cfg_attr(windows, unsafe(export_name = "OSMesaGetIntegerv"))]
 pub unsafe extern "C" fn get_integer(name: i32, value: *mut i32) {
     succeeds("OSMesaGetIntegerv", || {
         let buffer = || current_context().map(|state| *state.buffer.lock());
@@ -207,6 +218,7 @@ unsafe fn describe(places: [*mut i32; 3], place: *mut usize, found: Option<([u32
 }
 
 /// `OSMesaGetColorBuffer`.
+#[cfg_attr(windows, unsafe(export_name = "OSMesaGetColorBuffer"))]
 pub unsafe extern "C" fn get_color_buffer(
     handle: usize,
     width: *mut i32,
@@ -227,6 +239,7 @@ pub unsafe extern "C" fn get_color_buffer(
 }
 
 /// `OSMesaGetDepthBuffer`. It gives a copy, of 16 or 32 bits a value, that lasts until the next call.
+#[cfg_attr(windows, unsafe(export_name = "OSMesaGetDepthBuffer"))]
 pub unsafe extern "C" fn get_depth_buffer(
     handle: usize,
     width: *mut i32,
@@ -252,11 +265,13 @@ pub unsafe extern "C" fn get_depth_buffer(
 }
 
 /// `OSMesaColorClamp`.
+#[cfg_attr(windows, unsafe(export_name = "OSMesaColorClamp"))]
 pub extern "C" fn color_clamp(is_enabled: u8) {
     guard(None, || with_context(|context| context.clamp_fragments_for_window_system(is_enabled != 0)));
 }
 
 /// `OSMesaPostprocess`. There are no filters, and a filter that is not known is ignored.
+#[cfg_attr(windows, unsafe(export_name = "OSMesaPostprocess"))]
 pub extern "C" fn postprocess() {
     log(format_args!("OSMesaPostprocess is ignored, since there are no filters"));
 }

@@ -1,13 +1,11 @@
 //! What is current on this thread.
 
 use std::cell::RefCell;
-use std::ffi::c_void;
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
-use once_cell::sync::Lazy;
-
 use super::context::{Claim, RenderContext};
+use super::exits;
 use super::surface::Surface;
 use crate::barrier::guard;
 use crate::dispatch::{self, with_context};
@@ -17,6 +15,8 @@ pub enum WindowSystem {
     Glx,
     Egl,
     OsMesa,
+    #[cfg(windows)]
+    Wgl,
 }
 
 /// The handles by which a window system knows what is current.
@@ -47,20 +47,9 @@ thread_local! {
     static CURRENT: ManuallyDrop<RefCell<Option<Current>>> = const { ManuallyDrop::new(RefCell::new(None)) };
 }
 
-/// Frees the context for other threads when a thread ends with it current.
-fn release_at_thread_exit() {
-    unsafe extern "C" fn release_any(_: *mut c_void) {
-        guard((), || drop(unbind()));
-    }
-    static KEY: Lazy<Option<libc::pthread_key_t>> = Lazy::new(|| {
-        let mut key = 0;
-        // SAFETY: the library is never unloaded, so the destructor stays valid.
-        (unsafe { libc::pthread_key_create(&mut key, Some(release_any)) } == 0).then_some(key)
-    });
-    if let Some(key) = *KEY {
-        // SAFETY: the key exists, and the value only has to be other than null.
-        unsafe { libc::pthread_setspecific(key, std::ptr::dangling()) };
-    }
+/// Releases whatever is current, as a thread ends.
+pub(super) fn release_any() {
+    guard((), || drop(unbind()));
 }
 
 fn unbind() -> Option<Claim> {
@@ -89,7 +78,7 @@ pub fn bind(Binding { context, surfaces, names }: Binding) -> Option<()> {
     // SAFETY: the claim stays in `CURRENT` until `unbind` has cleared the pointer.
     unsafe { dispatch::set_context(claim.state()) };
     CURRENT.with(|current| current.replace(Some(Current { claim, surfaces, names })));
-    release_at_thread_exit();
+    exits::release_at_thread_exit();
     Some(())
 }
 

@@ -4,8 +4,10 @@ pub mod attributes;
 pub mod config;
 pub mod context;
 pub mod current;
+pub mod exits;
 pub mod handles;
 pub mod screen;
+#[cfg(unix)]
 pub mod shared_memory;
 pub mod surface;
 

@@ -2,17 +2,28 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::sync::LazyLock;
 
 use anyhow::{Context, Result};
 use syn::Item;
 
 use super::BANNER;
-use super::methods::{Methods, doc_comment, served_commands};
+use super::methods::{Methods, doc_comment, expand_braces, served_commands};
 use super::registry::Registry;
 use crate::workspace;
 
 /// Names that GLVND's libGL.so.1 exports although the registry lacks them.
 const UNREGISTERED: &str = include_str!("unregistered.txt");
+
+const UNIX_MODULES: [&str; 3] = ["crate::egl", "crate::glvnd", "crate::glx"];
+
+/// The commands that `opengl32.dll` exports, in the order of an installable client driver's table.
+pub static WINDOWS_COMMANDS: LazyLock<Vec<String>> = LazyLock::new(|| {
+    include_str!("dispatch_order.txt")
+        .split_whitespace()
+        .flat_map(|pattern| expand_braces(&format!("gl{pattern}")))
+        .collect()
+});
 
 #[derive(Default)]
 pub struct Export {
@@ -69,9 +80,15 @@ pub fn table(exports: &BTreeMap<String, Export>) -> String {
     text +=
         &format!("#[unsafe(export_name = \"ferrogl_entry_points\")]\npub static TABLE: [E; {}] = [\n", exports.len());
     for (index, export) in exports.values().enumerate() {
-        text += &format!("E({} as _),\n", export.function.clone().unwrap_or_else(|| format!("unbuilt::<{index}>")));
+        let function = export.function.clone().unwrap_or_else(|| format!("unbuilt::<{index}>"));
+        text += &match UNIX_MODULES.iter().any(|module| function.starts_with(module)) {
+            true => format!("#[cfg(unix)] E({function} as _), #[cfg(windows)] E(std::ptr::null()),\n"),
+            false => format!("E({function} as _),\n"),
+        };
     }
-    text + "];\n"
+    let entries: Vec<String> = WINDOWS_COMMANDS.iter().map(|name| format!("E(s::{name} as _),\n")).collect();
+    text += "];\n\n#[cfg(windows)]\npub static DISPATCH: crate::wgl::DispatchTable = crate::wgl::DispatchTable {\n";
+    text + &format!("count: {}, entries: [\n{}]}};\n", entries.len(), entries.concat())
 }
 
 /// One line for each entry point: its name, then the APIs that have it as a core command.

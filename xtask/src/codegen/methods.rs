@@ -91,7 +91,7 @@ pub fn served_commands(doc: &str) -> Vec<String> {
     commands
 }
 
-fn expand_braces(pattern: &str) -> Vec<String> {
+pub fn expand_braces(pattern: &str) -> Vec<String> {
     let Some((head, rest)) = pattern.split_once('{') else { return vec![pattern.to_owned()] };
     let (choices, tail) = rest.split_once('}').unwrap_or((rest, ""));
     choices.split(',').flat_map(|choice| expand_braces(&format!("{head}{choice}{tail}"))).collect()

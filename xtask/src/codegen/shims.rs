@@ -8,6 +8,7 @@ use std::ops::Range;
 use anyhow::{Context, Result, ensure};
 use syn::{FnArg, GenericParam, ReturnType, Signature, Type};
 
+use super::exports::WINDOWS_COMMANDS;
 use super::methods::{Methods, type_name};
 use super::registry::{CType, Parameter, Prototype, Registry};
 use super::{BANNER, classes};
@@ -38,7 +39,8 @@ fn shim(command: &Prototype, method: &Signature, is_legacy: bool) -> Result<Stri
         command.parameters.iter().enumerate().map(|(index, parameter)| render(index, &parameter.kind)).collect()
     };
     let parameters = each(&|index, kind| format!("a{index}: {}", kind.rust())).join(", ");
-    let head = format!("pub unsafe extern \"C\" fn {name}({parameters})");
+    let export = if WINDOWS_COMMANDS.contains(name) { "#[cfg_attr(windows, unsafe(no_mangle))] " } else { "" };
+    let head = format!("{export}pub unsafe extern \"C\" fn {name}({parameters})");
     if classes::specifies_vertices(command) {
         let call = call(command, method, &each(&|index, _| format!("a{index}")))?;
         return Ok(format!("{head} {{ specify_vertex(\"{name}\", {is_legacy}, move |c| unsafe {{ {call} }}) }}\n"));

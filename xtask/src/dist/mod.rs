@@ -1,6 +1,7 @@
 //! Builds the driver and lays it out in `target/dist/lib`.
 
 mod libraries;
+pub mod windows;
 
 use std::path::{Path, PathBuf};
 

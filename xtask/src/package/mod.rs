@@ -23,6 +23,9 @@ pub struct Options {
     /// Then try each package outside the checkout. This needs root, for `chroot`.
     #[arg(long)]
     check: bool,
+    /// Build the zip for 64-bit Windows instead.
+    #[arg(long, conflicts_with = "check")]
+    windows: bool,
 }
 
 struct Packages {
@@ -31,7 +34,23 @@ struct Packages {
     wheel: PathBuf,
 }
 
+fn windows_zip(profile: dist::Profile) -> Result<PathBuf> {
+    packages::install(&["zip"])?;
+    let (driver, output) =
+        (dist::windows::run(profile, None)?.join("opengl32.dll"), workspace::target().join("package"));
+    let file = output.join(format!("ferrogl-{VERSION}-windows-x86_64.zip"));
+    fs::create_dir_all(output)?;
+    _ = fs::remove_file(&file);
+    let mut zip = Command::new("zip");
+    zip.current_dir(workspace::root()).args(["--quiet", "--junk-paths"]).args([&file, &driver]);
+    workspace::run(zip.args(formats::LICENCES).arg("docs/windows.md"))?;
+    Ok(file)
+}
+
 pub fn run(options: &Options) -> Result<()> {
+    if options.windows {
+        return windows_zip(options.profile).map(|file| println!("{}", file.display()));
+    }
     packages::install(packages::PACKAGING)?;
     let tools = python::install(python::PACKAGING)?;
     let output = workspace::target().join("package");
