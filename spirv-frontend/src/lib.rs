@@ -120,6 +120,7 @@ pub fn is_module(binary: &[u8]) -> bool {
 
 fn translate(stage: Stage, binary: &[u8], specialization: &Specialization) -> Result<String> {
     let Some(words) = module::words(binary) else { fail!("this is not a SPIR-V module") };
+    module::check_framing(&words)?;
     let syntax =
         rspirv::dr::load_words(words).map_err(|cause| Error::Invalid(format!("the module cannot be read: {cause}")))?;
     let module = Module::new(&syntax, stage, specialization)?;

@@ -19,6 +19,18 @@ pub fn words(binary: &[u8]) -> Option<Vec<u32>> {
     Some(words.iter().copied().map(read).collect())
 }
 
+/// Checks what rspirv takes on trust: the length of each instruction, and the operation of a specialization constant.
+pub fn check_framing(words: &[u32]) -> Result {
+    let mut rest = &words[HEADER_WORDS..];
+    while let [first, ..] = *rest {
+        let Some(instruction) = rest.split_off(..(first as usize >> 16).max(1)) else { fail!("the module is cut short") };
+        let is_computation = |op: &u32| (Op::VectorShuffle as u32..=Op::Not as u32).contains(op);
+        let is_sound = first & 0xFFFF != Op::SpecConstantOp as u32 || instruction.get(3).is_some_and(is_computation);
+        require!(is_sound, "a specialization constant has an operation that it cannot have");
+    }
+    Ok(())
+}
+
 /// Checked access to an instruction's operands.
 pub trait Operands {
     fn op(&self) -> Op;
