@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| _ = ferrogl_fuzz::calls(input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    ferrogl_fuzz::calls(input);
+});

@@ -23,7 +23,9 @@ pub fn words(binary: &[u8]) -> Option<Vec<u32>> {
 pub fn check_framing(words: &[u32]) -> Result {
     let mut rest = &words[HEADER_WORDS..];
     while let [first, ..] = *rest {
-        let Some(instruction) = rest.split_off(..(first as usize >> 16).max(1)) else { fail!("the module is cut short") };
+        let Some(instruction) = rest.split_off(..(first as usize >> 16).max(1)) else {
+            fail!("the module is cut short")
+        };
         let is_computation = |op: &u32| (Op::VectorShuffle as u32..=Op::Not as u32).contains(op);
         let is_sound = first & 0xFFFF != Op::SpecConstantOp as u32 || instruction.get(3).is_some_and(is_computation);
         require!(is_sound, "a specialization constant has an operation that it cannot have");

@@ -176,7 +176,9 @@ pub fn ldexp(b: &mut Builder, x: &[Value]) -> Value {
     }
     // GLSL 4.60 §8.3 lets a result below the normal range be zero, as it is on GPUs.
     let least = b.number(ty, if ty == F64 { f64::MIN_POSITIVE } else { f32::MIN_POSITIVE.into() });
-    let (magnitude, signed_zero) = (b.abs(result), b.mul(result, zero));
+    let high = if ty == F64 { b.alu(Alu::HighWord, &x[..1]) } else { b.bitcast(x[0], U32) };
+    let sign = with(b, high, Alu::And, 1 << 31);
+    let (magnitude, signed_zero) = (b.abs(result), with_high_word(b, sign, zero));
     let is_tiny = b.less(magnitude, least);
     b.select(is_tiny, signed_zero, result)
 }

@@ -32,7 +32,10 @@ fn the_log_names_the_version_or_extension_that_is_missing() {
     let body = "texture2DLod(s, vec2(0), 0.0);";
     assert!(with_version("120", "uniform sampler2D s;", body).is_err());
     assert!(with_version("120", "#extension GL_ARB_shader_texture_lod : enable\nuniform sampler2D s;", body).is_ok());
-    assert_refused(with_version("120", "", "int x = 1 << 2;"), "`<<` needs GLSL 1.30 or GL_EXT_gpu_shader4, and this shader is GLSL 1.20");
+    assert_refused(
+        with_version("120", "", "int x = 1 << 2;"),
+        "`<<` needs GLSL 1.30 or GL_EXT_gpu_shader4, and this shader is GLSL 1.20",
+    );
     assert_refused(with_version("120", "flat varying float x;", ""), "`flat` needs GLSL 1.30");
     assert_refused(with_version("330", "", "gl_Color;"), "`gl_Color` is not available in GLSL 3.30");
 }
