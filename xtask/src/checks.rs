@@ -30,7 +30,10 @@ pub fn lint() -> Result<()> {
 pub fn test() -> Result<()> {
     packages::install(packages::TESTS)?;
     coverage::run(Some("4.6"))?;
-    let folder = dist::run(dist::Profile { dev: true }, Some(workspace::target().join("test/lib")))?;
+    // Built with the tests, the driver's crates get the same features as for them, and so compile only once.
+    workspace::run(workspace::cargo().args(["build", "--workspace", "--lib", "--tests"]))?;
+    let folder = workspace::target().join("test/lib");
+    dist::write_libraries(&workspace::target().join("debug/libgl_icd.so"), &folder)?;
     workspace::run(workspace::cargo().args(["test", "--workspace"]).env("FERROGL_TEST_LIB", &folder))?;
     workspace::run(workspace::conformance().arg("--lib").arg(&folder).args(["features", "--check"]))?;
     workspace::run(workspace::conformance().arg("--lib").arg(folder).args(["piglit", "--slice"]))
