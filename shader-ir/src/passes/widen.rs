@@ -56,9 +56,9 @@ fn join(block: &mut Block, sums: &Sums, is_wanted: &dyn Fn(Value) -> bool) {
 fn join_stores(block: &mut Block, sums: &Sums) {
     // The stores since anything else used memory, and the address that would extend them.
     let (mut run, mut next, mut is_dropped) = (Vec::new(), None, vec![false; block.len()]);
-    for position in 0..block.len() {
-        block[position].blocks_mut().for_each(|inner| join_stores(inner, sums));
-        match &block[position] {
+    for (position, statement) in block.iter_mut().enumerate() {
+        statement.blocks_mut().for_each(|inner| join_stores(inner, sums));
+        match &*statement {
             Stmt::Inst(inst @ Inst { op: Op::StoreMemory(space), args, .. }) => {
                 let (base, offset) = sums.get(&args[1]).copied().unwrap_or((args[1], 0));
                 if next.replace((*space, args[0], base, offset.wrapping_add(4)))
@@ -75,7 +75,7 @@ fn join_stores(block: &mut Block, sums: &Sums) {
             let mut joined = run[0].1.clone();
             joined.args.extend(run[1..].iter().map(|(_, store)| store.args[2]));
             run.drain(..).for_each(|(earlier, _)| is_dropped[earlier] = earlier != position);
-            block[position] = Stmt::Inst(joined);
+            *statement = Stmt::Inst(joined);
         }
     }
     let mut is_dropped = is_dropped.into_iter();
