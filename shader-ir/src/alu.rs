@@ -10,9 +10,9 @@ pub enum Alu {
     Div,
     /// The integer remainder, with the sign of the dividend. A zero divisor gives all ones.
     Rem,
-    /// `if a < b { a } else { b }`, so a NaN gives `b`.
+    /// `if a < b { a } else { b }`, but a NaN gives the other operand, which programs rely on.
     Min,
-    /// `if a > b { a } else { b }`, so a NaN gives `b`.
+    /// As `Min`, with `a > b`.
     Max,
     Neg,
     Abs,

@@ -34,6 +34,7 @@ macro_rules! float_evaluator {
                 Alu::Div => a / b,
                 Alu::Min if a < b => a,
                 Alu::Max if a > b => a,
+                Alu::Min | Alu::Max if b.is_nan() => a,
                 Alu::Min | Alu::Max => b,
                 Alu::Neg => -a,
                 Alu::Abs => a.abs(),

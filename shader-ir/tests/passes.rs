@@ -74,3 +74,13 @@ fn a_counted_loop_over_an_array_leaves_only_its_arithmetic() {
     });
     assert_eq!(ops, ["Attribute", "Sqrt", "Sqrt", "Sqrt", "Output(Slot(0))"]);
 }
+
+#[test]
+fn min_and_max_pass_over_a_nan_on_either_side() {
+    let [nan, number] = [f32::NAN, -3.0].map(|value| u64::from(value.to_bits()));
+    for op in [shader_ir::Alu::Min, shader_ir::Alu::Max] {
+        for args in [[nan, number, 0], [number, nan, 0]] {
+            assert_eq!(shader_ir::evaluate(op, shader_ir::Type::F32, shader_ir::Type::F32, args), number);
+        }
+    }
+}
