@@ -182,7 +182,7 @@ pub fn modf(b: &mut Builder, x: &[Value]) -> [Value; 2] {
     [b.sub(x[0], whole), whole]
 }
 
-/// `min` or `max`. A constant goes second, where it wins over a NaN, as shaders written for GPUs expect.
+/// `min` or `max`. A constant goes second, where the optimiser looks for a clamp.
 pub fn bound(b: &mut Builder, op: Alu, x: &[Value]) -> Value {
     if b.as_constant(x[0]).is_some() { b.alu(op, &[x[1], x[0]]) } else { b.alu(op, x) }
 }
