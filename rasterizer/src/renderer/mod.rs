@@ -7,6 +7,7 @@ mod pass;
 mod pieces;
 mod transfers;
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use shader_ir::{Stage, attribute};
@@ -16,7 +17,7 @@ use self::pass::OpenPass;
 use crate::fault::{Fault, Faults};
 use crate::pipeline::{Layout, Pipeline};
 use crate::queue::Fence;
-use crate::snapshot::{Snapshot, StageData};
+use crate::snapshot::{Piece, Snapshot, StageData};
 use crate::{Attribute, Framebuffer, Program, State};
 
 /// The parts of the next draw's snapshot that are still good.
@@ -42,6 +43,8 @@ pub struct Renderer {
     fence: Fence,
     /// The ends of the last few passes. Recording waits for the oldest, which bounds the memory of queued work.
     passes_in_flight: [Fence; 3],
+    /// Submitted pieces wait here to be freed, since a worker that freed them would fight for the allocator's lock.
+    spent: VecDeque<(Fence, Arc<Vec<Vec<Piece>>>)>,
     /// Bytes copied for queued writes since the queue was last seen to be empty.
     staged_bytes: usize,
     fault: Arc<Faults>,
@@ -59,6 +62,7 @@ impl Default for Renderer {
             pass: OpenPass::default(),
             fence: Fence::default(),
             passes_in_flight: Default::default(),
+            spent: VecDeque::new(),
             staged_bytes: 0,
             fault: Arc::default(),
         }

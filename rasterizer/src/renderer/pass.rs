@@ -3,7 +3,6 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use texel::{Access, Lease, Memory};
 
@@ -70,7 +69,7 @@ pub struct OpenPass {
     pieces: Vec<Piece>,
     batch_weight: usize,
     /// Batches whose geometry is not submitted yet, and what they read.
-    batches: Vec<(Mutex<Vec<Piece>>, Arc<Batch>)>,
+    batches: Vec<(Vec<Piece>, Arc<Batch>)>,
     pub geometry_leases: Leases,
     /// Whether they read an image, which an earlier pass may still be drawing.
     pub geometry_reads_images: bool,
@@ -81,7 +80,7 @@ impl OpenPass {
     fn close_batch(&mut self) {
         if !self.pieces.is_empty() {
             let (batch, room) = (Arc::default(), Vec::with_capacity(self.pieces.len()));
-            self.batches.push((std::mem::replace(&mut self.pieces, room).into(), Arc::clone(&batch)));
+            self.batches.push((std::mem::replace(&mut self.pieces, room), Arc::clone(&batch)));
             self.segments.push(Segment::Draws(batch));
             self.batch_weight = 0;
         }
@@ -181,7 +180,10 @@ impl Renderer {
     /// Starts the geometry stage on all that is recorded.
     pub(super) fn submit_geometry(&mut self, is_tiny: bool) {
         self.pass.close_batch();
-        let batches = std::mem::take(&mut self.pass.batches);
+        while self.spent.front().is_some_and(|(fence, _)| fence.is_done()) {
+            self.spent.pop_front();
+        }
+        let (pieces, batches): (Vec<_>, Vec<_>) = self.pass.batches.drain(..).unzip();
         if batches.is_empty() {
             return;
         }
@@ -193,17 +195,19 @@ impl Renderer {
             (_, true) => Order::Last,
             _ => Order::ReadsBuffersOnly,
         };
-        let leases = self.pass.geometry_leases.take();
+        let (leases, pieces) = (self.pass.geometry_leases.take(), Arc::new(pieces));
+        let kept = Arc::clone(&pieces);
         self.submit(
             batches.len(),
             order,
             leases,
             is_tiny,
             Box::new(move |item, scratch| {
-                let (pieces, batch) = (std::mem::take(&mut *batches[item].0.lock()), &batches[item].1);
-                batch.output.get_or_init(|| geometry::run(&pieces, &mut scratch.geometry, &mut scratch.machine, None));
+                let (pieces, batch) = (&pieces[item], &batches[item]);
+                batch.output.get_or_init(|| geometry::run(pieces, &mut scratch.geometry, &mut scratch.machine, None));
             }),
         );
+        self.spent.push_back((self.fence.clone(), kept));
     }
 
     pub(super) fn close_pass(&mut self) {
