@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::{codegen, coverage, dist, packages, workspace};
+use crate::{codegen, coverage, dist, packages, python, workspace};
 
 pub fn lint() -> Result<()> {
     packages::install(packages::LINTS)?;
@@ -15,6 +15,7 @@ pub fn lint() -> Result<()> {
         Command::new("shellcheck")
             .args(scripts.filter(|path| fs::read(path).is_ok_and(|text| text.starts_with(b"#!")))),
     )?;
+    lint_python()?;
     codegen::run(true)?;
     workspace::run(workspace::cargo().args([
         "clippy",
@@ -25,6 +26,20 @@ pub fn lint() -> Result<()> {
         "-D",
         "warnings",
     ]))
+}
+
+/// The types of the scripts alone are checked, whichever of the libraries that they use are installed.
+fn lint_python() -> Result<()> {
+    const FOLDERS: [&str; 3] = ["python", "examples", "conformance/clients"];
+    let tools = python::install(python::LINTS)?;
+    let tool = |name: &str| {
+        let mut command = Command::new(tools.join(name));
+        command.current_dir(workspace::root());
+        command
+    };
+    workspace::run(tool("ruff").arg("check").args(FOLDERS))?;
+    let options = ["--strict", "--no-site-packages", "--ignore-missing-imports", "--cache-dir=target/mypy"];
+    workspace::run(tool("mypy").args(options).args(FOLDERS))
 }
 
 pub fn test() -> Result<()> {
