@@ -93,10 +93,9 @@ impl<S: Isa> I32<S> {
     pub fn gather_runs(words: &[u32], positions: Self, mask: Mask<S>) -> [Self; 4] {
         let (first, none) = (positions.lane(0), !mask);
         let runs = words.get(first.cast_unsigned() as usize..).unwrap_or_default().as_chunks::<4>().0;
-        if let Some(run) = runs.first().filter(
-            #[inline(always)]
-            |_| (positions.equal(first) | none).all(),
-        ) {
+        if let Some(run) = runs.first()
+            && (positions.equal(first) | none).all()
+        {
             return each!(word in 4 => Self::splat(run[word]));
         }
         if runs.len() >= LANES && (positions.equal((Self::indices() << 2) + first) | none).all() {

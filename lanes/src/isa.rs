@@ -2,7 +2,7 @@
 
 use fearless_simd::{Simd, SimdCvtTruncate, SimdFloat, i32x16};
 
-use crate::{F32, I32, LANES, Lanes, each, half};
+use crate::{F32, I32, LANES, each, half};
 
 /// Sixteen bits for each value of a byte.
 #[repr(C, align(64))]
@@ -72,12 +72,6 @@ pub trait Isa: Simd {
     #[inline(always)]
     fn spread_to_quads(words: [u32; 4]) -> I32<Self> {
         Self::from_quads(each!(quad in 4 => [words[quad]; 4]))
-    }
-
-    /// The entry of `table` that each lane names. The lanes of a quad must name the same one.
-    #[inline(always)]
-    fn look_up_quads(table: &Lanes, entries: &Lanes) -> I32<Self> {
-        Self::from_quads(each!(quad in 4 => [table.0[entries.0[4 * quad] as usize % LANES]; 4]))
     }
 
     /// Rearranges every quad: two bits of `ORDER`, from the lowest up, name each lane's source.

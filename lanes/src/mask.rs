@@ -56,7 +56,8 @@ impl<S: Isa> Mask<S> {
 
     #[inline(always)]
     pub fn select(self, yes: impl Into<I32<S>>, no: impl Into<I32<S>>) -> I32<S> {
-        I32(self.0.select(yes.into().0, no.into().0))
+        // AVX2 blends words faster than it does bytes.
+        self.select_float(yes.into().as_float(), no.into().as_float()).bits()
     }
 
     #[inline(always)]
@@ -67,7 +68,7 @@ impl<S: Isa> Mask<S> {
     /// All ones where it is true.
     #[inline(always)]
     pub fn to_int(self) -> I32<S> {
-        self.select(-1, 0)
+        I32(self.0.to_vector())
     }
 }
 

@@ -16,8 +16,9 @@ const COS: [f32; 5] = [-0.5, 0.041_666_64, -0.001_388_840_4, 2.476_188_6e-5, -2.
 const PI_PARTS: [f32; 3] = [3.140_625, 9.675_026e-4, 1.509_958e-7];
 
 impl<S: Isa> F32<S> {
+    /// The coefficients start with the constant.
     #[inline(always)]
-    fn polynomial<const N: usize>(self, coefficients: [f32; N]) -> Self {
+    pub fn polynomial<const N: usize>(self, coefficients: [f32; N]) -> Self {
         let mut sum = Self::splat(coefficients[N - 1]);
         for degree in (0..N - 1).rev() {
             sum = sum * self + coefficients[degree];

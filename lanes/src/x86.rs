@@ -8,7 +8,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 use fearless_simd::{Avx2, Avx512, Sse2};
 
-use crate::{ByteTable, F32, I32, Isa, LANES, Lanes};
+use crate::{ByteTable, F32, I32, Isa, LANES};
 
 /// Runs intrinsics that touch no memory.
 macro_rules! intrinsics {
@@ -163,11 +163,6 @@ impl Isa for Avx512 {
             cast(quads.to_array()),
             _mm512_zextsi128_si512(cast(words))
         ))))
-    }
-
-    #[inline(always)]
-    fn look_up_quads(table: &Lanes, entries: &Lanes) -> I32<Self> {
-        I32::from_array(cast(intrinsics!(_mm512_permutexvar_epi32(cast(entries.0), cast(table.0)))))
     }
 
     #[inline(always)]

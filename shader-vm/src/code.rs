@@ -37,7 +37,7 @@ impl Operand {
 /// What a [`Link`] does to the accumulator `x`, with its operands `a` and `b`. A `Reverse` form swaps `x` and `a`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Opcode {
-    End,
+    /// It starts a [`Formula`], and so never runs as a link.
     Load,
     Store,
     /// Stores the active lanes only.
@@ -74,6 +74,7 @@ pub(crate) enum Opcode {
     IntMul,
     IntMin,
     IntMax,
+    UnsignedMin,
     IntEqual,
     IntNotEqual,
     IntLess,
@@ -95,6 +96,7 @@ pub(crate) enum Opcode {
     InverseSqrt,
     Not,
     IntToFloat,
+    FloatToInt,
     DifferenceX,
     DifferenceY,
 }
@@ -108,6 +110,16 @@ pub(crate) struct Link {
     pub is_scalar: [bool; 2],
     /// Numbers at first. Allocation turns them into offsets in bytes.
     pub operands: [u32; 2],
+}
+
+/// A load into the accumulator, some links, and a store.
+#[derive(Clone, Debug)]
+pub(crate) struct Formula {
+    pub load: Link,
+    pub links: Range<u32>,
+    /// An offset in bytes.
+    pub target: u32,
+    pub stores_active_only: bool,
 }
 
 /// An operation on values that are the same for all lanes.
@@ -190,8 +202,8 @@ pub(crate) struct Access {
 /// `mask` is a position among the saved lane masks, and `target` is the position of a step.
 #[derive(Clone, Debug)]
 pub(crate) enum Step {
-    /// Runs links from this one to the next `End`.
-    Chain(usize),
+    /// A run of links at first, which allocation turns into one of formulas.
+    Chain(Range<usize>),
     Scalars(Range<usize>),
     Function(Box<Function>),
     CoarseDifference {
@@ -311,6 +323,7 @@ impl Step {
 pub struct Code {
     pub(crate) steps: Vec<Step>,
     pub(crate) links: Vec<Link>,
+    pub(crate) formulas: Vec<Formula>,
     pub(crate) scalar_ops: Vec<ScalarOp>,
     /// Runs once for each set of bindings.
     pub(crate) prologue: Vec<ScalarOp>,

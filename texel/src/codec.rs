@@ -123,7 +123,10 @@ fn pack_shared_exponent<S: Isa>(channels: &Pixels<S>) -> I32<S> {
 
 #[inline(always)]
 fn linear_to_srgb<S: Isa>(value: F32<S>) -> F32<S> {
-    value.less(0.003_130_8).select_float(value * 12.92, value.pow((1.0 / 2.4).into()) * 1.055 - 0.055)
+    /// 1.055 x^(1/2.4) - 0.055 as a polynomial in the fourth root of x, to within 1e-5.
+    const CURVE: [f32; 6] = [-0.061_629_705, 0.164_974, 1.244_213_9, -0.557_555_7, 0.272_752_26, -0.062_758_99];
+    let value = value.saturate();
+    value.less(0.003_130_8).select_float(value * 12.92, value.sqrt().sqrt().polynomial(CURVE))
 }
 
 impl Format {

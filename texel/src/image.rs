@@ -130,7 +130,7 @@ impl Surface {
     pub fn locator(&self) -> Locator {
         let image = &*self.image;
         let pitches = [self.format.size(), image.row_pitch, image.layer_pitch(), image.sample_pitch()];
-        Locator { size: self.size(), pitches: each!(axis in 4 => pitches[axis] as i32) }
+        Locator { size: self.size(), samples: image.samples, pitches: each!(axis in 4 => pitches[axis] as i32) }
     }
 }
 
@@ -138,17 +138,24 @@ impl Surface {
 #[derive(Clone, Copy)]
 pub struct Locator {
     size: [u32; 3],
+    samples: u32,
     /// Between pixels, rows, layers and samples.
     pitches: [i32; 4],
 }
 
 impl Locator {
-    /// Where samples of the pixels at `[x, y, layer]` are, and which pixels exist.
+    /// Where samples of the pixels at `[x, y, layer]` are, and which of them exist.
     #[inline(always)]
-    pub fn locate<S: Isa>(&self, position: [I32<S>; 3], sample: I32<S>) -> (I32<S>, Mask<S>) {
-        let [x, y, layer] = each!(axis in 3 => position[axis].less_unsigned(I32::splat(self.size[axis])));
-        let [pixels, rows, layers] = each!(axis in 3 => position[axis] * self.pitches[axis]);
-        (pixels + rows + layers + sample * self.pitches[3], x & y & layer)
+    pub fn locate<S: Isa>(&self, [x, y, layer]: [I32<S>; 3], sample: I32<S>) -> (I32<S>, Mask<S>) {
+        let ([width, height, layers], size) = (self.size, self.pitches[0].cast_unsigned());
+        let across = if size.is_power_of_two() { x << size.trailing_zeros() } else { x * self.pitches[0] };
+        let offsets = across + y * self.pitches[1];
+        let inside = x.less_unsigned(I32::splat(width)) & y.less_unsigned(I32::splat(height));
+        if (layers, self.samples) == (1, 1) {
+            return (offsets, inside & (layer | sample).is_zero());
+        }
+        let exists = layer.less_unsigned(I32::splat(layers)) & sample.less_unsigned(I32::splat(self.samples));
+        (offsets + layer * self.pitches[2] + sample * self.pitches[3], inside & exists)
     }
 }
 

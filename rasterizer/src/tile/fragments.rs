@@ -12,7 +12,7 @@ use super::batch::{Batch, Part, QUADS, Source};
 use super::coverage::{Coverage, Covered};
 use super::interpolate::Probes;
 use super::storage::Tile;
-use super::{BLOCKS, interpolate, merge};
+use super::{BLOCKS, formats, interpolate, merge};
 use crate::Statistic;
 use crate::geometry::{Output, Words};
 use crate::snapshot::Shading;
@@ -176,7 +176,7 @@ impl<'a, 't> Fragments<'a, 't> {
         }
         interpolate::run(pipeline, origin, batch, self.machine.registers(code));
         for &(color, targets) in &program.fragment.last_colors {
-            merge::fetch_colors(self.tile, color, batch, targets, self.machine.registers(code));
+            formats::fetch_colors(self.tile, color, batch, targets, self.machine.registers(code));
         }
         // A quad's uncovered lanes run too, for the sake of derivatives.
         let active = lanes::each!(number in MAX_GROUPS => live_quads(batch.masks[number]) * 15);

@@ -1,17 +1,14 @@
 //! Settles which samples a shaded batch covers, and writes its colours to them (GL 4.6 §17.3).
 
-use lanes::{Column, F32, I32, Isa, Lanes, MAX_GROUPS, Mask, Registers, each, kernel};
-use shader_vm::Register;
-use texel::{Format, with_format};
+use lanes::{F32, I32, Isa, Lanes, MAX_GROUPS, Mask, kernel};
+use texel::Format;
 
 use super::batch::Batch;
-use super::blend::{Colors, blend};
+use super::formats;
 use super::depth::Tester;
-use super::planes::Plane;
 use super::storage::Tile;
-use crate::LogicOp;
 use crate::geometry::{Kind, Primitive};
-use crate::pipeline::{Pipeline, Target, Tests};
+use crate::pipeline::{Pipeline, Tests};
 
 /// Gives the number of samples that passed tests made here.
 #[inline]
@@ -29,7 +26,7 @@ pub fn run(pipeline: &Pipeline, tile: &mut Tile<'_>, batch: &mut Batch<'_>, regi
         let planes = &mut tile.planes[target.first_plane..];
         match &target.bytes {
             Some(bytes) => bytes.write(batch, &mut planes[..pipeline.samples as usize], registers),
-            None => write_any(pipeline, target, batch, fades, planes, registers),
+            None => formats::write(pipeline, target, batch, fades, planes, registers),
         }
     }
     passed
@@ -110,104 +107,5 @@ kernel! {
             batch.coverage[number] = covered.into();
         }
         passed
-    }
-}
-
-#[inline(always)]
-fn combine<S: Isa>(LogicOp(table): LogicOp, source: I32<S>, target: I32<S>) -> I32<S> {
-    let [both, source_only, target_only, neither] = each!(bit in 4 => -i32::from(table >> bit & 1));
-    source & (target & both | !target & source_only) | !source & (target & target_only | !target & neither)
-}
-
-kernel! {
-    /// `fades` has what smooth points and lines scale alpha by, and is empty if the draw has none.
-    fn write_any<S>(
-        pipeline: &Pipeline,
-        target: &Target,
-        batch: &Batch<'_>,
-        fades: &[Lanes],
-        planes: &mut [Plane],
-        registers: &mut [Lanes],
-    ) {
-        let registers = Registers::new(registers);
-        with_format!(format = target.format, [RGBA16F, SRGBA8] => write_in::<S>(&format, (pipeline, target), batch, fades, planes, registers))
-    }
-}
-
-#[inline(always)]
-fn write_in<S: Isa>(
-    format: &Format,
-    (pipeline, target): (&Pipeline, &Target),
-    batch: &Batch<'_>,
-    fades: &[Lanes],
-    planes: &mut [Plane],
-    registers: Registers<'_>,
-) {
-    let (samples, words, kind) = (pipeline.samples as usize, format.words(), format.kind());
-    let Target { blend: equations, logic_op, written, .. } = *target;
-    let (sources, seconds) =
-        (registers.sources(target.sources), registers.sources(pipeline.program.fragment.second_color));
-    let has_alpha_one = target.sources[Format::ALPHA].is_none() || (pipeline.alpha_to_one() && !kind.is_integer());
-    let reads_target = equations.is_some() || logic_op.is_some() || written != [u32::MAX; 4];
-    for number in 0..batch.len.min(MAX_GROUPS) {
-        let (place, mut color) = (batch.group(number).place, each!(channel in 4 => sources[channel].int::<S>(number)));
-        if has_alpha_one {
-            color[Format::ALPHA] = I32::splat(format.one());
-        }
-        if let Some(fade) = fades.get(number).filter(|_| !kind.is_integer()) {
-            color[Format::ALPHA] = (color[Format::ALPHA].as_float() * fade.float()).bits();
-        }
-        let mut pixel = [I32::default(); 4];
-        for sample in 0..samples {
-            let old = each!(word in 4 => if reads_target && word < words { place.load(&planes[word * samples + sample]) } else { I32::default() });
-            if sample == 0 || reads_target {
-                let mut values = color;
-                if let Some(equations) = &equations {
-                    let mut second = each!(channel in 4 => seconds[channel].int(number));
-                    if pipeline.alpha_to_one() {
-                        second[Format::ALPHA] = I32::splat(format.one());
-                    }
-                    values = blend(
-                        equations,
-                        &Colors::new(color, second, format.decode(&old), pipeline.state.blend_constant, kind),
-                    );
-                }
-                pixel = format.encode(&values);
-            }
-            let lanes = if samples == 1 { batch.masks[number] } else { batch.sample_lanes::<S>(number, sample) };
-            for word in 0..words {
-                let new = match logic_op {
-                    Some(op) => combine(op, pixel[word], old[word]),
-                    None => pixel[word],
-                };
-                let written = I32::splat(written[word]);
-                place.store(&mut planes[word * samples + sample], new & written | old[word] & !written, lanes);
-            }
-        }
-    }
-}
-
-kernel! {
-    /// Gives a shader what a draw buffer holds. With several samples, it is shading them one by one.
-    pub fn fetch_colors<S>(
-        tile: &mut Tile<'_>,
-        color: usize,
-        batch: &Batch<'_>,
-        targets: [Option<Register>; 4],
-        registers: &mut [Lanes],
-    ) {
-        let (targets, samples) = (Registers::new(registers).targets(targets), tile.samples());
-        let Some((format, planes)) = tile.color(color) else {
-            return (0..batch.len).for_each(|number| Column::set_all(&targets, number, [Lanes::ZERO; 4]));
-        };
-        for number in 0..batch.len {
-            let (group, mut words) = (batch.group(number), [I32::<S>::default(); 4]);
-            for (plane, words) in planes.chunks(samples).zip(&mut words) {
-                for (sample, plane) in plane.iter().enumerate() {
-                    *words = group.sample_ids().equal(sample as i32).select(group.place.load(plane), *words);
-                }
-            }
-            Column::set_all(&targets, number, format.decode(&words));
-        }
     }
 }

@@ -3,7 +3,7 @@
 use lanes::{Lanes, Registers};
 
 use crate::MAX_GROUPS;
-use crate::code::{Code, Opcode, Register, Step};
+use crate::code::{Code, Register, Step};
 
 /// Shaders with more registers than this run in half-size batches.
 const MOST_REGISTERS_IN_FULL_BATCH: usize = 48;
@@ -15,8 +15,8 @@ fn for_each_mention(code: &mut Code, mut visit: impl FnMut(&mut Register, usize,
         time += 1;
         step_times.push(time);
         step.for_each_register(&mut |register| visit(register, number, time));
-        let Step::Chain(first) = *step else { continue };
-        for link in code.links[first..].iter_mut().take_while(|link| link.opcode != Opcode::End) {
+        let Step::Chain(links) = step else { continue };
+        for link in &mut code.links[links.clone()] {
             time += 1;
             for position in (0..link.arity.into()).filter(|&position| !link.is_scalar[position]) {
                 let mut register = link.operands[position] as usize;

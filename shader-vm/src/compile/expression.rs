@@ -7,6 +7,8 @@ use crate::code::{Opcode, Operand, Register};
 
 /// Deeper expressions are cut, which bounds both the recursion here and the registers that wait on one tree.
 const MAX_DEPTH: u32 = 16;
+/// So are those that keep this many registers from other use, as a long sum of lookups would.
+const MAX_HELD: u32 = 6;
 
 /// How an instruction runs as a link.
 #[derive(Clone, Copy)]
@@ -63,7 +65,7 @@ fn integer_form(op: Alu, is_signed: bool) -> Option<Form> {
         Alu::Sub => Form::Binary(Opcode::IntSub, Some(Opcode::IntReverseSub)),
         Alu::ShiftLeft => Form::Binary(Opcode::ShiftLeft, None),
         Alu::Not => Form::Unary(Opcode::Not),
-        Alu::Min if is_signed => commutative(Opcode::IntMin),
+        Alu::Min => commutative(if is_signed { Opcode::IntMin } else { Opcode::UnsignedMin }),
         Alu::Max if is_signed => commutative(Opcode::IntMax),
         Alu::Less if is_signed => Form::Binary(Opcode::IntLess, Some(Opcode::IntGreater)),
         Alu::LessEqual if is_signed => Form::Binary(Opcode::IntLessEqual, Some(Opcode::IntGreaterEqual)),
@@ -81,6 +83,7 @@ impl<'a> Compiler<'a> {
             _ if is_square(self.shader, inst) => Some(Form::Unary(Opcode::Square)),
             (Op::Alu(Alu::Select), ..) => Some(Form::Select),
             (Op::Alu(Alu::Convert), Type::I32, Type::F32) => Some(Form::Unary(Opcode::IntToFloat)),
+            (Op::Alu(Alu::Convert), Type::F32, Type::I32) => Some(Form::Unary(Opcode::FloatToInt)),
             (Op::Alu(Alu::Convert), Type::I32 | Type::U32, Type::I32 | Type::U32) | (Op::Alu(Alu::Bitcast), ..) => {
                 Some(Form::Identity)
             }
@@ -97,8 +100,14 @@ impl<'a> Compiler<'a> {
             _ => 0,
         };
         let (result, depth) = (inst.results[0], 1 + inst.args.iter().map(depth_of).max().unwrap_or(0));
-        self.places[result.index()] = Place::Deferred { inst, depth };
-        if depth >= MAX_DEPTH || !self.analysis.is_used_once_in_own_block(result) {
+        let held_by = |&arg: &Value| match self.places[arg.index()] {
+            Place::Deferred { held, .. } => held,
+            Place::At(Operand::Register(_)) => u32::from(self.analysis.is_used_once_in_own_block(arg)),
+            _ => 0,
+        };
+        let held = inst.args[usize::from(is_square(self.shader, inst))..].iter().map(held_by).sum();
+        self.places[result.index()] = Place::Deferred { inst, depth, held };
+        if depth >= MAX_DEPTH || held >= MAX_HELD || !self.analysis.is_used_once_in_own_block(result) {
             self.settle(result);
         }
     }
@@ -164,8 +173,11 @@ impl<'a> Compiler<'a> {
 
     /// The factors of a product that is still to be computed, with the better one for the accumulator first.
     fn factors(&self, value: Value) -> Option<[Value; 2]> {
-        let inst = self.deferred(value).filter(|inst| inst.op == Op::Alu(Alu::Mul) && !is_square(self.shader, inst))?;
+        let inst = self.deferred(value).filter(|inst| inst.op == Op::Alu(Alu::Mul))?;
         let (a, b) = (inst.args[0], inst.args[1]);
+        if a == b && self.deferred(a).is_some() {
+            return None;
+        }
         Some(if self.preference(b) > self.preference(a) { [b, a] } else { [a, b] })
     }
 
@@ -191,6 +203,10 @@ impl<'a> Compiler<'a> {
             Opcode::Sub => self.factors(b).map(|factors| (a, factors)),
             _ => None,
         };
+        if let Some((_, [x, _])) = product.filter(|(_, [x, y])| x == y) {
+            // A square was counted as one use.
+            self.uses_left[x.index()] += 1;
+        }
         match (product, reverse) {
             (Some((term, factors)), _) if opcode == Opcode::Sub => self.apply(Opcode::SubMul, term, factors),
             (Some((term, [x, y])), _) if self.preference(x) > self.preference(term) => {

@@ -3,6 +3,7 @@
 mod allocate;
 mod control;
 mod expression;
+mod formulas;
 mod instruction;
 mod uniformity;
 
@@ -18,10 +19,12 @@ use crate::code::{ArrayPlace, Code, Link, Opcode, Operand, Register, Scalar, Sca
 enum Place<'a> {
     Nowhere,
     At(Operand),
-    /// It is computed in the accumulator when its only user needs it. `depth` is the height of its expression.
+    /// It is computed in the accumulator when its only user needs it. `depth` is the height of its expression,
+    /// and `held` counts the registers that wait for nothing else.
     Deferred {
         inst: &'a Inst,
         depth: u32,
+        held: u32,
     },
 }
 
@@ -88,6 +91,7 @@ impl Code {
         }
         compiler.close_run();
         allocate::allocate(&mut compiler.code);
+        formulas::cut(&mut compiler.code);
         compiler.code
     }
 }
@@ -147,8 +151,8 @@ impl Compiler<'_> {
             self.code.steps.push(Step::Scalars(first_scalar_op..self.code.scalar_ops.len()));
         }
         if first_link < self.code.links.len() {
-            self.link(Opcode::End, &[]);
-            self.code.steps.push(Step::Chain(first_link));
+            self.accumulator = None;
+            self.code.steps.push(Step::Chain(first_link..self.code.links.len()));
         }
         self.open = (self.code.links.len(), self.code.scalar_ops.len());
     }

@@ -46,8 +46,7 @@ fn locate<S: Isa>(
 ) -> (I32<S>, Mask<S>) {
     let [x, y, z, sample] = each!(axis in 4 => batch.read::<S>(access.args[1 + axis], group));
     let position = if shape.dimension == Dimension::D1 { [x, I32::default(), y] } else { [x, y, z] };
-    let (offsets, inside) = image.locator().locate(position, sample);
-    (offsets, inside & sample.less_unsigned(I32::splat(image.image.samples())))
+    image.locator().locate(position, sample)
 }
 
 kernel! {
@@ -56,7 +55,7 @@ kernel! {
         with_format!(format = image.format, [RGBA8, RGBA16F, RGBA32F, R32F] => for_active!(group in batch => {
             let (offsets, inside) = locate::<S>(batch, access, image, shape, group);
             let words = gather_pixels(bytes, inside.select(offsets, 0), format.size());
-            let texel = format.decode(&each!(word in 4 => inside.select(words[word], 0)));
+            let texel = format.decode(&each!(word in 4 => words[word] & inside.to_int()));
             for (result, channel) in access.results.iter().zip(texel) {
                 batch.registers[result + group] = channel.into();
             }

@@ -203,7 +203,7 @@ impl Machine {
             let table = fixed.unwrap_or(scalars);
             let batch = &mut Batch { registers, scalars: table, active: &active[..groups] };
             match *step {
-                Step::Chain(first) => chain::run::<S>(code, first, batch.registers, table, &active),
+                Step::Chain(ref formulas) => chain::run::<S>(code, formulas, batch.registers, table, &active),
                 Step::Scalars(ref range) => scalar::run(&code.scalar_ops[range.clone()], scalars, bindings),
                 Step::Function(ref function) => function::run(function, batch),
                 Step::CoarseDifference { axis, value, result } => {

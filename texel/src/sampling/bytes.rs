@@ -139,9 +139,9 @@ kernel! {
         for (group, offsets) in offsets.iter().enumerate() {
             // SAFETY: each x and y was clamped to the level, and memory is padded by more than a word.
             let [texels] = unsafe { I32::<S>::load_lanes([bytes.as_ptr(); 4], offsets) };
-            let values =
-                each!(byte in 4 => ((texels.shift_right_unsigned(byte as u32 * 8) & 255).to_float() * TO_UNIT).bits());
-            Column::set_all(&targets, group, values);
+            each!(byte in 4 => if direct[byte].is_some() {
+                targets[byte].set(group, (texels.shift_right_unsigned(byte as u32 * 8) & 255).to_float() * TO_UNIT);
+            });
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Chooses mipmap levels (GL 4.6 §8.14).
 
-use lanes::{F32, I32, Isa, Lanes, Registers, each, kernel};
+use lanes::{F32, I32, Isa, Lanes, MAX_GROUPS, Registers, each, kernel};
 use shader_ir::{Dimension, Lookup};
 
 use super::Request;
@@ -29,6 +29,7 @@ pub struct Choice {
 }
 
 /// How a pixel lies on the texture.
+#[derive(Clone, Copy)]
 pub struct Footprint<S: Isa> {
     /// The level of detail, with its bias and before clamping.
     pub detail: F32<S>,
@@ -74,7 +75,7 @@ impl Chooser {
     #[inline(always)]
     pub fn new(request: &Request<'_>) -> Self {
         let (sampler, prepared) = (request.sampler, request.prepared);
-        let sizes = [prepared.sizes[0].0[0] as f32, prepared.sizes[1].0[0] as f32, prepared.layers.0[0] as f32];
+        let sizes = [prepared.shapes[0][0] as f32, prepared.shapes[0][1] as f32, prepared.layers[0] as f32];
         Self {
             scales: if request.is(Dimension::Rectangle) { [1.0; 3] } else { sizes },
             bias: sampler.lod_bias,
@@ -165,26 +166,36 @@ fn choose_each<S: Isa, const FLAT: bool>(request: &Request<'_>, registers: Regis
 
 /// Where the lanes of a quad agree, one vector does the quads of four.
 #[inline(always)]
-fn choose_by_quad<S: Isa>(request: &Request<'_>, registers: Registers<'_>, choices: &mut [Choice]) {
+fn choose_by_quad<S: Isa>(request: &Request<'_>, registers: Registers<'_>, choices: &mut [Choice]) -> bool {
     let (chooser, coordinates) =
         (Chooser::new(request), each!(axis in 2 => registers.source(request.args.coordinates[axis])));
-    for (choices, first) in choices.as_chunks_mut::<4>().0.iter_mut().zip((0..request.active.len()).step_by(4)) {
+    let (mut footprints, mut needs_choices) = ([None; MAX_GROUPS / 4], request.is_anisotropic());
+    for (kept, first) in footprints.iter_mut().zip((0..request.active.len()).step_by(4)) {
         let [u, v] = each!(axis in 2 => S::transpose_quads(each!(group in 4 => coordinates[axis].int(first + group))));
         let gradients = each!(step in 2 => [u[step + 1].as_float() - u[0].as_float(), v[step + 1].as_float() - v[0].as_float(), F32::default()]);
         let footprint = chooser.footprint::<S, true>(gradients, F32::default());
-        let chosen = chooser.choose(footprint.detail);
-        each!(group in 4 => chooser.store(&footprint, chosen, &mut choices[group], #[inline(always)] |all| all.as_float().spread_quads()[group].bits()));
+        needs_choices |= footprint.detail.clamp(chooser.range[0], chooser.range[1]).greater(0.0).any();
+        *kept = Some(footprint);
     }
+    if needs_choices {
+        for (choices, footprint) in choices.as_chunks_mut::<4>().0.iter_mut().zip(&footprints) {
+            let Some(footprint) = footprint else { break };
+            let chosen = chooser.choose(footprint.detail);
+            each!(group in 4 => chooser.store(footprint, chosen, &mut choices[group], #[inline(always)] |all| all.as_float().spread_quads()[group].bits()));
+        }
+    }
+    needs_choices
 }
 
 kernel! {
-    /// `choices` has a multiple of four.
-    pub fn choose_all<S>(request: &Request<'_>, registers: &mut [Lanes], choices: &mut [Choice]) {
+    /// Says whether it filled `choices`, which has a multiple of four. If not, every lane is magnified.
+    pub fn choose_all<S>(request: &Request<'_>, registers: &mut [Lanes], choices: &mut [Choice]) -> bool {
         let registers = Registers::new(registers);
         match request.is_flat() {
-            true if request.op.lookup == Lookup::Sample => choose_by_quad::<S>(request, registers, choices),
+            true if request.op.lookup == Lookup::Sample => return choose_by_quad::<S>(request, registers, choices),
             true => choose_each::<S, true>(request, registers, choices),
             false => choose_each::<S, false>(request, registers, choices),
         }
+        true
     }
 }

@@ -85,12 +85,10 @@ impl Request<'_> {
         if bytes::is_direct(self) {
             return bytes::nearest(self, &mut scratch.offsets, direct, registers);
         }
-        if self.depends_on_scale() {
-            levels::choose_all(self, registers, &mut scratch.choices);
-        }
+        let has_choices = self.depends_on_scale() && levels::choose_all(self, registers, &mut scratch.choices);
         let mut group = 0;
         while group < self.active.len() {
-            let len = taps::find(self, registers, &mut group, scratch);
+            let len = taps::find(self, has_choices, registers, &mut group, scratch);
             let (taps, choices) = (&scratch.taps[..len], &scratch.choices[..]);
             match self.op.lookup {
                 Lookup::Gather(component) => floats::gather(self, component, taps, direct, registers),

@@ -52,7 +52,7 @@ impl<'a, const FLAT: bool> Arguments<'a, FLAT> {
 
     #[inline(always)]
     pub fn point<S: Isa>(&self, group: usize) -> Point<S> {
-        let (args, layers) = (self.request.args, self.request.prepared.layers.0[0]);
+        let (args, layers) = (self.request.args, self.request.prepared.layers[0]);
         let (mut coordinates, mut layer) = (self.coordinates(group), I32::default());
         if let Some(register) = args.layer.filter(|_| !FLAT) {
             let count = (layers / if self.is_cube { 6 } else { 1 }).max(1);

@@ -1,12 +1,10 @@
 //! What every lookup in a texture would otherwise work out again.
 
-use lanes::{LANES, Lanes};
-
 use super::outputs::Routes;
 use crate::{Encoding, Format, Kind, Sampler, Surface, Swizzle, Wrap, convert};
 
 /// Enough for the largest texture.
-pub const MAX_LEVELS: usize = LANES;
+pub const MAX_LEVELS: usize = 16;
 
 /// A level's first texel. The texture keeps its memory alive.
 #[derive(Clone, Copy, Debug)]
@@ -20,11 +18,9 @@ unsafe impl Sync for Start {}
 #[derive(Debug)]
 pub struct Prepared {
     pub format: Format,
-    /// Each has a lane for each level. The last level stands for those after it, here and in `starts`.
-    pub sizes: [Lanes; 2],
-    pub layers: Lanes,
-    pub row_pitches: Lanes,
-    pub layer_pitches: Lanes,
+    /// Each level's width, height, row pitch and layer pitch. The last level stands for those after it, here and below.
+    pub shapes: [[u32; 4]; MAX_LEVELS],
+    pub layers: [u32; MAX_LEVELS],
     pub starts: [Start; MAX_LEVELS],
     /// The border colour, as a texel.
     pub border: [u32; 4],
@@ -54,7 +50,9 @@ impl Prepared {
             return None;
         }
         let level = |number: usize| &levels[number.min(levels.len() - 1)];
-        let table = |pick: &dyn Fn(&Surface) -> u32| Lanes(std::array::from_fn(|number| pick(level(number))));
+        let shape = |Surface { image, .. }: &Surface| {
+            [image.size()[0], image.size()[1], image.row_pitch() as u32, image.layer_pitch() as u32]
+        };
         let (kind, mut border) = (Some(format.kind()).filter(|kind| kind.is_integer()).unwrap_or(Kind::Float), [0; 4]);
         let plain = Format::array(kind, 32, &[0, 1, 2, 3]);
         convert(
@@ -72,10 +70,8 @@ impl Prepared {
         });
         Some(Self {
             format,
-            sizes: [0, 1].map(|axis| table(&|level| level.size()[axis])),
-            layers: table(&|level| level.layers),
-            row_pitches: table(&|level| level.image.row_pitch() as u32),
-            layer_pitches: table(&|level| level.image.layer_pitch() as u32),
+            shapes: std::array::from_fn(|number| shape(level(number))),
+            layers: std::array::from_fn(|number| level(number).layers),
             starts: std::array::from_fn(|number| Start(level(number).padded_bytes().as_ptr())),
             border,
             sources,

@@ -25,7 +25,7 @@ fn fetch_level<S: Isa>(
     let [x, y, z, given] =
         registers.sources([args.coordinates[0], args.coordinates[1], args.coordinates[2].or(args.layer), args.level]);
     let (bytes, targets, locator) = (level.padded_bytes(), registers.targets(*direct), level.locator());
-    let (first, count) = if is_multisample { (0, level.image.samples()) } else { (number as i32, 1) };
+    let first = if is_multisample { 0 } else { number as i32 };
     let offsets = request.op.offset.then(|| Arguments::<false>::new(request, registers));
     for (group, _) in request.groups() {
         let (mut position, sample) = ([x.int::<S>(group), y.int(group), z.int(group)], given.int(group) - first);
@@ -33,17 +33,16 @@ fn fetch_level<S: Isa>(
             let offsets = arguments.offsets(group);
             position = each!(axis in 3 => position[axis] + offsets[axis]);
         }
-        let (offsets, inside) = locator.locate(position, sample);
+        let (offsets, found) = locator.locate(position, sample);
         // Most fetches are of the fragment's own pixel, so the next row of blocks reads the four rows above.
         let first = bytes.as_ptr().wrapping_offset(offsets.lane(0) as isize);
         each!(row in 4 => prefetch(first.wrapping_add((row + 4) * level.image.row_pitch())));
-        let found = inside & sample.less_unsigned(I32::splat(count));
-        let texel = format.decode(&gather_pixels(bytes, found.select(offsets, 0), format.size()));
-        Column::set_all(
-            &targets,
-            group,
-            each!(index in 4 => found.select(texel[index], if keeps { targets[index].int(group) } else { I32::default() })),
-        );
+        let (pixels, is_all_found) = (gather_pixels(bytes, offsets, format.size()), found.all());
+        each!(index in 4 => if direct[index].is_some() {
+            let ([value], target) = (format.decode_channel(index, &[pixels]), targets[index]);
+            let missing = if keeps { target.int(group) } else { I32::default() };
+            target.set(group, if is_all_found { value } else { found.select(value, missing) });
+        });
     }
 }
 
@@ -61,7 +60,7 @@ kernel! {
                 .max(1);
         }
         for (turn, number) in lanes::set_bits(wanted).enumerate() {
-            with_format!(format = request.prepared.format, [RGBA8, RGBA16F, RGBA32F, R32F] => fetch_level::<S>(request, &format, number, turn > 0, registers, direct))
+            with_format!(format = request.prepared.format, [RGBA8, SRGBA8, RGBA16F, RGBA32F, R32F] => fetch_level::<S>(request, &format, number, turn > 0, registers, direct))
         }
     }
 }

@@ -47,10 +47,15 @@ pub struct Tap {
     pub group: usize,
 }
 
+#[inline(always)]
+fn level_of(numbers: &Lanes, quad: usize) -> usize {
+    numbers.0[4 * quad] as usize % MAX_LEVELS
+}
+
 impl Tap {
     #[inline(always)]
     fn starts(&self, prepared: &Prepared, skip: usize) -> [*const u8; 4] {
-        each!(quad in 4 => prepared.starts[self.levels.0[4 * quad] as usize % MAX_LEVELS].0.wrapping_add(skip))
+        each!(quad in 4 => prepared.starts[level_of(&self.levels, quad)].0.wrapping_add(skip))
     }
 
     /// The first `N` words of the lower left texel, which is all that a tap of `Reach::One` has.
@@ -156,10 +161,9 @@ impl Request<'_> {
 impl<const PLAIN: bool> Finder<'_, PLAIN> {
     #[inline(always)]
     fn levels<S: Isa>(&self, numbers: Lanes) -> Levels<S> {
-        let Prepared { sizes, row_pitches, layer_pitches, .. } = self.prepared;
-        let [width, height] = each!(axis in 2 => S::look_up_quads(&sizes[axis], &numbers));
-        let (row_pitch, layer_pitch) =
-            (S::look_up_quads(row_pitches, &numbers), S::look_up_quads(layer_pitches, &numbers));
+        let shapes = S::from_quads(each!(quad in 4 => self.prepared.shapes[level_of(&numbers, quad)])).as_float();
+        let shapes = shapes.spread_quads();
+        let [width, height, row_pitch, layer_pitch] = each!(field in 4 => shapes[field].bits());
         Levels {
             numbers,
             axes: [self.axis(width, self.wraps[0]), self.axis(height, self.wraps[1])],
@@ -250,7 +254,7 @@ impl<const PLAIN: bool> Finder<'_, PLAIN> {
             return self.add_inside(levels, &spans, point.layer, share, group);
         }
         let (request, is_volume) = (self.request, self.request.is(Dimension::D3));
-        let layers = S::look_up_quads(&self.prepared.layers, &levels.numbers);
+        let layers = S::spread_to_quads(each!(quad in 4 => self.prepared.layers[level_of(&levels.numbers, quad)]));
         let mut spans = [Span { texels: [point.layer; 2], fraction: I32::default() }; 3];
         for (number, span) in spans.iter_mut().enumerate().take(2 + usize::from(is_volume)) {
             let axis = if number == 2 { self.axis(layers, request.sampler.wrap[2]) } else { levels.axes[number] };
@@ -374,7 +378,8 @@ fn find_with<S: Isa, const PLAIN: bool, const FLAT: bool, const LEVELS: u8>(
 }
 
 /// Finds the taps of some vectors from number `next` on, moves that past them, and says how many taps there are.
-pub fn find(request: &Request<'_>, registers: &mut [Lanes], next: &mut usize, scratch: &mut SamplingScratch) -> usize {
+/// Unless it `has_choices`, every lane is magnified.
+pub fn find(request: &Request<'_>, has_choices: bool, registers: &mut [Lanes], next: &mut usize, scratch: &mut SamplingScratch) -> usize {
     macro_rules! with {
         ($plain:literal, $flat:literal, $levels:ident) => {{
             kernel! {
@@ -394,7 +399,7 @@ pub fn find(request: &Request<'_>, registers: &mut [Lanes], next: &mut usize, sc
         scratch.taps.resize(MOST_TAPS, Tap::default());
     }
     let is_by_quad = request.op.lookup == Lookup::Sample && !request.is_anisotropic();
-    match (request.wraps_plainly(), request.is_flat(), request.depends_on_scale()) {
+    match (request.wraps_plainly(), request.is_flat(), has_choices) {
         (true, true, false) => with!(true, true, BASE),
         (true, false, false) => with!(true, false, BASE),
         (true, true, true) if is_by_quad => with!(true, true, LEVELS_BY_QUAD),
