@@ -117,10 +117,10 @@ impl<S: Isa> I32<S> {
     /// Writes the lanes of `mask` to their positions, in order. Those outside `words` are dropped.
     #[inline(always)]
     pub fn scatter_words(self, words: &mut [u32], positions: Self, mask: Mask<S>) {
-        if let Some(start) = Self::run_within(words.len(), positions, mask) {
-            let target = &mut words[start..start + LANES];
-            let old = Self::from_array(each!(lane in LANES => target[lane]));
-            return target.copy_from_slice(&mask.select(self, old).to_array());
+        if let Some(start) = Self::run_within(words.len(), positions, mask)
+            && let Some(target) = words[start..].first_chunk_mut()
+        {
+            return mask.store(target, self);
         }
         let (positions, values) = (positions.to_array(), self.to_array());
         for lane in crate::set_bits(mask.bits()) {

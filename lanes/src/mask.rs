@@ -2,7 +2,7 @@
 
 use fearless_simd::{Select, SimdMask, mask32x16};
 
-use crate::{F32, I32, Isa, operators};
+use crate::{F32, I32, Isa, LANES, operators};
 
 #[derive(Clone, Copy)]
 pub struct Mask<S: Isa>(pub(crate) mask32x16<S>);
@@ -63,6 +63,13 @@ impl<S: Isa> Mask<S> {
     #[inline(always)]
     pub fn select_float(self, yes: impl Into<F32<S>>, no: impl Into<F32<S>>) -> F32<S> {
         F32(self.0.select(yes.into().0, no.into().0))
+    }
+
+    /// Changes the lanes of `target` where it is true. The compiler makes a masked store of a blend of words, and
+    /// before AVX-512 that takes ten times as long on AMD's CPUs. It leaves a blend of bytes alone.
+    #[inline(always)]
+    pub fn store(self, target: &mut [u32; LANES], value: I32<S>) {
+        *target = I32(self.0.select(value.0, I32::<S>::from_array(*target).0)).to_array();
     }
 
     /// All ones where it is true.

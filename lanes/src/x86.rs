@@ -113,11 +113,11 @@ impl Isa for Avx2 {
 
     #[inline(always)]
     fn store_quads(targets: &mut [[u32; 4]], positions: [usize; 4], value: I32<Self>, mask: u16) {
-        let masks: [__m128; 4] = cast(crate::Mask::<Self>::from_bits(mask).to_int().to_array());
-        let quads: [__m128; 4] = cast(value.to_array());
+        let masks: [__m128i; 4] = cast(crate::Mask::<Self>::from_bits(mask).to_int().to_array());
+        let quads: [__m128i; 4] = cast(value.to_array());
         for quad in 0..4 {
             let target = &mut targets[positions[quad]];
-            *target = cast(intrinsics!(_mm_blendv_ps(cast(*target), quads[quad], masks[quad])));
+            *target = cast(intrinsics!(_mm_blendv_epi8(cast(*target), quads[quad], masks[quad])));
         }
     }
 

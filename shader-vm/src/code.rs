@@ -283,6 +283,15 @@ pub(crate) enum Step {
 }
 
 impl Step {
+    /// Whether it matters to the step which lane is which.
+    #[inline(always)]
+    pub fn depends_on_lanes(&self) -> bool {
+        match self {
+            Self::Access(access) => access.op.writes_memory(),
+            _ => matches!(self, Self::Shared(_) | Self::Barrier | Self::Host { .. }),
+        }
+    }
+
     /// Calls `visit` on each register that the step names itself.
     pub fn for_each_register(&mut self, visit: &mut impl FnMut(&mut Register)) {
         let (operands, registers): ([Option<&mut Operand>; 2], [Option<&mut Register>; 2]) = match self {

@@ -146,7 +146,9 @@ impl Generator {
 
 fn generate(seed: u64) -> Shader {
     let mut builder = Builder::new(Stage::Vertex);
-    let (values, array) = (vec![builder.attribute(0, 0, Type::I32)], builder.array(Type::I32, 6));
+    // Where neighbours agree, whole quads leave loops together, and the rest are packed.
+    let (lane, shift) = (builder.attribute(0, 0, Type::I32), builder.i32(seed as i32 % 2 * 2));
+    let (values, array) = (vec![builder.alu(Alu::ShiftRight, &[lane, shift])], builder.array(Type::I32, 6));
     let vars: Vec<_> = (0..OUTPUTS).map(|_| builder.var(Type::I32)).collect();
     builder.store(vars[0], values[0]);
     let mut generator = Generator { state: seed, builder, values, vars, array, labels: Vec::new() };

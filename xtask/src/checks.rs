@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::{codegen, coverage, dist, packages, python, workspace};
+use crate::{codegen, coverage, dist, kernels, packages, python, workspace};
 
 pub fn lint() -> Result<()> {
     packages::install(packages::LINTS)?;
@@ -49,6 +49,7 @@ pub fn test() -> Result<()> {
     workspace::run(workspace::cargo().args(["build", "--workspace", "--lib", "--tests"]))?;
     let folder = workspace::target().join("test/lib");
     dist::write_libraries(&workspace::target().join("debug/libgl_icd.so"), &folder)?;
+    kernels::check(&folder.join("libferrogl.so"))?;
     workspace::run(workspace::cargo().args(["test", "--workspace"]).env("FERROGL_TEST_LIB", &folder))?;
     workspace::run(workspace::conformance().arg("--lib").arg(&folder).args(["features", "--check"]))?;
     workspace::run(workspace::conformance().arg("--lib").arg(folder).args(["piglit", "--slice"]))

@@ -5,6 +5,7 @@ mod codegen;
 mod coverage;
 mod demo;
 mod dist;
+mod kernels;
 mod package;
 mod packages;
 mod python;

@@ -156,6 +156,12 @@ impl<'a> Group<'a> {
         .spread_quads()
     }
 
+    /// Whether it is a block of a triangle whose corners all have a w of one, as in flat drawing.
+    #[inline(always)]
+    pub fn has_unit_w(&self) -> bool {
+        self.place.is_block && self.sources[0].primitive.words()[Primitive::INVERSE_W_WORDS][..3] == [1f32.to_bits(); 3]
+    }
+
     /// The sample that each lane is shaded for, if samples are shaded one by one.
     #[inline(always)]
     pub fn sample_ids<S: Isa>(&self) -> I32<S> {

@@ -183,8 +183,11 @@ kernel! {
         let (registers, mut weights) = (Registers::new(registers), [[F32::<S>::default(); 2]; MAX_GROUPS]);
         if pipeline.program.has_perspective_rows {
             let first = each!(axis in 2 => origin[axis] as f32 + 0.5);
-            for_each_group!(batch, |number, group| weights[number] =
-                group.weights(group.place.points(first)).perspective);
+            for_each_group!(batch, |number, group| {
+                let points = group.place.points(first);
+                // With every w at one, the two kinds have the same bits, and one needs no division.
+                weights[number] = if group.has_unit_w() { group.weights(points).linear } else { group.weights(points).perspective }
+            });
         }
         for row in &pipeline.program.rows {
             if row.targets[0].is_none() || !is_common(pipeline, row) {
@@ -199,6 +202,8 @@ kernel! {
                 ));
             } else if row.targets[2].is_none() {
                 fill_words::<S, 2>(batch, row, &weights, targets);
+            } else if row.targets[3].is_none() {
+                fill_words::<S, 3>(batch, row, &weights, targets);
             } else {
                 fill_words::<S, 4>(batch, row, &weights, targets);
             }

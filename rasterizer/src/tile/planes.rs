@@ -70,8 +70,7 @@ impl Place {
     #[inline(always)]
     pub fn store<S: Isa>(&self, plane: &mut Plane, value: I32<S>, mask: u16) {
         if self.is_block {
-            let target = &mut plane[self.quad(0) / 4];
-            *target = Mask::from_bits(mask).select(value, target.int()).into();
+            Mask::from_bits(mask).store(&mut plane[self.quad(0) / 4].0, value);
         } else {
             let quads: &mut [[u32; 4]; BLOCKS * 4] = bytemuck::cast_mut(plane);
             S::store_quads(quads, each!(quad in 4 => self.quad(quad)), value, mask);

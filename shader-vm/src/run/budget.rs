@@ -22,6 +22,10 @@ pub struct Budget {
 }
 
 impl Budget {
+    pub fn turns(&self) -> u32 {
+        self.turns
+    }
+
     /// Counts a turn of a loop, and says whether the batch may go on.
     #[inline(always)]
     pub fn allows_turn(&mut self) -> bool {

@@ -121,10 +121,7 @@ unsafe fn run_strip<S: Isa, const N: usize>(
         ($offset:expr, $active_only:expr) => {{
             let to = register!($offset);
             if $active_only {
-                strip!(i => {
-                    let target = target!(to, i);
-                    *target = Mask::from_bits(masks[i]).select(x[i], target.int()).into()
-                });
+                strip!(i => Mask::from_bits(masks[i]).store(&mut target!(to, i).0, x[i]));
             } else {
                 strip!(i => *target!(to, i) = x[i].into());
             }

@@ -57,8 +57,7 @@ kernel! {
                     }
                 }
             } else if let Some(register) = array.register(indices[0]) {
-                let target = &mut batch.registers[register + group];
-                *target = Mask::from_bits(active).select(value, target.int()).into();
+                Mask::from_bits(active).store(&mut batch.registers[register + group].0, value);
             }
         });
     }

@@ -7,6 +7,7 @@ mod images;
 mod indexing;
 mod memory;
 mod objects;
+mod packing;
 mod scalar;
 
 use lanes::{I32, Isa, LANES, Lanes, Registers, each, kernel};
@@ -16,6 +17,7 @@ use smallvec::SmallVec;
 use self::budget::Budget;
 pub use self::budget::{DEFAULT_BUDGET, set_budget};
 pub use self::memory::SharedMemory;
+use self::packing::{LaneState, Packing};
 
 use crate::code::{Code, Operand, Register, Step};
 use crate::{Bindings, MAX_GROUPS};
@@ -24,6 +26,8 @@ use crate::{Bindings, MAX_GROUPS};
 pub type GroupMasks = [u16; MAX_GROUPS];
 
 const IDLE: GroupMasks = [0; MAX_GROUPS];
+/// Shorter loops would not repay it.
+const TURNS_BETWEEN_PACKINGS: u32 = 3;
 
 /// The first `len` lanes of a batch.
 #[inline]
@@ -100,6 +104,7 @@ pub struct Machine {
     masks: Vec<GroupMasks>,
     flow: Flow,
     budget: Budget,
+    packing: Packing,
     pub lookups: texel::SamplingScratch,
 }
 
@@ -184,6 +189,7 @@ impl Machine {
             self.scalars.extend_from_slice(&bound.scalars);
         }
         self.budget = Budget::default();
+        self.packing.reset();
         self.flow = Flow { started: active, active, ..Flow::default() };
     }
 
@@ -194,12 +200,24 @@ impl Machine {
 
     #[inline(always)]
     fn run_steps<S: Isa>(&mut self, code: &Code, bound: &Bound, bindings: &Bindings, host: &mut dyn Host) -> Stop {
-        let Self { registers, scalars, masks, flow, budget, lookups } = self;
+        let Self { registers, scalars, masks, flow, budget, packing, lookups } = self;
         let (Flow { started, mut active, mut discarded, mut next }, mut stop) = (*flow, Stop::End);
         let groups = started[..code.groups].iter().rposition(|&mask| mask != 0).map_or(0, |last| last + 1);
         let fixed = code.scalar_ops.is_empty().then_some(&bound.scalars[..]);
+        // The masks are copied so that they need no address, and stay in the CPU's registers.
+        macro_rules! rearrange {
+            ($method:ident($($arg:expr),*)) => {{
+                let (mut moved_active, mut moved_discarded) = (active, discarded);
+                let current = [&mut moved_active, &mut moved_discarded];
+                packing.$method(LaneState { code, registers, saved: masks, current }, $($arg),*);
+                (active, discarded) = (moved_active, moved_discarded);
+            }};
+        }
         while let Some(step) = code.steps.get(next) {
             next += 1;
+            if packing.is_packed() && step.depends_on_lanes() {
+                rearrange!(unpack());
+            }
             let table = fixed.unwrap_or(scalars);
             let batch = &mut Batch { registers, scalars: table, active: &active[..groups] };
             match *step {
@@ -235,7 +253,7 @@ impl Machine {
                 }
                 Step::Discard(condition) => {
                     discarded = combine(discarded, where_true::<S>(batch, condition, active), |a, b| a | b);
-                    if discarded == started {
+                    if discarded == started && !packing.is_packed() {
                         break;
                     }
                 }
@@ -260,11 +278,17 @@ impl Machine {
                     if !budget.allows_turn() {
                         return Stop::TimedOut;
                     }
+                    if budget.turns().is_multiple_of(TURNS_BETWEEN_PACKINGS) && masks[mask] != IDLE {
+                        rearrange!(pack(S::VECTORS_IN_EIGHT_REGISTERS, groups));
+                    }
                 }
                 Step::JumpIfIdle { target } => next = if active == IDLE { target } else { next },
                 Step::JumpUnless { condition, target } => next = if table[condition] == 0 { target } else { next },
                 Step::Jump { target } => next = target,
             }
+        }
+        if packing.is_packed() {
+            rearrange!(unpack());
         }
         *flow = Flow { started, active, discarded, next };
         stop
