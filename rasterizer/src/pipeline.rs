@@ -204,6 +204,11 @@ impl Pipeline {
         self.tests == Tests::BeforeShading && !self.program.fragment.code.writes_memory()
     }
 
+    /// Whether all its fragments just replace their pixels with the same colours.
+    pub fn is_solid(&self) -> bool {
+        self.is_opaque && self.samples == 1 && self.state.statistics.is_empty() && self.program.fragment.code.is_uniform()
+    }
+
     /// Whether a draw can change or count anything at all.
     pub fn has_effect(&self) -> bool {
         let draws = !self.state.discard && (!self.bounds.is_empty() || !self.other_viewports.is_empty());

@@ -371,6 +371,11 @@ impl Code {
         !self.indexes_constants && self.prologue.iter().all(agrees)
     }
 
+    /// Whether it is sure to give every lane the same outputs, and to do nothing else.
+    pub fn is_uniform(&self) -> bool {
+        self.inputs.is_empty() && matches!(self.steps[..], [Step::Chain(_)])
+    }
+
     /// Whether it can change a buffer or an image.
     pub fn writes_memory(&self) -> bool {
         self.writes_memory

@@ -44,6 +44,18 @@ impl Known {
     }
 }
 
+type Filler = Box<dyn FnOnce(&Memory) + Send>;
+
+/// What is still to give some storage its contents.
+#[derive(Default)]
+struct Deferred(Mutex<Option<Filler>>);
+
+impl std::fmt::Debug for Deferred {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str("Deferred")
+    }
+}
+
 /// Bytes that start as zero, aligned to 64.
 #[derive(Debug)]
 pub struct Memory {
@@ -52,6 +64,7 @@ pub struct Memory {
     len: usize,
     leases: [AtomicU32; 2],
     fills: Mutex<Vec<Known>>,
+    deferred: Deferred,
 }
 
 // SAFETY: the allocation is owned, and the module's docs say how access to it is ordered.
@@ -79,7 +92,8 @@ impl Memory {
         let allocation = NonNull::new(unsafe { alloc_zeroed(Self::layout(len)) }).ok_or(OutOfMemory)?;
         // SAFETY: the layout has room for the largest offset.
         let start = unsafe { allocation.add(allocation.align_offset(Self::ALIGNMENT)) };
-        Ok(Arc::new(Self { allocation, start, len, leases: Default::default(), fills: Mutex::default() }))
+        let (leases, fills, deferred) = Default::default();
+        Ok(Arc::new(Self { allocation, start, len, leases, fills, deferred }))
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Arc<Self>, OutOfMemory> {
@@ -149,6 +163,24 @@ impl Memory {
     pub fn is_busy(&self, access: Access) -> bool {
         let held = |kind: Access| self.leases[kind as usize].load(Ordering::Acquire) > 0;
         held(Access::Write) || (access == Access::Write && held(Access::Read))
+    }
+
+    /// Leaves new storage untouched, and so out of physical memory, until [`Self::settle`] has `fill` write it.
+    pub(crate) fn defer(&self, fill: impl FnOnce(&Self) + Send + 'static) {
+        *self.deferred.0.lock() = Some(Box::new(fill));
+    }
+
+    pub fn is_deferred(&self) -> bool {
+        self.deferred.0.lock().is_some()
+    }
+
+    /// Lookups call this for the levels that they read. Any other use of deferred storage must call it first.
+    pub fn settle(&self) {
+        // The lock is held meanwhile, so that other threads wait for the contents.
+        let mut filler = self.deferred.0.lock();
+        if let Some(fill) = filler.take() {
+            fill(self);
+        }
     }
 
     /// For each tile of an image, what its pixels are known to share. The tile pass keeps this, to skip

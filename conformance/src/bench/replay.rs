@@ -91,20 +91,26 @@ pub(super) fn run(name: &str, driver: &Driver, options: &Options) -> Result<Run>
     let mut stream = BufReader::new(replayer.stdout.take().context("glretrace has no output")?);
     let [first, last] = program.span;
     let (sender, receiver) = mpsc::channel();
-    // The stream comes back too, so that the replayer is still there to be weighed.
+    let (id, mut megabytes) = (replayer.id(), f64::NAN);
     std::thread::spawn(move || {
-        _ = sender.send(((0..=last).map(|_| read_picture(&mut stream)).collect::<Result<Vec<_>>>(), stream))
+        // The replayer may be gone once it has sent the last picture.
+        let mut next = || {
+            megabytes = peak_megabytes(id).unwrap_or(megabytes);
+            read_picture(&mut stream)
+        };
+        let pictures = (0..=last).map(|_| next()).collect::<Result<Vec<_>>>();
+        _ = sender.send((pictures, peak_megabytes(id).unwrap_or(megabytes)))
     });
     let received = receiver.recv_timeout(TIME_LIMIT);
-    let costs = vec![(MEMORY, peak_megabytes(replayer.id()).unwrap_or(f64::NAN))];
     replayer.kill()?;
     replayer.wait()?;
 
-    let (times, pictures): (Vec<Instant>, Vec<Picture>) = received?.0?.into_iter().skip(first).unzip();
+    let (pictures, megabytes) = received?;
+    let (times, pictures): (Vec<Instant>, Vec<Picture>) = pictures?.into_iter().skip(first).unzip();
     let frames = f64::from(program.interval) * (last - first) as f64;
     let milliseconds = (times[last - first] - times[0]).as_secs_f64() * 1000.0 / frames;
     ensure!(!pictures.iter().any(Picture::is_blank), "a frame is blank");
-    Ok(Run { milliseconds, pictures, costs })
+    Ok(Run { milliseconds, pictures, costs: vec![(MEMORY, megabytes)] })
 }
 
 /// Also gives the time at which the picture began to arrive.

@@ -182,6 +182,26 @@ fn compressed_blocks_decode_and_come_back_unchanged() {
 }
 
 #[test]
+fn blocks_that_were_never_read_still_reach_only_later_draws() {
+    let context = Context::new(3, 1);
+    let format = gl::COMPRESSED_RGB_S3TC_DXT1_EXT;
+    let (red, green) = ([0x00, 0xf8, 0, 0, 0, 0, 0, 0], [0xff, 0xff, 0xe0, 0x07, 0x55, 0x55, 0x55, 0x55u8]);
+    unsafe {
+        gl::CompressedTexImage2D(gl::TEXTURE_2D, 0, format, 2, 2, 0, 8, red.as_ptr().cast());
+        gl::CompressedTexImage2D(gl::TEXTURE_2D, 1, format, 1, 1, 0, 8, green.as_ptr().cast());
+        gl::Enable(gl::TEXTURE_2D);
+        gl::TexParameterf(gl::TEXTURE_2D, gl::TEXTURE_MIN_LOD, 1.0);
+        gl::Rectf(-1.0, -1.0, -0.3, 1.0);
+        gl::Finish();
+        gl::TexParameterf(gl::TEXTURE_2D, gl::TEXTURE_MIN_LOD, 0.0);
+        gl::Rectf(-0.3, -1.0, 0.3, 1.0);
+        gl::CompressedTexSubImage2D(gl::TEXTURE_2D, 0, 0, 0, 2, 2, format, 8, green.as_ptr().cast());
+        gl::Rectf(0.3, -1.0, 1.0, 1.0);
+    }
+    assert_eq!(context.pixels(), [GREEN, RED, GREEN]);
+}
+
+#[test]
 fn an_upload_does_not_reach_back_into_an_earlier_draw() {
     let context = Context::new(2, 1);
     solid(gl::TEXTURE_2D, 0, 1, RED);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use rasterizer::Renderer;
 use texel::compressed::Codec;
-use texel::{Image, Memory, Region, Surface};
+use texel::{Access, Image, Memory, Region, Surface};
 
 use super::{InternalFormat, without_srgb};
 use crate::GlResult;
@@ -36,6 +36,7 @@ impl Blocks {
     pub fn new(codec: Codec, image: &Arc<Image>) -> GlResult<Arc<Self>> {
         let size @ [width, height, layers] = image.size();
         let bytes = Memory::new(codec.image_bytes([width, height]) * layers as usize)?;
+        codec.decode_on_demand(Arc::clone(&bytes), image);
         Ok(Arc::new(Self { codec, size, bytes, decoded: Mutex::new(vec![(codec, Arc::clone(image))]) }))
     }
 
@@ -62,7 +63,12 @@ impl Blocks {
     /// Replaces the blocks of `region`, which is not empty, and what they decode to.
     pub fn write(&self, renderer: &mut Renderer, region: Region, tight: &[u8]) -> GlResult {
         for (codec, image) in self.decoded.lock().iter() {
-            decode_into(renderer, *codec, image, region, tight)?;
+            let memory = image.memory();
+            // A queued draw must get the texels of the old blocks.
+            if !memory.is_deferred() || memory.is_busy(Access::Write) {
+                memory.settle();
+                decode_into(renderer, *codec, image, region, tight)?;
+            }
         }
         for (row, range) in tight.chunks(self.codec.image_bytes([region.size[0], 1])).zip(self.rows(region)) {
             self.bytes.write(range, |kept| kept.copy_from_slice(row));
@@ -71,13 +77,13 @@ impl Blocks {
     }
 
     /// The texels that a view in `format` samples.
-    pub fn decoded_as(&self, renderer: &mut Renderer, format: &InternalFormat) -> GlResult<Arc<Image>> {
+    pub fn decoded_as(&self, format: &InternalFormat) -> GlResult<Arc<Image>> {
         let (codec, mut decoded) = (format.codec.unwrap_or(self.codec), self.decoded.lock());
         if let Some((_, image)) = decoded.iter().find(|known| known.0 == codec) {
             return Ok(Arc::clone(image));
         }
         let image = Image::new(format.storage, self.size, 1)?;
-        decode_into(renderer, codec, &image, Region { origin: [0; 3], size: self.size }, self.bytes.bytes())?;
+        codec.decode_on_demand(Arc::clone(&self.bytes), &image);
         decoded.push((codec, Arc::clone(&image)));
         Ok(image)
     }

@@ -31,7 +31,7 @@ impl Context {
                     GlResult::Ok(if texture.parameters.sampler.skips_decode {
                         images.raw_surface()
                     } else {
-                        images.surface
+                        images.settled_surface()
                     })
                 };
                 let (source, target) = (surface(level - 1)?, surface(level)?);

@@ -64,9 +64,15 @@ pub(crate) fn single_layer(surface: Surface, layer: u32) -> Surface {
 }
 
 impl Level {
-    /// Where pixels are written and read, with no sRGB conversion.
+    /// Where pixels are written and read. Compressed ones are decoded by now.
+    pub(super) fn settled_surface(&self) -> Surface {
+        self.surface.image.memory().settle();
+        self.surface.clone()
+    }
+
+    /// The same, with no sRGB conversion.
     pub(super) fn raw_surface(&self) -> Surface {
-        Surface { format: without_srgb(self.surface.format), ..self.surface.clone() }
+        Surface { format: without_srgb(self.surface.format), ..self.settled_surface() }
     }
 
     /// `region` among all the layers of the storage, of which this may be a face or a view.

@@ -36,7 +36,7 @@ impl Texture {
 
 impl Context {
     fn view_level(
-        &mut self,
+        &self,
         level: &Level,
         target: TextureTarget,
         format: &'static InternalFormat,
@@ -47,7 +47,7 @@ impl Context {
             (surface.first_layer, surface.layers) = (surface.first_layer + first, layers);
         }
         if let Some(blocks) = &level.blocks {
-            surface.image = blocks.decoded_as(&mut self.renderer, format)?;
+            surface.image = blocks.decoded_as(format)?;
         }
         let [width, height, layers] = surface.size();
         let size = target.image_axes([width, height, layers / target.faces()]);

@@ -35,7 +35,7 @@ pub fn write(
                 fn specialised<S>(target: &Target, batch: &Batch<'_>, planes: &mut [Plane], registers: &mut [Lanes]) {
                     let sources = Registers::new(registers).sources(target.sources);
                     let has_alpha = target.sources[Format::ALPHA].is_some();
-                    with_format!(format = target.format, [RGBA16F, SRGBA8] => write_plainly::<S>(&format, $equations, (sources, has_alpha), batch, planes))
+                    with_format!(format = target.format, [RGBA16F, RG11B10F, SRGBA8] => write_plainly::<S>(&format, $equations, (sources, has_alpha), batch, planes))
                 }
             }
             specialised(target, batch, planes, registers)

@@ -12,7 +12,7 @@ use super::batch::{Batch, Part, QUADS, Source};
 use super::coverage::{Coverage, Covered};
 use super::interpolate::Probes;
 use super::storage::Tile;
-use super::{BLOCKS, formats, interpolate, merge};
+use super::{BLOCKS, formats, interpolate, merge, solid};
 use crate::Statistic;
 use crate::geometry::{Output, Words};
 use crate::snapshot::Shading;
@@ -68,6 +68,11 @@ impl<'a, 't> Fragments<'a, 't> {
         } else {
             self.add_all(output, list, entries)
         }
+    }
+
+    pub fn add_solid(&mut self, shading: &Shading, blocks: &[Covered]) {
+        self.finish();
+        solid::paint(shading, blocks, self.tile, self.machine);
     }
 
     /// Shades each entry only after those that it overlaps.

@@ -10,7 +10,7 @@ use shader_vm::Machine;
 use super::coverage::Coverage;
 use super::fragments::Fragments;
 use super::storage::Tile;
-use super::{BLOCKS, cover, depth};
+use super::{BLOCKS, cover, depth, solid};
 use crate::geometry::Output;
 use crate::pipeline::Tests;
 use crate::snapshot::Shading;
@@ -96,7 +96,11 @@ impl<'a, 't> Painter<'a, 't> {
         let Some(&Run { shading, output, .. }) = self.runs.first() else { return };
         let mut fragments = Fragments::new(&mut self.tile, self.machine, shading, output);
         for Run { shading, output, entries } in self.runs.drain(..) {
-            fragments.add(shading, output, self.coverage, entries);
+            if shading.pipeline.is_solid() && entries.len() >= solid::LEAST_BLOCKS {
+                fragments.add_solid(shading, self.coverage.entries(entries));
+            } else {
+                fragments.add(shading, output, self.coverage, entries);
+            }
         }
         fragments.finish();
         self.coverage.len = 0;

@@ -47,10 +47,7 @@ fn updated(atomic: Atomic, ty: Type, old: u32, [first, second]: [u32; 2]) -> u32
 #[inline(always)]
 fn operands<S: Isa>(batch: &Batch<'_>, access: &Access, atomic: Atomic, group: usize) -> [[u32; LANES]; 2] {
     let first = access.args.len() - 1 - usize::from(atomic == Atomic::CompareExchange);
-    [access.args[first], access.args[access.args.len() - 1]].map(
-        #[inline(always)]
-        |operand| batch.read::<S>(operand, group).to_array(),
-    )
+    each!(operand in 2 => batch.read::<S>(access.args[[first, access.args.len() - 1][operand]], group).to_array())
 }
 
 /// What a store of four words writes.

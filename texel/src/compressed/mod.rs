@@ -4,6 +4,7 @@
 
 mod astc;
 mod bptc;
+mod deferred;
 mod eac;
 mod etc;
 mod fxt1;

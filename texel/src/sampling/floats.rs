@@ -9,7 +9,7 @@ use super::prepared::Prepared;
 use super::taps::{Reach, Tap, WHOLE};
 use super::wrap::FRACTION_BITS;
 use crate::codec::Pixels;
-use crate::{Kind, with_format};
+use crate::{Compare, Kind, with_format};
 
 /// A shadow lookup's test. A fixed-point depth is compared with the reference in its own steps.
 struct Comparison<'a> {
@@ -19,6 +19,8 @@ struct Comparison<'a> {
     references: Column<'a>,
     /// The result where the reference is less than the depth, equal to it, and neither.
     results: [f32; 3],
+    /// Nearly every shadow map's is.
+    is_less_or_equal: bool,
 }
 
 impl<'a> Comparison<'a> {
@@ -30,6 +32,7 @@ impl<'a> Comparison<'a> {
             shift: u32::from(channel.offset % 32),
             mask: channel.mask(),
             references: registers.source(request.args.reference),
+            is_less_or_equal: compare == Compare::LessEqual,
             results: each!(bit in 3 => f32::from(compare as u8 >> bit & 1)),
         }
     }
@@ -45,6 +48,9 @@ impl<'a> Comparison<'a> {
         let field = word.shift_right_unsigned(self.shift) & I32::splat(self.mask);
         let (depth, [less, equal, greater]) =
             (if self.is_float { field.as_float() } else { field.to_float() }, self.results);
+        if self.is_less_or_equal {
+            return (reference.less_equal(depth).to_int() & I32::splat(1f32.to_bits())).as_float();
+        }
         reference.less(depth).select_float(less, reference.equal(depth).select_float(equal, greater))
     }
 }
@@ -73,11 +79,17 @@ fn read<S: Isa, const N: usize>(prepared: &Prepared, size: usize, tap: &Tap) -> 
     pixels
 }
 
+/// The shares of the right texels, and of the upper ones.
+#[inline(always)]
+fn shares<S: Isa>(tap: &Tap) -> [F32<S>; 2] {
+    let both = tap.fractions.int::<S>();
+    each!(axis in 2 => if axis == 0 { both & 0xffff } else { both >> 16 }.to_float() * (1.0 / (1 << FRACTION_BITS) as f32))
+}
+
 /// Blends four texels. One that has no weight is left out, since it may be infinite, or not a float at all.
 #[inline(always)]
 fn mix<S: Isa>(tap: &Tap, [a, b, c, d]: [F32<S>; 4]) -> F32<S> {
-    let both = tap.fractions.int::<S>();
-    let [right, up] = each!(axis in 2 => if axis == 0 { both & 0xffff } else { both >> 16 }.to_float() * (1.0 / (1 << FRACTION_BITS) as f32));
+    let [right, up] = shares::<S>(tap);
     let (lower, upper) =
         (right.greater(0.0).select_float(a.lerp(b, right), a), right.greater(0.0).select_float(c.lerp(d, right), c));
     up.greater(0.0).select_float(lower.lerp(upper, up), lower)
@@ -128,7 +140,7 @@ kernel! {
     ) {
         let (prepared, direct, mut sums) = (request.prepared, *direct, Sums::<S>::new(request, choices));
         let targets = Registers::new(registers).targets(direct);
-        with_format!(format = prepared.format, [RGBA16F] => for tap in taps {
+        with_format!(format = prepared.format, [RGBA16F, RG11B10F] => for tap in taps {
             if tap.reach == Reach::One {
                 let pixels = read::<S, 1>(prepared, format.size(), tap);
                 each!(index in 4 => if direct[index].is_some() {
@@ -163,7 +175,8 @@ kernel! {
                 comparison.of(reference, tap.first::<S, 1>(prepared)[0])
             } else {
                 let texels = tap.texels::<S, 1>(prepared, size);
-                mix(tap, each!(corner in 4 => comparison.of(reference, texels[corner][0])))
+                let ([a, b, c, d], [right, up]) = (each!(corner in 4 => comparison.of(reference, texels[corner][0])), shares(tap));
+                a.lerp(b, right).lerp(c.lerp(d, right), up)
             };
             sums.add(tap, target, value);
             sums.end(tap);

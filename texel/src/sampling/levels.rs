@@ -1,6 +1,6 @@
 //! Chooses mipmap levels (GL 4.6 §8.14).
 
-use lanes::{F32, I32, Isa, Lanes, MAX_GROUPS, Registers, each, kernel};
+use lanes::{F32, I32, Isa, Lanes, MAX_GROUPS, Mask, Registers, each, kernel};
 use shader_ir::{Dimension, Lookup};
 
 use super::Request;
@@ -197,5 +197,16 @@ kernel! {
             false => choose_each::<S, false>(request, registers, choices),
         }
         true
+    }
+}
+
+kernel! {
+    /// The lowest level that an active lane has chosen.
+    pub fn lowest<S>(active: &[u16], choices: &[Choice]) -> usize {
+        let mut lowest = I32::<S>::from(MAX_LEVELS as i32);
+        for (choice, &active) in choices.iter().zip(active) {
+            lowest = Mask::from_bits(active).select(lowest.min(choice.level.int()), lowest);
+        }
+        lowest.to_array().into_iter().min().unwrap_or(0) as usize
     }
 }

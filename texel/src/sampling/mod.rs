@@ -15,6 +15,8 @@ mod query;
 mod taps;
 mod wrap;
 
+use std::sync::atomic::Ordering;
+
 use lanes::{Lanes, MAX_GROUPS};
 use shader_ir::{Dimension, Lookup, TextureArgs, TextureOp};
 
@@ -81,11 +83,25 @@ impl Request<'_> {
         self.prepared.is_bytes && !self.compares() && !self.is_gather()
     }
 
+    /// Gives their texels to the levels that are still without, from the one that `first` finds on.
+    #[inline(always)]
+    fn settle(&self, first: impl FnOnce() -> usize) {
+        let settled = self.prepared.first_settled.load(Ordering::Acquire);
+        if settled > 0 {
+            let first = first();
+            if first < settled {
+                self.levels[first..settled].iter().for_each(|level| level.image.memory().settle());
+                self.prepared.first_settled.fetch_min(first, Ordering::Release);
+            }
+        }
+    }
+
     fn filter(&self, direct: &Direct, registers: &mut [Lanes], scratch: &mut SamplingScratch) {
+        let has_choices = self.depends_on_scale() && levels::choose_all(self, registers, &mut scratch.choices);
+        self.settle(|| if has_choices { levels::lowest(self.active, &scratch.choices) } else { 0 });
         if bytes::is_direct(self) {
             return bytes::nearest(self, &mut scratch.offsets, direct, registers);
         }
-        let has_choices = self.depends_on_scale() && levels::choose_all(self, registers, &mut scratch.choices);
         let mut group = 0;
         while group < self.active.len() {
             let len = taps::find(self, has_choices, registers, &mut group, scratch);
@@ -115,7 +131,10 @@ impl Texture {
         };
         let direct = &routes.direct(results);
         match op.lookup {
-            Lookup::Fetch => query::fetch(&request, direct, registers),
+            Lookup::Fetch => {
+                request.settle(|| 0);
+                query::fetch(&request, direct, registers)
+            }
             Lookup::Size => query::size(&request, direct, registers),
             Lookup::QueryLevel => query::level(&request, direct, registers),
             _ => request.filter(direct, registers, scratch),

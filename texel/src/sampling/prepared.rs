@@ -1,5 +1,7 @@
 //! What every lookup in a texture would otherwise work out again.
 
+use std::sync::atomic::AtomicUsize;
+
 use super::outputs::Routes;
 use crate::{Encoding, Format, Kind, Sampler, Surface, Swizzle, Wrap, convert};
 
@@ -22,6 +24,8 @@ pub struct Prepared {
     pub shapes: [[u32; 4]; MAX_LEVELS],
     pub layers: [u32; MAX_LEVELS],
     pub starts: [Start; MAX_LEVELS],
+    /// The levels before this one may have no texels yet.
+    pub first_settled: AtomicUsize,
     /// The border colour, as a texel.
     pub border: [u32; 4],
     /// For each component of a result, the channel that it is, or else its bits.
@@ -73,6 +77,7 @@ impl Prepared {
             shapes: std::array::from_fn(|number| shape(level(number))),
             layers: std::array::from_fn(|number| level(number).layers),
             starts: std::array::from_fn(|number| Start(level(number).padded_bytes().as_ptr())),
+            first_settled: levels.iter().rposition(|level| level.image.memory().is_deferred()).map_or(0, |last| last + 1).into(),
             border,
             sources,
             routes: [

@@ -1,0 +1,32 @@
+//! Decodes an image only once something reads it. Many of a game's textures, and most of their largest levels, never
+//! are, and decoded texels take four to eight times the memory.
+
+use std::sync::Arc;
+
+use super::Codec;
+use crate::{Encoding, Image, Memory, convert};
+
+impl Codec {
+    /// Makes a new `image` take its texels from whatever `blocks` holds when it is first read.
+    pub fn decode_on_demand(self, blocks: Arc<Memory>, image: &Image) {
+        let ([width, height, layers], pitch) = (image.size(), image.row_pitch());
+        let (decoded, mut stored) = (self.pixel_format(), image.format());
+        if stored.encoding == Encoding::Srgb {
+            stored.encoding = Encoding::Linear;
+        }
+        let (step, row_bytes) = (self.block_size()[1], width as usize * decoded.size());
+        let bands = (0..layers).flat_map(move |_| (0..height).step_by(step as usize).map(move |y| step.min(height - y)));
+        image.memory().defer(move |memory| {
+            let (mut pixels, mut start) = (vec![0; row_bytes * step as usize], 0);
+            for (blocks, rows) in blocks.bytes().chunks(self.image_bytes([width, 1]).max(1)).zip(bands) {
+                let pixels = &mut pixels[..row_bytes * rows as usize];
+                self.decode(blocks, [width, rows], pixels);
+                for row in pixels.chunks(row_bytes) {
+                    let end = start + width as usize * stored.size();
+                    memory.write(start..end, |target| convert(decoded, row, stored, target));
+                    start += pitch;
+                }
+            }
+        });
+    }
+}
