@@ -36,7 +36,7 @@ extensions! {
         ARB_vertex_attrib_64bit ARB_viewport_array EXT_texture_array ARB_ES3_1_compatibility ARB_gpu_shader_int64
         ARB_shader_atomic_counter_ops ARB_shader_ballot ARB_shader_group_vote ARB_shader_precision
         ARB_shader_subroutine AMD_texture_texture4 EXT_gpu_shader4 EXT_shader_image_load_formatted
-        MESA_shader_integer_functions NV_shader_atomic_float INTEL_shader_atomic_float_minmax
+        ARB_post_depth_coverage NV_shader_atomic_float INTEL_shader_atomic_float_minmax
         ARB_shading_language_include ARB_shader_clock
         ARB_compute_variable_group_size ARB_fragment_shader_interlock INTEL_shader_integer_functions2 FERROGL_translated_spirv;
     Es:
@@ -47,9 +47,12 @@ extensions! {
         OES_shader_io_blocks OES_shader_multisample_interpolation OES_tessellation_point_size OES_tessellation_shader
         OES_texture_buffer OES_texture_cube_map_array OES_texture_storage_multisample_2d_array OES_viewport_array
         EXT_geometry_point_size EXT_geometry_shader EXT_gpu_shader5 EXT_shader_io_blocks EXT_tessellation_point_size
-        EXT_tessellation_shader EXT_texture_buffer EXT_texture_cube_map_array;
+        EXT_tessellation_shader EXT_texture_buffer EXT_texture_cube_map_array
+        ANDROID_extension_pack_es31a EXT_conservative_depth EXT_shader_group_vote EXT_shader_implicit_conversions
+        EXT_texture_query_lod NV_draw_buffers NV_shader_noperspective_interpolation OES_EGL_image_external
+        OES_EGL_image_external_essl3;
     Both:
-        KHR_blend_equation_advanced
+        KHR_blend_equation_advanced MESA_shader_integer_functions
         EXT_draw_instanced EXT_shader_integer_mix EXT_demote_to_helper_invocation
         EXT_texture_shadow_lod EXT_shader_framebuffer_fetch EXT_shader_framebuffer_fetch_non_coherent;
 }
@@ -58,6 +61,18 @@ extensions! {
 const IMPLIED: &[(Extension, Extension)] = {
     use Extension::*;
     &[
+        (ANDROID_extension_pack_es31a, KHR_blend_equation_advanced),
+        (ANDROID_extension_pack_es31a, OES_sample_variables),
+        (ANDROID_extension_pack_es31a, OES_shader_image_atomic),
+        (ANDROID_extension_pack_es31a, OES_shader_multisample_interpolation),
+        (ANDROID_extension_pack_es31a, OES_texture_storage_multisample_2d_array),
+        (ANDROID_extension_pack_es31a, EXT_geometry_shader),
+        (ANDROID_extension_pack_es31a, EXT_gpu_shader5),
+        (ANDROID_extension_pack_es31a, EXT_tessellation_shader),
+        (ANDROID_extension_pack_es31a, EXT_texture_buffer),
+        (ANDROID_extension_pack_es31a, EXT_texture_cube_map_array),
+        (EXT_conservative_depth, ARB_conservative_depth),
+        (NV_draw_buffers, EXT_draw_buffers),
         (EXT_geometry_point_size, OES_geometry_point_size),
         (EXT_geometry_shader, OES_geometry_shader),
         (EXT_gpu_shader5, OES_gpu_shader5),
@@ -86,12 +101,20 @@ impl Extension {
             | EXT_separate_shader_objects
             | EXT_shader_framebuffer_fetch
             | EXT_shader_framebuffer_fetch_non_coherent
+            | NV_draw_buffers
+            | OES_EGL_image_external
             | EXT_draw_instanced => 100,
             EXT_clip_cull_distance
             | OES_sample_variables
             | OES_shader_multisample_interpolation
             | EXT_shader_integer_mix
             | EXT_demote_to_helper_invocation
+            | EXT_conservative_depth
+            | EXT_shader_group_vote
+            | EXT_texture_query_lod
+            | MESA_shader_integer_functions
+            | NV_shader_noperspective_interpolation
+            | OES_EGL_image_external_essl3
             | EXT_texture_shadow_lod => 300,
             _ => 310,
         }

@@ -128,7 +128,7 @@ pub(crate) mod gates {
     pub const V120: Gate = since(120, 300);
     pub const V130: Gate = since(130, 300);
     pub const INTEGERS: Gate = V130.or(EXT_gpu_shader4);
-    pub const IMPLICIT_CONVERSIONS: Gate = since(120, NEVER);
+    pub const IMPLICIT_CONVERSIONS: Gate = since(120, NEVER).or(EXT_shader_implicit_conversions);
     pub const PRECISION: Gate = since(130, 100);
     pub const UNIFORM_BLOCKS: Gate = since(140, 300).or(ARB_uniform_buffer_object);
     pub const INTERFACE_BLOCKS: Gate = since(150, 320).or(OES_shader_io_blocks);
@@ -143,7 +143,8 @@ pub(crate) mod gates {
     pub const WIDE_CONVERSIONS: Gate = since(400, NEVER).or(ARB_gpu_shader5);
     pub const DOUBLES: Gate = since(400, NEVER).or(ARB_gpu_shader_fp64);
     pub const LONG_INTEGERS: Gate = since(NEVER, NEVER).or(ARB_gpu_shader_int64);
-    pub const SIGN_CONVERSIONS: Gate = WIDE_CONVERSIONS.or(MESA_shader_integer_functions);
+    pub const SIGN_CONVERSIONS: Gate =
+        WIDE_CONVERSIONS.or(MESA_shader_integer_functions).or(EXT_shader_implicit_conversions);
     pub const SUBROUTINES: Gate = since(400, NEVER).or(ARB_shader_subroutine);
     pub const TESSELLATION: Gate = since(400, 320).or(ARB_tessellation_shader).or(OES_tessellation_shader);
     pub const VARYING_LOCATIONS: Gate = since(410, 310).or(ARB_separate_shader_objects).or(EXT_separate_shader_objects);

@@ -110,6 +110,7 @@ pub enum Key {
     PixelCenterInteger,
     DepthLayout,
     EarlyFragmentTests,
+    PostDepthCoverage,
     /// A set of bits, which each further qualifier adds to.
     BlendSupport,
     /// A `shader_ir::Primitive`.

@@ -206,7 +206,10 @@ impl Pipeline {
 
     /// Whether all its fragments just replace their pixels with the same colours.
     pub fn is_solid(&self) -> bool {
-        self.is_opaque && self.samples == 1 && self.state.statistics.is_empty() && self.program.fragment.code.is_uniform()
+        self.is_opaque
+            && self.samples == 1
+            && self.state.statistics.is_empty()
+            && self.program.fragment.code.is_uniform()
     }
 
     /// Whether a draw can change or count anything at all.

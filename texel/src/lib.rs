@@ -14,4 +14,4 @@ pub use format::{Channel, Encoding, Format, Kind};
 pub use image::{Image, Locator, Region, Surface};
 pub use memory::{Access, Known, Lease, Memory, OutOfMemory};
 pub use sampling::{Sampling, SamplingScratch};
-pub use texture::{Compare, Filter, Sampler, Swizzle, Texture, Wrap};
+pub use texture::{Compare, Filter, Reduction, Sampler, Swizzle, Texture, Wrap};

@@ -54,6 +54,15 @@ impl Swizzle {
     pub const IDENTITY: [Self; 4] = [Self::Red, Self::Green, Self::Blue, Self::Alpha];
 }
 
+/// What a filter makes of the texels that have any weight.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Reduction {
+    #[default]
+    Average,
+    Min,
+    Max,
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Sampler {
     pub magnify: Filter,
@@ -72,6 +81,7 @@ pub struct Sampler {
     /// Shadow lookups give the result of this test in red, before the swizzle.
     pub compare: Option<Compare>,
     pub seamless_cube: bool,
+    pub reduction: Reduction,
 }
 
 #[derive(Debug)]

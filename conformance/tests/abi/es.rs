@@ -1,7 +1,11 @@
 //! Where OpenGL ES 2.0 and later differ from desktop OpenGL.
 
+use std::ffi::CString;
+
 use conformance::gl;
 use conformance::harness::Context;
+
+use crate::foreign::{DRIVER, call};
 
 const HALF_FLOAT_OES: u32 = 0x8d61;
 const VERTEX_SHADER: &str = "attribute vec4 place; void main() { gl_Position = place; gl_PointSize = 1.0; }";
@@ -64,4 +68,105 @@ fn srgb_targets_always_encode_and_luminance_cannot_be_one() {
     assert_eq!(context.pixel(0, 0), [188, 188, 188, 128]);
     unsafe { gl::DrawBuffers(1, &gl::COLOR_ATTACHMENT1) };
     assert_eq!(context.error(), gl::INVALID_OPERATION);
+}
+
+#[test]
+fn extensions_of_the_language_work_only_when_enabled() {
+    let context = Context::es(1, 1, [3, 1]).unwrap();
+    let compiles = |text: String| unsafe {
+        let (shader, text, mut status) = (gl::CreateShader(gl::FRAGMENT_SHADER), CString::new(text).unwrap(), 0);
+        gl::ShaderSource(shader, 1, [text.as_ptr()].as_ptr().cast(), std::ptr::null());
+        gl::CompileShader(shader);
+        gl::GetShaderiv(shader, gl::COMPILE_STATUS, &mut status);
+        status == 1
+    };
+    for (extension, code) in [
+        ("ANDROID_extension_pack_es31a", "sample in float x; uniform lowp samplerBuffer b;"),
+        ("EXT_conservative_depth", "layout(depth_greater) out highp float gl_FragDepth;"),
+        ("EXT_shader_group_vote", "bool f(bool b) { return allInvocationsEqualEXT(b); }"),
+        ("EXT_shader_implicit_conversions", "float f(int i) { uint u = i; return u + 0.5; }"),
+        ("EXT_texture_query_lod", "vec2 f(sampler2D s) { return textureQueryLOD(s, vec2(0.0)); }"),
+        ("NV_shader_noperspective_interpolation", "noperspective in float x;"),
+        ("OES_EGL_image_external_essl3", "vec4 f(samplerExternalOES s) { return texelFetch(s, ivec2(0), 0); }"),
+    ] {
+        let text = |state: &str| {
+            format!(
+                "#version 310 es\n#extension GL_{extension}: {state}\nprecision highp float; {code} void main() {{}}"
+            )
+        };
+        assert_eq!([compiles(text("require")), compiles(text("disable"))], [true, false], "{extension}");
+    }
+    assert_eq!(context.error(), gl::NO_ERROR);
+}
+
+#[test]
+fn a_filter_can_take_the_least_or_the_greatest_texel() {
+    const REDUCTION_MODE: u32 = 0x9366;
+    const WEIGHTED_AVERAGE: u32 = 0x9367;
+    let context = Context::es(1, 1, [3, 1]).unwrap();
+    context.use_program(&[(gl::VERTEX_SHADER, VERTEX_SHADER), (gl::FRAGMENT_SHADER, FRAGMENT_SHADER)], &[c"place"]);
+    let texels = [[10_u8, 200, 0, 255], [30, 100, 0, 255]];
+    let sampled = |mode: u32| unsafe {
+        gl::TexParameteri(gl::TEXTURE_2D, REDUCTION_MODE, mode as i32);
+        gl::DrawArrays(gl::POINTS, 0, 1);
+        context.pixel(0, 0)
+    };
+    unsafe {
+        gl::TexImage2D(
+            gl::TEXTURE_2D,
+            0,
+            gl::RGBA as i32,
+            2,
+            1,
+            0,
+            gl::RGBA,
+            gl::UNSIGNED_BYTE,
+            texels.as_ptr().cast(),
+        );
+        gl::TexParameteri(gl::TEXTURE_2D, gl::TEXTURE_MIN_FILTER, gl::LINEAR as i32);
+    }
+    let expected = [[10, 100, 0, 255], [30, 200, 0, 255], [20, 150, 0, 255]];
+    assert_eq!([gl::MIN, gl::MAX, WEIGHTED_AVERAGE].map(sampled), expected);
+    assert_eq!(define(&context, gl::RGB, gl::RGB, gl::UNSIGNED_INT_2_10_10_10_REV, [0xff, 0x03, 0, 0]), gl::NO_ERROR);
+    assert_eq!(sampled(gl::MIN), [255, 0, 0, 255]);
+}
+
+#[test]
+fn an_external_texture_shows_an_egl_image_and_takes_no_pixels() {
+    const EXTERNAL: u32 = 0x8d65;
+    const EGL_GL_TEXTURE_2D: i32 = 0x30b1;
+    let context = Context::es(1, 1, [2, 0]).unwrap();
+    let shader = ["#extension GL_OES_EGL_image_external: require\n", FRAGMENT_SHADER].concat();
+    let shader = shader.replace("lowp sampler2D", "samplerExternalOES");
+    context.use_program(&[(gl::VERTEX_SHADER, VERTEX_SHADER), (gl::FRAGMENT_SHADER, &shader)], &[c"place"]);
+    unsafe { gl::BindTexture(gl::TEXTURE_2D, 1) };
+    define(&context, gl::RGBA, gl::RGBA, gl::UNSIGNED_BYTE, [1, 2, 3, 4]);
+    let (display, own) = (call!(DRIVER.eglGetCurrentDisplay()), call!(DRIVER.eglGetCurrentContext()));
+    let image = call!(DRIVER.eglCreateImage(display, own, EGL_GL_TEXTURE_2D, 1, 0));
+    let drawn = || {
+        unsafe { gl::DrawArrays(gl::POINTS, 0, 1) };
+        context.pixel(0, 0)
+    };
+    unsafe { gl::BindTexture(EXTERNAL, 2) };
+    assert_eq!(drawn(), [0, 0, 0, 255]);
+    call!(DRIVER.glEGLImageTargetTexture2DOES(EXTERNAL, image));
+    assert_eq!((drawn(), context.error()), ([1, 2, 3, 4], gl::NO_ERROR));
+    unsafe { gl::TexImage2D(EXTERNAL, 0, gl::RGBA as i32, 1, 1, 0, gl::RGBA, gl::UNSIGNED_BYTE, std::ptr::null()) };
+    assert_eq!(context.error(), gl::INVALID_ENUM);
+}
+
+#[test]
+fn storage_may_ask_for_a_compression_and_gets_none() {
+    const COMPRESSION: u32 = 0x96c0;
+    let context = Context::es(1, 1, [3, 0]).unwrap();
+    let store = |rate: u32| {
+        let attributes = [COMPRESSION, rate, 0];
+        call!(DRIVER.glTexStorageAttribs2DEXT(gl::TEXTURE_2D, 1, gl::RGBA8, 4, 4, attributes.as_ptr()));
+        context.error()
+    };
+    unsafe { gl::BindTexture(gl::TEXTURE_2D, 1) };
+    assert_eq!([store(7), store(0x96c5)], [gl::INVALID_VALUE, gl::NO_ERROR]);
+    let mut rate = 0;
+    unsafe { gl::GetTexParameteriv(gl::TEXTURE_2D, COMPRESSION, &mut rate) };
+    assert_eq!(rate, 0x96c1);
 }

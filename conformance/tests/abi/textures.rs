@@ -185,7 +185,7 @@ fn compressed_blocks_decode_and_come_back_unchanged() {
 fn blocks_that_were_never_read_still_reach_only_later_draws() {
     let context = Context::new(3, 1);
     let format = gl::COMPRESSED_RGB_S3TC_DXT1_EXT;
-    let (red, green) = ([0x00, 0xf8, 0, 0, 0, 0, 0, 0], [0xff, 0xff, 0xe0, 0x07, 0x55, 0x55, 0x55, 0x55u8]);
+    let (red, green) = ([0x00_u8, 0xf8, 0, 0, 0, 0, 0, 0], [0xff, 0xff, 0xe0, 0x07, 0x55, 0x55, 0x55, 0x55u8]);
     unsafe {
         gl::CompressedTexImage2D(gl::TEXTURE_2D, 0, format, 2, 2, 0, 8, red.as_ptr().cast());
         gl::CompressedTexImage2D(gl::TEXTURE_2D, 1, format, 1, 1, 0, 8, green.as_ptr().cast());

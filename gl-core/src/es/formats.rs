@@ -3,6 +3,7 @@
 use texel::Kind;
 
 use crate::gl::*;
+use crate::pixel::ClientFormat;
 use crate::texture::{Base, InternalFormat};
 use crate::{Context, GlResult};
 
@@ -23,6 +24,7 @@ const ROWS: &[Row] = &[
     (BGRA, UNSIGNED_BYTE, Some(RGBA), &[RGBA8, SRGB8_ALPHA8]),
     (RGB, UNSIGNED_BYTE, Some(RGB), &[RGB8, RGB565, SRGB8]),
     (RGB, UNSIGNED_SHORT_5_6_5, Some(RGB), &[RGB565]),
+    (RGB, UNSIGNED_INT_2_10_10_10_REV, Some(RGB10), &[RGB10, RGB8, RGB565]),
     (RGB, BYTE, None, &[RGB8_SNORM]),
     (RGB, UNSIGNED_SHORT, None, &[RGB16]),
     (RGB, SHORT, None, &[RGB16_SNORM]),
@@ -30,13 +32,13 @@ const ROWS: &[Row] = &[
     (RGB, UNSIGNED_INT_5_9_9_9_REV, None, &[RGB9_E5]),
     (RGB, HALF_FLOAT, Some(RGB16F), &[RGB16F, R11F_G11F_B10F, RGB9_E5]),
     (RGB, FLOAT, Some(RGB32F), &[RGB32F, RGB16F, R11F_G11F_B10F, RGB9_E5]),
-    (RG, UNSIGNED_BYTE, Some(RG), &[RG8]),
+    (RG, UNSIGNED_BYTE, Some(RG), &[RG8, SRG8_EXT]),
     (RG, BYTE, None, &[RG8_SNORM]),
     (RG, UNSIGNED_SHORT, None, &[RG16]),
     (RG, SHORT, None, &[RG16_SNORM]),
     (RG, HALF_FLOAT, Some(RG16F), &[RG16F]),
     (RG, FLOAT, Some(RG32F), &[RG32F, RG16F]),
-    (RED, UNSIGNED_BYTE, Some(RED), &[R8]),
+    (RED, UNSIGNED_BYTE, Some(RED), &[R8, SR8_EXT]),
     (RED, BYTE, None, &[R8_SNORM]),
     (RED, UNSIGNED_SHORT, None, &[R16]),
     (RED, SHORT, None, &[R16_SNORM]),
@@ -105,7 +107,8 @@ impl InternalFormat {
 
     /// Of three-channel formats, ES can draw only to the plainest and to the small floats.
     pub(crate) fn is_renderable_in_es(&self) -> bool {
-        let is_plain_rgb = self.storage.kind() == Kind::Unorm && self.storage.size() == 4 && self.name != SRGB8;
+        let is_plain_rgb =
+            self.storage.kind() == Kind::Unorm && self.storage.size() == 4 && !matches!(self.name, SRGB8 | RGB10);
         self.is_renderable()
             && !self.base.is_legacy()
             && (self.base != Base::Rgb || is_plain_rgb || matches!(self.name, RGB16F | R11F_G11F_B10F))
@@ -118,7 +121,13 @@ impl Context {
         if ty == HALF_FLOAT_OES && self.is_es() { HALF_FLOAT } else { ty }
     }
 
-    /// The same for `glReadPixels`. `NV_read_depth` lets depth come in the type that packs it with stencil.
+    /// The pixels of a texture. `EXT_texture_type_2_10_10_10_REV` lets RGB come with two bits to spare.
+    pub(crate) fn texture_pixels(&self, format: GLenum, ty: GLenum) -> GlResult<ClientFormat> {
+        let has_spare_bits = (format, ty) == (RGB, UNSIGNED_INT_2_10_10_10_REV) && self.is_es();
+        ClientFormat::new(if has_spare_bits { RGBA } else { format }, ty)
+    }
+
+    /// As `plain_type`, for `glReadPixels`. `NV_read_depth` lets depth come in the type that packs it with stencil.
     pub(crate) fn plain_read_type(&self, format: GLenum, ty: GLenum) -> GLenum {
         if (format, ty) == (DEPTH_COMPONENT, UNSIGNED_INT_24_8) && self.is_es() {
             UNSIGNED_INT

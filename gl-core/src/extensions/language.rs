@@ -26,6 +26,7 @@ pub const EVERY_PROFILE: &[&str] = &[
     "GL_ARB_gpu_shader_fp64",
     "GL_ARB_gpu_shader_int64",
     "GL_ARB_parallel_shader_compile",
+    "GL_ARB_post_depth_coverage",
     "GL_ARB_program_interface_query",
     "GL_ARB_separate_shader_objects",
     "GL_ARB_shader_atomic_counter_ops",

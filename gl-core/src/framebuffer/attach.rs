@@ -80,7 +80,8 @@ impl Context {
             }
             let texture = object::find(&context.shared.textures, name, "texture")?;
             let kind = texture.lock().target;
-            ensure!(kind != TextureTarget::Buffer, InvalidOperation, "a buffer texture cannot be attached");
+            let can_attach = !matches!(kind, TextureTarget::Buffer | TextureTarget::External);
+            ensure!(can_attach, InvalidOperation, "a buffer texture or an external one cannot be attached");
             let (layer, level) = (choose_layer(kind)?, kind.check_level(level)?);
             Ok(Some(Attachment::Texture { texture, level, layer }))
         })

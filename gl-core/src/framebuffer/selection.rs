@@ -75,7 +75,7 @@ impl Context {
         })
     }
 
-    /// `gl{,NamedFramebuffer}DrawBuffers`, `glFramebufferDrawBuffersEXT`.
+    /// `gl{,NamedFramebuffer}DrawBuffers`, `glFramebufferDrawBuffersEXT`, `glDrawBuffersNV`.
     pub fn draw_buffers(&mut self, subject: Subject, count: i32, names: In<GLenum>) -> GlResult {
         self.with_framebuffer(subject, FramebufferTarget::Draw, |context| context.list_draw_buffers(count, names))
     }
@@ -98,7 +98,7 @@ impl Context {
         Ok(())
     }
 
-    /// `gl{,NamedFramebuffer}ReadBuffer`, `glFramebufferReadBufferEXT`.
+    /// `gl{,NamedFramebuffer}ReadBuffer`, `glFramebufferReadBufferEXT`, `glReadBufferNV`.
     pub fn read_buffer(&mut self, subject: Subject, name: GLenum) -> GlResult {
         self.with_framebuffer(subject, FramebufferTarget::Read, |context| {
             context.framebuffers.bound_mut(context.framebuffers.read_name).read_buffer =

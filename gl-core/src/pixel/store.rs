@@ -172,6 +172,7 @@ impl PixelStore {
 
 /// The setting that `name` names, and whether it is one of packing.
 fn find(name: GLenum) -> Option<(usize, bool)> {
+    let name = if name == gl::PACK_REVERSE_ROW_ORDER_ANGLE { gl::PACK_INVERT_MESA } else { name };
     NAMES.iter().position(|pair| pair.contains(&name)).map(|setting| (setting, NAMES[setting][0] == name))
 }
 

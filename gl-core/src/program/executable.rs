@@ -127,7 +127,7 @@ impl Executable {
     pub fn list_resources(&self, stage: Stage, lists: &mut StageLists) {
         let Some(stage) = &self.stages[stage as usize] else { return };
         let (words, bindings) = (self.words.lock(), self.bindings.lock());
-        let place = |usage: &UnitUse| (words[usage.word as usize] as u8, TextureTarget::of_shape(usage.ty.shape));
+        let place = |usage: &UnitUse| (words[usage.word as usize] as u8, TextureTarget::of_type(usage.ty));
         lists.textures.extend(stage.textures.iter().map(|usage| {
             let (unit, target) = place(usage);
             TextureUse { unit, target, shadow: usage.ty.shadow }

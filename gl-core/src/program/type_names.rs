@@ -39,7 +39,8 @@ pub fn numeric_name(Numeric { scalar, columns, rows }: Numeric) -> GLenum {
 #[rustfmt::skip]
 fn texture_names(texture: TextureType) -> [GLenum; 5] {
     use TextureTarget::*;
-    match TextureTarget::of_shape(texture.shape) {
+    match TextureTarget::of_type(texture) {
+        External => [SAMPLER_EXTERNAL_OES, NONE, NONE, NONE, NONE],
         D1 => [SAMPLER_1D, INT_SAMPLER_1D, UNSIGNED_INT_SAMPLER_1D, SAMPLER_1D_SHADOW, IMAGE_1D],
         D2 => [SAMPLER_2D, INT_SAMPLER_2D, UNSIGNED_INT_SAMPLER_2D, SAMPLER_2D_SHADOW, IMAGE_2D],
         D3 => [SAMPLER_3D, INT_SAMPLER_3D, UNSIGNED_INT_SAMPLER_3D, NONE, IMAGE_3D],

@@ -6,7 +6,7 @@ use super::object::{Definition, Level};
 use super::{Base, ImageTarget, InternalFormat, Texture, TextureTarget};
 use crate::abi::{In, Subject};
 use crate::gl::GLenum;
-use crate::pixel::{ClientFormat, Content, Pixels};
+use crate::pixel::{Content, Pixels};
 use crate::{Context, Dirty, GlResult};
 
 /// One level of a texture, or one face of that level.
@@ -198,7 +198,7 @@ impl Context {
         pointer: In<u8>,
     ) -> GlResult {
         let ty = self.plain_type(ty);
-        let ((handle, target), client) = (self.images_to_define(subject, N)?, ClientFormat::new(format, ty)?);
+        let ((handle, target), client) = (self.images_to_define(subject, N)?, self.texture_pixels(format, ty)?);
         let (place, size) = (Place::new(target, level)?, natural_size(&size)?);
         let Some(format) = self.internal_format(self.effective_format(internal as GLenum, format, ty)?) else {
             bail!(InvalidValue, "internalformat ({internal:#06x}) is not a texture format");
@@ -230,7 +230,7 @@ impl Context {
         pointer: In<u8>,
     ) -> GlResult {
         let ty = self.plain_type(ty);
-        let ((handle, target), client) = (self.images_to_transfer(subject, Some(N))?, ClientFormat::new(format, ty)?);
+        let ((handle, target), client) = (self.images_to_transfer(subject, Some(N))?, self.texture_pixels(format, ty)?);
         let (place, size) = (Place::new(target, level)?, natural_size(&size)?);
         let mut texture = handle.lock();
         let level = texture.images_at(place)?;

@@ -74,7 +74,7 @@ impl Argument {
 impl Parameters {
     pub fn new(target: TextureTarget) -> Self {
         let mut sampler = SamplerState::default();
-        if target == TextureTarget::Rectangle {
+        if matches!(target, TextureTarget::Rectangle | TextureTarget::External) {
             (sampler.minify, sampler.wrap) = (MinFilter::Linear, [WrapMode::ClampToEdge; 3]);
         }
         if target.is_multisample() {
@@ -124,6 +124,10 @@ impl Parameters {
                 self.sampler.set(name, argument)?;
             }
         }
+        if target == TextureTarget::External {
+            let is_plain = self.sampler.wrap == [WrapMode::ClampToEdge; 3] && self.sampler.minify.parts().1.is_none();
+            ensure!(is_plain, InvalidEnum, "an external texture has no mipmaps, and can only clamp to its edge");
+        }
         if target == TextureTarget::Rectangle {
             let is_clamp =
                 |mode: &WrapMode| matches!(mode, WrapMode::Clamp | WrapMode::ClampToEdge | WrapMode::ClampToBorder);
@@ -156,6 +160,8 @@ impl Texture {
                 if parameters.reads_stencil { gl::STENCIL_INDEX } else { gl::DEPTH_COMPONENT }.into()
             }
             gl::TEXTURE_IMMUTABLE_FORMAT => self.immutable_levels.is_some().into(),
+            gl::REQUIRED_TEXTURE_IMAGE_UNITS_OES if self.target == TextureTarget::External => 1_u32.into(),
+            gl::SURFACE_COMPRESSION_EXT => gl::SURFACE_COMPRESSION_FIXED_RATE_NONE_EXT.into(),
             gl::TEXTURE_TARGET => (self.target as GLenum).into(),
             gl::TEXTURE_VIEW_MIN_LEVEL => self.first_level.into(),
             gl::TEXTURE_VIEW_MIN_LAYER => self.layer_range()[0].into(),

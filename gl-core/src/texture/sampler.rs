@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use texel::{Filter, Sampler, Wrap};
+use texel::{Filter, Reduction, Sampler, Wrap};
 
 use super::parameters::Argument;
 use crate::abi::{In, Out, Scalar};
@@ -31,6 +31,10 @@ gl_enum! {
     }
 }
 
+gl_enum! {
+    pub enum ReductionMode { Average = WEIGHTED_AVERAGE_ARB, Min = MIN, Max = MAX }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct SamplerState {
     pub(super) minify: MinFilter,
@@ -45,6 +49,7 @@ pub(crate) struct SamplerState {
     comparison: Comparison,
     pub(super) skips_decode: bool,
     is_seamless: bool,
+    reduction: ReductionMode,
 }
 
 impl Default for SamplerState {
@@ -61,6 +66,7 @@ impl Default for SamplerState {
             comparison: Comparison::LessEqual,
             skips_decode: false,
             is_seamless: false,
+            reduction: ReductionMode::Average,
         }
     }
 }
@@ -124,6 +130,7 @@ impl SamplerState {
                 ensure!(word <= 1, InvalidValue, "param ({number}) is neither true nor false");
                 self.is_seamless = word != 0;
             }
+            gl::TEXTURE_REDUCTION_MODE_ARB => self.reduction = ReductionMode::parse(word, "param")?,
             gl::TEXTURE_COMPARE_FUNC => self.comparison = Comparison::parse(word, "param")?,
             gl::TEXTURE_SRGB_DECODE_EXT => {
                 self.skips_decode = argument.is_second([gl::DECODE_EXT, gl::SKIP_DECODE_EXT])?
@@ -150,6 +157,7 @@ impl SamplerState {
             gl::TEXTURE_MAX_ANISOTROPY => self.max_anisotropy.into(),
             gl::TEXTURE_COMPARE_MODE => if self.compares { gl::COMPARE_REF_TO_TEXTURE } else { gl::NONE }.into(),
             gl::TEXTURE_CUBE_MAP_SEAMLESS => self.is_seamless.into(),
+            gl::TEXTURE_REDUCTION_MODE_ARB => (self.reduction as GLenum).into(),
             gl::TEXTURE_COMPARE_FUNC => (self.comparison as GLenum).into(),
             gl::TEXTURE_SRGB_DECODE_EXT => if self.skips_decode { gl::SKIP_DECODE_EXT } else { gl::DECODE_EXT }.into(),
             _ => return Err(GlError::bad_enum("pname", name)),
@@ -170,6 +178,11 @@ impl SamplerState {
             max_anisotropy: self.max_anisotropy,
             compare: (shadow && self.compares).then(|| self.comparison.into()),
             seamless_cube: seamless_cube || self.is_seamless,
+            reduction: match self.reduction {
+                ReductionMode::Average => Reduction::Average,
+                ReductionMode::Min => Reduction::Min,
+                ReductionMode::Max => Reduction::Max,
+            },
         }
     }
 }

@@ -6,6 +6,7 @@ use parking_lot::Mutex;
 use texel::Surface;
 
 use super::object::{Definition, Level, single_layer};
+use super::storage::check_attributes;
 use super::{Texture, TextureHandle, TextureTarget};
 use crate::abi::{In, Subject};
 use crate::gl::{self, GLenum};
@@ -88,13 +89,18 @@ fn find(handle: usize) -> GlResult<Level> {
     IMAGES.lock().get(&handle).cloned().ok_or_else(|| gl_error!(InvalidValue, "{handle:#x} is not an EGL image"))
 }
 
+fn takes_images(target: TextureTarget) -> bool {
+    matches!(target, TextureTarget::D2 | TextureTarget::External)
+}
+
 impl Context {
     fn import_image(&mut self, handle: &TextureHandle, image: usize, is_immutable: bool) -> GlResult {
         let (image, mut texture) = (find(image)?, handle.lock());
         texture.check_mutable()?;
-        ensure!(texture.target == TextureTarget::D2, InvalidOperation, "an EGL image suits only a 2D texture");
+        let target = texture.target;
+        ensure!(takes_images(target), InvalidOperation, "an EGL image suits only a 2D or an external texture");
         ensure!(!is_immutable || handle.name != 0, InvalidOperation, "the default texture cannot be immutable");
-        texture.take_levels(Texture::new(TextureTarget::D2));
+        texture.take_levels(Texture::new(target));
         texture.install(0, 0, image);
         (texture.immutable_levels, texture.has_siblings) = (is_immutable.then_some(1), true);
         self.dirty |= Dirty::TEXTURES | Dirty::FRAMEBUFFER;
@@ -103,12 +109,12 @@ impl Context {
 
     /// `glEGLImageTargetTexture2DOES`.
     pub fn egl_image_texture(&mut self, target: GLenum, image: usize) -> GlResult {
-        let texture = self.subject_texture(Subject::Target(target), |target| target == TextureTarget::D2)?;
+        let texture = self.subject_texture(Subject::Target(target), takes_images)?;
         self.import_image(&texture, image, false)
     }
 
     fn import_storage(&mut self, subject: Subject, image: usize, attributes: In<i32>) -> GlResult {
-        ensure!(attributes.get(0).unwrap_or(0) == 0, InvalidValue, "attrib_list is not empty");
+        check_attributes(attributes, false)?;
         self.import_image(&self.subject_texture(subject, |_| true)?, image, true)
     }
 

@@ -3,9 +3,9 @@
 use super::image::{Place, natural_size};
 use super::object::Definition;
 use super::{ImageTarget, InternalFormat, Texture, TextureHandle, TextureTarget};
-use crate::abi::Subject;
+use crate::abi::{In, Subject};
 use crate::buffer::RangeBinding;
-use crate::gl::GLenum;
+use crate::gl::{self, GLenum};
 use crate::limits::{MAX_SAMPLES, TEXTURE_BUFFER_OFFSET_ALIGNMENT};
 use crate::{Context, Dirty, GlError, GlResult};
 
@@ -14,6 +14,21 @@ pub(crate) fn sample_count(samples: i32) -> GlResult<u32> {
     ensure!(samples >= 0, InvalidValue, "samples ({samples}) is negative");
     ensure!(samples as u32 <= MAX_SAMPLES, InvalidOperation, "samples ({samples}) is more than {MAX_SAMPLES}");
     Ok(if samples == 0 { 0 } else { (samples as u32).next_power_of_two().max(2) })
+}
+
+/// The only attribute of storage is a compression that the driver may use, and never does.
+pub(super) fn check_attributes(list: In<i32>, takes_rates: bool) -> GlResult {
+    let word = |position: usize| list.get(position).unwrap_or(0) as GLenum;
+    for position in (0..).step_by(2).take_while(|&position| word(position) != gl::NONE) {
+        ensure!(word(position) == gl::SURFACE_COMPRESSION_EXT, InvalidValue, "attrib_list has an unknown name");
+        let is_known = match word(position + 1) {
+            gl::SURFACE_COMPRESSION_FIXED_RATE_NONE_EXT | gl::SURFACE_COMPRESSION_FIXED_RATE_DEFAULT_EXT => true,
+            gl::SURFACE_COMPRESSION_FIXED_RATE_1BPC_EXT..=gl::SURFACE_COMPRESSION_FIXED_RATE_12BPC_EXT => takes_rates,
+            _ => false,
+        };
+        ensure!(is_known, InvalidValue, "attrib_list has an unknown compression");
+    }
+    Ok(())
 }
 
 impl Context {
@@ -66,6 +81,19 @@ impl Context {
         let definition = Definition::new(self.sized_format(format)?, natural_size(&size)?);
         ensure!(levels >= 1, InvalidValue, "levels ({levels}) is less than one");
         self.make_immutable(&handle, target, levels as usize, definition)
+    }
+
+    /// `glTexStorageAttribs{2,3}DEXT`.
+    pub fn tex_storage_with_attributes<const N: usize>(
+        &mut self,
+        subject: Subject,
+        levels: i32,
+        format: GLenum,
+        size: [i32; N],
+        attributes: In<i32>,
+    ) -> GlResult {
+        check_attributes(attributes, true)?;
+        self.tex_storage(subject, levels, format, size)
     }
 
     fn multisample_image(

@@ -16,8 +16,15 @@ pub(super) fn unit_number(unit: GLenum) -> GlResult<usize> {
 }
 
 impl Context {
+    /// Only ES has external textures.
+    pub(super) fn check_target(&self, target: TextureTarget) -> GlResult {
+        let exists = target != TextureTarget::External || self.is_es();
+        if exists { Ok(()) } else { Err(GlError::bad_enum("target", target as GLenum)) }
+    }
+
     /// The texture that a binding command names, made on first use.
     pub(super) fn texture_to_bind(&self, target: TextureTarget, name: u32) -> GlResult<Option<TextureHandle>> {
+        self.check_target(target)?;
         if name == 0 {
             return Ok(None);
         }
@@ -51,6 +58,7 @@ impl Context {
             }
         };
         let target = ImageTarget::parse(target, accepts)?;
+        self.check_target(target.texture)?;
         Ok((Arc::clone(self.textures.bound(unit, target.texture)), target))
     }
 

@@ -167,7 +167,7 @@ impl Resource {
         let is_transferred = target.is_some_and(|target| !target.is_multisample() && target != TextureTarget::Buffer);
         let block = |axis: usize| format.codec.map_or(0, |codec| codec.block_size()[axis]);
         match name {
-            gl::INTERNALFORMAT_SUPPORTED => 1,
+            gl::INTERNALFORMAT_SUPPORTED | gl::TEXTURE_REDUCTION_MODE_ARB => 1,
             gl::INTERNALFORMAT_PREFERRED => format.name,
             gl::NUM_SAMPLE_COUNTS => self.sample_counts().count() as u32,
             gl::INTERNALFORMAT_SHARED_SIZE if format.storage.encoding == Encoding::SharedExponent => 5,
@@ -210,7 +210,14 @@ impl Context {
         out: Out<T>,
     ) -> GlResult {
         let target = (target != gl::RENDERBUFFER).then(|| TextureTarget::parse(target, "target")).transpose()?;
-        if !is_known(name) {
+        target.map_or(Ok(()), |target| self.check_target(target))?;
+        // No format has a fixed rate of compression, so the list is empty.
+        if name == gl::SURFACE_COMPRESSION_EXT {
+            return Ok(());
+        }
+        if !is_known(name)
+            && !matches!(name, gl::NUM_SURFACE_COMPRESSION_FIXED_RATES_EXT | gl::TEXTURE_REDUCTION_MODE_ARB)
+        {
             return Err(GlError::bad_enum("pname", name));
         }
         ensure!(count >= 0, InvalidValue, "count ({count}) is negative");

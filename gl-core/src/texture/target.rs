@@ -13,6 +13,7 @@ gl_enum! {
         D1 = TEXTURE_1D, D2 = TEXTURE_2D, D3 = TEXTURE_3D, Cube = TEXTURE_CUBE_MAP, Rectangle = TEXTURE_RECTANGLE,
         D1Array = TEXTURE_1D_ARRAY, D2Array = TEXTURE_2D_ARRAY, CubeArray = TEXTURE_CUBE_MAP_ARRAY,
         Buffer = TEXTURE_BUFFER, Multisample = TEXTURE_2D_MULTISAMPLE, MultisampleArray = TEXTURE_2D_MULTISAMPLE_ARRAY,
+        External = TEXTURE_EXTERNAL_OES,
     }
 }
 
@@ -34,6 +35,10 @@ impl TextureTarget {
         }
     }
 
+    pub(crate) fn of_type(ty: glsl_frontend::TextureType) -> Self {
+        if ty.external { Self::External } else { Self::of_shape(ty.shape) }
+    }
+
     /// Its place in `TARGETS`.
     #[inline]
     pub(super) fn position(self) -> usize {
@@ -49,6 +54,7 @@ impl TextureTarget {
             Self::Buffer => 8,
             Self::Multisample => 9,
             Self::MultisampleArray => 10,
+            Self::External => 11,
         }
     }
 
@@ -95,7 +101,7 @@ impl TextureTarget {
     }
 
     pub(crate) fn max_levels(self) -> usize {
-        let has_mipmaps = !self.is_multisample() && !matches!(self, Self::Rectangle | Self::Buffer);
+        let has_mipmaps = !self.is_multisample() && !matches!(self, Self::Rectangle | Self::Buffer | Self::External);
         if has_mipmaps { self.max_size()[0].ilog2() as usize + 1 } else { 1 }
     }
 
@@ -126,7 +132,7 @@ impl TextureTarget {
 }
 
 /// Each target, its proxy, and the query of its binding.
-pub(super) const TARGETS: [(TextureTarget, Option<GLenum>, GLenum); 11] = {
+pub(super) const TARGETS: [(TextureTarget, Option<GLenum>, GLenum); 12] = {
     use TextureTarget::*;
     [
         (D1, Some(gl::PROXY_TEXTURE_1D), gl::TEXTURE_BINDING_1D),
@@ -140,6 +146,7 @@ pub(super) const TARGETS: [(TextureTarget, Option<GLenum>, GLenum); 11] = {
         (Buffer, None, gl::TEXTURE_BINDING_BUFFER),
         (Multisample, Some(gl::PROXY_TEXTURE_2D_MULTISAMPLE), gl::TEXTURE_BINDING_2D_MULTISAMPLE),
         (MultisampleArray, Some(gl::PROXY_TEXTURE_2D_MULTISAMPLE_ARRAY), gl::TEXTURE_BINDING_2D_MULTISAMPLE_ARRAY),
+        (External, None, gl::TEXTURE_BINDING_EXTERNAL_OES),
     ]
 };
 
@@ -169,7 +176,7 @@ impl ImageTarget {
 
     /// Whether pixels can be transferred to and from its images.
     pub fn holds_pixels(self) -> bool {
-        !self.texture.is_multisample() && self.texture != TextureTarget::Buffer
+        !self.texture.is_multisample() && !matches!(self.texture, TextureTarget::Buffer | TextureTarget::External)
     }
 
     /// The number in the name of the commands that transfer its pixels. The faces of a whole cube map are layers.

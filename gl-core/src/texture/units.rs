@@ -87,6 +87,7 @@ impl Context {
 
     /// `glCreateTextures`.
     pub fn create_textures(&mut self, target: TextureTarget, count: i32, names: Out<u32>) -> GlResult {
+        self.check_target(target)?;
         self.shared.textures.lock().create(count, names, |name| Some(Object::new(name, Texture::new(target))))
     }
 
@@ -111,6 +112,7 @@ impl Context {
 
     #[inline]
     fn bind_to_unit(&mut self, unit: usize, target: TextureTarget, name: u32) -> GlResult {
+        self.check_target(target)?;
         let bound = self.textures.bound(unit, target);
         // GL 4.6 §5.3.3: binding again is how a context sees what another one changed.
         if bound.name != name || bound.is_deleted() || self.is_sharing() {

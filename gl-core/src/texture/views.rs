@@ -18,7 +18,7 @@ impl TextureTarget {
             Cube | D2Array | CubeArray => matches!(view, D2 | D2Array | Cube | CubeArray),
             Multisample | MultisampleArray => view.is_multisample(),
             D3 | Rectangle => view == self,
-            Buffer => false,
+            Buffer | External => false,
         }
     }
 }

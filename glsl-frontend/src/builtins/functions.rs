@@ -247,11 +247,13 @@ pub(super) fn add_to(table: &mut Table) {
     for &(names, signatures, family, body) in ROWS {
         table.add_row(names, signatures, family, body);
         // The extensions that these came from spell them with a suffix.
-        for (promoted, extension) in
-            [(COUNTER_OPERATIONS, ARB_shader_atomic_counter_ops), (VOTES, ARB_shader_group_vote)]
-        {
+        for (promoted, suffix, extension) in [
+            (COUNTER_OPERATIONS, "ARB", ARB_shader_atomic_counter_ops),
+            (VOTES, "ARB", ARB_shader_group_vote),
+            (VOTES, "EXT", EXT_shader_group_vote),
+        ] {
             if family == promoted {
-                let suffixed: Vec<String> = names.split(' ').map(|name| format!("{name}ARB")).collect();
+                let suffixed: Vec<String> = names.split(' ').map(|name| format!("{name}{suffix}")).collect();
                 table.add_row(&suffixed.join(" "), signatures, &[(family[0].0, only_with(extension))], body);
             }
         }

@@ -237,7 +237,10 @@ fn add_lookups(table: &mut Table, texture: TextureType) {
             "textureQueryLod",
             call(Lookup::QueryLevel).overload(texture, since(400, NEVER).or(ARB_texture_query_lod)),
         );
-        table.add("textureQueryLOD", call(Lookup::QueryLevel).overload(texture, only_with(ARB_texture_query_lod)));
+        table.add(
+            "textureQueryLOD",
+            call(Lookup::QueryLevel).overload(texture, only_with(ARB_texture_query_lod).or(EXT_texture_query_lod)),
+        );
     } else if texture.shape.dimension == Dimension::Multisample {
         table.add("textureSamples", count.overload(texture, since(450, NEVER).or(ARB_shader_texture_image_samples)));
     }
@@ -332,9 +335,24 @@ fn add_shader4_functions(table: &mut Table, texture: TextureType) {
     table.add(&format!("textureSize{shape}"), call(Lookup::Size).overload(texture, gate));
 }
 
+/// An external image has one level, and few functions.
+fn add_external_functions(table: &mut Table, texture: TextureType) {
+    let (old, new) = (only_with(OES_EGL_image_external).legacy(), only_with(OES_EGL_image_external_essl3));
+    for call in filtered_calls(texture).into_iter().filter(|call| matches!(call.lookup, Lookup::Sample | Lookup::Bias))
+    {
+        table.add(&format!("texture{}", call.suffix()), call.overload(texture, new));
+        if call.lookup == Lookup::Sample {
+            table.add(&format!("texture2D{}", call.suffix()), call.overload(texture, old));
+        }
+    }
+    table.add("textureSize", call(Lookup::Size).overload(texture, new));
+    table.add("texelFetch", call(Lookup::Fetch).overload(texture, new));
+}
+
 pub(super) fn add_to(table: &mut Table) {
     for (opaque, _) in texture_types() {
         match opaque {
+            Opaque::Sampler(texture) if texture.external => add_external_functions(table, texture),
             Opaque::Sampler(texture) => {
                 add_lookups(table, texture);
                 add_gathers(table, texture);

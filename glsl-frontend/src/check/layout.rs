@@ -56,6 +56,7 @@ const NAMES: &[(&str, Key, Option<u32>, Gate)] = &[
     ("depth_less", Key::DepthLayout, Some(2), DEPTH),
     ("depth_unchanged", Key::DepthLayout, Some(3), DEPTH),
     ("early_fragment_tests", Key::EarlyFragmentTests, Some(1), IMAGES.only_in(FRAGMENT)),
+    ("post_depth_coverage", Key::PostDepthCoverage, Some(1), only_with(ARB_post_depth_coverage).only_in(FRAGMENT)),
     ("blend_support_multiply", Key::BlendSupport, Some(1 << 0), BLENDING),
     ("blend_support_screen", Key::BlendSupport, Some(1 << 1), BLENDING),
     ("blend_support_overlay", Key::BlendSupport, Some(1 << 2), BLENDING),
@@ -228,7 +229,7 @@ impl Checker<'_> {
         }
         let allowed: &[Key] = match (storage, self.stage()) {
             (Storage::Uniform | Storage::Buffer, _) => &[BlockLayout, RowMajor],
-            (Storage::In, Stage::Fragment) => &[EarlyFragmentTests, Interlock],
+            (Storage::In, Stage::Fragment) => &[EarlyFragmentTests, PostDepthCoverage, Interlock],
             (Storage::In, Stage::Geometry) => &[InputPrimitive, Invocations],
             (Storage::In, Stage::TessEvaluation) => &[InputPrimitive, Spacing, Clockwise, PointMode],
             (Storage::In, Stage::Compute) if layout.has(VariableGroupSize) => &[VariableGroupSize],

@@ -57,6 +57,7 @@ impl Scopes {
                 ("int", Some(if is_fragment { Precision::Medium } else { Precision::High })),
                 ("sampler2D", Some(Precision::Low)),
                 ("samplerCube", Some(Precision::Low)),
+                ("samplerExternalOES", Some(Precision::Low)),
                 ("atomic_uint", Some(Precision::High)),
             ];
             for (name, precision) in defaults.into_iter().filter_map(|(name, precision)| Some((name, precision?))) {

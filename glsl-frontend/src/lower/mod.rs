@@ -141,7 +141,8 @@ fn stage_layout(stage: &MergedStage) -> Layout {
         spacing: spacings.into_iter().find(|&spacing| Some(spacing as u32) == get(Key::Spacing)).unwrap_or_default(),
         clockwise: get(Key::Clockwise) == Some(1),
         point_mode: get(Key::PointMode).is_some(),
-        early_fragment_tests: get(Key::EarlyFragmentTests).is_some(),
+        // After early tests, the sample mask has only the samples that passed.
+        early_fragment_tests: get(Key::EarlyFragmentTests).or(get(Key::PostDepthCoverage)).is_some(),
         blend_support: get(Key::BlendSupport).unwrap_or(0) as u16,
         local_size: [Key::LocalSizeX, Key::LocalSizeY, Key::LocalSizeZ].map(|key| get(key).unwrap_or(0)),
         shared_bytes: 0,

@@ -19,6 +19,7 @@ const LAYOUTS: Gate = UNIFORM_BLOCKS
     .or(EXT_shader_framebuffer_fetch_non_coherent)
     .or(KHR_blend_equation_advanced)
     .or(EXT_blend_func_extended)
+    .or(ARB_post_depth_coverage)
     .or(ARB_shader_storage_buffer_object)
     .or(ARB_shader_atomic_counters)
     .or(EXT_separate_shader_objects);
@@ -54,7 +55,9 @@ pub fn keyword(word: &str) -> Option<(Token, Gate)> {
         "default" => (Token::Default, V130),
         "flat" => (Token::Flat, INTEGERS),
         "smooth" => (Token::Smooth, V130),
-        "noperspective" => (Token::NoPerspective, since(130, NEVER).or(EXT_gpu_shader4)),
+        "noperspective" => {
+            (Token::NoPerspective, since(130, NEVER).or(EXT_gpu_shader4).or(NV_shader_noperspective_interpolation))
+        }
         "precision" => (Token::Precision, PRECISION),
         "lowp" => (Token::LowPrecision, PRECISION),
         "mediump" => (Token::MediumPrecision, PRECISION),

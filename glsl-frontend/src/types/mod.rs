@@ -53,6 +53,8 @@ pub struct TextureType {
     pub shape: TextureShape,
     pub scalar: Scalar,
     pub shadow: bool,
+    /// It is a `samplerExternalOES`.
+    pub external: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

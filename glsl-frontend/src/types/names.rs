@@ -29,6 +29,7 @@ const CUBE_ARRAY: Gate = since(400, 320).or(ARB_texture_cube_map_array).or(OES_t
 const MULTISAMPLE: Gate = since(150, 310).or(ARB_texture_multisample);
 const MULTISAMPLE_ARRAY: Gate =
     since(150, 320).or(ARB_texture_multisample).or(OES_texture_storage_multisample_2d_array);
+const EXTERNAL: Gate = since(NEVER, NEVER).or(OES_EGL_image_external).or(OES_EGL_image_external_essl3);
 const DESKTOP_IMAGES: Gate = since(420, NEVER).or(ARB_shader_image_load_store);
 const LATE_IMAGES: Gate = since(420, 320).or(ARB_shader_image_load_store);
 
@@ -52,15 +53,23 @@ const SHAPES: [ShapeRow; 11] = [
 
 /// Every sampler and image type.
 pub fn texture_types() -> impl Iterator<Item = (Opaque, Gate)> {
-    SHAPES.into_iter().flat_map(|(_, dimension, array, float, integer, shadow, image)| {
-        let of = move |scalar, shadow| TextureType { shape: TextureShape { dimension, array }, scalar, shadow };
+    let shape = TextureShape { dimension: Dimension::D2, array: false };
+    let external = TextureType { shape, scalar: Scalar::F32, shadow: false, external: true };
+    let ordinary = SHAPES.into_iter().flat_map(|(_, dimension, array, float, integer, shadow, image)| {
+        let of = move |scalar, shadow| TextureType {
+            shape: TextureShape { dimension, array },
+            scalar,
+            shadow,
+            external: false,
+        };
         let colors = [(Scalar::F32, float), (Scalar::I32, integer), (Scalar::U32, integer)].into_iter();
         colors
             .flat_map(move |(scalar, gate)| {
                 [(Opaque::Sampler(of(scalar, false)), gate), (Opaque::Image(of(scalar, false)), image)]
             })
             .chain(shadow.map(|gate| (Opaque::Sampler(of(Scalar::F32, true)), gate)))
-    })
+    });
+    ordinary.chain([(Opaque::Sampler(external), EXTERNAL)])
 }
 
 static BY_NAME: LazyLock<FxHashMap<String, (Type, Gate)>> = LazyLock::new(|| {
@@ -109,7 +118,8 @@ pub fn shape_name(shape: TextureShape) -> &'static str {
 }
 
 pub fn opaque_name(opaque: Opaque) -> String {
-    let (kind, TextureType { shape, scalar, shadow }) = match opaque {
+    let (kind, TextureType { shape, scalar, shadow, .. }) = match opaque {
+        Opaque::Sampler(texture) if texture.external => return "samplerExternalOES".to_owned(),
         Opaque::Sampler(texture) => ("sampler", texture),
         Opaque::Image(texture) => ("image", texture),
         Opaque::AtomicCounter => return "atomic_uint".to_owned(),

@@ -186,7 +186,8 @@ kernel! {
             for_each_group!(batch, |number, group| {
                 let points = group.place.points(first);
                 // With every w at one, the two kinds have the same bits, and one needs no division.
-                weights[number] = if group.has_unit_w() { group.weights(points).linear } else { group.weights(points).perspective }
+                weights[number] =
+                    if group.has_unit_w() { group.weights(points).linear } else { group.weights(points).perspective }
             });
         }
         for row in &pipeline.program.rows {

@@ -4,8 +4,8 @@ use lanes::{F32, I32, Isa, Lanes, MAX_GROUPS, Mask, kernel};
 use texel::Format;
 
 use super::batch::Batch;
-use super::formats;
 use super::depth::Tester;
+use super::formats;
 use super::storage::Tile;
 use crate::geometry::{Kind, Primitive};
 use crate::pipeline::{Pipeline, Tests};

@@ -17,7 +17,8 @@ pub fn cut(code: &mut Code) {
             let copies = run.iter().rev().take_while(|link| link.opcode == Opcode::Copy).count();
             let (run, copies) = run.split_at(run.len() - copies);
             formulas.extend(run.split_first().map(|(&load, rest)| formula(load, rest, links)));
-            formulas.extend(copies.iter().map(|&copy| Formula { target: copy.operands[1], ..formula(copy, &[], links) }));
+            formulas
+                .extend(copies.iter().map(|&copy| Formula { target: copy.operands[1], ..formula(copy, &[], links) }));
         }
         *range = first..formulas.len();
     }

@@ -85,7 +85,9 @@ unsafe fn run_strip<S: Isa, const N: usize>(
         };
     }
     macro_rules! is_number {
-        () => { scalar!(0).is_some_and(|bits| !f32::from_bits(bits).is_nan()) };
+        () => {
+            scalar!(0).is_some_and(|bits| !f32::from_bits(bits).is_nan())
+        };
     }
     // Runs `$body` with `$a!(i)` as vector `i` of an operand, in one form for each kind of operand.
     macro_rules! with {

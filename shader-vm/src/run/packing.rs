@@ -21,7 +21,8 @@ pub struct LaneState<'a> {
 
 impl LaneState<'_> {
     fn exchange(&mut self, [a, b]: [usize; 2]) {
-        let (code, quads) = (self.code, bytemuck::cast_slice_mut::<Lanes, [u32; 4]>(&mut self.registers[Registers::FIRST..]));
+        let (code, quads) =
+            (self.code, bytemuck::cast_slice_mut::<Lanes, [u32; 4]>(&mut self.registers[Registers::FIRST..]));
         for register in quads.chunks_exact_mut(4 * code.groups).take(code.registers + code.array_registers) {
             register.swap(a, b);
         }

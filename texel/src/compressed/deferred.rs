@@ -15,7 +15,8 @@ impl Codec {
             stored.encoding = Encoding::Linear;
         }
         let (step, row_bytes) = (self.block_size()[1], width as usize * decoded.size());
-        let bands = (0..layers).flat_map(move |_| (0..height).step_by(step as usize).map(move |y| step.min(height - y)));
+        let bands =
+            (0..layers).flat_map(move |_| (0..height).step_by(step as usize).map(move |y| step.min(height - y)));
         image.memory().defer(move |memory| {
             let (mut pixels, mut start) = (vec![0; row_bytes * step as usize], 0);
             for (blocks, rows) in blocks.bytes().chunks(self.image_bytes([width, 1]).max(1)).zip(bands) {

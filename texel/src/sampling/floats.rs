@@ -9,7 +9,7 @@ use super::prepared::Prepared;
 use super::taps::{Reach, Tap, WHOLE};
 use super::wrap::FRACTION_BITS;
 use crate::codec::Pixels;
-use crate::{Compare, Kind, with_format};
+use crate::{Compare, Kind, Reduction, with_format};
 
 /// A shadow lookup's test. A fixed-point depth is compared with the reference in its own steps.
 struct Comparison<'a> {
@@ -175,7 +175,8 @@ kernel! {
                 comparison.of(reference, tap.first::<S, 1>(prepared)[0])
             } else {
                 let texels = tap.texels::<S, 1>(prepared, size);
-                let ([a, b, c, d], [right, up]) = (each!(corner in 4 => comparison.of(reference, texels[corner][0])), shares(tap));
+                let ([a, b, c, d], [right, up]) =
+                    (each!(corner in 4 => comparison.of(reference, texels[corner][0])), shares(tap));
                 a.lerp(b, right).lerp(c.lerp(d, right), up)
             };
             sums.add(tap, target, value);
@@ -184,8 +185,39 @@ kernel! {
     }
 }
 
+kernel! {
+    fn filter_extremes<S>(request: &Request<'_>, taps: &[Tap], direct: &Direct, registers: &mut [Lanes]) {
+        let (prepared, registers) = (request.prepared, Registers::new(registers));
+        let (comparison, targets) = (Comparison::new(request, registers), registers.targets(*direct));
+        // A maximum is the negated minimum of the negated values.
+        let (sign, mut is_first) = (if request.sampler.reduction == Reduction::Max { -1.0 } else { 1.0 }, true);
+        for tap in taps {
+            let (pixels, [right, up]) = (read::<S, 4>(prepared, prepared.format.size(), tap), shares::<S>(tap));
+            let (counts, right, up) = (tap.share.int::<S>().greater(0), right.greater(0.0), up.greater(0.0));
+            for index in (0..4).filter(|&index| direct[index].is_some()) {
+                let values = match request.compares() {
+                    true => {
+                        each!(corner in 4 => comparison.of(comparison.reference(tap.group), pixels[corner][0]).bits())
+                    }
+                    false => prepared.format.decode_channel(index, &pixels),
+                };
+                let mut least = if is_first { f32::INFINITY.into() } else { targets[index].float(tap.group) * sign };
+                for (value, counts) in
+                    values.into_iter().zip([counts, counts & right, counts & up, counts & right & up])
+                {
+                    least = counts.select_float((value.as_float() * sign).min(least), least);
+                }
+                targets[index].set(tap.group, least * sign);
+            }
+            is_first = tap.is_last;
+        }
+    }
+}
+
 pub fn filter(request: &Request<'_>, taps: &[Tap], choices: &[Choice], direct: &Direct, registers: &mut [Lanes]) {
-    if request.compares() {
+    if request.sampler.reduction != Reduction::Average && !request.prepared.format.kind().is_integer() {
+        filter_extremes(request, taps, direct, registers)
+    } else if request.compares() {
         filter_comparisons(request, taps, choices, direct, registers)
     } else {
         filter_colors(request, taps, choices, direct, registers)

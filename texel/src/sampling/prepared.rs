@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicUsize;
 
 use super::outputs::Routes;
-use crate::{Encoding, Format, Kind, Sampler, Surface, Swizzle, Wrap, convert};
+use crate::{Encoding, Format, Kind, Reduction, Sampler, Surface, Swizzle, Wrap, convert};
 
 /// Enough for the largest texture.
 pub const MAX_LEVELS: usize = 16;
@@ -77,7 +77,11 @@ impl Prepared {
             shapes: std::array::from_fn(|number| shape(level(number))),
             layers: std::array::from_fn(|number| level(number).layers),
             starts: std::array::from_fn(|number| Start(level(number).padded_bytes().as_ptr())),
-            first_settled: levels.iter().rposition(|level| level.image.memory().is_deferred()).map_or(0, |last| last + 1).into(),
+            first_settled: levels
+                .iter()
+                .rposition(|level| level.image.memory().is_deferred())
+                .map_or(0, |last| last + 1)
+                .into(),
             border,
             sources,
             routes: [
@@ -88,6 +92,7 @@ impl Prepared {
             ],
             can_filter: levels.iter().all(|level| i16::try_from(level.size()[0]).is_ok()),
             is_bytes: format.is_bytes()
+                && sampler.reduction == Reduction::Average
                 && match format.encoding {
                     Encoding::Linear => format.bytes.is_power_of_two(),
                     Encoding::Srgb => {

@@ -379,7 +379,13 @@ fn find_with<S: Isa, const PLAIN: bool, const FLAT: bool, const LEVELS: u8>(
 
 /// Finds the taps of some vectors from number `next` on, moves that past them, and says how many taps there are.
 /// Unless it `has_choices`, every lane is magnified.
-pub fn find(request: &Request<'_>, has_choices: bool, registers: &mut [Lanes], next: &mut usize, scratch: &mut SamplingScratch) -> usize {
+pub fn find(
+    request: &Request<'_>,
+    has_choices: bool,
+    registers: &mut [Lanes],
+    next: &mut usize,
+    scratch: &mut SamplingScratch,
+) -> usize {
     macro_rules! with {
         ($plain:literal, $flat:literal, $levels:ident) => {{
             kernel! {
