@@ -19,6 +19,17 @@ pub enum Level {
 /// Never above what the CPU offers, which is what makes [`dispatch`] sound.
 static CURRENT: AtomicU8 = AtomicU8::new(Level::Baseline as u8);
 
+/// `FERROGL_KERNELS`, set for a build, compiles the kernels for one level alone, which takes a third of the time.
+const ONLY: Option<Level> = match option_env!("FERROGL_KERNELS") {
+    Some(name) if cfg!(any(target_arch = "x86", target_arch = "x86_64")) => match name.as_bytes() {
+        b"baseline" => Some(Level::Baseline),
+        b"avx2" => Some(Level::Avx2),
+        b"avx512" => Some(Level::Avx512),
+        _ => panic!("FERROGL_KERNELS must be baseline, avx2 or avx512"),
+    },
+    _ => None,
+};
+
 impl Level {
     pub const ALL: [Self; 3] = [Self::Baseline, Self::Avx2, Self::Avx512];
 
@@ -31,8 +42,10 @@ impl Level {
     }
 
     /// Makes kernels use the best level that is no higher than this one, and gives it.
+    #[cold]
     pub fn select(self) -> Self {
-        let level = self.min(Self::detect());
+        let level = ONLY.unwrap_or(self.min(Self::detect()));
+        assert!(level <= Self::detect(), "this build needs a CPU with {}", level.name());
         CURRENT.store(level as u8, Ordering::Relaxed);
         level
     }
@@ -65,10 +78,27 @@ fn run_with<S: Isa, K: Kernel<Args, Output>, Args, Output>(args: Args) -> Output
 #[inline(always)]
 pub fn dispatch<K: Kernel<Args, Output>, Args, Output>(args: Args) -> Output {
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    match CURRENT.load(Ordering::Relaxed) {
-        level if level == Level::Avx512 as u8 => run_with::<fearless_simd::Avx512, K, _, _>(args),
-        level if level == Level::Avx2 as u8 => run_with::<fearless_simd::Avx2, K, _, _>(args),
-        _ => run_with::<fearless_simd::Sse2, K, _, _>(args),
+    {
+        let current = CURRENT.load(Ordering::Relaxed);
+        if let Some(only) = ONLY
+            && current != only as u8
+        {
+            only.select();
+        }
+        // Code under a false constant is never compiled.
+        if const { matches!(ONLY, Some(Level::Avx512)) } {
+            run_with::<fearless_simd::Avx512, K, _, _>(args)
+        } else if const { matches!(ONLY, Some(Level::Avx2)) } {
+            run_with::<fearless_simd::Avx2, K, _, _>(args)
+        } else if const { ONLY.is_some() } {
+            run_with::<fearless_simd::Sse2, K, _, _>(args)
+        } else if current == Level::Avx512 as u8 {
+            run_with::<fearless_simd::Avx512, K, _, _>(args)
+        } else if current == Level::Avx2 as u8 {
+            run_with::<fearless_simd::Avx2, K, _, _>(args)
+        } else {
+            run_with::<fearless_simd::Sse2, K, _, _>(args)
+        }
     }
     #[cfg(target_arch = "aarch64")]
     run_with::<fearless_simd::Neon, K, _, _>(args)
