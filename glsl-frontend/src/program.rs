@@ -1,10 +1,11 @@
 //! A linked program: the IR of its stages, and what the API can ask about it.
 
+use serde::{Deserialize, Serialize};
 use shader_ir::{Slot, Stage, StateVector};
 
 use crate::{BasicType, Numeric, TextureType};
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Program {
     /// In the order of the pipeline.
     pub stages: Vec<LinkedStage>,
@@ -31,7 +32,7 @@ pub struct Program {
     pub subroutines: [Subroutines; Stage::COUNT],
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct LinkedStage {
     pub shader: shader_ir::Shader,
     /// The contents of `Space::STATE_BANK`.
@@ -45,7 +46,7 @@ pub struct LinkedStage {
 }
 
 /// How a stage's text changes what the context's legacy state does to it.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct LegacyRules {
     /// The first fragment colour is meant for every draw buffer, as `gl_FragColor` is.
     pub broadcasts_color: bool,
@@ -56,14 +57,14 @@ pub struct LegacyRules {
 }
 
 /// A texture or an image that a stage uses.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct UnitUse {
     /// The uniform word that holds the number of its unit.
     pub word: u32,
     pub ty: TextureType,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum StorageUse {
     /// A position in [`Program::storage_blocks`].
     Block(u32),
@@ -72,7 +73,7 @@ pub enum StorageUse {
 }
 
 /// A set of stages.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct StageSet(pub(crate) u8);
 
 impl StageSet {
@@ -85,7 +86,7 @@ impl StageSet {
 }
 
 /// An active uniform or buffer variable: one value of a basic type, or an array of them.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Uniform {
     /// Without the `[0]` of an array.
     pub name: String,
@@ -95,7 +96,7 @@ pub struct Uniform {
     pub stages: StageSet,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum UniformStorage {
     /// Its elements follow each other from `word` on, and so do their locations.
     Default { word: u32, location: u32 },
@@ -119,7 +120,7 @@ pub enum UniformStorage {
 }
 
 /// A uniform or storage block, one element of an array of them, or an atomic counter buffer.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Block {
     pub name: String,
     /// Its binding when the program is linked.
@@ -130,7 +131,7 @@ pub struct Block {
     pub stages: StageSet,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct InterfaceVariable {
     pub name: String,
     pub ty: Numeric,
@@ -147,7 +148,7 @@ pub struct InterfaceVariable {
 }
 
 /// One of the names given to `glTransformFeedbackVaryings`, or an output that has an `xfb_offset`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Capture {
     pub name: String,
     /// `gl_NextBuffer` and `gl_SkipComponents` have none.
@@ -160,7 +161,7 @@ pub struct Capture {
     pub offset: u32,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct FeedbackBuffer {
     pub binding: u32,
     pub stream: u32,
@@ -169,7 +170,7 @@ pub struct FeedbackBuffer {
 }
 
 /// The subroutines of one stage (GL 4.6 §7.10).
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Subroutines {
     /// The name and the index of each.
     pub functions: Vec<(String, u32)>,
@@ -178,7 +179,7 @@ pub struct Subroutines {
     pub locations: u32,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct SubroutineUniform {
     pub name: String,
     pub array_len: Option<u32>,

@@ -1,7 +1,9 @@
 //! Operations that compute one scalar from others.
 
+use serde::{Deserialize, Serialize};
+
 /// Arguments and the result all have one type, unless a variant says otherwise. Integers wrap.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Alu {
     Add,
     Sub,

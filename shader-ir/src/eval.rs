@@ -8,6 +8,14 @@ fn truth(value: bool) -> u64 {
     if value { u32::MAX.into() } else { 0 }
 }
 
+/// A CPU that flushes subnormals also flushes the doubles that round up to the smallest normal float.
+#[inline(always)]
+fn narrow(value: f64) -> f32 {
+    const SMALLEST: f64 = f32::MIN_POSITIVE as f64;
+    const HALFWAY: f64 = SMALLEST * (1.0 - f32::EPSILON as f64 / 2.0);
+    (if (HALFWAY..SMALLEST).contains(&value.abs()) { SMALLEST.copysign(value) } else { value }) as f32
+}
+
 macro_rules! convert {
     ($value:expr, $to:expr) => {
         match $to {
@@ -121,6 +129,7 @@ pub fn evaluate(op: Alu, from: Type, to: Type, [a, b, c]: [u64; 3]) -> u64 {
         (Alu::Join, _) => a | (b << 32),
         (Alu::LowWord, _) => a & u64::from(u32::MAX),
         (Alu::HighWord, _) => a >> 32,
+        (Alu::Convert, Type::F64) if to == Type::F32 => narrow(f64::from_bits(a)).to_bits().into(),
         (_, Type::F32) => evaluate_f32(op, to, a, b),
         (_, Type::F64) => evaluate_f64(op, to, a, b),
         (_, Type::I32) => evaluate_i32(op, to, a, b),

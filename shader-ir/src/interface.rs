@@ -1,6 +1,8 @@
 //! What a shader exchanges with the pipeline around it.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Stage {
     Vertex,
     TessControl,
@@ -33,7 +35,7 @@ pub mod attribute {
 
 /// One 32-bit word that a stage writes and the next reads. Stages are matched by slot, and a slot that nothing
 /// wrote reads as zero, or as one for the last component of a legacy colour or texture coordinate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Slot(pub u16);
 
 impl Slot {
@@ -89,7 +91,7 @@ impl Slot {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Interpolation {
     #[default]
     Perspective,
@@ -98,7 +100,7 @@ pub enum Interpolation {
 }
 
 /// Where in its pixel a fragment input is taken.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Sampling {
     #[default]
     Center,
@@ -111,7 +113,7 @@ pub enum Sampling {
 }
 
 /// A value that the pipeline supplies. The number in a variant is a component.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum System {
     /// Includes the base vertex.
     VertexId,
@@ -163,7 +165,7 @@ impl System {
 }
 
 /// What a geometry shader takes or emits, or the domain of tessellation.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Primitive {
     Points,
     /// Also line strips and isolines.
@@ -176,7 +178,7 @@ pub enum Primitive {
     Quads,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Spacing {
     #[default]
     Equal,
@@ -185,7 +187,7 @@ pub enum Spacing {
 }
 
 /// Settings of a whole shader. Each stage reads only its own.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Layout {
     pub input: Primitive,
     pub output: Primitive,

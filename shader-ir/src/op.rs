@@ -1,9 +1,11 @@
 //! What an instruction does.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Alu, Array, Interpolation, Sampling, Slot, System, TextureOp, TextureShape, Var};
 
 /// Memory that is addressed in bytes, and read and written in aligned 32-bit words.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Space {
     /// Read-only words that come with each draw. The index is one of the banks below.
     Constants,
@@ -23,7 +25,7 @@ impl Space {
     pub const BANKS: usize = 2;
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Atomic {
     Add,
     Min,
@@ -36,7 +38,7 @@ pub enum Atomic {
     CompareExchange,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Derivative {
     X,
     Y,
@@ -46,7 +48,7 @@ pub enum Derivative {
 
 /// Each variant's docs give its `(arguments) -> results`. Indices and offsets are 32-bit integers. Whatever crosses
 /// the shader's boundary is `F32`, `I32` or `U32`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Op {
     Alu(Alu),
     /// `() -> value`

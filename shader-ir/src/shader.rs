@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use crate::{Layout, Op, Stage};
 
 /// The type of a scalar. As raw bits, a true `Bool` is `u32::MAX`, and 32-bit types are zero-extended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Type {
     Bool,
     F32,
@@ -33,7 +34,7 @@ impl Type {
 macro_rules! handles {
     ($($(#[$doc:meta])* $name:ident),*) => {$(
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
         pub struct $name(pub(crate) u32);
 
         impl $name {
@@ -55,13 +56,13 @@ handles! {
     Label
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct ValueInfo {
     pub ty: Type,
     pub constant: Option<u64>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ArrayInfo {
     pub ty: Type,
     pub len: u32,
@@ -69,7 +70,7 @@ pub struct ArrayInfo {
     pub table: Option<Arc<[u64]>>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Inst {
     pub op: Op,
     pub args: SmallVec<[Value; 4]>,
@@ -78,7 +79,7 @@ pub struct Inst {
 
 pub type Block = Vec<Stmt>;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Stmt {
     Inst(Inst),
     If {
@@ -100,7 +101,7 @@ pub enum Stmt {
     Break(Label),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Shader {
     pub stage: Stage,
     pub layout: Layout,

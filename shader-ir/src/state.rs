@@ -1,6 +1,8 @@
 //! The values of a context's state that shaders read. Each is four floats in [`Space::STATE_BANK`](crate::Space).
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum MatrixName {
     Modelview,
     Projection,
@@ -9,7 +11,7 @@ pub enum MatrixName {
     Program(u8),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum MaterialProperty {
     Ambient,
     Diffuse,
@@ -19,7 +21,7 @@ pub enum MaterialProperty {
     Shininess,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum LightProperty {
     Ambient,
     Diffuse,
@@ -36,7 +38,7 @@ pub enum LightProperty {
 }
 
 /// A side is 0 for the front and 1 for the back.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum StateVector {
     /// A row of a matrix is a column of its transpose.
     Matrix {
@@ -91,4 +93,6 @@ pub enum StateVector {
     FogParameters,
     /// (reference, 0, 0, 1)
     AlphaReference,
+    /// (the view that a multiview draw is at, 0, 0, 1)
+    View,
 }

@@ -1,10 +1,11 @@
 //! Texture lookups.
 
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use crate::Value;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Dimension {
     D1,
     D2,
@@ -28,13 +29,13 @@ impl Dimension {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct TextureShape {
     pub dimension: Dimension,
     pub array: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Lookup {
     /// The level comes from derivatives. Outside a fragment shader it is the base level.
     Sample,
@@ -55,7 +56,7 @@ pub enum Lookup {
     Size,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct TextureOp {
     pub shape: TextureShape,
     pub lookup: Lookup,

@@ -219,6 +219,27 @@ pub fn gather_pixels<S: Isa>(bytes: &[u8], offsets: I32<S>, size: usize) -> Pixe
     }
 }
 
+/// As [`gather_pixels`]. Unless `is_padded`, the bytes may end with the last pixel.
+#[inline(always)]
+pub fn gather_pixels_to_end<S: Isa>(bytes: &[u8], offsets: I32<S>, size: usize, is_padded: bool) -> Pixels<S> {
+    #[cold]
+    #[inline(never)]
+    fn one_by_one(bytes: &[u8], offsets: [u32; LANES]) -> [[u32; LANES]; 4] {
+        let pixels = offsets.map(|offset| {
+            let (rest, mut pixel) = (bytes.get(offset as usize..).unwrap_or_default(), [0u32; 4]);
+            bytemuck::bytes_of_mut(&mut pixel).iter_mut().zip(rest).for_each(|(target, &byte)| *target = byte);
+            pixel
+        });
+        std::array::from_fn(|word| pixels.map(|pixel| pixel[word]))
+    }
+
+    if is_padded || offsets.less_unsigned(I32::splat(bytes.len().saturating_sub(15) as u32)).all() {
+        return gather_pixels(bytes, offsets, size);
+    }
+    let words = one_by_one(bytes, offsets.to_array());
+    each!(word in 4 => I32::from_array(words[word]))
+}
+
 /// The words of the first sixteen pixels in `bytes`, or of as many as it has.
 #[inline(always)]
 pub fn load_pixels<S: Isa>(bytes: &[u8], size: usize) -> Pixels<S> {

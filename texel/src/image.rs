@@ -33,6 +33,14 @@ impl Image {
         Ok(Arc::new(Self { format, size, samples, row_pitch, memory, offset: 0 }))
     }
 
+    /// An image with no gaps between its rows, which fills `memory`.
+    pub fn packed(format: Format, size: [u32; 3], samples: u32, memory: Arc<Memory>) -> Arc<Self> {
+        let row_pitch = size[0] as usize * format.size();
+        let image = Self { format, size, samples: samples.max(1), row_pitch, memory, offset: 0 };
+        assert!(image.memory.is_padded() && image.memory.len() == image.layer_pitch() * size[2] as usize);
+        Arc::new(image)
+    }
+
     /// One row over the part of a buffer that starts at `offset`, with at most `texels` texels.
     pub fn over_buffer(format: Format, memory: Arc<Memory>, offset: usize, texels: usize) -> Arc<Self> {
         let offset = offset.min(memory.len());

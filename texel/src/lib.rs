@@ -12,6 +12,6 @@ mod texture;
 pub use convert::{Conversion, convert};
 pub use format::{Channel, Encoding, Format, Kind};
 pub use image::{Image, Locator, Region, Surface};
-pub use memory::{Access, Known, Lease, Memory, OutOfMemory};
+pub use memory::{Access, Keeper, Known, Lease, Memory, OutOfMemory};
 pub use sampling::{Sampling, SamplingScratch};
 pub use texture::{Compare, Filter, Reduction, Sampler, Swizzle, Texture, Wrap};

@@ -56,10 +56,20 @@ impl std::fmt::Debug for Deferred {
     }
 }
 
-/// Bytes that start as zero, aligned to 64.
+/// Keeps foreign bytes where they are for as long as it lives.
+pub type Keeper = Arc<dyn std::any::Any + Send + Sync>;
+
+#[derive(Debug)]
+enum Owner {
+    Allocation(NonNull<u8>),
+    Foreign { _keeper: Keeper },
+}
+
+/// Bytes that start as zero, aligned to 64, unless they are [foreign](Self::foreign).
 #[derive(Debug)]
 pub struct Memory {
-    allocation: NonNull<u8>,
+    owner: Owner,
+    padding: usize,
     start: NonNull<u8>,
     len: usize,
     leases: [AtomicU32; 2],
@@ -67,7 +77,7 @@ pub struct Memory {
     deferred: Deferred,
 }
 
-// SAFETY: the allocation is owned, and the module's docs say how access to it is ordered.
+// SAFETY: the bytes are owned or kept, and the module's docs say how access to it is ordered.
 unsafe impl Send for Memory {}
 // SAFETY: as above.
 unsafe impl Sync for Memory {}
@@ -75,7 +85,7 @@ unsafe impl Sync for Memory {}
 impl Memory {
     /// Kernels address storage with signed 32-bit offsets.
     pub const MAX_BYTES: usize = (1 << 31) - 4096;
-    /// Zeroed bytes after the end, so that a vector load that starts inside is always safe.
+    /// Readable bytes after the end, so that a vector load that starts inside is always safe.
     pub const PADDING: usize = 64;
     const ALIGNMENT: usize = 64;
 
@@ -93,7 +103,38 @@ impl Memory {
         // SAFETY: the layout has room for the largest offset.
         let start = unsafe { allocation.add(allocation.align_offset(Self::ALIGNMENT)) };
         let (leases, fills, deferred) = Default::default();
-        Ok(Arc::new(Self { allocation, start, len, leases, fills, deferred }))
+        let (owner, padding) = (Owner::Allocation(allocation), Self::PADDING);
+        Ok(Arc::new(Self { owner, padding, start, len, leases, fills, deferred }))
+    }
+
+    /// Bytes that others may read and write too. Without padding, they can only be a buffer's.
+    ///
+    /// # Safety
+    /// `start` is aligned to 16. While work uses them, `len` bytes there can be read and written, and with
+    /// `is_padded` [`Self::PADDING`] more can be read.
+    pub unsafe fn foreign(
+        start: NonNull<u8>,
+        len: usize,
+        is_padded: bool,
+        keeper: Keeper,
+    ) -> Result<Arc<Self>, OutOfMemory> {
+        if len > Self::MAX_BYTES {
+            return Err(OutOfMemory);
+        }
+        let (owner, padding) = (Owner::Foreign { _keeper: keeper }, if is_padded { Self::PADDING } else { 0 });
+        let (leases, fills, deferred) = Default::default();
+        Ok(Arc::new(Self { owner, padding, start, len, leases, fills, deferred }))
+    }
+
+    /// If so, its contents can change at any time, and a copy cannot take its place.
+    #[inline]
+    pub fn is_foreign(&self) -> bool {
+        matches!(self.owner, Owner::Foreign { .. })
+    }
+
+    #[inline(always)]
+    pub fn is_padded(&self) -> bool {
+        self.padding > 0
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Arc<Self>, OutOfMemory> {
@@ -124,7 +165,7 @@ impl Memory {
     #[inline(always)]
     pub fn padded_bytes(&self) -> &[u8] {
         // SAFETY: the range is allocated and initialised, and the work queue keeps writers away.
-        unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.len + Self::PADDING) }
+        unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.len + self.padding) }
     }
 
     /// The whole words of the contents, for shaders, which may race with each other.
@@ -192,8 +233,10 @@ impl Memory {
 
 impl Drop for Memory {
     fn drop(&mut self) {
-        // SAFETY: `new` allocated this pointer with this layout.
-        unsafe { dealloc(self.allocation.as_ptr(), Self::layout(self.len)) }
+        if let Owner::Allocation(allocation) = self.owner {
+            // SAFETY: `new` allocated this pointer with this layout.
+            unsafe { dealloc(allocation.as_ptr(), Self::layout(self.len)) }
+        }
     }
 }
 

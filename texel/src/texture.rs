@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use shader_ir::TextureShape;
+
 use crate::Surface;
 use crate::sampling::Prepared;
 
@@ -89,6 +91,7 @@ pub struct Texture {
     levels: Vec<Surface>,
     swizzle: [Swizzle; 4],
     sampler: Sampler,
+    only_shape: Option<TextureShape>,
     /// The first thread to look anything up works it out.
     prepared: OnceLock<Option<Box<Prepared>>>,
 }
@@ -97,7 +100,12 @@ impl Texture {
     /// `levels` are those that may be read, from the base level down, all in one format. The faces of a cube are the
     /// layers +x, -x, +y, -y, +z, -z.
     pub fn new(levels: Vec<Surface>, swizzle: [Swizzle; 4], sampler: Sampler) -> Self {
-        Self { levels, swizzle, sampler, prepared: OnceLock::new() }
+        Self { levels, swizzle, sampler, only_shape: None, prepared: OnceLock::new() }
+    }
+
+    /// For a texture that any lookup can name. It is incomplete to those of another shape.
+    pub fn only_as(self, shape: TextureShape) -> Self {
+        Self { only_shape: Some(shape), ..self }
     }
 
     /// It has no levels, and reads as (0, 0, 0, 1).
@@ -116,7 +124,10 @@ impl Texture {
     }
 
     #[inline]
-    pub(crate) fn prepared(&self) -> Option<&Prepared> {
+    pub(crate) fn prepared(&self, shape: TextureShape) -> Option<&Prepared> {
+        if self.only_shape.is_some_and(|only| only != shape) {
+            return None;
+        }
         self.prepared.get_or_init(|| Prepared::new(&self.levels, self.swizzle, &self.sampler).map(Box::new)).as_deref()
     }
 }

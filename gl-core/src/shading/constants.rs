@@ -140,6 +140,7 @@ impl Evaluator<'_> {
                 let fog = &legacy.fog;
                 [fog.density, fog.start, fog.end, 1.0 / (fog.end - fog.start)]
             }
+            StateVector::View => scalar(context.shading.view as f32),
             StateVector::AlphaReference => context.as_fragment_color(scalar(legacy.alpha_test.reference)),
         }
     }

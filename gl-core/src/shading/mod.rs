@@ -41,6 +41,8 @@ pub(crate) struct State {
     pub sizes_points: bool,
     /// Set while a draw reads batched vertices, and not the bound arrays.
     pub batch: Option<Variation>,
+    /// The view that a multiview draw is at. A change sets `Dirty::STATE_CONSTANTS`.
+    pub view: u32,
     purpose: Purpose,
     active: Option<Arc<Variant>>,
     cache: Cache,

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use lang_util::SmolStr;
 pub(crate) use names::{builtin_type, shape_name, texture_types};
 pub(crate) use packing::{Leaf, Packing};
+use serde::{Deserialize, Serialize};
 use shader_ir::TextureShape;
 pub(crate) use shader_ir::Type as Scalar;
 
@@ -18,7 +19,7 @@ use crate::log::{Result, require};
 use crate::qualifiers::Qualifiers;
 
 /// A scalar, a vector (one column) or a matrix.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Numeric {
     pub scalar: Scalar,
     pub columns: u8,
@@ -48,7 +49,7 @@ impl Numeric {
 }
 
 /// What a sampler or an image variable refers to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct TextureType {
     pub shape: TextureShape,
     pub scalar: Scalar,
@@ -57,7 +58,7 @@ pub struct TextureType {
     pub external: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Opaque {
     Sampler(TextureType),
     Image(TextureType),
@@ -65,7 +66,7 @@ pub enum Opaque {
 }
 
 /// A type that is neither an array nor a structure, as reflection reports it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum BasicType {
     Numeric(Numeric),
     Opaque(Opaque),

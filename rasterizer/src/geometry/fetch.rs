@@ -1,7 +1,7 @@
 //! Reads vertex attributes into a shader's registers.
 
 use lanes::{I32, Isa, LANES, Lanes, Mask, each, kernel};
-use texel::codec::gather_pixels;
+use texel::codec::gather_pixels_to_end;
 use texel::{Format, Kind};
 
 use crate::Attribute;
@@ -27,9 +27,9 @@ fn readable(len: usize, offset: i64, stride: u32, size: usize) -> Option<(u32, u
 }
 
 #[inline(always)]
-fn read_doubles<S: Isa>(bytes: &[u8], offsets: I32<S>, inside: Mask<S>, format: &Format) -> [I32<S>; 4] {
+fn read_doubles<S: Isa>(bytes: &[u8], is_padded: bool, offsets: I32<S>, inside: Mask<S>, format: &Format) -> [I32<S>; 4] {
     each!(index in 4 => if format.has(index) {
-        let [low, high] = I32::gather_pairs(bytes, offsets + index as i32 * 8);
+        let [low, high, ..] = gather_pixels_to_end(bytes, offsets + index as i32 * 8, 8, is_padded);
         let (low, high) = (low.to_array(), high.to_array());
         let floats = each!(lane in LANES => (f64::from_bits(u64::from(low[lane]) | u64::from(high[lane]) << 32) as f32).to_bits());
         inside.select(I32::from_array(floats), 0)
@@ -58,7 +58,7 @@ kernel! {
         };
         let range = readable(buffer.len(), offset, stride, format.size());
         let (first, last, start) = range.unwrap_or_default();
-        let bytes = &buffer.padded_bytes()[start..];
+        let (bytes, is_padded) = (&buffer.padded_bytes()[start..], buffer.is_padded());
         let channel = format.channels[0];
         let is_words = channel.bits == 32 && (channel.kind == Kind::Float || channel.kind.is_integer());
         let one = I32::<S>::splat(format.one());
@@ -76,16 +76,12 @@ kernel! {
             let inside = !I32::splat(last).less_unsigned(element) & range.is_some();
             let offsets = inside.select(element * I32::splat(stride), 0);
             let values = if channel.bits == 64 && channel.kind == Kind::Uint {
-                let words = I32::gather_fours(bytes, offsets + 4 * first_word as i32);
+                let words = gather_pixels_to_end(bytes, offsets + 4 * first_word as i32, 16, is_padded);
                 each!(word in 4 => if first_word + word < format.size() / 4 { inside.select(words[word], 0) } else { I32::splat(WIDE_DEFAULT[first_word + word]) })
             } else if channel.bits == 64 {
-                read_doubles(bytes, offsets, inside, format)
+                read_doubles(bytes, is_padded, offsets, inside, format)
             } else {
-                let words = if is_words {
-                    I32::gather_fours(bytes, offsets)
-                } else {
-                    gather_pixels(bytes, offsets, format.size())
-                };
+                let words = gather_pixels_to_end(bytes, offsets, if is_words { 16 } else { format.size() }, is_padded);
                 let words = each!(word in 4 => inside.select(words[word], 0));
                 if is_words {
                     each!(index in 4 => if format.has(index) { words[index] } else if index == Format::ALPHA { one } else { I32::default() })

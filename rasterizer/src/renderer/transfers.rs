@@ -55,7 +55,7 @@ impl Renderer {
         may_rename: bool,
     ) -> Result<(), OutOfMemory> {
         let range = offset..offset + bytes.len();
-        if may_rename && buffer.is_busy(Access::Write) {
+        if may_rename && !buffer.is_foreign() && buffer.is_busy(Access::Write) {
             if bytes.len() == buffer.len() {
                 *buffer = Memory::from_bytes(bytes)?;
                 return Ok(());

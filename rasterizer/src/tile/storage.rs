@@ -53,8 +53,11 @@ impl Area {
         surface.image.memory().fills().lock().get(self.within(surface).0).copied().unwrap_or_default()
     }
 
-    /// Notes what the area now holds, and says whether that is news.
+    /// Notes what the area now holds, and says whether that is news. Nothing is ever known of foreign memory.
     fn note(&self, surface: &Surface, known: Known) -> bool {
+        if surface.image.memory().is_foreign() {
+            return true;
+        }
         let ((position, is_whole), mut fills) = (self.within(surface), surface.image.memory().fills().lock());
         if fills.len() <= position {
             fills.resize(position + 1, Known::default());

@@ -2,7 +2,7 @@
 
 use lanes::{I32, Isa, Lanes, Mask, each, kernel, set_bits};
 use shader_ir::{Dimension, Op, TextureShape};
-use texel::codec::gather_pixels;
+use texel::codec::gather_pixels_to_end;
 use texel::{Surface, with_format};
 
 use super::memory::apply_atomic;
@@ -51,10 +51,10 @@ fn locate<S: Isa>(
 
 kernel! {
     fn load<S>(batch: &mut Batch<'_>, access: &Access, image: &Surface, shape: TextureShape) {
-        let bytes = image.padded_bytes();
+        let (bytes, is_padded) = (image.padded_bytes(), image.image.memory().is_padded());
         with_format!(format = image.format, [RGBA8, RGBA16F, RGBA32F, R32F] => for_active!(group in batch => {
             let (offsets, inside) = locate::<S>(batch, access, image, shape, group);
-            let words = gather_pixels(bytes, inside.select(offsets, 0), format.size());
+            let words = gather_pixels_to_end(bytes, inside.select(offsets, 0), format.size(), is_padded);
             let texel = format.decode(&each!(word in 4 => words[word] & inside.to_int()));
             for (result, channel) in access.results.iter().zip(texel) {
                 batch.registers[result + group] = channel.into();

@@ -120,7 +120,7 @@ impl Texture {
     pub fn sample(&self, sampling: &Sampling, registers: &mut [Lanes], active: &[u16], scratch: &mut SamplingScratch) {
         let Sampling { op, args, results } = sampling;
         let Some(prepared) =
-            self.prepared().filter(|prepared| prepared.can_filter || matches!(op.lookup, Lookup::Fetch | Lookup::Size))
+            self.prepared(op.shape).filter(|prepared| prepared.can_filter || matches!(op.lookup, Lookup::Fetch | Lookup::Size))
         else {
             return outputs::fill_incomplete(op.lookup, results, registers, active.len());
         };

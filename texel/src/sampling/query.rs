@@ -8,7 +8,7 @@ use super::levels::Chooser;
 use super::outputs::Direct;
 use super::point::Arguments;
 use super::taps::WHOLE;
-use crate::codec::gather_pixels;
+use crate::codec::gather_pixels_to_end;
 use crate::{Format, with_format};
 
 /// Reads the lanes that name level `number`, and leaves the others zero or, with `keeps`, as they are.
@@ -25,6 +25,7 @@ fn fetch_level<S: Isa>(
     let [x, y, z, given] =
         registers.sources([args.coordinates[0], args.coordinates[1], args.coordinates[2].or(args.layer), args.level]);
     let (bytes, targets, locator) = (level.padded_bytes(), registers.targets(*direct), level.locator());
+    let is_padded = level.image.memory().is_padded();
     let first = if is_multisample { 0 } else { number as i32 };
     let offsets = request.op.offset.then(|| Arguments::<false>::new(request, registers));
     for (group, _) in request.groups() {
@@ -37,7 +38,7 @@ fn fetch_level<S: Isa>(
         // Most fetches are of the fragment's own pixel, so the next row of blocks reads the four rows above.
         let first = bytes.as_ptr().wrapping_offset(offsets.lane(0) as isize);
         each!(row in 4 => prefetch(first.wrapping_add((row + 4) * level.image.row_pitch())));
-        let (pixels, is_all_found) = (gather_pixels(bytes, offsets, format.size()), found.all());
+        let (pixels, is_all_found) = (gather_pixels_to_end(bytes, offsets, format.size(), is_padded), found.all());
         each!(index in 4 => if direct[index].is_some() {
             let ([value], target) = (format.decode_channel(index, &[pixels]), targets[index]);
             let missing = if keeps { target.int(group) } else { I32::default() };
