@@ -5,13 +5,17 @@ use std::path::PathBuf;
 
 use gl_generator::{Api, Fallbacks, GlobalGenerator, Profile, Registry};
 
-const EXTENSIONS: [&str; 11] = [
+const EXTENSIONS: &[&str] = &[
+    "GL_AMD_pinned_memory",
+    "GL_ARB_bindless_texture",
     "GL_ARB_fragment_program",
     "GL_ARB_vertex_program",
     "GL_ATI_fragment_shader",
     "GL_EXT_compiled_vertex_array",
     "GL_EXT_direct_state_access",
     "GL_EXT_framebuffer_object",
+    "GL_EXT_memory_object",
+    "GL_EXT_memory_object_fd",
     "GL_EXT_texture_compression_s3tc",
     "GL_EXT_texture_sRGB",
     "GL_KHR_blend_equation_advanced",

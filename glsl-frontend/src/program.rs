@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use shader_ir::{Slot, Stage, StateVector};
 
+use crate::bounds::on_large_stack;
 use crate::{BasicType, Numeric, TextureType};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -188,4 +189,16 @@ pub struct SubroutineUniform {
     pub word: u32,
     /// The indices of the subroutines that it can select.
     pub compatible: Vec<u32>,
+}
+
+impl Program {
+    /// Only the same build of the compiler can read these bytes.
+    pub fn to_bytes(&self) -> Option<Vec<u8>> {
+        on_large_stack(0, || Ok(postcard::to_allocvec(self).ok())).ok()?
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        let is_valid = |program: &Self| program.stages.iter().all(|stage| shader_ir::validate(&stage.shader).is_ok());
+        on_large_stack(0, || Ok(postcard::from_bytes(bytes).ok().filter(is_valid))).ok()?
+    }
 }

@@ -1,6 +1,6 @@
 //! A context on a pbuffer of EGL's surfaceless platform.
 
-use std::ffi::{CString, c_char, c_void};
+use std::ffi::{CStr, CString, c_char, c_void};
 use std::path::Path;
 use std::sync::OnceLock;
 
@@ -106,6 +106,16 @@ impl Context {
             )
         };
         Some(Self { egl, context, surface, size }).filter(|created| context != 0 && created.make_current())
+    }
+
+    pub fn display(&self) -> usize {
+        self.egl.display
+    }
+
+    /// What `eglGetProcAddress` gives, for a function that has no binding.
+    pub fn function(&self, name: &CStr) -> *const c_void {
+        // SAFETY: the types are those of egl.h.
+        unsafe { egl!(self.egl.library, eglGetProcAddress(name.as_ptr() => *const c_char) -> *const c_void) }
     }
 
     /// Fails if the context is current on another thread.

@@ -158,3 +158,26 @@ fn a_fence_is_signalled_once_it_has_been_waited_for() {
         assert_eq!((gl::ClientWaitSync(fence, 0, 0), context.error()), (gl::WAIT_FAILED, gl::INVALID_VALUE));
     }
 }
+
+#[test]
+fn compatibility_contexts_share_framebuffers_and_one_can_be_released_without_a_flush() {
+    const RELEASE_BEHAVIOR: i32 = 0x2097;
+    let first = Context::with_attributes(1, 1, &[RELEASE_BEHAVIOR, 0]).unwrap();
+    let second = first.share();
+    unsafe {
+        let framebuffer = crate::core_profile::create(|name| gl::GenFramebuffersEXT(1, name));
+        gl::BindFramebufferEXT(gl::FRAMEBUFFER, framebuffer);
+        gl::NamedRenderbufferStorageEXT(1, gl::RGBA8, 1, 1);
+        gl::FramebufferRenderbufferEXT(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, gl::RENDERBUFFER, 1);
+        first.make_current();
+        gl::BindFramebufferEXT(gl::FRAMEBUFFER, framebuffer);
+        gl::ClearColor(1.0, 0.0, 0.0, 1.0);
+        gl::Clear(gl::COLOR_BUFFER_BIT);
+        second.make_current();
+        assert_eq!((second.pixel(0, 0), second.error()), ([0; 4], gl::NO_ERROR));
+        first.make_current();
+        gl::Finish();
+    }
+    second.make_current();
+    assert_eq!(second.pixel(0, 0), [255, 0, 0, 255]);
+}

@@ -1,6 +1,7 @@
 //! Tests that use the built libraries through their C ABI. They are one binary, to keep link time down.
 #![allow(clippy::undocumented_unsafe_blocks, reason = "each block calls the C API as its specification describes")]
 
+mod blob_cache;
 mod buffers;
 mod core_profile;
 mod determinism;
@@ -12,6 +13,7 @@ mod extensions;
 mod feedback;
 mod fixed_function;
 mod foreign;
+mod foreign_memory;
 mod framebuffers;
 mod host;
 mod immediate;

@@ -11,9 +11,9 @@ use crate::limits::{
 };
 use crate::{Context, Dirty, GlResult};
 
-/// Declares each target that the context itself holds a binding for: its field, its enum and its query.
+/// Declares each target that the context itself holds a binding for: its field, its enum and any query.
 macro_rules! targets {
-    ($($variant:ident $field:ident $target:ident $query:ident;)*) => {
+    ($($variant:ident $field:ident $target:ident $($query:ident)?;)*) => {
         gl_enum! {
             pub enum BufferTarget { ElementArray = ELEMENT_ARRAY_BUFFER, $($variant = $target),* }
         }
@@ -51,7 +51,7 @@ macro_rules! targets {
             pub(crate) fn buffer_binding_value(&self, name: GLenum) -> Option<Value> {
                 let target = match name {
                     gl::ELEMENT_ARRAY_BUFFER_BINDING => BufferTarget::ElementArray,
-                    $(gl::$query => BufferTarget::$variant,)*
+                    $($(gl::$query => BufferTarget::$variant,)?)*
                     _ => return None,
                 };
                 Some(name_of(self.buffer_binding(target)).into())
@@ -75,6 +75,7 @@ targets! {
     DispatchIndirect dispatch_indirect DISPATCH_INDIRECT_BUFFER DISPATCH_INDIRECT_BUFFER_BINDING;
     Parameter parameter PARAMETER_BUFFER PARAMETER_BUFFER_BINDING;
     Query query QUERY_BUFFER QUERY_BUFFER_BINDING;
+    Pinned pinned EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD;
 }
 
 gl_enum! {

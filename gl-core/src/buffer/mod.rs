@@ -2,6 +2,7 @@
 
 mod bindings;
 mod clear;
+mod foreign;
 mod mapping;
 mod storage;
 
@@ -63,8 +64,13 @@ impl Buffer {
         Ok(())
     }
 
-    pub fn is_persistently_mapped(&self) -> bool {
+    fn is_persistently_mapped(&self) -> bool {
         self.mapping.as_ref().is_some_and(|mapping| mapping.access & gl::MAP_PERSISTENT_BIT != 0)
+    }
+
+    /// Whether the program can change its contents without a command.
+    pub fn is_volatile(&self) -> bool {
+        self.is_persistently_mapped() || self.memory.is_foreign()
     }
 
     /// What a write in place marks. The renderer reads uniforms once each time that they are bound.
@@ -125,6 +131,7 @@ impl Context {
     pub fn delete_buffers(&mut self, count: i32, names: In<u32>) -> GlResult {
         for buffer in object::delete(&self.shared.buffers, count, names)? {
             buffer.lock().mapping = None;
+            self.finish_with_foreign_memory(&buffer.lock());
             let feedback = self.feedback.bound.ranges.iter_mut().map(|range| &mut range.buffer);
             let bindings = self.buffers.all_mut().chain(feedback).chain(self.arrays.bound.buffers_mut());
             bindings.for_each(|binding| object::unbind(binding, &buffer));

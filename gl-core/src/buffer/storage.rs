@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use texel::{Access, Memory};
 
-use super::Buffer;
+use super::{Buffer, foreign};
 use crate::abi::{In, Out, Scalar, Subject};
 use crate::get::Value;
 use crate::gl::{self, GLenum};
@@ -41,12 +41,16 @@ impl Buffer {
 }
 
 impl Context {
-    fn allocate_buffer(&mut self, buffer: &mut Buffer, size: usize, data: In<u8>) -> GlResult {
+    fn allocate_buffer(&mut self, subject: Subject, buffer: &mut Buffer, size: usize, data: In<u8>) -> GlResult {
         ensure!(!buffer.is_immutable, InvalidOperation, "the buffer's storage is immutable");
-        if size != buffer.memory.len() || buffer.memory.is_busy(Access::Write) {
+        self.finish_with_foreign_memory(buffer);
+        let pins = subject == Subject::Target(gl::EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD);
+        if pins {
+            buffer.memory = foreign::pin(data, size)?;
+        } else if size != buffer.memory.len() || buffer.memory.is_busy(Access::Write) || buffer.memory.is_foreign() {
             buffer.memory = Memory::new(size)?;
         }
-        if !data.is_null() {
+        if !data.is_null() && !pins {
             self.renderer.acquire(&buffer.memory, Access::Write);
             buffer.memory.write(0..size, |bytes| bytes.copy_from_slice(data.bytes(size)));
         }
@@ -68,7 +72,7 @@ impl Context {
         ensure!(size >= 0, InvalidValue, "size ({size}) is negative");
         let handle = self.subject_buffer(subject)?;
         let mut buffer = handle.lock();
-        self.allocate_buffer(&mut buffer, size as usize, data)?;
+        self.allocate_buffer(subject, &mut buffer, size as usize, data)?;
         (buffer.usage, buffer.storage_flags) = (usage as GLenum, MAP_ACCESS | gl::DYNAMIC_STORAGE_BIT);
         Ok(())
     }
@@ -87,7 +91,7 @@ impl Context {
         );
         ensure!(flags & PERSISTENCE != gl::MAP_COHERENT_BIT, InvalidValue, "coherent storage must be persistent");
         let mut buffer = handle.lock();
-        self.allocate_buffer(&mut buffer, size as usize, data)?;
+        self.allocate_buffer(subject, &mut buffer, size as usize, data)?;
         (buffer.usage, buffer.storage_flags, buffer.is_immutable) = (gl::DYNAMIC_DRAW, flags, true);
         Ok(())
     }

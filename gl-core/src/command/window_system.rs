@@ -19,6 +19,13 @@ impl Context {
         self.run_for_window_system("a flush by the window system", if wait { Self::finish } else { Self::flush });
     }
 
+    /// Called as the context stops being current. Says whether it flushed, which `KHR_context_flush_control` can forbid.
+    pub fn release_for_window_system(&mut self) -> bool {
+        let flushes = self.config.flush_on_release;
+        self.run_for_window_system("releasing the context", |context| if flushes { context.flush() } else { Ok(()) });
+        flushes
+    }
+
     /// Defines an image of the bound texture from a surface's BGRA pixels.
     pub fn define_texture_from_surface(
         &mut self,

@@ -1,6 +1,7 @@
 //! A rendering context: its identity, its state and the objects that it shares.
 
 mod dirty;
+mod host;
 mod names;
 pub(crate) mod object;
 mod robustness;
@@ -12,12 +13,13 @@ use parking_lot::Mutex;
 use rasterizer::{Fence, Renderer};
 
 pub(crate) use self::dirty::Dirty;
+pub use self::host::{BlobCache, FileMapper, Host, MappedFile};
 pub(crate) use self::names::NameTable;
 use self::object::Objects;
 use crate::gl::{self, GLenum};
 use crate::{
-    Drawable, ErrorCode, GlError, GlResult, assembly, buffer, debug, draw, feedback, framebuffer, legacy, pixel,
-    program, query, settings, shading, state, texture, vertex_array,
+    Drawable, ErrorCode, GlError, GlResult, assembly, buffer, debug, draw, feedback, framebuffer, legacy,
+    memory_object, pixel, program, query, settings, shading, state, texture, vertex_array,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,6 +60,9 @@ pub struct ShareGroup {
     pub(crate) textures: Objects<texture::Texture>,
     pub(crate) samplers: Objects<texture::SamplerState>,
     pub(crate) renderbuffers: Objects<framebuffer::Renderbuffer>,
+    /// Only compatibility contexts share these, as `EXT_framebuffer_object` says. Its commands are aliases of the core's.
+    framebuffers: Arc<Objects<framebuffer::Framebuffer>>,
+    pub(crate) memory_objects: Objects<memory_object::MemoryObject>,
     pub(crate) fences: Mutex<NameTable<Fence>>,
     pub(crate) labels: debug::Labels,
     is_lost: AtomicBool,
@@ -74,6 +79,7 @@ pub struct Context {
     /// Its version is the one that the context reports.
     pub(crate) config: ContextConfig,
     pub(crate) shared: Arc<ShareGroup>,
+    pub(crate) host: Host,
     pub(crate) renderer: Renderer,
     pub(crate) dirty: Dirty,
     /// The share group's count of flushes that this context has caught up with.
@@ -121,9 +127,12 @@ impl Context {
         settings::get();
         let shared = shared.unwrap_or_default();
         shared.contexts.fetch_add(1, Ordering::Relaxed);
+        let shares_framebuffers = config.api == Api::Compatibility && !is_es1;
+        let framebuffers = if shares_framebuffers { Arc::clone(&shared.framebuffers) } else { Arc::default() };
         let mut context = Box::new(Self {
             config: ContextConfig { version, ..config },
             shared,
+            host: Host::default(),
             renderer: Renderer::default(),
             dirty: Dirty::all(),
             seen_flushes: 0,
@@ -145,7 +154,7 @@ impl Context {
             buffers: Default::default(),
             arrays: Default::default(),
             textures: Default::default(),
-            framebuffers: Default::default(),
+            framebuffers: framebuffer::State::new(framebuffers),
             queries: Default::default(),
             feedback: Default::default(),
             validated: Default::default(),
@@ -205,7 +214,7 @@ impl Context {
         fence
     }
 
-    /// Sets the default framebuffer, as the context becomes current or stops being so. Flush first.
+    /// Sets the default framebuffer, as the context becomes current or stops being so.
     pub fn set_drawables(&mut self, draw: Option<Arc<Drawable>>, read: Option<Arc<Drawable>>) {
         if let Some(drawable) = draw.as_ref().filter(|_| !self.has_had_drawable) {
             let [width, height] = drawable.size().map(u32::cast_signed);

@@ -89,6 +89,6 @@ impl Context {
         let bindings = self.shading.uniform_buffers.iter().flatten();
         let mut buffers =
             bindings.filter_map(|&binding| self.buffers.uniform_ranges.0.get(usize::from(binding))?.buffer.as_ref());
-        buffers.any(|buffer| buffer.lock().is_persistently_mapped())
+        buffers.any(|buffer| buffer.lock().is_volatile())
     }
 }

@@ -36,7 +36,7 @@ impl Context {
 
     /// ES 3.2 §15.2.1: each fragment colour can go only to the buffer of its own number.
     pub(crate) fn check_es_draw_buffers(&self, count: usize, names: In<GLenum>) -> GlResult {
-        let is_window = self.framebuffers.draw_name == 0;
+        let is_window = self.framebuffers.draw.name == 0;
         ensure!(!is_window || count == 1, InvalidOperation, "a window takes exactly one draw buffer");
         for (output, name) in (0..).zip(names.iter(count)) {
             let is_known = matches!(name, gl::NONE | gl::BACK | gl::COLOR_ATTACHMENT0..=gl::COLOR_ATTACHMENT31);

@@ -4,6 +4,7 @@ pub const EVERY_PROFILE: &[&str] = &[
     "GL_3DFX_texture_compression_FXT1",
     "GL_AMD_draw_buffers_blend",
     "GL_AMD_multi_draw_indirect",
+    "GL_AMD_pinned_memory",
     "GL_AMD_query_buffer_object",
     "GL_AMD_seamless_cubemap_per_texture",
     "GL_ANGLE_texture_compression_dxt3",
@@ -151,3 +152,6 @@ pub const EVERY_PROFILE: &[&str] = &[
     "GL_NV_packed_depth_stencil",
     "GL_NV_texture_barrier",
 ];
+
+/// Where the operating system has file descriptors.
+pub const IMPORTS: &[&str] = &["GL_EXT_memory_object", "GL_EXT_memory_object_fd"];

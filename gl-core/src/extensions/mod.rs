@@ -19,7 +19,8 @@ impl Context {
             Api::Core | Api::Es => [&[], &[], language::EVERY_PROFILE, api::EVERY_PROFILE],
         };
         let desktop = lists.into_iter().flatten().filter(move |name| !is_es || es::shares(name));
-        desktop.chain(if is_es { es::OWN } else { &[] }).chain(legacy::WINDOW_SYSTEM).copied()
+        let imports = if self.host.map_file.is_some() && !self.is_es1() { api::IMPORTS } else { &[] };
+        desktop.chain(imports).chain(if is_es { es::OWN } else { &[] }).chain(legacy::WINDOW_SYSTEM).copied()
     }
 
     pub(crate) fn offers_extension(&self, name: &str) -> bool {

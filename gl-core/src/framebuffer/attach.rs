@@ -36,8 +36,8 @@ fn check_layer(target: TextureTarget, layer: i32) -> GlResult<u32> {
 impl Context {
     /// GL 4.6 §5.1.2: a deleted image leaves the bound framebuffers, and stays in the others.
     pub(super) fn detach(&mut self, is_deleted: impl Fn(&Attachment) -> bool) {
-        for name in [self.framebuffers.draw_name, self.framebuffers.read_name] {
-            for attachment in &mut self.framebuffers.bound_mut(name).attachments {
+        for framebuffer in [&self.framebuffers.draw, &self.framebuffers.read] {
+            for attachment in &mut framebuffer.lock().attachments {
                 if attachment.take_if(|attachment| is_deleted(attachment)).is_some() {
                     self.dirty |= Dirty::FRAMEBUFFER;
                 }
@@ -57,10 +57,10 @@ impl Context {
         point: GLenum,
         attachment: impl FnOnce(&Self) -> GlResult<Option<Attachment>>,
     ) -> GlResult {
-        let name = self.subject_framebuffer(subject, FramebufferTarget::Draw)?;
-        ensure!(name != 0, InvalidOperation, "the default framebuffer takes no attachments");
+        let framebuffer = self.subject_framebuffer(subject, FramebufferTarget::Draw)?;
+        ensure!(framebuffer.name != 0, InvalidOperation, "the default framebuffer takes no attachments");
         let attachment = attachment(self)?;
-        self.framebuffers.bound_mut(name).attachments[places(point)?].fill(attachment);
+        framebuffer.lock().attachments[places(point)?].fill(attachment);
         self.dirty |= Dirty::FRAMEBUFFER;
         Ok(())
     }

@@ -10,7 +10,7 @@ use crate::{Context, GlError, GlResult};
 impl Context {
     /// `glInvalidateFramebuffer`, `glInvalidateNamedFramebufferData`.
     pub fn invalidate_framebuffer(&mut self, subject: Subject, count: i32, points: In<GLenum>) -> GlResult {
-        let is_window = self.subject_framebuffer(subject, FramebufferTarget::Draw)? == 0;
+        let is_window = self.subject_framebuffer(subject, FramebufferTarget::Draw)?.name == 0;
         ensure!(count >= 0, InvalidValue, "numAttachments ({count}) is negative");
         points.iter(count as usize).try_for_each(|point| match point {
             _ if !is_window => places(point).map(drop),

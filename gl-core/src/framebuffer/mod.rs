@@ -11,6 +11,8 @@ mod query;
 mod renderbuffer;
 mod selection;
 
+use std::sync::Arc;
+
 pub(crate) use self::blit::copy_surface;
 pub use self::drawable::{Drawable, DrawableConfig};
 use self::parameters::Defaults;
@@ -19,11 +21,11 @@ use self::planes::Target;
 pub(crate) use self::renderbuffer::Renderbuffer;
 pub(crate) use self::selection::{ColorBuffer, DrawBuffers};
 use crate::abi::{In, Out, Subject};
-use crate::context::object::{self, Handle};
+use crate::context::object::{self, Handle, Object, Objects};
 use crate::gl::{self, GLenum};
 use crate::limits::MAX_COLOR_ATTACHMENTS;
 use crate::texture::TextureHandle;
-use crate::{Context, Dirty, GlResult, NameTable};
+use crate::{Context, Dirty, GlResult};
 
 /// The places of the attachments that follow the colours.
 const DEPTH: usize = MAX_COLOR_ATTACHMENTS;
@@ -54,11 +56,11 @@ pub(crate) struct Framebuffer {
 
 #[derive(Debug)]
 pub(crate) struct State {
-    objects: NameTable<Framebuffer>,
+    objects: Arc<Objects<Framebuffer>>,
     /// The default framebuffer, whose images are the drawables'.
-    window: Framebuffer,
-    pub draw_name: u32,
-    pub read_name: u32,
+    window: Handle<Framebuffer>,
+    pub draw: Handle<Framebuffer>,
+    pub read: Handle<Framebuffer>,
     pub renderbuffer: Option<Handle<Renderbuffer>>,
     /// What the renderer was last told to draw to.
     pub target: Target,
@@ -78,67 +80,57 @@ impl Framebuffer {
     }
 }
 
-impl Default for State {
-    fn default() -> Self {
+impl State {
+    pub fn new(objects: Arc<Objects<Framebuffer>>) -> Self {
+        let window = Object::new(0, Framebuffer::new(gl::NONE));
         Self {
-            objects: NameTable::default(),
-            window: Framebuffer::new(gl::NONE),
-            draw_name: 0,
-            read_name: 0,
+            objects,
+            draw: Arc::clone(&window),
+            read: Arc::clone(&window),
+            window,
             renderbuffer: None,
             target: Target::default(),
             generation: 0,
         }
     }
-}
 
-impl State {
-    pub fn get_mut(&mut self, name: u32) -> Option<&mut Framebuffer> {
-        if name == 0 { Some(&mut self.window) } else { self.objects.get_mut(name) }
+    pub fn find(&self, name: u32) -> Option<Handle<Framebuffer>> {
+        if name == 0 { Some(Arc::clone(&self.window)) } else { self.objects.lock().get(name).cloned() }
     }
 
-    /// One that is bound, and so exists.
-    fn bound(&self, name: u32) -> &Framebuffer {
-        self.objects.get(name).unwrap_or(&self.window)
+    pub fn draw_buffers(&self) -> DrawBuffers {
+        self.draw.lock().draw_buffers
     }
 
-    fn bound_mut(&mut self, name: u32) -> &mut Framebuffer {
-        self.objects.get_mut(name).unwrap_or(&mut self.window)
+    pub fn read_buffer(&self) -> ColorBuffer {
+        self.read.lock().read_buffer
     }
 
-    pub fn draw(&self) -> &Framebuffer {
-        self.bound(self.draw_name)
-    }
-
-    pub fn read(&self) -> &Framebuffer {
-        self.bound(self.read_name)
-    }
-
-    fn name_at(&self, target: FramebufferTarget) -> u32 {
-        if target == FramebufferTarget::Read { self.read_name } else { self.draw_name }
+    fn at(&self, target: FramebufferTarget) -> &Handle<Framebuffer> {
+        if target == FramebufferTarget::Read { &self.read } else { &self.draw }
     }
 
     /// Chooses the buffers of the first drawable that the context gets.
     pub fn start_with(&mut self, drawable: &DrawableConfig) {
-        self.window = Framebuffer::new(if drawable.double_buffered { gl::BACK } else { gl::FRONT });
+        *self.window.lock() = Framebuffer::new(if drawable.double_buffered { gl::BACK } else { gl::FRONT });
     }
 }
 
+fn new_object(name: u32) -> Handle<Framebuffer> {
+    Object::new(name, Framebuffer::new(gl::COLOR_ATTACHMENT0))
+}
+
 impl Context {
-    /// The name of the framebuffer that a command works on. `Subject::Bound` is the one at `bound`.
-    fn subject_framebuffer(&mut self, subject: Subject, bound: FramebufferTarget) -> GlResult<u32> {
+    /// The framebuffer that a command works on. `Subject::Bound` is the one at `bound`.
+    fn subject_framebuffer(&self, subject: Subject, bound: FramebufferTarget) -> GlResult<Handle<Framebuffer>> {
+        let state = &self.framebuffers;
         match subject {
-            Subject::Target(target) => Ok(self.framebuffers.name_at(FramebufferTarget::parse(target, "target")?)),
-            Subject::AnyName(name) if name != 0 => self.make_framebuffer(name),
-            Subject::Name(name) | Subject::AnyName(name) => {
-                ensure!(
-                    name == 0 || self.is_framebuffer(name),
-                    InvalidOperation,
-                    "{name} is not the name of a framebuffer"
-                );
-                Ok(name)
+            Subject::Target(target) => Ok(Arc::clone(state.at(FramebufferTarget::parse(target, "target")?))),
+            Subject::AnyName(name) => self.framebuffer_to_bind(name),
+            Subject::Name(name) => {
+                state.find(name).ok_or_else(|| gl_error!(InvalidOperation, "{name} is not the name of a framebuffer"))
             }
-            _ => Ok(self.framebuffers.name_at(bound)),
+            _ => Ok(Arc::clone(state.at(bound))),
         }
     }
 
@@ -149,44 +141,57 @@ impl Context {
         role: FramebufferTarget,
         command: impl FnOnce(&mut Self) -> GlResult<R>,
     ) -> GlResult<R> {
-        let (name, bound) = (self.subject_framebuffer(subject, role)?, self.framebuffers.name_at(role));
-        if name == bound {
+        let (framebuffer, bound) = (self.subject_framebuffer(subject, role)?, Arc::clone(self.framebuffers.at(role)));
+        if Arc::ptr_eq(&framebuffer, &bound) {
             return command(self);
         }
-        self.bind_framebuffer(role, name)?;
+        self.set_framebuffer(role, framebuffer);
         let result = command(self);
-        self.bind_framebuffer(role, bound).and(result)
+        self.set_framebuffer(role, bound);
+        result
     }
 
-    fn make_framebuffer(&mut self, name: u32) -> GlResult<u32> {
-        let any_name = self.binds_any_name();
-        self.framebuffers.objects.get_or_create(name, any_name, || Framebuffer::new(gl::COLOR_ATTACHMENT0))?;
-        Ok(name)
+    /// The framebuffer that a binding command names, made on first use.
+    fn framebuffer_to_bind(&self, name: u32) -> GlResult<Handle<Framebuffer>> {
+        if name == 0 {
+            return Ok(Arc::clone(&self.framebuffers.window));
+        }
+        self.framebuffers.objects.lock().get_or_create(name, self.binds_any_name(), || new_object(name)).cloned()
+    }
+
+    fn set_framebuffer(&mut self, target: FramebufferTarget, framebuffer: Handle<Framebuffer>) {
+        if target != FramebufferTarget::Draw {
+            self.framebuffers.read = Arc::clone(&framebuffer);
+        }
+        let is_news = !Arc::ptr_eq(&self.framebuffers.draw, &framebuffer) || self.is_sharing();
+        if target != FramebufferTarget::Read && is_news {
+            self.framebuffers.draw = framebuffer;
+            self.dirty |= Dirty::FRAMEBUFFER;
+        }
     }
 
     /// `glCreateFramebuffers`.
     pub fn create_framebuffers(&mut self, count: i32, names: Out<u32>) -> GlResult {
-        self.framebuffers.objects.create(count, names, |_| Some(Framebuffer::new(gl::COLOR_ATTACHMENT0)))
+        self.framebuffers.objects.lock().create(count, names, |name| Some(new_object(name)))
     }
 
     /// `glGenFramebuffers`.
     pub fn gen_framebuffers(&mut self, count: i32, names: Out<u32>) -> GlResult {
-        self.framebuffers.objects.generate(count, names)
+        self.framebuffers.objects.lock().generate(count, names)
     }
 
     /// `glIsFramebuffer`.
     pub fn is_framebuffer(&mut self, name: u32) -> bool {
-        self.framebuffers.objects.get(name).is_some()
+        self.framebuffers.objects.lock().get(name).is_some()
     }
 
     /// `glDeleteFramebuffers`.
     pub fn delete_framebuffers(&mut self, count: i32, names: In<u32>) -> GlResult {
-        for name in object::listed_names(count, names)? {
-            let state = &mut self.framebuffers;
-            state.objects.remove(name);
-            for bound in [&mut state.draw_name, &mut state.read_name].into_iter().filter(|bound| **bound == name) {
-                *bound = 0;
-                self.dirty |= Dirty::FRAMEBUFFER;
+        for framebuffer in object::delete(&self.framebuffers.objects, count, names)? {
+            for target in [FramebufferTarget::Draw, FramebufferTarget::Read] {
+                if Arc::ptr_eq(self.framebuffers.at(target), &framebuffer) {
+                    self.set_framebuffer(target, Arc::clone(&self.framebuffers.window));
+                }
             }
         }
         Ok(())
@@ -194,16 +199,7 @@ impl Context {
 
     /// `glBindFramebuffer{,EXT}`.
     pub fn bind_framebuffer(&mut self, target: FramebufferTarget, name: u32) -> GlResult {
-        if name != 0 {
-            self.make_framebuffer(name)?;
-        }
-        if target != FramebufferTarget::Draw {
-            self.framebuffers.read_name = name;
-        }
-        if target != FramebufferTarget::Read && (self.framebuffers.draw_name != name || self.is_sharing()) {
-            self.framebuffers.draw_name = name;
-            self.dirty |= Dirty::FRAMEBUFFER;
-        }
+        self.set_framebuffer(target, self.framebuffer_to_bind(name)?);
         Ok(())
     }
 }

@@ -2,8 +2,9 @@
 
 use rasterizer::MAX_DIMENSION;
 
-use super::FramebufferTarget;
+use super::{Framebuffer, FramebufferTarget};
 use crate::abi::{Out, Subject};
+use crate::context::object::Handle;
 use crate::gl::{self, GLenum};
 use crate::limits::{MAX_ARRAY_TEXTURE_LAYERS, MAX_SAMPLES};
 use crate::texture::sample_count;
@@ -25,13 +26,13 @@ impl Defaults {
 }
 
 impl Context {
-    /// The framebuffer's name and the parameter's position.
-    fn default_parameter(&mut self, subject: Subject, name: GLenum) -> GlResult<(u32, usize)> {
+    /// The framebuffer and the parameter's position.
+    fn default_parameter(&mut self, subject: Subject, name: GLenum) -> GlResult<(Handle<Framebuffer>, usize)> {
         let framebuffer = self.subject_framebuffer(subject, FramebufferTarget::Draw)?;
         if !(gl::FRAMEBUFFER_DEFAULT_WIDTH..=gl::FRAMEBUFFER_DEFAULT_FIXED_SAMPLE_LOCATIONS).contains(&name) {
             return Err(GlError::bad_enum("pname", name));
         }
-        ensure!(framebuffer != 0, InvalidOperation, "the default framebuffer has no such parameter");
+        ensure!(framebuffer.name != 0, InvalidOperation, "the default framebuffer has no such parameter");
         Ok((framebuffer, (name - gl::FRAMEBUFFER_DEFAULT_WIDTH) as usize))
     }
 
@@ -40,8 +41,7 @@ impl Context {
         let (framebuffer, position) = self.default_parameter(subject, name)?;
         let limit = LIMITS.get(position);
         ensure!(limit.is_none_or(|&limit| value as u32 <= limit), InvalidValue, "param ({value}) is out of range");
-        self.framebuffers.bound_mut(framebuffer).defaults.0[position] =
-            if limit.is_some() { value as u32 } else { u32::from(value != 0) };
+        framebuffer.lock().defaults.0[position] = if limit.is_some() { value as u32 } else { u32::from(value != 0) };
         self.dirty |= Dirty::FRAMEBUFFER;
         Ok(())
     }
@@ -68,7 +68,7 @@ impl Context {
             return self.write_framebuffer_state(subject, name, out);
         }
         let (framebuffer, position) = self.default_parameter(subject, name)?;
-        out.set(0, self.framebuffers.bound(framebuffer).defaults.0[position] as i32);
+        out.set(0, framebuffer.lock().defaults.0[position] as i32);
         Ok(())
     }
 

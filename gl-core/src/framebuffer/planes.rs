@@ -151,9 +151,10 @@ fn complete(planes: Result<Planes, GLenum>, role: &str) -> GlResult<Planes> {
 impl Context {
     pub(super) fn planes(&self, target: FramebufferTarget) -> Result<Planes, GLenum> {
         let drawable = if target == FramebufferTarget::Read { &self.read_drawable } else { &self.draw_drawable };
-        match self.framebuffers.name_at(target) {
+        let framebuffer = self.framebuffers.at(target);
+        match framebuffer.name {
             0 => drawable.as_deref().map(Planes::of_window).ok_or(gl::FRAMEBUFFER_UNDEFINED),
-            name => Planes::of_object(self.framebuffers.bound(name)).and_then(|planes| {
+            _ => Planes::of_object(&framebuffer.lock()).and_then(|planes| {
                 let suits =
                     !self.is_es() || planes.colors.iter().flatten().all(|plane| plane.format.is_renderable_in_es());
                 if suits { Ok(planes) } else { Err(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT) }
@@ -166,12 +167,12 @@ impl Context {
     }
 
     pub(crate) fn read_color<'a>(&self, planes: &'a Planes) -> Option<&'a Plane> {
-        self.framebuffers.read().read_buffer.select(planes).next()
+        self.framebuffers.read_buffer().select(planes).next()
     }
 
     /// Each buffer that is drawn to, with the fragment colour that it receives.
     pub(crate) fn draw_colors<'a>(&self, planes: &'a Planes) -> impl Iterator<Item = (usize, &'a Plane)> + use<'a> {
-        let buffers = self.framebuffers.draw().draw_buffers.into_iter().enumerate();
+        let buffers = self.framebuffers.draw_buffers().into_iter().enumerate();
         buffers.flat_map(|(output, buffer)| buffer.select(planes).map(move |plane| (output, plane)))
     }
 
@@ -179,9 +180,9 @@ impl Context {
     /// every pixel of the draw buffers.
     pub(crate) fn draw_planes(&mut self, replaces_colors: bool) -> GlResult<Planes> {
         if let Some(drawable) = &self.draw_drawable {
-            let buffers = self.framebuffers.draw().draw_buffers;
+            let buffers = self.framebuffers.draw_buffers();
             let written = buffers.iter().fold(0, |mask, buffer| mask | buffer.mask(drawable.config().double_buffered));
-            if self.framebuffers.draw_name == 0 && written != 0 {
+            if self.framebuffers.draw.name == 0 && written != 0 {
                 drawable.separate(&mut self.renderer, !replaces_colors || written & 1 << BACK == 0)?;
                 if written & 1 << FRONT != 0 {
                     drawable.damage_front();

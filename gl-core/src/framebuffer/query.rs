@@ -4,7 +4,7 @@ use texel::{Channel, Encoding, Kind};
 
 use super::attach::places;
 use super::planes::{BACK, FRONT, Plane};
-use super::{Attachment, FramebufferTarget, Planes};
+use super::{Attachment, Framebuffer, FramebufferTarget, Planes};
 use crate::abi::{Out, Subject};
 use crate::context::object::name_of;
 use crate::get::Value;
@@ -87,8 +87,8 @@ impl Context {
         }
     }
 
-    fn object_attachment_value(&self, framebuffer: u32, point: GLenum, name: GLenum) -> GlResult<u32> {
-        let attachments = &self.framebuffers.bound(framebuffer).attachments[places(point)?];
+    fn object_attachment_value(framebuffer: &Framebuffer, point: GLenum, name: GLenum) -> GlResult<u32> {
+        let attachments = &framebuffer.attachments[places(point)?];
         if let [depth, stencil] = attachments {
             let [depth, stencil] = [depth, stencil].map(|attachment| attachment.as_ref().map(Attachment::identity));
             ensure!(depth == stencil, InvalidOperation, "depth and stencil have different attachments");
@@ -124,9 +124,10 @@ impl Context {
         } else {
             FramebufferTarget::Draw
         };
-        let value = match self.subject_framebuffer(subject, role)? {
+        let framebuffer = self.subject_framebuffer(subject, role)?;
+        let value = match framebuffer.name {
             0 => self.with_framebuffer(subject, role, |context| context.window_attachment_value(role, point, name)),
-            framebuffer => self.object_attachment_value(framebuffer, point, name),
+            _ => Self::object_attachment_value(&framebuffer.lock(), point, name),
         };
         out.set(0, value?);
         Ok(())
@@ -166,19 +167,17 @@ impl Context {
     pub(crate) fn framebuffer_value(&self, name: GLenum) -> GlResult<Option<Value>> {
         let state = &self.framebuffers;
         let planes = || self.planes(FramebufferTarget::Draw).unwrap_or_default();
-        let window = self.draw_drawable.as_ref().filter(|_| state.draw_name == 0).map(|drawable| drawable.config());
+        let window = self.draw_drawable.as_ref().filter(|_| state.draw.name == 0).map(|drawable| drawable.config());
         let first_color = |planes: &Planes| {
             self.draw_colors(planes).map(|(_, plane)| plane).chain(planes.colors.iter().flatten()).next().cloned()
         };
         Ok(Some(match name {
-            gl::DRAW_FRAMEBUFFER_BINDING => state.draw_name.into(),
-            gl::READ_FRAMEBUFFER_BINDING => state.read_name.into(),
+            gl::DRAW_FRAMEBUFFER_BINDING => state.draw.name.into(),
+            gl::READ_FRAMEBUFFER_BINDING => state.read.name.into(),
             gl::RENDERBUFFER_BINDING => name_of(&state.renderbuffer).into(),
-            gl::DRAW_BUFFER => state.draw().draw_buffers[0].0.into(),
-            gl::DRAW_BUFFER0..=gl::DRAW_BUFFER7 => {
-                state.draw().draw_buffers[(name - gl::DRAW_BUFFER0) as usize].0.into()
-            }
-            gl::READ_BUFFER => state.read().read_buffer.0.into(),
+            gl::DRAW_BUFFER => state.draw_buffers()[0].0.into(),
+            gl::DRAW_BUFFER0..=gl::DRAW_BUFFER7 => state.draw_buffers()[(name - gl::DRAW_BUFFER0) as usize].0.into(),
+            gl::READ_BUFFER => state.read_buffer().0.into(),
             gl::IMPLEMENTATION_COLOR_READ_FORMAT => self.preferred_read_format()?[0].into(),
             gl::IMPLEMENTATION_COLOR_READ_TYPE => self.preferred_read_format()?[1].into(),
             gl::DOUBLEBUFFER => window.is_some_and(|window| window.double_buffered).into(),
@@ -196,7 +195,8 @@ impl Context {
                     plane.format.base.swizzle().map(|from| is_signed(plane.format.storage.channels[from as usize]))
                 };
                 let planes = planes();
-                self.draw_colors(&planes).next().map(|(_, plane)| signs(plane.clone())).unwrap_or_default().into()
+                let first = self.draw_colors(&planes).find(|&(output, _)| output == 0);
+                first.map(|(_, plane)| signs(plane.clone())).unwrap_or_default().into()
             }
             _ if !self.is_compatibility() && !self.is_es() => return Ok(None),
             gl::RED_BITS..=gl::ALPHA_BITS => {

@@ -43,8 +43,8 @@ impl ColorBuffer {
 impl Context {
     fn color_buffer(&self, name: GLenum, is_read: bool) -> GlResult<ColorBuffer> {
         let (framebuffer, drawable) = match is_read {
-            true => (self.framebuffers.read_name, &self.read_drawable),
-            false => (self.framebuffers.draw_name, &self.draw_drawable),
+            true => (self.framebuffers.read.name, &self.read_drawable),
+            false => (self.framebuffers.draw.name, &self.draw_drawable),
         };
         let window = drawable.as_ref().filter(|_| framebuffer == 0);
         let exists = match name {
@@ -63,7 +63,7 @@ impl Context {
     }
 
     fn set_draw_buffers(&mut self, buffers: DrawBuffers) {
-        self.framebuffers.bound_mut(self.framebuffers.draw_name).draw_buffers = buffers;
+        self.framebuffers.draw.lock().draw_buffers = buffers;
         self.dirty |= Dirty::FRAMEBUFFER;
     }
 
@@ -101,8 +101,7 @@ impl Context {
     /// `gl{,NamedFramebuffer}ReadBuffer`, `glFramebufferReadBufferEXT`, `glReadBufferNV`.
     pub fn read_buffer(&mut self, subject: Subject, name: GLenum) -> GlResult {
         self.with_framebuffer(subject, FramebufferTarget::Read, |context| {
-            context.framebuffers.bound_mut(context.framebuffers.read_name).read_buffer =
-                context.color_buffer(name, true)?;
+            context.framebuffers.read.lock().read_buffer = context.color_buffer(name, true)?;
             Ok(())
         })
     }

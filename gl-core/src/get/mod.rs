@@ -32,6 +32,7 @@ impl Context {
             .or_else(|| self.texture_binding_value(name))
             .or_else(|| self.buffer_texture_value(name))
             .or_else(|| self.pixel_store_value(name))
+            .or_else(|| self.memory_object_value(name))
             .or_else(|| self.debug.value(name))
             .or_else(|| self.capability(name).map(Value::from))
             .or_else(|| self.compatibility_value(name));
@@ -60,6 +61,7 @@ impl Context {
         let (outputs, at) = (&self.state.color.outputs, index as usize);
         let value = match name {
             gl::SAMPLE_MASK_VALUE => (index == 0).then(|| self.state.multisample.mask_value.cast_signed().into()),
+            gl::DEVICE_UUID_EXT => self.memory_object_value(name).filter(|_| index == 0),
             gl::MAX_COMPUTE_WORK_GROUP_COUNT => LIMITS.work_group_count.get(at).map(|&limit| limit.into()),
             gl::MAX_COMPUTE_WORK_GROUP_SIZE | gl::MAX_COMPUTE_VARIABLE_GROUP_SIZE_ARB => {
                 LIMITS.work_group_size.get(at).map(|&limit| limit.into())
@@ -73,7 +75,7 @@ impl Context {
         value.ok_or_else(out_of_range)
     }
 
-    /// `glGet{Integer,Integer64,Float,Double}v`.
+    /// `glGet{Integer,Integer64,Float,Double}v`, `glGetUnsignedBytevEXT`.
     pub fn get<T: Scalar>(&mut self, name: GLenum, out: Out<T>) -> GlResult {
         self.value(name).map(|value| value.write(out))
     }
@@ -83,7 +85,7 @@ impl Context {
         self.value(name).map(|value| value.write_booleans(out))
     }
 
-    /// `glGet{Integer,Integer64,Float,Double}i_v`.
+    /// `glGet{Integer,Integer64,Float,Double}i_v`, `glGetUnsignedBytei_vEXT`.
     pub fn get_indexed<T: Scalar>(&mut self, name: GLenum, index: u32, out: Out<T>) -> GlResult {
         self.indexed_value(name, index).map(|value| value.write(out))
     }

@@ -25,7 +25,7 @@ impl Source {
 impl Context {
     /// The read framebuffer's buffer for this kind of pixel, and the framebuffer's size.
     pub(crate) fn read_source(&self, content: Content) -> GlResult<(Source, [u32; 3])> {
-        let name = self.framebuffers.read_name;
+        let name = self.framebuffers.read.name;
         let planes = self.read_planes()?;
         // A window's samples are resolved as they are read.
         ensure!(name == 0 || planes.samples <= 1, InvalidOperation, "the read framebuffer is multisampled");

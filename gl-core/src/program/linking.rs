@@ -162,9 +162,13 @@ impl Context {
         let (executable, log) = match inputs {
             Err(reason) => (None, format!("error: {reason}\n")),
             Ok((shaders, options)) => {
-                let Outcome { value, log } = link(&shaders, &options);
                 let linkage =
                     Linkage { sources: shaders.iter().map(|shader| shader.source.clone()).collect(), options };
+                let link = || link(&shaders, &linkage.options);
+                let Outcome { value, log } = match self.host.blob_cache.get() {
+                    Some(cache) => super::cache::link_through(&**cache, &shaders, &linkage, link),
+                    None => link(),
+                };
                 (value.map(|linked| Arc::new(Executable::new(program, linked, linkage))), log)
             }
         };

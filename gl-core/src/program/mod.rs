@@ -2,6 +2,7 @@
 
 mod binary;
 mod blocks;
+mod cache;
 mod executable;
 mod handles;
 mod interface;

@@ -36,7 +36,9 @@ fn counted<'a>(length: i32, text: In<u8>) -> &'a [u8] {
 
 fn search_path(length: i32, path: In<u8>) -> GlResult<String> {
     let path = String::from_utf8_lossy(counted(length, path));
-    resolve(&path).ok_or_else(|| gl_error!(InvalidValue, "`{path}` is not a valid path that starts with `/`"))
+    resolve(&path)
+        .filter(|_| path == "/" || !path.ends_with('/'))
+        .ok_or_else(|| gl_error!(InvalidValue, "`{path}` is not a valid path that starts with `/`"))
 }
 
 fn string_name(length: i32, name: In<u8>) -> GlResult<String> {

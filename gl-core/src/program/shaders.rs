@@ -39,6 +39,8 @@ pub(super) struct Source {
 pub struct Compiled {
     pub(super) source: Source,
     pub(super) code: glsl_frontend::Shader,
+    /// That of the context that compiled it, which decides what the source means.
+    pub(super) api: Api,
 }
 
 impl ShaderKind {
@@ -152,7 +154,11 @@ impl Context {
             |path: &str, beside: Option<&str>| includer(path, beside).inspect(|found| includes.push(found.clone()));
         let Outcome { value, log } =
             glsl_frontend::compile_with_includes(source.stage, &source.code, &self.language_options(), &mut recorder);
-        Outcome { value: value.map(|code| Arc::new(Compiled { source: Source { includes, ..source }, code })), log }
+        Outcome {
+            value: value
+                .map(|code| Arc::new(Compiled { source: Source { includes, ..source }, code, api: self.config.api })),
+            log,
+        }
     }
 
     /// `glCompileShader`.

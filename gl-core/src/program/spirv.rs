@@ -15,7 +15,7 @@ pub(super) fn compile(source: Source) -> Result<Arc<Compiled>, Error> {
     let specialization =
         source.specialization.as_ref().ok_or_else(|| Error::Invalid("the shader is not SPIR-V".into()))?;
     let code = spirv_frontend::compile(source.stage, &source.code, specialization, &LIMITS)?;
-    Ok(Arc::new(Compiled { source, code }))
+    Ok(Arc::new(Compiled { source, code, api: crate::Api::Core }))
 }
 
 /// Locations and transform feedback come from the modules alone.

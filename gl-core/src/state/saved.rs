@@ -77,8 +77,8 @@ impl Context {
         SavedAttributes {
             mask,
             state: self.state.clone(),
-            draw_buffers: (framebuffers.draw_name, framebuffers.draw().draw_buffers),
-            read_buffer: (framebuffers.read_name, framebuffers.read().read_buffer),
+            draw_buffers: (framebuffers.draw.name, framebuffers.draw_buffers()),
+            read_buffer: (framebuffers.read.name, framebuffers.read_buffer()),
             transfer: self.transfer,
             raster: self.raster,
             textures: (mask & gl::TEXTURE_BIT != 0).then(|| self.save_textures()),
@@ -91,16 +91,16 @@ impl Context {
         let includes = |bit: GLenum| saved.mask & bit != 0;
         restore_state(&mut self.state, &saved.state, saved.mask);
         let (name, draw_buffers) = saved.draw_buffers;
-        if let Some(framebuffer) = self.framebuffers.get_mut(name).filter(|_| includes(gl::COLOR_BUFFER_BIT)) {
-            framebuffer.draw_buffers = draw_buffers;
+        if let Some(framebuffer) = self.framebuffers.find(name).filter(|_| includes(gl::COLOR_BUFFER_BIT)) {
+            framebuffer.lock().draw_buffers = draw_buffers;
         }
         if includes(gl::CURRENT_BIT) {
             self.raster = saved.raster;
         }
         if includes(gl::PIXEL_MODE_BIT) {
             self.transfer = saved.transfer;
-            if let Some(framebuffer) = self.framebuffers.get_mut(saved.read_buffer.0) {
-                framebuffer.read_buffer = saved.read_buffer.1;
+            if let Some(framebuffer) = self.framebuffers.find(saved.read_buffer.0) {
+                framebuffer.lock().read_buffer = saved.read_buffer.1;
             }
         }
         for (target, enabled) in saved.assembly_enables.into_iter().filter(|_| includes(gl::ENABLE_BIT)) {

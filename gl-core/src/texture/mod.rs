@@ -9,6 +9,7 @@ mod copy_image;
 mod format;
 mod image;
 mod image_units;
+mod imported;
 mod mipmap;
 mod object;
 mod parameters;

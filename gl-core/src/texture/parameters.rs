@@ -23,6 +23,8 @@ pub(super) struct Parameters {
     pub reads_stencil: bool,
     pub generates_mipmap: bool,
     pub priority: f32,
+    /// Both tilings of a memory object have the same layout.
+    is_tiling_linear: bool,
 }
 
 /// The value or values given to a parameter, whatever the command's type.
@@ -90,6 +92,7 @@ impl Parameters {
             reads_stencil: false,
             generates_mipmap: false,
             priority: 1.0,
+            is_tiling_linear: false,
         }
     }
 
@@ -111,6 +114,9 @@ impl Parameters {
             }
             gl::DEPTH_STENCIL_TEXTURE_MODE => {
                 self.reads_stencil = argument.is_second([gl::DEPTH_COMPONENT, gl::STENCIL_INDEX])?
+            }
+            gl::TEXTURE_TILING_EXT => {
+                self.is_tiling_linear = argument.is_second([gl::OPTIMAL_TILING_EXT, gl::LINEAR_TILING_EXT])?
             }
             gl::DEPTH_TEXTURE_MODE if is_legacy => {
                 self.depth_mode = Base::parse(argument.word(), "param")?;
@@ -159,6 +165,7 @@ impl Texture {
             gl::DEPTH_STENCIL_TEXTURE_MODE => {
                 if parameters.reads_stencil { gl::STENCIL_INDEX } else { gl::DEPTH_COMPONENT }.into()
             }
+            gl::TEXTURE_TILING_EXT => (gl::OPTIMAL_TILING_EXT + u32::from(parameters.is_tiling_linear)).into(),
             gl::TEXTURE_IMMUTABLE_FORMAT => self.immutable_levels.is_some().into(),
             gl::REQUIRED_TEXTURE_IMAGE_UNITS_OES if self.target == TextureTarget::External => 1_u32.into(),
             gl::SURFACE_COMPRESSION_EXT => gl::SURFACE_COMPRESSION_FIXED_RATE_NONE_EXT.into(),
@@ -197,6 +204,7 @@ impl Context {
         parameters.set(target, name, argument, self.is_compatibility())?;
         if let Some(last) = texture.immutable_levels.map(|count| count as u32 - 1) {
             match name {
+                gl::TEXTURE_TILING_EXT => bail!(InvalidOperation, "the texture's storage is immutable"),
                 gl::TEXTURE_BASE_LEVEL => parameters.base_level = parameters.base_level.min(last),
                 gl::TEXTURE_MAX_LEVEL => {
                     parameters.max_level = parameters.max_level.max(parameters.base_level).min(last)

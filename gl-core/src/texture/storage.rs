@@ -7,6 +7,7 @@ use crate::abi::{In, Subject};
 use crate::buffer::RangeBinding;
 use crate::gl::{self, GLenum};
 use crate::limits::{MAX_SAMPLES, TEXTURE_BUFFER_OFFSET_ALIGNMENT};
+use crate::memory_object::Placement;
 use crate::{Context, Dirty, GlError, GlResult};
 
 /// The number of samples that storage gets when a program asks for `samples`. Zero is no multisampling.
@@ -43,6 +44,7 @@ impl Context {
         target: ImageTarget,
         levels: usize,
         definition: Definition,
+        mut placement: Option<Placement>,
     ) -> GlResult {
         let kind = target.texture;
         ensure!(!definition.size.contains(&0), InvalidValue, "the size {:?} is empty", definition.size);
@@ -60,7 +62,10 @@ impl Context {
         let mut texture = handle.lock();
         texture.check_mutable()?;
         let mut storage = Texture::new(kind);
-        (0..levels).try_for_each(|level| storage.ensure_level(level, at(level)))?;
+        (0..levels).try_for_each(|level| match &mut placement {
+            Some(placement) => storage.place_level(level, at(level), placement),
+            None => storage.ensure_level(level, at(level)),
+        })?;
         texture.take_levels(storage);
         texture.immutable_levels = Some(levels);
         self.dirty |= Dirty::TEXTURES | Dirty::FRAMEBUFFER;
@@ -75,12 +80,23 @@ impl Context {
         format: GLenum,
         size: [i32; N],
     ) -> GlResult {
+        self.allocate_levels(subject, levels, format, &size, None)
+    }
+
+    pub(super) fn allocate_levels(
+        &mut self,
+        subject: Subject,
+        levels: i32,
+        format: GLenum,
+        size: &[i32],
+        placement: Option<Placement>,
+    ) -> GlResult {
         let (handle, target) = self.subject_images(subject, |target| {
-            target.face.is_none() && target.texture.dimensions() == N && target.holds_pixels()
+            target.face.is_none() && target.texture.dimensions() == size.len() && target.holds_pixels()
         })?;
-        let definition = Definition::new(self.sized_format(format)?, natural_size(&size)?);
+        let definition = Definition::new(self.sized_format(format)?, natural_size(size)?);
         ensure!(levels >= 1, InvalidValue, "levels ({levels}) is less than one");
-        self.make_immutable(&handle, target, levels as usize, definition)
+        self.make_immutable(&handle, target, levels as usize, definition, placement)
     }
 
     /// `glTexStorageAttribs{2,3}DEXT`.
@@ -96,7 +112,7 @@ impl Context {
         self.tex_storage(subject, levels, format, size)
     }
 
-    fn multisample_image(
+    pub(super) fn multisample_image(
         &mut self,
         subject: Subject,
         samples: i32,
@@ -104,6 +120,7 @@ impl Context {
         size: &[i32],
         fixed_sample_locations: bool,
         is_immutable: bool,
+        placement: Option<Placement>,
     ) -> GlResult {
         let (handle, target) = self
             .subject_images(subject, |target| target.texture.is_multisample() && target.dimensions() == size.len())?;
@@ -119,7 +136,7 @@ impl Context {
         let plain = Definition::new(format, natural_size(size)?);
         let definition = Definition { samples: sample_count(samples)?, fixed_sample_locations, ..plain };
         if is_immutable {
-            return self.make_immutable(&handle, target, 1, definition);
+            return self.make_immutable(&handle, target, 1, definition, placement);
         }
         let Some(definition) = self.check_definition(target, 0, definition, 0)? else { return Ok(()) };
         self.define(&mut handle.lock(), Place { level: 0, face: None }, definition).map(drop)
@@ -134,7 +151,7 @@ impl Context {
         size: [i32; N],
         fixed: bool,
     ) -> GlResult {
-        self.multisample_image(subject, samples, format, &size, fixed, false)
+        self.multisample_image(subject, samples, format, &size, fixed, false, None)
     }
 
     /// `glTex{,ture}Storage{2,3}DMultisample`, `glTextureStorage{2,3}DMultisampleEXT`.
@@ -146,7 +163,7 @@ impl Context {
         size: [i32; N],
         fixed: bool,
     ) -> GlResult {
-        self.multisample_image(subject, samples, format, &size, fixed, true)
+        self.multisample_image(subject, samples, format, &size, fixed, true, None)
     }
 
     pub(crate) fn buffer_format(&self, name: GLenum) -> GlResult<&'static InternalFormat> {

@@ -31,6 +31,7 @@ fn is_known(name: GLenum) -> bool {
     matches!(
         name,
         gl::SAMPLES | gl::NUM_SAMPLE_COUNTS | gl::TEXTURE_COMPRESSED | gl::IMAGE_FORMAT_COMPATIBILITY_TYPE | gl::CLEAR_TEXTURE
+            | gl::NUM_TILING_TYPES_EXT | gl::TILING_TYPES_EXT
             | gl::INTERNALFORMAT_SUPPORTED..=gl::IMAGE_PIXEL_TYPE
             | gl::SIMULTANEOUS_TEXTURE_AND_DEPTH_TEST..=gl::SIMULTANEOUS_TEXTURE_AND_STENCIL_WRITE
             | gl::TEXTURE_COMPRESSED_BLOCK_WIDTH..=gl::VIEW_COMPATIBILITY_CLASS
@@ -96,6 +97,12 @@ impl Resource {
     fn sample_counts(&self) -> impl Iterator<Item = u32> + use<> {
         let most = if self.target.is_none_or(TextureTarget::is_multisample) { MAX_SAMPLES } else { 1 };
         (1..=most.ilog2()).rev().map(|power| 1 << power)
+    }
+
+    /// Those that it can have in a memory object.
+    fn tilings(&self) -> impl Iterator<Item = u32> + use<> {
+        let fits = self.format.codec.is_none() && self.target.is_some_and(|target| target != TextureTarget::Buffer);
+        [gl::OPTIMAL_TILING_EXT, gl::LINEAR_TILING_EXT].into_iter().filter(move |_| fits)
     }
 
     fn limit(&self, name: GLenum) -> Option<f64> {
@@ -170,6 +177,7 @@ impl Resource {
             gl::INTERNALFORMAT_SUPPORTED | gl::TEXTURE_REDUCTION_MODE_ARB => 1,
             gl::INTERNALFORMAT_PREFERRED => format.name,
             gl::NUM_SAMPLE_COUNTS => self.sample_counts().count() as u32,
+            gl::NUM_TILING_TYPES_EXT => self.tilings().count() as u32,
             gl::INTERNALFORMAT_SHARED_SIZE if format.storage.encoding == Encoding::SharedExponent => 5,
             gl::COLOR_COMPONENTS => format.base.is_color().into(),
             gl::DEPTH_COMPONENTS | gl::DEPTH_RENDERABLE => format.storage.has_depth().into(),
@@ -226,6 +234,10 @@ impl Context {
         let resource = format.map(|format| Resource { format, target }).filter(Resource::is_supported);
         if name == gl::SAMPLES {
             Value::list(resource.iter().flat_map(Resource::sample_counts).take(count as usize)).write(out);
+            return Ok(());
+        }
+        if name == gl::TILING_TYPES_EXT {
+            Value::list(resource.iter().flat_map(Resource::tilings).take(count as usize)).write(out);
             return Ok(());
         }
         let answer = resource.map_or(0.0, |resource| match resource.supports(name, self.is_compatibility()) {

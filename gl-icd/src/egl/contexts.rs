@@ -7,7 +7,7 @@ use super::display::{self, EglDisplay};
 use super::names::*;
 use super::{EglResult, answer, call, require, succeeds};
 use crate::platform::attributes::Attributes;
-use crate::platform::context::{ContextRequest, Profile, RenderContext};
+use crate::platform::context::{Claim, ContextRequest, Profile, RenderContext};
 use crate::platform::current::{self, Binding, Names, WindowSystem};
 
 pub struct EglContext {
@@ -44,7 +44,9 @@ pub unsafe extern "C" fn create_context(display: usize, config: usize, share: us
         let attributes = unsafe { Attributes::read_known(list, NONE, &CONTEXT_ATTRIBUTES) }.ok_or(BAD_ATTRIBUTE)?;
         let wanted = parse_request(&attributes, BOUND_API.get() == OPENGL_ES_API)?;
         require(share.is_none_or(|share| wanted.can_share_with(share)), BAD_MATCH)?;
-        Ok(display.contexts.add(EglContext { context: RenderContext::new(wanted, share).ok_or(BAD_MATCH)?, config_id }))
+        let context = RenderContext::new(wanted, share).ok_or(BAD_MATCH)?;
+        Claim::new(&context).ok_or(BAD_ACCESS)?.state().host_mut().blob_cache = display.blob_cache.lock().clone();
+        Ok(display.contexts.add(EglContext { context, config_id }))
     })
 }
 

@@ -1,8 +1,8 @@
 //! Displays and platforms (EGL 1.5 §3.2, §3.3).
 
 use std::ffi::{CStr, CString, c_char, c_void};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use once_cell::sync::Lazy;
 use parking_lot::Mutex;
@@ -25,7 +25,7 @@ static CLIENT_EXTENSIONS: Lazy<CString> = Lazy::new(|| {
         EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses ";
     CString::new([own.as_bytes(), PLATFORM_EXTENSIONS.to_bytes()].concat()).unwrap_or_default()
 });
-const DISPLAY_EXTENSIONS: &CStr = c"EGL_EXT_buffer_age EGL_EXT_create_context_robustness \
+const DISPLAY_EXTENSIONS: &CStr = c"EGL_ANDROID_blob_cache EGL_EXT_buffer_age EGL_EXT_create_context_robustness \
     EGL_EXT_swap_buffers_with_damage EGL_KHR_context_flush_control EGL_KHR_create_context \
     EGL_KHR_create_context_no_error EGL_KHR_fence_sync EGL_KHR_get_all_proc_addresses EGL_KHR_gl_colorspace \
     EGL_KHR_gl_renderbuffer_image EGL_KHR_gl_texture_2D_image EGL_KHR_gl_texture_3D_image \
@@ -61,6 +61,8 @@ pub struct EglDisplay {
     pub surfaces: Handles<EglSurface>,
     pub syncs: Handles<()>,
     pub images: Handles<gl_core::ExportedImage>,
+    /// Its contexts share it. Terminating leaves them the old one.
+    pub blob_cache: Mutex<Arc<OnceLock<Box<dyn gl_core::BlobCache>>>>,
 }
 
 static DISPLAYS: Handles<EglDisplay> = Handles::new();
@@ -91,6 +93,7 @@ fn display_for(source: Source) -> usize {
             surfaces,
             syncs,
             images: Handles::new(),
+            blob_cache: Mutex::default(),
         })
     })
 }
@@ -188,6 +191,7 @@ pub extern "C" fn terminate(display: usize) -> u32 {
         display.surfaces.clear();
         display.syncs.clear();
         display.images.clear();
+        *display.blob_cache.lock() = Arc::default();
         *display.native.lock() = Native::Headless;
         Ok(())
     })

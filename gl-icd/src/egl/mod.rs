@@ -1,5 +1,6 @@
 //! EGL 1.5 on X11 and Wayland, and with no display at all (the surfaceless and device platforms).
 
+pub mod blob_cache;
 pub mod configs;
 pub mod contexts;
 pub mod device;

@@ -42,7 +42,7 @@ enum Key {
     Device,
 }
 
-static ROUTES: [Route<Key>; 13] = [
+static ROUTES: [Route<Key>; 14] = [
     Route::new(c"eglClientWaitSyncKHR", Key::Display, dispatch::<0>),
     Route::new(c"eglCreateImageKHR", Key::Display, dispatch::<1>),
     Route::new(c"eglCreateSyncKHR", Key::Display, dispatch::<2>),
@@ -56,6 +56,7 @@ static ROUTES: [Route<Key>; 13] = [
     Route::new(c"eglSwapBuffersWithDamageEXT", Key::Display, dispatch::<10>),
     Route::new(c"eglSwapBuffersWithDamageKHR", Key::Display, dispatch::<11>),
     Route::new(c"eglWaitSyncKHR", Key::Display, dispatch::<12>),
+    Route::new(c"eglSetBlobCacheFuncsANDROID", Key::Display, dispatch::<13>),
 ];
 
 unsafe extern "C" fn dispatch<const ROUTE: usize>(a: usize, b: usize, c: usize, d: usize, e: usize, f: usize) -> usize {

@@ -5,7 +5,7 @@ use super::display::GlxDisplay;
 use super::names::*;
 use super::{Error, Request, query, request};
 use crate::barrier::guard;
-use crate::platform::attributes::Attributes;
+use crate::platform::attributes::{Attributes, DONT_CARE};
 use crate::platform::context::{ContextRequest, Profile, RenderContext};
 use crate::platform::current::{self, Binding, Names, WindowSystem};
 use crate::platform::handles::Handles;
@@ -88,6 +88,7 @@ pub unsafe extern "C" fn create_context_with_attributes(
             match (display.config(config), attributes.get(SCREEN)) {
                 (Some(_), Some(_)) => Err(Error::Value),
                 (Some(config), None) => create(Some(config), config.screen, share, wanted),
+                (None, _) if config == 0 && attributes.get(RENDER_TYPE).is_some() => Err(Error::Value),
                 (None, Some(screen)) if config == 0 && display.screen(screen).is_some() => {
                     create(None, screen as usize, share, wanted)
                 }
@@ -244,7 +245,7 @@ pub unsafe extern "C" fn query_context(display: *mut Display, context: usize, na
             match name {
                 FBCONFIG_ID => store(value, context.config.map_or(0, |config| config.id)),
                 VISUAL_ID => store(value, context.config.map_or(0, |config| config.visual.id as i32)),
-                RENDER_TYPE => store(value, RGBA_TYPE),
+                RENDER_TYPE => store(value, context.config.map_or(DONT_CARE, |_| RGBA_TYPE)),
                 SCREEN => store(value, context.screen as i32),
                 _ => return Some(BAD_ATTRIBUTE),
             }

@@ -4,7 +4,12 @@ use std::cell::UnsafeCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use gl_core::{Api, Context, ContextConfig, ShareGroup};
+use gl_core::{Api, Context, ContextConfig, FileMapper, ShareGroup};
+
+#[cfg(unix)]
+const FILE_MAPPER: Option<FileMapper> = Some(super::mapped_file::map);
+#[cfg(not(unix))]
+const FILE_MAPPER: Option<FileMapper> = None;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Profile {
@@ -107,7 +112,8 @@ unsafe impl Sync for RenderContext {}
 impl RenderContext {
     /// Nothing if the driver does not offer that version and profile.
     pub fn new(request: ContextRequest, share: Option<&Self>) -> Option<Arc<Self>> {
-        let state = Context::new(request.config(), share.map(|share| share.shared.clone()))?;
+        let mut state = Context::new(request.config(), share.map(|share| share.shared.clone()))?;
+        state.host_mut().map_file = FILE_MAPPER;
         Some(Arc::new(Self { request, shared: state.share_group(), is_claimed: false.into(), state: state.into() }))
     }
 }

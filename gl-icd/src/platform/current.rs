@@ -53,9 +53,9 @@ pub(super) fn release_any() {
 }
 
 fn unbind() -> Option<Claim> {
-    flush();
+    let has_flushed = with_context(gl_core::Context::release_for_window_system) == Some(true);
     // By now the program may have freed an OSMesa buffer.
-    if names(WindowSystem::OsMesa).is_none() {
+    if has_flushed && names(WindowSystem::OsMesa).is_none() {
         show_front();
     }
     with_context(|context| context.set_drawables(None, None));

@@ -6,6 +6,8 @@ pub mod context;
 pub mod current;
 pub mod exits;
 pub mod handles;
+#[cfg(unix)]
+pub mod mapped_file;
 pub mod screen;
 #[cfg(unix)]
 pub mod shared_memory;

@@ -8,7 +8,9 @@ use smallvec::SmallVec;
 use super::Checker;
 use crate::bounds::{MAX_VALUE_SCALARS, MAX_VARYINGS};
 use crate::builtins;
+use crate::extension::Extension::EXT_demote_to_helper_invocation;
 use crate::language::Language;
+use crate::language::only_with;
 use crate::log::{Result, error, fail, require};
 use crate::qualifiers::{Precision, Storage};
 use crate::tree::{FunctionId, Variable, VariableId};
@@ -130,6 +132,7 @@ impl Checker<'_> {
 
     pub(super) fn declare(&mut self, name: &SmolStr, symbol: Symbol) -> Result {
         check_name(name)?;
+        require!(name != "demote" || !self.has(only_with(EXT_demote_to_helper_invocation)), "`demote` is a keyword");
         require!(
             self.scopes.get_here(Namespace::Ordinary, name).is_none(),
             "`{name}` is already declared in this scope"

@@ -8,6 +8,8 @@ use shader_ir::Slot;
 use super::{Global, LinkOptions, MergedStage, Port};
 use crate::Limits;
 use crate::builtins::Binding;
+use crate::extension::Extension::EXT_blend_func_extended;
+use crate::language::only_with;
 use crate::log::{Result, error, require};
 use crate::qualifiers::{Key, Storage};
 use crate::tree::Variable;
@@ -42,7 +44,7 @@ fn component(variable: &Variable) -> u32 {
 }
 
 pub fn assign_attributes(stage: &mut MergedStage, options: &LinkOptions, limits: &Limits) -> Result {
-    let may_alias = !stage.version().es;
+    let may_alias = !stage.version().es || stage.version().number == 100;
     let given = |variable: &Variable| match variable.builtin {
         Some(Binding::Attribute(location)) => Some(location.into()),
         _ => variable
@@ -51,6 +53,12 @@ pub fn assign_attributes(stage: &mut MergedStage, options: &LinkOptions, limits:
             .get(Key::Location)
             .or(options.attribute_locations.get(variable.name.as_str()).copied()),
     };
+    // ES 3.2 §11.1.1: inputs alias as they are declared, whether or not they are used.
+    let mut declared = Locations(vec![0; limits.vertex_attributes as usize]);
+    for variable in stage.variables().filter(|variable| !may_alias && variable.qualifiers.storage == Storage::In) {
+        let overlaps = given(variable).is_some_and(|at| matches!(declared.claim(variable, Some(at)), Ok((_, true))));
+        require!(!overlaps, "the location of attribute `{}` is taken", variable.name);
+    }
     let is_input = |global: &&mut Global| global.is_active && global.variable.qualifiers.storage == Storage::In;
     let mut inputs: Vec<&mut Global> = stage.globals.iter_mut().filter(is_input).collect();
     // Large ones go first, while there are still long runs.
@@ -60,9 +68,7 @@ pub fn assign_attributes(stage: &mut MergedStage, options: &LinkOptions, limits:
         let mut location = given(variable);
         // `gl_Vertex` is generic attribute 0.
         if variable.builtin.is_none() || location == Some(0) {
-            let (first, overlaps) = locations.claim(variable, location)?;
-            require!(may_alias || !overlaps, "the location of attribute `{}` is taken", variable.name);
-            location = Some(first);
+            location = Some(locations.claim(variable, location)?.0);
         }
         *port = location.map_or(Port::None, |location| Port::Attribute(location * 8 + component(variable)));
     }
@@ -70,7 +76,8 @@ pub fn assign_attributes(stage: &mut MergedStage, options: &LinkOptions, limits:
 }
 
 pub fn assign_outputs(stage: &mut MergedStage, options: &LinkOptions, limits: &Limits) -> Result {
-    let is_es = stage.version().es;
+    let places_outputs =
+        !stage.version().es || stage.units.iter().any(|unit| unit.language.has(only_with(EXT_blend_func_extended)));
     let given = |variable: &Variable| {
         let layout = &variable.qualifiers.layout;
         let bound = |name: &str| options.output_locations.get(name).copied();
@@ -81,7 +88,7 @@ pub fn assign_outputs(stage: &mut MergedStage, options: &LinkOptions, limits: &L
         |global: &&mut Global| global.variable.builtin.is_none() && global.variable.qualifiers.storage == Storage::Out;
     let mut globals: Vec<&mut Global> = stage.globals.iter_mut().filter(is_output).collect();
     globals.sort_by_key(|global| given(&global.variable).is_none());
-    let needs_locations = is_es && globals.len() > 1;
+    let needs_locations = !places_outputs && globals.len() > 1;
     let mut by_index =
         [limits.draw_buffers, limits.dual_source_draw_buffers].map(|count| Locations(vec![0; count as usize]));
 

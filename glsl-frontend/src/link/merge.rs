@@ -234,8 +234,11 @@ pub fn check_exclusive_outputs<'a>(variables: impl Iterator<Item = &'a Variable>
     let written: Vec<&Variable> =
         variables.filter(|variable| variable.usage.is_written && variable.qualifiers.storage == Storage::Out).collect();
     let writes = |name: &str| written.iter().any(|variable| variable.name == name);
-    let colors =
-        [writes("gl_FragColor"), writes("gl_FragData"), written.iter().any(|variable| variable.builtin.is_none())];
+    let colors = [
+        writes("gl_FragColor") || writes("gl_SecondaryFragColorEXT"),
+        writes("gl_FragData") || writes("gl_SecondaryFragDataEXT"),
+        written.iter().any(|variable| variable.builtin.is_none()),
+    ];
     let kinds = colors.iter().filter(|&&is_written| is_written).count();
     require!(kinds <= 1, "a shader can write only one of `gl_FragColor`, `gl_FragData` and outputs of its own");
     let mixes_clipping = writes("gl_ClipVertex") && (writes("gl_ClipDistance") || writes("gl_CullDistance"));

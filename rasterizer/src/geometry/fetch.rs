@@ -27,7 +27,13 @@ fn readable(len: usize, offset: i64, stride: u32, size: usize) -> Option<(u32, u
 }
 
 #[inline(always)]
-fn read_doubles<S: Isa>(bytes: &[u8], is_padded: bool, offsets: I32<S>, inside: Mask<S>, format: &Format) -> [I32<S>; 4] {
+fn read_doubles<S: Isa>(
+    bytes: &[u8],
+    is_padded: bool,
+    offsets: I32<S>,
+    inside: Mask<S>,
+    format: &Format,
+) -> [I32<S>; 4] {
     each!(index in 4 => if format.has(index) {
         let [low, high, ..] = gather_pixels_to_end(bytes, offsets + index as i32 * 8, 8, is_padded);
         let (low, high) = (low.to_array(), high.to_array());

@@ -119,8 +119,9 @@ impl Texture {
     /// Runs a lookup for the lanes in `active`, which has a mask for each vector of a register.
     pub fn sample(&self, sampling: &Sampling, registers: &mut [Lanes], active: &[u16], scratch: &mut SamplingScratch) {
         let Sampling { op, args, results } = sampling;
-        let Some(prepared) =
-            self.prepared(op.shape).filter(|prepared| prepared.can_filter || matches!(op.lookup, Lookup::Fetch | Lookup::Size))
+        let Some(prepared) = self
+            .prepared(op.shape)
+            .filter(|prepared| prepared.can_filter || matches!(op.lookup, Lookup::Fetch | Lookup::Size))
         else {
             return outputs::fill_incomplete(op.lookup, results, registers, active.len());
         };

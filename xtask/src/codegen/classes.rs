@@ -31,6 +31,7 @@ const UNLISTED_PREFIXES: &[&str] = &[
     "TextureBuffer", "MultiTexBuffer", "NamedCopyBuffer", "TransformFeedbackBuffer",
     "BindTextures", "BindSamplers", "BindImageTextures", "CopyImageSubData", "ClearNamedFramebuffer", "DispatchComputeIndirect", "Label",
     "BeginFragmentShader", "EndFragmentShader", "PassTexCoord", "SampleMap", "ColorFragmentOp", "AlphaFragmentOp",
+    "MemoryObject", "ImportMemory", "MakeTextureHandle", "MakeImageHandle",
 ];
 
 const PATCH_DEFAULT_OUTER_LEVEL: u32 = 0x8e74;

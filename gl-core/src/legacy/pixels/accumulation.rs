@@ -25,7 +25,7 @@ fn each_row(buffer: &Image, region: Region, mut visit: impl FnMut(usize, &mut [f
 
 impl Context {
     fn accumulation_buffer(&self) -> GlResult<Option<Arc<Image>>> {
-        let window = self.draw_drawable.as_ref().filter(|_| self.framebuffers.draw_name == 0);
+        let window = self.draw_drawable.as_ref().filter(|_| self.framebuffers.draw.name == 0);
         Ok(window.map(|window| window.accumulation()).transpose()?.flatten())
     }
 
@@ -50,7 +50,7 @@ impl Context {
             bail!(InvalidOperation, "there is no accumulation buffer")
         };
         let drawables = [&self.draw_drawable, &self.read_drawable].map(|drawable| drawable.as_ref().map(Arc::as_ptr));
-        let is_one_framebuffer = self.framebuffers.read_name == 0 && drawables[0] == drawables[1];
+        let is_one_framebuffer = self.framebuffers.read.name == 0 && drawables[0] == drawables[1];
         ensure!(is_one_framebuffer, InvalidOperation, "the read and draw framebuffers differ");
         let runs = !self.state.rasterizer_discard && !self.is_feeding_back() && self.condition_passes();
         let Some(region) = self.scissored(&buffer).filter(|_| runs) else { return Ok(()) };
