@@ -37,7 +37,7 @@ extensions! {
         ARB_shader_atomic_counter_ops ARB_shader_ballot ARB_shader_group_vote ARB_shader_precision
         ARB_shader_subroutine AMD_texture_texture4 EXT_gpu_shader4 EXT_shader_image_load_formatted
         ARB_post_depth_coverage NV_shader_atomic_float INTEL_shader_atomic_float_minmax
-        ARB_shading_language_include ARB_shader_clock
+        ARB_shading_language_include ARB_shader_clock ARB_bindless_texture AMD_gpu_shader_int64
         ARB_compute_variable_group_size ARB_fragment_shader_interlock INTEL_shader_integer_functions2 FERROGL_translated_spirv;
     Es:
         EXT_draw_buffers EXT_frag_depth EXT_shader_texture_lod EXT_shadow_samplers OES_standard_derivatives
@@ -52,7 +52,7 @@ extensions! {
         EXT_texture_query_lod NV_draw_buffers NV_shader_noperspective_interpolation OES_EGL_image_external
         OES_EGL_image_external_essl3;
     Both:
-        KHR_blend_equation_advanced MESA_shader_integer_functions
+        KHR_blend_equation_advanced MESA_shader_integer_functions OVR_multiview OVR_multiview2
         EXT_draw_instanced EXT_shader_integer_mix EXT_demote_to_helper_invocation
         EXT_texture_shadow_lod EXT_shader_framebuffer_fetch EXT_shader_framebuffer_fetch_non_coherent;
 }
@@ -71,6 +71,8 @@ const IMPLIED: &[(Extension, Extension)] = {
         (ANDROID_extension_pack_es31a, EXT_tessellation_shader),
         (ANDROID_extension_pack_es31a, EXT_texture_buffer),
         (ANDROID_extension_pack_es31a, EXT_texture_cube_map_array),
+        (AMD_gpu_shader_int64, ARB_gpu_shader_int64),
+        (OVR_multiview2, OVR_multiview),
         (EXT_conservative_depth, ARB_conservative_depth),
         (NV_draw_buffers, EXT_draw_buffers),
         (EXT_geometry_point_size, OES_geometry_point_size),
@@ -115,6 +117,8 @@ impl Extension {
             | MESA_shader_integer_functions
             | NV_shader_noperspective_interpolation
             | OES_EGL_image_external_essl3
+            | OVR_multiview
+            | OVR_multiview2
             | EXT_texture_shadow_lod => 300,
             _ => 310,
         }

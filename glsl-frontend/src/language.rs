@@ -159,6 +159,7 @@ pub(crate) mod gates {
         .or(EXT_shader_framebuffer_fetch)
         .or(EXT_shader_framebuffer_fetch_non_coherent)
         .only_in(FRAGMENT);
+    pub const HANDLES: Gate = since(NEVER, NEVER).or(ARB_bindless_texture);
     /// What the SPIR-V front end writes. No context offers this extension to programs.
     pub const TRANSLATED: Gate = since(NEVER, NEVER).or(FERROGL_translated_spirv);
     pub const ENHANCED_LAYOUTS: Gate = since(440, NEVER).or(ARB_enhanced_layouts);

@@ -7,6 +7,7 @@ use crate::language::{Gate, NEVER, only_with, since};
 /// Counts that the spec gives for each stage are the same for all of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
+    pub views: u32,
     pub lights: u32,
     pub texture_coordinates: u32,
     pub clip_distances: u32,
@@ -51,6 +52,7 @@ pub struct Limits {
 impl Limits {
     /// What the IR's slots and locations have room for, and at least what OpenGL 4.6 asks.
     pub const DEFAULT: Self = Self {
+        views: 16,
         lights: 8,
         texture_coordinates: 8,
         clip_distances: 8,

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use shader_ir::{Slot, Stage, StateVector};
 
 use crate::bounds::on_large_stack;
-use crate::{BasicType, Numeric, TextureType};
+use crate::{BasicType, TextureType};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Program {
@@ -31,6 +31,8 @@ pub struct Program {
     /// The same, by the place where it goes.
     pub feedback_buffers: Vec<FeedbackBuffer>,
     pub subroutines: [Subroutines; Stage::COUNT],
+    /// The vertex shader's `num_views`.
+    pub views: Option<u32>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -41,6 +43,8 @@ pub struct LinkedStage {
     pub legacy: LegacyRules,
     pub textures: Vec<UnitUse>,
     pub images: Vec<UnitUse>,
+    /// If the stage can use handles: the position of slot zero in its list of textures, and in that of images.
+    pub first_slots: Option<[u32; 2]>,
     /// Positions in [`Program::uniform_blocks`].
     pub uniform_buffers: Vec<u32>,
     pub storage_buffers: Vec<StorageUse>,
@@ -55,12 +59,14 @@ pub struct LegacyRules {
     pub qualified_colors: u8,
     /// GLSL 1.30 §7.1: without a clip vertex, the clip planes apply to `gl_Position` as they are.
     pub clips_position_directly: bool,
+    /// GL 4.6 §11.1.3.5: a shadow lookup gives one float, which no depth texture mode may move to alpha.
+    pub has_scalar_shadows: bool,
 }
 
 /// A texture or an image that a stage uses.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct UnitUse {
-    /// The uniform word that holds the number of its unit.
+    /// The uniform word that holds the number of its unit, unless the next word is not zero.
     pub word: u32,
     pub ty: TextureType,
 }
@@ -94,6 +100,8 @@ pub struct Uniform {
     pub ty: BasicType,
     pub array_len: Option<u32>,
     pub storage: UniformStorage,
+    /// It is a sampler or an image that can be given a handle.
+    pub is_bindless: bool,
     pub stages: StageSet,
 }
 
@@ -135,7 +143,7 @@ pub struct Block {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct InterfaceVariable {
     pub name: String,
-    pub ty: Numeric,
+    pub ty: BasicType,
     pub array_len: Option<u32>,
     pub stage: Stage,
     /// A built-in variable has none, and nor has a varying that the linker places.
@@ -153,7 +161,7 @@ pub struct InterfaceVariable {
 pub struct Capture {
     pub name: String,
     /// `gl_NextBuffer` and `gl_SkipComponents` have none.
-    pub ty: Option<Numeric>,
+    pub ty: Option<BasicType>,
     /// The number of elements, or of skipped components.
     pub len: u32,
     /// The binding of its buffer.

@@ -131,6 +131,10 @@ pub enum Key {
     VariableGroupSize,
     Interlock,
     Noncoherent,
+    /// Whether a uniform of the kind can be given a handle.
+    BindlessSampler,
+    BindlessImage,
+    Views,
     XfbBuffer,
     XfbOffset,
     XfbStride,

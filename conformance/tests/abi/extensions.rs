@@ -102,3 +102,66 @@ fn the_older_direct_state_access_makes_objects_and_binds_nothing() {
     }
     assert_eq!(context.error(), gl::INVALID_OPERATION);
 }
+
+#[test]
+fn the_older_64_bit_integers_take_their_own_uniform_commands() {
+    let context = core_profile::context();
+    let fragment = "#version 460
+        #extension GL_AMD_gpu_shader_int64 : require
+        layout(location = 0) uniform i64vec2 given;
+        out vec4 color;
+        void main() { color = vec4(unpackInt2x32(given.x - given.y), 0, 255) / 255.0; }";
+    let program = context.use_program(&[(gl::VERTEX_SHADER, COVER), (gl::FRAGMENT_SHADER, fragment)], &[]);
+    let mut stored = [0; 2];
+    unsafe {
+        gl::Uniform2i64NV(0, 5 << 32, -3);
+        gl::GetUniformi64vNV(program, 0, stored.as_mut_ptr());
+        gl::DrawArrays(gl::TRIANGLES, 0, 3);
+    }
+    assert_eq!((stored, context.pixel(0, 0)), ([5 << 32, -3], [3, 5, 0, 255]));
+}
+
+#[test]
+fn memory_queries_give_what_the_system_has() {
+    let context = Context::new(1, 1);
+    let total = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) * libc::sysconf(libc::_SC_PAGESIZE) } >> 10;
+    assert_eq!(i64::from(context.integer(gl::GPU_MEMORY_INFO_DEDICATED_VIDMEM_NVX)), total.min(i32::MAX.into()));
+    for name in [gl::GPU_MEMORY_INFO_CURRENT_AVAILABLE_VIDMEM_NVX, gl::TEXTURE_FREE_MEMORY_ATI] {
+        assert!((1..=total).contains(&context.integer(name).into()));
+    }
+}
+
+#[test]
+fn a_window_position_has_a_w_and_exponents_have_their_stated_limit() {
+    let context = Context::new(1, 1);
+    unsafe { gl::WindowPos4fMESA(-3.0, 9.0, 0.5, 2.0) };
+    assert_eq!(context.floats(gl::CURRENT_RASTER_POSITION), [-3.0, 9.0, 0.5, 2.0]);
+    let [most] = context.floats(gl::MAX_SPOT_EXPONENT_NV);
+    for (exponent, error) in [(most, gl::NO_ERROR), (most + 1.0, gl::INVALID_VALUE)] {
+        unsafe { gl::Lightf(gl::LIGHT0, gl::SPOT_EXPONENT, exponent) };
+        assert_eq!(context.error(), error);
+    }
+}
+
+#[test]
+fn es_takes_pixels_with_blue_first() {
+    let context = Context::es(1, 1, [3, 0]).unwrap();
+    unsafe {
+        let name = create(|name| gl::GenTextures(1, name));
+        gl::BindTexture(gl::TEXTURE_2D, name);
+        gl::TexImage2D(
+            gl::TEXTURE_2D,
+            0,
+            gl::RGB as i32,
+            1,
+            1,
+            0,
+            gl::BGR,
+            gl::UNSIGNED_BYTE,
+            [1_u8, 2, 3].as_ptr().cast(),
+        );
+        gl::BindFramebuffer(gl::FRAMEBUFFER, create(|name| gl::GenFramebuffers(1, name)));
+        gl::FramebufferTexture2D(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, gl::TEXTURE_2D, name, 0);
+    }
+    assert_eq!((context.pixel(0, 0), context.error()), ([3, 2, 1, 255], gl::NO_ERROR));
+}

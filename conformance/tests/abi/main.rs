@@ -1,6 +1,7 @@
 //! Tests that use the built libraries through their C ABI. They are one binary, to keep link time down.
 #![allow(clippy::undocumented_unsafe_blocks, reason = "each block calls the C API as its specification describes")]
 
+mod bindless;
 mod blob_cache;
 mod buffers;
 mod core_profile;
@@ -19,6 +20,7 @@ mod host;
 mod immediate;
 mod indexed_draws;
 mod loading;
+mod multiview;
 mod osmesa;
 mod pixels;
 mod program_objects;

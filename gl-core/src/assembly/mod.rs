@@ -189,6 +189,7 @@ impl Context {
         let mut code = StageCode::new(shader, state);
         code.legacy.broadcasts_color = broadcasts_color && target == ProgramTarget::Fragment;
         let textures = textures.into_iter().map(|texture| TextureUse {
+            is_scalar: false,
             unit: texture.unit,
             target: TextureTarget::of_shape(texture.shape),
             shadow: texture.shadow,

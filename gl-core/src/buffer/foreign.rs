@@ -37,7 +37,7 @@ impl Context {
         ensure!(size > 0, InvalidValue, "size ({size}) is not positive");
         let memory = self.placement(memory, offset)?.take(size as u64)?;
         let mut buffer = handle.lock();
-        ensure!(!buffer.is_immutable, InvalidOperation, "the buffer's storage is immutable");
+        buffer.check_mutable()?;
         self.finish_with_foreign_memory(&buffer);
         (buffer.memory, buffer.mapping) = (memory, None);
         (buffer.usage, buffer.storage_flags, buffer.is_immutable) = (gl::DYNAMIC_DRAW, 0, true);

@@ -44,7 +44,7 @@ impl Context {
         let has = |bit: u32| access & bit != 0;
         let kind = if has(gl::MAP_WRITE_BIT) { Access::Write } else { Access::Read };
         let len = buffer.memory.len();
-        if kind == Access::Write && buffer.memory.is_busy(Access::Write) && !buffer.memory.is_foreign() {
+        if kind == Access::Write && buffer.memory.is_busy(Access::Write) && buffer.can_be_renamed() {
             if has(gl::MAP_INVALIDATE_BUFFER_BIT) || (has(gl::MAP_INVALIDATE_RANGE_BIT) && range.len() == len) {
                 buffer.memory = Memory::new(len)?;
             } else if !has(gl::MAP_UNSYNCHRONIZED_BIT) && len <= MAX_COPIED_BYTES {

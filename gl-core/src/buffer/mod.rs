@@ -15,6 +15,7 @@ use texel::Memory;
 pub(crate) use self::bindings::{Bindings, RangeBinding, bind_each};
 pub use self::bindings::{BufferTarget, IndexedTarget};
 use crate::abi::{In, Out, Subject};
+use crate::context::Freeze;
 use crate::context::object::{self, Handle, Object};
 use crate::gl::{self, GLenum};
 use crate::{Context, Dirty, GlResult};
@@ -27,6 +28,8 @@ pub(crate) struct Buffer {
     pub memory: Arc<Memory>,
     /// The parts of a draw's validation that have ever looked at this buffer.
     pub users: Dirty,
+    /// While a texture over it has a bindless handle, its storage must stay.
+    pub handles: Freeze,
     usage: GLenum,
     is_immutable: bool,
     storage_flags: u32,
@@ -45,6 +48,7 @@ impl Default for Buffer {
         Self {
             memory: Arc::clone(&EMPTY),
             users: Dirty::empty(),
+            handles: Freeze::default(),
             usage: gl::STATIC_DRAW,
             is_immutable: false,
             storage_flags: 0,
@@ -71,6 +75,17 @@ impl Buffer {
     /// Whether the program can change its contents without a command.
     pub fn is_volatile(&self) -> bool {
         self.is_persistently_mapped() || self.memory.is_foreign()
+    }
+
+    /// Whether a copy can take the place of its storage. A mapped pointer, for one, must keep its meaning.
+    fn can_be_renamed(&self) -> bool {
+        self.mapping.is_none() && !self.memory.is_foreign() && !self.handles.is_held()
+    }
+
+    fn check_mutable(&self) -> GlResult {
+        ensure!(!self.is_immutable, InvalidOperation, "the buffer's storage is immutable");
+        ensure!(!self.handles.is_held(), InvalidOperation, "a texture of the buffer has a handle");
+        Ok(())
     }
 
     /// What a write in place marks. The renderer reads uniforms once each time that they are bound.

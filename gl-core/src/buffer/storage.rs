@@ -42,7 +42,7 @@ impl Buffer {
 
 impl Context {
     fn allocate_buffer(&mut self, subject: Subject, buffer: &mut Buffer, size: usize, data: In<u8>) -> GlResult {
-        ensure!(!buffer.is_immutable, InvalidOperation, "the buffer's storage is immutable");
+        buffer.check_mutable()?;
         self.finish_with_foreign_memory(buffer);
         let pins = subject == Subject::Target(gl::EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD);
         if pins {
@@ -60,9 +60,8 @@ impl Context {
     }
 
     pub(crate) fn write_buffer(&mut self, buffer: &mut Buffer, offset: usize, bytes: &[u8]) -> GlResult {
-        let before = Arc::as_ptr(&buffer.memory);
-        // A mapped pointer must keep its meaning.
-        self.renderer.write_buffer(&mut buffer.memory, offset, bytes, buffer.mapping.is_none())?;
+        let (before, may_rename) = (Arc::as_ptr(&buffer.memory), buffer.can_be_renamed());
+        self.renderer.write_buffer(&mut buffer.memory, offset, bytes, may_rename)?;
         self.dirty |= if before == Arc::as_ptr(&buffer.memory) { buffer.readers_of_contents() } else { buffer.users };
         Ok(())
     }

@@ -6,6 +6,8 @@ use std::sync::{Arc, OnceLock};
 use texel::{Memory, OutOfMemory};
 
 use crate::Context;
+use crate::get::Value;
+use crate::gl::{self, GLenum};
 
 /// The program's own store of values, which may outlast the process (`EGL_ANDROID_blob_cache`).
 pub trait BlobCache: Send + Sync {
@@ -27,10 +29,29 @@ pub struct Host {
     /// The program may fill it after the context is made.
     pub blob_cache: Arc<OnceLock<Box<dyn BlobCache>>>,
     pub map_file: Option<FileMapper>,
+    /// Gives the kilobytes of memory that the system has, and how many of them are available.
+    pub measure_memory: Option<fn() -> Option<[u32; 2]>>,
 }
 
 impl Context {
     pub fn host_mut(&mut self) -> &mut Host {
         &mut self.host
+    }
+
+    /// `ATI_meminfo` and `NVX_gpu_memory_info`. The system's memory is the only pool, and nothing is evicted from it.
+    pub(crate) fn memory_value(&self, name: GLenum) -> Option<Value> {
+        let measure = self.host.measure_memory.map(|measure| move || measure().unwrap_or_default())?;
+        Some(match name {
+            gl::GPU_MEMORY_INFO_DEDICATED_VIDMEM_NVX | gl::GPU_MEMORY_INFO_TOTAL_AVAILABLE_MEMORY_NVX => {
+                measure()[0].into()
+            }
+            gl::GPU_MEMORY_INFO_CURRENT_AVAILABLE_VIDMEM_NVX => measure()[1].into(),
+            gl::GPU_MEMORY_INFO_EVICTION_COUNT_NVX | gl::GPU_MEMORY_INFO_EVICTED_MEMORY_NVX => 0.into(),
+            gl::VBO_FREE_MEMORY_ATI..=gl::RENDERBUFFER_FREE_MEMORY_ATI => {
+                let [_, available] = measure();
+                [available, available.min((Memory::MAX_BYTES >> 10) as u32), 0, 0].into()
+            }
+            _ => return None,
+        })
     }
 }

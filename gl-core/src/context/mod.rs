@@ -1,6 +1,7 @@
 //! A rendering context: its identity, its state and the objects that it shares.
 
 mod dirty;
+mod freeze;
 mod host;
 mod names;
 pub(crate) mod object;
@@ -13,6 +14,7 @@ use parking_lot::Mutex;
 use rasterizer::{Fence, Renderer};
 
 pub(crate) use self::dirty::Dirty;
+pub(crate) use self::freeze::{Freeze, FreezeHold};
 pub use self::host::{BlobCache, FileMapper, Host, MappedFile};
 pub(crate) use self::names::NameTable;
 use self::object::Objects;
@@ -59,6 +61,7 @@ pub struct ShareGroup {
     pub(crate) buffers: Objects<buffer::Buffer>,
     pub(crate) textures: Objects<texture::Texture>,
     pub(crate) samplers: Objects<texture::SamplerState>,
+    pub(crate) handles: Mutex<texture::HandleTable>,
     pub(crate) renderbuffers: Objects<framebuffer::Renderbuffer>,
     /// Only compatibility contexts share these, as `EXT_framebuffer_object` says. Its commands are aliases of the core's.
     framebuffers: Arc<Objects<framebuffer::Framebuffer>>,

@@ -7,6 +7,7 @@ mod dispatch;
 mod indices;
 mod indirect;
 mod modes;
+mod multiview;
 mod pipeline;
 mod resources;
 mod stream;
@@ -46,6 +47,7 @@ impl Context {
         }
         if self.dirty.intersects(Dirty::PIPELINE | Dirty::PROGRAM) {
             self.check_advanced_blending()?;
+            self.check_views()?;
         }
         if self.dirty.contains(Dirty::PIPELINE) {
             let state = self.pipeline_state()?;
@@ -72,6 +74,11 @@ impl Context {
 
     #[inline]
     fn render_checked(&mut self, draw: Draw) -> GlResult {
+        if self.framebuffers.target.views > 0 { self.render_views(draw) } else { self.render_view(draw) }
+    }
+
+    #[inline]
+    fn render_view(&mut self, draw: Draw) -> GlResult {
         if self.recorded_corners().is_some() || self.queries.counts_primitives() {
             return self.draw_and_record(draw);
         }

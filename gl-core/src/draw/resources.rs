@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rasterizer::{BufferRange, Resources};
-use shader_ir::Stage;
+use shader_ir::{Dimension, Stage, TextureShape};
 use smallvec::SmallVec;
 use texel::Texture;
 
@@ -39,7 +39,9 @@ impl Context {
     pub(super) fn update_stage_resources(&mut self, stage: Stage, changed: Dirty) -> GlResult {
         let (shading, at) = (&self.shading, stage as usize);
         let has_buffers = !shading.uniform_buffers[at].is_empty() || !shading.storage_buffers[at].is_empty();
-        let (has_images, bound) = (!shading.images[at].is_empty(), &self.validated.resources[at]);
+        // Resident handles may be of images.
+        let has_images = !shading.images[at].is_empty() || shading.first_slots[at].is_some();
+        let bound = &self.validated.resources[at];
         let (has_textures, has_stale_buffers) =
             (!shading.textures[at].is_empty(), has_buffers && changed.contains(Dirty::UNIFORM_BUFFERS));
         if !(has_textures || has_buffers || has_images) && bound.is_none() {
@@ -64,12 +66,16 @@ impl Context {
                 StorageBinding::Counters(point) => self.buffers.counter_ranges.0.get(usize::from(point)),
             })
         };
-        let resources = Arc::new(Resources {
+        let mut resources = Resources {
             textures: textures.into_vec(),
             uniform_buffers: shading.uniform_buffers[at].iter().map(uniform_range).collect::<GlResult<_>>()?,
             storage_buffers: shading.storage_buffers[at].iter().map(storage_range).collect::<GlResult<_>>()?,
             images: shading.images[at].iter().map(|usage| self.textures.image(usage.unit.into())).collect(),
-        });
+        };
+        if let Some(first) = shading.first_slots[at] {
+            self.list_resident(first, &mut resources);
+        }
+        let resources = Arc::new(resources);
         self.renderer.set_resources(stage, Arc::clone(&resources));
         self.validated.resources[at] = Some(resources);
         Ok(())
@@ -79,7 +85,11 @@ impl Context {
     pub(crate) fn append_fragment_texture(&mut self, texture: Texture) {
         let bound = &mut self.validated.resources[Stage::Fragment as usize];
         let mut resources = bound.as_deref().cloned().unwrap_or_default();
-        resources.textures.push(Arc::new(texture));
+        let texture = Arc::new(texture.only_as(TextureShape { dimension: Dimension::Rectangle, array: false }));
+        match resources.textures.get_mut(self.shading.textures[Stage::Fragment as usize].len()) {
+            Some(spare) => *spare = texture,
+            None => resources.textures.push(texture),
+        }
         self.renderer.set_resources(Stage::Fragment, Arc::clone(bound.insert(Arc::new(resources))));
         self.dirty |= Dirty::TEXTURES;
     }

@@ -22,6 +22,7 @@ const ROWS: &[Row] = &[
     (RGBA, HALF_FLOAT, Some(RGBA16F), &[RGBA16F]),
     (RGBA, FLOAT, Some(RGBA32F), &[RGBA32F, RGBA16F]),
     (BGRA, UNSIGNED_BYTE, Some(RGBA), &[RGBA8, SRGB8_ALPHA8]),
+    (BGR, UNSIGNED_BYTE, Some(RGB), &[RGB8, SRGB8]),
     (RGB, UNSIGNED_BYTE, Some(RGB), &[RGB8, RGB565, SRGB8]),
     (RGB, UNSIGNED_SHORT_5_6_5, Some(RGB), &[RGB565]),
     (RGB, UNSIGNED_INT_2_10_10_10_REV, Some(RGB10), &[RGB10, RGB8, RGB565]),
@@ -140,8 +141,8 @@ impl Context {
     pub(crate) fn effective_format(&self, internal: GLenum, format: GLenum, ty: GLenum) -> GlResult<GLenum> {
         let Some(found) = InternalFormat::find_in_es(internal).filter(|_| self.is_es()) else { return Ok(internal) };
         let &(_, _, for_unsized, sized) = find_row(format, ty)?;
-        let effective =
-            if internal == format { for_unsized } else { Some(found.name).filter(|name| sized.contains(name)) };
+        let is_unsized = internal == format || matches!((internal, format), (RGB, BGR) | (RGBA, BGRA));
+        let effective = if is_unsized { for_unsized } else { Some(found.name).filter(|name| sized.contains(name)) };
         // The S3TC, RGTC and BPTC extensions let the driver compress.
         let effective = effective.or(found.codec.map(|_| internal));
         effective.ok_or_else(|| {

@@ -155,3 +155,6 @@ pub const EVERY_PROFILE: &[&str] = &[
 
 /// Where the operating system has file descriptors.
 pub const IMPORTS: &[&str] = &["GL_EXT_memory_object", "GL_EXT_memory_object_fd"];
+
+/// Where the operating system tells how much memory there is.
+pub const MEMORY_INFO: &[&str] = &["GL_ATI_meminfo", "GL_NVX_gpu_memory_info"];

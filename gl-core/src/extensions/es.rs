@@ -66,6 +66,7 @@ pub const OWN: &[&str] = &[
     "GL_EXT_texture_type_2_10_10_10_REV",
     "GL_EXT_texture_view",
     "GL_EXT_unpack_subimage",
+    "GL_MESA_bgra",
     "GL_MESA_sampler_objects",
     "GL_NV_draw_buffers",
     "GL_NV_fbo_color_attachments",
@@ -145,6 +146,8 @@ const SHARED: &[&str] = &[
     "GL_NV_alpha_to_coverage_dither_control",
     "GL_NV_conditional_render",
     "GL_NV_texture_barrier",
+    "GL_OVR_multiview",
+    "GL_OVR_multiview2",
 ];
 
 /// Whether an extension of the core profile is one of ES too.

@@ -2,12 +2,14 @@
 
 pub const EVERY_PROFILE: &[&str] = &[
     "GL_AMD_conservative_depth",
+    "GL_AMD_gpu_shader_int64",
     "GL_AMD_shader_stencil_export",
     "GL_AMD_shader_trinary_minmax",
     "GL_AMD_texture_texture4",
     "GL_AMD_vertex_shader_layer",
     "GL_AMD_vertex_shader_viewport_index",
     "GL_ARB_arrays_of_arrays",
+    "GL_ARB_bindless_texture",
     "GL_ARB_compute_shader",
     "GL_ARB_compute_variable_group_size",
     "GL_ARB_conservative_depth",
@@ -67,6 +69,8 @@ pub const EVERY_PROFILE: &[&str] = &[
     "GL_KHR_parallel_shader_compile",
     "GL_MESA_shader_integer_functions",
     "GL_NV_shader_atomic_float",
+    "GL_OVR_multiview",
+    "GL_OVR_multiview2",
 ];
 
 pub const COMPATIBILITY: &[&str] = &[

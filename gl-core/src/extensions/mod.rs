@@ -20,7 +20,9 @@ impl Context {
         };
         let desktop = lists.into_iter().flatten().filter(move |name| !is_es || es::shares(name));
         let imports = if self.host.map_file.is_some() && !self.is_es1() { api::IMPORTS } else { &[] };
-        desktop.chain(imports).chain(if is_es { es::OWN } else { &[] }).chain(legacy::WINDOW_SYSTEM).copied()
+        let is_measured = self.host.measure_memory.is_some() && !is_es && !self.is_es1();
+        let hosted = imports.iter().chain(if is_measured { api::MEMORY_INFO } else { &[] });
+        desktop.chain(hosted).chain(if is_es { es::OWN } else { &[] }).chain(legacy::WINDOW_SYSTEM).copied()
     }
 
     pub(crate) fn offers_extension(&self, name: &str) -> bool {

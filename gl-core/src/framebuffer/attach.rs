@@ -9,6 +9,7 @@ use crate::abi::Subject;
 use crate::context::object;
 use crate::gl::{self, GLenum};
 use crate::limits::MAX_COLOR_ATTACHMENTS;
+use crate::program::LIMITS;
 use crate::texture::{ImageTarget, TextureHandle, TextureTarget};
 use crate::{Context, Dirty, GlError, GlResult};
 
@@ -72,6 +73,7 @@ impl Context {
         point: GLenum,
         name: u32,
         level: i32,
+        views: u32,
         choose_layer: impl FnOnce(TextureTarget) -> GlResult<Option<u32>>,
     ) -> GlResult {
         self.attach(subject, point, |context| {
@@ -83,7 +85,7 @@ impl Context {
             let can_attach = !matches!(kind, TextureTarget::Buffer | TextureTarget::External);
             ensure!(can_attach, InvalidOperation, "a buffer texture or an external one cannot be attached");
             let (layer, level) = (choose_layer(kind)?, kind.check_level(level)?);
-            Ok(Some(Attachment::Texture { texture, level, layer }))
+            Ok(Some(Attachment::Texture { texture, level, layer, views }))
         })
     }
 
@@ -97,7 +99,7 @@ impl Context {
         axes: usize,
         slice: i32,
     ) -> GlResult {
-        self.attach_texture(subject, point, name, level, |kind| {
+        self.attach_texture(subject, point, name, level, 0, |kind| {
             let image = ImageTarget::parse(image, |image| !image.is_proxy)?;
             let suits = image.texture == kind && image.is_single() && !kind.is_array() && kind.axes() == axes;
             ensure!(suits, InvalidOperation, "textarget does not suit the command or the texture");
@@ -156,15 +158,33 @@ impl Context {
         level: i32,
         layer: i32,
     ) -> GlResult {
-        self.attach_texture(subject, point, name, level, |kind| {
+        self.attach_texture(subject, point, name, level, 0, |kind| {
             ensure!(kind.has_layers(), InvalidOperation, "the texture has no layers");
             check_layer(kind, layer).map(Some)
+        })
+    }
+
+    /// `glFramebufferTextureMultiviewOVR`.
+    pub fn framebuffer_texture_multiview(
+        &mut self,
+        subject: Subject,
+        point: GLenum,
+        name: u32,
+        level: i32,
+        first: i32,
+        views: i32,
+    ) -> GlResult {
+        self.attach_texture(subject, point, name, level, views as u32, |kind| {
+            ensure!(kind == TextureTarget::D2Array, InvalidOperation, "the texture is not a 2D array");
+            ensure!((1..=LIMITS.views).contains(&(views as u32)), InvalidValue, "numViews ({views}) is out of range");
+            check_layer(kind, first.saturating_add(views - 1))?;
+            check_layer(kind, first).map(Some)
         })
     }
 
     /// `gl{,Named}FramebufferTexture`, `glNamedFramebufferTextureEXT`.
     pub fn framebuffer_texture(&mut self, subject: Subject, point: GLenum, name: u32, level: i32) -> GlResult {
         ensure!(name == 0 || self.is_texture(name), InvalidValue, "{name} is not the name of a texture");
-        self.attach_texture(subject, point, name, level, |kind| Ok((!kind.has_layers()).then_some(0)))
+        self.attach_texture(subject, point, name, level, 0, |kind| Ok((!kind.has_layers()).then_some(0)))
     }
 }

@@ -43,6 +43,8 @@ enum Attachment {
         level: usize,
         /// A layer, slice or cube face. `None` attaches them all.
         layer: Option<u32>,
+        /// How many layers from that one on are views (`OVR_multiview`), or zero.
+        views: u32,
     },
 }
 

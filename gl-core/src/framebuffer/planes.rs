@@ -26,6 +26,8 @@ pub(crate) struct Planes {
     pub size: [u32; 3],
     /// At least one.
     pub samples: u32,
+    /// Zero unless the attachments are multiview. Each view is a layer.
+    pub views: u32,
     pub colors: [Option<Plane>; MAX_COLOR_ATTACHMENTS],
     pub depth: Option<Plane>,
     pub stencil: Option<Plane>,
@@ -36,6 +38,7 @@ pub(crate) struct Planes {
 pub(crate) struct Target {
     pub size: [u32; 3],
     pub samples: u32,
+    pub views: u32,
     pub has_depth: bool,
     pub has_stencil: bool,
     /// One more than the highest fragment colour that reaches a buffer.
@@ -79,14 +82,17 @@ impl Attachment {
                 let (&format, image) = renderbuffer.lock().storage.clone()?;
                 Some((Plane { surface: Surface::new(image), format }, true))
             }
-            Self::Texture { texture, level, layer } => {
+            Self::Texture { texture, level, layer, views } => {
                 let texture = texture.lock();
                 let level = match layer {
                     Some(layer) => texture.level(*level, layer % texture.target.faces())?,
                     None => texture.whole_level(*level)?,
                 };
-                let surface =
+                let mut surface =
                     layer.map_or_else(|| level.surface.clone(), |layer| single_layer(level.surface.clone(), layer));
+                if *views > 0 {
+                    surface.layers = Some(*views).filter(|views| layer.unwrap_or(0) + views <= level.surface.layers)?;
+                }
                 Some((Plane { surface, format: *level.definition.format }, level.definition.fixed_sample_locations))
             }
         }
@@ -110,6 +116,7 @@ impl Planes {
     fn of_object(framebuffer: &Framebuffer) -> Result<Self, GLenum> {
         let mut planes = Self { size: [u32::MAX; 3], ..Self::default() };
         let (mut sampling, mut layering, mut layered_target, mut mismatch) = (None, None, None, None);
+        let mut viewing = None;
         for (place, attachment) in framebuffer.attachments.iter().enumerate() {
             let Some(attachment) = attachment else { continue };
             let (plane, is_fixed) = attachment.resolve().ok_or(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT)?;
@@ -129,7 +136,10 @@ impl Planes {
             };
             let (is_layered, has_other_target) =
                 (target.is_some(), place < DEPTH && *layered_target.get_or_insert(target) != target);
-            if *sampling.get_or_insert((samples, is_fixed)) != (samples, is_fixed) {
+            planes.views = if let Attachment::Texture { views, .. } = *attachment { views } else { 0 };
+            if *viewing.get_or_insert(planes.views) != planes.views {
+                mismatch = Some(gl::FRAMEBUFFER_INCOMPLETE_VIEW_TARGETS_OVR);
+            } else if *sampling.get_or_insert((samples, is_fixed)) != (samples, is_fixed) {
                 mismatch = Some(gl::FRAMEBUFFER_INCOMPLETE_MULTISAMPLE);
             } else if *layering.get_or_insert(is_layered) != is_layered || has_other_target {
                 mismatch = Some(gl::FRAMEBUFFER_INCOMPLETE_LAYER_TARGETS);
@@ -163,7 +173,9 @@ impl Context {
     }
 
     pub(crate) fn read_planes(&self) -> GlResult<Planes> {
-        complete(self.planes(FramebufferTarget::Read), "read")
+        let planes = complete(self.planes(FramebufferTarget::Read), "read")?;
+        ensure!(planes.views <= 1, InvalidFramebufferOperation, "the read framebuffer has several views");
+        Ok(planes)
     }
 
     pub(crate) fn read_color<'a>(&self, planes: &'a Planes) -> Option<&'a Plane> {
@@ -194,8 +206,14 @@ impl Context {
 
     pub(crate) fn describe_target(&mut self, planes: &Planes) {
         let (has_depth, has_stencil) = (planes.depth.is_some(), planes.stencil.is_some());
-        let mut target =
-            Target { size: planes.size, samples: planes.samples, has_depth, has_stencil, ..Target::default() };
+        let mut target = Target {
+            size: planes.size,
+            samples: planes.samples,
+            views: planes.views,
+            has_depth,
+            has_stencil,
+            ..Target::default()
+        };
         let mut attached = planes.colors.iter().chain([&planes.depth, &planes.stencil]).flatten();
         target.has_spare_layers = attached.any(|plane| plane.surface.layers > planes.size[2]);
         for (output, plane) in self.draw_colors(planes) {

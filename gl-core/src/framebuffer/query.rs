@@ -54,10 +54,12 @@ impl Attachment {
     }
 
     fn texture_value(&self, name: GLenum) -> Option<u32> {
-        let Self::Texture { texture, level, layer } = self else { return None };
+        let Self::Texture { texture, level, layer, views } = self else { return None };
         let target = texture.lock().target;
         let is_cube = target == TextureTarget::Cube;
         Some(match name {
+            gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_NUM_VIEWS_OVR => *views,
+            gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_BASE_VIEW_INDEX_OVR => layer.filter(|_| *views > 0).unwrap_or(0),
             gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL => *level as u32,
             gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_CUBE_MAP_FACE => {
                 layer.filter(|_| is_cube).map_or(0, |face| gl::TEXTURE_CUBE_MAP_POSITIVE_X + face)

@@ -40,6 +40,7 @@ impl Context {
             gl::VIEWPORT_BOUNDS_RANGE => VIEWPORT_BOUNDS.into(),
             gl::LAYER_PROVOKING_VERTEX | gl::VIEWPORT_INDEX_PROVOKING_VERTEX => gl::PROVOKING_VERTEX.into(),
             gl::PRIMITIVE_RESTART_FOR_PATCHES_SUPPORTED => true.into(),
+            gl::MAX_VIEWS_OVR => crate::program::LIMITS.views.into(),
             gl::MAX_PATCH_VERTICES => MAX_PATCH_VERTICES.into(),
             gl::MAX_VERTEX_STREAMS => MAX_VERTEX_STREAMS.into(),
             gl::MAX_TRANSFORM_FEEDBACK_BUFFERS => MAX_TRANSFORM_FEEDBACK_BUFFERS.into(),

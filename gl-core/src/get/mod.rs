@@ -33,6 +33,7 @@ impl Context {
             .or_else(|| self.buffer_texture_value(name))
             .or_else(|| self.pixel_store_value(name))
             .or_else(|| self.memory_object_value(name))
+            .or_else(|| self.memory_value(name))
             .or_else(|| self.debug.value(name))
             .or_else(|| self.capability(name).map(Value::from))
             .or_else(|| self.compatibility_value(name));

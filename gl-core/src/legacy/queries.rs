@@ -34,6 +34,7 @@ impl Context {
             gl::CURRENT_INDEX => current(attribute::COLOR_INDEX)[0].into(),
             gl::EDGE_FLAG => (current(attribute::EDGE_FLAG)[0] != 0.0).into(),
 
+            gl::MAX_SHININESS_NV | gl::MAX_SPOT_EXPONENT_NV => super::lighting::MAX_EXPONENT.into(),
             gl::MATRIX_MODE => transform.mode.into(),
             gl::MODELVIEW_MATRIX..=gl::TEXTURE_MATRIX => elements(stack(gl::MODELVIEW_MATRIX)?.top),
             gl::TRANSPOSE_MODELVIEW_MATRIX..=gl::TRANSPOSE_TEXTURE_MATRIX => {

@@ -22,6 +22,7 @@ struct LinkedStage {
     /// Those that some lookup can reach, which alone must agree on their units.
     sampled: Vec<UnitUse>,
     images: Vec<UnitUse>,
+    first_slots: Option<[u32; 2]>,
     uniform_blocks: Vec<u32>,
     storage_buffers: Vec<StorageUse>,
 }
@@ -61,7 +62,8 @@ impl Executable {
     pub(super) fn new(name: u32, mut interface: Program, linkage: Linkage) -> Self {
         let mut stages: [Option<LinkedStage>; Stage::COUNT] = Default::default();
         for linked in std::mem::take(&mut interface.stages) {
-            let glsl_frontend::LinkedStage { shader, state, textures, images, storage_buffers, .. } = linked;
+            let glsl_frontend::LinkedStage { shader, state, textures, images, first_slots, storage_buffers, .. } =
+                linked;
             let stage = shader.stage;
             if settings::get().log_ir {
                 settings::log(format_args!("{stage:?} stage, as linked:\n{shader}"));
@@ -71,7 +73,7 @@ impl Executable {
             code.legacy = linked.legacy;
             let uniform_blocks = linked.uniform_buffers;
             stages[stage as usize] =
-                Some(LinkedStage { code, textures, sampled, images, uniform_blocks, storage_buffers });
+                Some(LinkedStage { code, textures, sampled, images, first_slots, uniform_blocks, storage_buffers });
         }
         if let Some(last) = stages[..Stage::Fragment as usize].iter_mut().flatten().last() {
             let buffers = interface.feedback_buffers.iter();
@@ -127,11 +129,18 @@ impl Executable {
     pub fn list_resources(&self, stage: Stage, lists: &mut StageLists) {
         let Some(stage) = &self.stages[stage as usize] else { return };
         let (words, bindings) = (self.words.lock(), self.bindings.lock());
-        let place = |usage: &UnitUse| (words[usage.word as usize] as u8, TextureTarget::of_type(usage.ty));
+        let place =
+            |usage: &UnitUse| (unit_of(&words, usage.word).unwrap_or(u8::MAX), TextureTarget::of_type(usage.ty));
         lists.textures.extend(stage.textures.iter().map(|usage| {
             let (unit, target) = place(usage);
-            TextureUse { unit, target, shadow: usage.ty.shadow }
+            TextureUse {
+                unit,
+                target,
+                shadow: usage.ty.shadow,
+                is_scalar: usage.ty.shadow && stage.code.legacy.has_scalar_shadows,
+            }
         }));
+        lists.first_slots = stage.first_slots;
         lists.images.extend(stage.images.iter().map(place).map(|(unit, target)| ImageUse { unit, target }));
         lists.uniform_buffers.extend(stage.uniform_blocks.iter().map(|&block| bindings.uniform[block as usize]));
         lists.storage_buffers.extend(stage.storage_buffers.iter().map(|&usage| match usage {
@@ -139,6 +148,12 @@ impl Executable {
             StorageUse::Counters(binding) => StorageBinding::Counters(binding as u8),
         }));
     }
+}
+
+/// The unit that a sampler or an image names, unless it holds a handle.
+fn unit_of(words: &[u32], word: u32) -> Option<u8> {
+    let (low, high) = (words[word as usize], words[word as usize + 1]);
+    (high == 0 && (low as usize) < MAX_COMBINED_TEXTURE_IMAGE_UNITS).then_some(low as u8)
 }
 
 fn sampled_textures(shader: &Shader, textures: &[UnitUse]) -> Vec<UnitUse> {
@@ -164,7 +179,7 @@ pub(super) fn check_units<'a>(stages: impl IntoIterator<Item = (Stage, &'a Execu
         };
         let words = executable.words.lock();
         for &UnitUse { word, ty } in &stage.sampled {
-            let unit = words[word as usize] as usize;
+            let Some(unit) = unit_of(&words, word).map(usize::from) else { continue };
             let agrees = *types[unit].get_or_insert(ty) == ty;
             ensure!(agrees, InvalidOperation, "samplers of different types use texture unit {unit}");
         }

@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Executable;
 use super::interface_kinds::{Interface, stage_referenced_by};
-use super::type_names::{numeric_name, type_name};
+use super::type_names::type_name;
 use crate::GlResult;
 use crate::abi::In;
 use crate::gl::{self, GLenum};
@@ -172,7 +172,7 @@ fn uniform_property(uniform: &Uniform, property: GLenum) -> Option<u32> {
 
 fn variable_property(variable: &InterfaceVariable, property: GLenum) -> Option<u32> {
     match property {
-        gl::TYPE => Some(numeric_name(variable.ty)),
+        gl::TYPE => Some(type_name(variable.ty)),
         gl::LOCATION => variable.location,
         gl::LOCATION_INDEX => variable.location.filter(|_| variable.stage == Stage::Fragment).map(|_| variable.index),
         gl::LOCATION_COMPONENT => Some(variable.component),
@@ -230,7 +230,7 @@ impl<'a> Resource<'a> {
             (gl::BUFFER_BINDING, Entry::Block(_, binding)) => Some(binding),
             (gl::BUFFER_DATA_SIZE, Entry::Block(block, _)) => Some(block.bytes),
             (_, Entry::Block(block, _)) => is_referenced(block.stages, property),
-            (gl::TYPE, Entry::Capture(capture)) => Some(capture.ty.map_or(gl::NONE, numeric_name)),
+            (gl::TYPE, Entry::Capture(capture)) => Some(capture.ty.map_or(gl::NONE, type_name)),
             (gl::OFFSET, Entry::Capture(capture)) => capture.ty.map(|_| capture.offset),
             (gl::TRANSFORM_FEEDBACK_BUFFER_INDEX, Entry::Capture(capture)) => {
                 let mut buffers = self.executable.interface.feedback_buffers.iter();

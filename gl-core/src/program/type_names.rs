@@ -18,7 +18,7 @@ const DOUBLE_MATRICES: [[GLenum; 3]; 3] = [
     [DOUBLE_MAT4x2, DOUBLE_MAT4x3, DOUBLE_MAT4],
 ];
 
-pub fn numeric_name(Numeric { scalar, columns, rows }: Numeric) -> GLenum {
+fn numeric_name(Numeric { scalar, columns, rows }: Numeric) -> GLenum {
     let (column, row) = (usize::from(columns) - 1, usize::from(rows) - 1);
     match scalar {
         Type::F32 if column > 0 => FLOAT_MATRICES[column - 1][row - 1],

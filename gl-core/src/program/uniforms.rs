@@ -24,6 +24,7 @@ struct Update {
     count: i32,
     given: Numeric,
     transpose: bool,
+    are_handles: bool,
     words: In<u32>,
 }
 
@@ -36,7 +37,11 @@ impl Update {
         values: In<[[T; R]; C]>,
     ) -> Self {
         let given = Numeric { scalar: scalar_type::<T>(), columns: C as u8, rows: R as u8 };
-        Self { location, count, given, transpose, words: values.cast() }
+        Self { location, count, given, transpose, are_handles: false, words: values.cast() }
+    }
+
+    fn of_handles(location: i32, count: i32, handles: In<u64>) -> Self {
+        Self { are_handles: true, ..Self::new::<u64, 1, 1>(location, count, false, handles.cast()) }
     }
 
     /// The position among the given words of the one that belongs at `index`.
@@ -107,12 +112,13 @@ impl Executable {
             BasicType::Opaque(Opaque::Image(_)) if api != Api::Es => Some(LIMITS.image_units),
             _ => None,
         };
-        let fits = uniform.ty == BasicType::Numeric(given) || is_bool || units.is_some();
+        let is_plain = uniform.ty == BasicType::Numeric(given) || is_bool || units.is_some();
+        let fits = if update.are_handles { uniform.is_bindless } else { is_plain };
         ensure!(fits, InvalidOperation, "this command does not fit the type of `{name}`");
         let len = count.min(remaining) * uniform.ty.words();
         if let Some(units) = units {
             ensure!(
-                values.iter(len).all(|unit| unit < units),
+                values.iter(count.min(remaining)).all(|unit| unit < units),
                 InvalidValue,
                 "a unit for `{name}` is not below {units}"
             );
@@ -121,14 +127,20 @@ impl Executable {
         // Negative zero is false too.
         let truth_bits = if given.scalar == Type::F32 { u32::MAX >> 1 } else { u32::MAX };
         let new = (0..len)
-            .map_while(|index| values.get(update.source(index)))
+            .map_while(|index| match units {
+                Some(_) => values.get(index / 2).map(|unit| if index % 2 == 0 { unit } else { 0 }),
+                None => values.get(update.source(index)),
+            })
             .map(|bits| if is_bool { u32::from(bits & truth_bits != 0) } else { bits });
         let mut words = self.words.lock();
         if words[word..].iter().zip(new.clone()).all(|(&old, new)| old == new) {
             return Ok(Dirty::empty());
         }
+        // One handle can follow another with no change to the units in use.
+        let has_unit = |words: &[u32]| words[word..][..len].chunks(2).any(|pair| pair[1] == 0);
+        let had_unit = update.are_handles && has_unit(&words);
         Arc::make_mut(&mut words)[word..].iter_mut().zip(new).for_each(|(old, new)| *old = new);
-        Ok(if units.is_some() { Dirty::PROGRAM } else { Dirty::UNIFORMS })
+        Ok(if units.is_some() || had_unit { Dirty::PROGRAM } else { Dirty::UNIFORMS })
     }
 }
 
@@ -146,12 +158,12 @@ impl Context {
         Ok(())
     }
 
-    /// `glUniform{1,2,3,4}{f,d,i,ui,i64ARB,ui64ARB}`.
+    /// `glUniform{1,2,3,4}{f,d,i,ui,i64ARB,ui64ARB,i64NV,ui64NV}`.
     pub fn uniform<T: Scalar, const N: usize>(&mut self, location: i32, value: [T; N]) -> GlResult {
         self.uniform_array(location, 1, In::of(&[value]))
     }
 
-    /// `glUniform{1,2,3,4}{fv,dv,iv,uiv,i64vARB,ui64vARB}`.
+    /// `glUniform{1,2,3,4}{fv,dv,iv,uiv,i64vARB,ui64vARB,i64vNV,ui64vNV}`.
     pub fn uniform_array<T: Scalar, const N: usize>(
         &mut self,
         location: i32,
@@ -172,7 +184,7 @@ impl Context {
         self.set_uniform(Update::new(location, count, transpose, values))
     }
 
-    /// `glProgramUniform{1,2,3,4}{f,d,i,ui,i64ARB,ui64ARB}`.
+    /// `glProgramUniform{1,2,3,4}{f,d,i,ui,i64ARB,ui64ARB,i64NV,ui64NV}`.
     pub fn program_uniform<T: Scalar, const N: usize>(
         &mut self,
         program: u32,
@@ -182,7 +194,7 @@ impl Context {
         self.program_uniform_array(program, location, 1, In::of(&[value]))
     }
 
-    /// `glProgramUniform{1,2,3,4}{fv,dv,iv,uiv,i64vARB,ui64vARB}`.
+    /// `glProgramUniform{1,2,3,4}{fv,dv,iv,uiv,i64vARB,ui64vARB,i64vNV,ui64vNV}`.
     pub fn program_uniform_array<T: Scalar, const N: usize>(
         &mut self,
         program: u32,
@@ -205,7 +217,27 @@ impl Context {
         self.set_program_uniform(program, Update::new(location, count, transpose, values))
     }
 
-    /// `glGetUniform{fv,dv,iv,uiv,i64vARB,ui64vARB}`.
+    /// `glUniformHandleui64ARB`.
+    pub fn uniform_handle(&mut self, location: i32, handle: u64) -> GlResult {
+        self.uniform_handles(location, 1, In::of(&[handle]))
+    }
+
+    /// `glUniformHandleui64vARB`.
+    pub fn uniform_handles(&mut self, location: i32, count: i32, handles: In<u64>) -> GlResult {
+        self.set_uniform(Update::of_handles(location, count, handles))
+    }
+
+    /// `glProgramUniformHandleui64ARB`.
+    pub fn program_uniform_handle(&mut self, program: u32, location: i32, handle: u64) -> GlResult {
+        self.program_uniform_handles(program, location, 1, In::of(&[handle]))
+    }
+
+    /// `glProgramUniformHandleui64vARB`.
+    pub fn program_uniform_handles(&mut self, program: u32, location: i32, count: i32, handles: In<u64>) -> GlResult {
+        self.set_program_uniform(program, Update::of_handles(location, count, handles))
+    }
+
+    /// `glGetUniform{fv,dv,iv,uiv,i64vARB,ui64vARB,i64vNV,ui64vNV}`.
     pub fn get_uniform<T: Scalar>(&mut self, program: u32, location: i32, values: Out<T>) -> GlResult {
         self.get_uniform_bounded(program, location, i32::MAX, values)
     }
@@ -220,7 +252,7 @@ impl Context {
     ) -> GlResult {
         let executable = self.linked(program)?;
         let Element { uniform, word, .. } = executable.element(location).ok_or_else(|| no_uniform(location))?;
-        let scalar = if let BasicType::Numeric(numeric) = uniform.ty { numeric.scalar } else { Type::I32 };
+        let scalar = if let BasicType::Numeric(numeric) = uniform.ty { numeric.scalar } else { Type::U64 };
         let words = executable.uniform_words();
         let components = words[word..][..uniform.ty.words()].chunks(scalar.words());
         let needed = components.len() * size_of::<T>();

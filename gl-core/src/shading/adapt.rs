@@ -21,6 +21,8 @@ pub(super) struct GeometryAdaptation {
     clips_position_directly: bool,
     clamps_colors: bool,
     has_edge_flags: bool,
+    /// The view chooses the layer.
+    is_multiview: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -56,10 +58,12 @@ fn saturate_outputs(shader: Shader, first: Slot, len: usize) -> Shader {
 
 impl GeometryAdaptation {
     pub fn new(context: &Context, last: Option<&StageCode>) -> Self {
+        let is_multiview = context.framebuffers.target.views > 1;
         if !context.is_compatibility() {
-            return Self::default();
+            return Self { is_multiview, ..Self::default() };
         }
         Self {
+            is_multiview,
             clip_planes: context.state.transform.clip_planes,
             clips_position_directly: last.is_some_and(|code| code.legacy.clips_position_directly),
             clamps_colors: context.clamps(context.state.clamp_vertex_color),
@@ -79,6 +83,14 @@ impl GeometryAdaptation {
             let mut builder = Builder::resume(shader);
             let flag = builder.attribute(attribute::EDGE_FLAG, 0, Type::F32);
             builder.output(Slot::EDGE_FLAG, flag);
+            shader = builder.finish();
+        }
+        if self.is_multiview && shader.stage == Stage::Vertex {
+            shader.retain(|inst| inst.op != Op::Output(Slot::LAYER));
+            let mut builder = Builder::resume(shader);
+            let [view, ..] = load_state(&mut builder, state, StateVector::View);
+            let layer = builder.convert(view, Type::I32);
+            builder.output(Slot::LAYER, layer);
             shader = builder.finish();
         }
         shader

@@ -37,12 +37,14 @@ pub(crate) struct State {
     pub images: [Vec<ImageUse>; Stage::COUNT],
     /// Each stage's storage and atomic counter buffers, by position. A change sets `Dirty::UNIFORM_BUFFERS`.
     pub storage_buffers: [Vec<StorageBinding>; Stage::COUNT],
+    /// Where resident handles start in the textures and the images of each stage that can use them.
+    pub first_slots: [Option<[u32; 2]>; Stage::COUNT],
     /// The vertex stage's point size is used. A change sets `Dirty::PIPELINE`.
     pub sizes_points: bool,
     /// Set while a draw reads batched vertices, and not the bound arrays.
     pub batch: Option<Variation>,
-    /// The view that a multiview draw is at. A change sets `Dirty::STATE_CONSTANTS`.
-    pub view: u32,
+    /// The view that a multiview draw is at.
+    view: u32,
     purpose: Purpose,
     active: Option<Arc<Variant>>,
     cache: Cache,
@@ -144,6 +146,7 @@ impl Context {
             std::mem::swap(&mut state.images[stage as usize], &mut lists.images);
             std::mem::swap(&mut state.uniform_buffers[stage as usize], &mut lists.uniform_buffers);
             std::mem::swap(&mut state.storage_buffers[stage as usize], &mut lists.storage_buffers);
+            state.first_slots[stage as usize] = lists.first_slots;
         };
         let mut lists = StageLists::default();
         exchange(&mut self.shading, &mut lists);
@@ -154,6 +157,21 @@ impl Context {
         }
         exchange(&mut self.shading, &mut lists);
         self.dirty |= Dirty::TEXTURES | Dirty::UNIFORM_BUFFERS;
+    }
+
+    /// How often a draw runs: once for each view, unless it is of pixels or is traced.
+    pub(crate) fn drawn_views(&self) -> u32 {
+        if self.shading.purpose == Purpose::Draw { self.framebuffers.target.views.max(1) } else { 1 }
+    }
+
+    /// Turns a prepared draw to one of its views.
+    pub(crate) fn select_view(&mut self, view: u32) {
+        self.shading.view = view;
+        let _mode = lanes::FloatMode::enter_standard();
+        for (stage, state) in self.shading.active.iter().flat_map(|variant| &variant.state) {
+            let words = constants::evaluate(self, state);
+            self.renderer.set_constants(*stage, Space::STATE_BANK, words);
+        }
     }
 
     /// Says what the coming draws are for. It must be set back to [`Purpose::Draw`] afterwards.

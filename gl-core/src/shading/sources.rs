@@ -50,6 +50,7 @@ pub(crate) struct StageLists {
     pub images: Vec<ImageUse>,
     pub uniform_buffers: Vec<u8>,
     pub storage_buffers: Vec<StorageBinding>,
+    pub first_slots: Option<[u32; 2]>,
 }
 
 impl StageLists {
@@ -58,6 +59,7 @@ impl StageLists {
         self.images.clear();
         self.uniform_buffers.clear();
         self.storage_buffers.clear();
+        self.first_slots = None;
     }
 }
 

@@ -28,6 +28,12 @@ impl Default for ImageUnit {
 }
 
 impl ImageUnit {
+    /// With no `layer`, all of them.
+    pub fn of(texture: TextureHandle, level: usize, layer: Option<u32>, format: GLenum) -> Self {
+        let (is_layered, layer) = (layer.is_none(), layer.unwrap_or(0));
+        Self { texture: Some(texture), level, is_layered, layer, access: gl::READ_WRITE, format }
+    }
+
     /// All of level zero, in its own format.
     fn whole(handle: TextureHandle) -> GlResult<Self> {
         let texture = handle.lock();
@@ -43,7 +49,7 @@ impl ImageUnit {
     }
 
     /// `None` if the unit is not valid, which makes loads give zero and stores do nothing.
-    fn surface(&self) -> Option<Surface> {
+    pub fn surface(&self) -> Option<Surface> {
         let (texture, format) = (self.texture.as_ref()?.lock(), InternalFormat::find(self.format)?.storage);
         let (stored, mut surface) = if texture.target == TextureTarget::Buffer {
             texture.buffer_image().map(|(format, image)| (format, Surface::new(image)))?

@@ -1,5 +1,6 @@
 //! Textures and samplers (GL 4.6 §8).
 
+mod bindless;
 mod blocks;
 mod classes;
 mod clear;
@@ -25,6 +26,7 @@ mod target;
 mod units;
 mod views;
 
+pub(crate) use bindless::HandleTable;
 pub(crate) use format::{Base, Component, GENERAL_COMPRESSED, InternalFormat, component_type, without_srgb};
 pub(crate) use object::{Texture, TextureHandle, single_layer};
 pub(crate) use sampler::SamplerState;
@@ -42,6 +44,8 @@ pub(crate) struct TextureUse {
     pub unit: u8,
     pub target: TextureTarget,
     pub shadow: bool,
+    /// Only red is read of a comparison.
+    pub is_scalar: bool,
 }
 
 /// What fixed function needs to know of a complete texture.

@@ -7,9 +7,10 @@ use texel::{Access, Image, Memory, Region, Surface};
 use super::blocks::Blocks;
 use super::image::Place;
 use super::parameters::Parameters;
-use super::{InternalFormat, TextureTarget, without_srgb};
+use super::{Base, InternalFormat, TextureTarget, without_srgb};
 use crate::GlResult;
 use crate::buffer::RangeBinding;
+use crate::context::Freeze;
 use crate::context::object::Handle;
 
 pub(crate) type TextureHandle = Handle<Texture>;
@@ -50,8 +51,10 @@ pub(crate) struct Texture {
     /// Some of its storage has been an EGL image's, which a new definition must leave to the others that use it.
     pub(super) has_siblings: bool,
     pub(super) buffer: Option<(&'static InternalFormat, RangeBinding)>,
-    /// The last thing that a shader was given, and whether it skips sRGB decoding. Any change drops it.
-    pub(super) view: Option<(Arc<texel::Texture>, bool)>,
+    /// The last thing that a shader was given, whether it skips sRGB decoding, and its depth mode. Any change drops it.
+    pub(super) view: Option<(Arc<texel::Texture>, (bool, Base))>,
+    /// While it has a bindless handle, only its texels can change.
+    pub(super) handles: Freeze,
 }
 
 /// One of the layers of `surface`, or none if it has no such layer.
@@ -123,6 +126,7 @@ impl Texture {
             has_siblings: false,
             buffer: None,
             view: None,
+            handles: Freeze::default(),
         }
     }
 
@@ -206,6 +210,11 @@ impl Texture {
 
     pub(super) fn check_mutable(&self) -> GlResult {
         ensure!(self.immutable_levels.is_none(), InvalidOperation, "the texture's storage is immutable");
+        self.check_has_no_handle()
+    }
+
+    pub(super) fn check_has_no_handle(&self) -> GlResult {
+        ensure!(!self.handles.is_held(), InvalidOperation, "the texture has a handle");
         Ok(())
     }
 

@@ -193,6 +193,7 @@ impl Context {
     fn set_texture_parameter(&mut self, subject: Subject, name: GLenum, argument: &Argument) -> GlResult {
         let handle = self.subject_texture(subject, has_parameters)?;
         let mut texture = handle.lock();
+        texture.check_has_no_handle()?;
         let target = texture.target;
         let is_of_sampler = target.is_multisample() && texture.parameters.sampler.get::<f32>(name, false).is_ok();
         ensure!(

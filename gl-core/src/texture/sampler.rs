@@ -202,6 +202,7 @@ impl Context {
     pub fn delete_samplers(&mut self, count: i32, names: In<u32>) -> GlResult {
         for sampler in object::delete(&self.shared.samplers, count, names)? {
             self.textures.units.iter_mut().for_each(|unit| object::unbind(&mut unit.sampler, &sampler));
+            self.shared.handles.lock().forget_sampler(sampler.name);
             self.dirty |= Dirty::TEXTURES;
         }
         Ok(())
@@ -229,6 +230,7 @@ impl Context {
     }
 
     fn set_sampler_parameter(&mut self, sampler: u32, name: GLenum, argument: &Argument) -> GlResult {
+        ensure!(!self.shared.handles.lock().freezes_sampler(sampler), InvalidOperation, "the sampler has a handle");
         self.sampler(sampler)?.lock().set(name, argument)?;
         self.dirty |= Dirty::TEXTURES;
         Ok(())

@@ -84,7 +84,7 @@ impl Texture {
             Selector::One => Swizzle::One,
         });
         let levels = levels.into_iter().map(|level| Surface { format: storage, ..level.surface.clone() }).collect();
-        texel::Texture::new(levels, swizzle, sampler)
+        texel::Texture::new(levels, swizzle, sampler).only_as(self.target.shape())
     }
 
     /// The buffer's present storage as one row of texels, with its format.
@@ -100,6 +100,7 @@ impl Texture {
     fn buffer_view(&self) -> texel::Texture {
         self.buffer_image().map_or_else(texel::Texture::incomplete, |(format, image)| {
             texel::Texture::new(vec![Surface::new(image)], format.base.swizzle(), Sampler::default())
+                .only_as(self.target.shape())
         })
     }
 }
@@ -109,22 +110,40 @@ impl Context {
         self.textures.units[unit].sampler.as_ref().map_or(texture.parameters.sampler, |sampler| *sampler.lock())
     }
 
-    fn view<'a>(&self, texture: &'a mut Texture, unit: usize, shadow: bool) -> &'a Arc<texel::Texture> {
-        let state = self.sampler_state(unit, texture);
-        let sampler =
-            state.lower(self.unit_lod_bias(unit), shadow && texture.samples_depth(), self.state.seamless_cube_maps);
-        let view =
-            texture.view.take().filter(|(view, skips)| *view.sampler() == sampler && *skips == state.skips_decode);
-        let view = view.unwrap_or_else(|| {
-            let depth_mode = match texture.base_level() {
-                _ if self.is_compatibility() => texture.parameters.depth_mode,
-                // `OES_depth_texture` is older than ES 3.0, and keeps its rule for unsized formats.
-                Some(base) if self.is_es() && !base.definition.format.is_sized() => Base::Luminance,
-                _ => Base::Red,
-            };
-            (Arc::new(texture.build_view(sampler, state.skips_decode, depth_mode)), state.skips_decode)
-        });
+    fn depth_mode(&self, texture: &Texture, is_scalar: bool) -> Base {
+        match texture.parameters.depth_mode {
+            Base::Alpha if is_scalar => Base::Red,
+            mode if self.is_compatibility() => mode,
+            // `OES_depth_texture` is older than ES 3.0, and keeps its rule for unsized formats.
+            _ if self.is_es() && texture.base_level().is_some_and(|base| !base.definition.format.is_sized()) => {
+                Base::Luminance
+            }
+            _ => Base::Red,
+        }
+    }
+
+    fn view<'a>(
+        &self,
+        texture: &'a mut Texture,
+        unit: usize,
+        shadow: bool,
+        is_scalar: bool,
+    ) -> &'a Arc<texel::Texture> {
+        let (state, is_depth) = (self.sampler_state(unit, texture), texture.samples_depth());
+        let sampler = state.lower(self.unit_lod_bias(unit), shadow && is_depth, self.state.seamless_cube_maps);
+        let modes = (state.skips_decode, if is_depth { self.depth_mode(texture, is_scalar) } else { Base::Red });
+        let view = texture.view.take().filter(|view| *view.0.sampler() == sampler && view.1 == modes);
+        let view = view.unwrap_or_else(|| (Arc::new(texture.build_view(sampler, modes.0, modes.1)), modes));
         &texture.view.insert(view).0
+    }
+
+    /// What a handle gives, which no unit's bias and no context's seamless setting reaches.
+    pub(super) fn unbound_view(&self, texture: &Texture, state: &SamplerState) -> texel::Texture {
+        if texture.target == TextureTarget::Buffer {
+            return texture.buffer_view();
+        }
+        let sampler = state.lower(0.0, texture.samples_depth(), false);
+        texture.build_view(sampler, state.skips_decode, self.depth_mode(texture, state.compares))
     }
 
     pub(crate) fn sampled_texture(&self, usage: TextureUse) -> Arc<texel::Texture> {
@@ -136,13 +155,13 @@ impl Context {
         if usage.target == TextureTarget::Buffer {
             return Arc::new(texture.buffer_view());
         }
-        Arc::clone(self.view(&mut texture, unit, usage.shadow))
+        Arc::clone(self.view(&mut texture, unit, usage.shadow, usage.is_scalar))
     }
 
     /// `None` if the texture that is bound there is incomplete.
     pub(crate) fn texture_facts(&self, unit: usize, target: TextureTarget) -> Option<TextureFacts> {
         let mut texture = self.textures.bound(unit, target).lock();
-        let view = self.view(&mut texture, unit, true);
+        let view = self.view(&mut texture, unit, true, false);
         let shadow = view.sampler().compare.is_some();
         view.levels().first()?;
         let base = match texture.base_level()?.definition.format.base {

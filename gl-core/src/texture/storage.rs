@@ -182,6 +182,7 @@ impl Context {
             ensure!(is_aligned && size > 0, InvalidValue, "offset ({offset}) is not aligned or size is zero");
             (binding.offset, binding.size) = (range.start, Some(range.len()));
         }
+        texture.lock().check_has_no_handle()?;
         texture.lock().buffer = Some((format, binding));
         self.dirty |= Dirty::TEXTURES;
         Ok(())

@@ -18,6 +18,21 @@ gl_enum! {
 }
 
 impl TextureTarget {
+    /// That of the lookups that can read it.
+    pub(super) fn shape(self) -> shader_ir::TextureShape {
+        use shader_ir::Dimension;
+        let dimension = match self {
+            Self::D1 | Self::D1Array => Dimension::D1,
+            Self::D2 | Self::D2Array | Self::External => Dimension::D2,
+            Self::D3 => Dimension::D3,
+            Self::Cube | Self::CubeArray => Dimension::Cube,
+            Self::Rectangle => Dimension::Rectangle,
+            Self::Buffer => Dimension::Buffer,
+            Self::Multisample | Self::MultisampleArray => Dimension::Multisample,
+        };
+        shader_ir::TextureShape { dimension, array: self.is_array() }
+    }
+
     pub(crate) fn of_shape(shape: shader_ir::TextureShape) -> Self {
         use shader_ir::Dimension;
         match (shape.dimension, shape.array) {

@@ -31,6 +31,7 @@ pub(crate) struct State {
     pub(super) images: Vec<ImageUnit>,
     defaults: [TextureHandle; TARGETS.len()],
     pub(super) proxies: FxHashMap<(TextureTarget, usize), Definition>,
+    pub(super) resident: super::bindless::Resident,
 }
 
 /// What `GL_TEXTURE_BIT` saves.
@@ -48,6 +49,7 @@ impl Default for State {
             images: vec![ImageUnit::default(); MAX_IMAGE_UNITS],
             defaults: TARGETS.map(|row| Object::new(0, Texture::new(row.0))),
             proxies: FxHashMap::default(),
+            resident: Default::default(),
         }
     }
 }
@@ -105,6 +107,7 @@ impl Context {
                 |unit: &&mut ImageUnit| unit.texture.as_ref().is_some_and(|bound| Arc::ptr_eq(bound, &texture));
             self.textures.images.iter_mut().filter(is_deleted).for_each(|unit| *unit = ImageUnit::default());
             self.detach_texture(&texture);
+            self.forget_handles(&texture);
             self.dirty |= Dirty::TEXTURES;
         }
         Ok(())
@@ -195,7 +198,10 @@ impl Context {
             self.textures.units[unit].textures[position] = Some(texture).filter(|texture| !texture.is_deleted());
         }
         for (texture, parameters) in saved.parameters {
-            texture.lock().set_parameters(parameters);
+            let mut texture = texture.lock();
+            if !texture.handles.is_held() {
+                texture.set_parameters(parameters);
+            }
         }
         self.dirty |= Dirty::TEXTURES;
     }

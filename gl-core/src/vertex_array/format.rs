@@ -11,7 +11,7 @@ pub(crate) enum Conversion {
     Scaled,
     Normalized,
     Integer,
-    /// Doubles that keep all their bits.
+    /// Doubles or handles that keep all their bits.
     Long,
 }
 
@@ -72,7 +72,9 @@ impl ArrayFormat {
             gl::UNSIGNED_INT => Format::array(unsigned, 32, order),
             gl::HALF_FLOAT => Format::array(Kind::Float, 16, order),
             gl::FLOAT => Format::array(Kind::Float, 32, order),
-            gl::DOUBLE if conversion == Conversion::Long => Format::array(Kind::Uint, 64, order),
+            gl::DOUBLE | gl::UNSIGNED_INT64_ARB if conversion == Conversion::Long => {
+                Format::array(Kind::Uint, 64, order)
+            }
             gl::DOUBLE => Format::array(Kind::Float, 64, order),
             gl::FIXED => Format::array(Kind::Fixed, 32, order),
             gl::UNSIGNED_INT_10F_11F_11F_REV => {

@@ -26,7 +26,7 @@ const INTEGERS: Accepted = Accepted {
     types: &[gl::BYTE, gl::UNSIGNED_BYTE, gl::SHORT, gl::UNSIGNED_SHORT, gl::INT, gl::UNSIGNED_INT],
 };
 
-const DOUBLES: Accepted = Accepted { sizes: &[1, 2, 3, 4], types: &[gl::DOUBLE] };
+const DOUBLES: Accepted = Accepted { sizes: &[1, 2, 3, 4], types: &[gl::DOUBLE, gl::UNSIGNED_INT64_ARB] };
 
 /// Sets the third and fourth doubles of a current value. It is a command so that display lists can hold it.
 static SET_UPPER_HALF: Command = Command::new("glVertexAttribL", Listing::Words, |context, words| {
@@ -106,6 +106,11 @@ impl Context {
             unsafe { self.execute(&SET_UPPER_HALF, &[slot as u64, third, fourth]) };
         }
         self.vertex_attrib_integer(index, lower)
+    }
+
+    /// `glVertexAttribL1ui64{,v}ARB`.
+    pub fn vertex_attrib_handle(&mut self, index: u32, handle: [u64; 1]) -> GlResult {
+        self.vertex_attrib_long(index, handle.map(f64::from_bits))
     }
 
     /// `glEnableVertexAttribArray`, `glEnableVertexArrayAttrib{,EXT}`.

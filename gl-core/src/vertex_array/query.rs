@@ -81,6 +81,14 @@ impl Context {
         self.attribute_value(index, name, bytemuck::cast).map(|value| value.write(out))
     }
 
+    /// `glGetVertexAttribLui64vARB`.
+    pub fn get_vertex_attrib_handle(&mut self, index: u32, name: GLenum, out: Out<u64>) -> GlResult {
+        if name == gl::CURRENT_VERTEX_ATTRIB {
+            return self.get_vertex_attrib_long(index, name, out.cast());
+        }
+        self.arrays.bound.array_value(name, index).map(|value| value.write(out))
+    }
+
     /// `glGetVertexAttribPointerv`.
     pub fn get_vertex_attrib_pointer(&mut self, index: u32, name: GLenum, out: Out<usize>) -> GlResult {
         let slot = slot(index)?;

@@ -114,6 +114,7 @@ impl RenderContext {
     pub fn new(request: ContextRequest, share: Option<&Self>) -> Option<Arc<Self>> {
         let mut state = Context::new(request.config(), share.map(|share| share.shared.clone()))?;
         state.host_mut().map_file = FILE_MAPPER;
+        state.host_mut().measure_memory = cfg!(target_os = "linux").then_some(super::system_memory::measure);
         Some(Arc::new(Self { request, shared: state.share_group(), is_claimed: false.into(), state: state.into() }))
     }
 }

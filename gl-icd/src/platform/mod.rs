@@ -12,6 +12,7 @@ pub mod screen;
 #[cfg(unix)]
 pub mod shared_memory;
 pub mod surface;
+pub mod system_memory;
 
 /// Stores a result through a pointer from the caller, who may pass null to decline it.
 ///

@@ -28,6 +28,7 @@ pub enum Binding {
     GlobalInvocationId,
     LocalInvocationIndex,
     LocalGroupSize,
+    View,
     LastColors,
     State(StateUniform),
     Constant,
@@ -155,6 +156,7 @@ const ROWS: &[Row] = &[
     system("gl_WorkGroupID", "uvec3", COMPUTE, System::WorkGroupId(0), ALWAYS),
     system("gl_LocalInvocationID", "uvec3", COMPUTE, System::LocalInvocationId(0), ALWAYS),
     ("gl_GlobalInvocationID", "uvec3", COMPUTE, In, Binding::GlobalInvocationId, ALWAYS),
+    ("gl_ViewID_OVR", "uint", VERTEX | FRAGMENT, In, Binding::View, only_with(OVR_multiview)),
     ("gl_LocalGroupSizeARB", "uvec3", COMPUTE, In, Binding::LocalGroupSize, only_with(ARB_compute_variable_group_size)),
     ("gl_LocalInvocationIndex", "uint", COMPUTE, In, Binding::LocalInvocationIndex, ALWAYS),
 

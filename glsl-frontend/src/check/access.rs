@@ -122,7 +122,8 @@ impl Checker<'_> {
         }
         // GLSL 1.10 and 1.20 allow any index on samplers, and so does GLSL ES 1.00 in loops.
         if matches!(ty.innermost(), Type::Opaque(crate::Opaque::Sampler(_))) && self.has(gates::V130) {
-            self.language.need(gates::GPU_SHADER5, "a variable index on an array of samplers")?;
+            let gate = gates::GPU_SHADER5.or(crate::extension::Extension::ARB_bindless_texture);
+            self.language.need(gate, "a variable index on an array of samplers")?;
         }
         if storage == Some(Storage::Uniform) && ty.contains(contents::BLOCK) {
             self.language.need(gates::GPU_SHADER5, "a variable index on an array of uniform blocks")?;
@@ -177,8 +178,13 @@ impl Checker<'_> {
             storage.name()
         );
         require!(!variable.qualifiers.is_const, "constant `{name}` cannot be written");
-        require!(self.memory_of(target) & memory::READ_ONLY == 0, "a `readonly` variable cannot be written");
-        require!(!ty.contains(contents::OPAQUE | contents::BLOCK), "`{ty}` cannot be written");
+        // On an image, the qualifier is about its texels.
+        let is_image = ty.innermost().is_handle() && storage != Storage::Buffer;
+        require!(
+            is_image || self.memory_of(target) & memory::READ_ONLY == 0,
+            "a `readonly` variable cannot be written"
+        );
+        require!(!ty.contains(contents::BLOCK) && !self.is_opaque(ty), "`{ty}` cannot be written");
         require!(!ty.contains(contents::UNSIZED_ARRAY), "an array with no size cannot be written as a whole");
         // The index that is applied to the variable itself.
         let mut outer_index = None;

@@ -124,9 +124,13 @@ impl Checker<'_> {
             repeats_storage && !qualifiers.is_const,
             "member `{name}` must have its block's storage qualifier, or none"
         );
-        require!(!ty.contains(contents::OPAQUE), "member `{name}` cannot be opaque");
+        require!(!self.is_opaque(ty), "member `{name}` cannot be opaque");
+        self.take_image_format(ty, qualifiers)?;
         require!(!ty.element().contains(contents::UNSIZED_ARRAY), "member `{name}` needs an array size");
-        require!(qualifiers.memory == 0 || storage == Storage::Buffer, "member `{name}` takes no memory qualifier");
+        require!(
+            qualifiers.memory == 0 || storage == Storage::Buffer || ty.contains(contents::IMAGE),
+            "member `{name}` takes no memory qualifier"
+        );
         self.check_layout_limits(&qualifiers.layout)?;
         qualifiers.storage = storage;
         qualifiers.memory |= block.memory;

@@ -10,7 +10,10 @@ use crate::types::{Numeric, Type, UNSIZED, contents};
 impl Checker<'_> {
     pub(super) fn construct(&mut self, ty: &Type, arguments: Arguments) -> Result<ExprId> {
         require!(!arguments.is_empty(), "the constructor of `{ty}` needs arguments");
-        require!(!ty.contains(contents::OPAQUE), "`{ty}` cannot be constructed");
+        if self.converts_handle(ty, &arguments) {
+            return self.apply(Operation::Construct, arguments, ty.clone());
+        }
+        require!(!self.is_opaque(ty), "`{ty}` cannot be constructed");
         let (ty, arguments) = match ty {
             Type::Numeric(numeric) => {
                 self.check_components(*numeric, &arguments)?;

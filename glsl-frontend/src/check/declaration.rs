@@ -153,7 +153,8 @@ impl Checker<'_> {
             Storage::Uniform => self.language.need(since(120, NEVER), "an initializer on a uniform")?,
             _ => fail!("{} `{name}` cannot have an initializer", storage.name()),
         }
-        require!(!variable.ty.contains(contents::OPAQUE), "`{name}` is opaque and cannot have an initializer");
+        let is_set_by_api = storage == Storage::Uniform && variable.ty.contains(contents::OPAQUE);
+        require!(!is_set_by_api && !self.is_opaque(&variable.ty), "`{name}` is opaque and cannot have an initializer");
         if variable.ty.contains(contents::ARRAY) && (variable.ty.is_array() || self.is_es()) {
             self.language.need(gates::V120, "an initializer on an array")?;
         }

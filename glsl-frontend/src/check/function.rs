@@ -88,7 +88,7 @@ impl Checker<'_> {
         let bare = Qualifiers { precision: qualifiers.precision, precise: qualifiers.precise, ..Qualifiers::default() };
         require!(qualifiers == bare, "a function's result takes no qualifier but a precision");
         require!(!ty.contains(contents::UNSIZED_ARRAY), "an array that is returned needs a size");
-        require!(!ty.contains(contents::OPAQUE), "a function cannot return `{ty}`");
+        require!(!self.is_opaque(&ty), "a function cannot return `{ty}`");
         require!(
             !defines_struct(&syntax.ty) || !self.has(since(u16::MAX, 300)),
             "a structure cannot be defined in a result type"
@@ -122,6 +122,7 @@ impl Checker<'_> {
         if qualifiers.storage == Storage::Private {
             qualifiers.storage = Storage::In;
         }
+        self.take_image_format(&ty, &mut qualifiers)?;
         let has_direction =
             matches!(qualifiers.storage, Storage::In | Storage::Out | Storage::InOut) && !qualifiers.has_legacy_storage;
         let has_other = qualifiers.describes_varying()
@@ -131,7 +132,7 @@ impl Checker<'_> {
         require!(has_direction && !has_other, "this qualifier does not apply to a parameter");
         if qualifiers.storage.is_written_back() {
             require!(!qualifiers.is_const, "an `out` or `inout` parameter cannot be `const`");
-            require!(!ty.contains(contents::OPAQUE), "an `out` or `inout` parameter cannot be `{ty}`");
+            require!(!self.is_opaque(&ty), "an `out` or `inout` parameter cannot be `{ty}`");
             if ty.is_array() {
                 self.language.need(since(120, 100), "an array as an `out` parameter")?;
             }

@@ -40,14 +40,19 @@ impl Checker<'_> {
             storage.is_varying() || !qualifiers.describes_varying(),
             "`{name}` has a qualifier that only inputs and outputs take"
         );
-        require!(
-            storage == Storage::Uniform || !ty.contains(contents::OPAQUE),
-            "opaque variable `{name}` must be a uniform"
-        );
+        require!(storage == Storage::Uniform || !self.is_opaque(ty), "opaque variable `{name}` must be a uniform");
         require!(qualifiers.memory == 0 || ty.contains(contents::IMAGE), "`{name}` takes no memory qualifier");
         self.check_layout_limits(&qualifiers.layout)?;
+        if storage != Storage::Uniform {
+            self.take_image_format(ty, qualifiers)?;
+        }
         match storage {
-            Storage::Uniform => self.check_uniform(ty, qualifiers),
+            Storage::Uniform => {
+                let keys = self.take_bindless_keys(ty, qualifiers)?;
+                self.check_uniform(ty, qualifiers)?;
+                keys.into_iter().for_each(|key| qualifiers.layout.set(key, 1));
+                Ok(())
+            }
             Storage::In | Storage::Out => {
                 if !qualifiers.has_legacy_storage {
                     let gate = gates::INTEGERS.or(ARB_explicit_attrib_location).or(ARB_separate_shader_objects);
@@ -183,7 +188,7 @@ impl Checker<'_> {
         }
         let is_interpolated = qualifiers.interpolation.is_some() || qualifiers.sampling.is_some();
         require!(!is_interpolated, "{} is not interpolated, and takes no such qualifier", subject());
-        let barred = contents::STRUCT | if is_color { contents::MATRIX | contents::WIDE } else { 0 };
+        let barred = contents::STRUCT | if is_color { contents::MATRIX | contents::WIDE | contents::HANDLE } else { 0 };
         require!(!ty.contains(barred), "{} cannot be `{ty}`", subject());
         require!(!ty.element().is_array() || !self.is_es(), "{} cannot be an array of arrays", subject());
         if is_attribute && ty.is_array() {
@@ -214,7 +219,7 @@ impl Checker<'_> {
         );
         let is_interpolated = self.stage() == Stage::Fragment
             || self.stage() == Stage::Vertex && self.is_es() && self.language.version.number == 300;
-        let needs_flat = is_interpolated && ty.contains(contents::INTEGER | contents::DOUBLE);
+        let needs_flat = is_interpolated && ty.contains(contents::INTEGER | contents::DOUBLE | contents::HANDLE);
         require!(
             !needs_flat || qualifiers.interpolation == Some(Interpolation::Flat),
             "`{ty}` cannot be interpolated, and must be `flat`"

@@ -97,6 +97,11 @@ const NAMES: &[(&str, Key, Option<u32>, Gate)] = &[
     ("pixel_interlock_unordered", Key::Interlock, Some(1), INTERLOCK),
     ("sample_interlock_ordered", Key::Interlock, Some(2), INTERLOCK),
     ("sample_interlock_unordered", Key::Interlock, Some(3), INTERLOCK),
+    ("bound_sampler", Key::BindlessSampler, Some(0), HANDLES),
+    ("bindless_sampler", Key::BindlessSampler, Some(1), HANDLES),
+    ("bound_image", Key::BindlessImage, Some(0), HANDLES),
+    ("bindless_image", Key::BindlessImage, Some(1), HANDLES),
+    ("num_views", Key::Views, None, only_with(OVR_multiview).only_in(VERTEX)),
     ("local_size_variable", Key::VariableGroupSize, Some(1), only_with(ARB_compute_variable_group_size)),
     ("local_size_x", Key::LocalSizeX, None, COMPUTE_SHADERS),
     ("local_size_y", Key::LocalSizeY, None, COMPUTE_SHADERS),
@@ -228,7 +233,9 @@ impl Checker<'_> {
             return allow_only(&layout, &[Binding, Offset], "this declaration");
         }
         let allowed: &[Key] = match (storage, self.stage()) {
-            (Storage::Uniform | Storage::Buffer, _) => &[BlockLayout, RowMajor],
+            (Storage::Uniform, _) => &[BlockLayout, RowMajor, BindlessSampler, BindlessImage],
+            (Storage::Buffer, _) => &[BlockLayout, RowMajor],
+            (Storage::In, Stage::Vertex) if !layout.is_empty() => &[Views],
             (Storage::In, Stage::Fragment) => &[EarlyFragmentTests, PostDepthCoverage, Interlock],
             (Storage::In, Stage::Geometry) => &[InputPrimitive, Invocations],
             (Storage::In, Stage::TessEvaluation) => &[InputPrimitive, Spacing, Clockwise, PointMode],
@@ -275,6 +282,7 @@ impl Checker<'_> {
                 Key::LocalSizeX => 1..=limits.work_group_size[0],
                 Key::LocalSizeY => 1..=limits.work_group_size[1],
                 Key::LocalSizeZ => 1..=limits.work_group_size[2],
+                Key::Views => 1..=limits.views,
                 Key::Component => 0..=3,
                 Key::XfbBuffer => 0..=limits.feedback_buffers - 1,
                 Key::Index => 0..=1,

@@ -8,6 +8,7 @@ mod declaration;
 mod expression;
 mod feedback;
 mod function;
+mod handles;
 mod interface;
 mod layout;
 mod operator;

@@ -111,6 +111,7 @@ impl Checker<'_> {
         let operands = if is_shift { given } else { self.unify(given)? };
         let [left, right] = operands.map(|id| &self.unit[id].ty);
         let result = if matches!(operator, Binary::Equal | Binary::NotEqual) {
+            require!(!left.contains(contents::OPAQUE), "comparing `{left}` is not allowed");
             self.check_whole_value(left, "comparing")?;
             (left == right && *left != Type::Void).then_some(Type::BOOL)
         } else {
@@ -128,8 +129,8 @@ impl Checker<'_> {
 
     /// Checks that a value of this type can be handled in one piece.
     fn check_whole_value(&self, ty: &Type, action: &str) -> Result {
-        let barred = contents::OPAQUE | contents::BLOCK | contents::UNSIZED_ARRAY;
-        require!(!ty.contains(barred), "{action} `{ty}` is not allowed");
+        let barred = contents::BLOCK | contents::UNSIZED_ARRAY;
+        require!(!ty.contains(barred) && !self.is_opaque(ty), "{action} `{ty}` is not allowed");
         if ty.is_array() || self.is_es() && ty.contains(contents::ARRAY) {
             self.language.need(gates::V120, format_args!("{action} arrays"))?;
         }

@@ -84,7 +84,10 @@ impl Checker<'_> {
 
     fn structure(&mut self, structure: &ast::StructSpecifier) -> Result<Type> {
         let fields = self.fields(&structure.fields, |checker, field, specifier| {
-            let expected = Qualifiers { precision: field.qualifiers.precision, ..Qualifiers::default() };
+            checker.take_image_format(&field.ty, &mut field.qualifiers)?;
+            let is_image = field.ty.contains(contents::IMAGE) && checker.has(gates::HANDLES);
+            let memory = if is_image { field.qualifiers.memory } else { 0 };
+            let expected = Qualifiers { precision: field.qualifiers.precision, memory, ..Qualifiers::default() };
             require!(
                 field.qualifiers == expected || checker.has(gates::TRANSLATED),
                 "a structure's member takes no qualifier but a precision"

@@ -20,7 +20,7 @@ struct Output {
 }
 
 pub fn feedback_alignment(ty: &Type) -> u32 {
-    if ty.contains(contents::WIDE) { 8 } else { 4 }
+    if ty.contains(contents::WIDE | contents::HANDLE) { 8 } else { 4 }
 }
 
 pub fn feedback_bytes(ty: &Type) -> u32 {
@@ -119,7 +119,7 @@ impl Recorder<'_> {
         for (word, slot) in buffer.words[offset as usize / 4..].iter_mut().zip(slots) {
             require!(word.replace(slot).is_none(), "`{name}` overlaps another output in its transform feedback buffer");
         }
-        let (ty, len) = (output.ty.element().numeric(), output.ty.instances());
+        let (ty, len) = (output.ty.element().basic(), output.ty.instances());
         self.program.captures.push(Capture { name, ty, len, buffer: binding, offset });
         Ok(end)
     }
@@ -223,8 +223,12 @@ impl Recorder<'_> {
                 strides.all(|other| Some(other) == given),
                 "the shaders disagree on the `xfb_stride` of buffer {binding}"
             );
-            let is_wide =
-                |capture: &Capture| capture.buffer == binding && capture.ty.is_some_and(|ty| ty.scalar.words() == 2);
+            let is_wide = |capture: &Capture| {
+                capture.buffer == binding
+                    && capture.ty.is_some_and(
+                        |ty| !matches!(ty, crate::BasicType::Numeric(numeric) if numeric.scalar.words() == 1),
+                    )
+            };
             let alignment = if self.program.captures.iter().any(is_wide) { 8 } else { 4 };
             let used = 4 * self.buffer(binding, 0)?.words.len() as u32;
             let stride = given.unwrap_or(used.next_multiple_of(alignment));

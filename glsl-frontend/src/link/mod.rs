@@ -18,6 +18,7 @@ pub(crate) use merge::{Global, MergedStage, check_exclusive_outputs};
 use rustc_hash::FxHashMap;
 use shader_ir::{Primitive, Slot, Stage};
 
+use crate::check::key_name;
 use crate::language::stage_name;
 use crate::log::{Result, require};
 use crate::qualifiers::{BlockLayout, Key, LayoutQualifiers, Qualifiers, Storage};
@@ -67,7 +68,8 @@ pub(crate) fn link(units: &[&Unit], options: &LinkOptions, limits: &Limits) -> R
     }
     check_stages(&stages, options)?;
 
-    let mut program = Program::default();
+    let views = stages.iter().find_map(|stage| stage.layout.get(Key::Views));
+    let mut program = Program { views, ..Program::default() };
     if stages.iter().any(|stage| stage.layout.has(Key::VariableGroupSize)) {
         program.uniform_words = vec![1; 3];
     }
@@ -93,6 +95,10 @@ pub(crate) fn link(units: &[&Unit], options: &LinkOptions, limits: &Limits) -> R
 fn check_stages(stages: &[MergedStage], options: &LinkOptions) -> Result {
     let has = |wanted: Stage| stages.iter().any(|stage| stage.stage == wanted);
     require!(!has(Stage::Compute) || stages.len() == 1, "a compute shader cannot be linked with other stages");
+    for key in [Key::BindlessSampler, Key::BindlessImage] {
+        let is_default = |value: u32| stages.iter().any(|stage| stage.layout.get(key) == Some(value));
+        require!(!is_default(0) || !is_default(1), "the stages disagree on {}", key_name(key));
+    }
     if options.separable || has(Stage::Compute) {
         return Ok(());
     }

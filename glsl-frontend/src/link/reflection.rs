@@ -43,9 +43,9 @@ pub fn list(merged: &MergedStage, storage: Storage) -> Vec<InterfaceVariable> {
         let (packing, first, _) = placed.unwrap_or((Packing::Words, 0, 4));
         let is_second = matches!(global.port, Port::Slots(slot, _) if is_color && slot >= Slot::FRAG_COLOR_SECOND);
         for_each_named(name.to_owned(), ty, packing, Leaf::default().advanced(first), &mut |name, ty, at| {
-            listed.extend(ty.element().numeric().map(|numeric| InterfaceVariable {
+            listed.extend(ty.element().basic().map(|basic| InterfaceVariable {
                 name,
-                ty: numeric,
+                ty: basic,
                 array_len: ty.array_len(),
                 stage,
                 location: placed.map(|(.., words)| at.offset / words),

@@ -9,7 +9,7 @@ use crate::language::{stage_bit, stage_name};
 use crate::log::{Result, require};
 use crate::qualifiers::{Key, Storage};
 use crate::tree::Variable;
-use crate::types::{Leaf, Opaque, Packing, Type};
+use crate::types::{Leaf, Opaque, Packing, Type, contents};
 use crate::{Limits, Program, StageSet, Uniform, UniformStorage};
 
 /// A uniform or a block, as all the stages declare it.
@@ -95,6 +95,9 @@ fn check_limits(stages: &[MergedStage], shared: &[Shared], limits: &Limits) -> R
         }
     };
     let (words, samplers, images) = (loose(Packing::Words), loose(Packing::Samplers), loose(Packing::Images));
+    let is_bound = |variable: &Variable, key: Key| u32::from(!variable.qualifiers.layout.has(key));
+    let bound_samplers = |variable: &Variable| samplers(variable) * is_bound(variable, Key::BindlessSampler);
+    let bound_images = |variable: &Variable| images(variable) * is_bound(variable, Key::BindlessImage);
     let counters = |variable: &Variable| counter_place(variable).map_or(0, |_| variable.ty.instances());
     let in_all_stages: u32 = shared.iter().map(|one| counters(&one.variable) * one.active_in.0.count_ones()).sum();
     require!(in_all_stages <= limits.counters(), "the stages use more than {} atomic counters", limits.counters());
@@ -112,10 +115,10 @@ fn check_limits(stages: &[MergedStage], shared: &[Shared], limits: &Limits) -> R
             );
             Ok(())
         };
-        check("samplers", limits.stage_textures, &samplers)?;
-        check("images", limits.stage_images, &images)?;
+        check("samplers", limits.stage_textures, &bound_samplers)?;
+        check("images", limits.stage_images, &bound_images)?;
         check("uniform components", limits.uniform_components, &|variable| {
-            words(variable) - samplers(variable) - images(variable) - counters(variable)
+            words(variable) - 2 * (bound_samplers(variable) + bound_images(variable)) - counters(variable)
         })?;
         check("uniform blocks", limits.stage_uniform_blocks, &blocks(Storage::Uniform))?;
         check("storage blocks", limits.stage_storage_blocks, &blocks(Storage::Buffer))?;
@@ -149,7 +152,7 @@ pub fn for_each_named(
 }
 
 pub fn reflect(name: String, ty: &Type, storage: UniformStorage, stages: StageSet) -> Option<Uniform> {
-    Some(Uniform { name, ty: ty.element().basic()?, array_len: ty.array_len(), storage, stages })
+    Some(Uniform { name, ty: ty.element().basic()?, array_len: ty.array_len(), storage, is_bindless: false, stages })
 }
 
 /// `taken` tells which locations are in use.
@@ -177,12 +180,10 @@ fn add_uniform(one: &Shared, limits: &Limits, taken: &mut Vec<bool>, program: &m
     program.locations.resize(taken.len(), None);
     for_each_named(name.to_string(), active, Packing::Words, Leaf::default().advanced(first), &mut |name, ty, at| {
         let index = program.uniforms.len() as u32;
-        program.uniforms.extend(reflect(
-            name,
-            ty,
-            UniformStorage::Default { word: at.offset, location },
-            one.active_in,
-        ));
+        let is_bindless = ty.contains(contents::SAMPLER) && qualifiers.layout.has(Key::BindlessSampler)
+            || ty.contains(contents::IMAGE) && qualifiers.layout.has(Key::BindlessImage);
+        let uniform = reflect(name, ty, UniformStorage::Default { word: at.offset, location }, one.active_in);
+        program.uniforms.extend(uniform.map(|uniform| Uniform { is_bindless, ..uniform }));
         for element in 0..ty.instances() {
             program.locations[location as usize] = Some((index, element));
             location += 1;
@@ -236,7 +237,7 @@ fn add_first_words(variable: &Variable, words: &mut Vec<u32>) {
         let bits = values.next().unwrap_or(0);
         match leaf.scalar {
             _ if matches!(leaf.opaque, Some(Opaque::Sampler(_) | Opaque::Image(_))) => {
-                words.push(units.next().unwrap_or(0))
+                words.extend([units.next().unwrap_or(0), 0])
             }
             shader_ir::Type::Bool => words.push((bits != 0).into()),
             scalar => words.extend(&[bits as u32, (bits >> 32) as u32][..scalar.words()]),

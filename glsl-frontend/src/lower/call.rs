@@ -117,8 +117,13 @@ impl Lowerer<'_> {
             return self.intrinsic(intrinsic, arguments, &overload.result);
         }
         let (inputs, outputs) = self.pass(&overload.parameters, arguments)?;
-        let before = self.builder.value_count();
-        let values = overload.compute(&mut self.builder, &inputs.into_iter().flatten().collect::<Vec<_>>());
+        let (before, mut inputs) = (self.builder.value_count(), inputs.into_iter().flatten().collect::<Vec<_>>());
+        if let Some(first) = inputs.first_mut() {
+            let is_shadow = matches!(first.ty, Type::Opaque(Opaque::Sampler(sampler)) if sampler.shadow);
+            self.has_scalar_shadows |= is_shadow && overload.result == Type::FLOAT;
+            self.resolve_handle(first);
+        }
+        let values = overload.compute(&mut self.builder, &inputs);
         self.charge((self.builder.value_count() - before) as u32)?;
         self.write_back(values, &overload.result, &outputs)
     }
@@ -135,7 +140,8 @@ impl Lowerer<'_> {
         }
         let takes_place = matches!(intrinsic, Intrinsic::Atomic(_));
         let place = if takes_place { Some(self.place(arguments[0])?) } else { None };
-        let operands = self.operands(&arguments[usize::from(takes_place)..])?;
+        let mut operands = self.operands(&arguments[usize::from(takes_place)..])?;
+        operands.iter_mut().for_each(|operand| self.resolve_handle(operand));
         let values: Scalars = operands.iter().flat_map(|operand| operand.values.iter().copied()).collect();
         let (results, scalar) = (result.scalar_types(), result.numeric().map_or(Scalar::I32, |numeric| numeric.scalar));
         let stream = values.first().and_then(|&value| self.builder.as_constant(value)).unwrap_or(0);

@@ -1,6 +1,6 @@
 //! Gives global variables their homes as a stage starts, and writes its outputs.
 
-use shader_ir::{Sampling, Slot, Space, Stage, System, Value};
+use shader_ir::{Sampling, Slot, Space, Stage, StateVector, System, Value};
 
 use super::home::{COUNTER_OFFSET_BITS, Home, to_words};
 use super::{Lowerer, Place, Scalars};
@@ -33,7 +33,8 @@ impl Lowerer<'_> {
                     | Binding::GlobalInvocationId
                     | Binding::LocalInvocationIndex
                     | Binding::LocalGroupSize
-                    | Binding::LastColors,
+                    | Binding::LastColors
+                    | Binding::View,
                 ),
             ) => {
                 Home::Values((0..ty.scalars() as u8).map(|component| self.system_value(variable, component)).collect())
@@ -156,6 +157,11 @@ impl Lowerer<'_> {
                 System::WorkGroupCount(_) => System::WorkGroupCount(component),
                 scalar => scalar,
             }),
+            Some(Binding::View) => {
+                self.resources.state.push(StateVector::View);
+                let view = builder.uniform(Space::STATE_BANK, 4 * (self.resources.state.len() as u32 - 1), Scalar::F32);
+                builder.convert(view, Scalar::U32)
+            }
             Some(Binding::LastColors) => self.last_color(component, Scalar::F32),
             Some(Binding::LocalGroupSize) => self.local_size(component),
             Some(Binding::GlobalInvocationId) => {

@@ -97,6 +97,7 @@ fn uniform_scalar(ty: &Type) -> Option<Scalar> {
             let first = scalars.next()?;
             first.filter(|_| scalars.all(|scalar| scalar == first))
         }
+        Type::Opaque(opaque) => Some(opaque.scalar()),
         _ => Some(Scalar::I32),
     }
 }

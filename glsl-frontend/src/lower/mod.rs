@@ -5,6 +5,7 @@
 mod call;
 mod expression;
 mod globals;
+mod handles;
 mod home;
 mod operation;
 mod place;
@@ -62,6 +63,7 @@ struct Lowerer<'a> {
     /// Whether `demote` has run.
     is_demoted: Var,
     is_interlocked: bool,
+    has_scalar_shadows: bool,
     /// By position in the stage's globals. Those that are not active have none.
     globals: Vec<Option<Home>>,
     frame: Frame,
@@ -86,6 +88,7 @@ pub fn lower(stage: &MergedStage, limits: &Limits) -> Result<LinkedStage> {
         is_demoted: builder.var(shader_ir::Type::Bool),
         limits,
         is_interlocked: false,
+        has_scalar_shadows: false,
         builder,
         stage,
         globals: Vec::new(),
@@ -111,21 +114,23 @@ pub fn lower(stage: &MergedStage, limits: &Limits) -> Result<LinkedStage> {
     if stage.stage != shader_ir::Stage::Geometry {
         lowerer.write_outputs(0)?;
     }
+    let (first_slots, legacy) = (lowerer.first_slots(), legacy_rules(stage, lowerer.has_scalar_shadows));
     let Resources { state, textures, images, uniform_buffers, storage_buffers, shared_bytes } = lowerer.resources;
     require!(shared_bytes <= limits.shared_bytes, "shared variables take more than {} bytes", limits.shared_bytes);
     let mut shader = lowerer.builder.finish();
     shader.layout = Layout { shared_bytes, interlocked: lowerer.is_interlocked, ..stage_layout(stage) };
     debug_assert_eq!(shader_ir::validate(&shader), Ok(()));
-    Ok(LinkedStage { shader, state, legacy: legacy_rules(stage), textures, images, uniform_buffers, storage_buffers })
+    Ok(LinkedStage { shader, state, legacy, textures, images, first_slots, uniform_buffers, storage_buffers })
 }
 
-fn legacy_rules(stage: &MergedStage) -> LegacyRules {
+fn legacy_rules(stage: &MergedStage, has_scalar_shadows: bool) -> LegacyRules {
     let find = |name: &str| stage.variables().find(|variable| variable.name == name);
     let is_qualified = |name: &str| u8::from(find(name).is_some_and(|color| color.qualifiers.interpolation.is_some()));
     LegacyRules {
         broadcasts_color: find("gl_FragColor").is_some_and(|color| color.usage.is_written),
         qualified_colors: is_qualified("gl_Color") | is_qualified("gl_SecondaryColor") << 1,
         clips_position_directly: stage.version().number >= 130,
+        has_scalar_shadows,
     }
 }
 

@@ -4,7 +4,7 @@ use shader_ir::{Alu, Builder, Value};
 
 use super::Scalars;
 use crate::tree::{Binary, Operation};
-use crate::types::{Numeric, Type};
+use crate::types::{Numeric, Scalar, Type};
 
 #[derive(Clone)]
 pub struct Operand {
@@ -96,6 +96,12 @@ fn product(builder: &mut Builder, left: &Operand, right: &Operand) -> Scalars {
 /// GLSL 4.60 §5.4.
 fn construct(builder: &mut Builder, operands: &[Operand], result: &Type) -> Scalars {
     let given = operands.iter().flat_map(|operand| operand.values.iter().copied());
+    if result.is_handle() && !operands[0].ty.is_handle() {
+        return Scalars::from_slice(&[builder.alu_as(Alu::Join, &operands[0].values, Scalar::U64)]);
+    }
+    if result.numeric().is_some() && operands[0].ty.is_handle() {
+        return super::home::to_words(builder, operands[0].values[0]);
+    }
     let Some(numeric) = result.numeric() else { return given.collect() };
     let (first, rows) = (&operands[0], usize::from(numeric.rows));
     let is_from_scalar = operands.len() == 1 && first.values.len() == 1;

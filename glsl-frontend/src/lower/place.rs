@@ -206,10 +206,12 @@ impl Lowerer<'_> {
         for (position, &leaf) in leaves.iter().enumerate() {
             values.push(match (&place.home, leaf.opaque, sampling) {
                 (&Home::Uniform { texture, .. }, Some(Opaque::Sampler(_)), _) => {
-                    self.list_position(place, Packing::Samplers, position, texture)?
+                    let bound = self.list_position(place, Packing::Samplers, position, texture)?;
+                    self.uniform_handle(&place.home, base, leaf, bound)
                 }
                 (&Home::Uniform { image, .. }, Some(_), _) => {
-                    self.list_position(place, Packing::Images, position, image)?
+                    let bound = self.list_position(place, Packing::Images, position, image)?;
+                    self.uniform_handle(&place.home, base, leaf, bound)
                 }
                 // A flat input is the same everywhere in its primitive.
                 (home, _, Some((sampling, extra))) if leaf.interpolation != shader_ir::Interpolation::Flat => {
@@ -229,7 +231,7 @@ impl Lowerer<'_> {
         Ok(Operand { ty: place.ty(), values })
     }
 
-    /// The value of a sampler or an image: its position in the stage's list of them.
+    /// The position of a sampler or an image in the stage's list of them.
     fn list_position(&mut self, place: &Place, packing: Packing, leaf: usize, first: u32) -> Result<Value> {
         let (base, leaves) = self.leaves(place, packing)?;
         Ok(self.offset_by(base.offset, first + leaves[leaf].offset))

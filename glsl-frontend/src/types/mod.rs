@@ -65,6 +65,13 @@ pub enum Opaque {
     AtomicCounter,
 }
 
+impl Opaque {
+    /// A sampler or an image is a handle, or with a high word of zero a position in the stage's list of them.
+    pub(crate) fn scalar(self) -> Scalar {
+        if self == Self::AtomicCounter { Scalar::I32 } else { Scalar::U64 }
+    }
+}
+
 /// A type that is neither an array nor a structure, as reflection reports it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum BasicType {
@@ -73,11 +80,12 @@ pub enum BasicType {
 }
 
 impl BasicType {
-    /// The words that one value takes among a program's uniforms. An opaque value is the number of its unit.
+    /// The words that one value takes among a program's uniforms. A sampler or an image is the number of its unit
+    /// and then zero, or else a handle.
     pub fn words(self) -> usize {
         match self {
             Self::Numeric(numeric) => numeric.components() * numeric.scalar.words(),
-            Self::Opaque(_) => 1,
+            Self::Opaque(opaque) => opaque.scalar().words(),
         }
     }
 }
@@ -148,7 +156,8 @@ pub(crate) mod contents {
     /// A 64-bit integer, which is an `INTEGER` too.
     pub const LONG: Contents = 1 << 11;
     pub const WIDE: Contents = DOUBLE | LONG;
-    pub const OPAQUE: Contents = SAMPLER | IMAGE | COUNTER;
+    pub const HANDLE: Contents = SAMPLER | IMAGE;
+    pub const OPAQUE: Contents = HANDLE | COUNTER;
 }
 
 impl Type {
@@ -203,6 +212,10 @@ impl Type {
         matches!(self, Self::Array(..))
     }
 
+    pub fn is_handle(&self) -> bool {
+        matches!(self, Self::Opaque(Opaque::Sampler(_) | Opaque::Image(_)))
+    }
+
     pub fn is_index(&self) -> bool {
         *self == Self::INT || *self == Self::UINT
     }
@@ -232,7 +245,7 @@ impl Type {
         if let Self::Array(element, len) = self { len * element.instances() } else { 1 }
     }
 
-    /// The number of IR values in a value of this type. An opaque value is one index.
+    /// The number of IR values in a value of this type. An opaque value is one.
     pub fn scalars(&self) -> u32 {
         match self {
             Self::Void => 0,

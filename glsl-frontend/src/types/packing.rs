@@ -121,7 +121,8 @@ impl Packing {
             Type::Numeric(vector) => self.scalar_size(vector.scalar) * u32::from(vector.rows).next_power_of_two(),
             Type::Array(ref element, _) => self.alignment(element, row_major).max(self.aggregate_alignment()),
             Type::Struct(ref structure) => self.layout(structure, row_major).alignment,
-            Type::Void | Type::Opaque(_) => 4,
+            Type::Opaque(opaque) => self.scalar_size(opaque.scalar()),
+            Type::Void => 4,
         }
     }
 
@@ -132,7 +133,7 @@ impl Packing {
             Type::Opaque(opaque) => match self {
                 Self::Samplers => matches!(opaque, Opaque::Sampler(_)).into(),
                 Self::Images => matches!(opaque, Opaque::Image(_)).into(),
-                _ => self.scalar_size(Scalar::I32),
+                _ => self.size(&Type::vector(opaque.scalar(), 1), false),
             },
             Type::Numeric(matrix) if matrix.is_matrix() => {
                 let count = if row_major && self.is_in_bytes() { matrix.rows } else { matrix.columns };
@@ -233,7 +234,7 @@ impl Packing {
     pub fn for_each_leaf(self, ty: &Type, at: Leaf, visit: &mut impl FnMut(Leaf)) {
         match ty {
             Type::Void => {}
-            Type::Opaque(opaque) => visit(Leaf { scalar: Scalar::I32, opaque: Some(*opaque), ..at }),
+            Type::Opaque(opaque) => visit(Leaf { scalar: opaque.scalar(), opaque: Some(*opaque), ..at }),
             Type::Numeric(numeric) if numeric.is_scalar() => visit(Leaf { scalar: numeric.scalar, ..at }),
             Type::Struct(structure) => {
                 for (index, field) in structure.fields.iter().enumerate() {

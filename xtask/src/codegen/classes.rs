@@ -39,7 +39,8 @@ const PATCH_DEFAULT_OUTER_LEVEL: u32 = 0x8e74;
 const ARRAY_DRAW_PREFIXES: &[&str] = &["DrawArrays", "DrawElements", "DrawRangeElements", "MultiDraw", "MultiModeDraw"];
 
 fn is_in_family(command: &Prototype, families: &[&str]) -> bool {
-    let is_suffix = |rest: &str| rest.chars().all(|letter| "1234bsifdxhuvNILPV".contains(letter));
+    let is_suffix =
+        |rest: &str| rest.trim_end_matches("ARB").chars().all(|letter| "12346bsifdxhuvNILPV".contains(letter));
     families.iter().any(|family| command.canonical[2..].strip_prefix(family).is_some_and(is_suffix))
 }
 

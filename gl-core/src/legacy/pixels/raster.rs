@@ -76,7 +76,7 @@ impl Context {
         Ok(())
     }
 
-    /// `glWindowPos{2,3}{s,i,f,d}{,v}`.
+    /// `glWindowPos{2,3}{s,i,f,d}{,v}`, `glWindowPos4{s,i,f,d}{,v}MESA`.
     pub fn window_pos<T: Scalar, const N: usize>(&mut self, position: [T; N]) {
         let [x, y, z, w] = completed(position);
         let [near, far] = self.state.viewport.depth_ranges[0].map(|depth| depth as f32);

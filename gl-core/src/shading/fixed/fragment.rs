@@ -55,6 +55,7 @@ impl FragmentKey {
             let facts = context.texture_facts(unit, target)?;
             Some(Unit {
                 texture: TextureUse {
+                    is_scalar: false,
                     unit: unit as u8,
                     target,
                     shadow: facts.shadow && !legacy.enables.has(gl::FRAGMENT_SHADER_ATI),
