@@ -170,3 +170,48 @@ fn storage_may_ask_for_a_compression_and_gets_none() {
     unsafe { gl::GetTexParameteriv(gl::TEXTURE_2D, COMPRESSION, &mut rate) };
     assert_eq!(rate, 0x96c1);
 }
+
+#[test]
+fn a_flipped_framebuffer_looks_the_same_and_is_stored_upside_down() {
+    use crate::core_profile::create;
+    const FRAMEBUFFER_FLIP_Y_MESA: u32 = 0x8bbb;
+    let context = Context::es(4, 4, [3, 1]).unwrap();
+    let vertex = "#version 310 es
+        out float height;
+        void main() { gl_Position = vec4(gl_VertexID == 1 ? 3 : -1, gl_VertexID == 2 ? 3 : -1, 0, 1); height = gl_Position.y; }";
+    let fragment = "#version 310 es
+        precision highp float;
+        in float height;
+        out vec4 color;
+        void main() { color = vec4(gl_FragCoord.y * 2.0, dFdy(height) * 30.0, height * 3.0 + 9.0, gl_FrontFacing) / 255.0; }";
+    context.use_program(&[(gl::VERTEX_SHADER, vertex), (gl::FRAGMENT_SHADER, fragment)], &[]);
+    let draw = || unsafe {
+        gl::Viewport(0, 1, 4, 3);
+        gl::Enable(gl::SCISSOR_TEST);
+        gl::Scissor(0, 0, 3, 3);
+        gl::DrawArrays(gl::TRIANGLES, 0, 3);
+        gl::Scissor(1, 0, 1, 1);
+        gl::ClearColor(1.0, 1.0, 1.0, 1.0);
+        gl::Clear(gl::COLOR_BUFFER_BIT);
+        gl::Disable(gl::SCISSOR_TEST);
+        context.pixels()
+    };
+    let upright = draw();
+    assert_eq!(upright[4], [3, 20, 7, 1]);
+    unsafe {
+        let renderbuffer = create(|name| gl::GenRenderbuffers(1, name));
+        gl::BindRenderbuffer(gl::RENDERBUFFER, renderbuffer);
+        gl::RenderbufferStorage(gl::RENDERBUFFER, gl::RGBA8, 4, 4);
+        gl::BindFramebuffer(gl::FRAMEBUFFER, create(|name| gl::GenFramebuffers(1, name)));
+        gl::FramebufferRenderbuffer(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, gl::RENDERBUFFER, renderbuffer);
+        gl::FramebufferParameteri(gl::FRAMEBUFFER, FRAMEBUFFER_FLIP_Y_MESA, 1);
+        assert_eq!(draw(), upright);
+        gl::BindFramebuffer(gl::DRAW_FRAMEBUFFER, 0);
+        gl::Clear(gl::COLOR_BUFFER_BIT);
+        gl::BlitFramebuffer(0, 0, 4, 4, 0, 0, 4, 4, gl::COLOR_BUFFER_BIT, gl::NEAREST);
+        gl::FramebufferParameteri(gl::READ_FRAMEBUFFER, FRAMEBUFFER_FLIP_Y_MESA, 0);
+        assert!(context.pixels().chunks(4).eq(upright.chunks(4).rev()));
+        gl::BindFramebuffer(gl::FRAMEBUFFER, 0);
+    }
+    assert_eq!((context.pixels(), context.error()), (upright, gl::NO_ERROR));
+}

@@ -33,4 +33,5 @@ mod spirv;
 mod texture_storage;
 mod textures;
 mod ways_in;
+mod window_extensions;
 mod x11;

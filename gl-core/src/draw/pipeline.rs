@@ -155,7 +155,7 @@ impl Context {
         let back_face = if state.stencil.two_side { 2 } else { 1 };
         // GL 4.6 §14.4.3 and §14.5.4: multisampling takes the place of smoothing.
         let multisample = self.multisample_state();
-        Ok(rasterizer::State {
+        let mut lowered = rasterizer::State {
             viewports: self.viewports(),
             clipping: Clipping {
                 distances: state.transform.clip_planes,
@@ -190,7 +190,9 @@ impl Context {
             occlusion: self.queries.occlusion_counters(),
             statistics: self.queries.statistics(),
             patch_levels: state.patch_levels,
-        })
+        };
+        target.flip.apply(&mut lowered);
+        Ok(lowered)
     }
 
     fn polygon_state(&self) -> Polygons {

@@ -67,6 +67,7 @@ pub const OWN: &[&str] = &[
     "GL_EXT_texture_view",
     "GL_EXT_unpack_subimage",
     "GL_MESA_bgra",
+    "GL_MESA_framebuffer_flip_y",
     "GL_MESA_sampler_objects",
     "GL_NV_draw_buffers",
     "GL_NV_fbo_color_attachments",

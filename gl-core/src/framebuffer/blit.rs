@@ -137,6 +137,9 @@ impl Context {
         if is_empty || !self.condition_passes() {
             return Ok(());
         }
+        let source_corners = source_corners.map(|corner| read.flip.corner(corner));
+        let (target_corners, scissor) =
+            (target_corners.map(|corner| draw.flip.corner(corner)), draw.flip.rect(scissor));
         for (source, target, write_mask) in copies {
             let (swizzle, srgb) = (source.format.base.swizzle(), self.state.color.srgb);
             let (mut source, target) = (source.view(srgb), target.view(srgb));

@@ -57,6 +57,7 @@ impl Context {
             self.update_draw_framebuffer(runs && is_unmasked && scissor.intersect(window) == window)?;
         }
         let (target, stencil_mask) = (self.framebuffers.target, self.state.stencil.faces[0].write_mask as u8);
+        let scissor = target.flip.rect(scissor);
         let clear = Clear {
             scissor,
             colors: std::array::from_fn(|at| colors[at].filter(|(_, mask)| at < target.colors && mask.contains(&true))),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use parking_lot::Mutex;
-use rasterizer::{MAX_DIMENSION, PixelLayout, Renderer};
+use rasterizer::{MAX_DIMENSION, PixelLayout, Rect, Renderer};
 use texel::{Format, Image, OutOfMemory, Region, Surface};
 
 use super::copy_surface;
@@ -90,6 +90,22 @@ impl Drawable {
         }
         self.front_is_damaged.store(false, Ordering::Relaxed);
         self.invalidate();
+    }
+
+    /// Copies the part of a rectangle that exists from the back buffer to the front, which must then be shown.
+    pub fn copy_to_front(&self, context: Option<&mut Context>, origin: [i32; 2], size: [i32; 2]) {
+        let (front, Some(back), _) = self.images() else { return };
+        let [width, height, _] = front.size().map(u32::cast_signed);
+        let inside = Rect::new(origin, size).intersect(Rect::new([0; 2], [width, height]));
+        if !inside.is_empty() && !Arc::ptr_eq(&front, &back) {
+            let (corner, size) =
+                (inside.min.map(i32::cast_unsigned), [0, 1].map(|axis| inside.max[axis].abs_diff(inside.min[axis])));
+            with_renderer(context, |renderer| {
+                copy_surface(renderer, (Surface::new(back), corner), (Surface::new(front), corner), size, [true; 4]);
+                renderer.flush();
+            });
+        }
+        self.damage_front();
     }
 
     /// Whether the front buffer has been drawn to since the last call or swap, and so must be shown at a flush.

@@ -4,6 +4,7 @@ mod attach;
 mod blit;
 mod clear;
 mod drawable;
+mod flip;
 mod invalidate;
 mod parameters;
 mod planes;
@@ -54,6 +55,7 @@ pub(crate) struct Framebuffer {
     pub draw_buffers: DrawBuffers,
     pub read_buffer: ColorBuffer,
     defaults: Defaults,
+    is_flipped: bool,
 }
 
 #[derive(Debug)]
@@ -78,6 +80,7 @@ impl Framebuffer {
             draw_buffers: color.alone(),
             read_buffer: color,
             defaults: Defaults::default(),
+            is_flipped: false,
         }
     }
 }

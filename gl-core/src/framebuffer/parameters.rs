@@ -26,22 +26,33 @@ impl Defaults {
 }
 
 impl Context {
-    /// The framebuffer and the parameter's position.
-    fn default_parameter(&mut self, subject: Subject, name: GLenum) -> GlResult<(Handle<Framebuffer>, usize)> {
+    fn is_flip_parameter(&self, name: GLenum) -> bool {
+        name == gl::FRAMEBUFFER_FLIP_Y_MESA && self.is_es()
+    }
+
+    /// The framebuffer and the parameter's position, which only the defaults have.
+    fn default_parameter(&mut self, subject: Subject, name: GLenum) -> GlResult<(Handle<Framebuffer>, Option<usize>)> {
         let framebuffer = self.subject_framebuffer(subject, FramebufferTarget::Draw)?;
-        if !(gl::FRAMEBUFFER_DEFAULT_WIDTH..=gl::FRAMEBUFFER_DEFAULT_FIXED_SAMPLE_LOCATIONS).contains(&name) {
+        let is_default =
+            (gl::FRAMEBUFFER_DEFAULT_WIDTH..=gl::FRAMEBUFFER_DEFAULT_FIXED_SAMPLE_LOCATIONS).contains(&name);
+        if !is_default && !self.is_flip_parameter(name) {
             return Err(GlError::bad_enum("pname", name));
         }
         ensure!(framebuffer.name != 0, InvalidOperation, "the default framebuffer has no such parameter");
-        Ok((framebuffer, (name - gl::FRAMEBUFFER_DEFAULT_WIDTH) as usize))
+        Ok((framebuffer, is_default.then(|| (name - gl::FRAMEBUFFER_DEFAULT_WIDTH) as usize)))
     }
 
-    /// `gl{,Named}FramebufferParameteri`, `glNamedFramebufferParameteriEXT`.
+    /// `gl{,Named}FramebufferParameteri`, `glNamedFramebufferParameteriEXT`, `glFramebufferParameteriMESA`.
     pub fn framebuffer_parameter(&mut self, subject: Subject, name: GLenum, value: i32) -> GlResult {
         let (framebuffer, position) = self.default_parameter(subject, name)?;
-        let limit = LIMITS.get(position);
+        let limit = position.and_then(|position| LIMITS.get(position));
         ensure!(limit.is_none_or(|&limit| value as u32 <= limit), InvalidValue, "param ({value}) is out of range");
-        framebuffer.lock().defaults.0[position] = if limit.is_some() { value as u32 } else { u32::from(value != 0) };
+        match position {
+            Some(at) => {
+                framebuffer.lock().defaults.0[at] = if limit.is_some() { value as u32 } else { (value != 0).into() }
+            }
+            None => framebuffer.lock().is_flipped = value != 0,
+        }
         self.dirty |= Dirty::FRAMEBUFFER;
         Ok(())
     }
@@ -53,7 +64,7 @@ impl Context {
         self.with_framebuffer(subject, role, |context| context.get(name, out))
     }
 
-    /// `glGet{,Named}FramebufferParameteriv`, `glGetNamedFramebufferParameterivEXT`.
+    /// `glGet{,Named}FramebufferParameteriv`, `glGetNamedFramebufferParameterivEXT`, `glGetFramebufferParameterivMESA`.
     pub fn get_framebuffer_parameter(&mut self, subject: Subject, name: GLenum, out: Out<i32>) -> GlResult {
         let is_general = matches!(
             name,
@@ -68,7 +79,8 @@ impl Context {
             return self.write_framebuffer_state(subject, name, out);
         }
         let (framebuffer, position) = self.default_parameter(subject, name)?;
-        out.set(0, framebuffer.lock().defaults.0[position] as i32);
+        let framebuffer = framebuffer.lock();
+        out.set(0, position.map_or(framebuffer.is_flipped.into(), |at| framebuffer.defaults.0[at] as i32));
         Ok(())
     }
 

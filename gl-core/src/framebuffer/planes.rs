@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use texel::{Encoding, Image, Kind, Surface};
 
+use super::flip::Flip;
 use super::{Attachment, DEPTH, Drawable, Framebuffer, FramebufferTarget, STENCIL};
 use crate::abi::Subject;
 use crate::gl::{self, GLenum};
@@ -28,6 +29,7 @@ pub(crate) struct Planes {
     pub samples: u32,
     /// Zero unless the attachments are multiview. Each view is a layer.
     pub views: u32,
+    pub flip: Flip,
     pub colors: [Option<Plane>; MAX_COLOR_ATTACHMENTS],
     pub depth: Option<Plane>,
     pub stencil: Option<Plane>,
@@ -39,6 +41,7 @@ pub(crate) struct Target {
     pub size: [u32; 3],
     pub samples: u32,
     pub views: u32,
+    pub flip: Flip,
     pub has_depth: bool,
     pub has_stencil: bool,
     /// One more than the highest fragment colour that reaches a buffer.
@@ -150,6 +153,7 @@ impl Planes {
             Some((samples, _)) => (planes.size, samples),
             None => framebuffer.defaults.shape().ok_or(gl::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT)?,
         };
+        planes.flip = Flip(framebuffer.is_flipped.then_some(planes.size[1]));
         mismatch.map_or(Ok(planes), Err)
     }
 }
@@ -210,6 +214,7 @@ impl Context {
             size: planes.size,
             samples: planes.samples,
             views: planes.views,
+            flip: planes.flip,
             has_depth,
             has_stencil,
             ..Target::default()

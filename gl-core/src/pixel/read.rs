@@ -1,7 +1,7 @@
 //! Reading the framebuffer (GL 4.6 §18.2).
 
 use rasterizer::Rect;
-use texel::{Kind, Region};
+use texel::{Kind, Region, Surface};
 
 use super::{ClientFormat, Content, Conversion, Source};
 use crate::abi::Out;
@@ -24,7 +24,7 @@ impl Source {
 
 impl Context {
     /// The read framebuffer's buffer for this kind of pixel, and the framebuffer's size.
-    pub(crate) fn read_source(&self, content: Content) -> GlResult<(Source, [u32; 3])> {
+    pub(crate) fn read_source(&mut self, content: Content) -> GlResult<(Source, [u32; 3])> {
         let name = self.framebuffers.read.name;
         let planes = self.read_planes()?;
         // A window's samples are resolved as they are read.
@@ -44,7 +44,9 @@ impl Context {
         let mut surface = plane.surface.clone();
         surface.format = without_srgb(surface.format);
         let stencil = stencil.filter(|stencil| content == Content::DepthStencil && stencil.surface != surface);
-        Ok((Source { content, surface, stencil: stencil.map(|stencil| stencil.surface.clone()) }, planes.size))
+        let mut upright = |surface: Surface| self.upright(surface, planes.flip, planes.size);
+        let stencil = stencil.map(|stencil| upright(stencil.surface.clone())).transpose()?;
+        Ok((Source { content, surface: upright(surface)?, stencil }, planes.size))
     }
 
     /// `glReadPixels`.

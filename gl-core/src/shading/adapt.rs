@@ -33,6 +33,7 @@ pub(super) struct FragmentAdaptation {
     /// A bit for each unit whose coordinates a point sprite replaces.
     sprite_coordinates: u8,
     sprite_starts_at_top: bool,
+    is_flipped: bool,
     pub has_signed_fog: bool,
     clamps_colors: bool,
     alpha_test: Option<Comparison>,
@@ -137,7 +138,11 @@ impl FragmentAdaptation {
         let (legacy, point) = (&context.legacy, &context.state.point);
         let sprite_starts_at_top = point.sprite_origin == gl::UPPER_LEFT;
         if !context.is_compatibility() {
-            return Self { sprite_starts_at_top, ..Self::default() };
+            return Self {
+                sprite_starts_at_top,
+                is_flipped: context.framebuffers.target.flip.is_on(),
+                ..Self::default()
+            };
         }
         let tests_alpha = legacy.enables.has(gl::ALPHA_TEST) && legacy.alpha_test.function != Comparison::Always;
         Self {
@@ -156,6 +161,9 @@ impl FragmentAdaptation {
     pub fn apply(&self, shader: Shader, state: &mut Vec<StateVector>) -> Shader {
         let mut shader =
             rewrite(shader, |builder, inst| self.input(builder, inst).map_or(Rewrite::Keep, Rewrite::Replace));
+        if self.is_flipped {
+            shader = super::flip::hide_flip(shader);
+        }
         if self.clamps_colors {
             shader = saturate_outputs(shader, Slot::FRAG_COLOR, 4 * MAX_DRAW_BUFFERS);
         }

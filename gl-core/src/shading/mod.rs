@@ -7,6 +7,7 @@ mod adapt;
 mod code;
 mod constants;
 mod fixed;
+mod flip;
 mod pixels;
 mod sources;
 mod variant;

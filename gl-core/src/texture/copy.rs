@@ -13,7 +13,7 @@ use crate::{Context, GlError, GlResult};
 
 impl Context {
     /// The buffer that an image of `format` is copied from, and the framebuffer's size.
-    fn copy_source(&self, format: &InternalFormat) -> GlResult<(Source, [u32; 3])> {
+    fn copy_source(&mut self, format: &InternalFormat) -> GlResult<(Source, [u32; 3])> {
         ensure!(format.can_be_encoded(), InvalidOperation, "the format takes only compressed data");
         let (source, size) = self.read_source(Content::of_image(format))?;
         let has_same_sign = !format.is_integer() || source.surface.format.kind() == format.storage.kind();

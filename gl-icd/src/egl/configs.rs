@@ -29,7 +29,12 @@ impl EglDisplay {
         };
         let surface_types = native_types | PBUFFER_BIT | SWAP_BEHAVIOR_PRESERVED_BIT;
         let distinct = config::all().filter(|buffers| buffers.double_buffered && buffers.accumulation_bits == 0);
-        (1..).zip(distinct).map(|(id, buffers)| EglConfig { id, buffers, visual, surface_types }).collect()
+        let floating = config::floating().filter(|buffers| buffers.double_buffered);
+        let config = |(id, buffers): (i32, Config)| match buffers.is_float() {
+            true => EglConfig { id, buffers, visual: None, surface_types: surface_types & !native_types },
+            false => EglConfig { id, buffers, visual, surface_types },
+        };
+        (1..).zip(distinct.chain(floating)).map(config).collect()
     }
 
     pub fn config(&self, handle: usize) -> EglResult<EglConfig> {
@@ -43,10 +48,10 @@ const CLIENT_API_BITS: i32 = OPENGL_BIT | OPENGL_ES_BIT | OPENGL_ES2_BIT | OPENG
 /// EGL 1.5 table 3.4.
 const PROPERTIES: &[Property<EglConfig>] = &[
     Property(CONFIG_ID, Ignore, DONT_CARE, |config| config.id),
-    Property(BUFFER_SIZE, AtLeast, 0, |config| 24 + config.buffers.alpha_bits),
-    Property(RED_SIZE, AtLeast, 0, |_| 8),
-    Property(GREEN_SIZE, AtLeast, 0, |_| 8),
-    Property(BLUE_SIZE, AtLeast, 0, |_| 8),
+    Property(BUFFER_SIZE, AtLeast, 0, |config| config.buffers.pixel_bits()),
+    Property(RED_SIZE, AtLeast, 0, |config| config.buffers.color_bits()[0]),
+    Property(GREEN_SIZE, AtLeast, 0, |config| config.buffers.color_bits()[1]),
+    Property(BLUE_SIZE, AtLeast, 0, |config| config.buffers.color_bits()[2]),
     Property(LUMINANCE_SIZE, AtLeast, 0, |_| 0),
     Property(ALPHA_SIZE, AtLeast, 0, |config| config.buffers.alpha_bits),
     Property(ALPHA_MASK_SIZE, AtLeast, 0, |_| 0),
@@ -54,8 +59,11 @@ const PROPERTIES: &[Property<EglConfig>] = &[
     Property(STENCIL_SIZE, AtLeast, 0, |config| config.buffers.stencil_bits),
     Property(SAMPLE_BUFFERS, AtLeast, 0, |config| (config.buffers.samples > 0).into()),
     Property(SAMPLES, AtLeast, 0, |config| config.buffers.samples),
-    Property(BIND_TO_TEXTURE_RGB, Exact, DONT_CARE, |_| 1),
-    Property(BIND_TO_TEXTURE_RGBA, Exact, DONT_CARE, |config| (config.buffers.alpha_bits > 0).into()),
+    Property(BIND_TO_TEXTURE_RGB, Exact, DONT_CARE, |config| (!config.buffers.is_float()).into()),
+    Property(BIND_TO_TEXTURE_RGBA, Exact, DONT_CARE, |config| (config.buffers.alpha_bits == 8).into()),
+    Property(COLOR_COMPONENT_TYPE_EXT, Exact, COLOR_COMPONENT_TYPE_FIXED_EXT, |config| {
+        if config.buffers.is_float() { COLOR_COMPONENT_TYPE_FLOAT_EXT } else { COLOR_COMPONENT_TYPE_FIXED_EXT }
+    }),
     Property(COLOR_BUFFER_TYPE, Exact, RGB_BUFFER, |_| RGB_BUFFER),
     Property(CONFIG_CAVEAT, Exact, DONT_CARE, |_| NONE),
     Property(CONFORMANT, Mask, 0, |_| CLIENT_API_BITS),
@@ -115,8 +123,17 @@ pub unsafe extern "C" fn choose_config(
             Some(id) => configs.retain(|config| config.id == id),
         }
         configs.sort_by_key(|&EglConfig { buffers, id, .. }| {
-            let counted_alpha = buffers.alpha_bits * i32::from(wanted.wants(ALPHA_SIZE));
-            (Reverse(counted_alpha), buffers.alpha_bits, buffers.samples, buffers.depth_bits, buffers.stencil_bits, id)
+            let counted =
+                buffers.wanted_bits([RED_SIZE, GREEN_SIZE, BLUE_SIZE, ALPHA_SIZE].map(|name| wanted.wants(name)));
+            (
+                buffers.is_float(),
+                Reverse(counted),
+                buffers.pixel_bits(),
+                buffers.samples,
+                buffers.depth_bits,
+                buffers.stencil_bits,
+                id,
+            )
         });
         // SAFETY: EGL's contract for each argument.
         unsafe { hand_out(&configs, list, capacity, count) }

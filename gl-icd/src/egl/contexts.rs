@@ -169,6 +169,13 @@ pub unsafe extern "C" fn query_context(display: usize, handle: usize, name: i32,
             CONTEXT_CLIENT_TYPE if context.context.request.profile == Profile::Es => OPENGL_ES_API,
             CONTEXT_CLIENT_TYPE => OPENGL_API,
             CONTEXT_MAJOR_VERSION => context.context.request.version[0],
+            CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT => {
+                if context.context.request.lose_context_on_reset {
+                    LOSE_CONTEXT_ON_RESET
+                } else {
+                    NO_RESET_NOTIFICATION
+                }
+            }
             RENDER_BUFFER => current::names(WindowSystem::Egl)
                 .filter(|names| names.context == handle)
                 .and_then(|names| display.surfaces.get(names.draw))

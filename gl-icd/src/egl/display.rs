@@ -18,19 +18,22 @@ use crate::platform::store;
 use crate::wayland::{self, Compositor};
 use crate::x11::{Server, Visual, xlib};
 
-pub const PLATFORM_EXTENSIONS: &CStr = c"EGL_EXT_platform_device EGL_EXT_platform_wayland EGL_EXT_platform_x11 \
-    EGL_KHR_platform_wayland EGL_KHR_platform_x11 EGL_MESA_platform_surfaceless";
+pub const PLATFORM_EXTENSIONS: &CStr = c"EGL_EXT_explicit_device EGL_EXT_platform_device \
+    EGL_EXT_platform_wayland EGL_EXT_platform_x11 EGL_EXT_platform_xcb EGL_KHR_platform_wayland EGL_KHR_platform_x11 \
+    EGL_MESA_platform_surfaceless";
 static CLIENT_EXTENSIONS: Lazy<CString> = Lazy::new(|| {
     let own = "EGL_EXT_client_extensions EGL_EXT_device_base EGL_EXT_device_enumeration EGL_EXT_device_query \
         EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses ";
     CString::new([own.as_bytes(), PLATFORM_EXTENSIONS.to_bytes()].concat()).unwrap_or_default()
 });
-const DISPLAY_EXTENSIONS: &CStr = c"EGL_ANDROID_blob_cache EGL_EXT_buffer_age EGL_EXT_create_context_robustness \
+const DISPLAY_EXTENSIONS: &CStr = c"EGL_ANDROID_blob_cache EGL_EXT_buffer_age \
+    EGL_EXT_create_context_robustness EGL_EXT_pixel_format_float EGL_EXT_query_reset_notification_strategy \
     EGL_EXT_swap_buffers_with_damage EGL_KHR_context_flush_control EGL_KHR_create_context \
     EGL_KHR_create_context_no_error EGL_KHR_fence_sync EGL_KHR_get_all_proc_addresses EGL_KHR_gl_colorspace \
     EGL_KHR_gl_renderbuffer_image EGL_KHR_gl_texture_2D_image EGL_KHR_gl_texture_3D_image \
-    EGL_KHR_gl_texture_cubemap_image EGL_KHR_image_base EGL_KHR_no_config_context EGL_KHR_surfaceless_context \
-    EGL_KHR_swap_buffers_with_damage EGL_KHR_wait_sync EGL_MESA_configless_context EGL_MESA_query_driver";
+    EGL_KHR_gl_texture_cubemap_image EGL_KHR_image_base EGL_KHR_no_config_context EGL_KHR_reusable_sync \
+    EGL_KHR_surfaceless_context EGL_KHR_swap_buffers_with_damage EGL_KHR_wait_sync EGL_MESA_configless_context \
+    EGL_MESA_query_driver";
 
 /// What a display was asked for with. Equal requests give the same display.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,6 +49,13 @@ pub struct X11Screen {
     pub visual: Visual,
 }
 
+impl X11Screen {
+    fn new(server: Arc<Server>, screen: Option<i32>) -> Option<Self> {
+        let visual = *server.visuals(screen.map_or(server.default_screen, |screen| screen as usize)).first()?;
+        Some(Self { server, visual })
+    }
+}
+
 #[derive(Clone)]
 pub enum Native {
     Headless,
@@ -59,7 +69,7 @@ pub struct EglDisplay {
     native: Mutex<Native>,
     pub contexts: Handles<EglContext>,
     pub surfaces: Handles<EglSurface>,
-    pub syncs: Handles<()>,
+    pub syncs: Handles<super::sync::Sync>,
     pub images: Handles<gl_core::ExportedImage>,
     /// Its contexts share it. Terminating leaves them the old one.
     pub blob_cache: Mutex<Arc<OnceLock<Box<dyn gl_core::BlobCache>>>>,
@@ -72,6 +82,10 @@ impl EglDisplay {
         let display = DISPLAYS.get(handle).ok_or(BAD_DISPLAY)?;
         require(display.is_initialized.load(Relaxed), NOT_INITIALIZED)?;
         Ok(display)
+    }
+
+    pub fn is_on_xcb(&self) -> bool {
+        self.source.platform == PLATFORM_XCB_EXT
     }
 
     pub fn native(&self) -> Native {
@@ -118,14 +132,18 @@ pub unsafe extern "C" fn get_display(native: usize) -> usize {
 
 fn platform_display(platform: i32, native: usize, attributes: &Attributes) -> EglResult<usize> {
     let known: &[i32] = match platform {
-        PLATFORM_X11_KHR => &[PLATFORM_X11_SCREEN_KHR],
-        PLATFORM_WAYLAND_KHR => &[],
-        PLATFORM_SURFACELESS_MESA if native == 0 => &[],
+        PLATFORM_X11_KHR => &[DEVICE_EXT, PLATFORM_X11_SCREEN_KHR],
+        PLATFORM_XCB_EXT => &[DEVICE_EXT, PLATFORM_XCB_SCREEN_EXT],
+        PLATFORM_WAYLAND_KHR => &[DEVICE_EXT],
+        PLATFORM_SURFACELESS_MESA if native == 0 => &[DEVICE_EXT],
         PLATFORM_DEVICE_EXT if native == *DEVICE => &[],
         _ => return Err(BAD_PARAMETER),
     };
     require(attributes.has_only(known), BAD_ATTRIBUTE)?;
-    Ok(display_for(Source { platform, native, screen: attributes.get(PLATFORM_X11_SCREEN_KHR) }))
+    // Lists keep the low 32 bits of each value.
+    require(attributes.get(DEVICE_EXT).is_none_or(|device| [0, *DEVICE as i32].contains(&device)), BAD_DEVICE_EXT)?;
+    let screen = attributes.get(PLATFORM_X11_SCREEN_KHR).or(attributes.get(PLATFORM_XCB_SCREEN_EXT));
+    Ok(display_for(Source { platform, native, screen }))
 }
 
 /// `eglGetPlatformDisplay`.
@@ -155,9 +173,7 @@ unsafe fn connect_to_x11(mut native: usize, screen: Option<i32>) -> Option<X11Sc
         native = *default;
     }
     // SAFETY: the caller's promise, or the display opened above.
-    let server = unsafe { Server::of(native as *mut xlib::Display) }?;
-    let visual = *server.visuals(screen.map_or(server.default_screen, |screen| screen as usize)).first()?;
-    Some(X11Screen { server, visual })
+    X11Screen::new(unsafe { Server::of(native as *mut xlib::Display) }?, screen)
 }
 
 /// `eglInitialize`.
@@ -169,6 +185,10 @@ pub unsafe extern "C" fn initialize(display: usize, major: *mut i32, minor: *mut
             let source = display.source;
             *display.native.lock() = match source.platform {
                 PLATFORM_X11_KHR => Native::X11(connect_to_x11(source.native, source.screen).ok_or(NOT_INITIALIZED)?),
+                PLATFORM_XCB_EXT => {
+                    let server = Server::of_connection(source.native as *mut c_void);
+                    Native::X11(server.and_then(|server| X11Screen::new(server, source.screen)).ok_or(NOT_INITIALIZED)?)
+                }
                 PLATFORM_WAYLAND_KHR => {
                     Native::Wayland(Compositor::connect(source.native as *mut c_void).ok_or(NOT_INITIALIZED)?.into())
                 }
@@ -189,10 +209,17 @@ pub extern "C" fn terminate(display: usize) -> u32 {
         display.is_initialized.store(false, Relaxed);
         display.contexts.clear();
         display.surfaces.clear();
+        display.syncs.all().iter().for_each(|(_, sync)| sync.signal(true));
         display.syncs.clear();
         display.images.clear();
         *display.blob_cache.lock() = Arc::default();
-        *display.native.lock() = Native::Headless;
+        let native = std::mem::replace(&mut *display.native.lock(), Native::Headless);
+        // The program may now disconnect, and xcb would not tell.
+        if let Native::X11(x11) = native
+            && display.is_on_xcb()
+        {
+            x11.server.close();
+        }
         Ok(())
     })
 }

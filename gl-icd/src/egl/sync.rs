@@ -1,6 +1,11 @@
-//! Sync objects (EGL 1.5 §3.8.1).
+//! Sync objects (EGL 1.5 §3.8.1, `EGL_KHR_reusable_sync`).
 //!
 //! Creating a fence finishes the work before it, so every fence is signalled from the start.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use parking_lot::{Condvar, Mutex};
 
 use super::display::EglDisplay;
 use super::names::*;
@@ -8,25 +13,60 @@ use super::{EglResult, answer, call, require, succeeds};
 use crate::platform::attributes::Attributes;
 use crate::platform::current::{self, WindowSystem};
 
-fn create(handle: usize, kind: i32, attributes: &Attributes, bad_kind: i32) -> EglResult<usize> {
-    let display = EglDisplay::initialized(handle)?;
-    require(kind == SYNC_FENCE, bad_kind)?;
-    require(attributes.has_only(&[]), BAD_ATTRIBUTE)?;
-    require(current::names(WindowSystem::Egl).is_some_and(|names| names.display == handle), BAD_MATCH)?;
-    current::finish();
-    Ok(display.syncs.add(()))
+struct Status {
+    is_signaled: bool,
+    /// A waiter goes by this count, so that it cannot miss a signal that is taken back at once.
+    signals: u64,
 }
 
-fn check(display: usize, sync: usize) -> EglResult<()> {
-    EglDisplay::initialized(display)?.syncs.get(sync).map(drop).ok_or(BAD_PARAMETER)
+pub struct Sync {
+    kind: i32,
+    status: Mutex<Status>,
+    changed: Condvar,
+}
+
+impl Sync {
+    pub fn signal(&self, is_signaled: bool) {
+        let mut status = self.status.lock();
+        *status = Status { is_signaled, signals: status.signals + u64::from(is_signaled) };
+        self.changed.notify_all();
+    }
+
+    /// Whether it was signalled in time.
+    fn wait(&self, flushes: bool, nanoseconds: u64) -> bool {
+        let Status { is_signaled: false, signals: seen } = *self.status.lock() else { return true };
+        if flushes {
+            current::flush();
+        }
+        let mut status = self.status.lock();
+        self.changed.wait_while_for(&mut status, |status| status.signals == seen, Duration::from_nanos(nanoseconds));
+        status.signals != seen
+    }
+}
+
+fn create(handle: usize, kind: i32, attributes: &Attributes, bad_kind: i32) -> EglResult<usize> {
+    let display = EglDisplay::initialized(handle)?;
+    require(matches!(kind, SYNC_FENCE | SYNC_REUSABLE_KHR), bad_kind)?;
+    require(attributes.has_only(&[]), BAD_ATTRIBUTE)?;
+    if kind == SYNC_FENCE {
+        require(current::names(WindowSystem::Egl).is_some_and(|names| names.display == handle), BAD_MATCH)?;
+        current::finish();
+    }
+    let status = Mutex::new(Status { is_signaled: kind == SYNC_FENCE, signals: 0 });
+    Ok(display.syncs.add(Sync { kind, status, changed: Condvar::new() }))
+}
+
+fn find(display: usize, sync: usize) -> EglResult<Arc<Sync>> {
+    EglDisplay::initialized(display)?.syncs.get(sync).ok_or(BAD_PARAMETER)
 }
 
 fn attribute(display: usize, sync: usize, name: i32) -> EglResult<i32> {
-    check(display, sync)?;
+    let sync = find(display, sync)?;
     match name {
-        SYNC_TYPE => Ok(SYNC_FENCE),
-        SYNC_STATUS => Ok(SIGNALED),
-        SYNC_CONDITION => Ok(SYNC_PRIOR_COMMANDS_COMPLETE),
+        SYNC_TYPE => Ok(sync.kind),
+        SYNC_STATUS => Ok(if sync.status.lock().is_signaled { SIGNALED } else { UNSIGNALED }),
+        SYNC_CONDITION if sync.kind == SYNC_FENCE => Ok(SYNC_PRIOR_COMMANDS_COMPLETE),
+        SYNC_CONDITION => Err(BAD_MATCH),
         _ => Err(BAD_ATTRIBUTE),
     }
 }
@@ -43,22 +83,37 @@ pub unsafe extern "C" fn create_sync_khr(display: usize, kind: i32, list: *const
     call(|| create(display, kind, &unsafe { Attributes::read(list, NONE) }, BAD_ATTRIBUTE))
 }
 
-/// `eglDestroySync{,KHR}`.
+/// `eglDestroySync{,KHR}`. It releases those that wait.
 pub extern "C" fn destroy_sync(display: usize, sync: usize) -> u32 {
-    succeeds(|| EglDisplay::initialized(display)?.syncs.remove(sync).map(drop).ok_or(BAD_PARAMETER))
+    succeeds(|| EglDisplay::initialized(display)?.syncs.remove(sync).map(|sync| sync.signal(true)).ok_or(BAD_PARAMETER))
 }
 
 /// `eglClientWaitSync{,KHR}`.
-pub extern "C" fn client_wait_sync(display: usize, sync: usize, _flags: i32, _timeout: u64) -> i32 {
-    call(|| check(display, sync).map(|()| CONDITION_SATISFIED))
+pub extern "C" fn client_wait_sync(display: usize, sync: usize, flags: i32, timeout: u64) -> i32 {
+    call(|| {
+        let is_in_time = find(display, sync)?.wait(flags & SYNC_FLUSH_COMMANDS_BIT != 0, timeout);
+        Ok(if is_in_time { CONDITION_SATISFIED } else { TIMEOUT_EXPIRED })
+    })
+}
+
+/// `eglSignalSyncKHR`.
+pub extern "C" fn signal_sync(display: usize, sync: usize, mode: i32) -> u32 {
+    succeeds(|| {
+        let sync = find(display, sync)?;
+        require(sync.kind == SYNC_REUSABLE_KHR, BAD_MATCH)?;
+        require(matches!(mode, SIGNALED | UNSIGNALED), BAD_ATTRIBUTE).map(|()| sync.signal(mode == SIGNALED))
+    })
 }
 
 /// `eglWaitSync{,KHR}`.
 pub extern "C" fn wait_sync(display: usize, sync: usize, flags: i32) -> u32 {
     succeeds(|| {
-        check(display, sync)?;
+        let sync = find(display, sync)?;
         require(current::names(WindowSystem::Egl).is_some(), BAD_MATCH)?;
-        require(flags == 0, BAD_PARAMETER)
+        require(flags == 0, BAD_PARAMETER)?;
+        // The client stands in for the server, which cannot be made to wait.
+        sync.wait(false, u64::MAX);
+        Ok(())
     })
 }
 

@@ -40,7 +40,7 @@ enum Key {
     Current,
 }
 
-static ROUTES: [Route<Key>; 10] = [
+static ROUTES: [Route<Key>; 11] = [
     Route::new(c"glXBindTexImageEXT", Key::Drawable, dispatch::<0>),
     Route::new(c"glXGetSwapIntervalMESA", Key::Current, dispatch::<1>),
     Route::new(c"glXQueryCurrentRendererIntegerMESA", Key::Current, dispatch::<2>),
@@ -51,6 +51,7 @@ static ROUTES: [Route<Key>; 10] = [
     Route::new(c"glXSwapIntervalEXT", Key::Drawable, dispatch::<7>),
     Route::new(c"glXSwapIntervalMESA", Key::Current, dispatch::<8>),
     Route::new(c"glXSwapIntervalSGI", Key::Current, dispatch::<9>),
+    Route::new(c"glXCopySubBufferMESA", Key::Drawable, dispatch::<10>),
 ];
 
 /// Whether GLX calls come through GLVND.

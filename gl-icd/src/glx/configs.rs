@@ -11,7 +11,7 @@ use super::names::*;
 use super::query;
 use crate::platform::attributes::Rule::{AtLeast, Exact, Ignore, Mask};
 use crate::platform::attributes::{self, Attributes, DONT_CARE, Property};
-use crate::platform::config::{self, Config, MAX_SIDE};
+use crate::platform::config::{self, Color, Config, MAX_SIDE};
 use crate::platform::store;
 use crate::x11::xlib::{self, Display, VisualInfo};
 use crate::x11::{Server, Visual};
@@ -23,6 +23,23 @@ pub struct FbConfig {
     pub screen: usize,
     pub visual: Visual,
     pub buffers: Config,
+}
+
+const NO_VISUAL: Visual = Visual { id: 0, depth: 0 };
+
+impl FbConfig {
+    /// Its bit in `GLX_RENDER_TYPE`, and the render type of its contexts.
+    pub fn render_kinds(&self) -> [i32; 2] {
+        match self.buffers.color {
+            Color::Bytes => [RGBA_BIT, RGBA_TYPE],
+            Color::HalfFloats => [RGBA_FLOAT_BIT_ARB, RGBA_FLOAT_TYPE_ARB],
+            Color::PackedFloats => [RGBA_UNSIGNED_FLOAT_BIT_EXT, RGBA_UNSIGNED_FLOAT_TYPE_EXT],
+        }
+    }
+
+    pub fn has_visual(&self) -> bool {
+        !self.buffers.is_float()
+    }
 }
 
 /// Configs outnumber visuals on most servers, so several may share one.
@@ -43,6 +60,8 @@ impl ScreenConfigs {
             .filter(|buffers| buffers.accumulation_bits == 0)
             .map(|buffers| Config { srgb: true, ..buffers });
         let pairs = config::all().chain(srgb).zip(opaque).chain(with_alpha.zip(translucent));
+        let pairs =
+            pairs.chain(config::floating().filter(|_| !visuals.is_empty()).map(|buffers| (buffers, &NO_VISUAL)));
         let first_id = (screen as i32 + 1) << 12;
         let configs = (first_id..).zip(pairs).map(|(id, (buffers, &visual))| FbConfig { id, screen, visual, buffers });
         Self { configs: configs.collect(), visuals, handed_out: Mutex::default() }
@@ -65,9 +84,10 @@ impl ScreenConfigs {
         }
         // A size that is asked for sorts largest first, and one that is not sorts smallest first.
         let preferring_more = |name: i32, bits: i32| if wanted.wants(name) { -bits } else { bits };
+        let channels = [RED_SIZE, GREEN_SIZE, BLUE_SIZE, ALPHA_SIZE].map(|name| wanted.wants(name));
         configs.sort_by_key(|&FbConfig { buffers, visual, .. }| {
             (
-                (Reverse(buffers.alpha_bits * i32::from(wanted.wants(ALPHA_SIZE))), buffers.alpha_bits),
+                (Reverse(buffers.wanted_bits(channels)), buffers.pixel_bits()),
                 (buffers.double_buffered, buffers.samples),
                 (preferring_more(DEPTH_SIZE, buffers.depth_bits), buffers.stencil_bits),
                 (buffers.accumulation_bits, visual.depth),
@@ -93,6 +113,9 @@ impl GlxDisplay {
     /// # Safety
     /// `display` is the open display that `self` belongs to.
     unsafe fn hand_out_visual(&self, display: *mut Display, config: FbConfig) -> Option<*mut VisualInfo> {
+        if !config.has_visual() {
+            return None;
+        }
         self.screens[config.screen].handed_out.lock().insert(config.visual.id, config);
         // SAFETY: the caller's promise.
         Some(unsafe { xlib::get()?.visual_info(display, config.screen, config.visual.id) })
@@ -105,14 +128,14 @@ const PROPERTIES: &[Property<FbConfig>] = &[
     Property(SCREEN, Ignore, DONT_CARE, |config| config.screen as i32),
     Property(USE_GL, Ignore, DONT_CARE, |_| 1),
     Property(RGBA, Ignore, DONT_CARE, |_| 1),
-    Property(BUFFER_SIZE, AtLeast, 0, |config| 24 + config.buffers.alpha_bits),
+    Property(BUFFER_SIZE, AtLeast, 0, |config| config.buffers.pixel_bits()),
     Property(LEVEL, Exact, 0, |_| 0),
     Property(DOUBLEBUFFER, Exact, DONT_CARE, |config| config.buffers.double_buffered.into()),
     Property(STEREO, Exact, 0, |_| 0),
     Property(AUX_BUFFERS, AtLeast, 0, |_| 0),
-    Property(RED_SIZE, AtLeast, 0, |_| 8),
-    Property(GREEN_SIZE, AtLeast, 0, |_| 8),
-    Property(BLUE_SIZE, AtLeast, 0, |_| 8),
+    Property(RED_SIZE, AtLeast, 0, |config| config.buffers.color_bits()[0]),
+    Property(GREEN_SIZE, AtLeast, 0, |config| config.buffers.color_bits()[1]),
+    Property(BLUE_SIZE, AtLeast, 0, |config| config.buffers.color_bits()[2]),
     Property(ALPHA_SIZE, AtLeast, 0, |config| config.buffers.alpha_bits),
     Property(DEPTH_SIZE, AtLeast, 0, |config| config.buffers.depth_bits),
     Property(STENCIL_SIZE, AtLeast, 0, |config| config.buffers.stencil_bits),
@@ -123,15 +146,17 @@ const PROPERTIES: &[Property<FbConfig>] = &[
     Property(SAMPLE_BUFFERS, AtLeast, 0, |config| (config.buffers.samples > 0).into()),
     Property(SAMPLES, AtLeast, 0, |config| config.buffers.samples),
     Property(FRAMEBUFFER_SRGB_CAPABLE_ARB, AtLeast, 0, |config| config.buffers.srgb.into()),
-    Property(BIND_TO_TEXTURE_RGB_EXT, Exact, DONT_CARE, |_| 1),
-    Property(BIND_TO_TEXTURE_RGBA_EXT, Exact, DONT_CARE, |config| (config.buffers.alpha_bits > 0).into()),
+    Property(BIND_TO_TEXTURE_RGB_EXT, Exact, DONT_CARE, |config| config.has_visual().into()),
+    Property(BIND_TO_TEXTURE_RGBA_EXT, Exact, DONT_CARE, |config| (config.buffers.alpha_bits == 8).into()),
     Property(BIND_TO_MIPMAP_TEXTURE_EXT, Exact, DONT_CARE, |_| 0),
     Property(BIND_TO_TEXTURE_TARGETS_EXT, Mask, DONT_CARE, |_| TEXTURE_2D_BIT_EXT | TEXTURE_RECTANGLE_BIT_EXT),
     Property(Y_INVERTED_EXT, Exact, DONT_CARE, |_| 1),
-    Property(RENDER_TYPE, Mask, RGBA_BIT, |_| RGBA_BIT),
-    Property(DRAWABLE_TYPE, Mask, WINDOW_BIT, |_| WINDOW_BIT | PIXMAP_BIT | PBUFFER_BIT),
-    Property(X_RENDERABLE, Exact, DONT_CARE, |_| 1),
-    Property(X_VISUAL_TYPE, Exact, DONT_CARE, |_| TRUE_COLOR),
+    Property(RENDER_TYPE, Mask, RGBA_BIT, |config| config.render_kinds()[0]),
+    Property(DRAWABLE_TYPE, Mask, WINDOW_BIT, |config| {
+        if config.has_visual() { WINDOW_BIT | PIXMAP_BIT | PBUFFER_BIT } else { PBUFFER_BIT }
+    }),
+    Property(X_RENDERABLE, Exact, DONT_CARE, |config| config.has_visual().into()),
+    Property(X_VISUAL_TYPE, Exact, DONT_CARE, |config| if config.has_visual() { TRUE_COLOR } else { NONE }),
     Property(CONFIG_CAVEAT, Exact, DONT_CARE, |_| NONE),
     Property(TRANSPARENT_TYPE, Exact, NONE, |_| NONE),
     Property(TRANSPARENT_INDEX_VALUE, Ignore, DONT_CARE, |_| 0),
@@ -142,6 +167,8 @@ const PROPERTIES: &[Property<FbConfig>] = &[
     Property(MAX_PBUFFER_WIDTH, Ignore, DONT_CARE, |_| MAX_SIDE),
     Property(MAX_PBUFFER_HEIGHT, Ignore, DONT_CARE, |_| MAX_SIDE),
     Property(MAX_PBUFFER_PIXELS, Ignore, DONT_CARE, |_| MAX_SIDE * MAX_SIDE),
+    Property(OPTIMAL_PBUFFER_WIDTH_SGIX, Ignore, DONT_CARE, |_| 0),
+    Property(OPTIMAL_PBUFFER_HEIGHT_SGIX, Ignore, DONT_CARE, |_| 0),
 ];
 
 /// An array of handles that the program frees with `XFree`, or null if there are none.

@@ -57,17 +57,19 @@ pub unsafe extern "C" fn create_new_context(
     unsafe {
         request(display, Request::CreateNewContext, |display| {
             let config = display.config(config).ok_or(Error::GlxFbConfig)?;
-            check_render_type(kind)?;
+            check_render_type(kind, Some(config))?;
             create(Some(config), config.screen, share, ContextRequest::default())
         })
     }
 }
 
-fn check_render_type(kind: i32) -> Result<(), Error> {
+/// Every context can draw to floats, so programs that ask for plain RGBA on such a config get it.
+fn check_render_type(kind: i32, config: Option<FbConfig>) -> Result<(), Error> {
     const COLOR_INDEX_TYPE: i32 = RGBA_TYPE + 1;
     match kind {
         RGBA_TYPE => Ok(()),
-        COLOR_INDEX_TYPE => Err(Error::Match),
+        _ if config.is_some_and(|config| config.render_kinds()[1] == kind) => Ok(()),
+        COLOR_INDEX_TYPE | RGBA_FLOAT_TYPE_ARB | RGBA_UNSIGNED_FLOAT_TYPE_EXT => Err(Error::Match),
         _ => Err(Error::Value),
     }
 }
@@ -85,6 +87,8 @@ pub unsafe extern "C" fn create_context_with_attributes(
         request(display, Request::CreateContextAttribs, |display| {
             let attributes = Attributes::read(list, 0);
             let wanted = parse_request(&attributes)?;
+            let kind = attributes.get(RENDER_TYPE).filter(|_| config != 0);
+            check_render_type(kind.unwrap_or(RGBA_TYPE), display.config(config))?;
             match (display.config(config), attributes.get(SCREEN)) {
                 (Some(_), Some(_)) => Err(Error::Value),
                 (Some(config), None) => create(Some(config), config.screen, share, wanted),
@@ -115,7 +119,6 @@ fn parse_request(attributes: &Attributes) -> Result<ContextRequest, Error> {
     if !attributes.has_only(&KNOWN) || flags & !FLAGS != 0 {
         return Err(Error::Value);
     }
-    check_render_type(attributes.get(RENDER_TYPE).unwrap_or(RGBA_TYPE))?;
     let departs = |name: i32, values: [i32; 2]| attributes.is_second_of(name, values).ok_or(Error::Value);
     let wanted = ContextRequest {
         version: [
@@ -245,7 +248,7 @@ pub unsafe extern "C" fn query_context(display: *mut Display, context: usize, na
             match name {
                 FBCONFIG_ID => store(value, context.config.map_or(0, |config| config.id)),
                 VISUAL_ID => store(value, context.config.map_or(0, |config| config.visual.id as i32)),
-                RENDER_TYPE => store(value, context.config.map_or(DONT_CARE, |_| RGBA_TYPE)),
+                RENDER_TYPE => store(value, context.config.map_or(DONT_CARE, |config| config.render_kinds()[1])),
                 SCREEN => store(value, context.screen as i32),
                 _ => return Some(BAD_ATTRIBUTE),
             }

@@ -15,16 +15,18 @@ use crate::platform::store;
 use crate::x11::Server;
 use crate::x11::xlib::Display;
 
-/// The first two are older forms of GLX 1.3 calls, whose objects GLVND does not track.
-const EXTENSIONS: &CStr = c"GLX_SGIX_fbconfig GLX_SGI_make_current_read GLX_ARB_context_flush_control \
-    GLX_ARB_create_context GLX_ARB_create_context_no_error GLX_ARB_create_context_profile \
-    GLX_ARB_create_context_robustness GLX_ARB_framebuffer_sRGB GLX_ARB_get_proc_address GLX_ARB_multisample \
-    GLX_EXT_buffer_age GLX_EXT_create_context_es2_profile GLX_EXT_create_context_es_profile GLX_EXT_framebuffer_sRGB \
+/// The first three are older forms of GLX 1.3 calls, whose objects GLVND does not track.
+const EXTENSIONS: &CStr = c"GLX_SGIX_fbconfig GLX_SGIX_pbuffer GLX_SGI_make_current_read \
+    GLX_ARB_context_flush_control GLX_ARB_create_context GLX_ARB_create_context_no_error \
+    GLX_ARB_create_context_profile GLX_ARB_create_context_robustness GLX_ARB_fbconfig_float GLX_ARB_framebuffer_sRGB \
+    GLX_ARB_get_proc_address GLX_ARB_multisample GLX_EXT_buffer_age GLX_EXT_create_context_es2_profile \
+    GLX_EXT_create_context_es_profile GLX_EXT_fbconfig_packed_float GLX_EXT_framebuffer_sRGB \
     GLX_EXT_no_config_context GLX_EXT_swap_control GLX_EXT_texture_from_pixmap GLX_EXT_visual_info \
-    GLX_EXT_visual_rating GLX_MESA_query_renderer GLX_MESA_swap_control GLX_SGI_swap_control ";
+    GLX_EXT_visual_rating GLX_MESA_copy_sub_buffer GLX_MESA_query_renderer GLX_MESA_swap_control \
+    GLX_SGIS_multisample GLX_SGI_swap_control ";
 
 fn extensions() -> *const c_char {
-    let skipped = if crate::glvnd::glx::is_active() { 2 } else { 0 };
+    let skipped = if crate::glvnd::glx::is_active() { 3 } else { 0 };
     let names = EXTENSIONS.to_bytes().split_inclusive(|&byte| byte == b' ');
     EXTENSIONS[names.take(skipped).map(<[u8]>::len).sum()..].as_ptr()
 }

@@ -66,7 +66,8 @@ impl GlxDisplay {
     fn window_surface(&self, window: u32, config: Option<FbConfig>) -> Result<(Arc<Surface>, FbConfig), Error> {
         let (geometry, visual) =
             self.server.geometry(window).zip(self.server.window_visual(window)).ok_or(Error::Window)?;
-        let config = config.or_else(|| self.screens[geometry.screen].for_visual(visual)).ok_or(Error::Match)?;
+        let config = config.or_else(|| self.screens[geometry.screen].for_visual(visual));
+        let config = config.filter(FbConfig::has_visual).ok_or(Error::Match)?;
         let canvas = Canvas::new(&self.server, window, geometry.depth, Some(visual)).ok_or(Error::Match)?;
         let surface = Surface::window(config.buffers, geometry.size, Box::new(canvas)).ok_or(Error::Alloc)?;
         surface.set_swap_interval(self.early_swap_intervals.lock().remove(&window).unwrap_or(0));
@@ -86,7 +87,8 @@ impl GlxDisplay {
     fn add_pixmap(&self, config: FbConfig, pixmap: u32, attributes: &Attributes) -> Result<Xid, Error> {
         let kind = Kind::Pixmap(TextureBinding::parse(attributes)?);
         let geometry = self.server.geometry(pixmap).ok_or(Error::Pixmap)?;
-        let canvas = Canvas::new(&self.server, pixmap, geometry.depth, None).ok_or(Error::Match)?;
+        let canvas = Canvas::new(&self.server, pixmap, geometry.depth, None).filter(|_| config.has_visual());
+        let canvas = canvas.ok_or(Error::Match)?;
         self.add_with_new_id(Surface::pixmap(config.buffers, geometry.size, Box::new(canvas)), kind, config)
     }
 
@@ -175,6 +177,25 @@ pub unsafe extern "C" fn create_pbuffer(display: *mut Display, config: usize, li
     }
 }
 
+/// `glXCreateGLXPbufferSGIX`.
+pub unsafe extern "C" fn create_sized_pbuffer(
+    display: *mut Display,
+    config: usize,
+    width: i32,
+    height: i32,
+    list: *const i32,
+) -> Xid {
+    // SAFETY: the extension's contract for each argument, and the new list is terminated.
+    unsafe {
+        let largest = Attributes::read(list, 0).wants(LARGEST_PBUFFER).into();
+        create_pbuffer(
+            display,
+            config,
+            [PBUFFER_WIDTH, width, PBUFFER_HEIGHT, height, LARGEST_PBUFFER, largest, 0].as_ptr(),
+        )
+    }
+}
+
 /// `glXDestroyWindow`.
 pub unsafe extern "C" fn destroy_window(display: *mut Display, id: Xid) {
     let remove = |display: &Arc<GlxDisplay>| {
@@ -197,7 +218,7 @@ pub unsafe extern "C" fn destroy_pixmap(display: *mut Display, id: Xid) {
     unsafe { request(display, Request::DestroyPixmap, remove) }
 }
 
-/// `glXDestroyPbuffer`.
+/// `glXDestroyPbuffer`, `glXDestroyGLXPbufferSGIX`.
 pub unsafe extern "C" fn destroy_pbuffer(display: *mut Display, id: Xid) {
     let remove = |display: &Arc<GlxDisplay>| {
         display.remove(id, |kind| matches!(kind, Kind::Pbuffer { .. })).ok_or(Error::GlxPbuffer)
@@ -206,7 +227,7 @@ pub unsafe extern "C" fn destroy_pbuffer(display: *mut Display, id: Xid) {
     unsafe { request(display, Request::DestroyPbuffer, remove) }
 }
 
-/// `glXQueryDrawable`.
+/// `glXQueryDrawable`, `glXQueryGLXPbufferSGIX`.
 pub unsafe extern "C" fn query_drawable(display: *mut Display, id: Xid, name: i32, value: *mut u32) {
     let answer = |display: &GlxDisplay| -> Result<Option<u32>, Error> {
         let Some(drawable) = display.find(id) else {
@@ -244,7 +265,7 @@ pub unsafe extern "C" fn query_drawable(display: *mut Display, id: Xid, name: i3
     }
 }
 
-/// `glXSelectEvent`. The only event reports damage to a pbuffer, which never happens here.
+/// `glXSelectEvent{,SGIX}`. The only event reports damage to a pbuffer, which never happens here.
 pub unsafe extern "C" fn select_event(display: *mut Display, id: Xid, mask: c_ulong) {
     // SAFETY: GLX's contract for each argument.
     unsafe {
@@ -254,7 +275,7 @@ pub unsafe extern "C" fn select_event(display: *mut Display, id: Xid, mask: c_ul
     }
 }
 
-/// `glXGetSelectedEvent`.
+/// `glXGetSelectedEvent{,SGIX}`.
 pub unsafe extern "C" fn get_selected_event(display: *mut Display, id: Xid, mask: *mut c_ulong) {
     // SAFETY: GLX's contract for each argument.
     unsafe {

@@ -1,7 +1,7 @@
 //! Swapping buffers, and how often.
 
 use super::names::*;
-use super::{Error, Request, request};
+use super::{Error, Request, query, request};
 use crate::barrier::guard;
 use crate::platform::current::{self, WindowSystem};
 use crate::x11::xlib::{Display, Xid};
@@ -20,6 +20,14 @@ pub unsafe extern "C" fn swap_buffers(display: *mut Display, id: Xid) {
             }
             Ok(())
         })
+    }
+}
+
+/// `glXCopySubBufferMESA`.
+pub unsafe extern "C" fn copy_sub_buffer(display: *mut Display, id: Xid, x: i32, y: i32, width: i32, height: i32) {
+    // SAFETY: the extension's contract for each argument.
+    unsafe {
+        query(display, (), |display| display.find(id).map(|found| found.surface.show_part([x, y], [width, height])))
     }
 }
 

@@ -132,6 +132,15 @@ impl Surface {
         Some(())
     }
 
+    /// Shows a rectangle of the back buffer.
+    pub fn show_part(&self, origin: [i32; 2], size: [i32; 2]) {
+        current::flush();
+        if with_context(|context| self.drawable.copy_to_front(Some(context), origin, size)).is_none() {
+            self.drawable.copy_to_front(None, origin, size);
+        }
+        self.show_front();
+    }
+
     /// Shows the front buffer, if it has been drawn to.
     pub fn show_front(&self) {
         if let Some(mut output) = self.output.as_ref().filter(|_| self.drawable.take_front_damage()).map(Mutex::lock)

@@ -15,7 +15,7 @@ use x11rb::xcb_ffi::{XCBConnection, load_libxcb};
 use self::xlib::Display;
 use crate::platform::handles::Handles;
 
-/// The connection behind an Xlib display, which must not be used once that display is closed.
+/// An xcb connection, such as that behind an Xlib display, which must not be used once it is closed.
 pub struct Server {
     connection: XCBConnection,
     is_open: parking_lot::RwLock<bool>,
@@ -55,6 +55,25 @@ impl Server {
         };
         SERVERS.insert(display as usize, Arc::new(server));
         SERVERS.get(display as usize)
+    }
+
+    /// Null makes a connection of its own to `$DISPLAY`.
+    ///
+    /// # Safety
+    /// `connection` is null, or stays open until [`Self::close`].
+    pub unsafe fn of_connection(connection: *mut std::ffi::c_void) -> Option<Arc<Self>> {
+        load_libxcb().ok()?;
+        let (connection, default_screen) = match connection.is_null() {
+            true => XCBConnection::connect(None).ok()?,
+            // SAFETY: the caller's promise.
+            false => (unsafe { XCBConnection::from_raw_xcb_connection(connection, false) }.ok()?, 0),
+        };
+        Some(Arc::new(Self { connection, is_open: true.into(), default_screen }))
+    }
+
+    /// Stops all use of the connection.
+    pub fn close(&self) {
+        *self.is_open.write() = false;
     }
 
     /// Makes requests, unless the display has been closed.
@@ -105,7 +124,7 @@ unsafe extern "C" fn forget(display: *mut Display, _codes: *mut std::ffi::c_void
     crate::barrier::guard((), || {
         crate::glx::display::forget(display);
         if let Some(server) = SERVERS.remove(display as usize) {
-            *server.is_open.write() = false;
+            server.close();
         }
     });
     0
