@@ -49,6 +49,47 @@ impl<S: Isa> I32<S> {
         words
     }
 
+    /// As [`Self::load_lanes`] for one or two words, where each odd lane's follow those of the lane before it. That is
+    /// how an image is read at its own size. Only the offsets of the even lanes count.
+    ///
+    /// # Safety
+    /// They must be readable.
+    #[inline(always)]
+    pub unsafe fn load_neighbours<const N: usize>(start: *const u8, offsets: &Lanes) -> [Self; N] {
+        let (starts, mut words) = ([start; 4], [Self::default(); N]);
+        // SAFETY: the caller vouches for each address.
+        unsafe {
+            if N == 1 {
+                let pairs: [f64; LANES / 2] = each!(pair in LANES / 2 => read(&starts, offsets, 2 * pair));
+                words[0] = Self::from_array(bytemuck::cast(pairs));
+            } else {
+                let fours: [[u32; 4]; LANES / 2] = each!(pair in LANES / 2 => read(&starts, offsets, 2 * pair));
+                words.copy_from_slice(&S::from_pairs(bytemuck::cast(fours)));
+            }
+        }
+        words
+    }
+
+    /// Zero in each lane that is even, or is `step` more than the lane before it.
+    #[inline(always)]
+    pub fn gaps_between_neighbours(self, step: i32) -> Self {
+        (self - S::shuffle_quads::<0b10_10_00_00>(self)) ^ (Self::indices() & 1).dot_halves(step.into())
+    }
+
+    /// The first four halves at two byte offsets for each lane. A result has the one from the first offset in its low
+    /// half, and the one from the second in its high half.
+    ///
+    /// # Safety
+    /// Four words must be readable at each.
+    #[inline(always)]
+    pub unsafe fn load_halves_of_two(starts: [*const u8; 4], offsets: [&Lanes; 2]) -> [Self; 4] {
+        S::transpose_quads(each!(row in 4 => {
+            // SAFETY: the caller vouches for each address.
+            let [first, second] = each!(which in 2 => S::from_quads(each!(quad in 4 => unsafe { read(&starts, offsets[which], quad * 4 + row) })));
+            S::zip_low_halves(first, second)
+        }))
+    }
+
     /// The first `N` words at each byte offset. An offset too near the end reads the last `N`.
     #[inline(always)]
     fn gather_many<const N: usize>(bytes: &[u8], offsets: Self) -> [Self; N] {

@@ -1,7 +1,7 @@
 //! Sixteen 32-bit integers.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, i16x32, i32x16, u32x16};
+use fearless_simd::{f32x16, i16x32, i32x16, u16x32, u32x16};
 
 use crate::{F32, Isa, LANES, Lanes, Mask, comparisons, operators};
 
@@ -150,6 +150,23 @@ impl<S: Isa> I32<S> {
     #[inline(always)]
     pub fn is_zero(self) -> Mask<S> {
         self.equal(0)
+    }
+
+    #[inline(always)]
+    pub fn is_all_zero(self) -> bool {
+        self.is_zero().all()
+    }
+
+    /// The lesser of each unsigned half and the same half of `rhs`.
+    #[inline(always)]
+    pub fn min_halves(self, rhs: Self) -> Self {
+        Self(self.0.bitcast::<u16x32<S>>().min(rhs.0.bitcast::<u16x32<S>>()).bitcast())
+    }
+
+    /// All ones in each half that equals the same half of `rhs`.
+    #[inline(always)]
+    pub fn equal_halves(self, rhs: Self) -> Self {
+        Self(self.0.bitcast::<i16x32<S>>().simd_eq(rhs.0.bitcast::<i16x32<S>>()).to_vector().bitcast())
     }
 
     #[inline(always)]

@@ -1,29 +1,19 @@
 //! The operations that `fearless_simd` lacks, in a portable form that an instruction set may replace.
 
-use fearless_simd::{Simd, SimdCvtTruncate, SimdFloat, i32x16};
+use fearless_simd::{Simd, SimdCvtTruncate, SimdFloat, SimdMask, i32x16, mask32x16};
 
-use crate::{F32, I32, LANES, each, half};
-
-/// Sixteen bits for each value of a byte.
-#[repr(C, align(64))]
-pub struct ByteTable {
-    /// The low byte of each entry, and the high byte.
-    pub(crate) planes: [[u8; 256]; 2],
-    /// And one more, so that each can be loaded as a word.
-    entries: [u16; 257],
-}
-
-impl ByteTable {
-    pub fn new(entries: [u16; 256]) -> Self {
-        let planes = [0, 1].map(|byte| entries.map(|entry| entry.to_le_bytes()[byte]));
-        Self { planes, entries: std::array::from_fn(|byte| entries[byte % 256]) }
-    }
-}
+use crate::threaded::{Entry, Routine, Runner};
+use crate::{ByteCurve, F32, I32, LANES, Mask, each, half};
 
 /// An instruction set. Its types can be named only inside a kernel, which runs only where the CPU has it.
 pub trait Isa: Simd {
     /// How many vectors fill eight of the CPU's registers.
-    const VECTORS_IN_EIGHT_REGISTERS: usize = 2;
+    const VECTORS_IN_EIGHT_REGISTERS: usize;
+
+    /// A routine of [threaded code](crate::threaded), compiled for this instruction set.
+    fn entry<R: Routine>() -> Entry;
+
+    fn runner() -> Runner;
 
     /// The token that `fearless_simd` takes as proof that the CPU has this instruction set.
     #[doc(hidden)]
@@ -47,18 +37,53 @@ pub trait Isa: Simd {
         Self::pair_halves(Self::from_pairs(pairs))
     }
 
+    /// All ones in each lane whose bit is set.
+    #[inline(always)]
+    fn mask_from_bits(bits: u16) -> Mask<Self> {
+        Mask(mask32x16::from_bitmask(Self::proof(), bits.into()))
+    }
+
+    #[inline(always)]
+    fn mask_to_bits(mask: Mask<Self>) -> u16 {
+        mask.0.to_bitmask() as u16
+    }
+
+    /// Each value, clamped from 0 to 255, as one byte of a word.
+    #[inline(always)]
+    fn pack_bytes(values: [I32<Self>; 4]) -> I32<Self> {
+        let [first, second, third, fourth] = each!(byte in 4 => values[byte].max(0).min(255) << (8 * byte as u32));
+        first | second | third | fourth
+    }
+
+    /// Within each quad, the first four halves of both, in turn.
+    #[inline(always)]
+    fn zip_low_halves(first: I32<Self>, second: I32<Self>) -> I32<Self> {
+        let both: [[u16; 2 * LANES]; 2] = bytemuck::cast([first.to_array(), second.to_array()]);
+        let zipped: [u16; 2 * LANES] = each!(half in 2 * LANES => both[half % 2][(half & !7) + half % 8 / 2]);
+        I32::from_array(bytemuck::cast(zipped))
+    }
+
+    /// The high sixteen bits of the product of each unsigned half with the same half of the other.
+    #[inline(always)]
+    fn multiply_high_halves(first: I32<Self>, second: I32<Self>) -> I32<Self> {
+        let [first, second]: [[u16; 2 * LANES]; 2] = bytemuck::cast([first.to_array(), second.to_array()]);
+        let high: [u16; 2 * LANES] =
+            each!(half in 2 * LANES => ((u32::from(first[half]) * u32::from(second[half])) >> 16) as u16);
+        I32::from_array(bytemuck::cast(high))
+    }
+
     /// The table's entry for each lane, which is from 0 to 255.
     #[inline(always)]
-    fn look_up_byte(table: &ByteTable, bytes: I32<Self>) -> I32<Self> {
-        I32::gather(bytemuck::cast_slice(&table.entries), bytes << 1) & 0xffff
+    fn look_up_byte(table: &ByteCurve, bytes: I32<Self>) -> I32<Self> {
+        I32::gather(bytemuck::cast_slice(&table.values), bytes << 1) & 0xffff
     }
 
     /// The table's entries for the low byte of each half, and for the high byte.
     #[inline(always)]
-    fn look_up_bytes(table: &ByteTable, words: I32<Self>) -> [I32<Self>; 2] {
+    fn look_up_bytes(table: &ByteCurve, words: I32<Self>) -> [I32<Self>; 2] {
         let bytes: [[u8; 2]; 2 * LANES] = bytemuck::cast(words.to_array());
         each!(byte in 2 => {
-            let halves: [u16; 2 * LANES] = each!(half in 2 * LANES => table.entries[usize::from(bytes[half][byte])]);
+            let halves: [u16; 2 * LANES] = each!(half in 2 * LANES => table.values[usize::from(bytes[half][byte])]);
             I32::from_array(bytemuck::cast(halves))
         })
     }
@@ -98,7 +123,7 @@ pub trait Isa: Simd {
     /// Writes the lanes of each quad that `mask` selects, one quad after another, so that targets may coincide.
     #[inline(always)]
     fn store_quads(targets: &mut [[u32; 4]], positions: [usize; 4], value: I32<Self>, mask: u16) {
-        let keep: [u128; 4] = bytemuck::cast(crate::Mask::<Self>::from_bits(!mask).to_int().to_array());
+        let keep: [u128; 4] = bytemuck::cast(Mask::<Self>::from_bits(!mask).to_int().to_array());
         let quads: [u128; 4] = bytemuck::cast(value.to_array());
         for quad in 0..4 {
             let target = &mut targets[positions[quad]];
@@ -125,6 +150,8 @@ pub trait Isa: Simd {
 
 #[cfg(target_arch = "aarch64")]
 impl Isa for fearless_simd::Neon {
+    crate::threaded::threading!("C", "neon", std::arch::aarch64::float32x4_t, [0 1]);
+
     #[inline(always)]
     fn proof() -> Self {
         fearless_simd::Level::baseline().as_neon().expect("every AArch64 CPU has NEON")

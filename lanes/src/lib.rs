@@ -7,6 +7,7 @@
 //! Everything that a kernel calls must be `#[inline(always)]`, closures too, or it is compiled without the kernel's
 //! instruction set. That rules out `array::map` and iterator adapters over vectors; use [`each!`] or a loop.
 
+mod curve;
 mod float;
 mod float_mode;
 mod gather;
@@ -15,17 +16,19 @@ mod integer;
 mod isa;
 mod level;
 mod mask;
-mod math;
+pub mod math;
 mod registers;
 pub mod scalar;
+pub mod threaded;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 mod x86;
 
+pub use curve::ByteCurve;
 pub use float::F32;
 pub use float_mode::FloatMode;
 pub use gather::prefetch;
 pub use integer::I32;
-pub use isa::{ByteTable, Isa};
+pub use isa::Isa;
 pub use level::{Kernel, Level, dispatch};
 pub use mask::{Mask, set_bits};
 pub use registers::{Column, MAX_GROUPS, Registers};

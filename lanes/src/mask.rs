@@ -36,12 +36,19 @@ impl<S: Isa> Default for Mask<S> {
 impl<S: Isa> Mask<S> {
     #[inline(always)]
     pub fn from_bits(bits: u16) -> Self {
-        Self(mask32x16::from_bitmask(S::proof(), bits.into()))
+        S::mask_from_bits(bits)
+    }
+
+    /// Each lane must be all ones or zero.
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    #[inline(always)]
+    pub(crate) fn from_lanes(lanes: [i32; LANES]) -> Self {
+        Self(fearless_simd::SimdFrom::simd_from(S::proof(), lanes))
     }
 
     #[inline(always)]
     pub fn bits(self) -> u16 {
-        self.0.to_bitmask() as u16
+        S::mask_to_bits(self)
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! The registers of a batch, in a form that costs a loop no check and no branch.
 //!
-//! A register is up to [`MAX_GROUPS`] vectors, named by the position of its first. Two are reserved, so that an
+//! A register is up to [`MAX_GROUPS`] vectors, named by the position of its first. The first two are reserved, so that an
 //! absent argument or an unwanted result is just another register.
 
 use std::cell::Cell;
@@ -21,8 +21,10 @@ impl<'a> Registers<'a> {
     pub const ZEROS: usize = 0;
     /// What is written to it may be lost.
     pub const SPARE: usize = MAX_GROUPS;
+    /// A kernel may keep what it likes in these, until it returns.
+    pub const SCRATCH: [usize; 2] = [2 * MAX_GROUPS, 3 * MAX_GROUPS];
     /// The first that is free for use.
-    pub const FIRST: usize = 2 * MAX_GROUPS;
+    pub const FIRST: usize = 4 * MAX_GROUPS;
 
     /// `vectors` must have room for a full-size register wherever one starts.
     #[inline(always)]

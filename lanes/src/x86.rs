@@ -8,7 +8,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 use fearless_simd::{Avx2, Avx512, Sse2};
 
-use crate::{ByteTable, F32, I32, Isa, LANES};
+use crate::{ByteCurve, F32, I32, Isa, LANES, Mask};
 
 /// Runs intrinsics that touch no memory.
 macro_rules! intrinsics {
@@ -20,7 +20,19 @@ macro_rules! intrinsics {
 
 /// The operations that work on each quad alone, and so differ only in the width of a register.
 macro_rules! within_quads {
-    ($register:ty, [$($part:literal),*], $shuffle:ident, $round:ident, $low32:ident, $high32:ident, $low64:ident, $high64:ident) => {
+    ($register:ty, [$($part:literal),*], $shuffle:ident, $round:ident, $low32:ident, $high32:ident, $low64:ident, $high64:ident, $low16:ident, $product:ident) => {
+        #[inline(always)]
+        fn zip_low_halves(first: I32<Self>, second: I32<Self>) -> I32<Self> {
+            let [a, b]: [[$register; [$($part),*].len()]; 2] = cast([first.to_array(), second.to_array()]);
+            I32::from_array(cast(intrinsics!([$($low16(a[$part], b[$part])),*])))
+        }
+
+        #[inline(always)]
+        fn multiply_high_halves(first: I32<Self>, second: I32<Self>) -> I32<Self> {
+            let [a, b]: [[$register; [$($part),*].len()]; 2] = cast([first.to_array(), second.to_array()]);
+            I32::from_array(cast(intrinsics!([$($product(a[$part], b[$part])),*])))
+        }
+
         #[inline(always)]
         fn proof() -> Self {
             intrinsics!(Self::assume_supported())
@@ -56,10 +68,56 @@ macro_rules! within_quads {
     };
 }
 
+/// For each value of `N` bits, a lane for each bit.
+#[repr(C, align(64))]
+struct BitLanes<const N: usize, const VALUES: usize>([[i32; N]; VALUES]);
+
+impl<const N: usize, const VALUES: usize> BitLanes<N, VALUES> {
+    const fn new() -> Self {
+        let (mut lanes, mut position) = ([[0; N]; VALUES], 0);
+        while position < N * VALUES {
+            lanes[position / N][position % N] = -((position / N >> (position % N)) as i32 & 1);
+            position += 1;
+        }
+        Self(lanes)
+    }
+}
+
+/// Within each quad, turns the first bytes of four lanes, then their second ones and so on, into whole words.
+const BYTES_BY_LANE: [u8; 16] = [0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15];
+
+/// The features are those that `fearless_simd` enables, so that its functions can be inlined.
+macro_rules! threading {
+    ($($rest:tt)*) => {
+        #[cfg(target_arch = "x86_64")]
+        crate::threaded::threading!("sysv64", $($rest)*);
+        #[cfg(target_arch = "x86")]
+        crate::threaded::threading!("C", $($rest)*);
+    };
+}
+
 impl Isa for Sse2 {
+    threading!("fxsr,sse,sse2", __m128, [0 1]);
+
+    #[inline(always)]
+    fn mask_from_bits(bits: u16) -> Mask<Self> {
+        static QUADS: BitLanes<4, 16> = BitLanes::new();
+        Mask::from_lanes(cast(crate::each!(quad in 4 => QUADS.0[usize::from(bits >> (4 * quad) & 15)])))
+    }
+
+    #[inline(always)]
+    fn pack_bytes(values: [I32<Self>; 4]) -> I32<Self> {
+        let [a, b, c, d]: [[__m128i; 4]; 4] = cast(crate::each!(byte in 4 => values[byte].to_array()));
+        I32::from_array(cast(crate::each!(quad in 4 => intrinsics! {
+            let (even, odd) = (_mm_packs_epi32(a[quad], c[quad]), _mm_packs_epi32(b[quad], d[quad]));
+            let (low, high) = (_mm_unpacklo_epi16(even, odd), _mm_unpackhi_epi16(even, odd));
+            _mm_packus_epi16(_mm_unpacklo_epi32(low, high), _mm_unpackhi_epi32(low, high))
+        })))
+    }
+
     within_quads! {
         __m128i, [0, 1, 2, 3], _mm_shuffle_epi32, _mm_cvtps_epi32,
-        _mm_unpacklo_epi32, _mm_unpackhi_epi32, _mm_unpacklo_epi64, _mm_unpackhi_epi64
+        _mm_unpacklo_epi32, _mm_unpackhi_epi32, _mm_unpacklo_epi64, _mm_unpackhi_epi64, _mm_unpacklo_epi16, _mm_mulhi_epu16
     }
 
     #[inline(always)]
@@ -72,11 +130,38 @@ impl Isa for Sse2 {
 }
 
 impl Isa for Avx2 {
-    const VECTORS_IN_EIGHT_REGISTERS: usize = 4;
+    threading!("avx2,bmi1,bmi2,cmpxchg16b,f16c,fma,fxsr,lzcnt,movbe,popcnt,xsave", __m256, [0 1 2 3]);
+
+    #[inline(always)]
+    fn mask_from_bits(bits: u16) -> Mask<Self> {
+        static HALVES: BitLanes<8, 256> = BitLanes::new();
+        Mask::from_lanes(cast(crate::each!(half in 2 => HALVES.0[usize::from(bits.to_le_bytes()[half])])))
+    }
+
+    #[inline(always)]
+    fn mask_to_bits(mask: Mask<Self>) -> u16 {
+        let [low, high]: [__m256; 2] = cast(mask.to_int().to_array());
+        intrinsics! {
+            let (low, mut high) = (_mm256_movemask_ps(low), _mm256_movemask_ps(high));
+            // This keeps the compiler from packing the two vectors into one first, which takes twice as long.
+            std::arch::asm!("/* {0:e} */", inout(reg) high, options(pure, nomem, nostack, preserves_flags));
+            (low | high << 8) as u16
+        }
+    }
+
+    #[inline(always)]
+    fn pack_bytes(values: [I32<Self>; 4]) -> I32<Self> {
+        let [a, b, c, d]: [[__m256i; 2]; 4] = cast(crate::each!(byte in 4 => values[byte].to_array()));
+        I32::from_array(cast(crate::each!(half in 2 => intrinsics! {
+            let bytes = _mm256_packus_epi16(_mm256_packs_epi32(a[half], b[half]), _mm256_packs_epi32(c[half], d[half]));
+            _mm256_shuffle_epi8(bytes, cast([BYTES_BY_LANE; 2]))
+        })))
+    }
 
     within_quads! {
         __m256i, [0, 1], _mm256_shuffle_epi32, _mm256_cvtps_epi32,
-        _mm256_unpacklo_epi32, _mm256_unpackhi_epi32, _mm256_unpacklo_epi64, _mm256_unpackhi_epi64
+        _mm256_unpacklo_epi32, _mm256_unpackhi_epi32, _mm256_unpacklo_epi64, _mm256_unpackhi_epi64,
+        _mm256_unpacklo_epi16, _mm256_mulhi_epu16
     }
 
     #[inline(always)]
@@ -99,6 +184,34 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
+    fn look_up_byte(table: &ByteCurve, bytes: I32<Self>) -> I32<Self> {
+        Self::look_up_bytes(table, bytes)[0] & 0xffff
+    }
+
+    /// It works out the parabolas, which takes a quarter of the instructions that loading each value does.
+    #[inline(always)]
+    fn look_up_bytes(table: &ByteCurve, words: I32<Self>) -> [I32<Self>; 2] {
+        crate::each!(byte in 2 => {
+            let halves: [__m256i; 2] = cast((words.shift_right_unsigned(8 * byte as u32) & 0x00ff_00ff).to_array());
+            I32::from_array(cast(crate::each!(part in 2 => intrinsics! {
+                // An index with its top bit set picks a zero.
+                let parabolas = _mm256_srli_epi16::<4>(halves[part]);
+                let low = _mm256_or_si256(parabolas, _mm256_set1_epi16(i16::MIN));
+                let high = _mm256_or_si256(_mm256_slli_epi16::<8>(parabolas), _mm256_set1_epi16(0x80));
+                let [start_low, start_high, slope_low, slope_high, bend] = crate::each!(term of 0 1 2 3 4 => {
+                    _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(cast(table.terms[term])), [low, high][term % 2])
+                });
+                let steps = _mm256_slli_epi16::<12>(halves[part]);
+                let bent = _mm256_mulhi_epu16(steps, _mm256_add_epi16(bend, bend));
+                let rise = _mm256_mulhi_epu16(steps, _mm256_add_epi16(_mm256_or_si256(slope_low, slope_high), bent));
+                let least = _mm256_mulhi_epu16(steps, _mm256_set1_epi16(table.least_slope.cast_signed()));
+                let value = _mm256_add_epi16(_mm256_or_si256(start_low, start_high), rise);
+                _mm256_srli_epi16::<1>(_mm256_max_epu16(value, _mm256_add_epi16(least, _mm256_set1_epi16(1))))
+            })))
+        })
+    }
+
+    #[inline(always)]
     fn from_quads([a, b, c, d]: [[u32; 4]; 4]) -> I32<Self> {
         I32::from_array(cast(intrinsics!([_mm256_setr_m128i(cast(a), cast(b)), _mm256_setr_m128i(cast(c), cast(d))])))
     }
@@ -113,7 +226,7 @@ impl Isa for Avx2 {
 
     #[inline(always)]
     fn store_quads(targets: &mut [[u32; 4]], positions: [usize; 4], value: I32<Self>, mask: u16) {
-        let masks: [__m128i; 4] = cast(crate::Mask::<Self>::from_bits(mask).to_int().to_array());
+        let masks: [__m128i; 4] = cast(Mask::<Self>::from_bits(mask).to_int().to_array());
         let quads: [__m128i; 4] = cast(value.to_array());
         for quad in 0..4 {
             let target = &mut targets[positions[quad]];
@@ -139,11 +252,27 @@ impl Isa for Avx2 {
 }
 
 impl Isa for Avx512 {
-    const VECTORS_IN_EIGHT_REGISTERS: usize = 8;
+    threading!(
+        "adx,aes,avx512bitalg,avx512bw,avx512cd,avx512dq,avx512f,avx512ifma,avx512vbmi,avx512vbmi2,avx512vl,avx512vnni,\
+         avx512vpopcntdq,bmi1,bmi2,cmpxchg16b,fma,fxsr,gfni,lzcnt,movbe,pclmulqdq,popcnt,rdrand,rdseed,sha,vaes,\
+         vpclmulqdq,xsave,xsavec,xsaveopt,xsaves",
+        __m512,
+        [0 1 2 3 4 5 6 7]
+    );
+
+    #[inline(always)]
+    fn pack_bytes(values: [I32<Self>; 4]) -> I32<Self> {
+        let [a, b, c, d]: [__m512i; 4] = cast(crate::each!(byte in 4 => values[byte].to_array()));
+        I32::from_array(cast(intrinsics! {
+            let bytes = _mm512_packus_epi16(_mm512_packs_epi32(a, b), _mm512_packs_epi32(c, d));
+            _mm512_shuffle_epi8(bytes, cast([BYTES_BY_LANE; 4]))
+        }))
+    }
 
     within_quads! {
         __m512i, [0], _mm512_shuffle_epi32, _mm512_cvtps_epi32,
-        _mm512_unpacklo_epi32, _mm512_unpackhi_epi32, _mm512_unpacklo_epi64, _mm512_unpackhi_epi64
+        _mm512_unpacklo_epi32, _mm512_unpackhi_epi32, _mm512_unpacklo_epi64, _mm512_unpackhi_epi64,
+        _mm512_unpacklo_epi16, _mm512_mulhi_epu16
     }
 
     #[inline(always)]
@@ -185,12 +314,12 @@ impl Isa for Avx512 {
     }
 
     #[inline(always)]
-    fn look_up_byte(table: &ByteTable, bytes: I32<Self>) -> I32<Self> {
+    fn look_up_byte(table: &ByteCurve, bytes: I32<Self>) -> I32<Self> {
         Self::look_up_bytes(table, bytes)[0] & 0xffff
     }
 
     #[inline(always)]
-    fn look_up_bytes(table: &ByteTable, words: I32<Self>) -> [I32<Self>; 2] {
+    fn look_up_bytes(table: &ByteCurve, words: I32<Self>) -> [I32<Self>; 2] {
         let bytes: __m512i = cast(words.to_array());
         let [low, high]: [I32<Self>; 2] = crate::each!(plane in 2 => {
             let [a, b, c, d]: [__m512i; 4] = cast(table.planes[plane]);

@@ -29,13 +29,25 @@ kernel! {
             i.divide_unsigned(j >> 20),
             i.shift_right_by(j),
             i.dot_halves(j),
+            S::pack_bytes([i >> 22, j >> 23, i, j & 511]),
+            lanes::Mask::from_bits(i.less(j).bits().rotate_left(3)).select(i, j),
+            S::zip_low_halves(i, j),
+            S::multiply_high_halves(i, j),
+            i.min_halves(j),
+            i.equal_halves(i & !0x10_0010),
             S::swap_rows_and_quads(i),
             I32::gather(bytes, i & 511),
         ];
         ints.extend(I32::gather_pairs(bytes, i & 511));
         ints.extend(S::pair_halves([i, j]));
         ints.extend(S::halves_of_pairs(bytemuck::cast([*a, *b])));
-        ints.extend(S::look_up_bytes(&lanes::ByteTable::new(std::array::from_fn(|byte| (byte * 251) as u16)), i));
+        ints.extend(S::look_up_bytes(
+            &lanes::ByteCurve::new(
+                std::array::from_fn(|part| (part as u16 * 3001, part as u16 * 531, part as u8 * 17)),
+                317,
+            ),
+            i,
+        ));
         ints.extend(I32::gather_fours(bytes, i & 511));
         floats.into_iter().map(Lanes::from).chain(ints.into_iter().map(Lanes::from)).collect()
     }

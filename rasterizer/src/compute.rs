@@ -10,13 +10,14 @@ use shader_vm::{Code, Host, Machine, NoHost, Register, SharedMemory, Stop, first
 
 use crate::fault::{Faults, Fuse};
 use crate::program::systems;
+use crate::queue::threads;
 use crate::snapshot::StageData;
 
 /// The most words of shared memory that the work groups of one batch have between them.
 const MOST_SHARED_WORDS: usize = 1 << 14;
-/// The most invocations in one item of a job. Fewer are taken where there would be too few items to share out.
-const ITEM_INVOCATIONS: usize = 8192;
-const LEAST_ITEMS: usize = 256;
+/// The most invocations in one item of a job. Small items would have threads write to the same cache lines. Fewer are taken where there would be too few items to share out.
+const ITEM_INVOCATIONS: usize = 1 << 15;
+const LEAST_ITEMS_FOR_THREAD: usize = 24;
 
 /// A compute shader that is optimised and compiled for the interpreter.
 #[derive(Debug)]
@@ -106,7 +107,7 @@ impl Dispatch {
 
     fn work_groups_in_item(&self) -> usize {
         (ITEM_INVOCATIONS / self.program.size)
-            .min(self.work_groups() / LEAST_ITEMS)
+            .min(self.work_groups() / (LEAST_ITEMS_FOR_THREAD * threads()))
             .max(1)
             .next_multiple_of(self.program.team)
     }

@@ -14,6 +14,7 @@ mod program;
 mod queue;
 mod renderer;
 mod samples;
+mod shares;
 mod snapshot;
 mod state;
 mod tile;

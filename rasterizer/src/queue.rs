@@ -16,6 +16,7 @@ use parking_lot::{Condvar, Mutex};
 use texel::Lease;
 
 use crate::fault::{Fault, Faults};
+use crate::shares::Shares;
 use crate::{compute, geometry, process, tile};
 
 /// How long a thread with nothing to do looks for more before it sleeps. Waking one takes about as long.
@@ -27,6 +28,10 @@ static SETTINGS: OnceCell<(usize, Level)> = OnceCell::new();
 /// call in a process counts. It gives the values in force.
 pub fn configure(threads: usize, cap: Level) -> (usize, Level) {
     *SETTINGS.get_or_init(|| (threads.max(1), cap.select()))
+}
+
+pub fn threads() -> usize {
+    SETTINGS.get().map_or(1, |settings| settings.0)
 }
 
 /// A thread's working memory.
@@ -78,7 +83,7 @@ struct Job {
     after: u64,
     leases: Mutex<Vec<Lease>>,
     fault: Arc<Faults>,
-    claimed: AtomicUsize,
+    shares: Shares,
     finished: AtomicUsize,
 }
 
@@ -150,7 +155,7 @@ impl Queue {
 
     fn pool(&self) -> Option<&rayon::ThreadPool> {
         let build = || {
-            let workers = SETTINGS.get().map_or(0, |settings| settings.0 - 1);
+            let workers = threads() - 1;
             let builder = rayon::ThreadPoolBuilder::new().thread_name(|index| format!("ferrogl-{index}"));
             (workers > 0).then(|| process::without_signals(|| builder.num_threads(workers).build().ok()))?
         };
@@ -171,10 +176,12 @@ impl Queue {
         if work.order == Order::WritesBuffers {
             jobs.last_buffer_write = number;
         }
+        // Shaders that write memory may wait for what earlier work groups write, so those start in order.
+        let threads = if work.order == Order::WritesBuffers { 1 } else { threads() };
         let Work { task, items, leases, fault, .. } = work;
-        let (claimed, finished) = Default::default();
+        let (shares, finished) = (Shares::new(items, threads), 0.into());
         jobs.pending
-            .push_back((Arc::new(Job { task, items, after, leases: leases.into(), fault, claimed, finished }), false));
+            .push_back((Arc::new(Job { task, items, after, leases: leases.into(), fault, shares, finished }), false));
         self.announce(&mut jobs, if work.is_tiny { 0 } else { items });
         Fence(Some((self, number)))
     }
@@ -203,16 +210,15 @@ impl Queue {
     fn run_some(&'static self, is_enough: &dyn Fn() -> bool) -> bool {
         let jobs = self.jobs.lock();
         let completed = self.completed.load(Ordering::Acquire);
-        let is_open = |job: &&Arc<Job>| job.after <= completed && job.claimed.load(Ordering::Relaxed) < job.items;
+        let is_open = |job: &&Arc<Job>| job.after <= completed && job.shares.are_left();
         let Some(job) = jobs.pending.iter().map(|(job, _)| job).find(is_open).cloned() else { return false };
         drop(jobs);
         let mut done = 0;
         with_scratch(|scratch| {
-            while !is_enough() {
-                let item = job.claimed.fetch_add(1, Ordering::Relaxed);
-                if item >= job.items {
-                    break;
-                }
+            let mut items = job.shares.claim(rayon::current_thread_index().map_or(0, |worker| worker + 1));
+            while !is_enough()
+                && let Some(item) = items.next()
+            {
                 if catch_unwind(AssertUnwindSafe(|| (job.task)(item, scratch))).is_err() {
                     job.fault.raise(Fault::Panic);
                 }

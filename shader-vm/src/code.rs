@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use lanes::threaded;
 use shader_ir::{Alu, Op, Slot, Space, Type};
 use texel::Sampling;
 
@@ -37,11 +38,15 @@ impl Operand {
 /// What a [`Link`] does to the accumulator `x`, with its operands `a` and `b`. A `Reverse` form swaps `x` and `a`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Opcode {
-    /// It starts a [`Formula`], and so never runs as a link.
     Load,
     Store,
     /// Stores the active lanes only.
     StoreActive,
+    /// `b = x`, then `x = a`.
+    StoreAndLoad,
+    StoreAndEnd,
+    /// Ends a thread of links.
+    End,
     /// `b = a`, leaving `x` alone.
     Copy,
     /// `x * a + b`
@@ -50,6 +55,8 @@ pub(crate) enum Opcode {
     AddMul,
     /// `x - a * b`
     SubMul,
+    /// `x + a * a`
+    AddSquare,
     /// `if x { a } else { b }`
     Select,
 
@@ -61,6 +68,9 @@ pub(crate) enum Opcode {
     ReverseDiv,
     Min,
     Max,
+    /// Where `a` is known not to be NaN.
+    MinWithNumber,
+    MaxWithNumber,
     Equal,
     NotEqual,
     Less,
@@ -81,10 +91,13 @@ pub(crate) enum Opcode {
     IntLessEqual,
     IntGreater,
     IntGreaterEqual,
+    UnsignedLess,
     And,
     Or,
     Xor,
     ShiftLeft,
+    ShiftRight,
+    UnsignedShiftRight,
 
     Square,
     Neg,
@@ -112,14 +125,13 @@ pub(crate) struct Link {
     pub operands: [u32; 2],
 }
 
-/// A load into the accumulator, some links, and a store.
-#[derive(Clone, Debug)]
-pub(crate) struct Formula {
-    pub load: Link,
-    pub links: Range<u32>,
-    /// An offset in bytes.
-    pub target: u32,
-    pub stores_active_only: bool,
+/// All of a shader's chains, for one instruction set.
+#[derive(Debug)]
+pub(crate) struct Threads {
+    pub links: Vec<threaded::Link>,
+    pub runner: threaded::Runner,
+    /// The number of vectors in the accumulator.
+    pub strip: usize,
 }
 
 /// An operation on values that are the same for all lanes.
@@ -201,8 +213,9 @@ pub(crate) struct Access {
 
 /// `mask` is a position among the saved lane masks, and `target` is the position of a step.
 #[derive(Clone, Debug)]
+#[repr(u8)]
 pub(crate) enum Step {
-    /// A run of links at first, which allocation turns into one of formulas.
+    /// A run of links at first, and in the end one of threaded links.
     Chain(Range<usize>),
     Scalars(Range<usize>),
     Function(Box<Function>),
@@ -261,6 +274,13 @@ pub(crate) enum Step {
     Break {
         mask: usize,
     },
+    /// Sets aside the active lanes where `condition` is `when`, and jumps if none is left.
+    BreakIf {
+        condition: Operand,
+        when: bool,
+        mask: usize,
+        target: usize,
+    },
     /// Makes the lanes that were set aside active again.
     Rejoin {
         mask: usize,
@@ -314,7 +334,7 @@ impl Step {
                 return args.chain(&mut access.results).for_each(visit);
             }
             Self::Clock(results) => return results.iter_mut().for_each(visit),
-            Self::Discard(condition) => ([Some(condition), None], [None, None]),
+            Self::Discard(condition) | Self::BreakIf { condition, .. } => ([Some(condition), None], [None, None]),
             Self::If { condition, .. } => ([None, None], [Some(condition), None]),
             _ => return,
         };
@@ -332,7 +352,7 @@ impl Step {
 pub struct Code {
     pub(crate) steps: Vec<Step>,
     pub(crate) links: Vec<Link>,
-    pub(crate) formulas: Vec<Formula>,
+    pub(crate) threads: Option<Threads>,
     pub(crate) scalar_ops: Vec<ScalarOp>,
     /// Runs once for each set of bindings.
     pub(crate) prologue: Vec<ScalarOp>,

@@ -1,6 +1,6 @@
 //! Between the raw words of sixteen pixels and their channels, for any [`Format`].
 
-use lanes::{ByteTable, F32, I32, Isa, LANES, each};
+use lanes::{ByteCurve, F32, I32, Isa, LANES, each};
 use once_cell::sync::Lazy;
 
 use crate::{Channel, Encoding, Format, Kind};
@@ -13,12 +13,12 @@ const ONE: i32 = 1.0f32.to_bits().cast_signed();
 /// What an sRGB 255 becomes. It fits a signed half, and as a multiple of 255 it scales back to exactly one.
 pub(crate) const LINEAR_ONE: i32 = 255 << 7;
 
-pub(crate) static SRGB_TO_LINEAR: Lazy<ByteTable> = Lazy::new(|| {
-    let linear = |code: usize| match code as f32 / 255.0 {
-        value if value <= 0.04045 => value / 12.92,
-        value => lanes::scalar::pow((value + 0.055) / 1.055, 2.4),
-    };
-    ByteTable::new(std::array::from_fn(|code| (linear(code) * LINEAR_ONE as f32 + 0.5) as u16))
+/// Each value is within 0.63 of the exact one (GL 4.6 §8.24), out of [`LINEAR_ONE`].
+pub(crate) static SRGB_TO_LINEAR: Lazy<ByteCurve> = Lazy::new(|| {
+    let starts = [0, 339, 943, 1931, 3348, 5238, 7637, 10578, 14092, 18207, 22949, 28343, 34411, 41177, 48661, 56883];
+    let slopes = [268, 430, 789, 1193, 1644, 2135, 2664, 3222, 3812, 4425, 5063, 5724, 6411, 7119, 7850, 8603];
+    let bends = [35, 87, 99, 111, 123, 132, 138, 146, 151, 158, 165, 172, 178, 182, 186, 189];
+    ByteCurve::new(std::array::from_fn(|part| (starts[part], slopes[part], bends[part])), 317)
 });
 
 impl Channel {

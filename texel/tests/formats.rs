@@ -46,6 +46,22 @@ fn packed_floats_have_the_specified_values() {
 }
 
 #[test]
+fn every_srgb_code_decodes_closely_and_alike_at_every_level() {
+    let decode = |code: u8| floats(Format::SRGBA8, &[code, code, code, 255])[usize::from(code % 3)];
+    let first: Vec<f32> = (0..=255).map(decode).collect();
+    for (code, found) in first.iter().enumerate() {
+        let value = code as f32 / 255.0;
+        let exact = if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) };
+        assert!((found - exact).abs() < 2e-5, "{code}: {found} for {exact}");
+    }
+    assert_eq!([first[0], first[255]], [0.0, 1.0]);
+    for level in lanes::Level::ALL {
+        level.select();
+        assert!((0..=255).map(decode).eq(first.iter().copied()), "{level:?}");
+    }
+}
+
+#[test]
 fn bytes_move_and_absent_alpha_is_opaque() {
     assert_eq!(
         converted(Format::array(Kind::Unorm, 8, &[0, 1, 2]), &[1, 2, 3, 4, 5, 6], Format::BGRA8),

@@ -54,6 +54,10 @@ fn bilinear(level: usize, at: [f32; 2], wrap: Wrap) -> f32 {
 
 /// Takes u, v and the level for each lane.
 fn look_up(texture: &Texture, points: &[[f32; 3]]) -> Vec<f32> {
+    look_up_as(texture, points, Lookup::Level)
+}
+
+fn look_up_as(texture: &Texture, points: &[[f32; 3]], lookup: Lookup) -> Vec<f32> {
     let register = |number: usize| Registers::FIRST + number * MAX_GROUPS;
     let mut registers = vec![Lanes::ZERO; register(5)];
     for (lane, point) in points.iter().enumerate() {
@@ -61,8 +65,11 @@ fn look_up(texture: &Texture, points: &[[f32; 3]]) -> Vec<f32> {
     }
     let shape = TextureShape { dimension: Dimension::D2, array: false };
     let sampling = Sampling {
-        op: TextureOp { shape, lookup: Lookup::Level, shadow: false, offset: false },
-        args: TextureArgs { level: Some(register(2)), ..TextureArgs::new(0, &[register(0), register(1)]) },
+        op: TextureOp { shape, lookup, shadow: false, offset: false },
+        args: TextureArgs {
+            level: (lookup != Lookup::Sample).then_some(register(2)),
+            ..TextureArgs::new(0, &[register(0), register(1)])
+        },
         results: [Some(register(3)), None, None, None],
     };
     texture.sample(&sampling, &mut registers, &[u16::MAX; MAX_GROUPS], &mut SamplingScratch::default());
@@ -75,6 +82,7 @@ fn textures() -> impl Iterator<Item = (Texture, Wrap)> {
         Format::BGRA8,
         Format::SRGBA8,
         Format::array(texel::Kind::Unorm, 8, &[0]),
+        Format::array(texel::Kind::Unorm, 8, &[0, 1]),
         Format::RGBA16F,
         Format::R32F,
         Format::RGBA32F,
@@ -127,11 +135,39 @@ fn trilinear_lookups_follow_the_formula_in_any_order_and_at_every_level() {
     }
 }
 
+/// A lookup with a bias takes the general way, and one without may take the way for the commonest case.
+#[test]
+fn a_bias_of_zero_changes_nothing() {
+    let point = |lane: u32| {
+        let [u, v, across, up] = [0, 1, 2, 3].map(|stream| noise(lane / 4 * 4 + stream));
+        let at_centre = |at: f32, size: f32| if lane < 64 { ((at * size).floor() + 0.5) / size } else { at };
+        let (across, up) = (across * across * (lane & 1) as f32, up * up * (lane >> 1 & 1) as f32);
+        let scale = if lane < 128 { 0.02 } else { 1.0 };
+        [at_centre(u * 3.0 - 1.0 + across * scale, 12.0), at_centre(v * 3.0 - 1.0 + up * scale, 9.0), 0.0]
+    };
+    let points: Vec<_> = (0..256).map(point).collect();
+    for ((texture, wrap), max_anisotropy) in
+        [1.0, 16.0].into_iter().flat_map(|most| textures().zip(std::iter::repeat(most)))
+    {
+        let sampler = Sampler { max_anisotropy, ..*texture.sampler() };
+        let texture = Texture::new(texture.levels().to_vec(), Swizzle::IDENTITY, sampler);
+        for level in Level::ALL {
+            level.select();
+            let [plain, biased] = [Lookup::Sample, Lookup::Bias].map(|lookup| look_up_as(&texture, &points, lookup));
+            // Sums of sRGB texels are rounded in parts, which differ at a texture's seam.
+            let agree = plain.iter().zip(&biased).all(|(plain, biased)| (plain - biased).abs() < 1e-6);
+            assert!(agree, "{:?} {wrap:?} {max_anisotropy} {level:?}", texture.levels()[0].format);
+        }
+    }
+}
+
 #[test]
 fn wild_coordinates_read_nothing_but_the_texture() {
     let wild = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, f32::MIN, -1e-30, 3e9];
     let points: Vec<_> = (0..256).map(|lane| [wild[lane % 7], wild[lane / 7 % 7], wild[lane / 49]]).collect();
     for (texture, wrap) in textures() {
-        assert!(look_up(&texture, &points).iter().all(|value| (0.0..=1.0).contains(value)), "{wrap:?}");
+        for lookup in [Lookup::Level, Lookup::Sample] {
+            assert!(look_up_as(&texture, &points, lookup).iter().all(|value| (0.0..=1.0).contains(value)), "{wrap:?}");
+        }
     }
 }

@@ -19,7 +19,13 @@ pub struct Source<'a> {
 impl<'a> Source<'a> {
     #[inline(always)]
     pub fn new(output: &'a Output, number: u32) -> Self {
-        Self { primitive: &output.primitives[number as usize], varyings: output.varyings.as_ptr() }
+        Self::all_of(output)(number)
+    }
+
+    #[inline(always)]
+    pub fn all_of(output: &'a Output) -> impl Fn(u32) -> Self {
+        let (primitives, varyings) = (&output.primitives[..], output.varyings.as_ptr());
+        move |number| Self { primitive: &primitives[number as usize], varyings }
     }
 
     /// # Safety

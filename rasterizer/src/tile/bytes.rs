@@ -22,9 +22,13 @@ pub struct ByteTarget {
     /// For colour and for alpha, then for the source and for the target. They take the source from 0 to 1, and the
     /// target and the result from 0 to 255.
     factors: Option<[[Factor; 2]; 2]>,
-    /// Whether they use more than the source's alpha.
-    uses_colors: bool,
+    terms: u8,
 }
+
+/// What factors use: the source's alpha alone, also the other side's colour, or anything.
+const ALPHA: u8 = 0;
+const PRODUCT: u8 = 1;
+const ANY: u8 = 2;
 
 fn factor(factor: BlendFactor, has_alpha: bool) -> Option<Factor> {
     use BlendFactor::*;
@@ -63,25 +67,44 @@ impl ByteTarget {
             Some([color, alpha]) => Some([pair(color)?, if has_alpha { pair(alpha)? } else { Default::default() }]),
             None => None,
         };
-        let uses_colors = factors.iter().flatten().flatten().any(|terms| terms[2..] != [0.0; 3]);
-        Some(Self { sources, has_alpha, written: target.written[0], factors, uses_colors })
+        let needs = |[source, target]: &[Factor; 2]| match (
+            [source[2], source[3], target[2], target[4]],
+            [source[4], target[3]],
+        ) {
+            ([0.0, 0.0, 0.0, 0.0], [0.0, 0.0]) => ALPHA,
+            ([0.0, 0.0, 0.0, 0.0], _) => PRODUCT,
+            _ => ANY,
+        };
+        let terms = factors.iter().flatten().map(needs).max().unwrap_or(ALPHA);
+        Some(Self { sources, has_alpha, written: target.written[0], factors, terms })
     }
 
     /// `planes` has one for each sample.
     pub fn write(&self, batch: &Batch<'_>, planes: &mut [Plane], registers: &mut [Lanes]) {
-        match (self.factors, self.uses_colors) {
+        macro_rules! blend_with {
+            ($terms:ident, $factors:ident) => {{
+                kernel! {
+                    fn specialised<S>(target: &ByteTarget, factors: &[[Factor; 2]; 2], batch: &Batch<'_>, planes: &mut [Plane], registers: &mut [Lanes]) {
+                        let factors = *factors;
+                        merge_all::<S>(target, batch, planes, registers, #[inline(always)] |color, old| blend::<S, $terms>(&factors, color, old));
+                    }
+                }
+                specialised(self, $factors, batch, planes, registers)
+            }};
+        }
+        match (&self.factors, self.terms) {
             (None, _) => replace(self, batch, planes, registers),
-            (Some(factors), false) => blend_by_alpha(self, &factors, batch, planes, registers),
-            (Some(factors), true) => blend_by_colors(self, &factors, batch, planes, registers),
+            (Some(factors), ALPHA) => blend_with!(ALPHA, factors),
+            (Some(factors), PRODUCT) => blend_with!(PRODUCT, factors),
+            (Some(factors), _) => blend_with!(ANY, factors),
         }
     }
 }
 
-/// Takes values from 0 to 255.
+/// Clamps values that are less than 2^31 from 0 to 255. A NaN gives zero.
 #[inline(always)]
 fn pack<S: Isa>(values: [F32<S>; 4]) -> I32<S> {
-    let [first, second, third, fourth] = each!(byte in 4 => values[byte].round_to_int() << (8 * byte as u32));
-    first | second | third | fourth
+    S::pack_bytes(each!(byte in 4 => values[byte].round_to_int()))
 }
 
 /// Stores what `merge` makes of each colour and the pixel below it.
@@ -130,7 +153,7 @@ kernel! {
         }
         let sources = Registers::new(registers).sources(target.sources);
         macro_rules! pixel {
-            ($number:ident) => { pack(each!(byte in 4 => sources[byte].float::<S>($number).saturate() * scales[byte])) };
+            ($number:ident) => { pack(each!(byte in 4 => F32::<S>::splat(1.0).min(sources[byte].float($number)) * scales[byte])) };
         }
         if let [plane] = planes {
             return for_each_group!(batch, |number, group| group.place.store(
@@ -149,54 +172,17 @@ kernel! {
 }
 
 #[inline(always)]
-fn blend<S: Isa, const COLORS: bool>(factors: &[[Factor; 2]; 2], color: [F32<S>; 4], old: I32<S>) -> I32<S> {
+fn blend<S: Isa, const TERMS: u8>(factors: &[[Factor; 2]; 2], color: [F32<S>; 4], old: I32<S>) -> I32<S> {
     let below = each!(byte in 4 => (old.shift_right_unsigned(8 * byte as u32) & 255).to_float());
     pack(each!(byte in 4 => {
-        let [source, target] = each!(side in 2 => {
+        let [mut source, target] = each!(side in 2 => {
             let terms = &factors[byte / 3][side];
             let common = color[3] * terms[1] + terms[0];
-            if COLORS { common + below[3] * terms[2] + color[byte] * terms[3] + below[byte] * terms[4] } else { common }
+            if TERMS == ANY { common + below[3] * terms[2] + color[byte] * terms[3] + below[byte] * terms[4] } else { common }
         });
-        (color[byte] * source + below[byte] * target).min(255.0)
+        if TERMS == PRODUCT {
+            source += below[byte] * (factors[byte / 3][0][4] + factors[byte / 3][1][3]);
+        }
+        color[byte] * source + below[byte] * target
     }))
-}
-
-kernel! {
-    fn blend_by_alpha<S>(
-        target: &ByteTarget,
-        factors: &[[Factor; 2]; 2],
-        batch: &Batch<'_>,
-        planes: &mut [Plane],
-        registers: &mut [Lanes],
-    ) {
-        let factors = *factors;
-        merge_all::<S>(
-            target,
-            batch,
-            planes,
-            registers,
-            #[inline(always)]
-            |color, old| blend::<S, false>(&factors, color, old),
-        );
-    }
-}
-
-kernel! {
-    fn blend_by_colors<S>(
-        target: &ByteTarget,
-        factors: &[[Factor; 2]; 2],
-        batch: &Batch<'_>,
-        planes: &mut [Plane],
-        registers: &mut [Lanes],
-    ) {
-        let factors = *factors;
-        merge_all::<S>(
-            target,
-            batch,
-            planes,
-            registers,
-            #[inline(always)]
-            |color, old| blend::<S, true>(&factors, color, old),
-        );
-    }
 }

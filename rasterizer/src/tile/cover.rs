@@ -8,10 +8,10 @@ use lanes::{I32, Isa, LANES, Lanes, each, kernel, prefetch, set_bits};
 use super::coverage::{Coverage, Covered};
 use super::planes::{LANE_POSITIONS, lanes_within};
 use super::{BLOCKS_ACROSS, TILE};
-use crate::SUBPIXEL_BITS;
 use crate::geometry::Primitive;
 use crate::pipeline::Pipeline;
 use crate::samples::MAX_SAMPLES;
+use crate::{Rect, SUBPIXEL_BITS};
 
 /// A small triangle has edges shorter than this along each axis, in subpixels, so that they fit in sixteen bits.
 const SMALL_EDGE: i32 = 30_000;
@@ -115,7 +115,8 @@ struct Coverer<'a, const MULTI: bool> {
     len: usize,
 }
 
-/// Sixteen triangles, with points and steps as pairs of halves, in subpixels from the tile's corner.
+/// Sixteen triangles, with points and steps as pairs of halves, in subpixels from the tile's corner. Each one's
+/// x is greater by the number of its lane, so that a point tells which triangle it is for.
 struct Small {
     /// Each edge is the dot product of a point with its steps, plus its constant.
     steps: [Lanes; 3],
@@ -127,6 +128,8 @@ struct Small {
     widths: Lanes,
     counts: Lanes,
     large: u16,
+    /// A band is open at its ends, so only its box ends it.
+    has_bands: bool,
 }
 
 impl Small {
@@ -152,6 +155,7 @@ impl Small {
             let [from, to] = edges[edge];
             let (along_x, along_y) = (from[1] - to[1], to[0] - from[0]);
             let [x, y] = each!(axis in 2 => I32::from(origin[axis] << SUBPIXEL_BITS) - from[axis]);
+            let x = x - I32::indices();
             let owns = along_x.greater(0) | along_x.is_zero() & along_y.greater(0);
             steps[edge] = (along_x & 0xffff | along_y << 16).into();
             constants[edge] = (along_x * x + along_y * y + (!owns).to_int()).into();
@@ -164,17 +168,24 @@ impl Small {
         Self {
             steps,
             constants,
-            bounds: [(first << SUBPIXEL_BITS).into(), (last << SUBPIXEL_BITS | 0x00ff_00ff).into()],
+            bounds: [
+                ((first << SUBPIXEL_BITS) + I32::indices()).into(),
+                ((last << SUBPIXEL_BITS | 0x00ff_00ff) + I32::indices()).into(),
+            ],
             first_blocks: ((first & !0x3_0003) << SUBPIXEL_BITS | I32::indices()).into(),
             widths: across.into(),
             counts: counts.into(),
+            has_bands: is_band.any(),
             large: (longest.greater(SMALL_EDGE) | counts.greater(SMALL_BLOCKS as i32)).bits(),
         }
     }
 
     #[inline(always)]
-    fn covered<S: Isa>(&self, lane: usize, points: I32<S>) -> u16 {
+    fn covered<S: Isa, const BOXED: bool>(&self, lane: usize, points: I32<S>) -> u16 {
         let [a, b, c] = each!(edge in 3 => points.dot_halves(I32::splat(self.steps[edge].0[lane])) + I32::splat(self.constants[edge].0[lane]));
+        if !BOXED {
+            return !(a | b | c).less(0).bits();
+        }
         let beyond = (points - I32::splat(self.bounds[0].0[lane])) | (I32::splat(self.bounds[1].0[lane]) - points);
         !(a | b | c | beyond | beyond << 16).less(0).bits()
     }
@@ -195,14 +206,15 @@ impl<const MULTI: bool> Coverer<'_, MULTI> {
         self.len += usize::from(mask != 0);
     }
 
-    /// Each candidate is a block's corner, with the lane of its triangle in the lowest bits.
+    /// Each candidate is a block's corner, with the lane of its triangle in the lowest bits. Unless they are `BOXED`,
+    /// the triangles' edges are all that bounds them.
     #[inline(always)]
-    fn add_small<S: Isa>(&mut self, small: &Small, numbers: &[u32; LANES], candidates: &[u32]) {
+    fn add_small<S: Isa, const BOXED: bool>(&mut self, small: &Small, numbers: &[u32; LANES], candidates: &[u32]) {
         let pixels =
             (I32::<S>::from_array(LANE_POSITIONS[0]) | I32::from_array(LANE_POSITIONS[1]) << 16) << SUBPIXEL_BITS;
         let positions = &self.pipeline.sample_positions;
         for &candidate in candidates {
-            let (lane, corners) = (candidate as usize % LANES, I32::splat(candidate) & !(LANES as i32 - 1) | pixels);
+            let (lane, corners) = (candidate as usize % LANES, I32::splat(candidate));
             let block = (candidate >> CORNER_SHIFT & 0x0f | candidate >> (CORNER_SHIFT + 12) & 0xf0) as usize;
             self.add(
                 numbers[lane],
@@ -210,7 +222,7 @@ impl<const MULTI: bool> Coverer<'_, MULTI> {
                 #[inline(always)]
                 |sample| {
                     let [x, y] = if MULTI { positions[sample % MAX_SAMPLES] } else { [1 << (SUBPIXEL_BITS - 1); 2] };
-                    small.covered(lane, corners | (x | y << 16))
+                    small.covered::<S, BOXED>(lane, corners + (pixels + (x | y << 16)))
                 },
             );
         }
@@ -258,6 +270,8 @@ impl<const MULTI: bool> Coverer<'_, MULTI> {
     #[inline(always)]
     fn add_some<S: Isa>(&mut self, primitives: &[Primitive], numbers: &mut &[u32]) {
         let (enough, mut candidates) = (self.len + BLOCKS_AT_ONCE, [0; LANES * SMALL_BLOCKS]);
+        let tile = Rect::new(self.origin, [TILE as i32; 2]);
+        let is_cut = tile.intersect(self.pipeline.polygon_bounds) != tile;
         while !numbers.is_empty() && self.len < enough {
             let count = numbers.len().min(LANES);
             let chunk = match numbers.first_chunk() {
@@ -281,7 +295,11 @@ impl<const MULTI: bool> Coverer<'_, MULTI> {
                     }
                     len += small.counts.0[lane % LANES] as usize;
                 }
-                self.add_small::<S>(&small, &chunk, &candidates[..len]);
+                if is_cut || small.has_bands {
+                    self.add_small::<S, true>(&small, &chunk, &candidates[..len]);
+                } else {
+                    self.add_small::<S, false>(&small, &chunk, &candidates[..len]);
+                }
                 if let Some(&number) = chunk[..count].get(end) {
                     self.add_large::<S>(&primitives[number as usize], number);
                 }

@@ -60,6 +60,18 @@ impl Coverage {
         &mut self.sample_masks[position * self.samples..][..self.samples]
     }
 
+    /// Removes the entries from `first` on that have no lane left. There must be one sample.
+    #[inline(always)]
+    pub fn drop_empty(&mut self, first: usize) {
+        let (blocks, mut len) = (&mut *self.blocks, first);
+        for position in first..self.len {
+            let entry = blocks[position % CAPACITY];
+            blocks[len % CAPACITY] = entry;
+            len += usize::from(entry.mask != 0);
+        }
+        self.len = len;
+    }
+
     /// The number of samples that the entries from `first` on cover.
     pub fn samples_from(&mut self, first: usize) -> u64 {
         let len = self.len;

@@ -154,6 +154,35 @@ fn test_entries<S: Isa, const MULTI: bool>(
     coverage.len = len;
 }
 
+/// The depth test alone, on one sample. It leaves in each entry the lanes that pass.
+#[inline(always)]
+fn test_blocks<S: Isa, const NEARER: bool, const WRITE: bool>(
+    Depth { field, compare, scale, .. }: Depth,
+    range: [f32; 2],
+    centres: [f32; 2],
+    plane: &mut Plane,
+    primitives: &[Primitive],
+    entries: &mut [Covered],
+) {
+    let (window, shift) = (Window::new(compare), u32::from(field.channel.offset % 32));
+    let allowance = i32::from(compare == Compare::LessEqual);
+    for Covered { primitive, mask, block } in entries {
+        let (primitive, block) = (&primitives[*primitive as usize], usize::from(*block as u8));
+        let origin = [primitive.origin[0].into(), primitive.origin[1].into(), primitive.z.into()];
+        let slopes = [primitive.z_along_x.into(), primitive.z_along_y.into()];
+        let z = depth_at(Place::block(block).points::<S>(centres), origin, slopes).clamp(range[0], range[1]);
+        let incoming = if NEARER || scale > 0.0 { (z * scale).round_to_int() } else { z.bits() };
+        let word = plane[block].int::<S>();
+        let stored = word.shift_right_unsigned(shift);
+        let passed = Mask::from_bits(*mask)
+            & if NEARER { (incoming - allowance).less(stored) } else { window.passes(incoming, stored) };
+        if WRITE {
+            plane[block] = (word ^ ((stored ^ incoming) << shift) & passed.to_int()).into();
+        }
+        *mask = passed.bits();
+    }
+}
+
 kernel! {
     /// Makes the tests that can come before shading, on the entries from `first` on.
     pub fn test_early<S>(
@@ -166,10 +195,18 @@ kernel! {
         let tester =
             if pipeline.tests == Tests::Both { Tester::new(pipeline).without_effects() } else { Tester::new(pipeline) };
         match (pipeline.samples, tester.depth, tester.stencil) {
-            // The constants here make a loop of its own for the commonest case.
-            (1, Some(depth), None) if depth.write && depth.scale > 0.0 => {
-                let tester = Tester { depth: Some(Depth { write: true, ..depth }), stencil: None, ..tester };
-                test_entries::<S, false>(pipeline, tester, tile, primitives, coverage, first)
+            (1, Some(depth), None) => {
+                let (centres, range) = (tile.origin().map(|start| start as f32 + 0.5), tester.range);
+                let (plane, entries) = (&mut tile.planes[depth.field.plane], coverage.entries(first..coverage.len));
+                // Most tests are of integers, for being nearer. That takes one comparison.
+                let is_nearer = depth.scale > 0.0 && matches!(depth.compare, Compare::Less | Compare::LessEqual);
+                match (is_nearer, depth.write) {
+                    (true, true) => test_blocks::<S, true, true>(depth, range, centres, plane, primitives, entries),
+                    (true, false) => test_blocks::<S, true, false>(depth, range, centres, plane, primitives, entries),
+                    (false, true) => test_blocks::<S, false, true>(depth, range, centres, plane, primitives, entries),
+                    (false, false) => test_blocks::<S, false, false>(depth, range, centres, plane, primitives, entries),
+                }
+                coverage.drop_empty(first);
             }
             (1, ..) => test_entries::<S, false>(pipeline, tester, tile, primitives, coverage, first),
             _ => test_entries::<S, true>(pipeline, tester, tile, primitives, coverage, first),

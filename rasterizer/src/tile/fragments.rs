@@ -134,41 +134,47 @@ impl<'a, 't> Fragments<'a, 't> {
         }
     }
 
+    /// `counts` stands for the number of whole blocks and of loose quads, so that a loop can keep them in registers.
     #[inline(always)]
     fn add_block<S: Isa, const MULTI: bool>(
         &mut self,
+        counts: &mut [usize; 2],
         source: Source<'a>,
         part: Part,
         coverage: I32<S>,
         capacity: usize,
     ) {
         let (live, overlaps) = (live_quads(part.mask()), self.held[part.block()] & part.mask() != 0);
-        if live == 0x1111 && !overlaps {
-            let (number, batch) = (self.batch.whole, &mut self.batch);
-            batch.whole = number + 1;
-            let number = number % MAX_GROUPS;
-            (batch.blocks[number], batch.block_sources[number], batch.masks[number]) = (part, source, part.mask());
-            if MULTI {
-                batch.coverage[number] = coverage.into();
-            }
-        } else if live != 0 {
-            if overlaps {
-                self.keep_apart(part);
-            }
-            self.held[part.block()] |= part.mask();
-            // The product gathers the four bits at the top.
-            let (packed, first) = (PACKED[usize::from(live.wrapping_mul(0x1248) >> 12)], self.quads % (QUADS / 2));
-            self.batch.quads[first..first + 4].copy_from_slice(&packed.map(|quad| Part(part.0 | quad)));
-            self.batch.quad_sources[first..first + 4].copy_from_slice(&[source; 4]);
-            if MULTI {
-                let quads = coverage.to_quads();
-                self.quad_coverage[first..first + 4].copy_from_slice(&packed.map(|quad| quads[quad as usize % 4]));
-            }
-            self.quads += usize::from(live.wrapping_mul(0x1111) >> 12);
+        if overlaps {
+            self.with_counts(counts, |fragments| fragments.keep_apart(part));
         }
-        if self.groups() == capacity {
-            shade(self);
+        // No CPU can predict which kind it is. So it is written as both, and counted as one.
+        let (is_whole, batch) = ((live == 0x1111) & !overlaps, &mut self.batch);
+        let (number, first) = (counts[0] % MAX_GROUPS, counts[1] % (QUADS / 2));
+        (batch.blocks[number], batch.block_sources[number]) = (part, source);
+        // The product gathers the four bits at the top.
+        let packed = PACKED[usize::from(live.wrapping_mul(0x1248) >> 12)];
+        batch.quads[first..first + 4].copy_from_slice(&packed.map(|quad| Part(part.0 | quad)));
+        batch.quad_sources[first..first + 4].copy_from_slice(&[source; 4]);
+        if MULTI {
+            let quads = coverage.to_quads();
+            batch.coverage[number] = coverage.into();
+            self.quad_coverage[first..first + 4].copy_from_slice(&packed.map(|quad| quads[quad as usize % 4]));
         }
+        let if_loose = u16::from(is_whole).wrapping_sub(1);
+        self.held[part.block()] |= part.mask() & if_loose;
+        counts[0] += usize::from(is_whole);
+        counts[1] += usize::from((live & if_loose).wrapping_mul(0x1111) >> 12);
+        if counts[0] + counts[1] / 4 == capacity {
+            self.with_counts(counts, shade);
+        }
+    }
+
+    #[inline(always)]
+    fn with_counts(&mut self, counts: &mut [usize; 2], work: impl FnOnce(&mut Self)) {
+        [self.batch.whole, self.quads] = *counts;
+        work(self);
+        *counts = [self.batch.whole, self.quads];
     }
 
     #[inline(always)]
@@ -200,6 +206,8 @@ kernel! {
     fn shade<S>(fragments: &mut Fragments<'_, '_>) {
         let (quads, len, batch) = (fragments.quads & !3, fragments.groups(), &mut fragments.batch);
         batch.len = len;
+        batch.masks =
+            lanes::each!(number in MAX_GROUPS => if number < batch.whole { batch.blocks[number].mask() } else { 0 });
         for number in batch.whole..len {
             let parts = batch.group_as(number, false).place.spread::<S>();
             let lanes = (parts & 3) << 2 | I32::indices() & 3;
@@ -213,7 +221,7 @@ kernel! {
         fragments.run_shader();
 
         let batch = &mut fragments.batch;
-        (batch.whole, batch.masks) = (0, [0; MAX_GROUPS]);
+        batch.whole = 0;
         if quads > 0 {
             fragments.held = [0; BLOCKS];
             fragments.quads -= quads;
@@ -234,15 +242,18 @@ kernel! {
         list: &mut Coverage,
         entries: Range<usize>,
     ) {
-        let capacity = fragments.capacity();
-        for &Covered { primitive, mask, block } in &*list.entries(entries) {
+        let (capacity, mut counts) = (fragments.capacity(), [fragments.batch.whole, fragments.quads]);
+        let sources = Source::all_of(output);
+        for &Covered { primitive, mask, block } in list.entries(entries).iter().filter(|entry| entry.mask != 0) {
             fragments.add_block::<S, false>(
-                Source::new(output, primitive),
+                &mut counts,
+                sources(primitive),
                 Part::new(block, 0, mask),
                 I32::default(),
                 capacity,
             );
         }
+        [fragments.batch.whole, fragments.quads] = counts;
     }
 }
 
@@ -254,6 +265,7 @@ kernel! {
         entries: Range<usize>,
     ) {
         let (capacity, shades_samples) = (fragments.capacity(), fragments.shading.pipeline.shades_samples());
+        let mut counts = [fragments.batch.whole, fragments.quads];
         for position in entries {
             let (Covered { primitive, mask, block }, mut coverage) = (*list.at(position), I32::<S>::default());
             for (sample, &lanes) in list.masks(position).iter().enumerate() {
@@ -262,8 +274,9 @@ kernel! {
             for sample in 0..if shades_samples { list.samples } else { 1 } {
                 let coverage = if shades_samples { coverage & (1 << sample) } else { coverage };
                 let part = Part::new(block, sample, !coverage.is_zero().bits());
-                fragments.add_block::<S, true>(Source::new(output, primitive), part, coverage, capacity);
+                fragments.add_block::<S, true>(&mut counts, Source::new(output, primitive), part, coverage, capacity);
             }
         }
+        [fragments.batch.whole, fragments.quads] = counts;
     }
 }

@@ -1,6 +1,6 @@
 //! Fills a fragment shader's inputs.
 
-use lanes::{Column, F32, I32, Isa, Lanes, MAX_GROUPS, Mask, Registers, each, kernel};
+use lanes::{Column, F32, I32, Isa, Lanes, Mask, Registers, each, kernel};
 use shader_ir::{Interpolation, Op, Sampling, System};
 use shader_vm::{GroupMasks, Host, NoHost, Register};
 
@@ -159,14 +159,14 @@ fn is_common(pipeline: &Pipeline, row: &Row) -> bool {
 fn fill_words<S: Isa, const N: usize>(
     batch: &Batch<'_>,
     row: &Row,
-    weights: &[[F32<S>; 2]; MAX_GROUPS],
+    weights: &[Column<'_>; 2],
     targets: [Column<'_>; 4],
 ) {
     macro_rules! fill {
         ($number:ident, $slopes:expr) => {{
-            let slopes = $slopes;
+            let (slopes, weights) = ($slopes, each!(corner in 2 => weights[corner].float::<S>($number)));
             for word in 0..N {
-                targets[word].set($number, slopes.at(word, weights[$number]));
+                targets[word].set($number, slopes.at(word, weights));
             }
         }};
     }
@@ -180,14 +180,16 @@ fn fill_words<S: Isa, const N: usize>(
 
 kernel! {
     fn fill_common_rows<S>(pipeline: &Pipeline, origin: [i32; 2], batch: &Batch<'_>, registers: &mut [Lanes]) {
-        let (registers, mut weights) = (Registers::new(registers), [[F32::<S>::default(); 2]; MAX_GROUPS]);
+        let registers = Registers::new(registers);
+        let weights = [registers.column(Registers::SCRATCH[0]), registers.column(Registers::SCRATCH[1])];
         if pipeline.program.has_perspective_rows {
             let first = each!(axis in 2 => origin[axis] as f32 + 0.5);
             for_each_group!(batch, |number, group| {
                 let points = group.place.points(first);
                 // With every w at one, the two kinds have the same bits, and one needs no division.
-                weights[number] =
-                    if group.has_unit_w() { group.weights(points).linear } else { group.weights(points).perspective }
+                let found: [F32<S>; 2] =
+                    if group.has_unit_w() { group.weights(points).linear } else { group.weights(points).perspective };
+                each!(corner in 2 => weights[corner].set(number, found[corner]))
             });
         }
         for row in &pipeline.program.rows {

@@ -17,6 +17,7 @@ mod interpolate;
 mod merge;
 mod painter;
 mod planes;
+mod rows;
 mod solid;
 mod stencil;
 mod storage;

@@ -4,12 +4,12 @@
 //! the pixels of each tile share. So clearing a tile to the same value again touches no memory, and clearing depth
 //! beside a stencil that is never used loads nothing.
 
-use lanes::{I32, Isa, LANES, Lanes, Mask, each, kernel, prefetch};
+use lanes::{I32, Lanes, Mask, kernel};
 use smallvec::SmallVec;
-use texel::codec::{Pixels, load_pixels, store_pixels};
 use texel::{Format, Known, Surface};
 
 use super::planes::{Plane, Planes, lanes_within};
+use super::rows::{fill_image, load, store};
 use super::{BLOCKS_ACROSS, Fill, TILE};
 use crate::Rect;
 use crate::pipeline::Layout;
@@ -35,9 +35,9 @@ pub struct Tile<'a> {
 
 /// The pixels of a tile that are inside the framebuffer.
 #[derive(Clone, Copy)]
-struct Area {
+pub struct Area {
     origin: [u32; 3],
-    size: [usize; 2],
+    pub size: [usize; 2],
 }
 
 impl Area {
@@ -70,7 +70,7 @@ impl Area {
     }
 
     /// The bytes of one sample's plane, from the area's first pixel to its last.
-    fn span(&self, surface: &Surface, sample: usize) -> std::ops::Range<usize> {
+    pub fn span(&self, surface: &Surface, sample: usize) -> std::ops::Range<usize> {
         let start = surface.offset_of(self.origin, sample as u32);
         start..start + (self.size[1] - 1) * surface.image.row_pitch() + self.size[0] * surface.format.size()
     }
@@ -233,94 +233,5 @@ kernel! {
             }
         }
         Some(pixel)
-    }
-}
-
-fn fill_image(surface: &Surface, area: Area, samples: usize, pixel: [u32; 4]) {
-    let (size, mut row) = (surface.format.size(), [0; TILE * 16 + 16]);
-    for x in 0..area.size[0] {
-        row[x * size..][..16].copy_from_slice(bytemuck::bytes_of(&pixel));
-    }
-    let row = &row[..area.size[0] * size];
-    for sample in 0..samples {
-        surface.image.memory().write(area.span(surface, sample), |bytes| {
-            bytes.chunks_mut(surface.image.row_pitch()).for_each(|target| target[..row.len()].copy_from_slice(row));
-        });
-    }
-}
-
-/// Turns four rows of sixteen words into four blocks that still hold rows, or back.
-#[inline(always)]
-fn regroup<S: Isa>(vectors: [I32<S>; 4]) -> [I32<S>; 4] {
-    let quads = each!(vector in 4 => vectors[vector].to_quads());
-    each!(quad in 4 => S::from_quads(each!(vector in 4 => quads[vector][quad])))
-}
-
-/// Runs `$body` with `$size` as a constant where it is four, which nearly every framebuffer has.
-macro_rules! with_size {
-    ($size:ident = $value:expr, $body:block) => {
-        match $value {
-            4 => {
-                let $size: usize = 4;
-                $body
-            }
-            $size => $body,
-        }
-    };
-}
-
-kernel! {
-    fn load<S>(surface: &Surface, area: Area, samples: usize, planes: &mut [Plane]) {
-        let ([width, height], pitch) = (area.size, surface.image.row_pitch());
-        for sample in 0..samples {
-            let bytes = &surface.image.memory().padded_bytes()[area.span(surface, sample).start..];
-            with_size!(size = surface.format.size(), {
-                for y in (0..height).step_by(4) {
-                    for x in (0..width).step_by(LANES) {
-                        each!(row in 4 => prefetch(bytes.as_ptr().wrapping_add((y + row + 12).min(height - 1) * pitch + x * size)));
-                        let rows: [Pixels<S>; 4] = each!(row in 4 => load_pixels(&bytes[(y + row).min(height - 1) * pitch + x * size..], size));
-                        for word in 0..size.div_ceil(4) {
-                            let blocks = regroup(each!(row in 4 => rows[row][word]));
-                            let targets = &mut planes[word * samples + sample][y / 4 * BLOCKS_ACROSS + x / 4..][..4];
-                            for (target, block) in targets.iter_mut().zip(blocks) {
-                                *target = S::swap_rows_and_quads(block).into();
-                            }
-                        }
-                    }
-                }
-            });
-        }
-    }
-}
-
-kernel! {
-    fn store<S>(surface: &Surface, area: Area, samples: usize, planes: &[Plane]) {
-        let ([width, height], pitch) = (area.size, surface.image.row_pitch());
-        for sample in 0..samples {
-            surface.image.memory().write(
-                area.span(surface, sample),
-                #[inline(always)]
-                |bytes| {
-                    with_size!(size = surface.format.size(), {
-                        for y in (0..height).step_by(4) {
-                            for x in (0..width).step_by(LANES) {
-                                let mut words = [[I32::<S>::default(); 4]; 4];
-                                for (word, rows) in words.iter_mut().enumerate().take(size.div_ceil(4)) {
-                                    let blocks = &planes[word * samples + sample][y / 4 * BLOCKS_ACROSS + x / 4..][..4];
-                                    *rows = regroup(each!(block in 4 => S::swap_rows_and_quads(blocks[block].int())));
-                                }
-                                for row in 0..4 {
-                                    if y + row < height {
-                                        let target =
-                                            &mut bytes[(y + row) * pitch + x * size..][..(width - x).min(LANES) * size];
-                                        store_pixels(target, size, &each!(word in 4 => words[word][row]));
-                                    }
-                                }
-                            }
-                        }
-                    })
-                },
-            );
-        }
     }
 }

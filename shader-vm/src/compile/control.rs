@@ -16,6 +16,16 @@ fn escapes(stmt: &Stmt) -> bool {
     escapes
 }
 
+/// For a branch that does nothing but break: its condition, the value for which it does, and its label.
+fn conditional_break(stmt: &Stmt) -> Option<(Value, bool, Label)> {
+    let Stmt::If { condition, accept, reject } = stmt else { return None };
+    match (&accept[..], &reject[..]) {
+        ([Stmt::Break(label)], []) => Some((*condition, true, *label)),
+        ([], [Stmt::Break(label)]) => Some((*condition, false, *label)),
+        _ => None,
+    }
+}
+
 fn for_each_op(stmt: &Stmt, mut visit: impl FnMut(Op)) {
     Stmt::walk(std::slice::from_ref(stmt), &mut |stmt| {
         if let Stmt::Inst(inst) = stmt {
@@ -109,6 +119,7 @@ impl<'a> Compiler<'a> {
         let here = self.code.steps.len();
         if let Step::If { target, .. }
         | Step::Else { target, .. }
+        | Step::BreakIf { target, .. }
         | Step::JumpIfIdle { target }
         | Step::JumpUnless { target, .. }
         | Step::Jump { target } = &mut self.code.steps[position]
@@ -121,6 +132,11 @@ impl<'a> Compiler<'a> {
         self.divergence += usize::from(is_divergent);
         let mut exits = Vec::new();
         for (position, stmt) in block.iter().enumerate() {
+            if let Some((condition, when, label)) = conditional_break(stmt) {
+                let (condition, mask) = (self.settle(condition), self.mask_of(label));
+                exits.push(self.step(Step::BreakIf { condition, when, mask, target: 0 }));
+                continue;
+            }
             self.statement(stmt);
             if position + 1 < block.len() && !matches!(stmt, Stmt::Inst(_)) && escapes(stmt) {
                 exits.push(self.step(Step::JumpIfIdle { target: 0 }));
@@ -145,12 +161,13 @@ impl<'a> Compiler<'a> {
             (Stmt::If { accept, reject, .. }, Some(condition)) => self.branch(condition, accept, reject),
             (Stmt::Scope { label, body }, _) => self.labelled(*label, body, false),
             (Stmt::Loop { label, body }, _) => self.labelled(*label, body, true),
-            (Stmt::Break(label), _) => {
-                let mask = self.masks.iter().rposition(|owner| *owner == Some(*label));
-                self.step(Step::Break { mask: mask.expect("a break is inside its label") });
-            }
+            (Stmt::Break(label), _) => _ = self.step(Step::Break { mask: self.mask_of(*label) }),
             _ => {}
         }
+    }
+
+    fn mask_of(&self, label: Label) -> usize {
+        self.masks.iter().rposition(|owner| *owner == Some(label)).expect("a break is inside its label")
     }
 
     fn push_mask(&mut self, owner: Option<Label>) -> usize {

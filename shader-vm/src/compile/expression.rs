@@ -64,6 +64,8 @@ fn integer_form(op: Alu, is_signed: bool) -> Option<Form> {
         Alu::Xor => commutative(Opcode::Xor),
         Alu::Sub => Form::Binary(Opcode::IntSub, Some(Opcode::IntReverseSub)),
         Alu::ShiftLeft => Form::Binary(Opcode::ShiftLeft, None),
+        Alu::ShiftRight => Form::Binary(if is_signed { Opcode::ShiftRight } else { Opcode::UnsignedShiftRight }, None),
+        Alu::Less if !is_signed => Form::Binary(Opcode::UnsignedLess, None),
         Alu::Not => Form::Unary(Opcode::Not),
         Alu::Min => commutative(if is_signed { Opcode::IntMin } else { Opcode::UnsignedMin }),
         Alu::Max if is_signed => commutative(Opcode::IntMax),
@@ -182,7 +184,10 @@ impl<'a> Compiler<'a> {
     }
 
     fn apply<const N: usize>(&mut self, opcode: Opcode, first: Value, rest: [Value; N]) {
-        let operands = rest.map(|value| self.operand(value));
+        let mut operands = rest.map(|value| self.operand(value));
+        if matches!((opcode, &operands[..]), (Opcode::AddMul | Opcode::SubMul, [Operand::Scalar(_), _])) {
+            operands.reverse();
+        }
         self.accumulate(first);
         self.link(opcode, &operands);
     }
@@ -198,9 +203,20 @@ impl<'a> Compiler<'a> {
     }
 
     fn compute_binary(&mut self, opcode: Opcode, reverse: Option<Opcode>, a: Value, b: Value) {
+        let constant = self.shader.constant(b).map(|bits| bits as u32);
+        let is_number = constant.is_some_and(|bits| !f32::from_bits(bits).is_nan());
         let product = match opcode {
+            Opcode::Min if is_number => return self.apply(Opcode::MinWithNumber, a, [b]),
+            Opcode::Max if is_number => return self.apply(Opcode::MaxWithNumber, a, [b]),
+            Opcode::IntMul if constant.is_some_and(u32::is_power_of_two) => {
+                let count = Operand::Scalar(self.constant(constant.map_or(0, u32::trailing_zeros).into()));
+                self.accumulate(a);
+                return self.link(Opcode::ShiftLeft, &[count]);
+            }
             Opcode::Add => self.factors(b).map(|factors| (a, factors)).or_else(|| Some((b, self.factors(a)?))),
-            Opcode::Sub => self.factors(b).map(|factors| (a, factors)),
+            Opcode::Sub => {
+                self.factors(b).filter(|&[x, _]| self.preference(x) <= self.preference(a)).map(|factors| (a, factors))
+            }
             _ => None,
         };
         if let Some((_, [x, _])) = product.filter(|(_, [x, y])| x == y) {

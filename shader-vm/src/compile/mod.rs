@@ -3,8 +3,8 @@
 mod allocate;
 mod control;
 mod expression;
-mod formulas;
 mod instruction;
+mod threads;
 mod uniformity;
 
 use rustc_hash::FxHashMap;
@@ -91,7 +91,7 @@ impl Code {
         }
         compiler.close_run();
         allocate::allocate(&mut compiler.code);
-        formulas::cut(&mut compiler.code);
+        threads::assemble(&mut compiler.code);
         compiler.code
     }
 }

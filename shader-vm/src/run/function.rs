@@ -4,11 +4,11 @@ use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
-use lanes::{I32, Isa, LANES, Lanes, each, kernel};
+use lanes::{I32, Isa, LANES, Lanes, each, kernel, math};
 use shader_ir::{Alu, Type, evaluate};
 
 use super::{Batch, for_active};
-use crate::code::{Function, Register};
+use crate::code::{Function, Operand, Register};
 
 kernel! {
     pub fn run<S>(function: &Function, batch: &mut Batch<'_>) {
@@ -25,12 +25,27 @@ kernel! {
         macro_rules! float {
             (|$($arg:ident),*| $value:expr) => { int!(|$($arg),*| { $(let $arg = $arg.as_float();)* $value }) };
         }
+        // A register has an even number of vectors.
+        macro_rules! in_pairs {
+            ($($arg:ident = $operand:expr),* => $values:expr) => {
+                for (masks, group) in batch.active.chunks(2).zip((0..).step_by(2)) {
+                    if masks[0] | masks[masks.len() - 1] != 0 {
+                        $(let $arg = each!(step in 2 => batch.read::<S>($operand, group + step).as_float());)*
+                        let values = $values;
+                        each!(step in 2 => batch.registers[result + group + step] = values[step].into());
+                    }
+                }
+            };
+        }
         match (op, from, to) {
-            (Alu::Exp2, ..) => float!(|a| a.exp2()),
-            (Alu::Log2, ..) => float!(|a| a.log2()),
-            (Alu::Pow, ..) => float!(|a, b| a.pow(b)),
-            (Alu::Sin, ..) => float!(|a| a.sin()),
-            (Alu::Cos, ..) => float!(|a| a.cos()),
+            (Alu::Exp2, ..) => in_pairs!(a = first => math::exp2(a)),
+            (Alu::Log2, ..) => in_pairs!(a = first => math::log2(a)),
+            (Alu::Pow, ..) => {
+                in_pairs!(a = first, b = second => math::log2_of_power(a, b));
+                in_pairs!(a = Operand::Register(result) => math::exp2(a))
+            }
+            (Alu::Sin, ..) => in_pairs!(a = first => math::sin(a)),
+            (Alu::Cos, ..) => in_pairs!(a = first => math::cos(a)),
             (Alu::Ceil, Type::F32, _) => float!(|a| a.ceil()),
             (Alu::Trunc, Type::F32, _) => float!(|a| a.trunc()),
             (Alu::RoundEven, Type::F32, _) => float!(|a| a.round_even()),
@@ -40,10 +55,7 @@ kernel! {
             (Alu::Convert, Type::U32, Type::F32) => int!(|a| a.unsigned_to_float()),
             (Alu::Neg, Type::I32 | Type::U32, _) => int!(|a| I32::default() - a),
             (Alu::Abs, Type::I32, _) => int!(|a| a.abs()),
-            (Alu::ShiftRight, Type::I32, _) => int!(|a, b| a.shift_right_by(b)),
-            (Alu::ShiftRight, Type::U32, _) => int!(|a, b| a.shift_right_unsigned_by(b)),
             (Alu::Max, Type::U32, _) => int!(|a, b| a.max_unsigned(b)),
-            (Alu::Less, Type::U32, _) => int!(|a, b| a.less_unsigned(b).to_int()),
             (Alu::LessEqual, Type::U32, _) => int!(|a, b| !b.less_unsigned(a).to_int()),
             (Alu::Div, Type::I32, _) => int!(|a, b| a.divide(b)),
             (Alu::Div, Type::U32, _) => int!(|a, b| a.divide_unsigned(b)),

@@ -8,6 +8,8 @@ mod indexing;
 mod memory;
 mod objects;
 mod packing;
+pub(crate) mod pairs;
+pub(crate) mod routines;
 mod scalar;
 
 use lanes::{I32, Isa, LANES, Lanes, Registers, each, kernel};
@@ -35,9 +37,11 @@ pub fn first_lanes(len: usize) -> GroupMasks {
     std::array::from_fn(|group| ((1u32 << len.saturating_sub(group * LANES).min(LANES)) - 1) as u16)
 }
 
+/// It takes four masks at a time, since the compiler otherwise takes them apart and puts them together again.
 #[inline(always)]
-fn combine(a: GroupMasks, b: GroupMasks, operation: impl Fn(u16, u16) -> u16) -> GroupMasks {
-    each!(group in MAX_GROUPS => operation(a[group], b[group]))
+fn combine(a: GroupMasks, b: GroupMasks, operation: impl Fn(u64, u64) -> u64) -> GroupMasks {
+    let [a, b]: [[u64; MAX_GROUPS / 4]; 2] = bytemuck::cast([a, b]);
+    bytemuck::cast(each!(four in 4 => operation(a[four], b[four])))
 }
 
 /// The stage around a shader. It does what the interpreter cannot, such as emitting a vertex.
@@ -144,7 +148,12 @@ fn where_true<S: Isa>(batch: &mut Batch<'_>, condition: Operand, active: GroupMa
         Operand::Register(register) => Registers::new(batch.registers).column(register),
         Operand::Scalar(scalar) => return if batch.scalars[scalar] == 0 { IDLE } else { active },
     };
-    combine(each!(group in MAX_GROUPS => column.int::<S>(group).less(0).bits()), active, |a, b| a & b)
+    let mut fours: [u64; MAX_GROUPS / 4] = bytemuck::cast(active);
+    each!(four in 4 => if fours[four] != 0 {
+        let [a, b, c, d] = each!(group in 4 => u64::from(column.int::<S>(4 * four + group).less(0).bits()) << (16 * group));
+        fours[four] &= a | b | c | d;
+    });
+    bytemuck::cast(fours)
 }
 
 impl Machine {
@@ -215,13 +224,18 @@ impl Machine {
         }
         while let Some(step) = code.steps.get(next) {
             next += 1;
+            let table = fixed.unwrap_or(scalars);
+            // Every other step is one of these, and a branch is easier to predict than the jump below.
+            if let Step::Chain(links) = step {
+                chain::run(code, links, registers, table, &active);
+                continue;
+            }
             if packing.is_packed() && step.depends_on_lanes() {
                 rearrange!(unpack());
             }
-            let table = fixed.unwrap_or(scalars);
             let batch = &mut Batch { registers, scalars: table, active: &active[..groups] };
             match *step {
-                Step::Chain(ref formulas) => chain::run::<S>(code, formulas, batch.registers, table, &active),
+                Step::Chain(_) => {}
                 Step::Scalars(ref range) => scalar::run(&code.scalar_ops[range.clone()], scalars, bindings),
                 Step::Function(ref function) => function::run(function, batch),
                 Step::CoarseDifference { axis, value, result } => {
@@ -268,6 +282,13 @@ impl Machine {
                 }
                 Step::Enter { mask } => masks[mask] = IDLE,
                 Step::Break { mask } => (masks[mask], active) = (combine(masks[mask], active, |a, b| a | b), IDLE),
+                Step::BreakIf { condition, when, mask, target } => {
+                    let accepted = where_true::<S>(batch, condition, active);
+                    let leaving = if when { accepted } else { combine(active, accepted, |a, b| a ^ b) };
+                    masks[mask] = combine(masks[mask], leaving, |a, b| a | b);
+                    active = combine(active, leaving, |a, b| a ^ b);
+                    next = if active == IDLE { target } else { next };
+                }
                 Step::Rejoin { mask } => active = combine(active, masks[mask], |a, b| a | b),
                 Step::Repeat { mask, target } => {
                     // A discard may be a loop's only way out.

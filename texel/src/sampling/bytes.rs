@@ -2,7 +2,7 @@
 //!
 //! A lane's weights, over all its taps, add up to exactly [`WHOLE`], and the weighted sum is not rounded.
 
-use lanes::{ByteTable, Column, F32, I32, Isa, Lanes, MAX_GROUPS, Registers, each, kernel};
+use lanes::{ByteCurve, Column, F32, I32, Isa, Lanes, MAX_GROUPS, Registers, each, kernel};
 use shader_ir::Dimension;
 
 use super::Request;
@@ -14,13 +14,13 @@ use super::wrap::{Axis, FRACTION_BITS};
 use crate::codec::{LINEAR_ONE, SRGB_TO_LINEAR};
 use crate::{Encoding, Filter};
 
-const TO_UNIT: f32 = 1.0 / 255.0;
+pub const TO_UNIT: f32 = 1.0 / 255.0;
 /// Sums of linear values lose this many bits, to leave room for every probe.
-const LINEAR_SHIFT: u32 = 4;
+pub const LINEAR_SHIFT: u32 = 4;
 
 /// From the paired halves of two texels, each of their bytes as the two halves of a word.
 #[inline(always)]
-fn spread<S: Isa, const SIZE: usize>([low, high]: [I32<S>; 2], linear: Option<&ByteTable>) -> [I32<S>; 4] {
+pub fn spread<S: Isa, const SIZE: usize>([low, high]: [I32<S>; 2], linear: Option<&ByteCurve>) -> [I32<S>; 4] {
     let plain = each!(byte in 4 => match byte {
         _ if byte >= SIZE => I32::default(),
         _ => [low, high][byte / 2].shift_right_unsigned(byte as u32 % 2 * 8) & 0x00ff_00ff,
@@ -32,7 +32,7 @@ fn spread<S: Isa, const SIZE: usize>([low, high]: [I32<S>; 2], linear: Option<&B
 
 /// One tap's part of the sums.
 #[inline(always)]
-fn blend<S: Isa, const SIZE: usize>(prepared: &Prepared, tap: &Tap, linear: Option<&ByteTable>) -> [I32<S>; 4] {
+fn blend<S: Isa, const SIZE: usize>(prepared: &Prepared, tap: &Tap, linear: Option<&ByteCurve>) -> [I32<S>; 4] {
     let (share, fractions) = (tap.share.int::<S>(), tap.fractions.int::<S>());
     if tap.reach == Reach::One {
         let [texel] = tap.first(prepared);
@@ -111,6 +111,13 @@ pub fn is_direct(request: &Request<'_>) -> bool {
         && request.wraps_plainly()
 }
 
+#[inline(always)]
+fn unit_byte<S: Isa>(words: I32<S>, byte: usize) -> F32<S> {
+    let (value, scale) =
+        if byte == 3 { (words.shift_right_unsigned(24), 1) } else { (words & 255 << (8 * byte), 1 << (8 * byte)) };
+    value.to_float() * (TO_UNIT / scale as f32)
+}
+
 kernel! {
     pub fn nearest<S>(
         request: &Request<'_>,
@@ -136,11 +143,24 @@ kernel! {
             let [x, y] = each!(axis in 2 => axes[axis].nearest(sources[axis].float(group)));
             *offsets = (x.dot_halves(size.into()) + y * I32::splat(pitch)).into();
         }
+        let mut are_neighbours = size == 4;
+        for offsets in offsets.iter() {
+            if !offsets.int::<S>().gaps_between_neighbours(4).is_all_zero() {
+                are_neighbours = false;
+                break;
+            }
+        }
+        let is_wanted = each!(byte in 4 => direct[byte].is_some());
         for (group, offsets) in offsets.iter().enumerate() {
             // SAFETY: each x and y was clamped to the level, and memory is padded by more than a word.
-            let [texels] = unsafe { I32::<S>::load_lanes([bytes.as_ptr(); 4], offsets) };
-            each!(byte in 4 => if direct[byte].is_some() {
-                targets[byte].set(group, (texels.shift_right_unsigned(byte as u32 * 8) & 255).to_float() * TO_UNIT);
+            let [texels] = unsafe {
+                match are_neighbours {
+                    true => I32::<S>::load_neighbours(bytes.as_ptr(), offsets),
+                    false => I32::<S>::load_lanes([bytes.as_ptr(); 4], offsets),
+                }
+            };
+            each!(byte in 4 => if is_wanted[byte] {
+                targets[byte].set(group, unit_byte(texels, byte));
             });
         }
     }

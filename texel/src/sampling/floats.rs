@@ -171,7 +171,21 @@ kernel! {
             (Comparison::new(request, registers), registers.target(direct[0]), Sums::<S>::new(request, choices));
         for tap in taps {
             let reference = comparison.reference::<S>(tap.group);
-            let value = if tap.reach == Reach::One {
+            let value = if tap.reach == Reach::Pairs && size == 4 && comparison.is_less_or_equal {
+                // The same sums as below, with no product for each texel.
+                let ([right, up], limit) = (shares::<S>(tap), reference.trunc_to_int());
+                let sides = [(F32::splat(1.0) - right).bits(), right.bits()];
+                let [lower, upper] = each!(row in 2 => {
+                    let texels = tap.row::<S, 1>(prepared, row, 4);
+                    let [left, right] = each!(side in 2 => {
+                        let field = texels[side][0].shift_right_unsigned(comparison.shift);
+                        let passes = if comparison.is_float { reference.less_equal(field.as_float()) } else { !(field & I32::splat(comparison.mask)).less(limit) };
+                        (sides[side] & passes.to_int()).as_float()
+                    });
+                    left + right
+                });
+                lower.lerp(upper, up)
+            } else if tap.reach == Reach::One {
                 comparison.of(reference, tap.first::<S, 1>(prepared)[0])
             } else {
                 let texels = tap.texels::<S, 1>(prepared, size);

@@ -2,8 +2,9 @@
 //!
 //! A lookup is three short loops over the batch, which the CPU overlaps far better than one long one. [`levels`]
 //! picks each lane's levels. [`taps`] finds the four texels that a lane blends in each. [`bytes`] loads and blends
-//! them in integers, or [`floats`] does for any other format.
+//! them in integers, or [`floats`] does for any other format. [`bilinear`] does the last two for the commonest case.
 
+mod bilinear;
 mod bytes;
 mod cube;
 mod floats;
@@ -42,6 +43,7 @@ pub struct SamplingScratch {
     choices: [Choice; MAX_GROUPS],
     offsets: [Lanes; MAX_GROUPS],
     taps: Vec<Tap>,
+    squares: Option<Box<bilinear::Squares>>,
 }
 
 /// A lookup in a complete texture.
@@ -101,6 +103,10 @@ impl Request<'_> {
         self.settle(|| if has_choices { levels::lowest(self.active, &scratch.choices) } else { 0 });
         if bytes::is_direct(self) {
             return bytes::nearest(self, &mut scratch.offsets, direct, registers);
+        }
+        if bilinear::applies(self) {
+            let squares = scratch.squares.get_or_insert_with(bytemuck::zeroed_box);
+            return bilinear::filter(self, has_choices, &scratch.choices, squares, direct, registers);
         }
         let mut group = 0;
         while group < self.active.len() {

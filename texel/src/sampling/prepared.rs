@@ -2,8 +2,9 @@
 
 use std::sync::atomic::AtomicUsize;
 
+use super::bilinear::STEPS;
 use super::outputs::Routes;
-use crate::{Encoding, Format, Kind, Reduction, Sampler, Surface, Swizzle, Wrap, convert};
+use crate::{Encoding, Filter, Format, Kind, Reduction, Sampler, Surface, Swizzle, Wrap, convert};
 
 /// Enough for the largest texture.
 pub const MAX_LEVELS: usize = 16;
@@ -22,6 +23,10 @@ pub struct Prepared {
     pub format: Format,
     /// Each level's width, height, row pitch and layer pitch. The last level stands for those after it, here and below.
     pub shapes: [[u32; 4]; MAX_LEVELS],
+    /// Each level's steps along x and along y as floats, then as halves its last texel and its first two pitches.
+    pub flat_shapes: [[u32; 4]; MAX_LEVELS],
+    /// Whether both filters are linear, and the pitches fit in those halves.
+    pub is_bilinear: bool,
     pub layers: [u32; MAX_LEVELS],
     pub starts: [Start; MAX_LEVELS],
     /// The levels before this one may have no texels yet.
@@ -75,6 +80,13 @@ impl Prepared {
         Some(Self {
             format,
             shapes: std::array::from_fn(|number| shape(level(number))),
+            flat_shapes: std::array::from_fn(|number| {
+                let [width, height, pitch, _] = shape(level(number));
+                let [across, up] = [width, height].map(|size| (size as f32 * STEPS).to_bits());
+                [across, up, (width - 1) | (height - 1) << 16, u32::from(format.bytes) | pitch << 16]
+            }),
+            is_bilinear: (sampler.minify, sampler.magnify) == (Filter::Linear, Filter::Linear)
+                && levels.iter().all(|level| shape(level)[1..3].iter().all(|&size| i16::try_from(size).is_ok())),
             layers: std::array::from_fn(|number| level(number).layers),
             starts: std::array::from_fn(|number| Start(level(number).padded_bytes().as_ptr())),
             first_settled: levels

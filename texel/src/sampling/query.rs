@@ -38,7 +38,18 @@ fn fetch_level<S: Isa>(
         // Most fetches are of the fragment's own pixel, so the next row of blocks reads the four rows above.
         let first = bytes.as_ptr().wrapping_offset(offsets.lane(0) as isize);
         each!(row in 4 => prefetch(first.wrapping_add((row + 4) * level.image.row_pitch())));
-        let (pixels, is_all_found) = (gather_pixels_to_end(bytes, offsets, format.size(), is_padded), found.all());
+        let (is_all_found, size, mut pixels) = (found.all(), format.size(), [I32::default(); 4]);
+        if is_all_found && matches!(size, 4 | 8) && offsets.gaps_between_neighbours(size as i32).is_all_zero() {
+            // SAFETY: every lane's texel is inside the level.
+            unsafe {
+                match size {
+                    4 => [pixels[0]] = I32::load_neighbours(bytes.as_ptr(), &offsets.into()),
+                    _ => [pixels[0], pixels[1]] = I32::load_neighbours(bytes.as_ptr(), &offsets.into()),
+                }
+            }
+        } else {
+            pixels = gather_pixels_to_end(bytes, offsets, size, is_padded);
+        }
         each!(index in 4 => if direct[index].is_some() {
             let ([value], target) = (format.decode_channel(index, &[pixels]), targets[index]);
             let missing = if keeps { target.int(group) } else { I32::default() };

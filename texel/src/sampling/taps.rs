@@ -89,9 +89,9 @@ impl Tap {
         texels
     }
 
-    /// Both texels of the lower or the upper row from one load, for texels of one or two words.
+    /// Both texels of the lower or the upper row from one load, for texels of one or two words in a tap of pairs.
     #[inline(always)]
-    fn row<S: Isa, const N: usize>(&self, prepared: &Prepared, row: usize, size: usize) -> [[I32<S>; N]; 2] {
+    pub fn row<S: Isa, const N: usize>(&self, prepared: &Prepared, row: usize, size: usize) -> [[I32<S>; N]; 2] {
         let (starts, offsets, mut words) = (self.starts(prepared, 0), &self.offsets[2 * row], [[I32::default(); N]; 2]);
         // SAFETY: as above.
         unsafe {

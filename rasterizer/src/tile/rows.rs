@@ -1,0 +1,154 @@
+//! Copies between an image's rows and a tile's blocks.
+
+use lanes::{I32, Isa, LANES, each, kernel, prefetch};
+use texel::Surface;
+use texel::codec::{Pixels, load_pixels, store_pixels};
+
+use super::planes::Plane;
+use super::storage::Area;
+use super::{BLOCKS_ACROSS, TILE};
+
+/// The CPU does not foresee the next rows of a tile by itself.
+const ROWS_AHEAD: usize = 12;
+
+pub fn fill_image(surface: &Surface, area: Area, samples: usize, pixel: [u32; 4]) {
+    let (size, mut row) = (surface.format.size(), [0; TILE * 16 + 16]);
+    for x in 0..area.size[0] {
+        row[x * size..][..16].copy_from_slice(bytemuck::bytes_of(&pixel));
+    }
+    let row = &row[..area.size[0] * size];
+    for sample in 0..samples {
+        surface.image.memory().write(area.span(surface, sample), |bytes| {
+            bytes.chunks_mut(surface.image.row_pitch()).for_each(|target| target[..row.len()].copy_from_slice(row));
+        });
+    }
+}
+
+/// Turns four rows of sixteen words into four blocks that still hold rows, or back.
+#[inline(always)]
+fn regroup<S: Isa>(vectors: [I32<S>; 4]) -> [I32<S>; 4] {
+    let quads = each!(vector in 4 => vectors[vector].to_quads());
+    each!(quad in 4 => S::from_quads(each!(vector in 4 => quads[vector][quad])))
+}
+
+impl Area {
+    /// Whether it is whole rows of blocks with one word for each pixel, as nearly every tile is.
+    #[inline(always)]
+    fn is_plain(&self, surface: &Surface) -> bool {
+        surface.format.size() == 4 && self.size[0] == TILE && self.size[1].is_multiple_of(4)
+    }
+}
+
+/// One row of a plain area, as four vectors.
+type Line = [[u8; 4 * LANES]; 4];
+
+#[inline(always)]
+fn prefetch_lines(first: *const u8, pitch: usize, y: usize, height: usize) {
+    if y + ROWS_AHEAD < height {
+        each!(row in 4 => each!(part in 4 => prefetch(first.wrapping_add((y + ROWS_AHEAD + row) * pitch + part * 4 * LANES))));
+    }
+}
+
+#[inline(always)]
+fn load_plain<S: Isa>(bytes: &[u8], pitch: usize, height: usize, plane: &mut Plane) {
+    for (blocks, y) in plane.as_chunks_mut::<BLOCKS_ACROSS>().0.iter_mut().zip((0..height).step_by(4)) {
+        prefetch_lines(bytes.as_ptr(), pitch, y, height);
+        let lines: [&Line; 4] =
+            each!(row in 4 => bytemuck::from_bytes(&bytes[(y + row) * pitch..][..size_of::<Line>()]));
+        for (part, targets) in blocks.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            let blocks = regroup::<S>(each!(row in 4 => I32::from_array(bytemuck::cast(lines[row][part]))));
+            *targets = each!(block in 4 => S::swap_rows_and_quads(blocks[block]).into());
+        }
+    }
+}
+
+#[inline(always)]
+fn store_plain<S: Isa>(bytes: &mut [u8], pitch: usize, height: usize, plane: &Plane) {
+    for (blocks, y) in plane.as_chunks::<BLOCKS_ACROSS>().0.iter().zip((0..height).step_by(4)) {
+        prefetch_lines(bytes.as_ptr(), pitch, y, height);
+        let mut rows = bytes[y * pitch..].chunks_mut(pitch);
+        let lines: [&mut Line; 4] =
+            each!(_row in 4 => bytemuck::from_bytes_mut(&mut rows.next().unwrap_or_default()[..size_of::<Line>()]));
+        for (part, blocks) in blocks.as_chunks::<4>().0.iter().enumerate() {
+            let vectors = regroup(each!(block in 4 => S::swap_rows_and_quads(blocks[block].int::<S>())));
+            each!(row in 4 => lines[row][part] = bytemuck::cast(vectors[row].to_array()));
+        }
+    }
+}
+
+/// Runs `$body` with `$size` as a constant where it is four, which nearly every framebuffer has.
+macro_rules! with_size {
+    ($size:ident = $value:expr, $body:block) => {
+        match $value {
+            4 => {
+                let $size: usize = 4;
+                $body
+            }
+            $size => $body,
+        }
+    };
+}
+
+kernel! {
+    pub fn load<S>(surface: &Surface, area: Area, samples: usize, planes: &mut [Plane]) {
+        let ([width, height], pitch) = (area.size, surface.image.row_pitch());
+        for sample in 0..samples {
+            let bytes = &surface.image.memory().padded_bytes()[area.span(surface, sample).start..];
+            if area.is_plain(surface) {
+                load_plain::<S>(bytes, pitch, height, &mut planes[sample]);
+                continue;
+            }
+            with_size!(size = surface.format.size(), {
+                for y in (0..height).step_by(4) {
+                    for x in (0..width).step_by(LANES) {
+                        each!(row in 4 => prefetch(bytes.as_ptr().wrapping_add((y + row + ROWS_AHEAD).min(height - 1) * pitch + x * size)));
+                        let rows: [Pixels<S>; 4] = each!(row in 4 => load_pixels(&bytes[(y + row).min(height - 1) * pitch + x * size..], size));
+                        for word in 0..size.div_ceil(4) {
+                            let blocks = regroup(each!(row in 4 => rows[row][word]));
+                            let targets = &mut planes[word * samples + sample][y / 4 * BLOCKS_ACROSS + x / 4..][..4];
+                            for (target, block) in targets.iter_mut().zip(blocks) {
+                                *target = S::swap_rows_and_quads(block).into();
+                            }
+                        }
+                    }
+                }
+            });
+        }
+    }
+}
+
+kernel! {
+    pub fn store<S>(surface: &Surface, area: Area, samples: usize, planes: &[Plane]) {
+        let ([width, height], pitch) = (area.size, surface.image.row_pitch());
+        for sample in 0..samples {
+            surface.image.memory().write(
+                area.span(surface, sample),
+                #[inline(always)]
+                |bytes| {
+                    if area.is_plain(surface) {
+                        return store_plain::<S>(bytes, pitch, height, &planes[sample]);
+                    }
+                    with_size!(size = surface.format.size(), {
+                        for y in (0..height).step_by(4) {
+                            for x in (0..width).step_by(LANES) {
+                                each!(row in 4 => prefetch(bytes.as_ptr().wrapping_add((y + row + ROWS_AHEAD).min(height - 1) * pitch + x * size)));
+                                let mut words = [[I32::<S>::default(); 4]; 4];
+                                for (word, rows) in words.iter_mut().enumerate().take(size.div_ceil(4)) {
+                                    let blocks = &planes[word * samples + sample][y / 4 * BLOCKS_ACROSS + x / 4..][..4];
+                                    *rows = regroup(each!(block in 4 => S::swap_rows_and_quads(blocks[block].int())));
+                                }
+                                for row in 0..4 {
+                                    if y + row < height {
+                                        let target =
+                                            &mut bytes[(y + row) * pitch + x * size..][..(width - x).min(LANES) * size];
+                                        store_pixels(target, size, &each!(word in 4 => words[word][row]));
+                                    }
+                                }
+                            }
+                        }
+                    })
+                },
+            );
+        }
+    }
+}
