@@ -22,7 +22,7 @@ fn main() -> Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
     let output = PathBuf::from(variable("OUT_DIR")?);
     let is_wanted = env::var_os("CARGO_FEATURE_PACKED").is_some() && env::var_os("CLIPPY_ARGS").is_none();
-    let is_packed = is_wanted && variable("PROFILE")? == "release";
+    let is_packed = is_wanted && env::var_os("CARGO_CFG_UNIX").is_some() && variable("PROFILE")? == "release";
     let (files, fingerprint) = if is_packed { pack(&build_driver(&output)?)? } else { (String::new(), 0) };
     let source = format!("const FILES: &[(&str, Contents)] = &[{files}];\nconst FINGERPRINT: u64 = {fingerprint};\n");
     fs::write(output.join("packed.rs"), source)

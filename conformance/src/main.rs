@@ -1,4 +1,4 @@
-//! The runners behind `cargo xtask bench`, `clients`, `features`, `piglit` and `demo`.
+//! The runners behind `cargo xtask bench`, `clients`, `determinism`, `features`, `piglit` and `demo`.
 
 use std::path::PathBuf;
 
@@ -21,6 +21,8 @@ enum Runner {
     Bench(bench::Options),
     /// Check that programs on common libraries draw what they draw on llvmpipe.
     Clients(bench::Options),
+    /// Check that the benchmark's scenes give the same bytes for every thread count and instruction set.
+    Determinism(bench::determinism::Options),
     /// Write docs/features.md from what the driver reports.
     Features {
         /// Change nothing, and fail if the page is out of date.
@@ -46,6 +48,7 @@ fn main() -> anyhow::Result<()> {
     match runner {
         Runner::Bench(options) => bench::run(&lib.canonicalize()?, &options),
         Runner::Clients(options) => bench::clients::check(&lib.canonicalize()?, &options),
+        Runner::Determinism(options) => bench::determinism::check(&lib.canonicalize()?, &options),
         Runner::Features { check } => features::run(&lib.canonicalize()?, check),
         Runner::Piglit(options) => piglit::run(&lib.canonicalize()?, &options),
         Runner::Screenshot { file, program } => screenshot::run(&lib.canonicalize()?, &file, &program),

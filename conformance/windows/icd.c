@@ -1,4 +1,4 @@
-/* Registers the driver, and drives it as the system's opengl32.dll does: by its Drv exports and its table. */
+/* Drives the registered driver as the system's opengl32.dll does: by its Drv exports and its table. */
 #include <string.h>
 
 #include "window.h"
@@ -28,16 +28,21 @@ static void *find(const char *name) {
     return CALL(void *, DrvGetProcAddress, const char *)(name);
 }
 
-int main(int count, char **arguments) {
+/* A loader refuses a driver that lacks one of these. */
+static const char *const REQUIRED[] = {
+    "DrvCopyContext",    "DrvCreateContext",       "DrvCreateLayerContext",     "DrvDeleteContext",
+    "DrvGetProcAddress", "DrvDescribeLayerPlane",  "DrvDescribePixelFormat",    "DrvGetLayerPaletteEntries",
+    "DrvReleaseContext", "DrvRealizeLayerPalette", "DrvSetLayerPaletteEntries", "DrvSetContext",
+    "DrvSetPixelFormat", "DrvShareLists",          "DrvSwapBuffers",            "DrvSwapLayerBuffers",
+};
+
+int main(void) {
     char path[MAX_PATH];
     DWORD size = sizeof path, version, version_size = sizeof version;
-    CHECK(count == 2 && (driver = LoadLibraryA(arguments[1])));
-    CHECK(CALL(HRESULT, DllRegisterServer, void)() == S_OK);
     CHECK(!RegGetValueA(HKEY_LOCAL_MACHINE, KEY, "DLL", RRF_RT_REG_SZ, NULL, path, &size));
     CHECK(!RegGetValueA(HKEY_LOCAL_MACHINE, KEY, "DriverVersion", RRF_RT_DWORD, NULL, &version, &version_size));
-    CHECK(CALL(HRESULT, DllUnregisterServer, void)() == S_OK);
-    CHECK(RegGetValueA(HKEY_LOCAL_MACHINE, KEY, "DLL", RRF_RT_REG_SZ, NULL, NULL, NULL) == ERROR_FILE_NOT_FOUND);
-    CHECK(LoadLibraryA(path) == driver && CALL(BOOL, DrvValidateVersion, ULONG)(version));
+    CHECK((driver = LoadLibraryA(path)) && CALL(BOOL, DrvValidateVersion, ULONG)(version));
+    for (size_t at = 0; at < ARRAYSIZE(REQUIRED); at++) CHECK(find(REQUIRED[at]));
 
     HDC dc = GetDC(open_window());
     PIXELFORMATDESCRIPTOR format;

@@ -11,7 +11,7 @@
 
 enum { DEPTH_BITS = 0x30, PROFILE = 0x33, CORE_PROFILE, COMPATIBILITY_PROFILE, MAJOR_VERSION, MINOR_VERSION };
 
-static void *(*get_proc_address)(const char *);
+static void *(APIENTRY *get_proc_address)(const char *);
 
 static void *find(const char *name) { return get_proc_address(name); }
 

@@ -3,6 +3,12 @@
 
 #include "window.h"
 
+#ifdef _WIN64
+#define STACK_POINTER "%%rsp"
+#else
+#define STACK_POINTER "%%esp"
+#endif
+
 static void *find(const char *name) {
     void *exported = GetProcAddress(GetModuleHandleA("opengl32.dll"), name);
     return exported ? exported : wglGetProcAddress(name);
@@ -71,6 +77,18 @@ static void check_pbuffer(HDC window) {
     CHECK(count == 1 && samples == 4 && CALL(BOOL, wglDestroyPbufferARB, void *)(pbuffer));
 }
 
+/* On 32-bit Windows a function takes its own arguments off the stack, even if it only refuses. */
+static void check_refusals(HDC dc) {
+    void *before, *after;
+    __asm__ volatile("mov " STACK_POINTER ", %0" : "=r"(before));
+    CALL(void, glFragmentLightfSGIX, GLenum, GLenum, float)(0, 0, 0);
+    CALL(void, glVertexStream2dATI, GLenum, double, double)(0, 0, 0);
+    CALL(void, glFlushRasterSGIX, void)();
+    CHECK(glGetError() == GL_INVALID_OPERATION && !wglRealizeLayerPalette(dc, 1, TRUE));
+    __asm__ volatile("mov " STACK_POINTER ", %0" : "=r"(after));
+    CHECK(before == after);
+}
+
 int main(void) {
     HWND window = open_window();
     HDC dc = GetDC(window);
@@ -78,6 +96,7 @@ int main(void) {
     draw_legacy_scene();
     print_picture("legacy");
     check_swap(dc, SwapBuffers, HEIGHT, 110, 60);
+    check_refusals(dc);
     check_fonts(dc);
     check_sharing(dc, legacy);
     check_bitmap();

@@ -62,6 +62,17 @@ impl From<texel::OutOfMemory> for GlError {
     }
 }
 
+impl From<std::collections::TryReserveError> for GlError {
+    fn from(_: std::collections::TryReserveError) -> Self {
+        texel::OutOfMemory.into()
+    }
+}
+
+/// Tries an allocation, before one of that size by a type that could only abort.
+pub(crate) fn ensure_memory(bytes: usize) -> GlResult {
+    Ok(std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes)?)
+}
+
 /// An error with this code and a formatted reason.
 macro_rules! gl_error {
     ($code:ident, $($reason:tt)*) => {

@@ -19,7 +19,7 @@ static NAMES: Lazy<Vec<&str>> =
 
 /// `glXGetProcAddress{,ARB}`, `eglGetProcAddress`, `OSMesaGetProcAddress`.
 #[cfg_attr(windows, unsafe(export_name = "OSMesaGetProcAddress"))]
-pub unsafe extern "C" fn get_proc_address(name: *const c_char) -> *const c_void {
+pub unsafe extern "system" fn get_proc_address(name: *const c_char) -> *const c_void {
     if name.is_null() {
         return std::ptr::null();
     }
@@ -28,13 +28,20 @@ pub unsafe extern "C" fn get_proc_address(name: *const c_char) -> *const c_void 
     NAMES.binary_search_by(|known| known.as_bytes().cmp(name)).map_or(std::ptr::null(), |index| TABLE[index].0)
 }
 
-/// Stands in for a command that is not built. It ignores its arguments, which the C ABI allows.
-pub extern "C" fn unbuilt<const INDEX: usize>() -> usize {
+/// Arguments that a function does not read. On 32-bit Windows it must still take their words off the stack.
+#[cfg(all(windows, target_arch = "x86"))]
+#[repr(C)]
+pub struct Ignored<const WORDS: usize>([u32; WORDS]);
+
+/// Stands in for a command that is not built. It ignores its arguments.
+pub extern "system" fn unbuilt<const INDEX: usize, const WORDS: usize>(
+    #[cfg(all(windows, target_arch = "x86"))] _: Ignored<WORDS>,
+) -> u64 {
     refuse(INDEX)
 }
 
 #[inline(never)]
-extern "C" fn refuse(index: usize) -> usize {
+extern "C" fn refuse(index: usize) -> u64 {
     dispatch::refuse_unbuilt(NAMES[index]);
     0
 }

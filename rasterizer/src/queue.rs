@@ -329,3 +329,21 @@ impl Fence {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_in_one_item_is_a_fault_and_all_other_work_is_done() {
+        let (faults, done) = (Arc::default(), AtomicUsize::new(0));
+        for (panics_at, fault) in [(7, Some(Fault::Panic)), (64, None)] {
+            Queue::current().run_now(64, &faults, &|item, _| {
+                assert_ne!(item, panics_at);
+                done.fetch_add(1, Ordering::Relaxed);
+            });
+            assert_eq!(faults.take(), fault);
+        }
+        assert_eq!(done.into_inner(), 127);
+    }
+}

@@ -1,11 +1,15 @@
-//! What CI runs: the lints, then the tests.
+//! The lints and the tests.
 
+use std::env::consts::ARCH;
 use std::fs;
 use std::process::Command;
 
 use anyhow::Result;
 
-use crate::{codegen, coverage, dist, kernels, packages, python, workspace};
+use crate::{codegen, coverage, dist, kernels, packages, python, wine, workspace};
+
+/// The seconds and the bytes that each test program may take.
+const CAPS: &str = "timeout --foreground 900 prlimit --data=8589934592";
 
 pub fn lint() -> Result<()> {
     packages::install(packages::LINTS)?;
@@ -42,15 +46,38 @@ fn lint_python() -> Result<()> {
     workspace::run(tool("mypy").args(options).args(FOLDERS))
 }
 
+/// `cargo test`, with this command before each test program.
+fn tests_under(runner: &str) -> Command {
+    let mut cargo = workspace::cargo();
+    cargo.args(["test", "--config", &format!("target.'cfg(unix)'.runner = '{runner}'")]);
+    cargo
+}
+
+/// What the tests do in child processes is not traced.
+pub fn valgrind(filters: &[String]) -> Result<()> {
+    packages::install(&[packages::TESTS, &["valgrind"]].concat())?;
+    let folder = dist::run(dist::Profile::DEV, Some(workspace::target().join("test/lib")))?;
+    let mut cargo = tests_under("valgrind --quiet --error-exitcode=99 --fair-sched=yes");
+    cargo.env("FERROGL_TEST_LIB", folder).envs([("FERROGL_SIMD", "avx2"), ("FERROGL_SHADER_BUDGET", "0")]);
+    workspace::run(cargo.args(["--package", "conformance", "--test", "abi", "--"]).args(filters))
+}
+
 pub fn test() -> Result<()> {
     packages::install(packages::TESTS)?;
     coverage::run(Some("4.6"))?;
-    // Built with the tests, the driver's crates get the same features as for them, and so compile only once.
-    workspace::run(workspace::cargo().args(["build", "--workspace", "--lib", "--tests"]))?;
+    let wine = (ARCH == "x86_64").then_some(&wine::Options::QUICK);
+    // Each build leaves a core idle at times, as installing does.
+    std::thread::scope(|scope| {
+        let windows = scope.spawn(|| wine.map_or(Ok(()), wine::prepare));
+        // Built with the tests, the driver's crates get the same features as for them, and so compile only once.
+        workspace::run(workspace::cargo().args(["build", "--workspace", "--lib", "--tests"]))?;
+        windows.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })?;
     let folder = workspace::target().join("test/lib");
-    dist::write_libraries(&workspace::target().join("debug/libgl_icd.so"), &folder)?;
+    dist::write_libraries(&workspace::target().join("debug/libgl_icd.so"), ARCH, &folder)?;
     kernels::check(&folder.join("libferrogl.so"))?;
-    workspace::run(workspace::cargo().args(["test", "--workspace"]).env("FERROGL_TEST_LIB", &folder))?;
+    workspace::run(tests_under(CAPS).arg("--workspace").env("FERROGL_TEST_LIB", &folder))?;
     workspace::run(workspace::conformance().arg("--lib").arg(&folder).args(["features", "--check"]))?;
-    workspace::run(workspace::conformance().arg("--lib").arg(folder).args(["piglit", "--slice"]))
+    workspace::run(workspace::conformance().arg("--lib").arg(&folder).args(["piglit", "--slice"]))?;
+    wine.map_or(Ok(()), |options| wine::test(options, &folder))
 }

@@ -1,10 +1,12 @@
 //! The project's chores: `cargo xtask COMMAND`.
 
+mod aarch64;
 mod checks;
 mod codegen;
 mod coverage;
 mod demo;
 mod dist;
+mod fuzz;
 mod kernels;
 mod package;
 mod packages;
@@ -34,14 +36,29 @@ enum Chore {
         /// The folder to write, in place of target/dist/lib.
         #[arg(long, value_name = "DIR")]
         output: Option<PathBuf>,
-        /// Build opengl32.dll for 64-bit Windows instead, in target/dist/windows.
-        #[arg(long)]
-        windows: bool,
+        /// Build opengl32.dll and ferrogl.exe for Windows instead, in target/dist/windows or windows-x86.
+        #[arg(long, value_name = "CPU", num_args = 0..=1, default_missing_value = "x86_64")]
+        windows: Option<dist::windows::Cpu>,
     },
     /// Time FerroGL and llvmpipe in turn on the same work.
     Bench(Runner),
     /// Check that programs on common libraries draw what they draw on llvmpipe.
     Clients(Runner),
+    /// Check that the benchmark's scenes give the same bytes for every thread count and instruction set.
+    Determinism {
+        /// Compare an aarch64 build under qemu-user with this one, instead.
+        #[arg(long)]
+        aarch64: bool,
+        #[command(flatten)]
+        runner: Runner,
+    },
+    /// Run the fuzz targets.
+    Fuzz(fuzz::Options),
+    /// Run the C ABI tests under valgrind, at the AVX2 level.
+    Valgrind {
+        /// Run only the tests whose names contain one of these.
+        filters: Vec<String>,
+    },
     /// Write docs/features.md from what the driver reports.
     Features(Runner),
     /// Build a tarball, a Debian package and a Python wheel.
@@ -94,11 +111,22 @@ fn main() -> Result<()> {
         Chore::Test => checks::test(),
         Chore::Lint => checks::lint(),
         Chore::Dist { profile, output, windows } => {
-            let build = if windows { dist::windows::run } else { dist::run };
-            build(profile, output).map(|folder| println!("{}", folder.display()))
+            let folder = match windows {
+                Some(cpu) => dist::windows::run(cpu, profile, output),
+                None => dist::run(profile, output),
+            };
+            folder.map(|folder| println!("{}", folder.display()))
         }
         Chore::Bench(runner) => runner.run("bench", packages::BENCHMARKS, python::CLIENTS),
         Chore::Clients(runner) => runner.run("clients", packages::CLIENTS, python::CLIENTS),
+        Chore::Determinism { aarch64, mut runner } => {
+            if aarch64 {
+                runner.arguments.push(format!("--foreign={}", aarch64::prepare(runner.profile)?.display()));
+            }
+            runner.run("determinism", packages::BENCHMARKS, python::CLIENTS)
+        }
+        Chore::Fuzz(options) => fuzz::run(&options),
+        Chore::Valgrind { filters } => checks::valgrind(&filters),
         Chore::Features(runner) => runner.run("features", &["khronos-api"], &[]),
         Chore::Package(options) => package::run(&options),
         Chore::Piglit(runner) => runner.run("piglit", packages::PIGLIT, &[]),

@@ -16,7 +16,11 @@ pub struct Driver<'a> {
     pub renderer: &'static str,
     /// Its whole `GL_RENDERER`, which shows the effect of any variables that were passed on.
     pub description: String,
-    folder: Option<PathBuf>,
+    pub folder: Option<PathBuf>,
+    /// Further variables for its programs.
+    pub variables: Vec<(&'static str, &'static str)>,
+    /// A tree of aarch64 programs and libraries, which are then run under emulation.
+    pub foreign_root: Option<PathBuf>,
     server: &'a XServer,
     /// It lasts for the whole benchmark, so that Mesa's shader cache stays warm.
     home: TempDir,
@@ -25,7 +29,9 @@ pub struct Driver<'a> {
 impl<'a> Driver<'a> {
     /// With no folder, it is the system's driver.
     pub fn new(renderer: &'static str, folder: Option<PathBuf>, server: &'a XServer) -> Result<Self> {
-        let mut driver = Self { renderer, description: String::new(), folder, server, home: tempfile::tempdir()? };
+        let (description, variables, foreign_root) = Default::default();
+        let home = tempfile::tempdir()?;
+        let mut driver = Self { renderer, description, folder, variables, foreign_root, server, home };
         let info = driver.output(driver.command("glxinfo").arg("-B"))?;
         driver.description.extend(info.lines().find_map(|line| line.strip_prefix("OpenGL renderer string: ")));
         Ok(driver)
@@ -36,7 +42,12 @@ impl<'a> Driver<'a> {
     }
 
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
-        let mut command = Command::new(program);
+        let mut command = Command::new(&program);
+        if let Some(root) = &self.foreign_root {
+            command = Command::new("qemu-aarch64");
+            command.arg("-L").arg(root).arg(root.join("usr/bin").join(program.as_ref()));
+        }
+        command.envs(self.variables.iter().copied());
         for name in ["LD_PRELOAD", "LD_LIBRARY_PATH", "WAYLAND_DISPLAY", "XDG_CONFIG_HOME", "XDG_DATA_HOME"] {
             command.env_remove(name);
         }

@@ -4,6 +4,7 @@
 //! is compared. A time counts only if the pictures of that round agree.
 
 pub mod clients;
+pub mod determinism;
 mod driver;
 mod floors;
 mod glmark2;

@@ -1,4 +1,5 @@
-//! The benchmark's scenes give the same bytes for any thread count and SIMD level.
+//! The benchmark's scenes give the same bytes for any thread count and SIMD level. `cargo xtask determinism` tries
+//! every pair of the two, and the other suites.
 
 use std::process::Command;
 
@@ -17,7 +18,7 @@ fn picture_hash(scene: &str, simd: &str, threads: &str) -> String {
 #[test]
 fn pictures_depend_on_neither_threads_nor_simd() {
     let differs = |scene: &&str| {
-        let hashes = [("avx512", "1"), ("avx2", "2"), ("baseline", "5")]
+        let hashes = [("avx512", "1"), ("avx2", "2"), ("baseline", "7")]
             .map(|(simd, threads)| picture_hash(scene, simd, threads));
         hashes.iter().any(|hash| *hash != hashes[0])
     };

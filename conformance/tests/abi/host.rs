@@ -5,9 +5,14 @@ use std::fs;
 use std::ptr::null;
 
 use conformance::gl;
-use conformance::harness::{Context, run_in_child};
+use conformance::harness::{Context, library_folder, run_in_child};
+use libloading::Library;
 
 use crate::core_profile::{buffer, contents, create, texture};
+use crate::foreign::call;
+
+#[path = "../../../gl-icd/src/barrier.rs"]
+mod barrier;
 
 const SIDE: i32 = 256;
 
@@ -18,7 +23,7 @@ unsafe extern "C" {
     fn fedisableexcept(traps: i32) -> i32;
 }
 
-fn cap_process(bytes: u64) {
+pub fn cap_process(bytes: u64) {
     unsafe {
         assert_eq!(libc::setrlimit(libc::RLIMIT_DATA, &libc::rlimit { rlim_cur: bytes, rlim_max: bytes }), 0);
         libc::alarm(300);
@@ -91,6 +96,9 @@ macro_rules! in_own_process {
 in_own_process! {
     a_forked_child_draws_and_exits_with_work_in_flight => forks;
     failed_allocations_leave_objects_usable => allocations;
+    commands_whose_input_outgrows_memory_fail_and_the_context_goes_on => large_inputs;
+    the_libraries_can_be_closed_with_work_in_flight => closing;
+    new_storage_never_shows_old_memory => new_storage;
     the_floating_point_mode_changes_no_pixel_and_is_kept => float_mode;
     worker_threads_take_no_signals => signals;
     ten_thousand_contexts_leave_nothing_behind => contexts;
@@ -145,6 +153,123 @@ fn allocations() {
     unsafe { gl::TexImage2D(gl::TEXTURE_2D, 0, gl::RGBA8 as i32, 4, 4, 0, gl::RGBA, gl::FLOAT, null()) };
     draw(&context);
     assert!(context.pixels() == expected && context.error() == gl::NO_ERROR);
+}
+
+#[test]
+#[ignore = "runs in its own process"]
+fn large_inputs() {
+    let expected = picture();
+    // Never written, so it counts against the cap but takes no memory.
+    let mut large = vec![0_u32; 32 << 20];
+    large[0] = 1;
+    let address = large.as_mut_ptr();
+    cap_process(240 << 20);
+    let in_list = |commands: &dyn Fn()| unsafe {
+        gl::NewList(1, gl::COMPILE);
+        commands();
+        gl::EndList();
+    };
+    let client_points = |count: i32| unsafe {
+        gl::EnableClientState(gl::VERTEX_ARRAY);
+        gl::VertexPointer(2, gl::SHORT, 0, address.cast());
+        gl::DrawArrays(gl::POINTS, 0, count);
+        gl::DisableClientState(gl::VERTEX_ARRAY);
+    };
+    let commands: [(&str, u32, &dyn Fn()); 7] = [
+        ("names", gl::OUT_OF_MEMORY, &|| unsafe { gl::GenTextures(30 << 20, address) }),
+        ("list names", gl::OUT_OF_MEMORY, &|| unsafe { assert_eq!(gl::GenLists(1 << 24), 0) }),
+        ("a long list", gl::OUT_OF_MEMORY, &|| in_list(&|| client_points(6 << 20))),
+        ("a long primitive", gl::OUT_OF_MEMORY, &|| unsafe {
+            gl::Begin(gl::POINTS);
+            (0..8 << 20).for_each(|_| gl::Vertex2f(0.0, 0.0));
+            gl::End();
+        }),
+        ("client arrays", gl::OUT_OF_MEMORY, &|| client_points(30 << 20)),
+        ("a long source", gl::OUT_OF_MEMORY, &|| unsafe {
+            let piece = vec![b' '; 1 << 20];
+            let (pieces, lengths) = ([piece.as_ptr().cast(); 1024], [1 << 20; 1024]);
+            gl::ShaderSource(gl::CreateShader(gl::VERTEX_SHADER), 1024, pieces.as_ptr(), lengths.as_ptr());
+        }),
+        ("selection, which keeps no primitives", gl::NO_ERROR, &|| unsafe {
+            let mut hits = [0; 8];
+            gl::SelectBuffer(8, hits.as_mut_ptr());
+            gl::RenderMode(gl::SELECT);
+            client_points(1 << 20);
+            assert_eq!(gl::RenderMode(gl::RENDER), 1);
+        }),
+    ];
+    for (name, error, command) in commands {
+        println!("{name}");
+        let context = Context::new(SIDE, SIDE);
+        command();
+        assert_eq!((context.error(), unsafe { gl::IsList(1) }), (error, gl::FALSE));
+        draw(&context);
+        assert!(context.pixels() == expected && context.error() == gl::NO_ERROR);
+    }
+}
+
+#[test]
+#[ignore = "runs in its own process"]
+fn new_storage() {
+    cap_process(1 << 30);
+    let context = Context::new(4, 4);
+    for side in [4, 64, 512] {
+        let len = (side * side) as usize;
+        let mut words = vec![u32::MAX; len];
+        unsafe {
+            let [old_buffer, old_texture] = [buffer(&words), texture(gl::TEXTURE_2D, gl::RGBA8, [side, side, 1])];
+            gl::ClearTexImage(old_texture, 0, gl::RGBA, gl::UNSIGNED_BYTE, words.as_ptr().cast());
+            gl::Finish();
+            gl::DeleteTextures(1, &old_texture);
+            gl::NamedBufferData(old_buffer, 1, null(), gl::STATIC_DRAW);
+            gl::NamedBufferData(old_buffer, 4 * len as isize, null(), gl::STATIC_DRAW);
+            let new_texture = texture(gl::TEXTURE_2D, gl::RGBA8, [side, side, 1]);
+            gl::GetTextureImage(new_texture, 0, gl::RGBA, gl::UNSIGNED_BYTE, 4 * len as i32, words.as_mut_ptr().cast());
+            assert!(words.iter().chain(&contents::<u32>(old_buffer, len)).all(|&word| word == 0));
+        }
+    }
+    assert_eq!(context.error(), gl::NO_ERROR);
+}
+
+#[test]
+#[ignore = "runs in its own process"]
+fn closing() {
+    const SIDE: usize = 1024;
+    cap_process(1 << 30);
+    for round in 0..4 {
+        let library = unsafe { Library::new(library_folder().join("libOSMesa.so.8")) }.unwrap();
+        let (pixels, context) = (vec![0_u32; SIDE * SIDE].leak(), call!(library.OSMesaCreateContext(gl::RGBA, 0)));
+        assert_eq!(
+            call!(library.OSMesaMakeCurrent(context, pixels.as_mut_ptr(), gl::UNSIGNED_BYTE, SIDE, SIDE)) as u8,
+            1
+        );
+        call!(library.glRecti(-1_isize, -1_isize, 1, 1));
+        call!(library.glFinish());
+        assert_eq!(pixels[5], u32::MAX);
+        call!(library.glEnable(gl::BLEND));
+        call!(library.glBlendFunc(gl::DST_COLOR, gl::SRC_ALPHA));
+        (0..100).for_each(|_| _ = call!(library.glRecti(-1_isize, -1_isize, 1, 1)));
+        // Unlike a flush, it starts the work and does not wait to copy the picture.
+        call!(library.glTextureBarrier());
+        library.close().unwrap();
+        std::thread::sleep(std::time::Duration::from_millis(30 * (3 - round)));
+    }
+}
+
+#[test]
+fn panics_are_caught_and_told_in_one_line() {
+    let output = run_in_child("host::panics", &[("RUST_BACKTRACE", "0")]);
+    let told: Vec<&str> = output.lines().filter(|line| line.contains("panicked") || line.contains("reason")).collect();
+    assert!(matches!(told[..], [line] if line.contains("FerroGL has a bug") && line.ends_with("reason 0")), "{output}");
+}
+
+/// No known input makes the driver panic, so this runs a copy of its barrier.
+#[test]
+#[ignore = "runs in its own process"]
+fn panics() {
+    cap_process(1 << 30);
+    barrier::quieten_panics();
+    assert_eq!([0, 1].map(|round| barrier::guard(7, || panic!("reason {round}"))), [7, 7]);
 }
 
 #[test]

@@ -3,6 +3,8 @@
 use conformance::gl;
 use conformance::harness::{Context, run_in_child};
 
+use crate::host::cap_process;
+
 const EGL_LOSE_CONTEXT_ON_RESET: [i32; 2] = [0x31BD, 0x31BF];
 
 /// Green is whether the loop ran to its end. A step of zero never gets there.
@@ -28,6 +30,7 @@ fn an_endless_shader_is_stopped_and_told_once_on_stderr() {
 #[test]
 #[ignore = "needs a short budget"]
 fn an_ordinary_context_goes_on() {
+    cap_process(1 << 30);
     let context = Context::new(4, 4);
     draw_loop(&context, 0);
     context.pixel(1, 1);
@@ -39,6 +42,7 @@ fn an_ordinary_context_goes_on() {
 #[test]
 #[ignore = "needs a short budget"]
 fn a_robust_context_is_lost() {
+    cap_process(1 << 30);
     let context = Context::with_attributes(4, 4, &EGL_LOSE_CONTEXT_ON_RESET).unwrap();
     draw_loop(&context, 0);
     unsafe {

@@ -4,7 +4,7 @@ use std::ffi::{CString, c_char};
 use std::sync::LazyLock;
 
 use conformance::gl;
-use conformance::harness::Context;
+use conformance::harness::{Context, run_in_child};
 use conformance::process::XServer;
 use libloading::Library;
 
@@ -136,15 +136,49 @@ fn a_pixmap_keeps_what_x_drew_and_takes_text_from_an_x_font() {
     assert_eq!((desktop.pixel(pixmap, 15, 15), inked(8), inked(13)), (RED, 1, 5));
 }
 
-#[test]
-fn egl_draws_to_a_window() {
-    let desktop = Desktop::new();
+/// Gives the EGL display and the surface.
+fn make_egl_current(desktop: &Desktop) -> (usize, usize) {
     let display = call!(DRIVER.eglGetDisplay(desktop.display));
     assert_eq!(call!(DRIVER.eglInitialize(display, 0, 0)) as u32, 1);
     let (mut config, mut count) = (0_usize, 0);
     call!(DRIVER.eglChooseConfig(display, 0, &raw mut config, 1, &raw mut count));
     let surface = call!(DRIVER.eglCreateWindowSurface(display, config, desktop.window, 0));
     call!(DRIVER.eglMakeCurrent(display, surface, surface, call!(DRIVER.eglCreateContext(display, config, 0, 0))));
+    (display, surface)
+}
+
+#[test]
+fn egl_gives_an_error_for_a_destroyed_window_and_for_a_closed_display() {
+    run_in_child("x11::egl_after_x11", &[]);
+}
+
+/// Each new display is likely to have the address of the last, and so to be the same display to EGL.
+#[test]
+#[ignore = "another test could take the address of its closed display"]
+fn egl_after_x11() {
+    const EGL_BAD_NATIVE_WINDOW: u32 = 0x300b;
+    for closes_display in [false, true, false] {
+        let mut desktop = Some(Desktop::new());
+        let (display, surface) = make_egl_current(desktop.as_ref().unwrap());
+        let swap = || {
+            clear(RED);
+            (call!(DRIVER.eglSwapBuffers(display, surface)) as u32, call!(DRIVER.eglGetError()) as u32)
+        };
+        assert_eq!(swap().0, 1);
+        if let Some(desktop) = &desktop {
+            call!(X11.XDestroyWindow(desktop.display, desktop.window));
+            call!(X11.XSync(desktop.display, 0));
+        }
+        desktop.take_if(|_| closes_display);
+        assert_eq!(swap(), (0, EGL_BAD_NATIVE_WINDOW));
+        call!(DRIVER.eglReleaseThread());
+    }
+}
+
+#[test]
+fn egl_draws_to_a_window() {
+    let desktop = Desktop::new();
+    let (display, surface) = make_egl_current(&desktop);
     clear(GREEN);
     assert_eq!(call!(DRIVER.eglSwapBuffers(display, surface)) as u32, 1);
     assert_eq!(desktop.pixel(desktop.window, 31, 31), GREEN);

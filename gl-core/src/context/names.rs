@@ -41,6 +41,7 @@ impl<T> NameTable<T> {
         if names.is_null() {
             return Ok(());
         }
+        self.entries.try_reserve(count as usize)?;
         for index in 0..count as usize {
             let name = self.reserve();
             self.entries.insert(name, make(name));

@@ -123,6 +123,13 @@ impl Feedback {
             self.write_vertex(vertex.position, &vertex.outputs[color..], &vertex.outputs[traced::TEX_COORD..]);
         }
     }
+
+    fn record_hit(&mut self, depth: f32) {
+        if self.mode == RenderMode::Select {
+            let [near, far] = self.hit.unwrap_or([depth; 2]);
+            self.hit = Some([near.min(depth), far.max(depth)]);
+        }
+    }
 }
 
 impl Context {
@@ -137,23 +144,20 @@ impl Context {
         let is_ready = prepare(self);
         self.set_purpose(Purpose::Draw);
         for draw in if is_ready? { draws } else { &[] } {
-            for primitive in self.renderer.trace(draw.clone()) {
-                if self.legacy.feedback.mode == RenderMode::Feedback {
-                    self.legacy.feedback.write_primitive(&primitive, self.colors_are_two_sided());
+            let (is_two_sided, feedback) = (self.colors_are_two_sided(), &mut self.legacy.feedback);
+            self.renderer.trace(draw.clone(), |primitive| {
+                if feedback.mode == RenderMode::Feedback {
+                    feedback.write_primitive(&primitive, is_two_sided);
                 }
-                primitive.vertices.iter().for_each(|vertex| self.record_hit(vertex.position[2]));
-            }
+                primitive.vertices.iter().for_each(|vertex| feedback.record_hit(vertex.position[2]));
+            });
         }
         Ok(())
     }
 
     /// In selection mode, counts something at this window depth as a hit.
     pub(crate) fn record_hit(&mut self, depth: f32) {
-        let feedback = &mut self.legacy.feedback;
-        if feedback.mode == RenderMode::Select {
-            let [near, far] = feedback.hit.unwrap_or([depth; 2]);
-            feedback.hit = Some([near.min(depth), far.max(depth)]);
-        }
+        self.legacy.feedback.record_hit(depth);
     }
 
     /// Reports a bitmap or a rectangle of pixels at the raster position. True if it is not to be drawn.

@@ -103,8 +103,10 @@ impl Context {
                 _ => string.c_string(),
             };
             // Programs pass lengths that count the NUL.
+            source.try_reserve(text.len())?;
             source.extend_from_slice(&text[..text.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)]);
         }
+        crate::error::ensure_memory(source.len())?;
         (shader.source, shader.module) = (Some(source.into()), None);
         Ok(())
     }

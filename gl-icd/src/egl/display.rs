@@ -181,7 +181,9 @@ pub unsafe extern "C" fn initialize(display: usize, major: *mut i32, minor: *mut
     // SAFETY: EGL's contract for each argument, and for the native display behind this one.
     succeeds(|| unsafe {
         let display = DISPLAYS.get(display).ok_or(BAD_DISPLAY)?;
-        if !display.is_initialized.load(Relaxed) {
+        // A new X display may have the address of one that was closed with no `eglTerminate`.
+        let is_stale = matches!(display.native(), Native::X11(screen) if screen.server.is_closed());
+        if is_stale || !display.is_initialized.load(Relaxed) {
             let source = display.source;
             *display.native.lock() = match source.platform {
                 PLATFORM_X11_KHR => Native::X11(connect_to_x11(source.native, source.screen).ok_or(NOT_INITIALIZED)?),

@@ -29,7 +29,7 @@ pub struct Imports {
     get_display: unsafe extern "C" fn(i32, usize, *const isize) -> usize,
     supports_api: extern "C" fn(i32) -> u32,
     get_vendor_string: extern "C" fn(i32) -> *const c_char,
-    get_proc_address: unsafe extern "C" fn(*const c_char) -> *const c_void,
+    get_proc_address: unsafe extern "system" fn(*const c_char) -> *const c_void,
     get_dispatcher: unsafe extern "C" fn(*const c_char) -> Option<Function>,
     set_index: unsafe extern "C" fn(*const c_char, i32),
 }

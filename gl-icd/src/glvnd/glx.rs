@@ -26,7 +26,7 @@ pub struct Exports {
 #[repr(C)]
 pub struct Imports {
     supports_screen: unsafe extern "C" fn(*mut Display, i32) -> i32,
-    get_proc_address: unsafe extern "C" fn(*const c_char) -> *const c_void,
+    get_proc_address: unsafe extern "system" fn(*const c_char) -> *const c_void,
     get_dispatcher: unsafe extern "C" fn(*const c_char) -> Option<Function>,
     set_index: unsafe extern "C" fn(*const c_char, i32),
 }

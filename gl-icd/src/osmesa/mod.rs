@@ -89,13 +89,13 @@ fn create(attributes: &Attributes, share: usize) -> Option<usize> {
 
 /// `OSMesaCreateContext`.
 #[cfg_attr(windows, unsafe(export_name = "OSMesaCreateContext"))]
-pub extern "C" fn create_context(format: i32, share: usize) -> usize {
+pub extern "system" fn create_context(format: i32, share: usize) -> usize {
     create_context_with_sizes(format, 24, 8, 0, share)
 }
 
 /// `OSMesaCreateContextExt`.
 #[cfg_attr(windows, unsafe(export_name = "OSMesaCreateContextExt"))]
-pub extern "C" fn create_context_with_sizes(
+pub extern "system" fn create_context_with_sizes(
     format: i32,
     depth: i32,
     stencil: i32,
@@ -108,7 +108,7 @@ pub extern "C" fn create_context_with_sizes(
 
 /// `OSMesaCreateContextAttribs`.
 #[cfg_attr(windows, unsafe(export_name = "OSMesaCreateContextAttribs"))]
-pub unsafe extern "C" fn create_context_with_attributes(list: *const i32, share: usize) -> usize {
+pub unsafe extern "system" fn create_context_with_attributes(list: *const i32, share: usize) -> usize {
     const KNOWN: [i32; 7] =
         [FORMAT, DEPTH_BITS, STENCIL_BITS, ACCUM_BITS, PROFILE, CONTEXT_MAJOR_VERSION, CONTEXT_MINOR_VERSION];
     // SAFETY: OSMesa's contract for the list.
@@ -117,7 +117,7 @@ pub unsafe extern "C" fn create_context_with_attributes(list: *const i32, share:
 
 /// `OSMesaDestroyContext`.
 #[cfg_attr(windows, unsafe(export_name = "OSMesaDestroyContext"))]
-pub extern "C" fn destroy_context(context: usize) {
+pub extern "system" fn destroy_context(context: usize) {
     if exits::is_process_ending() {
         return;
     }
@@ -131,7 +131,7 @@ pub extern "C" fn destroy_context(context: usize) {
 
 /// `OSMesaMakeCurrent`. The buffer's contents become the picture.
 #[cfg_attr(windows, unsafe(export_name = "OSMesaMakeCurrent"))]
-pub unsafe extern "C" fn make_current(handle: usize, address: usize, ty: u32, width: i32, height: i32) -> u8 {
+pub unsafe extern "system" fn make_current(handle: usize, address: usize, ty: u32, width: i32, height: i32) -> u8 {
     succeeds("OSMesaMakeCurrent", || {
         if (handle, address) == (0, 0) {
             current::release(WindowSystem::OsMesa);
@@ -164,13 +164,13 @@ pub unsafe extern "C" fn make_current(handle: usize, address: usize, ty: u32, wi
 
 /// `OSMesaGetCurrentContext`.
 #[cfg_attr(windows, unsafe(export_name = "OSMesaGetCurrentContext"))]
-pub extern "C" fn get_current_context() -> usize {
+pub extern "system" fn get_current_context() -> usize {
     guard(None, || current::names(WindowSystem::OsMesa)).map_or(0, |names| names.context)
 }
 
 /// `OSMesaPixelStore`.
 #[cfg_attr(windows, unsafe(export_name = "OSMesaPixelStore"))]
-pub extern "C" fn pixel_store(name: i32, value: i32) {
+pub extern "system" fn pixel_store(name: i32, value: i32) {
     succeeds("OSMesaPixelStore", || {
         let state = current_context()?;
         match name {
@@ -185,7 +185,7 @@ pub extern "C" fn pixel_store(name: i32, value: i32) {
 
 /// `OSMesaGetIntegerv`.
 #[cfg_attr(windows, unsafe(export_name = "OSMesaGetIntegerv"))]
-pub unsafe extern "C" fn get_integer(name: i32, value: *mut i32) {
+pub unsafe extern "system" fn get_integer(name: i32, value: *mut i32) {
     succeeds("OSMesaGetIntegerv", || {
         let buffer = || current_context().map(|state| *state.buffer.lock());
         let found = match name {
@@ -219,7 +219,7 @@ unsafe fn describe(places: [*mut i32; 3], place: *mut usize, found: Option<([u32
 
 /// `OSMesaGetColorBuffer`.
 #[cfg_attr(windows, unsafe(export_name = "OSMesaGetColorBuffer"))]
-pub unsafe extern "C" fn get_color_buffer(
+pub unsafe extern "system" fn get_color_buffer(
     handle: usize,
     width: *mut i32,
     height: *mut i32,
@@ -240,7 +240,7 @@ pub unsafe extern "C" fn get_color_buffer(
 
 /// `OSMesaGetDepthBuffer`. It gives a copy, of 16 or 32 bits a value, that lasts until the next call.
 #[cfg_attr(windows, unsafe(export_name = "OSMesaGetDepthBuffer"))]
-pub unsafe extern "C" fn get_depth_buffer(
+pub unsafe extern "system" fn get_depth_buffer(
     handle: usize,
     width: *mut i32,
     height: *mut i32,
@@ -255,7 +255,7 @@ pub unsafe extern "C" fn get_depth_buffer(
         let layout =
             PixelLayout { format, row_pitch, layer_pitch: row_pitch * size[1] as usize, top_down: is_top_down };
         let mut depths = state.depths.lock();
-        depths.resize(layout.layer_pitch, 0);
+        crate::platform::resize(&mut depths, layout.layer_pitch)?;
         current::finish();
         surface.drawable.read_depth(&mut depths, layout);
         Some((size, format.size() as i32, depths.as_ptr() as usize))
@@ -266,12 +266,12 @@ pub unsafe extern "C" fn get_depth_buffer(
 
 /// `OSMesaColorClamp`.
 #[cfg_attr(windows, unsafe(export_name = "OSMesaColorClamp"))]
-pub extern "C" fn color_clamp(is_enabled: u8) {
+pub extern "system" fn color_clamp(is_enabled: u8) {
     guard(None, || with_context(|context| context.clamp_fragments_for_window_system(is_enabled != 0)));
 }
 
 /// `OSMesaPostprocess`. There are no filters, and a filter that is not known is ignored.
 #[cfg_attr(windows, unsafe(export_name = "OSMesaPostprocess"))]
-pub extern "C" fn postprocess() {
+pub extern "system" fn postprocess(_context: usize, _filter: usize, _value: u32) {
     log(format_args!("OSMesaPostprocess is ignored, since there are no filters"));
 }

@@ -112,6 +112,7 @@ unsafe impl Sync for RenderContext {}
 impl RenderContext {
     /// Nothing if the driver does not offer that version and profile.
     pub fn new(request: ContextRequest, share: Option<&Self>) -> Option<Arc<Self>> {
+        crate::barrier::quieten_panics();
         let mut state = Context::new(request.config(), share.map(|share| share.shared.clone()))?;
         state.host_mut().map_file = FILE_MAPPER;
         state.host_mut().measure_memory = cfg!(target_os = "linux").then_some(super::system_memory::measure);

@@ -25,6 +25,14 @@ pub unsafe fn store<T>(place: *mut T, value: T) {
     }
 }
 
+/// Gives a picture's buffer this length, or nothing if memory runs out.
+pub fn resize<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> Option<()> {
+    let reserved = buffer.try_reserve_exact(len.saturating_sub(buffer.len()));
+    reserved.inspect_err(|_| log(format_args!("there is no memory for a copy of the picture"))).ok()?;
+    buffer.resize(len, T::default());
+    Some(())
+}
+
 /// Says why a window-system call failed, when `FERROGL_DEBUG` asks for errors.
 pub fn log(message: std::fmt::Arguments) {
     if gl_core::settings::get().log_errors {

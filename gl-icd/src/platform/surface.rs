@@ -170,7 +170,8 @@ impl Surface {
         self.drawable.swap();
         let frame = Frame(&self.drawable);
         let layout = gl_core::PixelLayout { top_down, ..frame.screen_layout() };
-        let mut pixels = vec![0; layout.layer_pitch];
+        let mut pixels = Vec::new();
+        super::resize(&mut pixels, layout.layer_pitch)?;
         frame.read(&mut pixels, layout);
         with_context(|context| context.define_texture_from_surface(target, level, has_alpha, frame.size(), &pixels))
     }

@@ -68,9 +68,10 @@ unsafe extern "system" fn set_callbacks(count: i32, callbacks: *const Option<Han
     }
 }
 
+/// The version may be the display driver's, and FerroGL works beside any.
 #[unsafe(export_name = "DrvValidateVersion")]
-extern "system" fn validate_version(version: u32) -> Bool {
-    (version == super::registry::DRIVER_VERSION).into()
+extern "system" fn validate_version(_version: u32) -> Bool {
+    1
 }
 
 #[unsafe(export_name = "DrvGetProcAddress")]

@@ -3,6 +3,7 @@
 //! GDI's `ChoosePixelFormat`, `SetPixelFormat` and `SwapBuffers` call the `wgl` functions of the same names.
 
 mod contexts;
+mod driver_key;
 mod font;
 mod formats;
 mod icd;

@@ -22,9 +22,9 @@ pub fn bitmap_info([width, height]: [u32; 2]) -> BITMAPINFO {
     BITMAPINFO { bmiHeader: header, ..Default::default() }
 }
 
-fn paint(dc: HDC, frame: &Frame, pixels: &mut Vec<u32>) {
+fn paint(dc: HDC, frame: &Frame, pixels: &mut Vec<u32>) -> Option<()> {
     let size @ [width, height] = frame.size();
-    pixels.resize(width as usize * height as usize, 0);
+    crate::platform::resize(pixels, width as usize * height as usize)?;
     frame.copy_to(pixels);
     // SAFETY: `pixels` holds the image that is described, and GDI checks the handle.
     unsafe {
@@ -44,6 +44,7 @@ fn paint(dc: HDC, frame: &Frame, pixels: &mut Vec<u32>) {
         );
         GdiFlush();
     }
+    Some(())
 }
 
 pub struct Window {
@@ -63,8 +64,9 @@ impl Screen for Window {
         // SAFETY: the system checks the handle, and the context is released on the thread that got it.
         unsafe {
             let dc = Some(GetDC(self.handle as HWND)).filter(|dc| !dc.is_null())?;
-            paint(dc, frame, &mut self.pixels);
+            let painted = paint(dc, frame, &mut self.pixels);
             ReleaseDC(self.handle as HWND, dc);
+            painted?;
         }
         self.size()
     }
@@ -91,13 +93,13 @@ impl Screen for Bitmap {
     }
 
     fn show(&mut self, frame: &Frame) -> Option<[u32; 2]> {
-        paint(self.dc as HDC, frame, &mut self.pixels);
+        paint(self.dc as HDC, frame, &mut self.pixels)?;
         Some(frame.size())
     }
 
     fn load(&mut self, frame: &Frame) -> Option<()> {
         let (dc, size @ [width, height]) = (self.dc as HDC, frame.size());
-        self.pixels.resize(width as usize * height as usize, 0);
+        crate::platform::resize(&mut self.pixels, width as usize * height as usize)?;
         // SAFETY: `pixels` has room for the image that is described.
         let rows = unsafe {
             GetDIBits(

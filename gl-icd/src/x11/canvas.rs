@@ -59,7 +59,8 @@ impl Canvas {
 
     fn send_private(&self, connection: &XCBConnection, width: u16) -> Option<()> {
         const HEADER_BYTES: usize = 32;
-        let encoded = (!self.layout.is_native()).then(|| self.layout.encode(&self.private, width.into()));
+        let encoded =
+            if self.layout.is_native() { None } else { Some(self.layout.encode(&self.private, width.into())?) };
         let image = encoded.as_deref().unwrap_or(bytemuck::cast_slice(&self.private));
         let row_bytes = self.layout.row_bytes(width.into());
         let band_rows = ((connection.maximum_request_bytes() - HEADER_BYTES) / row_bytes).max(1);
@@ -110,7 +111,7 @@ impl Screen for Canvas {
                 );
                 request.ok()?.ignore_error();
             } else {
-                self.private.resize(words, 0);
+                crate::platform::resize(&mut self.private, words)?;
                 frame.copy_to(&mut self.private);
                 self.send_private(connection, width)?;
             }

@@ -82,6 +82,10 @@ impl Server {
         if *is_open { requests(&self.connection) } else { None }
     }
 
+    pub fn is_closed(&self) -> bool {
+        !*self.is_open.read_recursive()
+    }
+
     pub fn screen_count(&self) -> usize {
         self.connection.setup().roots.len()
     }

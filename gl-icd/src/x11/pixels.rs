@@ -36,8 +36,9 @@ impl PixelLayout {
         (width * self.bytes).next_multiple_of(self.row_alignment)
     }
 
-    pub fn encode(&self, bgra: &[u32], width: usize) -> Vec<u8> {
-        let mut image = vec![0; self.row_bytes(width) * (bgra.len() / width)];
+    pub fn encode(&self, bgra: &[u32], width: usize) -> Option<Vec<u8>> {
+        let mut image = Vec::new();
+        crate::platform::resize(&mut image, self.row_bytes(width) * (bgra.len() / width))?;
         for (target, source) in image.chunks_mut(self.row_bytes(width)).zip(bgra.chunks(width)) {
             for (target, &pixel) in target.chunks_mut(self.bytes).zip(source) {
                 target.copy_from_slice(&rescale(pixel, NATIVE_MASKS, self.masks).to_le_bytes()[..self.bytes]);
@@ -46,7 +47,7 @@ impl PixelLayout {
                 }
             }
         }
-        image
+        Some(image)
     }
 
     pub fn decode(&self, image: &[u8], width: usize) -> Vec<u32> {

@@ -117,15 +117,15 @@ impl Renderer {
         }
     }
 
-    /// Runs a draw's geometry now, and gives the primitives instead of rasterizing them.
-    pub fn trace(&mut self, draw: Draw) -> Vec<Traced> {
+    /// Runs a draw's geometry now, and hands over the primitives instead of rasterizing them.
+    pub fn trace(&mut self, draw: Draw, take: impl FnMut(Traced)) {
         let draw = draw.within_indices();
-        let Some(snapshot) = self.snapshot(&draw) else { return Vec::new() };
+        let Some(snapshot) = self.snapshot(&draw) else { return };
         for_each_geometry_use(&draw, &snapshot, |memory, access| self.acquire(memory, access));
         with_scratch(|scratch| {
             draw.pieces(&snapshot, draw.cost(&snapshot.pipeline.program, self.layout.tiles))
                 .flat_map(|piece| geometry::trace(&piece, &mut scratch.geometry, &mut scratch.machine))
-                .collect()
+                .for_each(take)
         })
     }
 }

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::sync::LazyLock;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use syn::Item;
 
 use super::BANNER;
 use super::methods::{Methods, doc_comment, expand_braces, served_commands};
-use super::registry::Registry;
+use super::registry::{Prototype, Registry};
 use crate::workspace;
 
 /// Names that GLVND's libGL.so.1 exports although the registry lacks them.
@@ -31,6 +31,8 @@ pub struct Export {
     function: Option<String>,
     /// The APIs that have it as a core command.
     apis: Vec<String>,
+    /// The size of its arguments on 32-bit Windows, if the registry has its prototype.
+    stack_words: Option<usize>,
 }
 
 pub fn collect(registry: &Registry, methods: &Methods) -> Result<BTreeMap<String, Export>> {
@@ -38,7 +40,10 @@ pub fn collect(registry: &Registry, methods: &Methods) -> Result<BTreeMap<String
     let mut exports = BTreeMap::new();
     for name in registered.chain(UNREGISTERED.split_whitespace()) {
         let function = methods.serving(registry, name).map(|shim| format!("s::{shim}"));
-        exports.insert(name.to_owned(), Export { function, apis: Vec::new() });
+        let words = |name: &str| registry.commands.get(name).map(Prototype::stack_words);
+        let shim_words = methods.serving(registry, name).and_then(words);
+        ensure!(shim_words.is_none() || shim_words == words(name), "{name} has other arguments than its alias");
+        exports.insert(name.to_owned(), Export { function, apis: Vec::new(), stack_words: words(name) });
     }
     for (name, function) in window_system_functions()? {
         exports.entry(name).or_default().function = Some(function);
@@ -80,8 +85,11 @@ pub fn table(exports: &BTreeMap<String, Export>) -> String {
     text +=
         &format!("#[unsafe(export_name = \"ferrogl_entry_points\")]\npub static TABLE: [E; {}] = [\n", exports.len());
     for (index, export) in exports.values().enumerate() {
-        let function = export.function.clone().unwrap_or_else(|| format!("unbuilt::<{index}>"));
-        text += &match UNIX_MODULES.iter().any(|module| function.starts_with(module)) {
+        let words = export.stack_words.unwrap_or(0);
+        let function = export.function.clone().unwrap_or_else(|| format!("unbuilt::<{index}, {words}>"));
+        // On 32-bit Windows a function removes its own arguments, so one with no prototype cannot stand in.
+        let has_no_prototype = export.function.is_none() && export.stack_words.is_none();
+        text += &match has_no_prototype || UNIX_MODULES.iter().any(|module| function.starts_with(module)) {
             true => format!("#[cfg(unix)] E({function} as _), #[cfg(windows)] E(std::ptr::null()),\n"),
             false => format!("E({function} as _),\n"),
         };

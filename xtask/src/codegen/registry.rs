@@ -97,6 +97,12 @@ impl Prototype {
         })
     }
 
+    /// The four-byte words that its arguments take on the stack of 32-bit Windows.
+    pub fn stack_words(&self) -> usize {
+        let is_wide = |kind: &CType| kind.pointers == 0 && kind.element.ends_with("64");
+        self.parameters.iter().map(|parameter| 1 + usize::from(is_wide(&parameter.kind))).sum()
+    }
+
     pub fn position(&self, parameter: &str) -> Option<usize> {
         self.parameters.iter().position(|candidate| candidate.name == parameter)
     }

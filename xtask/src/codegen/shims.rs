@@ -40,7 +40,7 @@ fn shim(command: &Prototype, method: &Signature, is_legacy: bool) -> Result<Stri
     };
     let parameters = each(&|index, kind| format!("a{index}: {}", kind.rust())).join(", ");
     let export = if WINDOWS_COMMANDS.contains(name) { "#[cfg_attr(windows, unsafe(no_mangle))] " } else { "" };
-    let head = format!("{export}pub unsafe extern \"C\" fn {name}({parameters})");
+    let head = format!("{export}pub unsafe extern \"system\" fn {name}({parameters})");
     if classes::specifies_vertices(command) {
         let call = call(command, method, &each(&|index, _| format!("a{index}")))?;
         return Ok(format!("{head} {{ specify_vertex(\"{name}\", {is_legacy}, move |c| unsafe {{ {call} }}) }}\n"));

@@ -62,8 +62,9 @@ pub fn write(driver: &Path, exports: &str, architecture: &str, folder: &Path) ->
     let placeholders = scratch.join("placeholders");
     fs::create_dir_all(&placeholders)?;
     // With no SONAME of its own, a library is recorded under the name that it is linked by.
+    let link = |source: &str, output: &str, options: &[String]| link(&scratch, architecture, source, output, options);
     fs::write(scratch.join("empty.s"), stubs(&[], architecture)?)?;
-    link(&scratch, "empty.s", "empty.so", &[])?;
+    link("empty.s", "empty.so", &[])?;
     for name in names.clone() {
         fs::copy(scratch.join("empty.so"), placeholders.join(name))?;
     }
@@ -87,7 +88,7 @@ pub fn write(driver: &Path, exports: &str, architecture: &str, folder: &Path) ->
         if library.soname == "libGL.so.1" {
             options.extend(names.clone().filter(|name| *name != library.soname).map(|name| format!("-l:{name}")));
         }
-        link(&scratch, "stubs.s", library.soname, &options)?;
+        link("stubs.s", library.soname, &options)?;
         install(library.soname)?;
         if let Some(name) = library.unversioned.filter(|name| !folder.join(name).exists()) {
             symlink(library.soname, folder.join(name))?;
@@ -115,8 +116,10 @@ fn stubs(symbols: &[(usize, &str)], architecture: &str) -> Result<String> {
     Ok(text)
 }
 
-fn link(scratch: &Path, source: &str, output: &str, options: &[String]) -> Result<()> {
-    let compiler = env::var_os("CC").unwrap_or_else(|| OsString::from("cc"));
+fn link(scratch: &Path, architecture: &str, source: &str, output: &str, options: &[String]) -> Result<()> {
+    let usual =
+        if architecture == env::consts::ARCH { "cc".to_owned() } else { format!("{architecture}-linux-gnu-gcc") };
+    let compiler = env::var_os("CC").unwrap_or_else(|| OsString::from(usual));
     let status = Command::new(compiler)
         .current_dir(scratch)
         .args(["-shared", "-nostdlib", "-s", "-Wl,--no-as-needed,--enable-new-dtags,-rpath,$ORIGIN"])

@@ -1,46 +1,51 @@
-//! Builds `opengl32.dll` for 64-bit Windows, with MinGW as the linker.
+//! Builds `opengl32.dll` and `ferrogl.exe` for Windows, with MinGW as the linker.
 
 use std::fs;
 use std::path::PathBuf;
-use std::process::Command;
 
 use anyhow::Result;
 
-use super::Profile;
+use super::{Profile, cross};
 use crate::{packages, workspace};
 
-const TARGET: &str = "x86_64-pc-windows-gnu";
+pub const FILES: [&str; 2] = ["opengl32.dll", "ferrogl.exe"];
 
-/// With rustup's standard library for the target if there is one, and otherwise with one built from Debian's source.
-fn cargo() -> Result<Command> {
-    let mut cargo = workspace::cargo();
-    let installed = workspace::output(Command::new("rustup").args(["target", "list", "--installed"]));
-    if installed.is_ok_and(|targets| targets.contains(TARGET)) {
-        return Ok(cargo);
-    }
-    packages::install(packages::RUST_FROM_SOURCE)?;
-    let removed: Vec<_> = cargo.get_envs().map(|(name, _)| name.to_owned()).collect();
-    cargo = Command::new("/usr/bin/cargo");
-    // Under `cargo run`, this path leads to the libraries of the other compiler.
-    for name in removed.into_iter().chain(["LD_LIBRARY_PATH".into()]) {
-        cargo.env_remove(name);
-    }
-    cargo
-        .current_dir(workspace::root())
-        .envs([("RUSTC", "/usr/bin/rustc"), ("RUSTC_BOOTSTRAP", "1")])
-        .arg("-Zbuild-std");
-    Ok(cargo)
+#[derive(clap::ValueEnum, Clone, Copy, PartialEq, Eq)]
+pub enum Cpu {
+    #[value(name = "x86_64")]
+    X86_64,
+    X86,
 }
 
-/// Returns the folder of the library.
-pub fn run(profile: Profile, folder: Option<PathBuf>) -> Result<PathBuf> {
-    packages::install(packages::WINDOWS_LINKER)?;
-    // Two compilers that shared a folder would rebuild each other's build scripts.
-    let ((name, output), target) = (profile.name_and_folder(), workspace::target().join("windows"));
-    let arguments = ["build", "--package", "gl-icd", "--profile", name, "--target", TARGET, "--target-dir"];
-    workspace::run(cargo()?.args(arguments).arg(&target))?;
-    let folder = folder.unwrap_or_else(|| workspace::target().join("dist/windows"));
+impl Cpu {
+    pub fn name(self) -> &'static str {
+        if self == Self::X86 { "x86" } else { "x86_64" }
+    }
+
+    /// How the names of its Rust target and its MinGW tools begin.
+    pub fn prefix(self) -> &'static str {
+        if self == Self::X86 { "i686" } else { "x86_64" }
+    }
+
+    pub fn folder(self) -> &'static str {
+        if self == Self::X86 { "windows-x86" } else { "windows" }
+    }
+}
+
+/// Returns the folder of the files.
+pub fn run(cpu: Cpu, profile: Profile, folder: Option<PathBuf>) -> Result<PathBuf> {
+    packages::install(&[&format!("gcc-mingw-w64-{}-win32", cpu.prefix().replace('_', "-"))])?;
+    let target = format!("{}-pc-windows-gnu", cpu.prefix());
+    let mut cargo = cross::cargo(&target)?;
+    // A size that a program gives can pass 32 bits. The panic then becomes GL_OUT_OF_MEMORY.
+    for package in ["gl-core", "gl-icd"].into_iter().filter(|_| cpu == Cpu::X86) {
+        cargo.args(["--config", &format!("profile.release.package.{package}.overflow-checks = true")]);
+    }
+    let built = cross::build(cargo, &target, profile, &["gl-icd", "ferrogl"])?;
+    let folder = folder.unwrap_or_else(|| workspace::target().join("dist").join(cpu.folder()));
     fs::create_dir_all(&folder)?;
-    fs::copy(target.join(TARGET).join(output).join("gl_icd.dll"), folder.join("opengl32.dll"))?;
+    for (source, name) in ["gl_icd.dll", "ferrogl.exe"].into_iter().zip(FILES) {
+        fs::copy(built.join(source), folder.join(name))?;
+    }
     Ok(folder)
 }

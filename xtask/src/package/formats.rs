@@ -19,21 +19,24 @@ fn copy_into(folder: &Path, sources: impl IntoIterator<Item = PathBuf>) -> Resul
     workspace::run(Command::new("cp").arg("-RL").args(sources).arg(folder))
 }
 
-pub fn tarball(tree: &Path, output: &Path) -> Result<PathBuf> {
-    let file = output.join(format!("ferrogl-{VERSION}-linux-{ARCH}.tar.gz"));
+pub fn debian_architecture(arch: &str) -> &'static str {
+    if arch == "aarch64" { "arm64" } else { "amd64" }
+}
+
+pub fn tarball(arch: &str, tree: &Path, output: &Path) -> Result<PathBuf> {
+    let file = output.join(format!("ferrogl-{VERSION}-linux-{arch}.tar.gz"));
     let mut tar = Command::new("tar");
     tar.args(["--owner=0", "--group=0", "--sort=name", "-czf"]).arg(&file).arg("-C").arg(tree.join(".."));
     workspace::run(tar.args(tree.file_name()))?;
     Ok(file)
 }
 
-pub fn debian(tree: &Path, stage: &Path, output: &Path) -> Result<PathBuf> {
-    workspace::output(
-        Command::new(tree.join("bin/ferrogl")).args(["install", "--prefix", "/usr", "--destdir"]).arg(stage),
-    )?;
+pub fn debian(arch: &str, tree: &Path, stage: &Path, output: &Path) -> Result<PathBuf> {
+    let mut command = Command::new(if arch == ARCH { "env".to_owned() } else { format!("qemu-{arch}") });
+    command.env("QEMU_LD_PREFIX", format!("/usr/{arch}-linux-gnu")).arg(tree.join("bin/ferrogl"));
+    workspace::output(command.args(["install", "--prefix", "/usr", "--destdir"]).arg(stage))?;
     copy_into(&stage.join("usr/share/doc/ferrogl"), LICENCES.map(|licence| tree.join(licence)))?;
-    let architecture = workspace::output(Command::new("dpkg").arg("--print-architecture"))?;
-    let architecture = architecture.trim();
+    let architecture = debian_architecture(arch);
     let control = format!(
         "Package: ferrogl\nVersion: {VERSION}\nArchitecture: {architecture}\nMaintainer: The FerroGL contributors\n\
          Section: libs\nPriority: optional\nDepends: libc6 (>= 2.{GLIBC_MINOR})\n\
@@ -49,11 +52,11 @@ pub fn debian(tree: &Path, stage: &Path, output: &Path) -> Result<PathBuf> {
     Ok(file)
 }
 
-pub fn wheel(tree: &Path, tools: &Path, stage: &Path, output: &Path) -> Result<PathBuf> {
+pub fn wheel(arch: &str, tree: &Path, tools: &Path, stage: &Path, output: &Path) -> Result<PathBuf> {
     let sources = ["__init__.py", "__main__.py"].map(|name| workspace::root().join("python/ferrogl").join(name));
     copy_into(&stage.join("ferrogl"), sources.into_iter().chain([tree.join("bin"), tree.join("lib")]))?;
     let (record, tag) =
-        (stage.join(format!("ferrogl-{VERSION}.dist-info")), format!("py3-none-manylinux_2_{GLIBC_MINOR}_{ARCH}"));
+        (stage.join(format!("ferrogl-{VERSION}.dist-info")), format!("py3-none-manylinux_2_{GLIBC_MINOR}_{arch}"));
     copy_into(&record.join("licenses"), LICENCES.map(|licence| tree.join(licence)))?;
     let metadata = format!(
         "Metadata-Version: 2.4\nName: ferrogl\nVersion: {VERSION}\nSummary: {SUMMARY}\nLicense-Expression: {}\nRequires-Python: >=3.8\n",

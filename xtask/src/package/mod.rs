@@ -23,9 +23,13 @@ pub struct Options {
     /// Then try each package outside the checkout. This needs root, for `chroot`.
     #[arg(long)]
     check: bool,
-    /// Build the zip for 64-bit Windows instead.
-    #[arg(long, conflicts_with = "check")]
-    windows: bool,
+    /// Build the zip for Windows instead.
+    #[arg(long, value_name = "CPU", num_args = 0..=1, default_missing_value = "x86_64", conflicts_with = "check")]
+    windows: Option<dist::windows::Cpu>,
+    /// The CPU of the Linux packages.
+    #[arg(long, value_name = "CPU", default_value = ARCH, value_parser = ["x86_64", "aarch64"])]
+    #[arg(conflicts_with_all = ["check", "windows"])]
+    arch: String,
 }
 
 struct Packages {
@@ -34,34 +38,35 @@ struct Packages {
     wheel: PathBuf,
 }
 
-fn windows_zip(profile: dist::Profile) -> Result<PathBuf> {
+fn windows_zip(cpu: dist::windows::Cpu, profile: dist::Profile) -> Result<PathBuf> {
     packages::install(&["zip"])?;
-    let (driver, output) =
-        (dist::windows::run(profile, None)?.join("opengl32.dll"), workspace::target().join("package"));
-    let file = output.join(format!("ferrogl-{VERSION}-windows-x86_64.zip"));
+    let (built, output) = (dist::windows::run(cpu, profile, None)?, workspace::target().join("package"));
+    let file = output.join(format!("ferrogl-{VERSION}-windows-{}.zip", cpu.name()));
     fs::create_dir_all(output)?;
     _ = fs::remove_file(&file);
     let mut zip = Command::new("zip");
-    zip.current_dir(workspace::root()).args(["--quiet", "--junk-paths"]).args([&file, &driver]);
+    zip.current_dir(workspace::root()).args(["--quiet", "--junk-paths"]).arg(&file);
+    zip.args(dist::windows::FILES.map(|name| built.join(name)));
     workspace::run(zip.args(formats::LICENCES).arg("docs/windows.md"))?;
     Ok(file)
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    if options.windows {
-        return windows_zip(options.profile).map(|file| println!("{}", file.display()));
+    if let Some(cpu) = options.windows {
+        return windows_zip(cpu, options.profile).map(|file| println!("{}", file.display()));
     }
     packages::install(packages::PACKAGING)?;
     let tools = python::install(python::PACKAGING)?;
     let output = workspace::target().join("package");
     let scratch = output.join("scratch");
-    _ = fs::remove_dir_all(&output);
+    _ = fs::remove_dir_all(&scratch);
+    let arch = options.arch.as_str();
     let tree = scratch.join(format!("ferrogl-{VERSION}"));
-    build_tree(options.profile, &tools, &tree)?;
+    build_tree(arch, options.profile, &tools, &tree)?;
     let packages = Packages {
-        tarball: formats::tarball(&tree, &output)?,
-        debian: formats::debian(&tree, &scratch.join("debian"), &output)?,
-        wheel: formats::wheel(&tree, &tools, &scratch.join("wheel"), &output)?,
+        tarball: formats::tarball(arch, &tree, &output)?,
+        debian: formats::debian(arch, &tree, &scratch.join("debian"), &output)?,
+        wheel: formats::wheel(arch, &tree, &tools, &scratch.join("wheel"), &output)?,
     };
     fs::remove_dir_all(scratch)?;
     println!("{}\n{}\n{}", packages.tarball.display(), packages.debian.display(), packages.wheel.display());
@@ -69,16 +74,24 @@ pub fn run(options: &Options) -> Result<()> {
 }
 
 /// Writes `bin/ferrogl` and `lib/ferrogl`, which work wherever they are put together.
-fn build_tree(profile: dist::Profile, tools: &Path, tree: &Path) -> Result<()> {
-    let (target, (name, folder)) = (format!("{ARCH}-unknown-linux-gnu"), profile.name_and_folder());
+fn build_tree(arch: &str, profile: dist::Profile, tools: &Path, tree: &Path) -> Result<()> {
+    let target = format!("{arch}-unknown-linux-gnu");
     let search_path = env::var_os("PATH").unwrap_or_default();
-    let mut cargo = workspace::cargo();
+    let (mut cargo, target_folder) = match arch == ARCH {
+        true => (workspace::cargo(), workspace::target()),
+        false => {
+            packages::install(&[&format!("gcc-{}-linux-gnu", arch.replace('_', "-")), "qemu-user"])?;
+            packages::install(&[&format!("libc6-dev-{}-cross", formats::debian_architecture(arch))])?;
+            (dist::cross::cargo(&target)?, workspace::target().join("cross-package"))
+        }
+    };
     cargo.env("PATH", env::join_paths([tools.to_owned()].into_iter().chain(env::split_paths(&search_path)))?);
-    cargo.args(["zigbuild", "--locked", "--profile", name, "--target", &format!("{target}.2.{GLIBC_MINOR}")]);
+    cargo.args(["zigbuild", "--locked", "--target", &format!("{target}.2.{GLIBC_MINOR}")]);
+    let folder = profile.apply(cargo.arg("--target-dir").arg(&target_folder));
     workspace::run(cargo.args(["--no-default-features", "--package", "gl-icd", "--package", "ferrogl"]))?;
 
-    let built = workspace::target().join(target).join(folder);
-    dist::write_libraries(&built.join("libgl_icd.so"), &tree.join("lib/ferrogl"))?;
+    let built = target_folder.join(target).join(folder);
+    dist::write_libraries(&built.join("libgl_icd.so"), arch, &tree.join("lib/ferrogl"))?;
     fs::create_dir_all(tree.join("bin"))?;
     fs::copy(built.join("ferrogl"), tree.join("bin/ferrogl"))?;
     for licence in formats::LICENCES {

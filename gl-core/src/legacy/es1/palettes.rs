@@ -53,7 +53,9 @@ impl Context {
         for (level, size) in (0..).zip(sizes) {
             let index = |at: usize| if bits == 8 { indices[at] } else { indices[at / 2] >> (4 - at % 2 * 4) & 0xf };
             let entry = |at: usize| &palette[usize::from(index(at)) * entry_size..][..entry_size];
-            let pixels: Vec<u8> = (0..if data.is_null() { 0 } else { texels(size) }).flat_map(entry).copied().collect();
+            let (mut pixels, count) = (Vec::<u8>::new(), if data.is_null() { 0 } else { texels(size) });
+            pixels.try_reserve_exact(count * entry_size)?;
+            pixels.extend((0..count).flat_map(entry));
             let pointer = if data.is_null() { data } else { In::of(&pixels) };
             self.with_client_unpack(PixelStore::tight(), |context| {
                 context.tex_image(subject, level, format as i32, size, 0, format, ty, pointer)

@@ -30,6 +30,8 @@ pub(crate) struct Batch {
     open: Option<(Topology, u32)>,
     runs: Vec<Run>,
     indices: Vec<u32>,
+    /// There was no memory for a vertex, so nothing will be drawn.
+    is_cut_short: bool,
 }
 
 /// Vertices in a buffer, ready to be drawn any number of times.
@@ -53,7 +55,7 @@ pub(crate) struct Variation {
 impl Default for Batch {
     fn default() -> Self {
         let (stored, words, runs, indices) = Default::default();
-        Self { sizes: [0; SLOTS], stored, words, vertex_count: 0, open: None, runs, indices }
+        Self { sizes: [0; SLOTS], stored, words, vertex_count: 0, open: None, runs, indices, is_cut_short: false }
     }
 }
 
@@ -99,6 +101,9 @@ impl Batch {
     fn widen(&mut self, slot: usize, old_value: Words, size: u8) {
         if self.sizes[slot] == 0 {
             let stride = self.stored.len() + 1;
+            if !self.make_room(self.vertex_count as usize) {
+                return;
+            }
             self.words.resize(self.vertex_count as usize * (stride + 1), old_value);
             for vertex in (0..self.vertex_count as usize).rev() {
                 self.words.copy_within(vertex * stride..(vertex + 1) * stride, vertex * (stride + 1));
@@ -109,8 +114,17 @@ impl Batch {
         self.sizes[slot] = size.max(needed_size(old_value));
     }
 
+    #[cold]
+    fn make_room(&mut self, words: usize) -> bool {
+        self.is_cut_short = self.is_cut_short || self.words.try_reserve(words).is_err();
+        !self.is_cut_short
+    }
+
     #[inline]
     pub fn add_vertex(&mut self, current: &Current, position: Words, size: u8) {
+        if self.words.capacity() - self.words.len() < SLOTS && !self.make_room(SLOTS) {
+            return;
+        }
         self.sizes[0] = self.sizes[0].max(size);
         self.words.push(position);
         self.words.extend(self.stored.iter().map(|&slot| current[usize::from(slot)]));
@@ -124,6 +138,9 @@ impl Batch {
         let size = independent_size(topology);
         match self.runs.last_mut().filter(|run| run.topology == topology && run.first + run.count == first) {
             Some(run) if size.is_some_and(|size| run.count % size == 0) => run.count += count,
+            Some(_) if size.is_none() && self.indices.try_reserve(self.vertex_count as usize + 1).is_err() => {
+                self.is_cut_short = true;
+            }
             Some(run) if size.is_none() => {
                 if run.indices.is_empty() {
                     run.indices.start = self.indices.len();
@@ -140,7 +157,10 @@ impl Batch {
 
     /// Takes the finished primitives, and leaves the batch empty.
     pub fn seal(&mut self) -> Result<Geometry, OutOfMemory> {
-        let geometry = self.geometry();
+        let geometry = if std::mem::take(&mut self.is_cut_short) { Err(OutOfMemory) } else { self.geometry() };
+        if geometry.is_err() {
+            self.words = Vec::new();
+        }
         (self.sizes, self.vertex_count) = ([0; SLOTS], 0);
         self.stored.clear();
         self.words.clear();

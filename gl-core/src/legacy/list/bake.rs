@@ -110,6 +110,7 @@ pub(super) fn bake(nodes: Vec<Node>) -> Result<Vec<Node>, OutOfMemory> {
     while !nodes.as_slice().is_empty() {
         let len = match first_primitive(nodes.as_slice()) {
             Some(primitive) if baker.admit(&primitive)? => {
+                baker.run.try_reserve(primitive.len).or(Err(OutOfMemory))?;
                 nodes.by_ref().take(primitive.len).for_each(|node| baker.add(node));
                 baker.set |= primitive.set;
                 continue;
@@ -120,6 +121,7 @@ pub(super) fn bake(nodes: Vec<Node>) -> Result<Vec<Node>, OutOfMemory> {
         baker.end_run()?;
         // What stays as it is may change any current value.
         baker.known = 0;
+        baker.output.try_reserve(len).or(Err(OutOfMemory))?;
         baker.output.extend(nodes.by_ref().take(len));
     }
     baker.end_run()?;

@@ -21,6 +21,8 @@ use crate::{Context, GlError, GlResult};
 pub(super) const MAX_NESTING: u32 = 64;
 /// The most names that one call of `glGenLists` may ask for.
 const MAX_RANGE: u32 = 1 << 24;
+/// In a table whose nodes are half full.
+const BYTES_FOR_A_NAME: usize = 32;
 
 pub(super) enum Node {
     Call(Box<Call>),
@@ -43,7 +45,7 @@ pub(super) enum Node {
 
 /// A name that has been generated but not defined has no nodes.
 #[derive(Default)]
-pub(super) struct Table(Mutex<BTreeMap<u32, Option<Arc<[Node]>>>>);
+pub(super) struct Table(Mutex<BTreeMap<u32, Option<Arc<Vec<Node>>>>>);
 
 struct OpenList {
     name: u32,
@@ -51,6 +53,8 @@ struct OpenList {
     nodes: Vec<Node>,
     /// The primitive that has been begun in it and not ended.
     topology: Option<Topology>,
+    /// There was no memory for a command, so the list will not be defined.
+    is_cut_short: bool,
 }
 
 #[derive(Default)]
@@ -86,7 +90,12 @@ impl Context {
             Node::End => open.topology = None,
             _ => {}
         }
-        open.nodes.push(node);
+        open.is_cut_short = open.is_cut_short || open.nodes.try_reserve(1).is_err();
+        if open.is_cut_short {
+            open.nodes = Vec::new();
+        } else {
+            open.nodes.push(node);
+        }
         open.mode == gl::COMPILE_AND_EXECUTE
     }
 
@@ -123,18 +132,21 @@ impl Context {
             "mode ({mode:#06x}) is not a list mode"
         );
         ensure!(!self.is_compiling_list(), InvalidOperation, "another list is open");
-        self.legacy.lists.open = Some(Box::new(OpenList { name, mode, nodes: Vec::new(), topology: None }));
+        self.legacy.lists.open =
+            Some(Box::new(OpenList { name, mode, nodes: Vec::new(), topology: None, is_cut_short: false }));
         Ok(())
     }
 
     /// `glEndList`.
     pub fn end_list(&mut self) -> GlResult {
         let open = self.legacy.lists.open.take().ok_or_else(|| gl_error!(InvalidOperation, "no list is open"))?;
+        ensure!(!open.is_cut_short, OutOfMemory, "the list's commands could not be stored");
         self.define_list(open.name, bake::bake(open.nodes)?);
         Ok(())
     }
 
-    fn define_list(&mut self, name: u32, nodes: Vec<Node>) {
+    fn define_list(&mut self, name: u32, mut nodes: Vec<Node>) {
+        nodes.shrink_to_fit();
         self.shared.legacy.lists.0.lock().insert(name, Some(nodes.into()));
     }
 
@@ -152,6 +164,7 @@ impl Context {
         else {
             return Ok(0);
         };
+        crate::error::ensure_memory(range as usize * BYTES_FOR_A_NAME)?;
         table.extend((last + 1..=last + range).map(|name| (name, None)));
         Ok(last + 1)
     }

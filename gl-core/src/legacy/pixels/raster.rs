@@ -57,19 +57,14 @@ impl Context {
     pub fn raster_pos<T: Scalar, const N: usize>(&mut self, position: [T; N]) -> GlResult {
         self.set_purpose(Purpose::Trace);
         let position = Attribute::Constant(completed(position).map(f32::to_bits));
-        let primitives = self.prepare_draw_from(&[(attribute::POSITION, position)]).map(|_| {
-            let vertices = Vertices::Range { first: 0 };
-            self.renderer.trace(Draw {
-                topology: Topology::Points,
-                vertices,
-                count: 1,
-                instances: 1,
-                base_instance: 0,
-                draw_id: 0,
-            })
+        let point = self.prepare_draw_from(&[(attribute::POSITION, position)]).map(|_| {
+            let (topology, vertices, mut first) = (Topology::Points, Vertices::Range { first: 0 }, None);
+            let draw = Draw { topology, vertices, count: 1, instances: 1, base_instance: 0, draw_id: 0 };
+            self.renderer.trace(draw, |point| _ = first.get_or_insert(point));
+            first
         });
         self.set_purpose(Purpose::Draw);
-        match primitives?.first().and_then(|point| point.vertices.first()) {
+        match point?.as_ref().and_then(|point| point.vertices.first()) {
             Some(vertex) => self.set_raster(vertex.into()),
             None => self.raster.is_valid = false,
         }

@@ -7,7 +7,7 @@ use std::{env, fs};
 
 use libloading::Library;
 
-use crate::{environment, libraries};
+use super::{environment, libraries};
 
 /// Each library that programs load, with one of its symbols.
 const LIBRARIES: [(&str, &str); 4] = [
