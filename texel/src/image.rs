@@ -151,6 +151,12 @@ pub struct Locator {
     pitches: [i32; 4],
 }
 
+/// Zero in the lanes whose position is one of the first `count`.
+#[inline(always)]
+fn beyond<S: Isa>(positions: I32<S>, count: u32) -> I32<S> {
+    positions.min_unsigned(I32::splat(count.saturating_sub(1))) ^ positions
+}
+
 impl Locator {
     /// Where samples of the pixels at `[x, y, layer]` are, and which of them exist.
     #[inline(always)]
@@ -158,12 +164,16 @@ impl Locator {
         let ([width, height, layers], size) = (self.size, self.pitches[0].cast_unsigned());
         let across = if size.is_power_of_two() { x << size.trailing_zeros() } else { x * self.pitches[0] };
         let offsets = across + y * self.pitches[1];
-        let inside = x.less_unsigned(I32::splat(width)) & y.less_unsigned(I32::splat(height));
-        if (layers, self.samples) == (1, 1) {
-            return (offsets, inside & (layer | sample).is_zero());
-        }
-        let exists = layer.less_unsigned(I32::splat(layers)) & sample.less_unsigned(I32::splat(self.samples));
-        (offsets + layer * self.pitches[2] + sample * self.pitches[3], inside & exists)
+        // A mask that is made in one branch and used in another costs AVX2 much more than these integers do.
+        let outside = beyond(x, width) | beyond(y, height) | i32::from(self.size.contains(&0));
+        let (offsets, outside) = match (layers, self.samples) {
+            (1, 1) => (offsets, outside | layer | sample),
+            _ => (
+                offsets + layer * self.pitches[2] + sample * self.pitches[3],
+                outside | beyond(layer, layers) | beyond(sample, self.samples),
+            ),
+        };
+        (offsets, outside.is_zero())
     }
 }
 

@@ -1,6 +1,6 @@
 //! The fragments that are shaded together: some whole blocks, and then groups of four loose quads.
 
-use lanes::{F32, I32, Isa, Lanes, MAX_GROUPS, each};
+use lanes::{F32, I32, Isa, Lanes, MAX_GROUPS, each, prefetch};
 use shader_vm::GroupMasks;
 
 use super::planes::Place;
@@ -8,6 +8,8 @@ use crate::geometry::{Output, Primitive, Words};
 
 /// Room for the loose quads of a full batch, and those of one more block.
 pub const QUADS: usize = 8 * MAX_GROUPS;
+
+const LEAST_RUN: usize = 4;
 
 /// The triangle that a quad came from.
 #[derive(Clone, Copy)]
@@ -26,6 +28,12 @@ impl<'a> Source<'a> {
     pub fn all_of(output: &'a Output) -> impl Fn(u32) -> Self {
         let (primitives, varyings) = (&output.primitives[..], output.varyings.as_ptr());
         move |number| Self { primitive: &primitives[number as usize], varyings }
+    }
+
+    /// Starts to load its varyings, which the geometry stage may have written long ago, on another core.
+    #[inline(always)]
+    pub fn prefetch(self) {
+        each!(end in 2 => prefetch(self.varyings.wrapping_add(self.primitive.rows[2 * end] as usize)));
     }
 
     /// # Safety
@@ -114,19 +122,29 @@ impl<'a> Batch<'a> {
         self.group_as(number, number < self.whole)
     }
 
-    /// Whether it is all whole blocks of one triangle.
+    /// A bit for each whole block that is the last of a run from one triangle. There are none if the runs are too
+    /// short to be worth telling apart.
     #[inline(always)]
-    pub fn is_one_triangle(&self) -> bool {
-        let last = self.whole.wrapping_sub(1) % MAX_GROUPS;
-        self.whole == self.len && std::ptr::eq(self.block_sources[0].primitive, self.block_sources[last].primitive)
+    pub fn run_ends(&self) -> u32 {
+        let (sources, whole) = (&self.block_sources, self.whole.min(MAX_GROUPS));
+        if whole < LEAST_RUN {
+            return 0;
+        }
+        let is_end = |number: usize| !std::ptr::eq(sources[number].primitive, sources[number + 1].primitive);
+        let ends = (0..MAX_GROUPS - 1).fold(0, |ends, number| ends | u32::from(is_end(number)) << number);
+        let ends = ends & ((1 << whole) - 1) | 1 << (whole - 1);
+        if ends.count_ones() as usize * LEAST_RUN <= whole { ends } else { 0 }
     }
 }
 
 /// Runs `$body` for each group of a batch, in one loop for each kind.
 macro_rules! for_each_group {
-    ($batch:expr, |$number:ident, $group:ident| $body:expr) => {{
+    ($batch:expr, |$number:ident, $group:ident| $body:expr) => {
+        for_each_group!($batch, from 0, |$number, $group| $body)
+    };
+    ($batch:expr, from $first:expr, |$number:ident, $group:ident| $body:expr) => {{
         let (whole, len) = ($batch.whole.min(lanes::MAX_GROUPS), $batch.len.min(lanes::MAX_GROUPS));
-        for $number in 0..whole {
+        for $number in $first..whole {
             let $group = $batch.group_as($number, true);
             $body;
         }

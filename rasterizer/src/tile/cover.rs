@@ -247,13 +247,20 @@ impl<const MULTI: bool> Coverer<'_, MULTI> {
             let ((touched, whole), rows_inside) =
                 (edges.classify(&at_origin[..samples], row), lanes_within(1, row, min[1], max[1]));
             let whole = whole & whole_columns;
-            for column in set_bits(whole) {
-                self.add(
-                    number,
-                    row * BLOCKS_ACROSS + column,
-                    #[inline(always)]
-                    |_| rows_inside,
-                );
+            if MULTI {
+                for column in set_bits(whole) {
+                    self.add(
+                        number,
+                        row * BLOCKS_ACROSS + column,
+                        #[inline(always)]
+                        |_| rows_inside,
+                    );
+                }
+            } else {
+                // A triangle is convex, so the blocks that it covers wholly are side by side.
+                let block = (row * BLOCKS_ACROSS) as u16 + whole.trailing_zeros() as u16;
+                self.coverage.set_row(self.len, Covered { primitive: number, mask: rows_inside, block });
+                self.len += whole.count_ones() as usize;
             }
             for column in set_bits(touched & columns & !whole) {
                 let inside = rows_inside & lanes_within(0, column, min[0], max[0]);

@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use super::BLOCKS;
+use super::{BLOCKS, BLOCKS_ACROSS};
 
 /// The list is shaded once it is this long. Triangles can hide only what is in the list with them.
 const FULL: usize = 6144;
-/// Room for a full list, the triangles of one more step, and a spare entry for the loops that write before they count.
+/// Room for a full list, the triangles of one more step, and spare entries for the loops that write before they count.
 const CAPACITY: usize = 16384;
 
 /// Some pixels of one block that one triangle covers.
-#[derive(Clone, Copy, bytemuck::Zeroable)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(8))]
 pub struct Covered {
     /// The triangle's number in its batch.
@@ -48,6 +48,15 @@ impl Coverage {
     #[inline(always)]
     pub fn at(&mut self, position: usize) -> &mut Covered {
         &mut self.blocks[position % CAPACITY]
+    }
+
+    /// Writes a row's worth of entries, each for the block after that of the one before.
+    #[inline(always)]
+    pub fn set_row(&mut self, position: usize, first: Covered) {
+        let step: u64 = bytemuck::cast(Covered { primitive: 0, mask: 0, block: 1 });
+        for (number, entry) in self.blocks[position..][..BLOCKS_ACROSS].iter_mut().enumerate() {
+            *entry = bytemuck::cast(bytemuck::cast::<_, u64>(first) + number as u64 * step);
+        }
     }
 
     #[inline(always)]

@@ -145,6 +145,7 @@ impl<'a, 't> Fragments<'a, 't> {
         capacity: usize,
     ) {
         let (live, overlaps) = (live_quads(part.mask()), self.held[part.block()] & part.mask() != 0);
+        source.prefetch();
         if overlaps {
             self.with_counts(counts, |fragments| fragments.keep_apart(part));
         }
@@ -168,6 +169,34 @@ impl<'a, 't> Fragments<'a, 't> {
         if counts[0] + counts[1] / 4 == capacity {
             self.with_counts(counts, shade);
         }
+    }
+
+    /// Adds four blocks if they are as simple as those inside a large triangle, and says whether it did.
+    #[inline(always)]
+    fn add_full_blocks(
+        &mut self,
+        counts: &mut [usize; 2],
+        four: &[Covered; 4],
+        sources: impl Fn(u32) -> Source<'a>,
+        capacity: usize,
+    ) -> bool {
+        let groups = counts[0] + counts[1] / 4 + four.len();
+        if four.iter().fold(u16::MAX, |all, entry| all & entry.mask) != u16::MAX
+            || groups > capacity
+            || four.iter().fold(0, |any, entry| any | self.held[usize::from(entry.block) % BLOCKS]) != 0
+        {
+            return false;
+        }
+        for entry in four {
+            let number = counts[0] % MAX_GROUPS;
+            self.batch.blocks[number] = Part::new(entry.block, 0, u16::MAX);
+            self.batch.block_sources[number] = sources(entry.primitive);
+            counts[0] += 1;
+        }
+        if groups == capacity {
+            self.with_counts(counts, shade);
+        }
+        true
     }
 
     #[inline(always)]
@@ -244,7 +273,18 @@ kernel! {
     ) {
         let (capacity, mut counts) = (fragments.capacity(), [fragments.batch.whole, fragments.quads]);
         let sources = Source::all_of(output);
-        for &Covered { primitive, mask, block } in list.entries(entries).iter().filter(|entry| entry.mask != 0) {
+        let mut rest = &*list.entries(entries);
+        while let Some(&Covered { primitive, mask, block }) = rest.first() {
+            if let Some(four) = rest.first_chunk()
+                && fragments.add_full_blocks(&mut counts, four, &sources, capacity)
+            {
+                rest = &rest[four.len()..];
+                continue;
+            }
+            rest = &rest[1..];
+            if mask == 0 {
+                continue;
+            }
             fragments.add_block::<S, false>(
                 &mut counts,
                 sources(primitive),

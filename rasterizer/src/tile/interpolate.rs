@@ -1,6 +1,6 @@
 //! Fills a fragment shader's inputs.
 
-use lanes::{Column, F32, I32, Isa, Lanes, Mask, Registers, each, kernel};
+use lanes::{Column, F32, I32, Isa, Lanes, Mask, Registers, each, kernel, set_bits};
 use shader_ir::{Interpolation, Op, Sampling, System};
 use shader_vm::{GroupMasks, Host, NoHost, Register};
 
@@ -158,6 +158,7 @@ fn is_common(pipeline: &Pipeline, row: &Row) -> bool {
 #[inline(always)]
 fn fill_words<S: Isa, const N: usize>(
     batch: &Batch<'_>,
+    run_ends: u32,
     row: &Row,
     weights: &[Column<'_>; 2],
     targets: [Column<'_>; 4],
@@ -170,27 +171,44 @@ fn fill_words<S: Isa, const N: usize>(
             }
         }};
     }
-    if batch.is_one_triangle() {
-        let slopes = batch.group_as(0, true).slopes::<S>(row);
-        for_each_group!(batch, |number, _group| fill!(number, &slopes));
-    } else {
-        for_each_group!(batch, |number, group| fill!(number, group.slopes::<S>(row)));
+    let mut done = 0;
+    for last in set_bits(run_ends) {
+        let slopes = batch.group_as(last, true).slopes::<S>(row);
+        for number in done..last + 1 {
+            fill!(number, &slopes);
+        }
+        done = last + 1;
     }
+    for_each_group!(batch, from done, |number, group| fill!(number, group.slopes::<S>(row)));
+}
+
+#[inline(always)]
+fn fill_weights<S: Isa>(batch: &Batch<'_>, run_ends: u32, first: [f32; 2], weights: &[Column<'_>; 2]) {
+    macro_rules! fill {
+        ($number:ident, $basis:expr, $has_unit_w:expr, $place:expr) => {{
+            let points = $place.points(first);
+            // With every w at one, the two kinds have the same bits, and one needs no division.
+            let found: [F32<S>; 2] = if $has_unit_w { $basis.weights(points).linear } else { $basis.weights(points).perspective };
+            each!(corner in 2 => weights[corner].set($number, found[corner]));
+        }};
+    }
+    let mut done = 0;
+    for last in set_bits(run_ends) {
+        let (basis, has_unit_w) = (batch.group_as(last, true).basis::<S>(), batch.group_as(last, true).has_unit_w());
+        for number in done..last + 1 {
+            fill!(number, basis, has_unit_w, batch.group_as(number, true).place);
+        }
+        done = last + 1;
+    }
+    for_each_group!(batch, from done, |number, group| fill!(number, group.basis(), group.has_unit_w(), group.place));
 }
 
 kernel! {
     fn fill_common_rows<S>(pipeline: &Pipeline, origin: [i32; 2], batch: &Batch<'_>, registers: &mut [Lanes]) {
-        let registers = Registers::new(registers);
+        let (registers, run_ends) = (Registers::new(registers), batch.run_ends());
         let weights = [registers.column(Registers::SCRATCH[0]), registers.column(Registers::SCRATCH[1])];
         if pipeline.program.has_perspective_rows {
-            let first = each!(axis in 2 => origin[axis] as f32 + 0.5);
-            for_each_group!(batch, |number, group| {
-                let points = group.place.points(first);
-                // With every w at one, the two kinds have the same bits, and one needs no division.
-                let found: [F32<S>; 2] =
-                    if group.has_unit_w() { group.weights(points).linear } else { group.weights(points).perspective };
-                each!(corner in 2 => weights[corner].set(number, found[corner]))
-            });
+            fill_weights::<S>(batch, run_ends, each!(axis in 2 => origin[axis] as f32 + 0.5), &weights);
         }
         for row in &pipeline.program.rows {
             if row.targets[0].is_none() || !is_common(pipeline, row) {
@@ -204,11 +222,11 @@ kernel! {
                     group.flat::<S>(pipeline, row)
                 ));
             } else if row.targets[2].is_none() {
-                fill_words::<S, 2>(batch, row, &weights, targets);
+                fill_words::<S, 2>(batch, run_ends, row, &weights, targets);
             } else if row.targets[3].is_none() {
-                fill_words::<S, 3>(batch, row, &weights, targets);
+                fill_words::<S, 3>(batch, run_ends, row, &weights, targets);
             } else {
-                fill_words::<S, 4>(batch, row, &weights, targets);
+                fill_words::<S, 4>(batch, run_ends, row, &weights, targets);
             }
         }
     }

@@ -11,16 +11,27 @@ use super::{BLOCKS_ACROSS, TILE};
 /// The CPU does not foresee the next rows of a tile by itself.
 const ROWS_AHEAD: usize = 12;
 
-pub fn fill_image(surface: &Surface, area: Area, samples: usize, pixel: [u32; 4]) {
-    let (size, mut row) = (surface.format.size(), [0; TILE * 16 + 16]);
-    for x in 0..area.size[0] {
-        row[x * size..][..16].copy_from_slice(bytemuck::bytes_of(&pixel));
-    }
-    let row = &row[..area.size[0] * size];
-    for sample in 0..samples {
-        surface.image.memory().write(area.span(surface, sample), |bytes| {
-            bytes.chunks_mut(surface.image.row_pitch()).for_each(|target| target[..row.len()].copy_from_slice(row));
-        });
+kernel! {
+    pub fn fill_image<S>(surface: &Surface, area: Area, samples: usize, pixel: [u32; 4]) {
+        let (size, pitch, mut row) = (surface.format.size(), surface.image.row_pitch(), [0; TILE * 16 + 16]);
+        for x in 0..if area.is_plain(surface) { 0 } else { area.size[0] } {
+            row[x * size..][..16].copy_from_slice(bytemuck::bytes_of(&pixel));
+        }
+        let (row, line): (_, Line) = (&row[..area.size[0] * size], bytemuck::cast([pixel[0]; TILE]));
+        for sample in 0..samples {
+            surface.image.memory().write(
+                area.span(surface, sample),
+                #[inline(always)]
+                |bytes| {
+                    for target in bytes.chunks_mut(pitch) {
+                        match area.is_plain(surface) {
+                            true => target[..size_of::<Line>()].copy_from_slice(line.as_flattened()),
+                            false => target[..row.len()].copy_from_slice(row),
+                        }
+                    }
+                },
+            );
+        }
     }
 }
 

@@ -139,6 +139,15 @@ impl<'a> Tile<'a> {
         self.contents[attachment] = (Contents::InPlanes { is_changed: true }, Known::default());
     }
 
+    /// The number of its pixels that are inside the framebuffer.
+    pub fn pixels(&self) -> usize {
+        self.area.size[0] * self.area.size[1]
+    }
+
+    pub fn fill(&mut self, attachment: usize, pixel: [u32; 4]) {
+        self.contents[attachment] = (Contents::Filled, Known { bits: u128::MAX, pixel: bytemuck::cast(pixel) });
+    }
+
     pub fn clear(&mut self, rect: Rect, fill: &Fill) {
         let origin = self.origin();
         let whole = Rect::new(origin, self.area.size.map(|size| size as i32));

@@ -25,7 +25,7 @@ fn fetch_level<S: Isa>(
     let [x, y, z, given] =
         registers.sources([args.coordinates[0], args.coordinates[1], args.coordinates[2].or(args.layer), args.level]);
     let (bytes, targets, locator) = (level.padded_bytes(), registers.targets(*direct), level.locator());
-    let is_padded = level.image.memory().is_padded();
+    let (is_padded, pitch) = (level.image.memory().is_padded(), level.image.row_pitch());
     let first = if is_multisample { 0 } else { number as i32 };
     let offsets = request.op.offset.then(|| Arguments::<false>::new(request, registers));
     for (group, _) in request.groups() {
@@ -36,9 +36,9 @@ fn fetch_level<S: Isa>(
         }
         let (offsets, found) = locator.locate(position, sample);
         // Most fetches are of the fragment's own pixel, so the next row of blocks reads the four rows above.
-        let first = bytes.as_ptr().wrapping_offset(offsets.lane(0) as isize);
-        each!(row in 4 => prefetch(first.wrapping_add((row + 4) * level.image.row_pitch())));
-        let (is_all_found, size, mut pixels) = (found.all(), format.size(), [I32::default(); 4]);
+        let (first, found) = (bytes.as_ptr().wrapping_offset(offsets.lane(0) as isize), found.bits());
+        each!(row in 4 => prefetch(first.wrapping_add((row + 4) * pitch)));
+        let (is_all_found, size, mut pixels) = (found == u16::MAX, format.size(), [I32::default(); 4]);
         if is_all_found && matches!(size, 4 | 8) && offsets.gaps_between_neighbours(size as i32).is_all_zero() {
             // SAFETY: every lane's texel is inside the level.
             unsafe {
@@ -52,8 +52,10 @@ fn fetch_level<S: Isa>(
         }
         each!(index in 4 => if direct[index].is_some() {
             let ([value], target) = (format.decode_channel(index, &[pixels]), targets[index]);
-            let missing = if keeps { target.int(group) } else { I32::default() };
-            target.set(group, if is_all_found { value } else { found.select(value, missing) });
+            target.set(group, match is_all_found {
+                true => value,
+                false => Mask::from_bits(found).select(value, if keeps { target.int(group) } else { I32::default() }),
+            });
         });
     }
 }

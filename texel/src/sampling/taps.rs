@@ -9,7 +9,7 @@ use shader_ir::{Dimension, Lookup};
 use super::levels::{Choice, MAX_PROBES};
 use super::point::{Arguments, Point};
 use super::prepared::{MAX_LEVELS, Prepared};
-use super::wrap::{Axis, FRACTION_BITS, Span};
+use super::wrap::{Axis, FRACTION_BITS, FRACTION_MASK, Span};
 use super::{Request, SamplingScratch, cube};
 use crate::{Filter, Wrap};
 
@@ -178,12 +178,46 @@ impl<const PLAIN: bool> Finder<'_, PLAIN> {
     }
 
     #[inline(always)]
-    fn next<S: Isa>(&mut self, levels: &Levels<S>, [x, y]: &[Span<S>; 2], share: I32<S>, group: usize) -> &mut Tap {
+    fn next<S: Isa>(&mut self, levels: &Levels<S>, fractions: I32<S>, share: I32<S>, group: usize) -> &mut Tap {
         let tap = &mut self.taps[self.len];
         self.len += 1;
-        (tap.fractions, tap.share) = ((x.fraction | y.fraction << 16).into(), share.into());
+        (tap.fractions, tap.share) = (fractions.into(), share.into());
         (tap.levels, tap.group, tap.is_last) = (levels.numbers, group, false);
         tap
+    }
+
+    /// Adds a tap that wraps plainly. Its x and its y go through each step together, as the halves of a word.
+    #[inline(always)]
+    fn add_plain<S: Isa>(
+        &mut self,
+        levels: &Levels<S>,
+        point: &Point<S>,
+        linear: Mask<S>,
+        share: I32<S>,
+        group: usize,
+    ) {
+        let ([x, y], bits) =
+            (each!(axis in 2 => levels.axes[axis].plain_position(point.coordinates[axis], linear)), self.bits);
+        let last = (levels.axes[0].size | levels.axes[1].size << 16) - 0x1_0001;
+        let lower = (x.shift_right_unsigned(bits) & 0xffff | y << (16 - bits) & !0xffff).min_halves(last);
+        let fractions =
+            ((x & 0xffff | y << 16) & (((1 << bits) - 1) * 0x1_0001) & linear.to_int()) << (FRACTION_BITS - bits);
+        // The texel after the last is the first. Where the edge is clamped to, it has no weight.
+        let is_last = lower.equal_halves(last);
+        let (next, size) = ((lower + 0x1_0001) & !is_last, I32::from(self.size));
+        let mut rows = each!(row in 2 => [lower, next][row].shift_right_unsigned(16) * levels.row_pitch);
+        if self.has_layers {
+            let start = point.layer * levels.layer_pitch;
+            rows = each!(row in 2 => rows[row] + start);
+        }
+        let (left, tap) = (lower.dot_halves(size), self.next(levels, fractions, share, group));
+        (tap.offsets[0], tap.offsets[2]) = ((rows[0] + left).into(), (rows[1] + left).into());
+        tap.reach = if fractions.is_all_zero() { Reach::One } else { Reach::Pairs };
+        if !(fractions & is_last & FRACTION_MASK).is_all_zero() {
+            let right = next.dot_halves(size);
+            (tap.offsets[1], tap.offsets[3]) = ((rows[0] + right).into(), (rows[1] + right).into());
+            (tap.reach, tap.outside) = (Reach::Apart, [0; 4]);
+        }
     }
 
     /// Adds a tap whose texels are all inside.
@@ -196,13 +230,14 @@ impl<const PLAIN: bool> Finder<'_, PLAIN> {
         share: I32<S>,
         group: usize,
     ) {
-        let ([x, y], size, is_gather) = (spans, I32::from(self.size), !PLAIN && self.request.is_gather());
+        let ([x, y], size, is_gather) = (spans, I32::from(self.size), self.request.is_gather());
         let mut rows = each!(row in 2 => y.texels[row] * levels.row_pitch);
         if self.has_layers {
             let start = layer * levels.layer_pitch;
             rows = each!(row in 2 => rows[row] + start);
         }
-        let (left, tap) = (x.texels[0].dot_halves(size), self.next(levels, spans, share, group));
+        let (left, tap) =
+            (x.texels[0].dot_halves(size), self.next(levels, x.fraction | y.fraction << 16, share, group));
         (tap.offsets[0], tap.offsets[2]) = ((rows[0] + left).into(), (rows[1] + left).into());
         let is_apart = !x.texels[1].equal(x.texels[0] + 1) & !x.fraction.is_zero();
         tap.reach = if tap.fractions.int::<S>().is_zero().all() { Reach::One } else { Reach::Pairs };
@@ -230,7 +265,7 @@ impl<const PLAIN: bool> Finder<'_, PLAIN> {
         if (x & y & layer.less_unsigned(layers)).all() {
             return self.add_inside(levels, spans, layer, share, group);
         }
-        let tap = self.next(levels, spans, share, group);
+        let tap = self.next(levels, spans[0].fraction | spans[1].fraction << 16, share, group);
         tap.reach = Reach::Apart;
         for corner in 0..4 {
             let mut position = [spans[0].texels[corner & 1], spans[1].texels[corner >> 1], layer];
@@ -247,11 +282,7 @@ impl<const PLAIN: bool> Finder<'_, PLAIN> {
     #[inline(always)]
     fn add<S: Isa>(&mut self, levels: &Levels<S>, point: &Point<S>, linear: Mask<S>, share: I32<S>, group: usize) {
         if PLAIN {
-            let spans = [
-                levels.axes[0].plain_span(point.coordinates[0], linear),
-                levels.axes[1].plain_span(point.coordinates[1], linear),
-            ];
-            return self.add_inside(levels, &spans, point.layer, share, group);
+            return self.add_plain(levels, point, linear, share, group);
         }
         let (request, is_volume) = (self.request, self.request.is(Dimension::D3));
         let layers = S::spread_to_quads(each!(quad in 4 => self.prepared.layers[level_of(&levels.numbers, quad)]));

@@ -9,7 +9,7 @@ const LIMIT: f32 = 8_388_608.0;
 
 /// A fraction fits in a signed half.
 pub const FRACTION_BITS: u32 = 15;
-const FRACTION_MASK: i32 = (1 << FRACTION_BITS) - 1;
+pub const FRACTION_MASK: i32 = (1 << FRACTION_BITS) - 1;
 
 /// The two texels that a coordinate lies between, along one axis.
 #[derive(Clone, Copy)]
@@ -41,32 +41,26 @@ fn mirror<S: Isa>(texel: I32<S>) -> I32<S> {
 }
 
 impl<S: Isa> Axis<S> {
-    /// The texel that [`Self::plain_span`] gives a lane that is not linear.
+    /// The texel that [`Self::plain_position`] gives a lane that is not linear.
     #[inline(always)]
     pub fn nearest(&self, coordinate: F32<S>) -> I32<S> {
         let coordinate = if self.wrap == Wrap::Repeat { coordinate.fract() } else { coordinate };
         (coordinate * self.scale).clamp(0.0, (self.size - 1).to_float()).trunc_to_int()
     }
 
-    /// For `Repeat` and `ClampToEdge` alone. Both texels are always inside the level.
+    /// For `Repeat` and `ClampToEdge` alone: a position in steps, from before the first texel to short of the one
+    /// after the last.
     #[inline(always)]
-    pub fn plain_span(&self, coordinate: F32<S>, linear: Mask<S>) -> Span<S> {
-        let (steps, last) = ((1 << self.bits) as f32, self.size - 1);
+    pub fn plain_position(&self, coordinate: F32<S>, linear: Mask<S>) -> I32<S> {
+        let steps = (1 << self.bits) as f32;
         // Rounding after taking half a step off is a floor.
         let (scale, bias) = (self.scale * steps, linear.select_float(steps * 0.5, 0.5));
-        let repeats = self.wrap == Wrap::Repeat;
-        let position = if repeats {
+        if self.wrap == Wrap::Repeat {
             coordinate.fract().max(0.0) * scale - bias
         } else {
-            (coordinate * scale - bias).clamp(0.0, last.to_float() * steps)
+            (coordinate * scale - bias).clamp(0.0, (self.size - 1).to_float() * steps)
         }
-        .round_to_int();
-        let first = position >> self.bits;
-        let second = if repeats { first.less(last).select(first + 1, 0) } else { (first + 1).min(last) };
-        Span {
-            texels: [first.min_unsigned(last), second.min_unsigned(last)],
-            fraction: linear.select(position << (FRACTION_BITS - self.bits) & FRACTION_MASK, 0),
-        }
+        .round_to_int()
     }
 
     /// A texel outside the level is the border.
