@@ -100,6 +100,7 @@ in_own_process! {
     the_libraries_can_be_closed_with_work_in_flight => closing;
     new_storage_never_shows_old_memory => new_storage;
     the_floating_point_mode_changes_no_pixel_and_is_kept => float_mode;
+    an_idle_context_uses_no_cpu => idling;
     worker_threads_take_no_signals => signals;
     ten_thousand_contexts_leave_nothing_behind => contexts;
 }
@@ -270,6 +271,24 @@ fn panics() {
     cap_process(1 << 30);
     barrier::quieten_panics();
     assert_eq!([0, 1].map(|round| barrier::guard(7, || panic!("reason {round}"))), [7, 7]);
+}
+
+#[test]
+#[ignore = "runs in its own process"]
+fn idling() {
+    cap_process(1 << 30);
+    let context = Context::new(SIDE, SIDE);
+    draw(&context);
+    context.pixels();
+    let microseconds_after_a_pause = || {
+        std::thread::sleep(std::time::Duration::from_millis(500));
+        let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+        unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
+        time.tv_sec * 1_000_000 + time.tv_nsec / 1000
+    };
+    let (before, after) = (microseconds_after_a_pause(), microseconds_after_a_pause());
+    println!("{} microseconds", after - before);
+    assert!(entries("/proc/self/task").len() > 2 && after - before < 5000, "{before} to {after}");
 }
 
 #[test]

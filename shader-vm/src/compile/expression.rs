@@ -9,6 +9,8 @@ use crate::code::{Opcode, Operand, Register};
 const MAX_DEPTH: u32 = 16;
 /// So are those that keep this many registers from other use, as a long sum of lookups would.
 const MAX_HELD: u32 = 6;
+/// Squaring a register again for each of so many uses costs less than storing the square.
+const MAX_SQUARINGS: u32 = 3;
 
 /// How an instruction runs as a link.
 #[derive(Clone, Copy)]
@@ -109,7 +111,10 @@ impl<'a> Compiler<'a> {
         };
         let held = inst.args[usize::from(is_square(self.shader, inst))..].iter().map(held_by).sum();
         self.places[result.index()] = Place::Deferred { inst, depth, held };
-        if depth >= MAX_DEPTH || held >= MAX_HELD || !self.analysis.is_used_once_in_own_block(result) {
+        let uses = self.analysis.uses_in_own_block(result);
+        if let (true, 1, Some(uses @ 2..=MAX_SQUARINGS)) = (is_square(self.shader, inst), depth, uses) {
+            self.uses_left[inst.args[0].index()] += uses - 1;
+        } else if depth >= MAX_DEPTH || held >= MAX_HELD || uses != Some(1) {
             self.settle(result);
         }
     }

@@ -19,7 +19,7 @@ use crate::code::{ArrayPlace, Code, Link, Opcode, Operand, Register, Scalar, Sca
 enum Place<'a> {
     Nowhere,
     At(Operand),
-    /// It is computed in the accumulator when its only user needs it. `depth` is the height of its expression,
+    /// It is computed in the accumulator when a user needs it. `depth` is the height of its expression,
     /// and `held` counts the registers that wait for nothing else.
     Deferred {
         inst: &'a Inst,

@@ -93,7 +93,12 @@ impl<'a> Analysis<'a> {
     }
 
     pub fn is_used_once_in_own_block(&self, value: Value) -> bool {
-        self.uses[value.index()] == 1 && !self.used_deeper[value.index()]
+        self.uses_in_own_block(value) == Some(1)
+    }
+
+    /// The number of its uses, if none is in a nested block.
+    pub fn uses_in_own_block(&self, value: Value) -> Option<u32> {
+        (!self.used_deeper[value.index()]).then(|| self.uses[value.index()])
     }
 
     fn note_use(&mut self, value: Value, depth: usize) {

@@ -140,7 +140,7 @@ kernel! {
     ) {
         let (prepared, direct, mut sums) = (request.prepared, *direct, Sums::<S>::new(request, choices));
         let targets = Registers::new(registers).targets(direct);
-        with_format!(format = prepared.format, [RGBA16F, RG11B10F] => for tap in taps {
+        with_format!(format = prepared.format, [RGBA16F, RG11B10F, R32F, DEPTH24_STENCIL8] => for tap in taps {
             if tap.reach == Reach::One {
                 let pixels = read::<S, 1>(prepared, format.size(), tap);
                 each!(index in 4 => if direct[index].is_some() {

@@ -22,6 +22,9 @@ pub struct Arguments<'a, const FLAT: bool> {
     registers: Registers<'a>,
     coordinates: [Column<'a>; 3],
     is_cube: bool,
+    layer: Option<Column<'a>>,
+    /// The last layer of an array, or its last cube.
+    last_element: f32,
 }
 
 impl Request<'_> {
@@ -42,7 +45,10 @@ impl<'a, const FLAT: bool> Arguments<'a, FLAT> {
     pub fn new(request: &'a Request<'a>, registers: Registers<'a>) -> Self {
         let [x, y, z] = request.args.coordinates;
         let coordinates = [registers.source(x), registers.source(y), registers.source(z.filter(|_| !FLAT))];
-        Self { request, registers, coordinates, is_cube: !FLAT && request.is(Dimension::Cube) }
+        let (is_cube, layers) = (!FLAT && request.is(Dimension::Cube), request.prepared.layers[0]);
+        let last_element = if is_cube { layers / 6 } else { layers }.saturating_sub(1) as f32;
+        let layer = request.args.layer.map(|register| registers.column(register));
+        Self { request, registers, coordinates, is_cube, layer, last_element }
     }
 
     #[inline(always)]
@@ -52,16 +58,14 @@ impl<'a, const FLAT: bool> Arguments<'a, FLAT> {
 
     #[inline(always)]
     pub fn point<S: Isa>(&self, group: usize) -> Point<S> {
-        let (args, layers) = (self.request.args, self.request.prepared.layers[0]);
         let (mut coordinates, mut layer) = (self.coordinates(group), I32::default());
-        if let Some(register) = args.layer.filter(|_| !FLAT) {
-            let count = (layers / if self.is_cube { 6 } else { 1 }).max(1);
-            layer = (self.registers.column(register).float(group) + 0.5).clamp(0.0, (count - 1) as f32).trunc_to_int();
+        if let Some(given) = self.layer.filter(|_| !FLAT) {
+            layer = (given.float(group) + 0.5).clamp(0.0, self.last_element).trunc_to_int();
         }
         if self.is_cube {
             let faces = Faces::of(coordinates);
             [coordinates[0], coordinates[1]] = faces.project(coordinates);
-            layer = (layer * 6 + faces.index()).min(I32::splat(layers - 1));
+            layer = (layer * 6 + faces.index()).min(I32::splat(self.request.prepared.layers[0] - 1));
         }
         Point { coordinates, layer, offsets: [I32::default(); 3] }
     }
