@@ -16,6 +16,13 @@ unsafe fn read<T: bytemuck::Pod>(starts: &[*const u8; 4], offsets: &Lanes, lane:
     unsafe { starts[lane / 4].add((&raw const offsets.0[lane]).read_volatile() as usize).cast::<T>().read_unaligned() }
 }
 
+/// Has the compiler store offsets as whole vectors. It would otherwise take each one out to a place of its own.
+#[inline(always)]
+fn keep_whole(offsets: &Lanes) {
+    // SAFETY: there is no instruction.
+    unsafe { std::arch::asm!("/* {0} */", in(reg) offsets, options(readonly, nostack, preserves_flags)) }
+}
+
 impl<S: Isa> I32<S> {
     /// The two words at each byte offset, where each quad has a start of its own.
     ///
@@ -34,6 +41,7 @@ impl<S: Isa> I32<S> {
     #[inline(always)]
     pub unsafe fn load_lanes<const N: usize>(starts: [*const u8; 4], offsets: &Lanes) -> [Self; N] {
         let mut words = [Self::default(); N];
+        keep_whole(offsets);
         // SAFETY: the caller vouches for each address.
         unsafe {
             match N {
@@ -57,6 +65,7 @@ impl<S: Isa> I32<S> {
     #[inline(always)]
     pub unsafe fn load_neighbours<const N: usize>(start: *const u8, offsets: &Lanes) -> [Self; N] {
         let (starts, mut words) = ([start; 4], [Self::default(); N]);
+        keep_whole(offsets);
         // SAFETY: the caller vouches for each address.
         unsafe {
             if N == 1 {

@@ -1,6 +1,6 @@
 //! Reads vertex attributes into a shader's registers.
 
-use lanes::{I32, Isa, LANES, Lanes, Mask, each, kernel};
+use lanes::{Column, I32, Isa, LANES, Lanes, Mask, Registers, each, kernel};
 use texel::codec::gather_pixels_to_end;
 use texel::{Format, Kind};
 
@@ -67,7 +67,8 @@ kernel! {
         let (bytes, is_padded) = (&buffer.padded_bytes()[start..], buffer.is_padded());
         let channel = format.channels[0];
         let is_words = channel.bits == 32 && (channel.kind == Kind::Float || channel.kind.is_integer());
-        let one = I32::<S>::splat(format.one());
+        let defaults = each!(index in 4 => I32::<S>::splat(if index == Format::ALPHA { format.one() } else { 0 }));
+        let (is_plain, components) = (is_words && is_padded && range.is_some(), format.size() / 4);
 
         for group in 0..groups {
             // GL 4.6 §10.4: the base instance is added after the division.
@@ -79,6 +80,12 @@ kernel! {
                         + I32::splat(elements.base_instance)
                 }
             } - I32::splat(first);
+            if is_plain && element.min_unsigned(I32::splat(last)).equal(element).all() {
+                let words = I32::gather_fours(bytes, element * I32::splat(stride));
+                let values = each!(index in 4 => if index < components { words[index] } else { defaults[index] });
+                Column::set_all(&Registers::new(registers).targets(*targets), group, values);
+                continue;
+            }
             let inside = !I32::splat(last).less_unsigned(element) & range.is_some();
             let offsets = inside.select(element * I32::splat(stride), 0);
             let values = if channel.bits == 64 && channel.kind == Kind::Uint {
@@ -90,7 +97,7 @@ kernel! {
                 let words = gather_pixels_to_end(bytes, offsets, if is_words { 16 } else { format.size() }, is_padded);
                 let words = each!(word in 4 => inside.select(words[word], 0));
                 if is_words {
-                    each!(index in 4 => if format.has(index) { words[index] } else if index == Format::ALPHA { one } else { I32::default() })
+                    each!(index in 4 => if format.has(index) { words[index] } else { defaults[index] })
                 } else {
                     format.decode(&words)
                 }

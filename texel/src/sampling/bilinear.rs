@@ -1,4 +1,4 @@
-//! The commonest lookup, with less work than [`taps`](super::taps) and [`bytes`](super::bytes) spend on any: linear
+//! The commonest lookup, with less work than [`search`](super::search) and [`bytes`](super::bytes) spend on any: linear
 //! filtering in a 2D texture of bytes that repeats or clamps to its edge, where the lanes of a quad share their levels.
 //!
 //! It finds the same texels and weights as they do, but x and y go through each step together, as the halves of a word.
@@ -11,7 +11,7 @@ use super::bytes::{LINEAR_SHIFT, TO_UNIT, spread};
 use super::levels::{Choice, MAX_PROBES};
 use super::outputs::Direct;
 use super::prepared::{MAX_LEVELS, Prepared};
-use super::taps::WHOLE;
+use super::tap::WHOLE;
 use crate::codec::{LINEAR_ONE, SRGB_TO_LINEAR};
 use crate::{Encoding, Wrap};
 

@@ -9,7 +9,7 @@ use super::Request;
 use super::levels::Choice;
 use super::outputs::Direct;
 use super::prepared::Prepared;
-use super::taps::{Reach, Tap, WHOLE};
+use super::tap::{Reach, Tap, WHOLE};
 use super::wrap::{Axis, FRACTION_BITS};
 use crate::codec::{LINEAR_ONE, SRGB_TO_LINEAR};
 use crate::{Encoding, Filter};

@@ -6,7 +6,7 @@ use super::Request;
 use super::levels::Choice;
 use super::outputs::Direct;
 use super::prepared::Prepared;
-use super::taps::{Reach, Tap, WHOLE};
+use super::tap::{Reach, Tap, WHOLE};
 use super::wrap::FRACTION_BITS;
 use crate::codec::Pixels;
 use crate::{Compare, Kind, Reduction, with_format};

@@ -6,7 +6,7 @@ use shader_ir::{Dimension, Lookup};
 use super::Request;
 use super::point::Arguments;
 use super::prepared::MAX_LEVELS;
-use super::taps::WHOLE;
+use super::tap::WHOLE;
 use crate::Filter;
 
 /// The most that a bias may shift the level by.

@@ -1,7 +1,7 @@
 //! Texture lookups for a whole batch of lanes.
 //!
 //! A lookup is three short loops over the batch, which the CPU overlaps far better than one long one. [`levels`]
-//! picks each lane's levels. [`taps`] finds the four texels that a lane blends in each. [`bytes`] loads and blends
+//! picks each lane's levels. [`search`] finds the four texels that a lane blends in each. [`bytes`] loads and blends
 //! them in integers, or [`floats`] does for any other format. [`bilinear`] does the last two for the commonest case.
 
 mod bilinear;
@@ -13,7 +13,8 @@ mod outputs;
 mod point;
 mod prepared;
 mod query;
-mod taps;
+mod search;
+mod tap;
 mod wrap;
 
 use std::sync::atomic::Ordering;
@@ -24,7 +25,7 @@ use shader_ir::{Dimension, Lookup, TextureArgs, TextureOp};
 use self::levels::Choice;
 use self::outputs::{Direct, Routes};
 pub(crate) use self::prepared::Prepared;
-use self::taps::Tap;
+use self::tap::Tap;
 use crate::{Sampler, Surface, Texture};
 
 /// A lookup whose arguments and results are registers, laid out as [`lanes::Registers`] are.
@@ -110,7 +111,7 @@ impl Request<'_> {
         }
         let mut group = 0;
         while group < self.active.len() {
-            let len = taps::find(self, has_choices, registers, &mut group, scratch);
+            let len = search::find(self, has_choices, registers, &mut group, scratch);
             let (taps, choices) = (&scratch.taps[..len], &scratch.choices[..]);
             match self.op.lookup {
                 Lookup::Gather(component) => floats::gather(self, component, taps, direct, registers),

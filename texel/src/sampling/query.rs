@@ -7,7 +7,7 @@ use super::Request;
 use super::levels::Chooser;
 use super::outputs::Direct;
 use super::point::Arguments;
-use super::taps::WHOLE;
+use super::tap::WHOLE;
 use crate::codec::gather_pixels_to_end;
 use crate::{Format, with_format};
 
