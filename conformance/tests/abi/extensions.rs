@@ -144,6 +144,34 @@ fn a_window_position_has_a_w_and_exponents_have_their_stated_limit() {
 }
 
 #[test]
+fn an_unclipped_raster_position_may_lie_beside_the_viewport() {
+    let context = Context::new(8, 4);
+    let place = |z: f32| unsafe {
+        gl::RasterPos4f(-4.0, 6.0, z, 2.0);
+        context.floats(gl::CURRENT_RASTER_POSITION_VALID) == [1.0]
+    };
+    assert!(!place(0.0));
+    unsafe { gl::Enable(gl::RASTER_POSITION_UNCLIPPED_IBM) };
+    assert!(place(0.0));
+    assert_eq!(context.floats(gl::CURRENT_RASTER_POSITION), [-4.0, 8.0, 0.5, 2.0]);
+    assert!(!place(3.0));
+}
+
+#[test]
+fn the_raster_position_skips_the_geometry_shader() {
+    let context = Context::new(8, 4);
+    let vertex = "#version 150 compatibility
+        void main() { gl_Position = gl_Vertex * vec4(0.5, 0.5, 1, 1); }";
+    let geometry = "#version 150 compatibility
+        layout(points) in;
+        layout(points, max_vertices = 1) out;
+        void main() { gl_Position = -gl_in[0].gl_Position; EmitVertex(); }";
+    context.use_program(&[(gl::VERTEX_SHADER, vertex), (gl::GEOMETRY_SHADER, geometry)], &[]);
+    unsafe { gl::RasterPos2f(1.0, 1.0) };
+    assert_eq!(context.floats(gl::CURRENT_RASTER_POSITION), [6.0, 3.0, 0.5, 1.0]);
+}
+
+#[test]
 fn es_takes_pixels_with_blue_first() {
     let context = Context::es(1, 1, [3, 0]).unwrap();
     unsafe {

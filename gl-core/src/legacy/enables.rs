@@ -6,12 +6,13 @@ use crate::texture::TextureTarget;
 use crate::{Context, Dirty, GlError, GlResult};
 
 /// Runs of capabilities: the first, how many there are, and the attribute group that saves them.
-const GLOBAL: [(GLenum, u32, u32); 13] = [
+const GLOBAL: [(GLenum, u32, u32); 14] = [
     (gl::LIGHT0, 8, gl::LIGHTING_BIT),
     (gl::LIGHTING, 1, gl::LIGHTING_BIT),
     (gl::COLOR_MATERIAL, 1, gl::LIGHTING_BIT),
     (gl::NORMALIZE, 1, gl::TRANSFORM_BIT),
     (gl::RESCALE_NORMAL, 1, gl::TRANSFORM_BIT),
+    (gl::RASTER_POSITION_UNCLIPPED_IBM, 1, gl::TRANSFORM_BIT),
     (gl::FOG, 1, gl::FOG_BIT),
     (gl::COLOR_SUM, 1, gl::FOG_BIT),
     (gl::ALPHA_TEST, 1, gl::COLOR_BUFFER_BIT),

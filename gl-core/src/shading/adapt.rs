@@ -7,8 +7,8 @@ use shader_ir::{
     Builder, Inst, Interpolation, Op, Shader, Slot, Stage, StateVector, System, Type, Value, Var, attribute,
 };
 
-use super::StageCode;
 use super::code::load_state;
+use super::{Purpose, StageCode};
 use crate::Context;
 use crate::gl;
 use crate::limits::{MAX_CLIP_PLANES, MAX_DRAW_BUFFERS, MAX_TEXTURE_COORDS};
@@ -23,6 +23,8 @@ pub(super) struct GeometryAdaptation {
     has_edge_flags: bool,
     /// The view chooses the layer.
     is_multiview: bool,
+    /// `IBM_rasterpos_clip`.
+    is_unclipped: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -57,14 +59,31 @@ fn saturate_outputs(shader: Shader, first: Slot, len: usize) -> Shader {
     })
 }
 
+/// Puts the vertex where the sides of the clip volume cannot cull it, and its true x and y in the back colour.
+fn center_position(shader: Shader) -> Shader {
+    rewrite(shader, |builder, inst| {
+        let Op::Output(slot) = inst.op else { return Rewrite::Keep };
+        if let Some(axis) = slot.within(Slot::POSITION, 2) {
+            let zero = builder.f32(0.0);
+            builder.output(slot, zero);
+            builder.output(Slot::BACK_COLOR.offset(axis), inst.args[0]);
+        } else if slot.within(Slot::BACK_COLOR, 2).is_none() {
+            return Rewrite::Keep;
+        }
+        Rewrite::Remove
+    })
+}
+
 impl GeometryAdaptation {
-    pub fn new(context: &Context, last: Option<&StageCode>) -> Self {
+    pub fn new(context: &Context, last: Option<&StageCode>, purpose: Purpose) -> Self {
         let is_multiview = context.framebuffers.target.views > 1;
         if !context.is_compatibility() {
             return Self { is_multiview, ..Self::default() };
         }
         Self {
             is_multiview,
+            is_unclipped: purpose == Purpose::RasterPosition
+                && context.legacy.enables.has(gl::RASTER_POSITION_UNCLIPPED_IBM),
             clip_planes: context.state.transform.clip_planes,
             clips_position_directly: last.is_some_and(|code| code.legacy.clips_position_directly),
             clamps_colors: context.clamps(context.state.clamp_vertex_color),
@@ -79,6 +98,9 @@ impl GeometryAdaptation {
         }
         if self.clip_planes != 0 && !writes(&shader, Slot::CLIP_DISTANCE, MAX_CLIP_PLANES) {
             shader = self.add_clip_distances(shader, state);
+        }
+        if self.is_unclipped {
+            shader = center_position(shader);
         }
         if self.has_edge_flags && shader.stage == Stage::Vertex {
             let mut builder = Builder::resume(shader);

@@ -23,8 +23,24 @@ pub(crate) enum Purpose {
     Draw,
     /// The renderer's `trace`, which then gives the outputs that [`traced`] lists.
     Trace,
+    /// A trace of the vertex stage alone.
+    RasterPosition,
     /// A rectangle of pixels, which skips the geometry stages.
     Pixels(PixelSource),
+}
+
+impl Purpose {
+    fn is_traced(self) -> bool {
+        matches!(self, Self::Trace | Self::RasterPosition)
+    }
+
+    fn runs(self, stage: Stage) -> bool {
+        match self {
+            Self::Draw | Self::Trace => true,
+            Self::RasterPosition => matches!(stage, Stage::Vertex | Stage::Fragment),
+            Self::Pixels(_) => stage == Stage::Fragment,
+        }
+    }
 }
 
 /// Where each value is among the outputs of a traced vertex.
@@ -32,6 +48,8 @@ pub(crate) mod traced {
     /// The primary colour, then the secondary.
     pub const FRONT_COLOR: usize = 0;
     pub const BACK_COLOR: usize = 8;
+    /// The clip x and y of an unclipped raster position, which has no use for a back colour.
+    pub const UNCLIPPED: usize = BACK_COLOR;
     pub const FOG_COORD: usize = 16;
     /// Four words for each unit.
     pub const TEX_COORD: usize = 17;
@@ -62,12 +80,12 @@ pub(super) struct Key {
 impl Key {
     pub fn new(context: &Context) -> Self {
         let purpose = context.shading.purpose;
-        let has_geometry = !matches!(purpose, Purpose::Pixels(_));
-        let code = |stage: Stage| context.stage_code(stage).filter(|_| has_geometry || stage == Stage::Fragment);
+        let has_geometry = purpose.runs(Stage::Vertex);
+        let code = |stage: Stage| context.stage_code(stage).filter(|_| purpose.runs(stage));
         let programmed @ [vertex, .., fragment] =
             DRAWING_STAGES.map(|stage| code(stage).map_or(0, |code| code.identity));
 
-        let reads_fog = purpose == Purpose::Trace || fragment != 0 || context.legacy.enables.has(gl::FOG);
+        let reads_fog = purpose.is_traced() || fragment != 0 || context.legacy.enables.has(gl::FOG);
         let fixed_vertex = (has_geometry && vertex == 0).then(|| VertexKey::new(context, reads_fog));
         let mut adaptation = FragmentAdaptation::new(context);
         adaptation.flat_colors &= !code(Stage::Fragment).map_or(0, |code| code.legacy.qualified_colors);
@@ -83,7 +101,7 @@ impl Key {
             fixed_fragment: (fragment == 0).then(|| FragmentKey::new(context, fixed_vertex.as_ref())),
             fixed_vertex,
             geometry: if has_geometry {
-                GeometryAdaptation::new(context, last_code)
+                GeometryAdaptation::new(context, last_code, purpose)
             } else {
                 GeometryAdaptation::default()
             },
@@ -98,7 +116,7 @@ impl Key {
         }
         let code = Code::new(stage);
         match (stage, &self.fixed_vertex, &self.fixed_fragment) {
-            (Stage::Vertex, Some(vertex), _) => vertex.write(&code, self.purpose == Purpose::Trace),
+            (Stage::Vertex, Some(vertex), _) => vertex.write(&code, self.purpose.is_traced()),
             (Stage::Vertex, None, _) => pixels::write_vertex_stage(&code),
             (Stage::Fragment, _, Some(fragment)) => fragment.write(&code),
             _ => return None,
@@ -136,7 +154,7 @@ impl Variant {
             states.push((stage, state));
         }
         let kept = match context.stage_code(last_geometry_stage) {
-            _ if key.purpose == Purpose::Trace => traced_slots(),
+            _ if key.purpose.is_traced() => traced_slots(),
             Some(code) if key.purpose == Purpose::Draw => code.kept.clone(),
             _ => Vec::new(),
         };

@@ -164,12 +164,12 @@ impl Indices<'_> {
 }
 
 /// GL 4.6 table 10.1, in the order that a geometry shader takes it. The triangle's own vertices start at `at`.
-fn strip_with_adjacency(at: u32, number: u32, is_last: bool, first_provokes: bool) -> [u32; 6] {
+fn strip_with_adjacency(at: u32, number: u32, is_last: bool) -> [u32; 6] {
     let (before, after) = (if number == 0 { at + 1 } else { at - 2 }, if is_last { at + 5 } else { at + 6 });
-    match (number % 2 == 1, first_provokes) {
-        (false, _) => [at, before, at + 2, after, at + 4, at + 3],
-        (true, false) => [at + 2, before, at, at + 3, at + 4, after],
-        (true, true) => [at, at + 3, at + 4, after, at + 2, before],
+    if number % 2 == 1 {
+        [at + 2, before, at, at + 3, at + 4, after]
+    } else {
+        [at, before, at + 2, after, at + 4, at + 3]
     }
 }
 
@@ -276,7 +276,7 @@ impl Assembly {
             let (opens, closes) = (u8::from(number == 0), u8::from(is_last));
             match topology {
                 Topology::TriangleStripAdjacency if size == 6 => {
-                    add(&strip_with_adjacency(at, number, is_last, first_provokes), 0, true)
+                    add(&strip_with_adjacency(at, number, is_last), 0, true)
                 }
                 Topology::Patches(_) => add(&(at..at + step).collect::<SmallVec<[u32; 32]>>(), 0, true),
                 _ if size > 3 => add(&[0, 1, 2, 3, 4, 5].map(|corner| at.wrapping_add(corner))[..size], 0, true),

@@ -28,7 +28,11 @@ fn input(builder: &mut Builder, vertex: u32) -> shader_ir::Value {
 }
 
 fn capture(shaders: Vec<Shader>, draw: Draw) -> Vec<u32> {
-    let (mut canvas, mut words) = (Canvas::new(1), Vec::new());
+    capture_on(Canvas::new(1), shaders, draw)
+}
+
+fn capture_on(mut canvas: Canvas, shaders: Vec<Shader>, draw: Draw) -> Vec<u32> {
+    let mut words = Vec::new();
     canvas.state.patch_levels = [2.0; 6];
     canvas.renderer.set_state(canvas.state.clone());
     canvas.renderer.set_program(Program::link(shaders, &[Slot::GENERIC]));
@@ -63,8 +67,13 @@ fn a_strip_with_adjacency_gives_the_neighbours_of_the_specification() {
     }
     let layout =
         Layout { input: Primitive::TrianglesAdjacency, output: Primitive::Points, vertices: 6, ..Layout::default() };
-    let words = capture(vec![numbering(), finish(shader, layout)], draw(Topology::TriangleStripAdjacency, 10));
-    assert_eq!(words, [[0, 1, 2, 6, 4, 3], [4, 0, 2, 5, 6, 8], [4, 2, 6, 9, 8, 7]].concat());
+    let shaders = vec![numbering(), finish(shader, layout)];
+    for first_vertex_provokes in [false, true] {
+        let mut canvas = Canvas::new(1);
+        canvas.state.first_vertex_provokes = first_vertex_provokes;
+        let words = capture_on(canvas, shaders.clone(), draw(Topology::TriangleStripAdjacency, 10));
+        assert_eq!(words, [[0, 1, 2, 6, 4, 3], [4, 0, 2, 5, 6, 8], [4, 2, 6, 9, 8, 7]].concat());
+    }
 }
 
 #[test]

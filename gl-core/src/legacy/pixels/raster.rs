@@ -53,9 +53,21 @@ impl Context {
         self.record_hit(raster.position[2]);
     }
 
+    /// An unclipped position is traced at the middle of the viewport.
+    fn window_position(&self, vertex: &TracedVertex) -> [f32; 4] {
+        let [x, y, z, w] = vertex.position;
+        if !self.legacy.enables.has(gl::RASTER_POSITION_UNCLIPPED_IBM) {
+            return vertex.position;
+        }
+        let [.., width, height] = self.state.viewport.rects[0];
+        let height = if self.state.transform.clip_origin == gl::UPPER_LEFT { -height } else { height };
+        let offset = |axis: usize, size: f32| vertex.outputs[traced::UNCLIPPED + axis] / w * size / 2.0;
+        [x + offset(0, width), y + offset(1, height), z, w]
+    }
+
     /// `glRasterPos{2,3,4}{s,i,f,d}{,v}`.
     pub fn raster_pos<T: Scalar, const N: usize>(&mut self, position: [T; N]) -> GlResult {
-        self.set_purpose(Purpose::Trace);
+        self.set_purpose(Purpose::RasterPosition);
         let position = Attribute::Constant(completed(position).map(f32::to_bits));
         let point = self.prepare_draw_from(&[(attribute::POSITION, position)]).map(|_| {
             let (topology, vertices, mut first) = (Topology::Points, Vertices::Range { first: 0 }, None);
@@ -65,7 +77,7 @@ impl Context {
         });
         self.set_purpose(Purpose::Draw);
         match point?.as_ref().and_then(|point| point.vertices.first()) {
-            Some(vertex) => self.set_raster(vertex.into()),
+            Some(vertex) => self.set_raster(Raster { position: self.window_position(vertex), ..vertex.into() }),
             None => self.raster.is_valid = false,
         }
         Ok(())
