@@ -20,6 +20,7 @@ const EXTENSIONS: &[&str] = &[
     "GL_EXT_memory_object_fd",
     "GL_EXT_texture_compression_s3tc",
     "GL_EXT_texture_sRGB",
+    "GL_IBM_rasterpos_clip",
     "GL_KHR_blend_equation_advanced",
     "GL_KHR_texture_compression_astc_ldr",
     "GL_MESA_window_pos",

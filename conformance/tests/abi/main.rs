@@ -6,6 +6,7 @@ mod blob_cache;
 mod buffers;
 mod core_profile;
 mod determinism;
+mod egl_debug;
 mod egl_images;
 mod errors;
 mod es;

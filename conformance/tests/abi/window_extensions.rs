@@ -97,6 +97,24 @@ fn an_egl_pbuffer_holds_floats_and_its_context_tells_its_reset_strategy() {
 }
 
 #[test]
+fn egl_has_one_group_of_configs_no_linear_openvg_surface_and_no_render_node() {
+    const SELECT_GROUP: i32 = 0x34c0;
+    const RENDER_NODE: i32 = 0x3377;
+    let context = Context::new(1, 1);
+    let (display, mut config, mut device, mut count, mut group) = (context.display(), 0_usize, 0_usize, 0, 1);
+    let error = || call!(DRIVER.eglGetError()) as i32;
+    call!(DRIVER.eglGetConfigs(display, &raw mut config, 1, &raw mut count));
+    call!(DRIVER.eglGetConfigAttrib(display, config, SELECT_GROUP, &raw mut group));
+    assert_eq!(group, 0);
+    for linear_or_premultiplied in [[0x3087, 0x308a, EGL_NONE], [0x3088, 0x308c, EGL_NONE]] {
+        let surface = call!(DRIVER.eglCreatePbufferSurface(display, config, linear_or_premultiplied.as_ptr()));
+        assert_eq!((surface, error()), (0, 0x3009));
+    }
+    call!(DRIVER.eglQueryDevicesEXT(1, &raw mut device, &raw mut count));
+    assert_eq!((call!(DRIVER.eglQueryDeviceStringEXT(device, RENDER_NODE)), error()), (0, 0x3000));
+}
+
+#[test]
 fn egl_draws_to_a_window_of_an_xcb_connection_on_a_named_device() {
     const PLATFORM_XCB: i32 = 0x31dc;
     on_a_desktop(|x_display, window| {

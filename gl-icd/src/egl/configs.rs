@@ -65,6 +65,7 @@ const PROPERTIES: &[Property<EglConfig>] = &[
         if config.buffers.is_float() { COLOR_COMPONENT_TYPE_FLOAT_EXT } else { COLOR_COMPONENT_TYPE_FIXED_EXT }
     }),
     Property(COLOR_BUFFER_TYPE, Exact, RGB_BUFFER, |_| RGB_BUFFER),
+    Property(CONFIG_SELECT_GROUP_EXT, Ignore, 0, |_| 0),
     Property(CONFIG_CAVEAT, Exact, DONT_CARE, |_| NONE),
     Property(CONFORMANT, Mask, 0, |_| CLIENT_API_BITS),
     Property(RENDERABLE_TYPE, Mask, OPENGL_ES_BIT, |_| CLIENT_API_BITS),
@@ -101,7 +102,9 @@ unsafe fn hand_out(configs: &[EglConfig], list: *mut usize, capacity: i32, count
 /// `eglGetConfigs`.
 pub unsafe extern "C" fn get_configs(display: usize, list: *mut usize, capacity: i32, count: *mut i32) -> u32 {
     // SAFETY: EGL's contract for each argument.
-    succeeds(|| unsafe { hand_out(&EglDisplay::initialized(display)?.configs(), list, capacity, count) })
+    succeeds(c"eglGetConfigs", display, || unsafe {
+        hand_out(&EglDisplay::initialized(display)?.configs(), list, capacity, count)
+    })
 }
 
 /// `eglChooseConfig`.
@@ -112,7 +115,7 @@ pub unsafe extern "C" fn choose_config(
     capacity: i32,
     count: *mut i32,
 ) -> u32 {
-    succeeds(|| {
+    succeeds(c"eglChooseConfig", display, || {
         let mut configs = EglDisplay::initialized(display)?.configs();
         // SAFETY: EGL's contract for the list.
         let wanted = unsafe { Attributes::read(wanted, NONE) };
@@ -142,7 +145,7 @@ pub unsafe extern "C" fn choose_config(
 
 /// `eglGetConfigAttrib`.
 pub unsafe extern "C" fn get_config_attribute(display: usize, config: usize, name: i32, value: *mut i32) -> u32 {
-    succeeds(|| {
+    succeeds(c"eglGetConfigAttrib", display, || {
         let config = EglDisplay::initialized(display)?.config(config)?;
         // SAFETY: EGL's contract for the pointer.
         unsafe { answer(value, attributes::value(PROPERTIES, &config, name).ok_or(BAD_ATTRIBUTE)?) }

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
+use super::debug::THREAD;
 use super::display::{self, EglDisplay};
 use super::names::*;
 use super::{EglResult, answer, call, require, succeeds};
@@ -25,17 +26,17 @@ pub fn is_offered(api: i32) -> bool {
 
 /// `eglBindAPI`.
 pub extern "C" fn bind_api(api: i32) -> u32 {
-    succeeds(|| require(is_offered(api), BAD_PARAMETER).map(|()| BOUND_API.set(api)))
+    succeeds(c"eglBindAPI", THREAD, || require(is_offered(api), BAD_PARAMETER).map(|()| BOUND_API.set(api)))
 }
 
 /// `eglQueryAPI`.
 pub extern "C" fn query_api() -> i32 {
-    call(|| Ok(BOUND_API.get()))
+    call(c"eglQueryAPI", THREAD, || Ok(BOUND_API.get()))
 }
 
 /// `eglCreateContext`.
 pub unsafe extern "C" fn create_context(display: usize, config: usize, share: usize, list: *const i32) -> usize {
-    call(|| {
+    call(c"eglCreateContext", display, || {
         let display = EglDisplay::initialized(display)?;
         let config_id = if config == 0 { 0 } else { display.config(config)?.id };
         let share = if share == 0 { None } else { Some(display.contexts.get(share).ok_or(BAD_CONTEXT)?) };
@@ -106,12 +107,14 @@ fn parse_request(attributes: &Attributes, is_es: bool) -> EglResult<ContextReque
 
 /// `eglDestroyContext`. A context that is current lives on until it is released.
 pub extern "C" fn destroy_context(display: usize, context: usize) -> u32 {
-    succeeds(|| EglDisplay::initialized(display)?.contexts.remove(context).map(drop).ok_or(BAD_CONTEXT))
+    succeeds(c"eglDestroyContext", context, || {
+        EglDisplay::initialized(display)?.contexts.remove(context).map(drop).ok_or(BAD_CONTEXT)
+    })
 }
 
 /// `eglMakeCurrent`.
 pub extern "C" fn make_current(display: usize, draw: usize, read: usize, context: usize) -> u32 {
-    succeeds(|| {
+    succeeds(c"eglMakeCurrent", context, || {
         if (context, draw, read) == (0, 0, 0) {
             require(display::exists(display), BAD_DISPLAY)?;
             current::release(WindowSystem::Egl);
@@ -129,7 +132,7 @@ pub extern "C" fn make_current(display: usize, draw: usize, read: usize, context
 
 /// `eglReleaseThread`.
 pub extern "C" fn release_thread() -> u32 {
-    succeeds(|| {
+    succeeds(c"eglReleaseThread", THREAD, || {
         current::release(WindowSystem::Egl);
         BOUND_API.set(OPENGL_ES_API);
         Ok(())
@@ -142,17 +145,17 @@ fn current_name(pick: fn(Names) -> usize) -> EglResult<usize> {
 
 /// `eglGetCurrentContext`.
 pub extern "C" fn get_current_context() -> usize {
-    call(|| current_name(|names| names.context))
+    call(c"eglGetCurrentContext", THREAD, || current_name(|names| names.context))
 }
 
 /// `eglGetCurrentDisplay`.
 pub extern "C" fn get_current_display() -> usize {
-    call(|| current_name(|names| names.display))
+    call(c"eglGetCurrentDisplay", THREAD, || current_name(|names| names.display))
 }
 
 /// `eglGetCurrentSurface`.
 pub extern "C" fn get_current_surface(which: i32) -> usize {
-    call(|| match which {
+    call(c"eglGetCurrentSurface", THREAD, || match which {
         DRAW => current_name(|names| names.draw),
         READ => current_name(|names| names.read),
         _ => Err(BAD_PARAMETER),
@@ -161,7 +164,7 @@ pub extern "C" fn get_current_surface(which: i32) -> usize {
 
 /// `eglQueryContext`.
 pub unsafe extern "C" fn query_context(display: usize, handle: usize, name: i32, value: *mut i32) -> u32 {
-    succeeds(|| {
+    succeeds(c"eglQueryContext", handle, || {
         let display = EglDisplay::initialized(display)?;
         let context = display.contexts.get(handle).ok_or(BAD_CONTEXT)?;
         let found = match name {
@@ -189,7 +192,7 @@ pub unsafe extern "C" fn query_context(display: usize, handle: usize, name: i32,
 
 /// `eglWaitClient`, `eglWaitGL`.
 pub extern "C" fn wait_client() -> u32 {
-    succeeds(|| {
+    succeeds(c"eglWaitClient", THREAD, || {
         current::finish();
         Ok(())
     })
@@ -197,5 +200,7 @@ pub extern "C" fn wait_client() -> u32 {
 
 /// `eglWaitNative`.
 pub extern "C" fn wait_native(engine: i32) -> u32 {
-    succeeds(|| require(engine == CORE_NATIVE_ENGINE, BAD_PARAMETER).map(|()| current::wait_for_native_drawing()))
+    succeeds(c"eglWaitNative", THREAD, || {
+        require(engine == CORE_NATIVE_ENGINE, BAD_PARAMETER).map(|()| current::wait_for_native_drawing())
+    })
 }

@@ -1,9 +1,10 @@
 //! The one software device (`EGL_EXT_device_base`), and the driver's name (`EGL_MESA_query_driver`).
 
-use std::ffi::c_char;
+use std::ffi::{CStr, c_char};
 
 use once_cell::sync::Lazy;
 
+use super::debug::THREAD;
 use super::display::EglDisplay;
 use super::names::*;
 use super::{answer, call, require, succeeds};
@@ -14,7 +15,7 @@ pub static DEVICE: Lazy<usize> = Lazy::new(handles::fresh);
 /// `eglQueryDevicesEXT`.
 pub unsafe extern "C" fn query_devices(capacity: i32, devices: *mut usize, count: *mut i32) -> u32 {
     // SAFETY: EGL's contract for each argument.
-    succeeds(|| unsafe {
+    succeeds(c"eglQueryDevicesEXT", THREAD, || unsafe {
         require(devices.is_null() || capacity > 0, BAD_PARAMETER)?;
         answer(count, 1)?;
         store(devices, *DEVICE);
@@ -24,10 +25,12 @@ pub unsafe extern "C" fn query_devices(capacity: i32, devices: *mut usize, count
 
 /// `eglQueryDeviceStringEXT`.
 pub extern "C" fn query_device_string(device: usize, name: i32) -> *const c_char {
-    call(|| {
+    const EXTENSION_NAMES: &CStr = c"EGL_EXT_device_drm_render_node EGL_EXT_device_query_name EGL_MESA_device_software";
+    call(c"eglQueryDeviceStringEXT", device, || {
         require(device == *DEVICE, BAD_DEVICE_EXT)?;
         match name {
-            EXTENSIONS => Ok(c"EGL_EXT_device_query_name EGL_MESA_device_software".as_ptr()),
+            EXTENSIONS => Ok(EXTENSION_NAMES.as_ptr()),
+            DRM_RENDER_NODE_FILE_EXT => Ok(std::ptr::null()),
             VENDOR => Ok(c"FerroGL".as_ptr()),
             RENDERER_EXT => Ok(gl_core::settings::get().renderer.as_ptr()),
             _ => Err(BAD_PARAMETER),
@@ -37,12 +40,12 @@ pub extern "C" fn query_device_string(device: usize, name: i32) -> *const c_char
 
 /// `eglQueryDeviceAttribEXT`. A software device has no attributes.
 pub extern "C" fn query_device_attribute(device: usize, _name: i32, _value: *mut isize) -> u32 {
-    succeeds(|| Err(if device == *DEVICE { BAD_ATTRIBUTE } else { BAD_DEVICE_EXT }))
+    succeeds(c"eglQueryDeviceAttribEXT", device, || Err(if device == *DEVICE { BAD_ATTRIBUTE } else { BAD_DEVICE_EXT }))
 }
 
 /// `eglQueryDisplayAttribEXT`.
 pub unsafe extern "C" fn query_display_attribute(display: usize, name: i32, value: *mut usize) -> u32 {
-    succeeds(|| {
+    succeeds(c"eglQueryDisplayAttribEXT", display, || {
         EglDisplay::initialized(display)?;
         require(name == DEVICE_EXT, BAD_ATTRIBUTE)?;
         // SAFETY: EGL's contract for the pointer.
@@ -52,13 +55,15 @@ pub unsafe extern "C" fn query_display_attribute(display: usize, name: i32, valu
 
 /// `eglGetDisplayDriverName`.
 pub extern "C" fn get_driver_name(display: usize) -> *const c_char {
-    call(|| EglDisplay::initialized(display).map(|_| c"ferrogl".as_ptr()))
+    call(c"eglGetDisplayDriverName", display, || EglDisplay::initialized(display).map(|_| c"ferrogl".as_ptr()))
 }
 
 /// `eglGetDisplayDriverConfig`. The driver has no options to list. The program frees the text.
 pub extern "C" fn get_driver_options(display: usize) -> *const c_char {
     let document =
         c"<?xml version=\"1.0\" standalone=\"yes\"?>\n<!DOCTYPE driinfo [<!ELEMENT driinfo EMPTY>]>\n<driinfo/>\n";
-    // SAFETY: the text ends in a NUL.
-    call(|| EglDisplay::initialized(display).map(|_| unsafe { libc::strdup(document.as_ptr()) }.cast_const()))
+    call(c"eglGetDisplayDriverConfig", display, || {
+        // SAFETY: the text ends in a NUL.
+        EglDisplay::initialized(display).map(|_| unsafe { libc::strdup(document.as_ptr()) }.cast_const())
+    })
 }

@@ -8,6 +8,7 @@ use once_cell::sync::Lazy;
 use parking_lot::Mutex;
 
 use super::contexts::EglContext;
+use super::debug::THREAD;
 use super::device::DEVICE;
 use super::names::*;
 use super::surfaces::EglSurface;
@@ -23,12 +24,12 @@ pub const PLATFORM_EXTENSIONS: &CStr = c"EGL_EXT_explicit_device EGL_EXT_platfor
     EGL_MESA_platform_surfaceless";
 static CLIENT_EXTENSIONS: Lazy<CString> = Lazy::new(|| {
     let own = "EGL_EXT_client_extensions EGL_EXT_device_base EGL_EXT_device_enumeration EGL_EXT_device_query \
-        EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses ";
+        EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses EGL_KHR_debug ";
     CString::new([own.as_bytes(), PLATFORM_EXTENSIONS.to_bytes()].concat()).unwrap_or_default()
 });
-const DISPLAY_EXTENSIONS: &CStr = c"EGL_ANDROID_blob_cache EGL_EXT_buffer_age \
+const DISPLAY_EXTENSIONS: &CStr = c"EGL_ANDROID_blob_cache EGL_EXT_buffer_age EGL_EXT_config_select_group \
     EGL_EXT_create_context_robustness EGL_EXT_pixel_format_float EGL_EXT_query_reset_notification_strategy \
-    EGL_EXT_swap_buffers_with_damage EGL_KHR_context_flush_control EGL_KHR_create_context \
+    EGL_EXT_swap_buffers_with_damage EGL_KHR_config_attribs EGL_KHR_context_flush_control EGL_KHR_create_context \
     EGL_KHR_create_context_no_error EGL_KHR_fence_sync EGL_KHR_get_all_proc_addresses EGL_KHR_gl_colorspace \
     EGL_KHR_gl_renderbuffer_image EGL_KHR_gl_texture_2D_image EGL_KHR_gl_texture_3D_image \
     EGL_KHR_gl_texture_cubemap_image EGL_KHR_image_base EGL_KHR_no_config_context EGL_KHR_reusable_sync \
@@ -75,7 +76,7 @@ pub struct EglDisplay {
     pub blob_cache: Mutex<Arc<OnceLock<Box<dyn gl_core::BlobCache>>>>,
 }
 
-static DISPLAYS: Handles<EglDisplay> = Handles::new();
+pub(super) static DISPLAYS: Handles<EglDisplay> = Handles::new();
 
 impl EglDisplay {
     pub fn initialized(handle: usize) -> EglResult<Arc<Self>> {
@@ -114,7 +115,7 @@ fn display_for(source: Source) -> usize {
 
 /// `eglGetDisplay`. The default display is X11's if there is one, and else surfaceless.
 pub unsafe extern "C" fn get_display(native: usize) -> usize {
-    call(|| {
+    call(c"eglGetDisplay", THREAD, || {
         let platform = match std::env::var("EGL_PLATFORM").as_deref() {
             // SAFETY: EGL's contract for a native display.
             _ if native != 0 && unsafe { wayland::is_display(native as *const c_void) } => PLATFORM_WAYLAND_KHR,
@@ -148,14 +149,18 @@ fn platform_display(platform: i32, native: usize, attributes: &Attributes) -> Eg
 
 /// `eglGetPlatformDisplay`.
 pub unsafe extern "C" fn get_platform_display(platform: i32, native: usize, list: *const isize) -> usize {
-    // SAFETY: EGL's contract for the list.
-    call(|| platform_display(platform, native, &unsafe { Attributes::read(list, NONE) }))
+    call(c"eglGetPlatformDisplay", THREAD, || {
+        // SAFETY: EGL's contract for the list.
+        platform_display(platform, native, &unsafe { Attributes::read(list, NONE) })
+    })
 }
 
 /// `eglGetPlatformDisplayEXT`.
 pub unsafe extern "C" fn get_platform_display_ext(platform: i32, native: usize, list: *const i32) -> usize {
-    // SAFETY: EGL's contract for the list.
-    call(|| platform_display(platform, native, &unsafe { Attributes::read(list, NONE) }))
+    call(c"eglGetPlatformDisplayEXT", THREAD, || {
+        // SAFETY: EGL's contract for the list.
+        platform_display(platform, native, &unsafe { Attributes::read(list, NONE) })
+    })
 }
 
 /// # Safety
@@ -179,7 +184,7 @@ unsafe fn connect_to_x11(mut native: usize, screen: Option<i32>) -> Option<X11Sc
 /// `eglInitialize`.
 pub unsafe extern "C" fn initialize(display: usize, major: *mut i32, minor: *mut i32) -> u32 {
     // SAFETY: EGL's contract for each argument, and for the native display behind this one.
-    succeeds(|| unsafe {
+    succeeds(c"eglInitialize", display, || unsafe {
         let display = DISPLAYS.get(display).ok_or(BAD_DISPLAY)?;
         // A new X display may have the address of one that was closed with no `eglTerminate`.
         let is_stale = matches!(display.native(), Native::X11(screen) if screen.server.is_closed());
@@ -206,7 +211,7 @@ pub unsafe extern "C" fn initialize(display: usize, major: *mut i32, minor: *mut
 
 /// `eglTerminate`. What is current lives on until it is released.
 pub extern "C" fn terminate(display: usize) -> u32 {
-    succeeds(|| {
+    succeeds(c"eglTerminate", display, || {
         let display = DISPLAYS.get(display).ok_or(BAD_DISPLAY)?;
         display.is_initialized.store(false, Relaxed);
         display.contexts.clear();
@@ -232,7 +237,7 @@ pub fn exists(display: usize) -> bool {
 
 /// `eglQueryString`.
 pub extern "C" fn query_string(display: usize, name: i32) -> *const c_char {
-    call(|| {
+    call(c"eglQueryString", display, || {
         if display != 0 || !matches!(name, EXTENSIONS | VERSION) {
             EglDisplay::initialized(display)?;
         }

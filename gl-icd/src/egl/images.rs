@@ -48,8 +48,10 @@ pub unsafe extern "C" fn create_image(
     buffer: usize,
     list: *const isize,
 ) -> usize {
-    // SAFETY: EGL's contract for the list.
-    call(|| create(display, context, target, buffer, &unsafe { Attributes::read(list, NONE) }))
+    call(c"eglCreateImage", display, || {
+        // SAFETY: EGL's contract for the list.
+        create(display, context, target, buffer, &unsafe { Attributes::read(list, NONE) })
+    })
 }
 
 /// `eglCreateImageKHR`.
@@ -60,11 +62,15 @@ pub unsafe extern "C" fn create_image_khr(
     buffer: usize,
     list: *const i32,
 ) -> usize {
-    // SAFETY: EGL's contract for the list.
-    call(|| create(display, context, target, buffer, &unsafe { Attributes::read(list, NONE) }))
+    call(c"eglCreateImageKHR", display, || {
+        // SAFETY: EGL's contract for the list.
+        create(display, context, target, buffer, &unsafe { Attributes::read(list, NONE) })
+    })
 }
 
 /// `eglDestroyImage{,KHR}`.
 pub extern "C" fn destroy_image(display: usize, image: usize) -> u32 {
-    succeeds(|| EglDisplay::initialized(display)?.images.remove(image).map(drop).ok_or(BAD_PARAMETER))
+    succeeds(c"eglDestroyImage", image, || {
+        EglDisplay::initialized(display)?.images.remove(image).map(drop).ok_or(BAD_PARAMETER)
+    })
 }

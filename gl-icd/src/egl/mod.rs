@@ -3,6 +3,7 @@
 pub mod blob_cache;
 pub mod configs;
 pub mod contexts;
+pub mod debug;
 pub mod device;
 pub mod display;
 pub mod images;
@@ -12,6 +13,7 @@ pub mod surfaces;
 pub mod sync;
 
 use std::cell::Cell;
+use std::ffi::CStr;
 
 use crate::barrier::guard;
 use crate::platform;
@@ -23,16 +25,21 @@ thread_local! {
     static LAST_ERROR: Cell<i32> = const { Cell::new(names::SUCCESS) };
 }
 
-/// Runs a call and records its error. A failure gives zero, which is `EGL_FALSE` and every `EGL_NO_…` handle.
-fn call<T: Default>(body: impl FnOnce() -> EglResult<T>) -> T {
+/// Runs a command, and records and reports its error. `object` is the handle that it chiefly acts on.
+fn attempt<T>(command: &CStr, object: usize, body: impl FnOnce() -> EglResult<T>) -> EglResult<T> {
     let result = guard(Err(names::BAD_ALLOC), body);
     LAST_ERROR.set(result.as_ref().err().copied().unwrap_or(names::SUCCESS));
-    result.inspect_err(|error| platform::log(format_args!("an EGL call failed with {error:#x}"))).unwrap_or_default()
+    result.inspect_err(|&error| debug::report(command, object, error))
+}
+
+/// A failure gives zero, which is `EGL_FALSE` and every `EGL_NO_…` handle.
+fn call<T: Default>(command: &CStr, object: usize, body: impl FnOnce() -> EglResult<T>) -> T {
+    attempt(command, object, body).unwrap_or_default()
 }
 
 /// Runs a call that returns an `EGLBoolean`.
-fn succeeds(body: impl FnOnce() -> EglResult<()>) -> u32 {
-    call(|| body().map(|()| 1))
+fn succeeds(command: &CStr, object: usize, body: impl FnOnce() -> EglResult<()>) -> u32 {
+    call(command, object, || body().map(|()| 1))
 }
 
 fn require(condition: bool, error: i32) -> EglResult<()> {

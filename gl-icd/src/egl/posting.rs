@@ -24,7 +24,7 @@ fn texture_surface(display: usize, handle: usize, buffer: i32) -> EglResult<(Arc
 
 /// `eglBindTexImage`. The texture gets a copy.
 pub extern "C" fn bind_texture_image(display: usize, surface: usize, buffer: i32) -> u32 {
-    succeeds(|| {
+    succeeds(c"eglBindTexImage", surface, || {
         let (surface, has_alpha) = texture_surface(display, surface, buffer)?;
         require(!surface.is_bound_to_texture.load(Relaxed), BAD_ACCESS)?;
         let copied = surface.surface.copy_to_texture(gl::TEXTURE_2D, 0, has_alpha, false);
@@ -35,7 +35,7 @@ pub extern "C" fn bind_texture_image(display: usize, surface: usize, buffer: i32
 
 /// `eglReleaseTexImage`.
 pub extern "C" fn release_texture_image(display: usize, surface: usize, buffer: i32) -> u32 {
-    succeeds(|| {
+    succeeds(c"eglReleaseTexImage", surface, || {
         texture_surface(display, surface, buffer).map(|(surface, _)| surface.is_bound_to_texture.store(false, Relaxed))
     })
 }
@@ -46,23 +46,27 @@ fn current_draw_surface(display: usize, handle: usize) -> EglResult<Arc<EglSurfa
     Ok(surface)
 }
 
+fn swap(surface: &EglSurface) -> EglResult<()> {
+    if matches!(surface.kind, Kind::Window(_)) { surface.surface.swap().ok_or(BAD_NATIVE_WINDOW) } else { Ok(()) }
+}
+
 /// `eglSwapBuffers`.
 pub extern "C" fn swap_buffers(display: usize, surface: usize) -> u32 {
-    swap_buffers_with_damage(display, surface, std::ptr::null(), 0)
+    succeeds(c"eglSwapBuffers", surface, || swap(&*current_draw_surface(display, surface)?))
 }
 
 /// `eglSwapBuffersWithDamage{KHR,EXT}`. The damage is a hint, and the whole frame is sent.
 pub extern "C" fn swap_buffers_with_damage(display: usize, surface: usize, rectangles: *const i32, count: i32) -> u32 {
-    succeeds(|| {
+    succeeds(c"eglSwapBuffersWithDamageKHR", surface, || {
         let surface = current_draw_surface(display, surface)?;
         require(count == 0 || (count > 0 && !rectangles.is_null()), BAD_PARAMETER)?;
-        if matches!(surface.kind, Kind::Window(_)) { surface.surface.swap().ok_or(BAD_NATIVE_WINDOW) } else { Ok(()) }
+        swap(&surface)
     })
 }
 
 /// `eglCopyBuffers`.
 pub extern "C" fn copy_buffers(display: usize, surface: usize, pixmap: Xid) -> u32 {
-    succeeds(|| {
+    succeeds(c"eglCopyBuffers", surface, || {
         let surface = current_draw_surface(display, surface)?;
         let Native::X11(x11) = EglDisplay::initialized(display)?.native() else { return Err(BAD_NATIVE_PIXMAP) };
         let geometry = x11.server.geometry(pixmap as u32).ok_or(BAD_NATIVE_PIXMAP)?;
@@ -74,7 +78,7 @@ pub extern "C" fn copy_buffers(display: usize, surface: usize, pixmap: Xid) -> u
 
 /// `eglSwapInterval`.
 pub extern "C" fn swap_interval(display: usize, interval: i32) -> u32 {
-    succeeds(|| {
+    succeeds(c"eglSwapInterval", display, || {
         EglDisplay::initialized(display)?;
         current::names(WindowSystem::Egl).ok_or(BAD_CONTEXT)?;
         current::with_draw_surface(|surface| surface.set_swap_interval(interval.clamp(0, 1) as u32)).ok_or(BAD_SURFACE)

@@ -1,5 +1,6 @@
 //! Rendering surfaces (EGL 1.5 §3.5).
 
+use std::ffi::CStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
 
@@ -58,6 +59,9 @@ fn buffers_for(config: EglConfig, attributes: &Attributes, own: &[i32]) -> EglRe
     let srgb =
         attributes.is_second_of(GL_COLORSPACE, [GL_COLORSPACE_LINEAR, GL_COLORSPACE_SRGB]).ok_or(BAD_ATTRIBUTE)?;
     require(!srgb || !config.buffers.is_float(), BAD_MATCH)?;
+    // No config has the bits for these.
+    require(attributes.get(VG_COLORSPACE) != Some(VG_COLORSPACE_LINEAR), BAD_MATCH)?;
+    require(attributes.get(VG_ALPHA_FORMAT) != Some(VG_ALPHA_FORMAT_PRE), BAD_MATCH)?;
     Ok(Config { srgb, ..config.buffers })
 }
 
@@ -100,6 +104,7 @@ unsafe fn create_native(display: &EglDisplay, config: usize, kind: Kind, attribu
 /// # Safety
 /// `native` is null or what the display's platform takes, and `list` is null or a terminated list.
 unsafe fn create_by_pointer<T: Copy + TryInto<i64>>(
+    command: &CStr,
     display: usize,
     config: usize,
     kind: fn(usize) -> Kind,
@@ -107,7 +112,7 @@ unsafe fn create_by_pointer<T: Copy + TryInto<i64>>(
     list: *const T,
 ) -> usize {
     // SAFETY: the caller's promise.
-    call(|| unsafe {
+    call(command, display, || unsafe {
         let display = EglDisplay::initialized(display)?;
         let id = match display.native() {
             Native::X11(_) if display.is_on_xcb() => native.cast::<u32>().as_ref().map_or(0, |&id| id as usize),
@@ -121,7 +126,7 @@ unsafe fn create_by_pointer<T: Copy + TryInto<i64>>(
 /// `eglCreateWindowSurface`.
 pub unsafe extern "C" fn create_window(display: usize, config: usize, window: usize, list: *const i32) -> usize {
     // SAFETY: EGL's contract for each argument.
-    call(|| unsafe {
+    call(c"eglCreateWindowSurface", display, || unsafe {
         create_native(&*EglDisplay::initialized(display)?, config, Kind::Window(window), &Attributes::read(list, NONE))
     })
 }
@@ -134,7 +139,7 @@ pub unsafe extern "C" fn create_platform_window(
     list: *const isize,
 ) -> usize {
     // SAFETY: EGL's contract for each argument.
-    unsafe { create_by_pointer(display, config, Kind::Window, window, list) }
+    unsafe { create_by_pointer(c"eglCreatePlatformWindowSurface", display, config, Kind::Window, window, list) }
 }
 
 /// `eglCreatePlatformWindowSurfaceEXT`.
@@ -145,13 +150,13 @@ pub unsafe extern "C" fn create_platform_window_ext(
     list: *const i32,
 ) -> usize {
     // SAFETY: EGL's contract for each argument.
-    unsafe { create_by_pointer(display, config, Kind::Window, window, list) }
+    unsafe { create_by_pointer(c"eglCreatePlatformWindowSurfaceEXT", display, config, Kind::Window, window, list) }
 }
 
 /// `eglCreatePixmapSurface`.
 pub unsafe extern "C" fn create_pixmap(display: usize, config: usize, pixmap: Xid, list: *const i32) -> usize {
     // SAFETY: EGL's contract for the list.
-    unsafe { create_by_pointer(display, config, Kind::Pixmap, &pixmap, list) }
+    unsafe { create_by_pointer(c"eglCreatePixmapSurface", display, config, Kind::Pixmap, &pixmap, list) }
 }
 
 /// `eglCreatePlatformPixmapSurface`.
@@ -162,7 +167,7 @@ pub unsafe extern "C" fn create_platform_pixmap(
     list: *const isize,
 ) -> usize {
     // SAFETY: EGL's contract for each argument.
-    unsafe { create_by_pointer(display, config, Kind::Pixmap, pixmap, list) }
+    unsafe { create_by_pointer(c"eglCreatePlatformPixmapSurface", display, config, Kind::Pixmap, pixmap, list) }
 }
 
 /// `eglCreatePlatformPixmapSurfaceEXT`.
@@ -173,12 +178,12 @@ pub unsafe extern "C" fn create_platform_pixmap_ext(
     list: *const i32,
 ) -> usize {
     // SAFETY: EGL's contract for each argument.
-    unsafe { create_by_pointer(display, config, Kind::Pixmap, pixmap, list) }
+    unsafe { create_by_pointer(c"eglCreatePlatformPixmapSurfaceEXT", display, config, Kind::Pixmap, pixmap, list) }
 }
 
 /// `eglCreatePbufferSurface`.
 pub unsafe extern "C" fn create_pbuffer(display: usize, config: usize, list: *const i32) -> usize {
-    call(|| {
+    call(c"eglCreatePbufferSurface", display, || {
         let display = EglDisplay::initialized(display)?;
         let config = display.config(config)?;
         // SAFETY: EGL's contract for the list.
@@ -207,18 +212,20 @@ pub unsafe extern "C" fn create_pbuffer(display: usize, config: usize, list: *co
 
 /// `eglCreatePbufferFromClientBuffer`. Its only buffer type belongs to OpenVG.
 pub extern "C" fn create_pbuffer_from_client_buffer(display: usize) -> usize {
-    call(|| EglDisplay::initialized(display).and(Err(BAD_PARAMETER)))
+    call(c"eglCreatePbufferFromClientBuffer", display, || EglDisplay::initialized(display).and(Err(BAD_PARAMETER)))
 }
 
 /// `eglDestroySurface`. A surface that is current lives on until it is released.
 pub extern "C" fn destroy_surface(display: usize, surface: usize) -> u32 {
-    succeeds(|| EglDisplay::initialized(display)?.surfaces.remove(surface).map(drop).ok_or(BAD_SURFACE))
+    succeeds(c"eglDestroySurface", surface, || {
+        EglDisplay::initialized(display)?.surfaces.remove(surface).map(drop).ok_or(BAD_SURFACE)
+    })
 }
 
 /// `eglQuerySurface`.
 pub unsafe extern "C" fn query_surface(display: usize, surface: usize, name: i32, value: *mut i32) -> u32 {
     const UNKNOWN: i32 = -1;
-    succeeds(|| {
+    succeeds(c"eglQuerySurface", surface, || {
         let surface = EglDisplay::initialized(display)?.surface(surface)?;
         let found = match (name, surface.kind) {
             (WIDTH | HEIGHT, _) => surface.surface.native_size()[usize::from(name == HEIGHT)] as i32,
@@ -249,7 +256,7 @@ pub unsafe extern "C" fn query_surface(display: usize, surface: usize, name: i32
 
 /// `eglSurfaceAttrib`.
 pub extern "C" fn surface_attribute(display: usize, surface: usize, name: i32, value: i32) -> u32 {
-    succeeds(|| {
+    succeeds(c"eglSurfaceAttrib", surface, || {
         let surface = EglDisplay::initialized(display)?.surface(surface)?;
         match (name, value) {
             (SWAP_BEHAVIOR, BUFFER_DESTROYED | BUFFER_PRESERVED) => surface.swap_behavior.store(value, Relaxed),

@@ -74,23 +74,27 @@ fn attribute(display: usize, sync: usize, name: i32) -> EglResult<i32> {
 /// `eglCreateSync`.
 pub unsafe extern "C" fn create_sync(display: usize, kind: i32, list: *const isize) -> usize {
     // SAFETY: EGL's contract for the list.
-    call(|| create(display, kind, &unsafe { Attributes::read(list, NONE) }, BAD_PARAMETER))
+    call(c"eglCreateSync", display, || create(display, kind, &unsafe { Attributes::read(list, NONE) }, BAD_PARAMETER))
 }
 
 /// `eglCreateSyncKHR`.
 pub unsafe extern "C" fn create_sync_khr(display: usize, kind: i32, list: *const i32) -> usize {
-    // SAFETY: EGL's contract for the list.
-    call(|| create(display, kind, &unsafe { Attributes::read(list, NONE) }, BAD_ATTRIBUTE))
+    call(c"eglCreateSyncKHR", display, || {
+        // SAFETY: EGL's contract for the list.
+        create(display, kind, &unsafe { Attributes::read(list, NONE) }, BAD_ATTRIBUTE)
+    })
 }
 
 /// `eglDestroySync{,KHR}`. It releases those that wait.
 pub extern "C" fn destroy_sync(display: usize, sync: usize) -> u32 {
-    succeeds(|| EglDisplay::initialized(display)?.syncs.remove(sync).map(|sync| sync.signal(true)).ok_or(BAD_PARAMETER))
+    succeeds(c"eglDestroySync", sync, || {
+        EglDisplay::initialized(display)?.syncs.remove(sync).map(|sync| sync.signal(true)).ok_or(BAD_PARAMETER)
+    })
 }
 
 /// `eglClientWaitSync{,KHR}`.
 pub extern "C" fn client_wait_sync(display: usize, sync: usize, flags: i32, timeout: u64) -> i32 {
-    call(|| {
+    call(c"eglClientWaitSync", sync, || {
         let is_in_time = find(display, sync)?.wait(flags & SYNC_FLUSH_COMMANDS_BIT != 0, timeout);
         Ok(if is_in_time { CONDITION_SATISFIED } else { TIMEOUT_EXPIRED })
     })
@@ -98,7 +102,7 @@ pub extern "C" fn client_wait_sync(display: usize, sync: usize, flags: i32, time
 
 /// `eglSignalSyncKHR`.
 pub extern "C" fn signal_sync(display: usize, sync: usize, mode: i32) -> u32 {
-    succeeds(|| {
+    succeeds(c"eglSignalSyncKHR", sync, || {
         let sync = find(display, sync)?;
         require(sync.kind == SYNC_REUSABLE_KHR, BAD_MATCH)?;
         require(matches!(mode, SIGNALED | UNSIGNALED), BAD_ATTRIBUTE).map(|()| sync.signal(mode == SIGNALED))
@@ -107,7 +111,7 @@ pub extern "C" fn signal_sync(display: usize, sync: usize, mode: i32) -> u32 {
 
 /// `eglWaitSync{,KHR}`.
 pub extern "C" fn wait_sync(display: usize, sync: usize, flags: i32) -> u32 {
-    succeeds(|| {
+    succeeds(c"eglWaitSync", sync, || {
         let sync = find(display, sync)?;
         require(current::names(WindowSystem::Egl).is_some(), BAD_MATCH)?;
         require(flags == 0, BAD_PARAMETER)?;
@@ -120,11 +124,11 @@ pub extern "C" fn wait_sync(display: usize, sync: usize, flags: i32) -> u32 {
 /// `eglGetSyncAttrib`.
 pub unsafe extern "C" fn get_sync_attribute(display: usize, sync: usize, name: i32, value: *mut isize) -> u32 {
     // SAFETY: EGL's contract for the pointer.
-    succeeds(|| unsafe { answer(value, attribute(display, sync, name)? as isize) })
+    succeeds(c"eglGetSyncAttrib", sync, || unsafe { answer(value, attribute(display, sync, name)? as isize) })
 }
 
 /// `eglGetSyncAttribKHR`.
 pub unsafe extern "C" fn get_sync_attribute_khr(display: usize, sync: usize, name: i32, value: *mut i32) -> u32 {
     // SAFETY: EGL's contract for the pointer.
-    succeeds(|| unsafe { answer(value, attribute(display, sync, name)?) })
+    succeeds(c"eglGetSyncAttribKHR", sync, || unsafe { answer(value, attribute(display, sync, name)?) })
 }
