@@ -76,7 +76,7 @@ impl<const N: usize, const VALUES: usize> BitLanes<N, VALUES> {
     const fn new() -> Self {
         let (mut lanes, mut position) = ([[0; N]; VALUES], 0);
         while position < N * VALUES {
-            lanes[position / N][position % N] = -((position / N >> (position % N)) as i32 & 1);
+            lanes[position / N][position % N] = -(((position / N) >> (position % N)) as i32 & 1);
             position += 1;
         }
         Self(lanes)
