@@ -70,7 +70,7 @@ impl From<std::collections::TryReserveError> for GlError {
 
 /// Tries an allocation, before one of that size by a type that could only abort.
 pub(crate) fn ensure_memory(bytes: usize) -> GlResult {
-    Ok(std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes)?)
+    if texel::reserve::system_has(bytes) { Ok(()) } else { Err(texel::OutOfMemory.into()) }
 }
 
 /// An error with this code and a formatted reason.

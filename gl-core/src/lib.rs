@@ -38,5 +38,5 @@ pub(crate) use context::{Dirty, NameTable};
 pub use error::{ErrorCode, GlError, GlResult};
 pub use framebuffer::{Drawable, DrawableConfig};
 pub use rasterizer::PixelLayout;
-pub use texel::{Format, Kind, Memory, OutOfMemory};
+pub use texel::{Format, Kind, Memory, OutOfMemory, reserve};
 pub use texture::{ExportedImage, ImageError, ImageSource};

@@ -27,3 +27,6 @@ mod generated {
     pub mod shims;
     pub mod table;
 }
+
+#[global_allocator]
+static ALLOCATOR: gl_core::reserve::Allocator = gl_core::reserve::Allocator;

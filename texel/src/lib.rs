@@ -6,6 +6,7 @@ mod convert;
 mod format;
 mod image;
 mod memory;
+pub mod reserve;
 mod sampling;
 mod texture;
 

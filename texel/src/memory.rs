@@ -4,12 +4,14 @@
 //! or writes only once the conflicting leases are gone. A program that races through a mapped pointer or a second
 //! context can change the bytes under a reader, but never their address or their number.
 
-use std::alloc::{Layout, alloc_zeroed, dealloc};
+use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr::NonNull;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, AtomicU32, Ordering};
 
 use parking_lot::Mutex;
+
+use crate::reserve;
 
 /// Storage could not be allocated, or would be larger than [`Memory::MAX_BYTES`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,12 +96,18 @@ impl Memory {
         Layout::array::<u8>(len + Self::ALIGNMENT + Self::PADDING).expect("the length is at most MAX_BYTES")
     }
 
+    // Storage can fail with an error, so it leaves the reserve to what cannot. Empty storage is of that kind.
+    fn allocator(len: usize) -> &'static dyn GlobalAlloc {
+        if len == 0 { &reserve::Allocator } else { &System }
+    }
+
     pub fn new(len: usize) -> Result<Arc<Self>, OutOfMemory> {
         if len > Self::MAX_BYTES {
             return Err(OutOfMemory);
         }
         // SAFETY: the layout is never empty.
-        let allocation = NonNull::new(unsafe { alloc_zeroed(Self::layout(len)) }).ok_or(OutOfMemory)?;
+        let allocation = unsafe { Self::allocator(len).alloc_zeroed(Self::layout(len)) };
+        let allocation = NonNull::new(allocation).ok_or(OutOfMemory)?;
         // SAFETY: the layout has room for the largest offset.
         let start = unsafe { allocation.add(allocation.align_offset(Self::ALIGNMENT)) };
         let (leases, fills, deferred) = Default::default();
@@ -235,7 +243,7 @@ impl Drop for Memory {
     fn drop(&mut self) {
         if let Owner::Allocation(allocation) = self.owner {
             // SAFETY: `new` allocated this pointer with this layout.
-            unsafe { dealloc(allocation.as_ptr(), Self::layout(self.len)) }
+            unsafe { Self::allocator(self.len).dealloc(allocation.as_ptr(), Self::layout(self.len)) }
         }
     }
 }

@@ -1,20 +1,19 @@
-//! The driver as a guest in someone else's process: forks, threads, signals, memory and the floating-point mode.
+//! The driver as a guest in someone else's process: forks, threads, signals and the floating-point mode.
 //! The ignored tests change or measure the whole process, so each runs in one of its own, with capped time and memory.
 
 use std::fs;
-use std::ptr::null;
 
 use conformance::gl;
 use conformance::harness::{Context, library_folder, run_in_child};
 use libloading::Library;
 
-use crate::core_profile::{buffer, contents, create, texture};
+use crate::core_profile::buffer;
 use crate::foreign::call;
 
 #[path = "../../../gl-icd/src/barrier.rs"]
 mod barrier;
 
-const SIDE: i32 = 256;
+pub const SIDE: i32 = 256;
 
 unsafe extern "C" {
     fn fesetround(mode: i32) -> i32;
@@ -31,7 +30,7 @@ pub fn cap_process(bytes: u64) {
 }
 
 /// Queues enough work for the worker threads, with arithmetic that rounds, divides by zero and overflows.
-fn draw(context: &Context) {
+pub fn draw(context: &Context) {
     let source = "uniform float zero; void main() {
         vec2 place = gl_Color.xy * (1.0 / 3.0) * 4096.7;
         gl_FragColor = vec4(fract(place), min(1.0 / zero, exp(1e3 + zero)), fract(1e7 * sin(0.7) / 3.0));
@@ -53,7 +52,7 @@ fn draw(context: &Context) {
     }
 }
 
-fn picture() -> Vec<[u8; 4]> {
+pub fn picture() -> Vec<[u8; 4]> {
     let context = Context::new(SIDE, SIDE);
     draw(&context);
     let pixels = context.pixels();
@@ -85,20 +84,19 @@ fn status_field(status: &std::path::Path, name: &str) -> String {
 }
 
 macro_rules! in_own_process {
-    ($($test:ident => $body:ident;)*) => {$(
+    ($module:ident: $($test:ident => $body:ident;)*) => {$(
         #[test]
         fn $test() {
-            run_in_child(concat!("host::", stringify!($body)), &[("FERROGL_THREADS", "3")]);
+            let name = concat!(stringify!($module), "::", stringify!($body));
+            conformance::harness::run_in_child(name, &[("FERROGL_THREADS", "3")]);
         }
     )*};
 }
+pub(crate) use in_own_process;
 
-in_own_process! {
+in_own_process! { host:
     a_forked_child_draws_and_exits_with_work_in_flight => forks;
-    failed_allocations_leave_objects_usable => allocations;
-    commands_whose_input_outgrows_memory_fail_and_the_context_goes_on => large_inputs;
     the_libraries_can_be_closed_with_work_in_flight => closing;
-    new_storage_never_shows_old_memory => new_storage;
     the_floating_point_mode_changes_no_pixel_and_is_kept => float_mode;
     an_idle_context_uses_no_cpu => idling;
     worker_threads_take_no_signals => signals;
@@ -120,116 +118,6 @@ fn forks() {
     };
     assert!(succeeds_in_fork(exits_while_drawing));
     assert!(parent.pixels() == expected);
-}
-
-#[test]
-#[ignore = "runs in its own process"]
-fn allocations() {
-    let expected = picture();
-    cap_process(400 << 20);
-    let context = Context::new(SIDE, SIDE);
-    let (kept, image) = (buffer(&[1_u32, 2, 3]), create(|name| unsafe { gl::GenTextures(1, name) }));
-    let commands: [&dyn Fn(); 4] = [
-        &|| unsafe { gl::NamedBufferData(kept, 1 << 30, null(), gl::STATIC_DRAW) },
-        &|| unsafe {
-            gl::TexImage2D(gl::TEXTURE_2D, 0, gl::RGBA8 as i32, 16384, 16384, 0, gl::RGBA, gl::FLOAT, null())
-        },
-        &|| _ = texture(gl::TEXTURE_3D, gl::RGBA32F, [512, 512, 256]),
-        &|| unsafe {
-            gl::NamedRenderbufferStorageMultisample(
-                create(|name| gl::CreateRenderbuffers(1, name)),
-                8,
-                gl::RGBA8,
-                8192,
-                4096,
-            )
-        },
-    ];
-    unsafe { gl::BindTexture(gl::TEXTURE_2D, image) };
-    for command in commands {
-        command();
-        assert_eq!(context.error(), gl::OUT_OF_MEMORY);
-    }
-    assert_eq!(contents::<u32>(kept, 3), [1, 2, 3]);
-    unsafe { gl::TexImage2D(gl::TEXTURE_2D, 0, gl::RGBA8 as i32, 4, 4, 0, gl::RGBA, gl::FLOAT, null()) };
-    draw(&context);
-    assert!(context.pixels() == expected && context.error() == gl::NO_ERROR);
-}
-
-#[test]
-#[ignore = "runs in its own process"]
-fn large_inputs() {
-    let expected = picture();
-    // Never written, so it counts against the cap but takes no memory.
-    let mut large = vec![0_u32; 32 << 20];
-    large[0] = 1;
-    let address = large.as_mut_ptr();
-    cap_process(240 << 20);
-    let in_list = |commands: &dyn Fn()| unsafe {
-        gl::NewList(1, gl::COMPILE);
-        commands();
-        gl::EndList();
-    };
-    let client_points = |count: i32| unsafe {
-        gl::EnableClientState(gl::VERTEX_ARRAY);
-        gl::VertexPointer(2, gl::SHORT, 0, address.cast());
-        gl::DrawArrays(gl::POINTS, 0, count);
-        gl::DisableClientState(gl::VERTEX_ARRAY);
-    };
-    let commands: [(&str, u32, &dyn Fn()); 7] = [
-        ("names", gl::OUT_OF_MEMORY, &|| unsafe { gl::GenTextures(30 << 20, address) }),
-        ("list names", gl::OUT_OF_MEMORY, &|| unsafe { assert_eq!(gl::GenLists(1 << 24), 0) }),
-        ("a long list", gl::OUT_OF_MEMORY, &|| in_list(&|| client_points(6 << 20))),
-        ("a long primitive", gl::OUT_OF_MEMORY, &|| unsafe {
-            gl::Begin(gl::POINTS);
-            (0..8 << 20).for_each(|_| gl::Vertex2f(0.0, 0.0));
-            gl::End();
-        }),
-        ("client arrays", gl::OUT_OF_MEMORY, &|| client_points(30 << 20)),
-        ("a long source", gl::OUT_OF_MEMORY, &|| unsafe {
-            let piece = vec![b' '; 1 << 20];
-            let (pieces, lengths) = ([piece.as_ptr().cast(); 1024], [1 << 20; 1024]);
-            gl::ShaderSource(gl::CreateShader(gl::VERTEX_SHADER), 1024, pieces.as_ptr(), lengths.as_ptr());
-        }),
-        ("selection, which keeps no primitives", gl::NO_ERROR, &|| unsafe {
-            let mut hits = [0; 8];
-            gl::SelectBuffer(8, hits.as_mut_ptr());
-            gl::RenderMode(gl::SELECT);
-            client_points(1 << 20);
-            assert_eq!(gl::RenderMode(gl::RENDER), 1);
-        }),
-    ];
-    for (name, error, command) in commands {
-        println!("{name}");
-        let context = Context::new(SIDE, SIDE);
-        command();
-        assert_eq!((context.error(), unsafe { gl::IsList(1) }), (error, gl::FALSE));
-        draw(&context);
-        assert!(context.pixels() == expected && context.error() == gl::NO_ERROR);
-    }
-}
-
-#[test]
-#[ignore = "runs in its own process"]
-fn new_storage() {
-    cap_process(1 << 30);
-    let context = Context::new(4, 4);
-    for side in [4, 64, 512] {
-        let len = (side * side) as usize;
-        let mut words = vec![u32::MAX; len];
-        unsafe {
-            let [old_buffer, old_texture] = [buffer(&words), texture(gl::TEXTURE_2D, gl::RGBA8, [side, side, 1])];
-            gl::ClearTexImage(old_texture, 0, gl::RGBA, gl::UNSIGNED_BYTE, words.as_ptr().cast());
-            gl::Finish();
-            gl::DeleteTextures(1, &old_texture);
-            gl::NamedBufferData(old_buffer, 1, null(), gl::STATIC_DRAW);
-            gl::NamedBufferData(old_buffer, 4 * len as isize, null(), gl::STATIC_DRAW);
-            let new_texture = texture(gl::TEXTURE_2D, gl::RGBA8, [side, side, 1]);
-            gl::GetTextureImage(new_texture, 0, gl::RGBA, gl::UNSIGNED_BYTE, 4 * len as i32, words.as_mut_ptr().cast());
-            assert!(words.iter().chain(&contents::<u32>(old_buffer, len)).all(|&word| word == 0));
-        }
-    }
-    assert_eq!(context.error(), gl::NO_ERROR);
 }
 
 #[test]

@@ -21,6 +21,7 @@ mod host;
 mod immediate;
 mod indexed_draws;
 mod loading;
+mod memory;
 mod multiview;
 mod osmesa;
 mod pixels;

@@ -6,6 +6,7 @@ mod host;
 mod names;
 pub(crate) mod object;
 mod robustness;
+mod shortage;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};

@@ -4,7 +4,7 @@ use std::cell::UnsafeCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use gl_core::{Api, Context, ContextConfig, FileMapper, ShareGroup};
+use gl_core::{Api, Context, ContextConfig, FileMapper, ShareGroup, reserve};
 
 #[cfg(unix)]
 const FILE_MAPPER: Option<FileMapper> = Some(super::mapped_file::map);
@@ -110,9 +110,14 @@ pub struct RenderContext {
 unsafe impl Sync for RenderContext {}
 
 impl RenderContext {
-    /// Nothing if the driver does not offer that version and profile.
+    /// Nothing if the driver does not offer that version and profile, or memory has run out.
     pub fn new(request: ContextRequest, share: Option<&Self>) -> Option<Arc<Self>> {
         crate::barrier::quieten_panics();
+        reserve::set_aside();
+        if reserve::is_short() && !reserve::recover() {
+            super::log(format_args!("there is no memory for a context"));
+            return None;
+        }
         let mut state = Context::new(request.config(), share.map(|share| share.shared.clone()))?;
         state.host_mut().map_file = FILE_MAPPER;
         state.host_mut().measure_memory = cfg!(target_os = "linux").then_some(super::system_memory::measure);

@@ -99,6 +99,13 @@ impl Context {
         open.mode == gl::COMPILE_AND_EXECUTE
     }
 
+    /// Gives up the open list, which would lack a command.
+    pub(crate) fn cut_list_short(&mut self) {
+        if let Some(open) = &mut self.legacy.lists.open {
+            (open.is_cut_short, open.nodes) = (true, Vec::new());
+        }
+    }
+
     /// Raises the error of a command that specifies vertices: now, or when the open list runs, or both.
     #[cold]
     pub fn refuse_vertex_command(&mut self, command: &'static str, error: GlError) {

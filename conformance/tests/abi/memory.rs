@@ -1,0 +1,159 @@
+//! Memory that runs out, and memory that is used again.
+
+use std::ptr::null;
+
+use conformance::gl;
+use conformance::harness::Context;
+
+use crate::core_profile::{buffer, contents, create, texture};
+use crate::host::{SIDE, cap_process, draw, in_own_process, picture};
+
+in_own_process! { memory:
+    failed_allocations_leave_objects_usable => allocations;
+    commands_whose_input_outgrows_memory_fail_and_the_context_goes_on => large_inputs;
+    a_context_outlasts_the_last_byte_of_memory => exhaustion;
+    new_storage_never_shows_old_memory => new_storage;
+}
+
+#[test]
+#[ignore = "runs in its own process"]
+fn allocations() {
+    let expected = picture();
+    cap_process(400 << 20);
+    let context = Context::new(SIDE, SIDE);
+    let (kept, image) = (buffer(&[1_u32, 2, 3]), create(|name| unsafe { gl::GenTextures(1, name) }));
+    let commands: [&dyn Fn(); 4] = [
+        &|| unsafe { gl::NamedBufferData(kept, 1 << 30, null(), gl::STATIC_DRAW) },
+        &|| unsafe {
+            gl::TexImage2D(gl::TEXTURE_2D, 0, gl::RGBA8 as i32, 16384, 16384, 0, gl::RGBA, gl::FLOAT, null())
+        },
+        &|| _ = texture(gl::TEXTURE_3D, gl::RGBA32F, [512, 512, 256]),
+        &|| unsafe {
+            gl::NamedRenderbufferStorageMultisample(
+                create(|name| gl::CreateRenderbuffers(1, name)),
+                8,
+                gl::RGBA8,
+                8192,
+                4096,
+            )
+        },
+    ];
+    unsafe { gl::BindTexture(gl::TEXTURE_2D, image) };
+    for command in commands {
+        command();
+        assert_eq!(context.error(), gl::OUT_OF_MEMORY);
+    }
+    assert_eq!(contents::<u32>(kept, 3), [1, 2, 3]);
+    unsafe { gl::TexImage2D(gl::TEXTURE_2D, 0, gl::RGBA8 as i32, 4, 4, 0, gl::RGBA, gl::FLOAT, null()) };
+    draw(&context);
+    assert!(context.pixels() == expected && context.error() == gl::NO_ERROR);
+}
+
+#[test]
+#[ignore = "runs in its own process"]
+fn large_inputs() {
+    let expected = picture();
+    // Never written, so it counts against the cap but takes no memory.
+    let mut large = vec![0_u32; 32 << 20];
+    large[0] = 1;
+    let address = large.as_mut_ptr();
+    cap_process(304 << 20);
+    let in_list = |commands: &dyn Fn()| unsafe {
+        gl::NewList(1, gl::COMPILE);
+        commands();
+        gl::EndList();
+    };
+    let client_points = |count: i32| unsafe {
+        gl::EnableClientState(gl::VERTEX_ARRAY);
+        gl::VertexPointer(2, gl::SHORT, 0, address.cast());
+        gl::DrawArrays(gl::POINTS, 0, count);
+        gl::DisableClientState(gl::VERTEX_ARRAY);
+    };
+    let commands: [(&str, u32, &dyn Fn()); 7] = [
+        ("names", gl::OUT_OF_MEMORY, &|| unsafe { gl::GenTextures(30 << 20, address) }),
+        ("list names", gl::OUT_OF_MEMORY, &|| unsafe { assert_eq!(gl::GenLists(1 << 24), 0) }),
+        ("a long list", gl::OUT_OF_MEMORY, &|| in_list(&|| client_points(6 << 20))),
+        ("a long primitive", gl::OUT_OF_MEMORY, &|| unsafe {
+            gl::Begin(gl::POINTS);
+            (0..8 << 20).for_each(|_| gl::Vertex2f(0.0, 0.0));
+            gl::End();
+        }),
+        ("client arrays", gl::OUT_OF_MEMORY, &|| client_points(30 << 20)),
+        ("a long source", gl::OUT_OF_MEMORY, &|| unsafe {
+            let piece = vec![b' '; 1 << 20];
+            let (pieces, lengths) = ([piece.as_ptr().cast(); 1024], [1 << 20; 1024]);
+            gl::ShaderSource(gl::CreateShader(gl::VERTEX_SHADER), 1024, pieces.as_ptr(), lengths.as_ptr());
+        }),
+        ("selection, which keeps no primitives", gl::NO_ERROR, &|| unsafe {
+            let mut hits = [0; 8];
+            gl::SelectBuffer(8, hits.as_mut_ptr());
+            gl::RenderMode(gl::SELECT);
+            client_points(1 << 20);
+            assert_eq!(gl::RenderMode(gl::RENDER), 1);
+        }),
+    ];
+    for (name, error, command) in commands {
+        println!("{name}");
+        let context = Context::new(SIDE, SIDE);
+        command();
+        assert_eq!((context.error(), unsafe { gl::IsList(1) }), (error, gl::FALSE));
+        draw(&context);
+        assert!(context.pixels() == expected && context.error() == gl::NO_ERROR);
+    }
+}
+
+#[test]
+#[ignore = "runs in its own process"]
+fn new_storage() {
+    cap_process(1 << 30);
+    let context = Context::new(4, 4);
+    for side in [4, 64, 512] {
+        let len = (side * side) as usize;
+        let mut words = vec![u32::MAX; len];
+        unsafe {
+            let [old_buffer, old_texture] = [buffer(&words), texture(gl::TEXTURE_2D, gl::RGBA8, [side, side, 1])];
+            gl::ClearTexImage(old_texture, 0, gl::RGBA, gl::UNSIGNED_BYTE, words.as_ptr().cast());
+            gl::Finish();
+            gl::DeleteTextures(1, &old_texture);
+            gl::NamedBufferData(old_buffer, 1, null(), gl::STATIC_DRAW);
+            gl::NamedBufferData(old_buffer, 4 * len as isize, null(), gl::STATIC_DRAW);
+            let new_texture = texture(gl::TEXTURE_2D, gl::RGBA8, [side, side, 1]);
+            gl::GetTextureImage(new_texture, 0, gl::RGBA, gl::UNSIGNED_BYTE, 4 * len as i32, words.as_mut_ptr().cast());
+            assert!(words.iter().chain(&contents::<u32>(old_buffer, len)).all(|&word| word == 0));
+        }
+    }
+    assert_eq!(context.error(), gl::NO_ERROR);
+}
+
+#[test]
+#[ignore = "runs in its own process"]
+fn exhaustion() {
+    let expected = picture();
+    cap_process(400 << 20);
+    let context = Context::new(SIDE, SIDE);
+    let scatter = "#version 460
+        void main() { gl_Position = vec4(vec2(gl_VertexID & 255, gl_VertexID >> 8 & 255) / 128.0 - 0.996, 0, 1); }";
+    let green = "#version 460\nout vec4 color; void main() { color = vec4(0, 1, 0, 1); }";
+    context.use_program(&[(gl::VERTEX_SHADER, scatter), (gl::FRAGMENT_SHADER, green)], &[]);
+    let (kept, mut hogs, mut pixel) = (buffer(&[1_u32, 2, 3]), Vec::with_capacity(1 << 16), [0_u8; 4]);
+    for size in (0..27).rev().map(|power| 1 << power) {
+        while context.error() == gl::NO_ERROR {
+            hogs.push(create(|name| unsafe { gl::CreateBuffers(1, name) }));
+            unsafe { gl::NamedBufferData(hogs[hogs.len() - 1], size, null(), gl::STATIC_DRAW) };
+        }
+    }
+    unsafe {
+        gl::DrawArrays(gl::POINTS, 0, 1 << 20);
+        gl::ReadPixels(9, 9, 1, 1, gl::RGBA, gl::UNSIGNED_BYTE, pixel.as_mut_ptr().cast());
+    }
+    let drawn = (context.error(), pixel);
+    let refusal = (0..1 << 24).find_map(|_| {
+        create(|name| unsafe { gl::CreateTextures(gl::TEXTURE_2D, 1, name) });
+        Some(context.error()).filter(|&error| error != gl::NO_ERROR)
+    });
+    unsafe { gl::DeleteBuffers(hogs.len() as i32, hogs.as_ptr()) };
+    assert_eq!((drawn, refusal), ((gl::NO_ERROR, [0, 255, 0, 255]), Some(gl::OUT_OF_MEMORY)));
+    assert_eq!(contents::<u32>(kept, 3), [1, 2, 3]);
+    draw(&context);
+    assert!(context.pixels() == expected && context.error() == gl::NO_ERROR);
+}
