@@ -204,6 +204,15 @@ impl Pipeline {
         self.tests == Tests::BeforeShading && !self.program.fragment.code.writes_memory()
     }
 
+    /// Whether early tests can take samples from a fragment that its shader must still see as covered.
+    pub fn shows_failed_samples(&self) -> bool {
+        let tests_early = self.tests != Tests::AfterShading && (self.depth.is_some() || self.stencil.is_some());
+        tests_early
+            && self.multisample.is_some()
+            && !self.shades_samples()
+            && !self.program.fragment.post_depth_coverage
+    }
+
     /// Whether all its fragments just replace their pixels with the same colours.
     pub fn is_solid(&self) -> bool {
         self.is_opaque

@@ -199,6 +199,8 @@ pub struct Layout {
     pub clockwise: bool,
     pub point_mode: bool,
     pub early_fragment_tests: bool,
+    /// The input sample mask lacks the samples that failed the early tests.
+    pub post_depth_coverage: bool,
     /// A fragment's shader starts only once those of the earlier fragments in its pixel have ended.
     pub interlocked: bool,
     /// A bit for each advanced blend equation that a fragment shader allows, in the order of their enums.

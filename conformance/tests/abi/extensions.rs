@@ -193,3 +193,43 @@ fn es_takes_pixels_with_blue_first() {
     }
     assert_eq!((context.pixel(0, 0), context.error()), ([3, 2, 1, 255], gl::NO_ERROR));
 }
+
+#[test]
+fn the_sample_mask_lacks_what_failed_the_depth_test_only_with_post_depth_coverage() {
+    let context = core_profile::context();
+    let framebuffer = create(|name| unsafe { gl::CreateFramebuffers(1, name) });
+    let depth = create(|name| unsafe { gl::CreateRenderbuffers(1, name) });
+    let sliver = "#version 460
+        void main() { gl_Position = vec4(vec2[](vec2(-1, -0.9), vec2(0.9, -0.6), vec2(-0.7, 1))[gl_VertexID], 0, 1); }";
+    let masks = |layout: &str, blocked_samples: u32| unsafe {
+        let masks = core_profile::buffer(&[0_u32; 64]);
+        gl::BindBufferBase(gl::SHADER_STORAGE_BUFFER, 0, masks);
+        gl::Clear(gl::DEPTH_BUFFER_BIT);
+        context.use_program(&[(gl::VERTEX_SHADER, COVER), (gl::FRAGMENT_SHADER, "#version 460\nvoid main() {}")], &[]);
+        gl::SampleMaski(0, blocked_samples);
+        gl::DrawArrays(gl::TRIANGLES, 0, 3);
+        let source = format!(
+            "#version 460
+            #extension GL_ARB_post_depth_coverage : require
+            layout({layout}) in;
+            layout(std430) buffer Masks {{ int masks[]; }};
+            void main() {{ masks[8 * int(gl_FragCoord.y) + int(gl_FragCoord.x)] = gl_SampleMaskIn[0]; }}"
+        );
+        context.use_program(&[(gl::VERTEX_SHADER, sliver), (gl::FRAGMENT_SHADER, &source)], &[]);
+        gl::SampleMaski(0, 15);
+        gl::DrawArrays(gl::TRIANGLES, 0, 3);
+        core_profile::contents::<u32>(masks, 64)
+    };
+    unsafe {
+        gl::NamedRenderbufferStorageMultisample(depth, 4, gl::DEPTH_COMPONENT24, 8, 8);
+        gl::NamedFramebufferRenderbuffer(framebuffer, gl::DEPTH_ATTACHMENT, gl::RENDERBUFFER, depth);
+        gl::BindFramebuffer(gl::FRAMEBUFFER, framebuffer);
+        gl::Enable(gl::DEPTH_TEST);
+        gl::Enable(gl::SAMPLE_MASK);
+    }
+    let covered = masks("post_depth_coverage", 0);
+    let (passed, shaded): (Vec<u32>, Vec<u32>) =
+        covered.iter().map(|&mask| (mask & !5, if mask & !5 == 0 { 0 } else { mask })).unzip();
+    assert!(covered.contains(&15) && covered.iter().any(|mask| (1..15).contains(mask)));
+    assert_eq!((masks("post_depth_coverage", 5), masks("early_fragment_tests", 5)), (passed, shaded));
+}

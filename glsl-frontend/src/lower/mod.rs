@@ -148,6 +148,7 @@ fn stage_layout(stage: &MergedStage) -> Layout {
         point_mode: get(Key::PointMode).is_some(),
         // After early tests, the sample mask has only the samples that passed.
         early_fragment_tests: get(Key::EarlyFragmentTests).or(get(Key::PostDepthCoverage)).is_some(),
+        post_depth_coverage: get(Key::PostDepthCoverage).is_some(),
         blend_support: get(Key::BlendSupport).unwrap_or(0) as u16,
         local_size: [Key::LocalSizeX, Key::LocalSizeY, Key::LocalSizeZ].map(|key| get(key).unwrap_or(0)),
         shared_bytes: 0,

@@ -119,6 +119,7 @@ pub struct FragmentStage {
     pub is_ordered: bool,
     pub discards: bool,
     pub early_tests: bool,
+    pub post_depth_coverage: bool,
     pub needs_samples: bool,
 }
 
@@ -144,6 +145,7 @@ impl FragmentStage {
             sample_mask: code.output(Slot::SAMPLE_MASK),
             discards: shader.uses(|op| op == Op::Discard),
             early_tests: shader.layout.early_fragment_tests,
+            post_depth_coverage: shader.layout.post_depth_coverage,
             needs_samples: shader.uses(|op| {
                 matches!(
                     op,

@@ -167,6 +167,11 @@ impl<'a> Group<'a> {
         }
     }
 
+    #[inline(always)]
+    pub fn primitive(&self, quad: usize) -> &'a Primitive {
+        self.sources[quad].primitive
+    }
+
     /// Each of four words of a primitive, over the lanes of its quads.
     #[inline(always)]
     pub fn fields<S: Isa>(&self, words: usize) -> [F32<S>; 4] {

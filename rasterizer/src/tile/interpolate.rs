@@ -6,6 +6,7 @@ use shader_vm::{GroupMasks, Host, NoHost, Register};
 
 use super::batch::{Batch, Group, for_each_group};
 use super::depth::depth_at;
+use super::edges::untested_samples;
 use crate::geometry::{Kind, Primitive};
 use crate::pipeline::Pipeline;
 use crate::program::Row;
@@ -279,6 +280,9 @@ kernel! {
                 System::SampleId if pipeline.shades_samples() => group.sample_ids(),
                 System::SampleCount => I32::splat(pipeline.samples),
                 System::SamplePosition(axis) => along!(offsets, axis),
+                System::SampleMaskIn if pipeline.shows_failed_samples() => {
+                    untested_samples(pipeline, origin, &group, mask).int()
+                }
                 System::SampleMaskIn if pipeline.multisample.is_some() => coverage,
                 System::SampleMaskIn => Mask::from_bits(mask).select(1, 0),
                 System::HelperInvocation => Mask::from_bits(!mask).to_int(),

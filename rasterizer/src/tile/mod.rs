@@ -11,6 +11,7 @@ mod bytes;
 mod cover;
 mod coverage;
 mod depth;
+mod edges;
 mod formats;
 mod fragments;
 mod interpolate;
