@@ -4,8 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use lanes::{LANES, Lanes};
+use rustc_hash::FxHashSet;
 use shader_ir::passes::optimize;
-use shader_ir::{Op, Shader, System};
+use shader_ir::{Op, Shader, Space, System};
 use shader_vm::{Code, Host, Machine, NoHost, Register, SharedMemory, Stop, first_lanes};
 
 use crate::fault::{Faults, Fuse};
@@ -15,7 +16,8 @@ use crate::snapshot::StageData;
 
 /// The most words of shared memory that the work groups of one batch have between them.
 const MOST_SHARED_WORDS: usize = 1 << 14;
-/// The most invocations in one item of a job. Small items would have threads write to the same cache lines. Fewer are taken where there would be too few items to share out.
+/// The most invocations in one item of a job. Small items would have threads write to the same cache lines. Fewer are
+/// taken where there would be too few items to share out.
 const ITEM_INVOCATIONS: usize = 1 << 15;
 const LEAST_ITEMS_FOR_THREAD: usize = 24;
 
@@ -23,6 +25,8 @@ const LEAST_ITEMS_FOR_THREAD: usize = 24;
 #[derive(Debug)]
 pub struct ComputeProgram {
     pub(crate) code: Code,
+    /// If so, a work group may wait for an earlier one.
+    pub(crate) reads_what_it_writes: bool,
     systems: Vec<(System, Register)>,
     /// The invocations in a work group.
     size: usize,
@@ -34,6 +38,26 @@ pub struct ComputeProgram {
     shared_starts: Vec<Lanes>,
     fuse: Fuse,
     shader: Shader,
+}
+
+fn reads_what_it_writes(shader: &Shader) -> bool {
+    // Whether each is an image, and its position unless that varies.
+    let (mut read, mut written) = (FxHashSet::default(), FxHashSet::default());
+    shader.for_each_inst(|inst| {
+        let (is_image, reads) = match inst.op {
+            Op::LoadMemory(Space::Storage) | Op::AtomicMemory(Space::Storage, _) => (false, true),
+            Op::StoreMemory(Space::Storage) => (false, false),
+            Op::LoadImage(_) | Op::AtomicImage(..) => (true, true),
+            Op::StoreImage(_) => (true, false),
+            _ => return,
+        };
+        let object = (is_image, shader.constant(inst.args[0]));
+        read.extend(reads.then_some(object));
+        written.extend(inst.op.writes_memory().then_some(object));
+    });
+    let may_be_same =
+        |a: &(bool, Option<u64>), b: &(bool, Option<u64>)| a.0 == b.0 && a.1.zip(b.1).is_none_or(|(a, b)| a == b);
+    read.iter().any(|read| written.iter().any(|written| may_be_same(read, written)))
 }
 
 impl ComputeProgram {
@@ -48,6 +72,7 @@ impl ComputeProgram {
             (0..team * size).step_by(LANES).map(vector).collect()
         };
         Arc::new(Self {
+            reads_what_it_writes: reads_what_it_writes(&shader),
             systems: systems(&code),
             local_ids: [
                 table(&|at| at % width),

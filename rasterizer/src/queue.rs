@@ -60,6 +60,8 @@ pub enum Order {
     Last,
     /// As `Last`, for a job that changes a buffer.
     WritesBuffers,
+    /// As `WritesBuffers`, for a job whose items may wait for what earlier ones write. They start in order.
+    WritesInTurn,
     /// After earlier changes to buffers, and beside all else.
     ReadsBuffersOnly,
 }
@@ -173,11 +175,10 @@ impl Queue {
             return Fence(Some((self, number - 1)));
         }
         let after = if work.order == Order::ReadsBuffersOnly { jobs.last_buffer_write } else { number - 1 };
-        if work.order == Order::WritesBuffers {
+        if matches!(work.order, Order::WritesBuffers | Order::WritesInTurn) {
             jobs.last_buffer_write = number;
         }
-        // Shaders that write memory may wait for what earlier work groups write, so those start in order.
-        let threads = if work.order == Order::WritesBuffers { 1 } else { threads() };
+        let threads = if work.order == Order::WritesInTurn { 1 } else { threads() };
         let Work { task, items, leases, fault, .. } = work;
         let (shares, finished) = (Shares::new(items, threads), 0.into());
         jobs.pending
@@ -215,7 +216,8 @@ impl Queue {
         drop(jobs);
         let mut done = 0;
         with_scratch(|scratch| {
-            let mut items = job.shares.claim(rayon::current_thread_index().map_or(0, |worker| worker + 1));
+            // The caller may never help, so the first items are a worker's.
+            let mut items = job.shares.claim(rayon::current_thread_index().unwrap_or(threads() - 1));
             while !is_enough()
                 && let Some(item) = items.next()
             {

@@ -86,3 +86,24 @@ fn clearing_a_buffer_converts_and_repeats_one_value() {
     unsafe { gl::ClearNamedBufferSubData(name, gl::RG16, 2, 4, gl::RG, gl::UNSIGNED_BYTE, null()) };
     assert_eq!(context.error(), gl::INVALID_VALUE);
 }
+
+#[test]
+fn a_work_group_may_wait_for_the_one_before_it() {
+    let context = context();
+    let source = "#version 460
+        layout(local_size_x = 256) in;
+        layout(binding = 0) coherent volatile buffer Chain { uint chain[]; };
+        void main() {
+            if (gl_LocalInvocationIndex == 0) {
+                while (chain[gl_WorkGroupID.x] == 0) memoryBarrierBuffer();
+                chain[gl_WorkGroupID.x + 1] = chain[gl_WorkGroupID.x] + 1;
+            }
+        }";
+    context.use_program(&[(gl::COMPUTE_SHADER, source)], &[]);
+    let chain = buffer(&(0..=500).map(|at| u32::from(at == 0)).collect::<Vec<_>>());
+    unsafe {
+        gl::BindBufferBase(gl::SHADER_STORAGE_BUFFER, 0, chain);
+        gl::DispatchCompute(500, 1, 1);
+    }
+    assert!(contents::<u32>(chain, 501).into_iter().eq(1..=501));
+}

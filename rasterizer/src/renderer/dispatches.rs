@@ -26,7 +26,8 @@ impl Renderer {
         let (items, invocations) = (dispatch.items(), dispatch.invocations());
         let is_tiny = invocations <= TINY_INVOCATIONS && self.fence.is_done();
         let task = Box::new(move |item, scratch: &mut crate::queue::Scratch| dispatch.run(item, &mut scratch.compute));
-        self.submit(items, Order::WritesBuffers, leases.take(), is_tiny, task);
+        let order = if program.reads_what_it_writes { Order::WritesInTurn } else { Order::WritesBuffers };
+        self.submit(items, order, leases.take(), is_tiny, task);
         self.limit_queue();
         invocations
     }

@@ -191,7 +191,7 @@ impl Renderer {
             std::mem::take(&mut self.pass.geometry_writes_memory),
             std::mem::take(&mut self.pass.geometry_reads_images),
         ) {
-            (true, _) => Order::WritesBuffers,
+            (true, _) => Order::WritesInTurn,
             (_, true) => Order::Last,
             _ => Order::ReadsBuffersOnly,
         };
