@@ -6,7 +6,9 @@ use spirv_frontend::{Error, Specialization};
 
 /// The compilers turn their own panics into this log.
 fn assert_no_panic(log: &str) {
-    assert!(!log.contains("error: internal compiler error") && log != "internal compiler error", "{log}");
+    // A shader can put the same words later in a line, with `#error`.
+    let message = |line: &'_ str| line.split_once("error: ").map_or(line, |(_, message)| message).to_owned();
+    assert!(!log.lines().any(|line| message(line).starts_with("internal compiler error")), "{log}");
 }
 
 fn value_of<T>(outcome: Outcome<T>) -> Option<T> {

@@ -112,6 +112,14 @@ pub struct Blit {
     pub write_mask: [bool; 4],
 }
 
+impl Blit {
+    pub(crate) fn overlaps_itself(&self) -> bool {
+        let start = |surface: &Surface| surface.padded_bytes().as_ptr();
+        start(&self.source) == start(&self.target)
+            && !Rect::between(self.source_corners).intersect(Rect::between(self.target_corners)).is_empty()
+    }
+}
+
 /// Where the pixels of a box lie in a slice of the caller's.
 #[derive(Clone, Copy, Debug)]
 pub struct PixelLayout {

@@ -43,6 +43,10 @@ impl Rect {
         Self { min: origin, max: [origin[0].saturating_add(size[0]), origin[1].saturating_add(size[1])] }
     }
 
+    pub(crate) fn between([a, b]: [[i32; 2]; 2]) -> Self {
+        Self { min: [a[0].min(b[0]), a[1].min(b[1])], max: [a[0].max(b[0]), a[1].max(b[1])] }
+    }
+
     pub fn intersect(self, other: Self) -> Self {
         Self {
             min: [self.min[0].max(other.min[0]), self.min[1].max(other.min[1])],

@@ -107,6 +107,23 @@ fn a_blit_scales_and_mirrors() {
 }
 
 #[test]
+fn a_blit_within_one_image_reads_what_was_there_before() {
+    let context = Context::new(256, 256);
+    let before: Vec<[u8; 4]> = (0..=u16::MAX).map(|at| [at as u8, (at >> 8) as u8, 0, 255]).collect();
+    for [x, y] in [[0, 0], [3, 0], [0, 70], [-5, -1]] {
+        unsafe {
+            gl::DrawPixels(256, 256, gl::RGBA, gl::UNSIGNED_BYTE, before.as_ptr().cast());
+            gl::BlitFramebuffer(0, 0, 256, 256, x, y, 256 + x, 256 + y, gl::COLOR_BUFFER_BIT, gl::NEAREST);
+        }
+        let moved = |pixel: &[u8; 4]| {
+            let from = pixel[0].checked_add_signed(-x as i8).zip(pixel[1].checked_add_signed(-y as i8));
+            from.map_or(*pixel, |(column, row)| [column, row, 0, 255])
+        };
+        assert!(context.pixels().into_iter().eq(before.iter().map(moved)), "by {x}, {y}");
+    }
+}
+
+#[test]
 fn a_blit_resolves_samples_that_cannot_be_read_directly() {
     let context = Context::new(1, 1);
     bind_new_framebuffer();

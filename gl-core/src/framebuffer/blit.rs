@@ -2,7 +2,7 @@
 
 use rasterizer::{Blit, Rect, Renderer};
 use smallvec::SmallVec;
-use texel::{Filter, Image, Surface, Swizzle};
+use texel::{Filter, Image, OutOfMemory, Surface, Swizzle};
 
 use super::FramebufferTarget;
 use super::planes::Plane;
@@ -23,7 +23,7 @@ pub(crate) fn copy_surface(
     to: (Surface, [u32; 2]),
     size: [u32; 2],
     write_mask: [bool; 4],
-) {
+) -> Result<(), OutOfMemory> {
     let corners = |[x, y]: [u32; 2]| [[x, y], [x + size[0], y + size[1]]].map(|corner| corner.map(u32::cast_signed));
     renderer.blit(Blit {
         source: from.0,
@@ -34,14 +34,14 @@ pub(crate) fn copy_surface(
         filter: Filter::Nearest,
         swizzle: Swizzle::IDENTITY,
         write_mask,
-    });
+    })
 }
 
 /// A copy of the first layer, with one sample a pixel.
 fn resolved(renderer: &mut Renderer, source: Surface) -> GlResult<Surface> {
     let [width, height, _] = source.size();
     let copy = Surface::new(Image::new(source.format, [width, height, 1], 1)?);
-    copy_surface(renderer, (source, [0; 2]), (copy.clone(), [0; 2]), [width, height], [true; 4]);
+    copy_surface(renderer, (source, [0; 2]), (copy.clone(), [0; 2]), [width, height], [true; 4])?;
     Ok(copy)
 }
 
@@ -155,7 +155,7 @@ impl Context {
                 filter,
                 swizzle,
                 write_mask,
-            });
+            })?;
         }
         Ok(())
     }

@@ -101,7 +101,14 @@ impl Drawable {
             let (corner, size) =
                 (inside.min.map(i32::cast_unsigned), [0, 1].map(|axis| inside.max[axis].abs_diff(inside.min[axis])));
             with_renderer(context, |renderer| {
-                copy_surface(renderer, (Surface::new(back), corner), (Surface::new(front), corner), size, [true; 4]);
+                // Only a copy within one image can fail.
+                _ = copy_surface(
+                    renderer,
+                    (Surface::new(back), corner),
+                    (Surface::new(front), corner),
+                    size,
+                    [true; 4],
+                );
                 renderer.flush();
             });
         }
@@ -172,7 +179,7 @@ impl Drawable {
             };
             if keep_back {
                 let ([width, height, _], whole) = (back.size(), |image| (Surface::new(Arc::clone(image)), [0; 2]));
-                copy_surface(renderer, whole(&buffers.front), whole(back), [width, height], [true; 4]);
+                copy_surface(renderer, whole(&buffers.front), whole(back), [width, height], [true; 4])?;
             }
             self.invalidate();
         }

@@ -54,7 +54,7 @@ impl Context {
             filter: Filter::Nearest,
             swizzle: Swizzle::IDENTITY,
             write_mask: [true; 4],
-        });
+        })?;
         Ok(target)
     }
 }

@@ -47,7 +47,7 @@ impl Context {
             let flat = |[x, y, _]: [u32; 3]| [x, y];
             let (from, to) =
                 ((source.surface, flat(read.origin)), (single_layer(target, written.origin[2]), flat(written.origin)));
-            copy_surface(&mut self.renderer, from, to, flat(read.size), [true; 4]);
+            copy_surface(&mut self.renderer, from, to, flat(read.size), [true; 4])?;
         }
         self.recompress(level, interior.region)
     }

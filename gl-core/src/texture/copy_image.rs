@@ -161,7 +161,7 @@ impl Context {
                         end(&target, to),
                         [size[0], size[1]],
                         [true; 4],
-                    );
+                    )?;
                 }
             }
         }

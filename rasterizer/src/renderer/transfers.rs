@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use texel::{Access, Conversion, Lease, Memory, OutOfMemory, Region, SamplingScratch, Surface};
+use texel::{Access, Conversion, Filter, Image, Lease, Memory, OutOfMemory, Region, SamplingScratch, Surface, Swizzle};
 
 use super::Renderer;
 use crate::queue::{Order, Queue, with_scratch};
 use crate::transfer::{self, Bands, Scaler};
-use crate::{Blit, PixelLayout};
+use crate::{Blit, PixelLayout, Rect};
 
 /// A buffer that is in use is replaced by a changed copy if it is no larger than this, or than a few times the
 /// change. Otherwise the change is queued.
@@ -153,9 +153,28 @@ impl Renderer {
         });
     }
 
-    pub fn blit(&mut self, blit: Blit) {
+    /// A blit that would write what it reads goes by way of a copy.
+    pub fn blit(&mut self, mut blit: Blit) -> Result<(), OutOfMemory> {
+        if blit.overlaps_itself() {
+            let (Surface { image, format, .. }, [width, height, _]) = (&blit.source, blit.source.size());
+            let copy = Surface::new(Image::new(*format, [width, height, 1], image.samples())?);
+            // A filter reaches one pixel further. The rest of the copy is never touched, and so takes no memory.
+            let Rect { min, max } = Rect::between(blit.source_corners);
+            let read = [min.map(|edge| edge.max(1) - 1), max.map(|edge| edge.saturating_add(1).max(0))];
+            self.blit(Blit {
+                source: std::mem::replace(&mut blit.source, copy.clone()),
+                target: copy,
+                source_corners: read,
+                target_corners: read,
+                scissor: Rect::EVERYTHING,
+                filter: Filter::Nearest,
+                swizzle: Swizzle::IDENTITY,
+                write_mask: [true; 4],
+            })?;
+        }
         let (source, target) = (blit.source.clone(), blit.target.clone());
         self.scale(&source, &target, Scaler::for_blit(blit));
+        Ok(())
     }
 
     /// Fills `target` with `source` filtered down to its size. With `volume`, layers are filtered too.

@@ -87,7 +87,7 @@ impl Context {
         for (output, plane) in self.draw_colors(&planes) {
             let target = plane.view(false);
             let (image, mask) = (self.upload(colors, target.format)?, self.state.color.outputs[output].write_mask);
-            copy_surface(&mut self.renderer, (image, [0; 2]), (target, [x, y]), [width, height], mask);
+            copy_surface(&mut self.renderer, (image, [0; 2]), (target, [x, y]), [width, height], mask)?;
         }
         Ok(())
     }

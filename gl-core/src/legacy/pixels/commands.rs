@@ -122,7 +122,7 @@ impl Context {
         // The copy is queued like any other work, and lets the two rectangles overlap.
         let copy = Surface::new(Image::new(source.surface.format, region.size, 1)?);
         let ([x, y, _], [width, height, _]) = (region.origin, region.size);
-        copy_surface(&mut self.renderer, (source.surface, [x, y]), (copy.clone(), [0; 2]), [width, height], [true; 4]);
+        copy_surface(&mut self.renderer, (source.surface, [x, y]), (copy.clone(), [0; 2]), [width, height], [true; 4])?;
         self.draw_image(PixelSource::Color, copy, placement)
     }
 

@@ -153,7 +153,7 @@ impl Context {
         for (channel, plane) in [(0, depth), (1, Some(stencil))] {
             if let Some(plane) = plane {
                 let (from, to) = ((image.clone(), [0; 2]), (plane.surface.clone(), [x, y]));
-                copy_surface(&mut self.renderer, from, to, [width, height], std::array::from_fn(|at| at == channel));
+                copy_surface(&mut self.renderer, from, to, [width, height], std::array::from_fn(|at| at == channel))?;
             }
         }
         Ok(())
