@@ -3,11 +3,18 @@
 //! The yardstick is two processes of one thread each, run at once. They share caches, memory and any hyperthreads just
 //! as two threads do, so what two threads fall short by is work that only one of them can do.
 
-use anyhow::Result;
+use std::io::{BufRead, BufReader, Lines, Write};
+use std::process::{Child, ChildStdout, Stdio};
+
+use anyhow::{Context, Result};
 use regex_lite::Regex;
 
-use super::scenes::{SCENES, SUITE, frame_time};
-use super::{Driver, Options};
+use super::scenes::{SCENES, SUITE};
+use super::{Driver, Options, number};
+
+/// The two take short turns, since a shared machine's speed drifts by more than they differ.
+const TURN_SECONDS: &str = "0.15";
+const TURNS_IN_ROUND: u32 = 7;
 
 /// The share of the work that is serial, by Amdahl's law, if two threads reach this share of twice one's rate.
 fn serial_share(efficiency: f64) -> f64 {
@@ -18,16 +25,53 @@ fn speed_up(serial: f64, cores: f64) -> f64 {
     1.0 / (serial + (1.0 - serial) / cores)
 }
 
-/// Frames a second, with two threads and with two processes.
+/// A process that draws a scene for one turn whenever it is asked to.
+struct Runner {
+    child: Child,
+    lines: Lines<BufReader<ChildStdout>>,
+}
+
+impl Runner {
+    fn start(scene: &str, driver: &Driver, threads: &str) -> Result<Self> {
+        let mut command = driver.command(std::env::current_exe()?);
+        command.args(["scene", scene, "--paced", "--seconds", TURN_SECONDS]).env("FERROGL_THREADS", threads);
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        let lines = BufReader::new(child.stdout.take().context("the scene has no output")?).lines();
+        let mut runner = Self { child, lines };
+        runner.rate().map(|_| runner)
+    }
+
+    fn begin_turn(&mut self) -> Result<()> {
+        Ok(writeln!(self.child.stdin.as_mut().context("the scene has no input")?)?)
+    }
+
+    /// Waits for the end of a turn, and gives its frames a second.
+    fn rate(&mut self) -> Result<f64> {
+        let line = self.lines.by_ref().map_while(Result::ok).find(|line| line.starts_with("each frame"));
+        Ok(1000.0 / number(r"([\d.]+)", &line.context("the scene ended early")?)?)
+    }
+}
+
+impl Drop for Runner {
+    fn drop(&mut self) {
+        // This closes its input, which ends it.
+        _ = self.child.wait();
+    }
+}
+
+/// Frames a second with two threads and with two processes, in the pair of turns whose ratio is the median.
 fn rates(scene: &str, driver: &Driver, options: &Options) -> Result<[f64; 2]> {
-    // Long runs keep the two processes' timed parts together.
-    let rate = |threads: u32| frame_time(scene, driver, threads, 2.0 * options.seconds).map(|time| 1000.0 / time);
-    let [first, second] = std::thread::scope(|scope| {
-        [(); 2]
-            .map(|()| scope.spawn(|| rate(1)))
-            .map(|run| run.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    });
-    Ok([rate(2)?, first? + second?])
+    let [both, first, second] = ["2", "1", "1"].map(|threads| Runner::start(scene, driver, threads));
+    let (mut both, mut first, mut second) = (both?, first?, second?);
+    let mut take_turns = || {
+        both.begin_turn()?;
+        let threads = both.rate()?;
+        first.begin_turn().and(second.begin_turn())?;
+        Ok([threads, first.rate()? + second.rate()?])
+    };
+    let mut pairs = (0..TURNS_IN_ROUND * options.rounds).map(|_| take_turns()).collect::<Result<Vec<_>>>()?;
+    pairs.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
+    Ok(pairs[pairs.len() / 2])
 }
 
 /// Prints a Markdown table, and gives it too.
@@ -39,11 +83,7 @@ pub(super) fn measure(ferrogl: &Driver, filter: &Regex, options: &Options) -> Re
     for scene in
         SCENES.iter().filter(|scene| scene.is_full_size() && filter.is_match(&format!("{}/{}", SUITE.name, scene.name)))
     {
-        let mut best = [0.0_f64; 2];
-        for _ in 0..options.rounds {
-            best.iter_mut().zip(rates(scene.name, ferrogl, options)?).for_each(|(best, rate)| *best = best.max(rate));
-        }
-        let [threads, processes] = best;
+        let [threads, processes] = rates(scene.name, ferrogl, options)?;
         let serial = serial_share(threads / processes);
         let ([efficiency, share], [some, many]) =
             ([threads / processes, serial].map(|part| part * 100.0), [16.0, 64.0].map(|cores| speed_up(serial, cores)));

@@ -85,13 +85,6 @@ fn run_child(name: &str, driver: &Driver, options: &super::Options) -> Result<Ru
     Ok(Run { milliseconds: figure("each frame")?, pictures: vec![Picture::read(&png)?], costs })
 }
 
-/// The milliseconds of one frame on this many of FerroGL's threads.
-pub(super) fn frame_time(name: &str, driver: &Driver, threads: u32, seconds: f64) -> Result<f64> {
-    let mut command = driver.command(std::env::current_exe()?);
-    command.args(["scene", name, "--seconds", &seconds.to_string()]).env("FERROGL_THREADS", threads.to_string());
-    number(r"each frame: ([\d.]+)", &driver.output(&mut command)?)
-}
-
 #[derive(clap::Args)]
 pub struct Options {
     #[arg(value_parser = SCENES.map(|scene| scene.name))]
@@ -102,6 +95,9 @@ pub struct Options {
     /// Write the first frame to this file.
     #[arg(long, value_name = "FILE")]
     png: Option<PathBuf>,
+    /// Draw for that long again at each line of input.
+    #[arg(long, hide = true)]
+    paced: bool,
 }
 
 pub fn run(options: &Options) -> Result<()> {
@@ -126,13 +122,18 @@ pub fn run(options: &Options) -> Result<()> {
     options.png.as_deref().map(|path| picture.write(path)).transpose()?;
     ensure!(!picture.is_blank(), "the scene drew nothing");
 
-    let (start, mut frames) = (Instant::now(), 0);
-    while start.elapsed().as_secs_f64() < options.seconds {
-        frames += 1;
-        draw(frames, &mut pixels);
-    }
-    if frames > 0 {
-        println!("each frame: {:.4} ms", milliseconds(start) / f64::from(frames));
+    loop {
+        let (start, mut frames) = (Instant::now(), 0);
+        while start.elapsed().as_secs_f64() < options.seconds {
+            frames += 1;
+            draw(frames, &mut pixels);
+        }
+        if frames > 0 {
+            println!("each frame: {:.4} ms", milliseconds(start) / f64::from(frames));
+        }
+        if !options.paced || std::io::stdin().read_line(&mut String::new())? == 0 {
+            break;
+        }
     }
     let peak = crate::process::peak_megabytes(std::process::id()).context("cannot read /proc")?;
     println!("peak memory: {peak:.1} MB");
