@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use texel::{Format, Kind, Memory, OutOfMemory};
 
 use super::{Current, SLOTS, Words, material_location, needed_size};
+use crate::draw::Stream;
 
 const RESTART: u32 = u32::MAX;
 
@@ -155,9 +156,9 @@ impl Batch {
         }
     }
 
-    /// Takes the finished primitives, and leaves the batch empty.
-    pub fn seal(&mut self) -> Result<Geometry, OutOfMemory> {
-        let geometry = if std::mem::take(&mut self.is_cut_short) { Err(OutOfMemory) } else { self.geometry() };
+    /// Takes the finished primitives, and leaves the batch empty. What is drawn only once goes in a stream.
+    pub fn seal(&mut self, stream: Option<&mut Stream>) -> Result<Geometry, OutOfMemory> {
+        let geometry = if std::mem::take(&mut self.is_cut_short) { Err(OutOfMemory) } else { self.geometry(stream) };
         if geometry.is_err() {
             self.words = Vec::new();
         }
@@ -169,10 +170,13 @@ impl Batch {
         geometry
     }
 
-    fn geometry(&self) -> Result<Geometry, OutOfMemory> {
-        let buffer = Memory::from_bytes(bytemuck::cast_slice(&self.words))?;
-        let indices =
-            (!self.indices.is_empty()).then(|| Memory::from_bytes(bytemuck::cast_slice(&self.indices))).transpose()?;
+    fn geometry(&self, mut stream: Option<&mut Stream>) -> Result<Geometry, OutOfMemory> {
+        let mut store = |bytes: &[u8]| match &mut stream {
+            Some(stream) => stream.push(bytes),
+            None => Ok((Memory::from_bytes(bytes)?, 0)),
+        };
+        let (buffer, start) = store(bytemuck::cast_slice(&self.words))?;
+        let indices = (!self.indices.is_empty()).then(|| store(bytemuck::cast_slice(&self.indices))).transpose()?;
         let mut geometry =
             Geometry { arrays: SmallVec::new(), draws: SmallVec::new(), variation: Variation::default() };
 
@@ -188,7 +192,7 @@ impl Batch {
                 geometry.variation.projective |= u8::from(size == 4) << unit;
             }
             let format = Format::array(Kind::Float, 32, &[0, 1, 2, 3][..size]);
-            let offset = (index * size_of::<Words>()) as i64;
+            let offset = (start + index * size_of::<Words>()) as i64;
             geometry
                 .arrays
                 .push((location, Attribute::Array { buffer: buffer.clone(), offset, stride, format, divisor: 0 }));
@@ -197,8 +201,8 @@ impl Batch {
         for run in &self.runs {
             let (vertices, count) = match indices.clone().filter(|_| !run.indices.is_empty()) {
                 None => (Vertices::Range { first: run.first }, run.count),
-                Some(buffer) => {
-                    let (offset, ty) = (run.indices.start * size_of::<u32>(), IndexType::U32);
+                Some((buffer, start)) => {
+                    let (offset, ty) = (start + run.indices.start * size_of::<u32>(), IndexType::U32);
                     (
                         Vertices::Indexed { buffer, offset, ty, base_vertex: 0, restart: Some(RESTART) },
                         run.indices.len() as u32,

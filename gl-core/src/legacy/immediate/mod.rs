@@ -179,7 +179,7 @@ impl Context {
 
     #[inline(never)]
     fn draw_batch(&mut self) {
-        let sealed = self.legacy.immediate.batch.seal();
+        let sealed = self.legacy.immediate.batch.seal(Some(&mut self.stream));
         if let Err(error) = sealed.map_err(Into::into).and_then(|geometry| self.draw_geometry(&geometry)) {
             self.record_error("glEnd", error);
         }

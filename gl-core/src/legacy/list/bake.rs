@@ -79,7 +79,7 @@ impl Baker {
             let last_values =
                 (0..SLOTS).filter(|slot| set >> slot & 1 != 0).map(|slot| (slot as u8, self.current[slot])).collect();
             self.output.push(Node::Baked(Box::new(Baked {
-                geometry: self.batch.seal()?,
+                geometry: self.batch.seal(None)?,
                 last_values,
                 with_materials,
             })));
