@@ -58,6 +58,9 @@ fn pictures(suite: &str, scene: &str, [driver, llvmpipe]: &[Driver; 2], options:
         Ok(vec![Picture::read(&png)?])
     } else if clients::TIMED.contains(&scene) {
         Ok(clients::run(scene, driver, &options.bench, 0.0)?.pictures)
+    } else if options.foreign.is_some() {
+        // Under emulation, a frame of a game takes up to minutes.
+        replayed_frames(&replay::one_frame(scene, llvmpipe, &options.bench)?, driver)
     } else {
         Ok(replay::run(scene, driver, &options.bench)?.pictures)
     }
@@ -67,6 +70,8 @@ fn check_scene(suite: &str, scene: &str, ferrogl: &Path, drivers: &mut [Driver; 
     if replay::names().any(|name| name == scene) && !options.bench.folder.join(format!("{scene}.trace")).exists() {
         replay::record(scene, drivers, &options.bench)?;
     }
+    // With no cap, the driver names the best level that the CPU has.
+    let levels = &LEVELS[LEVELS.iter().position(|level| drivers[0].description.contains(level)).unwrap_or(0)..];
     let mut draw = |simd: &'static str, threads: &'static str, foreign: Option<&Path>| -> Result<Vec<u64>> {
         let driver = &mut drivers[0];
         driver.variables = vec![("FERROGL_SIMD", simd), ("FERROGL_THREADS", threads), ("FERROGL_SHADER_BUDGET", "0")];
@@ -76,12 +81,12 @@ fn check_scene(suite: &str, scene: &str, ferrogl: &Path, drivers: &mut [Driver; 
         ensure!(!pictures.iter().all(Picture::is_blank), "nothing was drawn");
         Ok(pictures.iter().map(Picture::hash).collect())
     };
-    let expected = draw(LEVELS[0], THREADS[0], None)?;
+    let expected = draw(levels[0], THREADS[0], None)?;
     if let Some(folder) = &options.foreign {
         ensure!(draw("baseline", THREADS[0], Some(&folder.canonicalize()?))? == expected, "aarch64 differs");
         return Ok(());
     }
-    for (simd, threads) in LEVELS.into_iter().flat_map(|simd| THREADS.map(|threads| (simd, threads))).skip(1) {
+    for (simd, threads) in levels.iter().flat_map(|&simd| THREADS.map(|threads| (simd, threads))).skip(1) {
         ensure!(draw(simd, threads, None)? == expected, "{simd} with {threads} threads differs");
     }
     Ok(())

@@ -82,6 +82,20 @@ pub(super) fn record(name: &str, [_, llvmpipe]: &[Driver; 2], options: &Options)
     Ok(fs::rename(partial, trace)?)
 }
 
+/// Cuts a recording down to the first frame that counts, and gives the new file.
+pub(super) fn one_frame(name: &str, driver: &Driver, options: &Options) -> Result<PathBuf> {
+    let (program, trace) = find(name, options)?;
+    let (trimmed, partial) = (trace.with_extension("frame.trace"), trace.with_extension("partial"));
+    if !trimmed.exists() {
+        let mut command = driver.command("gltrim");
+        command.arg(format!("--frames={}", program.interval as usize * program.span[0]));
+        let finished = command.arg("--output").arg(&partial).arg(trace).output().context("cannot start gltrim")?;
+        ensure!(finished.status.success(), "cannot trim: {}", String::from_utf8_lossy(&finished.stderr));
+        fs::rename(partial, &trimmed)?;
+    }
+    Ok(trimmed)
+}
+
 pub(super) fn run(name: &str, driver: &Driver, options: &Options) -> Result<Run> {
     let (program, trace) = find(name, options)?;
     let mut command = driver.command("glretrace");
