@@ -92,7 +92,7 @@ fn a_work_group_may_wait_for_the_one_before_it() {
     let context = context();
     let source = "#version 460
         layout(local_size_x = 256) in;
-        layout(binding = 0) coherent volatile buffer Chain { uint chain[]; };
+        layout(std430, binding = 0) coherent volatile buffer Chain { uint chain[]; };
         void main() {
             if (gl_LocalInvocationIndex == 0) {
                 while (chain[gl_WorkGroupID.x] == 0) memoryBarrierBuffer();
