@@ -57,7 +57,9 @@ fn tests_under(runner: &str) -> Command {
 pub fn valgrind(filters: &[String]) -> Result<()> {
     packages::install(&[packages::TESTS, &["valgrind"]].concat())?;
     let folder = dist::run(dist::Profile::DEV, Some(workspace::target().join("test/lib")))?;
-    let mut cargo = tests_under("valgrind --quiet --error-exitcode=99 --fair-sched=yes");
+    // Tests run in their package's folder.
+    let mut cargo =
+        tests_under("valgrind --quiet --error-exitcode=99 --fair-sched=yes --suppressions=expectations/valgrind.supp");
     cargo.env("FERROGL_TEST_LIB", folder).envs([("FERROGL_SIMD", "avx2"), ("FERROGL_SHADER_BUDGET", "0")]);
     workspace::run(cargo.args(["--package", "conformance", "--test", "abi", "--"]).args(filters))
 }
