@@ -130,5 +130,5 @@ pub fn test(options @ &Options { cpu, exits, .. }: &Options, linux: &Path) -> Re
 
 pub fn run(options: &Options) -> Result<()> {
     prepare(options)?;
-    test(options, &dist::run(Profile::DEV, Some(workspace::target().join("test/lib")))?)
+    test(options, &dist::run(options.profile, Some(workspace::target().join("test/lib")))?)
 }
