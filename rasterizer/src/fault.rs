@@ -4,9 +4,11 @@ use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
-    Panic = 1,
+    /// Some primitives were dropped, since the system had no memory for them.
+    OutOfMemory = 1,
+    Panic = 2,
     /// A shader ran past its budget, or was not run because its program had.
-    TimedOut = 2,
+    TimedOut = 3,
 }
 
 #[derive(Debug, Default)]
@@ -19,7 +21,7 @@ impl Faults {
 
     pub fn take(&self) -> Option<Fault> {
         let raised = if self.0.load(Ordering::Relaxed) == 0 { 0 } else { self.0.swap(0, Ordering::Relaxed) };
-        [Fault::Panic, Fault::TimedOut].into_iter().find(|&fault| fault as u8 == raised)
+        [Fault::OutOfMemory, Fault::Panic, Fault::TimedOut].into_iter().find(|&fault| fault as u8 == raised)
     }
 }
 

@@ -8,7 +8,7 @@ use shader_vm::Register;
 use smallvec::SmallVec;
 use texel::{Channel, Compare, Encoding, Format, Kind, Surface};
 
-use crate::fault::Faults;
+use crate::fault::{Fault, Faults};
 use crate::samples::{MAX_SAMPLES, subpixel_position};
 use crate::tile::{ByteTarget, Stencil, TILE};
 use crate::{
@@ -186,6 +186,16 @@ impl Pipeline {
     #[inline(always)]
     pub fn guard<T>(&self, run: impl FnOnce() -> Option<T>) -> Option<T> {
         self.program.fuse.guard(&self.faults, run)
+    }
+
+    /// Whether more geometry may be made. If not, that is a fault.
+    #[inline]
+    pub fn has_memory(&self) -> bool {
+        let has_memory = !texel::reserve::is_short() || texel::reserve::recover();
+        if !has_memory {
+            self.faults.raise(Fault::OutOfMemory);
+        }
+        has_memory
     }
 
     #[inline]

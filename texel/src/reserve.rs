@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// It is address space alone until it is used.
 const RESERVE_BYTES: usize = 64 << 20;
-/// The most that one allocation takes, and the use at which memory is short. What is left is enough for queued passes.
+/// The most that one allocation takes, and the use at which memory is short. The rest is for work under way.
 const SHARE_BYTES: usize = RESERVE_BYTES / 4;
 
 struct Reserve {

@@ -142,17 +142,18 @@ fn exhaustion() {
             unsafe { gl::NamedBufferData(hogs[hogs.len() - 1], size, null(), gl::STATIC_DRAW) };
         }
     }
-    unsafe {
-        gl::DrawArrays(gl::POINTS, 0, 1 << 20);
+    let drawn = [1 << 12, 1 << 22].map(|points| unsafe {
+        gl::DrawArrays(gl::POINTS, 0, points);
         gl::ReadPixels(9, 9, 1, 1, gl::RGBA, gl::UNSIGNED_BYTE, pixel.as_mut_ptr().cast());
-    }
-    let drawn = (context.error(), pixel);
+        (context.error(), pixel)
+    });
     let refusal = (0..1 << 24).find_map(|_| {
         create(|name| unsafe { gl::CreateTextures(gl::TEXTURE_2D, 1, name) });
         Some(context.error()).filter(|&error| error != gl::NO_ERROR)
     });
     unsafe { gl::DeleteBuffers(hogs.len() as i32, hogs.as_ptr()) };
-    assert_eq!((drawn, refusal), ((gl::NO_ERROR, [0, 255, 0, 255]), Some(gl::OUT_OF_MEMORY)));
+    assert_eq!(drawn, [gl::NO_ERROR, gl::OUT_OF_MEMORY].map(|error| (error, [0, 255, 0, 255])));
+    assert_eq!(refusal, Some(gl::OUT_OF_MEMORY));
     assert_eq!(contents::<u32>(kept, 3), [1, 2, 3]);
     draw(&context);
     assert!(context.pixels() == expected && context.error() == gl::NO_ERROR);

@@ -34,6 +34,10 @@ impl Context {
     #[cold]
     fn report_fault(&mut self, fault: Fault) {
         let (reason, status) = match fault {
+            Fault::OutOfMemory => {
+                let error = gl_error!(OutOfMemory, "the system had no memory left, and primitives were dropped");
+                return self.record_error("an earlier draw", error);
+            }
             Fault::Panic => ("queued work failed inside the driver", gl::UNKNOWN_CONTEXT_RESET),
             Fault::TimedOut => {
                 ("a shader ran past FERROGL_SHADER_BUDGET, and its program was stopped", gl::GUILTY_CONTEXT_RESET)

@@ -120,7 +120,7 @@ pub fn run(
     let mut output = SPARE.lock().pop().unwrap_or_default();
     let (Scratch { flow, router, shapes, streaks }, Output { primitives: triangles, varyings, runs, bins }) =
         (scratch, &mut output);
-    for pieces in pieces.chunk_by(Piece::goes_with) {
+    for pieces in pieces.chunk_by(Piece::goes_with).filter(|pieces| pieces[0].snapshot.pipeline.has_memory()) {
         let (pipeline, data) = (&pieces[0].snapshot.pipeline, &pieces[0].snapshot.fragment);
         flow::run(pieces, flow, machine, varyings, &mut |stream, primitives, shaded, varyings| {
             if let Some(captured) = &mut captured {
