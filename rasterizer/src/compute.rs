@@ -1,18 +1,18 @@
 //! Runs work groups. Small ones share a batch, and a large one has several that take turns between barriers.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use lanes::{LANES, Lanes};
 use rustc_hash::FxHashSet;
 use shader_ir::passes::optimize;
 use shader_ir::{Op, Shader, Space, System};
-use shader_vm::{Code, Host, Machine, NoHost, Register, SharedMemory, Stop, first_lanes};
+use shader_vm::{Bound, Code, Host, Machine, NoHost, Register, SharedMemory, Stop, first_lanes};
 
 use crate::fault::{Faults, Fuse};
 use crate::program::systems;
 use crate::queue::threads;
-use crate::snapshot::StageData;
+use crate::settings::StageData;
 
 /// The most words of shared memory that the work groups of one batch have between them.
 const MOST_SHARED_WORDS: usize = 1 << 14;
@@ -117,6 +117,8 @@ impl Host for Team<'_> {
 pub struct Dispatch {
     pub program: Arc<ComputeProgram>,
     pub data: StageData,
+    /// The first thread to need the shader's prologue runs it.
+    pub bound: OnceLock<Bound>,
     pub grid: [u32; 3],
     pub faults: Arc<Faults>,
 }
@@ -158,7 +160,8 @@ impl Dispatch {
     /// Gives nothing if the team ran out of its budget.
     fn run_team(&self, work_groups: Range<usize>, Scratch { machines, shared }: &mut Scratch) -> Option<()> {
         let (program, code) = (&*self.program, &self.program.code);
-        let (bound, invocations) = (self.data.bound(code), work_groups.len() * program.size);
+        let (bindings, invocations) = (self.data.bindings(), work_groups.len() * program.size);
+        let bound = self.bound.get_or_init(|| code.bind(&bindings));
         let batches = invocations.div_ceil(code.lanes());
         machines.resize_with(machines.len().max(batches), Machine::default);
         shared.clear();
@@ -172,12 +175,7 @@ impl Dispatch {
             let mut is_waiting = false;
             for (batch, machine) in machines[..batches].iter_mut().enumerate() {
                 let (starts, len) = (&program.shared_starts[batch * code.groups()..], program.shared_words as u32);
-                match machine.resume(
-                    code,
-                    bound,
-                    &self.data.bindings,
-                    &mut Team(SharedMemory { words: shared, starts, len }),
-                ) {
+                match machine.resume(code, bound, &bindings, &mut Team(SharedMemory { words: shared, starts, len })) {
                     Stop::Barrier => is_waiting = true,
                     Stop::End => {}
                     Stop::TimedOut => return None,

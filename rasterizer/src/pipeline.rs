@@ -124,7 +124,7 @@ pub struct Pipeline {
     faults: Arc<Faults>,
     pub viewport: Viewport,
     /// For the second viewport and on, if the program chooses between them.
-    pub other_viewports: Vec<Arc<Pipeline>>,
+    pub other_viewports: Vec<Pipeline>,
     pub is_layered: bool,
     /// Whether triangles need their ids or their edges.
     pub needs_details: bool,
@@ -175,10 +175,11 @@ impl Pipeline {
                 Arc::clone(faults),
             )
         };
-        Self { other_viewports: others.map(with).map(Arc::new).collect(), ..with(&state.viewports[0]) }
+        Self { other_viewports: others.map(with).collect(), ..with(&state.viewports[0]) }
     }
 
-    pub fn for_viewport(self: &Arc<Self>, viewport: u8) -> &Arc<Self> {
+    #[inline]
+    pub fn for_viewport(&self, viewport: u8) -> &Self {
         self.other_viewports.get(usize::from(viewport).wrapping_sub(1)).unwrap_or(self)
     }
 

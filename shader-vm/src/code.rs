@@ -364,8 +364,8 @@ pub struct Code {
     pub(crate) registers: usize,
     pub(crate) array_registers: usize,
     pub(crate) masks: usize,
-    /// Whether it reads a constant at a position that is computed.
-    pub(crate) indexes_constants: bool,
+    /// In order, the words of each bank of constants that it can read.
+    pub(crate) constants: [Vec<Range<usize>>; Space::BANKS],
     pub(crate) writes_memory: bool,
 }
 
@@ -381,14 +381,17 @@ impl Code {
     }
 
     /// Whether two versions of a bank of constants agree in all that it reads.
-    pub fn reads_same(&self, bank: u32, old: &[u32], new: &[u32]) -> bool {
-        let agrees = |op: &ScalarOp| match *op {
-            ScalarOp::Constants { bank: read, word, len, .. } if read == bank as usize => {
-                old.get(word..word + len).is_some_and(|words| Some(words) == new.get(word..word + len))
-            }
-            _ => true,
-        };
-        !self.indexes_constants && self.prologue.iter().all(agrees)
+    pub fn reads_same(&self, bank: usize, old: &[u32], new: &[u32]) -> bool {
+        self.constants[bank].iter().all(|range| {
+            let [old, new] = [old, new].map(|words| &words[range.start.min(words.len())..range.end.min(words.len())]);
+            old == new
+        })
+    }
+
+    /// A bank of constants, up to the last word that it reads.
+    #[inline]
+    pub fn used_constants<'a>(&self, bank: usize, words: &'a [u32]) -> &'a [u32] {
+        &words[..self.constants[bank].last().map_or(0, |last| last.end.min(words.len()))]
     }
 
     /// Whether it is sure to give every lane the same outputs, and to do nothing else.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 
 use shader_ir::Space;
+use smallvec::SmallVec;
 use texel::{Memory, Surface, Texture};
 
 /// A part of a buffer. Whatever lies beyond the buffer's end is left out.
@@ -29,7 +30,7 @@ impl BufferRange {
 /// The objects that one stage's instructions name by position. One that is absent reads as zero and takes no writes.
 #[derive(Clone, Debug, Default)]
 pub struct Resources {
-    pub textures: Vec<Arc<Texture>>,
+    pub textures: SmallVec<[Arc<Texture>; 4]>,
     pub uniform_buffers: Vec<Option<BufferRange>>,
     /// Their offsets are multiples of four.
     pub storage_buffers: Vec<Option<BufferRange>>,
@@ -37,26 +38,20 @@ pub struct Resources {
 }
 
 impl Resources {
-    /// The storage that a shader can only read.
-    pub fn readable(&self) -> impl Iterator<Item = &Arc<Memory>> {
-        let levels = self.textures.iter().flat_map(|texture| texture.levels()).map(|level| level.image.memory());
-        levels.chain(self.uniform_buffers.iter().flatten().map(|range| &range.memory))
-    }
-
-    /// The storage that a shader can write too.
+    /// The storage that a shader can write.
     pub fn writable(&self) -> impl Iterator<Item = &Arc<Memory>> {
         let images = self.images.iter().flatten().map(|surface| surface.image.memory());
         images.chain(self.storage_buffers.iter().flatten().map(|range| &range.memory))
     }
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Bindings {
-    pub constants: [Arc<[u32]>; Space::BANKS],
-    pub resources: Arc<Resources>,
+#[derive(Clone, Copy, Debug)]
+pub struct Bindings<'a> {
+    pub constants: [&'a [u32]; Space::BANKS],
+    pub resources: &'a Resources,
 }
 
-impl Bindings {
+impl Bindings<'_> {
     pub(crate) fn buffer(&self, space: Space, index: u32) -> Option<&BufferRange> {
         match space {
             Space::Uniform => self.resources.uniform_buffers.get(index as usize)?.as_ref(),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use lanes::{FloatMode, Level};
 use shader_ir::passes::optimize;
 use shader_ir::{Alu, Array, Builder, Label, Op, Shader, Slot, Stage, Stmt, Type, Value, Var, evaluate};
-use shader_vm::{Bindings, Code, Machine, NoHost};
+use shader_vm::{Bindings, Code, Machine, NoHost, Resources};
 
 const OUTPUTS: usize = 4;
 const UNIFORMS: [u32; 4] = [3, 0, 7, 2];
@@ -222,7 +222,8 @@ fn walk(shader: &Shader, input: u32) -> Vec<u32> {
 
 fn interpret(shader: &Shader, machine: &mut Machine) -> Vec<Vec<u32>> {
     let code = Code::compile(shader);
-    let bindings = Bindings { constants: [Arc::from(UNIFORMS), Arc::default()], ..Bindings::default() };
+    let resources = Resources::default();
+    let bindings = Bindings { constants: [code.used_constants(0, &UNIFORMS), &[]], resources: &resources };
     let mut active = [0; 16];
     for lane in 0..INVOCATIONS {
         active[lane / 16] |= 1 << (lane % 16);
@@ -256,7 +257,8 @@ fn an_endless_loop_is_stopped() {
     let mut builder = Builder::new(Stage::Vertex);
     let label = builder.label();
     builder.push(Stmt::Loop { label, body: Vec::new() });
-    let (code, bindings) = (Code::compile(&builder.finish()), Bindings::default());
+    let (code, resources) = (Code::compile(&builder.finish()), Resources::default());
+    let bindings = Bindings { constants: [&[]; 2], resources: &resources };
     shader_vm::set_budget(std::time::Duration::from_millis(500));
     assert_eq!(Machine::default().run(&code, &code.bind(&bindings), &bindings, [1; 16], &mut NoHost), None);
 }

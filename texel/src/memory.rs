@@ -69,14 +69,16 @@ enum Owner {
 
 /// Bytes that start as zero, aligned to 64, unless they are [foreign](Self::foreign).
 #[derive(Debug)]
+#[repr(C)]
 pub struct Memory {
-    owner: Owner,
-    padding: usize,
-    start: NonNull<u8>,
-    len: usize,
     leases: [AtomicU32; 2],
     fills: Mutex<Vec<Known>>,
     deferred: Deferred,
+    owner: Owner,
+    // What workers read comes last, a cache line away from the counts that each draw changes.
+    padding: usize,
+    start: NonNull<u8>,
+    len: usize,
 }
 
 // SAFETY: the bytes are owned or kept, and the module's docs say how access to it is ordered.

@@ -87,10 +87,12 @@ pub struct Sampler {
 }
 
 #[derive(Debug)]
+#[repr(C)]
 pub struct Texture {
-    levels: Vec<Surface>,
-    swizzle: [Swizzle; 4],
     sampler: Sampler,
+    swizzle: [Swizzle; 4],
+    // What lookups read comes last, a cache line away from the count that each binding changes.
+    levels: Vec<Surface>,
     only_shape: Option<TextureShape>,
     /// The first thread to look anything up works it out.
     prepared: OnceLock<Option<Box<Prepared>>>,

@@ -50,7 +50,7 @@ impl Context {
         if bound.is_some() && !has_stale_buffers && !changed.contains(Dirty::TEXTURES) {
             return Ok(());
         }
-        let textures: SmallVec<[Arc<Texture>; 8]> =
+        let textures: SmallVec<[Arc<Texture>; 4]> =
             shading.textures[at].iter().map(|&usage| self.sampled_texture(usage)).collect();
         let is_same = |bound: &Arc<Resources>| {
             (has_buffers || bound.writable().next().is_none())
@@ -67,7 +67,7 @@ impl Context {
             })
         };
         let mut resources = Resources {
-            textures: textures.into_vec(),
+            textures,
             uniform_buffers: shading.uniform_buffers[at].iter().map(uniform_range).collect::<GlResult<_>>()?,
             storage_buffers: shading.storage_buffers[at].iter().map(storage_range).collect::<GlResult<_>>()?,
             images: shading.images[at].iter().map(|usage| self.textures.image(usage.unit.into())).collect(),

@@ -74,12 +74,12 @@ impl Context {
         for (stage, state) in &variant.state {
             if !state.is_empty() && (tracks_color || self.dirty.contains(Dirty::STATE_CONSTANTS)) {
                 let words = constants::evaluate(self, state);
-                self.renderer.set_constants(*stage, Space::STATE_BANK, words);
+                self.renderer.set_constants(*stage, Space::STATE_BANK, &words);
             }
             if self.dirty.intersects(Dirty::UNIFORMS | Dirty::PROGRAM)
                 && let Some(words) = self.stage_uniforms(*stage)
             {
-                self.renderer.set_constants(*stage, Space::PROGRAM_BANK, words);
+                self.renderer.set_constants(*stage, Space::PROGRAM_BANK, &words);
             }
         }
         self.shading.active = Some(variant);
@@ -130,12 +130,12 @@ impl Context {
         let program = executable.compute_program(local_size)?;
         self.program.validate()?;
         let state = constants::evaluate(self, self.stage_code(stage).map_or(&[], |code| &code.state));
-        self.renderer.set_constants(stage, Space::STATE_BANK, state);
+        self.renderer.set_constants(stage, Space::STATE_BANK, &state);
         let mut words = self.program.uniform_words(stage).unwrap_or_default();
         if let Some(size) = local_size {
             Arc::make_mut(&mut words)[..3].copy_from_slice(&size);
         }
-        self.renderer.set_constants(stage, Space::PROGRAM_BANK, words);
+        self.renderer.set_constants(stage, Space::PROGRAM_BANK, &words);
         self.list_resources(stage, None);
         Ok(program)
     }
@@ -171,7 +171,7 @@ impl Context {
         let _mode = lanes::FloatMode::enter_standard();
         for (stage, state) in self.shading.active.iter().flat_map(|variant| &variant.state) {
             let words = constants::evaluate(self, state);
-            self.renderer.set_constants(*stage, Space::STATE_BANK, words);
+            self.renderer.set_constants(*stage, Space::STATE_BANK, &words);
         }
     }
 

@@ -6,7 +6,8 @@ use std::sync::OnceLock;
 use lanes::kernel;
 use smallvec::SmallVec;
 
-use crate::snapshot::Piece;
+use crate::pipeline::Pipeline;
+use crate::recording::Piece;
 use crate::{Draw, IndexType, Topology, Vertices};
 
 /// The size of the table that finds repeated indices. A miss only shades a vertex again.
@@ -45,6 +46,7 @@ pub struct Assembly {
     pub vertex_ids: Vec<u32>,
     /// Empty if the piece has one instance.
     pub instance_ids: Vec<u32>,
+    first_provokes: bool,
     cache: Vec<u32>,
 }
 
@@ -184,10 +186,11 @@ kernel! {
 }
 
 impl Assembly {
-    pub fn fill(&mut self, piece: &Piece, wants_details: bool) {
+    pub fn fill(&mut self, piece: &Piece, pipeline: &Pipeline, wants_details: bool) {
+        self.first_provokes = pipeline.state.first_vertex_provokes;
         self.corners.clear();
         self.details.clear();
-        let (topology, program) = (piece.draw.topology, &piece.snapshot.pipeline.program);
+        let (topology, program) = (piece.draw.topology, &pipeline.program);
         let is_whole =
             matches!(topology, Topology::Patches(_)) || (topology.has_adjacency() && program.stages.len() > 1);
         self.size = if is_whole { topology.stride().0 as usize } else { topology.corners() };
@@ -253,7 +256,7 @@ impl Assembly {
 
     /// Adds the positions of those primitives of an unbroken run that start within the piece.
     fn add_run(&mut self, piece: &Piece, run: Range<u32>, first_id: u32, wants_details: bool) {
-        let (topology, first_provokes) = (piece.draw.topology, piece.snapshot.pipeline.state.first_vertex_provokes);
+        let (topology, first_provokes) = (piece.draw.topology, self.first_provokes);
         let (step, count) = (topology.stride().1, topology.primitives(run.end - run.start));
         let number_at = |position: u32| position.saturating_sub(run.start).div_ceil(step).min(count);
         let numbers = number_at(piece.positions.start)..number_at(piece.positions.end);

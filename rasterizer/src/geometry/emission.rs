@@ -128,7 +128,7 @@ impl Flow<'_, '_> {
         view: &View<'_>,
         scratch: &mut Scratch,
     ) -> Result<(), TimedOut> {
-        let (stage, pipeline) = (self.program.last(), &*self.piece.snapshot.pipeline);
+        let (stage, pipeline) = (self.program.last(), self.snapshot.pipeline);
         let (invocations, size) = (stage.layout.invocations.max(1), self.program.corners(self.piece.draw.topology));
         let (total, mut owners) = (inputs.len() * invocations as usize, LaneWords::default());
         pipeline.count(Statistic::GeometryInvocations, total);
@@ -157,7 +157,7 @@ impl Flow<'_, '_> {
                 between_strips: [u16::MAX; MAX_GROUPS],
                 streams: 1,
             };
-            self.piece.snapshot.execute(stage, self.machine, len, &mut emitter)?;
+            self.shaders.execute(stage, self.machine, len, &mut emitter)?;
             // The first stream goes last, since drawing it may drop the varyings.
             let streams = emitter.streams;
             for stream in (0..MAX_STREAMS as u8).rev().filter(|stream| streams >> stream & 1 != 0) {

@@ -2,7 +2,7 @@
 
 use lanes::{LANES, Lanes};
 use shader_ir::{Stage, System};
-use shader_vm::{Host, MAX_GROUPS, Machine, first_lanes};
+use shader_vm::{Bound, Host, MAX_GROUPS, Machine, first_lanes};
 
 use super::assemble::{Assembly, Detail};
 use super::project::{Shaded, project};
@@ -10,7 +10,7 @@ use super::tables::{Table, View};
 use super::{Words, emission, tessellation};
 use crate::Statistic;
 use crate::program::{Program, VertexStage};
-use crate::snapshot::{Piece, Snapshot};
+use crate::recording::{GEOMETRY_STAGES, Piece, Snapshot};
 
 /// Points, lines or triangles, as positions among vertices that have been shaded.
 #[derive(Clone, Copy)]
@@ -47,10 +47,21 @@ pub struct Scratch {
     vertices: Table,
     tessellation: tessellation::Scratch,
     emission: emission::Scratch,
+    /// What each stage's prologue last gave, and for which place in the batch.
+    bound: [Bound; GEOMETRY_STAGES],
+    bound_for: [Option<u32>; GEOMETRY_STAGES],
+}
+
+impl Scratch {
+    pub fn begin_batch(&mut self) {
+        self.bound_for = Default::default();
+    }
 }
 
 pub struct Flow<'a, 'c> {
     pub piece: &'a Piece,
+    pub snapshot: &'a Snapshot<'a>,
+    pub shaders: Shaders<'a>,
     pub program: &'a Program,
     pub machine: &'a mut Machine,
     pub shaded: &'a mut Shaded,
@@ -77,23 +88,28 @@ pub fn fill_lanes(vectors: &mut [Lanes], len: usize, word: impl Fn(usize) -> u32
     words[..len].iter_mut().enumerate().for_each(|(lane, target)| *target = word(lane));
 }
 
-/// The pieces must all be alike, as [`Piece::goes_with`] says.
+/// The pieces differ in nothing but their vertices.
 pub fn run(
+    snapshot: &Snapshot<'_>,
     pieces: &[Piece],
     scratch: &mut Scratch,
     machine: &mut Machine,
     varyings: &mut Vec<Words>,
     consumer: &mut Consumer<'_>,
 ) {
-    let piece = &pieces[0];
-    let (pipeline, Scratch { shaded, assembly, part, vertices, tessellation, emission }) =
-        (&*piece.snapshot.pipeline, scratch);
-    let program = &*pipeline.program;
+    let Scratch { shaded, assembly, part, vertices, tessellation, emission, bound, bound_for } = scratch;
+    let (piece, pipeline, program) = (&pieces[0], snapshot.pipeline, &*snapshot.pipeline.program);
+    for stage in &program.stages {
+        let (at, place) = (stage.stage as usize, snapshot.places.stages[stage.stage as usize]);
+        if bound_for[at].replace(place) != Some(place) {
+            stage.code.bind_in(&mut bound[at], &snapshot.bindings(stage.stage));
+        }
+    }
     let wants_details = pipeline.needs_details || program.corners(piece.draw.topology) == 2;
     let wants_ids = program.stages[1..].iter().any(|stage| stage.reads(System::PrimitiveId));
-    assembly.fill(piece, wants_details || wants_ids);
+    assembly.fill(piece, pipeline, wants_details || wants_ids);
     for piece in &pieces[1..] {
-        part.fill(piece, wants_details || wants_ids);
+        part.fill(piece, pipeline, wants_details || wants_ids);
         assembly.append(part);
     }
     let (corners, details, has_edge_flags) =
@@ -102,7 +118,8 @@ pub fn run(
     pipeline.count(Statistic::VerticesSubmitted, assembly.submitted);
     pipeline.count(Statistic::PrimitivesSubmitted, primitives.len());
 
-    let mut flow = Flow { piece, program, machine, shaded, varyings, consumer, wants_details };
+    let shaders = Shaders { snapshot, bound };
+    let mut flow = Flow { piece, snapshot, shaders, program, machine, shaded, varyings, consumer, wants_details };
     let _ = flow.shade_vertices(assembly, vertices).and_then(|()| match program.stages.get(1).map(|next| next.stage) {
         Some(Stage::TessControl | Stage::TessEvaluation) => {
             flow.tessellate(primitives, vertices, tessellation, emission)
@@ -111,7 +128,13 @@ pub fn run(
     });
 }
 
-impl Snapshot {
+/// A draw's shaders, with what their prologues gave.
+pub struct Shaders<'a> {
+    snapshot: &'a Snapshot<'a>,
+    bound: &'a [Bound; GEOMETRY_STAGES],
+}
+
+impl Shaders<'_> {
     /// Runs the first `len` lanes of a batch whose inputs are in place.
     pub fn execute(
         &self,
@@ -120,9 +143,9 @@ impl Snapshot {
         len: usize,
         host: &mut dyn Host,
     ) -> Result<(), TimedOut> {
-        let data = self.data(stage.stage);
-        let run = || machine.run(&stage.code, data.bound(&stage.code), &data.bindings, first_lanes(len), host);
-        self.pipeline.guard(run).map(|_| ()).ok_or(TimedOut)
+        let (bound, bindings) = (&self.bound[stage.stage as usize], self.snapshot.bindings(stage.stage));
+        let run = || machine.run(&stage.code, bound, &bindings, first_lanes(len), host);
+        self.snapshot.pipeline.guard(run).map(|_| ()).ok_or(TimedOut)
     }
 }
 
@@ -144,7 +167,7 @@ impl Flow<'_, '_> {
     pub fn keep(&mut self, stage: &VertexStage, table: &mut Table, first: usize, len: usize) {
         let (is_last, registers) = (self.is_last(stage), self.machine.registers(&stage.code));
         if is_last {
-            let (pipeline, active) = (&self.piece.snapshot.pipeline, &first_lanes(len)[..len.div_ceil(LANES)]);
+            let (pipeline, active) = (self.snapshot.pipeline, &first_lanes(len)[..len.div_ceil(LANES)]);
             project(pipeline, registers, &self.program.exports.registers, active, self.shaded, self.varyings);
             self.varyings.truncate(self.shaded.row((first + len) as u32) as usize);
         } else {

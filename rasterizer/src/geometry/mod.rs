@@ -22,8 +22,6 @@ mod tessellation;
 mod trace;
 mod vertices;
 
-use std::sync::Arc;
-
 use parking_lot::Mutex;
 use shader_vm::Machine;
 
@@ -33,13 +31,13 @@ pub use self::capture::Captured;
 pub use self::domain::MAX_LEVEL;
 use self::flow::Primitives;
 use self::project::{Shaded, outside};
-use self::routes::Router;
+use self::routes::{Route, Router};
 pub use self::setup::{Kind, Primitive};
 use self::shapes::{Shape, ShapeSink};
 pub use self::trace::{Traced, TracedVertex, trace};
 use crate::Statistic;
 use crate::pipeline::Pipeline;
-use crate::snapshot::{Piece, Shading};
+use crate::recording::{Draws, ShadingKey, Shadings};
 
 /// Four words of a vertex's varyings.
 pub type Words = [u32; 4];
@@ -56,7 +54,8 @@ const MOST_SPARE_BYTES: usize = 4 << 20;
 pub struct Run {
     end: u32,
     layer: u32,
-    pub shading: Shading,
+    pub viewport: u8,
+    pub shading: ShadingKey,
 }
 
 /// What the tile stage needs of a batch.
@@ -112,7 +111,8 @@ pub struct Scratch {
 }
 
 pub fn run(
-    pieces: &[Piece],
+    draws: &Draws,
+    shadings: &Shadings,
     scratch: &mut Scratch,
     machine: &mut Machine,
     mut captured: Option<&mut Captured>,
@@ -120,9 +120,10 @@ pub fn run(
     let mut output = SPARE.lock().pop().unwrap_or_default();
     let (Scratch { flow, router, shapes, streaks }, Output { primitives: triangles, varyings, runs, bins }) =
         (scratch, &mut output);
-    for pieces in pieces.chunk_by(Piece::goes_with).filter(|pieces| pieces[0].snapshot.pipeline.has_memory()) {
-        let (pipeline, data) = (&pieces[0].snapshot.pipeline, &pieces[0].snapshot.fragment);
-        flow::run(pieces, flow, machine, varyings, &mut |stream, primitives, shaded, varyings| {
+    flow.begin_batch();
+    for (snapshot, pieces) in draws.runs(shadings).filter(|(snapshot, _)| snapshot.pipeline.has_memory()) {
+        let (pipeline, shading) = (snapshot.pipeline, snapshot.places.shading);
+        flow::run(&snapshot, pieces, flow, machine, varyings, &mut |stream, primitives, shaded, varyings| {
             if let Some(captured) = &mut captured {
                 captured.add(&pipeline.program.kept, stream, primitives, shaded, varyings);
             }
@@ -133,16 +134,14 @@ pub fn run(
             let before = triangles.len();
             if !pipeline.state.discard {
                 router.split(pipeline, primitives, shaded, |route, primitives, shaded| {
-                    let (pipeline, layer) = (pipeline.for_viewport(route.viewport), route.layer);
-                    set_up(pipeline, primitives, shaded, varyings, shapes, triangles);
+                    let Route { layer, viewport } = route;
+                    set_up(pipeline.for_viewport(viewport), primitives, shaded, varyings, shapes, triangles);
                     let end = triangles.len() as u32;
                     match runs.last_mut() {
-                        Some(last) if last.layer == layer && last.shading.is(pipeline, data) => last.end = end,
-                        _ => runs.push(Run {
-                            end,
-                            layer,
-                            shading: Shading { pipeline: Arc::clone(pipeline), data: Arc::clone(data) },
-                        }),
+                        Some(last) if (last.layer, last.viewport, last.shading) == (layer, viewport, shading) => {
+                            last.end = end
+                        }
+                        _ => runs.push(Run { end, layer, viewport, shading }),
                     }
                 });
             }

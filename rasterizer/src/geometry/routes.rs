@@ -1,7 +1,5 @@
 //! Sorts out primitives that choose their own layer or viewport.
 
-use std::sync::Arc;
-
 use super::assemble::Detail;
 use super::flow::Primitives;
 use super::project::Shaded;
@@ -25,7 +23,7 @@ impl Router {
     /// Calls `draw` for runs of primitives that share a route, keeping their order within each layer.
     pub fn split(
         &mut self,
-        pipeline: &Arc<Pipeline>,
+        pipeline: &Pipeline,
         primitives: Primitives<'_>,
         shaded: &mut Shaded,
         mut draw: impl FnMut(Route, Primitives<'_>, &mut Shaded),

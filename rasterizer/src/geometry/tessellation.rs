@@ -68,7 +68,7 @@ impl Flow<'_, '_> {
         scratch: &mut Scratch,
         emission: &mut emission::Scratch,
     ) -> Result<(), TimedOut> {
-        let (program, pipeline) = (self.program, &*self.piece.snapshot.pipeline);
+        let (program, pipeline) = (self.program, self.snapshot.pipeline);
         scratch.patches.reset(&program.patch_slots, patches.len());
         let mut host = Patches {
             inputs: View {
@@ -125,7 +125,7 @@ impl Flow<'_, '_> {
         size: usize,
         host: &mut Patches<'_>,
     ) -> Result<(), TimedOut> {
-        self.piece.snapshot.pipeline.count(Statistic::ControlPatches, patches.len());
+        self.snapshot.pipeline.count(Statistic::ControlPatches, patches.len());
         let at_once = stage.code.lanes() / size;
         for first in (0..patches.len()).step_by(at_once) {
             let (len, registers) = (at_once.min(patches.len() - first) * size, self.machine.registers(&stage.code));
@@ -138,7 +138,7 @@ impl Flow<'_, '_> {
                     _ => 0,
                 });
             }
-            self.piece.snapshot.execute(stage, self.machine, len, host)?;
+            self.shaders.execute(stage, self.machine, len, host)?;
         }
         Ok(())
     }
@@ -150,7 +150,7 @@ impl Flow<'_, '_> {
         mesh: &mut Mesh,
         host: &mut Patches<'_>,
     ) -> Result<(), TimedOut> {
-        self.piece.snapshot.pipeline.count(Statistic::EvaluationInvocations, mesh.owners.len());
+        self.snapshot.pipeline.count(Statistic::EvaluationInvocations, mesh.owners.len());
         self.begin(stage, &mut mesh.outputs, mesh.owners.len());
         for (first, owners) in (0..).step_by(stage.code.lanes()).zip(mesh.owners.chunks(stage.code.lanes())) {
             let (len, registers) = (owners.len(), self.machine.registers(&stage.code));
@@ -164,7 +164,7 @@ impl Flow<'_, '_> {
                     _ => fill_lanes(target, len, |_| 0),
                 }
             }
-            self.piece.snapshot.execute(stage, self.machine, len, host)?;
+            self.shaders.execute(stage, self.machine, len, host)?;
             self.keep(stage, &mut mesh.outputs, first, len);
         }
         Ok(())

@@ -5,7 +5,7 @@ use shader_vm::Machine;
 use super::clip::{self, Corner, Origin, Sink};
 use super::project::{SUBPIXELS, Window};
 use super::{Scratch, Words, flow};
-use crate::snapshot::Piece;
+use crate::recording::{Piece, Snapshot};
 
 /// A vertex after clipping.
 #[derive(Clone, Debug)]
@@ -49,10 +49,12 @@ impl Sink for Collector {
     }
 }
 
-pub fn trace(piece: &Piece, scratch: &mut Scratch, machine: &mut Machine) -> Vec<Traced> {
-    let (pipeline, mut varyings, mut collector) = (&piece.snapshot.pipeline, Vec::<Words>::new(), Collector::default());
+pub fn trace(snapshot: &Snapshot<'_>, pieces: &[Piece], scratch: &mut Scratch, machine: &mut Machine) -> Vec<Traced> {
+    let (pipeline, mut varyings, mut collector) = (snapshot.pipeline, Vec::<Words>::new(), Collector::default());
+    scratch.flow.begin_batch();
     flow::run(
-        std::slice::from_ref(piece),
+        snapshot,
+        pieces,
         &mut scratch.flow,
         machine,
         &mut varyings,

@@ -12,7 +12,7 @@ use crate::{Statistic, Vertices};
 
 impl Flow<'_, '_> {
     pub fn shade_vertices(&mut self, assembly: &Assembly, table: &mut Table) -> Result<(), TimedOut> {
-        let (snapshot, draw, stage) = (&*self.piece.snapshot, &self.piece.draw, &self.program.stages[0]);
+        let (snapshot, draw, stage) = (self.snapshot, &self.piece.draw, &self.program.stages[0]);
         snapshot.pipeline.count(Statistic::VertexInvocations, assembly.vertex_ids.len());
         self.begin(stage, table, assembly.vertex_ids.len());
         let (mut vertices, mut instances) =
@@ -29,7 +29,7 @@ impl Flow<'_, '_> {
                 base_instance: draw.base_instance,
             };
             let registers = self.machine.registers(&stage.code);
-            for (used, attribute) in self.program.attributes.iter().zip(&*snapshot.attributes) {
+            for (used, attribute) in self.program.attributes.iter().zip(snapshot.attributes) {
                 fetch(attribute, &elements, used, registers);
             }
             for &(system, register) in &stage.systems {
@@ -46,7 +46,7 @@ impl Flow<'_, '_> {
                     _ => target.fill(Lanes::ZERO),
                 }
             }
-            snapshot.execute(stage, self.machine, ids.len(), &mut NoHost)?;
+            self.shaders.execute(stage, self.machine, ids.len(), &mut NoHost)?;
             self.keep(stage, table, first, ids.len());
         }
         Ok(())

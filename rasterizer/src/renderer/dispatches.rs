@@ -1,15 +1,15 @@
 //! Queues compute work.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use shader_ir::Stage;
 
 use super::Renderer;
-use super::pass::Leases;
+use super::leases::Leases;
 use crate::ComputeProgram;
 use crate::compute::Dispatch;
 use crate::queue::Order;
-use crate::snapshot::StageData;
+use crate::settings::StageData;
 
 /// A dispatch with no more invocations than this is run by the calling thread, if the queue is empty.
 const TINY_INVOCATIONS: u64 = 256;
@@ -19,10 +19,11 @@ impl Renderer {
     /// invocations.
     pub fn dispatch(&mut self, program: &Arc<ComputeProgram>, grid: [u32; 3]) -> u64 {
         self.close_pass();
-        let data = StageData::new(self.bindings[Stage::Compute as usize].clone());
+        let data = StageData::clone(&self.settings.stages[Stage::Compute as usize]);
         let mut leases = Leases::default();
-        data.memories(&program.code).for_each(|(memory, access)| leases.add(memory, access));
-        let dispatch = Dispatch { program: Arc::clone(program), data, grid, faults: Arc::clone(&self.fault) };
+        leases.add_resources(&data.resources, &program.code);
+        let (bound, faults) = (OnceLock::new(), Arc::clone(&self.fault));
+        let dispatch = Dispatch { program: Arc::clone(program), data, bound, grid, faults };
         let (items, invocations) = (dispatch.items(), dispatch.invocations());
         let is_tiny = invocations <= TINY_INVOCATIONS && self.fence.is_done();
         let task = Box::new(move |item, scratch: &mut crate::queue::Scratch| dispatch.run(item, &mut scratch.compute));

@@ -1,17 +1,18 @@
 //! Gathers draws into batches and batches into a pass, and submits them.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use rustc_hash::FxHashMap;
-use texel::{Access, Lease, Memory};
+use texel::{Access, Lease};
 
 use super::Renderer;
+use super::leases::Leases;
 use super::pieces::Cost;
 use crate::geometry::{self, Output};
-use crate::pipeline::Layout;
-use crate::queue::{Order, Queue, Task, Work};
-use crate::snapshot::Piece;
+use crate::pipeline::{Layout, Pipeline};
+use crate::queue::{Order, Queue, Scratch, Task, Work};
+use crate::recording::{Draws, Piece, Recording};
+use crate::settings::Settings;
 use crate::tile::{Batch, Pass, Segment};
 
 /// The work in a full batch, counted in vertices. Its vertices and triangles fit the second-level cache.
@@ -32,26 +33,6 @@ const TINY_PASS_BYTES: usize = 1 << 20;
 /// About three times what it costs to load and store one plane of a tile, which each further pass does again.
 const TIME_FOR_PLANE: Duration = Duration::from_micros(3);
 
-/// One lease on each piece of storage.
-#[derive(Default)]
-pub struct Leases(FxHashMap<(usize, Access), Lease>);
-
-impl Leases {
-    pub fn add(&mut self, memory: &Arc<Memory>, access: Access) {
-        self.0.entry((Arc::as_ptr(memory).addr(), access)).or_insert_with(|| Lease::new(memory, access));
-    }
-
-    /// Whether the work that holds these must run before `memory` is used in this way.
-    pub fn block(&self, memory: &Memory, access: Access) -> bool {
-        let holds = |held: Access| self.0.contains_key(&(std::ptr::from_ref(memory).addr(), held));
-        holds(Access::Write) || (access == Access::Write && holds(Access::Read))
-    }
-
-    pub fn take(&mut self) -> Vec<Lease> {
-        self.0.drain().map(|(_, lease)| lease).collect()
-    }
-}
-
 #[derive(Default)]
 pub struct OpenPass {
     pub layout: Arc<Layout>,
@@ -66,10 +47,10 @@ pub struct OpenPass {
     pub writes_memory: bool,
 
     /// The batch that is being filled.
-    pieces: Vec<Piece>,
+    recording: Recording,
     batch_weight: usize,
     /// Batches whose geometry is not submitted yet, and what they read.
-    batches: Vec<(Vec<Piece>, Arc<Batch>)>,
+    batches: Vec<(Draws, Arc<Batch>)>,
     pub geometry_leases: Leases,
     /// Whether they read an image, which an earlier pass may still be drawing.
     pub geometry_reads_images: bool,
@@ -78,31 +59,33 @@ pub struct OpenPass {
 
 impl OpenPass {
     fn close_batch(&mut self) {
-        if !self.pieces.is_empty() {
-            let (batch, room) = (Arc::default(), Vec::with_capacity(self.pieces.len()));
-            self.batches.push((std::mem::replace(&mut self.pieces, room), Arc::clone(&batch)));
+        if !self.recording.is_empty() {
+            let Recording { draws, shadings, .. } = self.recording.take();
+            let batch = Arc::new(Batch { shadings, output: OnceLock::new() });
+            self.batches.push((draws, Arc::clone(&batch)));
             self.segments.push(Segment::Draws(batch));
             self.batch_weight = 0;
         }
     }
 
-    pub fn add(&mut self, piece: Piece, cost: Cost) {
+    pub fn add(&mut self, piece: Piece, cost: Cost, pipeline: &Arc<Pipeline>, settings: &Settings) {
         let positions = piece.positions.len() * piece.instances.len();
         let weight = positions * cost.weight + PIECE_WEIGHT;
         self.unmeasured = self.unmeasured.saturating_add(positions.saturating_mul(cost.most_bytes));
         if self.batch_weight + weight > BATCH_WEIGHT {
             self.close_batch();
         }
-        self.pieces.push(piece);
+        let constants = self.recording.constant_bytes();
+        self.recording.add(piece, pipeline, settings);
         self.batch_weight += weight;
-        self.weight += weight;
+        self.weight += weight + (self.recording.constant_bytes() - constants) / BYTES_FOR_WEIGHT;
     }
 
     /// Adds what has been through the geometry stage.
-    pub fn add_finished(&mut self, output: Output) {
+    pub fn add_finished(&mut self, recording: Recording, output: Output) {
         self.close_batch();
-        self.weight += output.bytes() / BYTES_FOR_WEIGHT + PIECE_WEIGHT;
-        self.segments.push(Segment::Draws(Arc::new(Batch { output: output.into() })));
+        self.weight += (output.bytes() + recording.constant_bytes()) / BYTES_FOR_WEIGHT + PIECE_WEIGHT;
+        self.segments.push(Segment::Draws(Arc::new(Batch { shadings: recording.shadings, output: output.into() })));
     }
 
     pub fn add_clear(&mut self, clear: Segment) {
@@ -183,7 +166,7 @@ impl Renderer {
         while self.spent.front().is_some_and(|(fence, _)| fence.is_done()) {
             self.spent.pop_front();
         }
-        let (pieces, batches): (Vec<_>, Vec<_>) = self.pass.batches.drain(..).unzip();
+        let (draws, batches): (Vec<_>, Vec<_>) = self.pass.batches.drain(..).unzip();
         if batches.is_empty() {
             return;
         }
@@ -195,16 +178,16 @@ impl Renderer {
             (_, true) => Order::Last,
             _ => Order::ReadsBuffersOnly,
         };
-        let (leases, pieces) = (self.pass.geometry_leases.take(), Arc::new(pieces));
-        let kept = Arc::clone(&pieces);
+        let (leases, draws) = (self.pass.geometry_leases.take(), Arc::new(draws));
+        let kept = Arc::clone(&draws);
         self.submit(
             batches.len(),
             order,
             leases,
             is_tiny,
-            Box::new(move |item, scratch| {
-                let (pieces, batch) = (&pieces[item], &batches[item]);
-                batch.output.get_or_init(|| geometry::run(pieces, &mut scratch.geometry, &mut scratch.machine, None));
+            Box::new(move |item, Scratch { geometry, machine, .. }| {
+                let Batch { shadings, output } = &*batches[item];
+                output.get_or_init(|| geometry::run(&draws[item], shadings, geometry, machine, None));
             }),
         );
         self.spent.push_back((self.fence.clone(), kept));

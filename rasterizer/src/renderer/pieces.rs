@@ -6,7 +6,8 @@ use shader_ir::Stage;
 
 use super::pass::BATCH_WEIGHT;
 use crate::geometry::{MAX_LEVEL, Primitive, Words};
-use crate::snapshot::{Piece, Snapshot};
+use crate::pipeline::Pipeline;
+use crate::recording::Piece;
 use crate::{Draw, Program, Vertices};
 
 /// A geometry shader gets at least this many invocations in a batch, whatever it may emit.
@@ -55,25 +56,26 @@ impl Draw {
         Cost { weight: weight.div_ceil(step), most_bytes: made.saturating_mul(vertex + size_of::<Primitive>()) / step }
     }
 
-    pub(super) fn pieces(&self, snapshot: &Arc<Snapshot>, cost: Cost) -> impl Iterator<Item = Piece> {
+    pub(super) fn pieces(&self, pipeline: &Pipeline, cost: Cost) -> impl Iterator<Item = Piece> {
         // The stipple of a strip runs on from line to line, so one thread must see them all.
         let is_stippled = self.topology.corners() == 2
-            && snapshot.pipeline.state.lines.stipple.is_some()
-            && snapshot.pipeline.program.stages.len() == 1;
+            && pipeline.state.lines.stipple.is_some()
+            && pipeline.program.stages.len() == 1;
         let in_batch = (BATCH_WEIGHT / cost.weight).max(1) as u32;
         let positions = if is_stippled { self.count } else { self.count.min(in_batch) }.max(1);
         let instances = (in_batch / positions).max(1);
         let is_cut = positions < self.count || instances < self.instances;
         let restarts =
             (is_cut && matches!(self.vertices, Vertices::Indexed { restart: Some(_), .. })).then(Arc::default);
-        let steps = |total: u32, step: u32| {
-            (0..total).step_by(step as usize).map(move |start| start..start.saturating_add(step).min(total))
-        };
-        let parts = steps(self.instances, instances).flat_map(move |instances| {
-            steps(self.count, positions).map(move |positions| (positions, instances.clone()))
+        let (mut position, mut instance) = (0, if self.count > 0 { 0 } else { self.instances });
+        let parts = std::iter::from_fn(move || {
+            let instances = instance..instance.saturating_add(instances).min(self.instances);
+            let positions = position..u32::saturating_add(position, positions).min(self.count);
+            (position, instance) =
+                if positions.end < self.count { (positions.end, instance) } else { (0, instances.end) };
+            (!instances.is_empty()).then_some((positions, instances))
         });
         parts.map(move |(positions, instances)| Piece {
-            snapshot: Arc::clone(snapshot),
             draw: self.clone(),
             positions,
             instances,

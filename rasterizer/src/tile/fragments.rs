@@ -15,7 +15,7 @@ use super::storage::Tile;
 use super::{BLOCKS, formats, interpolate, merge, solid};
 use crate::Statistic;
 use crate::geometry::{Output, Words};
-use crate::snapshot::Shading;
+use crate::recording::Shading;
 
 /// For each set of a block's quads, their numbers in order.
 const PACKED: [[u32; 4]; 16] = {
@@ -40,7 +40,7 @@ fn live_quads(mask: u16) -> u16 {
 pub struct Fragments<'a, 't> {
     tile: &'a mut Tile<'t>,
     machine: &'a mut Machine,
-    shading: &'a Shading,
+    shading: Shading<'a>,
     batch: Batch<'a>,
     /// The number of loose quads.
     quads: usize,
@@ -52,13 +52,13 @@ pub struct Fragments<'a, 't> {
 
 impl<'a, 't> Fragments<'a, 't> {
     #[inline]
-    pub fn new(tile: &'a mut Tile<'t>, machine: &'a mut Machine, shading: &'a Shading, output: &'a Output) -> Self {
+    pub fn new(tile: &'a mut Tile<'t>, machine: &'a mut Machine, shading: Shading<'a>, output: &'a Output) -> Self {
         let batch = Batch::new(Source::new(output, 0));
         Self { tile, machine, shading, batch, quads: 0, quad_coverage: [[0; 4]; QUADS], held: [0; BLOCKS] }
     }
 
     /// Adds some entries of the list. Draws that differ only in their geometry share a batch.
-    pub fn add(&mut self, shading: &'a Shading, output: &'a Output, list: &mut Coverage, entries: Range<usize>) {
+    pub fn add(&mut self, shading: Shading<'a>, output: &'a Output, list: &mut Coverage, entries: Range<usize>) {
         if self.shading != shading {
             self.finish();
             self.shading = shading;
@@ -70,7 +70,7 @@ impl<'a, 't> Fragments<'a, 't> {
         }
     }
 
-    pub fn add_solid(&mut self, shading: &Shading, blocks: &[Covered]) {
+    pub fn add_solid(&mut self, shading: Shading<'_>, blocks: &[Covered]) {
         self.finish();
         solid::paint(shading, blocks, self.tile, self.machine);
     }
@@ -208,7 +208,7 @@ impl<'a, 't> Fragments<'a, 't> {
 
     #[inline(always)]
     fn run_shader(&mut self) {
-        let (Shading { pipeline, data }, batch, origin) = (self.shading, &mut self.batch, self.tile.origin());
+        let (pipeline, batch, origin) = (self.shading.pipeline, &mut self.batch, self.tile.origin());
         let (program, code) = (&pipeline.program, &pipeline.program.fragment.code);
         if !pipeline.state.statistics.is_empty() {
             pipeline
@@ -220,9 +220,7 @@ impl<'a, 't> Fragments<'a, 't> {
         }
         // A quad's uncovered lanes run too, for the sake of derivatives.
         let active = lanes::each!(number in MAX_GROUPS => live_quads(batch.masks[number]) * 15);
-        let run = || {
-            self.machine.run(code, data.bound(code), &data.bindings, active, &mut Probes { pipeline, origin, batch })
-        };
+        let run = || self.shading.run(self.machine, active, &mut Probes { pipeline, origin, batch });
         let discarded = pipeline.guard(run).unwrap_or(active);
         batch.masks = lanes::each!(number in MAX_GROUPS => batch.masks[number] & !discarded[number]);
         pipeline.targets.iter().for_each(|target| self.tile.prepare(target.attachment, u128::MAX));

@@ -37,6 +37,7 @@ use self::storage::Tile;
 use crate::Rect;
 use crate::geometry::Output;
 use crate::pipeline::Layout;
+use crate::recording::Shadings;
 
 /// The width and height of a tile, in pixels.
 pub const TILE: usize = 64;
@@ -49,9 +50,9 @@ pub struct Scratch {
     coverage: Coverage,
 }
 
-/// What the geometry stage makes of some pieces of draws.
-#[derive(Default)]
+/// Some pieces of draws, and what the geometry stage makes of them.
 pub struct Batch {
+    pub shadings: Shadings,
     pub output: OnceLock<Output>,
 }
 
@@ -115,7 +116,8 @@ impl Pass {
                     let Some(output) = batch.output.get() else { continue };
                     for (run, numbers) in output.in_tile(position, layer as u32) {
                         cover::prefetch_first(&output.primitives, numbers);
-                        painter.draw_any(waiting.replace((&run.shading, output, numbers)));
+                        let shading = batch.shadings.get(run.shading, run.viewport);
+                        painter.draw_any(waiting.replace((shading, output, numbers)));
                     }
                 }
             }

@@ -13,11 +13,11 @@ use super::storage::Tile;
 use super::{BLOCKS, cover, depth, solid};
 use crate::geometry::Output;
 use crate::pipeline::Tests;
-use crate::snapshot::Shading;
+use crate::recording::Shading;
 
 /// Entries in a row that came from one draw.
 struct Run<'a> {
-    shading: &'a Shading,
+    shading: Shading<'a>,
     output: &'a Output,
     entries: Range<usize>,
 }
@@ -35,14 +35,14 @@ impl<'a, 't> Painter<'a, 't> {
         Self { tile, machine, coverage, runs: Vec::new() }
     }
 
-    pub fn draw_any(&mut self, run: Option<(&'a Shading, &'a Output, &[u32])>) {
+    pub fn draw_any(&mut self, run: Option<(Shading<'a>, &'a Output, &[u32])>) {
         let Some((shading, output, mut numbers)) = run else { return };
-        let pipeline = &*shading.pipeline;
+        let pipeline = shading.pipeline;
         // Tests that wait for shading must be made before those of any other draw.
         if self
             .runs
             .last()
-            .map(|last| &*last.shading.pipeline)
+            .map(|last| last.shading.pipeline)
             .is_some_and(|last| last.tests != Tests::BeforeShading && !std::ptr::eq(last, pipeline))
         {
             self.shade();

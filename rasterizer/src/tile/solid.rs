@@ -8,15 +8,15 @@ use super::coverage::Covered;
 use super::planes::{Place, Plane};
 use super::storage::Tile;
 use crate::pipeline::Target;
-use crate::snapshot::Shading;
+use crate::recording::Shading;
 
 /// Fewer blocks are better off in a batch with others.
 pub const LEAST_BLOCKS: usize = 8;
 
 /// The pipeline must be solid.
-pub fn paint(Shading { pipeline, data }: &Shading, blocks: &[Covered], tile: &mut Tile<'_>, machine: &mut Machine) {
-    let code = &pipeline.program.fragment.code;
-    machine.run(code, data.bound(code), &data.bindings, first_lanes(1), &mut NoHost);
+pub fn paint(shading: Shading<'_>, blocks: &[Covered], tile: &mut Tile<'_>, machine: &mut Machine) {
+    let (pipeline, code) = (shading.pipeline, &shading.pipeline.program.fragment.code);
+    shading.run(machine, first_lanes(1), &mut NoHost);
     // Opaque triangles have hidden each other, so no pixel is listed twice.
     let is_whole = count_pixels(blocks) == tile.pixels();
     for target in &pipeline.targets {

@@ -86,8 +86,6 @@ impl<'a> Compiler<'a> {
             Op::System(_) | Op::Attribute { .. } | Op::Varying { .. } => self.input(inst.op, results[0]),
             _ => self.host(inst),
         }
-        self.code.indexes_constants |=
-            inst.op == Op::LoadMemory(Space::Constants) && args.iter().any(|&arg| self.shader.constant(arg).is_none());
     }
 
     fn input(&mut self, op: Op, result: Value) {

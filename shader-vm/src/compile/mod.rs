@@ -1,6 +1,7 @@
 //! Turns IR into [`Code`].
 
 mod allocate;
+mod constants;
 mod control;
 mod expression;
 mod instruction;
@@ -90,6 +91,7 @@ impl Code {
             compiler.code.outputs.push((slot, register));
         }
         compiler.close_run();
+        compiler.code.constants = std::array::from_fn(|bank| constants::words_read(&compiler.code, bank));
         allocate::allocate(&mut compiler.code);
         threads::assemble(&mut compiler.code);
         compiler.code

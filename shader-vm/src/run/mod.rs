@@ -69,17 +69,24 @@ impl Host for NoHost {
 }
 
 /// What a shader's prologue made of one set of bindings.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Bound {
     scalars: SmallVec<[u32; 64]>,
 }
 
 impl Code {
     /// Computes all that depends only on `bindings`.
-    pub fn bind(&self, bindings: &Bindings) -> Bound {
-        let mut scalars = SmallVec::from_slice(&self.scalars);
-        scalar::run(&self.prologue, &mut scalars, bindings);
-        Bound { scalars }
+    pub fn bind(&self, bindings: &Bindings<'_>) -> Bound {
+        let mut bound = Bound::default();
+        self.bind_in(&mut bound, bindings);
+        bound
+    }
+
+    /// As [`Self::bind`], in memory that is used again.
+    pub fn bind_in(&self, bound: &mut Bound, bindings: &Bindings<'_>) {
+        bound.scalars.clear();
+        bound.scalars.extend_from_slice(&self.scalars);
+        scalar::run(&self.prologue, &mut bound.scalars, bindings);
     }
 }
 
@@ -174,7 +181,7 @@ impl Machine {
         &mut self,
         code: &Code,
         bound: &Bound,
-        bindings: &Bindings,
+        bindings: &Bindings<'_>,
         active: GroupMasks,
         host: &mut dyn Host,
     ) -> Option<GroupMasks> {
@@ -203,12 +210,12 @@ impl Machine {
     }
 
     /// Runs to the next barrier, or to the end.
-    pub fn resume(&mut self, code: &Code, bound: &Bound, bindings: &Bindings, host: &mut dyn Host) -> Stop {
+    pub fn resume(&mut self, code: &Code, bound: &Bound, bindings: &Bindings<'_>, host: &mut dyn Host) -> Stop {
         resume(self, code, bound, bindings, host)
     }
 
     #[inline(always)]
-    fn run_steps<S: Isa>(&mut self, code: &Code, bound: &Bound, bindings: &Bindings, host: &mut dyn Host) -> Stop {
+    fn run_steps<S: Isa>(&mut self, code: &Code, bound: &Bound, bindings: &Bindings<'_>, host: &mut dyn Host) -> Stop {
         let Self { registers, scalars, masks, flow, budget, packing, lookups } = self;
         let (Flow { started, mut active, mut discarded, mut next }, mut stop) = (*flow, Stop::End);
         let groups = started[..code.groups].iter().rposition(|&mask| mask != 0).map_or(0, |last| last + 1);
@@ -317,7 +324,7 @@ impl Machine {
 }
 
 kernel! {
-    fn resume<S>(machine: &mut Machine, code: &Code, bound: &Bound, bindings: &Bindings, host: &mut dyn Host) -> Stop {
+    fn resume<S>(machine: &mut Machine, code: &Code, bound: &Bound, bindings: &Bindings<'_>, host: &mut dyn Host) -> Stop {
         machine.run_steps::<S>(code, bound, bindings, host)
     }
 }

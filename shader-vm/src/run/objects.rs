@@ -55,7 +55,7 @@ impl Batch<'_> {
         &mut self,
         texture: Operand,
         sampling: &Sampling,
-        bindings: &Bindings,
+        bindings: &Bindings<'_>,
         scratch: &mut SamplingScratch,
     ) {
         let step = |batch: &mut Batch<'_>, index: u32| match bindings.resources.textures.get(index as usize) {
@@ -70,7 +70,7 @@ impl Batch<'_> {
     }
 
     /// Uses a buffer or an image. Only the lanes in `writers` may change it.
-    pub(super) fn access(&mut self, access: &Access, bindings: &Bindings, writers: &[u16]) {
+    pub(super) fn access(&mut self, access: &Access, bindings: &Bindings<'_>, writers: &[u16]) {
         self.for_each_object(access.args[0], &access.results, |batch, index| match access.op {
             Op::LoadMemory(space) => {
                 indexing::load_words(batch, bindings.bytes(space, index), access.args[1], 2, &access.results);

@@ -5,7 +5,7 @@ use shader_ir::{Alu, evaluate};
 use crate::Bindings;
 use crate::code::{Scalar, ScalarOp};
 
-pub fn run(ops: &[ScalarOp], scalars: &mut [u32], bindings: &Bindings) {
+pub fn run(ops: &[ScalarOp], scalars: &mut [u32], bindings: &Bindings<'_>) {
     for op in ops {
         match *op {
             ScalarOp::Constants { bank, word, len, result } => {
