@@ -51,8 +51,9 @@ const PROGRAMS: [Program; 3] = [
             // With anisotropic filtering, llvmpipe draws the single-coloured surfaces black.
             "--anisotropic=0",
         ],
+        // It shows its loading screen for 25 frames.
         interval: 10,
-        span: [1, 3],
+        span: [3, 5],
     },
 ];
 
@@ -85,10 +86,11 @@ pub(super) fn record(name: &str, [_, llvmpipe]: &[Driver; 2], options: &Options)
 /// Cuts a recording down to the first frame that counts, and gives the new file.
 pub(super) fn one_frame(name: &str, driver: &Driver, options: &Options) -> Result<PathBuf> {
     let (program, trace) = find(name, options)?;
-    let (trimmed, partial) = (trace.with_extension("frame.trace"), trace.with_extension("partial"));
+    let frame = program.interval as usize * program.span[0];
+    let (trimmed, partial) = (trace.with_extension(format!("{frame}.trace")), trace.with_extension("partial"));
     if !trimmed.exists() {
         let mut command = driver.command("gltrim");
-        command.arg(format!("--frames={}", program.interval as usize * program.span[0]));
+        command.arg(format!("--frames={frame}"));
         let finished = command.arg("--output").arg(&partial).arg(trace).output().context("cannot start gltrim")?;
         ensure!(finished.status.success(), "cannot trim: {}", String::from_utf8_lossy(&finished.stderr));
         fs::rename(partial, &trimmed)?;
