@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use lanes::threaded;
-use shader_ir::{Alu, Op, Slot, Space, Type};
+use shader_ir::{Alu, Op, Slot, Space, TextureOp, Type};
 use texel::Sampling;
 
 /// The position of a register's first vector among a machine's. The compiler first numbers them from zero.
@@ -179,6 +179,12 @@ pub(crate) enum ScalarOp {
     LoadTable {
         table: Arc<[u32]>,
         index: Scalar,
+        result: Scalar,
+    },
+    /// A fetch or a size. The result is four words.
+    Texture {
+        op: TextureOp,
+        args: Box<[Scalar]>,
         result: Scalar,
     },
 }

@@ -150,9 +150,11 @@ impl<'a> Compiler<'a> {
     fn uniform(&mut self, inst: &Inst) {
         let (shader, value) = (self.shader, inst.results[0]);
         let is_per_draw = inst.args.iter().all(|&arg| self.is_per_draw[arg.index()] || shader.constant(arg).is_some());
-        let result = self.new_scalar(self.words(value));
-        self.places[value.index()] = Place::At(Operand::Scalar(result));
-        self.is_per_draw[value.index()] = is_per_draw;
+        let result = self.code.scalars.len();
+        for &value in &inst.results {
+            self.places[value.index()] = Place::At(Operand::Scalar(self.new_scalar(self.words(value))));
+            self.is_per_draw[value.index()] = is_per_draw;
+        }
 
         if let (Op::LoadMemory(Space::Constants), &[bank, offset]) = (inst.op, &inst.args[..])
             && let (Some(bank), Some(offset)) = (shader.constant(bank), shader.constant(offset))
@@ -160,7 +162,8 @@ impl<'a> Compiler<'a> {
             return self.load_constant(bank as usize, offset as usize / 4, result);
         }
         let mut args = [self.constant(0); 3];
-        args.iter_mut().zip(&inst.args).for_each(|(scalar, &arg)| *scalar = self.scalar(arg));
+        let given: Box<[Scalar]> = inst.args.iter().map(|&arg| self.scalar(arg)).collect();
+        args.iter_mut().zip(&given).for_each(|(scalar, &arg)| *scalar = arg);
         let [index, offset, _] = args;
         let ops = match inst.op {
             Op::Alu(Alu::Add) if matches!(shader.type_of(value), Type::I32 | Type::U32) => {
@@ -173,6 +176,7 @@ impl<'a> Compiler<'a> {
                 vec![ScalarOp::Alu { op, from: shader.type_of(inst.args[0]), to: shader.type_of(value), args, result }]
             }
             Op::LoadMemory(space) => vec![ScalarOp::LoadMemory { space, index, offset, result }],
+            Op::Texture(op) => vec![ScalarOp::Texture { op, args: given, result }],
             Op::MemorySize(space) => vec![ScalarOp::MemorySize { space, index, result }],
             Op::LoadElement(array) => (0..self.words(value))
                 .filter_map(|word| {

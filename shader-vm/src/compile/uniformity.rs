@@ -1,6 +1,6 @@
 //! Finds the values that are the same for all active lanes, and how each value and variable is used.
 
-use shader_ir::{Inst, Label, Op, Shader, Space, Stmt, Value, Var};
+use shader_ir::{Inst, Label, Lookup, Op, Shader, Space, Stmt, Value, Var};
 
 use super::expression::is_square;
 
@@ -189,6 +189,7 @@ impl<'a> Analysis<'a> {
             Op::Load(var) => self.is_varying_var(var),
             Op::LoadElement(array) => has_varying_arg || self.shader.arrays()[array.index()].table.is_none(),
             Op::Alu(_) | Op::LoadMemory(Space::Constants | Space::Uniform) | Op::MemorySize(_) => has_varying_arg,
+            Op::Texture(op) if matches!(op.lookup, Lookup::Fetch | Lookup::Size) => has_varying_arg,
             _ => true,
         };
         inst.results.iter().for_each(|result| self.varying_values[result.index()] = is_varying);

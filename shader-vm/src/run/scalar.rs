@@ -1,6 +1,8 @@
 //! Operations on values that are the same for all lanes.
 
-use shader_ir::{Alu, evaluate};
+use shader_ir::{Alu, TextureOp, evaluate};
+use smallvec::SmallVec;
+use texel::Texture;
 
 use crate::Bindings;
 use crate::code::{Scalar, ScalarOp};
@@ -47,6 +49,17 @@ pub fn run(ops: &[ScalarOp], scalars: &mut [u32], bindings: &Bindings<'_>) {
             ScalarOp::LoadTable { ref table, index, result } => {
                 scalars[result] = table.get(scalars[index] as usize).copied().unwrap_or(0);
             }
+            ScalarOp::Texture { op, ref args, result } => query_texture(op, args, result, scalars, bindings),
         }
     }
+}
+
+#[inline(never)]
+fn query_texture(op: TextureOp, args: &[Scalar], result: Scalar, scalars: &mut [u32], bindings: &Bindings<'_>) {
+    let words: SmallVec<[u32; 8]> = args.iter().map(|&arg| scalars[arg]).collect();
+    let found = match bindings.resources.textures.get(words[0] as usize) {
+        Some(texture) => texture.query(op, &words),
+        None => Texture::incomplete().query(op, &words),
+    };
+    scalars[result..result + found.len()].copy_from_slice(&found);
 }

@@ -8,7 +8,7 @@ use shader_ir::{Dimension, Lookup};
 
 use super::Request;
 use super::bytes::{LINEAR_SHIFT, TO_UNIT, spread};
-use super::levels::{Choice, MAX_PROBES};
+use super::levels::{Agreement, Choice, MAX_PROBES};
 use super::outputs::Direct;
 use super::prepared::{MAX_LEVELS, Prepared};
 use super::tap::WHOLE;
@@ -245,8 +245,11 @@ fn blend_with<S: Isa, const SIZE: usize, const SRGB: bool>(
 }
 
 #[inline(always)]
-pub fn applies(request: &Request<'_>) -> bool {
-    let is_by_quad = request.op.lookup == Lookup::Sample || !request.prepared.depends_on_scale;
+pub fn applies(request: &Request<'_>, agreement: Agreement) -> bool {
+    // Its sums of sRGB texels are rounded differently where x wraps, so then the other lanes must not decide the way.
+    let is_exact = request.prepared.format.encoding != Encoding::Srgb || request.sampler.wrap[0] != Wrap::Repeat;
+    let is_always_by_quad = request.op.lookup == Lookup::Sample || !request.prepared.depends_on_scale;
+    let is_by_quad = is_always_by_quad || (is_exact && agreement != Agreement::None);
     let is_plain = request.is(Dimension::D2) && !request.op.shape.array && request.wraps_plainly();
     request.prepared.is_bilinear && request.is_bytes() && is_by_quad && is_plain
 }

@@ -15,6 +15,15 @@ pub const MAX_PROBES: usize = 16;
 /// The steps between one level and the next.
 const STEPS: i32 = 256;
 
+/// How far the lanes of a lookup agree on their levels.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Agreement {
+    /// All are magnified, so there are no choices.
+    Base,
+    ByQuad,
+    None,
+}
+
 /// What the lanes of one vector read.
 #[derive(Clone, Copy, Default)]
 pub struct Choice {
@@ -140,10 +149,15 @@ impl Chooser {
 }
 
 #[inline(always)]
-fn choose_each<S: Isa, const FLAT: bool>(request: &Request<'_>, registers: Registers<'_>, choices: &mut [Choice]) {
+fn choose_each<S: Isa, const FLAT: bool>(
+    request: &Request<'_>,
+    registers: Registers<'_>,
+    choices: &mut [Choice],
+) -> Agreement {
     let (chooser, arguments, given) =
         (Chooser::new(request), Arguments::<FLAT>::new(request, registers), registers.source(request.args.level));
     let is_given = request.op.lookup == Lookup::Level;
+    let (mut off_base, mut off_quad) = (I32::<S>::default(), I32::<S>::default());
     for (group, (choice, &active)) in choices.iter_mut().zip(request.active).enumerate() {
         if active == 0 {
             continue;
@@ -154,19 +168,28 @@ fn choose_each<S: Isa, const FLAT: bool>(request: &Request<'_>, registers: Regis
         } else {
             chooser.footprint::<S, FLAT>(arguments.gradients(group), given.float(group))
         };
+        let chosen @ [level, blend, linear] = chooser.choose(footprint.detail);
+        off_base |= Mask::from_bits(active).to_int() & (level | blend | (linear + i32::from(chooser.linear[1])));
+        off_quad |= level ^ S::shuffle_quads::<0>(level);
         chooser.store(
             &footprint,
-            chooser.choose(footprint.detail),
+            chosen,
             choice,
             #[inline(always)]
             |all| all,
         );
     }
+    match (off_base.is_all_zero(), off_quad.is_all_zero()) {
+        _ if request.is_anisotropic() => Agreement::None,
+        (true, _) => Agreement::Base,
+        (_, true) => Agreement::ByQuad,
+        _ => Agreement::None,
+    }
 }
 
 /// Where the lanes of a quad agree, one vector does the quads of four.
 #[inline(always)]
-fn choose_by_quad<S: Isa>(request: &Request<'_>, registers: Registers<'_>, choices: &mut [Choice]) -> bool {
+fn choose_by_quad<S: Isa>(request: &Request<'_>, registers: Registers<'_>, choices: &mut [Choice]) -> Agreement {
     let (chooser, coordinates) =
         (Chooser::new(request), each!(axis in 2 => registers.source(request.args.coordinates[axis])));
     let (mut footprints, mut needs_choices) = ([None; MAX_GROUPS / 4], request.is_anisotropic());
@@ -184,19 +207,18 @@ fn choose_by_quad<S: Isa>(request: &Request<'_>, registers: Registers<'_>, choic
             each!(group in 4 => chooser.store(footprint, chosen, &mut choices[group], #[inline(always)] |all| all.as_float().spread_quads()[group].bits()));
         }
     }
-    needs_choices
+    if needs_choices { Agreement::ByQuad } else { Agreement::Base }
 }
 
 kernel! {
-    /// Says whether it filled `choices`, which has a multiple of four. If not, every lane is magnified.
-    pub fn choose_all<S>(request: &Request<'_>, registers: &mut [Lanes], choices: &mut [Choice]) -> bool {
+    /// `choices` has a multiple of four.
+    pub fn choose_all<S>(request: &Request<'_>, registers: &mut [Lanes], choices: &mut [Choice]) -> Agreement {
         let registers = Registers::new(registers);
         match request.is_flat() {
-            true if request.op.lookup == Lookup::Sample => return choose_by_quad::<S>(request, registers, choices),
+            true if request.op.lookup == Lookup::Sample => choose_by_quad::<S>(request, registers, choices),
             true => choose_each::<S, true>(request, registers, choices),
             false => choose_each::<S, false>(request, registers, choices),
         }
-        true
     }
 }
 

@@ -19,10 +19,10 @@ mod wrap;
 
 use std::sync::atomic::Ordering;
 
-use lanes::{Lanes, MAX_GROUPS};
+use lanes::{LANES, Lanes, MAX_GROUPS, Registers};
 use shader_ir::{Dimension, Lookup, TextureArgs, TextureOp};
 
-use self::levels::Choice;
+use self::levels::{Agreement, Choice};
 use self::outputs::{Direct, Routes};
 pub(crate) use self::prepared::Prepared;
 use self::tap::Tap;
@@ -100,18 +100,23 @@ impl Request<'_> {
     }
 
     fn filter(&self, direct: &Direct, registers: &mut [Lanes], scratch: &mut SamplingScratch) {
-        let has_choices = self.depends_on_scale() && levels::choose_all(self, registers, &mut scratch.choices);
+        let agreement = if self.depends_on_scale() {
+            levels::choose_all(self, registers, &mut scratch.choices)
+        } else {
+            Agreement::Base
+        };
+        let has_choices = agreement != Agreement::Base;
         self.settle(|| if has_choices { levels::lowest(self.active, &scratch.choices) } else { 0 });
         if bytes::is_direct(self) {
             return bytes::nearest(self, &mut scratch.offsets, direct, registers);
         }
-        if bilinear::applies(self) {
+        if bilinear::applies(self, agreement) {
             let squares = scratch.squares.get_or_insert_with(bytemuck::zeroed_box);
             return bilinear::filter(self, has_choices, &scratch.choices, squares, direct, registers);
         }
         let mut group = 0;
         while group < self.active.len() {
-            let len = search::find(self, has_choices, registers, &mut group, scratch);
+            let len = search::find(self, agreement, registers, &mut group, scratch);
             let (taps, choices) = (&scratch.taps[..len], &scratch.choices[..]);
             match self.op.lookup {
                 Lookup::Gather(component) => floats::gather(self, component, taps, direct, registers),
@@ -125,6 +130,31 @@ impl Request<'_> {
 impl Texture {
     /// Runs a lookup for the lanes in `active`, which has a mask for each vector of a register.
     pub fn sample(&self, sampling: &Sampling, registers: &mut [Lanes], active: &[u16], scratch: &mut SamplingScratch) {
+        self.look_up(sampling, registers, active, Some(scratch));
+    }
+
+    /// Runs a `Fetch` or a `Size` for one lane. `words` are the instruction's arguments.
+    pub fn query(&self, op: TextureOp, words: &[u32]) -> [u32; 4] {
+        /// The texture, three coordinates, a level and three offsets.
+        const MOST_WORDS: usize = 8;
+        // Neither kernel uses the scratch registers, and one vector of each register is enough.
+        const RESULTS: usize = Registers::SCRATCH[0];
+        let mut registers = [Lanes::ZERO; RESULTS + 4 + MOST_WORDS + MAX_GROUPS];
+        let places: [usize; MOST_WORDS] = std::array::from_fn(|word| RESULTS + 4 + word);
+        places.iter().zip(words).for_each(|(&place, &word)| registers[place] = Lanes([word; LANES]));
+        let results = std::array::from_fn(|word| Some(RESULTS + word));
+        self.look_up(&Sampling { op, args: TextureArgs::parse(op, &places), results }, &mut registers, &[1], None);
+        std::array::from_fn(|word| registers[RESULTS + word].0[0])
+    }
+
+    #[inline(always)]
+    fn look_up(
+        &self,
+        sampling: &Sampling,
+        registers: &mut [Lanes],
+        active: &[u16],
+        scratch: Option<&mut SamplingScratch>,
+    ) {
         let Sampling { op, args, results } = sampling;
         let Some(prepared) = self
             .prepared(op.shape)
@@ -145,7 +175,7 @@ impl Texture {
             }
             Lookup::Size => query::size(&request, direct, registers),
             Lookup::QueryLevel => query::level(&request, direct, registers),
-            _ => request.filter(direct, registers, scratch),
+            _ => request.filter(direct, registers, scratch.expect("a lookup that filters has working memory")),
         }
         routes.finish(results, direct, registers, active.len());
     }

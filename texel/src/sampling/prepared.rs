@@ -43,7 +43,9 @@ pub struct Prepared {
     pub is_bytes: bool,
     /// Whether a lookup's result depends on how large its pixel is on the texture.
     pub depends_on_scale: bool,
-    /// For x and y, whether it repeats or clamps to the edge, in a texture whose levels all have the same layers.
+    /// Whether all levels have the same layers.
+    pub has_even_layers: bool,
+    /// For x and y, whether it repeats or clamps to the edge, in a texture with even layers.
     pub wraps_plainly: [bool; 2],
 }
 
@@ -77,6 +79,7 @@ impl Prepared {
             Swizzle::Alpha => Err(format.one()),
             _ => Err(0),
         });
+        let has_even_layers = levels.iter().all(|level| level.layers == levels[0].layers);
         Some(Self {
             format,
             shapes: std::array::from_fn(|number| shape(level(number))),
@@ -113,10 +116,9 @@ impl Prepared {
                     _ => false,
                 },
             depends_on_scale: sampler.minify != sampler.magnify || (sampler.mipmap.is_some() && levels.len() > 1),
-            wraps_plainly: [0, 1].map(|axis| {
-                matches!(sampler.wrap[axis], Wrap::Repeat | Wrap::ClampToEdge)
-                    && levels.iter().all(|level| level.layers == levels[0].layers)
-            }),
+            has_even_layers,
+            wraps_plainly: [0, 1]
+                .map(|axis| has_even_layers && matches!(sampler.wrap[axis], Wrap::Repeat | Wrap::ClampToEdge)),
         })
     }
 

@@ -1,9 +1,9 @@
 //! Finds the [taps](super::tap) that each vector blends.
 
 use lanes::{F32, I32, Isa, Lanes, Mask, Registers, each, kernel};
-use shader_ir::{Dimension, Lookup};
+use shader_ir::Dimension;
 
-use super::levels::{Choice, MAX_PROBES};
+use super::levels::{Agreement, Choice, MAX_PROBES};
 use super::point::{Arguments, Point};
 use super::prepared::{MAX_LEVELS, Prepared};
 use super::tap::{Reach, Tap, WHOLE, level_of};
@@ -34,6 +34,8 @@ struct Finder<'a, const PLAIN: bool> {
     size: i32,
     is_rectangle: bool,
     is_seamless: bool,
+    /// Whether a vector that is clear of the edges can be taken as plain.
+    has_plain_inside: bool,
     has_layers: bool,
     taps: &'a mut [Tap; MOST_TAPS],
     len: usize,
@@ -82,18 +84,18 @@ impl<const PLAIN: bool> Finder<'_, PLAIN> {
         tap
     }
 
-    /// Adds a tap that wraps plainly. Its x and its y go through each step together, as the halves of a word.
+    /// Adds a tap that wraps plainly, at a position in steps. Its x and its y go through each step together, as the halves of a word.
     #[inline(always)]
     fn add_plain<S: Isa>(
         &mut self,
         levels: &Levels<S>,
-        point: &Point<S>,
+        [x, y]: [I32<S>; 2],
+        layer: I32<S>,
         linear: Mask<S>,
         share: I32<S>,
         group: usize,
     ) {
-        let ([x, y], bits) =
-            (each!(axis in 2 => levels.axes[axis].plain_position(point.coordinates[axis], linear)), self.bits);
+        let bits = self.bits;
         let last = (levels.axes[0].size | levels.axes[1].size << 16) - 0x1_0001;
         let lower = (x.shift_right_unsigned(bits) & 0xffff | y << (16 - bits) & !0xffff).min_halves(last);
         let fractions =
@@ -103,7 +105,7 @@ impl<const PLAIN: bool> Finder<'_, PLAIN> {
         let (next, size) = ((lower + 0x1_0001) & !is_last, I32::from(self.size));
         let mut rows = each!(row in 2 => [lower, next][row].shift_right_unsigned(16) * levels.row_pitch);
         if self.has_layers {
-            let start = point.layer * levels.layer_pitch;
+            let start = layer * levels.layer_pitch;
             rows = each!(row in 2 => rows[row] + start);
         }
         let (left, tap) = (lower.dot_halves(size), self.next(levels, fractions, share, group));
@@ -178,7 +180,14 @@ impl<const PLAIN: bool> Finder<'_, PLAIN> {
     #[inline(always)]
     fn add<S: Isa>(&mut self, levels: &Levels<S>, point: &Point<S>, linear: Mask<S>, share: I32<S>, group: usize) {
         if PLAIN {
-            return self.add_plain(levels, point, linear, share, group);
+            let position = each!(axis in 2 => levels.axes[axis].plain_position(point.coordinates[axis], linear));
+            return self.add_plain(levels, position, point.layer, linear, share, group);
+        }
+        if self.has_plain_inside {
+            let [(x, x_is_inside), (y, y_is_inside)] = each!(axis in 2 => levels.axes[axis].inner_position(point.coordinates[axis], point.offsets[axis], linear));
+            if (x_is_inside & y_is_inside).all() {
+                return self.add_plain(levels, [x, y], point.layer, linear, share, group);
+            }
         }
         let (request, is_volume) = (self.request, self.request.is(Dimension::D3));
         let layers = S::spread_to_quads(each!(quad in 4 => self.prepared.layers[level_of(&levels.numbers, quad)]));
@@ -276,6 +285,7 @@ fn find_with<S: Isa, const PLAIN: bool, const FLAT: bool, const LEVELS: u8>(
         size: request.prepared.format.bytes.into(),
         is_rectangle: request.is(Dimension::Rectangle),
         is_seamless,
+        has_plain_inside: request.axes() == 2 && request.prepared.has_even_layers && !request.is_gather(),
         has_layers: !FLAT,
         taps,
         len: 0,
@@ -305,10 +315,9 @@ fn find_with<S: Isa, const PLAIN: bool, const FLAT: bool, const LEVELS: u8>(
 }
 
 /// Finds the taps of some vectors from number `next` on, moves that past them, and says how many taps there are.
-/// Unless it `has_choices`, every lane is magnified.
 pub fn find(
     request: &Request<'_>,
-    has_choices: bool,
+    agreement: Agreement,
     registers: &mut [Lanes],
     next: &mut usize,
     scratch: &mut SamplingScratch,
@@ -331,14 +340,16 @@ pub fn find(
     if scratch.taps.is_empty() {
         scratch.taps.resize(MOST_TAPS, Tap::default());
     }
-    let is_by_quad = request.op.lookup == Lookup::Sample && !request.is_anisotropic();
-    match (request.wraps_plainly(), request.is_flat(), has_choices) {
-        (true, true, false) => with!(true, true, BASE),
-        (true, false, false) => with!(true, false, BASE),
-        (true, true, true) if is_by_quad => with!(true, true, LEVELS_BY_QUAD),
-        (true, true, true) => with!(true, true, ANY),
-        (true, false, true) => with!(true, false, ANY),
-        (false, _, false) => with!(false, false, BASE),
-        (false, _, true) => with!(false, false, ANY),
+    let is_by_quad = agreement == Agreement::ByQuad && !request.is_anisotropic();
+    match (request.wraps_plainly(), request.is_flat(), agreement) {
+        (true, true, Agreement::Base) => with!(true, true, BASE),
+        (true, true, _) if is_by_quad => with!(true, true, LEVELS_BY_QUAD),
+        (true, true, _) => with!(true, true, ANY),
+        (true, false, Agreement::Base) => with!(true, false, BASE),
+        (true, false, _) if is_by_quad => with!(true, false, LEVELS_BY_QUAD),
+        (true, false, _) => with!(true, false, ANY),
+        (false, _, Agreement::Base) => with!(false, false, BASE),
+        (false, _, _) if is_by_quad => with!(false, false, LEVELS_BY_QUAD),
+        (false, _, _) => with!(false, false, ANY),
     }
 }

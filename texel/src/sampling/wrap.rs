@@ -63,6 +63,15 @@ impl<S: Isa> Axis<S> {
         .round_to_int()
     }
 
+    /// A position in steps, and the lanes whose texels are far enough inside the level for it to agree with
+    /// [`Self::span`] in every wrap mode.
+    #[inline(always)]
+    pub fn inner_position(&self, coordinate: F32<S>, offset: I32<S>, linear: Mask<S>) -> (I32<S>, Mask<S>) {
+        let (steps, position) = ((1 << self.bits) as f32, coordinate * self.scale + offset.to_float());
+        let is_inside = position.greater_equal(0.5) & position.less_equal(self.size.to_float() - 0.5);
+        ((position * steps - linear.select_float(steps * 0.5, 0.5)).round_to_int(), is_inside)
+    }
+
     /// A texel outside the level is the border.
     #[inline(always)]
     pub fn span(&self, coordinate: F32<S>, offset: I32<S>, linear: Mask<S>) -> Span<S> {
