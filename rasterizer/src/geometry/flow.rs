@@ -45,6 +45,8 @@ pub struct Scratch {
     part: Assembly,
     shaded: Shaded,
     vertices: Table,
+    /// The vertex and the instance of each lane.
+    elements: [LaneWords; 2],
     tessellation: tessellation::Scratch,
     emission: emission::Scratch,
     /// What each stage's prologue last gave, and for which place in the batch.
@@ -97,7 +99,7 @@ pub fn run(
     varyings: &mut Vec<Words>,
     consumer: &mut Consumer<'_>,
 ) {
-    let Scratch { shaded, assembly, part, vertices, tessellation, emission, bound, bound_for } = scratch;
+    let Scratch { shaded, assembly, part, vertices, elements, tessellation, emission, bound, bound_for } = scratch;
     let (piece, pipeline, program) = (&pieces[0], snapshot.pipeline, &*snapshot.pipeline.program);
     for stage in &program.stages {
         let (at, place) = (stage.stage as usize, snapshot.places.stages[stage.stage as usize]);
@@ -120,11 +122,13 @@ pub fn run(
 
     let shaders = Shaders { snapshot, bound };
     let mut flow = Flow { piece, snapshot, shaders, program, machine, shaded, varyings, consumer, wants_details };
-    let _ = flow.shade_vertices(assembly, vertices).and_then(|()| match program.stages.get(1).map(|next| next.stage) {
-        Some(Stage::TessControl | Stage::TessEvaluation) => {
-            flow.tessellate(primitives, vertices, tessellation, emission)
+    let _ = flow.shade_vertices(assembly, vertices, elements).and_then(|()| {
+        match program.stages.get(1).map(|next| next.stage) {
+            Some(Stage::TessControl | Stage::TessEvaluation) => {
+                flow.tessellate(primitives, vertices, tessellation, emission)
+            }
+            _ => flow.hand_on(&program.stages[0], primitives, vertices, emission),
         }
-        _ => flow.hand_on(&program.stages[0], primitives, vertices, emission),
     });
 }
 

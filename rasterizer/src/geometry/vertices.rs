@@ -2,26 +2,31 @@
 
 use lanes::{LANES, Lanes};
 use shader_ir::System;
-use shader_vm::{MAX_GROUPS, NoHost};
+use shader_vm::NoHost;
 
 use super::assemble::Assembly;
 use super::fetch::{Elements, fetch};
-use super::flow::{Flow, TimedOut, spread};
+use super::flow::{Flow, LaneWords, TimedOut, spread};
 use super::tables::Table;
 use crate::{Statistic, Vertices};
 
 impl Flow<'_, '_> {
-    pub fn shade_vertices(&mut self, assembly: &Assembly, table: &mut Table) -> Result<(), TimedOut> {
+    pub fn shade_vertices(
+        &mut self,
+        assembly: &Assembly,
+        table: &mut Table,
+        [vertices, instances]: &mut [LaneWords; 2],
+    ) -> Result<(), TimedOut> {
         let (snapshot, draw, stage) = (self.snapshot, &self.piece.draw, &self.program.stages[0]);
         snapshot.pipeline.count(Statistic::VertexInvocations, assembly.vertex_ids.len());
         self.begin(stage, table, assembly.vertex_ids.len());
-        let (mut vertices, mut instances) =
-            ([Lanes::ZERO; MAX_GROUPS], [Lanes([self.piece.instances.start; LANES]); MAX_GROUPS]);
         for (first, ids) in (0..).step_by(stage.code.lanes()).zip(assembly.vertex_ids.chunks(stage.code.lanes())) {
             let groups = ids.len().div_ceil(LANES);
-            spread(ids, &mut vertices);
-            if !assembly.instance_ids.is_empty() {
-                spread(&assembly.instance_ids[first..][..ids.len()], &mut instances);
+            spread(ids, vertices);
+            if assembly.instance_ids.is_empty() {
+                instances[..groups].fill(Lanes([self.piece.instances.start; LANES]));
+            } else {
+                spread(&assembly.instance_ids[first..][..ids.len()], instances);
             }
             let elements = Elements {
                 vertices: &vertices[..groups],

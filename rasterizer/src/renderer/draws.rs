@@ -14,15 +14,16 @@ use crate::recording::Recording;
 use crate::settings::Settings;
 use crate::{Attribute, Draw, Program, Vertices};
 
-/// The buffers that a draw's vertices and indices are in.
 #[inline]
-fn arrays<'a>(draw: &'a Draw, program: &'a Program, settings: &'a Settings) -> impl Iterator<Item = &'a Arc<Memory>> {
-    let attributes =
-        program.attributes.iter().filter_map(|used| match &settings.attributes[usize::from(used.location)] {
-            Attribute::Array { buffer, .. } => Some(buffer),
-            _ => None,
-        });
-    attributes.chain(if let Vertices::Indexed { buffer, .. } = &draw.vertices { Some(buffer) } else { None })
+fn vertex_buffers<'a>(program: &'a Program, settings: &'a Settings) -> impl Iterator<Item = &'a Arc<Memory>> {
+    program.attributes.iter().filter_map(|used| match &settings.attributes[usize::from(used.location)] {
+        Attribute::Array { buffer, .. } => Some(buffer),
+        _ => None,
+    })
+}
+
+fn index_buffer(draw: &Draw) -> Option<&Arc<Memory>> {
+    if let Vertices::Indexed { buffer, .. } = &draw.vertices { Some(buffer) } else { None }
 }
 
 impl Renderer {
@@ -40,7 +41,8 @@ impl Renderer {
     /// Calls `visit` with all the storage that a draw's geometry stage uses.
     fn for_each_geometry_use(&mut self, draw: &Draw, program: &Program, visit: fn(&mut Self, &Memory, Access)) {
         let resources = |stage: Stage| &*self.settings.stages[stage as usize].resources;
-        let uses: Vec<(Arc<Memory>, Access)> = arrays(draw, program, &self.settings)
+        let uses: Vec<(Arc<Memory>, Access)> = vertex_buffers(program, &self.settings)
+            .chain(index_buffer(draw))
             .map(|memory| (memory, Access::Read))
             .chain(program.stages.iter().flat_map(|stage| leases::uses(resources(stage.stage), &stage.code)))
             .map(|(memory, access)| (Arc::clone(memory), access))
@@ -57,7 +59,8 @@ impl Renderer {
 
     fn lease_for_geometry(&mut self, draw: &Draw, program: &Program) {
         let (pass, settings) = (&mut self.pass, &self.settings);
-        arrays(draw, program, settings).for_each(|memory| pass.geometry_leases.add(memory, Access::Read));
+        pass.geometry_leases.add_attributes(settings.attributes.version(), vertex_buffers(program, settings));
+        index_buffer(draw).inspect(|buffer| pass.geometry_leases.add(buffer, Access::Read));
         for stage in &program.stages {
             pass.geometry_leases.add_resources(&settings.stages[stage.stage as usize].resources, &stage.code);
         }

@@ -25,6 +25,8 @@ pub struct Leases {
     held: FxHashMap<(usize, Access), Lease>,
     /// The addresses of the textures whose levels are all held. The recorded work keeps those alive.
     textures: FxHashSet<usize>,
+    /// The version of the vertex attributes whose buffers are held.
+    attributes: Option<u64>,
 }
 
 impl Leases {
@@ -36,9 +38,19 @@ impl Leases {
         }
     }
 
+    #[inline]
+    pub fn add_attributes<'a>(&mut self, version: u64, buffers: impl Iterator<Item = &'a Arc<Memory>>) {
+        if self.attributes.replace(version) != Some(version) {
+            buffers.for_each(|buffer| self.add(buffer, Access::Read));
+        }
+    }
+
+    #[inline]
     pub fn add_resources(&mut self, resources: &Resources, code: &Code) {
         for texture in &resources.textures {
-            if self.textures.insert(Arc::as_ptr(texture).addr()) {
+            let address = Arc::as_ptr(texture).addr();
+            if !self.textures.contains(&address) {
+                self.textures.insert(address);
                 texture.levels().iter().for_each(|level| self.add(level.image.memory(), Access::Read));
             }
         }
@@ -53,6 +65,7 @@ impl Leases {
 
     pub fn take(&mut self) -> Vec<Lease> {
         self.textures.clear();
+        self.attributes = None;
         self.held.drain().map(|(_, lease)| lease).collect()
     }
 }
