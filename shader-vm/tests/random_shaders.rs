@@ -1,8 +1,6 @@
 //! Random shaders mean the same to the interpreter, at every level and with or without the optimiser, as they do
 //! when each invocation is walked through alone.
 
-use std::sync::Arc;
-
 use lanes::{FloatMode, Level};
 use shader_ir::passes::optimize;
 use shader_ir::{Alu, Array, Builder, Label, Op, Shader, Slot, Stage, Stmt, Type, Value, Var, evaluate};

@@ -58,22 +58,26 @@ fn look_up(texture: &Texture, points: &[[f32; 3]]) -> Vec<f32> {
 }
 
 fn look_up_as(texture: &Texture, points: &[[f32; 3]], lookup: Lookup) -> Vec<f32> {
-    let register = |number: usize| Registers::FIRST + number * MAX_GROUPS;
-    let mut registers = vec![Lanes::ZERO; register(5)];
-    for (lane, point) in points.iter().enumerate() {
-        (0..3).for_each(|word| registers[register(word) + lane / LANES].0[lane % LANES] = point[word].to_bits());
-    }
-    let shape = TextureShape { dimension: Dimension::D2, array: false };
-    let sampling = Sampling {
-        op: TextureOp { shape, lookup, shadow: false, offset: false },
-        args: TextureArgs {
-            level: (lookup != Lookup::Sample).then_some(register(2)),
-            ..TextureArgs::new(0, &[register(0), register(1)])
-        },
-        results: [Some(register(3)), None, None, None],
+    let op = TextureOp {
+        shape: TextureShape { dimension: Dimension::D2, array: false },
+        lookup,
+        shadow: false,
+        offset: false,
     };
+    look_up_with(texture, op, points)
+}
+
+/// Each point has the lookup's arguments in their order.
+fn look_up_with<const N: usize>(texture: &Texture, op: TextureOp, points: &[[f32; N]]) -> Vec<f32> {
+    let register = |number: usize| Registers::FIRST + number * MAX_GROUPS;
+    let mut registers = vec![Lanes::ZERO; register(N + 1)];
+    for (lane, point) in points.iter().enumerate() {
+        (0..N).for_each(|word| registers[register(word) + lane / LANES].0[lane % LANES] = point[word].to_bits());
+    }
+    let args = TextureArgs::parse(op, &Vec::from_iter([0].into_iter().chain((0..N).map(register))));
+    let sampling = Sampling { op, args, results: [Some(register(N)), None, None, None] };
     texture.sample(&sampling, &mut registers, &[u16::MAX; MAX_GROUPS], &mut SamplingScratch::default());
-    bytemuck::cast_slice(&registers[register(3)..register(4)]).to_vec()
+    bytemuck::cast_slice(&registers[register(N)..]).to_vec()
 }
 
 fn textures() -> impl Iterator<Item = (Texture, Wrap)> {
@@ -135,7 +139,6 @@ fn trilinear_lookups_follow_the_formula_in_any_order_and_at_every_level() {
     }
 }
 
-/// A lookup with a bias takes the general way, and one without may take the way for the commonest case.
 #[test]
 fn a_bias_of_zero_changes_nothing() {
     let point = |lane: u32| {
@@ -168,6 +171,76 @@ fn wild_coordinates_read_nothing_but_the_texture() {
     for (texture, wrap) in textures() {
         for lookup in [Lookup::Level, Lookup::Sample] {
             assert!(look_up_as(&texture, &points, lookup).iter().all(|value| (0.0..=1.0).contains(value)), "{wrap:?}");
+        }
+    }
+}
+
+/// Kernels take shorter ways for lanes that agree on their levels, or keep clear of the edges. One wild lane in each
+/// quad closes those.
+fn assert_shortcuts_are_exact<const N: usize>(texture: &Texture, op: TextureOp, points: &[[f32; N]], wild: [f32; N]) {
+    let mixed: Vec<_> =
+        points.iter().enumerate().map(|(lane, &point)| if lane % 4 == 3 { wild } else { point }).collect();
+    for level in Level::ALL {
+        level.select();
+        let [short, long] = [points, &mixed].map(|points| look_up_with(texture, op, points));
+        let agree = (0..points.len()).filter(|lane| lane % 4 != 3).all(|lane| short[lane] == long[lane]);
+        assert!(agree, "{op:?} {:?} {:?} {level:?}", texture.levels()[0].format, texture.sampler());
+    }
+}
+
+fn with_filters(texture: &Texture) -> [Texture; 3] {
+    [[Filter::Linear; 2], [Filter::Nearest; 2], [Filter::Nearest, Filter::Linear]].map(|[magnify, minify]| {
+        Texture::new(texture.levels().to_vec(), Swizzle::IDENTITY, Sampler { magnify, minify, ..*texture.sampler() })
+    })
+}
+
+#[test]
+fn lanes_that_agree_get_what_they_would_among_others() {
+    let shape = TextureShape { dimension: Dimension::D2, array: false };
+    for (texture, _) in textures() {
+        for (texture, offset) in with_filters(&texture).iter().flat_map(|texture| [(texture, false), (texture, true)]) {
+            for (reach, most_level) in [(0.25, 0.0), (0.25, 1.0), (3.0, 0.0), (3.0, 3.0)] {
+                let point = |lane: u32| {
+                    let [u, v] = [0, 1].map(|axis| 0.5 + (noise(2 * lane + axis) - 0.5) * reach);
+                    [u, v, noise(lane / 4 + 999) * most_level, f32::from_bits(1), 0.0]
+                };
+                let op = TextureOp { shape, lookup: Lookup::Level, shadow: false, offset };
+                assert_shortcuts_are_exact(
+                    texture,
+                    op,
+                    &Vec::from_iter((0..256).map(point)),
+                    [-0.01, 0.0, 2.5, 0.0, 0.0],
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_middle_of_a_seamless_face_reads_the_same_beside_an_edge() {
+    for format in [Format::RGBA8, Format::SRGBA8, Format::RGBA16F] {
+        let face_level = |side: u32| {
+            let (image, len) = (Image::new(format, [side, side, 6], 1).unwrap(), (side * side * 6) as usize);
+            for at in 0..len as u32 {
+                let start = image.offset_of([at % side, at / side % side, at / side / side], 0);
+                image.memory().write(start..start + format.size(), |bytes| {
+                    convert(Format::RGBA32F, bytemuck::bytes_of(&[noise(at + side); 4]), format, bytes)
+                });
+            }
+            Surface::new(image)
+        };
+        let sampler = Sampler { mipmap: Some(Filter::Linear), max_lod: 9.0, seamless_cube: true, ..Sampler::default() };
+        let shape = TextureShape { dimension: Dimension::Cube, array: false };
+        for texture in with_filters(&Texture::new([8, 4, 2].map(face_level).into(), Swizzle::IDENTITY, sampler)) {
+            for most_level in [0.0, 1.0] {
+                let point = |lane: u32| {
+                    let mut point = [0, 1, 2].map(|axis| noise(3 * lane + axis) * 1.5 - 0.75);
+                    point[lane as usize % 3] = if lane % 5 < 2 { 1.0 } else { -1.0 };
+                    [point[0], point[1], point[2], noise(lane / 4) * most_level]
+                };
+                let op = TextureOp { shape, lookup: Lookup::Level, shadow: false, offset: false };
+                assert_shortcuts_are_exact(&texture, op, &Vec::from_iter((0..256).map(point)), [1.0, 1.0, 0.3, 2.0]);
+            }
         }
     }
 }

@@ -130,3 +130,69 @@ fn assembly_programs_draw_with_their_parameters_and_keep_their_text_after_an_err
         assert_eq!(drawn(&context), [0, 255, 0, 255]);
     }
 }
+
+/// The draws fill many batches, and take turns between programs that read different parts of their uniforms.
+#[test]
+fn thousands_of_small_draws_each_keep_their_own_uniforms() {
+    const SIDE: i32 = 48;
+    let context = Context::new(SIDE, SIDE);
+    let vertex = "uniform vec2 place; void main() { gl_Position = vec4((place + 0.5) / 24.0 - 1.0, 0, 1); }";
+    let fragments = [
+        "uniform float shade; void main() { gl_FragColor = vec4(shade, 0, 0, 1); }",
+        "uniform float all[9]; uniform int at; void main() { gl_FragColor = vec4(all[at], 1, 0, 1); }",
+    ];
+    let programs = fragments
+        .map(|fragment| context.use_program(&[(gl::VERTEX_SHADER, vertex), (gl::FRAGMENT_SHADER, fragment)], &[]));
+    let expected = |draw: i32| [(draw / 3 % 256) as u8, if draw / 7 % 2 == 0 { 0 } else { 255 }, 0, 255];
+    for draw in 0..SIDE * SIDE {
+        let (program, shade) = (programs[draw as usize / 7 % 2], f32::from(expected(draw)[0]) / 255.0);
+        unsafe {
+            gl::UseProgram(program);
+            gl::Uniform2f(location(program, c"place"), (draw % SIDE) as f32, (draw / SIDE) as f32);
+            gl::Uniform1f(location(program, c"shade"), shade);
+            gl::Uniform1f(location(program, c"all[8]"), shade);
+            gl::Uniform1i(location(program, c"at"), 8);
+            gl::DrawArrays(gl::POINTS, 0, 1);
+        }
+    }
+    assert!(context.pixels().into_iter().eq((0..SIDE * SIDE).map(expected)));
+}
+
+#[test]
+fn fetches_and_sizes_are_the_same_whether_or_not_all_lanes_agree() {
+    let context = Context::new(4, 4);
+    let source = "#version 130
+        uniform sampler2D image;
+        uniform int count, level;
+        vec4 sum(int zero) {
+            vec4 total = vec4(textureSize(image, level + zero), 0, 0) / 255.0 + texelFetch(image, ivec2(9 + zero), 0);
+            for (int i = 0; i < count; i++) total += texelFetchOffset(image, ivec2(i + zero, 0), level, ivec2(1, 0));
+            return total;
+        }
+        void main() { gl_FragColor = gl_FragCoord.x < 2.0 ? sum(0) : sum(int(gl_FragCoord.x) / 9); }";
+    let program = use_fragment(&context, source);
+    for (first, level, expected) in
+        [(1_u8, 0, [4 + 5 + 9, 1 + 6 + 10, 7 + 11, 8 + 12]), (11, 0, [38, 37, 38, 40]), (1, 1, [2 + 5, 1 + 6, 7, 8])]
+    {
+        let texels: Vec<u8> = (first..first + 16).collect();
+        unsafe {
+            for (level, width) in [(0, 4), (1, 2), (2, 1)] {
+                let pixels = texels.as_ptr().cast();
+                gl::TexImage2D(
+                    gl::TEXTURE_2D,
+                    level,
+                    gl::RGBA8 as i32,
+                    width,
+                    1,
+                    0,
+                    gl::RGBA,
+                    gl::UNSIGNED_BYTE,
+                    pixels,
+                );
+            }
+            gl::Uniform1i(location(program, c"count"), 2);
+            gl::Uniform1i(location(program, c"level"), level);
+        }
+        assert_eq!([drawn(&context), context.pixel(3, 1)], [expected; 2]);
+    }
+}

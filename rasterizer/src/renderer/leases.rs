@@ -32,10 +32,7 @@ pub struct Leases {
 impl Leases {
     #[inline]
     pub fn add(&mut self, memory: &Arc<Memory>, access: Access) {
-        let key = (Arc::as_ptr(memory).addr(), access);
-        if !self.held.contains_key(&key) {
-            self.held.insert(key, Lease::new(memory, access));
-        }
+        self.held.entry((Arc::as_ptr(memory).addr(), access)).or_insert_with(|| Lease::new(memory, access));
     }
 
     #[inline]
@@ -48,9 +45,7 @@ impl Leases {
     #[inline]
     pub fn add_resources(&mut self, resources: &Resources, code: &Code) {
         for texture in &resources.textures {
-            let address = Arc::as_ptr(texture).addr();
-            if !self.textures.contains(&address) {
-                self.textures.insert(address);
+            if self.textures.insert(Arc::as_ptr(texture).addr()) {
                 texture.levels().iter().for_each(|level| self.add(level.image.memory(), Access::Read));
             }
         }
