@@ -179,6 +179,19 @@ fn idling() {
     assert!(entries("/proc/self/task").len() > 2 && after - before < 5000, "{before} to {after}");
 }
 
+/// What the vertex commands make of values that round, or overflow.
+fn converted_attributes() -> Vec<[u32; 4]> {
+    let context = Context::new(4, 4);
+    unsafe {
+        gl::Color4ub(1, 3, 7, 200);
+        gl::Normal3s(1, 3, 20_000);
+        gl::TexCoord4d(0.1, 0.3, 1e300, 1e-40);
+        gl::SecondaryColor3ui(1, 0x7fff_ffff, 0xdead_beef);
+    }
+    let names = [gl::CURRENT_COLOR, gl::CURRENT_NORMAL, gl::CURRENT_TEXTURE_COORDS, gl::CURRENT_SECONDARY_COLOR];
+    names.iter().map(|&name| context.floats(name).map(f32::to_bits)).collect()
+}
+
 #[test]
 #[ignore = "runs in its own process"]
 fn float_mode() {
@@ -190,13 +203,13 @@ fn float_mode() {
         let usual_rounding = fegetround();
         fesetround(toward_zero);
         let has_traps = feenableexcept(invalid_divide_overflow) != -1;
-        let pixels = picture();
+        let pixels = (picture(), converted_attributes());
         assert!(fedisableexcept(invalid_divide_overflow) == invalid_divide_overflow || !has_traps);
         assert_eq!(fegetround(), toward_zero);
         fesetround(usual_rounding);
         pixels
     };
-    assert!(unusual == picture());
+    assert!(unusual == (picture(), converted_attributes()));
 }
 
 #[test]

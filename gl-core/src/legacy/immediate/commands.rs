@@ -1,5 +1,8 @@
 //! The commands that specify vertices.
 
+use std::hint::black_box;
+
+use lanes::FloatMode;
 use rasterizer::Topology;
 use shader_ir::attribute;
 
@@ -14,6 +17,27 @@ fn words<T: Copy, const N: usize>(values: [T; N], convert: impl Fn(T) -> f32) ->
     std::array::from_fn(|index| if index < N { convert(values[index]).to_bits() } else { DEFAULT[index] })
 }
 
+/// These commands run in the host's floating-point mode, so a conversion that rounds must set its own.
+#[inline(always)]
+fn rounded_words<T: Scalar, const N: usize>(values: [T; N], convert: impl Fn(T) -> f32) -> Words {
+    if T::IS_FLOAT && size_of::<T>() == size_of::<f32>() {
+        return words(values, convert);
+    }
+    let _mode = FloatMode::enter_standard();
+    // The compiler would otherwise be free to convert before or after.
+    black_box(words(black_box(values), convert))
+}
+
+/// What each unsigned byte is once normalized.
+static UNIT_BYTES: [f32; 256] = {
+    let (mut table, mut byte) = ([0.0; 256], 0);
+    while byte < table.len() {
+        table[byte] = (byte as f64 / 255.0) as f32;
+        byte += 1;
+    }
+    table
+};
+
 #[inline(always)]
 fn generic_slot(index: u32) -> GlResult<u8> {
     ensure!((index as usize) < MAX_VERTEX_ATTRIBS, InvalidValue, "index ({index}) is not below {MAX_VERTEX_ATTRIBS}");
@@ -23,12 +47,18 @@ fn generic_slot(index: u32) -> GlResult<u8> {
 impl Context {
     #[inline(always)]
     fn specify_plain<T: Scalar, const N: usize>(&mut self, slot: u8, values: [T; N]) {
-        self.specify(slot, words(values, T::to_f32), N as u8);
+        let is_exact = size_of::<T>() <= 2;
+        self.specify(slot, if is_exact { words(values, T::to_f32) } else { rounded_words(values, T::to_f32) }, N as u8);
     }
 
     #[inline(always)]
     fn specify_normalized<T: Scalar, const N: usize>(&mut self, slot: u8, values: [T; N]) {
-        self.specify(slot, words(values, T::normalized), N as u8);
+        let value = if size_of::<T>() == 1 && !T::IS_SIGNED {
+            words(values, |byte| UNIT_BYTES[usize::from(bytemuck::bytes_of(&byte)[0])])
+        } else {
+            rounded_words(values, T::normalized)
+        };
+        self.specify(slot, value, N as u8);
     }
 
     /// `glBegin`.

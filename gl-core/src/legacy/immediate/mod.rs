@@ -200,6 +200,8 @@ impl Context {
 
     /// Runs `draw` with shaders that suit batched vertices, and not the bound arrays.
     fn with_batch<T>(&mut self, variation: Variation, draw: impl FnOnce(&mut Self) -> T) -> T {
+        // `glBegin` and `glEnd` come here in the host's floating-point mode.
+        let _mode = lanes::FloatMode::enter_standard();
         let changes = if variation.materials == 0 { Dirty::CURRENT } else { Dirty::CURRENT | Dirty::FIXED_FUNCTION };
         (self.shading.batch, self.dirty) = (Some(variation), self.dirty | changes);
         let result = draw(self);
