@@ -73,6 +73,12 @@ pub(crate) fn ensure_memory(bytes: usize) -> GlResult {
     if texel::reserve::system_has(bytes) { Ok(()) } else { Err(texel::OutOfMemory.into()) }
 }
 
+/// As [`ensure_memory`], for a compiler's work on this many items. The reserve covers small work.
+pub(crate) fn ensure_memory_to_compile(items: usize, bytes_each: usize) -> GlResult {
+    const COVERED_BYTES: usize = 4 << 20;
+    Some(items.saturating_mul(bytes_each)).filter(|&bytes| bytes > COVERED_BYTES).map_or(Ok(()), ensure_memory)
+}
+
 /// An error with this code and a formatted reason.
 macro_rules! gl_error {
     ($code:ident, $($reason:tt)*) => {

@@ -2,6 +2,7 @@
 //! docs/shaders.md lists them for users.
 
 use crate::log::{Result, error};
+use crate::memory::SHORTAGE;
 
 /// Tokens in a shader, before and after macro expansion.
 pub const MAX_TOKENS: usize = 2 << 20;
@@ -47,7 +48,7 @@ pub fn on_large_stack<T: Send>(extra_bytes: usize, job: impl FnOnce() -> Result<
     std::thread::scope(|scope| {
         let builder = std::thread::Builder::new().name("ferrogl-glsl".into());
         let thread = builder.stack_size(BASE_STACK_BYTES + extra_bytes).spawn_scoped(scope, job);
-        let thread = thread.map_err(|cause| error!("the compiler could not start its thread: {cause}"))?;
+        let thread = thread.map_err(|cause| error!("the compiler could not start its thread: {cause}; {SHORTAGE}"))?;
         thread.join().unwrap_or_else(|_| Err(error!("internal compiler error")))
     })
 }

@@ -15,6 +15,7 @@ mod limits;
 mod link;
 mod log;
 mod lower;
+mod memory;
 mod preprocess;
 mod program;
 mod qualifiers;
@@ -50,6 +51,12 @@ pub struct Outcome<T> {
     pub log: String,
 }
 
+impl<T> Outcome<T> {
+    pub fn ran_out_of_memory(&self) -> bool {
+        self.value.is_none() && self.log.trim_end().ends_with(memory::SHORTAGE)
+    }
+}
+
 /// A shader that has compiled.
 pub struct Shader(tree::Unit);
 
@@ -67,9 +74,13 @@ pub fn compile_with_includes(
     includer: &mut Includer,
 ) -> Outcome<Shader> {
     let mut log = log::Log::default();
-    let unit = preprocess::preprocess(stage, source, options, &mut |path, beside| includer(path, beside), &mut log)
+    let unit = memory::ensure(source.len())
+        .and_then(|()| {
+            preprocess::preprocess(stage, source, options, &mut |path, beside| includer(path, beside), &mut log)
+        })
         .and_then(|source| {
             bounds::on_large_stack(source.tokens.len() * STACK_BYTES_PER_TOKEN, || {
+                memory::ensure(source.tokens.len() * memory::BYTES_FOR_PARSED_TOKEN)?;
                 check::check(&syntax::parse(&source.tokens, &source.language)?, &source, &options.limits)
             })
         });

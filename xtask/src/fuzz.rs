@@ -69,6 +69,8 @@ pub fn run(options: &Options) -> Result<()> {
             .arg(format!("-max_total_time={}", options.seconds))
             .arg(format!("-artifact_prefix={}/", artifacts.display()));
         command.args(["-timeout=60", "-rss_limit_mb=2048", "-max_len=8192", "-verbosity=0", "-print_final_stats=1"]);
+        // The compiler tries large allocations that it never touches.
+        command.arg("-malloc_limit_mb=65536");
         let seeds = Some(sources.join("seeds").join(target)).filter(|folder| folder.exists());
         println!("Fuzzing {target}");
         if workspace::run(command.arg(corpus).args(seeds)).is_err() {

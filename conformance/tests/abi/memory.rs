@@ -12,6 +12,7 @@ in_own_process! { memory:
     failed_allocations_leave_objects_usable => allocations;
     commands_whose_input_outgrows_memory_fail_and_the_context_goes_on => large_inputs;
     a_context_outlasts_the_last_byte_of_memory => exhaustion;
+    shaders_that_outgrow_memory_fail_and_the_context_goes_on => large_shaders;
     new_storage_never_shows_old_memory => new_storage;
 }
 
@@ -155,6 +156,58 @@ fn exhaustion() {
     assert_eq!(drawn, [gl::NO_ERROR, gl::OUT_OF_MEMORY].map(|error| (error, [0, 255, 0, 255])));
     assert_eq!(refusal, Some(gl::OUT_OF_MEMORY));
     assert_eq!(contents::<u32>(kept, 3), [1, 2, 3]);
+    draw(&context);
+    assert!(context.pixels() == expected && context.error() == gl::NO_ERROR);
+}
+
+/// Compiles, links and draws, and gives the first error with the number of its step.
+fn first_error(context: &Context, body: &str) -> Option<(usize, u32)> {
+    let source = format!("#version 150 compatibility\n{body}");
+    unsafe {
+        let (shader, program) = (gl::CreateShader(gl::FRAGMENT_SHADER), gl::CreateProgram());
+        gl::ShaderSource(shader, 1, &source.as_ptr().cast(), &(source.len() as i32));
+        gl::AttachShader(program, shader);
+        let draw = || {
+            gl::UseProgram(program);
+            gl::DrawArrays(gl::POINTS, 0, 1);
+            gl::Finish();
+        };
+        let steps: [&dyn Fn(); 3] = [&|| gl::CompileShader(shader), &|| gl::LinkProgram(program), &draw];
+        let errors = steps.iter().map(|step| step()).map(|()| context.error());
+        let first = errors.enumerate().find(|&(_, error)| error != gl::NO_ERROR);
+        gl::UseProgram(0);
+        gl::DeleteProgram(program);
+        gl::DeleteShader(shader);
+        first
+    }
+}
+
+#[test]
+#[ignore = "runs in its own process"]
+fn large_shaders() {
+    let expected = picture();
+    let in_main = |body: String| {
+        format!(
+            "void main() {{ mat4 m = mat4(gl_FragCoord, gl_Color, gl_Color, gl_Color); {body} gl_FragColor = m[0] * m; }}"
+        )
+    };
+    let doubling: String = (1..20).map(|next| format!("#define M{next} M{0} M{0}\n", next - 1)).collect();
+    let cases = [
+        ("tokens", in_main("m;".repeat(900_000)), Some(0)),
+        ("macros", format!("#define M0 m;\n{doubling}{}", in_main("M19".to_owned())), Some(0)),
+        ("inlined operations", in_main("m = inverse(m);".repeat(15_000)), Some(1)),
+        ("the interpreter's code", in_main("m *= m;".repeat(3_500)), Some(2)),
+        ("a shader that fits", in_main("m *= m;".repeat(200)), None),
+    ];
+    cap_process(450 << 20);
+    let context = Context::new(SIDE, SIDE);
+    for (name, body, step) in cases {
+        assert_eq!(first_error(&context, &body), step.map(|step| (step, gl::OUT_OF_MEMORY)), "{name}");
+    }
+    let assembly = format!("!!ARBfp1.0\nTEMP a;{}END", "LIT a,a;".repeat(900_000));
+    let (target, format) = (gl::FRAGMENT_PROGRAM_ARB, gl::PROGRAM_FORMAT_ASCII_ARB);
+    unsafe { gl::ProgramStringARB(target, format, assembly.len() as i32, assembly.as_ptr().cast()) };
+    assert_eq!(context.error(), gl::OUT_OF_MEMORY);
     draw(&context);
     assert!(context.pixels() == expected && context.error() == gl::NO_ERROR);
 }

@@ -13,10 +13,14 @@ use shader_ir::Stage;
 
 use self::parameters::Parameters;
 use crate::abi::{In, Out};
+use crate::error::ensure_memory_to_compile;
 use crate::gl::GLenum;
 use crate::shading::StageCode;
 use crate::texture::{TextureTarget, TextureUse};
 use crate::{Context, Dirty, GlResult, NameTable, settings};
+
+/// Ample for what assembling a program takes.
+const BYTES_FOR_CHARACTER: usize = 256;
 
 gl_enum! {
     pub enum ProgramTarget { Vertex = VERTEX_PROGRAM_ARB, Fragment = FRAGMENT_PROGRAM_ARB }
@@ -179,6 +183,7 @@ impl Context {
         if settings::get().log_shaders {
             settings::log(format_args!("{target:?} program:\n{}", String::from_utf8_lossy(text)));
         }
+        ensure_memory_to_compile(text.len(), BYTES_FOR_CHARACTER)?;
         let result = arb_frontend::assemble(target.stage(), text);
         let error = result.as_ref().err();
         self.assembly.error_position = error.map(|error| error.position);

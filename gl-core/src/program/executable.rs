@@ -9,8 +9,9 @@ use rustc_hash::FxHashMap;
 use shader_ir::{Op, Shader, Stage};
 
 use super::shaders::Source;
+use crate::error::ensure_memory_to_compile;
 use crate::limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS;
-use crate::shading::{ImageUse, StageCode, StageLists, StorageBinding};
+use crate::shading::{BYTES_FOR_VALUE, ImageUse, StageCode, StageLists, StorageBinding};
 use crate::texture::{TextureTarget, TextureUse};
 use crate::{GlResult, settings};
 
@@ -112,6 +113,9 @@ impl Executable {
         let mut compiled = self.compute.lock();
         if compiled.len() >= MAX_KEPT_LOCAL_SIZES {
             compiled.retain(|&size, _| size == local_size);
+        }
+        if !compiled.contains_key(&local_size) {
+            ensure_memory_to_compile(code.shader.value_count(), BYTES_FOR_VALUE)?;
         }
         let link = || {
             let mut shader = code.shader.clone();

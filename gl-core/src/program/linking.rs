@@ -159,8 +159,8 @@ impl Context {
         program: u32,
         inputs: Result<(Vec<Arc<Compiled>>, LinkOptions), String>,
     ) -> GlResult {
-        let (executable, log) = match inputs {
-            Err(reason) => (None, format!("error: {reason}\n")),
+        let outcome = match inputs {
+            Err(reason) => Outcome { value: None, log: format!("error: {reason}\n") },
             Ok((shaders, options)) => {
                 let linkage =
                     Linkage { sources: shaders.iter().map(|shader| shader.source.clone()).collect(), options };
@@ -169,9 +169,10 @@ impl Context {
                     Some(cache) => super::cache::link_through(&**cache, &shaders, &linkage, link),
                     None => link(),
                 };
-                (value.map(|linked| Arc::new(Executable::new(program, linked, linkage))), log)
+                Outcome { value: value.map(|linked| Arc::new(Executable::new(program, linked, linkage))), log }
             }
         };
+        let (ran_out, Outcome { value: executable, log }) = (outcome.ran_out_of_memory(), outcome);
         match &executable {
             Some(executable) => self.install(executable),
             None if settings::get().log_errors => {
@@ -184,6 +185,7 @@ impl Context {
         (object.executable, object.is_validated, object.has_binary_hint) =
             (executable, false, object.wants_binary_hint);
         objects.object(program)?.log = log;
+        ensure!(!ran_out, OutOfMemory, "the program could not be linked");
         Ok(())
     }
 

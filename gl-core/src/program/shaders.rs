@@ -191,9 +191,10 @@ impl Context {
         } else if settings::get().log_errors && outcome.value.is_none() {
             settings::log(format_args!("{stage:?} shader {shader} did not compile: {}", outcome.log.trim_end()));
         }
-        let mut objects = self.program_objects();
+        let (mut objects, ran_out) = (self.program_objects(), outcome.ran_out_of_memory());
         objects.shader(shader)?.compiled = outcome.value;
         objects.object(shader)?.log = outcome.log;
+        ensure!(!ran_out, OutOfMemory, "the shader could not be compiled");
         Ok(())
     }
 }

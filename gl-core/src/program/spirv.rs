@@ -8,8 +8,12 @@ use spirv_frontend::{Error, Specialization};
 use super::shaders::{Compiled, Source};
 use super::{LIMITS, not_negative};
 use crate::abi::In;
+use crate::error::ensure_memory_to_compile;
 use crate::gl::{self, GLenum};
 use crate::{Context, GlError, GlResult};
+
+/// Ample for what translating a module takes. The GLSL compiler watches its own memory.
+const BYTES_FOR_MODULE_BYTE: usize = 64;
 
 pub(super) fn compile(source: Source) -> Result<Arc<Compiled>, Error> {
     let specialization =
@@ -75,6 +79,7 @@ impl Context {
             (object.kind.stage(), object.module.clone())
         };
         let code = module.ok_or_else(|| gl_error!(InvalidOperation, "shader {shader} holds no SPIR-V module"))?;
+        ensure_memory_to_compile(code.len(), BYTES_FOR_MODULE_BYTE)?;
         let specialization = Some(Specialization {
             entry_point: String::from_utf8_lossy(entry_point.c_string()).into_owned(),
             constants: ids.iter(count as usize).zip(values.iter(count as usize)).collect(),

@@ -19,8 +19,8 @@ use shader_ir::{Space, Stage};
 
 pub(crate) use self::pixels::PixelSource;
 pub(crate) use self::sources::{ImageUse, StageCode, StageLists, StorageBinding};
+pub(crate) use self::variant::{BYTES_FOR_VALUE, Purpose, traced};
 use self::variant::{Cache, DRAWING_STAGES, Key, Variant};
-pub(crate) use self::variant::{Purpose, traced};
 use crate::gl::{self, GLenum};
 use crate::legacy::immediate::Variation;
 use crate::texture::TextureUse;
@@ -61,7 +61,7 @@ impl Context {
             self.check_programs()?;
         }
         if self.key_may_have_changed() {
-            self.activate(Key::new(self));
+            self.activate(Key::new(self))?;
         }
         let Some(variant) = self.shading.active.take() else { return Ok(()) };
         if self.dirty.contains(Dirty::PROGRAM) {
@@ -98,7 +98,7 @@ impl Context {
                 && key.fixed_vertex.as_ref().is_some_and(|vertex| fragment.is_stale(self, vertex)))
     }
 
-    fn activate(&mut self, key: Key) {
+    fn activate(&mut self, key: Key) -> GlResult {
         let sizes_points = key
             .fixed_vertex
             .map_or(self.state.program_point_size || self.config.api == Api::Es, |vertex| vertex.sizes_points());
@@ -106,18 +106,19 @@ impl Context {
             self.dirty |= Dirty::PIPELINE;
         }
         if self.shading.active.as_ref().is_some_and(|active| active.key == key) {
-            return;
+            return Ok(());
         }
-        let variant = self.shading.cache.get(&key).unwrap_or_else(|| {
-            let variant = Variant::link(self, key);
-            self.shading.cache.insert(variant)
-        });
+        let variant = match self.shading.cache.get(&key) {
+            Some(variant) => variant,
+            None => Variant::link(self, key).map(|variant| self.shading.cache.insert(variant))?,
+        };
         self.renderer.set_program(Arc::clone(&variant.program));
         if std::mem::replace(&mut self.shading.attributes, variant.program.attributes()) != self.shading.attributes {
             self.dirty |= Dirty::ARRAYS;
         }
         self.shading.active = Some(variant);
         self.dirty |= Dirty::PROGRAM | Dirty::STATE_CONSTANTS;
+        Ok(())
     }
 
     /// Sets the compute stage's constants and lists, and gives its code. What draws need stays marked as dirty.

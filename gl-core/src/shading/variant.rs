@@ -11,8 +11,9 @@ use super::adapt::{FragmentAdaptation, GeometryAdaptation};
 use super::code::Code;
 use super::fixed::{FragmentKey, VertexKey};
 use super::pixels::{self, PixelSource};
+use crate::error::ensure_memory_to_compile;
 use crate::limits::MAX_TEXTURE_COORDS;
-use crate::{Context, gl, settings};
+use crate::{Context, GlResult, gl, settings};
 
 pub(super) const DRAWING_STAGES: [Stage; 5] =
     [Stage::Vertex, Stage::TessControl, Stage::TessEvaluation, Stage::Geometry, Stage::Fragment];
@@ -125,6 +126,9 @@ impl Key {
     }
 }
 
+/// About twice the most that it takes to compile one value of IR for the interpreter.
+pub(crate) const BYTES_FOR_VALUE: usize = 1280;
+
 pub(super) struct Variant {
     pub key: Key,
     pub program: Arc<Program>,
@@ -135,7 +139,9 @@ pub(super) struct Variant {
 }
 
 impl Variant {
-    pub fn link(context: &Context, key: Key) -> Self {
+    pub fn link(context: &Context, key: Key) -> GlResult<Self> {
+        let codes = DRAWING_STAGES.iter().filter_map(|&stage| context.stage_code(stage));
+        ensure_memory_to_compile(codes.map(|code| code.shader.value_count()).sum(), BYTES_FOR_VALUE)?;
         let sources: Vec<_> = DRAWING_STAGES.iter().filter_map(|&stage| key.source(context, stage)).collect();
         let last_geometry_stage = sources[sources.len() - 2].0.stage;
         let (mut shaders, mut states, mut reads_materials) = (Vec::new(), Vec::new(), false);
@@ -162,7 +168,7 @@ impl Variant {
         if settings::get().log_ir {
             settings::log(format_args!("the shaders of a draw:\n{}", program.listing()));
         }
-        Self { key, program, state: states, reads_materials }
+        Ok(Self { key, program, state: states, reads_materials })
     }
 }
 

@@ -11,6 +11,7 @@ use crate::builtins::Binding;
 use crate::language::gates;
 use crate::log::{Result, fail, require};
 use crate::lower::{Operand, Scalars, apply};
+use crate::memory::BYTES_FOR_SCALAR;
 use crate::qualifiers::{Storage, memory};
 use crate::syntax::long_literal;
 use crate::tree::{Arguments, Constant, Expr, ExprId, ExprKind, Operation, VariableId};
@@ -143,7 +144,7 @@ impl Checker<'_> {
             self.folding_work <= MAX_STAGE_WORK,
             "constant expressions handle more than {MAX_STAGE_WORK} components"
         );
-        Ok(())
+        self.gauge.admit(self.folding_work, BYTES_FOR_SCALAR)
     }
 
     pub(super) fn apply(&mut self, operation: Operation, arguments: Arguments, ty: Type) -> Result<ExprId> {

@@ -30,6 +30,7 @@ use crate::Limits;
 use crate::bounds::MAX_SYNTAX_DEPTH;
 use crate::language::{Gate, Language, gates};
 use crate::log::{Locate, Position, Result, require};
+use crate::memory::Gauge;
 use crate::preprocess::{Preprocessed, Token};
 use crate::qualifiers::{LayoutQualifiers, Storage};
 use crate::tree::{FunctionId, Stmt, Unit, Uses, VariableId};
@@ -59,6 +60,7 @@ struct Checker<'a> {
     folder: Builder,
     /// Scalars that constant expressions have produced.
     folding_work: usize,
+    gauge: Gauge,
     function: FunctionState,
     /// The statements of the innermost open block.
     statements: Vec<Stmt>,
@@ -84,6 +86,7 @@ pub fn check(syntax: &ast::TranslationUnit, source: &Preprocessed, limits: &Limi
         scopes: Scopes::new(&language),
         folder: Builder::new(language.stage),
         folding_work: 0,
+        gauge: Gauge::default(),
         function: FunctionState::default(),
         statements: Vec::new(),
         depth: 0,

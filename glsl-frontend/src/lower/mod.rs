@@ -23,6 +23,7 @@ use crate::builtins::StateUniform;
 use crate::language::stage_name;
 use crate::link::{MergedStage, primitive};
 use crate::log::{Result, require};
+use crate::memory::{BYTES_FOR_SCALAR, Gauge};
 use crate::qualifiers::Key;
 use crate::tree::{Unit, VariableId};
 use crate::{LegacyRules, Limits, LinkedStage, StorageUse, UnitUse};
@@ -75,6 +76,7 @@ struct Lowerer<'a> {
     /// Constants that take a computed index, by address. The shaders own them, and outlast the lowering.
     tables: FxHashMap<*const u64, Home>,
     work: usize,
+    gauge: Gauge,
     array_words: usize,
     depth: u32,
     control_depth: u32,
@@ -98,6 +100,7 @@ pub fn lower(stage: &MergedStage, limits: &Limits) -> Result<LinkedStage> {
         tables: FxHashMap::default(),
 
         work: 0,
+        gauge: Gauge::default(),
         array_words: 0,
         depth: 0,
         control_depth: 0,
@@ -167,7 +170,7 @@ impl<'a> Lowerer<'a> {
             self.work <= MAX_STAGE_WORK,
             "the {name} shader is too large: inlined, it has more than {MAX_STAGE_WORK} operations"
         );
-        Ok(())
+        self.gauge.admit(self.work.max(self.builder.value_count()), BYTES_FOR_SCALAR)
     }
 
     /// Runs `lower` one level of recursion deeper.

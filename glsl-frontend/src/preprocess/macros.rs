@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::scan::{Kind, Scanner, Token};
 use crate::bounds::{MAX_EXPANSION_WORK, MAX_PREPROCESSOR_NESTING, MAX_TOKENS};
 use crate::log::{Locate, Position, Result, error, fail, require};
+use crate::memory::{BYTES_FOR_SCANNED_TOKEN, Gauge};
 
 const MAX_PARAMETERS: usize = 256;
 
@@ -34,6 +35,7 @@ pub struct Macros {
     defined: FxHashMap<SmolStr, Rc<Macro>>,
     expanding: FxHashSet<SmolStr>,
     work: usize,
+    gauge: Gauge,
 }
 
 impl Macros {
@@ -224,7 +226,7 @@ impl Macros {
     fn charge(&mut self, tokens: usize) -> Result {
         self.work += tokens;
         require!(self.work <= MAX_EXPANSION_WORK, "macro expansion copies more than {MAX_EXPANSION_WORK} tokens");
-        Ok(())
+        self.gauge.admit(self.work, BYTES_FOR_SCANNED_TOKEN)
     }
 }
 

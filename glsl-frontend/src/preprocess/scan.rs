@@ -4,6 +4,7 @@ use lang_util::SmolStr;
 
 use crate::bounds::{MAX_TOKEN_LENGTH, MAX_TOKENS};
 use crate::log::{Locate, Position, Result, error, require};
+use crate::memory::{BYTES_FOR_SCANNED_TOKEN, Gauge};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -48,11 +49,17 @@ pub struct Scanner<'a> {
     /// Of the next byte. `#line` changes it.
     pub position: Position,
     pub token_count: usize,
+    gauge: Gauge,
 }
 
 impl<'a> Scanner<'a> {
     pub fn new(source: &'a [u8]) -> Self {
-        let mut scanner = Self { rest: source, position: Position { source: 0, line: 1, column: 1 }, token_count: 0 };
+        let mut scanner = Self {
+            rest: source,
+            position: Position { source: 0, line: 1, column: 1 },
+            token_count: 0,
+            gauge: Gauge::default(),
+        };
         scanner.skip_continuations();
         scanner
     }
@@ -148,6 +155,7 @@ impl<'a> Scanner<'a> {
     fn read_token(&mut self, first: u8) -> Result<(Kind, SmolStr)> {
         self.token_count += 1;
         require!(self.token_count <= MAX_TOKENS, "the shader has more than {MAX_TOKENS} tokens");
+        self.gauge.admit(self.token_count, BYTES_FOR_SCANNED_TOKEN)?;
         let kind = match first {
             b'a'..=b'z' | b'A'..=b'Z' | b'_' => Kind::Name,
             b'0'..=b'9' => Kind::Number,
