@@ -1,4 +1,4 @@
-//! Child processes: a private X server, and programs run under a time limit.
+//! Processes: a private X server, programs run under a time limit, and what they use.
 
 use std::io::{BufRead, BufReader, Read, Seek};
 use std::process::{Child, Command, ExitStatus, Stdio};
@@ -51,6 +51,22 @@ pub struct Finished {
 pub fn peak_megabytes(process: u32) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     Some(status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<f64>().ok()? / 1024.0)
+}
+
+/// The processor time that this thread has used.
+pub fn thread_cpu_time() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: the pointer is to a live value.
+    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}
+
+/// Lets this thread run only on a core that no other thread wants.
+pub fn yield_to_other_threads() -> Result<()> {
+    // SAFETY: the pointer is to a live value.
+    let status = unsafe { libc::sched_setscheduler(0, libc::SCHED_IDLE, &libc::sched_param { sched_priority: 0 }) };
+    ensure!(status == 0, "cannot lower the thread's priority: {}", std::io::Error::last_os_error());
+    Ok(())
 }
 
 pub fn run_with_limit(command: &mut Command, limit: Duration) -> Result<Finished> {

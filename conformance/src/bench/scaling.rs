@@ -1,7 +1,8 @@
-//! How well FerroGL uses a second thread on the built-in scenes.
+//! How well FerroGL uses more threads on the built-in scenes.
 //!
-//! The yardstick is two processes of one thread each, run at once. They share caches, memory and any hyperthreads just
-//! as two threads do, so what two threads fall short by is work that only one of them can do.
+//! The yardstick for two threads is two processes of one thread each, run at once, since they share caches, memory and
+//! any hyperthreads in the same way. Two cores hide work that only the calling thread can do, for as long as the other
+//! has something to go on with. So that work is timed by itself.
 
 use std::io::{BufRead, BufReader, Lines, Write};
 use std::process::{Child, ChildStdout, Stdio};
@@ -16,13 +17,14 @@ use super::{Driver, Options, number};
 const TURN_SECONDS: &str = "0.15";
 const TURNS_IN_ROUND: u32 = 7;
 
-/// The share of the work that is serial, by Amdahl's law, if two threads reach this share of twice one's rate.
-fn serial_share(efficiency: f64) -> f64 {
-    (1.0 / efficiency - 1.0).clamp(0.0, 1.0)
-}
-
 fn speed_up(serial: f64, cores: f64) -> f64 {
     1.0 / (serial + (1.0 - serial) / cores)
+}
+
+struct Turn {
+    frames_a_second: f64,
+    /// The calling thread's processor time for each frame.
+    caller_milliseconds: f64,
 }
 
 /// A process that draws a scene for one turn whenever it is asked to.
@@ -32,23 +34,30 @@ struct Runner {
 }
 
 impl Runner {
-    fn start(scene: &str, driver: &Driver, threads: &str) -> Result<Self> {
+    fn start(scene: &str, driver: &Driver, threads: usize, flags: &[&str]) -> Result<Self> {
         let mut command = driver.command(std::env::current_exe()?);
-        command.args(["scene", scene, "--paced", "--seconds", TURN_SECONDS]).env("FERROGL_THREADS", threads);
+        command.args(["scene", scene, "--paced", "--seconds", TURN_SECONDS]).args(flags);
+        command.env("FERROGL_THREADS", threads.to_string());
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let lines = BufReader::new(child.stdout.take().context("the scene has no output")?).lines();
         let mut runner = Self { child, lines };
-        runner.rate().map(|_| runner)
+        runner.end_turn().map(|_| runner)
     }
 
     fn begin_turn(&mut self) -> Result<()> {
         Ok(writeln!(self.child.stdin.as_mut().context("the scene has no input")?)?)
     }
 
-    /// Waits for the end of a turn, and gives its frames a second.
-    fn rate(&mut self) -> Result<f64> {
-        let line = self.lines.by_ref().map_while(Result::ok).find(|line| line.starts_with("each frame"));
-        Ok(1000.0 / number(r"([\d.]+)", &line.context("the scene ended early")?)?)
+    fn end_turn(&mut self) -> Result<Turn> {
+        let mut figure = |label: &str| {
+            let line = self.lines.by_ref().map_while(Result::ok).find(|line| line.starts_with(label));
+            number(r"([\d.]+)", &line.context("the scene ended early")?)
+        };
+        Ok(Turn { caller_milliseconds: figure("calling thread")?, frames_a_second: 1000.0 / figure("each frame")? })
+    }
+
+    fn take_turn(&mut self) -> Result<Turn> {
+        self.begin_turn().and_then(|()| self.end_turn())
     }
 }
 
@@ -59,19 +68,30 @@ impl Drop for Runner {
     }
 }
 
-/// Frames a second with two threads and with two processes, in the pair of turns whose ratio is the median.
-fn rates(scene: &str, driver: &Driver, options: &Options) -> Result<[f64; 2]> {
-    let [both, first, second] = ["2", "1", "1"].map(|threads| Runner::start(scene, driver, threads));
-    let (mut both, mut first, mut second) = (both?, first?, second?);
-    let mut take_turns = || {
-        both.begin_turn()?;
-        let threads = both.rate()?;
-        first.begin_turn().and(second.begin_turn())?;
-        Ok([threads, first.rate()? + second.rate()?])
-    };
-    let mut pairs = (0..TURNS_IN_ROUND * options.rounds).map(|_| take_turns()).collect::<Result<Vec<_>>>()?;
+/// The pair whose ratio is the median.
+fn median(mut pairs: Vec<[f64; 2]>) -> [f64; 2] {
     pairs.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
-    Ok(pairs[pairs.len() / 2])
+    pairs[pairs.len() / 2]
+}
+
+/// Frames a second with two threads and with two processes, and the share of the work that is the calling thread's.
+fn rates(scene: &str, driver: &Driver, options: &Options) -> Result<([f64; 2], f64)> {
+    let [both, first, second] = [2, 1, 1].map(|threads| Runner::start(scene, driver, threads, &[]));
+    let (mut both, mut first, mut second) = (both?, first?, second?);
+    // With a worker for each core, a caller that yields to them is left with what they cannot take.
+    let mut yielding = Runner::start(scene, driver, std::thread::available_parallelism()?.get() + 1, &["--yielding"])?;
+    let (mut rates, mut times) = (Vec::new(), Vec::new());
+    for turn in 0..TURNS_IN_ROUND * options.rounds {
+        let threads = both.take_turn()?;
+        first.begin_turn().and(second.begin_turn())?;
+        let alone = [first.end_turn()?, second.end_turn()?];
+        rates.push([threads.frames_a_second, alone[0].frames_a_second + alone[1].frames_a_second]);
+        if turn % 3 == 0 {
+            times.push([yielding.take_turn()?.caller_milliseconds, alone[0].caller_milliseconds]);
+        }
+    }
+    let [serial, all] = median(times);
+    Ok((median(rates), serial / all))
 }
 
 /// Prints a Markdown table, and gives it too.
@@ -83,12 +103,11 @@ pub(super) fn measure(ferrogl: &Driver, filter: &Regex, options: &Options) -> Re
     for scene in
         SCENES.iter().filter(|scene| scene.is_full_size() && filter.is_match(&format!("{}/{}", SUITE.name, scene.name)))
     {
-        let [threads, processes] = rates(scene.name, ferrogl, options)?;
-        let serial = serial_share(threads / processes);
+        let ([threads, processes], serial) = rates(scene.name, ferrogl, options)?;
         let ([efficiency, share], [some, many]) =
             ([threads / processes, serial].map(|part| part * 100.0), [16.0, 64.0].map(|cores| speed_up(serial, cores)));
         let row = format!(
-            "| {} | {threads:.1} | {processes:.1} | {efficiency:.0}% | {share:.0}% | {some:.1} | {many:.1} |\n",
+            "| {} | {threads:.1} | {processes:.1} | {efficiency:.0}% | {share:.1}% | {some:.1} | {many:.1} |\n",
             scene.name
         );
         print!("{row}");
@@ -102,8 +121,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_serial_share_gives_back_the_measured_speed_up() {
-        assert_eq!([1.1, 0.8, 0.5].map(serial_share), [0.0, 0.25, 1.0]);
-        assert_eq!(speed_up(serial_share(0.8), 2.0), 1.6);
+    fn the_speed_up_follows_amdahls_law() {
+        assert_eq!([0.0, 0.25, 1.0].map(|serial| speed_up(serial, 2.0)), [2.0, 1.6, 1.0]);
+    }
+
+    #[test]
+    fn the_median_pair_is_by_ratio() {
+        assert_eq!(median(vec![[9.0, 1.0], [1.0, 2.0], [20.0, 10.0]]), [20.0, 10.0]);
     }
 }

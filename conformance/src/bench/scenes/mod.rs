@@ -22,6 +22,7 @@ use super::{Driver, MEMORY, Run, Suite, number};
 use crate::gl;
 use crate::harness::Context;
 use crate::picture::Picture;
+use crate::process::{thread_cpu_time, yield_to_other_threads};
 
 /// Draws the frame with this number.
 type Frame = Box<dyn Fn(u32)>;
@@ -98,6 +99,9 @@ pub struct Options {
     /// Draw for that long again at each line of input.
     #[arg(long, hide = true)]
     paced: bool,
+    /// After the first frame, leave all the work that they can take to the driver's threads.
+    #[arg(long, hide = true)]
+    yielding: bool,
 }
 
 pub fn run(options: &Options) -> Result<()> {
@@ -121,14 +125,19 @@ pub fn run(options: &Options) -> Result<()> {
     println!("picture: {:016x}", picture.hash());
     options.png.as_deref().map(|path| picture.write(path)).transpose()?;
     ensure!(!picture.is_blank(), "the scene drew nothing");
+    if options.yielding {
+        yield_to_other_threads()?;
+    }
 
     loop {
-        let (start, mut frames) = (Instant::now(), 0);
+        let (start, busy, mut frames) = (Instant::now(), thread_cpu_time(), 0);
         while start.elapsed().as_secs_f64() < options.seconds {
             frames += 1;
             draw(frames, &mut pixels);
         }
         if frames > 0 {
+            let busy = (thread_cpu_time() - busy).as_secs_f64() * 1000.0;
+            println!("calling thread: {:.4} ms", busy / f64::from(frames));
             println!("each frame: {:.4} ms", milliseconds(start) / f64::from(frames));
         }
         if !options.paced || std::io::stdin().read_line(&mut String::new())? == 0 {
