@@ -1,6 +1,7 @@
 //! The project's chores: `cargo xtask COMMAND`.
 
 mod aarch64;
+mod bochs;
 mod checks;
 mod codegen;
 mod coverage;
@@ -49,6 +50,9 @@ enum Chore {
         /// Compare an aarch64 build under qemu-user with this one, instead.
         #[arg(long)]
         aarch64: bool,
+        /// Compare the AVX-512 kernels under Bochs with this CPU's, instead.
+        #[arg(long, conflicts_with = "aarch64")]
+        avx512: bool,
         #[command(flatten)]
         runner: Runner,
     },
@@ -119,7 +123,10 @@ fn main() -> Result<()> {
         }
         Chore::Bench(runner) => runner.run("bench", packages::BENCHMARKS, python::CLIENTS),
         Chore::Clients(runner) => runner.run("clients", packages::CLIENTS, python::CLIENTS),
-        Chore::Determinism { aarch64, mut runner } => {
+        Chore::Determinism { aarch64, avx512, mut runner } => {
+            if avx512 {
+                runner.arguments.push(format!("--kernel={}", bochs::prepare()?.display()));
+            }
             if aarch64 {
                 runner.arguments.push(format!("--foreign={}", aarch64::prepare(runner.profile)?.display()));
             }

@@ -11,6 +11,10 @@ pub const SCREENSHOT: &[&str] = &["xvfb"];
 pub const LINTS: &[&str] = &["khronos-api", "shellcheck"];
 pub const PIGLIT: &[&str] = &["piglit", "spirv-tools", "xvfb", "libx11-xcb1"];
 pub const AARCH64: &[&str] = &["gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross", "qemu-user"];
+#[rustfmt::skip]
+pub const BOCHS: &[&str] = &[
+    "bochs", "bochs-term", "bochsbios", "vgabios", "isolinux", "syslinux-common", "xorriso", "busybox-static", "cpio",
+];
 pub const RUST_FROM_SOURCE: &[&str] = &["rustc-web", "cargo-web", "rust-web-src"];
 pub const WINE: &[&str] = &["wine", "wine64", "fonts-wine", "xvfb", "xauth", "libgl-dev"];
 pub const PACKAGING: &[&str] = &["binutils"];

@@ -35,7 +35,7 @@ const CLIENTS: [(&str, Kind); 9] = [
 /// Those that the benchmark times.
 pub(super) const TIMED: [&str; 2] = ["vtk", "mujoco"];
 
-fn command(name: &str, driver: &Driver, options: &Options) -> Result<Command> {
+pub(super) fn command(name: &str, driver: &Driver, options: &Options) -> Result<Command> {
     match CLIENTS.iter().find(|client| client.0 == name).context("there is no such client")?.1 {
         Kind::Python(script, variable) => {
             let mut command = driver.command(&options.python);

@@ -1,0 +1,141 @@
+//! Checks that every scene of the benchmark gives the same bytes, whatever draws it.
+
+mod bochs;
+mod recordings;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use regex_lite::Regex;
+
+use self::recordings::{REPLAYER, Recording, WITHOUT_DISPLAY};
+use super::{Driver, SUITES, clients, glmark2, replay, scenes, start_drivers};
+use crate::picture::Picture;
+use crate::process::XServer;
+
+const LEVELS: [&str; 3] = ["avx512", "avx2", "baseline"];
+const THREADS: [&str; 3] = ["2", "1", "7"];
+
+#[derive(clap::Args)]
+pub struct Options {
+    #[command(flatten)]
+    bench: super::Options,
+    /// Compare with the aarch64 build in this folder, which has `lib`, `conformance` and `root`.
+    #[arg(long, value_name = "DIR", hide = true)]
+    foreign: Option<PathBuf>,
+    /// Compare with an emulated CPU that has AVX-512, booted with this Linux kernel.
+    #[arg(long, value_name = "FILE", hide = true, conflicts_with = "foreign")]
+    kernel: Option<PathBuf>,
+}
+
+fn pictures(suite: &str, scene: &str, [driver, llvmpipe]: &[Driver; 2], options: &Options) -> Result<Vec<Picture>> {
+    if suite == scenes::SUITE.name {
+        let foreign = options.foreign.as_ref().filter(|_| driver.foreign_root.is_some());
+        let runner = foreign.map_or_else(std::env::current_exe, |folder| folder.join("conformance").canonicalize())?;
+        let png = driver.home().join("scene.png");
+        driver.output(driver.command(runner).args(["scene", scene, "--seconds", "0", "--png"]).arg(&png))?;
+        Ok(vec![Picture::read(&png)?])
+    } else if suite == glmark2::SUITE.name || options.foreign.is_some() {
+        Recording::of(suite, scene, llvmpipe, &options.bench)?.pictures(driver)
+    } else if clients::TIMED.contains(&scene) {
+        Ok(clients::run(scene, driver, &options.bench, 0.0)?.pictures)
+    } else {
+        Ok(replay::run(scene, driver, &options.bench)?.pictures)
+    }
+}
+
+fn check_scene(suite: &str, scene: &str, ferrogl: &Path, drivers: &mut [Driver; 2], options: &Options) -> Result<()> {
+    // With no cap, the driver names the best level that the CPU has.
+    let levels = &LEVELS[LEVELS.iter().position(|level| drivers[0].description.contains(level)).unwrap_or(0)..];
+    let mut draw = |simd: &'static str, threads: &'static str, foreign: Option<&Path>| -> Result<Vec<u64>> {
+        let driver = &mut drivers[0];
+        driver.variables = vec![("FERROGL_SIMD", simd), ("FERROGL_THREADS", threads), ("FERROGL_SHADER_BUDGET", "0")];
+        driver.folder = Some(foreign.map_or(ferrogl.to_owned(), |folder| folder.join("lib")));
+        driver.foreign_root = foreign.map(|folder| folder.join("root"));
+        let pictures = pictures(suite, scene, drivers, options)?;
+        ensure!(!pictures.iter().all(Picture::is_blank), "nothing was drawn");
+        Ok(pictures.iter().map(Picture::hash).collect())
+    };
+    let expected = draw(levels[0], THREADS[0], None)?;
+    if let Some(folder) = &options.foreign {
+        ensure!(draw("baseline", THREADS[0], Some(&folder.canonicalize()?))? == expected, "aarch64 differs");
+        return Ok(());
+    }
+    for (simd, threads) in levels.iter().flat_map(|&simd| THREADS.map(|threads| (simd, threads))).skip(1) {
+        ensure!(draw(simd, threads, None)? == expected, "{simd} with {threads} threads differs");
+    }
+    Ok(())
+}
+
+/// A command that prints a hash of each of a scene's pictures.
+fn hashing_command(
+    suite: &str,
+    scene: &str,
+    [driver, llvmpipe]: &[Driver; 2],
+    options: &Options,
+) -> Result<Vec<String>> {
+    if suite == scenes::SUITE.name {
+        return Ok([&*std::env::current_exe()?.to_string_lossy(), "scene", scene, "--seconds=0"]
+            .map(String::from)
+            .into());
+    }
+    let recording = Recording::of(suite, scene, llvmpipe, &options.bench)?;
+    ensure!(!recording.pictures(driver)?.iter().all(Picture::is_blank), "{scene} drew nothing");
+    Ok([vec![format!("/usr/bin/{REPLAYER}"), "--snapshot-format=MD5".to_owned()], recording.arguments()].concat())
+}
+
+fn hashes(output: &str) -> Vec<&str> {
+    let is_hash = |word: &&str| matches!(word.len(), 16 | 32) && word.bytes().all(|byte| byte.is_ascii_hexdigit());
+    output.split_whitespace().filter(is_hash).collect()
+}
+
+/// Gives a function that waits for the next scene on the emulated CPU, and checks it.
+fn start_emulator(
+    kernel: &Path,
+    ferrogl: &Path,
+    scenes: &[(&str, &str)],
+    drivers: &[Driver; 2],
+    options: &Options,
+) -> Result<impl FnMut() -> Result<()> + use<>> {
+    let variables = [WITHOUT_DISPLAY, ("FERROGL_THREADS", "1"), ("FERROGL_SHADER_BUDGET", "0")];
+    let commands = [(scenes::SUITE.name, "tiny-frame")].iter().chain(scenes);
+    let commands = commands.map(|(suite, scene)| hashing_command(suite, scene, drivers, options));
+    let commands = commands.collect::<Result<Vec<_>>>()?;
+    let run_here = |words: &Vec<String>| drivers[0].command(&words[0]).envs(variables).args(&words[1..]).output();
+    let mut expected = commands[1..].iter().map(run_here).collect::<Result<Vec<_>, _>>()?.into_iter();
+    let mut machine = bochs::Machine::start(kernel, ferrogl, &variables, &commands)?;
+    let first = machine.next_output()?;
+    ensure!(first.contains("FerroGL (avx512"), "the emulated CPU does not run the AVX-512 kernels: {first}");
+    Ok(move || {
+        let (expected, found) = (expected.next().map(|output| output.stdout), machine.next_output()?);
+        let expected = String::from_utf8(expected.unwrap_or_default())?;
+        ensure!(!hashes(&found).is_empty() && hashes(&found) == hashes(&expected), "avx512 differs: {found}");
+        Ok(())
+    })
+}
+
+pub fn check(ferrogl: &Path, options: &Options) -> Result<()> {
+    let (filter, server) = (Regex::new(&options.bench.filter)?, XServer::start()?);
+    let mut drivers = start_drivers(ferrogl, &server, &options.bench)?;
+    println!("The reference is {}.", drivers[0].description);
+    let scenes = SUITES.iter().flat_map(|suite| (suite.scenes)().into_iter().map(|scene| (suite.name, scene)));
+    let scenes: Vec<_> = scenes.filter(|(suite, scene)| filter.is_match(&format!("{suite}/{scene}"))).collect();
+    ensure!(!scenes.is_empty(), "no scene matches {}", options.bench.filter);
+    for game in replay::names().filter(|game| scenes.iter().any(|(_, scene)| scene == game)) {
+        if !options.bench.folder.join(format!("{game}.trace")).exists() {
+            replay::record(game, &drivers, &options.bench)?;
+        }
+    }
+    let start = |kernel: &PathBuf| start_emulator(kernel, ferrogl, &scenes, &drivers, options);
+    let (mut check_emulated, mut failed) = (options.kernel.as_ref().map(start).transpose()?, 0);
+    for (suite, scene) in &scenes {
+        let result = match &mut check_emulated {
+            Some(check_next) => check_next(),
+            None => check_scene(suite, scene, ferrogl, &mut drivers, options),
+        };
+        failed += u32::from(result.is_err());
+        println!("{suite}/{scene}: {}", result.map_or_else(|error| format!("{error:#}"), |()| "same".to_owned()));
+    }
+    ensure!(failed == 0, "{failed} of {} scenes failed", scenes.len());
+    Ok(())
+}

@@ -1,0 +1,75 @@
+//! Short recordings of the scenes that are other people's programs. An emulator can replay them with no display.
+
+use std::fs;
+use std::io::BufRead;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::bench::{Driver, Options, clients, glmark2, replay};
+use crate::picture::Picture;
+
+pub const REPLAYER: &str = "eglretrace";
+pub const WITHOUT_DISPLAY: (&str, &str) = ("WAFFLE_PLATFORM", "surfaceless_egl");
+
+pub struct Recording {
+    pub trace: PathBuf,
+    /// The call after which the picture is taken, if not at the end of each frame.
+    call: Option<String>,
+}
+
+/// Records a program on llvmpipe, unless the file is there.
+fn record(name: &str, api: &str, program: &Command, llvmpipe: &Driver, options: &Options) -> Result<PathBuf> {
+    let name = name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "-");
+    let trace = options.folder.canonicalize()?.join(format!("{name}.trace"));
+    if !trace.exists() {
+        let (mut command, partial) = (llvmpipe.command("apitrace"), trace.with_extension("partial"));
+        command.envs(program.get_envs().filter_map(|(name, value)| Some((name, value?))));
+        command.args(["trace", "--api", api, "--output"]).arg(&partial).arg(program.get_program());
+        llvmpipe.output(command.args(program.get_args())).context("cannot record")?;
+        fs::rename(partial, &trace)?;
+    }
+    Ok(trace)
+}
+
+fn last_drawing_call(trace: &Path) -> Result<String> {
+    let mut dump = Command::new("apitrace");
+    let calls = dump.args(["dump", "--grep", "glBlitFramebuffer|glDraw(Arrays|Range|Elements)"]).arg(trace).output()?;
+    let numbers = calls.stdout.lines().filter_map(|line| line.ok()?.split(' ').next()?.parse::<u64>().ok());
+    Ok(numbers.max().context("the recording draws nothing")?.to_string())
+}
+
+impl Recording {
+    /// Three frames of glmark2, since what it shows depends on the time, and one of any other program.
+    pub fn of(suite: &str, scene: &str, llvmpipe: &Driver, options: &Options) -> Result<Self> {
+        if suite == glmark2::SUITE.name {
+            let mut glmark2 = Command::new("glmark2");
+            glmark2.args(["-s", "640x360", "-b", &format!("{scene}:nframes=3")]);
+            Ok(Self { trace: record(&format!("glmark2-{scene}"), "gl", &glmark2, llvmpipe, options)?, call: None })
+        } else if clients::TIMED.contains(&scene) {
+            let mut client = clients::command(scene, llvmpipe, options)?;
+            let trace =
+                record(scene, "egl", client.arg(llvmpipe.home().join("client.ppm")).arg("0"), llvmpipe, options)?;
+            Ok(Self { call: Some(last_drawing_call(&trace)?), trace })
+        } else {
+            Ok(Self { trace: replay::one_frame(scene, llvmpipe, options)?, call: None })
+        }
+    }
+
+    /// The replayer's arguments, which make it write the pictures to its output.
+    pub fn arguments(&self) -> Vec<String> {
+        let call = self.call.iter().map(|call| format!("--snapshot={call}"));
+        ["-b", "-s", "-"].map(String::from).into_iter().chain(call).chain([self.trace.display().to_string()]).collect()
+    }
+
+    pub fn pictures(&self, driver: &Driver) -> Result<Vec<Picture>> {
+        let finished = driver.command(REPLAYER).envs([WITHOUT_DISPLAY]).args(self.arguments()).output()?;
+        ensure!(finished.status.success(), "the replay failed: {}", String::from_utf8_lossy(&finished.stderr));
+        let (mut stream, mut frames) = (&finished.stdout[..], Vec::new());
+        while stream.fill_buf()?.starts_with(b"P6") {
+            frames.push(Picture::read_pnm(&mut stream)?);
+        }
+        Ok(frames)
+    }
+}
