@@ -2,8 +2,9 @@
 //! RAM disk, under the paths that they have here, and is some hundred times slower than the machine that it runs on.
 
 use std::fs;
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, ChildStdout, Command, Stdio};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
@@ -47,6 +48,16 @@ fn with_libraries(mut files: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
+/// Bochs draws its screen on a terminal of its own, which it names in its output, and stalls unless that is read.
+fn drain_screen(output: ChildStdout) {
+    for line in BufReader::new(output).lines().map_while(Result::ok) {
+        if let Some(terminal) = line.strip_prefix("Bochs connected to screen ") {
+            let terminal = PathBuf::from(terminal.trim().trim_matches('"'));
+            std::thread::spawn(|| shell(Path::new("/"), r#"exec <"$1"; stty raw -echo; cat >/dev/null"#, &[terminal]));
+        }
+    }
+}
+
 impl Machine {
     /// Starts to run the commands in turn, with the driver in `library`. Each word that is a file's absolute path
     /// brings that file along.
@@ -83,8 +94,11 @@ impl Machine {
         fs::write(folder.path().join("debugger"), "continue\nquit\n")?;
         let mut command = Command::new("bochs-bin");
         command.current_dir(folder.path()).env("TERM", "xterm").args(["-q", "-f", "settings", "-rc", "debugger"]);
-        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
-        Ok(Self { bochs: command.spawn().context("cannot start Bochs")?, folder, outputs_taken: 0 })
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null());
+        let mut bochs = command.spawn().context("cannot start Bochs")?;
+        let output = bochs.stdout.take().context("Bochs has no output")?;
+        std::thread::spawn(|| drain_screen(output));
+        Ok(Self { bochs, folder, outputs_taken: 0 })
     }
 
     /// Waits for the next command to end, and gives what it printed.

@@ -5,7 +5,7 @@ mod recordings;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use regex_lite::Regex;
 
 use self::recordings::{REPLAYER, Recording, WITHOUT_DISPLAY};
@@ -96,21 +96,29 @@ fn start_emulator(
     scenes: &[(&str, &str)],
     drivers: &[Driver; 2],
     options: &Options,
-) -> Result<impl FnMut() -> Result<()> + use<>> {
+) -> Result<impl FnMut() -> Result<&'static str> + use<>> {
     let variables = [WITHOUT_DISPLAY, ("FERROGL_THREADS", "1"), ("FERROGL_SHADER_BUDGET", "0")];
     let commands = [(scenes::SUITE.name, "tiny-frame")].iter().chain(scenes);
     let commands = commands.map(|(suite, scene)| hashing_command(suite, scene, drivers, options));
     let commands = commands.collect::<Result<Vec<_>>>()?;
     let run_here = |words: &Vec<String>| drivers[0].command(&words[0]).envs(variables).args(&words[1..]).output();
-    let mut expected = commands[1..].iter().map(run_here).collect::<Result<Vec<_>, _>>()?.into_iter();
+    let expected = commands[1..].iter().map(run_here).collect::<Result<Vec<_>, _>>()?;
     let mut machine = bochs::Machine::start(kernel, ferrogl, &variables, &commands)?;
     let first = machine.next_output()?;
     ensure!(first.contains("FerroGL (avx512"), "the emulated CPU does not run the AVX-512 kernels: {first}");
+    let (mut expected, kernel, ferrogl) =
+        (expected.into_iter().zip(commands.into_iter().skip(1)), kernel.to_owned(), ferrogl.to_owned());
     Ok(move || {
-        let (expected, found) = (expected.next().map(|output| output.stdout), machine.next_output()?);
-        let expected = String::from_utf8(expected.unwrap_or_default())?;
-        ensure!(!hashes(&found).is_empty() && hashes(&found) == hashes(&expected), "avx512 differs: {found}");
-        Ok(())
+        let ((expected, command), found) = (expected.next().context("no scene is left")?, machine.next_output()?);
+        ensure!(!hashes(&found).is_empty(), "nothing was drawn: {found}");
+        if hashes(&found) == hashes(&String::from_utf8(expected.stdout)?) {
+            return Ok("same");
+        }
+        // Bochs 2.7 rounds a tie away from zero when it converts to half floats. It does so at AVX2 too.
+        let variables = [&variables[..], &[("FERROGL_SIMD", "avx2")]].concat();
+        let emulated = bochs::Machine::start(&kernel, &ferrogl, &variables, &[command])?.next_output()?;
+        ensure!(hashes(&found) == hashes(&emulated), "avx512 differs: {found}");
+        Ok("same as avx2 under Bochs, where both differ from this CPU")
     })
 }
 
@@ -131,10 +139,10 @@ pub fn check(ferrogl: &Path, options: &Options) -> Result<()> {
     for (suite, scene) in &scenes {
         let result = match &mut check_emulated {
             Some(check_next) => check_next(),
-            None => check_scene(suite, scene, ferrogl, &mut drivers, options),
+            None => check_scene(suite, scene, ferrogl, &mut drivers, options).map(|()| "same"),
         };
         failed += u32::from(result.is_err());
-        println!("{suite}/{scene}: {}", result.map_or_else(|error| format!("{error:#}"), |()| "same".to_owned()));
+        println!("{suite}/{scene}: {}", result.map_or_else(|error| format!("{error:#}"), str::to_owned));
     }
     ensure!(failed == 0, "{failed} of {} scenes failed", scenes.len());
     Ok(())
