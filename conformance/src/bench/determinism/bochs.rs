@@ -2,9 +2,8 @@
 //! RAM disk, under the paths that they have here, and is some hundred times slower than the machine that it runs on.
 
 use std::fs;
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
@@ -31,6 +30,7 @@ pub struct Machine {
     bochs: Child,
     folder: TempDir,
     outputs_taken: usize,
+    drains_screen: bool,
 }
 
 fn shell(folder: &Path, script: &str, arguments: &[PathBuf]) -> Result<()> {
@@ -48,14 +48,16 @@ fn with_libraries(mut files: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// Bochs draws its screen on a terminal of its own, which it names in its output, and stalls unless that is read.
-fn drain_screen(output: ChildStdout) {
-    for line in BufReader::new(output).lines().map_while(Result::ok) {
-        if let Some(terminal) = line.strip_prefix("Bochs connected to screen ") {
-            let terminal = PathBuf::from(terminal.trim().trim_matches('"'));
-            std::thread::spawn(|| shell(Path::new("/"), r#"exec <"$1"; stty raw -echo; cat >/dev/null"#, &[terminal]));
-        }
-    }
+/// Bochs draws its screen on a terminal of its own, and stalls unless that is read. False if it has none yet.
+fn drain_screen(bochs: u32) -> bool {
+    let files = fs::read_dir(format!("/proc/{bochs}/fdinfo")).into_iter().flatten().flatten();
+    let number = |text: String| text.split_once("tty-index:")?.1.split_whitespace().next().map(str::to_owned);
+    let Some(number) = files.filter_map(|file| fs::read_to_string(file.path()).ok()).find_map(number) else {
+        return false;
+    };
+    let drain = r#"exec <"$1"; stty raw -echo; cat >/dev/null"#;
+    std::thread::spawn(move || shell(Path::new("/dev/pts"), drain, &[number.into()]));
+    true
 }
 
 impl Machine {
@@ -94,17 +96,16 @@ impl Machine {
         fs::write(folder.path().join("debugger"), "continue\nquit\n")?;
         let mut command = Command::new("bochs-bin");
         command.current_dir(folder.path()).env("TERM", "xterm").args(["-q", "-f", "settings", "-rc", "debugger"]);
-        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null());
-        let mut bochs = command.spawn().context("cannot start Bochs")?;
-        let output = bochs.stdout.take().context("Bochs has no output")?;
-        std::thread::spawn(|| drain_screen(output));
-        Ok(Self { bochs, folder, outputs_taken: 0 })
+        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+        let bochs = command.spawn().context("cannot start Bochs")?;
+        Ok(Self { bochs, folder, outputs_taken: 0, drains_screen: false })
     }
 
     /// Waits for the next command to end, and gives what it printed.
     pub fn next_output(&mut self) -> Result<String> {
         self.outputs_taken += 1;
         loop {
+            self.drains_screen = self.drains_screen || drain_screen(self.bochs.id());
             let is_running = self.bochs.try_wait()?.is_none();
             let log = fs::read(self.folder.path().join("serial.log")).unwrap_or_default();
             let log = String::from_utf8_lossy(&log);
