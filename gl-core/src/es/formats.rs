@@ -1,10 +1,11 @@
 //! The formats of OpenGL ES, which converts pixels far less freely (ES 3.2 tables 8.2, 8.3 and 8.10).
 
 use texel::Kind;
+use texel::compressed::Codec;
 
 use crate::gl::*;
 use crate::pixel::ClientFormat;
-use crate::texture::{Base, InternalFormat};
+use crate::texture::{BGRA_FORMATS, Base, InternalFormat};
 use crate::{Context, GlResult};
 
 /// A format and a type, what they make of an unsized internal format, and the sized ones that they can fill.
@@ -12,7 +13,7 @@ type Row = (GLenum, GLenum, Option<GLenum>, &'static [GLenum]);
 
 #[rustfmt::skip]
 const ROWS: &[Row] = &[
-    (RGBA, UNSIGNED_BYTE, Some(RGBA), &[RGBA8, RGB5_A1, RGBA4, SRGB8_ALPHA8]),
+    (RGBA, UNSIGNED_BYTE, Some(RGBA), &[RGBA8, RGB5_A1, RGBA4, SRGB8_ALPHA8, BGRA]),
     (RGBA, UNSIGNED_SHORT_4_4_4_4, Some(RGBA), &[RGBA4]),
     (RGBA, UNSIGNED_SHORT_5_5_5_1, Some(RGBA), &[RGB5_A1]),
     (RGBA, UNSIGNED_INT_2_10_10_10_REV, Some(RGB10_A2), &[RGB10_A2, RGB5_A1]),
@@ -21,7 +22,7 @@ const ROWS: &[Row] = &[
     (RGBA, SHORT, None, &[RGBA16_SNORM]),
     (RGBA, HALF_FLOAT, Some(RGBA16F), &[RGBA16F]),
     (RGBA, FLOAT, Some(RGBA32F), &[RGBA32F, RGBA16F]),
-    (BGRA, UNSIGNED_BYTE, Some(RGBA), &[RGBA8, SRGB8_ALPHA8]),
+    (BGRA, UNSIGNED_BYTE, Some(RGBA), &[BGRA, BGRA8_EXT, RGBA8, SRGB8_ALPHA8]),
     (BGR, UNSIGNED_BYTE, Some(RGB), &[RGB8, SRGB8]),
     (RGB, UNSIGNED_BYTE, Some(RGB), &[RGB8, RGB565, SRGB8]),
     (RGB, UNSIGNED_SHORT_5_6_5, Some(RGB), &[RGB565]),
@@ -97,13 +98,13 @@ fn find_row(format: GLenum, ty: GLenum) -> GlResult<&'static Row> {
 impl InternalFormat {
     /// The format that an ES context means by `name`.
     pub(crate) fn find_in_es(name: GLenum) -> Option<&'static Self> {
-        let name = match name {
-            BGRA => RGBA,
-            BGRA8_EXT => RGBA8,
-            _ => name,
-        };
         let is_listed = ROWS.iter().any(|row| row.2 == Some(name) || row.3.contains(&name));
-        Self::find(name).filter(|format| is_listed || (format.codec.is_some() && !format.base.is_legacy()))
+        let bgra = || BGRA_FORMATS.iter().find(|format| format.name == name);
+        Self::find(name).filter(|format| is_listed || format.is_compressed_in_es()).or_else(bgra)
+    }
+
+    pub(super) fn is_compressed_in_es(&self) -> bool {
+        self.codec.is_some_and(|codec| codec != Codec::Fxt1) && !self.base.is_legacy()
     }
 
     /// Of three-channel formats, ES can draw only to the plainest and to the small floats.
@@ -141,7 +142,8 @@ impl Context {
     pub(crate) fn effective_format(&self, internal: GLenum, format: GLenum, ty: GLenum) -> GlResult<GLenum> {
         let Some(found) = InternalFormat::find_in_es(internal).filter(|_| self.is_es()) else { return Ok(internal) };
         let &(_, _, for_unsized, sized) = find_row(format, ty)?;
-        let is_unsized = internal == format || matches!((internal, format), (RGB, BGR) | (RGBA, BGRA));
+        let is_unsized =
+            internal == format && !found.is_bgra() || matches!((internal, format), (RGB, BGR) | (RGBA, BGRA));
         let effective = if is_unsized { for_unsized } else { Some(found.name).filter(|name| sized.contains(name)) };
         // The S3TC, RGTC and BPTC extensions let the driver compress.
         let effective = effective.or(found.codec.map(|_| internal));

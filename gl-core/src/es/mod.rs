@@ -8,6 +8,7 @@ mod formats;
 use crate::abi::{In, Subject};
 use crate::get::Value;
 use crate::gl::{self, GLenum};
+use crate::texture::InternalFormat;
 use crate::{Api, Context, GlResult};
 
 impl Context {
@@ -23,11 +24,15 @@ impl Context {
 
     /// The `glGet` names that come from ES.
     pub(crate) fn es_value(&self, name: GLenum) -> Option<Value> {
+        // ES 3.2 §8.7: unlike desktop OpenGL's, the list has every format.
+        let compressed = || InternalFormat::compressed().filter(|format| format.is_compressed_in_es());
         match name {
             gl::PRIMITIVE_BOUNDING_BOX => Some(self.state.bounding_box.into()),
             gl::MULTISAMPLE_LINE_WIDTH_RANGE => Some([1.0, rasterizer::MAX_WIDTH].into()),
             gl::MULTISAMPLE_LINE_WIDTH_GRANULARITY => Some(0.125.into()),
             _ if !self.is_es() => None,
+            gl::NUM_COMPRESSED_TEXTURE_FORMATS => Some(compressed().count().into()),
+            gl::COMPRESSED_TEXTURE_FORMATS => Some(Value::list(compressed().map(|format| format.name))),
             // Timers read the system's clock, which nothing disturbs.
             gl::GPU_DISJOINT_EXT => Some(false.into()),
             _ => None,

@@ -158,13 +158,7 @@ impl Context {
         let Some(plane) = self.read_color(&planes) else {
             bail!(InvalidOperation, "there is no colour buffer to read")
         };
-        let storage = plane.format.storage;
-        Ok(match storage.kind() {
-            Kind::Uint => [gl::RGBA_INTEGER, gl::UNSIGNED_INT],
-            Kind::Sint => [gl::RGBA_INTEGER, gl::INT],
-            Kind::Unorm if storage.channels.iter().all(|channel| channel.bits <= 8) => [gl::RGBA, gl::UNSIGNED_BYTE],
-            _ => [gl::RGBA, gl::FLOAT],
-        })
+        Ok(plane.format.read_format())
     }
 
     pub(crate) fn framebuffer_value(&self, name: GLenum) -> GlResult<Option<Value>> {

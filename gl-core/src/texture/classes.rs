@@ -33,9 +33,10 @@ const COMPRESSED_CLASSES: [(GLenum, [GLenum; 2]); 13] = [
 ];
 
 impl InternalFormat {
-    /// Whether it is a colour whose stored channels are just as its name says.
+    /// Whether it is a colour whose stored channels are just as its name says, with red first.
     fn is_exact_color(&self) -> bool {
-        self.base.is_color() && self.is_sized() && self.codec.is_none() && !WIDENED.contains(&self.name)
+        let is_as_named = !WIDENED.contains(&self.name) && !self.is_bgra();
+        self.base.is_color() && self.is_sized() && self.codec.is_none() && is_as_named
     }
 
     /// Its layout with no padding after three channels.
@@ -78,6 +79,8 @@ impl InternalFormat {
 
     /// Whether the bits of an image in this format can be read as `other`.
     pub fn shares_bits_with(&self, other: &Self) -> bool {
-        self == other || self.view_class().is_some_and(|class| other.view_class() == Some(class))
+        self == other
+            || self.is_bgra() && other.is_bgra()
+            || self.view_class().is_some_and(|class| other.view_class() == Some(class))
     }
 }

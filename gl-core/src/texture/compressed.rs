@@ -11,12 +11,12 @@ use crate::gl::GLenum;
 use crate::pixel::Bytes;
 use crate::{Context, GlError, GlResult};
 
-fn specific_format(name: GLenum) -> GlResult<(&'static InternalFormat, Codec)> {
-    let format = InternalFormat::find(name).and_then(|format| Some((format, format.codec?)));
-    format.ok_or_else(|| GlError::bad_enum("format", name))
-}
-
 impl Context {
+    fn specific_format(&self, name: GLenum) -> GlResult<(&'static InternalFormat, Codec)> {
+        let format = self.internal_format(name).and_then(|format| Some((format, format.codec?)));
+        format.ok_or_else(|| GlError::bad_enum("format", name))
+    }
+
     /// The blocks of an image of `size`, which `len` must be the length of. Empty for a null pointer.
     fn given_blocks(
         &mut self,
@@ -63,7 +63,7 @@ impl Context {
         if self.is_paletted(format) {
             return self.paletted_tex_image(subject, level, format, &size, border, data, len);
         }
-        let ((handle, target), (format, codec)) = (self.images_to_define(subject, N)?, specific_format(format)?);
+        let ((handle, target), (format, codec)) = (self.images_to_define(subject, N)?, self.specific_format(format)?);
         let (place, size) = (Place::new(target, level)?, natural_size(&size)?);
         let Some(definition) = self.check_definition(target, place.level, Definition::new(format, size), border)?
         else {
@@ -90,7 +90,7 @@ impl Context {
         data: In<u8>,
     ) -> GlResult {
         let ((handle, target), (format, codec)) =
-            (self.images_to_transfer(subject, Some(N))?, specific_format(format)?);
+            (self.images_to_transfer(subject, Some(N))?, self.specific_format(format)?);
         let (place, size) = (Place::new(target, level)?, natural_size(&size)?);
         let mut texture = handle.lock();
         let level = texture.images_at(place)?;

@@ -152,6 +152,10 @@ const SPECIAL: &[InternalFormat] = &[
     eac(gl::COMPRESSED_RG11_EAC, Base::Rg, false), eac(gl::COMPRESSED_SIGNED_RG11_EAC, Base::Rg, true),
 ];
 
+/// `EXT_texture_format_BGRA8888`, which only ES has. Both names count as sized.
+pub(crate) const BGRA_FORMATS: &[InternalFormat] =
+    &[row(gl::BGRA, Base::Rgba, Format::BGRA8), row(gl::BGRA8_EXT, Base::Rgba, Format::BGRA8)];
+
 /// In the order of their enums.
 #[rustfmt::skip]
 const ASTC_BLOCKS: [[u32; 2]; 14] = [
@@ -193,7 +197,7 @@ const UNSIZED: [GLenum; 12] = [
     gl::RGBA_SNORM, gl::ALPHA_SNORM, gl::LUMINANCE_SNORM, gl::LUMINANCE_ALPHA_SNORM, gl::INTENSITY_SNORM,
 ];
 
-/// `GL_COMPRESSED_TEXTURE_FORMATS`, which lists only the formats that suit any picture.
+/// `GL_COMPRESSED_TEXTURE_FORMATS` in desktop OpenGL, which lists only the formats that suit any picture.
 pub(crate) const GENERAL_COMPRESSED: [GLenum; 15] = [
     gl::COMPRESSED_RGB_FXT1_3DFX,
     gl::COMPRESSED_RGBA_FXT1_3DFX,
@@ -302,6 +306,15 @@ impl InternalFormat {
     pub fn find(name: GLenum) -> Option<&'static Self> {
         let generic = || GENERIC_COMPRESSED.iter().find(|pair| pair.0 == name).map(|pair| &pair.1);
         PLAIN.iter().chain(SPECIAL).chain(&*ASTC).find(|format| format.name == name).or_else(generic)
+    }
+
+    /// Every specific compressed format.
+    pub fn compressed() -> impl Iterator<Item = &'static Self> {
+        SPECIAL.iter().chain(&*ASTC).filter(|format| format.codec.is_some())
+    }
+
+    pub fn is_bgra(&self) -> bool {
+        without_srgb(self.storage) == Format::BGRA8
     }
 
     /// Whether the name is one of the numbers of components that GL 1.0 took.

@@ -27,7 +27,9 @@ mod units;
 mod views;
 
 pub(crate) use bindless::HandleTable;
-pub(crate) use format::{Base, Component, GENERAL_COMPRESSED, InternalFormat, component_type, without_srgb};
+pub(crate) use format::{
+    BGRA_FORMATS, Base, Component, GENERAL_COMPRESSED, InternalFormat, component_type, without_srgb,
+};
 pub(crate) use object::{Texture, TextureHandle, single_layer};
 pub(crate) use sampler::SamplerState;
 pub use siblings::{ExportedImage, ImageError, ImageSource};

@@ -42,6 +42,7 @@ impl InternalFormat {
     /// The format and type of pixels that lose nothing of it, and mostly need no conversion.
     fn client_format(&self) -> [GLenum; 2] {
         let format = match (self.base, self.is_integer()) {
+            _ if self.is_bgra() => gl::BGRA,
             (Base::Intensity, false) => gl::RED,
             (base, false) => base as GLenum,
             (Base::Rg, _) => gl::RG_INTEGER,
@@ -68,6 +69,25 @@ impl InternalFormat {
             _ => gl::UNSIGNED_INT,
         };
         [format, ty]
+    }
+
+    /// The second format and type of `glReadPixels`, for a colour buffer (ES 3.2 §16.1.2).
+    pub(crate) fn read_format(&self) -> [GLenum; 2] {
+        let [format, ty] = self.client_format();
+        match self.name {
+            gl::RGBA4 => [gl::RGBA, gl::UNSIGNED_SHORT_4_4_4_4],
+            gl::RGB5_A1 => [gl::RGBA, gl::UNSIGNED_SHORT_5_5_5_1],
+            gl::RGB565 => [gl::RGB, gl::UNSIGNED_SHORT_5_6_5],
+            gl::RGB10 => [gl::RGBA, gl::UNSIGNED_INT_2_10_10_10_REV],
+            // A window's buffer has no sized name.
+            _ if ty == gl::UNSIGNED_INT_10F_11F_11F_REV => [gl::RGB, ty],
+            _ if self.storage.channels[1].bits == 6 => [gl::RGB, gl::UNSIGNED_SHORT_5_6_5],
+            // Three channels are stored in the room of four.
+            _ if self.base == Base::Rgb || self.base.is_legacy() => {
+                [if self.is_integer() { gl::RGBA_INTEGER } else { gl::RGBA }, ty]
+            }
+            _ => [format, ty],
+        }
     }
 
     fn image_class(&self) -> GLenum {

@@ -1,5 +1,7 @@
 //! Where OpenGL ES 2.0 and later differ from desktop OpenGL.
 
+mod formats;
+
 use std::ffi::CString;
 
 use conformance::gl;
