@@ -24,7 +24,6 @@ pub const MIN_MAP_BUFFER_ALIGNMENT: u32 = 64;
 pub const MAX_CLIP_PLANES: usize = 8;
 pub const MAX_DRAW_BUFFERS: usize = rasterizer::MAX_COLOR_TARGETS;
 pub const MAX_COLOR_ATTACHMENTS: usize = rasterizer::MAX_COLOR_TARGETS;
-pub const MAX_SAMPLES: u32 = 16;
 pub const MAX_UNIFORM_BUFFER_BINDINGS: usize = 90;
 pub const MAX_SHADER_STORAGE_BUFFER_BINDINGS: usize = 96;
 pub const MAX_ATOMIC_COUNTER_BUFFER_BINDINGS: usize = 16;
@@ -36,3 +35,8 @@ pub const MAX_VIEWPORTS: usize = 16;
 pub const VIEWPORT_BOUNDS: [f32; 2] = [-32768.0, 32767.0];
 pub const MAX_PATCH_VERTICES: u32 = 32;
 pub const MAX_PIXEL_MAP_TABLE: usize = 256;
+
+/// For every format, in textures and renderbuffers alike.
+pub fn max_samples() -> u32 {
+    crate::settings::get().max_samples
+}

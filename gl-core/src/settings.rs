@@ -8,6 +8,7 @@ use rasterizer::SimdLevel;
 
 /// More threads than this only cost memory.
 const MAX_THREADS: usize = 256;
+const MAX_SAMPLES: u32 = 16;
 
 #[derive(Debug)]
 pub struct Settings {
@@ -16,6 +17,8 @@ pub struct Settings {
     pub log_ir: bool,
     /// `GL_RENDERER`.
     pub renderer: CString,
+    /// The most samples that a pixel may have: a power of two, where one means no multisampling.
+    pub max_samples: u32,
 }
 
 pub fn get() -> &'static Settings {
@@ -40,11 +43,14 @@ impl Settings {
         let debug = variable("FERROGL_DEBUG", "text", |text| Some(text.to_owned()));
         let asks_for = |word: &str| debug.iter().flat_map(|words| words.split(',')).any(|given| given.trim() == word);
         let plural = if threads == 1 { "" } else { "s" };
+        let renderer = variable("FERROGL_RENDERER", "text", |text| Some(text.to_owned()));
+        let renderer = renderer.unwrap_or_else(|| format!("FerroGL ({}, {threads} thread{plural})", simd.name()));
         Self {
             log_errors: debug.is_some(),
             log_shaders: asks_for("shaders"),
             log_ir: asks_for("ir"),
-            renderer: CString::new(format!("FerroGL ({}, {threads} thread{plural})", simd.name())).unwrap_or_default(),
+            renderer: CString::new(renderer).unwrap_or_default(),
+            max_samples: variable("FERROGL_MAX_SAMPLES", "a number", parse_samples).unwrap_or(MAX_SAMPLES),
         }
     }
 }
@@ -70,6 +76,11 @@ fn parse_threads(text: &str) -> Option<usize> {
     text.parse().ok().filter(|&threads| threads > 0)
 }
 
+/// Gives the largest count on offer that is within the cap.
+fn parse_samples(text: &str) -> Option<u32> {
+    text.parse().ok().map(|cap: u32| 1 << cap.clamp(1, MAX_SAMPLES).ilog2())
+}
+
 fn parse_simd(text: &str) -> Option<SimdLevel> {
     let levels = [SimdLevel::Baseline, SimdLevel::Avx2, SimdLevel::Avx512];
     levels.into_iter().find(|level| level.name().eq_ignore_ascii_case(text))
@@ -89,5 +100,6 @@ mod tests {
     fn only_sensible_values_parse() {
         assert_eq!(["3", "0", "-1", "many"].map(parse_threads), [Some(3), None, None, None]);
         assert_eq!(["AVX2", "sse"].map(parse_simd), [Some(SimdLevel::Avx2), None]);
+        assert_eq!(["0", "6", "99", "-4"].map(parse_samples), [Some(1), Some(4), Some(16), None]);
     }
 }

@@ -34,6 +34,7 @@ mod shaders;
 mod spirv;
 mod texture_storage;
 mod textures;
+mod variables;
 mod ways_in;
 mod window_extensions;
 mod x11;

@@ -6,7 +6,7 @@ use super::{Framebuffer, FramebufferTarget};
 use crate::abi::{Out, Subject};
 use crate::context::object::Handle;
 use crate::gl::{self, GLenum};
-use crate::limits::{MAX_ARRAY_TEXTURE_LAYERS, MAX_SAMPLES};
+use crate::limits::{MAX_ARRAY_TEXTURE_LAYERS, max_samples};
 use crate::texture::sample_count;
 use crate::{Context, Dirty, GlError, GlResult};
 
@@ -14,8 +14,6 @@ use crate::{Context, Dirty, GlError, GlResult};
 /// and whether sample locations are fixed.
 #[derive(Debug, Default)]
 pub(super) struct Defaults([u32; 5]);
-
-const LIMITS: [u32; 4] = [MAX_DIMENSION, MAX_DIMENSION, MAX_ARRAY_TEXTURE_LAYERS, MAX_SAMPLES];
 
 impl Defaults {
     /// The size and the sample count, if there is an area to draw in.
@@ -45,7 +43,8 @@ impl Context {
     /// `gl{,Named}FramebufferParameteri`, `glNamedFramebufferParameteriEXT`, `glFramebufferParameteriMESA`.
     pub fn framebuffer_parameter(&mut self, subject: Subject, name: GLenum, value: i32) -> GlResult {
         let (framebuffer, position) = self.default_parameter(subject, name)?;
-        let limit = position.and_then(|position| LIMITS.get(position));
+        let limits = [MAX_DIMENSION, MAX_DIMENSION, MAX_ARRAY_TEXTURE_LAYERS, max_samples()];
+        let limit = position.and_then(|position| limits.get(position));
         ensure!(limit.is_none_or(|&limit| value as u32 <= limit), InvalidValue, "param ({value}) is out of range");
         match position {
             Some(at) => {

@@ -87,9 +87,9 @@ impl Context {
             gl::MAX_COLOR_ATTACHMENTS => MAX_COLOR_ATTACHMENTS.into(),
             gl::MAX_DUAL_SOURCE_DRAW_BUFFERS | gl::MAX_SAMPLE_MASK_WORDS => 1.into(),
             gl::MAX_SAMPLES | gl::MAX_INTEGER_SAMPLES | gl::MAX_FRAMEBUFFER_SAMPLES | gl::MAX_IMAGE_SAMPLES => {
-                MAX_SAMPLES.into()
+                max_samples().into()
             }
-            gl::MAX_COLOR_TEXTURE_SAMPLES | gl::MAX_DEPTH_TEXTURE_SAMPLES => MAX_SAMPLES.into(),
+            gl::MAX_COLOR_TEXTURE_SAMPLES | gl::MAX_DEPTH_TEXTURE_SAMPLES => max_samples().into(),
 
             _ if !self.is_compatibility() => return None,
             gl::MAX_TEXTURE_UNITS | gl::MAX_TEXTURE_COORDS => MAX_TEXTURE_COORDS.into(),

@@ -50,7 +50,8 @@ impl Context {
         let (max_version, max_es_version) =
             if self.config.api == Api::Es { (0, version) } else { (version, self.es_language_version()) };
         let extensions = Extensions::matching(|name| self.offers_extension(name));
-        Options { max_version, max_es_version, compatibility: self.is_compatibility(), extensions, limits: LIMITS }
+        let limits = Limits { image_samples: limits::max_samples(), ..LIMITS };
+        Options { max_version, max_es_version, compatibility: self.is_compatibility(), extensions, limits }
     }
 
     /// The `glGet` names of programs, with the limits of the shading language.

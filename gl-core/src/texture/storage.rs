@@ -6,15 +6,16 @@ use super::{ImageTarget, InternalFormat, Texture, TextureHandle, TextureTarget};
 use crate::abi::{In, Subject};
 use crate::buffer::RangeBinding;
 use crate::gl::{self, GLenum};
-use crate::limits::{MAX_SAMPLES, TEXTURE_BUFFER_OFFSET_ALIGNMENT};
+use crate::limits::{TEXTURE_BUFFER_OFFSET_ALIGNMENT, max_samples};
 use crate::memory_object::Placement;
 use crate::{Context, Dirty, GlError, GlResult};
 
 /// The number of samples that storage gets when a program asks for `samples`. Zero is no multisampling.
 pub(crate) fn sample_count(samples: i32) -> GlResult<u32> {
     ensure!(samples >= 0, InvalidValue, "samples ({samples}) is negative");
-    ensure!(samples as u32 <= MAX_SAMPLES, InvalidOperation, "samples ({samples}) is more than {MAX_SAMPLES}");
-    Ok(if samples == 0 { 0 } else { (samples as u32).next_power_of_two().max(2) })
+    let most = max_samples();
+    ensure!(samples as u32 <= most, InvalidOperation, "samples ({samples}) is more than {most}");
+    Ok(if samples == 0 { 0 } else { (samples as u32).next_power_of_two().max(2).min(most) })
 }
 
 /// The only attribute of storage is a compression that the driver may use, and never does.
@@ -129,7 +130,7 @@ impl Context {
         if is_immutable {
             self.sized_format(format.name)?;
         }
-        if target.is_proxy && samples as u32 > MAX_SAMPLES {
+        if target.is_proxy && samples as u32 > max_samples() {
             self.textures.proxies.remove(&(target.texture, 0));
             return Ok(());
         }

@@ -7,7 +7,7 @@ use super::{Base, Component, InternalFormat, TextureTarget, component_type};
 use crate::abi::{Out, Scalar};
 use crate::get::Value;
 use crate::gl::{self, GLenum};
-use crate::limits::MAX_SAMPLES;
+use crate::limits::max_samples;
 use crate::{Context, GlError, GlResult};
 
 /// Each component, with the queries of its size and its type.
@@ -115,7 +115,7 @@ impl Resource {
 
     /// From the most down.
     fn sample_counts(&self) -> impl Iterator<Item = u32> + use<> {
-        let most = if self.target.is_none_or(TextureTarget::is_multisample) { MAX_SAMPLES } else { 1 };
+        let most = if self.target.is_none_or(TextureTarget::is_multisample) { max_samples() } else { 1 };
         (1..=most.ilog2()).rev().map(|power| 1 << power)
     }
 
@@ -139,7 +139,7 @@ impl Resource {
             }
             gl::MAX_COMBINED_DIMENSIONS => {
                 let faces = if matches!(target, TextureTarget::Cube | TextureTarget::CubeArray) { 6 } else { 1 };
-                let samples = if target.is_multisample() { MAX_SAMPLES } else { 1 };
+                let samples = if target.is_multisample() { max_samples() } else { 1 };
                 target.max_size().into_iter().chain([faces, samples]).map(f64::from).product()
             }
             _ => return None,
