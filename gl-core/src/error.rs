@@ -1,4 +1,7 @@
 //! GL errors, each with the reason that the debug output gives.
+//!
+//! A reason writes an enum as `{:#06x}`, which the debug output turns into its name. Bits and handles are written as
+//! `{:#010x}`, and stay numbers.
 
 use std::fmt::Arguments;
 

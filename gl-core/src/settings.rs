@@ -6,6 +6,8 @@ use std::time::Duration;
 use once_cell::sync::Lazy;
 use rasterizer::SimdLevel;
 
+pub use crate::debug::log::log;
+
 /// More threads than this only cost memory.
 const MAX_THREADS: usize = 256;
 const MAX_SAMPLES: u32 = 16;
@@ -46,7 +48,7 @@ impl Settings {
         let renderer = variable("FERROGL_RENDERER", "text", |text| Some(text.to_owned()));
         let renderer = renderer.unwrap_or_else(|| format!("FerroGL ({}, {threads} thread{plural})", simd.name()));
         Self {
-            log_errors: debug.is_some(),
+            log_errors: debug.is_some() || crate::debug::log::file().is_some(),
             log_shaders: asks_for("shaders"),
             log_ir: asks_for("ir"),
             renderer: CString::new(renderer).unwrap_or_default(),
@@ -84,12 +86,6 @@ fn parse_samples(text: &str) -> Option<u32> {
 fn parse_simd(text: &str) -> Option<SimdLevel> {
     let levels = [SimdLevel::Baseline, SimdLevel::Avx2, SimdLevel::Avx512];
     levels.into_iter().find(|level| level.name().eq_ignore_ascii_case(text))
-}
-
-/// Writes a line to the standard error stream. Unlike `eprintln!`, it does not panic when that is closed.
-pub fn log(message: std::fmt::Arguments<'_>) {
-    use std::io::Write;
-    let _ = writeln!(std::io::stderr(), "FerroGL: {message}");
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::ffi::{CStr, c_char, c_void};
 use std::ptr::null;
 
 use conformance::gl;
-use conformance::harness::Context;
+use conformance::harness::{Context, run_in_child};
 
 #[test]
 fn the_first_error_sticks_until_it_is_taken() {
@@ -87,9 +87,59 @@ fn the_debug_output_names_the_command_and_the_reason() {
         gl::LineWidth(0.0);
         gl::Enable(gl::DEBUG_OUTPUT);
         gl::DrawRangeElements(gl::POINTS, 9, 4, 0, gl::UNSIGNED_INT, null());
+        gl::BindBuffer(gl::TEXTURE_3D, 0);
+        gl::Clear(0x8006);
         gl::DebugMessageControl(gl::DONT_CARE, gl::DEBUG_TYPE_ERROR, gl::DONT_CARE, 0, null(), gl::FALSE);
         gl::LineWidth(0.0);
     }
-    let text = "GL_INVALID_VALUE in glDrawRangeElements: end (4) is less than start (9)";
-    assert_eq!(messages, [(gl::DEBUG_TYPE_ERROR, text.to_owned())]);
+    let texts = [
+        "GL_INVALID_VALUE in glDrawRangeElements: end (4) is less than start (9)",
+        "GL_INVALID_ENUM in glBindBuffer: target (GL_TEXTURE_3D) is not an accepted value",
+        "GL_INVALID_VALUE in glClear: mask (0x00008006) has unknown bits",
+    ];
+    assert_eq!(messages, texts.map(|text| (gl::DEBUG_TYPE_ERROR, text.to_owned())));
+}
+
+#[test]
+#[ignore = "runs in a child process"]
+fn make_errors_and_a_shader() {
+    let context = Context::new(1, 1);
+    for start in 5..500 {
+        unsafe { gl::DrawRangeElements(gl::POINTS, start, 4, 0, gl::UNSIGNED_INT, null()) };
+    }
+    unsafe { gl::Enable(gl::RGBA8) };
+    let source = "#extension GL_FERRO_absent : warn\nvoid main() { gl_FragColor = vec4(0.375); }";
+    context.use_program(&[(gl::FRAGMENT_SHADER, source)], &[]);
+}
+
+fn log_with(variables: &[(&str, &str)]) -> String {
+    run_in_child("errors::make_errors_and_a_shader", variables)
+}
+
+#[test]
+fn the_log_stops_repeating_an_error_and_goes_on_with_others() {
+    let log = log_with(&[("FERROGL_DEBUG", "errors")]);
+    assert_eq!(log.matches("in glDrawRangeElements").count(), 10, "{log}");
+    assert_eq!(log.matches("no more of these").count(), 1, "{log}");
+    assert!(log.contains("(GL_RGBA8)") && !log.contains("0.375"), "{log}");
+    assert!(!log_with(&[("FERROGL_DEBUG", "")]).contains("FerroGL"));
+}
+
+#[test]
+fn the_log_of_shaders_has_each_source_and_its_warnings() {
+    let log = log_with(&[("FERROGL_DEBUG", "shaders")]);
+    assert!(log.contains("vec4(0.375)") && log.contains("warning:") && log.contains("(GL_RGBA8)"), "{log}");
+}
+
+#[test]
+fn processes_add_to_the_log_file_or_say_why_they_cannot() {
+    let folder = tempfile::tempdir().unwrap();
+    let [file, unreachable] = ["log", "absent/log"].map(|name| folder.path().join(name).display().to_string());
+    for _ in 0..2 {
+        assert!(!log_with(&[("FERROGL_LOG", &file)]).contains("FerroGL"));
+    }
+    assert_eq!(std::fs::read_to_string(file).unwrap().matches("(GL_RGBA8)").count(), 2);
+
+    let log = log_with(&[("FERROGL_LOG", &unreachable)]);
+    assert!(log.matches("absent/log").count() == 1 && log.contains("(GL_RGBA8)"), "{log}");
 }

@@ -39,7 +39,7 @@ impl Context {
             gl::MAP_READ_BIT | gl::MAP_WRITE_BIT | gl::MAP_PERSISTENT_BIT | gl::MAP_COHERENT_BIT;
         ensure!(buffer.mapping.is_none(), InvalidOperation, "the buffer is mapped already");
         let lacking = access & NEEDS_STORAGE_FLAG & !buffer.storage_flags;
-        ensure!(lacking == 0, InvalidOperation, "the storage does not allow the access bits {lacking:#x}");
+        ensure!(lacking == 0, InvalidOperation, "the storage does not allow the access bits {lacking:#010x}");
 
         let has = |bit: u32| access & bit != 0;
         let kind = if has(gl::MAP_WRITE_BIT) { Access::Write } else { Access::Read };
@@ -92,7 +92,7 @@ impl Context {
         let mut buffer = handle.lock();
         let range = buffer.range(offset, length)?;
         let has = |bits: u32| access & bits != 0;
-        ensure!(!has(!KNOWN), InvalidValue, "access ({access:#x}) has unknown bits");
+        ensure!(!has(!KNOWN), InvalidValue, "access ({access:#010x}) has unknown bits");
         ensure!(!range.is_empty(), InvalidOperation, "length is zero");
         ensure!(has(gl::MAP_READ_BIT | gl::MAP_WRITE_BIT), InvalidOperation, "access neither reads nor writes");
         ensure!(

@@ -82,7 +82,7 @@ impl Context {
         const KNOWN: u32 = MAP_ACCESS | PERSISTENCE | gl::DYNAMIC_STORAGE_BIT | gl::CLIENT_STORAGE_BIT;
         let handle = self.subject_buffer(subject)?;
         ensure!(size > 0, InvalidValue, "size ({size}) is not positive");
-        ensure!(flags & !KNOWN == 0, InvalidValue, "flags ({flags:#x}) has unknown bits");
+        ensure!(flags & !KNOWN == 0, InvalidValue, "flags ({flags:#010x}) has unknown bits");
         ensure!(
             flags & PERSISTENCE == 0 || flags & MAP_ACCESS != 0,
             InvalidValue,

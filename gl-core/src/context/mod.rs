@@ -237,11 +237,7 @@ impl Context {
         if !self.config.no_error || matches!(error.code(), ErrorCode::OutOfMemory | ErrorCode::ContextLost) {
             self.error.get_or_insert(error.code());
         }
-        let description = format!("{} in {command}: {}", error.code().name(), error.reason());
-        if settings::get().log_errors {
-            settings::log(format_args!("{description}"));
-        }
-        self.debug.report_error(&error, &description);
+        self.debug.report_error(command, &error);
     }
 
     /// `glGetError`.

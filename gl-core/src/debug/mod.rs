@@ -1,6 +1,8 @@
 //! Debug output (GL 4.6 §20).
 
+mod enum_names;
 mod labels;
+pub(crate) mod log;
 mod message;
 
 use std::collections::VecDeque;
@@ -11,7 +13,7 @@ use self::message::{Filter, Kind, Message, Rule, Severity, Source};
 use crate::abi::{In, Out};
 use crate::get::Value;
 use crate::gl::{self, GLenum};
-use crate::{Context, GlError, GlResult};
+use crate::{Context, GlError, GlResult, settings};
 
 /// These lengths count the final NUL.
 const MAX_MESSAGE_LENGTH: usize = 4096;
@@ -81,7 +83,15 @@ impl State {
         }
     }
 
-    pub fn report_error(&mut self, error: &GlError, description: &str) {
+    pub fn report_error(&mut self, command: &str, error: &GlError) {
+        let is_logged = settings::get().log_errors;
+        if !is_logged && !self.enabled {
+            return;
+        }
+        let description = format!("{} in {command}: {}", error.code().name(), enum_names::spell_out(error.reason()));
+        if is_logged {
+            log::log(format_args!("{description}"));
+        }
         let text = description.bytes().take(MAX_MESSAGE_LENGTH - 1).collect();
         self.emit(Message {
             source: Source::Api,

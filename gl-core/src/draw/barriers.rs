@@ -23,7 +23,7 @@ const EVERY_KIND: u32 = BY_REGION
 impl Context {
     fn barrier(&mut self, barriers: u32, known: u32) -> GlResult {
         let is_known = barriers == gl::ALL_BARRIER_BITS || barriers & !known == 0;
-        ensure!(is_known, InvalidValue, "barriers ({barriers:#x}) has unknown bits");
+        ensure!(is_known, InvalidValue, "barriers ({barriers:#010x}) has unknown bits");
         self.renderer.flush();
         // The renderer reads uniforms once each time that they are bound.
         self.dirty |= Dirty::UNIFORM_BUFFERS;

@@ -80,7 +80,7 @@ impl Context {
         const KNOWN: u32 = gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT;
         let resolves_first = matches!(filter, BlitFilter::FastResolve | BlitFilter::NiceResolve);
         let filter = if filter == BlitFilter::Nearest { Filter::Nearest } else { Filter::Linear };
-        ensure!(mask & !KNOWN == 0, InvalidValue, "mask ({mask:#x}) has unknown bits");
+        ensure!(mask & !KNOWN == 0, InvalidValue, "mask ({mask:#010x}) has unknown bits");
         let (draw, read) = (self.draw_planes(false)?, self.read_planes()?);
         ensure!(
             mask & !gl::COLOR_BUFFER_BIT == 0 || filter == Filter::Nearest,

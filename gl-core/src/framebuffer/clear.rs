@@ -84,7 +84,7 @@ impl Context {
     pub fn clear(&mut self, mask: u32) -> GlResult {
         let legacy = if self.is_compatibility() { gl::ACCUM_BUFFER_BIT } else { 0 };
         let known = gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT | legacy;
-        ensure!(mask & !known == 0, InvalidValue, "mask ({mask:#x}) has unknown bits");
+        ensure!(mask & !known == 0, InvalidValue, "mask ({mask:#010x}) has unknown bits");
         let has = |bit: u32| mask & bit != 0;
         let runs = self.clear_to(Values {
             colors: [has(gl::COLOR_BUFFER_BIT).then_some(self.state.color.clear.map(f32::to_bits)); MAX_DRAW_BUFFERS],

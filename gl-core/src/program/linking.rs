@@ -173,6 +173,9 @@ impl Context {
             }
         };
         let (ran_out, Outcome { value: executable, log }) = (outcome.ran_out_of_memory(), outcome);
+        if settings::get().log_shaders && executable.is_some() && !log.is_empty() {
+            settings::log(format_args!("program {program} linked:\n{log}"));
+        }
         match &executable {
             Some(executable) => self.install(executable),
             None if settings::get().log_errors => {

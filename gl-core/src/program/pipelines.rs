@@ -104,7 +104,7 @@ impl Context {
     pub fn use_program_stages(&mut self, name: u32, bits: u32, program: u32) -> GlResult {
         self.pipeline(name)?;
         let is_known = bits == gl::ALL_SHADER_BITS || bits & !STAGE_BITS.iter().sum::<u32>() == 0;
-        ensure!(is_known, InvalidValue, "stages ({bits:#x}) has a bit that names no stage");
+        ensure!(is_known, InvalidValue, "stages ({bits:#010x}) has a bit that names no stage");
         let is_in_use = name == self.program.bound_pipeline && self.program.current.is_none();
         if is_in_use {
             self.check_not_recording()?;

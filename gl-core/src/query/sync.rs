@@ -9,13 +9,13 @@ use crate::{Context, GlError, GlResult};
 impl Context {
     fn fence(&self, sync: usize) -> GlResult<Fence> {
         let fence = u32::try_from(sync).ok().and_then(|name| self.shared.fences.lock().get(name).cloned());
-        fence.ok_or_else(|| gl_error!(InvalidValue, "{sync:#x} is not a sync object"))
+        fence.ok_or_else(|| gl_error!(InvalidValue, "{sync:#010x} is not a sync object"))
     }
 
     /// `glFenceSync`.
     pub fn fence_sync(&mut self, condition: GLenum, flags: u32) -> GlResult<usize> {
         ensure!(condition == gl::SYNC_GPU_COMMANDS_COMPLETE, InvalidEnum, "condition ({condition:#06x}) is unknown");
-        ensure!(flags == 0, InvalidValue, "flags ({flags:#x}) is not zero");
+        ensure!(flags == 0, InvalidValue, "flags ({flags:#010x}) is not zero");
         let fence = self.submit_work();
         let mut fences = self.shared.fences.lock();
         let name = fences.reserve();
@@ -40,7 +40,7 @@ impl Context {
     /// `glClientWaitSync`. A caller that waits helps with the work, and so may outstay a short time-out.
     pub fn client_wait_sync(&mut self, sync: usize, flags: u32, timeout: u64) -> GLenum {
         let check = || {
-            ensure!(flags & !gl::SYNC_FLUSH_COMMANDS_BIT == 0, InvalidValue, "flags ({flags:#x}) has unknown bits");
+            ensure!(flags & !gl::SYNC_FLUSH_COMMANDS_BIT == 0, InvalidValue, "flags ({flags:#010x}) has unknown bits");
             self.fence(sync)
         };
         match check() {

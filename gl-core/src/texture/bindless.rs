@@ -67,7 +67,7 @@ impl HandleTable {
     fn find(&self, handle: u64, is_image: bool) -> GlResult<Arc<Entry>> {
         let entry = self.slots.get(handle as u32 as usize).and_then(Weak::upgrade);
         let fits = |entry: &Arc<Entry>| entry.handle == handle && matches!(entry.kind, Kind::Image(..)) == is_image;
-        entry.filter(fits).ok_or_else(|| gl_error!(InvalidOperation, "{handle:#x} is not a handle of this kind"))
+        entry.filter(fits).ok_or_else(|| gl_error!(InvalidOperation, "{handle:#010x} is not a handle of this kind"))
     }
 
     fn handle_of(&mut self, texture: &TextureHandle, kind: Kind, view: View) -> u64 {
@@ -181,7 +181,7 @@ impl Context {
     fn set_residency(&mut self, handle: u64, is_image: bool, is_resident: bool) -> GlResult {
         let (entry, resident) = (self.shared.handles.lock().find(handle, is_image)?, &mut self.textures.resident);
         let old = if is_resident { resident.insert(handle as u32, entry) } else { resident.remove(&(handle as u32)) };
-        ensure!(old.is_some() != is_resident, InvalidOperation, "that does not change the residency of {handle:#x}");
+        ensure!(old.is_some() != is_resident, InvalidOperation, "that does not change the residency of {handle:#010x}");
         self.dirty |= Dirty::TEXTURES;
         Ok(())
     }

@@ -86,7 +86,7 @@ impl ShareGroup {
 }
 
 fn find(handle: usize) -> GlResult<Level> {
-    IMAGES.lock().get(&handle).cloned().ok_or_else(|| gl_error!(InvalidValue, "{handle:#x} is not an EGL image"))
+    IMAGES.lock().get(&handle).cloned().ok_or_else(|| gl_error!(InvalidValue, "{handle:#010x} is not an EGL image"))
 }
 
 fn takes_images(target: TextureTarget) -> bool {

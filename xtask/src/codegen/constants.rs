@@ -1,4 +1,4 @@
-//! Generates `gl-core/src/gl.rs`, the GL constants.
+//! Generates the GL constants, and the names that error messages give them.
 
 use super::BANNER;
 use super::registry::Registry;
@@ -24,4 +24,15 @@ pub fn module(registry: &Registry) -> String {
         text += &format!("pub const {underscore}{name}: {kind} = {value};\n");
     }
     text
+}
+
+/// A line `VALUE NAME` for each enum. Zero and one are left out, since they have too many meanings.
+pub fn names(registry: &Registry) -> String {
+    let line = |(value, names): (&u16, &Vec<String>)| {
+        // A vendor's suffix gives way to the name without it.
+        let has_plain_twin =
+            |name: &&String| name.rsplit_once('_').is_some_and(|(plain, _)| names.iter().any(|other| other == plain));
+        Some(format!("{value:04x} {}\n", names.iter().find(|name| !has_plain_twin(name))?.strip_prefix("GL_")?))
+    };
+    BANNER.to_owned() + &registry.enums.range(2..).filter_map(line).collect::<String>()
 }

@@ -25,6 +25,7 @@ pub fn run(check: bool) -> Result<()> {
     let exports = exports::collect(&registry, &methods)?;
     let files = [
         ("gl-core/src/gl.rs", constants::module(&registry)),
+        ("gl-core/src/debug/enum_names.txt", constants::names(&registry)),
         ("gl-icd/src/generated/shims.rs", shims::module(&registry, &methods)?),
         ("gl-icd/src/generated/table.rs", exports::table(&exports)),
         ("gl-icd/src/generated/exports.txt", exports::list(&exports)),

@@ -10,6 +10,8 @@ const FOLDER: &str = "/usr/share/khronos-api";
 
 pub struct Registry {
     pub constants: BTreeMap<String, String>,
+    /// The names of each value that is neither a bit nor a special number, in the registry's order.
+    pub enums: BTreeMap<u16, Vec<String>>,
     pub commands: BTreeMap<String, Prototype>,
     pub versions: Vec<Version>,
     /// Commands that the core profile lacks.
@@ -133,12 +135,25 @@ impl Registry {
 
         Ok(Self {
             constants,
+            enums: enums(root),
             commands: with_es_aliases(root),
             versions,
             legacy,
             glx_commands: prototypes(glx.root_element()).map(|command| command.name).collect(),
         })
     }
+}
+
+fn enums(root: Node) -> BTreeMap<u16, Vec<String>> {
+    let mut enums = BTreeMap::<u16, Vec<String>>::new();
+    let ranges = children(root, "enums").filter(|block| block.has_attribute("start"));
+    for node in ranges.flat_map(|range| children(range, "enum")) {
+        let digits = node.attribute("value").and_then(|value| value.strip_prefix("0x"));
+        if let Some(value) = digits.and_then(|digits| u16::from_str_radix(digits, 16).ok()) {
+            enums.entry(value).or_default().extend(node.attribute("name").map(str::to_owned));
+        }
+    }
+    enums
 }
 
 /// The registry leaves out many aliases of the commands that only extensions of OpenGL ES have.
