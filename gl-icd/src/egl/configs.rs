@@ -9,32 +9,44 @@ use crate::platform::attributes::Rule::{AtLeast, Exact, Ignore, Mask};
 use crate::platform::attributes::{self, Attributes, DONT_CARE, Property};
 use crate::platform::config::{self, Config, MAX_SIDE};
 use crate::platform::store;
+use crate::x11::Visual;
 
 #[derive(Clone, Copy)]
 pub struct EglConfig {
     /// Also the value of its handle.
     pub id: i32,
     pub buffers: Config,
-    visual: Option<u32>,
+    visual: Option<Visual>,
     surface_types: i32,
+    /// It comes after all others, since a program that takes the first config would not expect a translucent window
+    /// or other channels than bytes.
+    is_unusual: bool,
 }
 
 impl EglDisplay {
     /// EGL has no accumulation buffers, and leaves double buffering to each surface.
     fn configs(&self) -> Vec<EglConfig> {
-        let (visual, native_types) = match self.native() {
-            Native::X11(x11) => (Some(x11.visual.id), WINDOW_BIT | PIXMAP_BIT),
-            Native::Wayland(_) => (None, WINDOW_BIT),
-            Native::Headless => (None, 0),
+        let (visuals, native_types) = match self.native() {
+            Native::X11(x11) => (x11.visuals.into_iter().map(Some).collect(), WINDOW_BIT | PIXMAP_BIT),
+            Native::Wayland(_) => (vec![None], WINDOW_BIT),
+            Native::Headless => (vec![None], 0),
         };
-        let surface_types = native_types | PBUFFER_BIT | SWAP_BEHAVIOR_PRESERVED_BIT;
-        let distinct = config::all().filter(|buffers| buffers.double_buffered && buffers.accumulation_bits == 0);
-        let floating = config::floating().filter(|buffers| buffers.double_buffered);
-        let config = |(id, buffers): (i32, Config)| match buffers.is_float() {
-            true => EglConfig { id, buffers, visual: None, surface_types: surface_types & !native_types },
-            false => EglConfig { id, buffers, visual, surface_types },
+        let is_distinct = |buffers: &Config| buffers.double_buffered && buffers.accumulation_bits == 0;
+        let mut configs = Vec::new();
+        let mut add = |buffers: Config, visual: Option<Visual>, native_types: i32, is_unusual: bool| {
+            let (id, surface_types) =
+                (configs.len() as i32 + 1, native_types | PBUFFER_BIT | SWAP_BEHAVIOR_PRESERVED_BIT);
+            configs.push(EglConfig { id, buffers, visual, surface_types, is_unusual });
         };
-        (1..).zip(distinct.chain(floating)).map(config).collect()
+        for (place, visual) in visuals.into_iter().enumerate() {
+            let is_translucent = place > 0 && visual.is_some_and(|visual| visual.depth == 32);
+            for buffers in config::all().filter(is_distinct).filter(|buffers| !is_translucent || buffers.alpha_bits > 0)
+            {
+                add(buffers, visual, native_types, is_translucent);
+            }
+        }
+        config::offscreen().filter(is_distinct).for_each(|buffers| add(buffers, None, 0, !buffers.is_float()));
+        configs
     }
 
     pub fn config(&self, handle: usize) -> EglResult<EglConfig> {
@@ -43,6 +55,7 @@ impl EglDisplay {
 }
 
 const X11_TRUE_COLOR: i32 = 4;
+const X11_DIRECT_COLOR: i32 = 5;
 const CLIENT_API_BITS: i32 = OPENGL_BIT | OPENGL_ES_BIT | OPENGL_ES2_BIT | OPENGL_ES3_BIT;
 
 /// EGL 1.5 table 3.4.
@@ -59,22 +72,24 @@ const PROPERTIES: &[Property<EglConfig>] = &[
     Property(STENCIL_SIZE, AtLeast, 0, |config| config.buffers.stencil_bits),
     Property(SAMPLE_BUFFERS, AtLeast, 0, |config| (config.buffers.samples > 0).into()),
     Property(SAMPLES, AtLeast, 0, |config| config.buffers.samples),
-    Property(BIND_TO_TEXTURE_RGB, Exact, DONT_CARE, |config| (!config.buffers.is_float()).into()),
+    Property(BIND_TO_TEXTURE_RGB, Exact, DONT_CARE, |config| config.buffers.suits_screens().into()),
     Property(BIND_TO_TEXTURE_RGBA, Exact, DONT_CARE, |config| (config.buffers.alpha_bits == 8).into()),
     Property(COLOR_COMPONENT_TYPE_EXT, Exact, COLOR_COMPONENT_TYPE_FIXED_EXT, |config| {
         if config.buffers.is_float() { COLOR_COMPONENT_TYPE_FLOAT_EXT } else { COLOR_COMPONENT_TYPE_FIXED_EXT }
     }),
     Property(COLOR_BUFFER_TYPE, Exact, RGB_BUFFER, |_| RGB_BUFFER),
-    Property(CONFIG_SELECT_GROUP_EXT, Ignore, 0, |_| 0),
+    Property(CONFIG_SELECT_GROUP_EXT, Ignore, 0, |config| config.is_unusual.into()),
     Property(CONFIG_CAVEAT, Exact, DONT_CARE, |_| NONE),
     Property(CONFORMANT, Mask, 0, |_| CLIENT_API_BITS),
     Property(RENDERABLE_TYPE, Mask, OPENGL_ES_BIT, |_| CLIENT_API_BITS),
     Property(LEVEL, Exact, 0, |_| 0),
     Property(MAX_SWAP_INTERVAL, Exact, DONT_CARE, |_| 1),
     Property(MIN_SWAP_INTERVAL, Exact, DONT_CARE, |_| 0),
-    Property(NATIVE_RENDERABLE, Exact, DONT_CARE, |config| config.visual.is_some().into()),
-    Property(NATIVE_VISUAL_ID, Ignore, DONT_CARE, |config| config.visual.unwrap_or(0) as i32),
-    Property(NATIVE_VISUAL_TYPE, Exact, DONT_CARE, |config| config.visual.map_or(NONE, |_| X11_TRUE_COLOR)),
+    Property(NATIVE_RENDERABLE, Exact, DONT_CARE, |_| 1),
+    Property(NATIVE_VISUAL_ID, Ignore, DONT_CARE, |config| config.visual.map_or(0, |visual| visual.id as i32)),
+    Property(NATIVE_VISUAL_TYPE, Exact, DONT_CARE, |config| {
+        config.visual.map_or(NONE, |visual| if visual.is_direct_color { X11_DIRECT_COLOR } else { X11_TRUE_COLOR })
+    }),
     Property(SURFACE_TYPE, Mask, WINDOW_BIT, |config| config.surface_types),
     Property(TRANSPARENT_TYPE, Exact, NONE, |_| NONE),
     Property(TRANSPARENT_RED_VALUE, Ignore, DONT_CARE, |_| 0),
@@ -125,10 +140,11 @@ pub unsafe extern "C" fn choose_config(
             None | Some(DONT_CARE) => configs.retain(|config| attributes::matches(PROPERTIES, config, &wanted)),
             Some(id) => configs.retain(|config| config.id == id),
         }
-        configs.sort_by_key(|&EglConfig { buffers, id, .. }| {
+        configs.sort_by_key(|&EglConfig { buffers, id, is_unusual, .. }| {
             let counted =
                 buffers.wanted_bits([RED_SIZE, GREEN_SIZE, BLUE_SIZE, ALPHA_SIZE].map(|name| wanted.wants(name)));
             (
+                is_unusual,
                 buffers.is_float(),
                 Reverse(counted),
                 buffers.pixel_bits(),

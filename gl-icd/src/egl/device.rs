@@ -8,7 +8,7 @@ use super::debug::THREAD;
 use super::display::EglDisplay;
 use super::names::*;
 use super::{answer, call, require, succeeds};
-use crate::platform::{handles, store};
+use crate::platform::{DRIVER_NAME, DRIVER_OPTIONS, handles, store};
 
 pub static DEVICE: Lazy<usize> = Lazy::new(handles::fresh);
 
@@ -55,15 +55,13 @@ pub unsafe extern "C" fn query_display_attribute(display: usize, name: i32, valu
 
 /// `eglGetDisplayDriverName`.
 pub extern "C" fn get_driver_name(display: usize) -> *const c_char {
-    call(c"eglGetDisplayDriverName", display, || EglDisplay::initialized(display).map(|_| c"ferrogl".as_ptr()))
+    call(c"eglGetDisplayDriverName", display, || EglDisplay::initialized(display).map(|_| DRIVER_NAME.as_ptr()))
 }
 
-/// `eglGetDisplayDriverConfig`. The driver has no options to list. The program frees the text.
+/// `eglGetDisplayDriverConfig`. The program frees the text.
 pub extern "C" fn get_driver_options(display: usize) -> *const c_char {
-    let document =
-        c"<?xml version=\"1.0\" standalone=\"yes\"?>\n<!DOCTYPE driinfo [<!ELEMENT driinfo EMPTY>]>\n<driinfo/>\n";
     call(c"eglGetDisplayDriverConfig", display, || {
         // SAFETY: the text ends in a NUL.
-        EglDisplay::initialized(display).map(|_| unsafe { libc::strdup(document.as_ptr()) }.cast_const())
+        EglDisplay::initialized(display).map(|_| unsafe { libc::strdup(DRIVER_OPTIONS.as_ptr()) }.cast_const())
     })
 }

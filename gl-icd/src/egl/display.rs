@@ -47,13 +47,14 @@ struct Source {
 #[derive(Clone)]
 pub struct X11Screen {
     pub server: Arc<Server>,
-    pub visual: Visual,
+    /// One of each kind.
+    pub visuals: Vec<Visual>,
 }
 
 impl X11Screen {
     fn new(server: Arc<Server>, screen: Option<i32>) -> Option<Self> {
-        let visual = *server.visuals(screen.map_or(server.default_screen, |screen| screen as usize)).first()?;
-        Some(Self { server, visual })
+        let visuals = server.distinct_visuals(screen.map_or(server.default_screen, |screen| screen as usize));
+        (!visuals.is_empty()).then_some(Self { server, visuals })
     }
 }
 

@@ -58,7 +58,7 @@ fn buffers_for(config: EglConfig, attributes: &Attributes, own: &[i32]) -> EglRe
     require(attributes.has_only(&[own, &[GL_COLORSPACE, VG_COLORSPACE, VG_ALPHA_FORMAT]].concat()), BAD_ATTRIBUTE)?;
     let srgb =
         attributes.is_second_of(GL_COLORSPACE, [GL_COLORSPACE_LINEAR, GL_COLORSPACE_SRGB]).ok_or(BAD_ATTRIBUTE)?;
-    require(!srgb || !config.buffers.is_float(), BAD_MATCH)?;
+    require(!srgb || config.buffers.suits_screens(), BAD_MATCH)?;
     // No config has the bits for these.
     require(attributes.get(VG_COLORSPACE) != Some(VG_COLORSPACE_LINEAR), BAD_MATCH)?;
     require(attributes.get(VG_ALPHA_FORMAT) != Some(VG_ALPHA_FORMAT_PRE), BAD_MATCH)?;
@@ -82,7 +82,7 @@ unsafe fn create_native(display: &EglDisplay, config: usize, kind: Kind, attribu
     let native = display.native();
     require(!matches!(native, Native::Headless), bad_native)?;
     let config = display.config(config)?;
-    require(!config.buffers.is_float(), BAD_MATCH)?;
+    require(config.buffers.suits_screens(), BAD_MATCH)?;
     let buffers = Config { double_buffered: is_window, ..buffers_for(config, attributes, own)? };
     require(display.surfaces.all().iter().all(|(_, other)| other.kind != kind), BAD_ALLOC)?;
     // Wayland programs rely on the compositor to pace them.
@@ -196,7 +196,7 @@ pub unsafe extern "C" fn create_pbuffer(display: usize, config: usize, list: *co
         let [texture_format, target] =
             [TEXTURE_FORMAT, TEXTURE_TARGET].map(|name| attributes.get(name).unwrap_or(NO_TEXTURE));
         let is_format = texture_format == NO_TEXTURE
-            || (texture_format == TEXTURE_RGB && !buffers.is_float())
+            || (texture_format == TEXTURE_RGB && buffers.suits_screens())
             || (texture_format == TEXTURE_RGBA && buffers.alpha_bits == 8);
         require(is_format && matches!(target, NO_TEXTURE | TEXTURE_2D), BAD_ATTRIBUTE)?;
         require((texture_format == NO_TEXTURE) == (target == NO_TEXTURE), BAD_MATCH)?;

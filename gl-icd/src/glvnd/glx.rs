@@ -40,7 +40,7 @@ enum Key {
     Current,
 }
 
-static ROUTES: [Route<Key>; 11] = [
+static ROUTES: [Route<Key>; 12] = [
     Route::new(c"glXBindTexImageEXT", Key::Drawable, dispatch::<0>),
     Route::new(c"glXGetSwapIntervalMESA", Key::Current, dispatch::<1>),
     Route::new(c"glXQueryCurrentRendererIntegerMESA", Key::Current, dispatch::<2>),
@@ -52,6 +52,7 @@ static ROUTES: [Route<Key>; 11] = [
     Route::new(c"glXSwapIntervalMESA", Key::Current, dispatch::<8>),
     Route::new(c"glXSwapIntervalSGI", Key::Current, dispatch::<9>),
     Route::new(c"glXCopySubBufferMESA", Key::Drawable, dispatch::<10>),
+    Route::new(c"glXGetScreenDriver", Key::Screen, dispatch::<11>),
 ];
 
 /// Whether GLX calls come through GLVND.

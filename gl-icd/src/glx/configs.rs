@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 
 use super::display::GlxDisplay;
 use super::names::*;
-use super::query;
+use super::{query, visuals};
 use crate::platform::attributes::Rule::{AtLeast, Exact, Ignore, Mask};
 use crate::platform::attributes::{self, Attributes, DONT_CARE, Property};
 use crate::platform::config::{self, Color, Config, MAX_SIDE};
@@ -25,54 +25,52 @@ pub struct FbConfig {
     pub buffers: Config,
 }
 
-const NO_VISUAL: Visual = Visual { id: 0, depth: 0 };
+/// A config's ID is one more than its screen, above this many bits that hold its place there.
+const SCREEN_SHIFT: u32 = 16;
+
+const NO_VISUAL: Visual = Visual { id: 0, depth: 0, is_direct_color: false };
 
 impl FbConfig {
     /// Its bit in `GLX_RENDER_TYPE`, and the render type of its contexts.
     pub fn render_kinds(&self) -> [i32; 2] {
         match self.buffers.color {
-            Color::Bytes => [RGBA_BIT, RGBA_TYPE],
+            Color::Bytes | Color::Rgb565 | Color::TenBits => [RGBA_BIT, RGBA_TYPE],
             Color::HalfFloats => [RGBA_FLOAT_BIT_ARB, RGBA_FLOAT_TYPE_ARB],
             Color::PackedFloats => [RGBA_UNSIGNED_FLOAT_BIT_EXT, RGBA_UNSIGNED_FLOAT_TYPE_EXT],
         }
     }
 
     pub fn has_visual(&self) -> bool {
-        !self.buffers.is_float()
+        self.buffers.suits_screens()
+    }
+
+    /// Pixels of bytes have the quickest paths.
+    fn is_slow(&self) -> bool {
+        matches!(self.buffers.color, Color::Rgb565 | Color::TenBits)
     }
 }
 
 /// Configs outnumber visuals on most servers, so several may share one.
 pub struct ScreenConfigs {
     configs: Vec<FbConfig>,
-    visuals: Vec<Visual>,
     /// The config that each visual was last handed out for, which is what the program then means by that visual.
     handed_out: Mutex<HashMap<u32, FbConfig>>,
 }
 
 impl ScreenConfigs {
     pub fn new(server: &Server, screen: usize) -> Self {
-        let visuals = server.visuals(screen);
-        let opaque = visuals.iter().filter(|visual| visual.depth == visuals[0].depth).cycle();
-        let translucent = visuals.iter().filter(|visual| visual.depth == 32 && visuals[0].depth != 32).cycle();
-        let with_alpha = config::all().filter(|buffers| buffers.alpha_bits > 0 && buffers.accumulation_bits == 0);
-        let srgb = config::all()
-            .filter(|buffers| buffers.accumulation_bits == 0)
-            .map(|buffers| Config { srgb: true, ..buffers });
-        let pairs = config::all().chain(srgb).zip(opaque).chain(with_alpha.zip(translucent));
-        let pairs =
-            pairs.chain(config::floating().filter(|_| !visuals.is_empty()).map(|buffers| (buffers, &NO_VISUAL)));
-        let first_id = (screen as i32 + 1) << 12;
-        let configs = (first_id..).zip(pairs).map(|(id, (buffers, &visual))| FbConfig { id, screen, visual, buffers });
-        Self { configs: configs.collect(), visuals, handed_out: Mutex::default() }
+        let mut pairs = visuals::pair_with_configs(server, screen);
+        if !pairs.is_empty() {
+            pairs.extend(config::offscreen().map(|buffers| (NO_VISUAL, buffers)));
+        }
+        let first_id = (screen as i32 + 1) << SCREEN_SHIFT;
+        let configs = (first_id..).zip(pairs).map(|(id, (visual, buffers))| FbConfig { id, screen, visual, buffers });
+        Self { configs: configs.collect(), handed_out: Mutex::default() }
     }
 
     pub fn for_visual(&self, id: u32) -> Option<FbConfig> {
         let handed_out = self.handed_out.lock().get(&id).copied();
-        handed_out.or_else(|| self.configs.iter().find(|config| config.visual.id == id).copied()).or_else(|| {
-            let visual = *self.visuals.iter().find(|visual| visual.id == id)?;
-            Some(FbConfig { visual, ..*self.configs.first()? })
-        })
+        handed_out.or_else(|| self.configs.iter().find(|config| config.has_visual() && config.visual.id == id).copied())
     }
 
     /// GLX 1.4 table 3.4.
@@ -85,12 +83,14 @@ impl ScreenConfigs {
         // A size that is asked for sorts largest first, and one that is not sorts smallest first.
         let preferring_more = |name: i32, bits: i32| if wanted.wants(name) { -bits } else { bits };
         let channels = [RED_SIZE, GREEN_SIZE, BLUE_SIZE, ALPHA_SIZE].map(|name| wanted.wants(name));
-        configs.sort_by_key(|&FbConfig { buffers, visual, .. }| {
+        configs.sort_by_key(|config @ &FbConfig { buffers, visual, .. }| {
             (
+                config.is_slow(),
                 (Reverse(buffers.wanted_bits(channels)), buffers.pixel_bits()),
                 (buffers.double_buffered, buffers.samples),
-                (preferring_more(DEPTH_SIZE, buffers.depth_bits), buffers.stencil_bits),
-                (buffers.accumulation_bits, visual.depth),
+                (preferring_more(DEPTH_SIZE, buffers.resolved_depth_bits()), buffers.depth_bits),
+                (buffers.stencil_bits, buffers.accumulation_bits),
+                (visual.is_direct_color, visual.depth, buffers.srgb),
             )
         });
         configs
@@ -99,7 +99,8 @@ impl ScreenConfigs {
 
 impl GlxDisplay {
     pub fn config(&self, handle: usize) -> Option<FbConfig> {
-        self.screens.iter().flat_map(|screen| &screen.configs).find(|config| config.id as usize == handle).copied()
+        let screen = self.screens.get((handle >> SCREEN_SHIFT).checked_sub(1)?)?;
+        screen.configs.get(handle % (1 << SCREEN_SHIFT)).copied()
     }
 
     /// # Safety
@@ -156,8 +157,12 @@ const PROPERTIES: &[Property<FbConfig>] = &[
         if config.has_visual() { WINDOW_BIT | PIXMAP_BIT | PBUFFER_BIT } else { PBUFFER_BIT }
     }),
     Property(X_RENDERABLE, Exact, DONT_CARE, |config| config.has_visual().into()),
-    Property(X_VISUAL_TYPE, Exact, DONT_CARE, |config| if config.has_visual() { TRUE_COLOR } else { NONE }),
-    Property(CONFIG_CAVEAT, Exact, DONT_CARE, |_| NONE),
+    Property(X_VISUAL_TYPE, Exact, DONT_CARE, |config| match config.visual.is_direct_color {
+        _ if !config.has_visual() => NONE,
+        true => DIRECT_COLOR,
+        false => TRUE_COLOR,
+    }),
+    Property(CONFIG_CAVEAT, Exact, DONT_CARE, |config| if config.is_slow() { SLOW_CONFIG } else { NONE }),
     Property(TRANSPARENT_TYPE, Exact, NONE, |_| NONE),
     Property(TRANSPARENT_INDEX_VALUE, Ignore, DONT_CARE, |_| 0),
     Property(TRANSPARENT_RED_VALUE, Ignore, DONT_CARE, |_| 0),
@@ -221,8 +226,7 @@ pub unsafe extern "C" fn choose_visual(display: *mut Display, screen: i32, mut l
             while let Some(name) = next().filter(|&name| name != 0) {
                 wanted.0.push((name, if matches!(name, USE_GL | RGBA | DOUBLEBUFFER | STEREO) { 1 } else { next()? }));
             }
-            // Without this flag the program asks for colour indices.
-            wanted.get(RGBA)?;
+            // There are no colour indices, so a list without `GLX_RGBA` gets RGBA too, as it does from llvmpipe.
             state.hand_out_visual(display, *state.screen(screen)?.choose(&wanted).first()?)
         })
     }

@@ -9,6 +9,7 @@ mod names;
 pub mod renderer;
 pub mod swap;
 pub mod texture;
+mod visuals;
 
 use std::sync::Arc;
 

@@ -1,6 +1,6 @@
-//! `GLX_MESA_query_renderer`, which describes the driver before there is a context.
+//! `GLX_MESA_query_renderer` and Mesa's calls for the driver's name, which need no context.
 
-use std::ffi::c_char;
+use std::ffi::{CStr, c_char};
 use std::ptr::null;
 
 use super::names::*;
@@ -8,7 +8,7 @@ use super::query;
 use crate::barrier::guard;
 use crate::platform::context::Profile;
 use crate::platform::current::{self, WindowSystem};
-use crate::platform::store;
+use crate::platform::{DRIVER_NAME, DRIVER_OPTIONS, store};
 use crate::x11::xlib::Display;
 
 fn memory_in_megabytes() -> u32 {
@@ -83,4 +83,17 @@ pub unsafe extern "C" fn query_string(display: *mut Display, screen: i32, render
 /// `glXQueryCurrentRendererStringMESA`.
 pub extern "C" fn query_current_string(name: i32) -> *const c_char {
     guard(None, || current::names(WindowSystem::Glx).and(string(name))).unwrap_or(null())
+}
+
+/// `glXGetScreenDriver`.
+pub unsafe extern "C" fn get_driver_name(display: *mut Display, screen: i32) -> *const c_char {
+    // SAFETY: the program passes an open display.
+    unsafe { query(display, null(), |display| display.screen(screen).map(|_| DRIVER_NAME.as_ptr())) }
+}
+
+/// `glXGetDriverConfig`. The text stays the driver's.
+pub unsafe extern "C" fn get_driver_options(name: *const c_char) -> *const c_char {
+    // SAFETY: the program passes a C string.
+    let is_ours = !name.is_null() && unsafe { CStr::from_ptr(name) } == DRIVER_NAME;
+    if is_ours { DRIVER_OPTIONS.as_ptr() } else { null() }
 }

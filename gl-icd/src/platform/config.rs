@@ -1,6 +1,6 @@
 //! The sets of buffers that a surface can have.
 
-use gl_core::{DrawableConfig, Format};
+use gl_core::{DrawableConfig, Format, Kind};
 
 /// The largest width or height of a surface.
 pub const MAX_SIDE: i32 = 16384;
@@ -9,6 +9,10 @@ pub const MAX_SIDE: i32 = 16384;
 pub enum Color {
     #[default]
     Bytes,
+    /// 5, 6 and 5 bits.
+    Rgb565,
+    /// With two bits of alpha, if any.
+    TenBits,
     HalfFloats,
     /// 11, 11 and 10 bits, with no sign.
     PackedFloats,
@@ -25,14 +29,15 @@ pub struct Config {
     /// Zero for no multisampling.
     pub samples: i32,
     pub double_buffered: bool,
+    /// Whether the program has asked for sRGB, which only OpenGL ES waits for.
     pub srgb: bool,
 }
 
-/// The linear configs, with the most capable first.
+/// The linear configs of 8 bits a channel, with the most useful first.
 pub fn all() -> impl Iterator<Item = Config> {
     let mut configs = Vec::new();
     for (samples, accumulation_bits) in [(0, 16), (0, 0), (2, 0), (4, 0), (8, 0), (16, 0)] {
-        for (depth_bits, stencil_bits) in [(24, 8), (24, 0), (16, 0), (0, 0)] {
+        for (depth_bits, stencil_bits) in [(24, 8), (24, 0), (16, 0), (0, 0), (32, 0)] {
             for (double_buffered, alpha_bits) in [(true, 8), (true, 0), (false, 8), (false, 0)] {
                 configs.push(Config {
                     color: Color::Bytes,
@@ -50,23 +55,43 @@ pub fn all() -> impl Iterator<Item = Config> {
     configs.into_iter()
 }
 
-/// Those that no screen can show, and that only pbuffers have.
-pub fn floating() -> impl Iterator<Item = Config> {
-    all().filter(|config| (config.samples, config.accumulation_bits) == (0, 0)).map(|config| match config.alpha_bits {
-        0 => Config { color: Color::PackedFloats, ..config },
-        _ => Config { color: Color::HalfFloats, alpha_bits: 16, ..config },
+/// Those that only pbuffers have.
+pub fn offscreen() -> impl Iterator<Item = Config> {
+    let kinds = [
+        (Color::HalfFloats, 16),
+        (Color::PackedFloats, 0),
+        (Color::TenBits, 2),
+        (Color::TenBits, 0),
+        (Color::Rgb565, 0),
+    ];
+    kinds.into_iter().flat_map(|(color, alpha_bits)| {
+        let plain = all().filter(|config| (config.samples, config.accumulation_bits, config.alpha_bits) == (0, 0, 0));
+        plain.map(move |config| Config { color, alpha_bits, ..config })
     })
 }
 
 impl Config {
     pub fn is_float(&self) -> bool {
-        self.color != Color::Bytes
+        matches!(self.color, Color::HalfFloats | Color::PackedFloats)
+    }
+
+    /// Whether a window or a pixmap can have it.
+    pub fn suits_screens(&self) -> bool {
+        self.color == Color::Bytes
+    }
+
+    /// The depth bits that count where more are preferred. A depth of 32 bits is a float, which resolves far
+    /// distances no better than 24 bits do.
+    pub fn resolved_depth_bits(&self) -> i32 {
+        self.depth_bits.min(24)
     }
 
     /// Of red, green and blue.
     pub fn color_bits(&self) -> [i32; 3] {
         match self.color {
             Color::Bytes => [8; 3],
+            Color::Rgb565 => [5, 6, 5],
+            Color::TenBits => [10; 3],
             Color::HalfFloats => [16; 3],
             Color::PackedFloats => [11, 11, 10],
         }
@@ -92,6 +117,11 @@ impl From<Config> for DrawableConfig {
     fn from(config: Config) -> Self {
         Self {
             color: match config.color {
+                Color::Rgb565 => Format::RGB565,
+                Color::TenBits if config.alpha_bits > 0 => {
+                    Format::packed(Kind::Unorm, &[(0, 10), (1, 10), (2, 10), (3, 2)])
+                }
+                Color::TenBits => Format::packed(Kind::Unorm, &[(0, 10), (1, 10), (2, 10)]),
                 Color::HalfFloats => Format::RGBA16F,
                 Color::PackedFloats => Format::RG11B10F,
                 Color::Bytes if config.alpha_bits > 0 => Format::BGRA8,
@@ -100,6 +130,7 @@ impl From<Config> for DrawableConfig {
             depth_stencil: match (config.depth_bits, config.stencil_bits) {
                 (0, _) => None,
                 (16, _) => Some(Format::DEPTH16),
+                (32, _) => Some(Format::DEPTH32F),
                 (_, 0) => Some(Format::DEPTH24),
                 _ => Some(Format::DEPTH24_STENCIL8),
             },

@@ -14,6 +14,14 @@ pub mod shared_memory;
 pub mod surface;
 pub mod system_memory;
 
+use std::ffi::CStr;
+
+/// What Mesa's calls for the name of a driver give.
+pub const DRIVER_NAME: &CStr = c"ferrogl";
+/// A list of options in Mesa's format. The driver has none to list.
+pub const DRIVER_OPTIONS: &CStr =
+    c"<?xml version=\"1.0\" standalone=\"yes\"?>\n<!DOCTYPE driinfo [<!ELEMENT driinfo EMPTY>]>\n<driinfo/>\n";
+
 /// Stores a result through a pointer from the caller, who may pass null to decline it.
 ///
 /// # Safety

@@ -116,7 +116,7 @@ unsafe extern "system" fn choose(_: HDC, wanted: *const PIXELFORMATDESCRIPTOR) -
         // SAFETY: the caller passes null or a descriptor.
         let wanted = unsafe { wanted.as_ref() }.ok_or(ERROR_INVALID_PARAMETER)?;
         let has = |flag: u32| wanted.dwFlags & flag != 0;
-        let depth = if has(PFD_DEPTH_DONTCARE) { 0 } else { wanted.cDepthBits.min(24) };
+        let depth = if has(PFD_DEPTH_DONTCARE) { 0 } else { wanted.cDepthBits.min(32) };
         let distance = |config: &Config| {
             let is_double = if has(PFD_DOUBLEBUFFER_DONTCARE) { config.double_buffered } else { has(PFD_DOUBLEBUFFER) };
             let sizes = [

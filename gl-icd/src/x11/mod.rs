@@ -1,11 +1,13 @@
-//! Drawing on an X server with the core protocol and MIT-SHM. The server's own GLX extension is never needed.
+//! Drawing on an X server with the core protocol and MIT-SHM. The server's own GLX extension is not needed.
 
 pub mod canvas;
 pub mod font;
+mod glx_visuals;
 mod pixels;
 mod segment;
 pub mod xlib;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use x11rb::connection::{Connection, RequestConnection};
@@ -26,6 +28,15 @@ pub struct Server {
 pub struct Visual {
     pub id: u32,
     pub depth: u8,
+    /// Its class is `DirectColor`, and not `TrueColor`.
+    pub is_direct_color: bool,
+}
+
+impl Visual {
+    /// What visuals share if each can show what the other can.
+    pub fn kind(&self) -> (u8, bool) {
+        (self.depth, self.is_direct_color)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -90,15 +101,28 @@ impl Server {
         self.connection.setup().roots.len()
     }
 
-    /// The screen's true-colour visuals, with its default one first.
+    /// The screen's visuals that have channels of their own. The default one is first, and then those like it.
     pub fn visuals(&self, screen: usize) -> Vec<Visual> {
         let Some(screen) = self.connection.setup().roots.get(screen) else { return Vec::new() };
         let mut visuals = Vec::new();
         for group in screen.allowed_depths.iter().filter(|group| group.depth >= 15) {
-            let usable = group.visuals.iter().filter(|visual| visual.class == VisualClass::TRUE_COLOR);
-            visuals.extend(usable.map(|visual| Visual { id: visual.visual_id, depth: group.depth }));
+            for visual in &group.visuals {
+                let is_direct_color = visual.class == VisualClass::DIRECT_COLOR;
+                if is_direct_color || visual.class == VisualClass::TRUE_COLOR {
+                    visuals.push(Visual { id: visual.visual_id, depth: group.depth, is_direct_color });
+                }
+            }
         }
-        visuals.sort_by_key(|visual| (visual.id != screen.root_visual, visual.depth != screen.root_depth));
+        visuals.sort_by_key(|visual| {
+            (visual.id != screen.root_visual, visual.depth != screen.root_depth, visual.is_direct_color)
+        });
+        visuals
+    }
+
+    /// The first visual of each kind.
+    pub fn distinct_visuals(&self, screen: usize) -> Vec<Visual> {
+        let (mut visuals, mut seen) = (self.visuals(screen), HashSet::new());
+        visuals.retain(|visual| seen.insert(visual.kind()));
         visuals
     }
 
@@ -122,6 +146,12 @@ impl Server {
         let found = self.with(|connection| connection.extension_information(name).ok()?)?;
         Some([found.major_opcode, found.first_event, found.first_error])
     }
+}
+
+/// A request of an extension, whose arguments are all words.
+fn encode_request(extension: u8, request: u8, arguments: &[u32]) -> Vec<u8> {
+    let length = 1 + arguments.len() as u16;
+    [&[extension, request], &length.to_ne_bytes(), bytemuck::cast_slice(arguments)].concat()
 }
 
 unsafe extern "C" fn forget(display: *mut Display, _codes: *mut std::ffi::c_void) -> i32 {
