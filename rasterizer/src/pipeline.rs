@@ -12,8 +12,8 @@ use crate::fault::{Fault, Faults};
 use crate::samples::{MAX_SAMPLES, subpixel_position};
 use crate::tile::{ByteTarget, Stencil, TILE};
 use crate::{
-    BlendEquation, Framebuffer, LogicOp, Multisample, PolygonMode, Program, Rect, SUBPIXEL_BITS, State, Statistic,
-    Viewport,
+    BlendEquation, Framebuffer, LogicOp, MAX_DIMENSION, MAX_FRAMEBUFFER_SIDE, Multisample, PolygonMode, Program, Rect,
+    SUBPIXEL_BITS, State, Statistic, Viewport,
 };
 
 /// A surface of a framebuffer. In a tile it has one plane for each word of each sample.
@@ -132,6 +132,8 @@ pub struct Pipeline {
     pub bounds: Rect,
     /// The part of `bounds` inside the viewport, to which polygons keep.
     pub polygon_bounds: Rect,
+    /// Window coordinates in this range need no clipping.
+    pub guard_band: [f32; 2],
     pub height: u32,
     pub samples: u32,
     /// Where in its pixel each sample's coverage and depth are taken, in subpixels.
@@ -153,6 +155,12 @@ pub struct Pipeline {
     pub is_opaque: bool,
     /// Whether points and lines have their alpha scaled by their coverage.
     pub smooths: bool,
+}
+
+/// Edges that span no more than `MAX_FRAMEBUFFER_SIDE` fit the rasterizer's integers.
+fn guard_band([width, height, _]: [u32; 3]) -> [f32; 2] {
+    let margin = (MAX_FRAMEBUFFER_SIDE - width.max(height).max(MAX_DIMENSION)) as f32 / 2.0;
+    [-margin, MAX_FRAMEBUFFER_SIDE as f32 - margin]
 }
 
 impl Pipeline {
@@ -301,11 +309,14 @@ impl Pipeline {
             needs_details: state.polygons.mode != [PolygonMode::Fill; 2] || fragment.reads(System::PrimitiveId),
             bounds,
             polygon_bounds: bounds.intersect(inside),
+            guard_band: guard_band(layout.framebuffer.size),
             height: layout.framebuffer.size[1],
             samples: layout.samples(),
             sample_positions: std::array::from_fn(|sample| match multisample {
-                Some(_) => subpixel_position(layout.samples(), sample as u32),
-                None => subpixel_position(1, 0),
+                Some(Multisample { is_mirrored, .. }) => {
+                    subpixel_position(layout.samples(), sample as u32, is_mirrored)
+                }
+                None => subpixel_position(1, 0, false),
             }),
             sample_mask: multisample.map_or(u16::MAX, |multisample| multisample.sample_mask),
             multisample,
@@ -340,6 +351,12 @@ impl Pipeline {
     #[inline(always)]
     pub fn alpha_to_one(&self) -> bool {
         self.multisample.is_some_and(|multisample| multisample.alpha_to_one)
+    }
+
+    /// Where a sample lies in its pixel.
+    #[inline(always)]
+    pub fn sample_position(&self, sample: u32) -> [f32; 2] {
+        each!(axis in 2 => self.sample_positions[sample as usize][axis] as f32 / (1 << SUBPIXEL_BITS) as f32)
     }
 
     /// Where a sample lies on the window, in the pixels that have these lower left corners.

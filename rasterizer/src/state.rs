@@ -9,8 +9,10 @@ use texel::{Compare, Surface};
 pub const MAX_COLOR_TARGETS: usize = 8;
 pub const MAX_VIEWPORTS: usize = 16;
 pub const MAX_STREAMS: usize = 4;
-/// The largest width or height of a framebuffer or a viewport.
+/// The largest width or height that leaves the full guard band around a framebuffer.
 pub const MAX_DIMENSION: u32 = 16384;
+/// The largest width or height of a framebuffer or a viewport.
+pub const MAX_FRAMEBUFFER_SIDE: u32 = 2 * MAX_DIMENSION;
 pub const SUBPIXEL_BITS: u32 = 8;
 /// The largest point size and line width.
 pub const MAX_WIDTH: f32 = 256.0;
@@ -37,7 +39,7 @@ pub struct Rect {
 }
 
 impl Rect {
-    pub const EVERYTHING: Self = Self { min: [0; 2], max: [MAX_DIMENSION as i32; 2] };
+    pub const EVERYTHING: Self = Self { min: [0; 2], max: [MAX_FRAMEBUFFER_SIDE as i32; 2] };
 
     pub fn new(origin: [i32; 2], size: [i32; 2]) -> Self {
         Self { min: origin, max: [origin[0].saturating_add(size[0]), origin[1].saturating_add(size[1])] }
@@ -240,6 +242,8 @@ pub struct Multisample {
     pub alpha_to_one: bool,
     /// Run the fragment shader for each sample.
     pub shade_samples: bool,
+    /// The pattern of samples is upside down.
+    pub is_mirrored: bool,
 }
 
 /// A total that queued work adds to. It is complete once the work's fence is.

@@ -229,6 +229,7 @@ impl Context {
             dithers_coverage: state.dither == gl::ALPHA_TO_COVERAGE_DITHER_ENABLE_NV,
             alpha_to_one: state.alpha_to_one && has_alpha,
             shade_samples: state.shading && state.min_shading * target.samples as f32 > 1.0,
+            is_mirrored: target.is_window,
         })
     }
 }

@@ -1,10 +1,10 @@
 //! The buffers of a window, pixmap or pbuffer.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
-use rasterizer::{MAX_DIMENSION, PixelLayout, Rect, Renderer};
+use rasterizer::{MAX_FRAMEBUFFER_SIDE, PixelLayout, Rect, Renderer};
 use texel::{Format, Image, OutOfMemory, Region, Surface};
 
 use super::copy_surface;
@@ -18,10 +18,17 @@ pub struct DrawableConfig {
     /// Zero or one for no multisampling.
     pub samples: u32,
     pub double_buffered: bool,
-    /// The colour buffers hold sRGB values.
+    /// The colour buffers hold sRGB values in OpenGL ES. In desktop GL, all of 8 bits a channel do.
     pub srgb: bool,
     /// There is an accumulation buffer, of 16 bits a channel.
     pub accumulation: bool,
+}
+
+/// What shows a drawable, and gives it its size.
+pub trait Window: Send + Sync {
+    /// The first command of a frame is about to draw, so this is the last chance to resize. It runs inside that
+    /// command, and must leave the current context alone.
+    fn start_frame(&self);
 }
 
 /// After a swap, `front` and `back` are one image, until either is drawn to. A frame that starts with a clear then
@@ -42,11 +49,13 @@ pub struct Drawable {
     /// Changes whenever a context that draws here must look at the buffers again.
     generation: AtomicU64,
     front_is_damaged: AtomicBool,
+    /// It waits to hear that a frame starts.
+    waiting: Mutex<Option<Weak<dyn Window>>>,
 }
 
 impl Buffers {
     fn new(config: &DrawableConfig, size: [u32; 2]) -> Result<Self, OutOfMemory> {
-        let [width, height] = size.map(|side| side.min(MAX_DIMENSION));
+        let [width, height] = size.map(|side| side.min(MAX_FRAMEBUFFER_SIDE));
         let image = |format: Format| Image::new(format, [width, height, 1], config.samples);
         Ok(Self {
             front: image(config.color)?,
@@ -61,7 +70,13 @@ impl Buffers {
 impl Drawable {
     pub fn new(config: DrawableConfig, size: [u32; 2]) -> Result<Arc<Self>, OutOfMemory> {
         let buffers = Mutex::new(Buffers::new(&config, size)?);
-        Ok(Arc::new(Self { config, buffers, generation: AtomicU64::new(0), front_is_damaged: AtomicBool::new(false) }))
+        Ok(Arc::new(Self {
+            config,
+            buffers,
+            generation: AtomicU64::new(0),
+            front_is_damaged: AtomicBool::new(false),
+            waiting: Mutex::new(None),
+        }))
     }
 
     pub fn config(&self) -> &DrawableConfig {
@@ -75,11 +90,25 @@ impl Drawable {
 
     /// Gives every buffer a new size and zeroed contents. The same size changes nothing.
     pub fn resize(&self, size: [u32; 2]) -> Result<(), OutOfMemory> {
-        if self.size() != size.map(|side| side.min(MAX_DIMENSION)) {
+        if self.size() != size.map(|side| side.min(MAX_FRAMEBUFFER_SIDE)) {
             *self.buffers.lock() = Buffers::new(&self.config, size)?;
             self.invalidate();
         }
         Ok(())
+    }
+
+    /// Has the next command that draws here tell `window` first.
+    pub fn await_frame(&self, window: Weak<dyn Window>) {
+        *self.waiting.lock() = Some(window);
+        self.invalidate();
+    }
+
+    /// Tells the window that waits for a frame, if one does.
+    pub fn start_frame(&self) {
+        let waiting = self.waiting.lock().take();
+        if let Some(window) = waiting.and_then(|window| window.upgrade()) {
+            window.start_frame();
+        }
     }
 
     /// Makes the front buffer show what the back buffer holds. The back buffer keeps its contents.

@@ -15,7 +15,7 @@ mod selection;
 use std::sync::Arc;
 
 pub(crate) use self::blit::copy_surface;
-pub use self::drawable::{Drawable, DrawableConfig};
+pub use self::drawable::{Drawable, DrawableConfig, Window};
 use self::parameters::Defaults;
 pub(crate) use self::planes::Planes;
 use self::planes::Target;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use texel::{Encoding, Image, Kind, Surface};
+use texel::{Encoding, Format, Image, Kind, Surface};
 
 use super::flip::Flip;
 use super::{Attachment, DEPTH, Drawable, Framebuffer, FramebufferTarget, STENCIL};
@@ -30,6 +30,8 @@ pub(crate) struct Planes {
     /// Zero unless the attachments are multiview. Each view is a layer.
     pub views: u32,
     pub flip: Flip,
+    /// Its pattern of samples is then upside down, as on drivers that store a window's top row first.
+    pub is_window: bool,
     pub colors: [Option<Plane>; MAX_COLOR_ATTACHMENTS],
     pub depth: Option<Plane>,
     pub stencil: Option<Plane>,
@@ -42,6 +44,7 @@ pub(crate) struct Target {
     pub samples: u32,
     pub views: u32,
     pub flip: Flip,
+    pub is_window: bool,
     pub has_depth: bool,
     pub has_stencil: bool,
     /// One more than the highest fragment colour that reaches a buffer.
@@ -103,11 +106,13 @@ impl Attachment {
 }
 
 impl Planes {
-    fn of_window(drawable: &Drawable) -> Self {
+    fn of_window(drawable: &Drawable, is_es: bool) -> Self {
         let (config, (front, back, depth_stencil)) = (drawable.config(), drawable.images());
-        let mut planes = Self { size: front.size(), samples: front.samples(), ..Self::default() };
-        planes.colors[FRONT] = Some(Plane::of_window(front, config.srgb));
-        planes.colors[BACK] = back.map(|back| Plane::of_window(back, config.srgb));
+        let mut planes = Self { size: front.size(), samples: front.samples(), is_window: true, ..Self::default() };
+        // `GL_FRAMEBUFFER_SRGB` starts off in desktop GL, so any buffer of bytes can be sRGB there. In ES it starts on.
+        let is_srgb = config.srgb || (!is_es && config.color.channels[Format::RED].bits == 8);
+        planes.colors[FRONT] = Some(Plane::of_window(front, is_srgb));
+        planes.colors[BACK] = back.map(|back| Plane::of_window(back, is_srgb));
         let packed = depth_stencil.map(|image| Plane::of_window(image, false));
         planes.depth = packed.clone().filter(|plane| plane.format.storage.has_depth());
         planes.stencil = packed.filter(|plane| plane.format.storage.has_stencil());
@@ -167,7 +172,10 @@ impl Context {
         let drawable = if target == FramebufferTarget::Read { &self.read_drawable } else { &self.draw_drawable };
         let framebuffer = self.framebuffers.at(target);
         match framebuffer.name {
-            0 => drawable.as_deref().map(Planes::of_window).ok_or(gl::FRAMEBUFFER_UNDEFINED),
+            0 => drawable
+                .as_deref()
+                .map(|drawable| Planes::of_window(drawable, self.is_es() || self.is_es1()))
+                .ok_or(gl::FRAMEBUFFER_UNDEFINED),
             _ => Planes::of_object(&framebuffer.lock()).and_then(|planes| {
                 let suits =
                     !self.is_es() || planes.colors.iter().flatten().all(|plane| plane.format.is_renderable_in_es());
@@ -195,10 +203,11 @@ impl Context {
     /// The draw framebuffer's images, ready to be written. With `replaces_colors`, the caller is about to overwrite
     /// every pixel of the draw buffers.
     pub(crate) fn draw_planes(&mut self, replaces_colors: bool) -> GlResult<Planes> {
-        if let Some(drawable) = &self.draw_drawable {
+        if let Some(drawable) = self.draw_drawable.as_ref().filter(|_| self.framebuffers.draw.name == 0) {
+            drawable.start_frame();
             let buffers = self.framebuffers.draw_buffers();
             let written = buffers.iter().fold(0, |mask, buffer| mask | buffer.mask(drawable.config().double_buffered));
-            if self.framebuffers.draw.name == 0 && written != 0 {
+            if written != 0 {
                 drawable.separate(&mut self.renderer, !replaces_colors || written & 1 << BACK == 0)?;
                 if written & 1 << FRONT != 0 {
                     drawable.damage_front();
@@ -215,6 +224,7 @@ impl Context {
             samples: planes.samples,
             views: planes.views,
             flip: planes.flip,
+            is_window: planes.is_window,
             has_depth,
             has_stencil,
             ..Target::default()

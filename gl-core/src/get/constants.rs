@@ -44,7 +44,7 @@ impl Context {
             gl::MAX_PATCH_VERTICES => MAX_PATCH_VERTICES.into(),
             gl::MAX_VERTEX_STREAMS => MAX_VERTEX_STREAMS.into(),
             gl::MAX_TRANSFORM_FEEDBACK_BUFFERS => MAX_TRANSFORM_FEEDBACK_BUFFERS.into(),
-            gl::MAX_VIEWPORT_DIMS => [MAX_DIMENSION; 2].into(),
+            gl::MAX_VIEWPORT_DIMS => [self.max_viewport_side(); 2].into(),
             gl::MAX_CLIP_PLANES => MAX_CLIP_PLANES.into(),
             gl::POINT_SIZE_RANGE | gl::ALIASED_POINT_SIZE_RANGE => [1.0, MAX_WIDTH].into(),
             gl::LINE_WIDTH_RANGE | gl::ALIASED_LINE_WIDTH_RANGE => [1.0, MAX_WIDTH].into(),

@@ -18,9 +18,9 @@ pub(super) fn viewports(first: u32, count: i32) -> GlResult<Range<usize>> {
     Ok(first..end)
 }
 
-fn checked_viewport([x, y, width, height]: [f32; 4]) -> GlResult<[f32; 4]> {
+fn checked_viewport([x, y, width, height]: [f32; 4], max_side: u32) -> GlResult<[f32; 4]> {
     ensure!(width >= 0.0 && height >= 0.0, InvalidValue, "the size ({width} x {height}) is negative");
-    let ([min, max], side) = (VIEWPORT_BOUNDS, MAX_DIMENSION as f32);
+    let ([min, max], side) = (VIEWPORT_BOUNDS, max_side as f32);
     Ok([x.max(min).min(max), y.max(min).min(max), width.min(side), height.min(side)])
 }
 
@@ -41,8 +41,15 @@ fn fill<T: Copy + PartialEq>(items: &mut [T], value: T) -> bool {
 }
 
 impl Context {
+    /// GL 4.6 §13.8.1: a viewport can cover the whole display, and an OSMesa picture may be larger than any texture.
+    pub(crate) fn max_viewport_side(&self) -> u32 {
+        self.draw_drawable.iter().flat_map(|drawable| drawable.size()).fold(MAX_DIMENSION, u32::max)
+    }
+
     fn set_viewports(&mut self, range: Range<usize>, rect: [f32; 4]) -> GlResult {
-        if fill(&mut self.state.viewport.rects[range], checked_viewport(rect)?) {
+        let is_huge = rect[2].max(rect[3]) > MAX_DIMENSION as f32;
+        let rect = checked_viewport(rect, if is_huge { self.max_viewport_side() } else { MAX_DIMENSION })?;
+        if fill(&mut self.state.viewport.rects[range], rect) {
             self.dirty |= Dirty::PIPELINE;
         }
         Ok(())
@@ -85,7 +92,7 @@ impl Context {
     /// `glViewportArrayv`.
     pub fn viewport_array(&mut self, first: u32, count: i32, rects: In<[f32; 4]>) -> GlResult {
         let range = viewports(first, count)?;
-        rects.iter(range.len()).try_for_each(|rect| checked_viewport(rect).map(drop))?;
+        rects.iter(range.len()).try_for_each(|rect| checked_viewport(rect, MAX_DIMENSION).map(drop))?;
         range.zip(rects.iter(count as usize)).try_for_each(|(index, rect)| self.set_viewports(index..index + 1, rect))
     }
 

@@ -24,8 +24,7 @@ fn distance(config: &Config, wanted: &Config) -> impl Ord + use<> {
 /// First each visual with its own config, and then the configs that are left, each on a visual that it shares.
 pub fn pair_with_configs(server: &Server, screen: usize) -> Vec<(Visual, Config)> {
     let (visuals, described) = (server.visuals(screen), server.glx_visuals(screen).unwrap_or_default());
-    let srgb = config::all().filter(|config| config.accumulation_bits == 0);
-    let configs: Vec<Config> = config::all().chain(srgb.map(|config| Config { srgb: true, ..config })).collect();
+    let configs: Vec<Config> = config::linear_and_srgb().collect();
     let nearest = |wanted: &Config| configs.iter().min_by_key(|config| distance(config, wanted));
     let own: Vec<(Visual, Config)> = visuals
         .into_iter()

@@ -16,12 +16,14 @@ use self::names::*;
 use crate::barrier::guard;
 use crate::dispatch::with_context;
 use crate::platform::attributes::Attributes;
-use crate::platform::config::{Config, MAX_SIDE};
+use crate::platform::config::Config;
 use crate::platform::context::{ContextRequest, Profile, RenderContext};
 use crate::platform::current::{self, Binding, Names, WindowSystem};
 use crate::platform::handles::Handles;
 use crate::platform::surface::Surface;
 use crate::platform::{exits, log, store};
+
+const MAX_SIDE: i32 = gl_core::MAX_FRAMEBUFFER_SIDE as i32;
 
 struct OsMesaContext {
     context: Arc<RenderContext>,

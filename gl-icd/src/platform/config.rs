@@ -2,7 +2,7 @@
 
 use gl_core::{DrawableConfig, Format, Kind};
 
-/// The largest width or height of a surface.
+/// The largest width or height of a pbuffer.
 pub const MAX_SIDE: i32 = 16384;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,7 +36,9 @@ pub struct Config {
 /// The linear configs of 8 bits a channel, with the most useful first.
 pub fn all() -> impl Iterator<Item = Config> {
     let mut configs = Vec::new();
-    for (samples, accumulation_bits) in [(0, 16), (0, 0), (2, 0), (4, 0), (8, 0), (16, 0)] {
+    let max_samples = gl_core::settings::get().max_samples as i32;
+    let kinds = [(0, 16), (0, 0), (2, 0), (4, 0), (8, 0), (16, 0)];
+    for (samples, accumulation_bits) in kinds.into_iter().filter(|&(samples, _)| samples <= max_samples) {
         for (depth_bits, stencil_bits) in [(24, 8), (24, 0), (16, 0), (0, 0), (32, 0)] {
             for (double_buffered, alpha_bits) in [(true, 8), (true, 0), (false, 8), (false, 0)] {
                 configs.push(Config {
@@ -53,6 +55,11 @@ pub fn all() -> impl Iterator<Item = Config> {
         }
     }
     configs.into_iter()
+}
+
+/// Those of [`all`] and their sRGB forms, for the window systems in which the config settles that.
+pub fn linear_and_srgb() -> impl Iterator<Item = Config> {
+    all().chain(all().map(|config| Config { srgb: true, ..config }))
 }
 
 /// Those that only pbuffers have.

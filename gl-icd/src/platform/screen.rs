@@ -10,6 +10,11 @@ use crate::dispatch::with_context;
 pub trait Screen: Send {
     fn size(&mut self) -> Option<[u32; 2]>;
 
+    /// The size as a frame starts, which may be nothing if it is still what [`Self::show`] or [`Self::size`] gave.
+    fn new_size(&mut self) -> Option<[u32; 2]> {
+        self.size()
+    }
+
     /// Shows the frame, and gives the screen's own size.
     fn show(&mut self, frame: &Frame) -> Option<[u32; 2]>;
 
@@ -29,6 +34,19 @@ pub trait Screen: Send {
     /// Whether `size` has to wait for a server's reply.
     fn is_remote(&self) -> bool {
         false
+    }
+}
+
+/// Stands in for a screen that must no longer be touched.
+pub struct Gone;
+
+impl Screen for Gone {
+    fn size(&mut self) -> Option<[u32; 2]> {
+        None
+    }
+
+    fn show(&mut self, _: &Frame) -> Option<[u32; 2]> {
+        None
     }
 }
 

@@ -1,6 +1,6 @@
 //! A default framebuffer, tied to the screen that shows it.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::time::Instant;
 
 use gl_core::{Drawable, DrawableConfig};
@@ -25,6 +25,18 @@ struct Output {
 pub struct Surface {
     pub drawable: Arc<Drawable>,
     output: Option<Mutex<Output>>,
+    this: Weak<Self>,
+}
+
+impl gl_core::Window for Surface {
+    fn start_frame(&self) {
+        // The lock is held while older work is flushed, and by another thread that is showing a frame.
+        if let Some(mut output) = self.output.as_ref().and_then(Mutex::try_lock)
+            && let Some(size) = output.screen.new_size()
+        {
+            self.resize_buffers(&mut output, size);
+        }
+    }
 }
 
 /// Each constructor gives nothing if the size is too large or memory runs out.
@@ -47,21 +59,28 @@ impl Surface {
             let (other_sizes, last_swap) = (Vec::new(), Instant::now());
             Mutex::new(Output { screen, is_window, other_sizes, swap_interval: 0, last_swap, holds_a_frame: false })
         });
-        Some(Arc::new(Self { drawable: Drawable::new(config, size).ok()?, output }))
+        let drawable = Drawable::new(config, size).ok()?;
+        Some(Arc::new_cyclic(|this| Self { drawable, output, this: this.clone() }))
+    }
+
+    /// Shows later frames on another screen.
+    pub fn replace_screen(&self, screen: Box<dyn Screen>) {
+        if let Some(output) = &self.output {
+            output.lock().screen = screen;
+        }
     }
 
     fn window_output(&self) -> Option<MutexGuard<'_, Output>> {
         self.output.as_ref().map(Mutex::lock).filter(|output| output.is_window)
     }
 
-    /// The size now, which the buffers of a window take on at the next swap.
+    /// The size now, which the buffers of a window take on with the next frame.
     pub fn native_size(&self) -> [u32; 2] {
         self.window_output().and_then(|mut output| output.screen.size()).unwrap_or_else(|| self.drawable.size())
     }
 
-    fn resize(&self, output: &mut Output, size: [u32; 2]) {
+    fn resize_buffers(&self, output: &mut Output, size: [u32; 2]) {
         if size != self.drawable.size() {
-            current::flush();
             output.other_sizes.clear();
             output.holds_a_frame = false;
             if self.drawable.resize(size).is_err() {
@@ -70,11 +89,26 @@ impl Surface {
         }
     }
 
+    fn resize(&self, output: &mut Output, size: [u32; 2]) {
+        if size != self.drawable.size() {
+            current::flush();
+            self.resize_buffers(output, size);
+        }
+    }
+
+    /// Takes on the window's size, and looks at it again as the next frame starts.
+    fn follow(&self, output: &mut Output, size: [u32; 2]) {
+        self.resize(output, size);
+        if output.is_window {
+            self.drawable.await_frame(self.this.clone());
+        }
+    }
+
     pub fn refresh_size(&self) {
         if let Some(mut output) = self.window_output()
             && let Some(size) = output.screen.size()
         {
-            self.resize(&mut output, size);
+            self.follow(&mut output, size);
         }
     }
 
@@ -108,7 +142,10 @@ impl Surface {
 
     /// How many swaps ago the back buffer's contents were shown, or zero. A swap preserves the back buffer.
     pub fn buffer_age(&self) -> u32 {
-        self.refresh_size();
+        current::flush();
+        // The answer must hold for the whole frame, so that starts here.
+        self.drawable.await_frame(self.this.clone());
+        self.drawable.start_frame();
         self.window_output().is_some_and(|output| output.holds_a_frame).into()
     }
 
@@ -119,6 +156,8 @@ impl Surface {
             self.show_front();
             return Some(());
         }
+        // A frame with no drawing has the new size too.
+        self.drawable.start_frame();
         let output = self.output.as_ref().map(Mutex::lock);
         self.drawable.swap();
         let Some(mut output) = output else { return Some(()) };
@@ -128,7 +167,7 @@ impl Surface {
         }
         let size = output.screen.show(&Frame(&self.drawable))?;
         output.holds_a_frame = true;
-        self.resize(output, size);
+        self.follow(output, size);
         Some(())
     }
 
@@ -146,7 +185,7 @@ impl Surface {
         if let Some(mut output) = self.output.as_ref().filter(|_| self.drawable.take_front_damage()).map(Mutex::lock)
             && let Some(size) = output.screen.show(&Frame(&self.drawable))
         {
-            self.resize(&mut output, size);
+            self.follow(&mut output, size);
         }
     }
 

@@ -15,8 +15,7 @@ use crate::platform::attributes::{self, Attributes, DONT_CARE, Property};
 use crate::platform::config::{self, Config, MAX_SIDE};
 use crate::platform::store;
 
-/// Each can hold sRGB, which costs nothing until a program enables it.
-static FORMATS: Lazy<Vec<Config>> = Lazy::new(|| config::all().map(|config| Config { srgb: true, ..config }).collect());
+static FORMATS: Lazy<Vec<Config>> = Lazy::new(|| config::linear_and_srgb().collect());
 
 /// They count as accelerated, since GLFW and others refuse any that are not.
 #[rustfmt::skip]

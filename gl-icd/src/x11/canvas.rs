@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use x11rb::connection::{Connection, RequestConnection};
+use x11rb::connection::{Connection, RequestConnection, SequenceNumber};
 use x11rb::protocol::shm::ConnectionExt as _;
 use x11rb::protocol::xproto::{ConnectionExt as _, CreateGCAux, ImageFormat};
 use x11rb::xcb_ffi::XCBConnection;
 
 use super::Server;
 use super::pixels::PixelLayout;
+use super::resizes::ResizeWatch;
 use super::segment::Segment;
 use crate::platform::screen::{Frame, Screen};
 
@@ -22,6 +23,9 @@ pub struct Canvas {
     can_share_memory: bool,
     /// Holds the frame when there is no segment.
     private: Vec<u32>,
+    watch: Option<ResizeWatch>,
+    /// The sequence number at the last [`Self::note_requests`].
+    last_request: Option<SequenceNumber>,
 }
 
 impl Canvas {
@@ -41,8 +45,18 @@ impl Canvas {
                 segment: None,
                 can_share_memory,
                 private: Vec::new(),
+                watch: visual.and_then(|_| ResizeWatch::start(connection, drawable)),
+                last_request: None,
             })
         })
+    }
+
+    /// Notes how far the connection's requests have come, and says whether there were none since the last note.
+    fn note_requests(&mut self, connection: &XCBConnection) -> bool {
+        // Any request also brings out those that Xlib still holds.
+        let now = connection.no_operation().ok().map(|request| request.sequence_number());
+        let before = std::mem::replace(&mut self.last_request, now);
+        before.zip(now).is_some_and(|(before, now)| now == before + 1)
     }
 
     fn reserve_segment(&mut self, connection: &XCBConnection, words: usize) {
@@ -90,6 +104,17 @@ impl Screen for Canvas {
         Some(self.server.geometry(self.drawable)?.size)
     }
 
+    /// A round trip here would wait until the server had copied the last frame. So there is one only after an event,
+    /// or after a request of the program's, whose event may be yet to come.
+    fn new_size(&mut self) -> Option<[u32; 2]> {
+        let is_unchanged = self.server.clone().with(|connection| {
+            // SAFETY: a canvas has one connection.
+            let has_no_event = self.watch.as_mut().is_some_and(|watch| !unsafe { watch.take_change(connection) });
+            Some(self.note_requests(connection) && has_no_event)
+        })?;
+        if is_unchanged { None } else { self.size() }
+    }
+
     fn show(&mut self, frame: &Frame) -> Option<[u32; 2]> {
         let [width, height] = frame.size().map(|side| side as u16);
         let words = usize::from(width) * usize::from(height);
@@ -115,6 +140,7 @@ impl Screen for Canvas {
                 frame.copy_to(&mut self.private);
                 self.send_private(connection, width)?;
             }
+            self.note_requests(connection);
             connection.flush().ok()?;
             Some([geometry.width.into(), geometry.height.into()])
         })
@@ -140,8 +166,12 @@ impl Screen for Canvas {
 
 impl Drop for Canvas {
     fn drop(&mut self) {
-        let segment = self.segment.take();
+        let (segment, watch) = (self.segment.take(), self.watch.take());
         self.server.with(|connection| {
+            if let Some(watch) = watch {
+                // SAFETY: a canvas has one connection.
+                unsafe { watch.stop(connection) };
+            }
             if let Some(segment) = segment {
                 segment.detach(connection);
             }

@@ -4,6 +4,7 @@ pub mod canvas;
 pub mod font;
 mod glx_visuals;
 mod pixels;
+mod resizes;
 mod segment;
 pub mod xlib;
 

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::Words;
 use super::assemble::Detail;
 use super::flow::Primitives;
-use super::project::{GUARD_BAND, Projection, SUBPIXELS, Shaded, Window, outside};
+use super::project::{Projection, SUBPIXELS, Shaded, Window, outside};
 use crate::PolygonMode;
 use crate::pipeline::Pipeline;
 
@@ -125,7 +125,7 @@ impl<T: Sink> Clipper<'_, T> {
                 plane[axis] = sign;
                 if !keeps_to_view {
                     plane[axis] *= self.projection.scale[axis];
-                    plane[3] = sign * (self.projection.offset[axis] - GUARD_BAND[side]);
+                    plane[3] = sign * (self.projection.offset[axis] - self.projection.guard_band[side]);
                 }
                 planes.push(Plane::Fixed(plane, 0.0));
             }

@@ -4,13 +4,11 @@ use lanes::{F32, I32, Isa, LANES, Lanes, each, kernel};
 use shader_vm::Register;
 
 use super::Words;
+use crate::SUBPIXEL_BITS;
 use crate::pipeline::Pipeline;
 use crate::program::{Export, MAX_CLIP_DISTANCES, Program};
-use crate::{MAX_DIMENSION, SUBPIXEL_BITS};
 
 pub const SUBPIXELS: f32 = (1 << SUBPIXEL_BITS) as f32;
-/// Window coordinates in this range need no clipping: edges within it fit the rasterizer's integers.
-pub const GUARD_BAND: [f32; 2] = [MAX_DIMENSION as f32 * -0.5, MAX_DIMENSION as f32 * 1.5];
 
 /// The bits of a vertex's code. Each says that it is outside one plane.
 pub mod outside {
@@ -38,6 +36,7 @@ pub struct Window {
 pub struct Projection {
     pub scale: [f32; 3],
     pub offset: [f32; 3],
+    pub guard_band: [f32; 2],
 }
 
 impl Projection {
@@ -50,6 +49,7 @@ impl Projection {
         Self {
             scale: [width, if clipping.flip_y { -height } else { height }, depth.0],
             offset: [x + width, y + height, depth.1],
+            guard_band: pipeline.guard_band,
         }
     }
 
@@ -60,7 +60,8 @@ impl Projection {
     /// Gives the same bits as the vector form in `project`, so that clipped triangles meet their neighbours.
     pub fn apply(&self, clip: [f32; 4]) -> Window {
         let ([x, y, z], inverse_w) = (self.unclamped(clip), 1.0 / clip[3]);
-        let snap = |value: f32| (value.clamp(GUARD_BAND[0], GUARD_BAND[1]) * SUBPIXELS).round_ties_even() as i32;
+        let [least, most] = self.guard_band;
+        let snap = |value: f32| (value.clamp(least, most) * SUBPIXELS).round_ties_even() as i32;
         Window { position: [snap(x), snap(y)], z, inverse_w }
     }
 }
@@ -138,10 +139,10 @@ impl Shaded {
 
     /// Moves some vertices to another viewport.
     pub fn project_again(&mut self, pipeline: &Pipeline, vertices: &[u32]) {
-        let projection = Projection::new(pipeline);
+        let (projection, [least, most]) = (Projection::new(pipeline), pipeline.guard_band);
         for &vertex in vertices {
             let clip = self.clip(vertex);
-            let is_within = |axis: usize| (GUARD_BAND[0]..=GUARD_BAND[1]).contains(&projection.unclamped(clip)[axis]);
+            let is_within = |axis: usize| (least..=most).contains(&projection.unclamped(clip)[axis]);
             let is_guarded = is_within(0) && is_within(1) && clip[3] > 0.0;
             let code = &mut self.groups[vertex as usize / LANES].codes.0[vertex as usize % LANES];
             *code = if is_guarded { *code & !outside::GUARD } else { *code | outside::GUARD };
@@ -191,7 +192,7 @@ kernel! {
         varyings: &mut Vec<Words>,
     ) {
         let (stage, rows, clipping) = (&pipeline.program.exports, &pipeline.program.rows, pipeline.state.clipping);
-        let Projection { scale, offset } = Projection::new(pipeline);
+        let Projection { scale, offset, guard_band } = Projection::new(pipeline);
         let (first_vertex, first_row) = (shaded.window.len(), varyings.len());
         let vectors = active.iter().zip(0..).filter(|&(&active, _)| active != 0);
         shaded.window.resize(first_vertex + vectors.clone().count() * LANES, Window::default());
@@ -202,7 +203,7 @@ kernel! {
             let clip = each!(axis in 4 => outputs.read::<S>(stage.position[axis]));
             let (w, inverse_w) = (clip[3], clip[3].recip());
             let window = each!(axis in 3 => clip[axis] * inverse_w * scale[axis] + offset[axis]);
-            let clamped = each!(axis in 2 => window[axis].clamp(GUARD_BAND[0], GUARD_BAND[1]));
+            let clamped = each!(axis in 2 => window[axis].clamp(guard_band[0], guard_band[1]));
             let [x, y] = each!(axis in 2 => (clamped[axis] * SUBPIXELS).round_to_int());
             let target = bytemuck::cast_slice_mut(&mut shaded.window[first_vertex + group * LANES..]);
             scatter_rows(target, 1, [x, y, window[2].bits(), inverse_w.bits()]);

@@ -10,7 +10,6 @@ use super::edges::untested_samples;
 use crate::geometry::{Kind, Primitive};
 use crate::pipeline::Pipeline;
 use crate::program::Row;
-use crate::samples::sample_position;
 
 /// The two coordinates of points in their triangles.
 #[derive(Clone, Copy)]
@@ -86,8 +85,7 @@ impl Group<'_> {
             _ => return offsets,
         };
         for sample in (0..pipeline.samples).rev() {
-            let (is_skipped, position) =
-                ((chosen & (1 << sample)).is_zero(), sample_position(pipeline.samples, sample));
+            let (is_skipped, position) = ((chosen & (1 << sample)).is_zero(), pipeline.sample_position(sample));
             offsets = each!(axis in 2 => is_skipped.select_float(offsets[axis], position[axis]));
         }
         offsets
@@ -324,7 +322,7 @@ kernel! {
             } else if pipeline.multisample.is_some() {
                 for sample in 0..pipeline.samples {
                     let is_chosen = registers[args[0] + number].int::<S>().equal(I32::splat(sample));
-                    offsets = each!(axis in 2 => is_chosen.select_float(sample_position(pipeline.samples, sample)[axis], offsets[axis]));
+                    offsets = each!(axis in 2 => is_chosen.select_float(pipeline.sample_position(sample)[axis], offsets[axis]));
                 }
             }
             registers[result + number] =

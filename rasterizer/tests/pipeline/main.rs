@@ -65,6 +65,7 @@ impl Canvas {
             dithers_coverage: false,
             alpha_to_one: false,
             shade_samples: false,
+            is_mirrored: false,
         });
         Self { renderer, color, state }
     }
