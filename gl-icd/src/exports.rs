@@ -2,7 +2,7 @@
 
 use std::ffi::{CStr, c_char, c_void};
 
-use once_cell::sync::Lazy;
+use once_cell::race::OnceBox;
 
 use crate::dispatch;
 use crate::generated::table::TABLE;
@@ -14,8 +14,11 @@ pub struct EntryPoint(pub *const c_void);
 unsafe impl Sync for EntryPoint {}
 
 /// Sorted, and in the order of the table.
-static NAMES: Lazy<Vec<&str>> =
-    Lazy::new(|| include_str!("generated/exports.txt").lines().filter_map(|line| line.split(' ').next()).collect());
+fn names() -> &'static [&'static str] {
+    static NAMES: OnceBox<Vec<&str>> = OnceBox::new();
+    let lines = include_str!("generated/exports.txt").lines();
+    NAMES.get_or_init(|| Box::new(lines.filter_map(|line| line.split(' ').next()).collect()))
+}
 
 /// `glXGetProcAddress{,ARB}`, `eglGetProcAddress`, `OSMesaGetProcAddress`.
 #[cfg_attr(windows, unsafe(export_name = "OSMesaGetProcAddress"))]
@@ -25,7 +28,7 @@ pub unsafe extern "system" fn get_proc_address(name: *const c_char) -> *const c_
     }
     // SAFETY: the caller passes a C string.
     let name = unsafe { CStr::from_ptr(name) }.to_bytes();
-    NAMES.binary_search_by(|known| known.as_bytes().cmp(name)).map_or(std::ptr::null(), |index| TABLE[index].0)
+    names().binary_search_by(|known| known.as_bytes().cmp(name)).map_or(std::ptr::null(), |index| TABLE[index].0)
 }
 
 /// Arguments that a function does not read. On 32-bit Windows it must still take their words off the stack.
@@ -42,6 +45,6 @@ pub extern "system" fn unbuilt<const INDEX: usize, const WORDS: usize>(
 
 #[inline(never)]
 extern "C" fn refuse(index: usize) -> u64 {
-    dispatch::refuse_unbuilt(NAMES[index]);
+    dispatch::refuse_unbuilt(names()[index]);
     0
 }

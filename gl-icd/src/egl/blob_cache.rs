@@ -50,6 +50,6 @@ pub unsafe extern "C" fn set_functions(display: usize, set: Option<Set>, get: Op
     succeeds(c"eglSetBlobCacheFuncsANDROID", display, || {
         let display = EglDisplay::initialized(display)?;
         let (set, get) = set.zip(get).ok_or(BAD_PARAMETER)?;
-        display.blob_cache.lock().set(Box::new(Callbacks { set, get })).map_err(|_| BAD_PARAMETER)
+        display.blob_cache.get().set(Box::new(Callbacks { set, get })).map_err(|_| BAD_PARAMETER)
     });
 }

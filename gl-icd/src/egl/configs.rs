@@ -2,8 +2,9 @@
 
 use std::cmp::Reverse;
 
-use super::display::{EglDisplay, Native};
+use super::display::EglDisplay;
 use super::names::*;
+use super::platforms::Native;
 use super::{EglResult, answer, require, succeeds};
 use crate::platform::attributes::Rule::{AtLeast, Exact, Ignore, Mask};
 use crate::platform::attributes::{self, Attributes, DONT_CARE, Property};
@@ -100,6 +101,19 @@ const PROPERTIES: &[Property<EglConfig>] = &[
     Property(MAX_PBUFFER_PIXELS, Ignore, DONT_CARE, |_| MAX_SIDE * MAX_SIDE),
 ];
 
+/// EGL 1.5 §3.4.1.1.
+fn can_be_wanted(name: i32, value: i32) -> bool {
+    match name {
+        _ if value == DONT_CARE => name != LEVEL,
+        BIND_TO_TEXTURE_RGB | BIND_TO_TEXTURE_RGBA | NATIVE_RENDERABLE => matches!(value, 0 | 1),
+        COLOR_BUFFER_TYPE => matches!(value, RGB_BUFFER | LUMINANCE_BUFFER),
+        COLOR_COMPONENT_TYPE_EXT => matches!(value, COLOR_COMPONENT_TYPE_FIXED_EXT | COLOR_COMPONENT_TYPE_FLOAT_EXT),
+        CONFIG_CAVEAT => matches!(value, NONE | SLOW_CONFIG | NON_CONFORMANT_CONFIG),
+        TRANSPARENT_TYPE => matches!(value, NONE | TRANSPARENT_RGB),
+        _ => value >= 0 || !PROPERTIES.iter().any(|property| property.0 == name && matches!(property.1, AtLeast)),
+    }
+}
+
 /// # Safety
 /// `list` is null or has room for `capacity` handles, and `count` is null or valid.
 unsafe fn hand_out(configs: &[EglConfig], list: *mut usize, capacity: i32, count: *mut i32) -> EglResult<()> {
@@ -132,10 +146,14 @@ pub unsafe extern "C" fn choose_config(
 ) -> u32 {
     succeeds(c"eglChooseConfig", display, || {
         let mut configs = EglDisplay::initialized(display)?.configs();
-        // SAFETY: EGL's contract for the list.
-        let wanted = unsafe { Attributes::read(wanted, NONE) };
         let known: Vec<i32> = PROPERTIES.iter().map(|property| property.0).chain([MATCH_NATIVE_PIXMAP]).collect();
-        require(wanted.has_only(&known), BAD_ATTRIBUTE)?;
+        // SAFETY: EGL's contract for the list.
+        let wanted =
+            unsafe { Attributes::read_known(wanted, NONE, &known) }.map_err(|name| BAD_ATTRIBUTE.of_attribute(name))?;
+        wanted
+            .0
+            .iter()
+            .try_for_each(|&(name, value)| require(can_be_wanted(name, value), BAD_ATTRIBUTE.of_value(name, value)))?;
         match wanted.get(CONFIG_ID) {
             None | Some(DONT_CARE) => configs.retain(|config| attributes::matches(PROPERTIES, config, &wanted)),
             Some(id) => configs.retain(|config| config.id == id),
@@ -164,6 +182,6 @@ pub unsafe extern "C" fn get_config_attribute(display: usize, config: usize, nam
     succeeds(c"eglGetConfigAttrib", display, || {
         let config = EglDisplay::initialized(display)?.config(config)?;
         // SAFETY: EGL's contract for the pointer.
-        unsafe { answer(value, attributes::value(PROPERTIES, &config, name).ok_or(BAD_ATTRIBUTE)?) }
+        unsafe { answer(value, attributes::value(PROPERTIES, &config, name).ok_or(BAD_ATTRIBUTE.of_attribute(name))?) }
     })
 }

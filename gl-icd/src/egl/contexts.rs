@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::debug::THREAD;
 use super::display::{self, EglDisplay};
 use super::names::*;
-use super::{EglResult, answer, call, require, succeeds};
+use super::{EglResult, answer, call, is_second_of, require, succeeds};
 use crate::platform::attributes::Attributes;
 use crate::platform::context::{Claim, ContextRequest, Profile, RenderContext};
 use crate::platform::current::{self, Binding, Names, WindowSystem};
@@ -42,11 +42,12 @@ pub unsafe extern "C" fn create_context(display: usize, config: usize, share: us
         let share = if share == 0 { None } else { Some(display.contexts.get(share).ok_or(BAD_CONTEXT)?) };
         let share = share.as_ref().map(|share| &*share.context);
         // SAFETY: EGL's contract for the list.
-        let attributes = unsafe { Attributes::read_known(list, NONE, &CONTEXT_ATTRIBUTES) }.ok_or(BAD_ATTRIBUTE)?;
+        let attributes = unsafe { Attributes::read_known(list, NONE, &CONTEXT_ATTRIBUTES) };
+        let attributes = attributes.map_err(|name| BAD_ATTRIBUTE.of_attribute(name))?;
         let wanted = parse_request(&attributes, BOUND_API.get() == OPENGL_ES_API)?;
         require(share.is_none_or(|share| wanted.can_share_with(share)), BAD_MATCH)?;
         let context = RenderContext::new(wanted, share).ok_or(BAD_MATCH)?;
-        Claim::new(&context).ok_or(BAD_ACCESS)?.state().host_mut().blob_cache = display.blob_cache.lock().clone();
+        Claim::new(&context).ok_or(BAD_ACCESS)?.state().host_mut().blob_cache = display.blob_cache.get();
         Ok(display.contexts.add(EglContext { context, config_id }))
     })
 }
@@ -70,9 +71,11 @@ fn parse_request(attributes: &Attributes, is_es: bool) -> EglResult<ContextReque
     const FLAGS: i32 =
         CONTEXT_OPENGL_DEBUG_BIT_KHR | CONTEXT_OPENGL_FORWARD_COMPATIBLE_BIT_KHR | CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR;
     let flags = attributes.get(CONTEXT_FLAGS_KHR).unwrap_or(0);
-    require(flags & !FLAGS == 0, BAD_ATTRIBUTE)?;
+    // `EGL_KHR_create_context` gives OpenGL ES only the debug flag.
+    let allowed = if is_es { CONTEXT_OPENGL_DEBUG_BIT_KHR } else { FLAGS };
+    require(flags & !allowed == 0, BAD_ATTRIBUTE.of_value(CONTEXT_FLAGS_KHR, flags))?;
     let is_set = |name: i32, bit: i32| attributes.wants(name) || flags & bit != 0;
-    let departs = |name: i32, values: [i32; 2]| attributes.is_second_of(name, values).ok_or(BAD_ATTRIBUTE);
+    let departs = |name: i32, values: [i32; 2]| is_second_of(attributes, name, values);
     let loses_context = |name: i32| departs(name, [NO_RESET_NOTIFICATION, LOSE_CONTEXT_ON_RESET]);
     let version =
         [attributes.get(CONTEXT_MAJOR_VERSION).unwrap_or(1), attributes.get(CONTEXT_MINOR_VERSION).unwrap_or(0)];
@@ -80,12 +83,12 @@ fn parse_request(attributes: &Attributes, is_es: bool) -> EglResult<ContextReque
         version,
         profile: match attributes.get(CONTEXT_OPENGL_PROFILE_MASK) {
             None if is_es => Profile::Es,
-            Some(_) if is_es => return Err(BAD_ATTRIBUTE),
+            Some(_) if is_es => return Err(BAD_ATTRIBUTE.of_attribute(CONTEXT_OPENGL_PROFILE_MASK)),
             None | Some(CONTEXT_OPENGL_CORE_PROFILE_BIT) => Profile::Core,
             Some(mask) if mask == CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT || version < [3, 2] => {
                 Profile::Compatibility
             }
-            Some(_) => return Err(BAD_MATCH),
+            Some(mask) => return Err(BAD_MATCH.of_value(CONTEXT_OPENGL_PROFILE_MASK, mask)),
         },
         forward_compatible: is_set(CONTEXT_OPENGL_FORWARD_COMPATIBLE, CONTEXT_OPENGL_FORWARD_COMPATIBLE_BIT_KHR),
         debug: is_set(CONTEXT_OPENGL_DEBUG, CONTEXT_OPENGL_DEBUG_BIT_KHR),
@@ -99,10 +102,11 @@ fn parse_request(attributes: &Attributes, is_es: bool) -> EglResult<ContextReque
             [CONTEXT_RELEASE_BEHAVIOR_FLUSH_KHR, CONTEXT_RELEASE_BEHAVIOR_NONE_KHR],
         )?,
     };
-    // `EGL_KHR_create_context` gives OpenGL ES only the debug flag.
-    require(!is_es || (flags & !CONTEXT_OPENGL_DEBUG_BIT_KHR == 0 && !wanted.forward_compatible), BAD_ATTRIBUTE)?;
+    require(!is_es || !wanted.forward_compatible, BAD_ATTRIBUTE.of_attribute(CONTEXT_OPENGL_FORWARD_COMPATIBLE))?;
     require(wanted.is_defined(), BAD_MATCH)?;
-    Ok(wanted)
+    // EGL 1.5 §3.7.1.1: only a core profile may stand in for version 3.1.
+    let becomes_core = wanted.profile == Profile::Core && version == [3, 1];
+    Ok(if becomes_core { ContextRequest { version: [3, 2], ..wanted } } else { wanted })
 }
 
 /// `eglDestroyContext`. A context that is current lives on until it is released.
@@ -183,7 +187,7 @@ pub unsafe extern "C" fn query_context(display: usize, handle: usize, name: i32,
                 .filter(|names| names.context == handle)
                 .and_then(|names| display.surfaces.get(names.draw))
                 .map_or(NONE, |surface| surface.render_buffer()),
-            _ => return Err(BAD_ATTRIBUTE),
+            _ => return Err(BAD_ATTRIBUTE.of_attribute(name)),
         };
         // SAFETY: EGL's contract for the pointer.
         unsafe { answer(value, found) }

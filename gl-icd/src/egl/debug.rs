@@ -1,15 +1,14 @@
 //! Error messages for a callback, and labels (`EGL_KHR_debug`).
 
 use std::cell::Cell;
-use std::ffi::{CStr, c_char};
-
-use parking_lot::Mutex;
+use std::ffi::{CStr, CString, c_char};
 
 use super::display::{DISPLAYS, EglDisplay};
 use super::names::*;
-use super::{EglResult, answer, attempt, require, succeeds};
+use super::{EglResult, answer, attempt, is_second_of, require, require_known, succeeds};
 use crate::platform;
 use crate::platform::attributes::Attributes;
+use crate::platform::locked::Locked;
 
 /// Stands for the calling thread where a handle is expected. No object has it.
 pub const THREAD: usize = 1;
@@ -33,28 +32,10 @@ impl Output {
     }
 }
 
-static OUTPUT: Mutex<Output> = Mutex::new(Output::INITIAL);
+static OUTPUT: Locked<Output> = Locked::new(Output::INITIAL);
 
 thread_local! {
     static THREAD_LABEL: Cell<usize> = const { Cell::new(0) };
-}
-
-fn describe(error: i32) -> &'static CStr {
-    match error {
-        NOT_INITIALIZED => c"the display is not initialized, or cannot be",
-        BAD_ACCESS => c"the resource is in use, or cannot be used so",
-        BAD_ALLOC => c"a resource could not be allocated",
-        BAD_ATTRIBUTE => c"an attribute or its value is not valid",
-        BAD_CONFIG => c"the config is not valid",
-        BAD_CONTEXT => c"the context is not valid",
-        BAD_DISPLAY => c"the display is not valid",
-        BAD_MATCH => c"the arguments do not suit each other",
-        BAD_NATIVE_PIXMAP => c"the native pixmap is not valid",
-        BAD_NATIVE_WINDOW => c"the native window is not valid",
-        BAD_SURFACE => c"the surface is not valid",
-        BAD_DEVICE_EXT => c"the device is not valid",
-        _ => c"an argument is not valid",
-    }
 }
 
 fn label_of(object: usize) -> usize {
@@ -68,20 +49,20 @@ fn label_of(object: usize) -> usize {
     }
 }
 
-pub(super) fn report(command: &CStr, object: usize, error: i32) {
-    let message = describe(error);
-    platform::log(format_args!("{} failed with {error:#x}: {}", command.to_string_lossy(), message.to_string_lossy()));
-    let kind = if error == BAD_ALLOC { DEBUG_MSG_CRITICAL_KHR } else { DEBUG_MSG_ERROR_KHR };
-    let output = *OUTPUT.lock();
+pub(super) fn report(command: &CStr, object: usize, error: Error) {
+    platform::log(format_args!("{} failed with {error}", command.to_string_lossy()));
+    let kind = if error.code == BAD_ALLOC.code { DEBUG_MSG_CRITICAL_KHR } else { DEBUG_MSG_ERROR_KHR };
+    let output = OUTPUT.get();
     if let Some(callback) = output.callback.filter(|_| output.is_enabled(kind) == Some(true)) {
+        let message = CString::new(error.to_string()).unwrap_or_default();
         // SAFETY: the program gave this function for this purpose, and both strings outlive the call.
-        unsafe { callback(error, command.as_ptr(), kind, THREAD_LABEL.get(), label_of(object), message.as_ptr()) };
+        unsafe { callback(error.code, command.as_ptr(), kind, THREAD_LABEL.get(), label_of(object), message.as_ptr()) };
     }
 }
 
 /// Runs a command that returns its error code.
 fn status(command: &CStr, object: usize, body: impl FnOnce() -> EglResult<()>) -> i32 {
-    attempt(command, object, body).err().unwrap_or(SUCCESS)
+    attempt(command, object, body).err().map_or(SUCCESS, |error| error.code)
 }
 
 /// `eglDebugMessageControlKHR`.
@@ -89,12 +70,13 @@ pub unsafe extern "C" fn control_messages(callback: Option<Callback>, list: *con
     status(c"eglDebugMessageControlKHR", 0, || {
         // SAFETY: EGL's contract for the list.
         let attributes = unsafe { Attributes::read(list, NONE) };
+        require_known(&attributes, &MESSAGE_TYPES, BAD_ATTRIBUTE)?;
+        MESSAGE_TYPES.iter().try_for_each(|&kind| is_second_of(&attributes, kind, [0, 1]).map(drop))?;
         let values = MESSAGE_TYPES.map(|kind| attributes.get(kind));
-        let are_booleans = values.iter().flatten().all(|value| matches!(value, 0 | 1));
-        require(attributes.has_only(&MESSAGE_TYPES) && are_booleans, BAD_ATTRIBUTE)?;
-        let mut output = OUTPUT.lock();
-        let enabled = std::array::from_fn(|kind| values[kind].map_or(output.enabled[kind], |value| value == 1));
-        *output = if callback.is_some() { Output { callback, enabled } } else { Output::INITIAL };
+        OUTPUT.with(|output| {
+            let enabled = std::array::from_fn(|kind| values[kind].map_or(output.enabled[kind], |value| value == 1));
+            *output = if callback.is_some() { Output { callback, enabled } } else { Output::INITIAL };
+        });
         Ok(())
     })
 }
@@ -102,10 +84,10 @@ pub unsafe extern "C" fn control_messages(callback: Option<Callback>, list: *con
 /// `eglQueryDebugKHR`.
 pub unsafe extern "C" fn query(name: i32, value: *mut usize) -> u32 {
     succeeds(c"eglQueryDebugKHR", 0, || {
-        let output = *OUTPUT.lock();
+        let output = OUTPUT.get();
         let found = match name {
             DEBUG_CALLBACK_KHR => output.callback.map_or(0, |callback| callback as usize),
-            _ => output.is_enabled(name).ok_or(BAD_ATTRIBUTE)?.into(),
+            _ => output.is_enabled(name).ok_or(BAD_ATTRIBUTE.of_attribute(name))?.into(),
         };
         // SAFETY: EGL's contract for the result.
         unsafe { answer(value, found) }

@@ -6,12 +6,12 @@ use gl_core::{ImageError, ImageSource, gl};
 
 use super::display::EglDisplay;
 use super::names::*;
-use super::{EglResult, call, require, succeeds};
+use super::{EglResult, call, require_known, succeeds};
 use crate::platform::attributes::Attributes;
 use crate::platform::{current, handles};
 
 fn parse_source(target: i32, name: u32, attributes: &Attributes) -> EglResult<ImageSource> {
-    require(attributes.has_only(&[GL_TEXTURE_LEVEL, GL_TEXTURE_ZOFFSET, IMAGE_PRESERVED]), BAD_PARAMETER)?;
+    require_known(attributes, &[GL_TEXTURE_LEVEL, GL_TEXTURE_ZOFFSET, IMAGE_PRESERVED], BAD_PARAMETER)?;
     let [level, slice] = [GL_TEXTURE_LEVEL, GL_TEXTURE_ZOFFSET].map(|name| attributes.get(name).unwrap_or(0) as u32);
     let (target, layer) = match target {
         GL_RENDERBUFFER => return Ok(ImageSource::Renderbuffer(name)),

@@ -1,19 +1,8 @@
 //! The EGL constants in use, without their `EGL_` prefix.
 
+pub use super::errors::*;
+
 pub const SUCCESS: i32 = 0x3000;
-pub const NOT_INITIALIZED: i32 = 0x3001;
-pub const BAD_ACCESS: i32 = 0x3002;
-pub const BAD_ALLOC: i32 = 0x3003;
-pub const BAD_ATTRIBUTE: i32 = 0x3004;
-pub const BAD_CONFIG: i32 = 0x3005;
-pub const BAD_CONTEXT: i32 = 0x3006;
-pub const BAD_DISPLAY: i32 = 0x3008;
-pub const BAD_MATCH: i32 = 0x3009;
-pub const BAD_NATIVE_PIXMAP: i32 = 0x300A;
-pub const BAD_NATIVE_WINDOW: i32 = 0x300B;
-pub const BAD_PARAMETER: i32 = 0x300C;
-pub const BAD_SURFACE: i32 = 0x300D;
-pub const BAD_DEVICE_EXT: i32 = 0x322B;
 pub const BUFFER_SIZE: i32 = 0x3020;
 pub const ALPHA_SIZE: i32 = 0x3021;
 pub const BLUE_SIZE: i32 = 0x3022;
@@ -168,3 +157,8 @@ pub const DEBUG_MSG_WARN_KHR: i32 = 0x33BB;
 pub const DEBUG_MSG_INFO_KHR: i32 = 0x33BC;
 pub const DRM_RENDER_NODE_FILE_EXT: i32 = 0x3377;
 pub const CONFIG_SELECT_GROUP_EXT: i32 = 0x34C0;
+pub const PRESENT_OPAQUE_EXT: i32 = 0x31DF;
+pub const SLOW_CONFIG: i32 = 0x3050;
+pub const NON_CONFORMANT_CONFIG: i32 = 0x3051;
+pub const TRANSPARENT_RGB: i32 = 0x3052;
+pub const LUMINANCE_BUFFER: i32 = 0x308F;

@@ -5,8 +5,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use gl_core::gl;
 
-use super::display::{EglDisplay, Native};
+use super::display::EglDisplay;
 use super::names::*;
+use super::platforms::Native;
 use super::surfaces::{EglSurface, Kind};
 use super::{EglResult, require, succeeds};
 use crate::platform::current::{self, WindowSystem};
@@ -40,7 +41,7 @@ pub extern "C" fn release_texture_image(display: usize, surface: usize, buffer: 
     })
 }
 
-fn current_draw_surface(display: usize, handle: usize) -> EglResult<Arc<EglSurface>> {
+pub(super) fn current_draw_surface(display: usize, handle: usize) -> EglResult<Arc<EglSurface>> {
     let surface = EglDisplay::initialized(display)?.surface(handle)?;
     require(current::names(WindowSystem::Egl).is_some_and(|names| names.draw == handle), BAD_SURFACE)?;
     Ok(surface)

@@ -5,12 +5,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
 
 use super::configs::EglConfig;
-use super::display::{EglDisplay, Native};
+use super::display::EglDisplay;
 use super::names::*;
-use super::{EglResult, answer, call, require, succeeds};
+use super::platforms::Native;
+use super::posting::current_draw_surface;
+use super::{EglResult, answer, call, is_second_of, require, require_known, succeeds};
 use crate::platform::attributes::Attributes;
 use crate::platform::config::{Config, MAX_SIDE};
-use crate::platform::screen::Screen;
+use crate::platform::screen::{Gone, Screen};
 use crate::platform::surface::Surface;
 use crate::wayland::window::Window;
 use crate::x11::Server;
@@ -25,10 +27,19 @@ pub enum Kind {
     Pbuffer { largest: bool, texture_format: i32, has_mipmaps: bool },
 }
 
+#[derive(Clone, Copy, Default)]
+struct WindowOptions {
+    /// Only state, since every window has a back buffer.
+    wants_single_buffer: bool,
+    /// Whether the compositor ignores alpha. Only Wayland's windows have it.
+    is_opaque: Option<bool>,
+}
+
 pub struct EglSurface {
     pub surface: Arc<Surface>,
     pub kind: Kind,
     config: EglConfig,
+    options: WindowOptions,
     /// Only state, since every swap preserves the back buffer.
     swap_behavior: AtomicI32,
     pub mipmap_level: AtomicI32,
@@ -41,31 +52,58 @@ impl EglSurface {
     }
 }
 
+impl Drop for EglSurface {
+    /// The buffers live on while they are current, but by then the program may have disconnected from its compositor.
+    fn drop(&mut self) {
+        if self.options.is_opaque.is_some() {
+            self.surface.replace_screen(Box::new(Gone));
+        }
+    }
+}
+
 impl EglDisplay {
     pub fn surface(&self, handle: usize) -> EglResult<Arc<EglSurface>> {
         self.surfaces.get(handle).ok_or(BAD_SURFACE)
     }
 
-    fn add_surface(&self, surface: Option<Arc<Surface>>, kind: Kind, config: EglConfig) -> EglResult<usize> {
-        let (swap_behavior, mipmap_level, is_bound_to_texture) = (BUFFER_DESTROYED.into(), 0.into(), false.into());
+    fn add_surface(
+        &self,
+        surface: Option<Arc<Surface>>,
+        kind: Kind,
+        config: EglConfig,
+        options: WindowOptions,
+    ) -> EglResult<usize> {
+        let swap_behavior = if matches!(kind, Kind::Window(_)) { BUFFER_DESTROYED } else { BUFFER_PRESERVED };
+        let (swap_behavior, mipmap_level, is_bound_to_texture) = (swap_behavior.into(), 0.into(), false.into());
         let surface = surface.ok_or(BAD_ALLOC)?;
-        Ok(self.surfaces.add(EglSurface { surface, kind, config, swap_behavior, mipmap_level, is_bound_to_texture }))
+        Ok(self.surfaces.add(EglSurface {
+            surface,
+            kind,
+            config,
+            options,
+            swap_behavior,
+            mipmap_level,
+            is_bound_to_texture,
+        }))
     }
 }
 
 /// Checks a list that may hold `own` and what every surface takes, and gives the surface's buffers.
 fn buffers_for(config: EglConfig, attributes: &Attributes, own: &[i32]) -> EglResult<Config> {
-    require(attributes.has_only(&[own, &[GL_COLORSPACE, VG_COLORSPACE, VG_ALPHA_FORMAT]].concat()), BAD_ATTRIBUTE)?;
-    let srgb =
-        attributes.is_second_of(GL_COLORSPACE, [GL_COLORSPACE_LINEAR, GL_COLORSPACE_SRGB]).ok_or(BAD_ATTRIBUTE)?;
-    require(!srgb || config.buffers.suits_screens(), BAD_MATCH)?;
-    // No config has the bits for these.
-    require(attributes.get(VG_COLORSPACE) != Some(VG_COLORSPACE_LINEAR), BAD_MATCH)?;
-    require(attributes.get(VG_ALPHA_FORMAT) != Some(VG_ALPHA_FORMAT_PRE), BAD_MATCH)?;
+    require_known(attributes, &[own, &[GL_COLORSPACE, VG_COLORSPACE, VG_ALPHA_FORMAT]].concat(), BAD_ATTRIBUTE)?;
+    let srgb = is_second_of(attributes, GL_COLORSPACE, [GL_COLORSPACE_LINEAR, GL_COLORSPACE_SRGB])?;
+    require(!srgb || config.buffers.suits_screens(), BAD_MATCH.of_value(GL_COLORSPACE, GL_COLORSPACE_SRGB))?;
+    // No config has the bits for the second value of these.
+    for (name, values) in [
+        (VG_COLORSPACE, [VG_COLORSPACE_SRGB, VG_COLORSPACE_LINEAR]),
+        (VG_ALPHA_FORMAT, [VG_ALPHA_FORMAT_NONPRE, VG_ALPHA_FORMAT_PRE]),
+    ] {
+        require(!is_second_of(attributes, name, values)?, BAD_MATCH.of_value(name, values[1]))?;
+    }
     Ok(Config { srgb, ..config.buffers })
 }
 
-fn x11_screen(server: &Arc<Server>, id: u32, is_window: bool, bad_native: i32) -> EglResult<Box<dyn Screen>> {
+fn x11_screen(server: &Arc<Server>, id: u32, is_window: bool, bad_native: Error) -> EglResult<Box<dyn Screen>> {
     let (geometry, visual) = (server.geometry(id).ok_or(bad_native)?, server.window_visual(id));
     require(visual.is_some() == is_window, bad_native)?;
     Ok(Box::new(Canvas::new(server, id, geometry.depth, visual).ok_or(BAD_MATCH)?))
@@ -74,31 +112,41 @@ fn x11_screen(server: &Arc<Server>, id: u32, is_window: bool, bad_native: i32) -
 /// # Safety
 /// On Wayland, a window is null or a `wl_egl_window`.
 unsafe fn create_native(display: &EglDisplay, config: usize, kind: Kind, attributes: &Attributes) -> EglResult<usize> {
-    let (id, is_window, bad_native, own): (usize, bool, i32, &[i32]) = match kind {
+    let native = display.native();
+    let is_on_wayland = matches!(native, Native::Wayland(_));
+    let (id, is_window, bad_native, own): (usize, bool, Error, &[i32]) = match kind {
+        Kind::Window(id) if is_on_wayland => (id, true, BAD_NATIVE_WINDOW, &[RENDER_BUFFER, PRESENT_OPAQUE_EXT]),
         Kind::Window(id) => (id, true, BAD_NATIVE_WINDOW, &[RENDER_BUFFER]),
         Kind::Pixmap(id) => (id, false, BAD_NATIVE_PIXMAP, &[]),
         Kind::Pbuffer { .. } => return Err(BAD_PARAMETER),
     };
-    let native = display.native();
     require(!matches!(native, Native::Headless), bad_native)?;
     let config = display.config(config)?;
     require(config.buffers.suits_screens(), BAD_MATCH)?;
     let buffers = Config { double_buffered: is_window, ..buffers_for(config, attributes, own)? };
     require(display.surfaces.all().iter().all(|(_, other)| other.kind != kind), BAD_ALLOC)?;
+    let is_opaque = is_second_of(attributes, PRESENT_OPAQUE_EXT, [0, 1])?;
+    let options = WindowOptions {
+        wants_single_buffer: is_second_of(attributes, RENDER_BUFFER, [BACK_BUFFER, SINGLE_BUFFER])?,
+        is_opaque: is_on_wayland.then_some(is_opaque),
+    };
     // Wayland programs rely on the compositor to pace them.
-    let swap_interval = matches!(native, Native::Wayland(_)).into();
+    let swap_interval = is_on_wayland.into();
     let mut screen = match native {
         Native::X11(x11) => x11_screen(&x11.server, id as u32, is_window, bad_native)?,
         Native::Wayland(compositor) if is_window => {
             // SAFETY: the caller's promise.
-            Box::new(unsafe { Window::new(compositor, id as *mut _, buffers.alpha_bits > 0) }.ok_or(bad_native)?)
+            Box::new(
+                unsafe { Window::new(compositor, id as *mut _, buffers.alpha_bits > 0 && !is_opaque) }
+                    .ok_or(bad_native)?,
+            )
         }
         _ => return Err(BAD_PARAMETER),
     };
     let size = screen.size().ok_or(bad_native)?;
     let surface =
         if is_window { Surface::window(buffers, size, screen) } else { Surface::pixmap(buffers, size, screen) };
-    display.add_surface(surface.inspect(|surface| surface.set_swap_interval(swap_interval)), kind, config)
+    display.add_surface(surface.inspect(|surface| surface.set_swap_interval(swap_interval)), kind, config, options)
 }
 
 /// # Safety
@@ -198,7 +246,8 @@ pub unsafe extern "C" fn create_pbuffer(display: usize, config: usize, list: *co
         let is_format = texture_format == NO_TEXTURE
             || (texture_format == TEXTURE_RGB && buffers.suits_screens())
             || (texture_format == TEXTURE_RGBA && buffers.alpha_bits == 8);
-        require(is_format && matches!(target, NO_TEXTURE | TEXTURE_2D), BAD_ATTRIBUTE)?;
+        require(is_format, BAD_ATTRIBUTE.of_value(TEXTURE_FORMAT, texture_format))?;
+        require(matches!(target, NO_TEXTURE | TEXTURE_2D), BAD_ATTRIBUTE.of_value(TEXTURE_TARGET, target))?;
         require((texture_format == NO_TEXTURE) == (target == NO_TEXTURE), BAD_MATCH)?;
         let size = [WIDTH, HEIGHT].map(|name| attributes.get(name).unwrap_or(0));
         require(size[0] >= 0 && size[1] >= 0, BAD_PARAMETER)?;
@@ -206,7 +255,7 @@ pub unsafe extern "C" fn create_pbuffer(display: usize, config: usize, list: *co
         let largest = attributes.wants(LARGEST_PBUFFER);
         let size = size.map(|side| if largest { side.min(MAX_SIDE) } else { side } as u32);
         let kind = Kind::Pbuffer { largest, texture_format, has_mipmaps: attributes.wants(MIPMAP_TEXTURE) };
-        display.add_surface(Surface::offscreen(buffers, size), kind, config)
+        display.add_surface(Surface::offscreen(buffers, size), kind, config, WindowOptions::default())
     })
 }
 
@@ -223,16 +272,18 @@ pub extern "C" fn destroy_surface(display: usize, surface: usize) -> u32 {
 }
 
 /// `eglQuerySurface`.
-pub unsafe extern "C" fn query_surface(display: usize, surface: usize, name: i32, value: *mut i32) -> u32 {
+pub unsafe extern "C" fn query_surface(display: usize, handle: usize, name: i32, value: *mut i32) -> u32 {
     const UNKNOWN: i32 = -1;
-    succeeds(c"eglQuerySurface", surface, || {
-        let surface = EglDisplay::initialized(display)?.surface(surface)?;
+    succeeds(c"eglQuerySurface", handle, || {
+        let surface = EglDisplay::initialized(display)?.surface(handle)?;
         let found = match (name, surface.kind) {
             (WIDTH | HEIGHT, _) => surface.surface.native_size()[usize::from(name == HEIGHT)] as i32,
             (CONFIG_ID, _) => surface.config.id,
+            (PRESENT_OPAQUE_EXT, _) => surface.options.is_opaque.ok_or(BAD_ATTRIBUTE.of_attribute(name))?.into(),
+            (RENDER_BUFFER, _) if surface.options.wants_single_buffer => SINGLE_BUFFER,
             (RENDER_BUFFER, _) => surface.render_buffer(),
             (SWAP_BEHAVIOR, _) => surface.swap_behavior.load(Relaxed),
-            (BUFFER_AGE_EXT, _) => surface.surface.buffer_age() as i32,
+            (BUFFER_AGE_EXT, _) => current_draw_surface(display, handle)?.surface.buffer_age() as i32,
             (GL_COLORSPACE, _) if surface.surface.drawable.config().srgb => GL_COLORSPACE_SRGB,
             (MULTISAMPLE_RESOLVE, _) => MULTISAMPLE_RESOLVE_DEFAULT,
             (GL_COLORSPACE, _) => GL_COLORSPACE_LINEAR,
@@ -247,7 +298,7 @@ pub unsafe extern "C" fn query_surface(display: usize, surface: usize, name: i32
             (MIPMAP_LEVEL, Kind::Pbuffer { .. }) => surface.mipmap_level.load(Relaxed),
             // EGL 1.5 §3.5.6: on other surfaces these succeed and leave the value alone.
             (LARGEST_PBUFFER | TEXTURE_FORMAT | TEXTURE_TARGET | MIPMAP_TEXTURE | MIPMAP_LEVEL, _) => return Ok(()),
-            _ => return Err(BAD_ATTRIBUTE),
+            _ => return Err(BAD_ATTRIBUTE.of_attribute(name)),
         };
         // SAFETY: EGL's contract for the pointer.
         unsafe { answer(value, found) }
@@ -262,9 +313,9 @@ pub extern "C" fn surface_attribute(display: usize, surface: usize, name: i32, v
             (SWAP_BEHAVIOR, BUFFER_DESTROYED | BUFFER_PRESERVED) => surface.swap_behavior.store(value, Relaxed),
             (MIPMAP_LEVEL, _) => surface.mipmap_level.store(value, Relaxed),
             (MULTISAMPLE_RESOLVE, MULTISAMPLE_RESOLVE_DEFAULT) => {}
-            (MULTISAMPLE_RESOLVE, MULTISAMPLE_RESOLVE_BOX) => return Err(BAD_MATCH),
-            (SWAP_BEHAVIOR | MULTISAMPLE_RESOLVE, _) => return Err(BAD_PARAMETER),
-            _ => return Err(BAD_ATTRIBUTE),
+            (MULTISAMPLE_RESOLVE, MULTISAMPLE_RESOLVE_BOX) => return Err(BAD_MATCH.of_value(name, value)),
+            (SWAP_BEHAVIOR | MULTISAMPLE_RESOLVE, _) => return Err(BAD_PARAMETER.of_value(name, value)),
+            _ => return Err(BAD_ATTRIBUTE.of_attribute(name)),
         }
         Ok(())
     })

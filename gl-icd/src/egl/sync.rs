@@ -2,17 +2,17 @@
 //!
 //! Creating a fence finishes the work before it, so every fence is signalled from the start.
 
-use std::sync::Arc;
+use std::sync::{Arc, Condvar};
 use std::time::Duration;
-
-use parking_lot::{Condvar, Mutex};
 
 use super::display::EglDisplay;
 use super::names::*;
-use super::{EglResult, answer, call, require, succeeds};
+use super::{EglResult, answer, call, require, require_known, succeeds};
 use crate::platform::attributes::Attributes;
 use crate::platform::current::{self, WindowSystem};
+use crate::platform::locked::Locked;
 
+#[derive(Clone, Copy)]
 struct Status {
     is_signaled: bool,
     /// A waiter goes by this count, so that it cannot miss a signal that is taken back at once.
@@ -21,38 +21,35 @@ struct Status {
 
 pub struct Sync {
     kind: i32,
-    status: Mutex<Status>,
+    status: Locked<Status>,
     changed: Condvar,
 }
 
 impl Sync {
     pub fn signal(&self, is_signaled: bool) {
-        let mut status = self.status.lock();
-        *status = Status { is_signaled, signals: status.signals + u64::from(is_signaled) };
+        self.status.with(|status| *status = Status { is_signaled, signals: status.signals + u64::from(is_signaled) });
         self.changed.notify_all();
     }
 
     /// Whether it was signalled in time.
     fn wait(&self, flushes: bool, nanoseconds: u64) -> bool {
-        let Status { is_signaled: false, signals: seen } = *self.status.lock() else { return true };
+        let Status { is_signaled: false, signals: seen } = self.status.get() else { return true };
         if flushes {
             current::flush();
         }
-        let mut status = self.status.lock();
-        self.changed.wait_while_for(&mut status, |status| status.signals == seen, Duration::from_nanos(nanoseconds));
-        status.signals != seen
+        self.status.wait_until(&self.changed, Duration::from_nanos(nanoseconds), |status| status.signals != seen)
     }
 }
 
-fn create(handle: usize, kind: i32, attributes: &Attributes, bad_kind: i32) -> EglResult<usize> {
+fn create(handle: usize, kind: i32, attributes: &Attributes, bad_kind: Error) -> EglResult<usize> {
     let display = EglDisplay::initialized(handle)?;
     require(matches!(kind, SYNC_FENCE | SYNC_REUSABLE_KHR), bad_kind)?;
-    require(attributes.has_only(&[]), BAD_ATTRIBUTE)?;
+    require_known(attributes, &[], BAD_ATTRIBUTE)?;
     if kind == SYNC_FENCE {
         require(current::names(WindowSystem::Egl).is_some_and(|names| names.display == handle), BAD_MATCH)?;
         current::finish();
     }
-    let status = Mutex::new(Status { is_signaled: kind == SYNC_FENCE, signals: 0 });
+    let status = Locked::new(Status { is_signaled: kind == SYNC_FENCE, signals: 0 });
     Ok(display.syncs.add(Sync { kind, status, changed: Condvar::new() }))
 }
 
@@ -64,10 +61,10 @@ fn attribute(display: usize, sync: usize, name: i32) -> EglResult<i32> {
     let sync = find(display, sync)?;
     match name {
         SYNC_TYPE => Ok(sync.kind),
-        SYNC_STATUS => Ok(if sync.status.lock().is_signaled { SIGNALED } else { UNSIGNALED }),
+        SYNC_STATUS => Ok(if sync.status.get().is_signaled { SIGNALED } else { UNSIGNALED }),
         SYNC_CONDITION if sync.kind == SYNC_FENCE => Ok(SYNC_PRIOR_COMMANDS_COMPLETE),
         SYNC_CONDITION => Err(BAD_MATCH),
-        _ => Err(BAD_ATTRIBUTE),
+        _ => Err(BAD_ATTRIBUTE.of_attribute(name)),
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Function, Route, Vendor};
 use crate::egl::names::{BAD_DEVICE_EXT, BAD_DISPLAY, NONE};
-use crate::egl::{contexts, display};
+use crate::egl::{contexts, platforms};
 use crate::exports::get_proc_address;
 
 const ABI_MAJOR_VERSION: u32 = 0;
@@ -70,7 +70,7 @@ unsafe extern "C" fn dispatch<const ROUTE: usize>(a: usize, b: usize, c: usize, 
             Key::Device => ((exports.vendor_of_device)(a), BAD_DEVICE_EXT),
         };
         let Some(function) = (if vendor.is_null() { None } else { (exports.fetch)(vendor, route.index()) }) else {
-            (exports.set_error)(error);
+            (exports.set_error)(error.code);
             return 0;
         };
         (exports.set_last_vendor)(vendor);
@@ -81,12 +81,10 @@ unsafe extern "C" fn dispatch<const ROUTE: usize>(a: usize, b: usize, c: usize, 
 /// With no platform, it stands for `eglGetDisplay`.
 unsafe extern "C" fn get_display(platform: i32, native: usize, list: *const isize) -> usize {
     // SAFETY: GLVND passes on the program's arguments.
-    unsafe {
-        if platform == NONE {
-            display::get_display(native)
-        } else {
-            display::get_platform_display(platform, native, list)
-        }
+    if platform == NONE {
+        platforms::get_display(native)
+    } else {
+        unsafe { platforms::get_platform_display(platform, native, list) }
     }
 }
 
@@ -96,7 +94,7 @@ extern "C" fn supports_api(api: i32) -> u32 {
 
 extern "C" fn get_vendor_string(name: i32) -> *const c_char {
     const PLATFORM_EXTENSIONS: i32 = 0;
-    if name == PLATFORM_EXTENSIONS { display::PLATFORM_EXTENSIONS.as_ptr() } else { std::ptr::null() }
+    if name == PLATFORM_EXTENSIONS { platforms::EXTENSION_NAMES.as_ptr() } else { std::ptr::null() }
 }
 
 unsafe extern "C" fn get_dispatcher(name: *const c_char) -> Option<Function> {

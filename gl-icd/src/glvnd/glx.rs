@@ -2,7 +2,7 @@
 
 use std::ffi::{c_char, c_void};
 use std::sync::OnceLock;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use super::{Function, Route, Vendor};
 use crate::barrier::guard;
@@ -103,4 +103,12 @@ pub extern "C" fn start(
     EXPORTS.get_or_init(|| exports);
     imports.write(Imports { supports_screen, get_proc_address, get_dispatcher, set_index });
     1
+}
+
+/// `__glXGLLoadGLXFunction`. GLVND's own `libGL.so.1` finds extensions' functions in `libGLX.so.0` by it.
+pub unsafe extern "C" fn load_function(name: *const c_char, kept: &AtomicPtr<c_void>, _mutex: usize) -> *const c_void {
+    // SAFETY: GLVND passes a C string.
+    let function = unsafe { get_proc_address(name) };
+    kept.store(function.cast_mut(), Relaxed);
+    function
 }

@@ -4,14 +4,13 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::ptr::null_mut;
 
-use parking_lot::Mutex;
-
 use super::display::GlxDisplay;
 use super::names::*;
 use super::{query, visuals};
 use crate::platform::attributes::Rule::{AtLeast, Exact, Ignore, Mask};
 use crate::platform::attributes::{self, Attributes, DONT_CARE, Property};
 use crate::platform::config::{self, Color, Config, MAX_SIDE};
+use crate::platform::locked::Locked;
 use crate::platform::store;
 use crate::x11::xlib::{self, Display, VisualInfo};
 use crate::x11::{Server, Visual};
@@ -54,7 +53,7 @@ impl FbConfig {
 pub struct ScreenConfigs {
     configs: Vec<FbConfig>,
     /// The config that each visual was last handed out for, which is what the program then means by that visual.
-    handed_out: Mutex<HashMap<u32, FbConfig>>,
+    handed_out: Locked<HashMap<u32, FbConfig>>,
 }
 
 impl ScreenConfigs {
@@ -65,11 +64,11 @@ impl ScreenConfigs {
         }
         let first_id = (screen as i32 + 1) << SCREEN_SHIFT;
         let configs = (first_id..).zip(pairs).map(|(id, (visual, buffers))| FbConfig { id, screen, visual, buffers });
-        Self { configs: configs.collect(), handed_out: Mutex::default() }
+        Self { configs: configs.collect(), handed_out: Locked::default() }
     }
 
     pub fn for_visual(&self, id: u32) -> Option<FbConfig> {
-        let handed_out = self.handed_out.lock().get(&id).copied();
+        let handed_out = self.handed_out.with(|configs| configs.get(&id).copied());
         handed_out.or_else(|| self.configs.iter().find(|config| config.has_visual() && config.visual.id == id).copied())
     }
 
@@ -99,7 +98,7 @@ impl ScreenConfigs {
 
 impl GlxDisplay {
     pub fn config(&self, handle: usize) -> Option<FbConfig> {
-        let screen = self.screens.get((handle >> SCREEN_SHIFT).checked_sub(1)?)?;
+        let screen = self.shared.screens.get((handle >> SCREEN_SHIFT).checked_sub(1)?)?;
         screen.configs.get(handle % (1 << SCREEN_SHIFT)).copied()
     }
 
@@ -117,7 +116,7 @@ impl GlxDisplay {
         if !config.has_visual() {
             return None;
         }
-        self.screens[config.screen].handed_out.lock().insert(config.visual.id, config);
+        self.shared.screens[config.screen].handed_out.with(|configs| configs.insert(config.visual.id, config));
         // SAFETY: the caller's promise.
         Some(unsafe { xlib::get()?.visual_info(display, config.screen, config.visual.id) })
     }

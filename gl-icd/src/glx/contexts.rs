@@ -205,7 +205,11 @@ fn bind(display: &GlxDisplay, names: Names) -> Result<(), Error> {
         return Ok(());
     }
     let context = CONTEXTS.get(names.context).ok_or(Error::GlxContext)?;
-    let surface = |id: usize| display.drawable_for_binding(id, context.config).map(|drawable| drawable.surface.clone());
+    let surface = |id: usize| {
+        display
+            .drawable_for_binding(id, context.config)
+            .map(|drawable| drawable.surface_through(&display.server).clone())
+    };
     let surfaces = if names.draw == 0 { None } else { Some([surface(names.draw)?, surface(names.read)?]) };
     current::bind(Binding { context: context.context.clone(), surfaces, names }).ok_or(Error::Access)
 }

@@ -5,15 +5,14 @@ use std::ffi::{CStr, c_char};
 use std::ptr::null;
 use std::sync::Arc;
 
-use parking_lot::Mutex;
-
 use super::configs::ScreenConfigs;
 use super::drawables::GlxDrawable;
 use super::{names, query};
 use crate::platform::handles::Handles;
+use crate::platform::locked::Locked;
 use crate::platform::store;
-use crate::x11::Server;
 use crate::x11::xlib::Display;
+use crate::x11::{Peer, Server};
 
 /// The first three are older forms of GLX 1.3 calls, whose objects GLVND does not track.
 const EXTENSIONS: &CStr = c"GLX_SGIX_fbconfig GLX_SGIX_pbuffer GLX_SGI_make_current_read \
@@ -31,37 +30,50 @@ fn extensions() -> *const c_char {
     EXTENSIONS[names.take(skipped).map(<[u8]>::len).sum()..].as_ptr()
 }
 
-pub struct GlxDisplay {
-    pub server: Arc<Server>,
+/// What all connections to one X server share.
+pub struct GlxServer {
+    peer: Peer,
     pub screens: Vec<ScreenConfigs>,
     /// By X resource ID.
     pub drawables: Handles<GlxDrawable>,
     /// What has been set for windows that have no buffers yet.
-    pub early_swap_intervals: Mutex<HashMap<u32, u32>>,
+    pub early_swap_intervals: Locked<HashMap<u32, u32>>,
 }
 
+pub struct GlxDisplay {
+    pub server: Arc<Server>,
+    pub shared: Arc<GlxServer>,
+}
+
+static SERVERS: Handles<GlxServer> = Handles::new();
 static DISPLAYS: Handles<GlxDisplay> = Handles::new();
+
+impl GlxServer {
+    fn behind(server: &Server) -> Option<Arc<Self>> {
+        let peer = server.peer()?;
+        let known = SERVERS.all().into_iter().find(|(_, known)| known.peer == peer);
+        let (_, shared) = known.unwrap_or_else(|| {
+            let screens = (0..server.screen_count()).map(|screen| ScreenConfigs::new(server, screen)).collect();
+            let new = Self { peer, screens, drawables: Handles::new(), early_swap_intervals: Locked::default() };
+            SERVERS.add_once(new, |a, b| a.peer == b.peer)
+        });
+        Some(shared)
+    }
+}
 
 impl GlxDisplay {
     /// # Safety
     /// `display` is null or open.
     pub unsafe fn of(display: *mut Display) -> Option<Arc<Self>> {
-        static CREATING: Mutex<()> = Mutex::new(());
-        let _only_one = CREATING.lock();
         DISPLAYS.get(display as usize).or_else(|| {
             // SAFETY: the caller's promise.
             let server = unsafe { Server::of(display) }?;
-            let screens = (0..server.screen_count()).map(|screen| ScreenConfigs::new(&server, screen)).collect();
-            DISPLAYS.insert(
-                display as usize,
-                Arc::new(Self { server, screens, drawables: Handles::new(), early_swap_intervals: Mutex::default() }),
-            );
-            DISPLAYS.get(display as usize)
+            Some(DISPLAYS.insert_once(display as usize, Self { shared: GlxServer::behind(&server)?, server }))
         })
     }
 
     pub fn screen(&self, screen: i32) -> Option<&ScreenConfigs> {
-        self.screens.get(usize::try_from(screen).ok()?)
+        self.shared.screens.get(usize::try_from(screen).ok()?)
     }
 
     /// The major opcode, first event and first error of GLX. A server without it gets codes from the top of their
@@ -73,7 +85,15 @@ impl GlxDisplay {
 
 /// Called as Xlib closes a display.
 pub fn forget(display: *mut Display) {
-    DISPLAYS.remove(display as usize);
+    if let Some(closing) = DISPLAYS.remove(display as usize) {
+        closing.forget_drawables();
+    }
+    for (handle, shared) in SERVERS.all() {
+        // The table and this loop have the only references once no display is left.
+        if Arc::strong_count(&shared) == 2 {
+            SERVERS.remove(handle);
+        }
+    }
 }
 
 /// `glXQueryExtension`.

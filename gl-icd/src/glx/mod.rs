@@ -3,6 +3,7 @@
 pub mod configs;
 pub mod contexts;
 pub mod display;
+pub mod drawable_attributes;
 pub mod drawables;
 pub mod font;
 mod names;

@@ -15,7 +15,7 @@ pub unsafe extern "C" fn swap_buffers(display: *mut Display, id: Xid) {
         request(display, Request::SwapBuffers, |display| {
             match display.find(id) {
                 // A window that was just destroyed is a race that programs cannot avoid, so it raises nothing.
-                Some(drawable) => _ = drawable.surface.swap(),
+                Some(drawable) => _ = drawable.surface_through(&display.server).swap(),
                 None => _ = display.server.window_visual(id as u32).ok_or(Error::GlxDrawable)?,
             }
             Ok(())
@@ -27,7 +27,9 @@ pub unsafe extern "C" fn swap_buffers(display: *mut Display, id: Xid) {
 pub unsafe extern "C" fn copy_sub_buffer(display: *mut Display, id: Xid, x: i32, y: i32, width: i32, height: i32) {
     // SAFETY: the extension's contract for each argument.
     unsafe {
-        query(display, (), |display| display.find(id).map(|found| found.surface.show_part([x, y], [width, height])))
+        query(display, (), |display| {
+            display.find(id).map(|found| found.surface_through(&display.server).show_part([x, y], [width, height]))
+        })
     }
 }
 
@@ -41,7 +43,7 @@ pub unsafe extern "C" fn set_interval(display: *mut Display, id: Xid, interval: 
                 Some(drawable) => drawable.surface.set_swap_interval(interval),
                 None => {
                     display.server.window_visual(id as u32).ok_or(Error::Window)?;
-                    display.early_swap_intervals.lock().insert(id as u32, interval);
+                    display.shared.early_swap_intervals.with(|intervals| intervals.insert(id as u32, interval));
                 }
             }
             Ok(())

@@ -40,7 +40,7 @@ pub unsafe extern "C" fn bind_image(display: *mut Display, id: Xid, buffer: i32,
                 return Err(Error::Match);
             }
             let target = if binding.target == TEXTURE_2D_EXT { gl::TEXTURE_2D } else { gl::TEXTURE_RECTANGLE };
-            drawable.surface.reload();
+            drawable.surface_through(&display.server).reload();
             drawable.surface.copy_to_texture(target, 0, binding.format == TEXTURE_FORMAT_RGBA_EXT, true);
             Ok(())
         })

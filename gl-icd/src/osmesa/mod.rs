@@ -114,7 +114,7 @@ pub unsafe extern "system" fn create_context_with_attributes(list: *const i32, s
     const KNOWN: [i32; 7] =
         [FORMAT, DEPTH_BITS, STENCIL_BITS, ACCUM_BITS, PROFILE, CONTEXT_MAJOR_VERSION, CONTEXT_MINOR_VERSION];
     // SAFETY: OSMesa's contract for the list.
-    guard(None, || create(&unsafe { Attributes::read_known(list, 0, &KNOWN) }?, share)).unwrap_or(0)
+    guard(None, || create(&unsafe { Attributes::read_known(list, 0, &KNOWN) }.ok()?, share)).unwrap_or(0)
 }
 
 /// `OSMesaDestroyContext`.

@@ -25,13 +25,16 @@ impl Attributes {
         Self(unsafe { pairs(list, end) }.collect())
     }
 
-    /// Nothing if a name is not among `known`. The list is read no further than that pair.
+    /// The error is the first name that is not among `known`. The list is read no further than that pair.
     ///
     /// # Safety
     /// As for [`Self::read`].
-    pub unsafe fn read_known<T: Copy + TryInto<i64>>(list: *const T, end: i32, known: &[i32]) -> Option<Self> {
+    pub unsafe fn read_known<T: Copy + TryInto<i64>>(list: *const T, end: i32, known: &[i32]) -> Result<Self, i32> {
         // SAFETY: the caller's promise.
-        unsafe { pairs(list, end) }.map(|pair| known.contains(&pair.0).then_some(pair)).collect::<Option<_>>().map(Self)
+        unsafe { pairs(list, end) }
+            .map(|pair| known.contains(&pair.0).then_some(pair).ok_or(pair.0))
+            .collect::<Result<_, _>>()
+            .map(Self)
     }
 
     pub fn get(&self, name: i32) -> Option<i32> {
@@ -44,8 +47,12 @@ impl Attributes {
         values.contains(&value).then_some(value == values[1])
     }
 
+    pub fn first_unknown(&self, known: &[i32]) -> Option<i32> {
+        self.0.iter().map(|pair| pair.0).find(|name| !known.contains(name))
+    }
+
     pub fn has_only(&self, known: &[i32]) -> bool {
-        self.0.iter().all(|pair| known.contains(&pair.0))
+        self.first_unknown(known).is_none()
     }
 
     /// Whether a positive amount is asked for, which is what makes a size count in sorting.

@@ -47,9 +47,12 @@ thread_local! {
     static CURRENT: ManuallyDrop<RefCell<Option<Current>>> = const { ManuallyDrop::new(RefCell::new(None)) };
 }
 
-/// Releases whatever is current, as a thread ends.
+/// Releases whatever is current, as a thread ends. It shows nothing, since the program may have disconnected.
 pub(super) fn release_any() {
-    guard((), || drop(unbind()));
+    guard((), || {
+        with_context(gl_core::Context::release_for_window_system);
+        take_claim();
+    });
 }
 
 fn unbind() -> Option<Claim> {
@@ -58,6 +61,10 @@ fn unbind() -> Option<Claim> {
     if has_flushed && names(WindowSystem::OsMesa).is_none() {
         show_front();
     }
+    take_claim()
+}
+
+fn take_claim() -> Option<Claim> {
     with_context(|context| context.set_drawables(None, None));
     // SAFETY: null is always allowed.
     unsafe { dispatch::set_context(std::ptr::null_mut()) };

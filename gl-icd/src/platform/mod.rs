@@ -6,6 +6,7 @@ pub mod context;
 pub mod current;
 pub mod exits;
 pub mod handles;
+pub mod locked;
 #[cfg(unix)]
 pub mod mapped_file;
 pub mod screen;
@@ -30,6 +31,16 @@ pub unsafe fn store<T>(place: *mut T, value: T) {
     if !place.is_null() {
         // SAFETY: the caller's promise.
         unsafe { place.write_unaligned(value) }
+    }
+}
+
+/// The address of a symbol, if the program has loaded its library.
+#[cfg(unix)]
+pub fn address_in_loaded(library: &str, symbol: &CStr) -> Option<usize> {
+    // SAFETY: a library that is already loaded runs no code on opening, and the address is not followed.
+    unsafe {
+        let library = libloading::os::unix::Library::open(Some(library), libc::RTLD_LAZY | libc::RTLD_NOLOAD).ok()?;
+        library.get::<*const u8>(symbol.to_bytes_with_nul()).ok().map(|address| address.addr())
     }
 }
 

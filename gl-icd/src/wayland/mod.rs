@@ -4,7 +4,6 @@ pub mod window;
 
 use std::ffi::c_void;
 
-use libloading::os::unix::{Library, RTLD_LAZY};
 use wayland_client::backend::Backend;
 use wayland_client::globals::{GlobalListContents, registry_queue_init};
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
@@ -50,14 +49,8 @@ impl Compositor {
     }
 }
 
-/// Whether a native display of unknown kind is a `wl_display`, which starts with the address of its interface.
-///
-/// # Safety
-/// `display` points to an X or a Wayland display.
-pub unsafe fn is_display(display: *const c_void) -> bool {
-    // SAFETY: a library that is already loaded runs no code on opening, and either display is longer than a pointer.
-    unsafe {
-        let Ok(library) = Library::open(Some(LIBRARY), RTLD_LAZY | libc::RTLD_NOLOAD) else { return false };
-        library.get::<*const c_void>(b"wl_display_interface").is_ok_and(|interface| *interface == *display.cast())
-    }
+/// Whether memory that starts with these words is a `wl_display`, which starts with the address of its interface.
+pub fn is_display(words: &[usize]) -> bool {
+    crate::platform::address_in_loaded(LIBRARY, c"wl_display_interface")
+        .is_some_and(|address| words.first() == Some(&address))
 }

@@ -100,7 +100,7 @@ pub unsafe extern "system" fn create_with_attributes(dc: HDC, share: usize, list
     call("wglCreateContextAttribsARB", || {
         targets::format(dc)?;
         // SAFETY: the list is null or ends in zero.
-        let attributes = unsafe { Attributes::read_known(list, 0, &KNOWN) }.ok_or(ERROR_INVALID_PARAMETER)?;
+        let attributes = unsafe { Attributes::read_known(list, 0, &KNOWN) }.or(Err(ERROR_INVALID_PARAMETER))?;
         let context = new_context(request(&attributes)?, (share != 0).then(|| icd::own_handle(share)))?;
         let Some(loader) = icd::loader() else { return Ok(CONTEXTS.add(context.into())) };
         // The program needs a handle that the system's library knows, so that library makes a context to be replaced.

@@ -29,7 +29,7 @@ pub unsafe extern "system" fn create(_: HDC, format: i32, width: i32, height: i3
     call("wglCreatePbufferARB", || {
         // SAFETY: the list is null or ends in zero.
         let attributes = unsafe { Attributes::read_known(list, 0, &[PBUFFER_LARGEST]) };
-        let attributes = attributes.filter(|_| width > 0 && height > 0).ok_or(ERROR_INVALID_DATA)?;
+        let attributes = attributes.ok().filter(|_| width > 0 && height > 0).ok_or(ERROR_INVALID_DATA)?;
         let size =
             [width, height].map(|side| if attributes.wants(PBUFFER_LARGEST) { side.min(MAX_SIDE) } else { side });
         let surface = Surface::offscreen(formats::config(format)?, size.map(i32::unsigned_abs))

@@ -3,18 +3,21 @@
 pub mod canvas;
 pub mod font;
 mod glx_visuals;
+mod peer;
 mod pixels;
 mod resizes;
 mod segment;
 pub mod xlib;
 
 use std::collections::HashSet;
+use std::os::fd::AsRawFd;
 use std::sync::Arc;
 
 use x11rb::connection::{Connection, RequestConnection};
 use x11rb::protocol::xproto::{ConnectionExt, VisualClass};
 use x11rb::xcb_ffi::{XCBConnection, load_libxcb};
 
+pub use self::peer::Peer;
 use self::xlib::Display;
 use crate::platform::handles::Handles;
 
@@ -53,8 +56,6 @@ impl Server {
     /// # Safety
     /// `display` is null or an open Xlib display.
     pub unsafe fn of(display: *mut Display) -> Option<Arc<Self>> {
-        static CREATING: parking_lot::Mutex<()> = parking_lot::Mutex::new(());
-        let _only_one = CREATING.lock();
         if let Some(known) = SERVERS.get(display as usize) {
             return Some(known);
         }
@@ -65,8 +66,7 @@ impl Server {
             xlib.on_close(display, forget);
             Self { connection, is_open: true.into(), default_screen: (xlib.default_screen)(display) as usize }
         };
-        SERVERS.insert(display as usize, Arc::new(server));
-        SERVERS.get(display as usize)
+        Some(SERVERS.insert_once(display as usize, server))
     }
 
     /// Null makes a connection of its own to `$DISPLAY`.
@@ -96,6 +96,17 @@ impl Server {
 
     pub fn is_closed(&self) -> bool {
         !*self.is_open.read_recursive()
+    }
+
+    /// Nothing once the connection is closed.
+    pub fn peer(&self) -> Option<Peer> {
+        self.with(|connection| Some(Peer::of(connection.as_raw_fd())))
+    }
+
+    /// Whether a resource is among those that end with this connection.
+    pub fn owns(&self, id: u32) -> bool {
+        let setup = self.connection.setup();
+        id & !setup.resource_id_mask == setup.resource_id_base
     }
 
     pub fn screen_count(&self) -> usize {

@@ -6,6 +6,7 @@ use x11rb::connection::Connection;
 use x11rb::protocol::shm::ConnectionExt;
 use x11rb::xcb_ffi::XCBConnection;
 
+use super::Peer;
 use crate::platform::shared_memory::SharedMemory;
 
 pub struct Segment {
@@ -17,7 +18,8 @@ impl Segment {
     /// Nothing if the server is remote, lacks the extension or may not see our memory.
     pub fn attach(connection: &XCBConnection, words: usize) -> Option<Self> {
         let version = connection.shm_query_version().ok()?.reply().ok()?;
-        if (version.major_version, version.minor_version) < (1, 2) || !is_local(connection.as_raw_fd()) {
+        // Sending a descriptor over any other kind of socket would break the connection.
+        if (version.major_version, version.minor_version) < (1, 2) || !Peer::of(connection.as_raw_fd()).is_local() {
             return None;
         }
         let (id, (memory, file)) = (connection.generate_id().ok()?, SharedMemory::new(words)?);
@@ -34,13 +36,4 @@ impl Segment {
             request.ignore_error();
         }
     }
-}
-
-/// Sending a descriptor over any other kind of socket would break the connection.
-fn is_local(socket: i32) -> bool {
-    let (mut domain, mut size) = (0, size_of::<i32>() as libc::socklen_t);
-    // SAFETY: the option is an integer, and `size` says so.
-    let status =
-        unsafe { libc::getsockopt(socket, libc::SOL_SOCKET, libc::SO_DOMAIN, (&raw mut domain).cast(), &mut size) };
-    status == 0 && domain == libc::AF_UNIX
 }

@@ -1,9 +1,9 @@
 //! The few Xlib functions that GLX and EGL cannot do without, loaded on first use.
 
-use std::ffi::{c_char, c_int, c_long, c_ulong, c_void};
+use std::ffi::{c_int, c_long, c_ulong, c_void};
 
 use libloading::os::unix::{Library, RTLD_LAZY};
-use once_cell::sync::Lazy;
+use once_cell::race::OnceBox;
 
 pub type Display = c_void;
 pub type Xid = c_ulong;
@@ -36,11 +36,11 @@ struct ErrorEvent {
 }
 
 pub struct Xlib {
-    pub open_display: unsafe extern "C" fn(*const c_char) -> *mut Display,
     pub default_screen: unsafe extern "C" fn(*mut Display) -> c_int,
     pub get_xcb_connection: unsafe extern "C" fn(*mut Display) -> *mut c_void,
     get_visual_info: unsafe extern "C" fn(*mut Display, c_long, *const VisualInfo, *mut c_int) -> *mut VisualInfo,
     set_error_handler: unsafe extern "C" fn(ErrorHandler) -> ErrorHandler,
+    sync: unsafe extern "C" fn(*mut Display, c_int) -> c_int,
     next_request: unsafe extern "C" fn(*mut Display) -> c_ulong,
     /// Gives an `XExtCodes`, whose first field is the extension's number.
     add_extension: unsafe extern "C" fn(*mut Display) -> *const c_int,
@@ -48,10 +48,16 @@ pub struct Xlib {
 }
 
 pub fn get() -> Option<&'static Xlib> {
-    static XLIB: Lazy<Option<Xlib>> = Lazy::new(|| {
-        load().inspect_err(|error| gl_core::settings::log(format_args!("X11 is not available: {error}"))).ok()
-    });
-    XLIB.as_ref()
+    static XLIB: OnceBox<Option<Xlib>> = OnceBox::new();
+    let tell = |error: &libloading::Error| gl_core::settings::log(format_args!("X11 is not available: {error}"));
+    XLIB.get_or_init(|| Box::new(load().inspect_err(tell).ok())).as_ref()
+}
+
+/// Whether memory that starts with these words is an Xlib display, which holds the address of its allocator of IDs.
+pub fn is_display(words: &[usize]) -> bool {
+    const ALLOCATOR_WORD: usize = 9;
+    crate::platform::address_in_loaded("libX11.so.6", c"_XAllocID")
+        .is_some_and(|address| words.get(ALLOCATOR_WORD) == Some(&address))
 }
 
 fn load() -> Result<Xlib, libloading::Error> {
@@ -60,11 +66,11 @@ fn load() -> Result<Xlib, libloading::Error> {
         let open = |name: &str| Library::open(Some(name), RTLD_LAZY).map(std::mem::ManuallyDrop::new);
         let (x11, bridge) = (open("libX11.so.6")?, open("libX11-xcb.so.1")?);
         Ok(Xlib {
-            open_display: *x11.get(b"XOpenDisplay")?,
             default_screen: *x11.get(b"XDefaultScreen")?,
             get_xcb_connection: *bridge.get(b"XGetXCBConnection")?,
             get_visual_info: *x11.get(b"XGetVisualInfo")?,
             set_error_handler: *x11.get(b"XSetErrorHandler")?,
+            sync: *x11.get(b"XSync")?,
             next_request: *x11.get(b"XNextRequest")?,
             add_extension: *x11.get(b"XAddExtension")?,
             set_close_display: *x11.get(b"XESetCloseDisplay")?,
@@ -96,6 +102,8 @@ impl Xlib {
     pub unsafe fn report_error(&self, display: *mut Display, resource: Xid, codes: [u8; 3]) {
         // SAFETY: the display is open. Setting a handler is the only public way to learn the present one.
         unsafe {
+            // Toolkits trap errors by serial, so the error needs a request of its own. Older errors come first, too.
+            (self.sync)(display, 0);
             let handler = (self.set_error_handler)(None);
             (self.set_error_handler)(handler);
             let mut event = ErrorEvent { kind: 0, display, resource, serial: (self.next_request)(display) - 1, codes };

@@ -5,6 +5,7 @@
 
 mod classes;
 mod constants;
+mod egl_names;
 mod exports;
 pub mod methods;
 pub mod registry;
@@ -26,6 +27,7 @@ pub fn run(check: bool) -> Result<()> {
     let files = [
         ("gl-core/src/gl.rs", constants::module(&registry)),
         ("gl-core/src/debug/enum_names.txt", constants::names(&registry)),
+        ("gl-icd/src/generated/egl_names.txt", egl_names::list()?),
         ("gl-icd/src/generated/shims.rs", shims::module(&registry, &methods)?),
         ("gl-icd/src/generated/table.rs", exports::table(&exports)),
         ("gl-icd/src/generated/exports.txt", exports::list(&exports)),

@@ -35,11 +35,13 @@ fn is_in_osmesa(name: &str, _: &[&str]) -> bool {
 const LIBRARIES: [Library; 8] = [
     // It has the names of EGL and OSMesa too, so that preloading it reaches a program that is linked with those.
     library("libGL.so.1", Some("libGL.so"), |name, _| !name.starts_with("__")),
-    library("libGLX.so.0", Some("libGLX.so"), |name, _| name.starts_with("glX")),
+    library("libGLX.so.0", Some("libGLX.so"), |name, _| name.starts_with("glX") || name.starts_with("__glX")),
     library("libOpenGL.so.0", Some("libOpenGL.so"), |_, apis| apis.contains(&"gl")),
     library("libEGL.so.1", Some("libEGL.so"), |name, _| name.starts_with("egl")),
     library("libGLESv2.so.2", Some("libGLESv2.so"), |_, apis| apis.contains(&"gles2")),
-    library("libGLESv1_CM.so.1", Some("libGLESv1_CM.so"), |_, apis| apis.contains(&"gles1")),
+    library("libGLESv1_CM.so.1", Some("libGLESv1_CM.so"), |name, apis| {
+        apis.contains(&"gles1") || name == "glPointSizePointerOES"
+    }),
     library("libOSMesa.so.8", Some("libOSMesa.so"), is_in_osmesa),
     library("libOSMesa.so.6", None, is_in_osmesa),
 ];
@@ -78,7 +80,8 @@ pub fn write(driver: &Path, exports: &str, architecture: &str, folder: &Path) ->
             .filter(|(_, fields)| (library.exports)(fields[0], &fields[1..]))
             .map(|(index, fields)| (index, fields[0]))
             .collect();
-        fs::write(scratch.join("stubs.s"), stubs(&symbols, architecture)?)?;
+        let table = if library.soname == "libGLX.so.0" { glx_core_table() } else { String::new() };
+        fs::write(scratch.join("stubs.s"), stubs(&symbols, architecture)? + &table)?;
         let mut options = vec![format!("-Wl,-soname,{}", library.soname), format!("-l:{DRIVER}")];
         // An installed vendor library is reached through a link from the folder above.
         if library.soname.contains("_ferrogl") {
@@ -110,10 +113,28 @@ fn stubs(symbols: &[(usize, &str)], architecture: &str) -> Result<String> {
             ),
             _ => return Err(Error::other(format!("there are no library stubs for {architecture}"))),
         };
-        text +=
-            &format!(".p2align 4\n.globl {name}\n.type {name}, %function\n{name}:\n{jump}\n.size {name}, .-{name}\n");
+        text += &format!(
+            ".p2align 4\n.globl {name}\n.type {name}, %function\n{name}:\n.L{name}:\n{jump}\n.size {name}, .-{name}\n"
+        );
     }
     Ok(text)
+}
+
+/// The table through which GLVND's own `libGL.so.1` calls `libGLX.so.0`. Its entries are local labels, since that
+/// library exports the same names.
+fn glx_core_table() -> String {
+    const FUNCTIONS: &str = "ChooseFBConfig ChooseVisual CopyContext CreateContext CreateGLXPixmap CreateNewContext \
+        CreatePbuffer CreatePixmap CreateWindow DestroyContext DestroyGLXPixmap DestroyPbuffer DestroyPixmap \
+        DestroyWindow GetClientString GetConfig GetCurrentContext GetCurrentDrawable GetCurrentReadDrawable \
+        GetFBConfigAttrib GetFBConfigs GetProcAddress GetProcAddressARB GetSelectedEvent GetVisualFromFBConfig \
+        IsDirect MakeContextCurrent MakeCurrent QueryContext QueryDrawable QueryExtension QueryExtensionsString \
+        QueryServerString QueryVersion SelectEvent SwapBuffers UseXFont WaitGL WaitX";
+    const TABLE: &str = "__GLXGL_CORE_FUNCTIONS";
+    let entries: String = FUNCTIONS.split(' ').map(|name| format!(".quad .LglX{name}\n")).collect();
+    format!(
+        ".section .data.rel.ro,\"aw\"\n.p2align 3\n.globl {TABLE}\n.type {TABLE}, %object\n{TABLE}:\n{entries}\
+         .size {TABLE}, .-{TABLE}\n"
+    )
 }
 
 fn link(scratch: &Path, architecture: &str, source: &str, output: &str, options: &[String]) -> Result<()> {

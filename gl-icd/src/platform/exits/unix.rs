@@ -2,7 +2,7 @@
 
 use std::ffi::c_void;
 
-use once_cell::sync::Lazy;
+use once_cell::race::OnceBox;
 
 use crate::platform::current;
 
@@ -16,12 +16,13 @@ pub fn release_at_thread_exit() {
     unsafe extern "C" fn release(_: *mut c_void) {
         current::release_any();
     }
-    static KEY: Lazy<Option<libc::pthread_key_t>> = Lazy::new(|| {
+    static KEY: OnceBox<Option<libc::pthread_key_t>> = OnceBox::new();
+    let create = || {
         let mut key = 0;
         // SAFETY: the library is never unloaded, so the destructor stays valid.
         (unsafe { libc::pthread_key_create(&mut key, Some(release)) } == 0).then_some(key)
-    });
-    if let Some(key) = *KEY {
+    };
+    if let Some(key) = *KEY.get_or_init(|| Box::new(create())) {
         // SAFETY: the key exists, and the value only has to be other than null.
         unsafe { libc::pthread_setspecific(key, std::ptr::dangling()) };
     }
