@@ -72,6 +72,11 @@ impl Picture {
         self.pixels.iter().all(|pixel| *pixel == self.pixels[0])
     }
 
+    /// Whether a picture of one colour would pass for it.
+    pub fn is_nearly_blank(&self) -> bool {
+        Self { width: self.width, pixels: vec![self.pixels[0]; self.pixels.len()] }.check_against(self).is_ok()
+    }
+
     /// Fails unless this shows what `reference` shows.
     pub fn check_against(&self, reference: &Self) -> Result<()> {
         ensure!((self.width, self.pixels.len()) == (reference.width, reference.pixels.len()), "the sizes differ");

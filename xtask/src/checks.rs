@@ -77,7 +77,7 @@ pub fn test() -> Result<()> {
     })?;
     let folder = workspace::target().join("test/lib");
     dist::write_libraries(&workspace::target().join("debug/libgl_icd.so"), ARCH, &folder)?;
-    kernels::check(&folder.join("libferrogl.so"))?;
+    kernels::check(&folder)?;
     workspace::run(tests_under(CAPS).arg("--workspace").env("FERROGL_TEST_LIB", &folder))?;
     workspace::run(workspace::conformance().arg("--lib").arg(&folder).args(["features", "--check"]))?;
     workspace::run(workspace::conformance().arg("--lib").arg(&folder).args(["piglit", "--slice"]))?;

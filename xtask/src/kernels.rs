@@ -1,27 +1,69 @@
 //! Looks in the built driver for the ways in which the compiler can silently make a kernel slow.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
-use crate::workspace;
+use crate::{packages, workspace};
+
+/// Parts of the names of a kernel, of a routine of threaded code, and of a vector operation that was not inlined.
+const KERNEL: &str = "Simd>::vectorize::";
+const ROUTINE: &str = ">::entry::run";
+const LONE_OPERATION: &str = "__fearless_simd_kernel";
+
+/// It knows x86-64's instructions alone, and does nothing on another CPU.
+pub fn check(folder: &Path) -> Result<()> {
+    if !cfg!(target_arch = "x86_64") {
+        return Ok(());
+    }
+    packages::install(&["binutils"])?;
+    let driver = folder.join("libferrogl.so");
+    let listing = workspace::output(Command::new("objdump").args(["-dC", "--no-show-raw-insn"]).arg(&driver))?;
+    let [kernels, routines] = check_listing(&listing).with_context(|| driver.display().to_string())?;
+    eprintln!("None of {kernels} kernels and {routines} routines has a slow form.");
+    Ok(())
+}
 
 /// A vector operation that stands alone was called from a closure that lost its kernel's instruction set.
 /// `Mask::store` says what is wrong with a masked store. A routine of threaded code must jump to the next one.
-pub fn check(driver: &Path) -> Result<()> {
-    let listing = workspace::output(Command::new("objdump").args(["-dC", "--no-show-raw-insn"]).arg(driver))?;
-    let (mut function, mut slow) = ("", Vec::new());
+///
+/// Gives the numbers of kernels and of routines that jump.
+fn check_listing(listing: &str) -> Result<[usize; 2]> {
+    let (mut function, mut slow, mut kernels, mut routines) = ("", Vec::new(), 0, BTreeSet::new());
     for line in listing.lines() {
         let is_start = line.ends_with(">:");
         function = if is_start { line } else { function };
+        kernels += usize::from(is_start && line.contains(KERNEL));
+        if line.contains("\tjmp") && function.contains(ROUTINE) {
+            routines.insert(function);
+        }
         let is_masked_store = line.contains("maskmov") && line.ends_with(')');
-        let is_call_in_routine = function.contains("Isa>::entry::run") && line.contains("\tcall");
-        if (is_start && line.contains("__fearless_simd_kernel")) || is_masked_store || is_call_in_routine {
+        let is_call_in_routine = line.contains("\tcall") && function.contains(ROUTINE);
+        if (is_start && line.contains(LONE_OPERATION)) || is_masked_store || is_call_in_routine {
             slow.push(function);
         }
     }
     slow.dedup();
     ensure!(slow.is_empty(), "these have a masked store or a call, or were not inlined:\n{}", slow.join("\n"));
-    Ok(())
+    ensure!(kernels > 0, "no symbol has `{KERNEL}`: the driver is stripped, or its kernels have new names");
+    ensure!(!routines.is_empty(), "no symbol with `{ROUTINE}` has a jump: the names or objdump's format have changed");
+    Ok([kernels, routines.len()])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slow_form_fails_and_so_does_a_listing_with_nothing_to_check() {
+        let kernel = format!("10 <{KERNEL}x>:\n 10:\tcall   40\n");
+        let routine = format!("20 <{ROUTINE}>:\n 20:\tjmp    *%rax\n");
+        assert_eq!(check_listing(&format!("{kernel}{routine}")).unwrap(), [1, 1]);
+        for slow in [" 22:\tcall   40", " 22:\tvpmaskmovd %ymm0,%ymm1,(%rax)", &format!("30 <{LONE_OPERATION}>:")] {
+            assert!(check_listing(&format!("{kernel}{routine}{slow}")).is_err(), "{slow}");
+        }
+        assert!(check_listing(&kernel).is_err() && check_listing(&routine).is_err());
+    }
 }

@@ -56,6 +56,12 @@ enum Chore {
         #[command(flatten)]
         runner: Runner,
     },
+    /// Check that no kernel of the release build was compiled into a slow form. `bench` does this too.
+    Kernels {
+        /// Check the libraries in this folder, and build nothing.
+        #[arg(value_name = "DIR")]
+        folder: Option<PathBuf>,
+    },
     /// Run the fuzz targets.
     Fuzz(fuzz::Options),
     /// Run the C ABI tests under valgrind, at the AVX2 level.
@@ -103,7 +109,11 @@ impl Runner {
             if !from_pypi.is_empty() {
                 python::install(from_pypi)?;
             }
-            command.arg("--lib").arg(dist::run(self.profile, None)?);
+            let folder = dist::run(self.profile, None)?;
+            if name == "bench" && !self.profile.quick {
+                kernels::check(&folder)?;
+            }
+            command.arg("--lib").arg(folder);
         }
         workspace::run(command.arg(name).args(&self.arguments))
     }
@@ -131,6 +141,9 @@ fn main() -> Result<()> {
                 runner.arguments.push(format!("--foreign={}", aarch64::prepare(runner.profile)?.display()));
             }
             runner.run("determinism", packages::BENCHMARKS, python::CLIENTS)
+        }
+        Chore::Kernels { folder } => {
+            kernels::check(&folder.map_or_else(|| dist::run(dist::Profile::RELEASE, None), Ok)?)
         }
         Chore::Fuzz(options) => fuzz::run(&options),
         Chore::Valgrind { filters } => checks::valgrind(&filters),

@@ -71,7 +71,7 @@ pub fn check(ferrogl: &Path, options: &Options) -> Result<()> {
         let run = |driver: &Driver| run(name, driver, options, 0.0).context(driver.renderer);
         let runs = [run(&drivers[0])?, run(&drivers[1])?];
         runs[0].pictures[0].write(&options.folder.join(format!("{name}-ferrogl.png")))?;
-        compare_pictures(name, &runs, &options.folder)
+        compare_pictures(name, [&runs[0].pictures, &runs[1].pictures], &options.folder)
     };
     let names: Vec<&str> = CLIENTS.iter().map(|client| client.0).filter(|name| filter.is_match(name)).collect();
     ensure!(!names.is_empty(), "no client matches {}", options.filter);

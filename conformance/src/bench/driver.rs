@@ -32,9 +32,14 @@ impl<'a> Driver<'a> {
         let (description, variables, foreign_root) = Default::default();
         let home = tempfile::tempdir()?;
         let mut driver = Self { renderer, description, folder, variables, foreign_root, server, home };
-        let info = driver.output(driver.command("glxinfo").arg("-B"))?;
-        driver.description.extend(info.lines().find_map(|line| line.strip_prefix("OpenGL renderer string: ")));
+        driver.description = driver.describe()?;
         Ok(driver)
+    }
+
+    /// `GL_RENDERER`, under the present variables.
+    pub fn describe(&self) -> Result<String> {
+        let info = self.output(self.command("glxinfo").arg("-B"))?;
+        Ok(info.lines().filter_map(|line| line.strip_prefix("OpenGL renderer string: ")).collect())
     }
 
     pub fn home(&self) -> &Path {

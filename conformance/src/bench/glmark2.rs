@@ -1,19 +1,35 @@
 //! glmark2's default scenes.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
-use super::{Driver, MEMORY, Options, Run, Suite, number};
+use super::recordings::Recording;
+use super::{Driver, MEMORY, Options, Run, Suite, compare_pictures, number};
+use crate::picture::Picture;
 
 pub(super) const SUITE: Suite =
     Suite { name: "glmark2", scenes: || include_str!("glmark2-scenes.txt").lines().collect(), prepare: validate, run };
 
-/// glmark2 knows what most of its scenes should show, at its default size.
-fn validate(scene: &str, [ferrogl, llvmpipe]: &[Driver; 2], _: &Options) -> Result<()> {
+/// glmark2 knows what most of its scenes should show. For the rest, both drivers replay one recording.
+fn validate(scene: &str, drivers: &[Driver; 2], options: &Options) -> Result<()> {
+    let validate =
+        |driver: &Driver| driver.output(driver.command("glmark2").args(["--off-screen", "--validate", "-b", scene]));
     // It fills Mesa's shader cache, so that no timed run pays for compiling.
-    llvmpipe.output(llvmpipe.command("glmark2").args(["--off-screen", "--validate", "-b", scene]))?;
-    let output = ferrogl.output(ferrogl.command("glmark2").args(["--off-screen", "--validate", "-b", scene]))?;
-    ensure!(!output.contains("Failure"), "glmark2 finds FerroGL's picture wrong");
-    Ok(())
+    validate(&drivers[1])?;
+    let output = validate(&drivers[0])?;
+    if output.contains("Validation: Success") {
+        return Ok(());
+    }
+    ensure!(output.contains("Validation: Unknown"), "glmark2 finds FerroGL's picture wrong");
+
+    // The story opens in the dark.
+    let recording = match scene.ends_with("speed=duration") {
+        true => Recording::of_story(scene, &drivers[1], options)?,
+        false => Recording::of(SUITE.name, scene, &drivers[1], options)?,
+    };
+    let replay = |driver: &Driver| recording.pictures(driver).context(driver.renderer);
+    let [ours, theirs] = [replay(&drivers[0])?, replay(&drivers[1])?];
+    ensure!(!theirs.iter().all(Picture::is_nearly_blank), "the recording shows too little to compare");
+    compare_pictures(scene, [&ours, &theirs], &options.folder)
 }
 
 fn run(scene: &str, driver: &Driver, options: &Options) -> Result<Run> {

@@ -8,6 +8,7 @@ pub mod determinism;
 mod driver;
 mod floors;
 mod glmark2;
+mod recordings;
 mod replay;
 mod report;
 mod scaling;
@@ -159,7 +160,7 @@ fn best_runs(suite: &Suite, scene: &str, drivers: &[Driver; 2], options: &Option
     let round = || -> Result<[Run; 2]> {
         let run = |driver: &Driver| (suite.run)(scene, driver, options).context(driver.renderer);
         let runs = [run(&drivers[0])?, run(&drivers[1])?];
-        compare_pictures(scene, &runs, &options.folder).map(|()| runs)
+        compare_pictures(scene, [&runs[0].pictures, &runs[1].pictures], &options.folder).map(|()| runs)
     };
     let mut best = round()?;
     for _ in 1..if replay::names().any(|name| name == scene) { options.replay_rounds } else { options.rounds } {
@@ -168,8 +169,9 @@ fn best_runs(suite: &Suite, scene: &str, drivers: &[Driver; 2], options: &Option
     Ok(best)
 }
 
-fn compare_pictures(scene: &str, [ours, theirs]: &[Run; 2], folder: &Path) -> Result<()> {
-    for (ours, theirs) in ours.pictures.iter().zip(&theirs.pictures) {
+fn compare_pictures(scene: &str, [ours, theirs]: [&[Picture]; 2], folder: &Path) -> Result<()> {
+    ensure!(ours.len() == theirs.len(), "there are {} pictures, where llvmpipe has {}", ours.len(), theirs.len());
+    for (ours, theirs) in ours.iter().zip(theirs) {
         if let Err(error) = ours.check_against(theirs) {
             ours.write(&folder.join(format!("{scene}-ferrogl.png")))?;
             theirs.write(&folder.join(format!("{scene}-llvmpipe.png")))?;

@@ -1,7 +1,8 @@
 //! The checked-in lists in `conformance/expectations`.
 //!
 //! `failures.txt` has a line `OUTCOME NAME` for each known failure, in groups under a `#` line that gives the cause.
-//! `slice.txt` names the tests that CI runs. Any other test must pass or skip, and those in the slice must pass.
+//! `skips.txt` lists the tests that skip, and `slice.txt` those that CI runs, for which a skip counts as a failure. Any
+//! test that is neither a known failure nor a known skip must pass.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -9,13 +10,16 @@ use std::fs;
 use anyhow::{Context, Result};
 
 use super::Outcome;
+use super::skips::{self, Skips};
 
 const FAILURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/expectations/failures.txt");
+const SKIPS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/expectations/skips.txt");
 const SLICE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/expectations/slice.txt");
 
 pub struct Expectations {
     text: String,
     failures: BTreeMap<String, Outcome>,
+    skips: Skips,
     slice: BTreeSet<String>,
 }
 
@@ -30,14 +34,15 @@ fn parse_entry(line: &str) -> Option<(String, Outcome)> {
 
 impl Expectations {
     pub fn load() -> Result<Self> {
-        Self::parse(fs::read_to_string(FAILURES).context(FAILURES)?, &fs::read_to_string(SLICE).context(SLICE)?)
+        let read = |path: &'static str| fs::read_to_string(path).context(path);
+        Self::parse(read(FAILURES)?, &read(SKIPS)?, &read(SLICE)?)
     }
 
-    fn parse(text: String, slice: &str) -> Result<Self> {
+    fn parse(text: String, skips: &str, slice: &str) -> Result<Self> {
         let entries = text.lines().filter(|line| is_entry(line));
         let failures = entries.map(|line| parse_entry(line).with_context(|| format!("bad expectation: {line}")));
         let slice = slice.lines().filter(|line| is_entry(line)).map(str::to_owned).collect();
-        Ok(Self { failures: failures.collect::<Result<_>>()?, text, slice })
+        Ok(Self { failures: failures.collect::<Result<_>>()?, text, skips: Skips::parse(skips), slice })
     }
 
     pub fn is_in_slice(&self, name: &str) -> bool {
@@ -49,11 +54,21 @@ impl Expectations {
     }
 
     pub fn allows(&self, name: &str, outcome: Outcome) -> bool {
-        self.failures.get(name).map_or_else(|| self.needs_no_entry(name, outcome), |&known| known == outcome)
+        let usual = if self.skips.contains(name) && !self.is_in_slice(name) { Outcome::Skip } else { Outcome::Pass };
+        outcome == *self.failures.get(name).unwrap_or(&usual)
     }
 
-    pub fn update(&self, results: &BTreeMap<String, Outcome>) -> Result<()> {
+    /// `all_tests` has those that were not run too, whose expectations stay.
+    pub fn update(&self, all_tests: &[String], results: &BTreeMap<String, Outcome>) -> Result<()> {
+        fs::write(SKIPS, self.updated_skips(all_tests, results))?;
         Ok(fs::write(FAILURES, self.updated_text(results))?)
+    }
+
+    fn updated_skips(&self, all_tests: &[String], results: &BTreeMap<String, Outcome>) -> String {
+        skips::text(all_tests.iter().map(String::as_str), |name| match results.get(name) {
+            Some(&outcome) => outcome == Outcome::Skip && !self.is_in_slice(name),
+            None => self.skips.contains(name),
+        })
     }
 
     /// Drops the entries that no longer hold and the groups left empty, and adds new failures in a last group.
@@ -82,15 +97,26 @@ mod tests {
     use super::*;
 
     fn expectations() -> Expectations {
-        Expectations::parse("# First.\nfail a\n\n# Second.\ncrash b c\n".to_owned(), "# Area.\nd\n").unwrap()
+        Expectations::parse("# First.\nfail a\n\n# Second.\ncrash b c\n".to_owned(), "s@...\n", "# Area.\nd\n").unwrap()
     }
 
     #[test]
-    fn an_unexpected_pass_and_a_skip_in_the_slice_are_both_refused() {
+    fn every_test_has_one_outcome_that_is_allowed() {
         let expectations = expectations();
-        assert!(expectations.allows("a", Outcome::Fail) && !expectations.allows("a", Outcome::Pass));
-        assert!(expectations.allows("other", Outcome::Skip) && !expectations.allows("other", Outcome::Fail));
-        assert!(expectations.allows("d", Outcome::Pass) && !expectations.allows("d", Outcome::Skip));
+        for (name, expected) in
+            [("a", Outcome::Fail), ("other", Outcome::Pass), ("d", Outcome::Pass), ("s@1", Outcome::Skip)]
+        {
+            assert!(Outcome::ALL.iter().all(|&outcome| expectations.allows(name, outcome) == (outcome == expected)));
+        }
+    }
+
+    #[test]
+    fn an_update_from_part_of_the_suite_keeps_the_other_skips() {
+        let tests = ["d", "e", "s@1", "s@2"].map(str::to_owned);
+        let results = [("d", Outcome::Skip), ("e", Outcome::Skip), ("s@1", Outcome::Pass)];
+        let results = results.map(|(name, outcome)| (name.to_owned(), outcome)).into();
+        assert!(expectations().updated_skips(&tests, &results).ends_with(".\ne\ns@2\n"));
+        assert!(expectations().updated_text(&results).ends_with("known.\nskip d\n"));
     }
 
     #[test]

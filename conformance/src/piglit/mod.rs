@@ -2,6 +2,7 @@
 
 mod catalog;
 mod expectations;
+mod skips;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -22,7 +23,7 @@ pub struct Options {
     /// Run only the tests whose name matches this regular expression.
     #[arg(default_value = "")]
     filter: String,
-    /// Run only the fixed slice that CI runs, in which a skip is a failure too.
+    /// Run only the fixed slice that CI runs.
     #[arg(long)]
     slice: bool,
     /// How many tests run at once. The default is one for each core.
@@ -72,13 +73,14 @@ pub fn run(library_folder: &Path, options: &Options) -> Result<()> {
     let expectations = Expectations::load()?;
     let filter = Regex::new(&options.filter)?;
     let mut tests = catalog::load()?;
+    let all_tests: Vec<String> = tests.iter().map(|test| test.name.clone()).collect();
     tests.retain(|test| filter.is_match(&test.name) && (!options.slice || expectations.is_in_slice(&test.name)));
     ensure!(!tests.is_empty(), "no test matches");
 
     let results = run_all(&tests, library_folder, options, &expectations)?;
     print_summary(&results);
     if options.update {
-        return expectations.update(&results);
+        return expectations.update(&all_tests, &results);
     }
     let unexpected = results.iter().filter(|&(name, &outcome)| !expectations.allows(name, outcome)).count();
     ensure!(unexpected == 0, "{unexpected} results differ from the expectations; `--update` accepts them");

@@ -6,12 +6,25 @@ use std::process::Command;
 use conformance::bench::scenes::SCENES;
 use conformance::harness::library_folder;
 
+/// The level that the driver must use under a cap, by the kernel's word on the CPU and not by the driver's own.
+fn level_under(cap: &str) -> &'static str {
+    let cpu = std::fs::read_to_string("/proc/cpuinfo").unwrap();
+    let has = |flags: &[&str]| flags.iter().all(|flag| cpu.split_whitespace().any(|word| word == *flag));
+    match option_env!("FERROGL_KERNELS") {
+        Some(only) if cfg!(target_arch = "x86_64") => only,
+        _ if cap == "avx512" && has(&["avx512_vbmi2", "avx512_bitalg", "gfni", "vaes", "sha_ni"]) => "avx512",
+        _ if cap != "baseline" && has(&["avx2", "bmi2", "f16c", "fma", "movbe"]) => "avx2",
+        _ => "baseline",
+    }
+}
+
 fn picture_hash(scene: &str, simd: &str, threads: &str) -> String {
     let mut command = Command::new(env!("CARGO_BIN_EXE_conformance"));
     command.args(["scene", scene, "--seconds", "0"]).env("LD_LIBRARY_PATH", library_folder());
     let output = command.env("FERROGL_SIMD", simd).env("FERROGL_THREADS", threads).output().unwrap();
     let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    assert!(output.status.success() && text.contains("renderer: FerroGL"), "{scene}, {simd}, {threads}:\n{text}");
+    let renderer = format!("renderer: FerroGL ({}, {threads} thread", level_under(simd));
+    assert!(output.status.success() && text.contains(&renderer), "{scene} did not run on `{renderer}`:\n{text}");
     text.lines().find(|line| line.starts_with("picture: ")).unwrap().to_owned()
 }
 

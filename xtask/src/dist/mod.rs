@@ -23,6 +23,7 @@ pub struct Profile {
 }
 
 impl Profile {
+    pub const RELEASE: Self = Self { dev: false, quick: false };
     pub const DEV: Self = Self { dev: true, quick: false };
     pub const QUICK: Self = Self { dev: false, quick: true };
 

@@ -1,14 +1,13 @@
 //! Checks that every scene of the benchmark gives the same bytes, whatever draws it.
 
 mod bochs;
-mod recordings;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use regex_lite::Regex;
 
-use self::recordings::{REPLAYER, Recording, WITHOUT_DISPLAY};
+use super::recordings::{REPLAYER, Recording, WITHOUT_DISPLAY};
 use super::{Driver, SUITES, clients, glmark2, replay, scenes, start_drivers};
 use crate::picture::Picture;
 use crate::process::XServer;
@@ -52,6 +51,10 @@ fn check_scene(suite: &str, scene: &str, ferrogl: &Path, drivers: &mut [Driver; 
         driver.variables = vec![("FERROGL_SIMD", simd), ("FERROGL_THREADS", threads), ("FERROGL_SHADER_BUDGET", "0")];
         driver.folder = Some(foreign.map_or(ferrogl.to_owned(), |folder| folder.join("lib")));
         driver.foreign_root = foreign.map(|folder| folder.join("root"));
+        if foreign.is_none() {
+            let found = driver.describe()?;
+            ensure!(found.contains(&format!("({simd}, {threads} thread")), "{simd} with {threads} threads is {found}");
+        }
         let pictures = pictures(suite, scene, drivers, options)?;
         ensure!(!pictures.iter().all(Picture::is_blank), "nothing was drawn");
         Ok(pictures.iter().map(Picture::hash).collect())

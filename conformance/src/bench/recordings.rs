@@ -7,7 +7,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::bench::{Driver, Options, clients, glmark2, replay};
+use super::{Driver, Options, clients, glmark2, replay};
 use crate::picture::Picture;
 
 pub const REPLAYER: &str = "eglretrace";
@@ -15,8 +15,8 @@ pub const WITHOUT_DISPLAY: (&str, &str) = ("WAFFLE_PLATFORM", "surfaceless_egl")
 
 pub struct Recording {
     pub trace: PathBuf,
-    /// The call after which the picture is taken, if not at the end of each frame.
-    call: Option<String>,
+    /// The replayer's option that says when to take pictures, if not at the end of each frame.
+    moments: Option<String>,
 }
 
 /// Records a program on llvmpipe, unless the file is there.
@@ -46,25 +46,35 @@ impl Recording {
         if suite == glmark2::SUITE.name {
             let mut glmark2 = Command::new("glmark2");
             glmark2.args(["-s", "640x360", "-b", &format!("{scene}:nframes=3")]);
-            Ok(Self { trace: record(&format!("glmark2-{scene}"), "gl", &glmark2, llvmpipe, options)?, call: None })
+            Ok(Self { trace: record(&format!("glmark2-{scene}"), "gl", &glmark2, llvmpipe, options)?, moments: None })
         } else if clients::TIMED.contains(&scene) {
             let mut client = clients::command(scene, llvmpipe, options)?;
             let trace =
                 record(scene, "egl", client.arg(llvmpipe.home().join("client.ppm")).arg("0"), llvmpipe, options)?;
-            Ok(Self { call: Some(last_drawing_call(&trace)?), trace })
+            Ok(Self { moments: Some(format!("--snapshot={}", last_drawing_call(&trace)?)), trace })
         } else {
-            Ok(Self { trace: replay::one_frame(scene, llvmpipe, options)?, call: None })
+            Ok(Self { trace: replay::one_frame(scene, llvmpipe, options)?, moments: None })
         }
+    }
+
+    /// Frames from all through a glmark2 scene that fits its story to its duration.
+    pub fn of_story(scene: &str, llvmpipe: &Driver, options: &Options) -> Result<Self> {
+        let mut glmark2 = Command::new("glmark2");
+        glmark2.args(["-s", "640x360", "-b", &format!("{scene}:duration=3")]);
+        let trace = record(&format!("glmark2-{scene}-whole"), "gl", &glmark2, llvmpipe, options)?;
+        Ok(Self { trace, moments: Some("--snapshot-interval=8".to_owned()) })
     }
 
     /// The replayer's arguments, which make it write the pictures to its output.
     pub fn arguments(&self) -> Vec<String> {
-        let call = self.call.iter().map(|call| format!("--snapshot={call}"));
-        ["-b", "-s", "-"].map(String::from).into_iter().chain(call).chain([self.trace.display().to_string()]).collect()
+        let rest = self.moments.iter().cloned().chain([self.trace.display().to_string()]);
+        ["-b", "-s", "-"].map(String::from).into_iter().chain(rest).collect()
     }
 
     pub fn pictures(&self, driver: &Driver) -> Result<Vec<Picture>> {
-        let finished = driver.command(REPLAYER).envs([WITHOUT_DISPLAY]).args(self.arguments()).output()?;
+        // llvmpipe's quick filtering of bytes would alone put glmark2's terrain past the limits of a comparison.
+        let variables = [WITHOUT_DISPLAY, ("GALLIVM_PERF", "no_aos_sampling")];
+        let finished = driver.command(REPLAYER).envs(variables).args(self.arguments()).output()?;
         ensure!(finished.status.success(), "the replay failed: {}", String::from_utf8_lossy(&finished.stderr));
         let (mut stream, mut frames) = (&finished.stdout[..], Vec::new());
         while stream.fill_buf()?.starts_with(b"P6") {
