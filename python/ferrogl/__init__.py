@@ -16,6 +16,7 @@ _SONAMES = {
     "GLESv1_CM": "libGLESv1_CM.so.1",
     "OSMesa": "libOSMesa.so.8",
 }
+_VENDOR_LIBRARIES = ["libGLX_ferrogl.so.0", "libEGL_ferrogl.so.0"]
 _is_active = False
 
 
@@ -38,13 +39,31 @@ def activate() -> None:
 
     # It depends on every other name, so the loader answers later requests for them from memory.
     ctypes.CDLL(str(library_folder() / "libGL.so.1"), mode=ctypes.RTLD_GLOBAL)
-    search_path = [str(library_folder()), os.environ.get("LD_LIBRARY_PATH", "")]
-    os.environ["LD_LIBRARY_PATH"] = ":".join(filter(None, search_path))
+    # GLVND asks for these by name, and this process has read LD_LIBRARY_PATH already.
+    for name in _VENDOR_LIBRARIES:
+        ctypes.CDLL(str(library_folder() / name))
+    _set_variables(library_folder())
 
     # Python's own search asks ldconfig, which knows only the system's libraries.
     find_on_system = ctypes.util.find_library
     ctypes.util.find_library = lambda name: _SONAMES.get(name) or find_on_system(name)
     _is_active = True
+
+
+def _set_variables(folder: Path) -> None:
+    """Sets what `ferrogl run` sets. docs/loading.md gives the reason for each."""
+    _prepend("LD_LIBRARY_PATH", str(folder))
+    os.environ["__GLX_VENDOR_LIBRARY_NAME"] = "ferrogl"
+    os.environ["__EGL_VENDOR_LIBRARY_FILENAMES"] = str(folder / "egl_vendor.json")
+    if " " not in str(folder):
+        _prepend("LD_PRELOAD", *(str(folder / name) for name in [*_SONAMES.values(), "libOSMesa.so.6"]))
+        _prepend("ASAN_OPTIONS", "verify_asan_link_order=0")
+    os.environ.setdefault("QTWEBENGINE_FORCE_USE_GBM", "0")
+
+
+def _prepend(name: str, *first: str) -> None:
+    others = [item for item in os.environ.get(name, "").split(":") if item and item not in first]
+    os.environ[name] = ":".join([*first, *others])
 
 
 def _is_foreign(soname: str) -> bool:

@@ -17,7 +17,10 @@ const VARIABLES: &str = "\
 Environment:
   FERROGL_THREADS=N                  The number of threads that draw
   FERROGL_SIMD=avx512|avx2|baseline  The most capable instruction set to use
-  FERROGL_DEBUG=errors[,shaders,ir]  Print GL errors, shader logs and shader IR";
+  FERROGL_MAX_SAMPLES=N              A cap on multisampling
+  FERROGL_RENDERER=TEXT              The value of GL_RENDERER
+  FERROGL_DEBUG=errors[,shaders,ir]  Log GL errors, the shaders' sources and logs, and their IR
+  FERROGL_LOG=FILE                   Log to this file, and not to standard error";
 
 /// A drop-in OpenGL driver that needs no GPU.
 #[derive(Parser)]

@@ -21,7 +21,7 @@ pub const PACKAGING: &[&str] = &["binutils"];
 #[rustfmt::skip]
 pub const TESTS: &[&str] = &[
     "khronos-api", "piglit", "spirv-tools", "xvfb", "weston", "binutils", "libx11-xcb1", "libgl-dev", "libegl-dev",
-    "libosmesa6-dev", "libwayland-dev", "wayland-protocols", "libgl1-mesa-dri", "mesa-utils", "glmark2-x11",
+    "libosmesa6-dev", "libwayland-dev", "wayland-protocols", "libgl1-mesa-dri", "mesa-utils", "glmark2-x11", "python3",
 ];
 #[rustfmt::skip]
 pub const CLIENTS: &[&str] = &[

@@ -4,6 +4,7 @@
 mod bindless;
 mod blob_cache;
 mod buffers;
+mod command;
 mod core_profile;
 mod determinism;
 mod egl_debug;

@@ -14,20 +14,20 @@ use conformance::process::{XServer, run_with_limit};
 
 const MESA_VENDOR_FILE: &str = "/usr/share/glvnd/egl_vendor.d/50_mesa.json";
 
-fn scratch(name: &str) -> PathBuf {
+pub fn scratch(name: &str) -> PathBuf {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     _ = fs::remove_dir_all(&folder);
     fs::create_dir_all(&folder).unwrap();
     folder
 }
 
-fn output(command: &mut Command) -> String {
+pub fn output(command: &mut Command) -> String {
     let finished = run_with_limit(command, Duration::from_secs(60)).unwrap();
     assert!(finished.status.is_some_and(|status| status.success()), "{command:?} failed:\n{}", finished.output);
     finished.output
 }
 
-fn compile(name: &str, options: &[&str]) -> PathBuf {
+pub fn compile(name: &str, options: &[&str]) -> PathBuf {
     let (program, source) =
         (scratch(name).join("probe"), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/probe.c"));
     output(Command::new("cc").args([source, "-o"]).arg(&program).args(options).args(["-lX11", "-ldl"]));
@@ -35,10 +35,10 @@ fn compile(name: &str, options: &[&str]) -> PathBuf {
 }
 
 static OPENING: LazyLock<PathBuf> = LazyLock::new(|| compile("opening", &[]));
-static LINKED: LazyLock<PathBuf> = LazyLock::new(|| compile("linked", &["-DLINKED", "-lGL", "-lEGL"]));
+pub static LINKED: LazyLock<PathBuf> = LazyLock::new(|| compile("linked", &["-DLINKED", "-lGL", "-lEGL"]));
 
 /// A prefix that `ferrogl install` has filled with the libraries under test.
-static PREFIX: LazyLock<PathBuf> = LazyLock::new(|| {
+pub static PREFIX: LazyLock<PathBuf> = LazyLock::new(|| {
     assert!(Command::new(env!("CARGO")).args(["build", "--quiet", "--package", "ferrogl"]).status().unwrap().success());
     let (source, prefix) = (scratch("source"), scratch("prefix"));
     ["bin", "lib"].iter().for_each(|folder| fs::create_dir(source.join(folder)).unwrap());
@@ -49,7 +49,7 @@ static PREFIX: LazyLock<PathBuf> = LazyLock::new(|| {
     prefix
 });
 
-fn probe(program: &Path, arguments: &[&str], variables: &[(&str, &OsStr)]) -> String {
+pub fn probe(program: &Path, arguments: &[&str], variables: &[(&str, &OsStr)]) -> String {
     let server = XServer::start().unwrap();
     let mut command = Command::new(program);
     command.args(arguments).env_remove("LD_LIBRARY_PATH").env("DISPLAY", &server.display);
@@ -57,7 +57,7 @@ fn probe(program: &Path, arguments: &[&str], variables: &[(&str, &OsStr)]) -> St
 }
 
 #[track_caller]
-fn assert_ferrogl_alone(output: &str) {
+pub fn assert_ferrogl_alone(output: &str) {
     assert!(output.contains("renderer: FerroGL") && output.contains("pixel: 0 255 0\n"), "{output}");
     let is_mesa = |line: &&str| {
         let is_system_osmesa = line.contains("libOSMesa") && line.contains("-linux-gnu/");
@@ -178,7 +178,7 @@ fn a_wayland_compositor_shows_the_frame_upright_at_its_own_size() {
 #[test]
 fn the_libraries_need_only_the_c_runtime_and_export_only_the_api() {
     let files = fs::read_dir(library_folder()).unwrap().map(|entry| entry.unwrap().path());
-    for file in files.filter(|file| !file.is_symlink()) {
+    for file in files.filter(|file| !file.is_symlink() && file.extension() != Some("json".as_ref())) {
         let dynamic = output(Command::new("readelf").arg("--dynamic").arg(&file));
         for needed in
             dynamic.lines().filter(|line| line.contains("(NEEDED)")).filter_map(|line| line.split(['[', ']']).nth(1))

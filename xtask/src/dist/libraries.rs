@@ -97,6 +97,10 @@ pub fn write(driver: &Path, exports: &str, architecture: &str, folder: &Path) ->
             symlink(library.soname, folder.join(name))?;
         }
     }
+    // With it, GLVND finds the vendor library on the loader's path, wherever the folder is.
+    let vendor = r#"{"file_format_version": "1.0.0", "ICD": {"library_path": "libEGL_ferrogl.so.0"}}"#;
+    fs::write(scratch.join("egl_vendor.json"), vendor)?;
+    install("egl_vendor.json")?;
     install(DRIVER)?;
     fs::remove_dir_all(scratch)
 }
