@@ -19,7 +19,7 @@ struct Arguments {
 enum Runner {
     /// Time FerroGL and llvmpipe in turn on the same work.
     Bench(bench::Options),
-    /// Check that programs on common libraries draw what they draw on llvmpipe.
+    /// Check that common libraries, toolkits and browsers draw what they draw on llvmpipe.
     Clients(bench::Options),
     /// Check that the benchmark's scenes give the same bytes for every thread count and instruction set.
     Determinism(bench::determinism::Options),

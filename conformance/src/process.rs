@@ -1,10 +1,12 @@
 //! Processes: a private X server, programs run under a time limit, and what they use.
 
 use std::io::{BufRead, BufReader, Read, Seek};
+use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
+use tempfile::NamedTempFile;
 
 /// An Xvfb that stops when this is dropped.
 pub struct XServer {
@@ -35,6 +37,47 @@ impl Drop for XServer {
         // it remove its socket.
         unsafe { libc::kill(self.process.id() as libc::pid_t, libc::SIGTERM) };
         _ = self.process.wait();
+    }
+}
+
+/// The flags with which `unshare` gives a program a network of its own, where the system allows one.
+pub fn without_network() -> Option<&'static str> {
+    let works =
+        |flags: &&str| Command::new("unshare").args([flags, "true"]).output().is_ok_and(|done| done.status.success());
+    ["-n", "-rn"].into_iter().find(works)
+}
+
+/// A program that is stopped, with all that it started, when this is dropped.
+pub struct ProcessGroup {
+    leader: Child,
+    log: NamedTempFile,
+}
+
+impl ProcessGroup {
+    pub fn start(command: &mut Command) -> Result<Self> {
+        let log = NamedTempFile::new()?;
+        command.process_group(0).stdin(Stdio::null());
+        command.stdout(log.as_file().try_clone()?).stderr(log.as_file().try_clone()?);
+        let leader = command.spawn().with_context(|| format!("cannot start {}", command.get_program().display()))?;
+        Ok(Self { leader, log })
+    }
+
+    /// It leaves the leader to be waited for, which keeps the group's ID from being used again.
+    pub fn is_running(&self) -> bool {
+        peak_megabytes(self.leader.id()).is_some()
+    }
+
+    /// Standard output and standard error together, so far.
+    pub fn output(&self) -> String {
+        String::from_utf8_lossy(&std::fs::read(self.log.path()).unwrap_or_default()).into_owned()
+    }
+}
+
+impl Drop for ProcessGroup {
+    fn drop(&mut self) {
+        // SAFETY: the group is that of our own child, which has not been waited for.
+        unsafe { libc::killpg(self.leader.id() as libc::pid_t, libc::SIGKILL) };
+        _ = self.leader.wait();
     }
 }
 

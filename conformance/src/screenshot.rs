@@ -3,12 +3,13 @@
 use std::fs;
 use std::path::Path;
 use std::process::Command;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
+use tempfile::TempDir;
 
 use crate::picture::Picture;
-use crate::process::{XServer, run_with_limit};
+use crate::process::{ProcessGroup, XServer, run_with_limit};
 
 pub const SIZE: [usize; 2] = [800, 600];
 
@@ -19,21 +20,60 @@ pub struct Screenshot {
     pub output: String,
 }
 
+/// An X server that keeps its screen in a file.
+struct Screen {
+    server: XServer,
+    folder: TempDir,
+    depth: u32,
+}
+
+impl Screen {
+    fn start(depth: u32, server_options: &[&str]) -> Result<Self> {
+        let folder = tempfile::tempdir()?;
+        let screen = format!("{}x{}x{depth}", SIZE[0], SIZE[1]);
+        let options = ["-screen", "0", &screen, "-nocursor", "-fbdir", folder.path().to_str().context("a bad path")?];
+        Ok(Self { server: XServer::with_options(&[&options, server_options].concat())?, folder, depth })
+    }
+
+    fn pixels(&self) -> Result<Vec<[u8; 3]>> {
+        Ok(decode(&fs::read(self.folder.path().join("Xvfb_screen0"))?, self.depth))
+    }
+}
+
+/// Runs `command` until the screen shows the marker and is at rest. Gives the screen, and what the program printed.
+///
+/// The marker is a magenta square of 16 pixels a side, which the program draws once all else is ready.
+pub fn take_when_marked(command: &mut Command) -> Result<(Picture, String)> {
+    const TIME_LIMIT: Duration = Duration::from_secs(180);
+    let is_marked = |pixels: &[[u8; 3]]| pixels.iter().filter(|&&pixel| pixel == [255, 0, 255]).count() >= 14 * 14;
+    let screen = Screen::start(24, &[])?;
+    let program = ProcessGroup::start(command.env("DISPLAY", &screen.server.display))?;
+    let (start, mut earlier) = (Instant::now(), Vec::new());
+    loop {
+        let pixels = screen.pixels()?;
+        if pixels == earlier && is_marked(&pixels) {
+            return Ok((Picture { width: SIZE[0], pixels }, program.output()));
+        }
+        ensure!(program.is_running(), "the program stopped early:\n{}", program.output());
+        ensure!(start.elapsed() < TIME_LIMIT, "the program never showed its whole picture:\n{}", program.output());
+        earlier = pixels;
+        std::thread::sleep(Duration::from_millis(500));
+    }
+}
+
 /// Runs `command` for a few seconds on a screen of this depth, and gives what the screen showed.
 pub fn take(command: &mut Command, depth: u32, server_options: &[&str]) -> Result<Screenshot> {
-    let folder = tempfile::tempdir()?;
-    let screen = format!("{}x{}x{depth}", SIZE[0], SIZE[1]);
-    let options = ["-screen", "0", &screen, "-nocursor", "-fbdir", folder.path().to_str().context("a bad path")?];
-    let server = XServer::with_options(&[&options, server_options].concat())?;
-    let (finished, dump) = std::thread::scope(|scope| {
-        let program = scope.spawn(|| run_with_limit(command.env("DISPLAY", &server.display), Duration::from_secs(4)));
+    let screen = Screen::start(depth, server_options)?;
+    command.env("DISPLAY", &screen.server.display);
+    let (finished, pixels) = std::thread::scope(|scope| {
+        let program = scope.spawn(|| run_with_limit(command, Duration::from_secs(4)));
         std::thread::sleep(Duration::from_millis(3500));
-        let dump = fs::read(folder.path().join("Xvfb_screen0"));
-        (program.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), dump)
+        let pixels = screen.pixels();
+        (program.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), pixels)
     });
     let finished = finished?;
     ensure!(finished.status.is_none(), "the program stopped early:\n{}", finished.output);
-    Ok(Screenshot { pixels: decode(&dump?, depth), output: finished.output })
+    Ok(Screenshot { pixels: pixels?, output: finished.output })
 }
 
 /// The pixels are the tail of Xvfb's window dump, in the machine's byte order.

@@ -43,7 +43,7 @@ enum Chore {
     },
     /// Time FerroGL and llvmpipe in turn on the same work.
     Bench(Runner),
-    /// Check that programs on common libraries draw what they draw on llvmpipe.
+    /// Check that common libraries, toolkits and browsers draw what they draw on llvmpipe.
     Clients(Runner),
     /// Check that the benchmark's scenes give the same bytes for every thread count and instruction set.
     Determinism {
@@ -132,7 +132,10 @@ fn main() -> Result<()> {
             folder.map(|folder| println!("{}", folder.display()))
         }
         Chore::Bench(runner) => runner.run("bench", packages::BENCHMARKS, python::CLIENTS),
-        Chore::Clients(runner) => runner.run("clients", packages::CLIENTS, python::CLIENTS),
+        Chore::Clients(runner) => {
+            workspace::run(workspace::cargo().args(["build", "--package", "ferrogl"]))?;
+            runner.run("clients", packages::CLIENTS, &[python::CLIENTS, python::TOOLKITS].concat())
+        }
         Chore::Determinism { aarch64, avx512, mut runner } => {
             if avx512 {
                 runner.arguments.push(format!("--kernel={}", bochs::prepare()?.display()));

@@ -26,7 +26,12 @@ pub const TESTS: &[&str] = &[
 #[rustfmt::skip]
 pub const CLIENTS: &[&str] = &[
     "libglfw3-dev", "libsdl2-dev", "freeglut3-dev", "mesa-utils", "xvfb", "libx11-xcb1", "libgl-dev", "libegl-dev",
-    "libosmesa6", "libgl1-mesa-dri", "libxrender1",
+    "libosmesa6", "libgl1-mesa-dri", "libxrender1", "libgles2", "pkgconf", "apitrace", "chromium", "firefox-esr",
+    "libgtk-3-dev", "libgtk-4-dev", "adwaita-icon-theme", "fonts-dejavu-core", "gstreamer1.0-tools", "gstreamer1.0-gl",
+    "gstreamer1.0-plugins-base", "gstreamer1.0-plugins-good",
+    // What Qt's wheels leave to the system.
+    "libxcb-cursor0", "libxcb-icccm4", "libxcb-keysyms1", "libxcb-shape0", "libxcb-xkb1", "libxkbcommon-x11-0",
+    "libxkbfile1",
 ];
 pub const BENCHMARKS: &[&str] = &[
     "glmark2-x11",

@@ -8,6 +8,7 @@ use anyhow::Result;
 use crate::{packages, workspace};
 
 pub const CLIENTS: &[&str] = &["moderngl~=5.12", "mujoco~=3.3", "numpy", "PyOpenGL~=3.1.9", "vtk~=9.4"];
+pub const TOOLKITS: &[&str] = &["PySide6~=6.10"];
 pub const LINTS: &[&str] = &["mypy~=2.5.0", "ruff~=0.17.8"];
 pub const PACKAGING: &[&str] = &["cargo-zigbuild~=0.20", "wheel", "ziglang~=0.14"];
 

@@ -2,21 +2,20 @@
 
 use std::fs::File;
 use std::io::BufReader;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
+use super::applications::APPLICATIONS;
 use super::{Driver, MEMORY, Options, Run, compare_pictures, number, start_drivers};
 use crate::picture::Picture;
 use crate::process::XServer;
 
-const SOURCES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/clients");
-
 enum Kind {
     /// A script that runs with no display, and the variable that picks its way in.
     Python(&'static str, Option<[&'static str; 2]>),
-    /// A C program in a window, and the library that it links.
+    /// A C program in a window, and the pkg-config name of its library.
     C(&'static str),
 }
 
@@ -27,29 +26,39 @@ const CLIENTS: [(&str, Kind); 9] = [
     ("vtk-osmesa", Kind::Python("vtk_surfaces.py", Some(["VTK_DEFAULT_OPENGL_WINDOW", "vtkOSOpenGLRenderWindow"]))),
     ("mujoco", Kind::Python("mujoco_pile.py", Some(["MUJOCO_GL", "egl"]))),
     ("mujoco-osmesa", Kind::Python("mujoco_pile.py", Some(["MUJOCO_GL", "osmesa"]))),
-    ("glfw", Kind::C("-lglfw")),
-    ("sdl2", Kind::C("-lSDL2")),
-    ("freeglut", Kind::C("-lglut")),
+    ("glfw", Kind::C("glfw3")),
+    ("sdl2", Kind::C("sdl2")),
+    ("freeglut", Kind::C("glut")),
 ];
 
 /// Those that the benchmark times.
 pub(super) const TIMED: [&str; 2] = ["vtk", "mujoco"];
+
+pub(super) fn source(file: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("clients").join(file)
+}
+
+/// Builds a C client in `folder`, with these pkg-config packages.
+pub(super) fn compile(name: &str, packages: &[&str], folder: &Path) -> Result<PathBuf> {
+    let flags =
+        Command::new("pkg-config").args(["--cflags", "--libs"]).args(packages).output().context("pkg-config")?;
+    ensure!(flags.status.success(), "{}", String::from_utf8_lossy(&flags.stderr));
+    let (mut compiler, program) = (Command::new("cc"), folder.join(name));
+    compiler.arg(source(&format!("{name}.c"))).arg("-o").arg(&program);
+    let status = compiler.args(String::from_utf8(flags.stdout)?.split_whitespace()).arg("-lm").status()?;
+    ensure!(status.success(), "the client does not compile");
+    Ok(program)
+}
 
 pub(super) fn command(name: &str, driver: &Driver, options: &Options) -> Result<Command> {
     match CLIENTS.iter().find(|client| client.0 == name).context("there is no such client")?.1 {
         Kind::Python(script, variable) => {
             let mut command = driver.command(&options.python);
             command.env_remove("DISPLAY").envs(variable.map(|[name, value]| (name, value)));
-            command.arg("-B").arg(Path::new(SOURCES).join(script));
+            command.arg("-B").arg(source(script));
             Ok(command)
         }
-        Kind::C(library) => {
-            let (source, program) = (Path::new(SOURCES).join(format!("{name}.c")), driver.home().join(name));
-            let status =
-                Command::new("cc").arg(source).arg("-o").arg(&program).args([library, "-lGL", "-lm"]).status()?;
-            ensure!(status.success(), "the client does not compile");
-            Ok(driver.command(program))
-        }
+        Kind::C(package) => Ok(driver.command(compile(name, &[package, "gl"], driver.home())?)),
     }
 }
 
@@ -67,13 +76,22 @@ pub(super) fn run(name: &str, driver: &Driver, options: &Options, seconds: f64) 
 pub fn check(ferrogl: &Path, options: &Options) -> Result<()> {
     let (server, filter) = (XServer::start()?, regex_lite::Regex::new(&options.filter)?);
     let drivers = start_drivers(ferrogl, &server, options)?;
-    let check_one = |name: &str| {
-        let run = |driver: &Driver| run(name, driver, options, 0.0).context(driver.renderer);
-        let runs = [run(&drivers[0])?, run(&drivers[1])?];
-        runs[0].pictures[0].write(&options.folder.join(format!("{name}-ferrogl.png")))?;
-        compare_pictures(name, [&runs[0].pictures, &runs[1].pictures], &options.folder)
+    let draw = |name: &str, driver: &Driver| -> Result<Picture> {
+        let picture = match APPLICATIONS.iter().find(|application| application.name == name) {
+            Some(application) => application.picture(driver, options)?,
+            None => run(name, driver, options, 0.0)?.pictures.remove(0),
+        };
+        ensure!(!picture.is_nearly_blank(), "the picture is blank, or nearly so");
+        Ok(picture)
     };
-    let names: Vec<&str> = CLIENTS.iter().map(|client| client.0).filter(|name| filter.is_match(name)).collect();
+    let check_one = |name: &str| {
+        let ours = draw(name, &drivers[0]).context(drivers[0].renderer)?;
+        ours.write(&options.folder.join(format!("{name}-ferrogl.png")))?;
+        let theirs = draw(name, &drivers[1]).context(drivers[1].renderer)?;
+        compare_pictures(name, [&[ours], &[theirs]], &options.folder)
+    };
+    let names = CLIENTS.iter().map(|client| client.0).chain(APPLICATIONS.iter().map(|application| application.name));
+    let names: Vec<&str> = names.filter(|name| filter.is_match(name)).collect();
     ensure!(!names.is_empty(), "no client matches {}", options.filter);
     let mut failed = 0;
     for name in names {

@@ -3,6 +3,7 @@
 //! Machines are noisy, so the two drivers alternate scene by scene for several rounds, and the best round of each
 //! is compared. A time counts only if the pictures of that round agree.
 
+mod applications;
 pub mod clients;
 pub mod determinism;
 mod driver;

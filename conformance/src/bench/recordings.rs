@@ -33,9 +33,10 @@ fn record(name: &str, api: &str, program: &Command, llvmpipe: &Driver, options: 
     Ok(trace)
 }
 
-fn last_drawing_call(trace: &Path) -> Result<String> {
+pub fn last_drawing_call(trace: &Path) -> Result<String> {
     let mut dump = Command::new("apitrace");
-    let calls = dump.args(["dump", "--grep", "glBlitFramebuffer|glDraw(Arrays|Range|Elements)"]).arg(trace).output()?;
+    let calls =
+        dump.args(["dump", "--grep", "glBlitFramebuffer|glDraw(Arrays|Range|Elements)|glEnd$"]).arg(trace).output()?;
     let numbers = calls.stdout.lines().filter_map(|line| line.ok()?.split(' ').next()?.parse::<u64>().ok());
     Ok(numbers.max().context("the recording draws nothing")?.to_string())
 }

@@ -6,7 +6,7 @@
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::sync::mpsc;
 use std::time::Instant;
 
@@ -15,7 +15,7 @@ use anyhow::{Context, Result, ensure};
 use super::driver::TIME_LIMIT;
 use super::{Driver, MEMORY, Options, Run};
 use crate::picture::Picture;
-use crate::process::peak_megabytes;
+use crate::process::{peak_megabytes, without_network};
 
 struct Program {
     name: &'static str,
@@ -72,12 +72,9 @@ pub(super) fn record(name: &str, [_, llvmpipe]: &[Driver; 2], options: &Options)
         // Like recording, this fills Mesa's shader cache, so that no timed run pays for compiling.
         return run(name, llvmpipe, options).map(drop);
     }
-    // The games get a network namespace of their own, where the system allows one.
-    let works =
-        |flags: &&str| Command::new("unshare").args([flags, "true"]).output().is_ok_and(|done| done.status.success());
     let mut command = llvmpipe.command("unshare");
     let partial = trace.with_extension("partial");
-    command.args(["-n", "-rn"].into_iter().find(works)).args(["apitrace", "trace", "--output"]).arg(&partial);
+    command.args(without_network()).args(["apitrace", "trace", "--output"]).arg(&partial);
     command.args(program.command.iter().flat_map(|part| part.split_whitespace()));
     llvmpipe.output(command.current_dir(llvmpipe.home())).context("cannot record")?;
     Ok(fs::rename(partial, trace)?)
