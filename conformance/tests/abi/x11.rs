@@ -206,9 +206,19 @@ fn a_swap_interval_paces_frames_and_the_back_buffer_ages() {
 
 #[test]
 fn a_pixmap_becomes_a_texture_with_its_top_row_first() {
+    bind_a_pixmap(&[GLX_RGBA]);
+}
+
+/// GTK 3 draws its widgets this way in a window that has a GL area.
+#[test]
+fn a_pixmap_with_a_back_buffer_becomes_a_texture_of_its_front() {
+    bind_a_pixmap(&[GLX_RGBA, GLX_DOUBLEBUFFER]);
+}
+
+fn bind_a_pixmap(visual_flags: &[i32]) {
     const GLX_FRONT_LEFT: i32 = 0x20de;
     let desktop @ Desktop { display, window, .. } = &Desktop::new();
-    let visual = desktop.visual(&[GLX_RGBA]);
+    let visual = desktop.visual(visual_flags);
     desktop.make_current(visual, *window);
     let pixmap = call!(X11.XCreatePixmap(*display, *window, 1, 2, 24));
     let rgb_texture = [0x20d5, 0x20d9, 0];

@@ -28,6 +28,7 @@ pub extern "C" fn bind_texture_image(display: usize, surface: usize, buffer: i32
     succeeds(c"eglBindTexImage", surface, || {
         let (surface, has_alpha) = texture_surface(display, surface, buffer)?;
         require(!surface.is_bound_to_texture.load(Relaxed), BAD_ACCESS)?;
+        surface.surface.swap();
         let copied = surface.surface.copy_to_texture(gl::TEXTURE_2D, 0, has_alpha, false);
         surface.is_bound_to_texture.store(copied.is_some(), Relaxed);
         Ok(())

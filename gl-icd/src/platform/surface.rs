@@ -203,10 +203,9 @@ impl Surface {
         screen.show(&Frame(&self.drawable)).map(drop)
     }
 
-    /// Copies what is being drawn into an image of the current context's bound texture. Nothing with no context.
+    /// Copies the front buffer into an image of the current context's bound texture. Nothing with no context.
     pub fn copy_to_texture(&self, target: u32, level: i32, has_alpha: bool, top_down: bool) -> Option<()> {
         current::flush();
-        self.drawable.swap();
         let frame = Frame(&self.drawable);
         let layout = gl_core::PixelLayout { top_down, ..frame.screen_layout() };
         let mut pixels = Vec::new();
