@@ -54,6 +54,19 @@ fn neither_an_rpath_nor_a_full_path_leads_past_the_driver() {
 }
 
 #[test]
+fn the_commands_of_glvnds_own_libgl_reach_the_driver() {
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/by_path.py");
+    let library = format!("/usr/lib/{}-linux-gnu/libGL.so.1", std::env::consts::ARCH);
+    for output in each_way(&["python3", script, &library], &[]) {
+        assert_eq!(
+            ["renderer: FerroGL", "pixel: 0 255 0"].map(|text| output.matches(text).count()),
+            [2, 2],
+            "{output}"
+        );
+    }
+}
+
+#[test]
 fn the_users_own_settings_stand() {
     let print = ["printenv", "QTWEBENGINE_FORCE_USE_GBM", "ASAN_OPTIONS"];
     assert_eq!(each_way(&print, &[]), ["0\nverify_asan_link_order=0\n"; 3]);

@@ -3,6 +3,7 @@
 //! GLVND routes core calls itself. For an extension's function it asks the first vendor that knows the name for a
 //! dispatcher, and uses that one for every vendor. So the dispatchers here may be calling another driver.
 
+pub mod commands;
 pub mod egl;
 pub mod glx;
 

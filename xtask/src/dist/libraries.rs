@@ -134,7 +134,9 @@ fn glx_core_table() -> String {
         IsDirect MakeContextCurrent MakeCurrent QueryContext QueryDrawable QueryExtension QueryExtensionsString \
         QueryServerString QueryVersion SelectEvent SwapBuffers UseXFont WaitGL WaitX";
     const TABLE: &str = "__GLXGL_CORE_FUNCTIONS";
-    let entries: String = FUNCTIONS.split(' ').map(|name| format!(".quad .LglX{name}\n")).collect();
+    // Making a context current must also point that library's commands at the driver.
+    let prefix = |name: &str| if name.starts_with("Make") { "__glXFerroGL" } else { "glX" };
+    let entries: String = FUNCTIONS.split(' ').map(|name| format!(".quad .L{}{name}\n", prefix(name))).collect();
     format!(
         ".section .data.rel.ro,\"aw\"\n.p2align 3\n.globl {TABLE}\n.type {TABLE}, %object\n{TABLE}:\n{entries}\
          .size {TABLE}, .-{TABLE}\n"
