@@ -77,6 +77,28 @@ static void check_pbuffer(HDC window) {
     CHECK(count == 1 && samples == 4 && CALL(BOOL, wglDestroyPbufferARB, void *)(pbuffer));
 }
 
+/* Clears a pbuffer to half grey under GL_FRAMEBUFFER_SRGB, and gives the byte that it then holds. */
+static int encoded_grey(HDC window, int asks_for_srgb, const int *attributes) {
+    const int wanted[] = {DRAW_TO_PBUFFER, 1, 0x20a9 /* WGL_FRAMEBUFFER_SRGB_CAPABLE_ARB */, asks_for_srgb, 0};
+    int format, count;
+    unsigned char pixel[4];
+    CHECK(CALL(BOOL, wglChoosePixelFormatARB, HDC, const int *, float *, int, int *, int *)(window, wanted, NULL, 1, &format, &count));
+    void *pbuffer = CALL(void *, wglCreatePbufferARB, HDC, int, int, int, int *)(window, format, 1, 1, NULL);
+    HDC dc = CALL(HDC, wglGetPbufferDCARB, void *)(pbuffer);
+    CHECK(wglMakeCurrent(dc, CALL(HGLRC, wglCreateContextAttribsARB, HDC, HGLRC, const int *)(dc, NULL, attributes)));
+    glEnable(0x8db9 /* GL_FRAMEBUFFER_SRGB */);
+    glClearColor(0.502f, 0.502f, 0.502f, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    glReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, pixel);
+    return pixel[0];
+}
+
+static void check_srgb(HDC window) {
+    const int es_3[] = {0x2091 /* the major version */, 3, 0x9126 /* the profile */, 4, 0};
+    CHECK(encoded_grey(window, 0, CORE_4_6) == 0xbc);
+    CHECK(encoded_grey(window, 0, es_3) == 0x80 && encoded_grey(window, 1, es_3) == 0xbc);
+}
+
 /* On 32-bit Windows a function takes its own arguments off the stack, even if it only refuses. */
 static void check_refusals(HDC dc) {
     void *before, *after;
@@ -101,6 +123,7 @@ int main(void) {
     check_sharing(dc, legacy);
     check_bitmap();
     check_pbuffer(dc);
+    check_srgb(dc);
 
     CHECK(wglMakeCurrent(dc, CALL(HGLRC, wglCreateContextAttribsARB, HDC, HGLRC, const int *)(dc, NULL, CORE_4_6)));
     CHECK(strstr((const char *)glGetString(GL_VERSION), "4.6 (Core Profile)"));

@@ -7,6 +7,8 @@ use std::sync::Mutex;
 
 use conformance::harness::{Context, run_in_child};
 
+use crate::foreign::{DRIVER, call};
+
 const SUCCESS: i32 = 0x3000;
 const BAD_ATTRIBUTE: i32 = 0x3004;
 const BAD_PARAMETER: i32 = 0x300C;
@@ -69,4 +71,33 @@ fn reports_errors() {
         (BAD_PARAMETER, "eglLabelObjectKHR".to_owned(), [1, 0]),
     ];
     assert_eq!(*MESSAGES.lock().unwrap(), expected);
+}
+
+#[test]
+fn the_log_names_the_error_and_the_attribute() {
+    let log = run_in_child("egl_debug::passes_bad_attributes", &[("FERROGL_DEBUG", "errors")]);
+    for message in [
+        "eglCreateContext failed with EGL_BAD_ATTRIBUTE: the attribute EGL_CONTEXT_PRIORITY_LEVEL_IMG is",
+        "eglChooseConfig failed with EGL_BAD_ATTRIBUTE: the attribute 0x7777 is",
+        "EGL_BIND_TO_TEXTURE_RGB cannot be 4",
+        "EGL_COLOR_BUFFER_TYPE cannot be EGL_NONE",
+        "EGL_TRANSPARENT_TYPE cannot be 6",
+        "EGL_RED_SIZE cannot be -5",
+    ] {
+        assert!(log.contains(message), "{log}");
+    }
+}
+
+#[test]
+#[ignore = "it needs a variable"]
+fn passes_bad_attributes() {
+    let context = Context::new(1, 1);
+    let (display, end, mut count) = (context.display(), NONE as i32, 0);
+    let high_priority = [0x3100, 0x3101, end];
+    assert_eq!(call!(DRIVER.eglCreateContext(display, 0, 0, high_priority.as_ptr())), 0);
+    for [name, value] in [[0x7777, 0], [0x3039, 4], [0x303f, end], [0x3034, 6], [0x3024, -5]] {
+        let list = [name, value, end];
+        call!(DRIVER.eglChooseConfig(display, list.as_ptr(), 0, 0, &raw mut count));
+        assert_eq!(call!(DRIVER.eglGetError()) as i32, BAD_ATTRIBUTE);
+    }
 }

@@ -99,3 +99,36 @@ fn attributes_give_a_core_context_and_bad_arguments_are_refused() {
     unsafe { gl::GetIntegerv(gl::CONTEXT_PROFILE_MASK, &mut profile) };
     assert_eq!(profile as u32, gl::CONTEXT_CORE_PROFILE_BIT);
 }
+
+#[test]
+fn a_picture_of_32768_a_side_is_drawn_to_its_end() {
+    const LONG: usize = 32768;
+    for axis in 0..2 {
+        let (context, mut buffer, mut size) = (create(gl::RGBA), vec![0_u32; LONG * 2], [2; 2]);
+        size[axis] = LONG as i32 + 1;
+        assert!(!make_current(context, &mut buffer, gl::UNSIGNED_BYTE, size));
+        size[axis] -= 1;
+        assert!(make_current(context, &mut buffer, gl::UNSIGNED_BYTE, size));
+        let draw = |mode: u32, red: u8, corners: &[[f32; 2]]| unsafe {
+            gl::Color4ub(red, 0, 0, 0);
+            gl::Begin(mode);
+            corners.iter().for_each(|corner| gl::Vertex2f(corner[axis], corner[1 - axis]));
+            gl::End();
+        };
+        unsafe {
+            gl::Viewport(0, 0, size[0], size[1]);
+            gl::Ortho(0.0, size[0].into(), 0.0, size[1].into(), -1.0, 1.0);
+            // Far beyond the picture, so that it is clipped.
+            draw(gl::TRIANGLES, 1, &[[-1e5, -4.0], [1e5, -4.0], [0.0, 40.0]]);
+            // Its long edge crosses the first row's centres at three quarters of the length.
+            draw(gl::TRIANGLES, 2, &[[0.0, 0.0], [32768.0, 0.0], [0.0, 2.0]]);
+            draw(gl::LINES, 3, &[[30000.0, 0.5], [30100.0, 0.5]]);
+            draw(gl::POINTS, 4, &[[32767.5, 0.5]]);
+            gl::Finish();
+        }
+        let first_row: Vec<u32> = buffer.iter().copied().step_by(1 + axis).take(LONG).collect();
+        let runs: Vec<(u32, usize)> = first_row.chunk_by(|a, b| a == b).map(|run| (run[0], run.len())).collect();
+        assert_eq!(runs, [(2, 24576), (1, 5424), (3, 100), (1, 2667), (4, 1)]);
+        call!(DRIVER.OSMesaDestroyContext(context));
+    }
+}

@@ -4,7 +4,7 @@ use std::ffi::CString;
 use std::sync::LazyLock;
 
 use conformance::gl;
-use conformance::harness::Context;
+use conformance::harness::{Context, run_in_child};
 use conformance::process::XServer;
 use libloading::Library;
 
@@ -97,7 +97,7 @@ fn an_egl_pbuffer_holds_floats_and_its_context_tells_its_reset_strategy() {
 }
 
 #[test]
-fn egl_has_one_group_of_configs_no_linear_openvg_surface_and_no_render_node() {
+fn egl_has_config_groups_no_linear_openvg_surface_and_no_render_node() {
     const SELECT_GROUP: i32 = 0x34c0;
     const RENDER_NODE: i32 = 0x3377;
     let context = Context::new(1, 1);
@@ -149,5 +149,68 @@ fn a_reusable_sync_releases_a_waiter_when_it_is_signalled() {
         call!(DRIVER.eglSignalSyncKHR(display, sync, signaled));
         assert_eq!(waiter.join().unwrap(), satisfied);
         call!(DRIVER.eglSignalSyncKHR(display, sync, unsignaled));
+    }
+}
+
+#[test]
+fn pbuffers_of_other_channels_than_bytes_work_and_sort_last() {
+    const IN_A_PBUFFER: [i32; 3] = [0x3033, 1, EGL_NONE];
+    const RED_SIZE: i32 = 0x3024;
+    let first = Context::new(1, 1);
+    let (display, mut configs, mut count) = (first.display(), [0_usize; 200], 0_i32);
+    call!(DRIVER.eglChooseConfig(display, IN_A_PBUFFER.as_ptr(), configs.as_mut_ptr(), configs.len(), &raw mut count));
+    let red_bits = |config: usize| {
+        let mut bits = 0;
+        call!(DRIVER.eglGetConfigAttrib(display, config, RED_SIZE, &raw mut bits));
+        bits
+    };
+    assert!(configs[..count as usize].is_sorted_by_key(|&config| red_bits(config) != 8));
+    for (bits, held) in [(5, 9.0 / 31.0), (10, 307.0 / 1023.0)] {
+        let (config, size) =
+            (configs.into_iter().find(|&config| red_bits(config) == bits).unwrap(), [0x3057, 1, 0x3056, 1, EGL_NONE]);
+        let surface = call!(DRIVER.eglCreatePbufferSurface(display, config, size.as_ptr()));
+        call!(DRIVER.eglMakeCurrent(display, surface, surface, call!(DRIVER.eglCreateContext(display, config, 0, 0))));
+        assert!((clear([0.3; 3])[0] - held).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn egl_gives_a_core_context_for_version_3_1_unless_compatibility_is_named() {
+    let first = Context::new(1, 1);
+    for (profile, expected) in
+        [([EGL_NONE; 2], gl::CONTEXT_CORE_PROFILE_BIT), ([0x30fd, 2], gl::CONTEXT_COMPATIBILITY_PROFILE_BIT)]
+    {
+        let list = [0x3098, 3, 0x30fb, 1, profile[0], profile[1], EGL_NONE];
+        let context = call!(DRIVER.eglCreateContext(first.display(), 0, 0, list.as_ptr()));
+        call!(DRIVER.eglMakeCurrent(first.display(), 0, 0, context));
+        assert_eq!(first.integer(gl::CONTEXT_PROFILE_MASK) as u32, expected);
+    }
+}
+
+#[test]
+fn a_child_can_use_egl_whatever_another_thread_was_doing_at_the_fork() {
+    run_in_child("window_extensions::forks_during_egl_calls", &[]);
+}
+
+#[test]
+#[ignore = "it forks, and leaves a thread running"]
+fn forks_during_egl_calls() {
+    let context = Context::new(1, 1);
+    let (display, sync) = (context.display(), call!(DRIVER.eglCreateSyncKHR(context.display(), 0x30fa, 0)));
+    // A look-up would take the loader's lock.
+    let signal = unsafe { *DRIVER.get::<extern "C" fn(usize, usize, i32) -> u32>(b"eglSignalSyncKHR").unwrap() };
+    let signals = move || signal(display, sync, 0x30f2) == 1;
+    std::thread::spawn(move || while signals() {});
+    for _ in 0..100 {
+        let mut status = -1;
+        unsafe {
+            let child = libc::fork();
+            if child == 0 {
+                libc::alarm(20);
+                libc::_exit((!signals()).into());
+            }
+            libc::waitpid(child, &mut status, 0);
+        }
+        assert_eq!(status, 0);
     }
 }

@@ -40,11 +40,21 @@ static int use_glx(void) {
     Window window = XCreateWindow(display, root, 0, 0, SIDE, SIDE, 0, visual->depth, InputOutput, visual->visual,
                                   CWColormap | CWBorderPixel, &attributes);
     find = (void *)CALL(glXGetProcAddress);
-    if (!CALL(glXMakeCurrent)(display, window, CALL(glXCreateContext)(display, visual, NULL, True))) return 0;
+    GLXContext context = CALL(glXCreateContext)(display, visual, NULL, True);
+    // Under GLVND, a second connection knows nothing of the drawables of the first.
+    Display *second = XOpenDisplay(NULL);
+    GLXPixmap pixmap = CALL(glXCreateGLXPixmap)(display, visual, XCreatePixmap(display, root, SIDE, SIDE, visual->depth));
+    if (!CALL(glXMakeCurrent)(second, pixmap, context)) return 0;
+    unsigned width = 0;
+    CALL(glXQueryDrawable)(second, pixmap, GLX_WIDTH, &width);
+    if (width != SIDE || !CALL(glXMakeCurrent)(display, window, context)) return 0;
     // Under GLVND, an extension's function takes a path of its own.
     PFNGLXQUERYCURRENTRENDERERSTRINGMESAPROC query = find("glXQueryCurrentRendererStringMESA");
     printf("extension: %s\n", query(GLX_RENDERER_DEVICE_ID_MESA));
-    return 1;
+    const char *(*name)(Display *, int) = find("glXGetScreenDriver"), *(*options)(const char *) = find("glXGetDriverConfig");
+    const char *driver = name(display, 0);
+    printf("extension: %s\n", driver);
+    return strcmp(driver, "ferrogl") || options(driver);
 }
 
 static int use_egl(void) {

@@ -91,6 +91,9 @@ pub unsafe extern "C" fn initialize(display: usize, major: *mut i32, minor: *mut
         if is_stale || !display.is_initialized() {
             display.native.replace(Some(display.source.connect().ok_or(NOT_INITIALIZED)?));
             display.trial.replace(None);
+            if is_stale {
+                display.forget_native_surfaces();
+            }
         }
         store(major, 1);
         store(minor, 5);

@@ -66,6 +66,15 @@ impl EglDisplay {
         self.surfaces.get(handle).ok_or(BAD_SURFACE)
     }
 
+    /// Their windows and pixmaps have ended with a connection, and new ones may have the same IDs.
+    pub(super) fn forget_native_surfaces(&self) {
+        for (handle, surface) in self.surfaces.all() {
+            if !matches!(surface.kind, Kind::Pbuffer { .. }) {
+                self.surfaces.remove(handle);
+            }
+        }
+    }
+
     fn add_surface(
         &self,
         surface: Option<Arc<Surface>>,

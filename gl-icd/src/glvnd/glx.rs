@@ -18,7 +18,9 @@ pub struct Exports {
     vendor_of_screen: unsafe extern "C" fn(usize, i32) -> Vendor,
     current_vendor: unsafe extern "C" fn() -> Vendor,
     fetch: unsafe extern "C" fn(Vendor, i32) -> Option<Function>,
-    _contexts_and_configs: [usize; 9],
+    _contexts_and_configs: [usize; 7],
+    add_drawable: unsafe extern "C" fn(usize, usize, Vendor) -> i32,
+    _remove_drawable: usize,
     vendor_of_drawable: unsafe extern "C" fn(usize, usize) -> Vendor,
 }
 
@@ -32,15 +34,17 @@ pub struct Imports {
 }
 
 static EXPORTS: OnceLock<&Exports> = OnceLock::new();
+static OWN_VENDOR: AtomicPtr<c_void> = AtomicPtr::new(std::ptr::null_mut());
 
-/// The second argument is a screen or a drawable, or else the current context decides.
+/// The second argument is a screen or a drawable, or the current context decides, or nothing tells the vendor.
 enum Key {
     Screen,
     Drawable,
     Current,
+    Own,
 }
 
-static ROUTES: [Route<Key>; 12] = [
+static ROUTES: [Route<Key>; 13] = [
     Route::new(c"glXBindTexImageEXT", Key::Drawable, dispatch::<0>),
     Route::new(c"glXGetSwapIntervalMESA", Key::Current, dispatch::<1>),
     Route::new(c"glXQueryCurrentRendererIntegerMESA", Key::Current, dispatch::<2>),
@@ -53,11 +57,23 @@ static ROUTES: [Route<Key>; 12] = [
     Route::new(c"glXSwapIntervalSGI", Key::Current, dispatch::<9>),
     Route::new(c"glXCopySubBufferMESA", Key::Drawable, dispatch::<10>),
     Route::new(c"glXGetScreenDriver", Key::Screen, dispatch::<11>),
+    Route::new(c"glXGetDriverConfig", Key::Own, dispatch::<12>),
 ];
 
 /// Whether GLX calls come through GLVND.
 pub fn is_active() -> bool {
     EXPORTS.get().is_some()
+}
+
+/// Tells GLVND whose a drawable is. On any connection but the one that made it, GLVND would ask the server in vain.
+///
+/// # Safety
+/// `display` is open.
+pub unsafe fn claim_drawable(display: *mut Display, drawable: usize) {
+    if let Some(exports) = EXPORTS.get() {
+        // SAFETY: the caller's promise, and the vendor is the one that GLVND gave.
+        unsafe { (exports.add_drawable)(display as usize, drawable, OWN_VENDOR.load(Relaxed)) };
+    }
 }
 
 unsafe extern "C" fn dispatch<const ROUTE: usize>(a: usize, b: usize, c: usize, d: usize, e: usize, f: usize) -> usize {
@@ -68,6 +84,7 @@ unsafe extern "C" fn dispatch<const ROUTE: usize>(a: usize, b: usize, c: usize, 
             Key::Screen => (exports.vendor_of_screen)(a, b as i32),
             Key::Drawable => (exports.vendor_of_drawable)(a, b),
             Key::Current => (exports.current_vendor)(),
+            Key::Own => OWN_VENDOR.load(Relaxed),
         };
         let function = if vendor.is_null() { None } else { (exports.fetch)(vendor, route.index()) };
         function.map_or(0, |function| function(a, b, c, d, e, f))
@@ -94,12 +111,13 @@ unsafe extern "C" fn set_index(name: *const c_char, index: i32) {
 pub extern "C" fn start(
     version: u32,
     exports: &'static Exports,
-    _: Vendor,
+    vendor: Vendor,
     imports: &mut std::mem::MaybeUninit<Imports>,
 ) -> i32 {
     if version >> 16 != ABI_MAJOR_VERSION {
         return 0;
     }
+    OWN_VENDOR.store(vendor, Relaxed);
     EXPORTS.get_or_init(|| exports);
     imports.write(Imports { supports_screen, get_proc_address, get_dispatcher, set_index });
     1

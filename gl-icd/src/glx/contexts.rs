@@ -193,7 +193,17 @@ pub unsafe extern "C" fn make_context_current(display: *mut Display, draw: Xid, 
         read: read as usize,
     };
     // SAFETY: GLX's contract for each argument.
-    unsafe { request(display, Request::MakeCurrent, |display| bind(display, names).map(|()| 1)) }
+    unsafe {
+        request(display, Request::MakeCurrent, |state| {
+            bind(state, names)?;
+            for drawable in
+                [draw, read].into_iter().filter(|&drawable| drawable != 0 && !state.server.owns(drawable as u32))
+            {
+                crate::glvnd::glx::claim_drawable(display, drawable as usize);
+            }
+            Ok(1)
+        })
+    }
 }
 
 fn bind(display: &GlxDisplay, names: Names) -> Result<(), Error> {

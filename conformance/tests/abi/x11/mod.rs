@@ -1,5 +1,10 @@
 //! GLX and EGL on a private X server. Each test checks what the server itself holds.
 
+mod configs;
+mod connections;
+mod egl_displays;
+mod pictures;
+
 use std::ffi::{CString, c_char};
 use std::sync::LazyLock;
 
@@ -14,13 +19,15 @@ const RED: usize = 0xff_0000;
 const GREEN: usize = 0x00_ff00;
 const GLX_RGBA: i32 = 4;
 const GLX_DOUBLEBUFFER: i32 = 5;
+const GLX_SAMPLES: i32 = 100_001;
+const EGL_NONE: i32 = 0x3038;
 
 static X11: LazyLock<Library> = LazyLock::new(|| unsafe { Library::new("libX11.so.6") }.unwrap());
 
 struct Desktop {
     display: usize,
     window: usize,
-    _server: XServer,
+    server: XServer,
 }
 
 impl Desktop {
@@ -36,7 +43,20 @@ impl Desktop {
         let window =
             call!(X11.XCreateSimpleWindow(display, call!(X11.XDefaultRootWindow(display)), 0, 0, 32, 32, 0, 0, 0));
         call!(X11.XMapWindow(display, window));
-        Self { display, window, _server: server }
+        Self { display, window, server }
+    }
+
+    /// A further connection to the same server.
+    fn connect(&self) -> usize {
+        let name = CString::new(&*self.server.display).unwrap();
+        call!(X11.XOpenDisplay(name.as_ptr()))
+    }
+
+    /// In GLX's order.
+    fn configs(&self, wanted: &[i32]) -> Vec<usize> {
+        let (list, mut count) = ([wanted, &[0]].concat(), 0);
+        let configs = call!(DRIVER.glXChooseFBConfig(self.display, 0, list.as_ptr(), &raw mut count));
+        (0..count).map(|index: i32| unsafe { *(configs as *const usize).add(index as usize) }).collect()
     }
 
     fn visual(&self, flags: &[i32]) -> usize {
@@ -59,6 +79,12 @@ impl Drop for Desktop {
     fn drop(&mut self) {
         call!(X11.XCloseDisplay(self.display));
     }
+}
+
+fn integer(name: u32) -> i32 {
+    let mut value = 0;
+    unsafe { gl::GetIntegerv(name, &mut value) };
+    value
 }
 
 fn clear(color: usize) {
@@ -140,11 +166,16 @@ fn a_pixmap_keeps_what_x_drew_and_takes_text_from_an_x_font() {
 fn make_egl_current(desktop: &Desktop) -> (usize, usize) {
     let display = call!(DRIVER.eglGetDisplay(desktop.display));
     assert_eq!(call!(DRIVER.eglInitialize(display, 0, 0)) as u32, 1);
+    (display, bind_egl_window(display, desktop.window))
+}
+
+/// Gives the surface.
+fn bind_egl_window(display: usize, window: usize) -> usize {
     let (mut config, mut count) = (0_usize, 0);
     call!(DRIVER.eglChooseConfig(display, 0, &raw mut config, 1, &raw mut count));
-    let surface = call!(DRIVER.eglCreateWindowSurface(display, config, desktop.window, 0));
+    let surface = call!(DRIVER.eglCreateWindowSurface(display, config, window, 0));
     call!(DRIVER.eglMakeCurrent(display, surface, surface, call!(DRIVER.eglCreateContext(display, config, 0, 0))));
-    (display, surface)
+    surface
 }
 
 #[test]

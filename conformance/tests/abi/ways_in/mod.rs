@@ -1,15 +1,16 @@
 //! Every way that a program reaches the driver, each in a process of its own.
 
+mod wayland;
+
 use std::ffi::OsStr;
 use std::fs;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::sync::LazyLock;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use conformance::harness::library_folder;
-use conformance::picture::Picture;
 use conformance::process::{XServer, run_with_limit};
 
 const MESA_VENDOR_FILE: &str = "/usr/share/glvnd/egl_vendor.d/50_mesa.json";
@@ -28,9 +29,13 @@ pub fn output(command: &mut Command) -> String {
 }
 
 pub fn compile(name: &str, options: &[&str]) -> PathBuf {
+    compile_source("probe.c", name, options)
+}
+
+fn compile_source(source: &str, name: &str, options: &[&str]) -> PathBuf {
     let (program, source) =
-        (scratch(name).join("probe"), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/probe.c"));
-    output(Command::new("cc").args([source, "-o"]).arg(&program).args(options).args(["-lX11", "-ldl"]));
+        (scratch(name).join("probe"), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/programs").join(source));
+    output(Command::new("cc").arg(source).arg("-o").arg(&program).args(options).args(["-lX11", "-ldl"]));
     program
 }
 
@@ -136,43 +141,32 @@ fn glvnd_takes_the_egl_vendor_when_it_is_chosen_or_no_other_loads() {
     assert!(with_vendors().contains("renderer: llvmpipe"));
 }
 
-#[test]
-fn a_wayland_compositor_shows_the_frame_upright_at_its_own_size() {
-    struct Compositor(std::process::Child);
-    impl Drop for Compositor {
-        fn drop(&mut self) {
-            _ = self.0.kill().and_then(|()| self.0.wait());
-        }
-    }
-    let folder = tempfile::tempdir().unwrap();
-    let mut weston = Command::new("weston");
-    weston.args(["--backend=headless-backend.so", "--use-pixman", "--debug"]);
-    fs::write(folder.path().join("weston.ini"), "[shell]\nstartup-animation=none\n").unwrap();
-    weston.env("XDG_CONFIG_HOME", folder.path());
-    weston.args(["--width=200", "--height=100", "--socket=wayland-0"]).env("XDG_RUNTIME_DIR", folder.path());
-    let (_compositor, start) = (Compositor(weston.stderr(Stdio::null()).spawn().unwrap()), Instant::now());
-    while !folder.path().join("wayland-0").exists() {
-        assert!(start.elapsed().as_secs() < 60, "weston does not start");
-        std::thread::sleep(Duration::from_millis(10));
-    }
-    let [header, code] = ["xdg-shell.h", "xdg-shell.c"].map(|name| folder.path().join(name).display().to_string());
-    for (kind, file) in [("client-header", &header), ("private-code", &code)] {
-        output(Command::new("wayland-scanner").args([
-            kind,
-            "/usr/share/wayland-protocols/stable/xdg-shell/xdg-shell.xml",
-            file,
-        ]));
-    }
-    let include = format!("-I{}", folder.path().display());
-    let mut command =
-        Command::new(compile("wayland", &["-DWAYLAND", &include, &code, "-lEGL", "-lwayland-client", "-lwayland-egl"]));
-    command.arg("wayland").current_dir(folder.path()).env("LD_LIBRARY_PATH", library_folder());
-    command.env_remove("XDG_PICTURES_DIR").env("WAYLAND_DISPLAY", "wayland-0");
-    assert_ferrogl_alone(&output(command.env("XDG_RUNTIME_DIR", folder.path())));
+fn exports(library: &Path) -> String {
+    output(Command::new("nm").args(["--dynamic", "--defined-only", "--format=just-symbols"]).arg(library))
+}
 
-    let mut files = fs::read_dir(folder.path()).unwrap().map(|entry| entry.unwrap().path());
-    let screen = Picture::read(&files.find(|path| path.extension() == Some("png".as_ref())).unwrap()).unwrap();
-    assert_eq!([screen.pixels[0], screen.pixels[200 * 100 - 1]], [[0, 255, 0], [0, 0, 255]]);
+fn system_library(name: &str) -> PathBuf {
+    output(Command::new("cc").arg(format!("-print-file-name={name}"))).trim().into()
+}
+
+#[test]
+fn each_library_exports_all_that_glvnds_does() {
+    const LINKER_MARKS: [&str; 9] =
+        ["__bss_start", "__bss_start__", "__bss_end__", "_bss_end__", "__end__", "_edata", "_end", "_init", "_fini"];
+    for name in ["libGL.so.1", "libGLX.so.0", "libOpenGL.so.0", "libEGL.so.1", "libGLESv2.so.2", "libGLESv1_CM.so.1"] {
+        let [ours, theirs] = [library_folder().join(name), system_library(name)].map(|library| exports(&library));
+        let ours: std::collections::HashSet<&str> = ours.lines().chain(LINKER_MARKS).collect();
+        assert!(theirs.lines().count() > 30);
+        assert_eq!(theirs.lines().find(|symbol| !ours.contains(symbol)), None, "in {name}");
+    }
+}
+
+/// A program that opens the system's `libGL.so.1` by its path still gets our `libGLX.so.0` under it.
+#[test]
+fn glvnds_libgl_works_through_our_libglx() {
+    let library = system_library("libGL.so.1");
+    let path = ("LD_LIBRARY_PATH", library_folder().as_os_str());
+    assert_ferrogl_alone(&probe(&OPENING, &["glx", library.to_str().unwrap()], &[path]));
 }
 
 #[test]
@@ -188,13 +182,11 @@ fn the_libraries_need_only_the_c_runtime_and_export_only_the_api() {
                 .any(|name| needed.starts_with(name));
             assert!(is_runtime || library_folder().join(needed).exists(), "{file:?} needs {needed}");
         }
-        let symbols =
-            output(Command::new("nm").args(["--dynamic", "--defined-only", "--format=just-symbols"]).arg(&file));
         let is_api = |name: &str| {
-            ["gl", "egl", "OSMesa", "__glx_Main", "__egl_Main", "ferrogl_entry_points"]
+            ["gl", "egl", "OSMesa", "__glx_Main", "__glXGL", "__GLXGL", "__egl_Main", "ferrogl_entry_points"]
                 .iter()
                 .any(|start| name.starts_with(start))
         };
-        assert_eq!(symbols.lines().find(|name| !is_api(name)), None, "in {file:?}");
+        assert_eq!(exports(&file).lines().find(|name| !is_api(name)), None, "in {file:?}");
     }
 }
