@@ -29,7 +29,7 @@ const PAGE_SHADER: &str = "ringShare";
 
 pub(super) const APPLICATIONS: [Application; 8] = [
     Application { name: "chromium", draw: chromium, shader_words: &[PAGE_SHADER] },
-    Application { name: "firefox", draw: firefox, shader_words: &["#version 300 es\n// shader: brush_image"] },
+    Application { name: "firefox", draw: firefox, shader_words: &["#version 300 es\n// ", "brush_image"] },
     Application { name: "qt-webengine", draw: qt_webengine, shader_words: &[PAGE_SHADER, "qt_Matrix"] },
     Application { name: "qt-quick", draw: |session| qt(session, "qt_quick.py"), shader_words: &["qt_Matrix"] },
     Application { name: "gtk3", draw: |session| gtk(session, "gtk+-3.0"), shader_words: &["length(place)"] },
@@ -125,12 +125,14 @@ fn page() -> String {
     format!("file://{}", source("webgl.html").display())
 }
 
-/// The sandbox would keep the log from its file, and does not start as root, which `unshare -r` also makes one.
-const CHROMIUM_FLAGS: &str = "--no-sandbox --ignore-gpu-blocklist";
+/// The sandbox does not start as root, which `unshare -r` also makes one. Only llvmpipe is on the block list.
+fn chromium_flags(session: &Session) -> &'static str {
+    if session.launcher.is_some() { "--no-sandbox" } else { "--no-sandbox --ignore-gpu-blocklist" }
+}
 
 fn chromium(session: &Session) -> Result<Picture> {
     let (mut command, file) = (session.command("chromium"), session.home.join("page.png"));
-    command.env_remove("DISPLAY").args(CHROMIUM_FLAGS.split(' '));
+    command.env_remove("DISPLAY").args(chromium_flags(session).split(' '));
     command.args(["--headless", "--use-angle=gl-egl", "--enable-logging=stderr", "--window-size=800,600"]);
     session.written(command.arg(format!("--screenshot={}", file.display())).arg(page()), &file)
 }
@@ -155,7 +157,7 @@ fn qt(session: &Session, script: &str) -> Result<Picture> {
 
 fn qt_webengine(session: &Session) -> Result<Picture> {
     let mut command = python_command(session, "qt_webengine.py");
-    command.env("QTWEBENGINE_CHROMIUM_FLAGS", CHROMIUM_FLAGS).env_remove("QTWEBENGINE_FORCE_USE_GBM");
+    command.env("QTWEBENGINE_CHROMIUM_FLAGS", chromium_flags(session)).env_remove("QTWEBENGINE_FORCE_USE_GBM");
     // Off the block list, llvmpipe needs what `ferrogl run` sets.
     session.on_screen(command.envs(session.launcher.is_none().then_some(("QTWEBENGINE_FORCE_USE_GBM", "0"))))
 }
