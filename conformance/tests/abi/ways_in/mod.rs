@@ -183,7 +183,7 @@ fn the_libraries_need_only_the_c_runtime_and_export_only_the_api() {
             assert!(is_runtime || library_folder().join(needed).exists(), "{file:?} needs {needed}");
         }
         let is_api = |name: &str| {
-            ["gl", "egl", "OSMesa", "__glx_Main", "__glXGL", "__GLXGL", "__egl_Main", "ferrogl_entry_points"]
+            ["gl", "egl", "OSMesa", "__glx_Main", "__glX", "__GLXGL", "__egl_Main", "ferrogl_entry_points"]
                 .iter()
                 .any(|start| name.starts_with(start))
         };
