@@ -49,6 +49,6 @@ fn moves_between_servers() {
         call!(DRIVER.eglReleaseThread());
         call!(DRIVER.eglTerminate(display));
     }
-    drop(desktops);
+    unsafe { std::env::remove_var("DISPLAY") };
     assert!(!initializes(display.unwrap()));
 }

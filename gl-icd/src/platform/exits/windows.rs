@@ -35,8 +35,8 @@ pub fn pin_library() -> HMODULE {
 /// Frees this thread's context for other threads when the thread ends.
 pub fn release_at_thread_exit() {
     unsafe extern "system" fn release(_: *const c_void) {
-        // SAFETY: null is always allowed. It makes the GL calls of other libraries' destructors do nothing.
         if is_process_ending() {
+            // SAFETY: null is always allowed. It makes the GL calls of other libraries' destructors do nothing.
             unsafe { dispatch::set_context(std::ptr::null_mut()) }
         } else {
             current::release_any()
