@@ -11,6 +11,7 @@ pub mod images;
 pub mod names;
 pub mod platforms;
 pub mod posting;
+pub mod surface_attributes;
 pub mod surfaces;
 pub mod sync;
 

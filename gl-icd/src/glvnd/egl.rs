@@ -80,10 +80,10 @@ unsafe extern "C" fn dispatch<const ROUTE: usize>(a: usize, b: usize, c: usize, 
 
 /// With no platform, it stands for `eglGetDisplay`.
 unsafe extern "C" fn get_display(platform: i32, native: usize, list: *const isize) -> usize {
-    // SAFETY: GLVND passes on the program's arguments.
     if platform == NONE {
         platforms::get_display(native)
     } else {
+        // SAFETY: GLVND passes on the program's arguments.
         unsafe { platforms::get_platform_display(platform, native, list) }
     }
 }
