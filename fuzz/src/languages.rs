@@ -30,8 +30,14 @@ fn links(shaders: &[Shader]) -> bool {
 /// Each shader follows an `@` and a digit, which gives its stage.
 pub fn glsl(input: &[u8]) -> bool {
     let extensions = Extensions::matching(|_| true);
-    let options =
-        Options { max_version: 460, max_es_version: 320, compatibility: true, extensions, limits: Limits::DEFAULT };
+    let options = Options {
+        max_version: 460,
+        max_es_version: 320,
+        compatibility: true,
+        extensions,
+        limits: Limits::DEFAULT,
+        workarounds: Default::default(),
+    };
     let compile = |(digit, source): (&u8, &[u8])| {
         value_of(glsl_frontend::compile(Stage::ALL[usize::from(*digit) % Stage::COUNT], source, &options))
     };

@@ -58,7 +58,7 @@ impl Settings {
 }
 
 /// An empty variable counts as unset, and one that does not parse is ignored with a warning.
-fn variable<T>(name: &str, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Option<T> {
+pub(crate) fn variable<T>(name: &str, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Option<T> {
     let text = std::env::var_os(name).filter(|text| !text.is_empty())?;
     let value = parse(text.to_string_lossy().trim());
     if value.is_none() {

@@ -38,7 +38,8 @@ extensions! {
         ARB_shader_subroutine AMD_texture_texture4 EXT_gpu_shader4 EXT_shader_image_load_formatted
         ARB_post_depth_coverage NV_shader_atomic_float INTEL_shader_atomic_float_minmax
         ARB_shading_language_include ARB_shader_clock ARB_bindless_texture AMD_gpu_shader_int64
-        ARB_compute_variable_group_size ARB_fragment_shader_interlock INTEL_shader_integer_functions2 FERROGL_translated_spirv;
+        ARB_compute_variable_group_size ARB_fragment_shader_interlock INTEL_shader_integer_functions2
+        ARB_ES3_2_compatibility EXT_vertex_attrib_64bit FERROGL_translated_spirv;
     Es:
         EXT_draw_buffers EXT_frag_depth EXT_shader_texture_lod EXT_shadow_samplers OES_standard_derivatives
         OES_texture_3D
@@ -50,7 +51,7 @@ extensions! {
         EXT_tessellation_shader EXT_texture_buffer EXT_texture_cube_map_array
         ANDROID_extension_pack_es31a EXT_conservative_depth EXT_shader_group_vote EXT_shader_implicit_conversions
         EXT_texture_query_lod NV_draw_buffers NV_shader_noperspective_interpolation OES_EGL_image_external
-        OES_EGL_image_external_essl3;
+        OES_EGL_image_external_essl3 EXT_primitive_bounding_box OES_primitive_bounding_box;
     Both:
         KHR_blend_equation_advanced MESA_shader_integer_functions OVR_multiview OVR_multiview2
         EXT_draw_instanced EXT_shader_integer_mix EXT_demote_to_helper_invocation
@@ -68,10 +69,12 @@ const IMPLIED: &[(Extension, Extension)] = {
         (ANDROID_extension_pack_es31a, OES_texture_storage_multisample_2d_array),
         (ANDROID_extension_pack_es31a, EXT_geometry_shader),
         (ANDROID_extension_pack_es31a, EXT_gpu_shader5),
+        (ANDROID_extension_pack_es31a, EXT_primitive_bounding_box),
         (ANDROID_extension_pack_es31a, EXT_tessellation_shader),
         (ANDROID_extension_pack_es31a, EXT_texture_buffer),
         (ANDROID_extension_pack_es31a, EXT_texture_cube_map_array),
         (AMD_gpu_shader_int64, ARB_gpu_shader_int64),
+        (EXT_vertex_attrib_64bit, ARB_vertex_attrib_64bit),
         (OVR_multiview2, OVR_multiview),
         (EXT_conservative_depth, ARB_conservative_depth),
         (NV_draw_buffers, EXT_draw_buffers),
@@ -103,6 +106,7 @@ impl Extension {
             | EXT_separate_shader_objects
             | EXT_shader_framebuffer_fetch
             | EXT_shader_framebuffer_fetch_non_coherent
+            | KHR_blend_equation_advanced
             | NV_draw_buffers
             | OES_EGL_image_external
             | EXT_draw_instanced => 100,
@@ -128,6 +132,8 @@ impl Extension {
 /// A set of language extensions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Extensions(u128);
+
+const _: () = assert!(TABLE.len() <= u128::BITS as usize);
 
 impl Extensions {
     pub(crate) const NONE: Self = Self(0);

@@ -4,6 +4,7 @@ use std::fmt;
 
 use shader_ir::Stage;
 
+use crate::Workarounds;
 use crate::extension::{Extension, Extensions};
 use crate::log::{Result, fail};
 
@@ -27,12 +28,17 @@ pub(crate) struct Language {
     /// Whether the features that the core profile and ES 3.00 removed are there.
     pub legacy: bool,
     pub extensions: Extensions,
+    /// Whether this is the second try at a shader that is not valid.
+    pub is_lenient: bool,
+    pub workarounds: Workarounds,
 }
 
 impl Language {
     pub fn has(&self, gate: Gate) -> bool {
-        let first = if self.version.es { gate.es } else { gate.desktop };
-        (self.version.number >= first || self.extensions.intersects(gate.extensions))
+        let [desktop, es] = if self.is_lenient { gate.tolerated } else { [gate.desktop, gate.es] };
+        let borrows = self.is_lenient && self.workarounds.lends_120_to_110 && self.version.number == 110;
+        let number = if borrows { 120 } else { self.version.number };
+        (number >= if self.version.es { es } else { desktop } || self.extensions.intersects(gate.extensions))
             && (self.legacy || !gate.legacy)
             && gate.stages & stage_bit(self.stage) != 0
     }
@@ -90,13 +96,15 @@ pub(crate) const COMPUTE: Stages = stage_bit(Stage::Compute);
 pub(crate) struct Gate {
     desktop: u16,
     es: u16,
+    /// The same two versions, for a lenient compile.
+    tolerated: [u16; 2],
     extensions: Extensions,
     legacy: bool,
     stages: Stages,
 }
 
 pub(crate) const fn since(desktop: u16, es: u16) -> Gate {
-    Gate { desktop, es, extensions: Extensions::NONE, legacy: false, stages: Stages::MAX }
+    Gate { desktop, es, tolerated: [desktop, es], extensions: Extensions::NONE, legacy: false, stages: Stages::MAX }
 }
 
 pub(crate) const fn only_with(extension: Extension) -> Gate {
@@ -106,6 +114,11 @@ pub(crate) const fn only_with(extension: Extension) -> Gate {
 impl Gate {
     pub const fn or(self, extension: Extension) -> Self {
         Self { extensions: self.extensions.with(extension), ..self }
+    }
+
+    /// The first versions that have it in a lenient compile, which ends with a warning.
+    pub const fn tolerated_since(self, desktop: u16, es: u16) -> Self {
+        Self { tolerated: [desktop, es], ..self }
     }
 
     pub const fn legacy(self) -> Self {

@@ -4,6 +4,9 @@
 //! a typed tree (`tree`). [`link`] joins the trees of each stage, lays out their interfaces (`link`), and inlines
 //! `main` into IR (`lower`). Every feature has a gate (`language`) that names the versions and extensions that have
 //! it, and no input can exceed the bounds in `bounds`.
+//!
+//! A compile or a link that breaks a rule is tried once more, with the leniency that programs expect of other drivers.
+//! So a valid shader never changes its meaning, and the broken rule becomes the warning.
 #![forbid(unsafe_code)]
 
 mod bounds;
@@ -22,13 +25,17 @@ mod qualifiers;
 mod syntax;
 mod tree;
 mod types;
+mod workarounds;
 
 pub use extension::Extensions;
+use language::{Language, gates};
 pub use limits::Limits;
 pub use link::LinkOptions;
+pub use preprocess::DESKTOP_VERSIONS;
 pub use program::*;
 use shader_ir::Stage;
 pub use types::{BasicType, Numeric, Opaque, TextureType};
+pub use workarounds::Workarounds;
 
 /// glsl-lang drops its syntax tree by recursion, which can go one level deeper with each token.
 const STACK_BYTES_PER_TOKEN: usize = 256;
@@ -43,6 +50,7 @@ pub struct Options {
     pub compatibility: bool,
     pub extensions: Extensions,
     pub limits: Limits,
+    pub workarounds: Workarounds,
 }
 
 /// The result of a compile or a link, if it succeeded, and its info log.
@@ -73,6 +81,19 @@ pub fn compile_with_includes(
     options: &Options,
     includer: &mut Includer,
 ) -> Outcome<Shader> {
+    let whole = compile_text(stage, source, options, includer);
+    // Programs pass the length of a buffer that has leftovers after the text's NUL, or keep the `EOF` of `fgetc`.
+    let end = source.iter().position(|byte| matches!(byte, 0 | 0xFF));
+    let Some(end) = end.filter(|_| whole.value.is_none()) else { return whole };
+    let cut = compile_text(stage, &source[..end], options, includer);
+    if cut.value.as_ref().is_none_or(|shader| shader.0.functions.is_empty()) {
+        return whole;
+    }
+    let warning = format!("warning: the text is taken to end at byte {end}, which is {:#04X}\n", source[end]);
+    Outcome { log: cut.log + &warning, ..cut }
+}
+
+fn compile_text(stage: Stage, source: &[u8], options: &Options, includer: &mut Includer) -> Outcome<Shader> {
     let mut log = log::Log::default();
     let unit = memory::ensure(source.len())
         .and_then(|()| {
@@ -81,7 +102,16 @@ pub fn compile_with_includes(
         .and_then(|source| {
             bounds::on_large_stack(source.tokens.len() * STACK_BYTES_PER_TOKEN, || {
                 memory::ensure(source.tokens.len() * memory::BYTES_FOR_PARSED_TOKEN)?;
-                check::check(&syntax::parse(&source.tokens, &source.language)?, &source, &options.limits)
+                let check = |language: Language| {
+                    check::check(&syntax::parse(&source.tokens, &language)?, &source, language, &options.limits)
+                };
+                let offered = options.extensions.of_version(source.language.version);
+                check(source.language).or_else(|breach| {
+                    if source.language.has(gates::TRANSLATED) {
+                        return Err(breach);
+                    }
+                    check(source.language.lenient(offered)).inspect(|_| log.excuse(breach))
+                })
             })
         });
     log.finish(unit.map(Shader))
@@ -89,5 +119,7 @@ pub fn compile_with_includes(
 
 pub fn link(shaders: &[&Shader], options: &LinkOptions, limits: &Limits) -> Outcome<Program> {
     let units: Vec<&tree::Unit> = shaders.iter().map(|shader| &shader.0).collect();
-    log::Log::default().finish(bounds::on_large_stack(0, || link::link(&units, options, limits)))
+    let mut log = log::Log::default();
+    let program = bounds::on_large_stack(0, || link::link(&units, options, limits, &mut log));
+    log.finish(program)
 }

@@ -74,6 +74,12 @@ impl Log {
         }
     }
 
+    /// Records a broken rule that the shader or the program gets away with.
+    pub fn excuse(&mut self, Error { position, reason }: Error) {
+        let place = position.map(|position| format!("{position}: ")).unwrap_or_default();
+        _ = writeln!(self.0, "{place}warning: {reason} (let through here, though other drivers may refuse it)");
+    }
+
     /// The value, if there is one, and the text of the log with any error at its end.
     pub fn finish<T>(mut self, result: Result<T>) -> crate::Outcome<T> {
         if let Err(Error { position, reason }) = &result {

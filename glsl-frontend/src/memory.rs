@@ -7,6 +7,7 @@ use crate::log::{Result, require};
 pub const BYTES_FOR_SCANNED_TOKEN: usize = 192;
 pub const BYTES_FOR_PARSED_TOKEN: usize = 768;
 pub const BYTES_FOR_SCALAR: usize = 256;
+pub const BYTES_FOR_OPTIMISED_VALUE: usize = 1280;
 /// The driver keeps a reserve that covers anything smaller.
 const LEAST_TRIED_BYTES: usize = 4 << 20;
 

@@ -26,6 +26,9 @@ pub struct Program {
     pub inputs: Vec<InterfaceVariable>,
     /// Of the last stage.
     pub outputs: Vec<InterfaceVariable>,
+    /// Of a separable program in GLSL ES: a hash for each input that it declares, and for each output. In an ES
+    /// pipeline, one program's outputs must equal the next one's inputs.
+    pub signatures: Option<[Vec<u64>; 2]>,
     /// What transform feedback records, by name.
     pub captures: Vec<Capture>,
     /// The same, by the place where it goes.

@@ -147,7 +147,14 @@ pub fn compile(stage: Stage, binary: &[u8], specialization: &Specialization, lim
         }
     })?;
     let extensions = Extensions::matching(|name| DIALECT.contains(&name));
-    let options = Options { max_version: 460, max_es_version: 0, compatibility: false, extensions, limits: *limits };
+    let options = Options {
+        max_version: 460,
+        max_es_version: 0,
+        compatibility: false,
+        extensions,
+        limits: *limits,
+        workarounds: Default::default(),
+    };
     let outcome = glsl_frontend::compile(stage, source.as_bytes(), &options);
     outcome.value.ok_or_else(|| {
         let reason = outcome.log.split_once("error: ").map_or("", |(_, reason)| reason.trim_end());

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use glsl_frontend::{Block, LinkOptions, Program, StorageUse, UnitUse};
+use once_cell::sync::OnceCell;
 use parking_lot::Mutex;
 use rasterizer::ComputeProgram;
 use rustc_hash::FxHashMap;
-use shader_ir::{Op, Shader, Stage};
+use shader_ir::{Op, Stage, passes};
 
 use super::shaders::Source;
 use crate::error::ensure_memory_to_compile;
@@ -20,8 +21,8 @@ const MAX_KEPT_LOCAL_SIZES: usize = 64;
 struct LinkedStage {
     code: StageCode,
     textures: Vec<UnitUse>,
-    /// Those that some lookup can reach, which alone must agree on their units.
-    sampled: Vec<UnitUse>,
+    /// Those whose lookups survive optimisation, which alone must agree on their units.
+    sampled: OnceCell<Vec<UnitUse>>,
     images: Vec<UnitUse>,
     first_slots: Option<[u32; 2]>,
     uniform_blocks: Vec<u32>,
@@ -69,7 +70,7 @@ impl Executable {
             if settings::get().log_ir {
                 settings::log(format_args!("{stage:?} stage, as linked:\n{shader}"));
             }
-            let sampled = sampled_textures(&shader, &textures);
+            let sampled = OnceCell::new();
             let mut code = StageCode::new(shader, state);
             code.legacy = linked.legacy;
             let uniform_blocks = linked.uniform_buffers;
@@ -160,29 +161,41 @@ fn unit_of(words: &[u32], word: u32) -> Option<u8> {
     (high == 0 && (low as usize) < MAX_COMBINED_TEXTURE_IMAGE_UNITS).then_some(low as u8)
 }
 
-fn sampled_textures(shader: &Shader, textures: &[UnitUse]) -> Vec<UnitUse> {
-    let mut positions = Vec::new();
-    shader.for_each_inst(|inst| {
-        positions.extend(matches!(inst.op, Op::Texture(_)).then(|| shader.constant(inst.args[0])))
-    });
-    let has_computed_index = positions.contains(&None);
-    textures
-        .iter()
-        .zip(0..)
-        .filter(|&(_, at)| has_computed_index || positions.contains(&Some(at)))
-        .map(|(&usage, _)| usage)
-        .collect()
+impl LinkedStage {
+    fn sampled(&self) -> GlResult<&[UnitUse]> {
+        let find = || {
+            ensure_memory_to_compile(self.code.shader.value_count(), BYTES_FOR_VALUE)?;
+            let (shader, mut positions) = (passes::optimize(self.code.shader.clone()), Vec::new());
+            shader.for_each_inst(|inst| {
+                positions.extend(matches!(inst.op, Op::Texture(_)).then(|| shader.constant(inst.args[0])))
+            });
+            let has_computed_index = positions.contains(&None);
+            let sampled =
+                self.textures.iter().zip(0..).filter(|&(_, at)| has_computed_index || positions.contains(&Some(at)));
+            GlResult::Ok(sampled.map(|(&usage, _)| usage).collect())
+        };
+        self.sampled.get_or_try_init(find).map(Vec::as_slice)
+    }
 }
 
 /// GL 4.6 §7.11: samplers of different types cannot name the same unit.
-pub(super) fn check_units<'a>(stages: impl IntoIterator<Item = (Stage, &'a Executable)>) -> GlResult {
+pub(super) fn check_units<'a>(stages: impl IntoIterator<Item = (Stage, &'a Executable)> + Clone) -> GlResult {
+    // Only a clash is worth the time that it takes to find the samplers that dead code names.
+    check_samplers(stages.clone(), |stage| Ok(&stage.textures))
+        .or_else(|_| check_samplers(stages, LinkedStage::sampled))
+}
+
+fn check_samplers<'a>(
+    stages: impl IntoIterator<Item = (Stage, &'a Executable)>,
+    samplers_of: impl Fn(&LinkedStage) -> GlResult<&[UnitUse]>,
+) -> GlResult {
     let mut types = [None; MAX_COMBINED_TEXTURE_IMAGE_UNITS];
     for (stage, executable) in stages {
-        let Some(stage) = executable.stages[stage as usize].as_ref().filter(|stage| !stage.sampled.is_empty()) else {
+        let Some(stage) = executable.stages[stage as usize].as_ref().filter(|stage| !stage.textures.is_empty()) else {
             continue;
         };
-        let words = executable.words.lock();
-        for &UnitUse { word, ty } in &stage.sampled {
+        let (samplers, words) = (samplers_of(stage)?, executable.words.lock());
+        for &UnitUse { word, ty } in samplers {
             let Some(unit) = unit_of(&words, word).map(usize::from) else { continue };
             let agrees = *types[unit].get_or_insert(ty) == ty;
             ensure!(agrees, InvalidOperation, "samplers of different types use texture unit {unit}");

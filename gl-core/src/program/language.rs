@@ -49,9 +49,19 @@ impl Context {
         let version = self.language_version();
         let (max_version, max_es_version) =
             if self.config.api == Api::Es { (0, version) } else { (version, self.es_language_version()) };
-        let extensions = Extensions::matching(|name| self.offers_extension(name));
+        // Khronos's suite expects these of GLSL ES 3.10 in a desktop context, though none lists them.
+        let is_lent =
+            |name: &str| max_version != 0 && matches!(name, "GL_OES_sample_variables" | "GL_OES_shader_image_atomic");
+        let extensions = Extensions::matching(|name| self.offers_extension(name) || is_lent(name));
         let limits = Limits { image_samples: limits::max_samples(), ..LIMITS };
-        Options { max_version, max_es_version, compatibility: self.is_compatibility(), extensions, limits }
+        Options {
+            max_version,
+            max_es_version,
+            compatibility: self.is_compatibility(),
+            extensions,
+            limits,
+            workarounds: super::workarounds::get(),
+        }
     }
 
     /// The `glGet` names of programs, with the limits of the shading language.

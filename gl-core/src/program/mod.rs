@@ -21,6 +21,7 @@ mod subroutines;
 mod type_names;
 mod uniforms;
 mod usage;
+mod workarounds;
 
 use std::sync::Arc;
 

@@ -32,7 +32,7 @@ pub(super) struct Pipeline {
 
 impl Pipeline {
     /// GL 4.6 §11.1.3.11.
-    pub fn validate(&self) -> GlResult {
+    pub fn validate(&self, is_es: bool) -> GlResult {
         let at = |stage: Stage| self.stages[stage as usize].as_ref().map(|held| &*held.executable);
         let used = || Stage::ALL.into_iter().filter_map(|stage| Some((stage, at(stage)?)));
         ensure!(used().next().is_some(), InvalidOperation, "the program pipeline has no program");
@@ -49,6 +49,18 @@ impl Pipeline {
         let needs_vertices =
             [Stage::TessControl, Stage::TessEvaluation, Stage::Geometry].map(at).iter().any(Option::is_some);
         ensure!(!needs_vertices || at(Stage::Vertex).is_some(), InvalidOperation, "the pipeline has no vertex shader");
+        for ((_, producer), (stage, consumer)) in used().zip(used().skip(1)).filter(|_| is_es) {
+            let ends = producer.interface.signatures.as_ref().zip(consumer.interface.signatures.as_ref());
+            let is_boundary = producer.name != consumer.name && stage != Stage::Compute;
+            let matches = !is_boundary || ends.is_none_or(|([_, outputs], [inputs, _])| outputs == inputs);
+            ensure!(
+                matches,
+                InvalidOperation,
+                "the inputs of program {} are not exactly the outputs of program {}",
+                consumer.name,
+                producer.name
+            );
+        }
         check_units(used())
     }
 }
@@ -134,8 +146,9 @@ impl Context {
 
     /// `glValidateProgramPipeline`.
     pub fn validate_program_pipeline(&mut self, name: u32) -> GlResult {
+        let is_es = self.is_es();
         let pipeline = self.pipeline(name)?;
-        let verdict = pipeline.validate();
+        let verdict = pipeline.validate(is_es);
         (pipeline.is_validated, pipeline.log) = (verdict.is_ok(), validation_log(verdict));
         Ok(())
     }

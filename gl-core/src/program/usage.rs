@@ -64,9 +64,9 @@ impl State {
     }
 
     /// The errors that the programs in use raise at a draw or a dispatch.
-    pub fn validate(&self) -> GlResult {
+    pub fn validate(&self, is_es: bool) -> GlResult {
         match (self.pipeline_in_use(), &self.current) {
-            (Some(pipeline), _) => pipeline.validate(),
+            (Some(pipeline), _) => pipeline.validate(is_es),
             (_, Some(current)) => check_units(Stage::ALL.map(|stage| (stage, &*current.executable))),
             _ => Ok(()),
         }

@@ -59,6 +59,17 @@ fn saturate_outputs(shader: Shader, first: Slot, len: usize) -> Shader {
     })
 }
 
+fn copy_color(shader: Shader, source: Slot, copies: &[Slot]) -> Shader {
+    rewrite(shader, |builder, inst| {
+        if let Op::Output(slot) = inst.op
+            && let Some(channel) = slot.within(source, 4)
+        {
+            copies.iter().for_each(|copy| builder.output(copy.offset(channel), inst.args[0]));
+        }
+        Rewrite::Keep
+    })
+}
+
 /// Puts the vertex where the sides of the clip volume cannot cull it, and its true x and y in the back colour.
 fn center_position(shader: Shader) -> Shader {
     rewrite(shader, |builder, inst| {
@@ -189,16 +200,15 @@ impl FragmentAdaptation {
         if self.clamps_colors {
             shader = saturate_outputs(shader, Slot::FRAG_COLOR, 4 * MAX_DRAW_BUFFERS);
         }
+        // Some engines put the second blend source at location 1, and not at index 1. A copy costs no instruction.
+        let second = Slot::FRAG_COLOR.offset(4);
+        if writes(&shader, second, 4) && !writes(&shader, Slot::FRAG_COLOR_SECOND, 4) {
+            shader = copy_color(shader, second, &[Slot::FRAG_COLOR_SECOND]);
+        }
         if self.color_copies > 0 {
-            shader = rewrite(shader, |builder, inst| {
-                if let Op::Output(slot) = inst.op
-                    && slot.within(Slot::FRAG_COLOR, 4).is_some()
-                {
-                    (1..=usize::from(self.color_copies))
-                        .for_each(|buffer| builder.output(slot.offset(4 * buffer), inst.args[0]));
-                }
-                Rewrite::Keep
-            });
+            let buffers: Vec<Slot> =
+                (1..=usize::from(self.color_copies)).map(|buffer| Slot::FRAG_COLOR.offset(4 * buffer)).collect();
+            shader = copy_color(shader, Slot::FRAG_COLOR, &buffers);
         }
         match self.alpha_test {
             Some(function) => add_alpha_test(shader, state, function),

@@ -129,7 +129,7 @@ impl Context {
             .executable_for(stage)
             .ok_or_else(|| gl_error!(InvalidOperation, "no program with a compute shader is in use"))?;
         let program = executable.compute_program(local_size)?;
-        self.program.validate()?;
+        self.program.validate(self.is_es())?;
         let state = constants::evaluate(self, self.stage_code(stage).map_or(&[], |code| &code.state));
         self.renderer.set_constants(stage, Space::STATE_BANK, &state);
         let mut words = self.program.uniform_words(stage).unwrap_or_default();

@@ -70,7 +70,7 @@ impl Context {
             let is_broken = self.assembly.is_broken(stage) && self.program.executable_for(stage).is_none();
             ensure!(!is_broken, InvalidOperation, "the {stage:?} program is enabled, but has no valid text");
         }
-        self.program.validate()
+        self.program.validate(self.is_es())
     }
 
     /// Nothing if the stage is fixed or absent.

@@ -14,6 +14,7 @@ use crate::language::{COMPUTE, CONTROL, FRAGMENT, GEOMETRY, Gate, NEVER, VERTEX,
 use crate::types::Scalar::{Bool, F32, F64, I32, I64, U32, U64};
 
 const BIT_FIELDS: Gate = since(400, 310).or(ARB_gpu_shader5).or(MESA_shader_integer_functions);
+const EARLY_INTEGERS: Gate = INTEGERS.tolerated_since(110, 100);
 const LONG: Gate = LONG_INTEGERS;
 const BIT_CASTS: Gate = since(330, 300).or(ARB_shader_bit_encoding).or(ARB_gpu_shader5);
 const PACKING_400: Gate = since(400, 310).or(ARB_gpu_shader5).or(ARB_shading_language_packing);
@@ -27,8 +28,9 @@ const FLOATS_130: Family = &[(F32, V130)];
 const REALS: Family = &[(F32, ALWAYS), (F64, DOUBLES)];
 const REALS_120: Family = &[(F32, V120), (F64, DOUBLES)];
 const REALS_130: Family = &[(F32, V130), (F64, DOUBLES)];
-const SIGNED: Family = &[(F32, ALWAYS), (I32, INTEGERS), (F64, DOUBLES), (I64, LONG)];
-const NUMBERS: Family = &[(F32, ALWAYS), (I32, INTEGERS), (U32, INTEGERS), (F64, DOUBLES), (I64, LONG), (U64, LONG)];
+const SIGNED: Family = &[(F32, ALWAYS), (I32, EARLY_INTEGERS), (F64, DOUBLES), (I64, LONG)];
+const NUMBERS: Family =
+    &[(F32, ALWAYS), (I32, EARLY_INTEGERS), (U32, INTEGERS), (F64, DOUBLES), (I64, LONG), (U64, LONG)];
 const ORDERED: Family = &[(F32, ALWAYS), (I32, ALWAYS), (U32, INTEGERS), (F64, DOUBLES), (I64, LONG), (U64, LONG)];
 const ALL: Family =
     &[(F32, ALWAYS), (I32, ALWAYS), (Bool, ALWAYS), (U32, INTEGERS), (F64, DOUBLES), (I64, LONG), (U64, LONG)];
@@ -147,7 +149,7 @@ const ROWS: &[(&str, &str, Family, Body)] = &[
     ("matrixCompMult", "M(M,M)", REALS, Alu(A::Mul)),
     ("outerProduct", "M(C,R)", REALS_120, Whole(math::outer_product)),
     ("transpose", "N(M)", REALS_120, Whole(math::transpose)),
-    ("determinant", "t(S)", &[(F32, since(150, 300)), (F64, DOUBLES)], Whole(math::determinant)),
+    ("determinant", "t(S)", &[(F32, since(150, 300).tolerated_since(120, 300)), (F64, DOUBLES)], Whole(math::determinant)),
     ("inverse", "S(S)", &[(F32, since(140, 300)), (F64, DOUBLES)], Whole(math::inverse)),
     // §8.7
     ("lessThan", "B(V,V)", ORDERED, Alu(A::Less)),

@@ -12,6 +12,9 @@ use crate::lower::{Operand, Scalars};
 use crate::qualifiers::Storage;
 use crate::types::{Opaque, Scalar, TextureType, Type, shape_name, texture_types};
 
+/// GLSL ES 3.00 dropped `texture2D` and its kin.
+const OLD_NAMES_IN_ES: Gate = since(NEVER, NEVER).tolerated_since(NEVER, 300);
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Offsets {
     None,
@@ -213,7 +216,9 @@ fn add_lookups(table: &mut Table, texture: TextureType) {
     {
         table.add(&name, call.overload(texture, basic));
         if takes_offsets {
-            table.add(&(name + "Offset"), TextureCall { offsets: Offsets::One, ..call }.overload(texture, V130));
+            let is_late = texture.shadow && address_len(texture) > 2 && call.lookup == Lookup::Sample;
+            let gate = if is_late { since(130, NEVER).or(EXT_texture_shadow_lod) } else { V130 };
+            table.add(&(name + "Offset"), TextureCall { offsets: Offsets::One, ..call }.overload(texture, gate));
         }
     }
     if texture.shadow && address_len(texture) > 2 {
@@ -301,6 +306,9 @@ fn add_legacy_lookups(table: &mut Table, texture: TextureType) {
             }
             _ => add("", gate, 4),
         }
+        if (is_in_es || shape_name == "3D") && call.lookup != Lookup::Gradient {
+            add("", OLD_NAMES_IN_ES, 4);
+        }
         match call.lookup {
             Lookup::Sample if shadow && shape_name == "2D" => add("EXT", only_with(EXT_shadow_samplers), 1),
             _ if !is_in_es => {}
@@ -343,6 +351,7 @@ fn add_external_functions(table: &mut Table, texture: TextureType) {
         table.add(&format!("texture{}", call.suffix()), call.overload(texture, new));
         if call.lookup == Lookup::Sample {
             table.add(&format!("texture2D{}", call.suffix()), call.overload(texture, old));
+            table.add(&format!("texture2D{}", call.suffix()), call.overload(texture, OLD_NAMES_IN_ES));
         }
     }
     table.add("textureSize", call(Lookup::Size).overload(texture, new));

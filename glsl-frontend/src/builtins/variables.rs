@@ -34,6 +34,8 @@ pub enum Binding {
     Constant,
     /// An input that always has this value.
     Fixed(u8),
+    /// An output that nothing after the stage needs.
+    Hint,
 }
 
 const BEFORE_RASTER: Stages = VERTEX | EVALUATION | GEOMETRY;
@@ -116,6 +118,9 @@ const ROWS: &[Row] = &[
     varying("gl_TessLevelInner", "float[2]", CONTROL, Out, Slot::TESS_LEVEL_INNER, ALWAYS),
     varying("gl_TessLevelOuter", "float[4]", EVALUATION, In, Slot::TESS_LEVEL_OUTER, ALWAYS),
     varying("gl_TessLevelInner", "float[2]", EVALUATION, In, Slot::TESS_LEVEL_INNER, ALWAYS),
+    ("gl_BoundingBox", "vec4[2]", CONTROL, Out, Binding::Hint, since(NEVER, 320).or(ARB_ES3_2_compatibility)),
+    ("gl_BoundingBoxEXT", "vec4[2]", CONTROL, Out, Binding::Hint, only_with(EXT_primitive_bounding_box)),
+    ("gl_BoundingBoxOES", "vec4[2]", CONTROL, Out, Binding::Hint, only_with(OES_primitive_bounding_box)),
 
     system("gl_PrimitiveIDIn", "int", GEOMETRY, System::PrimitiveId, ALWAYS),
     system("gl_InvocationID", "int", GEOMETRY, System::InvocationId, GPU_SHADER5.or(OES_geometry_shader)),
@@ -224,7 +229,7 @@ pub fn variable(
             _ => gate,
         };
         let mut variable = new(parse_type(ty), storage, binding, gate.only_in(stages))?;
-        variable.qualifiers.patch = name.starts_with("gl_TessLevel");
+        variable.qualifiers.patch = name.starts_with("gl_TessLevel") || binding == Binding::Hint;
         if language.stage == Stage::Fragment && variable.ty == Type::INT {
             variable.qualifiers.interpolation = Some(Interpolation::Flat);
         }

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::Checker;
 use crate::builtins::Binding;
-use crate::language::{NEVER, gates, since};
+use crate::language::gates;
 use crate::log::{Result, error, fail, require};
 use crate::qualifiers::{Storage, memory};
 use crate::tree::{ExprId, ExprKind};
@@ -129,7 +129,9 @@ impl Checker<'_> {
             self.language.need(gates::GPU_SHADER5, "a variable index on an array of uniform blocks")?;
         }
         let is_color = self.stage() == Stage::Fragment && storage == Some(Storage::Out) && ty.is_array();
-        require!(!is_color || !self.has(since(NEVER, 300)), "an array of fragment outputs needs a constant index");
+        if is_color && root.is_some_and(|root| self.unit[root].builtin.is_none()) {
+            self.language.need(gates::DESKTOP.tolerated_since(110, 300), "a variable index on fragment outputs")?;
+        }
         // A vector's component is picked without an array.
         if let Some(root) = root.filter(|_| ty.numeric().is_none_or(|numeric| numeric.is_matrix())) {
             self.unit[root].usage.is_indexed_dynamically = true;

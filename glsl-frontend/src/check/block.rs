@@ -68,8 +68,14 @@ impl Checker<'_> {
         let needs_size = self.is_es() || is_uniform && self.language.version.number < 430;
         let lacks_size = ty.array_len() == Some(UNSIZED) && needs_size && !self.is_per_vertex(&qualifiers);
         require!(!inner_lacks_size && !lacks_size, "the array of block `{name}` needs a size");
-        // A block's name is reserved at global scope for other blocks.
-        if !matches!(self.scopes.get(Namespace::Ordinary, name), Some(Symbol::Block)) {
+        if !qualifiers.storage.is_varying() && ty.element().is_array() {
+            self.language.need(gates::DESKTOP, "an array of arrays of blocks")?;
+        }
+        // A block's name is reserved at global scope for other blocks. Shaders also give it to its instance or a member.
+        let members = ty.as_struct().filter(|_| instance.is_empty()).into_iter().flat_map(|block| &block.fields);
+        let is_reused = members.map(|field| &field.name).chain([&instance]).any(|other| other == name);
+        let is_reserved = matches!(self.scopes.get(Namespace::Ordinary, name), Some(Symbol::Block));
+        if !(is_reserved || is_reused && self.language.is_lenient && !self.is_es()) {
             self.declare(name, Symbol::Block)?;
         }
         let id = self.add_variable(variable)?;
@@ -144,7 +150,7 @@ impl Checker<'_> {
                 qualifiers.layout.get(Key::Stream).is_none_or(|own| own == stream),
                 "member `{name}` must be in its block's stream"
             );
-            return self.check_varying(ty, qualifiers);
+            return self.check_varying(ty, qualifiers, true);
         }
         require!(!qualifiers.describes_varying(), "member `{name}` has a qualifier that only inputs and outputs take");
         allow_only(

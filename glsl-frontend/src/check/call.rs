@@ -241,7 +241,8 @@ impl Checker<'_> {
         match demand {
             Demand::TexelOffset => {
                 let [low, high] = self.limits.texel_offsets;
-                require!(is_within(low, high), "the offset must be a constant from {low} to {high}");
+                let is_tolerated = constant.is_some() && self.language.is_lenient;
+                require!(is_within(low, high) || is_tolerated, "the offset must be a constant from {low} to {high}");
             }
             Demand::GatherOffset => {
                 require!(constant.is_some() || self.has(gates::GPU_SHADER5), "the offset must be a constant")
@@ -251,6 +252,10 @@ impl Checker<'_> {
             Demand::Stream => require!(constant.is_some(), "the stream must be a constant"),
             Demand::Input => {
                 require!(storage == Some(Storage::In), "the first argument must be an input");
+                let is_member = |id: ExprId| matches!(self.unit[id].kind, ExprKind::Field(base, _) if !self.unit[base].ty.contains(contents::BLOCK));
+                if argument.is_some_and(|id| self.unit.access_chain(id).any(is_member)) {
+                    self.language.need(gates::DESKTOP, "a member of a structure")?;
+                }
                 if argument.is_some_and(|id| matches!(self.unit[id].kind, ExprKind::Swizzle(..))) {
                     self.language.need(since(440, NEVER), "a swizzle of the input")?;
                 }

@@ -8,7 +8,7 @@ use super::Checker;
 use super::scope::Symbol;
 use crate::bounds::MAX_STAGE_WORK;
 use crate::builtins::Binding;
-use crate::language::gates;
+use crate::language::{gates, since};
 use crate::log::{Result, fail, require};
 use crate::lower::{Operand, Scalars, apply};
 use crate::memory::BYTES_FOR_SCALAR;
@@ -116,7 +116,8 @@ impl Checker<'_> {
     fn sequence(&mut self, first: &ast::Expr, second: &ast::Expr) -> Result<ExprId> {
         let (first, second) = (self.expression(first)?, self.value(second)?);
         // Only GLSL 1.10 and GLSL ES 1.00 let a sequence be a constant expression.
-        if self.unit.constant(first).is_some() && self.unit.constant(second).is_some() && !self.has(gates::V120) {
+        let is_refused = self.has(since(120, 300).tolerated_since(430, 300));
+        if self.unit.constant(first).is_some() && self.unit.constant(second).is_some() && !is_refused {
             return Ok(second);
         }
         Ok(self.add(ExprKind::Sequence(first, second), self.unit[second].ty.clone()))

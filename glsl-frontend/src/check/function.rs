@@ -7,7 +7,7 @@ use super::scope::{Namespace, Symbol, check_name, check_value_size};
 use super::type_specifier::defines_struct;
 use super::{Checker, FunctionState};
 use crate::builtins;
-use crate::language::{gates, since};
+use crate::language::{Language, gates, since};
 use crate::log::{Result, error, fail, require};
 use crate::qualifiers::{Precision, Qualifiers, Storage};
 use crate::tree::{Body, Function, FunctionId, Parameter, Role, Variable};
@@ -146,7 +146,9 @@ impl Checker<'_> {
         let types = || new.parameters.iter().map(|parameter| &parameter.ty);
         require!(self.scopes.get(Namespace::Subroutines, &name).is_none(), "`{name}` is already a subroutine type");
         if self.is_es() {
-            let mut overloads = builtins::overloads(&name).iter().filter(|overload| self.has(overload.gate));
+            // A built-in that is only tolerated leaves its name free.
+            let strict = Language { is_lenient: false, ..self.language };
+            let mut overloads = builtins::overloads(&name).iter().filter(|overload| strict.has(overload.gate));
             let may_overload = self.language.version.number == 100;
             let clashes =
                 overloads.any(|overload| !may_overload || overload.parameters.iter().map(|p| &p.ty).eq(types()));

@@ -60,7 +60,7 @@ impl Checker<'_> {
                 }
                 let is_per_vertex = self.is_per_vertex(qualifiers);
                 require!(!is_per_vertex || ty.is_array(), "per-vertex {} `{name}` must be an array", storage.name());
-                self.check_varying(if is_per_vertex { ty.element() } else { ty }, qualifiers)?;
+                self.check_varying(if is_per_vertex { ty.element() } else { ty }, qualifiers, false)?;
                 self.apply_output_defaults(qualifiers);
                 self.settle_feedback(ty, &mut qualifiers.layout)
             }
@@ -140,13 +140,15 @@ impl Checker<'_> {
     }
 
     /// Checks an input or an output, or a member of such a block. `ty` lacks any per-vertex dimension.
-    pub(super) fn check_varying(&self, ty: &Type, qualifiers: &Qualifiers) -> Result {
+    pub(super) fn check_varying(&self, ty: &Type, qualifiers: &Qualifiers, is_member: bool) -> Result {
         let (stage, storage) = (self.stage(), qualifiers.storage);
         let subject = || format!("a {} shader's {}", stage_name(stage), storage.name());
         require!(stage != Stage::Compute, "a compute shader has no {}s of its own", storage.name());
         require!(!ty.contains(contents::BOOL), "{} cannot be `{ty}`", subject());
+        let is_attribute = (stage, storage) == (Stage::Vertex, Storage::In);
         if ty.contains(contents::INTEGER) {
-            self.language.need(gates::INTEGERS, "an integer input or output")?;
+            let gate = if is_attribute { gates::INTEGERS.tolerated_since(120, 300) } else { gates::INTEGERS };
+            self.language.need(gate, "an integer input or output")?;
         }
         let takes_patch =
             matches!((stage, storage), (Stage::TessControl, Storage::Out) | (Stage::TessEvaluation, Storage::In));
@@ -158,7 +160,6 @@ impl Checker<'_> {
         if qualifiers.invariant {
             self.check_invariant(storage)?;
         }
-        let is_attribute = (stage, storage) == (Stage::Vertex, Storage::In);
         let is_color = (stage, storage) == (Stage::Fragment, Storage::Out);
         let allowed: &[Key] = match storage {
             _ if is_color => &[Key::Location, Key::Component, Key::Index],
@@ -184,7 +185,7 @@ impl Checker<'_> {
         );
         check_component(ty, qualifiers)?;
         if !is_attribute && !is_color {
-            return self.check_interpolated(ty, qualifiers);
+            return self.check_interpolated(ty, qualifiers, is_member);
         }
         let is_interpolated = qualifiers.interpolation.is_some() || qualifiers.sampling.is_some();
         require!(!is_interpolated, "{} is not interpolated, and takes no such qualifier", subject());
@@ -200,12 +201,14 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn check_interpolated(&self, ty: &Type, qualifiers: &Qualifiers) -> Result {
+    fn check_interpolated(&self, ty: &Type, qualifiers: &Qualifiers, is_member: bool) -> Result {
         if ty.contains(contents::STRUCT) {
             self.language.need(since(150, 300), "a structure as an input or output")?;
             require!(!qualifiers.has_legacy_storage, "a `varying` cannot be a structure");
         }
-        if self.is_es() {
+        // GLSL ES 3.20 §4.3.4, §4.3.6: between the two ends, the rule holds only for `patch` outside blocks.
+        let is_at_end = matches!(self.stage(), Stage::Vertex | Stage::Fragment);
+        if self.is_es() && (is_at_end || qualifiers.patch && !is_member) {
             let fields = ty.as_struct().into_iter().flat_map(|structure| &structure.fields);
             let mut parts = fields.map(|field| &field.ty).chain(ty.is_array().then(|| ty.element()));
             let is_nested = parts.any(|part| part.contains(contents::ARRAY | contents::STRUCT));

@@ -76,8 +76,12 @@ struct Checker<'a> {
     counter_offsets: FxHashMap<u32, u32>,
 }
 
-pub fn check(syntax: &ast::TranslationUnit, source: &Preprocessed, limits: &Limits) -> Result<Unit> {
-    let language = source.language;
+pub fn check(
+    syntax: &ast::TranslationUnit,
+    source: &Preprocessed,
+    language: Language,
+    limits: &Limits,
+) -> Result<Unit> {
     let mut checker = Checker {
         unit: Unit::new(language),
         language,
@@ -111,6 +115,10 @@ pub fn check(syntax: &ast::TranslationUnit, source: &Preprocessed, limits: &Limi
     Ok(Unit { initializers: checker.statements, initializer_uses: checker.function.uses, ..checker.unit })
 }
 
+fn first_token<T: NodeContent>(node: &Node<T>) -> usize {
+    node.span.map_or(0, |span| span.range().start().into())
+}
+
 impl Checker<'_> {
     fn has(&self, gate: Gate) -> bool {
         self.language.has(gate)
@@ -125,8 +133,11 @@ impl Checker<'_> {
     }
 
     fn position<T: NodeContent>(&self, node: &Node<T>) -> Position {
-        let index = node.span.map_or(0, |span| span.range().start().into());
-        self.tokens.get(index).map(|token| token.position).unwrap_or_default()
+        self.tokens.get(first_token(node)).map(|token| token.position).unwrap_or_default()
+    }
+
+    fn follows_comma<T: NodeContent>(&self, node: &Node<T>) -> bool {
+        self.tokens[..first_token(node)].last().is_some_and(|token| token.is(","))
     }
 
     /// Runs `check` one level deeper, and places its errors at `node`.

@@ -58,16 +58,26 @@ impl Checker<'_> {
             (storage, old.qualifiers.is_const) == (new.qualifiers.storage, new.qualifiers.is_const),
             "`{name}` cannot be redeclared with another storage qualifier"
         );
-        if old.builtin.is_some() {
-            self.check_builtin_redeclaration(old, new, gives_size)?;
+        if old.builtin.is_some()
+            && let Err(breach) = self.check_builtin_redeclaration(old, new, gives_size)
+        {
+            return if self.tolerates_repeat(new) { Ok(Some(id)) } else { Err(breach) };
         }
         self.apply_redeclaration(id, &new.ty, &new.qualifiers)?;
         Ok(Some(id))
     }
 
+    /// Whether a declaration that only repeats a built-in variable's type and storage is passed over.
+    fn tolerates_repeat(&self, new: &Variable) -> bool {
+        let is_per_vertex = matches!(new.name.as_str(), "gl_Position" | "gl_PointSize");
+        let is_allowed = self.language.workarounds.redeclares_builtins || is_per_vertex && self.has(since(NEVER, 310));
+        self.language.is_lenient && is_allowed && new.qualifiers.layout.is_empty()
+    }
+
     fn check_builtin_redeclaration(&self, old: &Variable, new: &Variable, gives_size: bool) -> Result {
         let name = &new.name;
-        let is_color = name.ends_with("Color") && matches!(old.builtin, Some(Binding::Varying(_)));
+        let is_color =
+            name.ends_with("Color") && name != "gl_FragColor" && matches!(old.builtin, Some(Binding::Varying(_)));
         let (gate, allowed): (_, &[Key]) = match name.as_str() {
             "gl_FragCoord" => {
                 (since(150, NEVER).or(ARB_fragment_coord_conventions), &[Key::OriginUpperLeft, Key::PixelCenterInteger])

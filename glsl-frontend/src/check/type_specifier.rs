@@ -9,7 +9,7 @@ use super::qualifier::precision_of;
 use super::scope::{Namespace, Symbol, check_name};
 use crate::bounds::{MAX_MEMBERS, MAX_REFLECTED_NAME_LENGTH};
 use crate::builtins::StateUniform;
-use crate::language::{gates, since};
+use crate::language::{NEVER, gates, since};
 use crate::log::{Result, error, fail, require};
 use crate::qualifiers::{Precision, Qualifiers};
 use crate::types::{Field, Opaque, Scalar, Type, UNSIZED, builtin_type, contents};
@@ -38,7 +38,7 @@ impl Checker<'_> {
                 _ => Type::Void,
             };
             if specifier.array_specifier.is_some() {
-                checker.language.need(since(120, 100), "an array size on a type")?;
+                checker.language.need(since(120, 100).tolerated_since(110, 100), "an array size on a type")?;
             }
             checker.with_dimensions(base, specifier.array_specifier.as_ref())
         })
@@ -75,6 +75,8 @@ impl Checker<'_> {
     }
 
     fn array_size(&mut self, size: &ast::Expr) -> Result<u32> {
+        let is_sequence = matches!(**size, ast::ExprData::Comma(..));
+        require!(!is_sequence || !self.has(gates::V120), "an array's size must be a constant expression");
         let size = self.expression(size)?;
         require!(self.unit[size].ty.is_index(), "an array's size must be an integer, not `{}`", self.unit[size].ty);
         let bits = self.unit.constant(size).ok_or_else(|| error!("an array's size must be a constant expression"))?;
@@ -102,6 +104,12 @@ impl Checker<'_> {
         let name = structure.name.as_ref().map(|name| name.0.clone());
         let ty = Type::structure(name.clone().unwrap_or_default(), fields, false)?;
         if let Some(name) = name {
+            // Generated shaders repeat the headers that they are joined from.
+            let is_repeat =
+                matches!(self.scopes.get_here(Namespace::Ordinary, &name), Some(Symbol::Struct(old)) if *old == ty);
+            if is_repeat && self.has(since(NEVER, NEVER).tolerated_since(130, NEVER)) {
+                return Ok(ty);
+            }
             require!(
                 self.scopes.get_here(self.function_namespace(), &name).is_none(),
                 "`{name}` is already declared in this scope"
@@ -124,7 +132,9 @@ impl Checker<'_> {
                 let mut qualifiers = checker.qualifiers(line.qualifier.as_ref())?;
                 let base = checker.type_specifier(&line.ty)?;
                 require!(base != Type::Void, "a member cannot be `void`");
-                require!(!line.identifiers.is_empty(), "a member needs a name");
+                // The grammar's lists would take a leading comma.
+                let is_named = line.identifiers.first().is_some_and(|first| !checker.follows_comma(&first.ident));
+                require!(is_named, "a member needs a name");
                 checker.settle_precision(&base, &mut qualifiers)?;
                 for declarator in &line.identifiers {
                     let name = declarator.ident.0.clone();
@@ -151,7 +161,8 @@ impl Checker<'_> {
             return Ok(());
         }
         let Some(class) = precision_class(ty) else {
-            require!(qualifiers.precision.is_none(), "`{ty}` takes no precision qualifier");
+            let is_ignored = *ty == Type::Void && self.language.is_lenient;
+            require!(qualifiers.precision.is_none() || is_ignored, "`{ty}` takes no precision qualifier");
             return Ok(());
         };
         qualifiers.precision = match (qualifiers.precision, self.scopes.get(Namespace::Precisions, &class)) {

@@ -25,7 +25,9 @@ pub fn check_builtins(producer: &MergedStage, consumer: &MergedStage) -> Result 
     ];
     for (output, input) in colors {
         if let Some((written, read)) = find(producer, output).zip(find(consumer, input)) {
-            let agrees = written.interpolation == read.interpolation || consumer.version().number >= 440;
+            let agrees = written.interpolation == read.interpolation
+                || consumer.version().number >= 440
+                || consumer.mixes_interpolation();
             require!(agrees, "`{output}` and `{input}` have different interpolation qualifiers");
         }
     }

@@ -64,7 +64,7 @@ pub fn close_sizes(variable: &mut Variable) -> Result {
 }
 
 /// Adds what another shader says about a global variable.
-pub fn merge_variable(merged: &mut Variable, other: &Variable, is_same_stage: bool) -> Result {
+pub fn merge_variable(merged: &mut Variable, other: &Variable) -> Result {
     let name = merged.link_name().clone();
     let (first, second) = (&merged.qualifiers, &other.qualifiers);
     let ty = common_type(&merged.ty, &other.ty);
@@ -77,13 +77,13 @@ pub fn merge_variable(merged: &mut Variable, other: &Variable, is_same_stage: bo
             let inherited = block.qualifiers.layout.get(Key::RowMajor);
             let is_row_major = qualifiers.layout.get(Key::RowMajor).or(inherited) == Some(1);
             qualifiers.layout.set(Key::RowMajor, (is_row_major && field.ty.contains(contents::MATRIX)).into());
-            Qualifiers { storage: Storage::Private, ..qualifiers }
+            Qualifiers { storage: Storage::Private, precision: None, ..qualifiers }
         };
         let layouts = [first, second].map(|qualifiers| qualifiers.layout.get(Key::BlockLayout).unwrap_or(0));
         let names_agree = merged.name.is_empty() == other.name.is_empty()
             && (merged.name == other.name || !first.storage.is_varying());
         let members_agree = a.fields.iter().zip(&b.fields).all(|(a, b)| effective(merged, a) == effective(other, b));
-        if !members_agree || layouts[0] != layouts[1] || is_same_stage && !names_agree {
+        if !members_agree || layouts[0] != layouts[1] || !names_agree {
             return Err(disagreement("the block's qualifiers or its instance name"));
         }
     }
@@ -116,6 +116,32 @@ pub fn merge_variable(merged: &mut Variable, other: &Variable, is_same_stage: bo
     merged.has_initializer |= other.has_initializer;
     merged.is_redeclared |= other.is_redeclared;
     merged.usage.merge(&other.usage);
+    Ok(())
+}
+
+/// GLSL ES 3.20 §9.2: what two stages' declarations of a uniform or a block must share, beyond desktop GLSL's rules.
+pub fn check_es_match(first: &Variable, second: &Variable) -> Result {
+    fn precisions_agree(first: &Type, second: &Type) -> bool {
+        let Some((first, second)) = first.innermost().as_struct().zip(second.innermost().as_struct()) else {
+            return true;
+        };
+        let agree = |(a, b): (&Field, &Field)| {
+            a.qualifiers.precision == b.qualifiers.precision && precisions_agree(&a.ty, &b.ty)
+        };
+        first.fields.iter().zip(&second.fields).all(agree)
+    }
+
+    let name = first.link_name();
+    if first.block().is_some() {
+        let is_row_major = |block: &Variable| block.qualifiers.layout.get(Key::RowMajor) == Some(1);
+        require!(is_row_major(first) == is_row_major(second), "the declarations of `{name}` disagree on `row_major`");
+        require!(first.ty == second.ty, "the declarations of `{name}` disagree on its members or its size");
+    } else {
+        require!(
+            precisions_agree(&first.ty, &second.ty),
+            "the declarations of `{name}` disagree on a member's precision"
+        );
+    }
     Ok(())
 }
 

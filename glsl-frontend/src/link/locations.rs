@@ -59,7 +59,7 @@ pub fn assign_attributes(stage: &mut MergedStage, options: &LinkOptions, limits:
         let overlaps = given(variable).is_some_and(|at| matches!(declared.claim(variable, Some(at)), Ok((_, true))));
         require!(!overlaps, "the location of attribute `{}` is taken", variable.name);
     }
-    let is_input = |global: &&mut Global| global.is_active && global.variable.qualifiers.storage == Storage::In;
+    let is_input = |global: &&mut Global| global.is_live() && global.variable.qualifiers.storage == Storage::In;
     let mut inputs: Vec<&mut Global> = stage.globals.iter_mut().filter(is_input).collect();
     // Large ones go first, while there are still long runs.
     inputs.sort_by_key(|global| (given(&global.variable).is_none(), Reverse(location_count(&global.variable.ty))));
@@ -76,16 +76,18 @@ pub fn assign_attributes(stage: &mut MergedStage, options: &LinkOptions, limits:
 }
 
 pub fn assign_outputs(stage: &mut MergedStage, options: &LinkOptions, limits: &Limits) -> Result {
-    let places_outputs =
-        !stage.version().es || stage.units.iter().any(|unit| unit.language.has(only_with(EXT_blend_func_extended)));
+    let places_outputs = !stage.version().es
+        || stage.is_lenient
+        || stage.units.iter().any(|unit| unit.language.has(only_with(EXT_blend_func_extended)));
     let given = |variable: &Variable| {
         let layout = &variable.qualifiers.layout;
         let bound = |name: &str| options.output_locations.get(name).copied();
         let in_shader = layout.get(Key::Location).map(|location| (location, layout.get(Key::Index).unwrap_or(0)));
         in_shader.or_else(|| bound(&variable.name)).or_else(|| bound(&format!("{}[0]", variable.name)))
     };
-    let is_output =
-        |global: &&mut Global| global.variable.builtin.is_none() && global.variable.qualifiers.storage == Storage::Out;
+    let is_output = |global: &&mut Global| {
+        global.variable.builtin.is_none() && global.variable.qualifiers.storage == Storage::Out && global.live_len > 0
+    };
     let mut globals: Vec<&mut Global> = stage.globals.iter_mut().filter(is_output).collect();
     globals.sort_by_key(|global| given(&global.variable).is_none());
     let needs_locations = !places_outputs && globals.len() > 1;

@@ -21,7 +21,16 @@ pub struct Global {
     pub variable: Variable,
     /// Whether `main` or a function that it reaches names it.
     pub is_active: bool,
+    /// How many of its first elements survive optimisation, where a variable that is no array has one. It is
+    /// `u32::MAX` unless the link is lenient.
+    pub live_len: u32,
     pub port: Port,
+}
+
+impl Global {
+    pub fn is_live(&self) -> bool {
+        self.is_active && self.live_len > 0
+    }
 }
 
 pub struct MergedStage<'a> {
@@ -36,6 +45,8 @@ pub struct MergedStage<'a> {
     /// The functions that subroutine uniforms can select, each with its index.
     pub subroutines: Vec<(u32, FunctionRef)>,
     pub layout: LayoutQualifiers,
+    /// Whether this is the second try at a program that is not valid.
+    pub is_lenient: bool,
 }
 
 impl<'a> MergedStage<'a> {
@@ -46,7 +57,8 @@ impl<'a> MergedStage<'a> {
         let main = main.ok_or_else(|| error!("the {} shader has no `main`", stage_name(stage)))?;
         let (globals, global_of, layout) = Default::default();
         let subroutines = super::subroutines::number(&units, limits)?;
-        let mut merged = Self { stage, units, globals, global_of, definitions, main, subroutines, layout };
+        let mut merged =
+            Self { stage, units, globals, global_of, definitions, main, subroutines, layout, is_lenient: false };
         merged.merge_layouts()?;
         merged.merge_globals()?;
         merged.check_recursion()?;
@@ -60,6 +72,10 @@ impl<'a> MergedStage<'a> {
     pub fn version(&self) -> Version {
         let first = self.units[0].language.version;
         Version { number: self.units.iter().map(|unit| unit.language.version.number).fold(0, u16::max), ..first }
+    }
+
+    pub fn mixes_interpolation(&self) -> bool {
+        self.is_lenient && self.units[0].language.workarounds.mixes_interpolation
     }
 
     pub fn variables(&self) -> impl Iterator<Item = &Variable> + Clone {
@@ -94,10 +110,13 @@ impl<'a> MergedStage<'a> {
                 let key = (variable.block().map(|_| variable.qualifiers.storage), variable.link_name());
                 let position = *by_name.entry(key).or_insert(self.globals.len());
                 match self.globals.get_mut(position) {
-                    Some(global) => merge_variable(&mut global.variable, variable, true)?,
-                    None => {
-                        self.globals.push(Global { variable: variable.clone(), is_active: false, port: Port::None })
-                    }
+                    Some(global) => merge_variable(&mut global.variable, variable)?,
+                    None => self.globals.push(Global {
+                        variable: variable.clone(),
+                        is_active: false,
+                        live_len: u32::MAX,
+                        port: Port::None,
+                    }),
                 }
                 self.global_of.insert((unit_index, VariableId(index)), position);
             }

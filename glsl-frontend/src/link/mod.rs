@@ -8,6 +8,7 @@ mod declarations;
 mod locations;
 mod merge;
 mod reflection;
+mod signatures;
 mod slots;
 mod subroutines;
 mod uniforms;
@@ -20,7 +21,7 @@ use shader_ir::{Primitive, Slot, Stage};
 
 use crate::check::key_name;
 use crate::language::stage_name;
-use crate::log::{Result, require};
+use crate::log::{Log, Result, require};
 use crate::qualifiers::{BlockLayout, Key, LayoutQualifiers, Qualifiers, Storage};
 use crate::tree::Unit;
 use crate::types::Packing;
@@ -52,13 +53,25 @@ pub(crate) enum Port {
     Block(u32),
 }
 
-pub(crate) fn link(units: &[&Unit], options: &LinkOptions, limits: &Limits) -> Result<Program> {
+pub(crate) fn link(units: &[&Unit], options: &LinkOptions, limits: &Limits, log: &mut Log) -> Result<Program> {
     if let Some(first) = units.first().map(|unit| unit.language.version) {
         for version in units.iter().map(|unit| unit.language.version) {
             let mixes = version.es == first.es && (!version.es || version == first);
             require!(mixes, "shaders in {first} and {version} cannot be linked together");
         }
     }
+    let mut stages = merge_stages(units, limits)?;
+    check_stages(&stages, options)?;
+    let mut program = assign_ports(&mut stages, options, limits).or_else(|breach| {
+        let Ok(lenient) = lenient_stages(units, limits) else { return Err(breach) };
+        stages = lenient;
+        assign_ports(&mut stages, options, limits).inspect(|_| log.excuse(breach))
+    })?;
+    program.stages = stages.iter().map(|stage| crate::lower::lower(stage, limits)).collect::<Result<_>>()?;
+    Ok(program)
+}
+
+fn merge_stages<'a>(units: &[&'a Unit], limits: &Limits) -> Result<Vec<MergedStage<'a>>> {
     let mut stages = Vec::new();
     for stage in Stage::ALL {
         let units: Vec<&Unit> = units.iter().copied().filter(|unit| unit.language.stage == stage).collect();
@@ -66,17 +79,34 @@ pub(crate) fn link(units: &[&Unit], options: &LinkOptions, limits: &Limits) -> R
             stages.push(MergedStage::new(units, limits)?);
         }
     }
-    check_stages(&stages, options)?;
+    Ok(stages)
+}
 
+/// The stages for a second try, in which only what survives optimisation counts.
+fn lenient_stages<'a>(units: &[&'a Unit], limits: &Limits) -> Result<Vec<MergedStage<'a>>> {
+    let mut stages = merge_stages(units, limits)?;
+    // Sizes that other stages have a say in must stay open, so they are closed in a copy.
+    for (stage, mut probed) in stages.iter_mut().zip(merge_stages(units, limits)?) {
+        probed.globals.iter_mut().try_for_each(|global| declarations::close_sizes(&mut global.variable))?;
+        for (global, live_len) in stage.globals.iter_mut().zip(crate::lower::live_lens(&probed, limits)?) {
+            global.live_len = live_len;
+        }
+        stage.is_lenient = true;
+    }
+    Ok(stages)
+}
+
+/// Gives the program, but for its code.
+fn assign_ports(stages: &mut [MergedStage], options: &LinkOptions, limits: &Limits) -> Result<Program> {
     let views = stages.iter().find_map(|stage| stage.layout.get(Key::Views));
     let mut program = Program { views, ..Program::default() };
     if stages.iter().any(|stage| stage.layout.has(Key::VariableGroupSize)) {
         program.uniform_words = vec![1; 3];
     }
-    uniforms::assign(&mut stages, limits, &mut program)?;
-    varyings::assign(&mut stages, options, limits)?;
-    capture::resolve(&stages, options, limits, &mut program)?;
-    for stage in &mut stages {
+    uniforms::assign(stages, limits, &mut program)?;
+    varyings::assign(stages, options, limits)?;
+    capture::resolve(stages, options, limits, &mut program)?;
+    for stage in stages.iter_mut() {
         subroutines::assign(stage, limits, &mut program)?;
         match stage.stage {
             Stage::Vertex => locations::assign_attributes(stage, options, limits)?,
@@ -87,8 +117,10 @@ pub(crate) fn link(units: &[&Unit], options: &LinkOptions, limits: &Limits) -> R
     if let Some((first, last)) = stages.first().zip(stages.last()) {
         (program.inputs, program.outputs) =
             (reflection::list(first, Storage::In), reflection::list(last, Storage::Out));
+        if options.separable && first.version().es {
+            program.signatures = Some([signatures::list(first, Storage::In), signatures::list(last, Storage::Out)]);
+        }
     }
-    program.stages = stages.iter().map(|stage| crate::lower::lower(stage, limits)).collect::<Result<_>>()?;
     Ok(program)
 }
 
@@ -110,6 +142,10 @@ fn check_stages(stages: &[MergedStage], options: &LinkOptions) -> Result {
         "a tessellation control shader needs an evaluation shader"
     );
     let is_es = stages.iter().any(|stage| stage.version().es);
+    require!(
+        !is_es || !has(Stage::TessEvaluation) || has(Stage::TessControl),
+        "in GLSL ES, a tessellation evaluation shader needs a control shader"
+    );
     require!(
         !is_es || has(Stage::Vertex) && has(Stage::Fragment),
         "a GLSL ES program needs a vertex and a fragment shader"

@@ -27,7 +27,7 @@ pub fn list(merged: &MergedStage, storage: Storage) -> Vec<InterfaceVariable> {
     for global @ Global { variable, .. } in &merged.globals {
         let qualifiers = &variable.qualifiers;
         let is_color = stage == Stage::Fragment && storage == Storage::Out && variable.builtin.is_none();
-        if qualifiers.storage != storage || !global.is_active && !is_color {
+        if qualifiers.storage != storage || !(global.is_live() || is_color && global.port != Port::None) {
             continue;
         }
         // The dimension of the vertices shows only on a basic type, and that of an array of blocks never does.

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::blocks::{add_block, add_counters, counter_place};
-use super::declarations::{check_member_names, close_sizes, merge_variable};
-use super::{MergedStage, Port};
+use super::declarations::{check_es_match, check_member_names, close_sizes, merge_variable};
+use super::{Global, MergedStage, Port};
 use crate::language::{stage_bit, stage_name};
 use crate::log::{Result, require};
-use crate::qualifiers::{Key, Storage};
+use crate::qualifiers::{BlockLayout, Key, Storage};
 use crate::tree::Variable;
 use crate::types::{Leaf, Opaque, Packing, Type, contents};
 use crate::{Limits, Program, StageSet, Uniform, UniformStorage};
@@ -62,9 +62,14 @@ fn gather(stages: &[MergedStage]) -> Result<Vec<Shared>> {
                     if stage.version().number == 100 && !(one.variable.usage.is_used && variable.usage.is_used) =>
                 {
                     one.variable.qualifiers.precision = variable.qualifiers.precision;
-                    merge_variable(&mut one.variable, variable, false)?;
+                    merge_variable(&mut one.variable, variable)?;
                 }
-                Some(one) => merge_variable(&mut one.variable, variable, false)?,
+                Some(one) => {
+                    if stage.version().es {
+                        check_es_match(&one.variable, variable)?;
+                    }
+                    merge_variable(&mut one.variable, variable)?;
+                }
                 None => shared.push(Shared {
                     variable: variable.clone(),
                     active_in: StageSet::default(),
@@ -76,6 +81,17 @@ fn gather(stages: &[MergedStage]) -> Result<Vec<Shared>> {
         }
     }
     Ok(shared)
+}
+
+/// How much of `whole` counts against the limits of the stage that declares `variable` as `global`.
+fn counted_part(variable: &Variable, global: &Global, whole: u32) -> u32 {
+    let len = variable.ty.array_len().unwrap_or(1).max(1);
+    match variable.block() {
+        // GL 4.6 §7.6: such a block is active whether or not it is used.
+        Some(_) if variable.qualifiers.layout.get(Key::BlockLayout) != Some(BlockLayout::Packed as u32) => whole,
+        _ if global.is_active => whole / len * global.live_len.min(len),
+        _ => 0,
+    }
 }
 
 fn check_limits(stages: &[MergedStage], shared: &[Shared], limits: &Limits) -> Result {
@@ -101,17 +117,17 @@ fn check_limits(stages: &[MergedStage], shared: &[Shared], limits: &Limits) -> R
     let counters = |variable: &Variable| counter_place(variable).map_or(0, |_| variable.ty.instances());
     let in_all_stages: u32 = shared.iter().map(|one| counters(&one.variable) * one.active_in.0.count_ones()).sum();
     require!(in_all_stages <= limits.counters(), "the stages use more than {} atomic counters", limits.counters());
-    for stage in stages.iter().map(|stage| stage.stage) {
+    for (position, MergedStage { stage, globals, .. }) in stages.iter().enumerate() {
         let check = |what: &str, most: u32, count: &dyn Fn(&Variable) -> u32| {
-            let total: u64 = shared
-                .iter()
-                .filter(|one| one.active_in.contains(stage))
-                .map(|one| u64::from(count(&one.variable)))
-                .sum();
+            let in_stage = |one: &Shared| {
+                let &(_, global) = one.declarations.iter().find(|declaration| declaration.0 == position)?;
+                Some(counted_part(&one.variable, &globals[global], count(&one.variable)))
+            };
+            let total: u64 = shared.iter().filter_map(in_stage).map(u64::from).sum();
             require!(
                 total <= most.into(),
                 "the {} shader uses {total} {what}, and the most is {most}",
-                stage_name(stage)
+                stage_name(*stage)
             );
             Ok(())
         };

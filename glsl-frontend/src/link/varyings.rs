@@ -8,7 +8,7 @@ use super::slots::{Space, check_locations};
 use super::{Global, LinkOptions, MergedStage, Port, is_per_vertex};
 use crate::Limits;
 use crate::builtins::Binding;
-use crate::language::{Version, gates, stage_name};
+use crate::language::{NEVER, Version, gates, stage_name};
 use crate::log::{Result, error, require};
 use crate::qualifiers::{Key, LayoutQualifiers, Qualifiers, Storage};
 use crate::tree::Variable;
@@ -42,6 +42,8 @@ pub struct End<'a> {
     pub may_move: bool,
     /// Whether it comes from SPIR-V, where an input needs no output.
     is_translated: bool,
+    is_lenient: bool,
+    mixes_interpolation: bool,
     global: &'a mut Global,
 }
 
@@ -88,6 +90,25 @@ impl End<'_> {
         self.first_word().is_some() && essence(self) == essence(input)
     }
 
+    /// Of an input: whether the stage before must write it. GLSL 1.20 §4.3.6; later versions leave the value undefined.
+    fn must_be_written(&self, producer: Version) -> bool {
+        let is_read = self.variable().usage.is_used && self.global.live_len > 0;
+        is_read && !self.version.es && producer.number.max(self.version.number) <= 120
+    }
+
+    /// Of an input: whether it may be read though the stage before lacks it. It is then zero.
+    fn may_lack_output(&self, producer: Version, outputs: &[Self]) -> bool {
+        let is_old = !self.version.es && producer.number.max(self.version.number) < 420;
+        let is_tolerated = is_old && self.variable().block().is_none() && !self.must_be_written(producer);
+        self.is_translated || self.is_lenient && is_tolerated && !outputs.iter().any(|output| output.covers(self))
+    }
+
+    /// Whether `input` starts within the locations of this output.
+    fn covers(&self, input: &Self) -> bool {
+        let words = |first: u32| first..first + Packing::Locations.size(self.ty(), false);
+        self.first_word().zip(input.first_word()).is_some_and(|(first, start)| words(first).contains(&start))
+    }
+
     fn has_name_of(&self, input: &Self) -> bool {
         let (own, other) = (self.variable(), input.variable());
         let are_located = self.explicit_word().and(input.explicit_word()).is_some() && own.block().is_none();
@@ -111,12 +132,15 @@ fn ends<'a>(stage: Option<&'a mut MergedStage>, storage: Storage) -> Vec<End<'a>
     let Some(merged) = stage else { return Vec::new() };
     let (stage, version) = (merged.stage, merged.version());
     let is_translated = merged.units[0].language.has(gates::TRANSLATED);
+    let (is_lenient, mixes_interpolation) = (merged.is_lenient, merged.mixes_interpolation());
     let may_move = is_translated && storage == Storage::Out;
     let globals = merged
         .globals
         .iter_mut()
         .filter(|global| global.variable.qualifiers.storage == storage && global.variable.builtin.is_none());
-    globals.map(|global| End { stage, version, may_move, is_translated, global }).collect()
+    globals
+        .map(|global| End { stage, version, may_move, is_translated, is_lenient, mixes_interpolation, global })
+        .collect()
 }
 
 fn connect(
@@ -126,6 +150,7 @@ fn connect(
     limits: &Limits,
 ) -> Result {
     let (has_producer, has_consumer) = (producer.is_some(), consumer.is_some());
+    let producer_version = producer.as_deref().map(MergedStage::version);
     let sides = [(producer.as_deref(), Storage::Out), (consumer.as_deref(), Storage::In)];
     check_per_vertex_blocks(sides.into_iter().filter_map(|(stage, storage)| Some((stage?, storage))))?;
     if let (Some(producer), Some(consumer)) = (&producer, &consumer) {
@@ -151,18 +176,15 @@ fn connect(
                 agree(&mut output, &mut input)?;
                 let stream = output.variable().qualifiers.layout.get(Key::Stream).unwrap_or(0);
                 require!(stream == 0 || !is_used, "`{name}` is in stream {stream}, which is not rasterized");
-                // GLSL 1.20 §4.3.6. Later versions leave the value undefined.
-                let must_be_written =
-                    is_used && !input.version.es && output.version.number.max(input.version.number) <= 120;
                 require!(
-                    !must_be_written || output.variable().usage.is_written,
+                    !input.must_be_written(output.version) || output.variable().usage.is_written,
                     "varying `{name}` is read, but the vertex shader does not write it"
                 );
-                if input.global.is_active { links.push(vec![output, input]) } else { outputs.push(output) }
+                if input.global.is_live() { links.push(vec![output, input]) } else { outputs.push(output) }
             }
             None if !has_producer && options.separable => links.push(vec![input]),
             None => require!(
-                !has_producer || !is_used || input.is_translated,
+                !is_used || producer_version.is_none_or(|producer| input.may_lack_output(producer, &outputs)),
                 "`{name}` is an input of the {} shader, but no output of the stage before",
                 stage_name(input.stage)
             ),
@@ -214,7 +236,9 @@ fn agree<'a>(output: &mut End<'a>, input: &mut End<'a>) -> Result {
         close_sizes(&mut input.global.variable)?;
     }
     let is_located_twin = output.has_place_of(input) && have_same_shape(output.ty(), input.ty());
-    let ty = common_type(output.ty(), input.ty()).or_else(|| is_located_twin.then(|| output.ty().clone()));
+    let is_renamed = input.is_lenient && input.ty().as_struct().is_some_and(|structure| !structure.is_block);
+    let is_twin = is_located_twin || is_renamed && have_same_shape(output.ty(), input.ty());
+    let ty = common_type(output.ty(), input.ty()).or_else(|| is_twin.then(|| output.ty().clone()));
     let ty = ty.ok_or_else(|| {
         error!("`{name}` is written as `{}` and read as `{}`, which do not match", output.ty(), input.ty())
     })?;
@@ -227,9 +251,15 @@ fn agree<'a>(output: &mut End<'a>, input: &mut End<'a>) -> Result {
             .map(|field| field.qualifiers.clone())
             .collect::<Vec<_>>()
     };
-    check_qualifiers(&name, &output.variable().qualifiers, &input.variable().qualifiers, version)?;
+    check_qualifiers(
+        &name,
+        &output.variable().qualifiers,
+        &input.variable().qualifiers,
+        version,
+        input.mixes_interpolation,
+    )?;
     for (written, read) in members(output).iter().zip(&members(input)) {
-        check_qualifiers(&name, written, read, version)?;
+        check_qualifiers(&name, written, read, version, input.mixes_interpolation)?;
         let place = |member: &Qualifiers| [Key::Location, Key::Component].map(|key| member.layout.get(key));
         require!(place(written) == place(read), "the stages disagree on the locations in block `{name}`");
     }
@@ -243,13 +273,19 @@ fn agree<'a>(output: &mut End<'a>, input: &mut End<'a>) -> Result {
     Ok(())
 }
 
-fn check_qualifiers(name: &str, written: &Qualifiers, read: &Qualifiers, version: Version) -> Result {
+fn check_qualifiers(
+    name: &str,
+    written: &Qualifiers,
+    read: &Qualifiers,
+    version: Version,
+    mixes_interpolation: bool,
+) -> Result {
     let is_before = |desktop: u16, es: u16| version.number < if version.es { es } else { desktop };
     let interpolations =
         [written, read].map(|qualifiers| qualifiers.interpolation.unwrap_or(Interpolation::Perspective));
     require!(written.patch == read.patch, "the stages disagree on whether `{name}` is `patch`");
     require!(
-        interpolations[0] == interpolations[1] || !is_before(440, 310),
+        interpolations[0] == interpolations[1] || !is_before(440, NEVER) || mixes_interpolation,
         "the stages disagree on the interpolation of `{name}`"
     );
     let [is_written_per_sample, is_read_per_sample] =

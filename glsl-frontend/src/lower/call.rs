@@ -213,6 +213,9 @@ impl Lowerer<'_> {
     /// An input that takes a computed index lives in a copy, so another copy is made with this sampling.
     fn interpolate(&mut self, sampling: Sampling, arguments: &[ExprId]) -> Result<Scalars> {
         let extra: Scalars = self.operands(&arguments[1..])?.into_iter().flat_map(|operand| operand.values).collect();
+        if self.is_probe {
+            self.keep_alive(&extra);
+        }
         let sampled = Some((sampling, &extra[..]));
         let root = self.unit().root(arguments[0]).and_then(|root| self.stage.global_of.get(&(self.frame.unit, root)));
         let Some(&index) = root.filter(|&&index| matches!(self.globals[index], Some(Home::Array(..)))) else {

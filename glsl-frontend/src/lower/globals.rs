@@ -14,8 +14,9 @@ use crate::{StorageUse, UnitUse};
 
 impl Lowerer<'_> {
     pub(super) fn house_globals(&mut self) -> Result {
-        for global in &self.stage.globals {
-            let home = if global.is_active { Some(self.global_home(global)?) } else { None };
+        for (position, global) in self.stage.globals.iter().enumerate() {
+            let probed = self.probed_home(position);
+            let home = if global.is_active { Some(probed.map_or_else(|| self.global_home(global), Ok)?) } else { None };
             self.globals.push(home);
         }
         Ok(())
@@ -204,6 +205,10 @@ impl Lowerer<'_> {
                 && qualifiers.layout.get(Key::Stream).unwrap_or(0) == stream;
             let Some(home @ (Home::Vars(_) | Home::Array(..))) = home.filter(|_| is_due) else { continue };
             let place = Place::new(home, ty);
+            if self.is_probe {
+                let value = self.load(&place)?;
+                self.keep_alive(&value.values);
+            }
             let Port::Slots(first, packing) = global.port else { continue };
             let (values, (_, leaves)) = (self.load(&place)?.values, self.leaves(&place, packing)?);
             for (position, (leaf, value)) in leaves.into_iter().zip(values).enumerate() {

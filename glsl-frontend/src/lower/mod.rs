@@ -10,6 +10,7 @@ mod home;
 mod operation;
 mod place;
 mod statement;
+mod survivors;
 
 use home::Home;
 pub use operation::{Operand, apply};
@@ -17,6 +18,7 @@ use place::Place;
 use rustc_hash::FxHashMap;
 use shader_ir::{Builder, Label, Layout, Spacing, StateVector, Value, Var};
 use smallvec::SmallVec;
+pub use survivors::live_lens;
 
 use crate::bounds::{MAX_CONTROL_DEPTH, MAX_INLINED_DEPTH, MAX_STAGE_WORK};
 use crate::builtins::StateUniform;
@@ -61,6 +63,8 @@ struct Lowerer<'a> {
     builder: Builder,
     stage: &'a MergedStage<'a>,
     limits: &'a Limits,
+    /// Whether the code only serves to find what survives optimisation.
+    is_probe: bool,
     /// Whether `demote` has run.
     is_demoted: Var,
     is_interlocked: bool,
@@ -84,11 +88,16 @@ struct Lowerer<'a> {
 }
 
 pub fn lower(stage: &MergedStage, limits: &Limits) -> Result<LinkedStage> {
+    lower_as(stage, limits, false)
+}
+
+fn lower_as(stage: &MergedStage, limits: &Limits, is_probe: bool) -> Result<LinkedStage> {
     let mut builder = Builder::new(stage.stage);
     let mut lowerer = Lowerer {
         end: builder.label(),
         is_demoted: builder.var(shader_ir::Type::Bool),
         limits,
+        is_probe,
         is_interlocked: false,
         has_scalar_shadows: false,
         builder,

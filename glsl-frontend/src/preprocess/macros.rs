@@ -19,8 +19,10 @@ struct Macro {
 
 impl Macro {
     fn is_same_as(&self, other: &Self) -> bool {
+        let spaces = |body: &[Token]| body.iter().skip(1).map(|token| token.follows_space).collect::<Vec<_>>();
         self.parameters == other.parameters
             && self.body.iter().map(|token| &token.text).eq(other.body.iter().map(|token| &token.text))
+            && spaces(&self.body) == spaces(&other.body)
     }
 }
 
@@ -36,9 +38,14 @@ pub struct Macros {
     expanding: FxHashSet<SmolStr>,
     work: usize,
     gauge: Gauge,
+    is_es: bool,
 }
 
 impl Macros {
+    pub fn new(is_es: bool) -> Self {
+        Self { is_es, ..Self::default() }
+    }
+
     pub fn is_defined(&self, name: &str) -> bool {
         matches!(name, "__LINE__" | "__FILE__") || self.defined.contains_key(name)
     }
@@ -60,6 +67,7 @@ impl Macros {
             body = &body[close + 1..];
         }
         let pastes_at_end = [body.first(), body.last()].into_iter().flatten().any(|token| token.is("##"));
+        require!(!self.is_es || !body.iter().any(|token| token.is("##")), "GLSL ES has no `##` operator");
         require!(!pastes_at_end, "`##` cannot stand at either end of a macro");
         require!(!body.iter().any(|token| token.is("#")), "GLSL has no `#` operator");
         let new = Macro { parameters, body: body.to_vec() };
@@ -70,7 +78,10 @@ impl Macros {
 
     /// Takes what follows `#undef`.
     pub fn undefine(&mut self, tokens: &[Token]) -> Result {
-        let (name, rest) = changeable_name(tokens)?;
+        let (name, rest) = match tokens {
+            [name, rest @ ..] if name.is("__VERSION__") && !self.is_es => (&name.text, rest),
+            _ => changeable_name(tokens)?,
+        };
         require!(rest.is_empty(), "#undef takes one name");
         self.defined.remove(name);
         Ok(())

@@ -16,7 +16,7 @@ use crate::language::{Gate, Language, Version, only_with};
 use crate::log::{Locate, Log, Position, Result, error, fail, require};
 use crate::{Includer, Options};
 
-const DESKTOP_VERSIONS: [u16; 13] = [110, 120, 130, 140, 150, 330, 400, 410, 420, 430, 440, 450, 460];
+pub const DESKTOP_VERSIONS: [u16; 13] = [110, 120, 130, 140, 150, 330, 400, 410, 420, 430, 440, 450, 460];
 const INCLUDES: Gate = only_with(Extension::ARB_shading_language_include);
 const ES_VERSIONS: [u16; 4] = [100, 300, 310, 320];
 
@@ -158,12 +158,12 @@ fn choose_language(stage: Stage, directive: Option<&[Token]>, options: &Options)
     if !version.es && options.extensions.contains(Extension::ARB_texture_rectangle) {
         extensions = extensions.with(Extension::ARB_texture_rectangle);
     }
-    Ok(Language { stage, version, legacy, extensions })
+    Ok(Language { stage, version, legacy, extensions, is_lenient: false, workarounds: options.workarounds })
 }
 
 fn predefined_macros(language: &Language, offered: Extensions) -> Macros {
     let Version { number, es } = language.version;
-    let mut macros = Macros::default();
+    let mut macros = Macros::new(es);
     macros.predefine("__VERSION__", number);
     let flags = [
         ("GL_ES", es),
@@ -258,7 +258,7 @@ impl Preprocessor<'_> {
             "extension" => self.extension(name.position, rest)?,
             "include" => self.include(scanner, rest)?,
             "line" => self.line(scanner, rest)?,
-            "pragma" => self.pragma(rest)?,
+            "pragma" => self.pragma(name.position, rest)?,
             "error" => {
                 let spaced = rest.iter().flat_map(|token| [if token.follows_space { " " } else { "" }, &token.text]);
                 fail!("#error{}", spaced.collect::<String>())
@@ -303,7 +303,7 @@ impl Preprocessor<'_> {
         Ok(())
     }
 
-    fn pragma(&mut self, rest: &[Token]) -> Result {
+    fn pragma(&mut self, position: Position, rest: &[Token]) -> Result {
         if let [name, open, ..] = rest
             && (name.is("debug") || name.is("optimize"))
             && open.is("(")
@@ -315,7 +315,11 @@ impl Preprocessor<'_> {
             let Language { stage, version, .. } = self.output.language;
             let is_barred = stage == Stage::Fragment && version.es && version.number >= 300;
             require!(!is_barred, "a fragment shader cannot use `invariant(all)` in {version}");
-            self.output.all_invariant = true;
+            if version.number == 110 {
+                self.log.warn(position, format_args!("`invariant(all)` has no effect in {version}"));
+            } else {
+                self.output.all_invariant = true;
+            }
         }
         Ok(())
     }
@@ -328,7 +332,11 @@ impl Preprocessor<'_> {
         require!(matches!(behavior, "require" | "enable" | "warn" | "disable"), "`{behavior}` is not a behavior");
         let language = &mut self.output.language;
         let is_first = self.unexpanded.is_empty() && self.output.tokens.is_empty();
-        require!(is_first || !language.version.es, "#extension must come before the shader's code");
+        if !is_first && !language.workarounds.takes_late_extensions {
+            let reason = "#extension must come before the shader's code";
+            require!(!language.version.es, "{reason}");
+            self.log.warn(position, format_args!("{reason}"));
+        }
         let enabled = &mut language.extensions;
         match (self.offered.iter().find(|row| row.1 == name), behavior) {
             (_, "warn") if name == "all" => *enabled = self.offered,

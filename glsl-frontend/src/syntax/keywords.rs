@@ -81,6 +81,7 @@ pub fn keyword(word: &str) -> Option<(Token, Gate)> {
 /// Whether `word`, which is no keyword in this dialect, is barred as a name all the same.
 pub fn is_reserved(word: &str, language: &Language) -> bool {
     language.has(match word {
+        "double" if language.is_lenient => since(130, 100),
         "asm"
         | "class"
         | "union"
@@ -137,6 +138,8 @@ pub fn is_reserved(word: &str, language: &Language) -> bool {
         "patch" | "sample" | "coherent" | "restrict" | "readonly" | "writeonly" | "atomic_uint" => since(NEVER, 300),
         "subroutine" => since(400, 300),
         "resource" => since(420, 300),
+        "samplerExternalOES" => return false,
+        _ if word.contains("samplerCubeArray") && crate::types::builtin_type(word).is_some() => since(NEVER, 310),
         _ if word.contains("image") && crate::types::builtin_type(word).is_some() => V130,
         _ if word.contains("sampler") && crate::types::builtin_type(word).is_some() => since(NEVER, 300),
         _ => return false,

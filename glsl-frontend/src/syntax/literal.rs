@@ -42,7 +42,7 @@ pub fn number(text: &str, language: &Language) -> Result<Token> {
         let digits = text.strip_suffix(['f', 'F']);
         if digits.is_some() {
             // GLSL 1.10 has no suffix either, but shaders use it there and other drivers let them.
-            language.need(since(110, 300), "the suffix `f`")?;
+            language.need(since(110, 300).tolerated_since(110, 100), "the suffix `f`")?;
         }
         return digits.unwrap_or(text).parse().map(Token::FloatConstant).map_err(|_| malformed());
     }

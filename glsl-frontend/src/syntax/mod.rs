@@ -18,7 +18,7 @@ use lang_util::{FileId, SmolStr, TextSize};
 pub use literal::{integer_digits, long_literal};
 
 use crate::extension::Extension;
-use crate::language::{Language, only_with};
+use crate::language::{Language, NEVER, only_with, since};
 use crate::log::{Error, Locate, Result, error, fail, require};
 use crate::preprocess::{self, Kind};
 use crate::types::builtin_type;
@@ -27,6 +27,9 @@ use crate::types::builtin_type;
 pub const INVARIANT_MARKER: &str = "#invariant";
 /// The type that is put into `invariant a, b;` and `precise a;`, which name none.
 pub const EXISTING_TYPE_MARKER: &str = "#existing";
+
+/// GLSL ES 3.20 §3.8.
+const MAX_ES_NAME_LENGTH: usize = 1024;
 
 /// A token for the parser, with the index of the preprocessed token that it came from.
 type Indexed = (Token, u32);
@@ -101,6 +104,8 @@ fn classify(token: &preprocess::Token, language: &Language) -> Result<Token> {
             None => fail!("unexpected byte {:#04X} outside a comment", text.chars().next().map_or(0, u32::from)),
         },
         Kind::Name => {
+            let is_too_long = text.len() > MAX_ES_NAME_LENGTH && language.has(since(NEVER, 300));
+            require!(!is_too_long, "a name in GLSL ES has at most {MAX_ES_NAME_LENGTH} characters");
             if let Some((keyword, gate)) = keywords::keyword(text)
                 && language.has(gate)
             {
@@ -129,13 +134,13 @@ fn skip_table(tokens: &[Token]) -> Vec<usize> {
     after
 }
 
-/// Marks the names in `S x`, `S[2] x`, `S[2](…)` and the unnamed parameters of `void f(S, in S)`.
+/// Marks the names in `S x`, `S[2] x`, `S[2](…)`, a global `S;` and the unnamed parameters of `void f(S, in S)`.
 fn mark_type_names(tokens: &mut [Token]) {
     let after_brackets = skip_table(tokens);
     // Where the name of a declaration would stand after the latest type.
     let mut declared_name = usize::MAX;
     let (mut depth, mut parameter_depth, mut expects_parameter) = (0_usize, None, false);
-    let mut lists_types = false;
+    let (mut lists_types, mut open_braces) = (false, 0);
     for index in 0..tokens.len() {
         let next = after_brackets[index + 1];
         lists_types &= tokens[index] != Token::RightParen;
@@ -145,6 +150,7 @@ fn mark_type_names(tokens: &mut [Token]) {
                 let is_type = match tokens.get(next) {
                     Some(Token::Identifier(_)) => true,
                     Some(Token::LeftParen) => next > index + 1,
+                    Some(Token::Semicolon) if open_braces == 0 => index > 0 && tokens[index - 1] == Token::Semicolon,
                     _ => expects_parameter || lists_types,
                 };
                 if is_type && index != declared_name {
@@ -161,6 +167,8 @@ fn mark_type_names(tokens: &mut [Token]) {
                 parameter_depth = parameter_depth.filter(|&open| open != depth);
                 (depth, expects_parameter) = (depth.saturating_sub(1), false);
             }
+            Token::LeftBrace => open_braces += 1,
+            Token::RightBrace => open_braces -= 1,
             Token::Comma => expects_parameter = parameter_depth == Some(depth),
             _ => {}
         }

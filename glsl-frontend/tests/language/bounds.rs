@@ -55,7 +55,7 @@ fn runaway_shaders_name_the_bound_that_they_pass() {
         (ladder("struct S0 { float a; };", "struct SNEXT { SLAST a; };", 40), "nested more than 32"),
         (in_main("vec4 a[2147483647]".to_owned()), "more than 67108864 components"),
         (in_main("float a[1000000]; x = a[int(u)]".to_owned()), "arrays take more than"),
-        ("uniform vec4 u[5000]; void main() { gl_FragColor = u[0]; }".to_owned(), "20000 uniform components"),
+        ("uniform vec4 u[5000]; void main() { gl_FragColor = u[4999]; }".to_owned(), "20000 uniform components"),
     ] {
         assert_refused(on_small_stack(source), reason);
     }

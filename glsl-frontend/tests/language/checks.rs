@@ -73,3 +73,24 @@ fn what_the_spec_forbids_is_refused() {
     }
     assert_refused(with_version("100", "", "float x;"), "no default precision");
 }
+
+#[test]
+fn leniency_stops_at_what_khronos_requires_to_fail() {
+    let long_name = format!("int {};", "a".repeat(1025));
+    let cases = [
+        ("330", "#define A 1+1\n#define A 1 + 1", "redefined"),
+        ("300 es", "#define JOIN(a) a##0", "no `##`"),
+        ("300 es", &long_name, "at most 1024"),
+        ("330", "struct S { int, a; };", "needs a name"),
+        ("130", "out vec4 gl_FragColor;", "cannot be redeclared"),
+        ("310 es", "uniform B { int a; } b[2][2];", "array of arrays of blocks"),
+        ("300 es", "void f(lowp sampler2DArrayShadow s) { textureOffset(s, vec4(0), ivec2(0)); }", "textureOffset"),
+        ("320 es", "struct S { lowp float a; }; in S s; void f() { interpolateAtCentroid(s.a); }", "member"),
+        ("300 es", "uniform B { int a; } B;", "already declared"),
+        ("120", "float a[(1, 2)];", "constant"),
+    ];
+    for (version, globals, reason) in cases {
+        assert_refused(fragment(format!("#version {version}\n{globals}\nvoid main() {{}}")), reason);
+    }
+    assert!(fragment("#version 330\n#undef __VERSION__\n#ifdef __VERSION__\n#error\n#endif\nvoid main() {}").is_ok());
+}

@@ -70,8 +70,14 @@ fn a_local_size_is_fixed_or_variable_across_a_stage() {
 #[test]
 fn includes_that_never_end_name_their_bound() {
     let extensions = Extensions::matching(|_| true);
-    let options =
-        Options { max_version: 460, max_es_version: 0, compatibility: false, extensions, limits: Limits::DEFAULT };
+    let options = Options {
+        max_version: 460,
+        max_es_version: 0,
+        compatibility: false,
+        extensions,
+        limits: Limits::DEFAULT,
+        workarounds: Default::default(),
+    };
     let log = |stage: Stage, text_of: &dyn Fn(u32) -> String| {
         let mut includer =
             |path: &str, _: Option<&str>| Some((path.to_owned(), Arc::from(text_of(path.parse().ok()?).as_bytes())));

@@ -1,7 +1,7 @@
 //! Linking, and what reflection reports.
 
 use glsl_frontend::{LinkOptions, UniformStorage};
-use shader_ir::Stage::{Fragment, Vertex};
+use shader_ir::Stage::{Fragment, TessControl, TessEvaluation, Vertex};
 use shader_ir::{Slot, StateVector};
 
 use crate::{assert_refused, build, build_with, fragment};
@@ -88,4 +88,35 @@ fn transform_feedback_finds_outputs_that_no_stage_reads() {
     assert_eq!(words, [Some(Slot::GENERIC.offset(2)), Some(Slot::GENERIC.offset(3)), None, Some(Slot::POINT_SIZE)]);
     assert_refused(capture(&["v", "v[0]"]), "recorded twice");
     assert_refused(capture(&["v[2]"]), "no output");
+}
+
+#[test]
+fn the_stages_of_an_es_program_match_by_its_own_rules() {
+    let pair = |vertex: &str, fragment: &str| {
+        let source = |globals: &str| format!("#version 320 es\nprecision highp float; {globals} void main() {{}}");
+        build(&[(Vertex, source(vertex)), (Fragment, source(fragment))])
+    };
+    assert!(pair("uniform B { lowp float a; };", "uniform B { highp float a; };").is_ok());
+    assert_refused(pair("uniform struct S { lowp float a; } s;", "uniform struct S { float a; } s;"), "precision");
+    assert_refused(pair("uniform B { float a; };", "uniform B { float a; } b;"), "instance name");
+    assert_refused(pair("layout(row_major) uniform B { float a; };", "uniform B { float a; };"), "`row_major`");
+    assert_refused(pair("buffer B { float a[]; };", "buffer B { float a[1]; };"), "its size");
+    assert_refused(pair("flat out float a;", "in float a;"), "interpolation");
+    let unused: String = (0..16).map(|number| format!("uniform B{number} {{ float a{number}; }};")).collect();
+    assert_refused(pair(&unused, ""), "16 uniform blocks");
+}
+
+#[test]
+fn tessellation_in_es_needs_both_stages_and_may_pass_nested_types() {
+    let source = |globals: &str| format!("#version 320 es\n{globals} void main() {{}}");
+    let nested = "struct S { float a[2]; };";
+    let mut stages = vec![
+        (Vertex, source("")),
+        (Fragment, source("")),
+        (TessEvaluation, source(&format!("layout(quads) in; {nested} in B {{ S s; }} b[];"))),
+    ];
+    assert_refused(build(&stages), "needs a control shader");
+    stages.push((TessControl, source(&format!("layout(vertices = 1) out; {nested} out B {{ S s; }} b[];"))));
+    assert!(build(&stages).is_ok());
+    assert_refused(build(&[(TessControl, source(&format!("{nested} patch out S s;")))]), "nested");
 }

@@ -12,8 +12,14 @@ use shader_ir::{Op, Slot, Stage};
 
 fn compile(stage: Stage, source: impl AsRef<[u8]>) -> Outcome<Shader> {
     let extensions = Extensions::matching(|_| true);
-    let options =
-        Options { max_version: 460, max_es_version: 320, compatibility: true, extensions, limits: Limits::DEFAULT };
+    let options = Options {
+        max_version: 460,
+        max_es_version: 320,
+        compatibility: true,
+        extensions,
+        limits: Limits::DEFAULT,
+        workarounds: Default::default(),
+    };
     glsl_frontend::compile(stage, source.as_ref(), &options)
 }
 

@@ -65,3 +65,12 @@ fn bad_directives_are_refused() {
         assert_refused(fragment(source), reason);
     }
 }
+
+#[test]
+fn leftovers_after_the_end_of_the_text_are_dropped() {
+    let text: &[u8] = b"void main() { gl_FragColor = vec4(0.25); }";
+    for tail in [&b"\0} older text"[..], b"\xff"] {
+        assert_eq!(red([text, tail].concat()), 0.25);
+    }
+    assert_refused(fragment([b"int a;\0}", text].concat()), "unexpected `}`");
+}

@@ -217,3 +217,30 @@ fn a_flipped_framebuffer_looks_the_same_and_is_stored_upside_down() {
     }
     assert_eq!((context.pixels(), context.error()), (upright, gl::NO_ERROR));
 }
+
+#[test]
+fn the_programs_of_a_pipeline_must_match_exactly() {
+    use crate::core_profile::create;
+    let context = Context::es(1, 1, [3, 1]).unwrap();
+    let pipeline = create(|name| unsafe { gl::GenProgramPipelines(1, name) });
+    let draws = |output: &str, input: &str| unsafe {
+        let stages =
+            [(gl::VERTEX_SHADER, gl::VERTEX_SHADER_BIT, output), (gl::FRAGMENT_SHADER, gl::FRAGMENT_SHADER_BIT, input)];
+        for (stage, bit, globals) in stages {
+            let source =
+                CString::new(format!("#version 310 es\nprecision highp float; {globals} void main() {{}}")).unwrap();
+            gl::UseProgramStages(pipeline, bit, gl::CreateShaderProgramv(stage, 1, &source.as_ptr()));
+        }
+        gl::BindProgramPipeline(pipeline);
+        assert_eq!(context.error(), gl::NO_ERROR);
+        gl::DrawArrays(gl::POINTS, 0, 1);
+        context.error() == gl::NO_ERROR
+    };
+    assert!(draws("smooth out vec2 a; out float b;", "in float b; centroid in vec2 a;"));
+    assert!(draws("layout(location = 1) out vec2 a;", "layout(location = 1) in vec2 b;"));
+    for input in
+        ["", "in vec3 a;", "in lowp vec2 a;", "flat in vec2 a;", "in vec2 b;", "layout(location = 0) in vec2 a;"]
+    {
+        assert!(!draws("out vec2 a;", input), "{input}");
+    }
+}

@@ -1,5 +1,8 @@
 //! Shader and program objects, uniforms, and assembly programs.
 
+mod leniency;
+mod options;
+
 use std::ffi::CStr;
 use std::ptr::{null, null_mut};
 
@@ -195,4 +198,40 @@ fn fetches_and_sizes_are_the_same_whether_or_not_all_lanes_agree() {
         }
         assert_eq!([drawn(&context), context.pixel(3, 1)], [expected; 2]);
     }
+}
+
+/// The shader and its log, or the log of its failure.
+pub fn compile(stage: u32, source: &str) -> Result<(u32, String), String> {
+    let (mut log, mut len, mut status) = ([0_u8; 1024], 0, 0);
+    let shader = unsafe { gl::CreateShader(stage) };
+    unsafe {
+        gl::ShaderSource(shader, 1, &source.as_ptr().cast(), &(source.len() as i32));
+        gl::CompileShader(shader);
+        gl::GetShaderiv(shader, gl::COMPILE_STATUS, &mut status);
+        gl::GetShaderInfoLog(shader, log.len() as i32, &mut len, log.as_mut_ptr().cast());
+    }
+    let log = String::from_utf8_lossy(&log[..len as usize]).into_owned();
+    if status == 0 { Err(log) } else { Ok((shader, log)) }
+}
+
+/// Links and uses two shaders of one version. Gives all their logs, or the log of the step that fails.
+fn link(version: &str, vertex: &str, fragment: &str) -> Result<String, String> {
+    let (program, mut logs) = (unsafe { gl::CreateProgram() }, String::new());
+    for (stage, source) in [(gl::VERTEX_SHADER, vertex), (gl::FRAGMENT_SHADER, fragment)] {
+        let (shader, log) = compile(stage, &format!("#version {version}\n{source}"))?;
+        logs += &log;
+        unsafe { gl::AttachShader(program, shader) };
+    }
+    let (mut log, mut len, mut status) = ([0_u8; 1024], 0, 0);
+    unsafe {
+        gl::LinkProgram(program);
+        gl::GetProgramiv(program, gl::LINK_STATUS, &mut status);
+        gl::GetProgramInfoLog(program, log.len() as i32, &mut len, log.as_mut_ptr().cast());
+    }
+    logs += &String::from_utf8_lossy(&log[..len as usize]);
+    if status == 0 {
+        return Err(logs);
+    }
+    unsafe { gl::UseProgram(program) };
+    Ok(logs)
 }
