@@ -3,6 +3,7 @@
 use conformance::gl;
 
 use crate::core_profile::{self, COVER, create, texels, texture};
+use crate::foreign::{DRIVER, call};
 
 #[test]
 fn a_draw_and_a_clear_reach_each_view_and_no_other_layer() {
@@ -23,7 +24,10 @@ fn a_draw_and_a_clear_reach_each_view_and_no_other_layer() {
         gl::DrawArrays(gl::POINTS, 0, 1);
         assert_eq!(context.error(), gl::INVALID_OPERATION);
         gl::BindFramebuffer(gl::FRAMEBUFFER, create(|name| gl::GenFramebuffers(1, name)));
-        gl::FramebufferTextureMultiviewOVR(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, layers, 0, 1, 2);
+    }
+    let framebuffer = context.integer(gl::FRAMEBUFFER_BINDING);
+    call!(DRIVER.glNamedFramebufferTextureMultiviewOVR(framebuffer, gl::COLOR_ATTACHMENT0, layers, 0, 1, 2));
+    unsafe {
         gl::Viewport(0, 0, 2, 1);
         gl::ClearBufferuiv(gl::COLOR, 0, [7; 4].as_ptr());
         gl::DrawArrays(gl::POINTS, 0, 1);

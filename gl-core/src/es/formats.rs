@@ -112,6 +112,7 @@ impl InternalFormat {
         let is_plain_rgb =
             self.storage.kind() == Kind::Unorm && self.storage.size() == 4 && !matches!(self.name, SRGB8 | RGB10);
         self.is_renderable()
+            && !matches!(self.name, SR8_EXT | SRG8_EXT)
             && !self.base.is_legacy()
             && (self.base != Base::Rgb || is_plain_rgb || matches!(self.name, RGB16F | R11F_G11F_B10F))
     }

@@ -164,7 +164,7 @@ impl Context {
         })
     }
 
-    /// `glFramebufferTextureMultiviewOVR`.
+    /// `gl{,Named}FramebufferTextureMultiviewOVR`.
     pub fn framebuffer_texture_multiview(
         &mut self,
         subject: Subject,

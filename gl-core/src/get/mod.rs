@@ -48,6 +48,7 @@ impl Context {
         }
         (self.legacy_state_value(name))
             .or_else(|| self.legacy_array_value(name))
+            .or_else(|| self.array_count_value(name))
             .or_else(|| self.pixel_transfer_value(name))
             .or_else(|| self.assembly_value(name))
             .or_else(|| fragment_shader::limit(name).map(Value::from))
@@ -63,6 +64,9 @@ impl Context {
         let value = match name {
             gl::SAMPLE_MASK_VALUE => (index == 0).then(|| self.state.multisample.mask_value.cast_signed().into()),
             gl::DEVICE_UUID_EXT => self.memory_object_value(name).filter(|_| index == 0),
+            gl::PROGRAM_MATRIX_EXT..=gl::PROGRAM_MATRIX_STACK_DEPTH_EXT if self.is_compatibility() => {
+                self.program_matrix_value(name, at)
+            }
             gl::MAX_COMPUTE_WORK_GROUP_COUNT => LIMITS.work_group_count.get(at).map(|&limit| limit.into()),
             gl::MAX_COMPUTE_WORK_GROUP_SIZE | gl::MAX_COMPUTE_VARIABLE_GROUP_SIZE_ARB => {
                 LIMITS.work_group_size.get(at).map(|&limit| limit.into())

@@ -15,6 +15,16 @@ fn elements(matrix: Matrix) -> Value {
 }
 
 impl Context {
+    /// The indexed `glGet` names of `EXT_direct_state_access`. `None` if there is no such matrix.
+    pub(crate) fn program_matrix_value(&self, name: GLenum, index: usize) -> Option<Value> {
+        let stack = self.legacy.transform.programs.get(index)?;
+        Some(match name {
+            gl::PROGRAM_MATRIX_EXT => elements(stack.top),
+            gl::TRANSPOSE_PROGRAM_MATRIX_EXT => elements(stack.top.transposed()),
+            _ => stack.depth().into(),
+        })
+    }
+
     /// The `glGet` names that no other table knows. Capabilities need not be listed.
     pub(crate) fn legacy_value(&self, name: GLenum) -> GlResult<Option<Value>> {
         if !self.is_compatibility() {

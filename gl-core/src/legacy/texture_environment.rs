@@ -86,6 +86,8 @@ impl Environment {
         let (name, symbol) = (parameter.name, parameter.symbol());
         let (combiner, index) = argument(name);
         match name {
+            // `EXT_texture` has a number of its own for it.
+            gl::TEXTURE_ENV_MODE if symbol == gl::REPLACE_EXT => self.mode = Mode::Replace,
             gl::TEXTURE_ENV_MODE => self.mode = Mode::parse(symbol, "param")?,
             gl::TEXTURE_ENV_COLOR => self.color = parameter.color,
             gl::COMBINE_RGB => self.combiners[0].function = Function::parse(symbol, "param")?,

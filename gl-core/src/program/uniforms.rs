@@ -184,7 +184,7 @@ impl Context {
         self.set_uniform(Update::new(location, count, transpose, values))
     }
 
-    /// `glProgramUniform{1,2,3,4}{f,d,i,ui,i64ARB,ui64ARB,i64NV,ui64NV}`.
+    /// `glProgramUniform{1,2,3,4}{f,d,dEXT,i,ui,i64ARB,ui64ARB,i64NV,ui64NV}`.
     pub fn program_uniform<T: Scalar, const N: usize>(
         &mut self,
         program: u32,
@@ -194,7 +194,7 @@ impl Context {
         self.program_uniform_array(program, location, 1, In::of(&[value]))
     }
 
-    /// `glProgramUniform{1,2,3,4}{fv,dv,iv,uiv,i64vARB,ui64vARB,i64vNV,ui64vNV}`.
+    /// `glProgramUniform{1,2,3,4}{fv,dv,dvEXT,iv,uiv,i64vARB,ui64vARB,i64vNV,ui64vNV}`.
     pub fn program_uniform_array<T: Scalar, const N: usize>(
         &mut self,
         program: u32,
@@ -205,7 +205,7 @@ impl Context {
         self.program_uniform_matrix::<T, 1, N>(program, location, count, false, values.cast())
     }
 
-    /// `glProgramUniformMatrix{2,3,4,2x3,3x2,2x4,4x2,3x4,4x3}{f,d}v`.
+    /// `glProgramUniformMatrix{2,3,4,2x3,3x2,2x4,4x2,3x4,4x3}{fv,dv,dvEXT}`.
     pub fn program_uniform_matrix<T: Scalar, const C: usize, const R: usize>(
         &mut self,
         program: u32,

@@ -8,10 +8,10 @@ use crate::gl::{self, GLenum};
 
 /// Formats that images hold with more bits than their names say.
 #[rustfmt::skip]
-const WIDENED: [GLenum; 20] = [
+const WIDENED: [GLenum; 21] = [
     gl::ALPHA4, gl::ALPHA12, gl::LUMINANCE4, gl::LUMINANCE12, gl::LUMINANCE4_ALPHA4, gl::LUMINANCE6_ALPHA2,
     gl::LUMINANCE12_ALPHA4, gl::LUMINANCE12_ALPHA12, gl::INTENSITY4, gl::INTENSITY12,
-    gl::R3_G3_B2, gl::RGB4, gl::RGB5, gl::RGB565, gl::RGB10, gl::RGB12, gl::RGBA2, gl::RGBA4, gl::RGB5_A1, gl::RGBA12,
+    gl::R3_G3_B2, gl::RGB2_EXT, gl::RGB4, gl::RGB5, gl::RGB565, gl::RGB10, gl::RGB12, gl::RGBA2, gl::RGBA4, gl::RGB5_A1, gl::RGBA12,
 ];
 
 /// Each class of compressed formats, with its members.

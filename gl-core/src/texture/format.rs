@@ -43,7 +43,7 @@ const PLAIN: &[InternalFormat] = plain_formats! {
     Red, Unorm 16: R16;
     Rg, Unorm 8: RG RG8;
     Rg, Unorm 16: RG16;
-    Rgb, Unorm 8: RGB R3_G3_B2 RGB4 RGB5 RGB565 RGB8;
+    Rgb, Unorm 8: RGB R3_G3_B2 RGB2_EXT RGB4 RGB5 RGB565 RGB8;
     Rgb, Unorm 16: RGB12 RGB16;
     Rgba, Unorm 8: RGBA RGBA2 RGBA4 RGB5_A1 RGBA8;
     Rgba, Unorm 16: RGBA12 RGBA16;

@@ -121,6 +121,10 @@ impl Context {
         self.kinds().find(|kind| kind.capability == capability).ok_or_else(|| GlError::bad_enum("array", capability))
     }
 
+    pub(super) fn slot_of_array(&self, capability: GLenum) -> GlResult<usize> {
+        self.kind_of(capability).map(|kind| self.slot_of(kind))
+    }
+
     fn slot_of(&self, kind: &Kind) -> usize {
         usize::from(kind.slot) + if kind.slot == TEX_COORD { self.arrays.client_texture } else { 0 }
     }
@@ -150,7 +154,7 @@ impl Context {
         if capability == gl::POINT_SIZE_ARRAY_OES {
             self.dirty |= Dirty::FIXED_FUNCTION;
         }
-        self.set_array_enabled(self.slot_of(self.kind_of(capability)?), enabled)
+        self.set_array_enabled(self.slot_of_array(capability)?, enabled)
     }
 
     pub(crate) fn legacy_array_value(&self, name: GLenum) -> Option<Value> {

@@ -32,6 +32,7 @@ pub(crate) struct Array {
     /// The arguments of the last `gl*Pointer`, which only queries use.
     given_stride: i32,
     given_pointer: usize,
+    given_count: i32,
 }
 
 /// Where attributes are read from.
@@ -121,6 +122,7 @@ impl VertexArray {
             binding: slot,
             given_stride: 0,
             given_pointer: 0,
+            given_count: 0,
         };
         Box::new(Self {
             name,
@@ -202,8 +204,14 @@ impl Context {
         ensure!(buffer.is_some() || pointer.is_null() || may_be_client, InvalidOperation, "no array buffer is bound");
         let arrays = self.edited_arrays()?;
         let address = pointer.address();
-        arrays.arrays[slot] =
-            Array { format, relative_offset: 0, binding: slot, given_stride: stride, given_pointer: address };
+        arrays.arrays[slot] = Array {
+            format,
+            relative_offset: 0,
+            binding: slot,
+            given_stride: stride,
+            given_pointer: address,
+            given_count: 0,
+        };
         arrays.bindings[slot] = Binding {
             client: if buffer.is_none() && pointer.is_address() { pointer } else { In::default() },
             buffer,

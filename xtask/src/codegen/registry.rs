@@ -7,6 +7,13 @@ use anyhow::{Context, Result};
 use roxmltree::{Document, Node};
 
 const FOLDER: &str = "/usr/share/khronos-api";
+/// What extensions have gained since Debian 12's registry.
+const LATER_COMMANDS: &str = "<registry><commands><command>
+    <proto>void <name>glNamedFramebufferTextureMultiviewOVR</name></proto>
+    <param>GLuint <name>framebuffer</name></param> <param>GLenum <name>attachment</name></param>
+    <param>GLuint <name>texture</name></param> <param>GLint <name>level</name></param>
+    <param>GLint <name>baseViewIndex</name></param> <param>GLsizei <name>numViews</name></param>
+</command></commands></registry>";
 
 pub struct Registry {
     pub constants: BTreeMap<String, String>,
@@ -136,7 +143,7 @@ impl Registry {
         Ok(Self {
             constants,
             enums: enums(root),
-            commands: with_es_aliases(root),
+            commands: with_es_aliases(root, Document::parse(LATER_COMMANDS)?.root_element()),
             versions,
             legacy,
             glx_commands: prototypes(glx.root_element()).map(|command| command.name).collect(),
@@ -157,9 +164,9 @@ fn enums(root: Node) -> BTreeMap<u16, Vec<String>> {
 }
 
 /// The registry leaves out many aliases of the commands that only extensions of OpenGL ES have.
-fn with_es_aliases(root: Node) -> BTreeMap<String, Prototype> {
+fn with_es_aliases(root: Node, later: Node) -> BTreeMap<String, Prototype> {
     let mut commands: BTreeMap<String, Prototype> =
-        prototypes(root).map(|command| (command.name.clone(), command)).collect();
+        prototypes(root).chain(prototypes(later)).map(|command| (command.name.clone(), command)).collect();
     let is_es = |block: &Node| {
         let apis = block.attribute("api").or_else(|| block.parent()?.attribute("supported"));
         apis.is_some_and(|apis| apis.split('|').any(|api| api.starts_with("gles")))

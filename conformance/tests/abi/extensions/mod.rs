@@ -1,5 +1,11 @@
 //! Extensions beyond OpenGL 4.6.
 
+mod commands;
+mod enums;
+mod formats;
+mod language;
+mod registry;
+
 use conformance::gl;
 use conformance::harness::Context;
 
