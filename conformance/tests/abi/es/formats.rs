@@ -129,3 +129,24 @@ fn a_compressed_format_is_listed_if_and_only_if_it_is_taken() {
     assert_eq!(listed, (0x8000..0x9800).filter(is_taken).collect::<Vec<_>>());
     assert!(listed.contains(&gl::COMPRESSED_RGBA_BPTC_UNORM) && listed.contains(&gl::COMPRESSED_RGBA_ASTC_12x12_KHR));
 }
+
+#[test]
+fn only_the_hdr_partitions_of_an_astc_block_are_magenta() {
+    let _context = Context::new(1, 1);
+    let decode = |block: u128| unsafe {
+        let (format, mut texels) = (gl::COMPRESSED_RGBA_ASTC_4x4_KHR, [[0_u8; 4]; 16]);
+        gl::CompressedTexImage2D(gl::TEXTURE_2D, 0, format, 4, 4, 0, 16, block.to_le_bytes().as_ptr().cast());
+        gl::GetTexImage(gl::TEXTURE_2D, 0, gl::RGBA, gl::UNSIGNED_BYTE, texels.as_mut_ptr().cast());
+        texels
+    };
+    let (black, white, magenta) = ([0, 0, 0, 255], [255; 4], [255, 0, 255, 255]);
+    let mut mixed = 0;
+    for pattern in 0..64 {
+        // Sixteen weights of two bits, and two partitions with modes of their own: black, and white.
+        let block = 0x42 | 1 << 11 | pattern << 13 | 1 << 23 | 0xffff << 45;
+        let plain = decode(block);
+        assert_eq!(decode(block | 2 << 94), plain.map(|texel| if texel == white { magenta } else { black }));
+        mixed += usize::from(plain.contains(&white) && plain.contains(&black));
+    }
+    assert!(mixed > 32);
+}

@@ -58,8 +58,8 @@ const STAGES: [(u32, [u16; 2]); 6] = [
 #[test]
 fn every_listed_extension_of_the_language_can_be_required() {
     let desktop = [110, 120, 130, 140, 150, 330, 400, 410, 420, 430, 440, 450, 460];
-    let dialects: [(Api, &[u16], &[(u16, &str)]); 3] = [
-        (Api::Compatibility, &desktop, &[(110, DESKTOP), (110, COMPATIBILITY)]),
+    let dialects = [
+        (Api::Compatibility, &desktop[..], &[(110, DESKTOP), (110, COMPATIBILITY)][..]),
         (Api::Core, &desktop, &[(110, DESKTOP)]),
         (Api::Es, &[100, 300, 310, 320], &[(100, ES_100), (300, ES_300), (310, ES_310)]),
     ];
