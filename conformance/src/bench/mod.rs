@@ -87,7 +87,7 @@ const PROGRAMS: Suite = Suite {
     },
 };
 
-const SUITES: [Suite; 3] = [glmark2::SUITE, scenes::SUITE, PROGRAMS];
+const SUITES: [Suite; 4] = [glmark2::SUITE, scenes::SUITE, scenes::HABITS_SUITE, PROGRAMS];
 
 const MEMORY: &str = "MB";
 

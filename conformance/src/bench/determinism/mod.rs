@@ -28,7 +28,7 @@ pub struct Options {
 }
 
 fn pictures(suite: &str, scene: &str, [driver, llvmpipe]: &[Driver; 2], options: &Options) -> Result<Vec<Picture>> {
-    if suite == scenes::SUITE.name {
+    if scenes::are_in(suite) {
         let foreign = options.foreign.as_ref().filter(|_| driver.foreign_root.is_some());
         let runner = foreign.map_or_else(std::env::current_exe, |folder| folder.join("conformance").canonicalize())?;
         let png = driver.home().join("scene.png");
@@ -77,7 +77,7 @@ fn hashing_command(
     [driver, llvmpipe]: &[Driver; 2],
     options: &Options,
 ) -> Result<Vec<String>> {
-    if suite == scenes::SUITE.name {
+    if scenes::are_in(suite) {
         return Ok([&*std::env::current_exe()?.to_string_lossy(), "scene", scene, "--seconds=0"]
             .map(String::from)
             .into());
@@ -130,6 +130,9 @@ pub fn check(ferrogl: &Path, options: &Options) -> Result<()> {
     let mut drivers = start_drivers(ferrogl, &server, &options.bench)?;
     println!("The reference is {}.", drivers[0].description);
     let scenes = SUITES.iter().flat_map(|suite| (suite.scenes)().into_iter().map(|scene| (suite.name, scene)));
+    // The emulated machine has no X server.
+    let scenes = scenes
+        .filter(|(_, name)| options.kernel.is_none() || !scenes::find(name).is_some_and(|scene| scene.needs_display));
     let scenes: Vec<_> = scenes.filter(|(suite, scene)| filter.is_match(&format!("{suite}/{scene}"))).collect();
     ensure!(!scenes.is_empty(), "no scene matches {}", options.bench.filter);
     for game in replay::names().filter(|game| scenes.iter().any(|(_, scene)| scene == game)) {

@@ -7,6 +7,7 @@ pub mod basics;
 mod compute;
 mod fill;
 mod geometry;
+mod habits;
 mod kit;
 mod lighting;
 mod stages;
@@ -17,6 +18,7 @@ use std::time::Instant;
 
 use anyhow::{Context as _, Result, ensure};
 
+pub use self::habits::HABITS;
 use self::kit::SIZE;
 use super::{Driver, MEMORY, Run, Suite, number};
 use crate::gl;
@@ -30,6 +32,7 @@ type Frame = Box<dyn Fn(u32)>;
 pub struct Scene {
     pub name: &'static str,
     size: [i32; 2],
+    pub needs_display: bool,
     set_up: fn(&Context) -> Frame,
 }
 
@@ -40,7 +43,7 @@ impl Scene {
 }
 
 const fn scene(name: &'static str, set_up: fn(&Context) -> Frame) -> Scene {
-    Scene { name, size: SIZE, set_up }
+    Scene { name, size: SIZE, needs_display: false, set_up }
 }
 
 pub const SCENES: [Scene; 19] = [
@@ -62,7 +65,7 @@ pub const SCENES: [Scene; 19] = [
     scene("geometry-shader", stages::geometry_shader),
     scene("compute-blur", compute::blur),
     scene("compute-bodies", compute::bodies),
-    Scene { name: "tiny-frame", size: [84, 84], set_up: submission::tiny_frame },
+    Scene { size: [84, 84], ..scene("tiny-frame", submission::tiny_frame) },
 ];
 
 pub(super) const SUITE: Suite = Suite {
@@ -71,6 +74,18 @@ pub(super) const SUITE: Suite = Suite {
     prepare: |_, _, _| Ok(()),
     run: run_child,
 };
+
+pub(super) const HABITS_SUITE: Suite =
+    Suite { name: "habits", scenes: || HABITS.map(|scene| scene.name).into(), ..SUITE };
+
+pub(super) fn find(name: &str) -> Option<&'static Scene> {
+    SCENES.iter().chain(&HABITS).find(|scene| scene.name == name)
+}
+
+/// Whether a suite's scenes are these.
+pub(super) fn are_in(suite: &str) -> bool {
+    [SUITE.name, HABITS_SUITE.name].contains(&suite)
+}
 
 fn run_child(name: &str, driver: &Driver, options: &super::Options) -> Result<Run> {
     let png = driver.home().join("scene.png");
@@ -88,7 +103,7 @@ fn run_child(name: &str, driver: &Driver, options: &super::Options) -> Result<Ru
 
 #[derive(clap::Args)]
 pub struct Options {
-    #[arg(value_parser = SCENES.map(|scene| scene.name))]
+    #[arg(value_parser = SCENES.iter().chain(&HABITS).map(|scene| scene.name).collect::<Vec<_>>())]
     name: String,
     /// How long to go on drawing after the first frame.
     #[arg(long, default_value_t = 1.0)]
@@ -107,7 +122,7 @@ pub struct Options {
 pub fn run(options: &Options) -> Result<()> {
     let milliseconds = |since: Instant| since.elapsed().as_secs_f64() * 1000.0;
     let start = Instant::now();
-    let scene = SCENES.iter().find(|scene| scene.name == options.name).context("there is no such scene")?;
+    let scene = find(&options.name).context("there is no such scene")?;
     let [width, height] = scene.size;
     let context = Context::of_any_driver(width, height).context("cannot make a context")?;
     println!("renderer: {}\ncontext: {:.2} ms", context.string(gl::RENDERER), milliseconds(start));
