@@ -1,6 +1,8 @@
 //! The compiler's own bounds, which keep any input from exhausting the stack, memory or time.
 //! docs/shaders.md lists them for users.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use crate::log::{Result, error};
 use crate::memory::SHORTAGE;
 
@@ -44,11 +46,21 @@ pub const MAX_STAGE_WORK: usize = 4 << 20;
 const BASE_STACK_BYTES: usize = 32 << 20;
 
 /// Runs `job` on a stack of its own, since the caller's may be small. A panic becomes an error.
+///
+/// A thread gives that stack, and keeps the compiler apart from whatever the host does with its own stacks and signals.
+/// In a process that may start none, the calling thread switches stacks instead.
 pub fn on_large_stack<T: Send>(extra_bytes: usize, job: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    std::thread::scope(|scope| {
-        let builder = std::thread::Builder::new().name("ferrogl-glsl".into());
-        let thread = builder.stack_size(BASE_STACK_BYTES + extra_bytes).spawn_scoped(scope, job);
-        let thread = thread.map_err(|cause| error!("the compiler could not start its thread: {cause}; {SHORTAGE}"))?;
-        thread.join().unwrap_or_else(|_| Err(error!("internal compiler error")))
-    })
+    let (bytes, mut job) = (BASE_STACK_BYTES + extra_bytes, Some(job));
+    let mut run = || {
+        let outcome = job.take().and_then(|job| catch_unwind(AssertUnwindSafe(job)).ok());
+        outcome.unwrap_or_else(|| Err(error!("internal compiler error")))
+    };
+    let outcome = std::thread::scope(|scope| {
+        let builder = std::thread::Builder::new().name("ferrogl-glsl".into()).stack_size(bytes);
+        builder.spawn_scoped(scope, &mut run).ok()?.join().ok()
+    });
+    #[cfg(unix)]
+    let outcome =
+        outcome.or_else(|| Some(corosensei::on_stack(corosensei::stack::DefaultStack::new(bytes).ok()?, run)));
+    outcome.unwrap_or_else(|| Err(error!("the compiler could not get its stack; {SHORTAGE}")))
 }
