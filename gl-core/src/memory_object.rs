@@ -50,6 +50,7 @@ impl Context {
         let file = self.memory_object(memory)?.lock().file.clone();
         let (file, end) = file.ok_or_else(|| gl_error!(InvalidOperation, "memory object {memory} has no memory"))?;
         ensure!(offset.is_multiple_of(ALIGNMENT), InvalidValue, "offset ({offset}) is not a multiple of {ALIGNMENT}");
+        self.shared.has_imported_memory.store(true, std::sync::atomic::Ordering::Relaxed);
         Ok(Placement { file, next: offset, end })
     }
 

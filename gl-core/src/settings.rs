@@ -42,6 +42,13 @@ impl Settings {
             rasterizer::set_budget(budget);
         }
 
+        if let Some(path) = std::env::var_os("FERROGL_TRACE").filter(|path| !path.is_empty())
+            && !crate::debug::log::is_privileged()
+            && let Err(error) = rasterizer::trace_to(path.as_ref())
+        {
+            log(format_args!("FERROGL_TRACE={} is ignored: {error}", path.to_string_lossy()));
+        }
+
         let debug = variable("FERROGL_DEBUG", "text", |text| Some(text.to_owned()));
         let asks_for = |word: &str| debug.iter().flat_map(|words| words.split(',')).any(|given| given.trim() == word);
         let plural = if threads == 1 { "" } else { "s" };

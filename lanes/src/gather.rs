@@ -3,7 +3,7 @@
 //! They are all made of plain loads. A gather instruction takes two or three times as long on AMD's CPUs, and on
 //! Intel's once their microcode is patched.
 
-use crate::{I32, Isa, LANES, Lanes, Mask, each};
+use crate::{I32, Isa, LANES, Lanes, Mask, Readable, Shared, each};
 
 /// What lies at one lane's byte offset from its quad's start.
 ///
@@ -11,9 +11,12 @@ use crate::{I32, Isa, LANES, Lanes, Mask, each};
 /// It must be readable.
 #[inline(always)]
 unsafe fn read<T: bytemuck::Pod>(starts: &[*const u8; 4], offsets: &Lanes, lane: usize) -> T {
-    // SAFETY: the caller vouches for the address. The offset is read as volatile so that the compiler loads it,
-    // which is cheaper than taking it out of a vector.
-    unsafe { starts[lane / 4].add((&raw const offsets.0[lane]).read_volatile() as usize).cast::<T>().read_unaligned() }
+    // SAFETY: it is a reference. The read is volatile so that the compiler loads the offset, which is cheaper than
+    // taking it out of a vector.
+    let offset = unsafe { (&raw const offsets.0[lane]).read_volatile() } as usize;
+    Readable::check(starts[lane / 4].addr().wrapping_add(offset), size_of::<T>());
+    // SAFETY: the caller vouches for the address.
+    unsafe { starts[lane / 4].add(offset).cast::<T>().read_unaligned() }
 }
 
 /// Has the compiler store offsets as whole vectors. It would otherwise take each one out to a place of its own.
@@ -101,16 +104,17 @@ impl<S: Isa> I32<S> {
 
     /// The first `N` words at each byte offset. An offset too near the end reads the last `N`.
     #[inline(always)]
-    fn gather_many<const N: usize>(bytes: &[u8], offsets: Self) -> [Self; N] {
+    fn gather_many<const N: usize>(bytes: &[Shared<u8>], offsets: Self) -> [Self; N] {
         assert!(bytes.len() >= 4 * N);
         let offsets = offsets.min_unsigned((bytes.len() - 4 * N).min(i32::MAX as usize) as i32);
+        let _readable = Readable::declare([bytes]);
         // SAFETY: the offsets were just clamped.
-        unsafe { Self::load_lanes([bytes.as_ptr(); 4], &offsets.into()) }
+        unsafe { Self::load_lanes([bytes.as_ptr().cast(); 4], &offsets.into()) }
     }
 
     /// The word at each byte offset. An offset past the last word reads that word.
     #[inline(always)]
-    pub fn gather(bytes: &[u8], offsets: Self) -> Self {
+    pub fn gather(bytes: &[Shared<u8>], offsets: Self) -> Self {
         Self::gather_many::<1>(bytes, offsets)[0]
     }
 
@@ -124,34 +128,36 @@ impl<S: Isa> I32<S> {
 
     /// The word at each position, or zero outside `mask`. Lanes that agree, or count up by one, need no gather.
     #[inline(always)]
-    pub fn gather_words(words: &[u32], positions: Self, mask: Mask<S>) -> Self {
+    pub fn gather_words(words: &[Shared<u32>], positions: Self, mask: Mask<S>) -> Self {
         let first = positions.lane(0);
         let found = if (positions.equal(first) | !mask).all() {
-            Self::splat(words.get(first.cast_unsigned() as usize).copied().unwrap_or(0))
+            Self::splat(words.get(first.cast_unsigned() as usize).map_or(0, Shared::get))
         } else if let Some(start) = Self::run_within(words.len(), positions, mask) {
-            Self::from_array(each!(lane in LANES => words[start..start + LANES][lane]))
+            Self::from_array(Shared::read(&words[start..]))
         } else if words.is_empty() {
             Self::default()
         } else {
-            Self::gather(bytemuck::cast_slice(words), positions << 2)
+            Self::gather(Shared::cast(words), positions << 2)
         };
         mask.select(found, 0)
     }
 
     /// The four words from each position on. Those of the lanes in `mask` must be inside `words`.
     #[inline(always)]
-    pub fn gather_runs(words: &[u32], positions: Self, mask: Mask<S>) -> [Self; 4] {
+    pub fn gather_runs(words: &[Shared<u32>], positions: Self, mask: Mask<S>) -> [Self; 4] {
         let (first, none) = (positions.lane(0), !mask);
-        let runs = words.get(first.cast_unsigned() as usize..).unwrap_or_default().as_chunks::<4>().0;
-        if let Some(run) = runs.first()
+        let runs = Shared::cast::<[u32; 4]>(words.get(first.cast_unsigned() as usize..).unwrap_or_default());
+        if let Some(run) = runs.first().map(Shared::get)
             && (positions.equal(first) | none).all()
         {
             return each!(word in 4 => Self::splat(run[word]));
         }
         if runs.len() >= LANES && (positions.equal((Self::indices() << 2) + first) | none).all() {
-            return S::transpose_quads(each!(row in 4 => S::from_quads(each!(quad in 4 => runs[quad * 4 + row]))));
+            return S::transpose_quads(
+                each!(row in 4 => S::from_quads(each!(quad in 4 => runs[quad * 4 + row].get()))),
+            );
         }
-        Self::gather_many(bytemuck::cast_slice(words), positions << 2)
+        Self::gather_many(Shared::cast(words), positions << 2)
     }
 
     /// Calls `store` with the position and the four words of each lane in `mask`, in order.
@@ -182,13 +188,13 @@ impl<S: Isa> I32<S> {
 
     /// The word at each byte offset, and the one after it. An offset past the last pair reads that pair.
     #[inline(always)]
-    pub fn gather_pairs(bytes: &[u8], offsets: Self) -> [Self; 2] {
+    pub fn gather_pairs(bytes: &[Shared<u8>], offsets: Self) -> [Self; 2] {
         Self::gather_many(bytes, offsets)
     }
 
     /// The four words at each byte offset. An offset past the last four reads those.
     #[inline(always)]
-    pub fn gather_fours(bytes: &[u8], offsets: Self) -> [Self; 4] {
+    pub fn gather_fours(bytes: &[Shared<u8>], offsets: Self) -> [Self; 4] {
         Self::gather_many(bytes, offsets)
     }
 }

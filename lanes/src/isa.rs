@@ -75,7 +75,7 @@ pub trait Isa: Simd {
     /// The table's entry for each lane, which is from 0 to 255.
     #[inline(always)]
     fn look_up_byte(table: &ByteCurve, bytes: I32<Self>) -> I32<Self> {
-        I32::gather(bytemuck::cast_slice(&table.values), bytes << 1) & 0xffff
+        I32::gather(crate::Shared::bytes_of(&table.values), bytes << 1) & 0xffff
     }
 
     /// The table's entries for the low byte of each half, and for the high byte.

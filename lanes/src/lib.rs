@@ -17,8 +17,10 @@ mod isa;
 mod level;
 mod mask;
 pub mod math;
+mod readable;
 mod registers;
 pub mod scalar;
+mod shared;
 pub mod threaded;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 mod x86;
@@ -31,7 +33,9 @@ pub use integer::I32;
 pub use isa::Isa;
 pub use level::{Kernel, Level, dispatch};
 pub use mask::{Mask, set_bits};
+pub use readable::Readable;
 pub use registers::{Column, MAX_GROUPS, Registers};
+pub use shared::Shared;
 
 /// The number of lanes in a vector. Each run of four is a quad.
 pub const LANES: usize = 16;

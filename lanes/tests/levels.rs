@@ -36,9 +36,9 @@ kernel! {
             i.min_halves(j),
             i.equal_halves(i & !0x10_0010),
             S::swap_rows_and_quads(i),
-            I32::gather(bytes, i & 511),
+            I32::gather(lanes::Shared::of(bytes), i & 511),
         ];
-        ints.extend(I32::gather_pairs(bytes, i & 511));
+        ints.extend(I32::gather_pairs(lanes::Shared::of(bytes), i & 511));
         ints.extend(S::pair_halves([i, j]));
         ints.extend(S::halves_of_pairs(bytemuck::cast([*a, *b])));
         ints.extend(S::look_up_bytes(
@@ -48,7 +48,7 @@ kernel! {
             ),
             i,
         ));
-        ints.extend(I32::gather_fours(bytes, i & 511));
+        ints.extend(I32::gather_fours(lanes::Shared::of(bytes), i & 511));
         floats.into_iter().map(Lanes::from).chain(ints.into_iter().map(Lanes::from)).collect()
     }
 }

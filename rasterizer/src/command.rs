@@ -45,6 +45,21 @@ pub enum Attribute {
     },
 }
 
+impl PartialEq for Attribute {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Constant(own), Self::Constant(other)) => own == other,
+            (Self::WideConstant(own), Self::WideConstant(other)) => own == other,
+            (
+                Self::Array { buffer, offset, stride, format, divisor },
+                Self::Array { buffer: same, offset: at, stride: step, format: form, divisor: rate },
+            ) => Arc::ptr_eq(buffer, same) && (offset, stride, format, divisor) == (at, step, form, rate),
+            _ => false,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum IndexType {
     U8 = 1,
@@ -113,6 +128,14 @@ pub struct Blit {
 }
 
 impl Blit {
+    /// The source's pixels that may be read. A filter reaches one pixel further than the corners.
+    pub(crate) fn source_reach(&self) -> Rect {
+        let (Rect { min, max }, [width, height, _]) = (Rect::between(self.source_corners), self.source.size());
+        let reach = Rect { min: min.map(|edge| edge.saturating_sub(1)), max: max.map(|edge| edge.saturating_add(1)) };
+        let inside = reach.intersect(Rect::new([0; 2], [width.cast_signed(), height.cast_signed()]));
+        if inside.is_empty() { Rect::default() } else { inside }
+    }
+
     pub(crate) fn overlaps_itself(&self) -> bool {
         let start = |surface: &Surface| surface.padded_bytes().as_ptr();
         start(&self.source) == start(&self.target)

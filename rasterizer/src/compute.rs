@@ -8,10 +8,11 @@ use rustc_hash::FxHashSet;
 use shader_ir::passes::optimize;
 use shader_ir::{Op, Shader, Space, System};
 use shader_vm::{Bound, Code, Host, Machine, NoHost, Register, SharedMemory, Stop, first_lanes};
+use work_queue::threads;
 
 use crate::fault::{Faults, Fuse};
+use crate::job::{self, Job};
 use crate::program::systems;
-use crate::queue::threads;
 use crate::settings::StageData;
 
 /// The most words of shared memory that the work groups of one batch have between them.
@@ -26,7 +27,7 @@ const LEAST_ITEMS_FOR_THREAD: usize = 24;
 pub struct ComputeProgram {
     pub(crate) code: Code,
     /// If so, a work group may wait for an earlier one.
-    pub(crate) reads_what_it_writes: bool,
+    reads_what_it_writes: bool,
     systems: Vec<(System, Register)>,
     /// The invocations in a work group.
     size: usize,
@@ -101,6 +102,12 @@ pub struct Scratch {
     shared: Vec<u32>,
 }
 
+impl Scratch {
+    pub fn register_bytes(&self) -> usize {
+        self.machines.iter().map(Machine::register_bytes).sum()
+    }
+}
+
 struct Team<'a>(SharedMemory<'a>);
 
 impl Host for Team<'_> {
@@ -139,31 +146,12 @@ impl Dispatch {
             .next_multiple_of(self.program.team)
     }
 
-    pub fn items(&self) -> usize {
-        self.work_groups().div_ceil(self.work_groups_in_item())
-    }
-
-    pub fn run(&self, item: usize, scratch: &mut Scratch) {
-        let (program, first) = (&*self.program, item * self.work_groups_in_item());
-        let end = first.saturating_add(self.work_groups_in_item()).min(self.work_groups());
-        for start in (first..end).step_by(program.team) {
-            if program
-                .fuse
-                .guard(&self.faults, || self.run_team(start..end.min(start + program.team), scratch))
-                .is_none()
-            {
-                return;
-            }
-        }
-    }
-
     /// Gives nothing if the team ran out of its budget.
     fn run_team(&self, work_groups: Range<usize>, Scratch { machines, shared }: &mut Scratch) -> Option<()> {
         let (program, code) = (&*self.program, &self.program.code);
         let (bindings, invocations) = (self.data.bindings(), work_groups.len() * program.size);
         let bound = self.bound.get_or_init(|| code.bind(&bindings));
         let batches = invocations.div_ceil(code.lanes());
-        machines.resize_with(machines.len().max(batches), Machine::default);
         shared.clear();
         shared.resize(work_groups.len() * program.shared_words, 0);
         for (batch, machine) in machines[..batches].iter_mut().enumerate() {
@@ -207,6 +195,37 @@ impl Dispatch {
                     }
                 }
                 _ => target.fill(Lanes::ZERO),
+            }
+        }
+    }
+}
+
+impl Job for Dispatch {
+    const NAME: &'static str = "compute";
+
+    fn items(&self) -> usize {
+        self.work_groups().div_ceil(self.work_groups_in_item())
+    }
+
+    fn starts_in_order(&self) -> bool {
+        self.program.reads_what_it_writes
+    }
+
+    fn run(&self, item: usize, job::Scratch { compute: scratch, .. }: &mut job::Scratch) {
+        let (program, first) = (&*self.program, item * self.work_groups_in_item());
+        let end = first.saturating_add(self.work_groups_in_item()).min(self.work_groups());
+        let (machines, batches) = (&mut scratch.machines, (program.team * program.size).div_ceil(program.code.lanes()));
+        machines.resize_with(machines.len().max(batches), Machine::default);
+        if !self.faults.check_memory(machines[..batches].iter_mut().all(|machine| machine.reserve(&program.code))) {
+            return machines.clear();
+        }
+        for start in (first..end).step_by(program.team) {
+            if program
+                .fuse
+                .guard(&self.faults, || self.run_team(start..end.min(start + program.team), scratch))
+                .is_none()
+            {
+                return;
             }
         }
     }

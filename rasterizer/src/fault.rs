@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
-    /// Some primitives were dropped, since the system had no memory for them.
+    /// Some primitives or work groups were dropped, since the system had no memory for them.
     OutOfMemory = 1,
     Panic = 2,
     /// A shader ran past its budget, or was not run because its program had.
@@ -17,6 +17,15 @@ pub struct Faults(AtomicU8);
 impl Faults {
     pub fn raise(&self, fault: Fault) {
         self.0.fetch_max(fault as u8, Ordering::Relaxed);
+    }
+
+    /// Gives `has_memory` back, and raises the fault if it is false.
+    #[inline]
+    pub fn check_memory(&self, has_memory: bool) -> bool {
+        if !has_memory {
+            self.raise(Fault::OutOfMemory);
+        }
+        has_memory
     }
 
     pub fn take(&self) -> Option<Fault> {

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use lanes::{F32, Isa, each};
 use shader_ir::System;
-use shader_vm::Register;
+use shader_vm::{Code, Machine, Register};
 use smallvec::SmallVec;
 use texel::{Channel, Compare, Encoding, Format, Kind, Surface};
 
-use crate::fault::{Fault, Faults};
+use crate::fault::Faults;
 use crate::samples::{MAX_SAMPLES, subpixel_position};
-use crate::tile::{ByteTarget, Stencil, TILE};
+use crate::tile::{ByteTarget, Stencil, TILE, TileRange};
 use crate::{
     BlendEquation, Framebuffer, LogicOp, MAX_DIMENSION, MAX_FRAMEBUFFER_SIDE, Multisample, PolygonMode, Program, Rect,
     SUBPIXEL_BITS, State, Statistic, Viewport,
@@ -59,6 +59,11 @@ impl Layout {
 
     pub fn bounds(&self) -> Rect {
         Rect { min: [0; 2], max: [self.framebuffer.size[0].cast_signed(), self.framebuffer.size[1].cast_signed()] }
+    }
+
+    /// The tiles that a rectangle inside the bounds touches, in every layer.
+    pub fn tiles_over(&self, rect: Rect) -> TileRange {
+        TileRange::over(rect, self.framebuffer.size[2].max(1))
     }
 
     fn field(&self, attachment: Option<usize>, channel: usize) -> Option<Field> {
@@ -125,7 +130,7 @@ pub struct Pipeline {
     pub viewport: Viewport,
     /// For the second viewport and on, if the program chooses between them.
     pub other_viewports: Vec<Pipeline>,
-    pub is_layered: bool,
+    pub layers: u32,
     /// Whether triangles need their ids or their edges.
     pub needs_details: bool,
     /// The pixels that may be touched.
@@ -134,6 +139,8 @@ pub struct Pipeline {
     pub polygon_bounds: Rect,
     /// Window coordinates in this range need no clipping.
     pub guard_band: [f32; 2],
+    /// The tiles that may be touched, through any viewport.
+    pub reach: TileRange,
     pub height: u32,
     pub samples: u32,
     /// Where in its pixel each sample's coverage and depth are taken, in subpixels.
@@ -183,7 +190,9 @@ impl Pipeline {
                 Arc::clone(faults),
             )
         };
-        Self { other_viewports: others.map(with).collect(), ..with(&state.viewports[0]) }
+        let (first, other_viewports) = (with(&state.viewports[0]), others.map(with).collect::<Vec<_>>());
+        let reach = other_viewports.iter().fold(first.reach, |reach, other| reach.hull(other.reach));
+        Self { other_viewports, reach, ..first }
     }
 
     #[inline]
@@ -197,14 +206,22 @@ impl Pipeline {
         self.program.fuse.guard(&self.faults, run)
     }
 
+    /// The geometry stage runs only once the condition's counter is complete.
+    #[inline]
+    pub fn meets_condition(&self) -> bool {
+        self.state.condition.as_ref().is_none_or(|condition| condition.is_met_by(condition.counter.get()))
+    }
+
+    /// Whether `machine` has room for one of the program's shaders. If not, that is a fault.
+    #[inline]
+    pub fn has_registers(&self, machine: &mut Machine, code: &Code) -> bool {
+        self.faults.check_memory(machine.reserve(code))
+    }
+
     /// Whether more geometry may be made. If not, that is a fault.
     #[inline]
     pub fn has_memory(&self) -> bool {
-        let has_memory = !texel::reserve::is_short() || texel::reserve::recover();
-        if !has_memory {
-            self.faults.raise(Fault::OutOfMemory);
-        }
-        has_memory
+        self.faults.check_memory(!texel::reserve::is_short() || texel::reserve::recover())
     }
 
     #[inline]
@@ -243,7 +260,10 @@ impl Pipeline {
     /// Whether a draw can change or count anything at all.
     pub fn has_effect(&self) -> bool {
         let draws = !self.state.discard && (!self.bounds.is_empty() || !self.other_viewports.is_empty());
-        draws || self.program.geometry_writes_memory || !self.state.statistics.is_empty()
+        draws
+            || self.program.geometry_writes_memory
+            || !self.state.statistics.is_empty()
+            || self.state.feedback.is_some()
     }
 
     fn with_viewport(
@@ -305,11 +325,16 @@ impl Pipeline {
             faults,
             viewport,
             other_viewports: Vec::new(),
-            is_layered: layout.framebuffer.size[2] > 1,
+            layers: layout.framebuffer.size[2].max(1),
             needs_details: state.polygons.mode != [PolygonMode::Fill; 2] || fragment.reads(System::PrimitiveId),
             bounds,
             polygon_bounds: bounds.intersect(inside),
             guard_band: guard_band(layout.framebuffer.size),
+            reach: layout.tiles_over(match (state.discard, is_filled) {
+                (true, _) => Rect::default(),
+                (_, true) => bounds.intersect(inside),
+                _ => bounds,
+            }),
             height: layout.framebuffer.size[1],
             samples: layout.samples(),
             sample_positions: std::array::from_fn(|sample| match multisample {

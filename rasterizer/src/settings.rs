@@ -48,13 +48,16 @@ impl StageData {
 
 pub struct Settings {
     pub stages: [Versioned<StageData>; Stage::COUNT],
+    /// For each stage, a number that grows whenever its resources, or the code that uses them, may have changed.
+    pub resource_versions: [u64; Stage::COUNT],
     pub attributes: Versioned<[Attribute; attribute::COUNT]>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
         let value = std::array::from_fn(|_| Attribute::Constant([0; 4]));
-        Self { stages: Default::default(), attributes: Versioned { value, version: 0 } }
+        let (stages, resource_versions) = Default::default();
+        Self { stages, resource_versions, attributes: Versioned { value, version: 0 } }
     }
 }
 
@@ -62,6 +65,7 @@ impl Settings {
     /// Another program reads other parts of them all.
     pub fn change_all(&mut self) {
         self.stages.iter_mut().for_each(|stage| _ = stage.change());
+        self.resource_versions.iter_mut().for_each(|version| *version += 1);
         self.attributes.change();
     }
 }

@@ -41,6 +41,15 @@ pub struct Rect {
 impl Rect {
     pub const EVERYTHING: Self = Self { min: [0; 2], max: [MAX_FRAMEBUFFER_SIDE as i32; 2] };
 
+    /// Its pixels in the first `layers` layers. It has no negative edge.
+    pub(crate) fn in_layers(self, layers: u32) -> texel::Region {
+        let [width, height] = [0, 1].map(|axis| (self.max[axis] - self.min[axis]).max(0).cast_unsigned());
+        texel::Region {
+            origin: [self.min[0].cast_unsigned(), self.min[1].cast_unsigned(), 0],
+            size: [width, height, layers],
+        }
+    }
+
     pub fn new(origin: [i32; 2], size: [i32; 2]) -> Self {
         Self { min: origin, max: [origin[0].saturating_add(size[0]), origin[1].saturating_add(size[1])] }
     }
@@ -248,15 +257,31 @@ pub struct Multisample {
 
 /// A total that queued work adds to. It is complete once the work's fence is.
 #[derive(Debug, Default)]
-pub struct Counter(AtomicU64);
+pub struct Counter {
+    total: AtomicU64,
+    pub(crate) resource: work_queue::Resource,
+}
 
 impl Counter {
     pub fn get(&self) -> u64 {
-        self.0.load(Ordering::Acquire)
+        self.total.load(Ordering::Acquire)
     }
 
     pub(crate) fn add(&self, amount: u64) {
-        self.0.fetch_add(amount, Ordering::AcqRel);
+        self.total.fetch_add(amount, Ordering::AcqRel);
+    }
+}
+
+/// Draws take effect only if a counter is not zero, or with `is_inverted` only if it is.
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub counter: Arc<Counter>,
+    pub is_inverted: bool,
+}
+
+impl Condition {
+    pub fn is_met_by(&self, total: u64) -> bool {
+        (total != 0) != self.is_inverted
     }
 }
 
@@ -299,6 +324,8 @@ pub struct State {
     /// Each counts the samples that pass every test.
     pub occlusion: SmallVec<[Arc<Counter>; 1]>,
     pub statistics: Vec<(Statistic, Arc<Counter>)>,
+    pub condition: Option<Condition>,
+    pub feedback: Option<Arc<crate::Feedback>>,
     /// The four outer and two inner tessellation levels, where there is no control shader.
     pub patch_levels: [f32; 6],
 }
@@ -322,6 +349,8 @@ impl State {
             logic_op: None,
             occlusion: SmallVec::new(),
             statistics: Vec::new(),
+            condition: None,
+            feedback: None,
             patch_levels: [1.0; 6],
         }
     }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 
+use lanes::Shared;
 use shader_ir::Space;
 use smallvec::SmallVec;
 use texel::{Memory, Surface, Texture};
@@ -16,7 +17,7 @@ pub struct BufferRange {
 }
 
 impl BufferRange {
-    fn bytes(&self) -> &[u8] {
+    fn bytes(&self) -> &[Shared<u8>] {
         let rest = self.memory.bytes().get(self.offset..).unwrap_or_default();
         &rest[..self.len.min(rest.len())]
     }
@@ -61,9 +62,9 @@ impl Bindings<'_> {
     }
 
     /// The memory at `index`, which is empty if nothing is bound there.
-    pub(crate) fn bytes(&self, space: Space, index: u32) -> &[u8] {
+    pub(crate) fn bytes(&self, space: Space, index: u32) -> &[Shared<u8>] {
         let bytes = match space {
-            Space::Constants => self.constants.get(index as usize).map(|words| bytemuck::cast_slice(words)),
+            Space::Constants => self.constants.get(index as usize).map(|words| Shared::bytes_of(words)),
             _ => self.buffer(space, index).map(BufferRange::bytes),
         };
         bytes.unwrap_or_default()

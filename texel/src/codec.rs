@@ -1,6 +1,6 @@
 //! Between the raw words of sixteen pixels and their channels, for any [`Format`].
 
-use lanes::{ByteCurve, F32, I32, Isa, LANES, each};
+use lanes::{ByteCurve, F32, I32, Isa, LANES, Shared, each};
 use once_cell::sync::Lazy;
 
 use crate::{Channel, Encoding, Format, Kind};
@@ -207,7 +207,7 @@ impl Format {
 
 /// The words of the pixel of `size` bytes at each offset. Sixteen bytes must follow the start of the last pixel.
 #[inline(always)]
-pub fn gather_pixels<S: Isa>(bytes: &[u8], offsets: I32<S>, size: usize) -> Pixels<S> {
+pub fn gather_pixels<S: Isa>(bytes: &[Shared<u8>], offsets: I32<S>, size: usize) -> Pixels<S> {
     let zero = I32::default();
     match size {
         ..=4 => [I32::gather(bytes, offsets), zero, zero, zero],
@@ -221,13 +221,13 @@ pub fn gather_pixels<S: Isa>(bytes: &[u8], offsets: I32<S>, size: usize) -> Pixe
 
 /// As [`gather_pixels`]. Unless `is_padded`, the bytes may end with the last pixel.
 #[inline(always)]
-pub fn gather_pixels_to_end<S: Isa>(bytes: &[u8], offsets: I32<S>, size: usize, is_padded: bool) -> Pixels<S> {
+pub fn gather_pixels_to_end<S: Isa>(bytes: &[Shared<u8>], offsets: I32<S>, size: usize, is_padded: bool) -> Pixels<S> {
     #[cold]
     #[inline(never)]
-    fn one_by_one(bytes: &[u8], offsets: [u32; LANES]) -> [[u32; LANES]; 4] {
+    fn one_by_one(bytes: &[Shared<u8>], offsets: [u32; LANES]) -> [[u32; LANES]; 4] {
         let pixels = offsets.map(|offset| {
             let (rest, mut pixel) = (bytes.get(offset as usize..).unwrap_or_default(), [0u32; 4]);
-            bytemuck::bytes_of_mut(&mut pixel).iter_mut().zip(rest).for_each(|(target, &byte)| *target = byte);
+            Shared::copy(rest, bytemuck::bytes_of_mut(&mut pixel));
             pixel
         });
         std::array::from_fn(|word| pixels.map(|pixel| pixel[word]))
@@ -242,22 +242,25 @@ pub fn gather_pixels_to_end<S: Isa>(bytes: &[u8], offsets: I32<S>, size: usize, 
 
 /// The words of the first sixteen pixels in `bytes`, or of as many as it has.
 #[inline(always)]
-pub fn load_pixels<S: Isa>(bytes: &[u8], size: usize) -> Pixels<S> {
+pub fn load_pixels<S: Isa>(bytes: &[Shared<u8>], size: usize) -> Pixels<S> {
     let mut padded;
     let bytes = if bytes.len() >= LANES * size + if size == 4 { 0 } else { 16 } {
         bytes
     } else {
         padded = [0; LANES * 17];
-        padded[..bytes.len()].copy_from_slice(bytes);
-        &padded
+        Shared::copy(bytes, &mut padded);
+        Shared::of(&padded)
     };
     let first = match size {
-        1 => each!(lane in LANES => u32::from(bytes[..LANES][lane])),
+        1 => {
+            let bytes: [u8; LANES] = Shared::read(bytes);
+            each!(lane in LANES => u32::from(bytes[lane]))
+        }
         2 => {
-            let halves: [u16; LANES] = bytemuck::pod_read_unaligned(&bytes[..LANES * 2]);
+            let halves: [u16; LANES] = Shared::read(bytes);
             each!(lane in LANES => u32::from(halves[lane]))
         }
-        4 => bytemuck::pod_read_unaligned(&bytes[..LANES * 4]),
+        4 => Shared::read(bytes),
         _ => return gather_pixels(bytes, I32::indices() * size as i32, size),
     };
     [I32::from_array(first), I32::default(), I32::default(), I32::default()]

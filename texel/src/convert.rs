@@ -1,6 +1,6 @@
 //! Converts rows of pixels between formats.
 
-use lanes::{FloatMode, I32, Isa, LANES, kernel};
+use lanes::{FloatMode, I32, Isa, LANES, Shared, kernel};
 
 use crate::codec::{Pixels, load_pixels, store_pixels};
 use crate::{Encoding, Format, Kind};
@@ -78,7 +78,7 @@ kernel! {
     fn move_bytes<S>(source: &[u8], target: &mut [u8], sizes: [usize; 2], moves: [[u32; 4]; 2], fill: u32) {
         let ([from, to], [masks, rotations]) = (sizes, moves);
         for (chunk, target) in target.chunks_mut(LANES * to).enumerate() {
-            let mut words = load_pixels::<S>(&source[chunk * LANES * from..], from);
+            let mut words = load_pixels::<S>(Shared::of(&source[chunk * LANES * from..]), from);
             let mut moved = I32::splat(fill);
             for channel in 0..4 {
                 let byte = words[0] & I32::splat(masks[channel]);
@@ -119,7 +119,7 @@ kernel! {
         let kinds = from.channels.map(|channel| if channel.bits > 0 { channel.kind } else { from.kind() });
 
         for (chunk, target) in target.chunks_mut(LANES * to.size()).enumerate() {
-            let raw = load_pixels::<S>(&source[chunk * LANES * from.size()..], from.size());
+            let raw = load_pixels::<S>(Shared::of(&source[chunk * LANES * from.size()..]), from.size());
             let mut values = from.decode(&raw);
             for (index, value) in values.iter_mut().enumerate() {
                 *value = recast(*value, kinds[index], to.channels[index].kind);
@@ -129,7 +129,7 @@ kernel! {
                 to.channels[index].insert(&mut words, from.channels[index].extract(&raw));
             }
             if let Some(written) = written {
-                let old = load_pixels::<S>(target, to.size());
+                let old = load_pixels::<S>(Shared::of(target), to.size());
                 for word in 0..4 {
                     words[word] = words[word] & I32::splat(written[word]) | old[word] & I32::splat(!written[word]);
                 }

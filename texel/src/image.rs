@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use lanes::{I32, Isa, Mask, each};
+use lanes::{I32, Isa, Mask, Shared, each};
+use work_queue::{Access, Extent, Timeline};
 
 use crate::{Format, Memory, OutOfMemory};
 
@@ -31,6 +32,11 @@ impl Image {
         let memory = Memory::new(len.and_then(|len| usize::try_from(len).ok()).ok_or(OutOfMemory)?)?;
         let row_pitch = row_pitch as usize;
         Ok(Arc::new(Self { format, size, samples, row_pitch, memory, offset: 0 }))
+    }
+
+    /// A like image in the [successor](Memory::successor) of its storage.
+    pub fn successor(&self) -> Result<Arc<Self>, OutOfMemory> {
+        Ok(Arc::new(Self { memory: self.memory.successor()?, ..*self }))
     }
 
     /// An image with no gaps between its rows, which fills `memory`.
@@ -128,9 +134,55 @@ impl Surface {
         self.image.offset_of([x, y, layer + self.first_layer], sample)
     }
 
+    /// What a job that uses `region` claims of the image's memory.
+    #[inline]
+    pub fn extent_of(&self, Region { origin: [x, y, layer], size }: Region) -> Extent {
+        let (bytes, layer) = (u32::from(self.format.bytes), layer.saturating_add(self.first_layer));
+        let min = [self.image.offset as u32 + x * bytes, y, layer];
+        Extent { min, max: [min[0] + size[0] * bytes, y + size[1], layer.saturating_add(size[2])] }
+    }
+
+    #[inline]
+    pub fn extent(&self) -> Extent {
+        self.extent_of(Region { origin: [0; 3], size: self.size() })
+    }
+
+    /// One sample of the `width` pixels that start at `first`.
+    ///
+    /// # Safety
+    /// As for [`Memory::slice`].
+    #[inline(always)]
+    pub unsafe fn row(&self, first: [u32; 3], sample: u32, width: u32) -> &[u8] {
+        let start = self.offset_of(first, sample);
+        // SAFETY: the caller's promise.
+        unsafe { self.image.memory.slice(start..start + width as usize * self.format.size()) }
+    }
+
+    /// # Safety
+    /// As for [`Memory::slice_mut`].
+    #[inline(always)]
+    #[expect(clippy::mut_from_ref, reason = "the work queue gives each range to one writer at a time")]
+    pub unsafe fn row_mut(&self, first: [u32; 3], sample: u32, width: u32) -> &mut [u8] {
+        let start = self.offset_of(first, sample);
+        // SAFETY: the caller's promise.
+        unsafe { self.image.memory.slice_mut(start..start + width as usize * self.format.size()) }
+    }
+
+    /// Lends out each row of one layer's `region` with its number there, once the jobs that use it are done.
+    pub fn change_leased(&self, timeline: &mut Timeline, region: Region, mut change: impl FnMut(usize, &mut [u8])) {
+        let (Region { origin: [x, y, layer], size: [width, height, _] }, memory) = (region, &self.image.memory);
+        assert!(x + width <= self.size()[0] && y + height <= self.size()[1], "a region is outside its image");
+        let used = memory.used(Access::Write, self.extent_of(Region { size: [width, height, 1], ..region }));
+        timeline.with_lease(used, "the caller writes an image", || {
+            memory.fills().lock().clear();
+            // SAFETY: the lease keeps all others away.
+            (0..height).for_each(|row| change(row as usize, unsafe { self.row_mut([x, y + row, layer], 0, width) }));
+        });
+    }
+
     /// The memory from the first pixel on, with its padding.
     #[inline(always)]
-    pub fn padded_bytes(&self) -> &[u8] {
+    pub fn padded_bytes(&self) -> &[Shared<u8>] {
         &self.image.memory.padded_bytes()[self.offset_of([0; 3], 0)..]
     }
 

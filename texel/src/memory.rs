@@ -1,26 +1,32 @@
 //! Storage that the calling thread and the workers share.
 //!
-//! The work queue orders every access: queued work holds a [`Lease`] on what it uses, and the calling thread reads
-//! or writes only once the conflicting leases are gone. A program that races through a mapped pointer or a second
-//! context can change the bytes under a reader, but never their address or their number.
+//! The work queue orders every access: a job claims the extents that it uses, and the calling thread takes a lease. A
+//! program that races through a mapped pointer or a second context can change the bytes under a reader, but never their
+//! address or their number.
 
-use std::alloc::{GlobalAlloc, Layout, System};
+use std::ops::Range;
 use std::ptr::NonNull;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU8, AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, Ordering};
+use std::sync::{Arc, OnceLock};
 
+use lanes::Shared;
 use parking_lot::Mutex;
+use work_queue::{Access, Extent, Resource, Timeline, Use};
 
-use crate::reserve;
+use crate::block::{Block, Spares};
 
 /// Storage could not be allocated, or would be larger than [`Memory::MAX_BYTES`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct OutOfMemory;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Access {
-    Read,
-    Write,
+/// The most demanding way in which a buffer has been written while draws were using it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum WriteHabit {
+    Never,
+    /// In parts, so that draws are worth telling apart by the ranges that they read.
+    Streamed,
+    /// Over what a draw has only just been given, so that small draws are best given copies.
+    Rewritten,
 }
 
 /// The bits that all the pixels of an area have alike.
@@ -63,17 +69,24 @@ pub type Keeper = Arc<dyn std::any::Any + Send + Sync>;
 
 #[derive(Debug)]
 enum Owner {
-    Allocation(NonNull<u8>),
-    Foreign { _keeper: Keeper },
+    /// It holds nothing only while it is dropped.
+    Block(Option<Block>),
+    Foreign {
+        _keeper: Keeper,
+    },
 }
 
-/// Bytes that start as zero, aligned to 64, unless they are [foreign](Self::foreign).
+/// Bytes that are aligned to 64, unless they are [foreign](Self::foreign).
 #[derive(Debug)]
 #[repr(C)]
 pub struct Memory {
-    leases: [AtomicU32; 2],
+    resource: Resource,
+    is_new: AtomicBool,
+    habit: AtomicU8,
     fills: Mutex<Vec<Known>>,
     deferred: Deferred,
+    /// Where its block goes when it is dropped.
+    spares: OnceLock<Arc<Spares>>,
     owner: Owner,
     // What workers read comes last, a cache line away from the counts that each draw changes.
     padding: usize,
@@ -90,31 +103,46 @@ impl Memory {
     /// Kernels address storage with signed 32-bit offsets.
     pub const MAX_BYTES: usize = (1 << 31) - 4096;
     /// Readable bytes after the end, so that a vector load that starts inside is always safe.
-    pub const PADDING: usize = 64;
-    const ALIGNMENT: usize = 64;
+    pub const PADDING: usize = Block::PADDING;
 
-    // A small alignment lets the allocator hand out untouched zero pages instead of clearing them.
-    fn layout(len: usize) -> Layout {
-        Layout::array::<u8>(len + Self::ALIGNMENT + Self::PADDING).expect("the length is at most MAX_BYTES")
+    fn with_owner(owner: Owner, start: NonNull<u8>, len: usize, padding: usize) -> Self {
+        let (resource, habit, fills, deferred, spares) = Default::default();
+        Self { resource, is_new: true.into(), habit, fills, deferred, spares, owner, padding, start, len }
     }
 
-    // Storage can fail with an error, so it leaves the reserve to what cannot. Empty storage is of that kind.
-    fn allocator(len: usize) -> &'static dyn GlobalAlloc {
-        if len == 0 { &reserve::Allocator } else { &System }
+    fn in_block(block: Block, len: usize) -> Self {
+        let start = block.start();
+        Self::with_owner(Owner::Block(Some(block)), start, len, Self::PADDING)
     }
 
+    /// All zeros.
     pub fn new(len: usize) -> Result<Arc<Self>, OutOfMemory> {
-        if len > Self::MAX_BYTES {
-            return Err(OutOfMemory);
-        }
-        // SAFETY: the layout is never empty.
-        let allocation = unsafe { Self::allocator(len).alloc_zeroed(Self::layout(len)) };
-        let allocation = NonNull::new(allocation).ok_or(OutOfMemory)?;
-        // SAFETY: the layout has room for the largest offset.
-        let start = unsafe { allocation.add(allocation.align_offset(Self::ALIGNMENT)) };
-        let (leases, fills, deferred) = Default::default();
-        let (owner, padding) = (Owner::Allocation(allocation), Self::PADDING);
-        Ok(Arc::new(Self { owner, padding, start, len, leases, fills, deferred }))
+        Ok(Arc::new(Self::in_block(Block::zeroed(len)?, len)))
+    }
+
+    /// Zeros, or what earlier storage from `spares` held. Its block goes back there.
+    pub fn recycled(spares: &Arc<Spares>, len: usize) -> Result<Arc<Self>, OutOfMemory> {
+        let memory = Self::in_block(spares.take(len)?, len);
+        memory.spares.get_or_init(|| Arc::clone(spares));
+        Ok(Arc::new(memory))
+    }
+
+    /// Storage to take this one's place while queued work goes on with it. It holds zeros, or what one of its own
+    /// predecessors held.
+    pub fn successor(&self) -> Result<Arc<Self>, OutOfMemory> {
+        let memory = match self.len {
+            ..Spares::LEAST_BYTES => Self::new(self.len)?,
+            _ => Self::recycled(self.spares.get_or_init(Arc::default), self.len)?,
+        };
+        memory.note_habit(self.habit());
+        Ok(memory)
+    }
+
+    /// The contents, if nothing else can reach them.
+    pub fn unshared(memory: &mut Arc<Self>) -> Option<&mut [u8]> {
+        let memory = Arc::get_mut(memory).filter(|memory| !memory.is_foreign())?;
+        // SAFETY: the block is this storage's own, and the storage is borrowed alone.
+        Some(unsafe { std::slice::from_raw_parts_mut(memory.start.as_ptr(), memory.len) })
     }
 
     /// Bytes that others may read and write too. Without padding, they can only be a buffer's.
@@ -131,9 +159,8 @@ impl Memory {
         if len > Self::MAX_BYTES {
             return Err(OutOfMemory);
         }
-        let (owner, padding) = (Owner::Foreign { _keeper: keeper }, if is_padded { Self::PADDING } else { 0 });
-        let (leases, fills, deferred) = Default::default();
-        Ok(Arc::new(Self { owner, padding, start, len, leases, fills, deferred }))
+        let padding = if is_padded { Self::PADDING } else { 0 };
+        Ok(Arc::new(Self::with_owner(Owner::Foreign { _keeper: keeper }, start, len, padding)))
     }
 
     /// If so, its contents can change at any time, and a copy cannot take its place.
@@ -148,8 +175,8 @@ impl Memory {
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Arc<Self>, OutOfMemory> {
-        let memory = Self::new(bytes.len())?;
-        memory.write(0..bytes.len(), |target| target.copy_from_slice(bytes));
+        let mut memory = Self::new(bytes.len())?;
+        Self::unshared(&mut memory).expect("it is new").copy_from_slice(bytes);
         Ok(memory)
     }
 
@@ -166,16 +193,17 @@ impl Memory {
         self.start.as_ptr()
     }
 
-    /// The contents. Queued writes must have finished.
-    pub fn bytes(&self) -> &[u8] {
+    /// The contents, for kernels, whose job has claimed what they read.
+    #[inline(always)]
+    pub fn bytes(&self) -> &[Shared<u8>] {
         &self.padded_bytes()[..self.len]
     }
 
-    /// The contents and the padding after them.
+    /// The same, and the padding after them.
     #[inline(always)]
-    pub fn padded_bytes(&self) -> &[u8] {
-        // SAFETY: the range is allocated and initialised, and the work queue keeps writers away.
-        unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.len + self.padding) }
+    pub fn padded_bytes(&self) -> &[Shared<u8>] {
+        // SAFETY: the range is allocated and initialised.
+        unsafe { std::slice::from_raw_parts(self.start.as_ptr().cast(), self.len + self.padding) }
     }
 
     /// The whole words of the contents, for shaders, which may race with each other.
@@ -202,18 +230,77 @@ impl Memory {
         values.take(size).for_each(|(byte, value)| byte.store(value, Ordering::Relaxed));
     }
 
-    /// Lends out `range` for writing. No other work may be using those bytes.
+    /// # Safety
+    /// While the slice lives, nothing writes those bytes: the caller has a lease, or is a job that has claimed them.
     #[inline(always)]
-    pub fn write<R>(&self, range: std::ops::Range<usize>, write: impl FnOnce(&mut [u8]) -> R) -> R {
-        assert!(range.start <= range.end && range.end <= self.len, "a write is outside its storage");
-        // SAFETY: the range was just checked, and the work queue gives these bytes to one writer at a time.
-        write(unsafe { std::slice::from_raw_parts_mut(self.start.as_ptr().add(range.start), range.len()) })
+    pub unsafe fn slice(&self, range: Range<usize>) -> &[u8] {
+        assert!(range.start <= range.end && range.end <= self.len, "a read is outside its storage");
+        // SAFETY: the range was just checked, and the caller's promise.
+        unsafe { std::slice::from_raw_parts(self.start.as_ptr().add(range.start), range.len()) }
     }
 
-    /// Whether queued work stands in the way of this kind of access.
-    pub fn is_busy(&self, access: Access) -> bool {
-        let held = |kind: Access| self.leases[kind as usize].load(Ordering::Acquire) > 0;
-        held(Access::Write) || (access == Access::Write && held(Access::Read))
+    /// # Safety
+    /// While the slice lives, nothing else uses those bytes.
+    #[inline(always)]
+    #[expect(clippy::mut_from_ref, reason = "the work queue gives each range to one writer at a time")]
+    pub unsafe fn slice_mut(&self, range: Range<usize>) -> &mut [u8] {
+        assert!(range.start <= range.end && range.end <= self.len, "a write is outside its storage");
+        // SAFETY: the range was just checked, and the caller's promise.
+        unsafe { std::slice::from_raw_parts_mut(self.start.as_ptr().add(range.start), range.len()) }
+    }
+
+    /// Lends out a range of a buffer, once the jobs that write it are done.
+    pub fn read_leased<R>(&self, timeline: &mut Timeline, range: Range<usize>, read: impl FnOnce(&[u8]) -> R) -> R {
+        let used = self.used(Access::Read, Extent::bytes(range.clone()));
+        // SAFETY: the lease keeps writers away.
+        timeline.with_lease(used, "the caller reads a buffer", || read(unsafe { self.slice(range) }))
+    }
+
+    /// Lends out a range of a buffer, once the jobs that use it are done.
+    pub fn write_leased<R>(
+        &self,
+        timeline: &mut Timeline,
+        range: Range<usize>,
+        write: impl FnOnce(&mut [u8]) -> R,
+    ) -> R {
+        let used = self.used(Access::Write, Extent::bytes(range.clone()));
+        // SAFETY: the lease keeps all others away.
+        timeline.with_lease(used, "the caller writes a buffer", || write(unsafe { self.slice_mut(range) }))
+    }
+
+    #[inline]
+    pub fn resource(&self) -> &Resource {
+        &self.resource
+    }
+
+    #[inline]
+    pub fn used(&self, access: Access, extent: Extent) -> Use<'_> {
+        Use { resource: &self.resource, access, extent }
+    }
+
+    /// Its size for the first work that uses it, and then zero. That work may be all that keeps it alive.
+    #[inline]
+    pub fn take_new_bytes(&self) -> usize {
+        let is_new = self.is_new.load(Ordering::Relaxed) && self.is_new.swap(false, Ordering::Relaxed);
+        if is_new && !self.is_foreign() { self.len } else { 0 }
+    }
+
+    #[inline]
+    pub fn habit(&self) -> WriteHabit {
+        match self.habit.load(Ordering::Relaxed) {
+            0 => WriteHabit::Never,
+            1 => WriteHabit::Streamed,
+            _ => WriteHabit::Rewritten,
+        }
+    }
+
+    #[inline]
+    pub fn is_streamed(&self) -> bool {
+        self.habit() >= WriteHabit::Streamed
+    }
+
+    pub fn note_habit(&self, habit: WriteHabit) {
+        self.habit.fetch_max(habit as u8, Ordering::Relaxed);
     }
 
     /// Leaves new storage untouched, and so out of physical memory, until [`Self::settle`] has `fill` write it.
@@ -243,29 +330,8 @@ impl Memory {
 
 impl Drop for Memory {
     fn drop(&mut self) {
-        if let Owner::Allocation(allocation) = self.owner {
-            // SAFETY: `new` allocated this pointer with this layout.
-            unsafe { Self::allocator(self.len).dealloc(allocation.as_ptr(), Self::layout(self.len)) }
+        if let (Owner::Block(block), Some(spares)) = (&mut self.owner, self.spares.get()) {
+            block.take().into_iter().for_each(|block| spares.keep(block));
         }
-    }
-}
-
-/// Marks storage as in use by queued work, until it is dropped.
-#[derive(Debug)]
-pub struct Lease {
-    memory: Arc<Memory>,
-    access: Access,
-}
-
-impl Lease {
-    pub fn new(memory: &Arc<Memory>, access: Access) -> Self {
-        memory.leases[access as usize].fetch_add(1, Ordering::Relaxed);
-        Self { memory: Arc::clone(memory), access }
-    }
-}
-
-impl Drop for Lease {
-    fn drop(&mut self) {
-        self.memory.leases[self.access as usize].fetch_sub(1, Ordering::Release);
     }
 }

@@ -22,7 +22,7 @@ fn surface(format: Format, level: usize) -> Surface {
     let image = Image::new(format, [width, height, 1], 1).unwrap();
     for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
         let (color, start) = ([red(level, x as i32, y as i32), 0.0, 0.0, 1.0], image.offset_of([x, y, 0], 0));
-        image.memory().write(start..start + format.size(), |bytes| {
+        image.memory().write_leased(&mut work_queue::Timeline::default(), start..start + format.size(), |bytes| {
             convert(Format::RGBA32F, bytemuck::bytes_of(&color), format, bytes)
         });
     }
@@ -223,9 +223,11 @@ fn the_middle_of_a_seamless_face_reads_the_same_beside_an_edge() {
             let (image, len) = (Image::new(format, [side, side, 6], 1).unwrap(), (side * side * 6) as usize);
             for at in 0..len as u32 {
                 let start = image.offset_of([at % side, at / side % side, at / side / side], 0);
-                image.memory().write(start..start + format.size(), |bytes| {
-                    convert(Format::RGBA32F, bytemuck::bytes_of(&[noise(at + side); 4]), format, bytes)
-                });
+                image.memory().write_leased(
+                    &mut work_queue::Timeline::default(),
+                    start..start + format.size(),
+                    |bytes| convert(Format::RGBA32F, bytemuck::bytes_of(&[noise(at + side); 4]), format, bytes),
+                );
             }
             Surface::new(image)
         };

@@ -217,7 +217,7 @@ fn the_draw_ends_where_the_element_buffer_does() {
     unsafe { gl::DrawElements(gl::POINTS, 1000, gl::UNSIGNED_SHORT, 2 as *const c_void) };
     assert_eq!(probe.take_values(), [15, 17]);
     unsafe { gl::DrawElements(gl::POINTS, 3, gl::UNSIGNED_SHORT, -2isize as *const c_void) };
-    assert_eq!(probe.take_values(), []);
+    assert!(probe.take_values().is_empty());
 }
 
 #[test]

@@ -28,6 +28,7 @@ mod osmesa;
 mod pixels;
 mod program_objects;
 mod programs;
+mod queue;
 mod recorded_draws;
 mod resets;
 mod shader_storage;

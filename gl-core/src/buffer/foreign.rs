@@ -3,7 +3,7 @@
 use std::ptr::NonNull;
 use std::sync::Arc;
 
-use texel::{Access, Memory};
+use texel::Memory;
 
 use super::Buffer;
 use crate::abi::{In, Subject};
@@ -27,7 +27,7 @@ impl Context {
     /// The program may free pinned memory as soon as its buffer lets go of it.
     pub(super) fn finish_with_foreign_memory(&mut self, buffer: &Buffer) {
         if buffer.memory.is_foreign() {
-            self.renderer.acquire(&buffer.memory, Access::Write);
+            self.renderer.wait_until_unused(&buffer.memory);
         }
     }
 

@@ -3,15 +3,12 @@
 use std::ffi::c_void;
 use std::ops::Range;
 
-use texel::{Access, Memory};
+use rasterizer::MapIntent;
 
 use super::{Buffer, Mapping};
 use crate::abi::{Out, Subject};
 use crate::gl::{self, GLenum};
 use crate::{Context, GlError, GlResult};
-
-/// Up to this size, copying a buffer that queued work reads is quicker than waiting for the work.
-const MAX_COPIED_BYTES: usize = 1 << 20;
 
 gl_enum! {
     pub enum MapAccess { Read = READ_ONLY, Write = WRITE_ONLY, ReadWrite = READ_WRITE }
@@ -42,18 +39,16 @@ impl Context {
         ensure!(lacking == 0, InvalidOperation, "the storage does not allow the access bits {lacking:#010x}");
 
         let has = |bit: u32| access & bit != 0;
-        let kind = if has(gl::MAP_WRITE_BIT) { Access::Write } else { Access::Read };
-        let len = buffer.memory.len();
-        if kind == Access::Write && buffer.memory.is_busy(Access::Write) && buffer.can_be_renamed() {
-            if has(gl::MAP_INVALIDATE_BUFFER_BIT) || (has(gl::MAP_INVALIDATE_RANGE_BIT) && range.len() == len) {
-                buffer.memory = Memory::new(len)?;
-            } else if !has(gl::MAP_UNSYNCHRONIZED_BIT) && len <= MAX_COPIED_BYTES {
-                self.renderer.acquire(&buffer.memory, Access::Read);
-                buffer.memory = Memory::from_bytes(buffer.memory.bytes())?;
-            }
-        }
-        // Even an unsynchronized mapping waits for queued uploads, which would otherwise land on top of its writes.
-        self.renderer.acquire(&buffer.memory, if has(gl::MAP_UNSYNCHRONIZED_BIT) { Access::Read } else { kind });
+        let is_whole = range.len() == buffer.memory.len();
+        let may_rename = buffer.can_be_renamed();
+        let gives_up_all = has(gl::MAP_INVALIDATE_BUFFER_BIT) || (has(gl::MAP_INVALIDATE_RANGE_BIT) && is_whole);
+        let intent = match has(gl::MAP_WRITE_BIT) {
+            false => MapIntent::Read,
+            true if gives_up_all && may_rename => MapIntent::Replace,
+            true if has(gl::MAP_UNSYNCHRONIZED_BIT) => MapIntent::Unsynchronized,
+            true => MapIntent::Change,
+        };
+        self.renderer.prepare_mapping(&mut buffer.memory, range.clone(), intent, may_rename)?;
         buffer.mapping = Some(Mapping { range, access });
         self.dirty |= buffer.users;
         Ok(buffer.mapped_pointer())

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use texel::{Access, Memory};
+use texel::Memory;
 
 use super::{Buffer, foreign};
 use crate::abi::{In, Out, Scalar, Subject};
@@ -47,12 +47,13 @@ impl Context {
         let pins = subject == Subject::Target(gl::EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD);
         if pins {
             buffer.memory = foreign::pin(data, size)?;
-        } else if size != buffer.memory.len() || buffer.memory.is_busy(Access::Write) || buffer.memory.is_foreign() {
+        } else if size != buffer.memory.len() || buffer.memory.is_foreign() {
             buffer.memory = Memory::new(size)?;
+        } else if data.is_null() && self.renderer.is_in_use(&buffer.memory) {
+            buffer.memory = buffer.memory.successor()?;
         }
         if !data.is_null() && !pins {
-            self.renderer.acquire(&buffer.memory, Access::Write);
-            buffer.memory.write(0..size, |bytes| bytes.copy_from_slice(data.bytes(size)));
+            self.renderer.write_buffer(&mut buffer.memory, 0, data.bytes(size), true)?;
         }
         buffer.mapping = None;
         self.dirty |= buffer.users;
@@ -60,9 +61,10 @@ impl Context {
     }
 
     pub(crate) fn write_buffer(&mut self, buffer: &mut Buffer, offset: usize, bytes: &[u8]) -> GlResult {
-        let (before, may_rename) = (Arc::as_ptr(&buffer.memory), buffer.can_be_renamed());
+        let identity = |buffer: &Buffer| (Arc::as_ptr(&buffer.memory), buffer.memory.habit());
+        let (before, may_rename) = (identity(buffer), buffer.can_be_renamed());
         self.renderer.write_buffer(&mut buffer.memory, offset, bytes, may_rename)?;
-        self.dirty |= if before == Arc::as_ptr(&buffer.memory) { buffer.readers_of_contents() } else { buffer.users };
+        self.dirty |= if before == identity(buffer) { buffer.readers_of_contents() } else { buffer.users };
         Ok(())
     }
 
@@ -116,8 +118,7 @@ impl Context {
         let range = buffer.range(offset, size)?;
         buffer.check_unmapped()?;
         if !data.is_null() {
-            self.renderer.acquire(&buffer.memory, Access::Read);
-            data.bytes(range.len()).copy_from_slice(&buffer.memory.bytes()[range]);
+            self.renderer.read_buffer(&buffer.memory, range, |bytes| data.bytes(bytes.len()).copy_from_slice(bytes));
         }
         Ok(())
     }
@@ -137,16 +138,14 @@ impl Context {
             source.check_unmapped()?;
             (Arc::clone(&source.memory), source.range(read_offset, size)?)
         };
-        let mut buffer = target.lock();
+        let buffer = target.lock();
         buffer.check_unmapped()?;
         let to = buffer.range(write_offset, size)?;
         let overlaps = Arc::ptr_eq(&source, &target) && from.start < to.end && to.start < from.end;
         ensure!(!overlaps, InvalidValue, "the two ranges of one buffer overlap");
-        if to.is_empty() {
-            return Ok(());
-        }
-        self.renderer.acquire(&memory, Access::Read);
-        self.write_buffer(&mut buffer, to.start, &memory.bytes()[from])
+        self.renderer.copy_buffer(&memory, from, &buffer.memory, to.start);
+        self.dirty |= buffer.readers_of_contents();
+        Ok(())
     }
 
     /// `glGetBufferParameter{i,i64}v`, `glGetNamedBufferParameter{iv,i64v,ivEXT}`.

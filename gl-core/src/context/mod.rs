@@ -67,6 +67,7 @@ pub struct ShareGroup {
     /// Only compatibility contexts share these, as `EXT_framebuffer_object` says. Its commands are aliases of the core's.
     framebuffers: Arc<Objects<framebuffer::Framebuffer>>,
     pub(crate) memory_objects: Objects<memory_object::MemoryObject>,
+    pub(crate) has_imported_memory: AtomicBool,
     pub(crate) fences: Mutex<NameTable<Fence>>,
     pub(crate) labels: debug::Labels,
     is_lost: AtomicBool,
@@ -74,6 +75,7 @@ pub struct ShareGroup {
     flushes: AtomicU64,
     /// How many contexts have ever belonged to it.
     contexts: AtomicU64,
+    pub(crate) variants: shading::VariantCache,
     pub(crate) programs: program::Shared,
     pub(crate) assembly: assembly::Shared,
     pub(crate) legacy: legacy::Shared,
@@ -105,6 +107,7 @@ pub struct Context {
     pub(crate) transfer: pixel::Transfer,
     pub(crate) pixel_maps: pixel::Maps,
     pub(crate) raster: legacy::pixels::Raster,
+    pub(crate) bitmaps: legacy::pixels::BitmapAtlas,
     pub(crate) client_stack: Vec<state::SavedClientAttributes>,
     pub(crate) buffers: buffer::Bindings,
     pub(crate) arrays: vertex_array::State,
@@ -154,6 +157,7 @@ impl Context {
             transfer: Default::default(),
             pixel_maps: Default::default(),
             raster: Default::default(),
+            bitmaps: Default::default(),
             client_stack: Default::default(),
             buffers: Default::default(),
             arrays: Default::default(),
@@ -254,7 +258,8 @@ impl Context {
 
     /// `glFinish`.
     pub fn finish(&mut self) -> GlResult {
-        self.submit_work().wait();
+        self.renderer.finish("glFinish");
+        self.submit_work();
         self.notice_fault();
         Ok(())
     }

@@ -35,7 +35,7 @@ impl Context {
     fn report_fault(&mut self, fault: Fault) {
         let (reason, status) = match fault {
             Fault::OutOfMemory => {
-                let error = gl_error!(OutOfMemory, "the system had no memory left, and primitives were dropped");
+                let error = gl_error!(OutOfMemory, "the system had no memory left, and some of the work was dropped");
                 return self.record_error("an earlier draw", error);
             }
             Fault::Panic => ("queued work failed inside the driver", gl::UNKNOWN_CONTEXT_RESET),

@@ -15,7 +15,7 @@ impl Context {
     /// Lets queued work give its memory back. If that is not enough, it records an error and gives false.
     #[cold]
     pub(crate) fn admit_in_shortage(&mut self, command: &'static str) -> bool {
-        self.renderer.flush().wait();
+        self.renderer.finish("memory is short");
         let is_admitted = reserve::recover() || NEED_NO_MEMORY.iter().any(|start| command.starts_with(start));
         if !is_admitted {
             self.cut_list_short();

@@ -17,7 +17,7 @@ pub(crate) fn file() -> Option<&'static Path> {
 }
 
 /// Whoever starts a set-user-ID program must not get to choose a file for it to write.
-fn is_privileged() -> bool {
+pub(crate) fn is_privileged() -> bool {
     #[cfg(target_os = "linux")]
     // SAFETY: the call only reads what the kernel told the process at its start.
     return unsafe { libc::getauxval(libc::AT_SECURE) } != 0;

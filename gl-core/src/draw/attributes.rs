@@ -2,12 +2,9 @@
 
 use std::sync::Arc;
 
-use rasterizer::{Attribute, Draw};
-use smallvec::SmallVec;
-use texel::{Access, Format, Kind, Memory};
+use rasterizer::Attribute;
+use texel::{Format, Kind, Memory, WriteHabit};
 
-use super::indices;
-use crate::abi::In;
 use crate::{Context, Dirty, GlResult};
 
 /// What the renderer's attributes hold.
@@ -18,10 +15,17 @@ pub(super) struct Bound {
     /// The locations that hold their present current value.
     current: u32,
     /// The locations whose arrays are in the program's memory, and are copied for each draw.
-    client: u32,
+    pub client: u32,
+    /// The arrays in buffers that are rewritten between draws. A small draw gets a copy, and any other is given these.
+    pub rewritten: Vec<(u8, Attribute)>,
 }
 
 impl Bound {
+    #[inline]
+    pub fn has_copies(&self) -> bool {
+        self.client != 0 || !self.rewritten.is_empty()
+    }
+
     pub fn note(&mut self, dirty: Dirty) {
         if dirty.contains(Dirty::ARRAYS) {
             self.has_arrays = false;
@@ -32,15 +36,8 @@ impl Bound {
     }
 }
 
-/// The part of the program's memory that a draw reads for one location.
-struct Span {
-    start: In<u8>,
-    len: usize,
-    location: u8,
-}
-
 /// The positions of the set bits.
-fn locations(mut mask: u32) -> impl Iterator<Item = u8> {
+pub(super) fn locations(mut mask: u32) -> impl Iterator<Item = u8> {
     std::iter::from_fn(move || {
         let location = (mask != 0).then(|| mask.trailing_zeros() as u8);
         mask &= mask.wrapping_sub(1);
@@ -49,7 +46,7 @@ fn locations(mut mask: u32) -> impl Iterator<Item = u8> {
 }
 
 /// An element as a shader sees it. With too few bytes it reads as zero bits.
-fn decode(format: Format, bytes: &[u8]) -> [u32; 4] {
+pub(super) fn decode(format: Format, bytes: &[u8]) -> [u32; 4] {
     let target = match format.kind() {
         Kind::Uint => Format::RGBA32UI,
         Kind::Sint => Format::RGBA32I,
@@ -80,8 +77,9 @@ impl Context {
         match &binding.buffer {
             Some(buffer) => {
                 let memory = &buffer.lock().memory;
-                self.renderer.acquire(memory, Access::Read);
-                decode(format, memory.bytes().get(binding.offset.saturating_add(offset)..).unwrap_or_default())
+                let start = binding.offset.saturating_add(offset).min(memory.len());
+                let range = start..memory.len().min(start + format.size());
+                self.renderer.read_buffer(memory, range, |bytes| decode(format, bytes))
             }
             None if (index as i32) < 0 => decode(format, &[]),
             None => decode(format, binding.client.skip(offset).bytes(format.size())),
@@ -119,6 +117,7 @@ impl Context {
         let bound = &mut self.validated.attributes;
         bound.current &= !enabled;
         bound.client = 0;
+        bound.rewritten.clear();
         for location in locations(enabled & read) {
             let (array, binding) = self.arrays.bound.source(location);
             let format = array.format.texel;
@@ -128,7 +127,11 @@ impl Context {
                 buffer.check_unmapped()?;
                 let offset = binding.offset.min(Memory::MAX_BYTES) as i64 + i64::from(array.relative_offset);
                 let (buffer, stride, divisor) = (Arc::clone(&buffer.memory), binding.stride, binding.divisor);
-                self.renderer.set_attribute(location, Attribute::Array { buffer, offset, stride, format, divisor });
+                let (habit, attribute) = (buffer.habit(), Attribute::Array { buffer, offset, stride, format, divisor });
+                match habit {
+                    WriteHabit::Rewritten => bound.rewritten.push((location, attribute)),
+                    _ => self.renderer.set_attribute(location, attribute),
+                }
             } else if binding.client.is_null() {
                 self.renderer.set_attribute(location, Attribute::Constant(decode(format, &[])));
             } else {
@@ -163,67 +166,5 @@ impl Context {
             self.renderer.set_attribute(location, attribute);
         }
         self.validated.attributes.current |= stale;
-    }
-
-    /// Copies the elements that `draw` reads out of the program's memory. False if the draw has no vertices.
-    #[inline]
-    pub(super) fn copy_client_arrays(&mut self, draw: &Draw) -> GlResult<bool> {
-        if self.validated.attributes.client == 0 { Ok(true) } else { self.copy_spans(draw) }
-    }
-
-    fn copy_spans(&mut self, draw: &Draw) -> GlResult<bool> {
-        self.acquire_indices(draw);
-        let extent = indices::extent(draw);
-        if extent.range.is_none() && !extent.has_negative {
-            return Ok(false);
-        }
-        let mut spans = SmallVec::<[Span; 8]>::new();
-        for location in locations(self.validated.attributes.client) {
-            let (array, binding) = self.arrays.bound.source(location);
-            let elements = match (draw.instances - 1).checked_div(binding.divisor) {
-                Some(last) => Some(draw.base_instance..=draw.base_instance.saturating_add(last)),
-                None => extent.range.clone(),
-            };
-            let Some((first, last)) = elements.map(|elements| elements.into_inner()) else {
-                self.renderer.set_attribute(location, Attribute::Constant(decode(array.format.texel, &[])));
-                continue;
-            };
-            let stride = binding.stride as usize;
-            let len = (last - first) as usize * stride + array.format.texel.size();
-            ensure!(len <= Memory::MAX_BYTES, OutOfMemory, "the draw spans {len} bytes of a client array");
-            let start = binding.client.skip(first as usize * stride + array.relative_offset as usize);
-            spans.push(Span { start, len, location });
-        }
-
-        // Interleaved arrays overlap, and are copied once.
-        spans.sort_unstable_by_key(|span| span.start.address());
-        let mut rest = &spans[..];
-        while let Some(Span { start, .. }) = rest.first() {
-            let (mut len, mut merged) = (0, 0);
-            while let Some(span) = rest.get(merged).filter(|span| span.start.address() - start.address() <= len) {
-                len = len.max(span.start.address() - start.address() + span.len);
-                merged += 1;
-            }
-            // In storage of its own, a negative vertex cannot land on the data of another draw.
-            let (buffer, copied_at) = if extent.has_negative {
-                (Memory::from_bytes(start.bytes(len))?, 0)
-            } else {
-                self.stream.push(start.bytes(len))?
-            };
-            for span in &rest[..merged] {
-                let (array, binding) = self.arrays.bound.source(span.location);
-                let from_copy = binding.client.address().wrapping_sub(start.address()) as i64;
-                let attribute = Attribute::Array {
-                    buffer: Arc::clone(&buffer),
-                    offset: copied_at as i64 + from_copy + i64::from(array.relative_offset),
-                    stride: binding.stride,
-                    format: array.format.texel,
-                    divisor: binding.divisor,
-                };
-                self.renderer.set_attribute(span.location, attribute);
-            }
-            rest = &rest[merged..];
-        }
-        Ok(true)
     }
 }

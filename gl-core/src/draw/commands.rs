@@ -54,12 +54,11 @@ fn strided_modes(modes: In<GLenum>, stride: i32) -> impl Iterator<Item = GLenum>
 
 impl Context {
     #[inline]
-    pub(super) fn submit(&mut self, draw: Draw) -> GlResult {
+    pub(super) fn submit(&mut self, mut draw: Draw) -> GlResult {
         if self.diverts_draws() {
             self.check_arrays()?;
-            self.acquire_indices(&draw);
             self.divert_draw(draw)?;
-        } else if self.prepare_array_draw(&draw)? {
+        } else if self.prepare_array_draw(&mut draw)? {
             self.render_checked(draw)?;
         }
         Ok(())

@@ -1,9 +1,6 @@
 //! Draws whose counts come from a buffer or from transform feedback (GL 4.6 §10.4 and §13.3.3).
 
-use std::sync::Arc;
-
 use rasterizer::{Draw, IndexType, Vertices};
-use texel::Access;
 
 use super::commands::{index_type, natural};
 use crate::abi::In;
@@ -43,8 +40,7 @@ impl Context {
         buffer.check_unmapped()?;
         let range = offset as usize..(offset as usize).saturating_add(len);
         ensure!(range.end <= buffer.memory.len(), InvalidOperation, "bytes {range:?} are not all in the {role} buffer");
-        self.renderer.acquire(&buffer.memory, Access::Read);
-        Ok(Bytes::Stored(Arc::clone(&buffer.memory), range))
+        Ok(self.renderer.read_buffer(&buffer.memory, range, Bytes::copy_of)?)
     }
 
     fn draw_indirect(
@@ -165,7 +161,7 @@ impl Context {
         instances: i32,
     ) -> GlResult {
         self.topology(mode)?;
-        let count = self.feedback.recorded_vertices(object, stream)?;
+        let count = self.renderer.wait_for_counter(&*self.feedback.recorded_vertices(object, stream)?);
         self.draw_arrays_instanced(mode, 0, count as i32, instances)
     }
 }

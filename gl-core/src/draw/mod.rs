@@ -2,9 +2,9 @@
 
 mod attributes;
 mod barriers;
+mod client_arrays;
 mod commands;
 mod dispatch;
-mod indices;
 mod indirect;
 mod modes;
 mod multiview;
@@ -14,7 +14,6 @@ mod stream;
 
 use rasterizer::{Attribute, Draw};
 
-pub(crate) use self::indices::vertex_numbers;
 pub(crate) use self::stream::Stream;
 use crate::{Context, Dirty, GlResult};
 
@@ -30,10 +29,11 @@ impl Context {
     #[inline]
     fn prepare(&mut self) -> GlResult<bool> {
         self.notice_outside_changes();
+        self.notice_purpose();
         if !self.dirty.is_empty() {
             self.revalidate()?;
         }
-        Ok(self.condition_passes())
+        Ok(self.draws_may_pass())
     }
 
     /// On an error the dirty bits stay, so that the next draw fails in the same way.
@@ -50,7 +50,10 @@ impl Context {
             self.check_views()?;
         }
         if self.dirty.contains(Dirty::PIPELINE) {
-            let state = self.pipeline_state()?;
+            let mut state = self.pipeline_state()?;
+            if self.draws_pixels() {
+                self.adapt_to_pixels(&mut state);
+            }
             self.renderer.set_state(state);
         }
         self.validated.attributes.note(self.dirty);
@@ -58,12 +61,14 @@ impl Context {
         Ok(())
     }
 
-    /// Brings the renderer up to date for `draw`, which reads the bound vertex arrays. False if nothing is to be drawn.
+    /// Brings the renderer up to date for `draw`, which reads the bound vertex arrays, and may number its vertices
+    /// anew. False if nothing is to be drawn.
     #[inline]
-    pub(crate) fn prepare_array_draw(&mut self, draw: &Draw) -> GlResult<bool> {
+    pub(crate) fn prepare_array_draw(&mut self, draw: &mut Draw) -> GlResult<bool> {
         let passes = self.prepare()?;
         self.bind_arrays()?;
-        Ok(passes && draw.count > 0 && draw.instances > 0 && self.copy_client_arrays(draw)?)
+        let has_work = passes && draw.count > 0 && draw.instances > 0;
+        Ok(has_work && (!self.validated.attributes.has_copies() || self.copy_client_arrays(draw)?))
     }
 
     /// Hands a prepared draw to the renderer, if the shaders and transform feedback take its primitives.
@@ -74,13 +79,8 @@ impl Context {
 
     #[inline]
     fn render_checked(&mut self, draw: Draw) -> GlResult {
-        if self.framebuffers.target.views > 0 { self.render_views(draw) } else { self.render_view(draw) }
-    }
-
-    #[inline]
-    fn render_view(&mut self, draw: Draw) -> GlResult {
-        if self.recorded_corners().is_some() || self.queries.counts_primitives() {
-            return self.draw_and_record(draw);
+        if self.framebuffers.target.views > 0 {
+            return self.render_views(draw);
         }
         self.renderer.draw(draw);
         Ok(())

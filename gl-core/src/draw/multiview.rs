@@ -24,7 +24,7 @@ impl Context {
         // It ends on view zero, where every other draw is.
         for view in (0..self.drawn_views()).rev() {
             self.select_view(view);
-            self.render_view(draw.clone())?;
+            self.renderer.draw(draw.clone());
         }
         Ok(())
     }

@@ -147,7 +147,16 @@ impl Context {
         (0..if is_one { 1 } else { MAX_VIEWPORTS }).map(lower).collect()
     }
 
-    pub(crate) fn pipeline_state(&self) -> GlResult<rasterizer::State> {
+    /// Nothing that transforms, clips, records or rasterizes polygons applies to pixels.
+    pub(super) fn adapt_to_pixels(&self, state: &mut rasterizer::State) {
+        let [width, height, _] = self.framebuffers.target.size.map(|side| side as f32);
+        state.viewports[0] =
+            Viewport { origin: [0.0; 2], size: [width, height], depth_range: [0.0, 1.0], ..state.viewports[0] };
+        state.clipping = Clipping { depth_clamp: true, depth_from_zero: true, ..Clipping::default() };
+        (state.polygons, state.feedback) = (Polygons::default(), None);
+    }
+
+    pub(super) fn pipeline_state(&self) -> GlResult<rasterizer::State> {
         let (state, target) = (&self.state, &self.framebuffers.target);
         let is_dual_source = state.color.outputs.iter().any(uses_second_color);
         ensure!(!is_dual_source || target.colors <= 1, InvalidOperation, "dual-source blending allows one draw buffer");
@@ -189,6 +198,8 @@ impl Context {
             logic_op: state.color.logic_op.then_some(LogicOp((state.color.logic_op_mode - gl::CLEAR) as u8)),
             occlusion: self.queries.occlusion_counters(),
             statistics: self.queries.statistics(),
+            condition: self.queries.pending_condition(),
+            feedback: self.feedback_state()?,
             patch_levels: state.patch_levels,
         };
         target.flip.apply(&mut lowered);

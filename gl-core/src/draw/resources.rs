@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rasterizer::{BufferRange, Resources};
-use shader_ir::{Dimension, Stage, TextureShape};
+use shader_ir::Stage;
 use smallvec::SmallVec;
 use texel::Texture;
 
@@ -81,17 +81,19 @@ impl Context {
         Ok(())
     }
 
-    /// Adds a texture after the fragment stage's own, until the next validation.
-    pub(crate) fn append_fragment_texture(&mut self, texture: Texture) {
-        let bound = &mut self.validated.resources[Stage::Fragment as usize];
+    /// Adds a texture after the fragment stage's own, until its resources next change.
+    pub(crate) fn append_fragment_texture(&mut self, texture: &Arc<Texture>) {
+        let stage = Stage::Fragment as usize;
+        let (bound, place) = (&mut self.validated.resources[stage], self.shading.textures[stage].len());
+        if bound.as_ref().and_then(|bound| bound.textures.get(place)).is_some_and(|last| Arc::ptr_eq(last, texture)) {
+            return;
+        }
         let mut resources = bound.as_deref().cloned().unwrap_or_default();
-        let texture = Arc::new(texture.only_as(TextureShape { dimension: Dimension::Rectangle, array: false }));
-        match resources.textures.get_mut(self.shading.textures[Stage::Fragment as usize].len()) {
-            Some(spare) => *spare = texture,
-            None => resources.textures.push(texture),
+        match resources.textures.get_mut(place) {
+            Some(spare) => *spare = Arc::clone(texture),
+            None => resources.textures.push(Arc::clone(texture)),
         }
         self.renderer.set_resources(Stage::Fragment, Arc::clone(bound.insert(Arc::new(resources))));
-        self.dirty |= Dirty::TEXTURES;
     }
 
     /// Whether the program can change uniforms between two draws without a command.

@@ -2,6 +2,10 @@
 
 mod recording;
 
+use std::sync::Arc;
+
+use rasterizer::Counter;
+
 use self::recording::Recording;
 use crate::abi::{In, Out, Scalar};
 use crate::buffer::{IndexedTarget, RangeBinding};
@@ -20,7 +24,7 @@ pub(crate) struct Feedback {
     pub ranges: [RangeBinding; MAX_TRANSFORM_FEEDBACK_BUFFERS],
     recording: Option<Recording>,
     /// How many vertices of each stream the last finished recording wrote.
-    recorded: Option<[usize; MAX_VERTEX_STREAMS]>,
+    recorded: Option<[Arc<Counter>; MAX_VERTEX_STREAMS]>,
 }
 
 #[derive(Default)]
@@ -86,13 +90,13 @@ impl State {
     }
 
     /// How many vertices `glDrawTransformFeedbackStream` draws.
-    pub fn recorded_vertices(&mut self, name: u32, stream: u32) -> GlResult<u32> {
+    pub fn recorded_vertices(&mut self, name: u32, stream: u32) -> GlResult<Arc<Counter>> {
         let Some(feedback) = self.get_mut(name) else {
             bail!(InvalidValue, "{name} is not a transform feedback object")
         };
         ensure!((stream as usize) < MAX_VERTEX_STREAMS, InvalidValue, "there is no stream {stream}");
-        let Some(recorded) = feedback.recorded else { bail!(InvalidOperation, "object {name} has recorded nothing") };
-        Ok(recorded[stream as usize] as u32)
+        let Some(recorded) = &feedback.recorded else { bail!(InvalidOperation, "object {name} has recorded nothing") };
+        Ok(Arc::clone(&recorded[stream as usize]))
     }
 }
 

@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use rasterizer::Draw;
-use smallvec::SmallVec;
-use texel::{Access, Memory};
+use rasterizer::{Counter, Feedback, FeedbackTarget, StreamCount};
 
 use crate::buffer::{BufferHandle, RangeBinding};
 use crate::limits::MAX_VERTEX_STREAMS;
 use crate::program::Executable;
-use crate::query::StreamCounts;
-use crate::{Context, GlResult};
+use crate::{Context, Dirty, GlResult};
 
 gl_enum! {
     pub enum FeedbackMode { Points = POINTS, Lines = LINES, Triangles = TRIANGLES }
 }
+
+/// The renderer reads uniforms once each time that they are bound, and a recording may have written some.
+const STOPPED: Dirty = Dirty::PIPELINE.union(Dirty::UNIFORM_BUFFERS);
 
 /// One buffer that is being written.
 struct Target {
@@ -22,7 +22,7 @@ struct Target {
     binding: RangeBinding,
     stream: usize,
     /// For each word of a vertex, its position among the captured outputs. `None` leaves the word as it is.
-    words: Vec<Option<usize>>,
+    words: Arc<[Option<usize>]>,
 }
 
 pub(super) struct Recording {
@@ -31,44 +31,18 @@ pub(super) struct Recording {
     program: u32,
     targets: Vec<Target>,
     /// How many of each stream have been written since the recording began.
-    vertices: [usize; MAX_VERTEX_STREAMS],
+    vertices: [Arc<Counter>; MAX_VERTEX_STREAMS],
 }
 
 impl Target {
-    /// How many vertices fit in the bound range of a buffer of `len` bytes.
-    fn capacity(&self, len: usize) -> usize {
-        len.saturating_sub(self.binding.offset).min(self.binding.size.unwrap_or(usize::MAX)) / (4 * self.words.len())
-    }
-
-    /// Writes vertices of `outputs` words each, from vertex `first` of the range on.
-    fn write(&self, memory: &Memory, first: usize, captured: &[u32], outputs: usize) {
-        let stride = 4 * self.words.len();
-        let start = self.binding.offset + first * stride;
-        memory.write(start..start + captured.len() / outputs * stride, |bytes| {
-            if self.words.iter().copied().eq((0..outputs).map(Some)) {
-                return bytes.copy_from_slice(bytemuck::cast_slice(captured));
-            }
-            for (vertex, words) in bytes.chunks_mut(stride).zip(captured.chunks(outputs)) {
-                for (word, position) in vertex.as_chunks_mut().0.iter_mut().zip(&self.words) {
-                    *word = position.map_or(*word, |position| words[position].to_ne_bytes());
-                }
-            }
-        });
-    }
-}
-
-impl Recording {
-    /// Writes as many of a stream's primitives as fit in every one of its buffers. `None` if it has no buffers.
-    fn append(&mut self, memories: &[Arc<Memory>], stream: usize, primitives: usize, words: &[u32]) -> Option<usize> {
-        let targets = self.targets.iter().zip(memories).filter(|(target, _)| target.stream == stream);
-        let capacity = targets.clone().map(|(target, memory)| target.capacity(memory.len())).min()?;
-        let written = primitives.min(capacity.saturating_sub(self.vertices[stream]) / self.corners);
-        let (vertices, outputs) = (written * self.corners, words.len() / (primitives * self.corners));
-        for (target, memory) in targets.filter(|_| vertices * outputs > 0) {
-            target.write(memory, self.vertices[stream], &words[..vertices * outputs], outputs);
-        }
-        self.vertices[stream] += vertices;
-        Some(written)
+    fn lower(&self) -> GlResult<FeedbackTarget> {
+        let (mut buffer, RangeBinding { offset, size, .. }) = (self.buffer.lock(), &self.binding);
+        buffer.users |= Dirty::PIPELINE;
+        buffer.check_unmapped()?;
+        let capacity =
+            buffer.memory.len().saturating_sub(*offset).min(size.unwrap_or(usize::MAX)) / (4 * self.words.len());
+        let (memory, words) = (Arc::clone(&buffer.memory), Arc::clone(&self.words));
+        Ok(FeedbackTarget { memory, offset: *offset, capacity, stream: self.stream, words })
     }
 }
 
@@ -98,7 +72,8 @@ impl Context {
             FeedbackMode::Triangles => 3,
         };
         self.feedback.bound.recording =
-            Some(Recording { is_paused: false, corners, program, targets, vertices: [0; _] });
+            Some(Recording { is_paused: false, corners, program, targets, vertices: Default::default() });
+        self.dirty |= Dirty::PIPELINE;
         Ok(())
     }
 
@@ -109,6 +84,7 @@ impl Context {
             bail!(InvalidOperation, "transform feedback is not active")
         };
         feedback.recorded = Some(recording.vertices);
+        self.dirty |= STOPPED;
         Ok(())
     }
 
@@ -118,6 +94,7 @@ impl Context {
             Some(recording) if !recording.is_paused => recording.is_paused = true,
             _ => bail!(InvalidOperation, "transform feedback is not active, or is paused already"),
         }
+        self.dirty |= STOPPED;
         Ok(())
     }
 
@@ -129,6 +106,7 @@ impl Context {
         };
         ensure!(program == Some(recording.program), InvalidOperation, "the program that was recorded is not in use");
         recording.is_paused = false;
+        self.dirty |= Dirty::PIPELINE;
         Ok(())
     }
 
@@ -152,30 +130,21 @@ impl Context {
         self.feedback.bound.running().map(|recording| recording.corners)
     }
 
-    /// Draws, and records and counts the primitives as well.
-    pub(crate) fn draw_and_record(&mut self, draw: Draw) -> GlResult {
-        let mut recording = self.feedback.bound.recording.as_mut().filter(|recording| !recording.is_paused);
-        let mut memories = SmallVec::<[Arc<Memory>; 4]>::new();
-        for target in recording.iter().flat_map(|recording| &recording.targets) {
-            let buffer = target.buffer.lock();
-            buffer.check_unmapped()?;
-            self.dirty |= buffer.readers_of_contents();
-            self.renderer.acquire(&buffer.memory, Access::Write);
-            memories.push(Arc::clone(&buffer.memory));
-        }
-        let mut counts = [StreamCounts::default(); MAX_VERTEX_STREAMS];
-        self.renderer.capture(draw, |captured| {
-            let streams = captured.primitives.into_iter().zip(&captured.words).enumerate();
-            for (stream, (primitives, words)) in streams.filter(|(_, (primitives, _))| *primitives > 0) {
-                let written =
-                    recording.as_mut().and_then(|recording| recording.append(&memories, stream, primitives, words));
-                counts[stream].generated += primitives as u64;
-                counts[stream].written += written.unwrap_or(0) as u64;
-                counts[stream].overflows |= written.is_some_and(|written| written < primitives);
-            }
-        });
-
-        self.queries.count_primitives(&counts);
-        Ok(())
+    /// Where draws' primitives go, and the queries that count them. Nothing if there is neither.
+    pub(crate) fn feedback_state(&self) -> GlResult<Option<Arc<Feedback>>> {
+        let (recording, counters) = (self.feedback.bound.running(), self.queries.stream_counters());
+        let mut feedback = Feedback { targets: Vec::new(), counters };
+        let Some(recording) = recording else {
+            let is_counted = feedback.counters.iter().any(|counter| counter.0 == StreamCount::PrimitivesGenerated);
+            return Ok(is_counted.then(|| Arc::new(feedback)));
+        };
+        feedback.targets = recording.targets.iter().map(Target::lower).collect::<GlResult<_>>()?;
+        let written = |target: &Target| {
+            (StreamCount::VerticesWritten, target.stream, Arc::clone(&recording.vertices[target.stream]))
+        };
+        let streams = (0..MAX_VERTEX_STREAMS)
+            .filter_map(|stream| recording.targets.iter().find(|target| target.stream == stream));
+        feedback.counters.extend(streams.map(written));
+        Ok(Some(Arc::new(feedback)))
     }
 }

@@ -138,12 +138,15 @@ impl Context {
         self.legacy.feedback.mode != RenderMode::Render
     }
 
-    /// Reports the primitives of `draws`, once `prepare` has brought the renderer up to date for them.
-    pub(super) fn feed_back(&mut self, prepare: impl FnOnce(&mut Self) -> GlResult<bool>, draws: &[Draw]) -> GlResult {
+    /// Reports the primitives of the draws that `prepare` gives, once it has brought the renderer up to date for them.
+    pub(super) fn feed_back<D: AsRef<[Draw]>>(
+        &mut self,
+        prepare: impl FnOnce(&mut Self) -> GlResult<Option<D>>,
+    ) -> GlResult {
         self.set_purpose(Purpose::Trace);
-        let is_ready = prepare(self);
+        let draws = prepare(self);
         self.set_purpose(Purpose::Draw);
-        for draw in if is_ready? { draws } else { &[] } {
+        for draw in draws?.iter().flat_map(D::as_ref) {
             let (is_two_sided, feedback) = (self.colors_are_two_sided(), &mut self.legacy.feedback);
             self.renderer.trace(draw.clone(), |primitive| {
                 if feedback.mode == RenderMode::Feedback {

@@ -91,11 +91,11 @@ impl Context {
         self.is_compiling_list() || self.is_feeding_back()
     }
 
-    pub(crate) fn divert_draw(&mut self, draw: Draw) -> GlResult {
+    pub(crate) fn divert_draw(&mut self, mut draw: Draw) -> GlResult {
         if self.is_compiling_list() {
             return self.compile_array_draw(&draw);
         }
-        self.feed_back(|context| context.prepare_array_draw(&draw), std::slice::from_ref(&draw))
+        self.feed_back(|context| Ok(context.prepare_array_draw(&mut draw)?.then_some([draw])))
     }
 
     /// The pointers of `glGetPointerv` that are not vertex arrays.

@@ -12,6 +12,6 @@ mod unpack;
 pub(crate) use format::{ClientFormat, Content};
 pub(crate) use maps::Maps;
 pub(crate) use pack::{Conversion, Source};
-pub(crate) use pixels::{Bytes, Pixels};
+pub(crate) use pixels::{Bytes, Pixels, UploadBytes};
 pub(crate) use store::PixelStore;
 pub(crate) use transfer::Transfer;

@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rasterizer::Renderer;
 use texel::compressed::Codec;
-use texel::{Access, Format, Memory, Region, Surface};
+use texel::{Format, Memory, Region, Surface};
 
 use super::pixels::{offset_of, row_offsets};
 use super::store::Placement;
@@ -46,11 +47,11 @@ pub(crate) struct Destination {
 
 impl Room {
     /// Does nothing for a null pointer.
-    fn write(&self, write: impl FnOnce(&mut [u8])) {
+    fn write(&self, renderer: &mut Renderer, write: impl FnOnce(&mut [u8])) {
         match self {
             Self::Client(pointer, _) if pointer.is_null() => {}
             Self::Client(pointer, len) => write(pointer.bytes(*len)),
-            Self::Buffer(memory, range) => memory.write(range.clone(), write),
+            Self::Buffer(memory, range) => renderer.change_buffer(memory, range.clone(), write),
         }
     }
 }
@@ -70,12 +71,11 @@ impl Context {
         };
         let (memory, range) = buffer_range(buffer, pointer.address(), len, element)?;
         self.dirty |= buffer.lock().readers_of_contents();
-        self.renderer.acquire(&memory, Access::Write);
         Ok(Room::Buffer(memory, range))
     }
 
     pub(crate) fn pack_bytes(&mut self, pointer: Out<u8>, capacity: usize, bytes: &[u8]) -> GlResult {
-        self.room(pointer, bytes.len(), 1, capacity)?.write(|target| target.copy_from_slice(bytes));
+        self.room(pointer, bytes.len(), 1, capacity)?.write(&mut self.renderer, |target| target.copy_from_slice(bytes));
         Ok(())
     }
 
@@ -90,7 +90,7 @@ impl Context {
         tight: &[u8],
     ) -> GlResult {
         let rows = self.pack.place_blocks(codec, size, dimensions)?;
-        self.room(pointer, rows.end(), 1, capacity)?.write(|bytes| {
+        self.room(pointer, rows.end(), 1, capacity)?.write(&mut self.renderer, |bytes| {
             tight
                 .chunks(rows.row_bytes.max(1))
                 .zip(rows.ranges())
@@ -125,14 +125,14 @@ impl Context {
     }
 
     fn write_bits(
-        &self,
+        &mut self,
         destination: &Destination,
         at: [u32; 2],
         size: [u32; 2],
         is_set: impl Fn(usize, usize) -> bool,
     ) {
         let Placement { start, layout, .. } = destination.placement;
-        destination.room.write(|bytes| {
+        destination.room.write(&mut self.renderer, |bytes| {
             for y in 0..size[1] as usize {
                 let row = &mut bytes[start + (at[1] as usize + y) * layout.row_pitch..];
                 for x in 0..size[0] as usize {
@@ -208,10 +208,16 @@ impl Context {
         let is_masked = client.content == Content::Stencil && client.texel.kind() == texel::Kind::Sint;
         let is_converted = conversion.transfers || conversion.clamps || conversion.sums_luminance || is_masked;
         if !(is_converted || swaps || client.is_bitmap || placement.overlaps || source.stencil.is_some()) {
-            let read = |bytes: &mut [u8]| {
-                self.renderer.read_image(&source.surface, region, &mut bytes[start..], placement.layout)
-            };
-            destination.room.write(read);
+            let (surface, layout) = (&source.surface, placement.layout);
+            match &destination.room {
+                Room::Client(pointer, _) if pointer.is_null() => {}
+                Room::Client(pointer, len) => {
+                    self.renderer.read_image(surface, region, &mut pointer.bytes(*len)[start..], layout)
+                }
+                Room::Buffer(memory, range) => {
+                    self.renderer.read_image_to_buffer(surface, region, (memory, range.start + start), layout)
+                }
+            }
             return Ok(());
         }
 
@@ -224,7 +230,7 @@ impl Context {
             });
             return Ok(());
         }
-        destination.room.write(|bytes| {
+        destination.room.write(&mut self.renderer, |bytes| {
             for (row, offset) in pixels.rows().zip(row_offsets(placement.layout, region.size)) {
                 let target = &mut bytes[start + offset..][..width as usize * client.texel.size()];
                 texel::convert(pixels.layout.format, row, client.texel, target);

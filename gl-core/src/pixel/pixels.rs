@@ -1,17 +1,21 @@
 //! A box of pixels in the program's memory, in a buffer, or in a temporary copy.
 
-use std::ops::{Deref, Range};
+use std::ops::Deref;
 use std::sync::Arc;
 
-use rasterizer::PixelLayout;
-use texel::{Format, Memory, OutOfMemory};
+use rasterizer::{PixelLayout, Renderer};
+use texel::{Format, Memory, OutOfMemory, Region, Surface};
 
 /// Bytes that must not be kept past the command that got them.
 #[derive(Debug)]
 pub(crate) enum Bytes {
     Client(&'static [u8]),
-    Stored(Arc<Memory>, Range<usize>),
+    Own(OwnBytes),
 }
+
+/// Storage that is never shared.
+#[derive(Debug)]
+pub(crate) struct OwnBytes(Arc<Memory>);
 
 impl Deref for Bytes {
     type Target = [u8];
@@ -19,7 +23,8 @@ impl Deref for Bytes {
     fn deref(&self) -> &[u8] {
         match self {
             Self::Client(bytes) => bytes,
-            Self::Stored(memory, range) => &memory.bytes()[range.clone()],
+            // SAFETY: nothing else can reach the storage, and it is written only before it is wrapped.
+            Self::Own(OwnBytes(memory)) => unsafe { memory.slice(0..memory.len()) },
         }
     }
 }
@@ -27,9 +32,13 @@ impl Deref for Bytes {
 impl Bytes {
     /// `len` bytes that start as zero, aligned for any type. Unlike a `Vec`, it does not abort if they are too many.
     pub fn build(len: usize, fill: impl FnOnce(&mut [u8])) -> Result<Self, OutOfMemory> {
-        let memory = Memory::new(len)?;
-        memory.write(0..len, fill);
-        Ok(Self::Stored(memory, 0..len))
+        let mut memory = Memory::new(len)?;
+        fill(Memory::unshared(&mut memory).expect("it is new"));
+        Ok(Self::Own(OwnBytes(memory)))
+    }
+
+    pub fn copy_of(bytes: &[u8]) -> Result<Self, OutOfMemory> {
+        Self::build(bytes.len(), |copy| copy.copy_from_slice(bytes))
     }
 
     /// `count` copies of `pattern`.
@@ -46,9 +55,16 @@ impl Bytes {
     }
 }
 
+/// The bytes of an upload. A job takes them straight from a buffer, so that the caller need not wait for that.
 #[derive(Debug)]
-pub(crate) struct Pixels {
-    pub(super) bytes: Bytes,
+pub(crate) enum UploadBytes {
+    Ready(Bytes),
+    InBuffer(Arc<Memory>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Pixels<B = Bytes> {
+    pub(super) bytes: B,
     /// Where the first pixel is.
     pub(super) start: usize,
     pub layout: PixelLayout,
@@ -100,7 +116,29 @@ impl Pixels {
             bytes.chunks_mut(layout.row_pitch.max(1)).zip(self.rows()).for_each(|(target, source)| map(source, target));
         })
     }
+}
 
+impl Pixels<UploadBytes> {
+    pub fn write_to(
+        &self,
+        renderer: &mut Renderer,
+        target: &Surface,
+        region: Region,
+        mask: [bool; 4],
+    ) -> Result<(), OutOfMemory> {
+        match &self.bytes {
+            UploadBytes::Ready(bytes) => {
+                renderer.write_image(target, region, &bytes[self.start..], self.layout, mask)?
+            }
+            UploadBytes::InBuffer(buffer) => {
+                renderer.write_image_from_buffer(target, region, (buffer, self.start), self.layout, mask)
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<B> Pixels<B> {
     /// Keeps a box that lies inside and is not empty.
     pub fn crop(&mut self, origin: [u32; 3], size: [u32; 3]) {
         self.start += offset_of(self.layout, origin);

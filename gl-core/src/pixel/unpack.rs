@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rasterizer::PixelLayout;
 use texel::compressed::Codec;
-use texel::{Access, Format, Kind, Memory};
+use texel::{Format, Kind, Memory};
 
-use super::{Bytes, ClientFormat, Content, PixelStore, Pixels};
+use super::{Bytes, ClientFormat, Content, PixelStore, Pixels, UploadBytes};
 use crate::abi::In;
 use crate::buffer::BufferHandle;
 use crate::gl;
@@ -40,8 +41,7 @@ impl Context {
     fn unpack_elements(&mut self, pointer: In<u8>, len: usize, element: usize) -> GlResult<Bytes> {
         let Some(buffer) = &self.buffers.pixel_unpack else { return Ok(Bytes::Client(pointer.bytes(len))) };
         let (memory, range) = buffer_range(buffer, pointer.address(), len, element)?;
-        self.renderer.acquire(&memory, Access::Read);
-        Ok(Bytes::Stored(memory, range))
+        Ok(self.renderer.read_buffer(&memory, range, Bytes::copy_of)?)
     }
 
     /// Runs `command` with these settings and no unpack buffer, as a display list replays it.
@@ -92,6 +92,41 @@ impl Context {
         self.unpack_raw(&client, [width, height, 1], 2, pointer)
     }
 
+    fn converts_plainly(&self, client: &ClientFormat) -> bool {
+        // A plain conversion would clamp stencil indices where they must be masked, and leave float depths unclamped.
+        let [depth, stencil, ..] = client.texel.channels;
+        let is_plain =
+            client.content.is_color() || (depth.kind == Kind::Unorm && stencil.bits <= 8 && stencil.kind != Kind::Sint);
+        is_plain && !self.transfer.affects(client.content)
+    }
+
+    /// As `unpack`, but pixels that need no more than a conversion are left in their buffer.
+    pub(crate) fn unpack_upload(
+        &mut self,
+        client: &ClientFormat,
+        size: [u32; 3],
+        dimensions: usize,
+        pointer: In<u8>,
+    ) -> GlResult<Option<Pixels<UploadBytes>>> {
+        if let Some(buffer) = &self.buffers.pixel_unpack {
+            let placement = self.unpack.place(client, size, dimensions)?;
+            let (memory, range) = buffer_range(buffer, pointer.address(), placement.end, client.element)?;
+            if self.converts_plainly(client) && !(client.is_bitmap || self.unpack.swaps(client) || placement.overlaps) {
+                let (start, layout) =
+                    (range.start + placement.start, PixelLayout { format: client.spread(), ..placement.layout });
+                return Ok((!range.is_empty()).then_some(Pixels {
+                    bytes: UploadBytes::InBuffer(memory),
+                    start,
+                    layout,
+                    size,
+                }));
+            }
+        }
+        let ready =
+            |Pixels { bytes, start, layout, size }| Pixels { bytes: UploadBytes::Ready(bytes), start, layout, size };
+        Ok(self.unpack(client, size, dimensions, pointer)?.map(ready))
+    }
+
     /// The pixels after the transfer operations, ready to be written to an image. `None` if there are none.
     pub(crate) fn unpack(
         &mut self,
@@ -101,11 +136,7 @@ impl Context {
         pointer: In<u8>,
     ) -> GlResult<Option<Pixels>> {
         let Some(pixels) = self.unpack_raw(client, size, dimensions, pointer)? else { return Ok(None) };
-        // A plain conversion would clamp stencil indices where they must be masked, and leave float depths unclamped.
-        let [depth, stencil, ..] = client.texel.channels;
-        let is_plain =
-            client.content.is_color() || (depth.kind == Kind::Unorm && stencil.bits <= 8 && stencil.kind != Kind::Sint);
-        if is_plain && !self.transfer.affects(client.content) {
+        if self.converts_plainly(client) {
             return Ok(Some(pixels));
         }
         let from = pixels.layout.format;

@@ -4,4 +4,4 @@ mod objects;
 mod results;
 mod sync;
 
-pub(crate) use objects::{State, StreamCounts, now};
+pub(crate) use objects::{State, now};

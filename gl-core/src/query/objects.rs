@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use once_cell::sync::Lazy;
-use rasterizer::{Counter, Fence, Statistic};
+use rasterizer::{Condition, Counter, Statistic, StreamCount};
 use smallvec::SmallVec;
 
 use crate::abi::{In, Out};
@@ -30,9 +30,8 @@ gl_enum! {
 
 #[derive(Clone, Debug)]
 pub(super) enum Measure {
-    /// What queued work counts. The fence is made when the result is first asked for, so that ending a query does
-    /// not break up the work.
-    Queued(Arc<Counter>, Option<Fence>),
+    /// What queued work counts, and whether the program has asked for it yet. Ending a query does not break up the work.
+    Queued(Arc<Counter>, bool),
     /// What the calling thread counts.
     Total(u64),
 }
@@ -54,16 +53,15 @@ struct Active {
 pub(crate) struct State {
     pub(super) objects: NameTable<Query>,
     active: Vec<Active>,
-    /// Whether draws pass, during conditional rendering.
-    pub(super) condition: Option<bool>,
+    pub(super) condition: Option<RenderCondition>,
 }
 
-/// The primitives that one draw sent to one vertex stream.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct StreamCounts {
-    pub generated: u64,
-    pub written: u64,
-    pub overflows: bool,
+#[derive(Debug)]
+pub(super) enum RenderCondition {
+    /// Whether draws pass.
+    Known(bool),
+    /// Draws take it along, and the queue decides.
+    Pending(Condition),
 }
 
 /// `GL_TIMESTAMP`, in nanoseconds.
@@ -127,32 +125,36 @@ impl State {
         self.counters().filter_map(|(target, counter)| Some((target.statistic()?, counter))).collect()
     }
 
-    #[inline]
-    pub fn counts_primitives(&self) -> bool {
-        self.active.iter().any(|active| active.query.target == QueryTarget::Generated)
-    }
-
-    /// Adds to each running total what `amount` gives for its target and stream.
-    fn add(&mut self, amount: impl Fn(QueryTarget, usize) -> u64) {
-        for Active { stream, query, .. } in &mut self.active {
-            if let Measure::Total(total) = &mut query.measure {
-                *total = total.saturating_add(amount(query.target, *stream));
-            }
+    pub fn pending_condition(&self) -> Option<Condition> {
+        match &self.condition {
+            Some(RenderCondition::Pending(condition)) => Some(condition.clone()),
+            _ => None,
         }
     }
 
-    pub fn count_primitives(&mut self, streams: &[StreamCounts]) {
-        self.add(|target, stream| match target {
-            QueryTarget::Generated => streams[stream].generated,
-            QueryTarget::Written => streams[stream].written,
-            QueryTarget::StreamOverflow => streams[stream].overflows.into(),
-            QueryTarget::Overflow => streams.iter().any(|counts| counts.overflows).into(),
-            _ => 0,
-        });
+    pub fn stream_counters(&self) -> Vec<(StreamCount, usize, Arc<Counter>)> {
+        let mut counters = Vec::new();
+        for Active { stream, query, .. } in &self.active {
+            let (kind, streams) = match query.target {
+                QueryTarget::Generated => (StreamCount::PrimitivesGenerated, *stream..stream + 1),
+                QueryTarget::Written => (StreamCount::PrimitivesWritten, *stream..stream + 1),
+                QueryTarget::StreamOverflow => (StreamCount::PrimitivesThatDidNotFit, *stream..stream + 1),
+                QueryTarget::Overflow => (StreamCount::PrimitivesThatDidNotFit, 0..MAX_VERTEX_STREAMS),
+                _ => continue,
+            };
+            if let Measure::Queued(counter, _) = &query.measure {
+                counters.extend(streams.map(|stream| (kind, stream, Arc::clone(counter))));
+            }
+        }
+        counters
     }
 
     pub fn count_compute_invocations(&mut self, invocations: u64) {
-        self.add(|target, _| if target == QueryTarget::ComputeInvocations { invocations } else { 0 });
+        for Active { query, .. } in &mut self.active {
+            if let (QueryTarget::ComputeInvocations, Measure::Total(total)) = (query.target, &mut query.measure) {
+                *total = total.saturating_add(invocations);
+            }
+        }
     }
 
     fn position(&self, target: QueryTarget, stream: usize) -> Option<usize> {
@@ -175,10 +177,11 @@ impl State {
 }
 
 impl Context {
-    /// The time at which all the work so far is done.
-    fn time_after_work(&mut self) -> u64 {
-        self.renderer.flush().wait();
-        now()
+    /// A measure that starts at what `clock` gives once all the work so far is done.
+    fn time_after_work(&mut self, clock: fn() -> u64) -> Measure {
+        let counter = Arc::default();
+        self.renderer.add_time(&counter, clock);
+        Measure::Queued(counter, false)
     }
 
     /// `glGenQueries`.
@@ -213,7 +216,7 @@ impl Context {
 
     /// `glBeginQueryIndexed`.
     pub fn begin_query_indexed(&mut self, target: QueryTarget, index: u32, name: u32) -> GlResult {
-        use QueryTarget::{ComputeInvocations, Generated, Overflow, StreamOverflow, TimeElapsed, Written};
+        use QueryTarget::{ComputeInvocations, TimeElapsed};
         target.check_has_duration()?;
         let (stream, queries) = (target.stream(index)?, &self.queries);
         let has_rival = target.is_occlusion() && queries.active.iter().any(|active| active.query.target.is_occlusion());
@@ -221,9 +224,9 @@ impl Context {
         ensure!(is_free, InvalidOperation, "a query of this kind is active already");
         queries.check_can_start(name, target, self.binds_any_name())?;
         let measure = match target {
-            TimeElapsed => Measure::Total(self.time_after_work()),
-            Generated | Written | Overflow | StreamOverflow | ComputeInvocations => Measure::Total(0),
-            _ => Measure::Queued(Arc::default(), None),
+            TimeElapsed => self.time_after_work(|| now().wrapping_neg()),
+            ComputeInvocations => Measure::Total(0),
+            _ => Measure::Queued(Arc::default(), false),
         };
         let query = Query { target, measure };
         self.queries.objects.insert(name, query.clone());
@@ -243,9 +246,9 @@ impl Context {
         let Some(position) = self.queries.position(target, target.stream(index)?) else {
             bail!(InvalidOperation, "no query of this target is active");
         };
-        let Active { name, mut query, .. } = self.queries.active.swap_remove(position);
-        if let (QueryTarget::TimeElapsed, Measure::Total(start)) = (target, &query.measure) {
-            query.measure = Measure::Total(self.time_after_work() - start);
+        let Active { name, query, .. } = self.queries.active.swap_remove(position);
+        if let (QueryTarget::TimeElapsed, Measure::Queued(counter, _)) = (target, &query.measure) {
+            self.renderer.add_time(counter, now);
         }
         self.queries.objects.insert(name, query);
         self.dirty |= Dirty::PIPELINE;
@@ -256,7 +259,7 @@ impl Context {
     pub fn query_counter(&mut self, name: u32, target: QueryTarget) -> GlResult {
         ensure!(target == QueryTarget::Timestamp, InvalidEnum, "target must be GL_TIMESTAMP");
         self.queries.check_can_start(name, target, false)?;
-        let measure = Measure::Total(self.time_after_work());
+        let measure = self.time_after_work(now);
         self.queries.objects.insert(name, Query { target, measure });
         Ok(())
     }

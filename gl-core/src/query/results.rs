@@ -1,48 +1,83 @@
 //! The results of queries, and rendering that depends on them (GL 4.6 §4.2.1 and §10.9).
 
-use super::objects::{Measure, Query, QueryTarget};
+use rasterizer::Condition;
+
+use super::objects::{Measure, Query, QueryTarget, RenderCondition};
 use crate::abi::{Out, Scalar, Subject};
 use crate::buffer::BufferHandle;
 use crate::gl::{self, GLenum};
-use crate::{Context, GlError, GlResult};
+use crate::{Context, Dirty, GlError, GlResult};
 
-impl Context {
-    #[inline]
-    pub(crate) fn condition_passes(&self) -> bool {
-        self.queries.condition != Some(false)
-    }
+/// What is asked of a query.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Question {
+    Result,
+    ResultIfAvailable,
+    IsAvailable,
+    Target,
+}
 
-    /// The target, and the result unless the work is not done and `waits` is not set.
-    fn query_result(&mut self, name: u32, waits: bool) -> GlResult<(QueryTarget, Option<u64>)> {
-        self.queries.check_idle(name)?;
-        let Some(Query { target, measure }) = self.queries.objects.get_mut(name) else {
-            bail!(InvalidOperation, "{name} is not a query");
-        };
-        let count = match measure {
-            Measure::Total(total) => Some(*total),
-            Measure::Queued(counter, fence) => {
-                // A program that asks twice is polling, and its thread is better spent on the work.
-                let is_polling = fence.is_some();
-                let fence = fence.get_or_insert_with(|| self.renderer.flush());
-                if waits || is_polling {
-                    fence.wait();
-                }
-                fence.is_done().then(|| counter.get())
-            }
-        };
-        Ok((*target, count.map(|count| if target.is_boolean() { count.min(1) } else { count })))
+impl Question {
+    fn parse(name: GLenum) -> GlResult<Self> {
+        Ok(match name {
+            gl::QUERY_RESULT => Self::Result,
+            gl::QUERY_RESULT_NO_WAIT => Self::ResultIfAvailable,
+            gl::QUERY_RESULT_AVAILABLE => Self::IsAvailable,
+            gl::QUERY_TARGET => Self::Target,
+            _ => return Err(GlError::bad_enum("pname", name)),
+        })
     }
 
     /// `None` if nothing is to be written.
-    fn query_value<T: Scalar>(&mut self, query: u32, name: GLenum, waits: bool) -> GlResult<Option<T>> {
-        let (target, result) = self.query_result(query, waits || name == gl::QUERY_RESULT)?;
-        let value = match name {
-            gl::QUERY_RESULT | gl::QUERY_RESULT_NO_WAIT => result,
-            gl::QUERY_RESULT_AVAILABLE => Some(result.is_some().into()),
-            gl::QUERY_TARGET => Some(target as u64),
-            _ => return Err(GlError::bad_enum("pname", name)),
+    fn answer<T: Scalar>(self, target: QueryTarget, count: Option<u64>) -> Option<T> {
+        let value = match self {
+            Self::Result | Self::ResultIfAvailable if target.is_boolean() => count?.min(1),
+            Self::Result | Self::ResultIfAvailable => count?,
+            Self::IsAvailable => count.is_some().into(),
+            Self::Target => target as u64,
         };
-        Ok(value.map(|value| T::from_f64(value as f64)))
+        Some(T::from_f64(value as f64))
+    }
+}
+
+impl Context {
+    /// False only if it is known that draws do not pass.
+    #[inline]
+    pub(crate) fn draws_may_pass(&self) -> bool {
+        !matches!(self.queries.condition, Some(RenderCondition::Known(false)))
+    }
+
+    /// For the commands that cannot take the condition along, and so wait for its query.
+    pub(crate) fn condition_passes(&mut self) -> bool {
+        if let Some(condition) = self.queries.pending_condition() {
+            let passes = condition.is_met_by(self.renderer.wait_for_counter(&condition.counter));
+            self.queries.condition = Some(RenderCondition::Known(passes));
+            self.dirty |= Dirty::PIPELINE;
+        }
+        self.draws_may_pass()
+    }
+
+    fn ended_query(&self, name: u32) -> GlResult<Query> {
+        self.queries.check_idle(name)?;
+        self.queries.objects.get(name).cloned().ok_or_else(|| gl_error!(InvalidOperation, "{name} is not a query"))
+    }
+
+    fn query_value<T: Scalar>(&mut self, query: u32, name: GLenum) -> GlResult<Option<T>> {
+        let (Query { target, measure }, question) = (self.ended_query(query)?, Question::parse(name)?);
+        let count = match measure {
+            _ if question == Question::Target => None,
+            Measure::Total(total) => Some(total),
+            // A program that asks twice is polling, and its thread is better spent on the work.
+            Measure::Queued(counter, is_polling) if is_polling || question == Question::Result => {
+                Some(self.renderer.wait_for_counter(&counter))
+            }
+            Measure::Queued(counter, _) => {
+                let count = self.renderer.poll_counter(&counter);
+                self.queries.objects.insert(query, Query { target, measure: Measure::Queued(counter, true) });
+                count
+            }
+        };
+        Ok(question.answer(target, count))
     }
 
     /// The write comes after the query's work in the order of commands, so the result is always available to it.
@@ -54,19 +89,32 @@ impl Context {
         offset: isize,
     ) -> GlResult {
         ensure!(offset >= 0, InvalidValue, "offset ({offset}) is negative");
-        let value = self.query_value::<T>(query, name, true)?.unwrap_or_default();
-        let mut buffer = buffer.lock();
-        let fits = offset as usize + size_of::<T>() <= buffer.memory.len();
-        ensure!(fits, InvalidOperation, "a result at offset {offset} does not fit in the buffer");
+        let (Query { target, measure }, question) = (self.ended_query(query)?, Question::parse(name)?);
+        let (mut buffer, range) = (buffer.lock(), offset as usize..offset as usize + size_of::<T>());
+        ensure!(
+            range.end <= buffer.memory.len(),
+            InvalidOperation,
+            "a result at offset {offset} does not fit in the buffer"
+        );
         buffer.check_unmapped()?;
-        self.write_buffer(&mut buffer, offset as usize, bytemuck::bytes_of(&value))
+        let answer = move |count: u64| question.answer::<T>(target, Some(count)).unwrap_or_default();
+        match measure {
+            Measure::Total(total) => self.write_buffer(&mut buffer, range.start, bytemuck::bytes_of(&answer(total)))?,
+            Measure::Queued(counter, _) => {
+                let encode =
+                    move |count: u64, bytes: &mut [u8]| bytes.copy_from_slice(bytemuck::bytes_of(&answer(count)));
+                self.renderer.store_counter(&counter, &buffer.memory, range, encode);
+                self.dirty |= buffer.readers_of_contents();
+            }
+        }
+        Ok(())
     }
 
     /// `glGetQueryObject{i,ui,i64,ui64}v`.
     pub fn get_query_object<T: Scalar>(&mut self, query: u32, name: GLenum, out: Out<T>) -> GlResult {
         match self.buffers.query.clone() {
             Some(buffer) => self.store_query_value::<T>(query, &buffer, name, out.address() as isize),
-            None => self.query_value(query, name, false).map(|value| out.fill(value)),
+            None => self.query_value(query, name).map(|value| out.fill(value)),
         }
     }
 
@@ -90,7 +138,7 @@ impl Context {
         self.store_query_value::<u64>(query, &self.subject_buffer(buffer)?, name, offset)
     }
 
-    /// `glBeginConditionalRender`. Every mode waits for the result, which the specification allows.
+    /// `glBeginConditionalRender`. Every mode goes by the result, which the specification allows.
     pub fn begin_conditional_render(&mut self, name: u32, mode: GLenum) -> GlResult {
         let is_inverted = match mode {
             gl::QUERY_WAIT..=gl::QUERY_BY_REGION_NO_WAIT => false,
@@ -101,13 +149,26 @@ impl Context {
         let Some(query) = self.queries.objects.get(name) else { bail!(InvalidValue, "{name} is not a query") };
         let is_condition = query.target.is_occlusion() || query.target.is_boolean();
         ensure!(is_condition, InvalidOperation, "query {name} measures neither samples nor overflow");
-        self.queries.condition = Some((self.query_result(name, true)?.1 != Some(0)) != is_inverted);
+        self.queries.condition = Some(match self.ended_query(name)?.measure {
+            Measure::Total(total) => RenderCondition::Known((total != 0) != is_inverted),
+            Measure::Queued(counter, _) => {
+                let (total, condition) = (self.renderer.poll_counter(&counter), Condition { counter, is_inverted });
+                self.dirty |= if total.is_none() { Dirty::PIPELINE } else { Dirty::empty() };
+                total
+                    .map(|total| condition.is_met_by(total))
+                    .map_or(RenderCondition::Pending(condition), RenderCondition::Known)
+            }
+        });
         Ok(())
     }
 
     /// `glEndConditionalRender`.
     pub fn end_conditional_render(&mut self) -> GlResult {
-        ensure!(self.queries.condition.take().is_some(), InvalidOperation, "conditional rendering is not active");
+        match self.queries.condition.take() {
+            None => bail!(InvalidOperation, "conditional rendering is not active"),
+            Some(RenderCondition::Pending(_)) => self.dirty |= Dirty::PIPELINE,
+            Some(RenderCondition::Known(_)) => {}
+        }
         Ok(())
     }
 }

@@ -1,5 +1,8 @@
 //! Sync objects (GL 4.6 §4.1).
 
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
 use rasterizer::Fence;
 
 use crate::abi::Out;
@@ -37,7 +40,7 @@ impl Context {
         Ok(())
     }
 
-    /// `glClientWaitSync`. A caller that waits helps with the work, and so may outstay a short time-out.
+    /// `glClientWaitSync`.
     pub fn client_wait_sync(&mut self, sync: usize, flags: u32, timeout: u64) -> GLenum {
         let check = || {
             ensure!(flags & !gl::SYNC_FLUSH_COMMANDS_BIT == 0, InvalidValue, "flags ({flags:#010x}) has unknown bits");
@@ -45,11 +48,10 @@ impl Context {
         };
         match check() {
             Ok(fence) if fence.is_done() => gl::ALREADY_SIGNALED,
-            Ok(_) if timeout == 0 => gl::TIMEOUT_EXPIRED,
-            Ok(fence) => {
-                fence.wait();
+            Ok(fence) if fence.wait_at_most(Duration::from_nanos(timeout), "glClientWaitSync") => {
                 gl::CONDITION_SATISFIED
             }
+            Ok(_) => gl::TIMEOUT_EXPIRED,
             Err(error) => {
                 self.record_error("glClientWaitSync", error);
                 gl::WAIT_FAILED
@@ -61,9 +63,9 @@ impl Context {
     pub fn wait_sync(&mut self, sync: usize, flags: u32, timeout: u64) -> GlResult {
         let fence = self.fence(sync)?;
         ensure!(flags == 0 && timeout == u64::MAX, InvalidValue, "flags must be zero and timeout GL_TIMEOUT_IGNORED");
-        // This context's own work is in order already.
-        if self.is_sharing() {
-            fence.wait();
+        // The queue orders whatever shares storage. Only objects that alias one memory object are hidden from it.
+        if self.is_sharing() && self.shared.has_imported_memory.load(Ordering::Relaxed) {
+            fence.wait("glWaitSync");
         }
         Ok(())
     }
@@ -76,7 +78,7 @@ impl Context {
             gl::OBJECT_TYPE => gl::SYNC_FENCE,
             gl::SYNC_CONDITION => gl::SYNC_GPU_COMMANDS_COMPLETE,
             gl::SYNC_FLAGS => 0,
-            gl::SYNC_STATUS if fence.is_done() => gl::SIGNALED,
+            gl::SYNC_STATUS if fence.wait_at_most(Duration::ZERO, "glGetSynciv") => gl::SIGNALED,
             gl::SYNC_STATUS => gl::UNSIGNALED,
             _ => return Err(GlError::bad_enum("pname", name)),
         };

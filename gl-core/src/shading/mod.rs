@@ -4,6 +4,7 @@
 //! them is applied to their IR, and the linked result is cached by everything that went into it.
 
 mod adapt;
+mod cache;
 mod code;
 mod constants;
 mod fixed;
@@ -17,10 +18,11 @@ use std::sync::Arc;
 use rasterizer::ComputeProgram;
 use shader_ir::{Space, Stage};
 
+pub(crate) use self::cache::VariantCache;
 pub(crate) use self::pixels::PixelSource;
 pub(crate) use self::sources::{ImageUse, StageCode, StageLists, StorageBinding};
 pub(crate) use self::variant::{BYTES_FOR_VALUE, Purpose, traced};
-use self::variant::{Cache, DRAWING_STAGES, Key, Variant};
+use self::variant::{DRAWING_STAGES, Key, Variant};
 use crate::gl::{self, GLenum};
 use crate::legacy::immediate::Variation;
 use crate::texture::TextureUse;
@@ -47,8 +49,9 @@ pub(crate) struct State {
     /// The view that a multiview draw is at.
     view: u32,
     purpose: Purpose,
+    /// That of the last draw.
+    validated_purpose: Purpose,
     active: Option<Arc<Variant>>,
-    cache: Cache,
 }
 
 impl Context {
@@ -108,9 +111,12 @@ impl Context {
         if self.shading.active.as_ref().is_some_and(|active| active.key == key) {
             return Ok(());
         }
-        let variant = match self.shading.cache.get(&key) {
+        let variant = match self.shared.variants.get(&key) {
             Some(variant) => variant,
-            None => Variant::link(self, key).map(|variant| self.shading.cache.insert(variant))?,
+            None => {
+                let sources = DRAWING_STAGES.iter().filter_map(|&stage| self.stage_code(stage));
+                self.shared.variants.insert(Variant::link(self, key)?, sources.map(|code| &code.dependents))
+            }
         };
         self.renderer.set_program(Arc::clone(&variant.program));
         if std::mem::replace(&mut self.shading.attributes, variant.program.attributes()) != self.shading.attributes {
@@ -179,7 +185,19 @@ impl Context {
     /// Says what the coming draws are for. It must be set back to [`Purpose::Draw`] afterwards.
     pub(crate) fn set_purpose(&mut self, purpose: Purpose) {
         self.shading.purpose = purpose;
-        self.dirty |= Dirty::FIXED_FUNCTION;
+    }
+
+    /// Marks what differs from the last draw's purpose. A row of bitmaps, for one, is validated only once.
+    #[inline]
+    pub(crate) fn notice_purpose(&mut self) {
+        if self.shading.validated_purpose != self.shading.purpose {
+            self.shading.validated_purpose = self.shading.purpose;
+            self.dirty |= Dirty::FIXED_FUNCTION | Dirty::PIPELINE | Dirty::TEXTURES;
+        }
+    }
+
+    pub(crate) fn draws_pixels(&self) -> bool {
+        matches!(self.shading.purpose, Purpose::Pixels(_))
     }
 
     pub(crate) fn has_fixed_vertex_stage(&self) -> bool {

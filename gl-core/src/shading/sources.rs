@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use glsl_frontend::LegacyRules;
 use shader_ir::{Shader, Slot, Stage, StateVector};
 
+use super::cache::Dependents;
 use crate::texture::{TextureTarget, TextureUse};
 use crate::{Context, GlResult};
 
@@ -14,6 +15,7 @@ use crate::{Context, GlResult};
 pub(crate) struct StageCode {
     /// No other code has had it, and it is not zero.
     pub(super) identity: u64,
+    pub(super) dependents: Dependents,
     pub shader: Shader,
     /// What it reads from `Space::STATE_BANK`, in order.
     pub state: Vec<StateVector>,
@@ -26,7 +28,14 @@ impl StageCode {
     pub fn new(shader: Shader, state: Vec<StateVector>) -> Self {
         static NEXT_IDENTITY: AtomicU64 = AtomicU64::new(1);
         let identity = NEXT_IDENTITY.fetch_add(1, Ordering::Relaxed);
-        Self { identity, shader, state, kept: Vec::new(), legacy: LegacyRules::default() }
+        Self {
+            identity,
+            dependents: Dependents::default(),
+            shader,
+            state,
+            kept: Vec::new(),
+            legacy: LegacyRules::default(),
+        }
     }
 }
 

@@ -1,9 +1,8 @@
-//! Linked shaders, and the cache of them.
+//! Linked shaders, and all that decides their code.
 
 use std::sync::Arc;
 
 use rasterizer::Program;
-use rustc_hash::FxHashMap;
 use shader_ir::{Shader, Slot, Stage, StateVector};
 
 use super::StageLists;
@@ -128,6 +127,9 @@ impl Key {
 
 /// About twice the most that it takes to compile one value of IR for the interpreter.
 pub(crate) const BYTES_FOR_VALUE: usize = 1280;
+/// What a linked variant keeps, for each value and beside them.
+const KEPT_BYTES_FOR_VALUE: usize = 200;
+const LEAST_KEPT_BYTES: usize = 4 << 10;
 
 pub(super) struct Variant {
     pub key: Key,
@@ -136,6 +138,8 @@ pub(super) struct Variant {
     pub state: Vec<(Stage, Vec<StateVector>)>,
     /// Whether a program reads a material, which may follow the current colour.
     pub reads_materials: bool,
+    /// About what it keeps in memory.
+    pub bytes: usize,
 }
 
 impl Variant {
@@ -164,11 +168,12 @@ impl Variant {
             Some(code) if key.purpose == Purpose::Draw => code.kept.clone(),
             _ => Vec::new(),
         };
+        let bytes = LEAST_KEPT_BYTES + shaders.iter().map(Shader::value_count).sum::<usize>() * KEPT_BYTES_FOR_VALUE;
         let program = Program::link(shaders, &kept);
         if settings::get().log_ir {
             settings::log(format_args!("the shaders of a draw:\n{}", program.listing()));
         }
-        Ok(Self { key, program, state: states, reads_materials })
+        Ok(Self { key, program, state: states, reads_materials, bytes })
     }
 }
 
@@ -183,28 +188,4 @@ fn fragment_texture_count(context: &Context, key: &Key) -> usize {
         None => context.stage_resources(Stage::Fragment, &mut lists),
     }
     lists.textures.len()
-}
-
-/// Two generations: when the young one is full, the variants that have not been used since it began are dropped.
-#[derive(Default)]
-pub(super) struct Cache {
-    young: FxHashMap<Key, Arc<Variant>>,
-    old: FxHashMap<Key, Arc<Variant>>,
-}
-
-impl Cache {
-    const GENERATION: usize = 1024;
-
-    pub fn get(&mut self, key: &Key) -> Option<Arc<Variant>> {
-        self.young.get(key).cloned().or_else(|| self.old.remove(key).map(|variant| self.insert(variant)))
-    }
-
-    pub fn insert(&mut self, variant: impl Into<Arc<Variant>>) -> Arc<Variant> {
-        if self.young.len() >= Self::GENERATION {
-            self.old = std::mem::take(&mut self.young);
-        }
-        let variant: Arc<Variant> = variant.into();
-        self.young.insert(variant.key.clone(), Arc::clone(&variant));
-        variant
-    }
 }

@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use lanes::Shared;
 use parking_lot::Mutex;
 use rasterizer::Renderer;
 use texel::compressed::Codec;
-use texel::{Access, Image, Memory, Region, Surface};
+use texel::{Image, Memory, Region, Surface};
 
 use super::{InternalFormat, without_srgb};
 use crate::GlResult;
@@ -56,7 +57,7 @@ impl Blocks {
         let [width, height, layers] = region.size;
         Ok(Bytes::build(self.codec.image_bytes([width, height]) * layers as usize, |tight| {
             let rows = tight.chunks_mut(self.codec.image_bytes([width, 1]).max(1)).zip(self.rows(region));
-            rows.for_each(|(row, range)| row.copy_from_slice(&self.bytes.bytes()[range]));
+            rows.for_each(|(row, range)| Shared::copy(&self.bytes.bytes()[range], row));
         })?)
     }
 
@@ -65,13 +66,13 @@ impl Blocks {
         for (codec, image) in self.decoded.lock().iter() {
             let memory = image.memory();
             // A queued draw must get the texels of the old blocks.
-            if !memory.is_deferred() || memory.is_busy(Access::Write) {
+            if !memory.is_deferred() || renderer.is_in_use(memory) {
                 memory.settle();
                 decode_into(renderer, *codec, image, region, tight)?;
             }
         }
         for (row, range) in tight.chunks(self.codec.image_bytes([region.size[0], 1])).zip(self.rows(region)) {
-            self.bytes.write(range, |kept| kept.copy_from_slice(row));
+            renderer.change_buffer(&self.bytes, range, |kept| kept.copy_from_slice(row));
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use super::object::{Definition, Level};
 use super::{Base, ImageTarget, InternalFormat, Texture, TextureTarget};
 use crate::abi::{In, Subject};
 use crate::gl::GLenum;
-use crate::pixel::{Content, Pixels};
+use crate::pixel::{Content, Pixels, UploadBytes};
 use crate::{Context, Dirty, GlResult};
 
 /// One level of a texture, or one face of that level.
@@ -161,7 +161,13 @@ impl Context {
 
     pub(super) fn define(&mut self, texture: &mut Texture, place: Place, definition: Definition) -> GlResult<Level> {
         texture.check_mutable()?;
-        texture.install(place.level, place.face.unwrap_or(0), texture.allocate(place.level, definition)?);
+        let mut storage = texture.allocate(place.level, definition)?;
+        // Another image spares an upload the wait for draws that still read the old one. A cube's faces share theirs.
+        let is_own = texture.target != TextureTarget::Cube && storage.blocks.is_none();
+        if is_own && self.renderer.is_worth_replacing(storage.surface.image.memory()) {
+            storage.surface.image = storage.surface.image.successor()?;
+        }
+        texture.install(place.level, place.face.unwrap_or(0), storage);
         self.dirty |= Dirty::TEXTURES | Dirty::FRAMEBUFFER;
         texture.images_at(place)
     }
@@ -172,7 +178,7 @@ impl Context {
         kind: TextureTarget,
         level: &Level,
         interior: Interior,
-        mut pixels: Pixels,
+        mut pixels: Pixels<UploadBytes>,
         content: Content,
     ) -> GlResult {
         pixels.crop(interior.skipped, interior.region.size);
@@ -181,7 +187,7 @@ impl Context {
         }
         let mask = if level.definition.format.base == Base::DepthStencil { content.write_mask() } else { [true; 4] };
         let region = kind.image_region(interior.region);
-        self.renderer.write_image(&level.raw_surface(), region, pixels.bytes(), pixels.layout, mask)?;
+        pixels.write_to(&mut self.renderer, &level.raw_surface(), region, mask)?;
         self.recompress(level, region)
     }
 
@@ -208,7 +214,7 @@ impl Context {
         else {
             return Ok(());
         };
-        let pixels = self.unpack(&client, size, N, pointer)?;
+        let pixels = self.unpack_upload(&client, size, N, pointer)?;
 
         let mut texture = handle.lock();
         let level = self.define(&mut texture, place, definition)?;
@@ -238,7 +244,9 @@ impl Context {
         check_content(level.definition.format, client.content)?;
         self.check_es_pixels(level.definition.format, format, ty)?;
 
-        let Some((pixels, interior)) = self.unpack(&client, size, N, pointer)?.zip(interior) else { return Ok(()) };
+        let Some((pixels, interior)) = self.unpack_upload(&client, size, N, pointer)?.zip(interior) else {
+            return Ok(());
+        };
         self.store_pixels(target.texture, &level, interior, pixels, client.content)?;
         self.follow_base_level(&mut texture, place)
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use texel::{Access, Image, Memory, Region, Surface};
+use texel::{Image, Memory, Region, Surface};
 
 use super::blocks::Blocks;
 use super::image::Place;
@@ -169,11 +169,10 @@ impl Texture {
 
     /// Storage for a face, which `install` then puts in place. Its contents are unspecified.
     pub(super) fn allocate(&self, level: usize, definition: Definition) -> GlResult<Level> {
-        // A fresh image spares an upload the wait for draws that still read the old one.
+        // New blocks are decoded only once they are read, while those that replace decoded ones must be at once.
         let is_usable = |old: &&Level| {
             old.definition == definition
-                && (self.target == TextureTarget::Cube
-                    || !(self.has_siblings || old.surface.image.memory().is_busy(Access::Write)))
+                && (self.target == TextureTarget::Cube || !(self.has_siblings || old.blocks.is_some()))
         };
         if let Some(old) = (0..self.target.faces()).filter_map(|face| self.level(level, face)).find(is_usable) {
             return Ok(old.clone());

@@ -6,6 +6,8 @@ use std::sync::OnceLock;
 use lanes::kernel;
 use smallvec::SmallVec;
 
+use lanes::Shared;
+
 use crate::pipeline::Pipeline;
 use crate::recording::Piece;
 use crate::{Draw, IndexType, Topology, Vertices};
@@ -99,7 +101,7 @@ impl Topology {
 /// A draw's indices, before the base vertex is added.
 #[derive(Clone, Copy)]
 struct Indices<'a> {
-    bytes: &'a [u8],
+    bytes: &'a [Shared<u8>],
     ty: IndexType,
 }
 
@@ -108,9 +110,9 @@ impl Indices<'_> {
     fn get(self, position: u32) -> u32 {
         let bytes = &self.bytes[position as usize * self.ty.size()..];
         match self.ty {
-            IndexType::U8 => bytes[0].into(),
-            IndexType::U16 => u16::from_ne_bytes([bytes[0], bytes[1]]).into(),
-            IndexType::U32 => u32::from_ne_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]),
+            IndexType::U8 => bytes[0].get().into(),
+            IndexType::U16 => Shared::read::<u16>(bytes).into(),
+            IndexType::U32 => Shared::read(bytes),
         }
     }
 
@@ -134,8 +136,8 @@ impl Indices<'_> {
 
     /// It has no early exit, so that the compiler makes vectors of it.
     fn contains(self, positions: Range<u32>, index: u32) -> bool {
-        fn among<const N: usize>(bytes: &[u8], index: [u8; N]) -> bool {
-            bytes.as_chunks::<N>().0.iter().fold(false, |found, other| found | (*other == index))
+        fn among<const N: usize>(bytes: &[Shared<u8>], index: [u8; N]) -> bool {
+            Shared::cast::<[u8; N]>(bytes).iter().fold(false, |found, other| found | (other.get() == index))
         }
         let bytes = &self.bytes[positions.start as usize * self.ty.size()..positions.end as usize * self.ty.size()];
         match self.ty {
@@ -147,14 +149,19 @@ impl Indices<'_> {
 
     /// Replaces positions with the indices there. With `is_run`, they count up by one.
     fn look_up(self, positions: &mut [u32], is_run: bool) {
-        fn with<const N: usize>(bytes: &[u8], positions: &mut [u32], is_run: bool, index: impl Fn([u8; N]) -> u32) {
-            let indices = bytes.as_chunks::<N>().0;
+        fn with<const N: usize>(
+            bytes: &[Shared<u8>],
+            positions: &mut [u32],
+            is_run: bool,
+            index: impl Fn([u8; N]) -> u32,
+        ) {
+            let indices = Shared::cast::<[u8; N]>(bytes);
             match positions.first() {
                 Some(&first) if is_run => positions
                     .iter_mut()
                     .zip(&indices[first as usize..])
-                    .for_each(|(target, &bytes)| *target = index(bytes)),
-                _ => positions.iter_mut().for_each(|position| *position = index(indices[*position as usize])),
+                    .for_each(|(target, bytes)| *target = index(bytes.get())),
+                _ => positions.iter_mut().for_each(|position| *position = index(indices[*position as usize].get())),
             }
         }
         match self.ty {

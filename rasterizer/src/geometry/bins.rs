@@ -1,7 +1,7 @@
-//! Sorts a batch's triangles by the tiles that they may touch, keeping their order.
+//! Sorts a batch's triangles by the tiles and layers that they may touch, keeping their order.
 
-use super::Primitive;
-use crate::tile::TILE;
+use super::{Primitive, Run};
+use crate::tile::{TILE, TileRange};
 
 /// Triangles in a row that touch the same tiles, as those of a mesh mostly do.
 #[derive(Clone, Copy)]
@@ -19,6 +19,11 @@ pub struct Bins {
     /// Where each tile's entries start, and where the last one's end.
     starts: Vec<u32>,
     entries: Vec<u32>,
+    layers: std::ops::Range<u32>,
+    /// If there are several layers, the entries go layer by layer, and these take the place of `starts`: where each
+    /// layer's start, and the bin of each.
+    layer_starts: Vec<u32>,
+    entry_bins: Vec<u32>,
 }
 
 fn find_streaks(primitives: &[Primitive], streaks: &mut Vec<Streak>) {
@@ -34,20 +39,73 @@ fn find_streaks(primitives: &[Primitive], streaks: &mut Vec<Streak>) {
     streaks.truncate(len);
 }
 
+/// Turns counts into running totals, and gives the last.
+fn accumulate(counts: &mut [u32]) -> u32 {
+    counts.iter_mut().fold(0, |total, count| {
+        *count += total;
+        *count
+    })
+}
+
 impl Bins {
     /// The numbers of the triangles in a tile.
     #[inline]
-    pub fn get(&self, tile: [usize; 2]) -> &[u32] {
+    pub fn get(&self, tile: [usize; 2], layer: u32) -> &[u32] {
         let [x, y] = [0, 1].map(|axis| tile[axis].wrapping_sub(self.min[axis]));
         if x >= self.size[0] || y >= self.size[1] {
             return &[];
         }
         let bin = y * self.size[0] + x;
-        &self.entries[self.starts[bin] as usize..self.starts[bin + 1] as usize]
+        let at = layer.wrapping_sub(self.layers.start) as usize;
+        let Some(&[start, end, ..]) = self.layer_starts.get(at..) else {
+            return &self.entries[self.starts[bin] as usize..self.starts[bin + 1] as usize];
+        };
+        let bins = &self.entry_bins[start as usize..end as usize];
+        let first = bins.partition_point(|&other| other < bin as u32);
+        &self.entries[start as usize + first..][..bins[first..].partition_point(|&other| other == bin as u32)]
+    }
+
+    pub fn reach(&self) -> TileRange {
+        let ([left, bottom], [columns, rows]) = (self.min.map(|edge| edge as u32), self.size.map(|side| side as u32));
+        TileRange { min: [left, bottom, self.layers.start], max: [left + columns, bottom + rows, self.layers.end] }
+    }
+
+    fn lists(&self) -> impl Iterator<Item = &Vec<u32>> {
+        [&self.starts, &self.entries, &self.layer_starts, &self.entry_bins].into_iter()
+    }
+
+    pub fn capacity(&self) -> usize {
+        self.lists().map(Vec::capacity).sum::<usize>() * size_of::<u32>()
+    }
+
+    /// Comes after `fill`. Runs in no layer of the framebuffer must have been left out. The lists are working memory.
+    pub fn sort_by_layer(&mut self, runs: &[Run], [layers, unsorted]: &mut [Vec<u32>; 2]) {
+        let (first, last) = runs.iter().fold((u32::MAX, 0), |(min, max), run| (min.min(run.layer), max.max(run.layer)));
+        self.layers = first..last + 1;
+        self.layer_starts.clear();
+        self.entry_bins.clear();
+        if first >= last {
+            return;
+        }
+        layers.clear();
+        runs.iter().for_each(|run| layers.resize(run.end as usize, run.layer - first));
+        // A counting sort, as in `fill`, which keeps the order of the bins and that within each.
+        self.layer_starts.resize(self.layers.len() + 2, 0);
+        self.entries.iter().for_each(|&number| self.layer_starts[layers[number as usize] as usize + 2] += 1);
+        accumulate(&mut self.layer_starts);
+        unsorted.clone_from(&self.entries);
+        self.entry_bins.resize(unsorted.len(), 0);
+        for (range, bin) in self.starts[..=self.size[0] * self.size[1]].windows(2).zip(0..) {
+            for &number in &unsorted[range[0] as usize..range[1] as usize] {
+                let next = &mut self.layer_starts[layers[number as usize] as usize + 1];
+                (self.entries[*next as usize], self.entry_bins[*next as usize]) = (number, bin);
+                *next += 1;
+            }
+        }
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.starts[..]) + size_of_val(&self.entries[..])
+        self.lists().map(Vec::len).sum::<usize>() * size_of::<u32>()
     }
 
     /// Calls `visit` for each bin of each streak, with the numbers of its triangles.
@@ -80,11 +138,7 @@ impl Bins {
         self.starts.clear();
         self.starts.resize(self.size[0] * self.size[1] + 2, 0);
         self.for_each_bin(streaks, |bins, bin, numbers| bins.starts[bin + 2] += numbers.end - numbers.start);
-        let mut total = 0;
-        for start in &mut self.starts {
-            total += *start;
-            *start = total;
-        }
+        let total = accumulate(&mut self.starts);
         self.entries.resize(total as usize, 0);
         self.for_each_bin(streaks, |bins, bin, numbers| {
             let first = bins.starts[bin + 1] as usize;

@@ -1,4 +1,4 @@
-//! Hands the outputs of each primitive's vertices back to the caller, before clipping.
+//! Keeps the outputs of each primitive's vertices for transform feedback, before clipping.
 
 use super::Words;
 use super::flow::Primitives;
@@ -26,9 +26,11 @@ impl Captured {
     ) {
         self.corners = primitives.size;
         self.primitives[stream] += primitives.len();
-        for &vertex in primitives.corners.iter().filter(|_| !kept.is_empty()) {
+        let (start, words) = (self.words[stream].len(), &mut self.words[stream]);
+        words.resize(start + primitives.corners.len() * kept.len(), 0);
+        for (target, &vertex) in words[start..].chunks_exact_mut(kept.len().max(1)).zip(primitives.corners) {
             let outputs = varyings[shaded.row(vertex) as usize..].as_flattened();
-            self.words[stream].extend(kept.iter().map(|&word| outputs[word]));
+            target.iter_mut().zip(kept).for_each(|(target, &word)| *target = outputs[word]);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Reads vertex attributes into a shader's registers.
 
-use lanes::{Column, I32, Isa, LANES, Lanes, Mask, Registers, each, kernel};
+use lanes::{Column, I32, Isa, LANES, Lanes, Mask, Registers, Shared, each, kernel};
 use texel::codec::gather_pixels_to_end;
 use texel::{Format, Kind};
 
@@ -28,7 +28,7 @@ fn readable(len: usize, offset: i64, stride: u32, size: usize) -> Option<(u32, u
 
 #[inline(always)]
 fn read_doubles<S: Isa>(
-    bytes: &[u8],
+    bytes: &[Shared<u8>],
     is_padded: bool,
     offsets: I32<S>,
     inside: Mask<S>,

@@ -102,6 +102,9 @@ pub fn run(
     let Scratch { shaded, assembly, part, vertices, elements, tessellation, emission, bound, bound_for } = scratch;
     let (piece, pipeline, program) = (&pieces[0], snapshot.pipeline, &*snapshot.pipeline.program);
     for stage in &program.stages {
+        if !pipeline.has_registers(machine, &stage.code) {
+            return;
+        }
         let (at, place) = (stage.stage as usize, snapshot.places.stages[stage.stage as usize]);
         if bound_for[at].replace(place) != Some(place) {
             stage.code.bind_in(&mut bound[at], &snapshot.bindings(stage.stage));

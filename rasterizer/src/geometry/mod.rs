@@ -38,17 +38,18 @@ pub use self::trace::{Traced, TracedVertex, trace};
 use crate::Statistic;
 use crate::pipeline::Pipeline;
 use crate::recording::{Draws, ShadingKey, Shadings};
+use crate::tile::TileRange;
 
 /// Four words of a vertex's varyings.
 pub type Words = [u32; 4];
 
-/// How many finished batches keep their memory for later ones. Fresh pages cost more than filling them does.
-const SPARE_OUTPUTS: usize = 256;
-
-static SPARE: Mutex<Vec<Output>> = Mutex::new(Vec::new());
-
+/// Finished batches keep this much of their memory for later ones. Fresh pages cost more than filling them does.
+const MOST_SPARE_BYTES: usize = 48 << 20;
 /// A batch that grew past this does not keep its memory.
-const MOST_SPARE_BYTES: usize = 4 << 20;
+const MOST_BYTES_IN_SPARE: usize = 4 << 20;
+
+/// With their capacity in bytes. It is only ever tried, so that no thread waits for it, a fork's child least of all.
+static SPARE: Mutex<(Vec<Output>, usize)> = Mutex::new((Vec::new(), 0));
 
 /// Triangles in a row that are drawn alike.
 pub struct Run {
@@ -68,36 +69,52 @@ pub struct Output {
 }
 
 impl Output {
+    pub fn reach(&self) -> TileRange {
+        self.bins.reach()
+    }
+
+    /// For a tile within its reach, here and below.
     #[inline]
-    pub fn touches(&self, tile: [usize; 2]) -> bool {
-        !self.bins.get(tile).is_empty()
+    pub fn touches(&self, tile: [usize; 2], layer: u32) -> bool {
+        !self.bins.get(tile, layer).is_empty()
     }
 
     /// The numbers of the triangles that may touch a tile, in order and run by run.
     pub fn in_tile(&self, tile: [usize; 2], layer: u32) -> impl Iterator<Item = (&Run, &[u32])> {
-        let (mut numbers, mut runs) = (self.bins.get(tile), &self.runs[..]);
-        let all = std::iter::from_fn(move || {
+        let (mut numbers, mut runs) = (self.bins.get(tile, layer), &self.runs[..]);
+        std::iter::from_fn(move || {
             let first = *numbers.first()?;
             runs = &runs[runs.partition_point(|run| run.end <= first)..];
             let len =
                 if runs.len() == 1 { numbers.len() } else { numbers.partition_point(|&number| number < runs[0].end) };
             Some((&runs[0], numbers.split_off(..len)?))
-        });
-        all.filter(move |(run, _)| run.layer == layer)
+        })
     }
 
     pub fn bytes(&self) -> usize {
         size_of_val(&self.primitives[..]) + size_of_val(&self.varyings[..]) + self.bins.bytes()
     }
 
+    fn capacity(&self) -> usize {
+        let lists = self.primitives.capacity() * size_of::<Primitive>() + self.varyings.capacity() * size_of::<Words>();
+        size_of::<Self>() + lists + self.runs.capacity() * size_of::<Run>() + self.bins.capacity()
+    }
+
+    fn recycled() -> Self {
+        let Some(mut spare) = SPARE.try_lock() else { return Self::default() };
+        spare.0.pop().inspect(|output| spare.1 -= output.capacity()).unwrap_or_default()
+    }
+
     pub fn recycle(mut self) {
-        let is_small = self.bytes() <= MOST_SPARE_BYTES;
         self.primitives.clear();
         self.varyings.clear();
         self.runs.clear();
-        let mut spare = SPARE.lock();
-        if spare.len() < SPARE_OUTPUTS && is_small {
-            spare.push(self);
+        let bytes = self.capacity();
+        if let Some(mut spare) = SPARE.try_lock()
+            && bytes <= MOST_BYTES_IN_SPARE.min(MOST_SPARE_BYTES - spare.1)
+        {
+            spare.1 += bytes;
+            spare.0.push(self);
         }
     }
 }
@@ -108,6 +125,7 @@ pub struct Scratch {
     router: Router,
     shapes: Vec<Shape>,
     streaks: Vec<Streak>,
+    layers: [Vec<u32>; 2],
 }
 
 pub fn run(
@@ -117,11 +135,12 @@ pub fn run(
     machine: &mut Machine,
     mut captured: Option<&mut Captured>,
 ) -> Output {
-    let mut output = SPARE.lock().pop().unwrap_or_default();
-    let (Scratch { flow, router, shapes, streaks }, Output { primitives: triangles, varyings, runs, bins }) =
+    let mut output = Output::recycled();
+    let (Scratch { flow, router, shapes, streaks, layers }, Output { primitives: triangles, varyings, runs, bins }) =
         (scratch, &mut output);
     flow.begin_batch();
-    for (snapshot, pieces) in draws.runs(shadings).filter(|(snapshot, _)| snapshot.pipeline.has_memory()) {
+    let is_drawn = |pipeline: &Pipeline| pipeline.meets_condition() && pipeline.has_memory();
+    for (snapshot, pieces) in draws.runs(shadings).filter(|(snapshot, _)| is_drawn(snapshot.pipeline)) {
         let (pipeline, shading) = (snapshot.pipeline, snapshot.places.shading);
         flow::run(&snapshot, pieces, flow, machine, varyings, &mut |stream, primitives, shaded, varyings| {
             if let Some(captured) = &mut captured {
@@ -151,6 +170,7 @@ pub fn run(
         });
     }
     bins.fill(triangles, streaks);
+    bins.sort_by_layer(runs, layers);
     output
 }
 

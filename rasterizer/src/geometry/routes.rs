@@ -35,10 +35,10 @@ impl Router {
         let routes = primitives.corners.chunks_exact(primitives.size).map(|corners| {
             let [layer, viewport] = shaded.layer_and_viewport(corners[provoking]);
             let viewport = if viewport < MAX_VIEWPORTS as u32 { viewport as u8 } else { 0 };
-            Route { layer: if pipeline.is_layered { layer } else { 0 }, viewport }
+            Route { layer: if pipeline.layers > 1 { layer } else { 0 }, viewport }
         });
         self.order.clear();
-        self.order.extend(routes.zip(0..));
+        self.order.extend(routes.zip(0..).filter(|(route, _)| route.layer < pipeline.layers));
         self.order.sort_by_key(|(route, _)| route.layer);
         for run in self.order.chunk_by(|a, b| a.0 == b.0) {
             self.corners.clear();

@@ -1,6 +1,6 @@
 //! Culls triangles and works out their planes, sixteen at a time.
 
-use lanes::{F32, I32, Isa, LANES, Mask, each, kernel, set_bits};
+use lanes::{F32, I32, Isa, LANES, Mask, Shared, each, kernel, set_bits};
 
 use super::Words;
 use super::project::{SUBPIXELS, Shaded};
@@ -101,7 +101,7 @@ type Corners<S> = [[I32<S>; 4]; 3];
 
 #[inline(always)]
 fn load_corners<S: Isa>(shaded: &Shaded, vertices: &[I32<S>]) -> Corners<S> {
-    each!(corner in 3 => I32::gather_fours(bytemuck::cast_slice(&shaded.window), vertices[corner] << 4))
+    each!(corner in 3 => I32::gather_fours(Shared::bytes_of(&shaded.window), vertices[corner] << 4))
 }
 
 /// The steps from the first corner to the others, and twice the signed area. Its sign is exact.
@@ -218,7 +218,7 @@ fn load_records<S: Isa, const N: usize>(words: &[u32], size: usize, starts: [usi
     };
     let mut fields = [[I32::default(); 4]; N];
     for (field, start) in fields.iter_mut().zip(starts) {
-        *field = I32::gather_fours(bytemuck::cast_slice(&words[start..]), I32::indices() * (size as i32 * 4));
+        *field = I32::gather_fours(Shared::bytes_of(&words[start..]), I32::indices() * (size as i32 * 4));
     }
     (fields, ((1u32 << count) - 1) as u16)
 }

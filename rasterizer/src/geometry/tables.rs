@@ -1,6 +1,6 @@
 //! What one shader leaves for the next.
 
-use lanes::{I32, Isa, Lanes, Mask, kernel};
+use lanes::{I32, Isa, Lanes, Mask, Shared, kernel};
 use shader_ir::Slot;
 use shader_vm::Register;
 
@@ -72,7 +72,7 @@ impl View<'_> {
             & Mask::from_bits(access.active[group]);
         let mut row = access.owners[group].int() * self.size as i32 + vertex;
         if let Some(corners) = self.corners {
-            row = I32::gather_words(corners, row, inside);
+            row = I32::gather_words(Shared::of(corners), row, inside);
         }
         ((index + column as i32) * self.table.rows as i32 + row, inside)
     }
@@ -87,7 +87,7 @@ kernel! {
         let column = view.column(access.first);
         for group in 0..access.active.len() {
             let (positions, inside) = view.locate::<S>(access, column, registers, group);
-            registers[result + group] = I32::gather_words(&view.table.words, positions, inside).into();
+            registers[result + group] = I32::gather_words(Shared::of(&view.table.words), positions, inside).into();
         }
     }
 }

@@ -46,8 +46,7 @@ pub struct Program {
     pub(crate) kept: Vec<usize>,
     /// The same for each input that the fragment shader interpolates at places of its own choosing.
     pub(crate) probed: Vec<(Op, usize)>,
-    /// Whether `stages` read an image, and whether they write any memory.
-    pub(crate) geometry_reads_images: bool,
+    /// Whether `stages` write any memory.
     pub(crate) geometry_writes_memory: bool,
     pub(crate) fuse: Fuse,
     shaders: Vec<Shader>,
@@ -86,8 +85,6 @@ impl Program {
             shaders.insert(0, shader);
         }
 
-        let geometry = &shaders[..stages.len()];
-        let reads_image = |op: Op| matches!(op, Op::Texture(_) | Op::LoadImage(_));
         let mut program = Self {
             attributes: AttributeUse::all_in(&stages[0].code),
             patch_slots: patch_slots.into_iter().collect(),
@@ -98,7 +95,6 @@ impl Program {
             has_linear_rows: false,
             kept: Vec::new(),
             probed: Vec::new(),
-            geometry_reads_images: geometry.iter().any(|shader| shader.uses(reads_image)),
             geometry_writes_memory: stages.iter().any(|stage| stage.code.writes_memory()),
             fuse: Fuse::default(),
             stages,

@@ -4,26 +4,29 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use shader_ir::Stage;
-use texel::{Access, Memory};
+use work_queue::{Access, Needs};
 
-use super::{Renderer, leases};
-use crate::geometry::{self, Captured, Output, Traced};
+use super::Renderer;
+use super::ordering::Urgency;
+use super::uses::{Uses, WHOLE_BUFFER};
+use crate::geometry::{self, Traced};
+use crate::job::{Job, Scratch};
 use crate::pipeline::Pipeline;
-use crate::queue::{Queue, Scratch, with_scratch};
 use crate::recording::Recording;
-use crate::settings::Settings;
-use crate::{Attribute, Draw, Program, Vertices};
+use crate::{Draw, Feedback};
 
-#[inline]
-fn vertex_buffers<'a>(program: &'a Program, settings: &'a Settings) -> impl Iterator<Item = &'a Arc<Memory>> {
-    program.attributes.iter().filter_map(|used| match &settings.attributes[usize::from(used.location)] {
-        Attribute::Array { buffer, .. } => Some(buffer),
-        _ => None,
-    })
-}
+/// The geometry stage of one piece, whose primitives are not rasterized.
+struct TracePrimitives<'a>(Recording, &'a Mutex<Vec<Traced>>);
 
-fn index_buffer(draw: &Draw) -> Option<&Arc<Memory>> {
-    if let Vertices::Indexed { buffer, .. } = &draw.vertices { Some(buffer) } else { None }
+impl Job for TracePrimitives<'_> {
+    const NAME: &'static str = "trace primitives";
+
+    fn run(&self, _: usize, Scratch { geometry, machine, .. }: &mut Scratch) {
+        let Recording { draws, shadings, .. } = &self.0;
+        for (snapshot, pieces) in draws.runs(shadings).filter(|(snapshot, _)| snapshot.pipeline.meets_condition()) {
+            self.1.lock().extend(geometry::trace(&snapshot, pieces, geometry, machine));
+        }
+    }
 }
 
 impl Renderer {
@@ -38,34 +41,37 @@ impl Renderer {
         self.pipelines[usize::from(is_polygons)] = Some(pipeline);
     }
 
-    /// Calls `visit` with all the storage that a draw's geometry stage uses.
-    fn for_each_geometry_use(&mut self, draw: &Draw, program: &Program, visit: fn(&mut Self, &Memory, Access)) {
-        let resources = |stage: Stage| &*self.settings.stages[stage as usize].resources;
-        let uses: Vec<(Arc<Memory>, Access)> = vertex_buffers(program, &self.settings)
-            .chain(index_buffer(draw))
-            .map(|memory| (memory, Access::Read))
-            .chain(program.stages.iter().flat_map(|stage| leases::uses(resources(stage.stage), &stage.code)))
-            .map(|(memory, access)| (Arc::clone(memory), access))
-            .collect();
-        uses.iter().for_each(|(memory, access)| visit(self, memory, *access));
+    fn geometry_uses(&self, draw: &Draw, pipeline: &Pipeline) -> Uses {
+        let mut uses = Uses::default();
+        uses.add_geometry(draw, pipeline, &self.settings, None);
+        uses
     }
 
-    fn lease_for_tiles(&mut self, program: &Program) {
-        self.open_pass();
-        let code = &program.fragment.code;
-        self.pass.leases.add_resources(&self.settings.stages[Stage::Fragment as usize].resources, code);
-        self.pass.writes_memory |= code.writes_memory();
-    }
-
-    fn lease_for_geometry(&mut self, draw: &Draw, program: &Program) {
-        let (pass, settings) = (&mut self.pass, &self.settings);
-        pass.geometry_leases.add_attributes(settings.attributes.version(), vertex_buffers(program, settings));
-        index_buffer(draw).inspect(|buffer| pass.geometry_leases.add(buffer, Access::Read));
-        for stage in &program.stages {
-            pass.geometry_leases.add_resources(&settings.stages[stage.stage as usize].resources, &stage.code);
+    /// The batches of one geometry job all have the same feedback, whose stores come after all earlier use of its buffers.
+    #[inline]
+    fn prepare_feedback(&mut self, feedback: Option<&Arc<Feedback>>) {
+        if feedback.map(Arc::as_ptr) != self.pass.feedback.as_ref().map(Arc::as_ptr) {
+            let cause = "transform feedback changed";
+            self.submit_geometry(Urgency::Later, cause);
+            for used in feedback.iter().flat_map(|feedback| feedback.uses()) {
+                self.submit_blockers(&used, Urgency::Later, cause);
+            }
         }
-        pass.geometry_reads_images |= program.geometry_reads_images;
-        pass.geometry_writes_memory |= program.geometry_writes_memory;
+    }
+
+    /// Opens a pass, and notes what the draw's tile stage uses.
+    #[inline]
+    fn prepare_tiles(&mut self, pipeline: &Pipeline) {
+        self.open_pass();
+        let (pass, code) = (&mut self.pass, &pipeline.program.fragment.code);
+        pass.reach_as_far_as(&pipeline.reach);
+        pass.uses.add_resources(&self.settings, Stage::Fragment, code);
+        pass.writes_memory |= code.writes_memory();
+        // The tile stage ends after the geometry stage, and so stands for what that counts too.
+        let statistics = pipeline.state.statistics.iter().map(|(_, counter)| counter);
+        for counter in pipeline.state.occlusion.iter().chain(statistics) {
+            pass.uses.add(counter, Access::Write, WHOLE_BUFFER);
+        }
     }
 
     pub fn draw(&mut self, draw: Draw) {
@@ -79,68 +85,32 @@ impl Renderer {
         }
         // All of a pass's geometry runs before any of its fragments, which a shader that writes memory could notice.
         if self.pass.writes_memory || program.geometry_writes_memory {
-            self.for_each_geometry_use(draw, program, Self::submit_users);
+            for used in self.geometry_uses(draw, pipeline).list() {
+                self.submit_blockers(&used, Urgency::Later, "a shader writes memory");
+            }
         }
-        let cost = draw.cost(program, self.layout.tiles);
+        let (cost, vertices) = (draw.cost(program, self.layout.tiles), self.streamed_vertices(draw, program));
         for (number, piece) in draw.pieces(pipeline, cost).enumerate() {
             if number == 0 || self.pass.is_full() {
-                self.lease_for_tiles(program);
-                self.lease_for_geometry(draw, program);
+                self.prepare_feedback(pipeline.state.feedback.as_ref());
+                self.prepare_tiles(pipeline);
+                self.pass.feedback.clone_from(&pipeline.state.feedback);
+                self.pass.geometry_uses.add_geometry(draw, pipeline, &self.settings, vertices.clone());
+                self.pass.geometry_writes_memory |= program.geometry_writes_memory;
             }
             self.pass.add(piece, cost, pipeline, &self.settings);
         }
-        if self.pass.has_full_batches() {
-            self.submit_batches();
-        }
-    }
-
-    /// Draws, but runs the geometry stage now, on all threads, and gives `take` the outputs of its primitives in order.
-    pub fn capture(&mut self, draw: Draw, mut take: impl FnMut(Captured)) {
-        self.with_pipeline(draw, |renderer, draw, pipeline| renderer.capture_with(draw, pipeline, &mut take));
-    }
-
-    fn capture_with(&mut self, draw: &Draw, pipeline: &Arc<Pipeline>, take: &mut dyn FnMut(Captured)) {
-        /// Bounds the memory that waits to be taken.
-        const PIECES_AT_ONCE: usize = 32;
-        let program = &*pipeline.program;
-        self.for_each_geometry_use(draw, program, Self::acquire);
-        let mut pieces = draw.pieces(pipeline, draw.cost(program, self.layout.tiles)).peekable();
-        while pieces.peek().is_some() {
-            let record = |piece| (Recording::of(piece, pipeline, &self.settings), Mutex::default());
-            let batches: Vec<(Recording, Mutex<(Captured, Output)>)> =
-                pieces.by_ref().take(PIECES_AT_ONCE).map(record).collect();
-            let run = |item: usize, Scratch { geometry, machine, .. }: &mut Scratch| {
-                let (recording, (captured, output)) = (&batches[item].0, &mut *batches[item].1.lock());
-                *output = geometry::run(&recording.draws, &recording.shadings, geometry, machine, Some(captured));
-            };
-            match batches.len() {
-                1 => with_scratch(|scratch| run(0, scratch)),
-                items => Queue::current().run_now(items, &self.fault, &run),
-            }
-            for (recording, results) in batches {
-                let (captured, output) = results.into_inner();
-                take(captured);
-                if output.primitives.is_empty() {
-                    output.recycle();
-                } else {
-                    self.lease_for_tiles(program);
-                    self.pass.add_finished(recording, output);
-                }
-            }
-        }
+        self.submit_batches();
     }
 
     /// Runs a draw's geometry now, and hands over the primitives instead of rasterizing them.
     pub fn trace(&mut self, draw: Draw, mut take: impl FnMut(Traced)) {
         self.with_pipeline(draw, |renderer, draw, pipeline| {
-            renderer.for_each_geometry_use(draw, &pipeline.program, Self::acquire);
+            let (uses, traced) = (renderer.geometry_uses(draw, pipeline), Mutex::default());
+            let needs = Needs { uses: &uses.list(), cause: "primitives are traced", ..Needs::default() };
             for piece in draw.pieces(pipeline, draw.cost(&pipeline.program, renderer.layout.tiles)) {
-                let Recording { draws, shadings, .. } = Recording::of(piece, pipeline, &renderer.settings);
-                with_scratch(|Scratch { geometry, machine, .. }| {
-                    for (snapshot, pieces) in draws.runs(&shadings) {
-                        geometry::trace(&snapshot, pieces, geometry, machine).into_iter().for_each(&mut take);
-                    }
-                });
+                renderer.run(TracePrimitives(Recording::of(piece, pipeline, &renderer.settings), &traced), needs);
+                traced.lock().drain(..).for_each(&mut take);
             }
         });
     }

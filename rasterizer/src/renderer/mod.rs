@@ -1,23 +1,29 @@
 //! Records one context's work.
 
+mod buffers;
 mod clears;
+mod counters;
 mod dispatches;
 mod draws;
-mod leases;
+mod images;
+mod ordering;
 mod pass;
 mod pieces;
-mod transfers;
+mod uses;
+mod vertex_uses;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use shader_ir::Stage;
+use shader_ir::{Stage, System};
 use shader_vm::Resources;
+use texel::Spares;
+use work_queue::{Ticket, Timeline};
 
+pub use self::buffers::MapIntent;
 use self::pass::OpenPass;
 use crate::fault::{Fault, Faults};
 use crate::pipeline::{Layout, Pipeline};
-use crate::queue::Fence;
 use crate::recording::Draws;
 use crate::settings::Settings;
 use crate::{Attribute, Framebuffer, Program, State};
@@ -32,14 +38,11 @@ pub struct Renderer {
     pipelines: [Option<Arc<Pipeline>>; 2],
     settings: Settings,
     pass: OpenPass,
-    /// The end of all that is submitted.
-    fence: Fence,
-    /// The ends of the last few passes. Recording waits for the oldest, which bounds the memory of queued work.
-    passes_in_flight: [Fence; 3],
+    timeline: Timeline,
     /// Submitted draws wait here to be freed, since a worker that freed them would fight for the allocator's lock.
-    spent: VecDeque<(Fence, Arc<Vec<Draws>>)>,
-    /// Bytes copied for queued writes since the queue was last seen to be empty.
-    staged_bytes: usize,
+    spent: VecDeque<(Ticket, Arc<Vec<Draws>>)>,
+    /// The blocks of copies that jobs have finished with.
+    spares: Arc<Spares>,
     fault: Arc<Faults>,
 }
 
@@ -88,17 +91,21 @@ impl Renderer {
         let data = &mut self.settings.stages[stage as usize];
         if !Arc::ptr_eq(&data.resources, &resources) {
             data.change().resources = resources;
+            self.settings.resource_versions[stage as usize] += 1;
         }
     }
 
+    /// Draws with equal attributes can have their vertices shaded together.
     pub fn set_attribute(&mut self, location: u8, attribute: Attribute) {
-        self.settings.attributes.change()[usize::from(location)] = attribute;
+        if self.settings.attributes[usize::from(location)] != attribute {
+            self.settings.attributes.change()[usize::from(location)] = attribute;
+        }
     }
 
-    /// Queues everything recorded so far.
-    pub fn flush(&mut self) -> Fence {
-        self.close_pass();
-        self.fence.clone()
+    /// Whether the program can tell a vertex by its number, and not only by its attributes.
+    pub fn reads_vertex_numbers(&self) -> bool {
+        let reads = |system| self.program.as_ref().is_some_and(|program| program.stages[0].reads(system));
+        reads(System::VertexId) || reads(System::BaseVertex)
     }
 
     /// The worst that has happened to this renderer's work since the last call. It costs one load.

@@ -3,17 +3,20 @@
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use texel::{Access, Lease};
+use work_queue::{Access, Needs, Ticket, Timeline, Use};
 
 use super::Renderer;
-use super::leases::Leases;
+use super::ordering::Urgency;
 use super::pieces::Cost;
-use crate::geometry::{self, Output};
-use crate::pipeline::{Layout, Pipeline};
-use crate::queue::{Order, Queue, Scratch, Task, Work};
+use super::uses::Uses;
+use crate::Feedback;
+use crate::feedback::StoreCaptured;
+use crate::geometry::{self, Captured, Output};
+use crate::job::{Job, Scratch};
+use crate::pipeline::{Attachment, Layout, Pipeline};
 use crate::recording::{Draws, Piece, Recording};
 use crate::settings::Settings;
-use crate::tile::{Batch, Pass, Segment};
+use crate::tile::{Batch, DrawTiles, Segment, TILE, TileRange};
 
 /// The work in a full batch, counted in vertices. Its vertices and triangles fit the second-level cache.
 pub const BATCH_WEIGHT: usize = 3072;
@@ -24,9 +27,11 @@ const PIECE_WEIGHT: usize = 24;
 const PASS_WEIGHT: usize = 1 << 18;
 /// What a unit of weight typically takes in memory.
 const BYTES_FOR_WEIGHT: usize = 40;
+/// Recorded work is submitted, and so put in the ledger, once it holds this much new storage.
+const MOST_NEW_BYTES: usize = Timeline::LEDGER_CAP / 4;
 /// Once a pass's geometry could take this much memory, recording waits to see how much it does.
 const MOST_UNMEASURED: usize = 768 << 20;
-/// A pass of at most this many tiles, with less than a batch of geometry, is drawn by the calling thread.
+/// A pass of at most this many tiles, with less than a batch of geometry, is quicker drawn than handed to a worker.
 const TINY_PASS_TILES: usize = 4;
 const TINY_PASS_BYTES: usize = 1 << 20;
 
@@ -37,24 +42,27 @@ const TIME_FOR_PLANE: Duration = Duration::from_micros(3);
 pub struct OpenPass {
     pub layout: Arc<Layout>,
     segments: Vec<Segment>,
+    /// All that its scissors and viewports let it touch.
+    reach: TileRange,
     /// When its first full batch was submitted.
     started: Option<Instant>,
     weight: usize,
     /// The most bytes that its geometry can take, beyond what has been measured.
     unmeasured: usize,
-    /// What the tile stage will use, and whether its shaders write any of it.
-    pub leases: Leases,
+    /// What the tile stage will use beside its attachments, and whether its shaders write any of it.
+    pub uses: Uses,
     pub writes_memory: bool,
+    /// Its geometry jobs that were queued.
+    geometry: Vec<Ticket>,
 
     /// The batch that is being filled.
     recording: Recording,
     batch_weight: usize,
-    /// Batches whose geometry is not submitted yet, and what they read.
+    /// Batches whose geometry is not submitted yet, and what they use.
     batches: Vec<(Draws, Arc<Batch>)>,
-    pub geometry_leases: Leases,
-    /// Whether they read an image, which an earlier pass may still be drawing.
-    pub geometry_reads_images: bool,
+    pub geometry_uses: Uses,
     pub geometry_writes_memory: bool,
+    pub feedback: Option<Arc<Feedback>>,
 }
 
 impl OpenPass {
@@ -65,6 +73,13 @@ impl OpenPass {
             self.batches.push((draws, Arc::clone(&batch)));
             self.segments.push(Segment::Draws(batch));
             self.batch_weight = 0;
+        }
+    }
+
+    #[inline]
+    pub fn reach_as_far_as(&mut self, tiles: &TileRange) {
+        if self.reach != *tiles {
+            self.reach = self.reach.hull(*tiles);
         }
     }
 
@@ -81,33 +96,76 @@ impl OpenPass {
         self.weight += weight + (self.recording.constant_bytes() - constants) / BYTES_FOR_WEIGHT;
     }
 
-    /// Adds what has been through the geometry stage.
-    pub fn add_finished(&mut self, recording: Recording, output: Output) {
-        self.close_batch();
-        self.weight += (output.bytes() + recording.constant_bytes()) / BYTES_FOR_WEIGHT + PIECE_WEIGHT;
-        self.segments.push(Segment::Draws(Arc::new(Batch { shadings: recording.shadings, output: output.into() })));
-    }
-
     pub fn add_clear(&mut self, clear: Segment) {
         self.close_batch();
+        self.reach_as_far_as(&clear.reach(&self.layout));
         self.segments.push(clear);
         self.weight += PIECE_WEIGHT;
     }
 
-    pub fn is_full(&self) -> bool {
-        self.weight >= PASS_WEIGHT || self.unmeasured >= MOST_UNMEASURED
+    /// Whether its tile stage must run before `used` may.
+    #[inline]
+    pub fn blocks(&self, used: &Use<'_>) -> bool {
+        let is_drawn = |Attachment { surface, .. }: &Attachment| {
+            std::ptr::eq(surface.image.memory().resource(), used.resource)
+                && surface.extent_of(self.reach.pixels()).overlaps(&used.extent)
+        };
+        self.uses.blocks(used) || self.layout.attachments.iter().any(is_drawn)
     }
 
-    pub fn has_full_batches(&self) -> bool {
-        !self.batches.is_empty()
+    /// The same for the geometry that is not submitted yet.
+    #[inline]
+    pub fn geometry_blocks(&self, used: &Use<'_>) -> bool {
+        let stores = |feedback: &Arc<Feedback>| feedback.uses().iter().any(|own| own.conflicts_with(used));
+        self.geometry_uses.blocks(used) || self.feedback.as_ref().is_some_and(stores)
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.weight >= PASS_WEIGHT || self.unmeasured >= MOST_UNMEASURED || self.uses.new_bytes >= MOST_NEW_BYTES
+    }
+
+    fn is_light(&self) -> bool {
+        self.weight < BATCH_WEIGHT && self.unmeasured < TINY_PASS_BYTES
+    }
+}
+
+/// The geometry stage of some batches.
+struct ShadeGeometry {
+    draws: Arc<Vec<Draws>>,
+    batches: Vec<Arc<Batch>>,
+    /// For each batch, if there is feedback.
+    captured: Option<Arc<[OnceLock<Captured>]>>,
+    writes_memory: bool,
+}
+
+impl Job for ShadeGeometry {
+    const NAME: &'static str = "geometry";
+
+    fn items(&self) -> usize {
+        self.batches.len()
+    }
+
+    fn starts_in_order(&self) -> bool {
+        self.writes_memory
+    }
+
+    fn run(&self, item: usize, Scratch { geometry, machine, .. }: &mut Scratch) {
+        let Batch { shadings, output } = &*self.batches[item];
+        let mut captured = self.captured.as_ref().map(|_| Captured::default());
+        output.get_or_init(|| geometry::run(&self.draws[item], shadings, geometry, machine, captured.as_mut()));
+        if let Some((places, captured)) = self.captured.as_ref().zip(captured) {
+            places[item].get_or_init(|| captured);
+        }
     }
 }
 
 impl Renderer {
     /// Waits for the pass's geometry, and counts what it made.
     fn measure_pass(&mut self) {
-        self.submit_geometry(false);
-        self.fence.wait();
+        let cause = "a pass's size must be measured";
+        self.submit_geometry(Urgency::Now, cause);
+        self.pass.geometry.drain(..).for_each(|ticket| self.timeline.wait_for_ticket(&ticket, cause));
         let outputs = self.pass.segments.iter().filter_map(|segment| match segment {
             Segment::Draws(batch) => batch.output.get(),
             Segment::Clear(..) => None,
@@ -117,110 +175,102 @@ impl Renderer {
     }
 
     /// Makes the open pass one on the current framebuffer, with room for more.
+    #[inline]
     pub(super) fn open_pass(&mut self) {
+        if self.pass.weight == 0 || !Arc::ptr_eq(&self.pass.layout, &self.layout) || self.pass.is_full() {
+            self.start_pass();
+        }
+    }
+
+    fn start_pass(&mut self) {
         if self.pass.unmeasured >= MOST_UNMEASURED {
             self.measure_pass();
         }
-        if !Arc::ptr_eq(&self.pass.layout, &self.layout) || self.pass.is_full() {
-            self.close_pass();
+        if !Arc::ptr_eq(&self.pass.layout, &self.layout) {
+            self.close_pass(Urgency::Later, "the framebuffer changed");
             self.pass.layout = Arc::clone(&self.layout);
+        } else if self.pass.is_full() {
+            self.close_pass(Urgency::Later, "the pass is full");
         }
-        if self.pass.weight == 0 {
-            self.pass.weight = 1;
-            for attachment in &self.layout.attachments {
-                self.pass.leases.add(attachment.surface.image.memory(), Access::Write);
-            }
-        }
-    }
-
-    pub(super) fn submit(
-        &mut self,
-        items: usize,
-        order: Order,
-        leases: Vec<Lease>,
-        is_tiny: bool,
-        task: Box<Task<'static>>,
-    ) {
-        let queue = Queue::current();
-        self.fence = queue.submit(Work { task, items, order, leases, is_tiny, fault: Arc::clone(&self.fault) });
-        if is_tiny || !queue.has_workers() {
-            self.fence.wait();
-        }
+        self.pass.weight = self.pass.weight.max(1);
     }
 
     /// Submits the full batches. Where the workers keep up with a slow recording, they get the pass's tiles too.
+    #[inline]
     pub(super) fn submit_batches(&mut self) {
-        let layout = &self.pass.layout;
-        let worthwhile = TIME_FOR_PLANE.saturating_mul((Pass::tiles_in(layout) * layout.planes) as u32);
+        if self.pass.batches.is_empty() && self.pass.geometry_uses.new_bytes < MOST_NEW_BYTES {
+            return;
+        }
+        let worthwhile = TIME_FOR_PLANE.saturating_mul((self.pass.reach.len() * self.pass.layout.planes) as u32);
         let is_old = self.pass.started.get_or_insert_with(Instant::now).elapsed() > worthwhile;
-        if is_old && self.fence.is_done() && Queue::current().has_workers() {
-            self.close_pass();
+        if is_old && self.timeline.is_idle() && self.timeline.has_workers() {
+            self.close_pass(Urgency::Later, "the workers are idle");
+        } else if self.pass.batches.is_empty() {
+            self.submit_geometry(Urgency::Now, "much storage is new");
         } else {
-            self.submit_geometry(false);
+            self.submit_geometry(Urgency::Later, "a batch is full");
         }
     }
 
     /// Starts the geometry stage on all that is recorded.
-    pub(super) fn submit_geometry(&mut self, is_tiny: bool) {
+    pub(super) fn submit_geometry(&mut self, urgency: Urgency, cause: &'static str) {
         self.pass.close_batch();
-        while self.spent.front().is_some_and(|(fence, _)| fence.is_done()) {
+        while self.spent.front().is_some_and(|(ticket, _)| ticket.is_done()) {
             self.spent.pop_front();
         }
+        let mut uses = std::mem::take(&mut self.pass.geometry_uses);
         let (draws, batches): (Vec<_>, Vec<_>) = self.pass.batches.drain(..).unzip();
-        if batches.is_empty() {
-            return;
+        let writes_memory = std::mem::take(&mut self.pass.geometry_writes_memory);
+        let feedback = self.pass.feedback.take();
+        if !batches.is_empty() {
+            let captured = feedback.as_ref().map(|_| batches.iter().map(|_| OnceLock::new()).collect::<Arc<[_]>>());
+            let (draws, is_small) = (Arc::new(draws), urgency == Urgency::Now && batches.len() == 1);
+            let job = ShadeGeometry { draws: Arc::clone(&draws), batches, captured: captured.clone(), writes_memory };
+            let needs = Needs { uses: &uses.list(), after: &[], bytes: uses.new_bytes, cause };
+            let ticket = self.hand_in(job, needs, is_small);
+            if let Some((feedback, captured)) = feedback.zip(captured) {
+                let new_bytes: usize = feedback.targets.iter().map(|target| target.memory.take_new_bytes()).sum();
+                let bytes = new_bytes + self.pass.unmeasured.min(Timeline::LEDGER_CAP / 4);
+                let needs = Needs { uses: &feedback.uses(), after: ticket.as_slice(), bytes, cause };
+                self.hand_in(StoreCaptured::new(Arc::clone(&feedback), captured), needs, is_small);
+            }
+            if let Some(ticket) = ticket {
+                self.pass.geometry.push(ticket.clone());
+                self.spent.push_back((ticket, draws));
+            }
         }
-        let order = match (
-            std::mem::take(&mut self.pass.geometry_writes_memory),
-            std::mem::take(&mut self.pass.geometry_reads_images),
-        ) {
-            (true, _) => Order::WritesInTurn,
-            (_, true) => Order::Last,
-            _ => Order::ReadsBuffersOnly,
-        };
-        let (leases, draws) = (self.pass.geometry_leases.take(), Arc::new(draws));
-        let kept = Arc::clone(&draws);
-        self.submit(
-            batches.len(),
-            order,
-            leases,
-            is_tiny,
-            Box::new(move |item, Scratch { geometry, machine, .. }| {
-                let Batch { shadings, output } = &*batches[item];
-                output.get_or_init(|| geometry::run(&draws[item], shadings, geometry, machine, None));
-            }),
-        );
-        self.spent.push_back((self.fence.clone(), kept));
+        uses.clear();
+        self.pass.geometry_uses = uses;
     }
 
-    pub(super) fn close_pass(&mut self) {
+    pub(super) fn close_pass(&mut self, urgency: Urgency, cause: &'static str) {
         if self.pass.weight == 0 {
             return;
         }
-        self.pass.close_batch();
-        let pass = Pass { layout: Arc::clone(&self.pass.layout), segments: std::mem::take(&mut self.pass.segments) };
-        let is_tiny = Pass::tiles_in(&pass.layout) <= TINY_PASS_TILES
-            && self.pass.weight < BATCH_WEIGHT
-            && self.pass.unmeasured < TINY_PASS_BYTES
-            && self.fence.is_done();
-        (self.pass.weight, self.pass.unmeasured, self.pass.started) = (0, 0, None);
-        self.submit_geometry(is_tiny);
-        let order = if std::mem::take(&mut self.pass.writes_memory) { Order::WritesBuffers } else { Order::Last };
-        let leases = self.pass.leases.take();
-        self.submit(
-            Pass::tiles_in(&pass.layout),
-            order,
-            leases,
-            is_tiny,
-            Box::new(move |item, scratch| pass.draw_tile(item, &mut scratch.tile, &mut scratch.machine)),
-        );
-        self.limit_queue();
-    }
+        let is_light = self.pass.is_light() && urgency > Urgency::Later;
+        let is_tiny = is_light && self.pass.reach.len() <= TINY_PASS_TILES;
+        self.submit_geometry(if is_tiny || urgency == Urgency::Now { Urgency::Now } else { Urgency::Later }, cause);
 
-    /// Waits until no more than a few passes and dispatches are queued.
-    pub(super) fn limit_queue(&mut self) {
-        self.passes_in_flight[0].wait();
-        self.passes_in_flight[0] = self.fence.clone();
-        self.passes_in_flight.rotate_left(1);
+        let pass = &mut self.pass;
+        let (mut uses, mut after) = (std::mem::take(&mut pass.uses), std::mem::take(&mut pass.geometry));
+        let job = DrawTiles::new(Arc::clone(&pass.layout), std::mem::take(&mut pass.segments), pass.reach);
+        // The pixels are not kept alive by the job. They count so that the caller gets only a few large passes ahead.
+        let pixel_bytes = (job.items() * pass.layout.planes * TILE * TILE * 4).min(Timeline::LEDGER_CAP / 4);
+        let own_bytes = (pass.weight * BYTES_FOR_WEIGHT).max(pixel_bytes);
+        (pass.weight, pass.unmeasured, pass.started, pass.reach, pass.writes_memory) = Default::default();
+
+        for attachment in &pass.layout.attachments {
+            let surface = &attachment.surface;
+            uses.add(surface.image.memory(), Access::Write, surface.extent_of(job.tiles.pixels()));
+        }
+        let is_small = is_light && job.items() <= TINY_PASS_TILES;
+        self.hand_in(
+            job,
+            Needs { uses: &uses.list(), after: &after, bytes: own_bytes + uses.new_bytes, cause },
+            is_small,
+        );
+        uses.clear();
+        after.clear();
+        (self.pass.uses, self.pass.geometry) = (uses, after);
     }
 }

@@ -3,7 +3,7 @@
 //! Small triangles are set up sixteen at once, and the blocks of all of them are tested in one loop that never
 //! branches on what it finds. A large triangle accepts or rejects a whole row of blocks at once.
 
-use lanes::{I32, Isa, LANES, Lanes, each, kernel, prefetch, set_bits};
+use lanes::{I32, Isa, LANES, Lanes, Shared, each, kernel, prefetch, set_bits};
 
 use super::coverage::{Coverage, Covered};
 use super::edges::Edges;
@@ -68,7 +68,7 @@ struct Small {
 impl Small {
     #[inline(always)]
     fn new<S: Isa>(primitives: &[Primitive], numbers: I32<S>, origin: [i32; 2]) -> Self {
-        let (bytes, offsets) = (bytemuck::cast_slice::<_, u8>(primitives), numbers * size_of::<Primitive>() as i32);
+        let (bytes, offsets) = (Shared::bytes_of(primitives), numbers * size_of::<Primitive>() as i32);
         let ([x0, y0, x1, y1], [x2, y2, min, max]) =
             (I32::gather_fours(bytes, offsets), I32::gather_fours(&bytes[16..], offsets));
         let ([a, b, c], is_band, mut longest) = ([[x0, y0], [x1, y1], [x2, y2]], max.less(0), I32::default());

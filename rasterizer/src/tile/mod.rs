@@ -18,6 +18,7 @@ mod interpolate;
 mod merge;
 mod painter;
 mod planes;
+mod range;
 mod rows;
 mod solid;
 mod stencil;
@@ -25,17 +26,18 @@ mod storage;
 
 use std::sync::{Arc, OnceLock};
 
-use shader_vm::Machine;
 use smallvec::SmallVec;
 
 pub use self::bytes::ByteTarget;
 use self::coverage::Coverage;
 use self::painter::Painter;
 use self::planes::Planes;
+pub use self::range::TileRange;
 pub use self::stencil::Stencil;
 use self::storage::Tile;
 use crate::Rect;
 use crate::geometry::Output;
+use crate::job::{self, Job};
 use crate::pipeline::Layout;
 use crate::recording::Shadings;
 
@@ -77,35 +79,63 @@ pub enum Segment {
     Draws(Arc<Batch>),
 }
 
-/// All that is drawn to one framebuffer, in order.
-pub struct Pass {
-    pub layout: Arc<Layout>,
-    pub segments: Vec<Segment>,
+impl Segment {
+    /// The tiles that it may touch. Until its geometry is done, that is all of them.
+    pub fn reach(&self, layout: &Layout) -> TileRange {
+        match self {
+            Self::Clear(rect, _) => layout.tiles_over(*rect),
+            Self::Draws(batch) => batch.output.get().map_or(layout.tiles_over(layout.bounds()), Output::reach),
+        }
+    }
 }
 
-impl Pass {
-    fn grid(layout: &Layout) -> [usize; 3] {
-        let [width, height, layers] = layout.framebuffer.size.map(|size| size as usize);
-        [width.div_ceil(TILE), height.div_ceil(TILE), layers.max(1)]
+/// The tile stage of a pass: all that is drawn to one framebuffer, in order.
+pub struct DrawTiles {
+    layout: Arc<Layout>,
+    segments: Vec<Segment>,
+    pub tiles: TileRange,
+    /// For each segment, side by side, since every tile looks at them all. The first tile to be drawn lists them.
+    reaches: OnceLock<Vec<TileRange>>,
+}
+
+impl DrawTiles {
+    /// Nothing outside `reach` is drawn.
+    pub fn new(layout: Arc<Layout>, segments: Vec<Segment>, reach: TileRange) -> Self {
+        let touched = segments.iter().fold(TileRange::default(), |all, segment| all.hull(segment.reach(&layout)));
+        Self { tiles: touched.intersect(reach), layout, segments, reaches: OnceLock::new() }
+    }
+}
+
+impl Job for DrawTiles {
+    const NAME: &'static str = "tiles";
+
+    /// Even with no tile, the job stands for the end of its pass's geometry.
+    fn items(&self) -> usize {
+        self.tiles.len().max(1)
     }
 
-    pub fn tiles_in(layout: &Layout) -> usize {
-        Self::grid(layout).iter().product()
-    }
-
-    pub fn draw_tile(&self, number: usize, scratch: &mut Scratch, machine: &mut Machine) {
-        let [columns, rows, _] = Self::grid(&self.layout);
-        let (position, layer) = ([number % columns, number / columns % rows], number / (columns * rows));
-        let touches = |segment: &Segment| match segment {
-            Segment::Clear(..) => true,
-            Segment::Draws(batch) => batch.output.get().is_some_and(|output| output.touches(position)),
+    fn run(&self, item: usize, job::Scratch { tile: scratch, machine, .. }: &mut job::Scratch) {
+        if item >= self.tiles.len() {
+            return;
+        }
+        let place @ [column, row, layer] = self.tiles.get(item);
+        let position = [column as usize, row as usize];
+        let reaches =
+            self.reaches.get_or_init(|| self.segments.iter().map(|segment| segment.reach(&self.layout)).collect());
+        let near = self.segments.iter().zip(reaches).filter(|(_, reach)| reach.contains(place));
+        let is_elsewhere = |segment: &&Segment| match segment {
+            Segment::Clear(..) => false,
+            Segment::Draws(batch) => batch.output.get().is_none_or(|output| !output.touches(position, layer)),
         };
-        let Some(first) = self.segments.iter().position(touches) else { return };
-        let tile = Tile::new(&self.layout, position, layer as u32, &mut scratch.planes);
+        let mut segments = near.map(|(segment, _)| segment).skip_while(is_elsewhere).peekable();
+        if segments.peek().is_none() {
+            return;
+        }
+        let tile = Tile::new(&self.layout, position, layer, &mut scratch.planes);
         let mut painter = Painter::new(tile, machine, &mut scratch.coverage);
         // Each run is drawn only once the next is found, whose triangles are loaded meanwhile.
         let mut waiting = None;
-        for segment in &self.segments[first..] {
+        for segment in segments {
             match segment {
                 Segment::Clear(rect, fills) => {
                     painter.draw_any(waiting.take());
@@ -114,10 +144,12 @@ impl Pass {
                 }
                 Segment::Draws(batch) => {
                     let Some(output) = batch.output.get() else { continue };
-                    for (run, numbers) in output.in_tile(position, layer as u32) {
+                    for (run, numbers) in output.in_tile(position, layer) {
                         cover::prefetch_first(&output.primitives, numbers);
                         let shading = batch.shadings.get(run.shading, run.viewport);
-                        painter.draw_any(waiting.replace((shading, output, numbers)));
+                        if shading.pipeline.has_registers(painter.machine, &shading.pipeline.program.fragment.code) {
+                            painter.draw_any(waiting.replace((shading, output, numbers)));
+                        }
                     }
                 }
             }

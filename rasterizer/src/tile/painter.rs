@@ -24,7 +24,7 @@ struct Run<'a> {
 
 pub struct Painter<'a, 't> {
     pub tile: Tile<'t>,
-    machine: &'a mut Machine,
+    pub machine: &'a mut Machine,
     coverage: &'a mut Coverage,
     runs: Vec<Run<'a>>,
 }

@@ -1,6 +1,6 @@
 //! Copies between an image's rows and a tile's blocks.
 
-use lanes::{I32, Isa, LANES, each, kernel, prefetch};
+use lanes::{I32, Isa, LANES, Shared, each, kernel, prefetch};
 use texel::Surface;
 use texel::codec::{Pixels, load_pixels, store_pixels};
 
@@ -11,26 +11,56 @@ use super::{BLOCKS_ACROSS, TILE};
 /// The CPU does not foresee the next rows of a tile by itself.
 const ROWS_AHEAD: usize = 12;
 
+/// The rows of one sample of a tile. The pixels between them are those of other tiles, which other threads write.
+struct Rows<'a> {
+    start: *mut u8,
+    pitch: usize,
+    len: usize,
+    height: usize,
+    _surface: &'a Surface,
+}
+
+impl<'a> Rows<'a> {
+    #[inline(always)]
+    fn of(surface: &'a Surface, area: Area, sample: usize) -> Self {
+        let (span, memory) = (area.span(surface, sample), surface.image.memory());
+        assert!(span.end <= memory.len(), "a tile is outside its storage");
+        let (pitch, len) = (surface.image.row_pitch(), area.size[0] * surface.format.size());
+        assert!(len <= pitch, "a tile is wider than its image");
+        Self { start: memory.as_ptr().wrapping_add(span.start), pitch, len, height: area.size[1], _surface: surface }
+    }
+
+    #[inline(always)]
+    fn get(&mut self, y: usize) -> &mut [u8] {
+        assert!(y < self.height);
+        // SAFETY: the row is inside the storage. The job has claimed the tile, and this is the item that draws it.
+        unsafe { std::slice::from_raw_parts_mut(self.start.add(y * self.pitch), self.len) }
+    }
+
+    /// For a plain area.
+    #[inline(always)]
+    fn four_lines(&mut self, y: usize) -> [&mut Line; 4] {
+        assert!(y + 4 <= self.height && self.len == size_of::<Line>());
+        // SAFETY: as above, and rows do not overlap.
+        each!(row in 4 => unsafe { &mut *self.start.add((y + row) * self.pitch).cast() })
+    }
+}
+
 kernel! {
     pub fn fill_image<S>(surface: &Surface, area: Area, samples: usize, pixel: [u32; 4]) {
-        let (size, pitch, mut row) = (surface.format.size(), surface.image.row_pitch(), [0; TILE * 16 + 16]);
+        let (size, mut row) = (surface.format.size(), [0; TILE * 16 + 16]);
         for x in 0..if area.is_plain(surface) { 0 } else { area.size[0] } {
             row[x * size..][..16].copy_from_slice(bytemuck::bytes_of(&pixel));
         }
         let (row, line): (_, Line) = (&row[..area.size[0] * size], bytemuck::cast([pixel[0]; TILE]));
         for sample in 0..samples {
-            surface.image.memory().write(
-                area.span(surface, sample),
-                #[inline(always)]
-                |bytes| {
-                    for target in bytes.chunks_mut(pitch) {
-                        match area.is_plain(surface) {
-                            true => target[..size_of::<Line>()].copy_from_slice(line.as_flattened()),
-                            false => target[..row.len()].copy_from_slice(row),
-                        }
-                    }
-                },
-            );
+            let mut rows = Rows::of(surface, area, sample);
+            for y in 0..area.size[1] {
+                match area.is_plain(surface) {
+                    true => rows.get(y)[..size_of::<Line>()].copy_from_slice(line.as_flattened()),
+                    false => rows.get(y).copy_from_slice(row),
+                }
+            }
         }
     }
 }
@@ -61,25 +91,23 @@ fn prefetch_lines(first: *const u8, pitch: usize, y: usize, height: usize) {
 }
 
 #[inline(always)]
-fn load_plain<S: Isa>(bytes: &[u8], pitch: usize, height: usize, plane: &mut Plane) {
+fn load_plain<S: Isa>(bytes: &[Shared<u8>], pitch: usize, height: usize, plane: &mut Plane) {
     for (blocks, y) in plane.as_chunks_mut::<BLOCKS_ACROSS>().0.iter_mut().zip((0..height).step_by(4)) {
-        prefetch_lines(bytes.as_ptr(), pitch, y, height);
-        let lines: [&Line; 4] =
-            each!(row in 4 => bytemuck::from_bytes(&bytes[(y + row) * pitch..][..size_of::<Line>()]));
+        prefetch_lines(bytes.as_ptr().cast(), pitch, y, height);
+        let lines = each!(row in 4 => &bytes[(y + row) * pitch..][..size_of::<Line>()]);
         for (part, targets) in blocks.as_chunks_mut::<4>().0.iter_mut().enumerate() {
-            let blocks = regroup::<S>(each!(row in 4 => I32::from_array(bytemuck::cast(lines[row][part]))));
+            let blocks =
+                regroup::<S>(each!(row in 4 => I32::from_array(Shared::read(&lines[row][part * 4 * LANES..]))));
             *targets = each!(block in 4 => S::swap_rows_and_quads(blocks[block]).into());
         }
     }
 }
 
 #[inline(always)]
-fn store_plain<S: Isa>(bytes: &mut [u8], pitch: usize, height: usize, plane: &Plane) {
-    for (blocks, y) in plane.as_chunks::<BLOCKS_ACROSS>().0.iter().zip((0..height).step_by(4)) {
-        prefetch_lines(bytes.as_ptr(), pitch, y, height);
-        let mut rows = bytes[y * pitch..].chunks_mut(pitch);
-        let lines: [&mut Line; 4] =
-            each!(_row in 4 => bytemuck::from_bytes_mut(&mut rows.next().unwrap_or_default()[..size_of::<Line>()]));
+fn store_plain<S: Isa>(rows: &mut Rows<'_>, plane: &Plane) {
+    for (blocks, y) in plane.as_chunks::<BLOCKS_ACROSS>().0.iter().zip((0..rows.height).step_by(4)) {
+        prefetch_lines(rows.start, rows.pitch, y, rows.height);
+        let lines = rows.four_lines(y);
         for (part, blocks) in blocks.as_chunks::<4>().0.iter().enumerate() {
             let vectors = regroup(each!(block in 4 => S::swap_rows_and_quads(blocks[block].int::<S>())));
             each!(row in 4 => lines[row][part] = bytemuck::cast(vectors[row].to_array()));
@@ -132,34 +160,27 @@ kernel! {
     pub fn store<S>(surface: &Surface, area: Area, samples: usize, planes: &[Plane]) {
         let ([width, height], pitch) = (area.size, surface.image.row_pitch());
         for sample in 0..samples {
-            surface.image.memory().write(
-                area.span(surface, sample),
-                #[inline(always)]
-                |bytes| {
-                    if area.is_plain(surface) {
-                        return store_plain::<S>(bytes, pitch, height, &planes[sample]);
-                    }
-                    with_size!(size = surface.format.size(), {
-                        for y in (0..height).step_by(4) {
-                            for x in (0..width).step_by(LANES) {
-                                each!(row in 4 => prefetch(bytes.as_ptr().wrapping_add((y + row + ROWS_AHEAD).min(height - 1) * pitch + x * size)));
-                                let mut words = [[I32::<S>::default(); 4]; 4];
-                                for (word, rows) in words.iter_mut().enumerate().take(size.div_ceil(4)) {
-                                    let blocks = &planes[word * samples + sample][y / 4 * BLOCKS_ACROSS + x / 4..][..4];
-                                    *rows = regroup(each!(block in 4 => S::swap_rows_and_quads(blocks[block].int())));
-                                }
-                                for row in 0..4 {
-                                    if y + row < height {
-                                        let target =
-                                            &mut bytes[(y + row) * pitch + x * size..][..(width - x).min(LANES) * size];
-                                        store_pixels(target, size, &each!(word in 4 => words[word][row]));
-                                    }
-                                }
-                            }
+            let mut rows = Rows::of(surface, area, sample);
+            if area.is_plain(surface) {
+                store_plain::<S>(&mut rows, &planes[sample]);
+                continue;
+            }
+            with_size!(size = surface.format.size(), {
+                for y in (0..height).step_by(4) {
+                    for x in (0..width).step_by(LANES) {
+                        each!(row in 4 => prefetch(rows.start.wrapping_add((y + row + ROWS_AHEAD).min(height - 1) * pitch + x * size)));
+                        let mut words = [[I32::<S>::default(); 4]; 4];
+                        for (word, rows) in words.iter_mut().enumerate().take(size.div_ceil(4)) {
+                            let blocks = &planes[word * samples + sample][y / 4 * BLOCKS_ACROSS + x / 4..][..4];
+                            *rows = regroup(each!(block in 4 => S::swap_rows_and_quads(blocks[block].int())));
                         }
-                    })
-                },
-            );
+                        for image_row in y..height.min(y + 4) {
+                            let target = &mut rows.get(image_row)[x * size..][..(width - x).min(LANES) * size];
+                            store_pixels(target, size, &each!(word in 4 => words[word][image_row % 4]));
+                        }
+                    }
+                }
+            })
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Reads rows of an image with one value for each pixel, however many samples it has.
 
-use lanes::{F32, I32, LANES, each, kernel};
+use lanes::{F32, I32, LANES, Shared, each, kernel};
 use texel::codec::{load_pixels, store_pixels};
 use texel::{Encoding, Surface};
 
@@ -13,7 +13,8 @@ impl Resolver {
         let (format, len) = (source.format, width as usize * source.format.size());
         let bytes = &source.image.memory().padded_bytes()[source.offset_of(first, 0)..];
         if source.image.samples() == 1 || format.encoding == Encoding::DepthStencil || format.kind().is_integer() {
-            return &bytes[..len];
+            // SAFETY: the job has claimed the pixels that it reads.
+            return unsafe { source.row(first, 0, width) };
         }
         self.0.resize(len, 0);
         if format.is_bytes() && format.encoding == Encoding::Linear {
@@ -26,7 +27,7 @@ impl Resolver {
 }
 
 kernel! {
-    fn average_bytes<S>(source: &Surface, bytes: &[u8], row: &mut [u8]) {
+    fn average_bytes<S>(source: &Surface, bytes: &[Shared<u8>], row: &mut [u8]) {
         const EVEN_BYTES: i32 = 0x00ff_00ff;
         let (samples, pitch) = (source.image.samples(), source.image.sample_pitch());
         for (chunk, target) in row.chunks_mut(LANES * 4).enumerate() {
@@ -42,7 +43,7 @@ kernel! {
 }
 
 kernel! {
-    fn average_channels<S>(source: &Surface, bytes: &[u8], row: &mut [u8]) {
+    fn average_channels<S>(source: &Surface, bytes: &[Shared<u8>], row: &mut [u8]) {
         let (format, samples, pitch) = (&source.format, source.image.samples(), source.image.sample_pitch());
         for (chunk, target) in row.chunks_mut(LANES * format.size()).enumerate() {
             let mut sums = [F32::<S>::default(); 4];

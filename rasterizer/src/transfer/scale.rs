@@ -91,7 +91,8 @@ impl Scaler {
         self.region
     }
 
-    pub fn run(&self, band: Region, scratch: &mut SamplingScratch) {
+    pub(super) fn run_band(&self, band: Region, scratch: &mut SamplingScratch) {
+        self.target.image.memory().fills().lock().clear();
         match self.filter {
             Filter::Nearest => self.pick(band),
             Filter::Linear => self.filter(band, scratch),
@@ -121,7 +122,8 @@ impl Scaler {
             let from = [left, self.axes[1].at(y) as u32, self.axes[2].at(layer) as u32];
             for sample in 0..if keeps_samples { source.image.samples() } else { 1 } {
                 let mut row = if keeps_samples {
-                    &source.image.memory().bytes()[source.offset_of(from, sample)..][..span as usize * size]
+                    // SAFETY: the job has claimed the pixels that it reads, and writes none of them.
+                    unsafe { source.row(from, sample, span) }
                 } else {
                     resolver.row(source, from, span)
                 };
@@ -130,10 +132,8 @@ impl Scaler {
                     row = &picked;
                 }
                 if keeps_samples {
-                    let start = target.offset_of([x, y, layer], sample);
-                    target.image.memory().write(start..start + width as usize * target.format.size(), |bytes| {
-                        conversion.run(row, bytes)
-                    });
+                    // SAFETY: the job has claimed the pixels that it writes, and each of its bands has its own.
+                    conversion.run(row, unsafe { target.row_mut([x, y, layer], sample, width) });
                 } else {
                     write_row(target, [x, y, layer], width, &conversion, row);
                 }

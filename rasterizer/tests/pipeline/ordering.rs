@@ -77,6 +77,6 @@ fn occlusion_counts_the_samples_that_pass() {
             &[[0.0, 0.0], [right, 0.0], [right, 10.0], [0.0, 10.0]].map(|[x, y]| at(x, y, z, [1.0; 4])),
         );
     }
-    canvas.renderer.flush().wait();
+    canvas.renderer.finish("a test");
     assert_eq!(counter.get(), 1000);
 }

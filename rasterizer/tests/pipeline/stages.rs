@@ -32,12 +32,18 @@ fn capture(shaders: Vec<Shader>, draw: Draw) -> Vec<u32> {
 }
 
 fn capture_on(mut canvas: Canvas, shaders: Vec<Shader>, draw: Draw) -> Vec<u32> {
-    let mut words = Vec::new();
+    const ROOM: usize = 1 << 20;
+    let (memory, written) = (Memory::new(4 * ROOM).unwrap(), Arc::new(Counter::default()));
+    let target =
+        FeedbackTarget { memory: Arc::clone(&memory), offset: 0, capacity: ROOM, stream: 0, words: [Some(0)].into() };
+    let counters = vec![(StreamCount::VerticesWritten, 0, Arc::clone(&written))];
+    canvas.state.feedback = Some(Arc::new(Feedback { targets: vec![target], counters }));
     canvas.state.patch_levels = [2.0; 6];
     canvas.renderer.set_state(canvas.state.clone());
     canvas.renderer.set_program(Program::link(shaders, &[Slot::GENERIC]));
-    canvas.renderer.capture(draw, |captured| words.extend_from_slice(&captured.words[0]));
-    words
+    canvas.renderer.draw(draw);
+    let len = 4 * canvas.renderer.wait_for_counter(&written) as usize;
+    canvas.renderer.read_buffer(&memory, 0..len, bytemuck::pod_collect_to_vec)
 }
 
 #[test]
@@ -108,7 +114,7 @@ fn a_barrier_waits_for_the_whole_work_group_whatever_its_size() {
         let storage_buffers = vec![Some(BufferRange { memory: Arc::clone(&memory), offset: 0, len: memory.len() })];
         canvas.renderer.set_resources(Stage::Compute, Arc::new(Resources { storage_buffers, ..Resources::default() }));
         canvas.renderer.dispatch(&program, [50, 1, 1]);
-        canvas.renderer.flush().wait();
-        assert_eq!(bytemuck::cast_slice::<_, u32>(memory.bytes()), [size * size; 50]);
+        let words = canvas.renderer.read_buffer(&memory, 0..memory.len(), bytemuck::pod_collect_to_vec::<u8, u32>);
+        assert_eq!(words, [size * size; 50]);
     }
 }

@@ -3,10 +3,14 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-/// How long one batch may run.
+use work_queue::thread_cpu_time;
+
+/// How much processor time one batch may take.
 pub const DEFAULT_BUDGET: Duration = Duration::from_secs(10);
 /// The clock is read after this many turns of any loop.
 const TURNS_BETWEEN_CHECKS: u32 = 1024;
+/// Asking for the processor time is a system call, which a batch that ends within this time is spared.
+const UNCOUNTED: Duration = Duration::from_millis(1);
 
 static MILLISECONDS: AtomicU64 = AtomicU64::new(DEFAULT_BUDGET.as_millis() as u64);
 
@@ -19,6 +23,8 @@ pub fn set_budget(budget: Duration) {
 pub struct Budget {
     turns: u32,
     first_check: Option<Instant>,
+    /// The thread's processor time when the batch had first run for long.
+    started: Option<Duration>,
 }
 
 impl Budget {
@@ -35,7 +41,13 @@ impl Budget {
 
     #[cold]
     fn has_time(&mut self) -> bool {
-        self.first_check.get_or_insert_with(Instant::now).elapsed().as_millis()
-            <= MILLISECONDS.load(Ordering::Relaxed).into()
+        let (waited, budget) =
+            (self.first_check.get_or_insert_with(Instant::now).elapsed(), MILLISECONDS.load(Ordering::Relaxed));
+        if waited < UNCOUNTED || (self.started.is_some() && waited.as_millis() <= budget.into()) {
+            return true;
+        }
+        // The wall's clock runs on while the process is stopped, so it can only say that a batch is within its budget.
+        let now = thread_cpu_time();
+        now.saturating_sub(*self.started.get_or_insert(now)).as_millis() <= budget.into()
     }
 }

@@ -1,6 +1,6 @@
 //! Loads and stores at computed positions.
 
-use lanes::{Column, I32, Isa, Lanes, Mask, Registers, kernel, set_bits};
+use lanes::{Column, I32, Isa, Lanes, Mask, Registers, Shared, kernel, set_bits};
 
 use super::{Batch, for_active};
 use crate::code::{ArrayPlace, Code, Operand, Register};
@@ -37,7 +37,7 @@ kernel! {
                 array.register(index.to_array()[0]).map_or(Lanes::ZERO, |register| batch.registers[register + group])
             } else {
                 let offsets = index * (array.stride * size_of::<Lanes>()) as i32 + (I32::indices() << 2);
-                let words = I32::gather(bytemuck::cast_slice(&batch.registers[array.first + group..]), offsets);
+                let words = I32::gather(Shared::bytes_of(&batch.registers[array.first + group..]), offsets);
                 index.less_unsigned(I32::splat(array.len)).select(words, 0).into()
             }
         });
@@ -68,7 +68,7 @@ kernel! {
 #[inline(always)]
 pub fn load_runs<S: Isa>(
     batch: &mut Batch<'_>,
-    words: &[u32],
+    words: &[Shared<u32>],
     len: u32,
     results: &[Register],
     locate: impl Fn(&Batch<'_>, usize) -> [I32<S>; 2],
@@ -90,9 +90,9 @@ pub fn load_runs<S: Isa>(
 
 /// Gives every lane the words from `first` on.
 #[inline(always)]
-pub fn load_same<S: Isa>(batch: &mut Batch<'_>, words: &[u32], first: usize, results: &[Register]) {
+pub fn load_same<S: Isa>(batch: &mut Batch<'_>, words: &[Shared<u32>], first: usize, results: &[Register]) {
     for (&result, position) in results.iter().zip(first..) {
-        let value = Lanes::from(I32::<S>::splat(words.get(position).copied().unwrap_or(0)));
+        let value = Lanes::from(I32::<S>::splat(words.get(position).map_or(0, Shared::get)));
         for vector in &mut batch.registers[result..result + batch.active.len()] {
             *vector = value;
         }
@@ -101,8 +101,8 @@ pub fn load_same<S: Isa>(batch: &mut Batch<'_>, words: &[u32], first: usize, res
 
 kernel! {
     /// Reads from the word whose number is `position >> shift`.
-    pub fn load_words<S>(batch: &mut Batch<'_>, bytes: &[u8], position: Operand, shift: u32, results: &[Register]) {
-        let words: &[u32] = bytemuck::try_cast_slice(&bytes[..bytes.len() & !3]).unwrap_or_default();
+    pub fn load_words<S>(batch: &mut Batch<'_>, bytes: &[Shared<u8>], position: Operand, shift: u32, results: &[Register]) {
+        let words = Shared::cast::<u32>(bytes);
         if let Operand::Scalar(scalar) = position {
             return load_same::<S>(batch, words, (batch.scalars[scalar] >> shift) as usize, results);
         }

@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use lanes::{I32, Isa, LANES, Lanes, Mask, each, kernel, set_bits};
+use lanes::{I32, Isa, LANES, Lanes, Mask, Shared, each, kernel, set_bits};
 use shader_ir::{Atomic, Op, Type};
 
 use super::indexing::{load_runs, load_same};
@@ -111,11 +111,11 @@ kernel! {
     pub(super) fn use_shared<S>(batch: &mut Batch<'_>, access: &Access, shared: &mut SharedMemory<'_>) {
         if let Op::LoadMemory(_) = access.op {
             if let (Operand::Scalar(offset), true) = (access.args[1], shared.words.len() == shared.len as usize) {
-                return load_same::<S>(batch, shared.words, batch.scalars[offset] as usize / 4, &access.results);
+                return load_same::<S>(batch, Shared::of(shared.words), batch.scalars[offset] as usize / 4, &access.results);
             }
             return load_runs::<S>(
                 batch,
-                shared.words,
+                Shared::of(shared.words),
                 shared.len,
                 &access.results,
                 #[inline(always)]

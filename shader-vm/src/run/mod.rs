@@ -12,7 +12,7 @@ pub(crate) mod pairs;
 pub(crate) mod routines;
 mod scalar;
 
-use lanes::{I32, Isa, LANES, Lanes, Registers, each, kernel};
+use lanes::{I32, Isa, LANES, Lanes, Registers, Shared, each, kernel};
 use shader_ir::Op;
 use smallvec::SmallVec;
 
@@ -163,11 +163,28 @@ fn where_true<S: Isa>(batch: &mut Batch<'_>, condition: Operand, active: GroupMa
     bytemuck::cast(fours)
 }
 
+impl Code {
+    #[inline]
+    fn vectors(&self) -> usize {
+        Registers::FIRST + (self.registers + self.array_registers) * self.groups + MAX_GROUPS
+    }
+}
+
 impl Machine {
+    /// Makes room for the registers of `code`, whose arrays may be very large, and says whether the system had it.
+    #[inline]
+    pub fn reserve(&mut self, code: &Code) -> bool {
+        self.registers.try_reserve_exact(code.vectors().saturating_sub(self.registers.len())).is_ok()
+    }
+
+    pub fn register_bytes(&self) -> usize {
+        self.registers.capacity() * size_of::<Lanes>()
+    }
+
     /// The registers that `code` takes its inputs from, and leaves its outputs in.
     #[inline]
     pub fn registers(&mut self, code: &Code) -> &mut [Lanes] {
-        let len = Registers::FIRST + (code.registers + code.array_registers) * code.groups + MAX_GROUPS;
+        let len = code.vectors();
         if self.registers.len() < len {
             self.registers.resize(len, Lanes::ZERO);
         }
@@ -256,7 +273,7 @@ impl Machine {
                     indexing::store_element(batch, array.within(code), index, value)
                 }
                 Step::LoadTable { ref table, index, result } => {
-                    indexing::load_words(batch, bytemuck::cast_slice(table), index, 0, &[result]);
+                    indexing::load_words(batch, Shared::bytes_of(table), index, 0, &[result]);
                 }
                 Step::Access(ref access) => {
                     let writers =

@@ -1,5 +1,6 @@
 //! Operations on values that are the same for all lanes.
 
+use lanes::Shared;
 use shader_ir::{Alu, TextureOp, evaluate};
 use smallvec::SmallVec;
 use texel::Texture;
@@ -41,7 +42,7 @@ pub fn run(ops: &[ScalarOp], scalars: &mut [u32], bindings: &Bindings<'_>) {
             ScalarOp::Copy { source, result } => scalars[result] = scalars[source],
             ScalarOp::LoadMemory { space, index, offset, result } => {
                 let bytes = bindings.bytes(space, scalars[index]).get(scalars[offset] as usize..).unwrap_or_default();
-                scalars[result] = bytes.first_chunk().copied().map_or(0, u32::from_ne_bytes);
+                scalars[result] = if bytes.len() < 4 { 0 } else { Shared::read(bytes) };
             }
             ScalarOp::MemorySize { space, index, result } => {
                 scalars[result] = bindings.bytes(space, scalars[index]).len() as u32

@@ -3,6 +3,8 @@
 
 use std::sync::Arc;
 
+use lanes::Shared;
+
 use super::Codec;
 use crate::{Encoding, Image, Memory, convert};
 
@@ -19,12 +21,15 @@ impl Codec {
             (0..layers).flat_map(move |_| (0..height).step_by(step as usize).map(move |y| step.min(height - y)));
         image.memory().defer(move |memory| {
             let (mut pixels, mut start) = (vec![0; row_bytes * step as usize], 0);
-            for (blocks, rows) in blocks.bytes().chunks(self.image_bytes([width, 1]).max(1)).zip(bands) {
+            let mut band = vec![0; self.image_bytes([width, 1])];
+            for (blocks, rows) in blocks.bytes().chunks(band.len().max(1)).zip(bands) {
+                Shared::copy(blocks, &mut band);
                 let pixels = &mut pixels[..row_bytes * rows as usize];
-                self.decode(blocks, [width, rows], pixels);
+                self.decode(&band, [width, rows], pixels);
                 for row in pixels.chunks(row_bytes) {
                     let end = start + width as usize * stored.size();
-                    memory.write(start..end, |target| convert(decoded, row, stored, target));
+                    // SAFETY: every other use of the storage waits until it is settled.
+                    convert(decoded, row, stored, unsafe { memory.slice_mut(start..end) });
                     start += pitch;
                 }
             }

@@ -155,8 +155,8 @@ kernel! {
             // SAFETY: each x and y was clamped to the level, and memory is padded by more than a word.
             let [texels] = unsafe {
                 match are_neighbours {
-                    true => I32::<S>::load_neighbours(bytes.as_ptr(), offsets),
-                    false => I32::<S>::load_lanes([bytes.as_ptr(); 4], offsets),
+                    true => I32::<S>::load_neighbours(bytes.as_ptr().cast(), offsets),
+                    false => I32::<S>::load_lanes([bytes.as_ptr().cast(); 4], offsets),
                 }
             };
             each!(byte in 4 => if is_wanted[byte] {

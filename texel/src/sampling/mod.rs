@@ -19,7 +19,7 @@ mod wrap;
 
 use std::sync::atomic::Ordering;
 
-use lanes::{LANES, Lanes, MAX_GROUPS, Registers};
+use lanes::{LANES, Lanes, MAX_GROUPS, Readable, Registers};
 use shader_ir::{Dimension, Lookup, TextureArgs, TextureOp};
 
 use self::levels::{Agreement, Choice};
@@ -162,6 +162,7 @@ impl Texture {
         else {
             return outputs::fill_incomplete(op.lookup, results, registers, active.len());
         };
+        let _readable = Readable::declare(self.levels().iter().map(|level| level.image.memory().padded_bytes()));
         let request = Request { op: *op, args, levels: self.levels(), sampler: self.sampler(), prepared, active };
         let routes = match op.lookup {
             Lookup::Size | Lookup::QueryLevel | Lookup::Gather(_) => &Routes::IDENTITY,

@@ -91,7 +91,7 @@ impl Prepared {
             is_bilinear: (sampler.minify, sampler.magnify) == (Filter::Linear, Filter::Linear)
                 && levels.iter().all(|level| shape(level)[1..3].iter().all(|&size| i16::try_from(size).is_ok())),
             layers: std::array::from_fn(|number| level(number).layers),
-            starts: std::array::from_fn(|number| Start(level(number).padded_bytes().as_ptr())),
+            starts: std::array::from_fn(|number| Start(level(number).padded_bytes().as_ptr().cast())),
             first_settled: levels
                 .iter()
                 .rposition(|level| level.image.memory().is_deferred())

@@ -43,8 +43,8 @@ fn fetch_level<S: Isa>(
             // SAFETY: every lane's texel is inside the level.
             unsafe {
                 match size {
-                    4 => [pixels[0]] = I32::load_neighbours(bytes.as_ptr(), &offsets.into()),
-                    _ => [pixels[0], pixels[1]] = I32::load_neighbours(bytes.as_ptr(), &offsets.into()),
+                    4 => [pixels[0]] = I32::load_neighbours(bytes.as_ptr().cast(), &offsets.into()),
+                    _ => [pixels[0], pixels[1]] = I32::load_neighbours(bytes.as_ptr().cast(), &offsets.into()),
                 }
             }
         } else {

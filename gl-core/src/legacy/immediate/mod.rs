@@ -189,7 +189,7 @@ impl Context {
         let arrays = &geometry.arrays;
         self.with_batch(geometry.variation, |context| {
             if context.is_feeding_back() {
-                return context.feed_back(|context| context.prepare_draw_from(arrays), &geometry.draws);
+                return context.feed_back(|context| Ok(context.prepare_draw_from(arrays)?.then_some(&geometry.draws)));
             }
             if context.prepare_draw_from(arrays)? {
                 geometry.draws.iter().try_for_each(|draw| context.render(draw.clone()))?;

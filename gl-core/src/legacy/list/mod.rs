@@ -14,7 +14,6 @@ use self::call::Call;
 use super::immediate::Words;
 use crate::abi::In;
 use crate::command::list_name_size;
-use crate::draw::vertex_numbers;
 use crate::gl::{self, GLenum};
 use crate::{Context, GlError, GlResult};
 
@@ -121,10 +120,15 @@ impl Context {
             return self.raise_now("an instanced draw", gl_error!(InvalidOperation, "a display list cannot hold it"));
         }
         self.specify_begin(draw.topology)?;
-        for vertex in vertex_numbers(draw) {
-            match vertex {
-                Some(index) => self.specify_element(index),
-                None => self.primitive_restart()?,
+        const LISTED_AT_ONCE: u32 = 4096;
+        let mut vertices = Vec::new();
+        for first in (0..draw.count).step_by(LISTED_AT_ONCE as usize) {
+            self.renderer.list_vertices(draw, first..first.saturating_add(LISTED_AT_ONCE), &mut vertices);
+            for vertex in vertices.drain(..) {
+                match vertex {
+                    Some(index) => self.specify_element(index),
+                    None => self.primitive_restart()?,
+                }
             }
         }
         self.specify_end()

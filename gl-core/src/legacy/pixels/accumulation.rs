@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rasterizer::Rect;
-use texel::{Format, Image, Region};
+use texel::{Format, Image, Region, Surface};
 
 use crate::framebuffer::copy_surface;
 use crate::pixel::{Content, Pixels};
@@ -13,17 +13,13 @@ gl_enum! {
     pub enum Operation { Accumulate = ACCUM, Load = LOAD, Return = RETURN, Multiply = MULT, Add = ADD }
 }
 
-/// Lends out the channels of each row of `region`, with the row's number in it.
-fn each_row(buffer: &Image, region: Region, mut visit: impl FnMut(usize, &mut [f32])) {
-    let [x, y, _] = region.origin;
-    for row in 0..region.size[1] {
-        let start = buffer.offset_of([x, y + row, 0], 0);
-        let range = start..start + region.size[0] as usize * buffer.format().size();
-        buffer.memory().write(range, |bytes| visit(row as usize, bytemuck::cast_slice_mut(bytes)));
-    }
-}
-
 impl Context {
+    /// Lends out the channels of each row of `region`, with the row's number in it.
+    fn each_row(&mut self, buffer: &Arc<Image>, region: Region, mut visit: impl FnMut(usize, &mut [f32])) {
+        let surface = Surface::new(Arc::clone(buffer));
+        self.renderer.change_image(&surface, region, |row, bytes| visit(row, bytemuck::cast_slice_mut(bytes)));
+    }
+
     fn accumulation_buffer(&self) -> GlResult<Option<Arc<Image>>> {
         let window = self.draw_drawable.as_ref().filter(|_| self.framebuffers.draw.name == 0);
         Ok(window.map(|window| window.accumulation()).transpose()?.flatten())
@@ -39,7 +35,8 @@ impl Context {
         if let Some(buffer) = self.accumulation_buffer()?
             && let Some(region) = self.scissored(&buffer)
         {
-            each_row(&buffer, region, |_, row| row.as_chunks_mut().0.fill(self.state.clear_accumulation));
+            let color = self.state.clear_accumulation;
+            self.each_row(&buffer, region, |_, row| row.as_chunks_mut().0.fill(color));
         }
         Ok(())
     }
@@ -56,14 +53,16 @@ impl Context {
         let Some(region) = self.scissored(&buffer).filter(|_| runs) else { return Ok(()) };
         let row_len = region.size[0] as usize * 4;
         match operation {
-            Operation::Multiply => each_row(&buffer, region, |_, row| row.iter_mut().for_each(|sum| *sum *= value)),
-            Operation::Add => each_row(&buffer, region, |_, row| row.iter_mut().for_each(|sum| *sum += value)),
+            Operation::Multiply => {
+                self.each_row(&buffer, region, |_, row| row.iter_mut().for_each(|sum| *sum *= value))
+            }
+            Operation::Add => self.each_row(&buffer, region, |_, row| row.iter_mut().for_each(|sum| *sum += value)),
             Operation::Accumulate | Operation::Load => {
                 let (source, size) = self.read_source(Content::Color)?;
                 ensure!(size == buffer.size(), InvalidOperation, "the window is being resized");
                 let colors = self.fetch(&source.surface, region, Format::RGBA32F)?;
                 let colors: &[f32] = bytemuck::cast_slice(colors.bytes());
-                each_row(&buffer, region, |y, row| {
+                self.each_row(&buffer, region, |y, row| {
                     for (sum, color) in row.iter_mut().zip(&colors[y * row_len..]) {
                         *sum = color * value + if operation == Operation::Load { 0.0 } else { *sum };
                     }
@@ -72,7 +71,7 @@ impl Context {
             Operation::Return => {
                 let colors = Pixels::build(Format::RGBA32F, region.size, |bytes, _| {
                     let colors: &mut [f32] = bytemuck::cast_slice_mut(bytes);
-                    each_row(&buffer, region, |y, row| {
+                    self.each_row(&buffer, region, |y, row| {
                         colors[y * row_len..].iter_mut().zip(row).for_each(|(color, sum)| *color = *sum * value);
                     });
                 })?;

@@ -2,13 +2,14 @@
 
 use texel::{Format, Image, Kind, Surface};
 
+use super::atlas::COVERAGE;
 use super::rectangle::Placement;
 use crate::abi::In;
 use crate::framebuffer::{Planes, copy_surface};
 use crate::gl::{self, GLenum};
 use crate::pixel::{ClientFormat, Content, Conversion, Pixels, Source};
 use crate::shading::PixelSource;
-use crate::{Context, GlError, GlResult};
+use crate::{Context, Dirty, GlError, GlResult};
 
 /// A raster position that was meant to be whole may come out of the transform a little low.
 const ROUNDING_SLACK: f32 = 1e-3;
@@ -138,13 +139,19 @@ impl Context {
         data: In<u8>,
     ) -> GlResult {
         let [width, height, _] = natural_size(width, height)?;
-        self.pixel_target(Content::Color)?;
+        self.notice_outside_changes();
+        if self.dirty.contains(Dirty::FRAMEBUFFER) {
+            self.update_draw_framebuffer(false)?;
+        }
         let bits = self.unpack_bitmap([width, height], data)?;
         let [x, y, ..] = self.raster.position;
         if let (true, Some(mut bits)) = (self.rasterizes_pixels(gl::BITMAP_TOKEN), bits) {
-            bits.layout.format = Format::array(Kind::Unorm, 8, &[Format::RED]);
+            bits.layout.format = COVERAGE;
             let corner = [x - x_origin, y - y_origin].map(|edge| (edge + ROUNDING_SLACK).floor().into());
-            let image = self.upload(&bits, bits.layout.format)?;
+            let image = match self.bitmaps.add(&bits)? {
+                Some(sprite) => sprite,
+                None => self.upload(&bits, COVERAGE)?.into(),
+            };
             self.draw_image(PixelSource::Bitmap, image, Placement { corner, zoom: [1.0; 2] })?;
         }
         if self.raster.is_valid {

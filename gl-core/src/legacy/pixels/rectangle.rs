@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use rasterizer::{Attribute, Clipping, Draw, Polygons, Rect, Topology, Vertices, Viewport};
+use rasterizer::{Attribute, Draw, Rect, Topology, Vertices};
 use shader_ir::attribute;
 use smallvec::SmallVec;
-use texel::{Format, Image, Kind, Region, Sampler, Surface, Swizzle, Texture, Wrap};
+use texel::{Format, Image, Kind, Region, Surface};
 
+use super::atlas::Sprite;
 use crate::framebuffer::{Planes, copy_surface};
 use crate::pixel::Pixels;
 use crate::shading::{PixelSource, Purpose};
-use crate::{Context, Dirty, GlResult};
+use crate::{Context, GlResult};
 
 /// Keeps a pixel's centre that lies on the edge between two texels from being rounded to the wrong one.
 const EDGE_BIAS: f64 = 1.0 / 512.0;
@@ -56,22 +57,29 @@ impl Context {
     }
 
     /// Draws a quad that is textured with `image`, with the raster position's depth, colours and coordinates.
-    pub(super) fn draw_image(&mut self, source: PixelSource, image: Surface, placement: Placement) -> GlResult {
-        let size = self.framebuffers.target.size;
-        let Rect { min, max } = placement.covered(image.size(), self.writable_rect(size));
+    pub(super) fn draw_image(
+        &mut self,
+        source: PixelSource,
+        image: impl Into<Sprite>,
+        placement: Placement,
+    ) -> GlResult {
+        let (size, image) = (self.framebuffers.target.size, image.into());
+        let Rect { min, max } = placement.covered(image.size, self.writable_rect(size));
         if (Rect { min, max }).is_empty() {
             return Ok(());
         }
         let vertices = [[min[0], min[1]], [max[0], min[1]], [max[0], max[1]], [min[0], max[1]]].map(|corner| {
             let [x, y] = [0, 1].map(|axis| (2.0 * f64::from(corner[axis]) / f64::from(size[axis]) - 1.0) as f32);
-            let [s, t] = [0, 1].map(|axis| placement.texel_at(axis, corner[axis].into()) as f32);
+            let [s, t] = [0, 1]
+                .map(|axis| (f64::from(image.origin[axis]) + placement.texel_at(axis, corner[axis].into())) as f32);
             [x, y, self.raster.position[2], s, t]
         });
-        let (buffer, start) = self.stream.push(bytemuck::bytes_of(&vertices))?;
+        let (bytes, stride) = (bytemuck::bytes_of(&vertices), size_of_val(&vertices[0]));
+        let (buffer, start) = self.stream.append(bytes.len(), stride, |target| target.copy_from_slice(bytes))?;
         let array = |word: usize, channels: &[usize]| Attribute::Array {
             buffer: Arc::clone(&buffer),
-            offset: (start + 4 * word) as i64,
-            stride: size_of_val(&vertices[0]) as u32,
+            offset: 4 * word as i64,
+            stride: stride as u32,
             format: Format::array(Kind::Float, 32, channels),
             divisor: 0,
         };
@@ -87,34 +95,13 @@ impl Context {
         arrays.extend([(attribute::POSITION, array(0, &[0, 1, 2])), (1, array(3, &[0, 1]))]);
 
         self.set_purpose(Purpose::Pixels(source));
-        let result =
-            self.prepare_draw_from(&arrays).and_then(|passes| if passes { self.draw_quad(image) } else { Ok(()) });
+        let passes = self.prepare_draw_from(&arrays);
         self.set_purpose(Purpose::Draw);
-        result
-    }
-
-    /// Nothing that transforms, clips or rasterizes polygons applies to pixels.
-    fn draw_quad(&mut self, image: Surface) -> GlResult {
-        let mut state = self.pipeline_state()?;
-        let [width, height, _] = self.framebuffers.target.size.map(|side| side as f32);
-        state.viewports[0] =
-            Viewport { origin: [0.0; 2], size: [width, height], depth_range: [0.0, 1.0], ..state.viewports[0] };
-        state.clipping = Clipping { depth_clamp: true, depth_from_zero: true, ..Clipping::default() };
-        state.polygons = Polygons::default();
-        self.renderer.set_state(state);
-        self.dirty |= Dirty::PIPELINE;
-
-        let sampler = Sampler { wrap: [Wrap::ClampToEdge; 3], ..Sampler::default() };
-        self.append_fragment_texture(Texture::new(vec![image], Swizzle::IDENTITY, sampler));
-        let vertices = Vertices::Range { first: 0 };
-        self.renderer.draw(Draw {
-            topology: Topology::TriangleFan,
-            vertices,
-            count: 4,
-            instances: 1,
-            base_instance: 0,
-            draw_id: 0,
-        });
+        if passes? {
+            self.append_fragment_texture(&image.texture);
+            let (topology, vertices) = (Topology::TriangleFan, Vertices::Range { first: (start / stride) as u32 });
+            self.renderer.draw(Draw { topology, vertices, count: 4, instances: 1, base_instance: 0, draw_id: 0 });
+        }
         Ok(())
     }
 

@@ -3,9 +3,9 @@
 //! Each thread starts on a run of its own, since neighbouring tiles or rows use the same triangles, texels and cache
 //! lines. When that is done, it helps with the others' runs.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use smallvec::SmallVec;
+
+use crate::sync::atomic::{AtomicUsize, Ordering};
 
 struct Share {
     next: AtomicUsize,
@@ -24,8 +24,8 @@ impl Shares {
         Self((0..items).step_by(len).map(share).collect())
     }
 
-    pub fn are_left(&self) -> bool {
-        self.0.iter().any(|share| share.next.load(Ordering::Relaxed) < share.end)
+    pub fn left(&self) -> usize {
+        self.0.iter().map(|share| share.end.saturating_sub(share.next.load(Ordering::Relaxed))).sum()
     }
 
     /// Claims items one by one, for the thread with this number.
@@ -43,11 +43,15 @@ mod tests {
 
     #[test]
     fn every_item_is_claimed_once_whichever_threads_turn_up() {
-        for (items, threads) in (0..40).flat_map(|items| (1..9).map(move |threads| (items, threads))) {
+        shuttle::check_dfs(claim_in_turn, None);
+    }
+
+    fn claim_in_turn() {
+        for (items, threads) in (0..24).flat_map(|items| (1..9).map(move |threads| (items, threads))) {
             let shares = Shares::new(items, threads);
             let mut claimed: Vec<_> = shares.claim(3).take(items / 3).chain(shares.claim(1)).collect();
             claimed.sort_unstable();
-            assert!(claimed.into_iter().eq(0..items) && !shares.are_left(), "{items} items, {threads} threads");
+            assert!(claimed.into_iter().eq(0..items) && shares.left() == 0, "{items} items, {threads} threads");
         }
     }
 }

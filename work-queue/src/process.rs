@@ -1,5 +1,7 @@
 //! Keeps the workers out of the host process's way: they take none of its signals, and are idle when it forks.
 
+#![cfg_attr(test, allow(dead_code, unused_imports, reason = "the model checker starts its own threads"))]
+
 #[cfg(unix)]
 pub use unix::{on_fork, without_signals};
 
