@@ -14,6 +14,7 @@ mod replay;
 mod report;
 mod scaling;
 pub mod scenes;
+mod simulation;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -40,7 +41,7 @@ pub struct Options {
     /// The same for the recordings of games, which take far longer.
     #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
     replay_rounds: u32,
-    /// Instead of the suites, compare two threads with two processes of one thread.
+    /// Instead of the suites, compare two threads with two processes of one thread, and simulate more cores.
     #[arg(long, conflicts_with_all = ["floors", "chart"])]
     scaling: bool,
     /// Instead of the suites, time plain transfers against memcpy and ten times the work, and weigh glxgears.

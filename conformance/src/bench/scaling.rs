@@ -2,7 +2,7 @@
 //!
 //! The yardstick for two threads is two processes of one thread each, run at once, since they share caches, memory and
 //! any hyperthreads in the same way. Two cores hide work that only the calling thread can do, for as long as the other
-//! has something to go on with. So that work is timed by itself.
+//! has something to go on with. So that work is timed by itself, and more cores are simulated from a trace.
 
 use std::io::{BufRead, BufReader, Lines, Write};
 use std::process::{Child, ChildStdout, Stdio};
@@ -11,15 +11,12 @@ use anyhow::{Context, Result};
 use regex_lite::Regex;
 
 use super::scenes::{SCENES, SUITE};
+use super::simulation::Trace;
 use super::{Driver, Options, number};
 
 /// The two take short turns, since a shared machine's speed drifts by more than they differ.
 const TURN_SECONDS: &str = "0.15";
 const TURNS_IN_ROUND: u32 = 7;
-
-fn speed_up(serial: f64, cores: f64) -> f64 {
-    1.0 / (serial + (1.0 - serial) / cores)
-}
 
 struct Turn {
     frames_a_second: f64,
@@ -94,36 +91,48 @@ fn rates(scene: &str, driver: &Driver, options: &Options) -> Result<([f64; 2], f
     Ok((median(rates), serial / all))
 }
 
+/// The simulated rate on two cores over the traced run's own, and the speed-ups on 16 and 64.
+fn simulate(scene: &str, driver: &Driver, options: &Options) -> Result<[f64; 3]> {
+    let file = driver.home().join("trace.json");
+    let mut command = driver.command(std::env::current_exe()?);
+    command.args(["scene", scene, "--seconds", &options.seconds.to_string()]);
+    driver.output(command.env("FERROGL_THREADS", "2").env("FERROGL_TRACE", &file))?;
+    let trace = Trace::parse(&std::fs::read_to_string(file)?)?;
+    let [one, two, some, many] = [1, 2, 16, 64].map(|cores| trace.length_on(cores));
+    Ok([trace.length / two, one / some, one / many])
+}
+
 /// Prints a Markdown table, and gives it too.
 pub(super) fn measure(ferrogl: &Driver, filter: &Regex, options: &Options) -> Result<String> {
     let mut table = "| Scene | 2 threads, frames/s | 2 processes, frames/s | Efficiency | Serial share | \
-        Estimated speed-up, 16 cores | 64 cores |\n| --- | ---: | ---: | ---: | ---: | ---: | ---: |\n"
+        Simulated rate over measured, 2 cores | Simulated speed-up, 16 cores | 64 cores |\n| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: |\n"
         .to_owned();
     print!("{table}");
+    let mut speed_ups = Vec::new();
     for scene in
         SCENES.iter().filter(|scene| scene.is_full_size() && filter.is_match(&format!("{}/{}", SUITE.name, scene.name)))
     {
         let ([threads, processes], serial) = rates(scene.name, ferrogl, options)?;
-        let ([efficiency, share], [some, many]) =
-            ([threads / processes, serial].map(|part| part * 100.0), [16.0, 64.0].map(|cores| speed_up(serial, cores)));
+        let [check, some, many] = simulate(scene.name, ferrogl, options)?;
+        let [efficiency, share, check] = [threads / processes, serial, check].map(|part| part * 100.0);
+        speed_ups.push([some, many]);
         let row = format!(
-            "| {} | {threads:.1} | {processes:.1} | {efficiency:.0}% | {share:.1}% | {some:.1} | {many:.1} |\n",
+            "| {} | {threads:.1} | {processes:.1} | {efficiency:.0}% | {share:.1}% | {check:.0}% | {some:.1} | {many:.1} |\n",
             scene.name
         );
         print!("{row}");
         table += &row;
     }
-    Ok(table)
+    let mean =
+        |column: usize| (speed_ups.iter().map(|row| row[column].ln()).sum::<f64>() / speed_ups.len() as f64).exp();
+    let summary = format!("| Geometric mean | | | | | | {:.1} | {:.1} |\n", mean(0), mean(1));
+    print!("{summary}");
+    Ok(table + &summary)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn the_speed_up_follows_amdahls_law() {
-        assert_eq!([0.0, 0.25, 1.0].map(|serial| speed_up(serial, 2.0)), [2.0, 1.6, 1.0]);
-    }
 
     #[test]
     fn the_median_pair_is_by_ratio() {
