@@ -24,7 +24,7 @@ impl Block {
 
     // A small alignment lets the allocator hand out untouched zero pages instead of clearing them.
     fn layout(capacity: usize) -> Layout {
-        Layout::array::<u8>(capacity + Self::ALIGNMENT + Self::PADDING).expect("the capacity is at most MAX_BYTES")
+        Layout::array::<u8>(capacity + Self::ALIGNMENT + Self::PADDING).expect("the capacity was checked")
     }
 
     // Storage can fail with an error, so it leaves the reserve to what cannot. Empty storage is of that kind.
@@ -33,7 +33,11 @@ impl Block {
     }
 
     pub fn zeroed(capacity: usize) -> Result<Self, OutOfMemory> {
-        if capacity > Memory::MAX_BYTES {
+        if capacity > Memory::MAX_BYTES { Err(OutOfMemory) } else { Self::unbounded(capacity) }
+    }
+
+    pub fn unbounded(capacity: usize) -> Result<Self, OutOfMemory> {
+        if capacity > isize::MAX as usize - Self::ALIGNMENT - Self::PADDING {
             return Err(OutOfMemory);
         }
         // SAFETY: the layout is never empty.
@@ -49,7 +53,7 @@ impl Block {
 
 impl Drop for Block {
     fn drop(&mut self) {
-        // SAFETY: `zeroed` allocated this pointer with this layout.
+        // SAFETY: `unbounded` allocated this pointer with this layout.
         unsafe { Self::allocator(self.capacity).dealloc(self.allocation.as_ptr(), Self::layout(self.capacity)) }
     }
 }

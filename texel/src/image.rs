@@ -5,6 +5,7 @@ use std::sync::Arc;
 use lanes::{I32, Isa, Mask, Shared, each};
 use work_queue::{Access, Extent, Timeline};
 
+use crate::compressed::{Codec, Deferred};
 use crate::{Format, Memory, OutOfMemory};
 
 /// One mipmap level, renderbuffer or window buffer.
@@ -19,30 +20,53 @@ pub struct Image {
     row_pitch: usize,
     memory: Arc<Memory>,
     offset: usize,
+    deferred: Option<Box<Deferred>>,
 }
 
 impl Image {
-    /// A zeroed image of `[width, height, layers]`, with at least one sample.
-    pub fn new(format: Format, size: [u32; 3], samples: u32) -> Result<Arc<Self>, OutOfMemory> {
-        let samples = samples.max(1);
+    /// The most texels, with the gaps between their rows, that an image [of blocks](Self::of_blocks) can have.
+    pub const MAX_DECODED_TEXELS: usize = u32::MAX as usize;
+
+    /// The pitch of an image's rows, and its length.
+    fn measure(format: Format, size: [u32; 3], samples: u32) -> Result<(usize, usize), OutOfMemory> {
         let row_bytes = u64::from(size[0]) * u64::from(format.bytes);
         // Rows that are a multiple of 1 KB apart would compete for the same few cache sets.
         let row_pitch = if size[1] > 1 && row_bytes.is_multiple_of(1024) { row_bytes + 64 } else { row_bytes };
         let len = [size[1], size[2], samples].iter().try_fold(row_pitch, |len, &count| len.checked_mul(count.into()));
-        let memory = Memory::new(len.and_then(|len| usize::try_from(len).ok()).ok_or(OutOfMemory)?)?;
-        let row_pitch = row_pitch as usize;
-        Ok(Arc::new(Self { format, size, samples, row_pitch, memory, offset: 0 }))
+        Ok((row_pitch as usize, len.and_then(|len| usize::try_from(len).ok()).ok_or(OutOfMemory)?))
+    }
+
+    /// A zeroed image of `[width, height, layers]`, with at least one sample.
+    pub fn new(format: Format, size: [u32; 3], samples: u32) -> Result<Arc<Self>, OutOfMemory> {
+        let samples = samples.max(1);
+        let (row_pitch, len) = Self::measure(format, size, samples)?;
+        Ok(Arc::new(Self { format, size, samples, row_pitch, memory: Memory::new(len)?, offset: 0, deferred: None }))
+    }
+
+    /// An image whose rows stay out of physical memory until they are [settled](Self::settle) from `blocks`.
+    pub fn of_blocks(
+        format: Format,
+        size: [u32; 3],
+        codec: Codec,
+        blocks: Arc<Memory>,
+    ) -> Result<Arc<Self>, OutOfMemory> {
+        let (row_pitch, len) = Self::measure(format, size, 1)?;
+        let can_count_texels =
+            matches!(format.size(), 1 | 2 | 4 | 8) && len / format.size() <= Self::MAX_DECODED_TEXELS;
+        let memory = if can_count_texels { Memory::unbounded(len) } else { Memory::new(len) }?;
+        let deferred = Some(Box::new(Deferred::new(codec, blocks, size)));
+        Ok(Arc::new(Self { format, size, samples: 1, row_pitch, memory, offset: 0, deferred }))
     }
 
     /// A like image in the [successor](Memory::successor) of its storage.
     pub fn successor(&self) -> Result<Arc<Self>, OutOfMemory> {
-        Ok(Arc::new(Self { memory: self.memory.successor()?, ..*self }))
+        Ok(Arc::new(Self { memory: self.memory.successor()?, deferred: None, ..*self }))
     }
 
     /// An image with no gaps between its rows, which fills `memory`.
     pub fn packed(format: Format, size: [u32; 3], samples: u32, memory: Arc<Memory>) -> Arc<Self> {
         let row_pitch = size[0] as usize * format.size();
-        let image = Self { format, size, samples: samples.max(1), row_pitch, memory, offset: 0 };
+        let image = Self { format, size, samples: samples.max(1), row_pitch, memory, offset: 0, deferred: None };
         assert!(image.memory.is_padded() && image.memory.len() == image.layer_pitch() * size[2] as usize);
         Arc::new(image)
     }
@@ -52,7 +76,7 @@ impl Image {
         let offset = offset.min(memory.len());
         let width = texels.min((memory.len() - offset) / format.size());
         let (size, row_pitch) = ([width as u32, 1, 1], width * format.size());
-        Arc::new(Self { format, size, samples: 1, row_pitch, memory, offset })
+        Arc::new(Self { format, size, samples: 1, row_pitch, memory, offset, deferred: None })
     }
 
     #[inline(always)]
@@ -74,6 +98,10 @@ impl Image {
     #[inline(always)]
     pub fn memory(&self) -> &Arc<Memory> {
         &self.memory
+    }
+
+    pub(crate) fn deferred(&self) -> Option<&Deferred> {
+        self.deferred.as_deref()
     }
 
     #[inline(always)]
@@ -188,9 +216,19 @@ impl Surface {
 
     #[inline(always)]
     pub fn locator(&self) -> Locator {
+        self.locator_in(0)
+    }
+
+    /// One whose offsets count units of `1 << unit_bits` bytes.
+    #[inline(always)]
+    pub(crate) fn locator_in(&self, unit_bits: u32) -> Locator {
         let image = &*self.image;
         let pitches = [self.format.size(), image.row_pitch, image.layer_pitch(), image.sample_pitch()];
-        Locator { size: self.size(), samples: image.samples, pitches: each!(axis in 4 => pitches[axis] as i32) }
+        Locator {
+            size: self.size(),
+            samples: image.samples,
+            pitches: each!(axis in 4 => (pitches[axis] >> unit_bits) as i32),
+        }
     }
 }
 

@@ -52,18 +52,6 @@ impl Known {
     }
 }
 
-type Filler = Box<dyn FnOnce(&Memory) + Send>;
-
-/// What is still to give some storage its contents.
-#[derive(Default)]
-struct Deferred(Mutex<Option<Filler>>);
-
-impl std::fmt::Debug for Deferred {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str("Deferred")
-    }
-}
-
 /// Keeps foreign bytes where they are for as long as it lives.
 pub type Keeper = Arc<dyn std::any::Any + Send + Sync>;
 
@@ -84,7 +72,6 @@ pub struct Memory {
     is_new: AtomicBool,
     habit: AtomicU8,
     fills: Mutex<Vec<Known>>,
-    deferred: Deferred,
     /// Where its block goes when it is dropped.
     spares: OnceLock<Arc<Spares>>,
     owner: Owner,
@@ -106,8 +93,8 @@ impl Memory {
     pub const PADDING: usize = Block::PADDING;
 
     fn with_owner(owner: Owner, start: NonNull<u8>, len: usize, padding: usize) -> Self {
-        let (resource, habit, fills, deferred, spares) = Default::default();
-        Self { resource, is_new: true.into(), habit, fills, deferred, spares, owner, padding, start, len }
+        let (resource, habit, fills, spares) = Default::default();
+        Self { resource, is_new: true.into(), habit, fills, spares, owner, padding, start, len }
     }
 
     fn in_block(block: Block, len: usize) -> Self {
@@ -118,6 +105,11 @@ impl Memory {
     /// All zeros.
     pub fn new(len: usize) -> Result<Arc<Self>, OutOfMemory> {
         Ok(Arc::new(Self::in_block(Block::zeroed(len)?, len)))
+    }
+
+    /// Zeros for the texels of a compressed image, which alone may pass [`Self::MAX_BYTES`].
+    pub(crate) fn unbounded(len: usize) -> Result<Arc<Self>, OutOfMemory> {
+        Ok(Arc::new(Self::in_block(Block::unbounded(len)?, len)))
     }
 
     /// Zeros, or what earlier storage from `spares` held. Its block goes back there.
@@ -301,24 +293,6 @@ impl Memory {
 
     pub fn note_habit(&self, habit: WriteHabit) {
         self.habit.fetch_max(habit as u8, Ordering::Relaxed);
-    }
-
-    /// Leaves new storage untouched, and so out of physical memory, until [`Self::settle`] has `fill` write it.
-    pub(crate) fn defer(&self, fill: impl FnOnce(&Self) + Send + 'static) {
-        *self.deferred.0.lock() = Some(Box::new(fill));
-    }
-
-    pub fn is_deferred(&self) -> bool {
-        self.deferred.0.lock().is_some()
-    }
-
-    /// Lookups call this for the levels that they read. Any other use of deferred storage must call it first.
-    pub fn settle(&self) {
-        // The lock is held meanwhile, so that other threads wait for the contents.
-        let mut filler = self.deferred.0.lock();
-        if let Some(fill) = filler.take() {
-            fill(self);
-        }
     }
 
     /// For each tile of an image, what its pixels are known to share. The tile pass keeps this, to skip

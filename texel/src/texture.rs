@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use shader_ir::TextureShape;
 
 use crate::Surface;
-use crate::sampling::Prepared;
+use crate::sampling::{Pending, Prepared};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Filter {
@@ -96,13 +96,14 @@ pub struct Texture {
     only_shape: Option<TextureShape>,
     /// The first thread to look anything up works it out.
     prepared: OnceLock<Option<Box<Prepared>>>,
+    pending: OnceLock<Option<Box<Pending>>>,
 }
 
 impl Texture {
     /// `levels` are those that may be read, from the base level down, all in one format. The faces of a cube are the
     /// layers +x, -x, +y, -y, +z, -z.
     pub fn new(levels: Vec<Surface>, swizzle: [Swizzle; 4], sampler: Sampler) -> Self {
-        Self { levels, swizzle, sampler, only_shape: None, prepared: OnceLock::new() }
+        Self { levels, swizzle, sampler, only_shape: None, prepared: OnceLock::new(), pending: OnceLock::new() }
     }
 
     /// For a texture that any lookup can name. It is incomplete to those of another shape.
@@ -131,5 +132,11 @@ impl Texture {
             return None;
         }
         self.prepared.get_or_init(|| Prepared::new(&self.levels, self.swizzle, &self.sampler).map(Box::new)).as_deref()
+    }
+
+    /// What is left to decode of a complete texture.
+    #[inline]
+    pub(crate) fn pending(&self) -> Option<&Pending> {
+        self.pending.get_or_init(|| Pending::new(&self.levels).map(Box::new)).as_deref()
     }
 }

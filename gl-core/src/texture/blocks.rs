@@ -23,22 +23,19 @@ pub(crate) struct Blocks {
     decoded: Mutex<Vec<(Codec, Arc<Image>)>>,
 }
 
+/// `region` is in one layer.
 fn decode_into(renderer: &mut Renderer, codec: Codec, image: &Arc<Image>, region: Region, tight: &[u8]) -> GlResult {
     let [width, height, _] = region.size;
-    let pixels = Pixels::build(codec.pixel_format(), region.size, |pixels, layout| {
-        let layers = tight.chunks(codec.image_bytes([width, height])).zip(pixels.chunks_mut(layout.layer_pitch));
-        layers.for_each(|(from, to)| codec.decode(from, [width, height], to));
-    })?;
+    let pixels =
+        Pixels::build(codec.pixel_format(), region.size, |pixels, _| codec.decode(tight, [width, height], pixels))?;
     let surface = Surface { format: without_srgb(image.format()), ..Surface::new(Arc::clone(image)) };
     Ok(renderer.write_image(&surface, region, pixels.bytes(), pixels.layout, [true; 4])?)
 }
 
 impl Blocks {
-    pub fn new(codec: Codec, image: &Arc<Image>) -> GlResult<Arc<Self>> {
-        let size @ [width, height, layers] = image.size();
+    pub fn new(codec: Codec, size @ [width, height, layers]: [u32; 3]) -> GlResult<Arc<Self>> {
         let bytes = Memory::new(codec.image_bytes([width, height]) * layers as usize)?;
-        codec.decode_on_demand(Arc::clone(&bytes), image);
-        Ok(Arc::new(Self { codec, size, bytes, decoded: Mutex::new(vec![(codec, Arc::clone(image))]) }))
+        Ok(Arc::new(Self { codec, size, bytes, decoded: Mutex::default() }))
     }
 
     /// Where each row of blocks of `region` is kept.
@@ -63,12 +60,16 @@ impl Blocks {
 
     /// Replaces the blocks of `region`, which is not empty, and what they decode to.
     pub fn write(&self, renderer: &mut Renderer, region: Region, tight: &[u8]) -> GlResult {
+        let ([x, y, first], [width, height, layers]) = (region.origin, region.size);
         for (codec, image) in self.decoded.lock().iter() {
-            let memory = image.memory();
             // A queued draw must get the texels of the old blocks.
-            if !memory.is_deferred() || renderer.is_in_use(memory) {
-                memory.settle();
-                decode_into(renderer, *codec, image, region, tight)?;
+            let is_in_use = renderer.is_in_use(image.memory());
+            for (layer, blocks) in (first..first + layers).zip(tight.chunks(self.codec.image_bytes([width, height]))) {
+                let part = Region { origin: [x, y, layer], size: [width, height, 1] };
+                if is_in_use || image.has_texels_in(part) {
+                    image.settle(part);
+                    decode_into(renderer, *codec, image, part, blocks)?;
+                }
             }
         }
         for (row, range) in tight.chunks(self.codec.image_bytes([region.size[0], 1])).zip(self.rows(region)) {
@@ -83,8 +84,7 @@ impl Blocks {
         if let Some((_, image)) = decoded.iter().find(|known| known.0 == codec) {
             return Ok(Arc::clone(image));
         }
-        let image = Image::new(format.storage, self.size, 1)?;
-        codec.decode_on_demand(Arc::clone(&self.bytes), &image);
+        let image = Image::of_blocks(format.storage, self.size, codec, Arc::clone(&self.bytes))?;
         decoded.push((codec, Arc::clone(&image)));
         Ok(image)
     }

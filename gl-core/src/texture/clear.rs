@@ -50,7 +50,8 @@ impl Context {
             );
         }
         for (level, region) in parts {
-            let (surface, Some(region)) = (level.raw_surface(), region) else { continue };
+            let Some(region) = region else { continue };
+            let surface = level.raw_surface(region);
             let row = Bytes::repeat(&self.unpack_texel(&client, data, surface.format)?, region.size[0] as usize)?;
             let layout = PixelLayout { format: surface.format, row_pitch: 0, layer_pitch: 0, top_down: false };
             self.renderer.write_image(&surface, region, &row, layout, [true; 4])?;

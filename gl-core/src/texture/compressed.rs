@@ -39,7 +39,7 @@ impl Context {
     /// Encodes texels that were written uncompressed, so that sampling and read-back agree with the blocks.
     pub(super) fn recompress(&mut self, level: &Level, region: Region) -> GlResult {
         let Some(codec) = level.definition.format.codec else { return Ok(()) };
-        let pixels = self.fetch(&level.raw_surface(), region, codec.pixel_format())?;
+        let pixels = self.fetch(&level.raw_surface(region), region, codec.pixel_format())?;
         let [width, height, layers] = region.size;
         let layer_bytes = codec.image_bytes([width, height]);
         let blocks = Bytes::build(layer_bytes * layers as usize, |blocks| {

@@ -35,7 +35,8 @@ impl Context {
         let extent = [0, 1].map(|axis| interior.region.size[axis] as i32);
         let Some((read, skipped)) = Source::clip(framebuffer_size, corner, extent) else { return Ok(()) };
         let origin = std::array::from_fn(|axis| interior.region.origin[axis] + skipped[axis]);
-        let (target, written) = (level.raw_surface(), kind.image_region(Region { origin, size: read.size }));
+        let written = kind.image_region(Region { origin, size: read.size });
+        let target = level.raw_surface(written);
         let transfers = self.transfer.affects(source.content);
         if transfers || source.stencil.is_some() || kind == TextureTarget::D1Array {
             let mut pixels = self.fetch_converted(&source, read, Conversion { transfers, ..Conversion::default() })?;

@@ -187,7 +187,7 @@ impl Context {
         }
         let mask = if level.definition.format.base == Base::DepthStencil { content.write_mask() } else { [true; 4] };
         let region = kind.image_region(interior.region);
-        pixels.write_to(&mut self.renderer, &level.raw_surface(), region, mask)?;
+        pixels.write_to(&mut self.renderer, &level.raw_surface(region), region, mask)?;
         self.recompress(level, region)
     }
 

@@ -28,10 +28,11 @@ impl Context {
                 }
                 let surface = |level: usize| {
                     let images = texture.images_at(Place { level, face: Some(face) })?;
+                    let whole = Region { origin: [0; 3], size: images.surface.size() };
                     GlResult::Ok(if texture.parameters.sampler.skips_decode {
-                        images.raw_surface()
+                        images.raw_surface(whole)
                     } else {
-                        images.settled_surface()
+                        images.settled_surface(whole)
                     })
                 };
                 let (source, target) = (surface(level - 1)?, surface(level)?);

@@ -67,15 +67,15 @@ pub(crate) fn single_layer(surface: Surface, layer: u32) -> Surface {
 }
 
 impl Level {
-    /// Where pixels are written and read. Compressed ones are decoded by now.
-    pub(super) fn settled_surface(&self) -> Surface {
-        self.surface.image.memory().settle();
+    /// Where the pixels of `region` are written and read. Compressed ones are decoded by now.
+    pub(super) fn settled_surface(&self, region: Region) -> Surface {
+        self.surface.image.settle(self.in_storage(region));
         self.surface.clone()
     }
 
     /// The same, with no sRGB conversion.
-    pub(super) fn raw_surface(&self) -> Surface {
-        Surface { format: without_srgb(self.surface.format), ..self.settled_surface() }
+    pub(super) fn raw_surface(&self, region: Region) -> Surface {
+        Surface { format: without_srgb(self.surface.format), ..self.settled_surface(region) }
     }
 
     /// `region` among all the layers of the storage, of which this may be a face or a view.
@@ -107,9 +107,13 @@ impl Definition {
 
     /// Whether an image of it could be allocated.
     pub fn fits_in_memory(&self, target: TextureTarget) -> bool {
-        let counts =
-            self.size.into_iter().chain([self.samples.max(1), target.faces(), self.format.storage.bytes.into()]);
-        counts.map(u128::from).product::<u128>() <= Memory::MAX_BYTES as u128
+        let texels: u128 = self.size.into_iter().chain([self.samples.max(1), target.faces()]).map(u128::from).product();
+        match self.compressed_bytes() {
+            Some(bytes) => {
+                texels <= Image::MAX_DECODED_TEXELS as u128 && bytes * target.faces() as usize <= Memory::MAX_BYTES
+            }
+            None => texels * u128::from(self.format.storage.bytes) <= Memory::MAX_BYTES as u128,
+        }
     }
 }
 
@@ -178,9 +182,12 @@ impl Texture {
             return Ok(old.clone());
         }
         let [width, height, layers] = self.target.image_axes(definition.size);
-        let image =
-            Image::new(definition.format.storage, [width, height, layers * self.target.faces()], definition.samples)?;
-        let blocks = definition.format.codec.map(|codec| Blocks::new(codec, &image)).transpose()?;
+        let size = [width, height, layers * self.target.faces()];
+        let blocks = definition.format.codec.map(|codec| Blocks::new(codec, size)).transpose()?;
+        let image = match &blocks {
+            Some(blocks) => blocks.decoded_as(definition.format)?,
+            None => Image::new(definition.format.storage, size, definition.samples)?,
+        };
         Ok(Level { definition, surface: Surface::new(image), blocks })
     }
 

@@ -64,8 +64,8 @@ impl Context {
             destination.make_rows_layers();
         }
         let Some(interior) = interior else { return Ok(()) };
-        let source = Source { content, surface: level.raw_surface(), stencil: None };
         let (region, at) = (kind.image_region(interior.region), kind.image_axes(interior.skipped));
+        let source = Source { content, surface: level.raw_surface(region), stencil: None };
         self.pack(&source, region, Conversion::default(), &destination, at)
     }
 

@@ -11,6 +11,7 @@ mod fxt1;
 mod line;
 mod s3tc;
 
+pub(crate) use self::deferred::Deferred;
 use crate::{Format, Kind};
 
 /// The texels of a block of 4 x 4, row by row, in the bits of the codec's pixel format.

@@ -10,6 +10,7 @@ use super::Request;
 use super::bytes::{LINEAR_SHIFT, TO_UNIT, spread};
 use super::levels::{Agreement, Choice, MAX_PROBES};
 use super::outputs::Direct;
+use super::pending::{Pending, Settler};
 use super::prepared::{MAX_LEVELS, Prepared};
 use super::tap::WHOLE;
 use crate::codec::{LINEAR_ONE, SRGB_TO_LINEAR};
@@ -244,6 +245,19 @@ fn blend_with<S: Isa, const SIZE: usize, const SRGB: bool>(
     }
 }
 
+kernel! {
+    fn settle<S>(pending: &Pending, request: &Request<'_>, found: &Found<'_>) {
+        let (mut settler, mut next) = (Settler::<S>::new(pending, request), 0);
+        for group in found.groups.clone() {
+            while next < found.squares.ends[group % MAX_GROUPS] {
+                let square = &found.squares.all[next % ROOM];
+                each!(row in 2 => settler.settle(square.levels, row, square.offsets[row].int(), request.active[group]));
+                next += 1;
+            }
+        }
+    }
+}
+
 #[inline(always)]
 pub fn applies(request: &Request<'_>, agreement: Agreement) -> bool {
     // Its sums of sRGB texels are rounded differently where x wraps, so then the other lanes must not decide the way.
@@ -257,6 +271,7 @@ pub fn applies(request: &Request<'_>, agreement: Agreement) -> bool {
 /// Unless it `has_choices`, every lane is magnified.
 pub fn filter(
     request: &Request<'_>,
+    pending: Option<&Pending>,
     has_choices: bool,
     choices: &[Choice; MAX_GROUPS],
     squares: &mut Squares,
@@ -291,6 +306,9 @@ pub fn filter(
             (true, true) => find!(PROBES)(request, registers, choices, first, squares),
         };
         let found = Found { squares, groups: first..end, choices: is_anisotropic.then_some(choices), direct };
+        if let Some(pending) = pending {
+            settle(pending, request, &found);
+        }
         match (request.prepared.format.bytes, request.prepared.format.encoding) {
             (_, Encoding::Srgb) => blend!(4, true)(request.prepared, &found, registers),
             (1, _) => blend!(1, false)(request.prepared, &found, registers),

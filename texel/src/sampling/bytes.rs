@@ -8,6 +8,7 @@ use shader_ir::Dimension;
 use super::Request;
 use super::levels::Choice;
 use super::outputs::Direct;
+use super::pending::{Pending, settle_offsets};
 use super::prepared::Prepared;
 use super::tap::{Reach, Tap, WHOLE};
 use super::wrap::{Axis, FRACTION_BITS};
@@ -106,6 +107,7 @@ pub fn is_direct(request: &Request<'_>) -> bool {
     let is_flat = (request.is(Dimension::D2) || request.is(Dimension::Rectangle)) && !request.op.shape.array;
     is_nearest
         && is_flat
+        && !request.prepared.is_far
         && request.is_bytes()
         && request.prepared.format.encoding == Encoding::Linear
         && request.wraps_plainly()
@@ -121,6 +123,7 @@ fn unit_byte<S: Isa>(words: I32<S>, byte: usize) -> F32<S> {
 kernel! {
     pub fn nearest<S>(
         request: &Request<'_>,
+        pending: Option<&Pending>,
         offsets: &mut [Lanes; MAX_GROUPS],
         direct: &Direct,
         registers: &mut [Lanes],
@@ -142,6 +145,9 @@ kernel! {
         for (group, offsets) in offsets.iter_mut().enumerate() {
             let [x, y] = each!(axis in 2 => axes[axis].nearest(sources[axis].float(group)));
             *offsets = (x.dot_halves(size.into()) + y * I32::splat(pitch)).into();
+        }
+        if let Some(pending) = pending {
+            settle_offsets(pending, request, offsets);
         }
         let mut are_neighbours = size == 4;
         for offsets in offsets.iter() {

@@ -223,12 +223,13 @@ kernel! {
 }
 
 kernel! {
-    /// The lowest level that an active lane has chosen.
-    pub fn lowest<S>(active: &[u16], choices: &[Choice]) -> usize {
-        let mut lowest = I32::<S>::from(MAX_LEVELS as i32);
+    /// A bit for each level that an active lane reads.
+    pub fn reached<S>(active: &[u16], choices: &[Choice]) -> u32 {
+        let mut bits = I32::<S>::default();
         for (choice, &active) in choices.iter().zip(active) {
-            lowest = Mask::from_bits(active).select(lowest.min(choice.level.int()), lowest);
+            let own = choice.blend.int::<S>().is_zero().select(0b01, 0b11).shift_left_by(choice.level.int());
+            bits |= Mask::from_bits(active).select(own, 0);
         }
-        lowest.to_array().into_iter().min().unwrap_or(0) as usize
+        bits.to_array().into_iter().fold(0, |all, own| all | own)
     }
 }

@@ -7,9 +7,11 @@
 mod bilinear;
 mod bytes;
 mod cube;
+mod far;
 mod floats;
 mod levels;
 mod outputs;
+mod pending;
 mod point;
 mod prepared;
 mod query;
@@ -17,13 +19,12 @@ mod search;
 mod tap;
 mod wrap;
 
-use std::sync::atomic::Ordering;
-
-use lanes::{LANES, Lanes, MAX_GROUPS, Readable, Registers};
+use lanes::{LANES, Lanes, MAX_GROUPS, Readable, Registers, Shared};
 use shader_ir::{Dimension, Lookup, TextureArgs, TextureOp};
 
 use self::levels::{Agreement, Choice};
 use self::outputs::{Direct, Routes};
+pub(crate) use self::pending::Pending;
 pub(crate) use self::prepared::Prepared;
 use self::tap::Tap;
 use crate::{Sampler, Surface, Texture};
@@ -45,6 +46,7 @@ pub struct SamplingScratch {
     offsets: [Lanes; MAX_GROUPS],
     taps: Vec<Tap>,
     squares: Option<Box<bilinear::Squares>>,
+    pairs: Vec<far::Pair>,
 }
 
 /// A lookup in a complete texture.
@@ -54,6 +56,7 @@ struct Request<'a> {
     levels: &'a [Surface],
     sampler: &'a Sampler,
     prepared: &'a Prepared,
+    pending: Option<&'a Pending>,
     /// For each vector of the batch, the lanes that need a result.
     active: &'a [u16],
 }
@@ -86,17 +89,26 @@ impl Request<'_> {
         self.prepared.is_bytes && !self.compares() && !self.is_gather()
     }
 
-    /// Gives their texels to the levels that are still without, from the one that `first` finds on.
+    /// What the lookup's loads must be checked against, given a bit for each level that it reads.
     #[inline(always)]
-    fn settle(&self, first: impl FnOnce() -> usize) {
-        let settled = self.prepared.first_settled.load(Ordering::Acquire);
-        if settled > 0 {
-            let first = first();
-            if first < settled {
-                self.levels[first..settled].iter().for_each(|level| level.image.memory().settle());
-                self.prepared.first_settled.fetch_min(first, Ordering::Release);
-            }
+    fn reach(&self, reached: impl FnOnce() -> u32) -> Option<&Pending> {
+        self.pending.filter(|pending| pending.reach(self.levels, reached))
+    }
+
+    #[inline(always)]
+    fn filter_taps(&self, taps: &[Tap], choices: &[Choice], direct: &Direct, registers: &mut [Lanes]) {
+        match self.op.lookup {
+            Lookup::Gather(component) => floats::gather(self, component, taps, direct, registers),
+            _ if self.is_bytes() => bytes::filter(self, taps, choices, direct, registers),
+            _ => floats::filter(self, taps, choices, direct, registers),
         }
+    }
+
+    #[inline(never)]
+    fn filter_far_taps(&self, len: usize, direct: &Direct, registers: &mut [Lanes], scratch: &mut SamplingScratch) {
+        let prepared = &far::bring_near(self, &mut scratch.taps[..len], &mut scratch.pairs);
+        let _readable = Readable::declare([Shared::bytes_of(&scratch.pairs)]);
+        Request { prepared, ..*self }.filter_taps(&scratch.taps[..len], &scratch.choices, direct, registers);
     }
 
     fn filter(&self, direct: &Direct, registers: &mut [Lanes], scratch: &mut SamplingScratch) {
@@ -106,22 +118,24 @@ impl Request<'_> {
             Agreement::Base
         };
         let has_choices = agreement != Agreement::Base;
-        self.settle(|| if has_choices { levels::lowest(self.active, &scratch.choices) } else { 0 });
+        let pending = self.reach(|| if has_choices { levels::reached(self.active, &scratch.choices) } else { 1 });
         if bytes::is_direct(self) {
-            return bytes::nearest(self, &mut scratch.offsets, direct, registers);
+            return bytes::nearest(self, pending, &mut scratch.offsets, direct, registers);
         }
         if bilinear::applies(self, agreement) {
             let squares = scratch.squares.get_or_insert_with(bytemuck::zeroed_box);
-            return bilinear::filter(self, has_choices, &scratch.choices, squares, direct, registers);
+            return bilinear::filter(self, pending, has_choices, &scratch.choices, squares, direct, registers);
         }
         let mut group = 0;
         while group < self.active.len() {
             let len = search::find(self, agreement, registers, &mut group, scratch);
-            let (taps, choices) = (&scratch.taps[..len], &scratch.choices[..]);
-            match self.op.lookup {
-                Lookup::Gather(component) => floats::gather(self, component, taps, direct, registers),
-                _ if self.is_bytes() => bytes::filter(self, taps, choices, direct, registers),
-                _ => floats::filter(self, taps, choices, direct, registers),
+            if let Some(pending) = pending {
+                pending::settle_taps(pending, self, &scratch.taps[..len]);
+            }
+            if self.prepared.is_far {
+                self.filter_far_taps(len, direct, registers, scratch);
+            } else {
+                self.filter_taps(&scratch.taps[..len], &scratch.choices, direct, registers);
             }
         }
     }
@@ -163,17 +177,15 @@ impl Texture {
             return outputs::fill_incomplete(op.lookup, results, registers, active.len());
         };
         let _readable = Readable::declare(self.levels().iter().map(|level| level.image.memory().padded_bytes()));
-        let request = Request { op: *op, args, levels: self.levels(), sampler: self.sampler(), prepared, active };
+        let (levels, sampler, pending) = (self.levels(), self.sampler(), self.pending());
+        let request = Request { op: *op, args, levels, sampler, prepared, pending, active };
         let routes = match op.lookup {
             Lookup::Size | Lookup::QueryLevel | Lookup::Gather(_) => &Routes::IDENTITY,
             _ => &prepared.routes[usize::from(request.is_bytes() && op.lookup != Lookup::Fetch)],
         };
         let direct = &routes.direct(results);
         match op.lookup {
-            Lookup::Fetch => {
-                request.settle(|| 0);
-                query::fetch(&request, direct, registers)
-            }
+            Lookup::Fetch => query::fetch(&request, direct, registers),
             Lookup::Size => query::size(&request, direct, registers),
             Lookup::QueryLevel => query::level(&request, direct, registers),
             _ => request.filter(direct, registers, scratch.expect("a lookup that filters has working memory")),

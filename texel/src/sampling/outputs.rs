@@ -6,7 +6,7 @@ use shader_ir::Lookup;
 /// The register that each of a kernel's values goes to, if it is wanted.
 pub type Direct = [Option<usize>; 4];
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Routes {
     /// For each component of a result, the kernel's value that it is, or else its bits.
     sources: [Result<u8, u32>; 4],

@@ -1,10 +1,8 @@
 //! What every lookup in a texture would otherwise work out again.
 
-use std::sync::atomic::AtomicUsize;
-
 use super::bilinear::STEPS;
 use super::outputs::Routes;
-use crate::{Encoding, Filter, Format, Kind, Reduction, Sampler, Surface, Swizzle, Wrap, convert};
+use crate::{Encoding, Filter, Format, Kind, Memory, Reduction, Sampler, Surface, Swizzle, Wrap, convert};
 
 /// Enough for the largest texture.
 pub const MAX_LEVELS: usize = 16;
@@ -18,9 +16,13 @@ unsafe impl Send for Start {}
 // SAFETY: as above.
 unsafe impl Sync for Start {}
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Prepared {
     pub format: Format,
+    /// Whether it is [too large](super::far) for offsets in bytes.
+    pub is_far: bool,
+    /// Offsets and pitches count units of `1 << unit_bits` bytes: texels if it is far, and else bytes.
+    pub unit_bits: u32,
     /// Each level's width, height, row pitch and layer pitch. The last level stands for those after it, here and below.
     pub shapes: [[u32; 4]; MAX_LEVELS],
     /// Each level's steps along x and along y as floats, then as halves its last texel and its first two pitches.
@@ -29,8 +31,6 @@ pub struct Prepared {
     pub is_bilinear: bool,
     pub layers: [u32; MAX_LEVELS],
     pub starts: [Start; MAX_LEVELS],
-    /// The levels before this one may have no texels yet.
-    pub first_settled: AtomicUsize,
     /// The border colour, as a texel.
     pub border: [u32; 4],
     /// For each component of a result, the channel that it is, or else its bits.
@@ -61,8 +61,11 @@ impl Prepared {
             return None;
         }
         let level = |number: usize| &levels[number.min(levels.len() - 1)];
+        let is_far = levels.iter().any(|level| level.span() > Memory::MAX_BYTES);
+        let unit_bits = if is_far { format.size().ilog2() } else { 0 };
         let shape = |Surface { image, .. }: &Surface| {
-            [image.size()[0], image.size()[1], image.row_pitch() as u32, image.layer_pitch() as u32]
+            let [row_pitch, layer_pitch] = [image.row_pitch(), image.layer_pitch()].map(|pitch| pitch >> unit_bits);
+            [image.size()[0], image.size()[1], row_pitch as u32, layer_pitch as u32]
         };
         let (kind, mut border) = (Some(format.kind()).filter(|kind| kind.is_integer()).unwrap_or(Kind::Float), [0; 4]);
         let plain = Format::array(kind, 32, &[0, 1, 2, 3]);
@@ -82,6 +85,8 @@ impl Prepared {
         let has_even_layers = levels.iter().all(|level| level.layers == levels[0].layers);
         Some(Self {
             format,
+            is_far,
+            unit_bits,
             shapes: std::array::from_fn(|number| shape(level(number))),
             flat_shapes: std::array::from_fn(|number| {
                 let [width, height, pitch, _] = shape(level(number));
@@ -89,14 +94,10 @@ impl Prepared {
                 [across, up, (width - 1) | (height - 1) << 16, u32::from(format.bytes) | pitch << 16]
             }),
             is_bilinear: (sampler.minify, sampler.magnify) == (Filter::Linear, Filter::Linear)
+                && !is_far
                 && levels.iter().all(|level| shape(level)[1..3].iter().all(|&size| i16::try_from(size).is_ok())),
             layers: std::array::from_fn(|number| level(number).layers),
             starts: std::array::from_fn(|number| Start(level(number).padded_bytes().as_ptr().cast())),
-            first_settled: levels
-                .iter()
-                .rposition(|level| level.image.memory().is_deferred())
-                .map_or(0, |last| last + 1)
-                .into(),
             border,
             sources,
             routes: [

@@ -3,17 +3,19 @@
 use lanes::{Column, F32, I32, Isa, Lanes, Mask, Registers, each, kernel, prefetch};
 use shader_ir::Dimension;
 
-use super::Request;
 use super::levels::Chooser;
 use super::outputs::Direct;
+use super::pending::Settler;
 use super::point::Arguments;
 use super::tap::WHOLE;
+use super::{Request, far};
 use crate::codec::gather_pixels_to_end;
 use crate::{Format, with_format};
 
-/// Reads the lanes that name level `number`, and leaves the others zero or, with `keeps`, as they are.
+/// Reads the lanes that name level `number`, and leaves the others zero or, with `keeps`, as they are. Unless it is
+/// `PLAIN`, the level may be far or lack parts.
 #[inline(always)]
-fn fetch_level<S: Isa>(
+fn fetch_level<S: Isa, const PLAIN: bool>(
     request: &Request<'_>,
     format: &Format,
     number: usize,
@@ -24,11 +26,13 @@ fn fetch_level<S: Isa>(
     let (args, is_multisample, level) = (request.args, request.is(Dimension::Multisample), &request.levels[number]);
     let [x, y, z, given] =
         registers.sources([args.coordinates[0], args.coordinates[1], args.coordinates[2].or(args.layer), args.level]);
-    let (bytes, targets, locator) = (level.padded_bytes(), registers.targets(*direct), level.locator());
+    let unit_bits = if PLAIN { 0 } else { request.prepared.unit_bits };
+    let (bytes, targets, locator) = (level.padded_bytes(), registers.targets(*direct), level.locator_in(unit_bits));
+    let mut settler = request.pending.filter(|_| !PLAIN).map(|pending| Settler::<S>::new(pending, request));
     let (is_padded, pitch) = (level.image.memory().is_padded(), level.image.row_pitch());
     let first = if is_multisample { 0 } else { number as i32 };
     let offsets = request.op.offset.then(|| Arguments::<false>::new(request, registers));
-    for (group, _) in request.groups() {
+    for (group, active) in request.groups() {
         let (mut position, sample) = ([x.int::<S>(group), y.int(group), z.int(group)], given.int(group) - first);
         if let Some(arguments) = &offsets {
             let offsets = arguments.offsets(group);
@@ -39,7 +43,13 @@ fn fetch_level<S: Isa>(
         let (first, found) = (bytes.as_ptr().wrapping_offset(offsets.lane(0) as isize), found.bits());
         each!(row in 4 => prefetch(first.wrapping_add((row + 4) * pitch)));
         let (is_all_found, size, mut pixels) = (found == u16::MAX, format.size(), [I32::default(); 4]);
-        if is_all_found && matches!(size, 4 | 8) && offsets.gaps_between_neighbours(size as i32).is_all_zero() {
+        if let Some(settler) = &mut settler {
+            settler.settle([number as u32; 4], 0, offsets, found & active);
+        }
+        if !PLAIN && request.prepared.is_far {
+            let words = far::gather(bytes, &offsets.to_array(), unit_bits, found);
+            [pixels[0], pixels[1]] = each!(word in 2 => I32::from_array(words[word]));
+        } else if is_all_found && matches!(size, 4 | 8) && offsets.gaps_between_neighbours(size as i32).is_all_zero() {
             // SAFETY: every lane's texel is inside the level.
             unsafe {
                 match size {
@@ -73,8 +83,13 @@ kernel! {
                 & ((1 << request.levels.len().min(31)) - 1))
                 .max(1);
         }
+        let is_plain = !(request.reach(|| wanted).is_some() || request.prepared.is_far);
         for (turn, number) in lanes::set_bits(wanted).enumerate() {
-            with_format!(format = request.prepared.format, [RGBA8, SRGBA8, RGBA16F, RGBA32F, R32F] => fetch_level::<S>(request, &format, number, turn > 0, registers, direct))
+            if !is_plain {
+                fetch_level::<S, false>(request, &request.prepared.format, number, turn > 0, registers, direct);
+                continue;
+            }
+            with_format!(format = request.prepared.format, [RGBA8, SRGBA8, RGBA16F, RGBA32F, R32F] => fetch_level::<S, true>(request, &format, number, turn > 0, registers, direct))
         }
     }
 }

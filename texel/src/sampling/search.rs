@@ -282,7 +282,7 @@ fn find_with<S: Isa, const PLAIN: bool, const FLAT: bool, const LEVELS: u8>(
             [wrap[0], if request.is(Dimension::D1) { Wrap::ClampToEdge } else { wrap[1] }]
         },
         bits: if request.is_gather() || request.is_bytes() { 8 } else { 12 },
-        size: request.prepared.format.bytes.into(),
+        size: i32::from(request.prepared.format.bytes) >> request.prepared.unit_bits,
         is_rectangle: request.is(Dimension::Rectangle),
         is_seamless,
         has_plain_inside: request.axes() == 2 && request.prepared.has_even_layers && !request.is_gather(),

@@ -43,6 +43,12 @@ pub fn level_of(numbers: &Lanes, quad: usize) -> usize {
 }
 
 impl Tap {
+    /// Which of its offsets a kernel may load.
+    #[inline(always)]
+    pub fn corners(&self) -> &'static [usize] {
+        if self.reach == Reach::Apart { &[0, 1, 2, 3] } else { &[0, 2] }
+    }
+
     #[inline(always)]
     fn starts(&self, prepared: &Prepared, skip: usize) -> [*const u8; 4] {
         each!(quad in 4 => prepared.starts[level_of(&self.levels, quad)].0.wrapping_add(skip))
