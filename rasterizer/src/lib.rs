@@ -32,6 +32,6 @@ pub use lanes::Level as SimdLevel;
 pub use program::Program;
 pub use renderer::{MapIntent, Renderer};
 pub use samples::sample_position;
-pub use shader_vm::{BufferRange, DEFAULT_BUDGET, Resources, set_budget};
+pub use shader_vm::{BufferRange, DEFAULT_BUDGET, Resident, Resources, set_budget};
 pub use state::*;
 pub use work_queue::{Fence, trace_to};

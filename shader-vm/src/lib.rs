@@ -15,5 +15,5 @@ mod run;
 
 pub use code::{Code, Register};
 pub use lanes::MAX_GROUPS;
-pub use resources::{Bindings, BufferRange, Resources};
+pub use resources::{Bindings, BufferRange, Resident, Resources};
 pub use run::{Bound, DEFAULT_BUDGET, GroupMasks, Host, Machine, NoHost, SharedMemory, Stop, first_lanes, set_budget};

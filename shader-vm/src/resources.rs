@@ -28,6 +28,13 @@ impl BufferRange {
     }
 }
 
+/// What a context's resident bindless handles name, by slot. All draws share it until that changes.
+#[derive(Debug, Default)]
+pub struct Resident {
+    pub textures: Vec<Option<Arc<Texture>>>,
+    pub images: Vec<Option<Surface>>,
+}
+
 /// The objects that one stage's instructions name by position. One that is absent reads as zero and takes no writes.
 #[derive(Clone, Debug, Default)]
 pub struct Resources {
@@ -36,10 +43,29 @@ pub struct Resources {
     /// Their offsets are multiples of four.
     pub storage_buffers: Vec<Option<BufferRange>>,
     pub images: Vec<Option<Surface>>,
+    /// With the positions of its first slot among the textures and among the images, which are past the stage's own.
+    pub resident: Option<(Arc<Resident>, [u32; 2])>,
 }
 
 impl Resources {
-    /// The storage that a shader can write.
+    #[inline]
+    pub(crate) fn texture(&self, index: u32) -> Option<&Arc<Texture>> {
+        self.textures.get(index as usize).or_else(|| {
+            let (resident, [first, _]) = self.resident.as_ref()?;
+            resident.textures.get(index.checked_sub(*first)? as usize)?.as_ref()
+        })
+    }
+
+    #[inline]
+    pub(crate) fn image(&self, index: u32) -> Option<&Surface> {
+        let image = self.images.get(index as usize).or_else(|| {
+            let (resident, [_, first]) = self.resident.as_ref()?;
+            resident.images.get(index.checked_sub(*first)? as usize)
+        });
+        image?.as_ref()
+    }
+
+    /// The storage that a shader can write without a handle.
     pub fn writable(&self) -> impl Iterator<Item = &Arc<Memory>> {
         let images = self.images.iter().flatten().map(|surface| surface.image.memory());
         images.chain(self.storage_buffers.iter().flatten().map(|range| &range.memory))

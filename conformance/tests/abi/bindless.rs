@@ -1,7 +1,8 @@
 //! `ARB_bindless_texture`.
 
 use conformance::gl;
-use conformance::harness::Context;
+use conformance::harness::{Context, run_in_child};
+use conformance::process::peak_megabytes;
 
 use crate::core_profile::{self, COVER, buffer, texels, texture};
 
@@ -100,4 +101,51 @@ fn an_image_is_made_from_two_words_and_written() {
     }
     draw(&context);
     assert_eq!(texels::<u32>(image, gl::RED_INTEGER, gl::UNSIGNED_INT, 1), [64]);
+}
+
+#[test]
+fn draws_in_one_pass_each_see_the_handles_and_texels_of_their_time() {
+    let context = core_profile::context();
+    let [first, second] = [10, 20].map(resident);
+    use_fragment(
+        &context,
+        "layout(location = 0, bindless_sampler) uniform sampler2D image;
+        void main() { color = texture(image, vec2(0.5)); }",
+    );
+    let draw_column = |x, handle| unsafe {
+        gl::Viewport(x, 0, 1, 8);
+        gl::UniformHandleui64ARB(0, handle);
+        gl::DrawArrays(gl::TRIANGLES, 0, 3);
+    };
+    draw_column(0, first.1);
+    draw_column(1, second.1);
+    unsafe { gl::MakeTextureHandleNonResidentARB(second.1) };
+    draw_column(2, second.1);
+    let third = resident(30);
+    draw_column(3, third.1);
+    fill(third.0, 31);
+    draw_column(4, third.1);
+    assert_eq!(context.pixels()[..5].iter().map(|pixel| pixel[0]).collect::<Vec<_>>(), [10, 20, 0, 30, 31]);
+}
+
+#[test]
+fn draws_keep_no_list_of_their_own_of_the_resident_handles() {
+    run_in_child("bindless::many_resident_handles", &[]);
+}
+
+#[test]
+#[ignore = "measures its own process"]
+fn many_resident_handles() {
+    let context = core_profile::context();
+    let handles: Vec<u64> = (0..10_000).map(|number| resident(number as u8).1).collect();
+    use_fragment(&context, "uniform One { sampler2D one; }; void main() { color = texture(one, vec2(0.5)); }");
+    let (buffers, peak) =
+        ([7, 9999].map(|at| buffer(&[handles[at]; 2])), || peak_megabytes(std::process::id()).unwrap());
+    let before = peak();
+    for round in 0..2000 {
+        unsafe { gl::BindBufferBase(gl::UNIFORM_BUFFER, 0, buffers[round % 2]) };
+        unsafe { gl::DrawArrays(gl::TRIANGLES, 0, 3) };
+    }
+    assert_eq!(draw(&context), [(9999 % 256) as u8; 8]);
+    assert!(peak() < before + 20.0, "from {before} to {} MB", peak());
 }

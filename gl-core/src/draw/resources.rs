@@ -53,7 +53,8 @@ impl Context {
         let textures: SmallVec<[Arc<Texture>; 4]> =
             shading.textures[at].iter().map(|&usage| self.sampled_texture(usage)).collect();
         let is_same = |bound: &Arc<Resources>| {
-            (has_buffers || bound.writable().next().is_none())
+            bound.resident.is_none()
+                && (has_buffers || bound.writable().next().is_none())
                 && bound.textures.iter().map(Arc::as_ptr).eq(textures.iter().map(Arc::as_ptr))
         };
         if !has_stale_buffers && !has_images && bound.as_ref().is_some_and(is_same) {
@@ -66,16 +67,13 @@ impl Context {
                 StorageBinding::Counters(point) => self.buffers.counter_ranges.0.get(usize::from(point)),
             })
         };
-        let mut resources = Resources {
+        let resources = Arc::new(Resources {
             textures,
             uniform_buffers: shading.uniform_buffers[at].iter().map(uniform_range).collect::<GlResult<_>>()?,
             storage_buffers: shading.storage_buffers[at].iter().map(storage_range).collect::<GlResult<_>>()?,
             images: shading.images[at].iter().map(|usage| self.textures.image(usage.unit.into())).collect(),
-        };
-        if let Some(first) = shading.first_slots[at] {
-            self.list_resident(first, &mut resources);
-        }
-        let resources = Arc::new(resources);
+            resident: shading.first_slots[at].map(|first| (self.list_resident(), first)),
+        });
         self.renderer.set_resources(stage, Arc::clone(&resources));
         self.validated.resources[at] = Some(resources);
         Ok(())

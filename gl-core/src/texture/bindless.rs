@@ -4,10 +4,10 @@
 //! tells the handles of one slot apart and is never zero.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, OnceLock, Weak};
 
 use parking_lot::Mutex;
-use rasterizer::Resources;
+use rasterizer::Resident;
 use rustc_hash::FxHashMap;
 use texel::Surface;
 
@@ -44,8 +44,37 @@ pub(super) struct Entry {
     free_slots: Arc<Mutex<Vec<u32>>>,
 }
 
-/// By slot.
-pub(super) type Resident = BTreeMap<u32, Arc<Entry>>;
+/// A context's resident handles.
+#[derive(Debug, Default)]
+pub(super) struct Residency {
+    by_slot: BTreeMap<u32, Arc<Entry>>,
+    /// As draws take them.
+    listed: OnceLock<Arc<Resident>>,
+}
+
+impl Residency {
+    fn change(&mut self) -> &mut BTreeMap<u32, Arc<Entry>> {
+        self.listed.take();
+        &mut self.by_slot
+    }
+
+    fn list(&self) -> Resident {
+        let mut resident = Resident::default();
+        for (&slot, entry) in &self.by_slot {
+            match &entry.view {
+                View::Texture(view) => {
+                    resident.textures.resize(slot as usize, None);
+                    resident.textures.push(Some(Arc::clone(view)));
+                }
+                View::Image(surface) => {
+                    resident.images.resize(slot as usize, None);
+                    resident.images.push(surface.clone());
+                }
+            }
+        }
+        resident
+    }
+}
 
 #[derive(Default)]
 pub(crate) struct HandleTable {
@@ -119,7 +148,7 @@ impl Context {
     pub(super) fn forget_handles(&mut self, texture: &TextureHandle) {
         if texture.lock().handles.is_held() {
             self.shared.handles.lock().of_textures.remove(&texture.name);
-            self.textures.resident.retain(|_, entry| entry.texture.as_ptr() != Arc::as_ptr(texture));
+            self.textures.resident.change().retain(|_, entry| entry.texture.as_ptr() != Arc::as_ptr(texture));
         }
     }
 
@@ -179,7 +208,7 @@ impl Context {
     }
 
     fn set_residency(&mut self, handle: u64, is_image: bool, is_resident: bool) -> GlResult {
-        let (entry, resident) = (self.shared.handles.lock().find(handle, is_image)?, &mut self.textures.resident);
+        let (entry, resident) = (self.shared.handles.lock().find(handle, is_image)?, self.textures.resident.change());
         let old = if is_resident { resident.insert(handle as u32, entry) } else { resident.remove(&(handle as u32)) };
         ensure!(old.is_some() != is_resident, InvalidOperation, "that does not change the residency of {handle:#010x}");
         self.dirty |= Dirty::TEXTURES;
@@ -188,24 +217,12 @@ impl Context {
 
     fn is_resident(&self, handle: u64, is_image: bool) -> GlResult<bool> {
         self.shared.handles.lock().find(handle, is_image)?;
-        Ok(self.textures.resident.contains_key(&(handle as u32)))
+        Ok(self.textures.resident.by_slot.contains_key(&(handle as u32)))
     }
 
-    /// Adds what is resident to a stage's lists, where slot zero has the positions `first`.
-    pub(crate) fn list_resident(&self, [first_texture, first_image]: [u32; 2], resources: &mut Resources) {
-        let absent = Arc::new(texel::Texture::incomplete());
-        for (&slot, entry) in &self.textures.resident {
-            match &entry.view {
-                View::Texture(view) => {
-                    resources.textures.resize((first_texture + slot) as usize, Arc::clone(&absent));
-                    resources.textures.push(Arc::clone(view));
-                }
-                View::Image(surface) => {
-                    resources.images.resize((first_image + slot) as usize, None);
-                    resources.images.push(surface.clone());
-                }
-            }
-        }
+    pub(crate) fn list_resident(&self) -> Arc<Resident> {
+        let residency = &self.textures.resident;
+        Arc::clone(residency.listed.get_or_init(|| Arc::new(residency.list())))
     }
 
     /// `glMakeTextureHandleResidentARB`.

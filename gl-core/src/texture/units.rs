@@ -31,7 +31,7 @@ pub(crate) struct State {
     pub(super) images: Vec<ImageUnit>,
     defaults: [TextureHandle; TARGETS.len()],
     pub(super) proxies: FxHashMap<(TextureTarget, usize), Definition>,
-    pub(super) resident: super::bindless::Resident,
+    pub(super) resident: super::bindless::Residency,
 }
 
 /// What `GL_TEXTURE_BIT` saves.

@@ -1,10 +1,10 @@
 //! Gathers what recorded work will read and write, until it becomes a job.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use shader_ir::Stage;
-use shader_vm::{BufferRange, Code};
+use shader_vm::{BufferRange, Code, Resident};
 use smallvec::SmallVec;
 use texel::{Memory, Surface};
 use work_queue::{Access, Extent, Resource, Use};
@@ -71,6 +71,8 @@ pub struct Uses {
     pub new_bytes: usize,
     /// The addresses of the textures whose levels are all held. The recorded work keeps those alive.
     textures: FxHashSet<usize>,
+    /// The lists of resident handles that are held, by address and by whether their images are written.
+    resident: FxHashMap<(usize, bool), Weak<Resident>>,
     /// For each stage, the version of the resources that are held.
     stages: [Option<u64>; Stage::COUNT],
     /// The version of the vertex attributes, and the address of the index buffer, if those are held whole.
@@ -109,6 +111,16 @@ impl Uses {
         }
         let access = if code.writes_memory() { Access::Write } else { Access::Read };
         resources.images.iter().flatten().for_each(|image| self.add_surface(image, access));
+        if let Some((resident, _)) = &resources.resident
+            && self
+                .resident
+                .insert((Arc::as_ptr(resident).addr(), code.writes_memory()), Arc::downgrade(resident))
+                .is_none()
+        {
+            let levels = resident.textures.iter().flatten().flat_map(|texture| texture.levels());
+            levels.for_each(|level| self.add_surface(level, Access::Read));
+            resident.images.iter().flatten().for_each(|image| self.add_surface(image, access));
+        }
         for (ranges, access) in [(&resources.uniform_buffers, Access::Read), (&resources.storage_buffers, access)] {
             for BufferRange { memory, offset, len } in ranges.iter().flatten() {
                 self.add(memory, access, Extent::bytes(*offset..offset.saturating_add(*len)));
@@ -136,6 +148,7 @@ impl Uses {
         const KEPT_ROOM: usize = 256;
         self.held.clear();
         self.held.shrink_to(KEPT_ROOM);
+        self.resident.clear();
         self.textures.clear();
         self.textures.shrink_to(KEPT_ROOM);
         (self.new_bytes, self.stages, self.whole_attributes, self.whole_indices) = Default::default();

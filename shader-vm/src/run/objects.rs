@@ -58,7 +58,7 @@ impl Batch<'_> {
         bindings: &Bindings<'_>,
         scratch: &mut SamplingScratch,
     ) {
-        let step = |batch: &mut Batch<'_>, index: u32| match bindings.resources.textures.get(index as usize) {
+        let step = |batch: &mut Batch<'_>, index: u32| match bindings.resources.texture(index) {
             Some(texture) => texture.sample(sampling, batch.registers, batch.active, scratch),
             None => Texture::incomplete().sample(sampling, batch.registers, batch.active, scratch),
         };
@@ -84,7 +84,7 @@ impl Batch<'_> {
                 memory::write_buffer(batch, access, words, writers);
             }
             _ => {
-                let image = bindings.resources.images.get(index as usize).and_then(Option::as_ref);
+                let image = bindings.resources.image(index);
                 images::run(batch, access, image, writers);
             }
         });

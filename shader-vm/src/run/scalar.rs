@@ -58,7 +58,7 @@ pub fn run(ops: &[ScalarOp], scalars: &mut [u32], bindings: &Bindings<'_>) {
 #[inline(never)]
 fn query_texture(op: TextureOp, args: &[Scalar], result: Scalar, scalars: &mut [u32], bindings: &Bindings<'_>) {
     let words: SmallVec<[u32; 8]> = args.iter().map(|&arg| scalars[arg]).collect();
-    let found = match bindings.resources.textures.get(words[0] as usize) {
+    let found = match bindings.resources.texture(words[0]) {
         Some(texture) => texture.query(op, &words),
         None => Texture::incomplete().query(op, &words),
     };
