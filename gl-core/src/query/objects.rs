@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use once_cell::sync::Lazy;
 use rasterizer::{Condition, Counter, Statistic, StreamCount};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::abi::{In, Out};
@@ -40,6 +41,8 @@ pub(super) enum Measure {
 pub(super) struct Query {
     pub target: QueryTarget,
     pub measure: Measure,
+    /// Its place in the order in which the context issued queries.
+    pub ordinal: u64,
 }
 
 #[derive(Debug)]
@@ -54,6 +57,9 @@ pub(crate) struct State {
     pub(super) objects: NameTable<Query>,
     active: Vec<Active>,
     pub(super) condition: Option<RenderCondition>,
+    issued: u64,
+    /// For each target, the last ordinal whose result was available. Earlier ones must be too (GL 4.6 §4.2.3).
+    pub(super) last_available: FxHashMap<QueryTarget, u64>,
 }
 
 #[derive(Debug)]
@@ -109,6 +115,11 @@ impl QueryTarget {
 }
 
 impl State {
+    fn issue(&mut self, target: QueryTarget, measure: Measure) -> Query {
+        self.issued += 1;
+        Query { target, measure, ordinal: self.issued }
+    }
+
     /// The counters that draws add to.
     fn counters(&self) -> impl Iterator<Item = (QueryTarget, Arc<Counter>)> {
         self.active.iter().filter_map(|Active { query, .. }| match &query.measure {
@@ -191,7 +202,7 @@ impl Context {
 
     /// `glCreateQueries`.
     pub fn create_queries(&mut self, target: QueryTarget, count: i32, names: Out<u32>) -> GlResult {
-        self.queries.objects.create(count, names, |_| Some(Query { target, measure: Measure::Total(0) }))
+        self.queries.objects.create(count, names, |_| Some(Query { target, measure: Measure::Total(0), ordinal: 0 }))
     }
 
     /// `glIsQuery`.
@@ -228,7 +239,7 @@ impl Context {
             ComputeInvocations => Measure::Total(0),
             _ => Measure::Queued(Arc::default(), false),
         };
-        let query = Query { target, measure };
+        let query = self.queries.issue(target, measure);
         self.queries.objects.insert(name, query.clone());
         self.queries.active.push(Active { name, stream, query });
         self.dirty |= Dirty::PIPELINE;
@@ -260,7 +271,8 @@ impl Context {
         ensure!(target == QueryTarget::Timestamp, InvalidEnum, "target must be GL_TIMESTAMP");
         self.queries.check_can_start(name, target, false)?;
         let measure = self.time_after_work(now);
-        self.queries.objects.insert(name, Query { target, measure });
+        let query = self.queries.issue(target, measure);
+        self.queries.objects.insert(name, query);
         Ok(())
     }
 

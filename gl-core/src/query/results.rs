@@ -63,20 +63,25 @@ impl Context {
     }
 
     fn query_value<T: Scalar>(&mut self, query: u32, name: GLenum) -> GlResult<Option<T>> {
-        let (Query { target, measure }, question) = (self.ended_query(query)?, Question::parse(name)?);
+        let (Query { target, measure, ordinal }, question) = (self.ended_query(query)?, Question::parse(name)?);
+        let is_due = question == Question::Result || self.queries.last_available.get(&target) >= Some(&ordinal);
         let count = match measure {
             _ if question == Question::Target => None,
             Measure::Total(total) => Some(total),
             // A program that asks twice is polling, and its thread is better spent on the work.
-            Measure::Queued(counter, is_polling) if is_polling || question == Question::Result => {
+            Measure::Queued(counter, is_polling) if is_polling || is_due => {
                 Some(self.renderer.wait_for_counter(&counter))
             }
             Measure::Queued(counter, _) => {
                 let count = self.renderer.poll_counter(&counter);
-                self.queries.objects.insert(query, Query { target, measure: Measure::Queued(counter, true) });
+                self.queries.objects.insert(query, Query { target, measure: Measure::Queued(counter, true), ordinal });
                 count
             }
         };
+        if count.is_some() {
+            let last = self.queries.last_available.entry(target).or_default();
+            *last = ordinal.max(*last);
+        }
         Ok(question.answer(target, count))
     }
 
@@ -89,7 +94,7 @@ impl Context {
         offset: isize,
     ) -> GlResult {
         ensure!(offset >= 0, InvalidValue, "offset ({offset}) is negative");
-        let (Query { target, measure }, question) = (self.ended_query(query)?, Question::parse(name)?);
+        let (Query { target, measure, .. }, question) = (self.ended_query(query)?, Question::parse(name)?);
         let (mut buffer, range) = (buffer.lock(), offset as usize..offset as usize + size_of::<T>());
         ensure!(
             range.end <= buffer.memory.len(),
