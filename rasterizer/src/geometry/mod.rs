@@ -54,6 +54,7 @@ static SPARE: Mutex<(Vec<Output>, usize)> = Mutex::new((Vec::new(), 0));
 /// Triangles in a row that are drawn alike.
 pub struct Run {
     end: u32,
+    /// Only until the bins are sorted.
     layer: u32,
     pub viewport: u8,
     pub shading: ShadingKey,
@@ -171,6 +172,12 @@ pub fn run(
     }
     bins.fill(triangles, streaks);
     bins.sort_by_layer(runs, layers);
+    // The bins now tell layers apart, so a tile has fewer runs to search.
+    runs.dedup_by(|next, run| {
+        let is_alike = (next.viewport, next.shading) == (run.viewport, run.shading);
+        run.end = if is_alike { next.end } else { run.end };
+        is_alike
+    });
     output
 }
 

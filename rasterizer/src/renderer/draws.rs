@@ -8,6 +8,7 @@ use work_queue::{Access, Needs};
 
 use super::Renderer;
 use super::ordering::Urgency;
+use super::pass::BATCH_WEIGHT;
 use super::uses::{Uses, WHOLE_BUFFER};
 use crate::geometry::{self, Traced};
 use crate::job::{Job, Scratch};
@@ -90,7 +91,7 @@ impl Renderer {
             }
         }
         let (cost, vertices) = (draw.cost(program, self.layout.tiles), self.streamed_vertices(draw, program));
-        for (number, piece) in draw.pieces(pipeline, cost).enumerate() {
+        for (number, piece) in draw.pieces(pipeline, cost, self.layout.batch_weight()).enumerate() {
             if number == 0 || self.pass.is_full() {
                 self.prepare_feedback(pipeline.state.feedback.as_ref());
                 self.prepare_tiles(pipeline);
@@ -108,7 +109,7 @@ impl Renderer {
         self.with_pipeline(draw, |renderer, draw, pipeline| {
             let (uses, traced) = (renderer.geometry_uses(draw, pipeline), Mutex::default());
             let needs = Needs { uses: &uses.list(), cause: "primitives are traced", ..Needs::default() };
-            for piece in draw.pieces(pipeline, draw.cost(&pipeline.program, renderer.layout.tiles)) {
+            for piece in draw.pieces(pipeline, draw.cost(&pipeline.program, renderer.layout.tiles), BATCH_WEIGHT) {
                 renderer.run(TracePrimitives(Recording::of(piece, pipeline, &renderer.settings), &traced), needs);
                 traced.lock().drain(..).for_each(&mut take);
             }

@@ -38,6 +38,14 @@ const TINY_PASS_BYTES: usize = 1 << 20;
 /// About three times what it costs to load and store one plane of a tile, which each further pass does again.
 const TIME_FOR_PLANE: Duration = Duration::from_micros(3);
 
+impl Layout {
+    /// Every tile of every layer looks at each batch, so many layers get fewer and larger batches.
+    #[inline]
+    pub(super) fn batch_weight(&self) -> usize {
+        BATCH_WEIGHT * (self.framebuffer.size[2] as usize / 16).clamp(1, 4)
+    }
+}
+
 #[derive(Default)]
 pub struct OpenPass {
     pub layout: Arc<Layout>,
@@ -87,7 +95,7 @@ impl OpenPass {
         let positions = piece.positions.len() * piece.instances.len();
         let weight = positions * cost.weight + PIECE_WEIGHT;
         self.unmeasured = self.unmeasured.saturating_add(positions.saturating_mul(cost.most_bytes));
-        if self.batch_weight + weight > BATCH_WEIGHT {
+        if self.batch_weight + weight > self.layout.batch_weight() {
             self.close_batch();
         }
         let constants = self.recording.constant_bytes();

@@ -56,12 +56,12 @@ impl Draw {
         Cost { weight: weight.div_ceil(step), most_bytes: made.saturating_mul(vertex + size_of::<Primitive>()) / step }
     }
 
-    pub(super) fn pieces(&self, pipeline: &Pipeline, cost: Cost) -> impl Iterator<Item = Piece> {
+    pub(super) fn pieces(&self, pipeline: &Pipeline, cost: Cost, batch_weight: usize) -> impl Iterator<Item = Piece> {
         // The stipple of a strip runs on from line to line, so one thread must see them all.
         let is_stippled = self.topology.corners() == 2
             && pipeline.state.lines.stipple.is_some()
             && pipeline.program.stages.len() == 1;
-        let in_batch = (BATCH_WEIGHT / cost.weight).max(1) as u32;
+        let in_batch = (batch_weight / cost.weight).max(1) as u32;
         let positions = if is_stippled { self.count } else { self.count.min(in_batch) }.max(1);
         let instances = (in_batch / positions).max(1);
         let is_cut = positions < self.count || instances < self.instances;
