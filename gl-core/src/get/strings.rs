@@ -2,20 +2,24 @@
 
 use std::ffi::CString;
 
-use parking_lot::Mutex;
+use once_cell::race::OnceBox;
 
 use crate::gl::{self, GLenum};
 use crate::{Api, Context, GlError, GlResult, settings};
 
 /// The same text for as long as the process lives, since programs keep these pointers past their contexts.
 fn lasting(text: &str) -> *const u8 {
-    static STRINGS: Mutex<Vec<CString>> = Mutex::new(Vec::new());
-    let mut strings = STRINGS.lock();
-    let position = strings.iter().position(|known| known.as_bytes() == text.as_bytes()).unwrap_or_else(|| {
-        strings.push(CString::new(text).unwrap_or_default());
-        strings.len() - 1
-    });
-    strings[position].as_ptr().cast()
+    // The list has no lock, which a forked child could inherit.
+    struct Kept(CString, OnceBox<Kept>);
+    static FIRST: OnceBox<Kept> = OnceBox::new();
+    let (text, mut place) = (CString::new(text).unwrap_or_default(), &FIRST);
+    loop {
+        let Kept(known, next) = place.get_or_init(|| Box::new(Kept(text.clone(), OnceBox::new())));
+        if *known == text {
+            return known.as_ptr().cast();
+        }
+        place = next;
+    }
 }
 
 impl Context {
