@@ -93,6 +93,11 @@ impl Timeline {
         self.progress.oldest.load(SeqCst) == u64::MAX
     }
 
+    /// How many jobs it has handed in from the oldest one that is not done.
+    pub fn jobs_behind(&self) -> usize {
+        (self.last_number + 1).saturating_sub(self.progress.oldest.load(SeqCst)) as usize
+    }
+
     /// The end of all that has been submitted.
     pub fn fence(&self) -> Fence {
         Fence { queue: self.queue, progress: Arc::clone(&self.progress), number: self.last_number }
@@ -154,8 +159,11 @@ impl Timeline {
     pub fn run(&mut self, task: &dyn Task, needs: Needs<'_>) {
         /// Waking a worker takes longer than this many items do.
         const FEW_ITEMS: usize = 2;
-        if (task.items() <= FEW_ITEMS || !self.has_workers()) && self.try_here(task, needs) {
-            return;
+        if task.items() <= FEW_ITEMS || !self.has_workers() {
+            needs.uses.iter().for_each(|&used| self.wait_for(used, needs.cause));
+            if self.try_here(task, needs) {
+                return;
+            }
         }
         // SAFETY: this function returns only once the job is done.
         let task = unsafe { Borrowed::new(task) };

@@ -20,6 +20,8 @@ use crate::tile::{Batch, DrawTiles, Segment, TILE, TileRange};
 
 /// The work in a full batch, counted in vertices. Its vertices and triangles fit the second-level cache.
 pub const BATCH_WEIGHT: usize = 3072;
+/// The most full batches that are held back to make one job, while the workers have others to get on with.
+const MOST_BATCHES_HELD: usize = 16;
 /// What a piece costs besides its vertices.
 const PIECE_WEIGHT: usize = 24;
 /// A pass is closed at this weight, which is about 10 MB of vertices and triangles, so that they are still in the
@@ -206,14 +208,16 @@ impl Renderer {
     /// Submits the full batches. Where the workers keep up with a slow recording, they get the pass's tiles too.
     #[inline]
     pub(super) fn submit_batches(&mut self) {
-        if self.pass.batches.is_empty() && self.pass.geometry_uses.new_bytes < MOST_NEW_BYTES {
+        let batches = self.pass.batches.len();
+        let may_wait = batches == 0 || batches < (self.timeline.jobs_behind() / 2).min(MOST_BATCHES_HELD);
+        if may_wait && self.pass.geometry_uses.new_bytes < MOST_NEW_BYTES {
             return;
         }
         let worthwhile = TIME_FOR_PLANE.saturating_mul((self.pass.reach.len() * self.pass.layout.planes) as u32);
         let is_old = self.pass.started.get_or_insert_with(Instant::now).elapsed() > worthwhile;
         if is_old && self.timeline.is_idle() && self.timeline.has_workers() {
             self.close_pass(Urgency::Later, "the workers are idle");
-        } else if self.pass.batches.is_empty() {
+        } else if batches == 0 {
             self.submit_geometry(Urgency::Now, "much storage is new");
         } else {
             self.submit_geometry(Urgency::Later, "a batch is full");
