@@ -8,8 +8,8 @@ use anyhow::Result;
 
 use crate::{codegen, coverage, dist, kernels, packages, python, wine, workspace};
 
-/// The seconds and the bytes that each test program may take.
-const CAPS: &str = "timeout --foreground 900 prlimit --data=8589934592";
+/// The seconds and the bytes that each test program may take. The second is a soft limit, which a test may lift.
+const CAPS: &str = "timeout --foreground 900 prlimit --data=8589934592:";
 
 pub fn lint() -> Result<()> {
     packages::install(packages::LINTS)?;

@@ -33,7 +33,9 @@ fn each_way(program: &[&str], variables: &[(&str, &str)]) -> [String; 3] {
 #[test]
 fn a_program_built_with_address_sanitizer_runs_clean() {
     let program = compile("sanitized", &["-DLINKED", "-fsanitize=address", "-lGL", "-lEGL"]);
-    for output in each_way(&[program.to_str().unwrap(), "egl"], &[]) {
+    // The sanitizer reserves terabytes of address space.
+    let uncapped = r#"ulimit -S -d "$(ulimit -H -d)" && exec "$0" egl"#;
+    for output in each_way(&["sh", "-c", uncapped, program.to_str().unwrap()], &[]) {
         assert_ferrogl_alone(&output);
         assert!(output.contains("libasan"), "{output}");
     }
