@@ -129,7 +129,8 @@ fn new_storage() {
 #[test]
 #[ignore = "runs in its own process"]
 fn exhaustion() {
-    let expected = picture();
+    // This thread first draws, and so first needs variables of its own, when no memory is left.
+    let expected = std::thread::spawn(picture).join().unwrap();
     cap_process(400 << 20);
     let context = Context::new(SIDE, SIDE);
     let scatter = "#version 460
