@@ -1,28 +1,22 @@
 //! Takes a GL call to this thread's context, behind the panic barrier. With no context, a call does nothing.
 
-use std::cell::Cell;
-
 use gl_core::command::{Command, Word};
 use gl_core::{Context, ErrorCode, GlError, GlResult};
 
 use crate::barrier::guard;
+use crate::context_slot;
 use crate::platform::{self, current};
-
-thread_local! {
-    /// Kept alive, and kept from other threads, by this thread's `Binding`.
-    static CONTEXT: Cell<*mut Context> = const { Cell::new(std::ptr::null_mut()) };
-}
 
 /// # Safety
 /// `context` is null, or stays alive and unused by other threads until this is next called.
 pub unsafe fn set_context(context: *mut Context) {
-    CONTEXT.set(context);
+    context_slot::set(context);
 }
 
 #[inline(always)]
 pub fn with_context<T>(body: impl FnOnce(&mut Context) -> T) -> Option<T> {
     // SAFETY: `set_context`'s contract, and no caller nests these calls.
-    unsafe { CONTEXT.get().as_mut() }.map(body)
+    unsafe { context_slot::get().as_mut() }.map(body)
 }
 
 /// # Safety

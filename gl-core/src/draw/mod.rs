@@ -14,6 +14,7 @@ mod stream;
 
 use rasterizer::{Attribute, Draw};
 
+pub(crate) use self::modes::plain_topology;
 pub(crate) use self::stream::Stream;
 use crate::{Context, Dirty, GlResult};
 

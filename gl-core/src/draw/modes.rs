@@ -34,28 +34,37 @@ fn corners(primitive: Primitive) -> usize {
     }
 }
 
+/// The topology of any mode but `GL_PATCHES`, which depends on state.
+#[inline(always)]
+pub(crate) fn plain_topology(mode: GLenum) -> Option<Topology> {
+    Some(match mode {
+        gl::POINTS => Topology::Points,
+        gl::LINES => Topology::Lines,
+        gl::LINE_LOOP => Topology::LineLoop,
+        gl::LINE_STRIP => Topology::LineStrip,
+        gl::TRIANGLES => Topology::Triangles,
+        gl::TRIANGLE_STRIP => Topology::TriangleStrip,
+        gl::TRIANGLE_FAN => Topology::TriangleFan,
+        gl::QUADS => Topology::Quads,
+        gl::QUAD_STRIP => Topology::QuadStrip,
+        gl::POLYGON => Topology::Polygon,
+        gl::LINES_ADJACENCY => Topology::LinesAdjacency,
+        gl::LINE_STRIP_ADJACENCY => Topology::LineStripAdjacency,
+        gl::TRIANGLES_ADJACENCY => Topology::TrianglesAdjacency,
+        gl::TRIANGLE_STRIP_ADJACENCY => Topology::TriangleStripAdjacency,
+        _ => return None,
+    })
+}
+
 impl Context {
     #[inline]
     pub(crate) fn topology(&self, mode: GLenum) -> GlResult<Topology> {
-        let is_legacy = self.is_compatibility();
-        let topology = match mode {
-            gl::POINTS => Topology::Points,
-            gl::LINES => Topology::Lines,
-            gl::LINE_LOOP => Topology::LineLoop,
-            gl::LINE_STRIP => Topology::LineStrip,
-            gl::TRIANGLES => Topology::Triangles,
-            gl::TRIANGLE_STRIP => Topology::TriangleStrip,
-            gl::TRIANGLE_FAN => Topology::TriangleFan,
-            gl::QUADS if is_legacy => Topology::Quads,
-            gl::QUAD_STRIP if is_legacy => Topology::QuadStrip,
-            gl::POLYGON if is_legacy => Topology::Polygon,
-            gl::LINES_ADJACENCY => Topology::LinesAdjacency,
-            gl::LINE_STRIP_ADJACENCY => Topology::LineStripAdjacency,
-            gl::TRIANGLES_ADJACENCY => Topology::TrianglesAdjacency,
-            gl::TRIANGLE_STRIP_ADJACENCY => Topology::TriangleStripAdjacency,
-            gl::PATCHES => Topology::Patches(self.state.patch_vertices),
-            _ => return Err(GlError::bad_enum("mode", mode)),
+        let topology = match plain_topology(mode) {
+            Some(Topology::Quads | Topology::QuadStrip | Topology::Polygon) if !self.is_compatibility() => None,
+            None if mode == gl::PATCHES => Some(Topology::Patches(self.state.patch_vertices)),
+            plain => plain,
         };
+        let topology = topology.ok_or_else(|| GlError::bad_enum("mode", mode))?;
         if !self.is_compiling_list() {
             self.check_topology(topology)?;
         }

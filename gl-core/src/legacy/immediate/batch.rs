@@ -60,17 +60,34 @@ impl Default for Batch {
     }
 }
 
-/// The vertices in each primitive, for the kinds whose primitives share none.
-fn independent_size(topology: Topology) -> Option<u32> {
-    match topology {
-        Topology::Points => Some(1),
-        Topology::Lines => Some(2),
-        Topology::Triangles => Some(3),
-        Topology::Quads | Topology::LinesAdjacency => Some(4),
-        Topology::TrianglesAdjacency => Some(6),
-        Topology::Patches(size) => Some(size.into()),
-        _ => None,
+/// For the kinds whose primitives share no vertices, whether so many make whole primitives. The divisors are constants,
+/// since a division would take longer than the rest of `glEnd`.
+#[inline(always)]
+fn is_whole(topology: Topology, count: u32) -> Option<bool> {
+    Some(match topology {
+        Topology::Points => true,
+        Topology::Lines => count.is_multiple_of(2),
+        Topology::Triangles => count.is_multiple_of(3),
+        Topology::Quads | Topology::LinesAdjacency => count.is_multiple_of(4),
+        Topology::TrianglesAdjacency => count.is_multiple_of(6),
+        Topology::Patches(size) => count.is_multiple_of(size.into()),
+        _ => return None,
+    })
+}
+
+/// The same words, by way of a vector register. A value that is stored in parts stalls the CPU when the next vertex
+/// loads it whole.
+#[inline(always)]
+fn in_one_piece(words: Words) -> Words {
+    #[cfg(target_arch = "x86_64")]
+    {
+        let mut vector: std::arch::x86_64::__m128i = bytemuck::cast(words);
+        // SAFETY: there is no instruction.
+        unsafe { std::arch::asm!("/* {} */", inout(xmm_reg) vector, options(pure, nomem, nostack, preserves_flags)) };
+        bytemuck::cast(vector)
     }
+    #[cfg(not(target_arch = "x86_64"))]
+    words
 }
 
 impl Batch {
@@ -92,10 +109,10 @@ impl Batch {
     /// Sets a slot other than the position. Its components from `size` on have their default values.
     #[inline(always)]
     pub fn set(&mut self, current: &mut Current, slot: usize, value: Words, size: u8) {
-        if self.sizes[slot] < size && self.vertex_count > 0 && current[slot] != value {
-            self.widen(slot, current[slot], size);
+        let old_value = std::mem::replace(&mut current[slot], in_one_piece(value));
+        if self.sizes[slot] < size && self.vertex_count > 0 && old_value != current[slot] {
+            self.widen(slot, old_value, size);
         }
-        current[slot] = value;
     }
 
     #[cold]
@@ -121,28 +138,57 @@ impl Batch {
         !self.is_cut_short
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add_vertex(&mut self, current: &Current, position: Words, size: u8) {
-        if self.words.capacity() - self.words.len() < SLOTS && !self.make_room(SLOTS) {
-            return;
+        let len = self.words.len();
+        let Some([first, rest @ ..]) = self.words.spare_capacity_mut().first_chunk_mut::<SLOTS>() else {
+            return self.grow_and_add_vertex(current, position, size);
+        };
+        first.write(position);
+        let mut written = 1;
+        for (target, &slot) in rest.iter_mut().zip(&self.stored) {
+            target.write(current[usize::from(slot)]);
+            written += 1;
         }
+        // SAFETY: so many more elements have just been written.
+        unsafe { self.words.set_len(len + written) };
         self.sizes[0] = self.sizes[0].max(size);
-        self.words.push(position);
-        self.words.extend(self.stored.iter().map(|&slot| current[usize::from(slot)]));
         self.vertex_count += 1;
     }
 
-    #[inline]
+    #[cold]
+    #[inline(never)]
+    fn grow_and_add_vertex(&mut self, current: &Current, position: Words, size: u8) {
+        if self.make_room(SLOTS) {
+            self.add_vertex(current, position, size);
+        }
+    }
+
+    /// The kind of primitive that the batch ends with.
+    #[inline(always)]
+    pub fn last_topology(&self) -> Option<Topology> {
+        self.runs.last().map(|run| run.topology)
+    }
+
+    #[inline(always)]
     pub fn end(&mut self) {
         let Some((topology, first)) = self.open.take() else { return };
-        let count = self.vertex_count - first;
-        let size = independent_size(topology);
-        match self.runs.last_mut().filter(|run| run.topology == topology && run.first + run.count == first) {
-            Some(run) if size.is_some_and(|size| run.count % size == 0) => run.count += count,
-            Some(_) if size.is_none() && self.indices.try_reserve(self.vertex_count as usize + 1).is_err() => {
+        match self.runs.last_mut() {
+            Some(run) if run.topology == topology && is_whole(topology, run.count) == Some(true) => {
+                run.count = self.vertex_count - run.first;
+            }
+            _ => self.join_or_start_run(topology, first),
+        }
+    }
+
+    #[inline(never)]
+    fn join_or_start_run(&mut self, topology: Topology, first: u32) {
+        let (count, is_connected) = (self.vertex_count - first, is_whole(topology, 0).is_none());
+        match self.runs.last_mut().filter(|run| run.topology == topology && is_connected) {
+            Some(_) if self.indices.try_reserve(self.vertex_count as usize + 1).is_err() => {
                 self.is_cut_short = true;
             }
-            Some(run) if size.is_none() => {
+            Some(run) => {
                 if run.indices.is_empty() {
                     run.indices.start = self.indices.len();
                     self.indices.extend(run.first..first);

@@ -64,13 +64,18 @@ impl Context {
     /// `glBegin`.
     #[inline]
     pub fn begin(&mut self, mode: GLenum) -> GlResult {
+        if self.begin_again(mode) { Ok(()) } else { self.check_and_begin(mode) }
+    }
+
+    #[inline(never)]
+    fn check_and_begin(&mut self, mode: GLenum) -> GlResult {
         self.specify_begin(self.topology(mode)?)
     }
 
     /// `glEnd`.
     #[inline]
     pub fn end(&mut self) -> GlResult {
-        self.specify_end()
+        if self.end_plainly() { Ok(()) } else { self.specify_end() }
     }
 
     /// `glPrimitiveRestartNV`.
@@ -82,16 +87,19 @@ impl Context {
     }
 
     /// `glVertex{2,3,4}{s,i,f,d}{,v}`.
+    #[inline(always)]
     pub fn vertex<T: Scalar, const N: usize>(&mut self, position: [T; N]) {
         self.specify_plain(attribute::POSITION, position);
     }
 
     /// `glNormal3{b,s,i,f,d}{,v}`.
+    #[inline(always)]
     pub fn normal<T: Scalar>(&mut self, normal: [T; 3]) {
         self.specify_normalized(attribute::NORMAL, normal);
     }
 
     /// `glColor{3,4}{b,s,i,f,d,ub,us,ui}{,v}`.
+    #[inline(always)]
     pub fn color<T: Scalar, const N: usize>(&mut self, color: [T; N]) {
         self.specify_normalized(attribute::COLOR, color);
     }
@@ -102,11 +110,13 @@ impl Context {
     }
 
     /// `glTexCoord{1,2,3,4}{s,i,f,d}{,v}`.
+    #[inline(always)]
     pub fn tex_coord<T: Scalar, const N: usize>(&mut self, coordinates: [T; N]) {
         self.specify_plain(attribute::TEX_COORD, coordinates);
     }
 
     /// `glMultiTexCoord{1,2,3,4}{s,i,f,d}{,v}`.
+    #[inline(always)]
     pub fn multi_tex_coord<T: Scalar, const N: usize>(&mut self, target: GLenum, coordinates: [T; N]) -> GlResult {
         let unit = target.wrapping_sub(gl::TEXTURE0);
         if unit as usize >= MAX_TEXTURE_COORDS {

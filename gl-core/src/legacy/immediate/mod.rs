@@ -12,6 +12,8 @@ use shader_ir::{MaterialProperty as Property, attribute};
 pub(crate) use self::batch::{Batch, Geometry, Variation};
 use super::lighting::{PROPERTIES, material_index};
 use super::list::Node;
+use crate::draw::plain_topology;
+use crate::gl::GLenum;
 use crate::{Context, Dirty, GlResult};
 
 /// The bits of four floats or integers.
@@ -83,7 +85,18 @@ impl Context {
     /// The components of `value` from `size` on have their default values. Slot 0 makes a vertex.
     #[inline(always)]
     fn specify(&mut self, slot: u8, value: Words, size: u8) {
-        if !self.is_compiling_list() || self.compile(Node::Attribute { slot, value, size }) {
+        if self.is_compiling_list() {
+            self.compile_attribute(slot, value, size);
+        } else {
+            self.apply_attribute(slot, value, size);
+        }
+    }
+
+    /// It is apart so that the usual path keeps the value in registers.
+    #[cold]
+    #[inline(never)]
+    fn compile_attribute(&mut self, slot: u8, value: Words, size: u8) {
+        if self.compile(Node::Attribute { slot, value, size }) {
             self.apply_attribute(slot, value, size);
         }
     }
@@ -120,6 +133,15 @@ impl Context {
         }
     }
 
+    /// Opens a primitive if it is like the batch's last, which has passed every check. Says whether it did.
+    #[inline(always)]
+    fn begin_again(&mut self, mode: GLenum) -> bool {
+        let is_free = !self.is_compiling_list() && !self.is_inside_primitive();
+        let batch = &mut self.legacy.immediate.batch;
+        let topology = batch.last_topology().filter(|&last| is_free && plain_topology(mode) == Some(last));
+        topology.map(|topology| batch.begin(topology)).is_some()
+    }
+
     #[inline]
     pub(super) fn specify_begin(&mut self, topology: Topology) -> GlResult {
         if self.is_compiling_list() && !self.compile(Node::Begin(topology)) {
@@ -139,7 +161,20 @@ impl Context {
         Ok(())
     }
 
-    #[inline]
+    /// Ends a primitive if there is no more to do than that. Says whether it did.
+    #[inline(always)]
+    fn end_plainly(&mut self) -> bool {
+        let is_plain = !self.is_compiling_list()
+            && self.is_inside_primitive()
+            && self.legacy.immediate.batch.vertex_count() < FULL_BATCH
+            && self.legacy.immediate.deferred_materials.is_empty();
+        if is_plain {
+            self.legacy.immediate.batch.end();
+        }
+        is_plain
+    }
+
+    #[inline(never)]
     pub(super) fn specify_end(&mut self) -> GlResult {
         if self.is_compiling_list() && !self.compile(Node::End) {
             return Ok(());
