@@ -39,6 +39,8 @@ enum Runner {
     },
     /// Time the plainest operations on whichever driver the loader finds.
     Basics,
+    /// Time the commands that match, each in a loop between draws, on whichever driver the loader finds.
+    Commands { filter: String },
     /// Time one built-in scene on whichever driver the loader finds.
     Scene(bench::scenes::Options),
 }
@@ -53,6 +55,7 @@ fn main() -> anyhow::Result<()> {
         Runner::Piglit(options) => piglit::run(&lib.canonicalize()?, &options),
         Runner::Screenshot { file, program } => screenshot::run(&lib.canonicalize()?, &file, &program),
         Runner::Basics => bench::scenes::basics::run(),
+        Runner::Commands { filter } => bench::scenes::commands::run(&filter),
         Runner::Scene(options) => bench::scenes::run(&options),
     }
 }

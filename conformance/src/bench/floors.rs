@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
+use super::scenes::HABITS;
 use super::scenes::basics::{GROWING, TRANSFERS};
 use super::{Driver, Options, number};
 use crate::process::run_with_limit;
@@ -12,6 +13,32 @@ fn glxgears_memory(driver: &Driver) -> Result<f64> {
     let finished = run_with_limit(&mut driver.command("glxgears"), Duration::from_secs(2))?;
     ensure!(finished.status.is_none(), "glxgears stopped on {}: {}", driver.renderer, finished.output);
     Ok(finished.peak_megabytes)
+}
+
+/// How each habit's time and peak memory grow when a frame has ten times the calls.
+fn growth_of_habits(ferrogl: &Driver, options: &Options) -> Result<String> {
+    let mut text = "\n| Habit, with ten times the calls | Multiplies the time by | MB before | MB after |\n\
+        | --- | ---: | ---: | ---: |\n"
+        .to_owned();
+    for scene in &HABITS {
+        let run = |repeat: &str| -> Result<[f64; 2]> {
+            let mut command = ferrogl.command(std::env::current_exe()?);
+            command.args(["scene", scene.name, "--repeat", repeat, "--seconds", &options.seconds.to_string()]);
+            let output = ferrogl.output(&mut command)?;
+            Ok([number(r"each frame: ([\d.]+)", &output)?, number(r"peak memory: ([\d.]+)", &output)?])
+        };
+        let mut best = [[f64::INFINITY; 2]; 2];
+        for _ in 0..options.rounds {
+            let figures = [run("1")?, run("10")?];
+            best.as_flattened_mut()
+                .iter_mut()
+                .zip(figures.as_flattened())
+                .for_each(|(best, now)| *best = now.min(*best));
+        }
+        let [[time, memory], [longer, more]] = best;
+        text += &format!("| {} | {:.1} | {memory:.0} | {more:.0} |\n", scene.name, longer / time);
+    }
+    Ok(text)
 }
 
 /// Gives the figures as Markdown.
@@ -42,6 +69,7 @@ pub(super) fn measure(drivers: &[Driver; 2], options: &Options) -> Result<String
         };
         text += &format!("| {name} | {:.1} | {:.1} |\n", growth(0)?, growth(1)?);
     }
+    text += &growth_of_habits(&drivers[0], options)?;
     let [ours, theirs] = [glxgears_memory(&drivers[0])?, glxgears_memory(&drivers[1])?];
     Ok(text + &format!("\nglxgears peaks at {ours:.1} MB on FerroGL, and at {theirs:.1} MB on llvmpipe.\n"))
 }

@@ -15,6 +15,7 @@ mod report;
 mod scaling;
 pub mod scenes;
 mod simulation;
+mod sweep;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -47,6 +48,9 @@ pub struct Options {
     /// Instead of the suites, time plain transfers against memcpy and ten times the work, and weigh glxgears.
     #[arg(long, conflicts_with = "chart")]
     floors: bool,
+    /// Instead of the suites, time single commands in a loop between draws. The filter then picks commands.
+    #[arg(long, conflicts_with_all = ["scaling", "floors", "chart"])]
+    commands: bool,
     /// Also write the results to this file.
     #[arg(long, value_name = "FILE")]
     markdown: Option<PathBuf>,
@@ -121,6 +125,8 @@ pub fn run(ferrogl: &Path, options: &Options) -> Result<()> {
     let mut failed = 0;
     if options.scaling {
         markdown += &scaling::measure(&drivers[0], &filter, options)?;
+    } else if options.commands {
+        markdown += &sweep::measure("commands", &drivers, options).inspect(|text| print!("{text}"))?;
     } else if options.floors {
         markdown += &floors::measure(&drivers, options).inspect(|text| print!("{text}"))?;
     } else {

@@ -91,21 +91,22 @@ fn rates(scene: &str, driver: &Driver, options: &Options) -> Result<([f64; 2], f
     Ok((median(rates), serial / all))
 }
 
-/// The simulated rate on two cores over the traced run's own, and the speed-ups on 16 and 64.
-fn simulate(scene: &str, driver: &Driver, options: &Options) -> Result<[f64; 3]> {
+/// The caller's own work as a share of a traced run's, the simulated rate on two cores over that run's own, and the
+/// speed-ups on 16 and 64.
+fn simulate(scene: &str, driver: &Driver, options: &Options) -> Result<[f64; 4]> {
     let file = driver.home().join("trace.json");
     let mut command = driver.command(std::env::current_exe()?);
     command.args(["scene", scene, "--seconds", &options.seconds.to_string()]);
     driver.output(command.env("FERROGL_THREADS", "2").env("FERROGL_TRACE", &file))?;
     let trace = Trace::parse(&std::fs::read_to_string(file)?)?;
     let [one, two, some, many] = [1, 2, 16, 64].map(|cores| trace.length_on(cores));
-    Ok([trace.length / two, one / some, one / many])
+    Ok([trace.callers_work() / one, trace.length / two, one / some, one / many])
 }
 
 /// Prints a Markdown table, and gives it too.
 pub(super) fn measure(ferrogl: &Driver, filter: &Regex, options: &Options) -> Result<String> {
-    let mut table = "| Scene | 2 threads, frames/s | 2 processes, frames/s | Efficiency | Serial share | \
-        Simulated rate over measured, 2 cores | Simulated speed-up, 16 cores | 64 cores |\n| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: |\n"
+    let mut table = "| Scene | 2 threads, frames/s | 2 processes, frames/s | Efficiency | Caller when it yields | Caller's own work | \
+        Simulated rate over measured, 2 cores | Simulated speed-up, 16 cores | 64 cores |\n| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: |\n"
         .to_owned();
     print!("{table}");
     let mut speed_ups = Vec::new();
@@ -113,11 +114,11 @@ pub(super) fn measure(ferrogl: &Driver, filter: &Regex, options: &Options) -> Re
         SCENES.iter().filter(|scene| scene.is_full_size() && filter.is_match(&format!("{}/{}", SUITE.name, scene.name)))
     {
         let ([threads, processes], serial) = rates(scene.name, ferrogl, options)?;
-        let [check, some, many] = simulate(scene.name, ferrogl, options)?;
-        let [efficiency, share, check] = [threads / processes, serial, check].map(|part| part * 100.0);
+        let [own, check, some, many] = simulate(scene.name, ferrogl, options)?;
+        let [efficiency, share, own, check] = [threads / processes, serial, own, check].map(|part| part * 100.0);
         speed_ups.push([some, many]);
         let row = format!(
-            "| {} | {threads:.1} | {processes:.1} | {efficiency:.0}% | {share:.1}% | {check:.0}% | {some:.1} | {many:.1} |\n",
+            "| {} | {threads:.1} | {processes:.1} | {efficiency:.0}% | {share:.1}% | {own:.1}% | {check:.0}% | {some:.1} | {many:.1} |\n",
             scene.name
         );
         print!("{row}");
@@ -125,7 +126,7 @@ pub(super) fn measure(ferrogl: &Driver, filter: &Regex, options: &Options) -> Re
     }
     let mean =
         |column: usize| (speed_ups.iter().map(|row| row[column].ln()).sum::<f64>() / speed_ups.len() as f64).exp();
-    let summary = format!("| Geometric mean | | | | | | {:.1} | {:.1} |\n", mean(0), mean(1));
+    let summary = format!("| Geometric mean | | | | | | | {:.1} | {:.1} |\n", mean(0), mean(1));
     print!("{summary}");
     Ok(table + &summary)
 }

@@ -76,6 +76,11 @@ impl Trace {
         Some(Self { script, items, length: now - start })
     }
 
+    /// The time that the caller spent on what no other thread could have done.
+    pub fn callers_work(&self) -> f64 {
+        self.script.iter().map(|(own_work, _)| own_work).sum()
+    }
+
     /// How long it would take with this many threads, the caller included.
     pub fn length_on(&self, cores: usize) -> f64 {
         let mut machine = Machine { trace: self, schedule: Schedule::default(), tickets: HashMap::new(), now: 0.0 };
@@ -203,6 +208,6 @@ mod tests {
     #[test]
     fn only_jobs_that_depend_on_each_other_take_turns() {
         assert_eq!([1, 2, 8].map(|cores| trace(false).length_on(cores)), [8100.0, 4100.0, 1100.0]);
-        assert_eq!(trace(true).length_on(8), 2100.0);
+        assert_eq!([trace(true).length_on(8), trace(true).callers_work()], [2100.0, 100.0]);
     }
 }

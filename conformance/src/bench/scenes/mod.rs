@@ -4,6 +4,7 @@
 //! `glReadPixels` of the whole picture.
 
 pub mod basics;
+pub mod commands;
 mod compute;
 mod fill;
 mod geometry;
@@ -91,7 +92,11 @@ fn run_child(name: &str, driver: &Driver, options: &super::Options) -> Result<Ru
     let png = driver.home().join("scene.png");
     let mut command = driver.command(std::env::current_exe()?);
     command.args(["scene", name, "--seconds", &options.seconds.to_string(), "--png"]).arg(&png);
-    let output = driver.output(command.env("MESA_SHADER_CACHE_DISABLE", "true"))?;
+    // The built-in scenes also time a program's first run ever. The habits meet llvmpipe as its users have it.
+    if SCENES.iter().any(|scene| scene.name == name) {
+        command.env("MESA_SHADER_CACHE_DISABLE", "true");
+    }
+    let output = driver.output(&mut command)?;
     let figure = |label: &str| number(&format!(r"{label}: ([\d.]+)"), &output);
     let costs = vec![
         ("ms to a context", figure("context")?),
@@ -108,6 +113,9 @@ pub struct Options {
     /// How long to go on drawing after the first frame.
     #[arg(long, default_value_t = 1.0)]
     seconds: f64,
+    /// Make each frame's calls this many times before it is read.
+    #[arg(long, default_value_t = 1)]
+    repeat: u32,
     /// Write the first frame to this file.
     #[arg(long, value_name = "FILE")]
     png: Option<PathBuf>,
@@ -130,7 +138,7 @@ pub fn run(options: &Options) -> Result<()> {
     let frame = (scene.set_up)(&context);
     let mut pixels = vec![[0_u8; 4]; (width * height) as usize];
     let draw = |number: u32, pixels: &mut [[u8; 4]]| {
-        frame(number);
+        (0..options.repeat).for_each(|again| frame(number * options.repeat + again));
         // SAFETY: the slice holds the rectangle.
         unsafe { gl::ReadPixels(0, 0, width, height, gl::RGBA, gl::UNSIGNED_BYTE, pixels.as_mut_ptr().cast()) };
     };
