@@ -39,4 +39,4 @@ pub use error::{ErrorCode, GlError, GlResult};
 pub use framebuffer::{Drawable, DrawableConfig, Window};
 pub use rasterizer::{MAX_FRAMEBUFFER_SIDE, PixelLayout};
 pub use texel::{Format, Kind, Memory, OutOfMemory, reserve};
-pub use texture::{ExportedImage, ImageError, ImageSource};
+pub use texture::{ExportedImage, ImageError, ImageSource, ProcessLocks};

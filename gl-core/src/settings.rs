@@ -3,8 +3,8 @@
 use std::ffi::CString;
 use std::time::Duration;
 
-use once_cell::sync::Lazy;
 use rasterizer::SimdLevel;
+use work_queue::Lazy;
 
 pub use crate::debug::log::log;
 

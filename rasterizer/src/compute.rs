@@ -38,7 +38,6 @@ pub struct ComputeProgram {
     local_ids: [Vec<Lanes>; 3],
     shared_starts: Vec<Lanes>,
     fuse: Fuse,
-    shader: Shader,
 }
 
 fn reads_what_it_writes(shader: &Shader) -> bool {
@@ -63,9 +62,9 @@ fn reads_what_it_writes(shader: &Shader) -> bool {
 
 impl ComputeProgram {
     pub fn link(shader: Shader) -> Arc<Self> {
-        let shader = optimize(shader);
-        let (code, [width, height, depth]) =
-            (Code::compile(&shader), shader.layout.local_size.map(|size| size.max(1) as usize));
+        let code = Code::compile(optimize(shader));
+        let shader = code.shader();
+        let [width, height, depth] = shader.layout.local_size.map(|size| size.max(1) as usize);
         let (size, shared_words) = (width * height * depth, shader.layout.shared_bytes.div_ceil(4) as usize);
         let team = (code.lanes() / size).min(MOST_SHARED_WORDS / shared_words.max(1)).max(1);
         let table = |word: &dyn Fn(usize) -> usize| {
@@ -73,7 +72,7 @@ impl ComputeProgram {
             (0..team * size).step_by(LANES).map(vector).collect()
         };
         Arc::new(Self {
-            reads_what_it_writes: reads_what_it_writes(&shader),
+            reads_what_it_writes: reads_what_it_writes(shader),
             systems: systems(&code),
             local_ids: [
                 table(&|at| at % width),
@@ -86,13 +85,12 @@ impl ComputeProgram {
             size,
             shared_words,
             team,
-            shader,
         })
     }
 
     /// The optimised IR, as text.
     pub fn listing(&self) -> String {
-        format!("Compute shader:\n{}", self.shader)
+        format!("Compute shader:\n{}", self.code.shader())
     }
 }
 

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use lanes::{FloatMode, Level};
-use once_cell::sync::OnceCell;
+use once_cell::race::OnceBox;
 use work_queue::Task;
 
 use crate::fault::{Fault, Faults};
@@ -14,8 +14,8 @@ use crate::{compute, geometry, tile};
 /// Sets the number of threads that draw, the caller included, and a cap on the instruction set. Only the first
 /// call in a process counts. It gives the values in force.
 pub fn configure(threads: usize, cap: Level) -> (usize, Level) {
-    static SETTINGS: OnceCell<(usize, Level)> = OnceCell::new();
-    *SETTINGS.get_or_init(|| (work_queue::set_threads(threads), cap.select()))
+    static SETTINGS: OnceBox<(usize, Level)> = OnceBox::new();
+    *SETTINGS.get_or_init(|| Box::new((work_queue::set_threads(threads), cap.select())))
 }
 
 /// A thread keeps its working memory between jobs, unless a shader's arrays have made it larger than this.

@@ -29,7 +29,7 @@ pub use geometry::{Traced, TracedVertex};
 pub use indices::VertexBounds;
 pub use job::configure;
 pub use lanes::Level as SimdLevel;
-pub use program::Program;
+pub use program::{CodeCache, Program};
 pub use renderer::{MapIntent, Renderer};
 pub use samples::sample_position;
 pub use shader_vm::{BufferRange, DEFAULT_BUDGET, Resident, Resources, set_budget};

@@ -16,11 +16,18 @@ use crate::{Attribute, Draw};
 
 pub const GEOMETRY_STAGES: usize = Stage::Fragment as usize;
 
+/// An empty list that holds a little more than `full` does, since the next batch is seldom just the same.
+fn room_for<T>(full: &[T]) -> Vec<T> {
+    Vec::with_capacity(full.len() + full.len().div_ceil(8))
+}
+
 /// The constants and resources that shaders were given.
 #[derive(Default)]
 struct StageList {
     words: Vec<u32>,
-    entries: Vec<([Range<u32>; Space::BANKS], Arc<Resources>)>,
+    resources: Vec<Arc<Resources>>,
+    /// Each is a range of the words for every bank, and a position among the resources.
+    entries: Vec<([Range<u32>; Space::BANKS], u32)>,
 }
 
 impl StageList {
@@ -30,7 +37,10 @@ impl StageList {
             self.words.extend_from_slice(code.used_constants(bank, &data.constants[bank]));
             start..self.words.len() as u32
         });
-        self.entries.push((banks, Arc::clone(&data.resources)));
+        if !self.resources.last().is_some_and(|last| Arc::ptr_eq(last, &data.resources)) {
+            self.resources.push(Arc::clone(&data.resources));
+        }
+        self.entries.push((banks, self.resources.len() as u32 - 1));
         self.entries.len() as u32 - 1
     }
 
@@ -38,11 +48,11 @@ impl StageList {
     fn get(&self, position: u32) -> Bindings<'_> {
         let (banks, resources) = &self.entries[position as usize];
         let constants = std::array::from_fn(|bank| &self.words[banks[bank].start as usize..banks[bank].end as usize]);
-        Bindings { constants, resources }
+        Bindings { constants, resources: &self.resources[*resources as usize] }
     }
 
     fn with_room_of(other: &Self) -> Self {
-        Self { words: Vec::with_capacity(other.words.len()), entries: Vec::with_capacity(other.entries.len()) }
+        Self { words: room_for(&other.words), resources: room_for(&other.resources), entries: room_for(&other.entries) }
     }
 }
 
@@ -232,17 +242,17 @@ impl Recording {
 
     /// Leaves an empty one, with room for as much again.
     pub fn take(&mut self) -> Self {
-        let (Draws { pieces, attributes, list, .. }, shadings) = (&self.draws, &self.shadings);
+        let (Draws { pieces, places, attributes, list }, shadings) = (&self.draws, &self.shadings);
         let draws = Draws {
-            pieces: Vec::with_capacity(pieces.len()),
-            places: Vec::with_capacity(pieces.len()),
-            attributes: Vec::with_capacity(attributes.len()),
+            pieces: room_for(pieces),
+            places: room_for(places),
+            attributes: room_for(attributes),
             list: StageList::with_room_of(list),
         };
         let shadings = Shadings {
-            pipelines: Vec::with_capacity(shadings.pipelines.len()),
+            pipelines: room_for(&shadings.pipelines),
             list: StageList::with_room_of(&shadings.list),
-            bound: Vec::with_capacity(shadings.bound.len()),
+            bound: room_for(&shadings.bound),
         };
         std::mem::replace(self, Self { draws, shadings, ..Self::default() })
     }

@@ -56,13 +56,13 @@ handles! {
     Label
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct ValueInfo {
     pub ty: Type,
     pub constant: Option<u64>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct ArrayInfo {
     pub ty: Type,
     pub len: u32,
@@ -70,7 +70,7 @@ pub struct ArrayInfo {
     pub table: Option<Arc<[u64]>>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Inst {
     pub op: Op,
     pub args: SmallVec<[Value; 4]>,
@@ -79,7 +79,7 @@ pub struct Inst {
 
 pub type Block = Vec<Stmt>;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Stmt {
     Inst(Inst),
     If {
@@ -101,7 +101,7 @@ pub enum Stmt {
     Break(Label),
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Shader {
     pub stage: Stage,
     pub layout: Layout,

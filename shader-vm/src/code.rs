@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use lanes::threaded;
-use shader_ir::{Alu, Op, Slot, Space, TextureOp, Type};
+use shader_ir::{Alu, Op, Shader, Slot, Space, TextureOp, Type};
 use texel::Sampling;
 
 /// The position of a register's first vector among a machine's. The compiler first numbers them from zero.
@@ -356,6 +356,7 @@ impl Step {
 /// A compiled shader.
 #[derive(Debug, Default)]
 pub struct Code {
+    pub(crate) shader: Option<Arc<Shader>>,
     pub(crate) steps: Vec<Step>,
     pub(crate) links: Vec<Link>,
     pub(crate) threads: Option<Threads>,
@@ -376,6 +377,10 @@ pub struct Code {
 }
 
 impl Code {
+    pub fn shader(&self) -> &Shader {
+        self.shader.as_ref().expect("compiling sets it")
+    }
+
     /// The number of vectors in a register, and so in a full batch.
     pub fn groups(&self) -> usize {
         self.groups
@@ -384,6 +389,11 @@ impl Code {
     /// The number of lanes in a full batch.
     pub fn lanes(&self) -> usize {
         self.groups * lanes::LANES
+    }
+
+    #[inline]
+    pub fn reads_constants(&self, bank: usize) -> bool {
+        !self.constants[bank].is_empty()
     }
 
     /// Whether two versions of a bank of constants agree in all that it reads.

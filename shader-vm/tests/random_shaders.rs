@@ -219,7 +219,7 @@ fn walk(shader: &Shader, input: u32) -> Vec<u32> {
 }
 
 fn interpret(shader: &Shader, machine: &mut Machine) -> Vec<Vec<u32>> {
-    let code = Code::compile(shader);
+    let code = Code::compile(shader.clone());
     let resources = Resources::default();
     let bindings = Bindings { constants: [code.used_constants(0, &UNIFORMS), &[]], resources: &resources };
     let mut active = [0; 16];
@@ -255,7 +255,7 @@ fn an_endless_loop_is_stopped() {
     let mut builder = Builder::new(Stage::Vertex);
     let label = builder.label();
     builder.push(Stmt::Loop { label, body: Vec::new() });
-    let (code, resources) = (Code::compile(&builder.finish()), Resources::default());
+    let (code, resources) = (Code::compile(builder.finish()), Resources::default());
     let bindings = Bindings { constants: [&[]; 2], resources: &resources };
     shader_vm::set_budget(std::time::Duration::from_millis(500));
     assert_eq!(Machine::default().run(&code, &code.bind(&bindings), &bindings, [1; 16], &mut NoHost), None);

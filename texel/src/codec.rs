@@ -1,7 +1,7 @@
 //! Between the raw words of sixteen pixels and their channels, for any [`Format`].
 
 use lanes::{ByteCurve, F32, I32, Isa, LANES, Shared, each};
-use once_cell::sync::Lazy;
+use work_queue::Lazy;
 
 use crate::{Channel, Encoding, Format, Kind};
 

@@ -26,6 +26,15 @@ fn lock() -> MutexGuard<'static, Reserve> {
     RESERVE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Keeps every other thread out of the reserve while the result lives, as a fork must.
+pub fn hold() -> Held {
+    Held { _guard: lock() }
+}
+
+pub struct Held {
+    _guard: MutexGuard<'static, Reserve>,
+}
+
 /// Sets the reserve aside, unless that is done or the system has no room.
 pub fn set_aside() {
     if END.load(Ordering::Acquire) != 0 {

@@ -9,6 +9,7 @@
 
 mod clock;
 mod extent;
+mod lazy;
 #[cfg(test)]
 mod model;
 mod process;
@@ -25,6 +26,7 @@ mod trace;
 
 pub use clock::thread_cpu_time;
 pub use extent::{Access, Extent};
+pub use lazy::Lazy;
 pub use resource::{Resource, Use};
 pub use schedule::{Goal, Schedule, Scheduled};
 pub use task::Task;

@@ -4,7 +4,7 @@
 
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock, PoisonError};
+use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::schedule::{Goal, Schedule, Scheduled};
@@ -15,7 +15,7 @@ use crate::task::{Task, run_items};
 use crate::threads::{Pool, threads};
 use crate::ticket::{Blockers, Ticket};
 use crate::timeline::Progress;
-use crate::{Use, process, trace};
+use crate::{Lazy, Use, process, trace};
 
 /// How long a thread with nothing to do looks for more before it sleeps. Waking one takes about as long.
 const SPIN: Duration = Duration::from_micros(if cfg!(test) { 0 } else { 150 });
@@ -77,11 +77,11 @@ impl Queue {
     }
 
     pub fn of_process() -> &'static Self {
-        static QUEUE: OnceLock<&Queue> = OnceLock::new();
-        QUEUE.get_or_init(|| {
+        static QUEUE: Lazy<&Queue> = Lazy::new(|| {
             process::on_fork(before_fork, after_fork_in_parent, after_fork_in_child);
-            Self::new(threads())
-        })
+            Queue::new(threads())
+        });
+        *QUEUE
     }
 
     pub fn wants_workers(&self) -> bool {
@@ -291,9 +291,9 @@ thread_local! {
     static HELD_OVER_FORK: RefCell<Option<MutexGuard<'static, State>>> = const { RefCell::new(None) };
 }
 
-/// The child must inherit no image that is half drawn.
+/// The child must inherit no image that is half drawn. Threads that raced to make the queue have each registered this.
 extern "C" fn before_fork() {
-    _ = HELD_OVER_FORK.try_with(|held| held.replace(Some(Queue::of_process().drain())));
+    _ = HELD_OVER_FORK.try_with(|held| _ = held.borrow_mut().get_or_insert_with(|| Queue::of_process().drain()));
 }
 
 extern "C" fn after_fork_in_parent() {

@@ -1,17 +1,20 @@
 //! The threads that run jobs beside the callers.
 
-use std::sync::{Arc, OnceLock};
+use std::num::NonZeroUsize;
+use std::sync::Arc;
 
-static THREADS: OnceLock<usize> = OnceLock::new();
+use once_cell::race::OnceNonZeroUsize;
+
+static THREADS: OnceNonZeroUsize = OnceNonZeroUsize::new();
 
 /// Sets the number of threads that work, the caller included, and gives the number in force. Only the first call in a
 /// process counts.
 pub fn set_threads(threads: usize) -> usize {
-    *THREADS.get_or_init(|| threads.max(1))
+    THREADS.get_or_init(|| NonZeroUsize::new(threads).unwrap_or(NonZeroUsize::MIN)).get()
 }
 
 pub fn threads() -> usize {
-    THREADS.get().copied().unwrap_or(1)
+    THREADS.get().map_or(1, NonZeroUsize::get)
 }
 
 #[derive(Clone)]
@@ -24,10 +27,19 @@ pub struct Pool {
 
 #[cfg(not(test))]
 impl Pool {
-    /// Nothing if the process may not start that many threads.
+    /// Nothing if the process may not start that many threads, or lacks the memory.
     pub fn new(name: &'static str, threads: usize) -> Option<Self> {
+        use std::alloc::{GlobalAlloc, Layout, System};
+        /// A stack, and as much again.
+        const BYTES_FOR_THREAD: usize = 4 << 20;
+        // glibc aborts if a thread that has got its stack finds no memory for its variables.
+        let layout = Layout::array::<[u8; BYTES_FOR_THREAD]>(threads.max(1)).ok()?;
+        // SAFETY: the layout is not empty, and is the one that the block is freed with.
+        unsafe { System.dealloc(std::ptr::NonNull::new(std::hint::black_box(System.alloc(layout)))?.as_ptr(), layout) };
         let builder = rayon::ThreadPoolBuilder::new().thread_name(move |index| format!("{name}-{index}"));
         let threads = crate::process::without_signals(|| builder.num_threads(threads).build().ok())?;
+        // The threads take that memory before the caller can.
+        threads.broadcast(|_| ());
         Some(Self { threads: Arc::new(threads) })
     }
 

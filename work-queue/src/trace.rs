@@ -6,13 +6,14 @@ use std::fmt::Write as _;
 use std::fs::{File, TryLockError};
 use std::io::Write as _;
 use std::path::Path;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::Instant;
 
+use once_cell::race::OnceBox;
+
 use crate::{Goal, Ticket};
 
-static OUTPUT: OnceLock<(File, Instant)> = OnceLock::new();
+static OUTPUT: OnceBox<(File, Instant)> = OnceBox::new();
 
 /// Starts the process's trace, unless it has one. Where another process is writing `path`, such as this one's parent,
 /// the process id is added to the name.
@@ -27,7 +28,7 @@ pub fn trace_to(path: &Path) -> std::io::Result<()> {
     // A pipe or a terminal has nothing to cut off.
     _ = file.set_len(0);
     file.write_all(b"[\n")?;
-    _ = OUTPUT.set((file, Instant::now()));
+    _ = OUTPUT.set(Box::new((file, Instant::now())));
     Ok(())
 }
 

@@ -9,8 +9,8 @@ mod storage;
 use std::ops::Range;
 use std::sync::Arc;
 
-use once_cell::sync::Lazy;
 use texel::Memory;
+use work_queue::Lazy;
 
 pub(crate) use self::bindings::{Bindings, RangeBinding, bind_each};
 pub use self::bindings::{BufferTarget, IndexedTarget};

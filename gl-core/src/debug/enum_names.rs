@@ -1,7 +1,7 @@
 //! Turns the enums in an error's reason into their names.
 
-use once_cell::sync::Lazy;
 use rustc_hash::FxHashMap;
+use work_queue::Lazy;
 
 /// By four hexadecimal digits. Stored as text, the table needs no relocations and stays on disk until it is used.
 static NAMES: Lazy<FxHashMap<&str, &str>> =

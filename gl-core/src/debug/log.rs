@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use once_cell::sync::Lazy;
+use work_queue::Lazy;
 
 const MAX_REPEATS: u64 = 10;
 

@@ -55,8 +55,8 @@ pub(crate) struct Executable {
     compute: Mutex<FxHashMap<[u32; 3], Arc<ComputeProgram>>>,
     /// Positions in the interface's uniforms.
     pub(super) uniforms_by_name: FxHashMap<String, u32>,
-    /// Queued draws share the words, so a change copies them.
-    pub(super) words: Mutex<Arc<[u32]>>,
+    /// The values of its uniforms.
+    pub(super) words: Mutex<Box<[u32]>>,
     pub(super) bindings: Mutex<BlockBindings>,
 }
 
@@ -124,10 +124,6 @@ impl Executable {
             ComputeProgram::link(shader)
         };
         Ok(Arc::clone(compiled.entry(local_size).or_insert_with(link)))
-    }
-
-    pub fn uniform_words(&self) -> Arc<[u32]> {
-        Arc::clone(&self.words.lock())
     }
 
     /// Appends the units and binding points that a stage uses.

@@ -1,7 +1,5 @@
 //! Subroutine uniforms, whose values belong to the context and not to the program (GL 4.6 §7.10).
 
-use std::sync::Arc;
-
 use glsl_frontend::{SubroutineUniform, Subroutines};
 use shader_ir::Stage;
 
@@ -21,16 +19,18 @@ fn elements(subroutines: &Subroutines) -> impl Iterator<Item = (usize, &Subrouti
 }
 
 impl State {
-    /// The words of a stage's `Space::PROGRAM_BANK`, with this context's choice of subroutines.
-    pub fn uniform_words(&self, stage: Stage) -> Option<Arc<[u32]>> {
+    /// Shows `read` the words of a stage's `Space::PROGRAM_BANK`, with this context's choice of subroutines.
+    #[inline]
+    pub fn read_uniforms<R>(&self, stage: Stage, read: impl FnOnce(&[u32]) -> R) -> Option<R> {
         let (executable, selections) = (self.executable_for(stage)?, &self.subroutines[stage as usize]);
-        let mut words = executable.uniform_words();
-        if !selections.is_empty() {
-            let words = Arc::make_mut(&mut words);
-            elements(&executable.interface.subroutines[stage as usize])
-                .for_each(|(location, _, word)| words[word] = selections[location]);
+        let words = executable.words.lock();
+        if selections.is_empty() {
+            return Some(read(&words));
         }
-        Some(words)
+        let mut words = words.to_vec();
+        elements(&executable.interface.subroutines[stage as usize])
+            .for_each(|(location, _, word)| words[word] = selections[location]);
+        Some(read(&words))
     }
 
     fn subroutines_in_use(&self, stage: Stage) -> GlResult<&Subroutines> {
@@ -83,7 +83,8 @@ impl Context {
         let word = elements(subroutines).find(|element| element.0 == location as usize).map(|element| element.2);
         index.set(
             0,
-            word.zip(self.program.uniform_words(kind.stage())).map_or(gl::INVALID_INDEX, |(word, words)| words[word]),
+            word.and_then(|word| self.program.read_uniforms(kind.stage(), |words| words[word]))
+                .unwrap_or(gl::INVALID_INDEX),
         );
         Ok(())
     }

@@ -1,7 +1,5 @@
 //! Setting and reading the values of uniforms (GL 4.6 §7.6.1, §7.15).
 
-use std::sync::Arc;
-
 use glsl_frontend::{BasicType, Numeric, Opaque, Uniform, UniformStorage};
 use shader_ir::Type;
 
@@ -116,6 +114,13 @@ impl Executable {
         let fits = if update.are_handles { uniform.is_bindless } else { is_plain };
         ensure!(fits, InvalidOperation, "this command does not fit the type of `{name}`");
         let len = count.min(remaining) * uniform.ty.words();
+        if units.is_none() && !is_bool && !update.transpose && !update.are_handles {
+            let (new, mut words) = (values.bytes(len), self.words.lock());
+            let old = &mut bytemuck::cast_slice_mut::<u32, u8>(&mut words[word..])[..new.len()];
+            let changes = if old == new { Dirty::empty() } else { Dirty::UNIFORMS };
+            old.copy_from_slice(new);
+            return Ok(changes);
+        }
         if let Some(units) = units {
             ensure!(
                 values.iter(count.min(remaining)).all(|unit| unit < units),
@@ -139,7 +144,7 @@ impl Executable {
         // One handle can follow another with no change to the units in use.
         let has_unit = |words: &[u32]| words[word..][..len].chunks(2).any(|pair| pair[1] == 0);
         let had_unit = update.are_handles && has_unit(&words);
-        Arc::make_mut(&mut words)[word..].iter_mut().zip(new).for_each(|(old, new)| *old = new);
+        words[word..].iter_mut().zip(new).for_each(|(old, new)| *old = new);
         Ok(if units.is_some() || had_unit { Dirty::PROGRAM } else { Dirty::UNIFORMS })
     }
 }
@@ -253,7 +258,7 @@ impl Context {
         let executable = self.linked(program)?;
         let Element { uniform, word, .. } = executable.element(location).ok_or_else(|| no_uniform(location))?;
         let scalar = if let BasicType::Numeric(numeric) = uniform.ty { numeric.scalar } else { Type::U64 };
-        let words = executable.uniform_words();
+        let words = executable.words.lock();
         let components = words[word..][..uniform.ty.words()].chunks(scalar.words());
         let needed = components.len() * size_of::<T>();
         ensure!(

@@ -1,7 +1,7 @@
 //! Mesa's options for programs with faulty shaders. They are read from the environment once in a process.
 
 use glsl_frontend::Workarounds;
-use once_cell::sync::Lazy;
+use work_queue::Lazy;
 
 use crate::settings::variable;
 

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use once_cell::sync::Lazy;
 use rasterizer::{Condition, Counter, Statistic, StreamCount};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use work_queue::Lazy;
 
 use crate::abi::{In, Out};
 use crate::context::object;

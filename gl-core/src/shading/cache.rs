@@ -3,6 +3,7 @@
 use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
+use rasterizer::CodeCache;
 use rustc_hash::FxHashMap;
 
 use super::variant::{Key, Variant};
@@ -34,11 +35,14 @@ impl Generations {
 }
 
 #[derive(Default)]
-pub(crate) struct VariantCache(Arc<Mutex<Generations>>);
+pub(crate) struct VariantCache {
+    generations: Arc<Mutex<Generations>>,
+    pub(super) code: CodeCache,
+}
 
 impl VariantCache {
     pub(super) fn get(&self, key: &Key) -> Option<Arc<Variant>> {
-        let mut generations = self.0.lock();
+        let mut generations = self.generations.lock();
         let young = generations.young.get(key).cloned();
         young.or_else(|| generations.old.remove(key).inspect(|variant| generations.insert(Arc::clone(variant))))
     }
@@ -52,9 +56,9 @@ impl VariantCache {
             if dependents.len() == dependents.capacity() {
                 dependents.retain(|(_, variant)| variant.strong_count() > 0);
             }
-            dependents.push((Arc::downgrade(&self.0), Arc::downgrade(&variant)));
+            dependents.push((Arc::downgrade(&self.generations), Arc::downgrade(&variant)));
         }
-        self.0.lock().insert(Arc::clone(&variant));
+        self.generations.lock().insert(Arc::clone(&variant));
         variant
     }
 }

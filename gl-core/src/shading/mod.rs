@@ -80,9 +80,9 @@ impl Context {
                 self.renderer.set_constants(*stage, Space::STATE_BANK, &words);
             }
             if self.dirty.intersects(Dirty::UNIFORMS | Dirty::PROGRAM)
-                && let Some(words) = self.stage_uniforms(*stage)
+                && variant.program.reads_constants(*stage, Space::PROGRAM_BANK)
             {
-                self.renderer.set_constants(*stage, Space::PROGRAM_BANK, &words);
+                self.set_stage_uniforms(*stage);
             }
         }
         self.shading.active = Some(variant);
@@ -138,9 +138,9 @@ impl Context {
         self.program.validate(self.is_es())?;
         let state = constants::evaluate(self, self.stage_code(stage).map_or(&[], |code| &code.state));
         self.renderer.set_constants(stage, Space::STATE_BANK, &state);
-        let mut words = self.program.uniform_words(stage).unwrap_or_default();
+        let mut words = self.program.read_uniforms(stage, <[u32]>::to_vec).unwrap_or_default();
         if let Some(size) = local_size {
-            Arc::make_mut(&mut words)[..3].copy_from_slice(&size);
+            words[..3].copy_from_slice(&size);
         }
         self.renderer.set_constants(stage, Space::PROGRAM_BANK, &words);
         self.list_resources(stage, None);

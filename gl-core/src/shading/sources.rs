@@ -1,10 +1,9 @@
 //! The stages that GLSL and assembly programs supply. GLSL takes precedence, stage by stage.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use glsl_frontend::LegacyRules;
-use shader_ir::{Shader, Slot, Stage, StateVector};
+use shader_ir::{Shader, Slot, Space, Stage, StateVector};
 
 use super::cache::Dependents;
 use crate::texture::{TextureTarget, TextureUse};
@@ -88,9 +87,14 @@ impl Context {
         from_glsl.or_else(|| Some(&self.assembly.assembled(stage)?.code))
     }
 
-    /// The words of the stage's `Space::PROGRAM_BANK`.
-    pub(super) fn stage_uniforms(&mut self, stage: Stage) -> Option<Arc<[u32]>> {
-        self.program.uniform_words(stage).or_else(|| self.assembly.words(stage))
+    /// Gives the renderer the words of the stage's `Space::PROGRAM_BANK`.
+    pub(super) fn set_stage_uniforms(&mut self, stage: Stage) {
+        let mut set = |words: &[u32]| self.renderer.set_constants(stage, Space::PROGRAM_BANK, words);
+        if self.program.read_uniforms(stage, &mut set).is_none()
+            && let Some(words) = self.assembly.words(stage)
+        {
+            set(&words);
+        }
     }
 
     /// Appends the stage's units and binding points.

@@ -169,7 +169,7 @@ impl Variant {
             _ => Vec::new(),
         };
         let bytes = LEAST_KEPT_BYTES + shaders.iter().map(Shader::value_count).sum::<usize>() * KEPT_BYTES_FOR_VALUE;
-        let program = Program::link(shaders, &kept);
+        let program = Program::link(shaders, &kept, &context.shared.variants.code);
         if settings::get().log_ir {
             settings::log(format_args!("the shaders of a draw:\n{}", program.listing()));
         }

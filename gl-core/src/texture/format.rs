@@ -1,8 +1,8 @@
 //! The internal formats of textures and renderbuffers (GL 4.6 §8.5).
 
-use once_cell::sync::Lazy;
 use texel::compressed::Codec;
 use texel::{Encoding, Format, Kind, Swizzle};
+use work_queue::Lazy;
 
 use crate::gl::{self, GLenum};
 

@@ -32,7 +32,7 @@ pub(crate) use format::{
 };
 pub(crate) use object::{Texture, TextureHandle, single_layer};
 pub(crate) use sampler::SamplerState;
-pub use siblings::{ExportedImage, ImageError, ImageSource};
+pub use siblings::{ExportedImage, ImageError, ImageSource, ProcessLocks};
 pub(crate) use storage::sample_count;
 pub(crate) use target::ImageTarget;
 pub use target::TextureTarget;

@@ -1,9 +1,9 @@
 //! EGL images: storage that textures and renderbuffers share across share groups (EGL 1.5 §3.9, `OES_EGL_image`).
 
 use std::collections::BTreeMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use parking_lot::Mutex;
-use texel::Surface;
+use texel::{Surface, reserve};
 
 use super::object::{Definition, Level, single_layer};
 use super::storage::check_attributes;
@@ -14,6 +14,24 @@ use crate::{Context, Dirty, GlResult, ShareGroup};
 
 /// By the handle that the window system gave each.
 static IMAGES: Mutex<BTreeMap<usize, Level>> = Mutex::new(BTreeMap::new());
+
+/// The lock is the standard library's, which a forked child can release.
+fn images() -> MutexGuard<'static, BTreeMap<usize, Level>> {
+    IMAGES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Every lock that contexts of different share groups can wait for. A fork holds them, so that its child inherits none.
+pub struct ProcessLocks {
+    _reserve: reserve::Held,
+    _images: MutexGuard<'static, BTreeMap<usize, Level>>,
+}
+
+impl ProcessLocks {
+    /// The thread must not allocate until it has dropped them.
+    pub fn take() -> Self {
+        Self { _images: images(), _reserve: reserve::hold() }
+    }
+}
 
 /// What an image is made from.
 #[derive(Clone, Copy, Debug)]
@@ -42,7 +60,7 @@ pub struct ExportedImage(usize);
 
 impl Drop for ExportedImage {
     fn drop(&mut self) {
-        IMAGES.lock().remove(&self.0);
+        images().remove(&self.0);
     }
 }
 
@@ -76,7 +94,7 @@ impl ShareGroup {
                 texture.ok_or(ImageError::BadSource)?.lock().export(level, layer)?
             }
         };
-        let mut images = IMAGES.lock();
+        let mut images = images();
         if images.values().any(|other| other.surface == image.surface) {
             return Err(ImageError::AlreadyShared);
         }
@@ -86,7 +104,7 @@ impl ShareGroup {
 }
 
 fn find(handle: usize) -> GlResult<Level> {
-    IMAGES.lock().get(&handle).cloned().ok_or_else(|| gl_error!(InvalidValue, "{handle:#010x} is not an EGL image"))
+    images().get(&handle).cloned().ok_or_else(|| gl_error!(InvalidValue, "{handle:#010x} is not an EGL image"))
 }
 
 fn takes_images(target: TextureTarget) -> bool {

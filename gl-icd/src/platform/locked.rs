@@ -51,13 +51,17 @@ mod fork {
     use std::mem::ManuallyDrop;
     use std::sync::MutexGuard;
 
+    use gl_core::ProcessLocks;
+
+    type Held = (MutexGuard<'static, ()>, ProcessLocks);
+
     thread_local! {
         /// It has no destructor, so that an exit handler can still fork.
-        static HELD: ManuallyDrop<Cell<Option<MutexGuard<'static, ()>>>> = const { ManuallyDrop::new(Cell::new(None)) };
+        static HELD: ManuallyDrop<Cell<Option<Held>>> = const { ManuallyDrop::new(Cell::new(None)) };
     }
 
     extern "C" fn close_gate() {
-        HELD.with(|held| held.set(Some(super::lock(&super::GATE))));
+        HELD.with(|held| held.set(Some((super::lock(&super::GATE), ProcessLocks::take()))));
     }
 
     extern "C" fn open_gate() {

@@ -10,8 +10,7 @@ mod state;
 mod texture;
 mod variables;
 
-use std::sync::LazyLock;
-
+use once_cell::race::OnceBox;
 use rustc_hash::FxHashMap;
 use shader_ir::{Alu, Atomic, Builder, Value};
 pub use state::StateUniform;
@@ -131,14 +130,15 @@ impl Table {
     }
 }
 
-static FUNCTIONS: LazyLock<Table> = LazyLock::new(|| {
+fn all_functions() -> Table {
     let mut table = Table::default();
     functions::add_to(&mut table);
     texture::add_to(&mut table);
     table
-});
+}
 
 /// The overloads of every dialect.
 pub fn overloads(name: &str) -> &'static [Overload] {
-    FUNCTIONS.0.get(name).map_or(&[], Vec::as_slice)
+    static FUNCTIONS: OnceBox<Table> = OnceBox::new();
+    FUNCTIONS.get_or_init(|| Box::new(all_functions())).0.get(name).map_or(&[], Vec::as_slice)
 }

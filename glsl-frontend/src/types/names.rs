@@ -1,7 +1,6 @@
 //! The names of the built-in types, and the dialects that have each.
 
-use std::sync::LazyLock;
-
+use once_cell::race::OnceBox;
 use rustc_hash::FxHashMap;
 use shader_ir::{Dimension, TextureShape};
 
@@ -72,7 +71,9 @@ pub fn texture_types() -> impl Iterator<Item = (Opaque, Gate)> {
     ordinary.chain([(Opaque::Sampler(external), EXTERNAL)])
 }
 
-static BY_NAME: LazyLock<FxHashMap<String, (Type, Gate)>> = LazyLock::new(|| {
+type Table = FxHashMap<String, (Type, Gate)>;
+
+fn types_by_name() -> Table {
     let mut table = FxHashMap::default();
     for (scalar, _, prefix, gate) in NUMBERS {
         for (columns, rows) in (1..=4).flat_map(|columns| (1..=4).map(move |rows| (columns, rows))) {
@@ -92,10 +93,11 @@ static BY_NAME: LazyLock<FxHashMap<String, (Type, Gate)>> = LazyLock::new(|| {
         texture_types().chain([counters]).map(|(opaque, gate)| (opaque_name(opaque), (Type::Opaque(opaque), gate))),
     );
     table
-});
+}
 
 pub fn builtin_type(name: &str) -> Option<&'static (Type, Gate)> {
-    BY_NAME.get(name)
+    static BY_NAME: OnceBox<Table> = OnceBox::new();
+    BY_NAME.get_or_init(|| Box::new(types_by_name())).get(name)
 }
 
 fn number_names(scalar: Scalar) -> (&'static str, &'static str) {

@@ -1,5 +1,6 @@
 //! Links shaders to each other and to the fixed stages.
 
+mod cache;
 mod link;
 mod stages;
 
@@ -9,6 +10,7 @@ use shader_ir::passes::optimize;
 use shader_ir::{Builder, Interpolation, Op, Primitive, Sampling, Shader, Slot, Stage};
 use shader_vm::{Code, Register};
 
+pub use self::cache::CodeCache;
 pub use self::link::default_bits;
 pub use self::stages::{AttributeUse, Export, MAX_CLIP_DISTANCES, VertexStage, systems};
 use self::stages::{Exports, FragmentStage};
@@ -49,13 +51,12 @@ pub struct Program {
     /// Whether `stages` write any memory.
     pub(crate) geometry_writes_memory: bool,
     pub(crate) fuse: Fuse,
-    shaders: Vec<Shader>,
 }
 
 impl Program {
     /// Takes at most one shader for each stage but compute. Outputs that no later stage reads are dropped, but for
     /// those in `kept`, which are the last stage's before rasterization.
-    pub fn link(mut shaders: Vec<Shader>, kept: &[Slot]) -> Arc<Self> {
+    pub fn link(mut shaders: Vec<Shader>, kept: &[Slot], cache: &CodeCache) -> Arc<Self> {
         for stage in [Stage::Vertex, Stage::Fragment] {
             if shaders.iter().all(|shader| shader.stage != stage) {
                 shaders.push(Builder::new(stage).finish());
@@ -69,7 +70,7 @@ impl Program {
         let mut wanted = link::inputs(&fragment);
         wanted.extend((0..Slot::CLIP_VERTEX.0).map(Slot).chain([Slot::EDGE_FLAG]).chain(kept.iter().copied()));
         let mut patch_slots: link::Slots = (0..6).map(|level| Slot::TESS_LEVEL_OUTER.offset(level)).collect();
-        let (mut stages, mut shaders) = (Vec::new(), vec![fragment]);
+        let mut stages = Vec::new();
         while let Some(mut shader) = before.pop() {
             link::drop_outputs(&mut shader, &mut wanted);
             patch_slots.extend(wanted.range(Slot::TESS_LEVEL_OUTER..));
@@ -80,16 +81,16 @@ impl Program {
                 shader = link::pass_outputs_to_emits(shader, &Vec::from_iter(wanted.iter().copied()));
             }
             let shader = optimize(shader);
-            stages.insert(0, VertexStage::new(&shader, &wanted));
-            wanted = link::inputs(&shader);
-            shaders.insert(0, shader);
+            let inputs = link::inputs(&shader);
+            stages.insert(0, VertexStage::new(cache.compile(shader), &wanted));
+            wanted = inputs;
         }
 
         let mut program = Self {
             attributes: AttributeUse::all_in(&stages[0].code),
             patch_slots: patch_slots.into_iter().collect(),
             exports: Exports::new(&stages[stages.len() - 1]),
-            fragment: FragmentStage::new(&shaders[stages.len()]),
+            fragment: FragmentStage::new(cache.compile(fragment)),
             rows: Vec::new(),
             has_perspective_rows: false,
             has_linear_rows: false,
@@ -98,7 +99,6 @@ impl Program {
             geometry_writes_memory: stages.iter().any(|stage| stage.code.writes_memory()),
             fuse: Fuse::default(),
             stages,
-            shaders,
         };
         program.lay_out_rows(kept);
         Arc::new(program)
@@ -113,7 +113,7 @@ impl Program {
             }
         }
         let mut ops = Vec::new();
-        self.shaders[self.stages.len()].for_each_inst(|inst| ops.extend((!inst.args.is_empty()).then_some(inst.op)));
+        self.fragment.code.shader().for_each_inst(|inst| ops.extend((!inst.args.is_empty()).then_some(inst.op)));
         for op in ops {
             if let Op::Varying { slot, interpolation, .. } = op
                 && self.probed.iter().all(|&(known, _)| known != op)
@@ -151,7 +151,7 @@ impl Program {
     }
 
     pub(crate) fn code(&self, stage: Stage) -> Option<&Code> {
-        if stage == Stage::Fragment { Some(&self.fragment.code) } else { self.stage(stage).map(|stage| &stage.code) }
+        if stage == Stage::Fragment { Some(&self.fragment.code) } else { self.stage(stage).map(|stage| &*stage.code) }
     }
 
     /// The last stage before rasterization.
@@ -171,6 +171,11 @@ impl Program {
         }
     }
 
+    #[inline]
+    pub fn reads_constants(&self, stage: Stage, bank: u32) -> bool {
+        self.code(stage).is_some_and(|code| code.reads_constants(bank as usize))
+    }
+
     /// A bit for each vertex attribute that is read.
     pub fn attributes(&self) -> u32 {
         self.attributes.iter().fold(0, |mask, used| mask | 1 << used.location)
@@ -178,6 +183,8 @@ impl Program {
 
     /// The optimised IR of each stage, as text.
     pub fn listing(&self) -> String {
-        self.shaders.iter().map(|shader| format!("{:?} shader:\n{shader}", shader.stage)).collect()
+        let shaders =
+            self.stages.iter().map(|stage| &stage.code).chain([&self.fragment.code]).map(|code| code.shader());
+        shaders.map(|shader| format!("{:?} shader:\n{shader}", shader.stage)).collect()
     }
 }

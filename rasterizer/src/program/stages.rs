@@ -1,6 +1,8 @@
 //! Compiled shaders, with the registers through which the pipeline talks to each.
 
-use shader_ir::{Layout, Op, Sampling, Shader, Slot, Stage, System};
+use std::sync::Arc;
+
+use shader_ir::{Layout, Op, Sampling, Slot, Stage, System};
 use shader_vm::{Code, Register};
 
 use super::link::Slots;
@@ -20,15 +22,15 @@ pub fn systems(code: &Code) -> Vec<(System, Register)> {
 pub struct VertexStage {
     pub stage: Stage,
     pub layout: Layout,
-    pub code: Code,
+    pub code: Arc<Code>,
     pub systems: Vec<(System, Register)>,
     /// In order, the slots of each vertex that the next stage gets.
     pub outputs: Vec<Slot>,
 }
 
 impl VertexStage {
-    pub fn new(shader: &Shader, outputs: &Slots) -> Self {
-        let code = Code::compile(shader);
+    pub fn new(code: Arc<Code>, outputs: &Slots) -> Self {
+        let shader = code.shader();
         let outputs = outputs.range(..Slot::TESS_LEVEL_OUTER).copied().collect();
         Self { stage: shader.stage, layout: shader.layout, systems: systems(&code), code, outputs }
     }
@@ -106,7 +108,7 @@ impl Exports {
 
 #[derive(Debug)]
 pub struct FragmentStage {
-    pub code: Code,
+    pub code: Arc<Code>,
     pub systems: Vec<(System, Register)>,
     pub colors: [[Option<Register>; 4]; MAX_COLOR_TARGETS],
     pub second_color: [Option<Register>; 4],
@@ -124,8 +126,8 @@ pub struct FragmentStage {
 }
 
 impl FragmentStage {
-    pub fn new(shader: &Shader) -> Self {
-        let code = Code::compile(shader);
+    pub fn new(code: Arc<Code>) -> Self {
+        let shader = code.shader();
         let color = |first: Slot| std::array::from_fn(|word| code.output(first.offset(word)));
         let mut systems = systems(&code);
         let last_color =

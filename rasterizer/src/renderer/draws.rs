@@ -1,5 +1,6 @@
 //! Adds draws to the open pass, or runs their geometry at once.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
@@ -32,13 +33,13 @@ impl Job for TracePrimitives<'_> {
 
 impl Renderer {
     /// Lends out the pipeline for a draw, which spares its reference count: workers read what lies beside that.
-    fn with_pipeline(&mut self, draw: Draw, work: impl FnOnce(&mut Self, &Draw, &Arc<Pipeline>)) {
+    fn with_pipeline(&mut self, draw: Draw, work: impl FnOnce(&mut Self, Draw, &Arc<Pipeline>)) {
         let (Some(program), Some(state)) = (&self.program, &self.state) else { return };
         let is_polygons = program.corners(draw.topology) == 3;
         let pipeline = self.pipelines[usize::from(is_polygons)].take().unwrap_or_else(|| {
             Arc::new(Pipeline::new(Arc::clone(program), Arc::clone(state), &self.layout, is_polygons, &self.fault))
         });
-        work(self, &draw.within_indices(), &pipeline);
+        work(self, draw.within_indices(), &pipeline);
         self.pipelines[usize::from(is_polygons)] = Some(pipeline);
     }
 
@@ -79,25 +80,36 @@ impl Renderer {
         self.with_pipeline(draw, Self::record);
     }
 
-    fn record(&mut self, draw: &Draw, pipeline: &Arc<Pipeline>) {
+    /// Makes the pass ready for pieces of a draw, which reads these `vertices` of its streamed buffers.
+    #[inline]
+    fn prepare_pass(&mut self, draw: &Draw, pipeline: &Pipeline, vertices: Option<RangeInclusive<u32>>) {
+        self.prepare_feedback(pipeline.state.feedback.as_ref());
+        self.prepare_tiles(pipeline);
+        self.pass.feedback.clone_from(&pipeline.state.feedback);
+        self.pass.geometry_uses.add_geometry(draw, pipeline, &self.settings, vertices);
+        self.pass.geometry_writes_memory |= pipeline.program.geometry_writes_memory;
+    }
+
+    fn record(&mut self, draw: Draw, pipeline: &Arc<Pipeline>) {
         let program = &*pipeline.program;
         if !pipeline.has_effect() {
             return;
         }
         // All of a pass's geometry runs before any of its fragments, which a shader that writes memory could notice.
         if self.pass.writes_memory || program.geometry_writes_memory {
-            for used in self.geometry_uses(draw, pipeline).list() {
+            for used in self.geometry_uses(&draw, pipeline).list() {
                 self.submit_blockers(&used, Urgency::Later, "a shader writes memory");
             }
         }
-        let (cost, vertices) = (draw.cost(program, self.layout.tiles), self.streamed_vertices(draw, program));
+        let (cost, vertices) = (draw.cost(program, self.layout.tiles), self.streamed_vertices(&draw, program));
+        if draw.fits(cost, self.layout.batch_weight()) {
+            self.prepare_pass(&draw, pipeline, vertices);
+            self.pass.add(draw.into_piece(), cost, pipeline, &self.settings);
+            return self.submit_batches();
+        }
         for (number, piece) in draw.pieces(pipeline, cost, self.layout.batch_weight()).enumerate() {
             if number == 0 || self.pass.is_full() {
-                self.prepare_feedback(pipeline.state.feedback.as_ref());
-                self.prepare_tiles(pipeline);
-                self.pass.feedback.clone_from(&pipeline.state.feedback);
-                self.pass.geometry_uses.add_geometry(draw, pipeline, &self.settings, vertices.clone());
-                self.pass.geometry_writes_memory |= program.geometry_writes_memory;
+                self.prepare_pass(&draw, pipeline, vertices.clone());
             }
             self.pass.add(piece, cost, pipeline, &self.settings);
         }
@@ -107,7 +119,7 @@ impl Renderer {
     /// Runs a draw's geometry now, and hands over the primitives instead of rasterizing them.
     pub fn trace(&mut self, draw: Draw, mut take: impl FnMut(Traced)) {
         self.with_pipeline(draw, |renderer, draw, pipeline| {
-            let (uses, traced) = (renderer.geometry_uses(draw, pipeline), Mutex::default());
+            let (uses, traced) = (renderer.geometry_uses(&draw, pipeline), Mutex::default());
             let needs = Needs { uses: &uses.list(), cause: "primitives are traced", ..Needs::default() };
             for piece in draw.pieces(pipeline, draw.cost(&pipeline.program, renderer.layout.tiles), BATCH_WEIGHT) {
                 renderer.run(TracePrimitives(Recording::of(piece, pipeline, &renderer.settings), &traced), needs);

@@ -30,7 +30,7 @@ impl Draw {
     /// Stops the draw where its indices do.
     pub(super) fn within_indices(mut self) -> Self {
         if let Vertices::Indexed { buffer, offset, ty, .. } = &self.vertices {
-            self.count = self.count.min((buffer.len().saturating_sub(*offset) / ty.size()) as u32);
+            self.count = self.count.min((buffer.len().saturating_sub(*offset) >> ty.size().ilog2()) as u32);
         }
         self
     }
@@ -41,7 +41,8 @@ impl Draw {
         let triangles = if program.corners(self.topology) == 3 { 1 } else { 2 };
         let primitive = triangles * (size_of::<Primitive>() + tiles * size_of::<u32>());
         if program.stages.len() == 1 {
-            return Cost { weight: 1, most_bytes: vertex + primitive / step };
+            // A shift is near enough for a bound, and a division would show in the cost of a small draw.
+            return Cost { weight: 1, most_bytes: vertex + (primitive >> step.max(1).ilog2()) };
         }
         let geometry = program.stage(Stage::Geometry).map(|stage| stage.layout);
         let invocations = geometry.map_or(1, |layout| layout.invocations.max(1) as usize);
@@ -54,6 +55,18 @@ impl Draw {
             (emitted.min(BATCH_WEIGHT * invocations / LEAST_INVOCATIONS), emitted)
         };
         Cost { weight: weight.div_ceil(step), most_bytes: made.saturating_mul(vertex + size_of::<Primitive>()) / step }
+    }
+
+    /// Whether it is one piece, and not an empty one.
+    #[inline]
+    pub(super) fn fits(&self, cost: Cost, batch_weight: usize) -> bool {
+        let vertices = u64::from(self.count) * u64::from(self.instances);
+        (1..=batch_weight as u64).contains(&vertices.saturating_mul(cost.weight as u64))
+    }
+
+    #[inline]
+    pub(super) fn into_piece(self) -> Piece {
+        Piece { positions: 0..self.count, instances: 0..self.instances, restarts: None, draw: self }
     }
 
     pub(super) fn pieces(&self, pipeline: &Pipeline, cost: Cost, batch_weight: usize) -> impl Iterator<Item = Piece> {

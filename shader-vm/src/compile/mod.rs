@@ -54,7 +54,12 @@ struct Compiler<'a> {
 }
 
 impl Code {
-    pub fn compile(shader: &Shader) -> Self {
+    pub fn compile(shader: Shader) -> Self {
+        let code = Self::compile_widened(&shader);
+        Self { shader: Some(shader.into()), ..code }
+    }
+
+    fn compile_widened(shader: &Shader) -> Self {
         let (analysis, mut has_accesses) = (Analysis::new(shader), false);
         shader.for_each_inst(|inst| {
             let is_load = matches!(inst.op, Op::LoadMemory(_)) && analysis.is_varying(inst.results[0]);

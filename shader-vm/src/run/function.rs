@@ -1,11 +1,11 @@
 //! Arithmetic that is a step of its own.
 
-use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use lanes::{I32, Isa, LANES, Lanes, each, kernel, math};
 use shader_ir::{Alu, Type, evaluate};
+use work_queue::Lazy;
 
 use super::{Batch, for_active};
 use crate::code::{Function, Operand, Register};
@@ -131,7 +131,7 @@ kernel! {
 
 /// Gives nanoseconds since the first reading.
 pub fn read_clock(batch: &mut Batch<'_>, results: [Register; 2]) {
-    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+    static START: Lazy<Instant> = Lazy::new(Instant::now);
     static LAST: AtomicU64 = AtomicU64::new(0);
     LAST.fetch_max(START.elapsed().as_nanos() as u64, Ordering::Relaxed);
     let time = LAST.fetch_add(1, Ordering::Relaxed);
