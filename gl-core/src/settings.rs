@@ -3,7 +3,7 @@
 use std::ffi::CString;
 use std::time::Duration;
 
-use rasterizer::SimdLevel;
+use rasterizer::{NativeMode, NativeSettings, SimdLevel};
 use work_queue::Lazy;
 
 pub use crate::debug::log::log;
@@ -17,6 +17,7 @@ pub struct Settings {
     pub log_errors: bool,
     pub log_shaders: bool,
     pub log_ir: bool,
+    pub writes_perf_map: bool,
     /// `GL_RENDERER`.
     pub renderer: CString,
     /// The most samples that a pixel may have: a power of two, where one means no multisampling.
@@ -51,6 +52,11 @@ impl Settings {
 
         let debug = variable("FERROGL_DEBUG", "text", |text| Some(text.to_owned()));
         let asks_for = |word: &str| debug.iter().flat_map(|words| words.split(',')).any(|given| given.trim() == word);
+        let mode = variable("FERROGL_NATIVE", "off, auto or always", parse_native).unwrap_or(NativeMode::Auto);
+        rasterizer::configure_native_code(NativeSettings {
+            mode,
+            observer: debug.is_some().then_some(crate::debug::native_code::report),
+        });
         let plural = if threads == 1 { "" } else { "s" };
         let renderer = variable("FERROGL_RENDERER", "text", |text| Some(text.to_owned()));
         let renderer = renderer.unwrap_or_else(|| format!("FerroGL ({}, {threads} thread{plural})", simd.name()));
@@ -58,6 +64,7 @@ impl Settings {
             log_errors: debug.is_some() || crate::debug::log::file().is_some(),
             log_shaders: asks_for("shaders"),
             log_ir: asks_for("ir"),
+            writes_perf_map: asks_for("perf") && !crate::debug::log::is_privileged(),
             renderer: CString::new(renderer).unwrap_or_default(),
             max_samples: variable("FERROGL_MAX_SAMPLES", "a number", parse_samples).unwrap_or(MAX_SAMPLES),
         }
@@ -88,6 +95,11 @@ fn parse_threads(text: &str) -> Option<usize> {
 /// Gives the largest count on offer that is within the cap.
 fn parse_samples(text: &str) -> Option<u32> {
     text.parse().ok().map(|cap: u32| 1 << cap.clamp(1, MAX_SAMPLES).ilog2())
+}
+
+fn parse_native(text: &str) -> Option<NativeMode> {
+    let modes = [("off", NativeMode::Off), ("auto", NativeMode::Auto), ("always", NativeMode::Always)];
+    modes.into_iter().find(|(name, _)| name.eq_ignore_ascii_case(text)).map(|(_, mode)| mode)
 }
 
 fn parse_simd(text: &str) -> Option<SimdLevel> {

@@ -111,6 +111,8 @@ pub struct Usage {
     pub is_written: bool,
     /// An array or a matrix in it takes an index that is not constant.
     pub is_indexed_dynamically: bool,
+    /// It is passed to a function that may index it so.
+    pub is_indexed_by_callee: bool,
     /// One more than the largest constant index on the variable itself.
     pub indexed_len: u32,
     /// The same for each member of a block, as far as the last one that is indexed.
@@ -122,10 +124,16 @@ pub struct Usage {
 }
 
 impl Usage {
+    /// Whether it is best kept where a computed index can reach it.
+    pub fn wants_array(&self) -> bool {
+        self.is_indexed_dynamically || self.is_indexed_by_callee
+    }
+
     pub fn merge(&mut self, other: &Self) {
         self.is_used |= other.is_used;
         self.is_written |= other.is_written;
         self.is_indexed_dynamically |= other.is_indexed_dynamically;
+        self.is_indexed_by_callee |= other.is_indexed_by_callee;
         self.indexed_len = self.indexed_len.max(other.indexed_len);
         self.unindexed_uses += other.unindexed_uses;
         self.written_elements |= other.written_elements;

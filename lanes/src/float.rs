@@ -92,6 +92,12 @@ impl<S: Isa> F32<S> {
         self.clamp(0.0, 1.0)
     }
 
+    /// Turns every NaN into the one that has no sign and no payload. CPUs differ in the NaNs that they make.
+    #[inline(always)]
+    pub fn canonicalize(self) -> Self {
+        self.equal(self).select_float(self, f32::from_bits(crate::CANONICAL_NAN))
+    }
+
     #[inline(always)]
     pub fn fract(self) -> Self {
         self - self.floor()

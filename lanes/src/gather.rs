@@ -142,7 +142,8 @@ impl<S: Isa> I32<S> {
         mask.select(found, 0)
     }
 
-    /// The four words from each position on. Those of the lanes in `mask` must be inside `words`.
+    /// The four words from each position on. Those of the lanes in `mask` must be inside `words`, and the other lanes
+    /// get any value.
     #[inline(always)]
     pub fn gather_runs(words: &[Shared<u32>], positions: Self, mask: Mask<S>) -> [Self; 4] {
         let (first, none) = (positions.lane(0), !mask);

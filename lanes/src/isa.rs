@@ -150,7 +150,7 @@ pub trait Isa: Simd {
 
 #[cfg(target_arch = "aarch64")]
 impl Isa for fearless_simd::Neon {
-    crate::threaded::threading!("C", "neon", std::arch::aarch64::float32x4_t, [0 1]);
+    crate::threaded::threading!("C", baseline, std::arch::aarch64::float32x4_t, [0 1]);
 
     #[inline(always)]
     fn proof() -> Self {

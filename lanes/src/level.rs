@@ -2,8 +2,6 @@
 
 use std::sync::atomic::{AtomicU8, Ordering};
 
-use fearless_simd::Simd;
-
 use crate::Isa;
 
 /// An instruction set that the kernels are compiled for.
@@ -50,6 +48,19 @@ impl Level {
         level
     }
 
+    /// The level that kernels use.
+    #[inline(always)]
+    pub fn current() -> Self {
+        let current = CURRENT.load(Ordering::Relaxed);
+        match ONLY {
+            Some(only) if current != only as u8 => only.select(),
+            Some(only) => only,
+            None if current == Self::Avx512 as u8 => Self::Avx512,
+            None if current == Self::Avx2 as u8 => Self::Avx2,
+            None => Self::Baseline,
+        }
+    }
+
     fn detect() -> Self {
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         match fearless_simd::Level::new() {
@@ -61,47 +72,76 @@ impl Level {
     }
 }
 
-/// Code that is generic over the instruction set. [`kernel!`](crate::kernel) writes the implementation.
-pub trait Kernel<Args, Output> {
-    fn run<S: Isa>(args: Args) -> Output;
+/// Compiles a function for an instruction set. The features are those that `fearless_simd` enables, so that its
+/// functions can be inlined.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! compiled_for {
+    (baseline $($function:tt)*) => {
+        #[cfg_attr(any(target_arch = "x86", target_arch = "x86_64"), target_feature(enable = "fxsr,sse,sse2"))]
+        $($function)*
+    };
+    (avx2 $($function:tt)*) => {
+        #[cfg_attr(
+            any(target_arch = "x86", target_arch = "x86_64"),
+            target_feature(enable = "avx2,bmi1,bmi2,cmpxchg16b,f16c,fma,fxsr,lzcnt,movbe,popcnt,xsave")
+        )]
+        $($function)*
+    };
+    (avx512 $($function:tt)*) => {
+        #[cfg_attr(
+            any(target_arch = "x86", target_arch = "x86_64"),
+            target_feature(
+                enable = "adx,aes,avx512bitalg,avx512bw,avx512cd,avx512dq,avx512f,avx512ifma,avx512vbmi,avx512vbmi2,\
+                    avx512vl,avx512vnni,avx512vpopcntdq,bmi1,bmi2,cmpxchg16b,fma,fxsr,gfni,lzcnt,movbe,pclmulqdq,popcnt,\
+                    rdrand,rdseed,sha,vaes,vpclmulqdq,xsave,xsavec,xsaveopt,xsaves"
+            )
+        )]
+        $($function)*
+    };
 }
 
-#[inline(never)]
-fn run_with<S: Isa, K: Kernel<Args, Output>, Args, Output>(args: Args) -> Output {
-    Simd::vectorize(
-        S::proof(),
-        #[inline(always)]
-        || K::run::<S>(args),
-    )
+/// Code that is generic over the instruction set. [`kernel!`](crate::kernel) writes the implementation. Each level has a
+/// method of its own, so that a profile names both the kernel and the level.
+pub trait Kernel<Args, Output> {
+    /// # Safety
+    /// The CPU has the level that the method is named for.
+    unsafe fn baseline<S: Isa>(args: Args) -> Output;
+    /// # Safety
+    /// As for `baseline`.
+    unsafe fn avx2<S: Isa>(args: Args) -> Output;
+    /// # Safety
+    /// As for `baseline`.
+    unsafe fn avx512<S: Isa>(args: Args) -> Output;
 }
 
 #[inline(always)]
 pub fn dispatch<K: Kernel<Args, Output>, Args, Output>(args: Args) -> Output {
+    // SAFETY: the current level is one that the CPU has.
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    {
-        let current = CURRENT.load(Ordering::Relaxed);
-        if let Some(only) = ONLY
-            && current != only as u8
-        {
-            only.select();
-        }
+    unsafe {
+        use fearless_simd::{Avx2, Avx512, Sse2};
+        let current = Level::current();
         // Code under a false constant is never compiled.
         if const { matches!(ONLY, Some(Level::Avx512)) } {
-            run_with::<fearless_simd::Avx512, K, _, _>(args)
+            K::avx512::<Avx512>(args)
         } else if const { matches!(ONLY, Some(Level::Avx2)) } {
-            run_with::<fearless_simd::Avx2, K, _, _>(args)
+            K::avx2::<Avx2>(args)
         } else if const { ONLY.is_some() } {
-            run_with::<fearless_simd::Sse2, K, _, _>(args)
-        } else if current == Level::Avx512 as u8 {
-            run_with::<fearless_simd::Avx512, K, _, _>(args)
-        } else if current == Level::Avx2 as u8 {
-            run_with::<fearless_simd::Avx2, K, _, _>(args)
+            K::baseline::<Sse2>(args)
+        } else if current == Level::Avx512 {
+            K::avx512::<Avx512>(args)
+        } else if current == Level::Avx2 {
+            K::avx2::<Avx2>(args)
         } else {
-            run_with::<fearless_simd::Sse2, K, _, _>(args)
+            K::baseline::<Sse2>(args)
         }
     }
+    // SAFETY: every AArch64 CPU has NEON.
     #[cfg(target_arch = "aarch64")]
-    run_with::<fearless_simd::Neon, K, _, _>(args)
+    unsafe {
+        K::baseline::<fearless_simd::Neon>(args)
+    }
 }
 
 /// Defines a plain function whose body, generic over an [`Isa`], is compiled for each instruction set.
@@ -110,13 +150,24 @@ macro_rules! kernel {
     ($(#[$meta:meta])* $vis:vis fn $name:ident<$($lifetime:lifetime,)? $isa:ident>($($arg:ident: $ty:ty),* $(,)?) $(-> $output:ty)? $body:block) => {
         $(#[$meta])*
         $vis fn $name<$($lifetime)?>($($arg: $ty),*) $(-> $output)? {
+            #[inline(always)]
+            fn body<$($lifetime,)? $isa: $crate::Isa>(($($arg,)*): ($($ty,)*)) $(-> $output)? $body
+
             struct Body;
             #[allow(unused_parens, reason = "an absent output is the unit type")]
             impl<$($lifetime)?> $crate::Kernel<($($ty,)*), ($($output)?)> for Body {
-                #[inline(always)]
-                fn run<$isa: $crate::Isa>(($($arg,)*): ($($ty,)*)) $(-> $output)? $body
+                $crate::kernel!(@levels baseline avx2 avx512: ($($ty,)*), ($($output)?));
             }
             $crate::dispatch::<Body, _, _>(($($arg,)*))
         }
     };
+    (@levels $($level:ident)*: $args:ty, $output:ty) => {$(
+        $crate::compiled_for! {
+            $level
+            #[inline(never)]
+            unsafe fn $level<S: $crate::Isa>(args: $args) -> $output {
+                body::<S>(args)
+            }
+        }
+    )*};
 }

@@ -7,11 +7,12 @@
 //! Everything that a kernel calls must be `#[inline(always)]`, closures too, or it is compiled without the kernel's
 //! instruction set. That rules out `array::map` and iterator adapters over vectors; use [`each!`] or a loop.
 
+mod arithmetic;
 mod curve;
 mod float;
 mod float_mode;
 mod gather;
-mod half;
+pub mod half;
 mod integer;
 mod isa;
 mod level;
@@ -25,6 +26,7 @@ pub mod threaded;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 mod x86;
 
+pub use arithmetic::{Float, Integer};
 pub use curve::ByteCurve;
 pub use float::F32;
 pub use float_mode::FloatMode;
@@ -39,6 +41,9 @@ pub use shared::Shared;
 
 /// The number of lanes in a vector. Each run of four is a quad.
 pub const LANES: usize = 16;
+
+/// The bits of the only NaN that arithmetic is seen to give.
+pub const CANONICAL_NAN: u32 = 0x7fc0_0000;
 
 /// A vector at rest in memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]

@@ -62,7 +62,7 @@ pub type Runner = unsafe fn(*const Link, *mut Lanes, *const u32, *const u16) -> 
 
 /// Implements the items of [`Isa`] for threaded code. `$abi` must pass vectors in registers to be quick.
 macro_rules! threading {
-    ($abi:literal, $features:literal, $register:ty, [$($vector:literal)*]) => {
+    ($abi:literal, $level:ident, $register:ty, [$($vector:literal)*]) => {
         const VECTORS_IN_EIGHT_REGISTERS: usize = [$($vector),*].len();
 
         #[allow(improper_ctypes_definitions, clippy::too_many_arguments, reason = "only Rust calls it")]
@@ -71,8 +71,7 @@ macro_rules! threading {
             type V = $register;
             type Next = $crate::threaded::signature!($abi, V);
 
-            #[target_feature(enable = $features)]
-            unsafe extern $abi fn run<S: $crate::Isa, R: Routine>(
+            $crate::compiled_for! { $level unsafe extern $abi fn run<S: $crate::Isa, R: Routine>(
                 link: *const Link,
                 registers: *mut $crate::Lanes,
                 scalars: *const u32,
@@ -95,7 +94,7 @@ macro_rules! threading {
                     let run = std::mem::transmute::<unsafe fn(), Next>((*next).entry.0);
                     run(next, registers, scalars, masks, a, b, c, d, e, f, g, h)
                 }
-            }
+            }}
             // SAFETY: it is given its type back before it is called.
             Entry(unsafe { std::mem::transmute::<Next, unsafe fn()>(run::<Self, R>) })
         }
@@ -106,15 +105,14 @@ macro_rules! threading {
             type V = $register;
             type Next = $crate::threaded::signature!($abi, V);
 
-            #[target_feature(enable = $features)]
-            unsafe fn run(link: *const Link, registers: *mut $crate::Lanes, scalars: *const u32, masks: *const u16) -> *const Link {
+            $crate::compiled_for! { $level unsafe fn run(link: *const Link, registers: *mut $crate::Lanes, scalars: *const u32, masks: *const u16) -> *const Link {
                 let zero: V = bytemuck::Zeroable::zeroed();
                 // SAFETY: the caller vouches that the link has an entry of this instruction set.
                 unsafe {
                     let run = std::mem::transmute::<unsafe fn(), Next>((*link).entry.0);
                     run(link, registers, scalars, masks, zero, zero, zero, zero, zero, zero, zero, zero)
                 }
-            }
+            }}
             run
         }
     };

@@ -86,7 +86,6 @@ impl<const N: usize, const VALUES: usize> BitLanes<N, VALUES> {
 /// Within each quad, turns the first bytes of four lanes, then their second ones and so on, into whole words.
 const BYTES_BY_LANE: [u8; 16] = [0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15];
 
-/// The features are those that `fearless_simd` enables, so that its functions can be inlined.
 macro_rules! threading {
     ($($rest:tt)*) => {
         #[cfg(target_arch = "x86_64")]
@@ -97,7 +96,7 @@ macro_rules! threading {
 }
 
 impl Isa for Sse2 {
-    threading!("fxsr,sse,sse2", __m128, [0 1]);
+    threading!(baseline, __m128, [0 1]);
 
     #[inline(always)]
     fn mask_from_bits(bits: u16) -> Mask<Self> {
@@ -130,7 +129,7 @@ impl Isa for Sse2 {
 }
 
 impl Isa for Avx2 {
-    threading!("avx2,bmi1,bmi2,cmpxchg16b,f16c,fma,fxsr,lzcnt,movbe,popcnt,xsave", __m256, [0 1 2 3]);
+    threading!(avx2, __m256, [0 1 2 3]);
 
     #[inline(always)]
     fn mask_from_bits(bits: u16) -> Mask<Self> {
@@ -253,9 +252,7 @@ impl Isa for Avx2 {
 
 impl Isa for Avx512 {
     threading!(
-        "adx,aes,avx512bitalg,avx512bw,avx512cd,avx512dq,avx512f,avx512ifma,avx512vbmi,avx512vbmi2,avx512vl,avx512vnni,\
-         avx512vpopcntdq,bmi1,bmi2,cmpxchg16b,fma,fxsr,gfni,lzcnt,movbe,pclmulqdq,popcnt,rdrand,rdseed,sha,vaes,\
-         vpclmulqdq,xsave,xsavec,xsaveopt,xsaves",
+        avx512,
         __m512,
         [0 1 2 3 4 5 6 7]
     );

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use lanes::{LANES, Lanes};
 use rustc_hash::FxHashSet;
-use shader_ir::passes::optimize;
+use shader_ir::passes::{canonicalize_nans, optimize};
 use shader_ir::{Op, Shader, Space, System};
 use shader_vm::{Bound, Code, Host, Machine, NoHost, Register, SharedMemory, Stop, first_lanes};
 use work_queue::threads;
@@ -62,7 +62,7 @@ fn reads_what_it_writes(shader: &Shader) -> bool {
 
 impl ComputeProgram {
     pub fn link(shader: Shader) -> Arc<Self> {
-        let code = Code::compile(optimize(shader));
+        let code = Code::compile(canonicalize_nans(optimize(shader), |_| false));
         let shader = code.shader();
         let [width, height, depth] = shader.layout.local_size.map(|size| size.max(1) as usize);
         let (size, shared_words) = (width * height * depth, shader.layout.shared_bytes.div_ceil(4) as usize);
@@ -155,7 +155,7 @@ impl Dispatch {
         for (batch, machine) in machines[..batches].iter_mut().enumerate() {
             let len = (invocations - batch * code.lanes()).min(code.lanes());
             self.fill_inputs(machine.registers(code), work_groups.clone(), batch * code.groups(), len);
-            machine.start(code, bound, first_lanes(len));
+            machine.start(code, bound, &bindings, first_lanes(len));
         }
         loop {
             let mut is_waiting = false;

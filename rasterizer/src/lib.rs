@@ -32,6 +32,9 @@ pub use lanes::Level as SimdLevel;
 pub use program::{CodeCache, Program};
 pub use renderer::{MapIntent, Renderer};
 pub use samples::sample_position;
-pub use shader_vm::{BufferRange, DEFAULT_BUDGET, Resident, Resources, set_budget};
+pub use shader_vm::{
+    BufferRange, DEFAULT_BUDGET, NativeCode, NativeMode, NativeSettings, Resident, Resources, configure_native_code,
+    native_code_is_refused, set_budget,
+};
 pub use state::*;
 pub use work_queue::{Fence, trace_to};

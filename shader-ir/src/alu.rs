@@ -78,6 +78,8 @@ pub enum Alu {
     LowWord,
     /// The high word of a 64-bit value, as `U32`.
     HighWord,
+    /// Turns every NaN into the one with no sign and no payload, and keeps all other bits.
+    Canonicalize,
 }
 
 impl Alu {

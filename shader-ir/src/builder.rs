@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use crate::shader::ValueInfo;
 use crate::{
     Alu, Array, ArrayInfo, Block, Inst, Interpolation, Label, Layout, Lookup, Op, Sampling, Shader, Slot, Space, Stage,
-    Stmt, System, TextureArgs, TextureOp, TextureShape, Type, Value, Var, evaluate,
+    Stmt, System, TextureArgs, TextureOp, TextureShape, Type, Value, Var, eval, evaluate,
 };
 
 /// Statements go to the end of the innermost open block.
@@ -131,7 +131,7 @@ impl Builder {
         for (bits, &arg) in bits.iter_mut().zip(args) {
             *bits = self.as_constant(arg)?;
         }
-        Some(self.constant(ty, evaluate(op, self.type_of(args[0]), ty, bits)))
+        Some(self.constant(ty, eval::fold(op, self.type_of(args[0]), ty, bits)))
     }
 
     alu_methods! {

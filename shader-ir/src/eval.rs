@@ -8,6 +8,27 @@ fn truth(value: bool) -> u64 {
     if value { u32::MAX.into() } else { 0 }
 }
 
+fn canonical_nan(ty: Type) -> u64 {
+    if ty == Type::F64 { 0x7ff8 << 48 } else { lanes::CANONICAL_NAN.into() }
+}
+
+/// Whether the operation only moves bits, or changes a sign.
+#[inline(always)]
+fn keeps_bits(op: Alu) -> bool {
+    use Alu::*;
+    matches!(op, Select | Bitcast | Join | LowWord | HighWord | Neg | Abs | Canonicalize)
+}
+
+/// A subnormal number becomes a zero of its sign.
+#[inline(always)]
+fn flushed(ty: Type, bits: u64) -> u64 {
+    match ty {
+        Type::F32 if bits & 0xff << 23 == 0 => bits & 1 << 31,
+        Type::F64 if bits & 0x7ff << 52 == 0 => bits & 1 << 63,
+        _ => bits,
+    }
+}
+
 /// A CPU that flushes subnormals also flushes the doubles that round up to the smallest normal float.
 #[inline(always)]
 fn narrow(value: f64) -> f32 {
@@ -44,6 +65,8 @@ macro_rules! float_evaluator {
                 Alu::Max if a > b => a,
                 Alu::Min | Alu::Max if b.is_nan() => a,
                 Alu::Min | Alu::Max => b,
+                Alu::Canonicalize if a.is_nan() => return canonical_nan(to),
+                Alu::Canonicalize => a,
                 Alu::Neg => -a,
                 Alu::Abs => a.abs(),
                 Alu::Floor => a.floor(),
@@ -130,11 +153,22 @@ pub fn evaluate(op: Alu, from: Type, to: Type, [a, b, c]: [u64; 3]) -> u64 {
         (Alu::LowWord, _) => a & u64::from(u32::MAX),
         (Alu::HighWord, _) => a >> 32,
         (Alu::Convert, Type::F64) if to == Type::F32 => narrow(f64::from_bits(a)).to_bits().into(),
-        (_, Type::F32) => evaluate_f32(op, to, a, b),
+        (_, Type::F32) if keeps_bits(op) => evaluate_f32(op, to, a, b),
+        // The CPU's mode does not reach a rounding or a minimum that is done in software.
+        (_, Type::F32) => evaluate_f32(op, to, flushed(from, a), flushed(from, b)),
         (_, Type::F64) => evaluate_f64(op, to, a, b),
         (_, Type::I32) => evaluate_i32(op, to, a, b),
         (_, Type::U32 | Type::Bool) => evaluate_u32(op, to, a, b),
         (_, Type::I64) => evaluate_i64(op, to, a, b),
         (_, Type::U64) => evaluate_u64(op, to, a, b),
     }
+}
+
+/// As [`evaluate`], for a compiler, which runs in the standard floating-point mode and on any CPU.
+pub(crate) fn fold(op: Alu, from: Type, to: Type, args: [u64; 3]) -> u64 {
+    if keeps_bits(op) {
+        return evaluate(op, from, to, args);
+    }
+    let result = flushed(to, evaluate(op, from, to, args.map(|arg| flushed(from, arg))));
+    if to.is_float() { evaluate(Alu::Canonicalize, to, to, [result, 0, 0]) } else { result }
 }

@@ -14,6 +14,8 @@
 //!   and a store out of bounds does nothing.
 //! - Floating-point operations round one by one and are never fused or reordered, so results are `precise` and
 //!   `invariant` without being asked to be.
+//! - Arithmetic takes and gives subnormal numbers as zero, whether it is folded or run. Moves, `Neg` and `Abs` keep them.
+//! - The sign and payload of a NaN that arithmetic gives are open, until [`passes::canonicalize_nans`] settles them.
 #![forbid(unsafe_code)]
 
 mod alu;

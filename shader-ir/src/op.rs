@@ -146,6 +146,14 @@ impl Op {
         )
     }
 
+    /// Whether the pipeline gives its result before the shader starts.
+    pub fn is_input(self) -> bool {
+        match self {
+            Self::Varying { sampling, .. } => !matches!(sampling, Sampling::Offset | Sampling::AtSample),
+            _ => matches!(self, Self::System(_) | Self::Attribute { .. }),
+        }
+    }
+
     /// Whether it changes anything outside the invocation's own variables.
     pub fn has_effect(self) -> bool {
         self.writes_memory()

@@ -186,6 +186,34 @@ impl Stmt {
         blocks.into_iter().flatten()
     }
 
+    /// For a branch that does nothing but break: its condition, the value for which it does, and its label.
+    pub fn as_conditional_break(&self) -> Option<(Value, bool, Label)> {
+        let Self::If { condition, accept, reject } = self else { return None };
+        match (&accept[..], &reject[..]) {
+            ([Self::Break(label)], []) => Some((*condition, true, *label)),
+            ([], [Self::Break(label)]) => Some((*condition, false, *label)),
+            _ => None,
+        }
+    }
+
+    /// Calls `visit` on the statement and on each inside it, if that is an instruction.
+    pub fn for_each_inst<'a>(&'a self, mut visit: impl FnMut(&'a Inst)) {
+        Self::walk(std::slice::from_ref(self), &mut |stmt| {
+            if let Self::Inst(inst) = stmt {
+                visit(inst);
+            }
+        });
+    }
+
+    /// The values that the statement itself takes.
+    pub fn args(&self) -> &[Value] {
+        match self {
+            Self::Inst(inst) => &inst.args,
+            Self::If { condition, .. } => std::slice::from_ref(condition),
+            _ => &[],
+        }
+    }
+
     /// Calls `visit` on every statement of `block`, each before those inside it.
     pub fn walk<'a>(block: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt)) {
         for stmt in block {

@@ -97,7 +97,7 @@ fn alu_types_fit(op: Alu, args: &[Type], result: Type) -> bool {
         ShiftLeft | ShiftRight => first == result && !first.is_float() && matches!(args[1], Type::I32 | Type::U32),
         _ if !uniform || first != result => false,
         Exp2 | Log2 | Pow | Sin | Cos => first == Type::F32,
-        Floor | Ceil | Trunc | RoundEven | Fract | Saturate | Sqrt | InverseSqrt => first.is_float(),
+        Floor | Ceil | Trunc | RoundEven | Fract | Saturate | Sqrt | InverseSqrt | Canonicalize => first.is_float(),
         And | Or | Xor | Not | Rem => !first.is_float(),
         MulHigh | CountOnes | LeadingZeros | ReverseBits => matches!(first, Type::I32 | Type::U32),
         Add | Sub | Mul | Div | Min | Max | Neg | Abs => first != Type::Bool,

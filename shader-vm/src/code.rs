@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use lanes::threaded;
-use shader_ir::{Alu, Op, Shader, Slot, Space, TextureOp, Type};
+use shader_ir::{Alu, Op, Slot, Space, TextureOp, Type};
 use texel::Sampling;
 
 /// The position of a register's first vector among a machine's. The compiler first numbers them from zero.
@@ -107,6 +107,7 @@ pub(crate) enum Opcode {
     Saturate,
     Sqrt,
     InverseSqrt,
+    Canonicalize,
     Not,
     IntToFloat,
     FloatToInt,
@@ -169,6 +170,7 @@ pub(crate) enum ScalarOp {
         space: Space,
         index: Scalar,
         offset: Scalar,
+        len: usize,
         result: Scalar,
     },
     MemorySize {
@@ -217,6 +219,15 @@ pub(crate) struct Access {
     pub results: Box<[Register]>,
 }
 
+/// Statements that run as native code.
+#[derive(Clone, Debug)]
+pub(crate) struct RegionStep {
+    pub number: usize,
+    /// All that it reads or writes.
+    pub registers: Vec<Register>,
+    pub reads_shared_memory: bool,
+}
+
 /// `mask` is a position among the saved lane masks, and `target` is the position of a step.
 #[derive(Clone, Debug)]
 #[repr(u8)]
@@ -224,6 +235,7 @@ pub(crate) enum Step {
     /// A run of links at first, and in the end one of threaded links.
     Chain(Range<usize>),
     Scalars(Range<usize>),
+    Region(Box<RegionStep>),
     Function(Box<Function>),
     CoarseDifference {
         axis: usize,
@@ -314,6 +326,7 @@ impl Step {
     pub fn depends_on_lanes(&self) -> bool {
         match self {
             Self::Access(access) => access.op.writes_memory(),
+            Self::Region(region) => region.reads_shared_memory,
             _ => matches!(self, Self::Shared(_) | Self::Barrier | Self::Host { .. }),
         }
     }
@@ -339,6 +352,7 @@ impl Step {
                 let args = access.args.iter_mut().filter_map(Operand::register_mut);
                 return args.chain(&mut access.results).for_each(visit);
             }
+            Self::Region(region) => return region.registers.iter_mut().for_each(visit),
             Self::Clock(results) => return results.iter_mut().for_each(visit),
             Self::Discard(condition) | Self::BreakIf { condition, .. } => ([Some(condition), None], [None, None]),
             Self::If { condition, .. } => ([None, None], [Some(condition), None]),
@@ -353,84 +367,29 @@ impl Step {
     }
 }
 
-/// A compiled shader.
+/// A shader's steps, with native regions among them or without.
 #[derive(Debug, Default)]
-pub struct Code {
-    pub(crate) shader: Option<Arc<Shader>>,
-    pub(crate) steps: Vec<Step>,
-    pub(crate) links: Vec<Link>,
-    pub(crate) threads: Option<Threads>,
-    pub(crate) scalar_ops: Vec<ScalarOp>,
+pub(crate) struct Tier {
+    pub steps: Vec<Step>,
+    pub links: Vec<Link>,
+    pub threads: Option<Threads>,
+    pub scalar_ops: Vec<ScalarOp>,
     /// Runs once for each set of bindings.
-    pub(crate) prologue: Vec<ScalarOp>,
+    pub prologue: Vec<ScalarOp>,
     /// The table of scalars, with its constants in place.
-    pub(crate) scalars: Vec<u32>,
-    pub(crate) inputs: Vec<(Op, Register)>,
-    pub(crate) outputs: Vec<(Slot, Register)>,
-    pub(crate) groups: usize,
-    pub(crate) registers: usize,
-    pub(crate) array_registers: usize,
-    pub(crate) masks: usize,
+    pub scalars: Vec<u32>,
+    pub inputs: Vec<(Op, Register)>,
+    pub outputs: Vec<(Slot, Register)>,
+    pub groups: usize,
+    pub registers: usize,
+    pub array_registers: usize,
+    pub masks: usize,
     /// In order, the words of each bank of constants that it can read.
-    pub(crate) constants: [Vec<Range<usize>>; Space::BANKS],
-    pub(crate) writes_memory: bool,
-}
-
-impl Code {
-    pub fn shader(&self) -> &Shader {
-        self.shader.as_ref().expect("compiling sets it")
-    }
-
-    /// The number of vectors in a register, and so in a full batch.
-    pub fn groups(&self) -> usize {
-        self.groups
-    }
-
-    /// The number of lanes in a full batch.
-    pub fn lanes(&self) -> usize {
-        self.groups * lanes::LANES
-    }
-
-    #[inline]
-    pub fn reads_constants(&self, bank: usize) -> bool {
-        !self.constants[bank].is_empty()
-    }
-
-    /// Whether two versions of a bank of constants agree in all that it reads.
-    pub fn reads_same(&self, bank: usize, old: &[u32], new: &[u32]) -> bool {
-        self.constants[bank].iter().all(|range| {
-            let [old, new] = [old, new].map(|words| &words[range.start.min(words.len())..range.end.min(words.len())]);
-            old == new
-        })
-    }
-
-    /// A bank of constants, up to the last word that it reads.
-    #[inline]
-    pub fn used_constants<'a>(&self, bank: usize, words: &'a [u32]) -> &'a [u32] {
-        &words[..self.constants[bank].last().map_or(0, |last| last.end.min(words.len()))]
-    }
-
-    /// Whether it is sure to give every lane the same outputs, and to do nothing else.
-    pub fn is_uniform(&self) -> bool {
-        self.inputs.is_empty() && matches!(self.steps[..], [Step::Chain(_)])
-    }
-
-    /// Whether it can change a buffer or an image.
-    pub fn writes_memory(&self) -> bool {
-        self.writes_memory
-    }
-
-    /// The registers that the caller fills before each run, with the instruction that asks for each.
-    pub fn inputs(&self) -> &[(Op, Register)] {
-        &self.inputs
-    }
-
-    /// The registers that hold results after a run.
-    pub fn outputs(&self) -> &[(Slot, Register)] {
-        &self.outputs
-    }
-
-    pub fn output(&self, slot: Slot) -> Option<Register> {
-        self.outputs.iter().find(|output| output.0 == slot).map(|output| output.1)
-    }
+    pub constants: [Vec<Range<usize>>; Space::BANKS],
+    pub writes_memory: bool,
+    pub native: Option<shader_native::Module>,
+    /// What its regions need after the registers.
+    pub scratch_vectors: usize,
+    /// The outputs that must go from the first register to the second at the end, to be where the first tier has them.
+    pub moves: Vec<[Register; 2]>,
 }

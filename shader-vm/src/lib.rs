@@ -7,13 +7,20 @@
 //!   fused: it loads each operand once and stores only what is used again.
 //! - Lookups, transcendental functions and indexing are single steps over the whole batch.
 //! - Divergent flow keeps a mask of active lanes, and skips whatever has none.
+//!
+//! A shader that has done enough work is compiled again, to a second tier. There, whole loops and branches become
+//! regions of native code, and the interpreter is left with the steps that need a whole batch.
 
 mod code;
 mod compile;
+mod interface;
 mod resources;
 mod run;
+mod tiering;
 
-pub use code::{Code, Register};
+pub use code::Register;
+pub use interface::Code;
 pub use lanes::MAX_GROUPS;
 pub use resources::{Bindings, BufferRange, Resident, Resources};
 pub use run::{Bound, DEFAULT_BUDGET, GroupMasks, Host, Machine, NoHost, SharedMemory, Stop, first_lanes, set_budget};
+pub use tiering::{NativeCode, NativeMode, NativeSettings, configure_native_code, native_code_is_refused};

@@ -1,4 +1,4 @@
-//! Random shaders mean the same to the interpreter, at every level and with or without the optimiser, as they do
+//! Random shaders mean the same in both tiers, at every level and with or without the optimiser, as they do
 //! when each invocation is walked through alone.
 
 use lanes::{FloatMode, Level};
@@ -218,8 +218,9 @@ fn walk(shader: &Shader, input: u32) -> Vec<u32> {
     walker.outputs
 }
 
-fn interpret(shader: &Shader, machine: &mut Machine) -> Vec<Vec<u32>> {
+fn interpret(shader: &Shader, machine: &mut Machine, is_native: bool) -> Vec<Vec<u32>> {
     let code = Code::compile(shader.clone());
+    _ = is_native && code.compile_natively();
     let resources = Resources::default();
     let bindings = Bindings { constants: [code.used_constants(0, &UNIFORMS), &[]], resources: &resources };
     let mut active = [0; 16];
@@ -244,9 +245,12 @@ fn random_shaders_keep_their_meaning() {
         Level::ALL[seed as usize % 3].select();
         let shader = generate(seed);
         let expected: Vec<_> = (0..INVOCATIONS as u32).map(|input| walk(&shader, input)).collect();
-        assert!(interpret(&shader, &mut machine) == expected, "seed {seed} as it is:\n{shader}");
         let optimized = optimize(shader.clone());
-        assert!(interpret(&optimized, &mut machine) == expected, "seed {seed}:\n{shader}optimised:\n{optimized}");
+        for is_native in [false, true] {
+            assert!(interpret(&shader, &mut machine, is_native) == expected, "seed {seed} as it is:\n{shader}");
+            let found = interpret(&optimized, &mut machine, is_native);
+            assert!(found == expected, "seed {seed}:\n{shader}optimised:\n{optimized}");
+        }
     }
 }
 

@@ -58,9 +58,10 @@ impl Drop for Block {
     }
 }
 
-/// The bytes in all the process's spare blocks, and their bound.
+/// The bytes in all the process's spare blocks, and their bound. That has room for all that a full queue gives back at
+/// once: what is freed and allocated again the system must clear, which makes it resident.
 static SPARE_BYTES: AtomicUsize = AtomicUsize::new(0);
-const MOST_SPARE_BYTES: usize = 64 << 20;
+const MOST_SPARE_BYTES: usize = 128 << 20;
 
 /// The blocks that one object or context has finished with. They go when it does, and no other sees what they hold.
 #[derive(Debug, Default)]

@@ -27,6 +27,7 @@ mod trace;
 pub use clock::thread_cpu_time;
 pub use extent::{Access, Extent};
 pub use lazy::Lazy;
+pub use queue::{Background, in_background};
 pub use resource::{Resource, Use};
 pub use schedule::{Goal, Schedule, Scheduled};
 pub use task::Task;

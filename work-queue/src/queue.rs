@@ -3,6 +3,7 @@
 //! The pool has one thread fewer than asked for, because a caller that must wait helps.
 
 use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
@@ -47,6 +48,8 @@ struct State {
     /// Threads that help in the place of a caller who may not, and how many more of them are at work.
     idle_stand_ins: Vec<Pool>,
     busy_stand_ins: usize,
+    /// One of them is doing work that nobody waits for.
+    has_background_work: bool,
     sleepers: usize,
     /// Nothing is submitted while a thread is about to fork.
     forks: usize,
@@ -60,6 +63,20 @@ pub struct Queue {
     changed: Condvar,
     /// More than one timeline has jobs. It is only a hint.
     is_contended: AtomicBool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Background {
+    Started,
+    /// Other such work is under way.
+    Busy,
+    /// The process is to have one thread, or can start no other.
+    NoThread,
+}
+
+/// Has a spare thread do work that nobody waits for, but a fork. There is only one such piece of work at a time.
+pub fn in_background(work: impl FnOnce() + Send + 'static) -> Background {
+    Queue::of_process().start_background_work(work)
 }
 
 /// When a job may start.
@@ -255,8 +272,11 @@ impl Queue {
 
     /// Has a thread of its own do `work`, and says whether one could be had.
     pub fn send_stand_in(&'static self, work: impl FnOnce() + Send + 'static) -> bool {
-        let mut state = lock(&self.state);
-        let Some(pool) = state.idle_stand_ins.pop().or_else(|| Pool::new("ferrogl-wait", 1)) else { return false };
+        self.start_stand_in(&mut lock(&self.state), work)
+    }
+
+    fn start_stand_in(&'static self, state: &mut State, work: impl FnOnce() + Send + 'static) -> bool {
+        let Some(pool) = state.idle_stand_ins.pop().or_else(|| Pool::new("ferrogl-spare", 1)) else { return false };
         state.busy_stand_ins += 1;
         pool.clone().spawn(move |_| {
             work();
@@ -266,6 +286,20 @@ impl Queue {
             self.tell_forks(&state);
         });
         true
+    }
+
+    /// As [`crate::in_background`].
+    pub fn start_background_work(&'static self, work: impl FnOnce() + Send + 'static) -> Background {
+        let mut state = lock(&self.state);
+        if state.has_background_work || state.forks > 0 {
+            return Background::Busy;
+        }
+        let work_and_tell = move || {
+            _ = catch_unwind(AssertUnwindSafe(work));
+            lock(&self.state).has_background_work = false;
+        };
+        state.has_background_work = self.wants_workers() && self.start_stand_in(&mut state, work_and_tell);
+        if state.has_background_work { Background::Started } else { Background::NoThread }
     }
 
     /// Finishes all work, and gives the lock once every thread of the queue's is idle.

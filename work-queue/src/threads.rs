@@ -32,8 +32,10 @@ impl Pool {
         use std::alloc::{GlobalAlloc, Layout, System};
         /// A stack, and as much again.
         const BYTES_FOR_THREAD: usize = 4 << 20;
+        /// Freeing less than this would make glibc keep later blocks of that size on its heap.
+        const LEAST_BYTES: usize = 33 << 20;
         // glibc aborts if a thread that has got its stack finds no memory for its variables.
-        let layout = Layout::array::<[u8; BYTES_FOR_THREAD]>(threads.max(1)).ok()?;
+        let layout = Layout::array::<u8>(LEAST_BYTES.max(threads * BYTES_FOR_THREAD)).ok()?;
         // SAFETY: the layout is not empty, and is the one that the block is freed with.
         unsafe { System.dealloc(std::ptr::NonNull::new(std::hint::black_box(System.alloc(layout)))?.as_ptr(), layout) };
         let builder = rayon::ThreadPoolBuilder::new().thread_name(move |index| format!("{name}-{index}"));

@@ -9,7 +9,7 @@ use anyhow::{Result, ensure};
 
 use crate::{packages, workspace};
 
-const TARGETS: [&str; 5] = ["glsl", "assembly", "spirv", "binary", "calls"];
+const TARGETS: [&str; 6] = ["glsl", "assembly", "spirv", "binary", "calls", "tiers"];
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -35,7 +35,9 @@ fn build(sanitizes: bool) -> Result<PathBuf> {
         )?;
     }
     let mut command = Command::new(tools.join("bin/cargo-fuzz"));
-    command.current_dir(workspace::root()).env("FERROGL_KERNELS", "baseline");
+    // One level builds three times as fast, and `tiers` needs one that has native code.
+    let level = std::env::var("FERROGL_KERNELS").unwrap_or_else(|_| "avx2".to_owned());
+    command.current_dir(workspace::root()).env("FERROGL_KERNELS", level);
     // Sanitizers are not stable yet.
     command.envs(sanitizes.then_some(("RUSTC_BOOTSTRAP", "1")));
     command.args(["fuzz", "build", "--dev", "--features", "libfuzzer", "--codegen-units", "16", "--sanitizer"]);

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 use crate::{packages, workspace};
 
 /// Parts of the names of a kernel, of a routine of threaded code, and of a vector operation that was not inlined.
-const KERNEL: &str = "Simd>::vectorize::";
+const KERNEL: &str = "as lanes::level::Kernel<";
 const ROUTINE: &str = ">::entry::run";
 const LONE_OPERATION: &str = "__fearless_simd_kernel";
 

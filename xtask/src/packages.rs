@@ -35,6 +35,7 @@ pub const CLIENTS: &[&str] = &[
     "libxkbfile1",
 ];
 pub const BENCHMARKS: &[&str] = &[
+    "clang",
     "glmark2-x11",
     "openarena",
     "supertuxkart",

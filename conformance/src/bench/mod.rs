@@ -3,6 +3,7 @@
 //! Machines are noisy, so the two drivers alternate scene by scene for several rounds, and the best round of each
 //! is compared. A time counts only if the pictures of that round agree.
 
+mod ahead_of_time;
 mod applications;
 pub mod clients;
 pub mod determinism;
@@ -51,6 +52,9 @@ pub struct Options {
     /// Instead of the suites, time single commands in a loop between draws. The filter then picks commands.
     #[arg(long, conflicts_with_all = ["scaling", "floors", "chart"])]
     commands: bool,
+    /// Instead of the suites, compare native code with clang's, and the time to compile it with llvmpipe's.
+    #[arg(long, conflicts_with_all = ["scaling", "floors", "commands", "chart"])]
+    native: bool,
     /// Also write the results to this file.
     #[arg(long, value_name = "FILE")]
     markdown: Option<PathBuf>,
@@ -127,6 +131,8 @@ pub fn run(ferrogl: &Path, options: &Options) -> Result<()> {
         markdown += &scaling::measure(&drivers[0], &filter, options)?;
     } else if options.commands {
         markdown += &sweep::measure("commands", &drivers, options).inspect(|text| print!("{text}"))?;
+    } else if options.native {
+        markdown += &ahead_of_time::measure(&drivers, options).inspect(|text| print!("{text}"))?;
     } else if options.floors {
         markdown += &floors::measure(&drivers, options).inspect(|text| print!("{text}"))?;
     } else {

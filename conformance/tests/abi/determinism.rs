@@ -1,5 +1,5 @@
-//! The benchmark's scenes give the same bytes for any thread count and SIMD level. `cargo xtask determinism` tries
-//! every pair of the two, and the other suites.
+//! The benchmark's scenes give the same bytes for any thread count, SIMD level and tier. `cargo xtask determinism` tries
+//! more of their mixtures, and the other suites.
 
 use std::process::Command;
 
@@ -18,9 +18,10 @@ fn level_under(cap: &str) -> &'static str {
     }
 }
 
-fn picture_hash(scene: &str, simd: &str, threads: &str) -> String {
+fn picture_hash(scene: &str, [simd, threads, native]: [&str; 3]) -> String {
     let mut command = Command::new(env!("CARGO_BIN_EXE_conformance"));
     command.args(["scene", scene, "--seconds", "0"]).env("LD_LIBRARY_PATH", library_folder());
+    command.env("FERROGL_NATIVE", native);
     let output = command.env("FERROGL_SIMD", simd).env("FERROGL_THREADS", threads).output().unwrap();
     let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     let renderer = format!("renderer: FerroGL ({}, {threads} thread", level_under(simd));
@@ -29,10 +30,10 @@ fn picture_hash(scene: &str, simd: &str, threads: &str) -> String {
 }
 
 #[test]
-fn pictures_depend_on_neither_threads_nor_simd() {
+fn pictures_depend_on_neither_threads_nor_simd_nor_tier() {
     let differs = |scene: &&str| {
-        let hashes = [("avx512", "1"), ("avx2", "2"), ("baseline", "7")]
-            .map(|(simd, threads)| picture_hash(scene, simd, threads));
+        let settings = [["avx512", "1", "always"], ["avx2", "2", "auto"], ["baseline", "7", "off"]];
+        let hashes = settings.map(|settings| picture_hash(scene, settings));
         hashes.iter().any(|hash| *hash != hashes[0])
     };
     let differing: Vec<&str> = SCENES.iter().map(|scene| scene.name).filter(differs).collect();

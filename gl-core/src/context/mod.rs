@@ -216,6 +216,7 @@ impl Context {
     /// Queues all recorded work, and lets other contexts see this one's changes.
     pub(crate) fn submit_work(&mut self) -> Fence {
         let fence = self.renderer.flush();
+        self.debug.notice_refused_native_code();
         if self.is_sharing() && self.shared.flushes.fetch_add(1, Ordering::AcqRel) == self.seen_flushes {
             self.seen_flushes += 1;
         }

@@ -4,6 +4,7 @@ mod enum_names;
 mod labels;
 pub(crate) mod log;
 mod message;
+pub(crate) mod native_code;
 
 use std::collections::VecDeque;
 use std::ffi::{c_char, c_void};
@@ -25,6 +26,7 @@ type Callback = unsafe extern "system" fn(GLenum, GLenum, u32, GLenum, i32, *con
 
 #[derive(Default)]
 pub(crate) struct State {
+    has_told_of_refusal: bool,
     pub enabled: bool,
     /// Messages always come on the thread of the command, so this changes nothing.
     pub synchronous: bool,
@@ -80,6 +82,19 @@ impl State {
                 text.as_ptr().cast(),
                 self.callback.1 as _,
             );
+        }
+    }
+
+    /// Says once that shaders stay in the interpreter, as soon as that is known.
+    #[inline]
+    pub fn notice_refused_native_code(&mut self) {
+        const TEXT: &str = "the system refuses executable memory, so all shaders run in the interpreter";
+        if rasterizer::native_code_is_refused() && !std::mem::replace(&mut self.has_told_of_refusal, true) {
+            if settings::get().log_errors {
+                log::log(format_args!("{TEXT}"));
+            }
+            let (source, kind, severity) = (Source::ShaderCompiler, Kind::Performance, Severity::Medium);
+            self.emit(Message { source, kind, id: 0, severity, text: TEXT.into() });
         }
     }
 

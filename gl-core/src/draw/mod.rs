@@ -39,6 +39,7 @@ impl Context {
 
     /// On an error the dirty bits stay, so that the next draw fails in the same way.
     fn revalidate(&mut self) -> GlResult {
+        self.debug.notice_refused_native_code();
         if self.dirty.contains(Dirty::FRAMEBUFFER) {
             self.update_draw_framebuffer(false)?;
         }

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use rasterizer::{BufferRange, Resources};
+use rasterizer::{BufferRange, Renderer, Resources};
 use shader_ir::Stage;
 use smallvec::SmallVec;
-use texel::Texture;
+use texel::{Texture, WriteHabit};
 
+use super::Stream;
 use crate::buffer::RangeBinding;
-use crate::shading::StorageBinding;
+use crate::shading::{StorageBinding, UniformBlockUse};
 use crate::{Context, Dirty, GlResult};
 
 /// What each stage was last given.
@@ -25,6 +26,18 @@ fn bound_range(binding: Option<&RangeBinding>) -> GlResult<Option<BufferRange>> 
         offset: *offset,
         len: size.map_or(room, |size| size.min(room)),
     }))
+}
+
+/// The part of a bound range that a uniform block takes. A small block that is rewritten between draws is copied, so
+/// that the next write has nothing in its way.
+fn block_in(range: BufferRange, bytes: usize, renderer: &mut Renderer, stream: &mut Stream) -> GlResult<BufferRange> {
+    const MOST_COPIED: usize = 4 << 10;
+    let BufferRange { memory, offset, len } = BufferRange { len: range.len.min(bytes), ..range };
+    if memory.habit() != WriteHabit::Rewritten || len > MOST_COPIED || renderer.is_being_written(&memory) {
+        return Ok(BufferRange { memory, offset, len });
+    }
+    let (memory, offset) = renderer.read_buffer(&memory, offset..offset + len, |block| stream.push(block))?;
+    Ok(BufferRange { memory, offset, len })
 }
 
 impl Context {
@@ -60,7 +73,11 @@ impl Context {
         if !has_stale_buffers && !has_images && bound.as_ref().is_some_and(is_same) {
             return Ok(());
         }
-        let uniform_range = |&point: &u8| bound_range(self.buffers.uniform_ranges.0.get(usize::from(point)));
+        let uniform_range = |block: &UniformBlockUse| {
+            let range = bound_range(self.buffers.uniform_ranges.0.get(usize::from(block.binding)))?;
+            range.map(|range| block_in(range, block.bytes as usize, &mut self.renderer, &mut self.stream)).transpose()
+        };
+        let uniform_buffers = shading.uniform_buffers[at].iter().map(uniform_range).collect::<GlResult<_>>()?;
         let storage_range = |binding: &StorageBinding| {
             bound_range(match *binding {
                 StorageBinding::Block(point) => self.buffers.storage_ranges.0.get(usize::from(point)),
@@ -69,7 +86,7 @@ impl Context {
         };
         let resources = Arc::new(Resources {
             textures,
-            uniform_buffers: shading.uniform_buffers[at].iter().map(uniform_range).collect::<GlResult<_>>()?,
+            uniform_buffers,
             storage_buffers: shading.storage_buffers[at].iter().map(storage_range).collect::<GlResult<_>>()?,
             images: shading.images[at].iter().map(|usage| self.textures.image(usage.unit.into())).collect(),
             resident: shading.first_slots[at].map(|first| (self.list_resident(), first)),
@@ -98,7 +115,7 @@ impl Context {
     pub(super) fn reads_mapped_uniforms(&self) -> bool {
         let bindings = self.shading.uniform_buffers.iter().flatten();
         let mut buffers =
-            bindings.filter_map(|&binding| self.buffers.uniform_ranges.0.get(usize::from(binding))?.buffer.as_ref());
+            bindings.filter_map(|block| self.buffers.uniform_ranges.0.get(usize::from(block.binding))?.buffer.as_ref());
         buffers.any(|buffer| buffer.lock().is_volatile())
     }
 }

@@ -12,7 +12,7 @@ use shader_ir::{Op, Stage, passes};
 use super::shaders::Source;
 use crate::error::ensure_memory_to_compile;
 use crate::limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS;
-use crate::shading::{BYTES_FOR_VALUE, ImageUse, StageCode, StageLists, StorageBinding};
+use crate::shading::{BYTES_FOR_VALUE, ImageUse, StageCode, StageLists, StorageBinding, UniformBlockUse};
 use crate::texture::{TextureTarget, TextureUse};
 use crate::{GlResult, settings};
 
@@ -143,7 +143,10 @@ impl Executable {
         }));
         lists.first_slots = stage.first_slots;
         lists.images.extend(stage.images.iter().map(place).map(|(unit, target)| ImageUse { unit, target }));
-        lists.uniform_buffers.extend(stage.uniform_blocks.iter().map(|&block| bindings.uniform[block as usize]));
+        lists.uniform_buffers.extend(stage.uniform_blocks.iter().map(|&block| UniformBlockUse {
+            binding: bindings.uniform[block as usize],
+            bytes: self.interface.uniform_blocks[block as usize].bytes,
+        }));
         lists.storage_buffers.extend(stage.storage_buffers.iter().map(|&usage| match usage {
             StorageUse::Block(block) => StorageBinding::Block(bindings.storage[block as usize]),
             StorageUse::Counters(binding) => StorageBinding::Counters(binding as u8),

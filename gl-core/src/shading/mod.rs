@@ -20,7 +20,7 @@ use shader_ir::{Space, Stage};
 
 pub(crate) use self::cache::VariantCache;
 pub(crate) use self::pixels::PixelSource;
-pub(crate) use self::sources::{ImageUse, StageCode, StageLists, StorageBinding};
+pub(crate) use self::sources::{ImageUse, StageCode, StageLists, StorageBinding, UniformBlockUse};
 pub(crate) use self::variant::{BYTES_FOR_VALUE, Purpose, traced};
 use self::variant::{DRAWING_STAGES, Key, Variant};
 use crate::gl::{self, GLenum};
@@ -34,8 +34,8 @@ pub(crate) struct State {
     pub attributes: u32,
     /// What each stage reads, by position. A change sets `Dirty::TEXTURES`.
     pub textures: [Vec<TextureUse>; Stage::COUNT],
-    /// The binding point of each stage's uniform buffers, by position. A change sets `Dirty::UNIFORM_BUFFERS`.
-    pub uniform_buffers: [Vec<u8>; Stage::COUNT],
+    /// Each stage's uniform blocks, by position. A change sets `Dirty::UNIFORM_BUFFERS`.
+    pub uniform_buffers: [Vec<UniformBlockUse>; Stage::COUNT],
     /// Each stage's images, by position. A change sets `Dirty::TEXTURES`.
     pub images: [Vec<ImageUse>; Stage::COUNT],
     /// Each stage's storage and atomic counter buffers, by position. A change sets `Dirty::UNIFORM_BUFFERS`.

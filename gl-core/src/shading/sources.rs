@@ -51,12 +51,18 @@ pub(crate) enum StorageBinding {
     Counters(u8),
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct UniformBlockUse {
+    pub binding: u8,
+    pub bytes: u32,
+}
+
 /// The units and binding points that one stage uses, by position.
 #[derive(Default)]
 pub(crate) struct StageLists {
     pub textures: Vec<TextureUse>,
     pub images: Vec<ImageUse>,
-    pub uniform_buffers: Vec<u8>,
+    pub uniform_buffers: Vec<UniformBlockUse>,
     pub storage_buffers: Vec<StorageBinding>,
     pub first_slots: Option<[u32; 2]>,
 }

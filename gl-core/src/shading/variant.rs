@@ -75,6 +75,7 @@ pub(super) struct Key {
     pub fixed_fragment: Option<FragmentKey>,
     geometry: GeometryAdaptation,
     fragment: FragmentAdaptation,
+    stores_floats: bool,
 }
 
 impl Key {
@@ -106,6 +107,7 @@ impl Key {
                 GeometryAdaptation::default()
             },
             fragment: adaptation,
+            stores_floats: !context.draws_fixed_point(),
         }
     }
 
@@ -169,7 +171,7 @@ impl Variant {
             _ => Vec::new(),
         };
         let bytes = LEAST_KEPT_BYTES + shaders.iter().map(Shader::value_count).sum::<usize>() * KEPT_BYTES_FOR_VALUE;
-        let program = Program::link(shaders, &kept, &context.shared.variants.code);
+        let program = Program::link(shaders, &kept, key.stores_floats, &context.shared.variants.code);
         if settings::get().log_ir {
             settings::log(format_args!("the shaders of a draw:\n{}", program.listing()));
         }

@@ -25,6 +25,14 @@ pub(super) struct Unit {
     pub sampler: Option<Handle<SamplerState>>,
 }
 
+impl Unit {
+    /// It has no branch, since it is asked of every unit and nearly all have none.
+    fn has_textures(&self) -> bool {
+        self.textures.iter().fold(0, |any, texture| any | texture.as_ref().map_or(0, |held| Arc::as_ptr(held).addr()))
+            != 0
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct State {
     pub(super) units: Vec<Unit>,
@@ -182,7 +190,9 @@ impl Context {
 
     pub(crate) fn save_textures(&self) -> SavedTextures {
         let mut bindings = Vec::new();
-        for (unit, Unit { textures, .. }) in self.textures.units.iter().enumerate() {
+        for (unit, Unit { textures, .. }) in
+            self.textures.units.iter().enumerate().filter(|(_, unit)| unit.has_textures())
+        {
             let bound = textures.iter().enumerate();
             bindings.extend(bound.filter_map(|(position, texture)| Some((unit, position, texture.clone()?))));
         }
@@ -193,7 +203,11 @@ impl Context {
 
     pub(crate) fn restore_textures(&mut self, saved: SavedTextures) {
         self.active_texture = saved.active;
-        self.textures.units.iter_mut().for_each(|unit| unit.textures = Default::default());
+        self.textures
+            .units
+            .iter_mut()
+            .filter(|unit| unit.has_textures())
+            .for_each(|unit| unit.textures = Default::default());
         for (unit, position, texture) in saved.bindings {
             self.textures.units[unit].textures[position] = Some(texture).filter(|texture| !texture.is_deleted());
         }

@@ -187,6 +187,14 @@ impl Checker<'_> {
             } else {
                 *argument = self.convert(*argument, &ty)?.unwrap_or(*argument);
             }
+            if let (Callee::User(id), Some(root)) = (callee, self.unit.root(*argument))
+                && ty.contains(contents::ARRAY)
+                && !ty.contains(contents::OPAQUE)
+            {
+                let body = self.unit[id].body.as_ref();
+                self.unit[root].usage.is_indexed_by_callee |=
+                    body.is_none_or(|body| self.unit[body.parameters[index]].usage.wants_array());
+            }
             // GLSL 4.60 §4.10: only `restrict` may be dropped from an image, and earlier versions bar that too.
             let droppable = if self.has(since(420, 310)) { memory::RESTRICT } else { 0 };
             let dropped = self.memory_of(*argument) & !qualifiers.memory & !droppable;

@@ -3,6 +3,7 @@
 use shader_ir::{Alu, Atomic, Op, Primitive, Sampling, Space, System, TextureShape, Value};
 
 use super::home::{COUNTER_OFFSET_BITS, Home};
+use super::references::Definition;
 use super::{Frame, Lowerer, Operand, Place, Scalars};
 use crate::builtins::{Body, Intrinsic, Overload};
 use crate::log::{Result, error, fail};
@@ -10,23 +11,36 @@ use crate::qualifiers::{Key, Storage};
 use crate::tree::{ExprId, FunctionId, Parameter, Stmt};
 use crate::types::{Opaque, Scalar, Type};
 
+#[derive(Clone)]
+pub enum Argument {
+    /// That of an `out` parameter.
+    Absent,
+    Value(Operand),
+    /// The caller's own storage, which needs no writing back.
+    Reference(Place),
+}
+
 /// What is passed in for each parameter, and the places of those that are written back.
-type Passed = (Vec<Option<Operand>>, Vec<Place>);
+type Passed = (Vec<Argument>, Vec<Place>);
 
 impl Lowerer<'_> {
-    /// GLSL 4.60 §6.1.1: every argument is evaluated once, from left to right.
-    fn pass(&mut self, parameters: &[Parameter], arguments: &[ExprId]) -> Result<Passed> {
+    /// GLSL 4.60 §6.1.1: every argument is evaluated once, from left to right. `callee` is given where it is known.
+    fn pass(&mut self, callee: Option<Definition>, parameters: &[Parameter], arguments: &[ExprId]) -> Result<Passed> {
         let (mut inputs, mut outputs) = Passed::default();
-        for (parameter, &argument) in parameters.iter().zip(arguments) {
-            inputs.push(match parameter.qualifiers.storage {
-                Storage::In => Some(self.expression(argument)?),
-                storage => {
-                    let place = self.place(argument)?;
-                    let value = (storage == Storage::InOut).then(|| self.load(&place)).transpose()?;
-                    outputs.push(place);
-                    value
-                }
-            });
+        for (position, (parameter, &argument)) in parameters.iter().zip(arguments).enumerate() {
+            let storage = parameter.qualifiers.storage;
+            let array = callee.and_then(|callee| Some((callee, self.array_parameter(callee, position)?)));
+            if storage == Storage::In && array.is_none() {
+                inputs.push(Argument::Value(self.expression(argument)?));
+                continue;
+            }
+            let place = self.place(argument)?;
+            if array.is_some_and(|array| self.can_refer(array, &place, arguments, position)) {
+                inputs.push(Argument::Reference(place));
+                continue;
+            }
+            inputs.push(if storage == Storage::Out { Argument::Absent } else { Argument::Value(self.load(&place)?) });
+            outputs.extend(storage.is_written_back().then_some(place));
         }
         Ok((inputs, outputs))
     }
@@ -46,9 +60,9 @@ impl Lowerer<'_> {
 
     pub(super) fn call(&mut self, id: FunctionId, arguments: &[ExprId]) -> Result<Scalars> {
         let function = &self.unit()[id];
-        let (inputs, outputs) = self.pass(&function.parameters, arguments)?;
-        let declaration = (self.frame.unit, id);
-        let values = self.inline(self.stage.definitions.get(&declaration).copied().unwrap_or(declaration), inputs)?;
+        let definition = self.definition((self.frame.unit, id));
+        let (inputs, outputs) = self.pass(Some(definition), &function.parameters, arguments)?;
+        let values = self.inline(definition, &inputs)?;
         self.write_back(values, &function.result, &outputs)
     }
 
@@ -60,7 +74,7 @@ impl Lowerer<'_> {
         arguments: &[ExprId],
     ) -> Result<Scalars> {
         let (function, selector) = (&self.unit()[prototype], self.scalar(selector)?);
-        let (inputs, outputs) = self.pass(&function.parameters, arguments)?;
+        let (inputs, outputs) = self.pass(None, &function.parameters, arguments)?;
         let written = function.parameters.iter().filter(|parameter| parameter.qualifiers.storage.is_written_back());
         let types = std::iter::once(&function.result).chain(written.map(|parameter| &parameter.ty));
         let vars: Vec<_> = types.flat_map(Type::scalar_types).map(|scalar| self.builder.var(scalar)).collect();
@@ -68,7 +82,7 @@ impl Lowerer<'_> {
             let index = self.builder.u32(index);
             let is_selected = self.builder.equal(selector, index);
             self.branch(is_selected, |lowerer, runs| {
-                let values = if runs { lowerer.inline(subroutine, inputs.clone())? } else { Scalars::new() };
+                let values = if runs { lowerer.inline(subroutine, &inputs)? } else { Scalars::new() };
                 vars.iter().zip(values).for_each(|(&var, value)| lowerer.builder.store(var, value));
                 Ok(())
             })?;
@@ -77,13 +91,17 @@ impl Lowerer<'_> {
         self.write_back(values, &function.result, &outputs)
     }
 
-    /// Gives the function's result, followed by the values of its `out` and `inout` parameters.
-    pub(super) fn inline(&mut self, (unit, id): (usize, FunctionId), inputs: Vec<Option<Operand>>) -> Result<Scalars> {
+    /// Gives the function's result, followed by the values of its `out` and `inout` parameters but for references.
+    pub(super) fn inline(&mut self, (unit, id): Definition, inputs: &[Argument]) -> Result<Scalars> {
         let caller = std::mem::replace(&mut self.frame, Frame { unit, ..Frame::default() });
         let function = &self.unit()[id];
         let body = function.body.as_ref().ok_or_else(|| error!("function `{}` has no definition", function.name))?;
-        for (&parameter, input) in body.parameters.iter().zip(&inputs) {
-            self.bind(parameter, input.as_ref().map(|input| &input.values[..]))?;
+        for (&parameter, input) in body.parameters.iter().zip(inputs) {
+            match input {
+                Argument::Absent => self.bind(parameter, None)?,
+                Argument::Value(value) => self.bind(parameter, Some(&value.values))?,
+                Argument::Reference(place) => _ = self.frame.references.insert(parameter, place.clone()),
+            }
         }
         let mut values = match (&self.unit()[body.statements][..], body.return_count) {
             (statements, 0) | ([statements @ .., Stmt::Return(None)], 1) => {
@@ -103,7 +121,7 @@ impl Lowerer<'_> {
             }
         };
         for (&variable, parameter) in body.parameters.iter().zip(&function.parameters) {
-            if parameter.qualifiers.storage.is_written_back() {
+            if parameter.qualifiers.storage.is_written_back() && !self.frame.references.contains_key(&variable) {
                 let place = self.variable(variable)?;
                 values.extend(self.load(&place)?.values);
             }
@@ -116,8 +134,10 @@ impl Lowerer<'_> {
         if let Body::Intrinsic(intrinsic) = overload.body {
             return self.intrinsic(intrinsic, arguments, &overload.result);
         }
-        let (inputs, outputs) = self.pass(&overload.parameters, arguments)?;
-        let (before, mut inputs) = (self.builder.value_count(), inputs.into_iter().flatten().collect::<Vec<_>>());
+        let (inputs, outputs) = self.pass(None, &overload.parameters, arguments)?;
+        let values =
+            inputs.into_iter().filter_map(|input| if let Argument::Value(value) = input { Some(value) } else { None });
+        let (before, mut inputs) = (self.builder.value_count(), values.collect::<Vec<_>>());
         if let Some(first) = inputs.first_mut() {
             let is_shadow = matches!(first.ty, Type::Opaque(Opaque::Sampler(sampler)) if sampler.shadow);
             self.has_scalar_shadows |= is_shadow && overload.result == Type::FLOAT;

@@ -82,6 +82,9 @@ impl Lowerer<'_> {
 
     /// A global takes its type from the linker, which has settled its sizes.
     pub(super) fn variable(&mut self, id: VariableId) -> Result<Place> {
+        if let Some(place) = self.frame.references.get(&id) {
+            return Ok(place.clone());
+        }
         let (variable, home) = match self.stage.global_of.get(&(self.frame.unit, id)) {
             Some(&index) => (&self.stage.globals[index].variable, self.globals[index].as_ref()),
             None => (&self.unit()[id], self.frame.locals.get(&id)),

@@ -64,7 +64,7 @@ impl Lowerer<'_> {
             }
             _ => match variable.value.clone().filter(|_| !usage.is_written) {
                 Some(value) => Home::Constant(value),
-                None => self.allocate(ty, usage.is_indexed_dynamically)?,
+                None => self.allocate(ty, usage.wants_array())?,
             },
         })
     }

@@ -9,6 +9,7 @@ mod handles;
 mod home;
 mod operation;
 mod place;
+mod references;
 mod statement;
 mod survivors;
 
@@ -41,6 +42,8 @@ struct Frame {
     /// The position of the function's shader.
     unit: usize,
     locals: FxHashMap<VariableId, Home>,
+    /// The parameters that are the caller's own storage.
+    references: FxHashMap<VariableId, Place>,
     /// Where `return`, `break` and `continue` go.
     exit: Option<Label>,
     break_to: Option<Label>,
@@ -121,7 +124,7 @@ fn lower_as(stage: &MergedStage, limits: &Limits, is_probe: bool) -> Result<Link
             lowerer.frame.unit = index;
             lowerer.statements(&unit.initializers)?;
         }
-        lowerer.inline(stage.main, Vec::new()).map(drop)
+        lowerer.inline(stage.main, &[]).map(drop)
     })?;
     if stage.stage != shader_ir::Stage::Geometry {
         lowerer.write_outputs(0)?;

@@ -85,9 +85,9 @@ impl Lowerer<'_> {
         let variable = &self.unit()[id];
         let (ty, usage) = (local_type(variable), &variable.usage);
         let home = match values {
-            Some(values) if !usage.is_written && !usage.is_indexed_dynamically => Home::Values(values.into()),
+            Some(values) if !usage.is_written && !usage.wants_array() => Home::Values(values.into()),
             _ => {
-                let home = self.allocate(&ty, usage.is_indexed_dynamically)?;
+                let home = self.allocate(&ty, usage.wants_array())?;
                 values.map_or(Ok(()), |values| self.store(&Place::new(home.clone(), &ty), values))?;
                 home
             }

@@ -33,6 +33,13 @@ pub fn inputs(shader: &Shader) -> Slots {
     })
 }
 
+/// The inputs of a fragment shader that keep their bits.
+pub fn flat_inputs(shader: &Shader) -> Slots {
+    slots(shader, |op| {
+        if let Op::Varying { slot, interpolation: Interpolation::Flat, .. } = op { Some((slot, 1)) } else { None }
+    })
+}
+
 /// The slots that a shader other than a control shader writes.
 pub fn outputs(shader: &Shader) -> Slots {
     slots(shader, |op| if let Op::Output(slot) = op { Some((slot, 1)) } else { None })

@@ -6,7 +6,7 @@ mod stages;
 
 use std::sync::Arc;
 
-use shader_ir::passes::optimize;
+use shader_ir::passes::{canonicalize_nans, optimize};
 use shader_ir::{Builder, Interpolation, Op, Primitive, Sampling, Shader, Slot, Stage};
 use shader_vm::{Code, Register};
 
@@ -55,8 +55,9 @@ pub struct Program {
 
 impl Program {
     /// Takes at most one shader for each stage but compute. Outputs that no later stage reads are dropped, but for
-    /// those in `kept`, which are the last stage's before rasterization.
-    pub fn link(mut shaders: Vec<Shader>, kept: &[Slot], cache: &CodeCache) -> Arc<Self> {
+    /// those in `kept`, which are the last stage's before rasterization. `stores_floats` says whether a colour's bits
+    /// may reach its target as they are.
+    pub fn link(mut shaders: Vec<Shader>, kept: &[Slot], stores_floats: bool, cache: &CodeCache) -> Arc<Self> {
         for stage in [Stage::Vertex, Stage::Fragment] {
             if shaders.iter().all(|shader| shader.stage != stage) {
                 shaders.push(Builder::new(stage).finish());
@@ -66,13 +67,16 @@ impl Program {
         let fragment = shaders.pop().expect("one was just added");
         let mut before: Vec<_> = shaders.into_iter().map(link::prepare).collect();
         let fragment = link::fit_fragment(&before[before.len() - 1], fragment);
+        let (flat, fragment) = (link::flat_inputs(&fragment), canonicalize_nans(fragment, |_| stores_floats));
 
         let mut wanted = link::inputs(&fragment);
         wanted.extend((0..Slot::CLIP_VERTEX.0).map(Slot).chain([Slot::EDGE_FLAG]).chain(kept.iter().copied()));
         let mut patch_slots: link::Slots = (0..6).map(|level| Slot::TESS_LEVEL_OUTER.offset(level)).collect();
-        let mut stages = Vec::new();
+        let mut stages = Vec::<VertexStage>::new();
         while let Some(mut shader) = before.pop() {
             link::drop_outputs(&mut shader, &mut wanted);
+            shader =
+                canonicalize_nans(shader, |slot| !stages.is_empty() || flat.contains(&slot) || kept.contains(&slot));
             patch_slots.extend(wanted.range(Slot::TESS_LEVEL_OUTER..));
             if stages.is_empty() && shader.stage != Stage::TessControl {
                 wanted = link::outputs(&shader);

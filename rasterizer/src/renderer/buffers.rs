@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use texel::{Memory, OutOfMemory, WriteHabit};
-use work_queue::{Access, Extent, Needs, Timeline};
+use work_queue::{Access, Extent, Needs, Timeline, Use};
 
 use super::Renderer;
 use super::ordering::Urgency;
@@ -86,6 +86,18 @@ impl Renderer {
         Ok(true)
     }
 
+    /// For a write of `len` bytes that has work in its way.
+    fn note_write_habit(&self, buffer: &Memory, len: usize, used: &Use<'_>) {
+        let is_part = len < buffer.len();
+        let is_just_recorded = self.pass.geometry_blocks(used) || self.pass.uses.blocks(used);
+        // Until a buffer is streamed, draws claim all of it, and so may not really read the part.
+        if (buffer.is_streamed() || !is_part) && len <= COPIED_TO_SPARE_A_JOB && is_just_recorded {
+            buffer.note_habit(WriteHabit::Rewritten);
+        } else if is_part {
+            buffer.note_habit(WriteHabit::Streamed);
+        }
+    }
+
     /// Gets the work that uses `range` out of the way where that is cheap, and says whether it did. The contents of
     /// `skipped` need not be kept.
     fn clear_the_way(
@@ -99,16 +111,7 @@ impl Renderer {
         if !self.is_blocked(&used) {
             return Ok(true);
         }
-        let is_part = range.len() < buffer.len();
-        // Until a buffer is streamed, draws claim all of it, and so may not really read the part.
-        if (buffer.is_streamed() || !is_part)
-            && range.len() <= COPIED_TO_SPARE_A_JOB
-            && self.pass.geometry_blocks(&used)
-        {
-            buffer.note_habit(WriteHabit::Rewritten);
-        } else if is_part {
-            buffer.note_habit(WriteHabit::Streamed);
-        }
+        self.note_write_habit(buffer, range.len(), &used);
         let worth_copying = if self.pass.blocks(&used) { COPIED_TO_SPARE_A_PASS } else { COPIED_TO_SPARE_A_JOB };
         let is_cheap = buffer.len() - skipped.len() <= worth_copying.max(3 * skipped.len());
         if may_rename && is_cheap && self.rename(buffer, skipped)? {
@@ -150,8 +153,8 @@ impl Renderer {
         assert!(!Arc::ptr_eq(source, target) || to.end <= from.start || from.end <= to.start, "a copy overlaps itself");
         let uses =
             [source.used(Access::Read, Extent::bytes(from.clone())), target.used(Access::Write, Extent::bytes(to))];
-        if from.len() < target.len() && self.is_blocked(&uses[1]) {
-            target.note_habit(WriteHabit::Streamed);
+        if self.is_blocked(&uses[1]) {
+            self.note_write_habit(target, from.len(), &uses[1]);
         }
         let bytes = source.take_new_bytes() + target.take_new_bytes();
         let is_small = from.len() <= CopyBytes::ITEM_BYTES;

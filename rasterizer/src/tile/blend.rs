@@ -13,6 +13,8 @@ pub struct Colors<S: Isa> {
     second: Color<S>,
     target: Color<S>,
     constant: [f32; 4],
+    /// Whether the target can hold a NaN.
+    is_float: bool,
 }
 
 impl<S: Isa> Colors<S> {
@@ -28,7 +30,7 @@ impl<S: Isa> Colors<S> {
             second = each!(channel in 4 => second[channel].clamp(least, 1.0));
             constant = each!(channel in 4 => constant[channel].clamp(least, 1.0));
         }
-        Self { source, second, target, constant }
+        Self { source, second, target, constant, is_float: kind == Kind::Float }
     }
 
     #[inline(always)]
@@ -84,5 +86,5 @@ pub fn blend<S: Isa>(equations: &[BlendEquation; 2], colors: &Colors<S>) -> Pixe
         };
         result = each!(channel in 4 => if number == 0 || channel == Format::ALPHA { blended[channel].bits() } else { result[channel] });
     }
-    result
+    if colors.is_float { each!(channel in 4 => result[channel].as_float().canonicalize().bits()) } else { result }
 }

@@ -32,7 +32,7 @@ fn program() -> Arc<Program> {
         let value = fragment.varying(Slot::GENERIC.offset(component), Interpolation::Perspective);
         fragment.output(Slot::FRAG_COLOR.offset(component), value);
     }
-    Program::link(vec![vertex.finish(), fragment.finish()], &[], &Default::default())
+    Program::link(vec![vertex.finish(), fragment.finish()], &[], true, &Default::default())
 }
 
 /// A vertex at a window position.

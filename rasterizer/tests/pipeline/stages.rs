@@ -40,7 +40,7 @@ fn capture_on(mut canvas: Canvas, shaders: Vec<Shader>, draw: Draw) -> Vec<u32> 
     canvas.state.feedback = Some(Arc::new(Feedback { targets: vec![target], counters }));
     canvas.state.patch_levels = [2.0; 6];
     canvas.renderer.set_state(canvas.state.clone());
-    canvas.renderer.set_program(Program::link(shaders, &[Slot::GENERIC], &Default::default()));
+    canvas.renderer.set_program(Program::link(shaders, &[Slot::GENERIC], true, &Default::default()));
     canvas.renderer.draw(draw);
     let len = 4 * canvas.renderer.wait_for_counter(&written) as usize;
     canvas.renderer.read_buffer(&memory, 0..len, bytemuck::pod_collect_to_vec)

@@ -52,6 +52,35 @@ impl Simplifier<'_> {
             (Alu::And | Alu::Or, &[a, b]) if ty == Type::Bool => {
                 self.builder.as_constant(b).map(|bits| if (bits != 0) == (op == Alu::And) { a } else { b })
             }
+            (Alu::Mul, &[a, b]) if ty.is_float() && self.is_number(b, -1.0) => Some(self.alu(Alu::Neg, &[a], ty)),
+            (Alu::Mul, &[a, b]) => {
+                let ([a, _], [b, _]) = self.made_by(Alu::Neg, a).zip(self.made_by(Alu::Neg, b))?;
+                Some(self.alu(op, &[a, b], ty))
+            }
+            (Alu::Sub | Alu::Xor, &[a, b]) if a == b && !ty.is_float() => Some(self.builder.constant(ty, 0)),
+            (Alu::Sub, &[a, b]) if !ty.is_float() && self.builder.as_constant(b).is_some() => {
+                let negated = self.builder.neg(b);
+                Some(self.alu(Alu::Add, &[a, negated], ty))
+            }
+            (Alu::Sub, &[a, b]) => self.made_by(Alu::Neg, b).map(|[b, _]| self.alu(Alu::Add, &[a, b], ty)),
+            // Integers wrap, so their sums can be regrouped.
+            (Alu::Add, &[a, b]) if !ty.is_float() && self.builder.as_constant(b).is_some() => {
+                let [base, earlier] =
+                    self.made_by(op, a).filter(|&[_, term]| self.builder.as_constant(term).is_some())?;
+                let sum = self.builder.add(earlier, b);
+                Some(self.alu(op, &[base, sum], ty))
+            }
+            (Alu::Div | Alu::Rem, &[a, b]) if ty == Type::U32 => {
+                let divisor = self.builder.as_constant(b).filter(|divisor| divisor.is_power_of_two())? as u32;
+                let (op, operand) =
+                    if op == Alu::Div { (Alu::ShiftRight, divisor.ilog2()) } else { (Alu::And, divisor - 1) };
+                let operand = self.builder.u32(operand);
+                Some(self.alu(op, &[a, operand], ty))
+            }
+            (Alu::Bitcast, &[a]) => self.made_by(op, a).map(|[inner, _]| self.alu(op, &[inner], ty)),
+            (Alu::Abs, &[a]) if self.made_by(Alu::Neg, a).is_some() && ty.is_float() => {
+                self.made_by(Alu::Neg, a).map(|[inner, _]| self.alu(op, &[inner], ty))
+            }
             (Alu::Add, &[a, b]) => {
                 let (kept, [negated, _]) = [(a, b), (b, a)]
                     .into_iter()

@@ -4,10 +4,16 @@ mod algebra;
 mod arrays;
 mod dead_code;
 mod exits;
+mod motion;
+mod nans;
+mod ranges;
 mod rewrite;
 mod simplify;
 mod widen;
 
+pub use motion::move_code;
+pub use nans::canonicalize_nans;
+pub use ranges::ranges;
 pub use rewrite::{Rewrite, rewrite};
 pub use widen::widen_accesses;
 
@@ -26,11 +32,8 @@ pub fn optimize(shader: Shader) -> Shader {
     for round in 1.. {
         shader = checked("simplify", simplify::run(&shader));
         shader = checked("dead code", dead_code::run(shader));
-        let fixed = arrays::with_constant_indices(&shader);
-        if round == MAX_ROUNDS || !fixed.contains(&true) {
-            break;
-        }
-        shader = checked("arrays", arrays::split(shader, &fixed));
+        let Some(reaches) = arrays::computed_reaches(&shader).filter(|_| round < MAX_ROUNDS) else { break };
+        shader = checked("arrays", arrays::split(shader, &reaches));
     }
     shader
 }

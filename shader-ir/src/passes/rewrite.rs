@@ -1,5 +1,7 @@
 //! Replaces chosen instructions with new code.
 
+use smallvec::SmallVec;
+
 use crate::{Block, Builder, Inst, Shader, Stmt, Value};
 
 /// What to do with an instruction that [`rewrite`] offers.
@@ -9,6 +11,8 @@ pub enum Rewrite {
     Remove,
     /// Uses this in place of an instruction's only result.
     Replace(Value),
+    /// Keeps the instruction, with these arguments.
+    Take(SmallVec<[Value; 4]>),
 }
 
 /// Offers each instruction to `edit`, with a builder that adds code just before it.
@@ -32,6 +36,7 @@ fn rewrite_block(
                 inst.args.iter_mut().for_each(|arg| *arg = replacements[arg.index()].unwrap_or(*arg));
                 match edit(builder, inst) {
                     Rewrite::Keep => {}
+                    Rewrite::Take(args) => inst.args = args,
                     Rewrite::Remove => continue,
                     Rewrite::Replace(value) => {
                         replacements[inst.results[0].index()] = Some(value);

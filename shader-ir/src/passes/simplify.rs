@@ -239,6 +239,7 @@ impl Simplifier<'_> {
                 Op::Load(_) | Op::Store(_) | Op::Discard | Op::System(_) | Op::Attribute { .. } => Some(0),
                 Op::Varying { .. } if inst.args.is_empty() => Some(0),
                 Op::Alu(Alu::Pow | Alu::Exp2 | Alu::Log2 | Alu::Sin | Alu::Cos | Alu::InverseSqrt) => Some(12),
+                Op::Alu(Alu::Div | Alu::Rem | Alu::Sqrt) => Some(6),
                 Op::Alu(_) => Some(1),
                 _ => None,
             },

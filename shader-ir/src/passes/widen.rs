@@ -8,9 +8,8 @@ use crate::{Alu, Block, Inst, Op, Shader, Space, Stmt, Value};
 /// Each value that is another plus a constant.
 type Sums = FxHashMap<Value, (Value, u32)>;
 
-/// Joins the loads whose result `is_wanted`. Each then gives the words at its offset and after it, as a
-/// joined store writes them.
-pub fn widen_accesses(mut shader: Shader, is_wanted: impl Fn(Value) -> bool) -> Shader {
+/// A joined load gives the words at its offset and after it, as a joined store writes them.
+pub fn widen_accesses(mut shader: Shader) -> Shader {
     let mut sums = Sums::default();
     shader.for_each_inst(|inst| {
         if let (Op::Alu(Alu::Add), &[term, other]) = (inst.op, &inst.args[..])
@@ -20,18 +19,25 @@ pub fn widen_accesses(mut shader: Shader, is_wanted: impl Fn(Value) -> bool) -> 
             sums.insert(inst.results[0], (base, offset.wrapping_add(constant as u32)));
         }
     });
-    join(&mut shader.body, &sums, &is_wanted);
+    let mut has_any = false;
+    shader.for_each_inst(|inst| {
+        has_any |= matches!(inst.op, Op::LoadMemory(_) | Op::StoreMemory(_)) && sums.contains_key(&inst.args[1]);
+    });
+    if !has_any {
+        return shader;
+    }
+    join(&mut shader.body, &sums);
     join_stores(&mut shader.body, &sums);
     super::dead_code::run(shader)
 }
 
-fn join(block: &mut Block, sums: &Sums, is_wanted: &dyn Fn(Value) -> bool) {
+fn join(block: &mut Block, sums: &Sums) {
     // For each address that would extend a load, where that load is.
     let mut open: FxHashMap<(Space, Value, Value, u32), usize> = FxHashMap::default();
     for mut stmt in std::mem::take(block) {
         match &stmt {
             Stmt::Inst(inst) => match inst.op {
-                Op::LoadMemory(space) if is_wanted(inst.results[0]) => {
+                Op::LoadMemory(space) => {
                     let (base, offset) = sums.get(&inst.args[1]).copied().unwrap_or((inst.args[1], 0));
                     let position = open.remove(&(space, inst.args[0], base, offset)).unwrap_or(block.len());
                     let next = (space, inst.args[0], base, offset.wrapping_add(4));
@@ -47,7 +53,7 @@ fn join(block: &mut Block, sums: &Sums, is_wanted: &dyn Fn(Value) -> bool) {
             },
             _ => open.clear(),
         }
-        stmt.blocks_mut().for_each(|inner| join(inner, sums, is_wanted));
+        stmt.blocks_mut().for_each(|inner| join(inner, sums));
         block.push(stmt);
     }
 }

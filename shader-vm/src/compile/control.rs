@@ -6,7 +6,7 @@ use super::{Compiler, Place};
 use crate::code::{Opcode, Operand, ScalarOp, Step};
 
 /// Whether `stmt` has a break that leaves it.
-fn escapes(stmt: &Stmt) -> bool {
+pub fn escapes(stmt: &Stmt) -> bool {
     let (mut inner, mut escapes) = (Vec::new(), false);
     Stmt::walk(std::slice::from_ref(stmt), &mut |stmt| match stmt {
         Stmt::Scope { label, .. } | Stmt::Loop { label, .. } => inner.push(*label),
@@ -16,42 +16,33 @@ fn escapes(stmt: &Stmt) -> bool {
     escapes
 }
 
-/// For a branch that does nothing but break: its condition, the value for which it does, and its label.
-fn conditional_break(stmt: &Stmt) -> Option<(Value, bool, Label)> {
-    let Stmt::If { condition, accept, reject } = stmt else { return None };
-    match (&accept[..], &reject[..]) {
-        ([Stmt::Break(label)], []) => Some((*condition, true, *label)),
-        ([], [Stmt::Break(label)]) => Some((*condition, false, *label)),
-        _ => None,
-    }
-}
-
-fn for_each_op(stmt: &Stmt, mut visit: impl FnMut(Op)) {
-    Stmt::walk(std::slice::from_ref(stmt), &mut |stmt| {
-        if let Stmt::Inst(inst) = stmt {
-            visit(inst.op);
-        }
-    });
-}
-
 impl<'a> Compiler<'a> {
     pub fn body(&mut self) {
         for stmt in &self.shader.body {
-            for_each_op(stmt, |op| {
-                if let Op::Load(var) | Op::Store(var) = op
-                    && self.vars[var.index()].is_none()
-                    && !self.analysis.starts_with_store(var)
-                {
-                    let (zero, words) = (self.constant(0), self.shader.vars()[var.index()].words());
-                    let target = self.new_var(var);
-                    self.copy(Operand::Scalar(zero), target, words);
+            if self.joins_region(stmt) {
+                continue;
+            }
+            stmt.for_each_inst(|inst| {
+                if let Op::Load(var) | Op::Store(var) = inst.op {
+                    self.clear_if_new(var);
                 }
             });
             self.statement(stmt);
         }
+        self.close_region();
     }
 
-    fn new_var(&mut self, var: Var) -> Operand {
+    /// Gives a variable its place and its initial zero, if that can be seen.
+    pub fn clear_if_new(&mut self, var: Var) {
+        if self.vars[var.index()].is_none() && !self.analysis.starts_with_store(var) {
+            let (zero, words) = (self.constant(0), self.shader.vars()[var.index()].words());
+            let target = self.new_var(var);
+            self.copy(Operand::Scalar(zero), target, words);
+        }
+    }
+
+    pub fn new_var(&mut self, var: Var) -> Operand {
+        self.var_depths[var.index()] = self.loop_depth;
         let words = self.shader.vars()[var.index()].words();
         let place = if self.analysis.is_varying_var(var) {
             Operand::Register(self.new_register(words))
@@ -132,7 +123,10 @@ impl<'a> Compiler<'a> {
         self.divergence += usize::from(is_divergent);
         let mut exits = Vec::new();
         for (position, stmt) in block.iter().enumerate() {
-            if let Some((condition, when, label)) = conditional_break(stmt) {
+            if self.joins_region(stmt) {
+                continue;
+            }
+            if let Some((condition, when, label)) = stmt.as_conditional_break() {
                 let (condition, mask) = (self.settle(condition), self.mask_of(label));
                 exits.push(self.step(Step::BreakIf { condition, when, mask, target: 0 }));
                 continue;
@@ -142,6 +136,7 @@ impl<'a> Compiler<'a> {
                 exits.push(self.step(Step::JumpIfIdle { target: 0 }));
             }
         }
+        self.close_region();
         exits.into_iter().for_each(|exit| self.land(exit));
         self.divergence -= usize::from(is_divergent);
     }
@@ -152,8 +147,8 @@ impl<'a> Compiler<'a> {
             Stmt::If { condition, .. } => Some(self.settle(*condition)),
             _ => None,
         };
-        for_each_op(stmt, |op| {
-            if let Op::Store(var) = op {
+        stmt.for_each_inst(|inst| {
+            if let Op::Store(var) = inst.op {
                 self.detach_aliases(var);
             }
         });
@@ -205,7 +200,9 @@ impl<'a> Compiler<'a> {
     fn labelled(&mut self, label: Label, body: &'a [Stmt], repeats: bool) {
         let mask = self.push_mask(Some(label));
         let start = self.step(Step::Enter { mask }) + 1;
+        self.loop_depth += usize::from(repeats);
         self.block(body, self.analysis.is_divergent(label));
+        self.loop_depth -= usize::from(repeats);
         if repeats {
             self.step(Step::Repeat { mask, target: start });
         }

@@ -49,6 +49,7 @@ fn float_form(op: Alu) -> Option<Form> {
         Alu::Floor => Form::Unary(Opcode::Floor),
         Alu::Fract => Form::Unary(Opcode::Fract),
         Alu::Saturate => Form::Unary(Opcode::Saturate),
+        Alu::Canonicalize => Form::Unary(Opcode::Canonicalize),
         Alu::Sqrt => Form::Unary(Opcode::Sqrt),
         Alu::InverseSqrt => Form::Unary(Opcode::InverseSqrt),
         _ => return None,

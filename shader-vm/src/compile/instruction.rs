@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use shader_ir::{
-    Alu, Array, Derivative, Inst, Lookup, Op, Sampling, Space, Stage, TextureArgs, TextureOp, Type, Value,
-};
+use shader_ir::{Alu, Array, Derivative, Inst, Lookup, Op, Space, Stage, TextureArgs, TextureOp, Type, Value};
 
 use super::{Compiler, Place};
 use crate::code::{Access, ArrayPlace, Function, Operand, Scalar, ScalarOp, Step};
@@ -82,8 +80,7 @@ impl<'a> Compiler<'a> {
                 self.outputs.retain(|output| output.0 != slot);
                 self.outputs.push((slot, args[0]));
             }
-            Op::Varying { sampling: Sampling::Offset | Sampling::AtSample, .. } => self.host(inst),
-            Op::System(_) | Op::Attribute { .. } | Op::Varying { .. } => self.input(inst.op, results[0]),
+            op if op.is_input() => self.input(op, results[0]),
             _ => self.host(inst),
         }
     }
@@ -131,7 +128,7 @@ impl<'a> Compiler<'a> {
         Some(table.iter().map(|bits| (bits >> (32 * word)) as u32).collect())
     }
 
-    fn array(&mut self, array: Array, word: usize) -> ArrayPlace {
+    pub fn array(&mut self, array: Array, word: usize) -> ArrayPlace {
         let (info, total) = (&self.shader.arrays()[array.index()], &mut self.code.array_registers);
         let len = info.len as usize;
         let place = *self.arrays[array.index()].get_or_insert_with(|| {
@@ -175,7 +172,9 @@ impl<'a> Compiler<'a> {
             Op::Alu(op) => {
                 vec![ScalarOp::Alu { op, from: shader.type_of(inst.args[0]), to: shader.type_of(value), args, result }]
             }
-            Op::LoadMemory(space) => vec![ScalarOp::LoadMemory { space, index, offset, result }],
+            Op::LoadMemory(space) => {
+                vec![ScalarOp::LoadMemory { space, index, offset, len: inst.results.len(), result }]
+            }
             Op::Texture(op) => vec![ScalarOp::Texture { op, args: given, result }],
             Op::MemorySize(space) => vec![ScalarOp::MemorySize { space, index, result }],
             Op::LoadElement(array) => (0..self.words(value))

@@ -1,19 +1,23 @@
-//! Turns IR into [`Code`].
+//! Turns IR into the steps of a tier.
 
 mod allocate;
 mod constants;
 mod control;
 mod expression;
 mod instruction;
+mod regions;
 mod threads;
 mod uniformity;
 
 use rustc_hash::FxHashMap;
-use shader_ir::passes::widen_accesses;
-use shader_ir::{Inst, Label, Op, Shader, Slot, Value};
+use shader_ir::passes::{move_code, widen_accesses};
+use shader_ir::{Inst, Label, Shader, Slot, Value};
+use shader_native::{Module, Refused, Target};
 
+pub use self::allocate::Ports;
+use self::regions::Regions;
 use self::uniformity::Analysis;
-use crate::code::{ArrayPlace, Code, Link, Opcode, Operand, Register, Scalar, ScalarOp, Step};
+use crate::code::{ArrayPlace, Link, Opcode, Operand, Register, Scalar, ScalarOp, Step, Tier};
 
 /// Where a value is.
 #[derive(Clone, Copy)]
@@ -32,7 +36,7 @@ enum Place<'a> {
 struct Compiler<'a> {
     shader: &'a Shader,
     analysis: Analysis<'a>,
-    code: Code,
+    code: Tier,
     places: Vec<Place<'a>>,
     /// Scalars that the prologue computes.
     is_per_draw: Vec<bool>,
@@ -51,31 +55,48 @@ struct Compiler<'a> {
     masks: Vec<Option<Label>>,
     /// The number of enclosing blocks in which some lanes may be inactive.
     divergence: usize,
+    loop_depth: usize,
+    /// For each variable that has a place, the `loop_depth` at which it got it.
+    var_depths: Vec<usize>,
+    /// Only for the second tier.
+    regions: Option<Regions<'a>>,
 }
 
-impl Code {
-    pub fn compile(shader: Shader) -> Self {
-        let code = Self::compile_widened(&shader);
-        Self { shader: Some(shader.into()), ..code }
+/// Both tiers compile this, so that they agree on what inactive lanes hold.
+fn prepare(shader: &Shader) -> Shader {
+    widen_accesses(move_code(shader.clone()))
+}
+
+impl Tier {
+    pub fn interpreted(shader: &Shader) -> Self {
+        let shader = prepare(shader);
+        let mut tier = Compiler::run(&shader, None).code;
+        tier.constants = std::array::from_fn(|bank| constants::words_read(&tier, bank));
+        allocate::allocate(&mut tier, None);
+        threads::assemble(&mut tier);
+        tier
     }
 
-    fn compile_widened(shader: &Shader) -> Self {
-        let (analysis, mut has_accesses) = (Analysis::new(shader), false);
-        shader.for_each_inst(|inst| {
-            let is_load = matches!(inst.op, Op::LoadMemory(_)) && analysis.is_varying(inst.results[0]);
-            has_accesses |= is_load || matches!(inst.op, Op::StoreMemory(_));
-        });
-        if !has_accesses {
-            return Self::compile_analysed(shader, analysis);
-        }
-        let widened = widen_accesses(shader.clone(), |value| analysis.is_varying(value));
-        Self::compile_analysed(&widened, Analysis::new(&widened))
+    /// `ports` are those of the first tier.
+    pub fn native(shader: &Shader, ports: &Ports, target: Target) -> Result<Self, Refused> {
+        let shader = prepare(shader);
+        let Compiler { code: mut tier, analysis, regions, .. } = Compiler::run(&shader, Some(ports.groups));
+        let registers = allocate::allocate(&mut tier, Some(ports));
+        threads::assemble(&mut tier);
+        let regions = regions.map(|regions| regions.placed(&registers, &tier)).unwrap_or_default();
+        let module = Module::compile(target, &shader, analysis.uniformity(), &regions, tier.groups)?;
+        (tier.scratch_vectors, tier.native) = (module.scratch_vectors(), Some(module));
+        Ok(tier)
     }
+}
 
-    fn compile_analysed<'a>(shader: &'a Shader, analysis: Analysis<'a>) -> Self {
+impl<'a> Compiler<'a> {
+    /// The second tier is given the number of vectors in a batch.
+    fn run(shader: &'a Shader, native_groups: Option<usize>) -> Self {
+        let analysis = Analysis::new(shader);
         let mut compiler = Compiler {
             shader,
-            code: Self::default(),
+            code: Tier::default(),
             places: vec![Place::Nowhere; shader.value_count()],
             is_per_draw: vec![false; shader.value_count()],
             uses_left: analysis.uses.clone(),
@@ -88,6 +109,9 @@ impl Code {
             open: (0, 0),
             masks: Vec::new(),
             divergence: 0,
+            loop_depth: 0,
+            var_depths: vec![0; shader.vars().len()],
+            regions: native_groups.map(|groups| Regions::new(shader, &analysis, groups)),
             analysis,
         };
         compiler.body();
@@ -96,14 +120,9 @@ impl Code {
             compiler.code.outputs.push((slot, register));
         }
         compiler.close_run();
-        compiler.code.constants = std::array::from_fn(|bank| constants::words_read(&compiler.code, bank));
-        allocate::allocate(&mut compiler.code);
-        threads::assemble(&mut compiler.code);
-        compiler.code
+        compiler
     }
-}
 
-impl Compiler<'_> {
     fn new_register(&mut self, words: usize) -> Register {
         self.code.registers += words;
         self.code.registers - words

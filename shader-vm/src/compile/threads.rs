@@ -2,7 +2,7 @@
 
 use lanes::{Isa, Lanes, Registers, kernel, threaded};
 
-use crate::code::{Code, Link, Opcode, Step, Threads};
+use crate::code::{Link, Opcode, Step, Threads, Tier};
 use crate::run::{pairs, routines};
 
 const SPARE: u32 = (Registers::SPARE * size_of::<Lanes>()) as u32;
@@ -45,7 +45,7 @@ fn cut(chain: &[Link]) -> Vec<Link> {
 }
 
 #[inline(always)]
-fn assemble_for<S: Isa>(code: &mut Code) {
+fn assemble_for<S: Isa>(code: &mut Tier) {
     let (chains, mut links) = (std::mem::take(&mut code.links), Vec::new());
     for step in &mut code.steps {
         let Step::Chain(range) = step else { continue };
@@ -65,7 +65,7 @@ fn assemble_for<S: Isa>(code: &mut Code) {
 
 kernel! {
     /// Registers must have their offsets by now.
-    pub fn assemble<S>(code: &mut Code) {
+    pub fn assemble<S>(code: &mut Tier) {
         assemble_for::<S>(code)
     }
 }

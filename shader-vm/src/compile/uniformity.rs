@@ -1,6 +1,7 @@
 //! Finds the values that are the same for all active lanes, and how each value and variable is used.
 
 use shader_ir::{Inst, Label, Lookup, Op, Shader, Space, Stmt, Value, Var};
+use shader_native::Uniformity;
 
 use super::expression::is_square;
 
@@ -34,6 +35,8 @@ pub struct Analysis<'a> {
     shader: &'a Shader,
     varying_values: Vec<bool>,
     varying_vars: Vec<bool>,
+    /// Variables that lanes load after sitting out a store.
+    divergent_vars: Vec<bool>,
     /// Scopes and loops that lanes leave at different times.
     divergent_labels: Vec<bool>,
     mentions: Vec<Mentions>,
@@ -46,6 +49,7 @@ pub struct Analysis<'a> {
     position: usize,
     next_block: usize,
     frames: Vec<Frame>,
+    discards: bool,
     changed: bool,
 }
 
@@ -56,6 +60,7 @@ impl<'a> Analysis<'a> {
             shader,
             varying_values: vec![false; values],
             varying_vars: vec![false; vars],
+            divergent_vars: vec![false; vars],
             divergent_labels: vec![false; shader.label_count()],
             mentions: vec![Mentions::default(); vars],
             uses: vec![0; values],
@@ -65,6 +70,7 @@ impl<'a> Analysis<'a> {
             position: 0,
             next_block: 0,
             frames: Vec::new(),
+            discards: shader.uses(|op| op == Op::Discard),
             changed: true,
         };
         analysis.survey(&shader.body, 0);
@@ -73,6 +79,11 @@ impl<'a> Analysis<'a> {
             analysis.propagate(&shader.body);
         }
         analysis
+    }
+
+    pub fn uniformity(&self) -> Uniformity<'_> {
+        let Self { varying_values, varying_vars, divergent_vars, divergent_labels, .. } = self;
+        Uniformity { varying_values, varying_vars, divergent_vars, divergent_labels }
     }
 
     pub fn is_varying(&self, value: Value) -> bool {
@@ -149,8 +160,9 @@ impl<'a> Analysis<'a> {
                     continue;
                 }
                 Stmt::Break(label) => {
+                    // Discarded lanes leave a loop by themselves, and so may miss a break that passes it.
                     let mut inside = self.frames.iter().rev().take_while(|frame| frame.label != Some(*label));
-                    if inside.any(|frame| frame.is_divergent) {
+                    if inside.any(|frame| frame.is_divergent || (frame.is_loop && self.discards)) {
                         self.changed |= !std::mem::replace(&mut self.divergent_labels[label.index()], true);
                     }
                     continue;
@@ -181,7 +193,8 @@ impl<'a> Analysis<'a> {
         let has_varying_arg = inst.args.iter().any(|&arg| self.is_varying(arg));
         let is_varying = match inst.op {
             Op::Store(var) => {
-                if has_varying_arg || self.store_diverges(var) {
+                self.divergent_vars[var.index()] |= self.store_diverges(var);
+                if has_varying_arg || self.divergent_vars[var.index()] {
                     self.changed |= !std::mem::replace(&mut self.varying_vars[var.index()], true);
                 }
                 return;

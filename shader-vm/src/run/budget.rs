@@ -22,6 +22,8 @@ pub fn set_budget(budget: Duration) {
 #[derive(Clone, Copy, Default)]
 pub struct Budget {
     turns: u32,
+    /// Native code counts its own, which are shorter.
+    pub native_turns: u32,
     first_check: Option<Instant>,
     /// The thread's processor time when the batch had first run for long.
     started: Option<Duration>,
@@ -40,7 +42,7 @@ impl Budget {
     }
 
     #[cold]
-    fn has_time(&mut self) -> bool {
+    pub fn has_time(&mut self) -> bool {
         let (waited, budget) =
             (self.first_check.get_or_insert_with(Instant::now).elapsed(), MILLISECONDS.load(Ordering::Relaxed));
         if waited < UNCOUNTED || (self.started.is_some() && waited.as_millis() <= budget.into()) {

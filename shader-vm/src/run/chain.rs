@@ -5,7 +5,7 @@ use std::ops::Range;
 use lanes::{Lanes, MAX_GROUPS, Registers, set_bits};
 
 use super::GroupMasks;
-use crate::code::{Code, Threads};
+use crate::code::{Threads, Tier};
 
 /// A bit for the first vector of each strip that has an active lane.
 #[inline(always)]
@@ -24,7 +24,7 @@ fn live_strips(active: &GroupMasks, strip: usize) -> u32 {
 }
 
 #[inline(always)]
-pub fn run(code: &Code, range: &Range<usize>, registers: &mut [Lanes], scalars: &[u32], active: &GroupMasks) {
+pub fn run(code: &Tier, range: &Range<usize>, registers: &mut [Lanes], scalars: &[u32], active: &GroupMasks) {
     let Some(Threads { links, runner, strip }) = &code.threads else { return };
     assert!(registers.len() >= Registers::FIRST + code.registers * code.groups && scalars.len() >= code.scalars.len());
     let live = live_strips(active, *strip) & ((1 << code.groups.min(MAX_GROUPS)) - 1);

@@ -1,20 +1,20 @@
 //! Loads and stores at computed positions.
 
-use lanes::{Column, I32, Isa, Lanes, Mask, Registers, Shared, kernel, set_bits};
+use lanes::{Column, I32, Isa, Lanes, Mask, Registers, Shared, each, kernel, set_bits};
 
 use super::{Batch, for_active};
-use crate::code::{ArrayPlace, Code, Operand, Register};
+use crate::code::{ArrayPlace, Operand, Register, Tier};
 
 /// Where an array's elements are among a machine's vectors.
 #[derive(Clone, Copy)]
 pub struct Elements {
-    first: Register,
-    stride: usize,
+    pub first: Register,
+    pub stride: usize,
     len: u32,
 }
 
 impl ArrayPlace {
-    pub(super) fn within(self, code: &Code) -> Elements {
+    pub(crate) fn within(self, code: &Tier) -> Elements {
         Elements {
             first: Registers::FIRST + (code.registers + self.first) * code.groups,
             stride: code.groups,
@@ -78,7 +78,9 @@ pub fn load_runs<S: Isa>(
         let ([start, own], active) = (locate(batch, group), Mask::from_bits(batch.active[group]));
         let (positions, columns) = (start + own, Registers::new(batch.registers).targets(targets));
         if results.len() > 1 && (own.less_unsigned(I32::splat(reach)) | !active).all() {
-            Column::set_all(&columns, group, I32::gather_runs(words, positions, active));
+            let runs = I32::gather_runs(words, positions, active);
+            // A neighbour's derivative can see an inactive lane, so that must not depend on the way taken.
+            Column::set_all(&columns, group, each!(word in 4 => runs[word] & active.to_int()));
             continue;
         }
         for (index, column) in columns.iter().enumerate().take(results.len()) {

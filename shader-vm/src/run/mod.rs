@@ -9,10 +9,12 @@ mod memory;
 mod objects;
 mod packing;
 pub(crate) mod pairs;
+mod region;
 pub(crate) mod routines;
 mod scalar;
 
 use lanes::{I32, Isa, LANES, Lanes, Registers, Shared, each, kernel};
+use once_cell::race::OnceBox;
 use shader_ir::Op;
 use smallvec::SmallVec;
 
@@ -21,8 +23,8 @@ pub use self::budget::{DEFAULT_BUDGET, set_budget};
 pub use self::memory::SharedMemory;
 use self::packing::{LaneState, Packing};
 
-use crate::code::{Code, Operand, Register, Step};
-use crate::{Bindings, MAX_GROUPS};
+use crate::code::{Operand, Register, Step, Tier};
+use crate::{Bindings, Code, MAX_GROUPS};
 
 /// A bit for each lane of each vector in a batch.
 pub type GroupMasks = [u16; MAX_GROUPS];
@@ -72,6 +74,22 @@ impl Host for NoHost {
 #[derive(Debug, Default)]
 pub struct Bound {
     scalars: SmallVec<[u32; 64]>,
+    is_native: bool,
+    /// The second tier's scalars, if that came while these bindings were in use.
+    promoted: OnceBox<SmallVec<[u32; 64]>>,
+}
+
+impl Tier {
+    fn run_prologue(&self, scalars: &mut SmallVec<[u32; 64]>, bindings: &Bindings<'_>) {
+        scalars.clear();
+        scalars.extend_from_slice(&self.scalars);
+        scalar::run(&self.prologue, scalars, bindings);
+    }
+
+    #[inline]
+    fn vectors(&self) -> usize {
+        Registers::FIRST + (self.registers + self.array_registers) * self.groups + MAX_GROUPS + self.scratch_vectors
+    }
 }
 
 impl Code {
@@ -84,9 +102,26 @@ impl Code {
 
     /// As [`Self::bind`], in memory that is used again.
     pub fn bind_in(&self, bound: &mut Bound, bindings: &Bindings<'_>) {
-        bound.scalars.clear();
-        bound.scalars.extend_from_slice(&self.scalars);
-        scalar::run(&self.prologue, &mut bound.scalars, bindings);
+        let second = self.promotion.tier();
+        (bound.is_native, bound.promoted) = (second.is_some(), OnceBox::new());
+        second.unwrap_or(&self.first).run_prologue(&mut bound.scalars, bindings);
+    }
+
+    /// The tier that a batch runs in, and what its prologue gave.
+    #[inline]
+    fn tier<'a>(&'a self, is_native: bool, bound: &'a Bound, bindings: &Bindings<'_>) -> (&'a Tier, &'a [u32]) {
+        match self.promotion.tier().filter(|_| is_native) {
+            None => (&self.first, &bound.scalars),
+            Some(second) if bound.is_native => (second, &bound.scalars),
+            Some(second) => {
+                let bind = || {
+                    let mut scalars = Box::default();
+                    second.run_prologue(&mut scalars, bindings);
+                    scalars
+                };
+                (second, bound.promoted.get_or_init(bind))
+            }
+        }
     }
 }
 
@@ -105,6 +140,7 @@ struct Flow {
     active: GroupMasks,
     discarded: GroupMasks,
     next: usize,
+    is_native: bool,
 }
 
 /// The registers of one batch.
@@ -163,18 +199,20 @@ fn where_true<S: Isa>(batch: &mut Batch<'_>, condition: Operand, active: GroupMa
     bytemuck::cast(fours)
 }
 
-impl Code {
-    #[inline]
-    fn vectors(&self) -> usize {
-        Registers::FIRST + (self.registers + self.array_registers) * self.groups + MAX_GROUPS
-    }
+/// The lanes of the quads in which all four are in `masks`.
+#[inline(always)]
+fn whole_quads(masks: u64) -> u64 {
+    let pairs = masks & masks >> 1;
+    // The lowest bit of each quad now says so, and the product spreads it over all four.
+    (pairs & pairs >> 2 & 0x1111_1111_1111_1111) * 15
 }
 
 impl Machine {
     /// Makes room for the registers of `code`, whose arrays may be very large, and says whether the system had it.
     #[inline]
     pub fn reserve(&mut self, code: &Code) -> bool {
-        self.registers.try_reserve_exact(code.vectors().saturating_sub(self.registers.len())).is_ok()
+        let vectors = code.first.vectors().max(code.promotion.tier().map_or(0, Tier::vectors));
+        self.registers.try_reserve_exact(vectors.saturating_sub(self.registers.len())).is_ok()
     }
 
     pub fn register_bytes(&self) -> usize {
@@ -184,7 +222,11 @@ impl Machine {
     /// The registers that `code` takes its inputs from, and leaves its outputs in.
     #[inline]
     pub fn registers(&mut self, code: &Code) -> &mut [Lanes] {
-        let len = code.vectors();
+        self.vectors(code.first.vectors())
+    }
+
+    #[inline]
+    fn vectors(&mut self, len: usize) -> &mut [Lanes] {
         if self.registers.len() < len {
             self.registers.resize(len, Lanes::ZERO);
         }
@@ -202,7 +244,7 @@ impl Machine {
         active: GroupMasks,
         host: &mut dyn Host,
     ) -> Option<GroupMasks> {
-        self.start(code, bound, active);
+        self.start(code, bound, bindings, active);
         loop {
             match self.resume(code, bound, bindings, host) {
                 Stop::Barrier => {}
@@ -213,30 +255,38 @@ impl Machine {
     }
 
     /// Makes the lanes in `active` ready for [`Self::resume`].
-    pub fn start(&mut self, code: &Code, bound: &Bound, active: GroupMasks) {
-        self.registers(code)[Registers::FIRST + code.registers * code.groups..][..code.array_registers * code.groups]
+    pub fn start(&mut self, code: &Code, bound: &Bound, bindings: &Bindings<'_>, active: GroupMasks) {
+        let is_native = code.promotion.tier().is_some();
+        let (code, scalars) = code.tier(is_native, bound, bindings);
+        self.vectors(code.vectors())[Registers::FIRST + code.registers * code.groups..]
+            [..code.array_registers * code.groups]
             .fill(Lanes::ZERO);
         self.masks.resize(self.masks.len().max(code.masks), IDLE);
         if !code.scalar_ops.is_empty() {
             self.scalars.clear();
-            self.scalars.extend_from_slice(&bound.scalars);
+            self.scalars.extend_from_slice(scalars);
         }
         self.budget = Budget::default();
         self.packing.reset();
-        self.flow = Flow { started: active, active, ..Flow::default() };
+        self.flow = Flow { started: active, active, is_native, ..Flow::default() };
     }
 
     /// Runs to the next barrier, or to the end.
     pub fn resume(&mut self, code: &Code, bound: &Bound, bindings: &Bindings<'_>, host: &mut dyn Host) -> Stop {
-        resume(self, code, bound, bindings, host)
+        let (tier, scalars) = code.tier(self.flow.is_native, bound, bindings);
+        let stop = resume(self, tier, scalars, bindings, host);
+        if stop == Stop::End && !self.flow.is_native {
+            code.promotion.count(self.flow.started.iter().filter(|&&mask| mask != 0).count(), self.budget.turns());
+        }
+        stop
     }
 
     #[inline(always)]
-    fn run_steps<S: Isa>(&mut self, code: &Code, bound: &Bound, bindings: &Bindings<'_>, host: &mut dyn Host) -> Stop {
+    fn run_steps<S: Isa>(&mut self, code: &Tier, bound: &[u32], bindings: &Bindings<'_>, host: &mut dyn Host) -> Stop {
         let Self { registers, scalars, masks, flow, budget, packing, lookups } = self;
-        let (Flow { started, mut active, mut discarded, mut next }, mut stop) = (*flow, Stop::End);
+        let (Flow { started, mut active, mut discarded, mut next, is_native }, mut stop) = (*flow, Stop::End);
         let groups = started[..code.groups].iter().rposition(|&mask| mask != 0).map_or(0, |last| last + 1);
-        let fixed = code.scalar_ops.is_empty().then_some(&bound.scalars[..]);
+        let fixed = code.scalar_ops.is_empty().then_some(bound);
         // The masks are copied so that they need no address, and stay in the CPU's registers.
         macro_rules! rearrange {
             ($method:ident($($arg:expr),*)) => {{
@@ -260,6 +310,14 @@ impl Machine {
             let batch = &mut Batch { registers, scalars: table, active: &active[..groups] };
             match *step {
                 Step::Chain(_) => {}
+                Step::Region(ref region) => {
+                    let (module, vectors) =
+                        (code.native.as_ref().expect("a tier with regions has their code"), &mut *batch.registers);
+                    let call = region::Call { module, region, bindings, vectors, scalars: table, discarded, budget };
+                    if !call.run(active, host) {
+                        return Stop::TimedOut;
+                    }
+                }
                 Step::Scalars(ref range) => scalar::run(&code.scalar_ops[range.clone()], scalars, bindings),
                 Step::Function(ref function) => function::run(function, batch),
                 Step::CoarseDifference { axis, value, result } => {
@@ -294,6 +352,8 @@ impl Machine {
                     if discarded == started && !packing.is_packed() {
                         break;
                     }
+                    // No derivative can need a quad that is wholly discarded.
+                    active = combine(active, discarded, |active, discarded| active & !whole_quads(discarded));
                 }
                 Step::If { condition, mask, target } => {
                     let accepted = where_true::<S>(batch, Operand::Register(condition), active);
@@ -335,13 +395,16 @@ impl Machine {
         if packing.is_packed() {
             rearrange!(unpack());
         }
-        *flow = Flow { started, active, discarded, next };
+        for &[source, target] in code.moves.iter().filter(|_| stop == Stop::End) {
+            registers.copy_within(source..source + groups, target);
+        }
+        *flow = Flow { started, active, discarded, next, is_native };
         stop
     }
 }
 
 kernel! {
-    fn resume<S>(machine: &mut Machine, code: &Code, bound: &Bound, bindings: &Bindings<'_>, host: &mut dyn Host) -> Stop {
+    fn resume<S>(machine: &mut Machine, code: &Tier, bound: &[u32], bindings: &Bindings<'_>, host: &mut dyn Host) -> Stop {
         machine.run_steps::<S>(code, bound, bindings, host)
     }
 }

@@ -6,14 +6,14 @@
 use lanes::{Lanes, MAX_GROUPS, Registers};
 
 use super::GroupMasks;
-use crate::code::Code;
+use crate::code::Tier;
 
 /// With more registers than this, moving a quad costs too many turns of a loop.
 const MOST_REGISTERS: usize = 128;
 
 /// All that a batch keeps for each lane.
 pub struct LaneState<'a> {
-    pub code: &'a Code,
+    pub code: &'a Tier,
     pub registers: &'a mut [Lanes],
     pub saved: &'a mut [GroupMasks],
     pub current: [&'a mut GroupMasks; 2],

@@ -40,9 +40,10 @@ pub fn run(ops: &[ScalarOp], scalars: &mut [u32], bindings: &Bindings<'_>) {
                 scalars[result] = 0u32.wrapping_sub(is_less.into());
             }
             ScalarOp::Copy { source, result } => scalars[result] = scalars[source],
-            ScalarOp::LoadMemory { space, index, offset, result } => {
-                let bytes = bindings.bytes(space, scalars[index]).get(scalars[offset] as usize..).unwrap_or_default();
-                scalars[result] = if bytes.len() < 4 { 0 } else { Shared::read(bytes) };
+            ScalarOp::LoadMemory { space, index, offset, len, result } => {
+                let (words, first) =
+                    (Shared::cast::<u32>(bindings.bytes(space, scalars[index])), scalars[offset] as usize / 4);
+                (0..len).for_each(|word| scalars[result + word] = words.get(first + word).map_or(0, Shared::get));
             }
             ScalarOp::MemorySize { space, index, result } => {
                 scalars[result] = bindings.bytes(space, scalars[index]).len() as u32

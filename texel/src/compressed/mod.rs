@@ -146,8 +146,17 @@ impl Grid {
 
     fn scatter<T: bytemuck::Pod, const N: usize>(self, blocks: impl Iterator<Item = [[T; 4]; N]>, pixels: &mut [u8]) {
         let Self { size: [width, height], block: [across, down] } = self;
-        for (index, texels) in blocks.enumerate() {
-            let (left, bottom) = self.corner(index);
+        let corners =
+            (0..).step_by(down).flat_map(|bottom| (0..width.max(1)).step_by(across).map(move |left| (left, bottom)));
+        for (texels, (left, bottom)) in blocks.zip(corners) {
+            // Copies of a known length need no call.
+            if [across, down, N] == [4, 4, 16] && left + 4 <= width && bottom + 4 <= height {
+                for (y, row) in (bottom..).zip(texels.as_chunks::<4>().0) {
+                    let row = bytemuck::bytes_of(row);
+                    pixels[(y * width + left) * size_of::<[T; 4]>()..][..row.len()].copy_from_slice(row);
+                }
+                continue;
+            }
             for (y, row) in (bottom..height).zip(texels.chunks(across).take(down)) {
                 let row: &[u8] = bytemuck::cast_slice(&row[..across.min(width - left)]);
                 pixels[(y * width + left) * size_of::<[T; 4]>()..][..row.len()].copy_from_slice(row);

@@ -22,9 +22,14 @@ fn flip_endpoints(block: &mut [u8], sign: u8) {
 
 pub fn decode(codec: Codec, block: &[u8]) -> Texels<u8> {
     let ((scheme, sign), copy) = (scheme(codec), &mut [0; 16][..block.len()]);
+    if sign == 0 {
+        return scheme.decompress_block(block);
+    }
     copy.copy_from_slice(block);
     flip_endpoints(copy, sign);
-    scheme.decompress_block(copy).map(|texel| texel.map(|channel| channel ^ sign))
+    let mut texels = scheme.decompress_block(copy);
+    texels.as_flattened_mut().iter_mut().for_each(|channel| *channel ^= sign);
+    texels
 }
 
 pub fn encode(codec: Codec, texels: Texels<u8>, block: &mut [u8]) {

@@ -14,6 +14,8 @@ use crate::process::XServer;
 
 const LEVELS: [&str; 3] = ["avx512", "avx2", "baseline"];
 const THREADS: [&str; 3] = ["2", "1", "7"];
+/// One for each count of threads.
+const NATIVE_MODES: [&str; 3] = ["off", "always", "auto"];
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -46,9 +48,10 @@ fn pictures(suite: &str, scene: &str, [driver, llvmpipe]: &[Driver; 2], options:
 fn check_scene(suite: &str, scene: &str, ferrogl: &Path, drivers: &mut [Driver; 2], options: &Options) -> Result<()> {
     // With no cap, the driver names the best level that the CPU has.
     let levels = &LEVELS[LEVELS.iter().position(|level| drivers[0].description.contains(level)).unwrap_or(0)..];
-    let mut draw = |simd: &'static str, threads: &'static str, foreign: Option<&Path>| -> Result<Vec<u64>> {
+    let mut draw = |[simd, threads, native]: [&'static str; 3], foreign: Option<&Path>| -> Result<Vec<u64>> {
         let driver = &mut drivers[0];
         driver.variables = vec![("FERROGL_SIMD", simd), ("FERROGL_THREADS", threads), ("FERROGL_SHADER_BUDGET", "0")];
+        driver.variables.push(("FERROGL_NATIVE", native));
         driver.folder = Some(foreign.map_or(ferrogl.to_owned(), |folder| folder.join("lib")));
         driver.foreign_root = foreign.map(|folder| folder.join("root"));
         if foreign.is_none() {
@@ -59,13 +62,15 @@ fn check_scene(suite: &str, scene: &str, ferrogl: &Path, drivers: &mut [Driver; 
         ensure!(!pictures.iter().all(Picture::is_blank), "nothing was drawn");
         Ok(pictures.iter().map(Picture::hash).collect())
     };
-    let expected = draw(levels[0], THREADS[0], None)?;
+    let expected = draw([levels[0], THREADS[0], NATIVE_MODES[0]], None)?;
     if let Some(folder) = &options.foreign {
-        ensure!(draw("baseline", THREADS[0], Some(&folder.canonicalize()?))? == expected, "aarch64 differs");
+        ensure!(draw(["baseline", THREADS[0], "auto"], Some(&folder.canonicalize()?))? == expected, "aarch64 differs");
         return Ok(());
     }
-    for (simd, threads) in levels.iter().flat_map(|&simd| THREADS.map(|threads| (simd, threads))).skip(1) {
-        ensure!(draw(simd, threads, None)? == expected, "{simd} with {threads} threads differs");
+    for (&simd, turn) in levels.iter().flat_map(|simd| (0..THREADS.len()).map(move |turn| (simd, turn))).skip(1) {
+        let (threads, native) = (THREADS[turn], NATIVE_MODES[turn]);
+        let found = draw([simd, threads, native], None)?;
+        ensure!(found == expected, "{simd} with {threads} threads and FERROGL_NATIVE={native} differs");
     }
     Ok(())
 }
@@ -100,7 +105,8 @@ fn start_emulator(
     drivers: &[Driver; 2],
     options: &Options,
 ) -> Result<impl FnMut() -> Result<&'static str> + use<>> {
-    let variables = [WITHOUT_DISPLAY, ("FERROGL_THREADS", "1"), ("FERROGL_SHADER_BUDGET", "0")];
+    let variables =
+        [WITHOUT_DISPLAY, ("FERROGL_THREADS", "1"), ("FERROGL_SHADER_BUDGET", "0"), ("FERROGL_NATIVE", "always")];
     let commands = [(scenes::SUITE.name, "tiny-frame")].iter().chain(scenes);
     let commands = commands.map(|(suite, scene)| hashing_command(suite, scene, drivers, options));
     let commands = commands.collect::<Result<Vec<_>>>()?;

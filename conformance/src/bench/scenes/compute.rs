@@ -5,7 +5,7 @@ use super::kit::{Mesh, Program, SIZE, Shape, Target, Texture, blend, camera, cle
 use crate::gl;
 use crate::harness::Context;
 
-fn dispatch([x, y]: [u32; 2], barriers: u32) {
+pub(super) fn dispatch([x, y]: [u32; 2], barriers: u32) {
     // SAFETY: no command takes a pointer.
     unsafe {
         gl::DispatchCompute(x, y, 1);

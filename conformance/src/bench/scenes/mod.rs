@@ -11,6 +11,7 @@ mod geometry;
 mod habits;
 mod kit;
 mod lighting;
+mod shading;
 mod stages;
 mod submission;
 
@@ -47,7 +48,7 @@ const fn scene(name: &'static str, set_up: fn(&Context) -> Frame) -> Scene {
     Scene { name, size: SIZE, needs_display: false, set_up }
 }
 
-pub const SCENES: [Scene; 19] = [
+pub const SCENES: [Scene; 26] = [
     scene("small-triangles", geometry::small_triangles),
     scene("small-draws", submission::small_draws),
     scene("instances", geometry::instances),
@@ -66,6 +67,13 @@ pub const SCENES: [Scene; 19] = [
     scene("geometry-shader", stages::geometry_shader),
     scene("compute-blur", compute::blur),
     scene("compute-bodies", compute::bodies),
+    scene("noise", shading::noise),
+    scene("path-tracer", shading::path_tracer),
+    scene("light-lists", shading::light_lists),
+    scene("local-sort", shading::local_sort),
+    scene("tree-walk", shading::tree_walk),
+    scene("skinning", shading::skinning),
+    scene("matrix-product", shading::matrix_product),
     Scene { size: [84, 84], ..scene("tiny-frame", submission::tiny_frame) },
 ];
 

@@ -78,7 +78,7 @@ fn is_whole(topology: Topology, count: u32) -> Option<bool> {
 /// The same words, by way of a vector register. A value that is stored in parts stalls the CPU when the next vertex
 /// loads it whole.
 #[inline(always)]
-fn in_one_piece(words: Words) -> Words {
+pub(super) fn in_one_piece(words: Words) -> Words {
     #[cfg(target_arch = "x86_64")]
     {
         let mut vector: std::arch::x86_64::__m128i = bytemuck::cast(words);
@@ -109,7 +109,7 @@ impl Batch {
     /// Sets a slot other than the position. Its components from `size` on have their default values.
     #[inline(always)]
     pub fn set(&mut self, current: &mut Current, slot: usize, value: Words, size: u8) {
-        let old_value = std::mem::replace(&mut current[slot], in_one_piece(value));
+        let old_value = std::mem::replace(&mut current[slot], value);
         if self.sizes[slot] < size && self.vertex_count > 0 && old_value != current[slot] {
             self.widen(slot, old_value, size);
         }

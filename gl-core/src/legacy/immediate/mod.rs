@@ -85,6 +85,7 @@ impl Context {
     /// The components of `value` from `size` on have their default values. Slot 0 makes a vertex.
     #[inline(always)]
     fn specify(&mut self, slot: u8, value: Words, size: u8) {
+        let value = batch::in_one_piece(value);
         if self.is_compiling_list() {
             self.compile_attribute(slot, value, size);
         } else {

@@ -44,6 +44,11 @@ pub fn uniform_rewrite(context: &Context) -> Frame {
     uniform_blocks(context, 256, |_| 0)
 }
 
+/// The same, at the start of a buffer that holds much else.
+pub fn uniform_slot(context: &Context) -> Frame {
+    uniform_blocks(context, RING_BYTES, |_| 0)
+}
+
 /// Four vertices of a position and a colour.
 type Quad = [[f32; 6]; 4];
 

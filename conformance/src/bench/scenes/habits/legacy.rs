@@ -55,3 +55,23 @@ pub fn bitmap_text(_: &Context) -> Frame {
         }
     })
 }
+
+/// 600 widgets, each of which saves all the state, sets a viewport and a raster position, and draws its face and a mark.
+pub fn widgets(_: &Context) -> Frame {
+    Box::new(move |frame| {
+        clear(SKY);
+        for widget in 0..600 {
+            // SAFETY: the mark has a byte for each of its rows.
+            unsafe {
+                gl::PushAttrib(gl::ALL_ATTRIB_BITS);
+                gl::Viewport(widget % 30 * 42 + (frame % 8) as i32, widget / 30 * 36, 38, 30);
+                gl::Color3f(random(widget as usize, 0), random(widget as usize, 1), 0.5);
+                gl::Rectf(-1.0, -1.0, 1.0, 1.0);
+                gl::Color3f(0.0, 0.0, 0.0);
+                gl::RasterPos2f(0.0, 0.0);
+                gl::Bitmap(8, 2, 0.0, 0.0, 0.0, 0.0, [0xff_u8; 8].as_ptr());
+                gl::PopAttrib();
+            }
+        }
+    })
+}

@@ -15,17 +15,20 @@ use super::{Scene, scene};
 use crate::gl;
 use crate::harness::Context;
 
-pub const HABITS: [Scene; 19] = [
+pub const HABITS: [Scene; 22] = [
     scene("uniform-ring", buffers::uniform_ring),
     scene("uniform-rewrite", buffers::uniform_rewrite),
+    scene("uniform-slot", buffers::uniform_slot),
     scene("append-by-map", buffers::append_by_map),
     scene("append-by-sub-data", buffers::append_by_sub_data),
     scene("vertex-rewrite", buffers::vertex_rewrite),
     scene("orphaning", buffers::orphaning),
     scene("glyph-atlas", textures::glyph_atlas),
     scene("re-upload", textures::re_upload),
+    scene("compressed-film", textures::compressed_film),
     scene("client-faces", legacy::client_faces),
     scene("bitmap-text", legacy::bitmap_text),
+    scene("widgets", legacy::widgets),
     scene("many-layers", targets::many_layers),
     scene("small-targets", targets::small_targets),
     scene("cameras", targets::cameras),

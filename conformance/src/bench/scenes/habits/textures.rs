@@ -56,3 +56,22 @@ pub fn re_upload(context: &Context) -> Frame {
         }
     })
 }
+
+/// A film whose frames are S3TC blocks: each is uploaded, and shown texel for texel.
+pub fn compressed_film(context: &Context) -> Frame {
+    const SIDE: i32 = 720;
+    let declarations = format!("{PLAIN_UNIFORMS} uniform sampler2D image;");
+    let draw = sprite_drawer(&sprite_program(context, &declarations, "texture(image, at) * tint"));
+    Texture::blank(gl::RGBA8, [SIDE; 2]);
+    let block = |index: usize| {
+        [0, 1].map(|word| (random(index, word) * u32::MAX as f32) as u32 & [0x3fff_ffff, !0][word as usize])
+    };
+    let blocks: Vec<[u32; 2]> = (0..(SIDE * SIDE / 16 + 8) as usize).map(block).collect();
+    Box::new(move |frame| {
+        let (format, blocks) = (gl::COMPRESSED_RGB_S3TC_DXT1_EXT, blocks[frame as usize % 8..].as_ptr().cast());
+        // SAFETY: the slice holds the image.
+        unsafe { gl::CompressedTexImage2D(gl::TEXTURE_2D, 0, format, SIDE, SIDE, 0, SIDE * SIDE / 2, blocks) };
+        clear(SKY);
+        draw([[0.0, 0.0, 1.0, 0.0], [1.0; 4]]);
+    })
+}

@@ -1,0 +1,27 @@
+//! Compiles regions of a shader to machine code that gives the interpreter's bits.
+//!
+//! A [`Region`] is a run of statements, whole loops and branches among them, that the interpreter hands over. Its code
+//! runs on one strip of lanes after another. A strip is one or two of the CPU's vectors, and leaves a loop by itself.
+//!
+//! 1. `lower` turns the IR into a `program` on whole vectors, with masks in place of divergent flow.
+//! 2. `tidy` removes what is unused, and `schedule` orders each straight run to hide latency.
+//! 3. `unroll` repeats the instructions for each vector of the strip.
+//! 4. `allocate` gives the vectors registers.
+//! 5. `x86` encodes that for AVX2 or AVX-512, and [`Module`] maps and runs it.
+
+#![cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "this CPU has no back end"))]
+
+mod allocate;
+mod frame;
+mod lifetimes;
+mod lower;
+mod module;
+mod program;
+mod region;
+mod schedule;
+mod tidy;
+mod unroll;
+mod x86;
+
+pub use module::{Batch, Module, Refused, Target};
+pub use region::{Buffer, Elements, Place, Region, Uniformity, supports};

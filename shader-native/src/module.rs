@@ -1,0 +1,241 @@
+//! The machine code of a shader's regions: compiling it, mapping it and calling it.
+
+use std::ops::Range;
+
+use lanes::{LANES, Lanes, Level, MAX_GROUPS, Shared};
+use memmap2::{Mmap, MmapMut};
+use shader_ir::Shader;
+use smallvec::SmallVec;
+
+use crate::allocate::{Allocation, RegisterFile, allocate};
+use crate::frame::{Arguments, BufferView, Frame, TURNS_BETWEEN_CHECKS};
+use crate::lower::{Source, lower};
+use crate::program::{Op, Program};
+use crate::schedule::schedule;
+use crate::tidy::tidy;
+use crate::unroll::unroll;
+use crate::x86::Emitter;
+use crate::{Buffer, Place, Region, Uniformity};
+
+const FRAME_VECTORS: usize = size_of::<Frame<'_>>() / size_of::<Lanes>();
+/// Offsets in the code have 32 bits.
+const MOST_VECTORS: usize = 1 << 24;
+
+/// An instruction set that there is a back end for. Only [`Target::current`] makes one, so the CPU has it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    #[non_exhaustive]
+    Avx2,
+    #[non_exhaustive]
+    Avx512,
+}
+
+impl Target {
+    /// That of the kernels' level, if it has one.
+    pub fn current() -> Option<Self> {
+        match Level::current() {
+            Level::Avx2 if cfg!(target_arch = "x86_64") => Some(Self::Avx2),
+            Level::Avx512 if cfg!(target_arch = "x86_64") => Some(Self::Avx512),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn lanes(self) -> u32 {
+        if self == Self::Avx512 { 16 } else { 8 }
+    }
+
+    pub(crate) fn vector_bytes(self) -> u32 {
+        self.lanes() * size_of::<u32>() as u32
+    }
+
+    pub(crate) fn register_file(self) -> RegisterFile {
+        RegisterFile { len: if self == Self::Avx512 { 32 } else { 16 }, broadcasts: self == Self::Avx512 }
+    }
+}
+
+/// The system gives no executable memory.
+#[derive(Debug)]
+pub struct Refused(pub std::io::Error);
+
+#[derive(Debug)]
+struct Function {
+    code: Range<usize>,
+    strip_lanes: usize,
+    buffers: Vec<Buffer>,
+    spill_vectors: usize,
+    array_vectors: usize,
+}
+
+#[derive(Debug)]
+pub struct Module {
+    memory: Mmap,
+    functions: Vec<Function>,
+    /// The vectors in one of the interpreter's registers, and all the vectors and scalars that the code can reach.
+    groups: usize,
+    vectors: usize,
+    scalars: usize,
+}
+
+/// What a region runs on.
+pub struct Batch<'a> {
+    /// The interpreter's registers, and then [`Module::scratch_vectors`] more.
+    pub vectors: &'a mut [Lanes],
+    pub scalars: &'a [u32],
+    pub active: [u16; MAX_GROUPS],
+    pub discarded: [u16; MAX_GROUPS],
+    /// Counts the turns of loops from call to call.
+    pub turns: &'a mut u32,
+    /// Asked every so many turns.
+    pub has_time: &'a mut dyn FnMut() -> bool,
+}
+
+/// The instructions of one strip, where each loop is taken to turn a few times.
+fn weighted_len(allocation: &Allocation) -> f32 {
+    const TURNS: f32 = 8.0;
+    let mut weight = 1.0;
+    let weights = allocation.body.iter().map(|inst| {
+        match inst.op {
+            Op::Loop(_) => weight *= TURNS,
+            Op::Repeat(_) => weight /= TURNS,
+            _ => {}
+        }
+        weight
+    });
+    weights.sum()
+}
+
+/// Two vectors at once keep the CPU busier, and share what is uniform, but have half the registers each. Gives the
+/// number that does better.
+fn place(program: &Program, target: Target) -> (Allocation, u32) {
+    /// How many more instructions two vectors may take for each lane, and still be quicker.
+    const TOLERANCE: f32 = 1.25;
+    /// For constants, and for the instructions that need temporaries.
+    const SPARE_REGISTERS: usize = 3;
+    let file = target.register_file();
+    let [single, double] = [1, 2].map(|copies| {
+        let registers = (file.len - SPARE_REGISTERS) / copies as usize;
+        allocate(&unroll(program, &schedule(program, copies, registers), copies, target.lanes()), file)
+    });
+    if weighted_len(&double) <= 2.0 * TOLERANCE * weighted_len(&single) { (double, 2) } else { (single, 1) }
+}
+
+/// One more than the last vector and the last scalar that a region names.
+fn reach(shader: &Shader, region: &Region<'_>, groups: usize) -> [usize; 2] {
+    let results = region.results.values().map(|&register| Place::Register(register));
+    let last_elements = region.arrays.iter().map(|(array, elements)| {
+        assert!(elements.stride.is_power_of_two(), "an index is shifted");
+        Place::Register(elements.first + (shader.arrays()[array.index()].len as usize - 1) * elements.stride)
+    });
+    let places = region.inputs.values().chain(region.vars.values()).copied().chain(results).chain(last_elements);
+    places.fold([0; 2], |[vectors, scalars], place| match place {
+        Place::Register(register) => [vectors.max(register + groups), scalars],
+        Place::Scalar(scalar) => [vectors, scalars.max(scalar + 1)],
+    })
+}
+
+impl Module {
+    /// Each of the interpreter's registers has `groups` vectors, which is an even number.
+    pub fn compile(
+        target: Target,
+        shader: &Shader,
+        uniformity: Uniformity<'_>,
+        regions: &[Region<'_>],
+        groups: usize,
+    ) -> Result<Self, Refused> {
+        assert!(groups.is_multiple_of(2) && groups <= MAX_GROUPS, "a register is whole strips");
+        let ranges = shader_ir::passes::ranges(shader);
+        let (source, mut emitter) = (Source::new(shader, uniformity, &ranges), Emitter::new(target));
+        let (mut functions, mut vectors, mut scalars) = (Vec::<Function>::new(), 0, 0);
+        for region in regions {
+            let (mut program, buffers) = lower(source, region);
+            tidy(&mut program);
+            let (allocation, copies) = place(&program, target);
+            let strip_lanes = copies * target.lanes();
+            let start = emitter.region(&allocation, strip_lanes);
+            functions.last_mut().into_iter().for_each(|last| last.code.end = start);
+            functions.push(Function {
+                code: start..start,
+                strip_lanes: strip_lanes as usize,
+                buffers,
+                spill_vectors: (allocation.spills as usize * target.lanes() as usize).div_ceil(LANES),
+                array_vectors: (program.own_elements as usize * strip_lanes as usize).div_ceil(LANES),
+            });
+            let reach = reach(shader, region, groups);
+            (vectors, scalars) = (vectors.max(reach[0]), scalars.max(reach[1]));
+        }
+        let (bytes, end) = emitter.finish();
+        functions.last_mut().into_iter().for_each(|last| last.code.end = end);
+        // The memory is never writable and executable at once.
+        let mut writable = MmapMut::map_anon(bytes.len()).map_err(Refused)?;
+        writable.copy_from_slice(&bytes);
+        let module = Self { memory: writable.make_exec().map_err(Refused)?, functions, groups, vectors, scalars };
+        assert!(vectors.max(scalars).max(module.scratch_vectors()) <= MOST_VECTORS, "the shader is too large");
+        Ok(module)
+    }
+
+    /// What the regions need beside the interpreter's registers.
+    pub fn scratch_vectors(&self) -> usize {
+        let own = self.functions.iter().map(|function| function.spill_vectors + function.array_vectors);
+        FRAME_VECTORS + own.max().unwrap_or(0)
+    }
+
+    /// Where each region's code is in the process.
+    pub fn addresses(&self) -> impl Iterator<Item = Range<usize>> {
+        let first = self.memory.as_ptr().addr();
+        self.functions.iter().map(move |Function { code, .. }| first + code.start..first + code.end)
+    }
+
+    /// Runs a region on every strip that has an active lane, with the words that `find` gives for its buffers. Says
+    /// whether it ended in time.
+    #[inline]
+    pub fn run<'a>(&'a self, region: usize, batch: Batch<'_>, find: impl Fn(&'a Buffer) -> &'a [Shared<u32>]) -> bool {
+        let function = &self.functions[region];
+        let groups = batch.active[..self.groups].iter().enumerate().filter(|(_, mask)| **mask != 0);
+        // A vector of the interpreter's is always run whole, so that later steps never find half of one stale.
+        let strips = groups.fold(0, |strips, (group, _)| match function.strip_lanes {
+            8 => strips | 3 << (2 * group),
+            16 => strips | 1 << group,
+            _ => strips | 1 << (group / 2),
+        });
+        if strips == 0 {
+            return true;
+        }
+        let buffers: SmallVec<[BufferView; 8]> = function.buffers.iter().map(find).map(BufferView::of).collect();
+        let scratch = FRAME_VECTORS + function.spill_vectors + function.array_vectors;
+        assert!(batch.vectors.len() >= self.vectors + scratch && batch.scalars.len() >= self.scalars);
+        let registers = batch.vectors.as_mut_ptr();
+        // SAFETY: the frame, the spills and the arrays are the last vectors, of which there are enough. The code reaches
+        // only those, the registers and scalars that were just checked, and the buffers within their lengths.
+        unsafe {
+            let frame = registers.add(batch.vectors.len() - scratch);
+            let arguments = Arguments {
+                registers,
+                scalars: batch.scalars.as_ptr(),
+                buffers: buffers.as_ptr(),
+                arrays: frame.add(FRAME_VECTORS + function.spill_vectors),
+                masks: [batch.active, batch.discarded],
+                strips,
+                turns_left: TURNS_BETWEEN_CHECKS - *batch.turns % TURNS_BETWEEN_CHECKS,
+                has_time: batch.has_time,
+            };
+            let frame = frame.cast::<Frame<'_>>();
+            (&raw mut (*frame).arguments).write(arguments);
+            let is_in_time = call(self.memory[function.code.start..].as_ptr(), frame);
+            *batch.turns = TURNS_BETWEEN_CHECKS - (*frame).arguments.turns_left;
+            is_in_time
+        }
+    }
+}
+
+/// # Safety
+/// `code` is a region's function, and `frame` has what that needs.
+#[inline(always)]
+unsafe fn call(code: *const u8, frame: *mut Frame<'_>) -> bool {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: the caller's promise.
+    unsafe {
+        std::mem::transmute::<*const u8, unsafe extern "sysv64" fn(*mut Frame<'_>) -> u32>(code)(frame) != 0
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    unreachable!("this CPU has no target, yet there is code at {code:?} for {frame:?}")
+}

@@ -1,0 +1,227 @@
+//! Instructions on whole vectors, in a flat list with jumps. A truth is a word of all ones or of zeros.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+/// A virtual register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Vector(pub u32);
+
+impl Vector {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Label(pub u32);
+
+/// Where a vector is in memory. Offsets are in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Address {
+    Constant(u32),
+    /// One word for all lanes.
+    Scalar(u32),
+    /// From the strip's part of the interpreter's first register.
+    Register(u32),
+    /// The number of a slot in the frame.
+    Spill(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Binary {
+    FloatAdd,
+    FloatSub,
+    FloatMul,
+    FloatDiv,
+    /// `if a < b { a } else { b }`
+    FloatMin,
+    FloatMax,
+    FloatEqual,
+    FloatNotEqual,
+    FloatLess,
+    FloatLessEqual,
+    Add,
+    Sub,
+    Mul,
+    Min,
+    Max,
+    UnsignedMin,
+    UnsignedMax,
+    Equal,
+    Greater,
+    And,
+    /// `!a & b`
+    AndNot,
+    Or,
+    Xor,
+    /// The count is below 32.
+    Shift(Shift),
+}
+
+impl Binary {
+    pub fn is_commutative(self) -> bool {
+        use Binary::*;
+        matches!(self, FloatAdd | FloatMul | FloatEqual | FloatNotEqual | Add | Mul | Equal | And | Or | Xor)
+            || matches!(self, Min | Max | UnsignedMin | UnsignedMax)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Shift {
+    Left,
+    Right,
+    UnsignedRight,
+}
+
+/// In the order of x86's encoding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Rounding {
+    NearestEven,
+    Down,
+    Up,
+    TowardZero,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Unary {
+    Sqrt,
+    Round(Rounding),
+    ToFloat,
+    /// Out of range, these two give the most negative integer.
+    TruncToInt,
+    RoundToInt,
+    Abs,
+    /// As `lanes::Isa::shuffle_quads`.
+    ShuffleQuads(u8),
+}
+
+/// Where an array's first element is, for the strip's first vector.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ArrayAddress {
+    /// It is in the frame, and not among the interpreter's registers. Until the program is unrolled, its offset and
+    /// its stride then count elements.
+    pub is_own: bool,
+    pub offset: u32,
+    pub stride_shift: u8,
+}
+
+/// How the lanes of a vector choose their elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Indexing {
+    /// All take this one, and the instruction has no index.
+    Fixed(u32),
+    Same,
+    Each,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    Copy,
+    Unary(Unary),
+    Binary(Binary),
+    ShiftBy(Shift, u8),
+    /// `(condition, yes, no)`
+    Select,
+    /// The high half of an unsigned product.
+    MulHigh,
+    /// The active lanes, or the discarded ones, from this byte of the batch's masks on.
+    LoadMask(u32),
+    Store(Address),
+    /// `(position)` or `(position, mask)` to the words from there on in a buffer, which are zero past its end. A position
+    /// is at most 2³⁰. Lanes outside the mask get any value, here and below.
+    LoadWords(u32),
+    /// `()`, `(index)` or `(index, mask)`. An index is always in range.
+    LoadElement(ArrayAddress, Indexing),
+    /// `(value, mask)` or `(value, mask, index)`
+    StoreElement(ArrayAddress, Indexing),
+    /// Clears this many elements of the frame's arrays, or once unrolled this many vectors.
+    ClearArrays(u32),
+
+    Label(Label),
+    /// All jumps go forward.
+    Jump(Label),
+    /// It has a mask for each vector of the strip, or one for all.
+    JumpIfNone(Label),
+    JumpIfAny(Label),
+    Loop(Label),
+    /// Goes back to the start of the loop, unless the shader has run out of time.
+    Repeat(Label),
+}
+
+impl Op {
+    pub fn is_control(self) -> bool {
+        use Op::*;
+        matches!(self, Label(_) | Jump(_) | JumpIfNone(_) | JumpIfAny(_) | Loop(_) | Repeat(_))
+    }
+
+    /// The registers that it needs beside its operands. Such an instruction's results share none with its arguments.
+    pub fn temporaries(self) -> usize {
+        match self {
+            Self::MulHigh | Self::LoadWords(_) => 2,
+            Self::LoadElement(_, Indexing::Each) | Self::StoreElement(_, Indexing::Each) => 2,
+            Self::StoreElement(..) | Self::ClearArrays(_) => 1,
+            _ => 0,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Inst {
+    pub op: Op,
+    pub args: SmallVec<[Vector; 4]>,
+    pub results: SmallVec<[Vector; 4]>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct VectorInfo {
+    /// Where it is when it is in no register. One that has this needs no instruction to set it.
+    pub home: Option<Address>,
+    /// All its lanes are equal, so the vectors of a strip share it.
+    pub is_uniform: bool,
+    /// More than one instruction may set it.
+    pub is_mutable: bool,
+}
+
+#[derive(Clone, Default)]
+pub struct Program {
+    pub insts: Vec<Inst>,
+    pub vectors: Vec<VectorInfo>,
+    pub labels: u32,
+    /// The elements of all the arrays in the frame.
+    pub own_elements: u32,
+    given: FxHashMap<Address, Vector>,
+}
+
+impl Program {
+    pub fn add_vector(&mut self, info: VectorInfo) -> Vector {
+        self.vectors.push(info);
+        Vector(self.vectors.len() as u32 - 1)
+    }
+
+    /// The vector that is at `home` from the start, and never changes.
+    pub fn at(&mut self, home: Address) -> Vector {
+        *self.given.entry(home).or_insert_with(|| {
+            let is_uniform = !matches!(home, Address::Register(_));
+            self.vectors.push(VectorInfo { home: Some(home), is_uniform, is_mutable: false });
+            Vector(self.vectors.len() as u32 - 1)
+        })
+    }
+
+    pub fn as_constant(&self, vector: Vector) -> Option<u32> {
+        if let Some(Address::Constant(bits)) = self.info(vector).home { Some(bits) } else { None }
+    }
+
+    pub fn info(&self, vector: Vector) -> VectorInfo {
+        self.vectors[vector.index()]
+    }
+
+    pub fn label(&mut self) -> Label {
+        self.labels += 1;
+        Label(self.labels - 1)
+    }
+
+    pub fn push(&mut self, op: Op, args: &[Vector], results: &[Vector]) {
+        self.insts.push(Inst { op, args: SmallVec::from_slice(args), results: SmallVec::from_slice(results) });
+    }
+}
