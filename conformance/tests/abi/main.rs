@@ -25,6 +25,7 @@ mod indexed_draws;
 mod loading;
 mod memory;
 mod multiview;
+mod native_code;
 mod osmesa;
 mod pixels;
 mod program_objects;

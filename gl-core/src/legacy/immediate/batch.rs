@@ -5,6 +5,7 @@ use shader_ir::attribute;
 use smallvec::SmallVec;
 use texel::{Format, Kind, Memory, OutOfMemory};
 
+use super::store::Store;
 use super::{Current, SLOTS, Words, material_location, needed_size};
 use crate::draw::Stream;
 
@@ -25,7 +26,7 @@ pub(crate) struct Batch {
     sizes: [u8; SLOTS],
     /// The slots after the position, in the order that a vertex holds them.
     stored: Vec<u8>,
-    words: Vec<Words>,
+    words: Store,
     vertex_count: u32,
     /// The primitive that is being specified, and its first vertex.
     open: Option<(Topology, u32)>,
@@ -109,8 +110,17 @@ impl Batch {
     /// Sets a slot other than the position. Its components from `size` on have their default values.
     #[inline(always)]
     pub fn set(&mut self, current: &mut Current, slot: usize, value: Words, size: u8) {
-        let old_value = std::mem::replace(&mut current[slot], value);
-        if self.sizes[slot] < size && self.vertex_count > 0 && old_value != current[slot] {
+        if self.sizes[slot] < size && self.vertex_count > 0 {
+            return self.set_unstored(&mut current[slot], slot, value, size);
+        }
+        current[slot] = value;
+    }
+
+    /// For a value that the vertices so far may have no room for.
+    #[inline(never)]
+    fn set_unstored(&mut self, current: &mut Words, slot: usize, value: Words, size: u8) {
+        let old_value = std::mem::replace(current, value);
+        if old_value != value {
             self.widen(slot, old_value, size);
         }
     }
@@ -122,10 +132,11 @@ impl Batch {
             if !self.make_room(self.vertex_count as usize) {
                 return;
             }
-            self.words.resize(self.vertex_count as usize * (stride + 1), old_value);
+            self.words.len += self.vertex_count as usize;
+            let words = self.words.all();
             for vertex in (0..self.vertex_count as usize).rev() {
-                self.words.copy_within(vertex * stride..(vertex + 1) * stride, vertex * (stride + 1));
-                self.words[vertex * (stride + 1) + stride] = old_value;
+                words.copy_within(vertex * stride..(vertex + 1) * stride, vertex * (stride + 1));
+                words[vertex * (stride + 1) + stride] = old_value;
             }
             self.stored.push(slot as u8);
         }
@@ -134,24 +145,19 @@ impl Batch {
 
     #[cold]
     fn make_room(&mut self, words: usize) -> bool {
-        self.is_cut_short = self.is_cut_short || self.words.try_reserve(words).is_err();
+        self.is_cut_short = self.is_cut_short || self.words.reserve(words).is_err();
         !self.is_cut_short
     }
 
     #[inline(always)]
     pub fn add_vertex(&mut self, current: &Current, position: Words, size: u8) {
-        let len = self.words.len();
-        let Some([first, rest @ ..]) = self.words.spare_capacity_mut().first_chunk_mut::<SLOTS>() else {
+        let (start, end) = (self.words.len, self.words.len + 1 + self.stored.len());
+        let Some([first, rest @ ..]) = self.words.all().get_mut(start..end) else {
             return self.grow_and_add_vertex(current, position, size);
         };
-        first.write(position);
-        let mut written = 1;
-        for (target, &slot) in rest.iter_mut().zip(&self.stored) {
-            target.write(current[usize::from(slot)]);
-            written += 1;
-        }
-        // SAFETY: so many more elements have just been written.
-        unsafe { self.words.set_len(len + written) };
+        *first = position;
+        rest.iter_mut().zip(&self.stored).for_each(|(target, &slot)| *target = current[usize::from(slot)]);
+        self.words.len = end;
         self.sizes[0] = self.sizes[0].max(size);
         self.vertex_count += 1;
     }
@@ -206,22 +212,25 @@ impl Batch {
     pub fn seal(&mut self, stream: Option<&mut Stream>) -> Result<Geometry, OutOfMemory> {
         let geometry = if std::mem::take(&mut self.is_cut_short) { Err(OutOfMemory) } else { self.geometry(stream) };
         if geometry.is_err() {
-            self.words = Vec::new();
+            self.words = Store::default();
         }
         (self.sizes, self.vertex_count) = ([0; SLOTS], 0);
         self.stored.clear();
-        self.words.clear();
+        self.words.len = 0;
         self.runs.clear();
         self.indices.clear();
         geometry
     }
 
-    fn geometry(&self, mut stream: Option<&mut Stream>) -> Result<Geometry, OutOfMemory> {
+    fn geometry(&mut self, mut stream: Option<&mut Stream>) -> Result<Geometry, OutOfMemory> {
+        // A display list is kept for long, and so gets storage of just its size.
+        let (own, len) = (stream.as_ref().and_then(|_| self.words.take_if_large()), self.words.len);
         let mut store = |bytes: &[u8]| match &mut stream {
             Some(stream) => stream.push(bytes),
             None => Ok((Memory::from_bytes(bytes)?, 0)),
         };
-        let (buffer, start) = store(bytemuck::cast_slice(&self.words))?;
+        let (buffer, start) =
+            own.map_or_else(|| store(bytemuck::cast_slice(&self.words.all()[..len])), |own| Ok((own, 0)))?;
         let indices = (!self.indices.is_empty()).then(|| store(bytemuck::cast_slice(&self.indices))).transpose()?;
         let mut geometry =
             Geometry { arrays: SmallVec::new(), draws: SmallVec::new(), variation: Variation::default() };

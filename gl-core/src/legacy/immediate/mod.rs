@@ -5,6 +5,7 @@
 
 mod batch;
 mod commands;
+mod store;
 
 use rasterizer::Topology;
 use shader_ir::{MaterialProperty as Property, attribute};
