@@ -157,7 +157,9 @@ cases! { |o, n|
     "glNewList" => (NewList(o.list, COMPILE), Rectf(0.0, 0.0, 0.02, 0.02), EndList()),
     "glBeginQuery" => (BeginQuery(SAMPLES_PASSED, o.query), DrawArrays(POINTS, 0, 1), EndQuery(SAMPLES_PASSED)),
     "glGetQueryObjectuiv" => {
-        (BeginQuery(SAMPLES_PASSED, o.query), DrawArrays(POINTS, 0, 1), EndQuery(SAMPLES_PASSED));
+        BeginQuery(SAMPLES_PASSED, o.query);
+        DrawArrays(POINTS, 0, 1);
+        EndQuery(SAMPLES_PASSED);
         GetQueryObjectuiv(o.query, QUERY_RESULT, o.target.cast());
     },
     "glFenceSync" => DeleteSync(FenceSync(SYNC_GPU_COMMANDS_COMPLETE, 0)),
