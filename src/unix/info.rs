@@ -16,7 +16,7 @@ const LIBRARIES: [(&str, &str); 4] = [
     ("libGLESv2.so.2", "glClear"),
     ("libOSMesa.so.8", "OSMesaMakeCurrent"),
 ];
-const VARIABLES: [&str; 12] = [
+const VARIABLES: [&str; 13] = [
     "LD_PRELOAD",
     "LD_LIBRARY_PATH",
     "__GLX_VENDOR_LIBRARY_NAME",
@@ -25,6 +25,7 @@ const VARIABLES: [&str; 12] = [
     "FERROGL_THREADS",
     "LP_NUM_THREADS",
     "FERROGL_SIMD",
+    "FERROGL_NATIVE",
     "FERROGL_MAX_SAMPLES",
     "FERROGL_RENDERER",
     "FERROGL_DEBUG",

@@ -17,6 +17,7 @@ const VARIABLES: &str = "\
 Environment:
   FERROGL_THREADS=N                  The number of threads that draw
   FERROGL_SIMD=avx512|avx2|baseline  The most capable instruction set to use
+  FERROGL_NATIVE=off|auto|always     When shaders are compiled to native code
   FERROGL_MAX_SAMPLES=N              A cap on multisampling
   FERROGL_RENDERER=TEXT              The value of GL_RENDERER
   FERROGL_DEBUG=errors[,shaders,ir]  Log GL errors, the shaders' sources and logs, and their IR
