@@ -39,10 +39,14 @@ impl Pool {
         // SAFETY: the layout is not empty, and is the one that the block is freed with.
         unsafe { System.dealloc(std::ptr::NonNull::new(std::hint::black_box(System.alloc(layout)))?.as_ptr(), layout) };
         let builder = rayon::ThreadPoolBuilder::new().thread_name(move |index| format!("{name}-{index}"));
-        let threads = crate::process::without_signals(|| builder.num_threads(threads).build().ok())?;
-        // The threads take that memory before the caller can.
-        threads.broadcast(|_| ());
-        Some(Self { threads: Arc::new(threads) })
+        let pool = crate::process::without_signals(|| builder.num_threads(threads).build().ok())?;
+        // The threads take that memory before the caller can. The caller may be a worker that holds the queue's lock,
+        // and in one of rayon's own waits it would run other jobs.
+        let started = Arc::new(std::sync::Barrier::new(pool.current_num_threads() + 1));
+        let shared = Arc::clone(&started);
+        pool.spawn_broadcast(move |_| _ = shared.wait());
+        started.wait();
+        Some(Self { threads: Arc::new(pool) })
     }
 
     /// `work` is given its thread's number in the pool.
