@@ -4,6 +4,8 @@
 mod comparison;
 #[path = "../../shader-vm/tests/tiers/generator.rs"]
 mod generator;
+#[path = "../../shader-vm/tests/tiers/textures.rs"]
+mod textures;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     assert!(lanes::Level::Avx512.select() != lanes::Level::Baseline, "this level has no native code");

@@ -1,99 +1,106 @@
-//! What the functions in [`math`](crate::math) are written in.
+//! The operations that code can be written in if it is to be both run and compiled.
 //!
-//! A vector computes them, and a compiler's symbol records them as instructions. So both give the same bits.
+//! An [`Isa`] computes them, and a compiler records them as instructions. So both give the same bits. Code does not call
+//! them itself, but through the methods of [`I32`], [`F32`] and [`Mask`](crate::Mask), which say what each one means.
 
-use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Shl, Shr, Sub};
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, i16x32, i32x16, mask32x16, u32x16};
 
-use crate::{F32, I32, Isa};
+use crate::{ByteCurve, F32, I32, Isa};
 
-/// The methods mean what those of [`F32`] do.
-pub trait Float:
-    Copy
-    + Default
-    + From<f32>
-    + Add<Output = Self>
-    + Add<f32, Output = Self>
-    + Sub<Output = Self>
-    + Sub<f32, Output = Self>
-    + Mul<Output = Self>
-    + Mul<f32, Output = Self>
-    + Div<Output = Self>
-{
-    type Int: Integer<Float = Self>;
+/// x86 has the comparison that `min` and `max` are defined by as one instruction.
+const NATIVE_MIN_MAX: bool = cfg!(any(target_arch = "x86", target_arch = "x86_64"));
 
-    fn abs(self) -> Self;
-    fn floor(self) -> Self;
-    fn clamp(self, low: f32, high: f32) -> Self;
-    fn bits(self) -> Self::Int;
-    fn round_to_int(self) -> Self::Int;
-    fn trunc_to_int(self) -> Self::Int;
-    /// `if self < limit { yes } else { no }`
-    fn if_less(self, limit: f32, yes: Self, no: Self) -> Self;
+#[inline(always)]
+fn unsigned<S: Isa>(value: i32x16<S>) -> u32x16<S> {
+    value.bitcast()
 }
 
-/// The methods mean what those of [`I32`] do.
-pub trait Integer:
-    Copy
-    + Default
-    + From<i32>
-    + Add<Output = Self>
-    + Add<i32, Output = Self>
-    + Sub<Output = Self>
-    + Sub<i32, Output = Self>
-    + BitAnd<i32, Output = Self>
-    + BitOr<Output = Self>
-    + BitOr<i32, Output = Self>
-    + BitXor<Output = Self>
-    + Shl<u32, Output = Self>
-    + Shr<u32, Output = Self>
-{
-    type Float: Float<Int = Self>;
+macro_rules! operations {
+    (|$isa:ident| $(fn $name:ident $(<const $constant:ident>)? ($($arg:ident: $ty:ty),*) -> $result:ty = $body:expr;)*) => {
+        pub trait Arithmetic: Copy {
+            type Int: Copy;
+            type Float: Copy;
+            type Truth: Copy;
 
-    fn as_float(self) -> Self::Float;
-    fn to_float(self) -> Self::Float;
-    fn min(self, limit: i32) -> Self;
-    /// `if self < limit { yes } else { no }`
-    fn if_less(self, limit: i32, yes: Self, no: Self) -> Self;
-}
-
-macro_rules! forward {
-    ($vector:ident: $($name:ident($($arg:ident: $ty:ty),*) -> $result:ty;)*) => {$(
-        #[inline(always)]
-        fn $name(self, $($arg: $ty),*) -> $result {
-            $vector::$name(self, $($arg),*)
+            $(fn $name $(<const $constant: i32>)? ($($arg: $ty),*) -> $result;)*
         }
-    )*};
+
+        impl<$isa: Isa> Arithmetic for $isa {
+            type Int = i32x16<$isa>;
+            type Float = f32x16<$isa>;
+            type Truth = mask32x16<$isa>;
+
+            $(
+                #[inline(always)]
+                fn $name $(<const $constant: i32>)? ($($arg: $ty),*) -> $result {
+                    $body
+                }
+            )*
+        }
+    };
 }
 
-impl<S: Isa> Float for F32<S> {
-    type Int = I32<S>;
+operations! { |S|
+    fn int_splat(value: i32) -> Self::Int = i32x16::splat(S::proof(), value);
+    fn int_add(a: Self::Int, b: Self::Int) -> Self::Int = a + b;
+    fn int_sub(a: Self::Int, b: Self::Int) -> Self::Int = a - b;
+    fn int_mul(a: Self::Int, b: Self::Int) -> Self::Int = a * b;
+    fn int_and(a: Self::Int, b: Self::Int) -> Self::Int = a & b;
+    fn int_or(a: Self::Int, b: Self::Int) -> Self::Int = a | b;
+    fn int_xor(a: Self::Int, b: Self::Int) -> Self::Int = a ^ b;
+    fn int_shift_left(a: Self::Int, count: u32) -> Self::Int = a << count;
+    fn int_shift_right(a: Self::Int, count: u32) -> Self::Int = a >> count;
+    fn int_shift_right_unsigned(a: Self::Int, count: u32) -> Self::Int = (unsigned(a) >> count).bitcast();
+    fn int_shift_left_by(a: Self::Int, counts: Self::Int) -> Self::Int = a << counts;
+    fn int_min(a: Self::Int, b: Self::Int) -> Self::Int = a.min(b);
+    fn int_max(a: Self::Int, b: Self::Int) -> Self::Int = a.max(b);
+    fn int_min_unsigned(a: Self::Int, b: Self::Int) -> Self::Int = unsigned(a).min(unsigned(b)).bitcast();
+    fn int_equal(a: Self::Int, b: Self::Int) -> Self::Truth = a.simd_eq(b);
+    fn int_less(a: Self::Int, b: Self::Int) -> Self::Truth = a.simd_lt(b);
+    fn int_less_equal(a: Self::Int, b: Self::Int) -> Self::Truth = a.simd_le(b);
+    fn int_to_float(a: Self::Int) -> Self::Float = f32x16::float_from(a);
+    fn int_as_float(a: Self::Int) -> Self::Float = a.bitcast();
+    fn int_shuffle_quads<const ORDER>(a: Self::Int) -> Self::Int = S::shuffle_quads::<ORDER>(I32(a)).0;
 
-    forward! { F32:
-        abs() -> Self;
-        floor() -> Self;
-        clamp(low: f32, high: f32) -> Self;
-        bits() -> I32<S>;
-        round_to_int() -> I32<S>;
-        trunc_to_int() -> I32<S>;
-    }
+    fn halves_dot(a: Self::Int, b: Self::Int) -> Self::Int =
+        S::proof().pairwise_dot_product_i16x32(a.bitcast::<i16x32<S>>(), b.bitcast());
+    fn halves_multiply_high(a: Self::Int, b: Self::Int) -> Self::Int = S::multiply_high_halves(I32(a), I32(b)).0;
+    fn halves_look_up(curve: &'static ByteCurve, words: Self::Int) -> [I32<Self>; 2] = S::look_up_bytes(curve, I32(words));
+    fn byte_look_up(curve: &'static ByteCurve, bytes: Self::Int) -> Self::Int = S::look_up_byte(curve, I32(bytes)).0;
+    fn half_to_float(bits: Self::Int) -> Self::Float = S::unpack_half(I32(bits)).0;
 
-    #[inline(always)]
-    fn if_less(self, limit: f32, yes: Self, no: Self) -> Self {
-        self.less(limit).select_float(yes, no)
-    }
-}
+    fn float_splat(value: f32) -> Self::Float = f32x16::splat(S::proof(), value);
+    fn float_add(a: Self::Float, b: Self::Float) -> Self::Float = a + b;
+    fn float_sub(a: Self::Float, b: Self::Float) -> Self::Float = a - b;
+    fn float_mul(a: Self::Float, b: Self::Float) -> Self::Float = a * b;
+    fn float_div(a: Self::Float, b: Self::Float) -> Self::Float = a / b;
+    fn float_neg(a: Self::Float) -> Self::Float = -a;
+    fn float_abs(a: Self::Float) -> Self::Float = a.abs();
+    fn float_sqrt(a: Self::Float) -> Self::Float = a.sqrt();
+    fn float_floor(a: Self::Float) -> Self::Float = a.floor();
+    fn float_ceil(a: Self::Float) -> Self::Float = a.ceil();
+    fn float_trunc(a: Self::Float) -> Self::Float = a.trunc();
+    fn float_round_even(a: Self::Float) -> Self::Float = a.round_ties_even();
+    fn float_min(a: Self::Float, b: Self::Float) -> Self::Float =
+        if NATIVE_MIN_MAX { a.min(b) } else { a.simd_lt(b).select(a, b) };
+    fn float_max(a: Self::Float, b: Self::Float) -> Self::Float =
+        if NATIVE_MIN_MAX { a.max(b) } else { a.simd_gt(b).select(a, b) };
+    fn float_equal(a: Self::Float, b: Self::Float) -> Self::Truth = a.simd_eq(b);
+    fn float_less(a: Self::Float, b: Self::Float) -> Self::Truth = a.simd_lt(b);
+    fn float_less_equal(a: Self::Float, b: Self::Float) -> Self::Truth = a.simd_le(b);
+    fn float_round_to_int(a: Self::Float) -> Self::Int = S::round_to_int(F32(a)).0;
+    fn float_trunc_to_int(a: Self::Float) -> Self::Int = i32x16::truncate_from(a);
+    fn float_saturate_to_int(a: Self::Float) -> Self::Int = i32x16::truncate_from_precise(a);
+    fn float_saturate_to_unsigned(a: Self::Float) -> Self::Int = u32x16::<S>::truncate_from_precise(a).bitcast();
+    fn float_to_half(a: Self::Float) -> Self::Int = S::pack_half(F32(a)).0;
+    fn float_bits(a: Self::Float) -> Self::Int = a.bitcast();
 
-impl<S: Isa> Integer for I32<S> {
-    type Float = F32<S>;
-
-    forward! { I32:
-        as_float() -> F32<S>;
-        to_float() -> F32<S>;
-        min(limit: i32) -> Self;
-    }
-
-    #[inline(always)]
-    fn if_less(self, limit: i32, yes: Self, no: Self) -> Self {
-        self.less(limit).select(yes, no)
-    }
+    fn truth_splat(value: bool) -> Self::Truth = mask32x16::splat(S::proof(), value);
+    fn truth_and(a: Self::Truth, b: Self::Truth) -> Self::Truth = a & b;
+    fn truth_or(a: Self::Truth, b: Self::Truth) -> Self::Truth = a | b;
+    fn truth_xor(a: Self::Truth, b: Self::Truth) -> Self::Truth = a ^ b;
+    fn truth_not(a: Self::Truth) -> Self::Truth = !a;
+    fn truth_select(a: Self::Truth, yes: Self::Float, no: Self::Float) -> Self::Float = a.select(yes, no);
+    fn truth_to_int(a: Self::Truth) -> Self::Int = a.to_vector();
 }

@@ -8,8 +8,8 @@ pub struct ByteCurve {
     /// Each value and one more, so that each can be loaded as a word.
     pub(crate) values: [u16; 257],
     /// The low and the high bytes of the starts, those of the slopes, and the bends.
-    pub(crate) terms: [[u8; 16]; 5],
-    pub(crate) least_slope: u16,
+    pub terms: [[u8; 16]; 5],
+    pub least_slope: u16,
 }
 
 impl ByteCurve {

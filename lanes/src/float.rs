@@ -1,20 +1,17 @@
 //! Sixteen 32-bit floats.
 
-use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, i32x16, u32x16};
-
-use crate::{I32, Isa, Lanes, Mask, comparisons, operators};
+use crate::{Arithmetic, I32, Isa, Lanes, Mask, comparisons, operators};
 
 #[derive(Clone, Copy)]
-pub struct F32<S: Isa>(pub(crate) f32x16<S>);
+pub struct F32<S: Arithmetic>(#[doc(hidden)] pub S::Float);
 
-operators!(F32: Add add AddAssign add_assign, Sub sub SubAssign sub_assign, Mul mul MulAssign mul_assign,
-    Div div DivAssign div_assign);
+operators!(F32: Add add AddAssign add_assign float_add, Sub sub SubAssign sub_assign float_sub,
+    Mul mul MulAssign mul_assign float_mul, Div div DivAssign div_assign float_div);
 
-impl<S: Isa> From<f32> for F32<S> {
+impl<S: Arithmetic> From<f32> for F32<S> {
     #[inline(always)]
     fn from(value: f32) -> Self {
-        Self(f32x16::splat(S::proof(), value))
+        Self(S::float_splat(value))
     }
 }
 
@@ -25,37 +22,35 @@ impl<S: Isa> From<F32<S>> for Lanes {
     }
 }
 
-impl<S: Isa> Default for F32<S> {
+impl<S: Arithmetic> Default for F32<S> {
     #[inline(always)]
     fn default() -> Self {
         0.0.into()
     }
 }
 
-impl<S: Isa> std::ops::Neg for F32<S> {
+impl<S: Arithmetic> std::ops::Neg for F32<S> {
     type Output = Self;
 
     #[inline(always)]
     fn neg(self) -> Self {
-        Self(-self.0)
+        Self(S::float_neg(self.0))
     }
 }
-
-/// x86 has the comparison that `min` and `max` are defined by as one instruction.
-const NATIVE_MIN_MAX: bool = cfg!(any(target_arch = "x86", target_arch = "x86_64"));
 
 macro_rules! unary {
     ($($name:ident $method:ident),*) => {$(
         #[inline(always)]
         pub fn $name(self) -> Self {
-            Self(self.0.$method())
+            Self(S::$method(self.0))
         }
     )*};
 }
 
-impl<S: Isa> F32<S> {
-    comparisons!();
-    unary!(abs abs, sqrt sqrt, floor floor, ceil ceil, trunc trunc, round_even round_ties_even);
+impl<S: Arithmetic> F32<S> {
+    comparisons!(float_equal, float_less, float_less_equal);
+    unary!(abs float_abs, sqrt float_sqrt, floor float_floor, ceil float_ceil, trunc float_trunc);
+    unary!(round_even float_round_even);
 
     #[inline(always)]
     pub fn splat(value: f32) -> Self {
@@ -64,21 +59,19 @@ impl<S: Isa> F32<S> {
 
     #[inline(always)]
     pub fn bits(self) -> I32<S> {
-        I32(self.0.bitcast())
+        I32(S::float_bits(self.0))
     }
 
     /// `if self < rhs { self } else { rhs }`, so a NaN gives `rhs`.
     #[inline(always)]
     pub fn min(self, rhs: impl Into<Self>) -> Self {
-        let rhs = rhs.into();
-        if NATIVE_MIN_MAX { Self(self.0.min(rhs.0)) } else { self.less(rhs).select_float(self, rhs) }
+        Self(S::float_min(self.0, rhs.into().0))
     }
 
     /// `if self > rhs { self } else { rhs }`, so a NaN gives `rhs`.
     #[inline(always)]
     pub fn max(self, rhs: impl Into<Self>) -> Self {
-        let rhs = rhs.into();
-        if NATIVE_MIN_MAX { Self(self.0.max(rhs.0)) } else { self.greater(rhs).select_float(self, rhs) }
+        Self(S::float_max(self.0, rhs.into().0))
     }
 
     /// A NaN gives `low`.
@@ -116,31 +109,19 @@ impl<S: Isa> F32<S> {
     /// The nearest integers, with ties to even. CPUs differ out of range, so clamp first.
     #[inline(always)]
     pub fn round_to_int(self) -> I32<S> {
-        S::round_to_int(self)
+        I32(S::float_round_to_int(self.0))
     }
 
     /// Rounds toward zero. CPUs differ out of range, so clamp first.
     #[inline(always)]
     pub fn trunc_to_int(self) -> I32<S> {
-        I32(i32x16::truncate_from(self.0))
-    }
-
-    /// As Rust's `as i32`.
-    #[inline(always)]
-    pub fn saturating_to_int(self) -> I32<S> {
-        I32(i32x16::truncate_from_precise(self.0))
-    }
-
-    /// As Rust's `as u32`.
-    #[inline(always)]
-    pub fn saturating_to_unsigned(self) -> I32<S> {
-        I32(u32x16::truncate_from_precise(self.0).bitcast())
+        I32(S::float_trunc_to_int(self.0))
     }
 
     /// See [`Isa::shuffle_quads`].
     #[inline(always)]
     pub fn shuffle_quads<const ORDER: i32>(self) -> Self {
-        S::shuffle_quads::<ORDER>(self.bits()).as_float()
+        I32::<S>(S::int_shuffle_quads::<ORDER>(self.bits().0)).as_float()
     }
 
     /// Each of a quad's four lanes, spread over the whole quad.
@@ -171,5 +152,23 @@ impl<S: Isa> F32<S> {
     pub fn coarse_differences(self) -> [Self; 2] {
         let [origin, right, above, _] = self.spread_quads();
         [right - origin, above - origin]
+    }
+
+    /// The bits of the nearest half float.
+    #[inline(always)]
+    pub fn pack_half(self) -> I32<S> {
+        I32(S::float_to_half(self.0))
+    }
+
+    /// As Rust's `as i32`.
+    #[inline(always)]
+    pub fn saturating_to_int(self) -> I32<S> {
+        I32(S::float_saturate_to_int(self.0))
+    }
+
+    /// As Rust's `as u32`.
+    #[inline(always)]
+    pub fn saturating_to_unsigned(self) -> I32<S> {
+        I32(S::float_saturate_to_unsigned(self.0))
     }
 }

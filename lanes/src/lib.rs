@@ -12,7 +12,7 @@ mod curve;
 mod float;
 mod float_mode;
 mod gather;
-pub mod half;
+mod half;
 mod integer;
 mod isa;
 mod level;
@@ -26,7 +26,7 @@ pub mod threaded;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 mod x86;
 
-pub use arithmetic::{Float, Integer};
+pub use arithmetic::Arithmetic;
 pub use curve::ByteCurve;
 pub use float::F32;
 pub use float_mode::FloatMode;
@@ -89,20 +89,20 @@ macro_rules! each {
 
 /// Implements a binary operator and its assigning form, for a vector or a scalar on the right.
 macro_rules! operators {
-    ($vector:ident: $($trait:ident $method:ident $assign_trait:ident $assign_method:ident),*) => {$(
-        impl<S: Isa, Rhs: Into<Self>> std::ops::$trait<Rhs> for $vector<S> {
+    ($vector:ident: $($trait:ident $method:ident $assign_trait:ident $assign_method:ident $operation:ident),*) => {$(
+        impl<S: Arithmetic, Rhs: Into<Self>> std::ops::$trait<Rhs> for $vector<S> {
             type Output = Self;
 
             #[inline(always)]
             fn $method(self, rhs: Rhs) -> Self {
-                Self(std::ops::$trait::$method(self.0, rhs.into().0))
+                Self(S::$operation(self.0, rhs.into().0))
             }
         }
 
-        impl<S: Isa, Rhs: Into<Self>> std::ops::$assign_trait<Rhs> for $vector<S> {
+        impl<S: Arithmetic, Rhs: Into<Self>> std::ops::$assign_trait<Rhs> for $vector<S> {
             #[inline(always)]
             fn $assign_method(&mut self, rhs: Rhs) {
-                *self = std::ops::$trait::$method(*self, rhs);
+                self.0 = S::$operation(self.0, rhs.into().0);
             }
         }
     )*};
@@ -110,13 +110,15 @@ macro_rules! operators {
 
 /// Implements the comparisons, which give a mask.
 macro_rules! comparisons {
-    () => {
-        comparisons!(equal simd_eq, less simd_lt, less_equal simd_le, greater simd_gt, greater_equal simd_ge);
+    ($equal:ident, $less:ident, $less_equal:ident) => {
+        comparisons!(|a, b| equal $equal(a, b), less $less(a, b), less_equal $less_equal(a, b),
+            greater $less(b, a), greater_equal $less_equal(b, a));
     };
-    ($($name:ident $method:ident),*) => {$(
+    (|$a:ident, $b:ident| $($name:ident $operation:ident($first:ident, $second:ident)),*) => {$(
         #[inline(always)]
         pub fn $name(self, rhs: impl Into<Self>) -> Mask<S> {
-            Mask(self.0.$method(rhs.into().0))
+            let ($a, $b) = (self.0, rhs.into().0);
+            Mask(S::$operation($first, $second))
         }
     )*};
 }

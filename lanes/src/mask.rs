@@ -1,35 +1,54 @@
 //! A truth value for each lane.
 
-use fearless_simd::{Select, SimdMask, mask32x16};
+use fearless_simd::{Select, SimdMask};
 
-use crate::{F32, I32, Isa, LANES, operators};
+use crate::{Arithmetic, F32, I32, Isa, LANES, operators};
 
 #[derive(Clone, Copy)]
-pub struct Mask<S: Isa>(pub(crate) mask32x16<S>);
+pub struct Mask<S: Arithmetic>(#[doc(hidden)] pub S::Truth);
 
-operators!(Mask: BitAnd bitand BitAndAssign bitand_assign, BitOr bitor BitOrAssign bitor_assign,
-    BitXor bitxor BitXorAssign bitxor_assign);
+operators!(Mask: BitAnd bitand BitAndAssign bitand_assign truth_and, BitOr bitor BitOrAssign bitor_assign truth_or,
+    BitXor bitxor BitXorAssign bitxor_assign truth_xor);
 
-impl<S: Isa> std::ops::Not for Mask<S> {
+impl<S: Arithmetic> std::ops::Not for Mask<S> {
     type Output = Self;
 
     #[inline(always)]
     fn not(self) -> Self {
-        Self(!self.0)
+        Self(S::truth_not(self.0))
     }
 }
 
-impl<S: Isa> From<bool> for Mask<S> {
+impl<S: Arithmetic> From<bool> for Mask<S> {
     #[inline(always)]
     fn from(value: bool) -> Self {
-        Self(mask32x16::splat(S::proof(), value))
+        Self(S::truth_splat(value))
     }
 }
 
-impl<S: Isa> Default for Mask<S> {
+impl<S: Arithmetic> Default for Mask<S> {
     #[inline(always)]
     fn default() -> Self {
         false.into()
+    }
+}
+
+impl<S: Arithmetic> Mask<S> {
+    #[inline(always)]
+    pub fn select(self, yes: impl Into<I32<S>>, no: impl Into<I32<S>>) -> I32<S> {
+        // AVX2 blends words faster than it does bytes.
+        self.select_float(yes.into().as_float(), no.into().as_float()).bits()
+    }
+
+    #[inline(always)]
+    pub fn select_float(self, yes: impl Into<F32<S>>, no: impl Into<F32<S>>) -> F32<S> {
+        F32(S::truth_select(self.0, yes.into().0, no.into().0))
+    }
+
+    /// All ones where it is true.
+    #[inline(always)]
+    pub fn to_int(self) -> I32<S> {
+        I32(S::truth_to_int(self.0))
     }
 }
 
@@ -61,28 +80,11 @@ impl<S: Isa> Mask<S> {
         self.0.all_true()
     }
 
-    #[inline(always)]
-    pub fn select(self, yes: impl Into<I32<S>>, no: impl Into<I32<S>>) -> I32<S> {
-        // AVX2 blends words faster than it does bytes.
-        self.select_float(yes.into().as_float(), no.into().as_float()).bits()
-    }
-
-    #[inline(always)]
-    pub fn select_float(self, yes: impl Into<F32<S>>, no: impl Into<F32<S>>) -> F32<S> {
-        F32(self.0.select(yes.into().0, no.into().0))
-    }
-
     /// Changes the lanes of `target` where it is true. The compiler makes a masked store of a blend of words, and
     /// before AVX-512 that takes ten times as long on AMD's CPUs. It leaves a blend of bytes alone.
     #[inline(always)]
     pub fn store(self, target: &mut [u32; LANES], value: I32<S>) {
-        *target = I32(self.0.select(value.0, I32::<S>::from_array(*target).0)).to_array();
-    }
-
-    /// All ones where it is true.
-    #[inline(always)]
-    pub fn to_int(self) -> I32<S> {
-        I32(self.0.to_vector())
+        *target = I32::<S>(self.0.select(value.0, I32::<S>::from_array(*target).0)).to_array();
     }
 }
 

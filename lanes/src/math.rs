@@ -4,7 +4,7 @@
 
 use std::f32::consts::{FRAC_1_PI, FRAC_1_SQRT_2};
 
-use crate::{F32, Float, Integer, Isa, each};
+use crate::{Arithmetic, F32, I32, each};
 
 /// 2^x - 1 over 0..1, as x times this polynomial, to a relative error of 1e-7.
 const EXP2: [f32; 5] = [0.693_151_3, 0.240_164_44, 0.055_799_913, 0.009_017_03, 0.001_867_130_2];
@@ -18,8 +18,11 @@ const COS: [f32; 5] = [-0.5, 0.041_666_64, -0.001_388_840_4, 2.476_188_6e-5, -2.
 const PI_PARTS: [f32; 3] = [3.140_625, 9.675_026e-4, 1.509_958e-7];
 
 #[inline(always)]
-fn polynomials<F: Float, const N: usize, const TERMS: usize>(values: [F; N], coefficients: [f32; TERMS]) -> [F; N] {
-    let mut sums = [F::from(coefficients[TERMS - 1]); N];
+fn polynomials<S: Arithmetic, const N: usize, const TERMS: usize>(
+    values: [F32<S>; N],
+    coefficients: [f32; TERMS],
+) -> [F32<S>; N] {
+    let mut sums = [F32::splat(coefficients[TERMS - 1]); N];
     for degree in (0..TERMS - 1).rev() {
         sums = each!(i in N => sums[i] * values[i] + coefficients[degree]);
     }
@@ -28,7 +31,7 @@ fn polynomials<F: Float, const N: usize, const TERMS: usize>(values: [F; N], coe
 
 /// Exact for integers. A NaN gives zero.
 #[inline(always)]
-pub fn exp2<F: Float, const N: usize>(values: [F; N]) -> [F; N] {
+pub fn exp2<S: Arithmetic, const N: usize>(values: [F32<S>; N]) -> [F32<S>; N] {
     let clamped = each!(i in N => values[i].clamp(-127.0, 128.0));
     let wholes = each!(i in N => clamped[i].floor());
     let fractions = each!(i in N => clamped[i] - wholes[i]);
@@ -38,7 +41,7 @@ pub fn exp2<F: Float, const N: usize>(values: [F; N]) -> [F; N] {
 
 /// The logarithms of positive, normal, finite numbers.
 #[inline(always)]
-fn log2_ordinary<F: Float, const N: usize>(values: [F; N]) -> [F; N] {
+fn log2_ordinary<S: Arithmetic, const N: usize>(values: [F32<S>; N]) -> [F32<S>; N] {
     let exponents = each!(i in N => (values[i].bits() - FRAC_1_SQRT_2.to_bits().cast_signed()) >> 23);
     let mantissas = each!(i in N => (values[i].bits() - (exponents[i] << 23)).as_float());
     let ratios = each!(i in N => (mantissas[i] - 1.0) / (mantissas[i] + 1.0));
@@ -48,25 +51,25 @@ fn log2_ordinary<F: Float, const N: usize>(values: [F; N]) -> [F; N] {
 
 /// Exact for powers of two.
 #[inline(always)]
-pub fn log2<F: Float, const N: usize>(values: [F; N]) -> [F; N] {
+pub fn log2<S: Arithmetic, const N: usize>(values: [F32<S>; N]) -> [F32<S>; N] {
     let ordinary = log2_ordinary(values);
-    let finite = each!(i in N => values[i].if_less(f32::INFINITY, ordinary[i], values[i]));
-    let outside = each!(i in N => values[i].if_less(0.0, f32::NAN.into(), f32::NEG_INFINITY.into()));
-    each!(i in N => values[i].if_less(f32::MIN_POSITIVE, outside[i], finite[i]))
+    let finite = each!(i in N => values[i].less(f32::INFINITY).select_float(ordinary[i], values[i]));
+    let outside = each!(i in N => values[i].less(0.0).select_float(f32::NAN, f32::NEG_INFINITY));
+    each!(i in N => values[i].less(f32::MIN_POSITIVE).select_float(outside[i], finite[i]))
 }
 
 /// What [`exp2`] turns into `|bases|` to these powers.
 #[inline(always)]
-pub fn log2_of_power<F: Float, const N: usize>(bases: [F; N], powers: [F; N]) -> [F; N] {
+pub fn log2_of_power<S: Arithmetic, const N: usize>(bases: [F32<S>; N], powers: [F32<S>; N]) -> [F32<S>; N] {
     let bases = each!(i in N => bases[i].abs());
     let ordinary = log2_ordinary(bases);
     // The most negative finite logarithm, unlike an infinite one, gives 1 for a power of 0.
-    each!(i in N => bases[i].if_less(f32::MIN_POSITIVE, f32::MIN.into(), ordinary[i]) * powers[i])
+    each!(i in N => bases[i].less(f32::MIN_POSITIVE).select_float(f32::MIN, ordinary[i]) * powers[i])
 }
 
 /// Each angle less its nearest multiple of π, and a sign bit that is set if that multiple is odd.
 #[inline(always)]
-fn reduce_angles<F: Float, const N: usize>(mut angles: [F; N]) -> ([F; N], [F::Int; N]) {
+fn reduce_angles<S: Arithmetic, const N: usize>(mut angles: [F32<S>; N]) -> ([F32<S>; N], [I32<S>; N]) {
     let multiples = each!(i in N => (angles[i] * FRAC_1_PI).clamp(-1e9, 1e9).round_to_int());
     for part in PI_PARTS {
         angles = each!(i in N => angles[i] - multiples[i].to_float() * part);
@@ -75,7 +78,7 @@ fn reduce_angles<F: Float, const N: usize>(mut angles: [F; N]) -> ([F; N], [F::I
 }
 
 #[inline(always)]
-pub fn sin<F: Float, const N: usize>(angles: [F; N]) -> [F; N] {
+pub fn sin<S: Arithmetic, const N: usize>(angles: [F32<S>; N]) -> [F32<S>; N] {
     let (angles, signs) = reduce_angles(angles);
     let squares = each!(i in N => angles[i] * angles[i]);
     let sums = polynomials(squares, SIN);
@@ -83,7 +86,7 @@ pub fn sin<F: Float, const N: usize>(angles: [F; N]) -> [F; N] {
 }
 
 #[inline(always)]
-pub fn cos<F: Float, const N: usize>(angles: [F; N]) -> [F; N] {
+pub fn cos<S: Arithmetic, const N: usize>(angles: [F32<S>; N]) -> [F32<S>; N] {
     let (angles, signs) = reduce_angles(angles);
     let squares = each!(i in N => angles[i] * angles[i]);
     let sums = polynomials(squares, COS);
@@ -99,7 +102,7 @@ macro_rules! of_one {
     )*};
 }
 
-impl<S: Isa> F32<S> {
+impl<S: Arithmetic> F32<S> {
     of_one!(exp2, log2, sin, cos);
 
     /// The coefficients start with the constant.

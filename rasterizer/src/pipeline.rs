@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use lanes::{F32, Isa, each};
+use lanes::{F32, Isa, Registers, each};
 use shader_ir::System;
-use shader_vm::{Code, Machine, Register};
+use shader_vm::{Code, Hot, Machine, Register};
 use smallvec::SmallVec;
 use texel::{Channel, Compare, Encoding, Format, Kind, Surface};
 
 use crate::fault::Faults;
 use crate::samples::{MAX_SAMPLES, subpixel_position};
-use crate::tile::{ByteTarget, Stencil, TILE, TileRange};
+use crate::tile::{ByteTarget, Merger, Stencil, TILE, TileRange};
 use crate::{
-    BlendEquation, Framebuffer, LogicOp, MAX_DIMENSION, MAX_FRAMEBUFFER_SIDE, Multisample, PolygonMode, Program, Rect,
-    SUBPIXEL_BITS, State, Statistic, Viewport,
+    Framebuffer, MAX_DIMENSION, MAX_FRAMEBUFFER_SIDE, Multisample, PolygonMode, Program, Rect, SUBPIXEL_BITS, State,
+    Statistic, Viewport,
 };
 
 /// A surface of a framebuffer. In a tile it has one plane for each word of each sample.
@@ -106,11 +106,15 @@ pub struct Target {
     pub first_plane: usize,
     pub format: Format,
     pub sources: [Option<Register>; 4],
-    pub written: [u32; 4],
-    pub blend: Option<[BlendEquation; 2]>,
-    pub logic_op: Option<LogicOp>,
-    /// Present if it can take the quick way.
-    pub bytes: Option<ByteTarget>,
+    /// Whether what it held makes no difference.
+    is_replaced: bool,
+    pub writer: Writer,
+}
+
+#[derive(Debug)]
+pub enum Writer {
+    Bytes(ByteTarget),
+    Any(Arc<Hot<Merger>>),
 }
 
 /// When depth and stencil are tested.
@@ -240,6 +244,12 @@ impl Pipeline {
         self.tests == Tests::BeforeShading && !self.program.fragment.code.writes_memory()
     }
 
+    /// Whether the first of two depth tests waits until just before shading, by when more is drawn that hides fragments.
+    #[inline]
+    pub fn tests_ahead(&self) -> bool {
+        self.tests == Tests::Both && self.samples == 1
+    }
+
     /// Whether early tests can take samples from a fragment that its shader must still see as covered.
     pub fn shows_failed_samples(&self) -> bool {
         let tests_early = self.tests != Tests::AfterShading && (self.depth.is_some() || self.stencil.is_some());
@@ -311,12 +321,8 @@ impl Pipeline {
             None => Tests::AfterShading,
         };
 
-        let mut targets = Self::targets(&program, &state, layout);
-        if !smooths && !multisample.is_some_and(|multisample| multisample.alpha_to_one) {
-            targets.iter_mut().for_each(|target| target.bytes = ByteTarget::new(target));
-        }
-        let replaces =
-            |target: &Target| target.blend.is_none() && target.logic_op.is_none() && target.written == [u32::MAX; 4];
+        let alpha_to_one = multisample.is_some_and(|multisample| multisample.alpha_to_one);
+        let targets = Self::targets(&program, &state, layout, smooths, alpha_to_one);
         let bounds = viewport.scissor.intersect(layout.bounds());
         let edge = |axis: usize, size: f32| (viewport.origin[axis] + size - 0.5).ceil() as i32;
         let inside =
@@ -359,7 +365,7 @@ impl Pipeline {
                 && !fragment.is_ordered
                 && !fragment.code.writes_memory()
                 && targets.len() == layout.framebuffer.colors.len()
-                && targets.iter().all(replaces),
+                && targets.iter().all(|target| target.is_replaced),
             targets,
             tests,
             smooths,
@@ -371,11 +377,6 @@ impl Pipeline {
     #[inline(always)]
     pub fn shades_samples(&self) -> bool {
         self.multisample.is_some_and(|multisample| multisample.shade_samples)
-    }
-
-    #[inline(always)]
-    pub fn alpha_to_one(&self) -> bool {
-        self.multisample.is_some_and(|multisample| multisample.alpha_to_one)
     }
 
     /// Where a sample lies in its pixel.
@@ -390,24 +391,46 @@ impl Pipeline {
         each!(axis in 2 => pixels[axis] + self.sample_positions[sample][axis] as f32 / (1 << SUBPIXEL_BITS) as f32)
     }
 
-    fn targets(program: &Program, state: &State, layout: &Layout) -> SmallVec<[Target; 1]> {
+    fn targets(
+        program: &Program,
+        state: &State,
+        layout: &Layout,
+        smooths: bool,
+        alpha_to_one: bool,
+    ) -> SmallVec<[Target; 1]> {
         let colors = layout.framebuffer.colors.iter().zip(&layout.attachments).enumerate();
         let targets = colors.filter_map(|(attachment, (&(color, _), place))| {
             let (format, output, sources) =
                 (place.surface.format, state.outputs[color], program.fragment.colors[color]);
             let is_written =
                 (0..4).any(|channel| output.write_mask[channel] && format.has(channel)) && sources != [None; 4];
-            is_written.then(|| Target {
+            if !is_written {
+                return None;
+            }
+            let is_integer = format.kind().is_integer();
+            let with_alpha = |[red, green, blue, alpha]: [Option<Register>; 4]| {
+                [red, green, blue, alpha.filter(|_| !alpha_to_one || is_integer)]
+            };
+            let merger = Merger {
+                format,
+                samples: layout.samples() as usize,
+                sources: with_alpha(sources),
+                seconds: with_alpha(program.fragment.second_color.map(|source| source.or(Some(Registers::ZEROS)))),
+                fades: smooths && !is_integer,
+                blend: output.blend.filter(|_| state.logic_op.is_none() && !is_integer),
+                logic_op: state
+                    .logic_op
+                    .filter(|_| format.kind() != Kind::Float && format.encoding == Encoding::Linear),
+                written: format.written_bits(output.write_mask),
+            };
+            Some(Target {
                 attachment,
                 first_plane: place.first_plane,
                 format,
                 sources,
-                bytes: None,
-                written: format.written_bits(output.write_mask),
-                blend: output.blend.filter(|_| state.logic_op.is_none() && !format.kind().is_integer()),
-                logic_op: state
-                    .logic_op
-                    .filter(|_| format.kind() != Kind::Float && format.encoding == Encoding::Linear),
+                is_replaced: merger.blend.is_none() && merger.logic_op.is_none() && merger.written == [u32::MAX; 4],
+                writer: ByteTarget::new(&merger)
+                    .map_or_else(|| Writer::Any(program.mergers.find(merger)), Writer::Bytes),
             })
         });
         targets.collect()

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::Value;
+use crate::{Stage, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Dimension {
@@ -64,6 +64,14 @@ pub struct TextureOp {
     pub shadow: bool,
     /// Whether there are texel offsets.
     pub offset: bool,
+}
+
+impl TextureOp {
+    /// What it comes to in a stage. Only a fragment shader has derivatives, and a bias is a level in the others.
+    pub fn in_stage(self, stage: Stage) -> Self {
+        let lacks_derivatives = stage != Stage::Fragment && matches!(self.lookup, Lookup::Sample | Lookup::Bias);
+        Self { lookup: if lacks_derivatives { Lookup::Level } else { self.lookup }, ..self }
+    }
 }
 
 /// The arguments of a lookup, by name. Projection is the caller's job.

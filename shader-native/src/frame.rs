@@ -1,6 +1,7 @@
 //! The memory that a region's code works in, and the routines that it calls. Its spills and its arrays follow the frame.
 
 use lanes::{LANES, Lanes, MAX_GROUPS, Shared};
+use texel::sampling::{Described, Descriptor};
 
 /// No buffer is read past this many words, so that a position is never negative as a signed number.
 pub const MOST_WORDS: u32 = 1 << 30;
@@ -29,6 +30,10 @@ pub struct Arguments<'a> {
     pub registers: *mut Lanes,
     pub scalars: *const u32,
     pub buffers: *const BufferView,
+    pub descriptors: *const &'a Descriptor,
+    pub textures: &'a [Described<'a>],
+    /// The lanes in one of the CPU's vectors.
+    pub vector_lanes: usize,
     pub arrays: *mut Lanes,
     /// The active lanes, then the discarded ones.
     pub masks: [[u16; MAX_GROUPS]; 2],
@@ -46,6 +51,7 @@ pub struct Frame<'a> {
     pub copied: [[u32; 4]; LANES],
     /// Vectors that an instruction takes apart.
     pub positions: Lanes,
+    pub other_positions: Lanes,
     pub values: Lanes,
     pub arguments: Arguments<'a>,
 }
@@ -77,10 +83,23 @@ pub unsafe extern "sysv64" fn has_time(frame: *mut Frame<'_>) -> u32 {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(has_time)).unwrap_or(false).into()
 }
 
-/// The addresses of `copy_words` and `has_time`.
-pub fn routines() -> [u64; 2] {
+/// Decodes the levels of a texture that any of the frame's positions has a bit for. If that panics, they read as zeros.
+///
+/// # Safety
+/// `frame` is that of a running call.
+#[cfg(target_arch = "x86_64")]
+pub unsafe extern "sysv64" fn decode_levels(frame: *mut Frame<'_>, texture: usize) {
+    // SAFETY: the caller's promise.
+    let Frame { positions, arguments, .. } = unsafe { &*frame };
+    let levels = || positions.0[..arguments.vector_lanes].iter().fold(0, |all, bits| all | bits);
+    _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| arguments.textures[texture].decode(levels())));
+}
+
+/// The addresses of `copy_words`, `has_time` and `decode_levels`.
+pub fn routines() -> [u64; 3] {
     #[cfg(target_arch = "x86_64")]
-    return [copy_words as *const (), has_time as *const ()].map(|routine| routine.expose_provenance() as u64);
+    return [copy_words as *const (), has_time as *const (), decode_levels as *const ()]
+        .map(|routine| routine.expose_provenance() as u64);
     #[cfg(not(target_arch = "x86_64"))]
-    [0; 2]
+    [0; 3]
 }

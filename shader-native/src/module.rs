@@ -6,6 +6,8 @@ use lanes::{LANES, Lanes, Level, MAX_GROUPS, Shared};
 use memmap2::{Mmap, MmapMut};
 use shader_ir::Shader;
 use smallvec::SmallVec;
+use texel::Texture;
+use texel::sampling::{Described, Descriptor};
 
 use crate::allocate::{Allocation, RegisterFile, allocate};
 use crate::frame::{Arguments, BufferView, Frame, TURNS_BETWEEN_CHECKS};
@@ -15,9 +17,9 @@ use crate::schedule::schedule;
 use crate::tidy::tidy;
 use crate::unroll::unroll;
 use crate::x86::Emitter;
-use crate::{Buffer, Place, Region, Uniformity};
+use crate::{Buffer, Place, Region, TextureUse, Uniformity};
 
-const FRAME_VECTORS: usize = size_of::<Frame<'_>>() / size_of::<Lanes>();
+pub(crate) const FRAME_VECTORS: usize = size_of::<Frame<'_>>() / size_of::<Lanes>();
 /// Offsets in the code have 32 bits.
 const MOST_VECTORS: usize = 1 << 24;
 
@@ -62,6 +64,8 @@ struct Function {
     code: Range<usize>,
     strip_lanes: usize,
     buffers: Vec<Buffer>,
+    textures: Vec<TextureUse>,
+    vector_lanes: u32,
     spill_vectors: usize,
     array_vectors: usize,
 }
@@ -99,7 +103,8 @@ fn weighted_len(allocation: &Allocation) -> f32 {
             Op::Repeat(_) => weight /= TURNS,
             _ => {}
         }
-        weight
+        // A load of texels stands for several instructions in each lane.
+        if matches!(inst.op, Op::LoadTexels { .. }) { weight * 12.0 } else { weight }
     });
     weights.sum()
 }
@@ -109,14 +114,24 @@ fn weighted_len(allocation: &Allocation) -> f32 {
 fn place(program: &Program, target: Target) -> (Allocation, u32) {
     /// How many more instructions two vectors may take for each lane, and still be quicker.
     const TOLERANCE: f32 = 1.25;
+    let with = |copies: u32| (allocate_copies(program, target, copies), copies);
+    let [single, double] = [1, 2].map(with);
+    if weighted_len(&double.0) <= 2.0 * TOLERANCE * weighted_len(&single.0) { double } else { single }
+}
+
+pub(crate) fn allocate_copies(program: &Program, target: Target, copies: u32) -> Allocation {
     /// For constants, and for the instructions that need temporaries.
     const SPARE_REGISTERS: usize = 3;
     let file = target.register_file();
-    let [single, double] = [1, 2].map(|copies| {
-        let registers = (file.len - SPARE_REGISTERS) / copies as usize;
-        allocate(&unroll(program, &schedule(program, copies, registers), copies, target.lanes()), file)
-    });
-    if weighted_len(&double) <= 2.0 * TOLERANCE * weighted_len(&single) { (double, 2) } else { (single, 1) }
+    let registers = (file.len - SPARE_REGISTERS) / copies as usize;
+    allocate(&unroll(program, &schedule(program, copies, registers), copies, target.lanes()), file)
+}
+
+/// The memory is never writable and executable at once.
+pub(crate) fn map_executable(bytes: &[u8]) -> Result<Mmap, Refused> {
+    let mut writable = MmapMut::map_anon(bytes.len()).map_err(Refused)?;
+    writable.copy_from_slice(bytes);
+    writable.make_exec().map_err(Refused)
 }
 
 /// One more than the last vector and the last scalar that a region names.
@@ -140,14 +155,15 @@ impl Module {
         shader: &Shader,
         uniformity: Uniformity<'_>,
         regions: &[Region<'_>],
+        textures: &[TextureUse],
         groups: usize,
     ) -> Result<Self, Refused> {
         assert!(groups.is_multiple_of(2) && groups <= MAX_GROUPS, "a register is whole strips");
         let ranges = shader_ir::passes::ranges(shader);
-        let (source, mut emitter) = (Source::new(shader, uniformity, &ranges), Emitter::new(target));
+        let (source, mut emitter) = (Source::new(shader, uniformity, &ranges, textures), Emitter::new(target));
         let (mut functions, mut vectors, mut scalars) = (Vec::<Function>::new(), 0, 0);
         for region in regions {
-            let (mut program, buffers) = lower(source, region);
+            let (mut program, buffers, textures) = lower(source, region);
             tidy(&mut program);
             let (allocation, copies) = place(&program, target);
             let strip_lanes = copies * target.lanes();
@@ -157,6 +173,8 @@ impl Module {
                 code: start..start,
                 strip_lanes: strip_lanes as usize,
                 buffers,
+                textures,
+                vector_lanes: target.lanes(),
                 spill_vectors: (allocation.spills as usize * target.lanes() as usize).div_ceil(LANES),
                 array_vectors: (program.own_elements as usize * strip_lanes as usize).div_ceil(LANES),
             });
@@ -165,10 +183,7 @@ impl Module {
         }
         let (bytes, end) = emitter.finish();
         functions.last_mut().into_iter().for_each(|last| last.code.end = end);
-        // The memory is never writable and executable at once.
-        let mut writable = MmapMut::map_anon(bytes.len()).map_err(Refused)?;
-        writable.copy_from_slice(&bytes);
-        let module = Self { memory: writable.make_exec().map_err(Refused)?, functions, groups, vectors, scalars };
+        let module = Self { memory: map_executable(&bytes)?, functions, groups, vectors, scalars };
         assert!(vectors.max(scalars).max(module.scratch_vectors()) <= MOST_VECTORS, "the shader is too large");
         Ok(module)
     }
@@ -185,10 +200,16 @@ impl Module {
         self.functions.iter().map(move |Function { code, .. }| first + code.start..first + code.end)
     }
 
-    /// Runs a region on every strip that has an active lane, with the words that `find` gives for its buffers. Says
-    /// whether it ended in time.
+    /// Runs a region on every strip that has an active lane, with the words that `find` gives for its buffers. Its
+    /// textures must have the states that it was compiled for. Says whether it ended in time.
     #[inline]
-    pub fn run<'a>(&'a self, region: usize, batch: Batch<'_>, find: impl Fn(&'a Buffer) -> &'a [Shared<u32>]) -> bool {
+    pub fn run<'a>(
+        &'a self,
+        region: usize,
+        batch: Batch<'_>,
+        find: impl Fn(&'a Buffer) -> &'a [Shared<u32>],
+        find_texture: impl Fn(u32) -> Option<&'a Texture>,
+    ) -> bool {
         let function = &self.functions[region];
         let groups = batch.active[..self.groups].iter().enumerate().filter(|(_, mask)| **mask != 0);
         // A vector of the interpreter's is always run whole, so that later steps never find half of one stale.
@@ -201,17 +222,27 @@ impl Module {
             return true;
         }
         let buffers: SmallVec<[BufferView; 8]> = function.buffers.iter().map(find).map(BufferView::of).collect();
+        let describe = |used: &TextureUse| {
+            let described = find_texture(used.index).and_then(|texture| texture.describe(used.op));
+            described.filter(|described| *described.state() == used.state).expect("the code suits its textures")
+        };
+        let textures: SmallVec<[Described<'_>; 8]> = function.textures.iter().map(describe).collect();
+        let descriptors: SmallVec<[&Descriptor; 8]> = textures.iter().map(Described::descriptor).collect();
         let scratch = FRAME_VECTORS + function.spill_vectors + function.array_vectors;
         assert!(batch.vectors.len() >= self.vectors + scratch && batch.scalars.len() >= self.scalars);
         let registers = batch.vectors.as_mut_ptr();
         // SAFETY: the frame, the spills and the arrays are the last vectors, of which there are enough. The code reaches
-        // only those, the registers and scalars that were just checked, and the buffers within their lengths.
+        // only those, the registers and scalars that were just checked, the buffers within their lengths, and the
+        // texels that the descriptors name.
         unsafe {
             let frame = registers.add(batch.vectors.len() - scratch);
             let arguments = Arguments {
                 registers,
                 scalars: batch.scalars.as_ptr(),
                 buffers: buffers.as_ptr(),
+                descriptors: descriptors.as_ptr(),
+                textures: &textures,
+                vector_lanes: function.vector_lanes as usize,
                 arrays: frame.add(FRAME_VECTORS + function.spill_vectors),
                 masks: [batch.active, batch.discarded],
                 strips,
@@ -230,7 +261,7 @@ impl Module {
 /// # Safety
 /// `code` is a region's function, and `frame` has what that needs.
 #[inline(always)]
-unsafe fn call(code: *const u8, frame: *mut Frame<'_>) -> bool {
+pub(crate) unsafe fn call(code: *const u8, frame: *mut Frame<'_>) -> bool {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: the caller's promise.
     unsafe {

@@ -1,5 +1,6 @@
 //! Instructions on whole vectors, in a flat list with jumps. A truth is a word of all ones or of zeros.
 
+use lanes::ByteCurve;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -20,8 +21,15 @@ pub struct Label(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Address {
     Constant(u32),
+    /// The same four words for each quad.
+    Quad([u32; 4]),
     /// One word for all lanes.
     Scalar(u32),
+    /// The same, in the descriptor of one of the region's textures.
+    Descriptor {
+        texture: u32,
+        offset: u32,
+    },
     /// From the strip's part of the interpreter's first register.
     Register(u32),
     /// The number of a slot in the frame.
@@ -57,13 +65,24 @@ pub enum Binary {
     Xor,
     /// The count is below 32.
     Shift(Shift),
+    /// These take each half of a word by itself, as `lanes::I32`'s methods do.
+    DotHalves,
+    MulHighHalves,
+    UnsignedMaxHalves,
+    /// For each byte of `b`, that byte of the same quad of `a`, or zero if it is 128 or more. None is from 16 to 127.
+    ShuffleBytes,
 }
 
 impl Binary {
     pub fn is_commutative(self) -> bool {
         use Binary::*;
         matches!(self, FloatAdd | FloatMul | FloatEqual | FloatNotEqual | Add | Mul | Equal | And | Or | Xor)
-            || matches!(self, Min | Max | UnsignedMin | UnsignedMax)
+            || matches!(self, Min | Max | UnsignedMin | UnsignedMax | DotHalves | MulHighHalves | UnsignedMaxHalves)
+    }
+
+    /// Whether it works on parts of words.
+    pub fn is_narrow(self) -> bool {
+        matches!(self, Self::DotHalves | Self::MulHighHalves | Self::UnsignedMaxHalves | Self::ShuffleBytes)
     }
 }
 
@@ -94,6 +113,29 @@ pub enum Unary {
     Abs,
     /// As `lanes::Isa::shuffle_quads`.
     ShuffleQuads(u8),
+}
+
+/// Where a vector's pixels are. The scalars from [`Pixels::FIRST_PLACE`] on have an offset for each quad of the batch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Pixels {
+    /// The vector's first quad, counted from the strip's.
+    pub quad: u8,
+    /// Whether its quads follow each other in memory.
+    pub is_block: bool,
+}
+
+impl Pixels {
+    pub const FIRST_PLACE: usize = 4;
+}
+
+/// How the lanes of a vector choose their levels. Each names its own by the offset of its `LevelDescriptor`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Levels {
+    /// All take the first, and the instruction has no such argument.
+    First,
+    Same,
+    ByQuad,
+    Each,
 }
 
 /// Where an array's first element is, for the strip's first vector.
@@ -135,10 +177,37 @@ pub enum Op {
     LoadElement(ArrayAddress, Indexing),
     /// `(value, mask)` or `(value, mask, index)`
     StoreElement(ArrayAddress, Indexing),
+    /// The float in the low or the high half of each word.
+    UnpackHalf {
+        is_high: bool,
+    },
+    PackHalf,
+    /// The program's curve, for the low byte of each half. Machine code spells it out.
+    AlongCurve,
+    /// `()` to one word of the pixels that the lanes are at, from this many bytes into the planes.
+    LoadPixels(u32, Pixels),
+    /// `(bits)`: flips those bits of the same. Two quads of a vector may be at the same pixels.
+    FlipPixels(u32, Pixels),
+    /// `(levels)` to the four words of an axis. By quad, the one result has each quad's four.
+    LoadAxis {
+        texture: u32,
+        axis: u32,
+        levels: Levels,
+    },
+    /// `(offsets, levels)` to the one, two or four words there. `(offsets, offsets, levels)` gives four vectors of their
+    /// halves, as `lanes::I32::load_halves_of_two` does.
+    LoadTexels {
+        texture: u32,
+        levels: Levels,
+    },
+    /// `(bits)`: decodes the levels of a texture that any lane has a bit for.
+    DecodeLevels(u32),
     /// Clears this many elements of the frame's arrays, or once unrolled this many vectors.
     ClearArrays(u32),
 
     Label(Label),
+    /// A label that one jump nearly always goes to, over instructions that have no label among them.
+    Rejoin(Label),
     /// All jumps go forward.
     Jump(Label),
     /// It has a mask for each vector of the strip, or one for all.
@@ -152,15 +221,16 @@ pub enum Op {
 impl Op {
     pub fn is_control(self) -> bool {
         use Op::*;
-        matches!(self, Label(_) | Jump(_) | JumpIfNone(_) | JumpIfAny(_) | Loop(_) | Repeat(_))
+        matches!(self, Label(_) | Rejoin(_) | Jump(_) | JumpIfNone(_) | JumpIfAny(_) | Loop(_) | Repeat(_))
     }
 
     /// The registers that it needs beside its operands. Such an instruction's results share none with its arguments.
     pub fn temporaries(self) -> usize {
         match self {
-            Self::MulHigh | Self::LoadWords(_) => 2,
+            Self::MulHigh | Self::LoadWords(_) | Self::LoadTexels { .. } => 2,
+            Self::LoadAxis { levels: Levels::Each, .. } => 2,
             Self::LoadElement(_, Indexing::Each) | Self::StoreElement(_, Indexing::Each) => 2,
-            Self::StoreElement(..) | Self::ClearArrays(_) => 1,
+            Self::StoreElement(..) | Self::ClearArrays(_) | Self::FlipPixels(..) => 1,
             _ => 0,
         }
     }
@@ -190,6 +260,7 @@ pub struct Program {
     pub labels: u32,
     /// The elements of all the arrays in the frame.
     pub own_elements: u32,
+    pub curve: Option<&'static ByteCurve>,
     given: FxHashMap<Address, Vector>,
 }
 

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use shader_ir::{Array, Inst, Op, Shader, Space, Stmt, Value, Var};
+use shader_ir::{Array, Inst, Op, Shader, Space, Stmt, TextureOp, Value, Var};
+use texel::sampling::SamplingState;
 
 /// Offsets into a longer array might not fit in 32 bits.
 const MOST_ELEMENTS: u32 = 1 << 18;
@@ -30,6 +31,22 @@ pub struct Elements {
 pub enum Buffer {
     Memory(Space, u32),
     Table(Arc<[u32]>),
+}
+
+/// A lookup in one of the stage's textures, and the state that the texture has wherever the code is run.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TextureUse {
+    pub index: u32,
+    pub op: TextureOp,
+    pub state: SamplingState,
+}
+
+impl TextureUse {
+    /// The one among `all` that an instruction makes.
+    pub fn of<'a>(shader: &Shader, inst: &Inst, all: &'a [Self]) -> Option<&'a Self> {
+        let index = shader.constant(*inst.args.first()?)?;
+        all.iter().find(|used| Op::Texture(used.op) == inst.op && u64::from(used.index) == index)
+    }
 }
 
 /// For each value, variable and label, whether active lanes can disagree on it.
@@ -62,7 +79,7 @@ pub struct Region<'a> {
 }
 
 /// Whether a region may compute the instruction.
-pub fn supports(shader: &Shader, inst: &Inst) -> bool {
+pub fn supports(shader: &Shader, inst: &Inst, textures: &[TextureUse]) -> bool {
     let is_narrow = inst.args.iter().chain(&inst.results).all(|&value| shader.type_of(value).words() == 1);
     is_narrow
         && match inst.op {
@@ -71,6 +88,7 @@ pub fn supports(shader: &Shader, inst: &Inst) -> bool {
                 (1..=MOST_ELEMENTS).contains(&shader.arrays()[array.index()].len)
             }
             Op::LoadMemory(_) => shader.constant(inst.args[0]).is_some(),
+            Op::Texture(_) => TextureUse::of(shader, inst, textures).is_some(),
             _ => false,
         }
 }

@@ -16,8 +16,10 @@ fn latency(op: Op) -> u32 {
     match op {
         Op::Binary(FloatDiv) | Op::Unary(Unary::Sqrt) => 26,
         Op::MulHigh | Op::LoadWords(_) | Op::LoadElement(..) => 20,
+        Op::LoadTexels { .. } => 50,
+        Op::LoadAxis { .. } | Op::LoadPixels(..) | Op::UnpackHalf { .. } | Op::PackHalf => 20,
         Op::Binary(Mul) => 12,
-        Op::Binary(FloatAdd | FloatSub | FloatMul) => 7,
+        Op::Binary(FloatAdd | FloatSub | FloatMul | DotHalves | MulHighHalves) => 7,
         Op::Unary(Unary::Round(_) | Unary::ToFloat | Unary::TruncToInt | Unary::RoundToInt) => 8,
         Op::Copy => 0,
         _ => 3,

@@ -1,6 +1,6 @@
 //! Repeats each instruction for every vector of a strip. What is uniform is computed once.
 
-use crate::program::{Address, ArrayAddress, Inst, Op, Program, Vector};
+use crate::program::{Address, ArrayAddress, Inst, Op, Pixels, Program, Vector};
 
 /// Takes the program's instructions in their final order. Each of the `copies` vectors has so many `lanes`.
 pub fn unroll(program: &Program, ordered: &[&Inst], copies: u32, lanes: u32) -> Program {
@@ -41,6 +41,12 @@ pub fn unroll(program: &Program, ordered: &[&Inst], copies: u32, lanes: u32) -> 
                 Op::Store(address) => Op::Store(moved(address, copy)),
                 Op::LoadElement(array, indexing) => Op::LoadElement(array_of(array, copy), indexing),
                 Op::StoreElement(array, indexing) => Op::StoreElement(array_of(array, copy), indexing),
+                Op::LoadPixels(plane, pixels) => {
+                    Op::LoadPixels(plane, Pixels { quad: (copy * lanes / 4) as u8, ..pixels })
+                }
+                Op::FlipPixels(plane, pixels) => {
+                    Op::FlipPixels(plane, Pixels { quad: (copy * lanes / 4) as u8, ..pixels })
+                }
                 Op::ClearArrays(elements) => Op::ClearArrays(elements * copies),
                 _ => op,
             };

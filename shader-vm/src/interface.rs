@@ -1,36 +1,32 @@
 //! A compiled shader, as the pipeline sees it. Both tiers take and leave their values in the same registers.
 
-use std::sync::Arc;
-
 use shader_ir::{Op, Shader, Slot};
 
+use crate::Resources;
 use crate::code::{Register, Step, Tier};
-use crate::tiering::{NativeMode, Promotion};
+use crate::tiering::Variants;
 
 #[derive(Debug)]
 pub struct Code {
     pub(crate) first: Tier,
-    pub(crate) promotion: Arc<Promotion>,
+    pub(crate) variants: Variants,
 }
 
 impl Code {
     pub fn compile(shader: Shader) -> Self {
         let first = Tier::interpreted(&shader);
-        let code = Self { promotion: Arc::new(Promotion::new(shader, &first)), first };
-        if crate::tiering::mode() == NativeMode::Always {
-            code.compile_natively();
-        }
-        code
+        Self { variants: Variants::new(shader, &first), first }
     }
 
-    /// Makes the second tier now, and says whether there is one.
-    pub fn compile_natively(&self) -> bool {
-        self.promotion.compile();
-        self.promotion.tier().is_some()
+    /// Makes the second tier for these resources now, and says whether there is one.
+    pub fn compile_natively(&self, resources: &Resources) -> bool {
+        let variant = self.variants.get(self.variants.find(resources));
+        variant.compile();
+        variant.native().is_some()
     }
 
     pub fn shader(&self) -> &Shader {
-        &self.promotion.shader
+        self.variants.shader()
     }
 
     /// The number of vectors in a register, and so in a full batch.

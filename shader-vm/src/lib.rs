@@ -13,14 +13,16 @@
 
 mod code;
 mod compile;
+mod hot;
 mod interface;
 mod resources;
 mod run;
 mod tiering;
 
 pub use code::Register;
+pub use hot::{Compile, Hot, native_code_is_refused};
 pub use interface::Code;
 pub use lanes::MAX_GROUPS;
 pub use resources::{Bindings, BufferRange, Resident, Resources};
 pub use run::{Bound, DEFAULT_BUDGET, GroupMasks, Host, Machine, NoHost, SharedMemory, Stop, first_lanes, set_budget};
-pub use tiering::{NativeCode, NativeMode, NativeSettings, configure_native_code, native_code_is_refused};
+pub use tiering::{NativeCode, NativeMode, NativeSettings, configure_native_code};

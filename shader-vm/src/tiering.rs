@@ -1,19 +1,22 @@
-//! Decides when a shader gets native code, and has it compiled where no caller waits for it.
+//! A shader's way to native code.
+//!
+//! Native code is specialised to the formats, filters and wraps of the textures that it reads. So a shader has a variant
+//! for each set of those that it meets, and each variant earns its own second tier.
 
-use std::io::ErrorKind;
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use once_cell::race::OnceBox;
-use shader_ir::{Shader, Stage, Stmt};
-use shader_native::{Module, Refused, Target};
+use shader_ir::{Lookup, Op, Shader, Stage, Stmt, TextureOp};
+use shader_native::{Module, Refused, Target, TextureUse};
+use smallvec::SmallVec;
 use texel::reserve;
-use work_queue::{Background, in_background};
+use texel::sampling::SamplingState;
 
 use crate::code::{Step, Tier};
 use crate::compile::Ports;
+use crate::{Compile, Hot, Resources};
 
 /// Compiling a value takes about as long as the interpreter loses on it in this many vectors. A shader has done twice
 /// that by the time that it is compiled.
@@ -27,6 +30,12 @@ const MOST_VALUES: usize = 100_000;
 const MOST_DEPTH: usize = 48;
 /// About twice the most that it takes to compile one value.
 const BYTES_FOR_VALUE: usize = 16 << 10;
+/// A lookup becomes about this many values.
+const VALUES_IN_LOOKUP: usize = 300;
+/// A shader with more lookups leaves them to the interpreter.
+const MOST_LOOKUPS: usize = 128;
+/// Further sets of textures get the first variant, which has no lookups in its native code.
+const MOST_VARIANTS: usize = 32;
 /// The reserve covers this much.
 const MOST_UNCHECKED_BYTES: usize = 32 << 20;
 
@@ -35,7 +44,7 @@ pub enum NativeMode {
     Off,
     /// Once a shader has done enough work to repay it.
     Auto,
-    /// As each shader is linked.
+    /// Before each shader first runs.
     Always,
 }
 
@@ -55,7 +64,6 @@ pub struct NativeCode {
 }
 
 static SETTINGS: OnceBox<NativeSettings> = OnceBox::new();
-static IS_REFUSED: AtomicBool = AtomicBool::new(false);
 
 /// Only the first call in a process counts.
 pub fn configure_native_code(settings: NativeSettings) {
@@ -66,86 +74,134 @@ pub(crate) fn mode() -> NativeMode {
     SETTINGS.get().map_or(NativeMode::Auto, |settings| settings.mode)
 }
 
-/// Whether the system has refused executable memory, after which it is not asked again.
-#[inline]
-pub fn native_code_is_refused() -> bool {
-    IS_REFUSED.load(Relaxed)
+/// What all of a shader's variants are compiled from.
+#[derive(Debug)]
+struct Source {
+    shader: Shader,
+    ports: Ports,
+    /// Each kind of lookup that it makes in each texture that it names by a constant.
+    lookups: Vec<(u32, TextureOp)>,
+    /// What the compiler will have to work through.
+    values: usize,
+    /// The vectors that a variant runs before it is compiled, if it ever is.
+    vectors_to_repay: Option<usize>,
 }
 
-/// A shader's way to its second tier. The thread that compiles it shares this.
 #[derive(Debug)]
-pub(crate) struct Promotion {
-    pub shader: Shader,
-    ports: Ports,
-    /// The first tier's level, where that has a back end.
-    target: Option<Target>,
-    /// The vectors that it has yet to run.
-    work_left: AtomicUsize,
-    /// It holds nothing if there will be none.
-    second: OnceBox<Option<Tier>>,
+pub(crate) struct Variant {
+    source: Arc<Source>,
+    /// For each of the shader's lookups, the state of its texture if native code is to read that.
+    states: Box<[Option<SamplingState>]>,
+}
+
+/// The position of a variant that exists.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct VariantId(u8);
+
+#[derive(Debug)]
+pub(crate) struct Variants {
+    source: Arc<Source>,
+    /// They are filled in order.
+    all: [OnceBox<Arc<Hot<Variant>>>; MOST_VARIANTS],
 }
 
 fn is_deeper_than(block: &[Stmt], depth: usize) -> bool {
     block.iter().flat_map(Stmt::blocks).any(|inner| depth == 0 || is_deeper_than(inner, depth - 1))
 }
 
-impl Promotion {
+impl Source {
+    fn new(shader: Shader, first: &Tier) -> Self {
+        let mut lookups = Vec::new();
+        shader.for_each_inst(|inst| match inst.op {
+            Op::Texture(op) if !matches!(op.lookup, Lookup::Size | Lookup::QueryLevel) => {
+                lookups.extend(shader.constant(inst.args[0]).map(|index| (index as u32, op)));
+            }
+            _ => {}
+        });
+        let computes =
+            first.steps.iter().any(|step| matches!(step, Step::Chain(_) | Step::Function(_) | Step::Texture { .. }));
+        let is_wanted = computes && shader.value_count() <= MOST_VALUES && mode() != NativeMode::Off;
+        if lookups.len() > MOST_LOOKUPS || !is_wanted || Target::current().is_none() {
+            lookups.clear();
+        }
+        let values = shader.value_count().max(1) + lookups.len() * VALUES_IN_LOOKUP;
+        let distinct = (0..lookups.len()).filter(|&position| !lookups[..position].contains(&lookups[position]));
+        Self {
+            lookups: distinct.map(|position| lookups[position]).collect(),
+            vectors_to_repay: is_wanted.then_some(VECTORS_TO_REPAY * (values + FIXED_COST) / values),
+            ports: Ports::of(first),
+            shader,
+            values,
+        }
+    }
+}
+
+impl Variants {
     pub fn new(shader: Shader, first: &Tier) -> Self {
-        let values = shader.value_count().max(1);
-        let work_left = AtomicUsize::new(VECTORS_TO_REPAY * (values + FIXED_COST) / values);
-        let computes = first.steps.iter().any(|step| matches!(step, Step::Chain(_) | Step::Function(_)));
-        let target = Target::current().filter(|_| computes && values <= MOST_VALUES && mode() != NativeMode::Off);
-        let second = if target.is_some() { OnceBox::new() } else { OnceBox::with_value(Box::new(None)) };
-        Self { shader, ports: Ports::of(first), target, work_left, second }
+        let variants = Self { source: Arc::new(Source::new(shader, first)), all: Default::default() };
+        _ = variants.all[0].set(variants.new_variant(vec![None; variants.source.lookups.len()].into()));
+        variants
+    }
+
+    pub fn shader(&self) -> &Shader {
+        &self.source.shader
+    }
+
+    fn new_variant(&self, states: Box<[Option<SamplingState>]>) -> Box<Arc<Hot<Variant>>> {
+        Box::new(Hot::new(Variant { source: Arc::clone(&self.source), states }, self.source.vectors_to_repay))
+    }
+
+    /// The variant for a set of textures.
+    #[inline]
+    pub fn find(&self, resources: &Resources) -> VariantId {
+        if self.source.lookups.is_empty() { VariantId::default() } else { self.find_specialised(resources) }
+    }
+
+    fn find_specialised(&self, resources: &Resources) -> VariantId {
+        let state_of = |&(index, op): &(u32, TextureOp)| Some(resources.texture(index)?.describe(op)?.state());
+        let states: SmallVec<[_; 8]> = self.source.lookups.iter().map(state_of).collect();
+        let is_match = |place: &OnceBox<Arc<Hot<Variant>>>| {
+            let variant = place.get_or_init(|| self.new_variant(states.iter().map(|state| state.copied()).collect()));
+            variant.source.states.iter().map(Option::as_ref).eq(states.iter().copied())
+        };
+        VariantId(self.all.iter().position(is_match).unwrap_or(0) as u8)
     }
 
     #[inline]
-    pub fn tier(&self) -> Option<&Tier> {
-        self.second.get()?.as_ref()
+    pub fn get(&self, id: VariantId) -> &Arc<Hot<Variant>> {
+        self.all[usize::from(id.0)].get().expect("a variant is made before it is named")
+    }
+
+    #[inline]
+    pub fn tiers(&self) -> impl Iterator<Item = &Tier> {
+        self.all.iter().map_while(OnceBox::get).filter_map(|variant| variant.native())
     }
 
     /// Counts a batch that the interpreter has run.
     #[inline]
-    pub fn count(self: &Arc<Self>, vectors: usize, turns: u32) {
-        if self.second.get().is_some() {
-            return;
-        }
-        // Threads may lose each other's counts, which only makes it later.
-        match self.work_left.load(Relaxed).checked_sub(vectors * (1 + turns as usize / TURNS_IN_SHADER)) {
-            Some(left) => self.work_left.store(left, Relaxed),
-            None => self.request(),
-        }
+    pub fn count(&self, id: VariantId, vectors: usize, turns: u32) {
+        self.get(id).count(vectors * (1 + turns as usize / TURNS_IN_SHADER));
     }
+}
 
-    #[cold]
-    fn request(self: &Arc<Self>) {
-        // It asks again after a while, in case another shader has the thread now.
-        self.work_left.store(VECTORS_TO_REPAY / 4, Relaxed);
-        let shared = Arc::clone(self);
-        if in_background(move || shared.compile()) == Background::NoThread {
-            self.compile();
+impl Compile for Variant {
+    type Native = Tier;
+
+    fn compile(&self, target: Target) -> Result<Option<Tier>, Refused> {
+        let Source { shader, ports, lookups, values, .. } = &*self.source;
+        let (start, bytes) = (Instant::now(), values * BYTES_FOR_VALUE);
+        if is_deeper_than(&shader.body, MOST_DEPTH) || (bytes > MOST_UNCHECKED_BYTES && !reserve::system_has(bytes)) {
+            return Ok(None);
         }
-    }
-
-    pub fn compile(&self) {
-        // A bug in the compiler leaves the shader in the interpreter, and is met only once.
-        let compile = std::panic::AssertUnwindSafe(|| self.try_compile());
-        self.second.get_or_init(|| Box::new(std::panic::catch_unwind(compile).ok().flatten()));
-    }
-
-    fn try_compile(&self) -> Option<Tier> {
-        let bytes = self.shader.value_count() * BYTES_FOR_VALUE;
-        let has_memory = || !reserve::is_short() && (bytes <= MOST_UNCHECKED_BYTES || reserve::system_has(bytes));
-        let is_possible = !native_code_is_refused() && !is_deeper_than(&self.shader.body, MOST_DEPTH) && has_memory();
-        let start = Instant::now();
-        let compiled = Tier::native(&self.shader, &self.ports, self.target.filter(|_| is_possible)?);
-        let tier = compiled
-            .inspect_err(|Refused(error)| _ = IS_REFUSED.fetch_or(error.kind() != ErrorKind::OutOfMemory, Relaxed))
-            .ok()?;
+        let used = lookups
+            .iter()
+            .zip(&self.states)
+            .filter_map(|(&(index, op), &state)| Some(TextureUse { index, op, state: state? }));
+        let tier = Tier::native(shader, ports, &Vec::from_iter(used), target)?;
         if let Some(observer) = SETTINGS.get().and_then(|settings| settings.observer) {
             let regions = tier.native.iter().flat_map(Module::addresses).collect();
-            observer(&NativeCode { stage: self.shader.stage, regions, compile_time: start.elapsed() });
+            observer(&NativeCode { stage: shader.stage, regions, compile_time: start.elapsed() });
         }
-        Some(tier)
+        Ok(Some(tier))
     }
 }

@@ -220,7 +220,7 @@ fn walk(shader: &Shader, input: u32) -> Vec<u32> {
 
 fn interpret(shader: &Shader, machine: &mut Machine, is_native: bool) -> Vec<Vec<u32>> {
     let code = Code::compile(shader.clone());
-    _ = is_native && code.compile_natively();
+    _ = is_native && code.compile_natively(&Resources::default());
     let resources = Resources::default();
     let bindings = Bindings { constants: [code.used_constants(0, &UNIFORMS), &[]], resources: &resources };
     let mut active = [0; 16];

@@ -1,6 +1,6 @@
 //! Between the raw words of sixteen pixels and their channels, for any [`Format`].
 
-use lanes::{ByteCurve, F32, I32, Isa, LANES, Shared, each};
+use lanes::{Arithmetic, ByteCurve, F32, I32, Isa, LANES, Shared, each};
 use work_queue::Lazy;
 
 use crate::{Channel, Encoding, Format, Kind};
@@ -29,7 +29,7 @@ impl Channel {
     }
 
     #[inline(always)]
-    fn word(self) -> usize {
+    pub fn word(self) -> usize {
         usize::from(self.offset / 32) % 4
     }
 
@@ -40,18 +40,18 @@ impl Channel {
 
     /// The channel's own bits, as an unsigned integer.
     #[inline(always)]
-    pub fn extract<S: Isa>(self, words: &Pixels<S>) -> I32<S> {
-        words[self.word()].shift_right_unsigned(self.shift()) & I32::splat(self.mask())
+    pub fn extract<S: Arithmetic, const WORDS: usize>(self, words: &[I32<S>; WORDS]) -> I32<S> {
+        words[self.word() % WORDS].shift_right_unsigned(self.shift()) & I32::splat(self.mask())
     }
 
     /// Adds `field` to pixels where this channel's bits are clear.
     #[inline(always)]
-    pub fn insert<S: Isa>(self, words: &mut Pixels<S>, field: I32<S>) {
+    pub fn insert<S: Arithmetic>(self, words: &mut Pixels<S>, field: I32<S>) {
         words[self.word()] |= (field & I32::splat(self.mask())) << self.shift();
     }
 
     #[inline(always)]
-    fn decode<S: Isa, const N: usize>(self, fields: [I32<S>; N]) -> [I32<S>; N] {
+    fn decode<S: Arithmetic, const N: usize>(self, fields: [I32<S>; N]) -> [I32<S>; N] {
         let (spare, max) = (32 - u32::from(self.bits), self.mask());
         macro_rules! floats {
             (|$field:pat_param, $signed:pat_param| $value:expr) => {
@@ -73,18 +73,18 @@ impl Channel {
             Kind::Uscaled => floats!(|field, _| field.unsigned_to_float()),
             Kind::Sscaled => floats!(|_, signed| signed.to_float()),
             Kind::Fixed => floats!(|_, signed| signed.to_float() * (1.0 / 65536.0)),
-            Kind::Float => floats!(|field, _| S::unpack_half(field << 15u32.saturating_sub(self.bits.into()))),
+            Kind::Float => floats!(|field, _| (field << 15u32.saturating_sub(self.bits.into())).unpack_half()),
         }
     }
 
     #[inline(always)]
-    fn encode<S: Isa>(self, value: I32<S>) -> I32<S> {
+    fn encode<S: Arithmetic>(self, value: I32<S>) -> I32<S> {
         let (float, max) = (value.as_float(), self.mask());
         let signed_max = (max >> 1).cast_signed();
         let scaled = match self.kind {
             Kind::Unorm if self.bits < 32 => return (float.saturate() * max as f32).round_to_int(),
             Kind::Float if self.bits == 32 => return value,
-            Kind::Float if self.bits == 16 => return S::pack_half(float),
+            Kind::Float if self.bits == 16 => return float.pack_half(),
             Kind::Float => return pack_unsigned_float(float, self.bits),
             Kind::Uint => return value.min_unsigned(I32::splat(max)),
             Kind::Sint => return value.max(!signed_max).min(signed_max),
@@ -103,16 +103,16 @@ impl Channel {
 
 /// GL 4.6 §2.3.4.3: negative values become zero, and finite ones stay finite.
 #[inline(always)]
-fn pack_unsigned_float<S: Isa>(value: F32<S>, bits: u8) -> I32<S> {
+fn pack_unsigned_float<S: Arithmetic>(value: F32<S>, bits: u8) -> I32<S> {
     let dropped = 15 - u32::from(bits);
     let infinity = 0x7c00 >> dropped;
-    let finite = ((S::pack_half(value.max(0.0)) + ((1 << dropped) >> 1) - 1) >> dropped).min(infinity - 1);
+    let finite = ((value.max(0.0).pack_half() + ((1 << dropped) >> 1) - 1) >> dropped).min(infinity - 1);
     value.less(f32::INFINITY).select(finite, value.equal(value).select(infinity, infinity + 1))
 }
 
 /// GL 4.6 §8.5.2.
 #[inline(always)]
-fn pack_shared_exponent<S: Isa>(channels: &Pixels<S>) -> I32<S> {
+fn pack_shared_exponent<S: Arithmetic>(channels: &Pixels<S>) -> I32<S> {
     let [red, green, blue] = each!(channel in 3 => channels[channel].as_float().clamp(0.0, 65408.0));
     // Adding half a unit of the mantissa's last place carries into the exponent when rounding would.
     let exponent = ((red.max(green).max(blue).bits() + (1 << 14)) >> 23).max(111) - 111;
@@ -122,7 +122,7 @@ fn pack_shared_exponent<S: Isa>(channels: &Pixels<S>) -> I32<S> {
 }
 
 #[inline(always)]
-fn linear_to_srgb<S: Isa>(value: F32<S>) -> F32<S> {
+fn linear_to_srgb<S: Arithmetic>(value: F32<S>) -> F32<S> {
     /// 1.055 x^(1/2.4) - 0.055 as a polynomial in the fourth root of x, to within 1e-5.
     const CURVE: [f32; 6] = [-0.061_629_705, 0.164_974, 1.244_213_9, -0.557_555_7, 0.272_752_26, -0.062_758_99];
     let value = value.saturate();
@@ -159,19 +159,23 @@ impl Format {
     }
 
     #[inline(always)]
-    pub fn decode<S: Isa>(&self, words: &Pixels<S>) -> Pixels<S> {
+    pub fn decode<S: Arithmetic>(&self, words: &Pixels<S>) -> Pixels<S> {
         each!(index in 4 => self.decode_channel(index, std::array::from_ref(words))[0])
     }
 
     /// One channel of several vectors of pixels.
     #[inline(always)]
-    pub fn decode_channel<S: Isa, const N: usize>(&self, index: usize, pixels: &[Pixels<S>; N]) -> [I32<S>; N] {
+    pub fn decode_channel<S: Arithmetic, const N: usize, const WORDS: usize>(
+        &self,
+        index: usize,
+        pixels: &[[I32<S>; WORDS]; N],
+    ) -> [I32<S>; N] {
         let channel = self.channels[index];
         let fields = each!(number in N => channel.extract(&pixels[number]));
         match self.encoding {
             _ if channel.bits == 0 => [I32::splat(if index == Self::ALPHA { self.one() } else { 0 }); N],
             Encoding::Srgb if index != Self::ALPHA => {
-                each!(number in N => (S::look_up_byte(&SRGB_TO_LINEAR, fields[number]).to_float() * (1.0 / LINEAR_ONE as f32)).bits())
+                each!(number in N => (fields[number].look_up_byte(&SRGB_TO_LINEAR).to_float() * (1.0 / LINEAR_ONE as f32)).bits())
             }
             Encoding::SharedExponent => each!(number in N => {
                 (fields[number].to_float() * ((pixels[number][0].shift_right_unsigned(27) + 103) << 23).as_float()).bits()
@@ -181,7 +185,7 @@ impl Format {
     }
 
     #[inline(always)]
-    pub fn encode<S: Isa>(&self, values: &Pixels<S>) -> Pixels<S> {
+    pub fn encode<S: Arithmetic>(&self, values: &Pixels<S>) -> Pixels<S> {
         let mut words = [I32::default(); 4];
         if self.encoding == Encoding::SharedExponent {
             words[0] = pack_shared_exponent(values);
@@ -195,7 +199,7 @@ impl Format {
     }
 
     #[inline(always)]
-    fn encode_one<S: Isa>(&self, words: &mut Pixels<S>, index: usize, value: I32<S>) {
+    fn encode_one<S: Arithmetic>(&self, words: &mut Pixels<S>, index: usize, value: I32<S>) {
         let channel = self.channels[index];
         if channel.bits > 0 {
             let is_srgb = self.encoding == Encoding::Srgb && index != Self::ALPHA;
@@ -244,7 +248,7 @@ pub fn gather_pixels_to_end<S: Isa>(bytes: &[Shared<u8>], offsets: I32<S>, size:
 #[inline(always)]
 pub fn load_pixels<S: Isa>(bytes: &[Shared<u8>], size: usize) -> Pixels<S> {
     let mut padded;
-    let bytes = if bytes.len() >= LANES * size + if size == 4 { 0 } else { 16 } {
+    let bytes = if bytes.len() >= LANES * size + if size.is_power_of_two() { 0 } else { 16 } {
         bytes
     } else {
         padded = [0; LANES * 17];
@@ -261,6 +265,15 @@ pub fn load_pixels<S: Isa>(bytes: &[Shared<u8>], size: usize) -> Pixels<S> {
             each!(lane in LANES => u32::from(halves[lane]))
         }
         4 => Shared::read(bytes),
+        8 => {
+            let [first, second] = S::from_pairs(Shared::read(bytes));
+            return [first, second, I32::default(), I32::default()];
+        }
+        16 => {
+            let pixels =
+                each!(row in 4 => S::from_quads(each!(quad in 4 => Shared::read(&bytes[(4 * quad + row) * 16..]))));
+            return S::transpose_quads(pixels);
+        }
         _ => return gather_pixels(bytes, I32::indices() * size as i32, size),
     };
     [I32::from_array(first), I32::default(), I32::default(), I32::default()]
@@ -274,6 +287,18 @@ pub fn store_pixels<S: Isa>(bytes: &mut [u8], size: usize, words: &Pixels<S>) {
         (4, Some(target)) => target.copy_from_slice(bytemuck::bytes_of(&first)),
         (2, Some(target)) => {
             target.copy_from_slice(bytemuck::bytes_of::<[u16; LANES]>(&each!(lane in LANES => first[lane] as u16)))
+        }
+        (8, Some(target)) => {
+            let second = words[1].to_array();
+            let pairs: [u32; 2 * LANES] = each!(word in 2 * LANES => [&first, &second][word % 2][word / 2]);
+            target.copy_from_slice(bytemuck::bytes_of(&pairs))
+        }
+        (16, Some(target)) => {
+            let pixels = S::transpose_quads(*words);
+            let pixels = each!(lane in 4 => pixels[lane].to_quads());
+            for (lane, target) in target.as_chunks_mut::<16>().0.iter_mut().enumerate().take(LANES) {
+                *target = bytemuck::cast(pixels[lane % 4][lane / 4]);
+            }
         }
         (1, Some(target)) => target.copy_from_slice(&each!(lane in LANES => first[lane] as u8)),
         _ => {

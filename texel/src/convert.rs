@@ -77,6 +77,17 @@ impl Conversion {
 kernel! {
     fn move_bytes<S>(source: &[u8], target: &mut [u8], sizes: [usize; 2], moves: [[u32; 4]; 2], fill: u32) {
         let ([from, to], [masks, rotations]) = (sizes, moves);
+        let bits_at = |rotation: u32| (0..4).filter(|&byte| rotations[byte] == rotation).fold(0, |all, byte| all | masks[byte]);
+        let (kept, swapped) = (bits_at(0), bits_at(16));
+        // Swapping red and blue is nearly all that programs ask for.
+        let is_swap = sizes == [4, 4] && kept | swapped == masks[0] | masks[1] | masks[2] | masks[3];
+        let swapped_bytes = if is_swap { target.len() / (4 * LANES) * (4 * LANES) } else { 0 };
+        let ((sources, source), (targets, target)) = (source.split_at(swapped_bytes), target.split_at_mut(swapped_bytes));
+        for (source, target) in sources.as_chunks::<{ 4 * LANES }>().0.iter().zip(targets.as_chunks_mut::<{ 4 * LANES }>().0) {
+            let words = I32::<S>::from_array(bytemuck::cast(*source));
+            let moved = (words << 16 | words.shift_right_unsigned(16)) & I32::splat(swapped.rotate_left(16));
+            *target = bytemuck::cast((words & I32::splat(kept) | moved | I32::splat(fill)).to_array());
+        }
         for (chunk, target) in target.chunks_mut(LANES * to).enumerate() {
             let mut words = load_pixels::<S>(Shared::of(&source[chunk * LANES * from..]), from);
             let mut moved = I32::splat(fill);

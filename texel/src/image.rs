@@ -216,19 +216,9 @@ impl Surface {
 
     #[inline(always)]
     pub fn locator(&self) -> Locator {
-        self.locator_in(0)
-    }
-
-    /// One whose offsets count units of `1 << unit_bits` bytes.
-    #[inline(always)]
-    pub(crate) fn locator_in(&self, unit_bits: u32) -> Locator {
         let image = &*self.image;
         let pitches = [self.format.size(), image.row_pitch, image.layer_pitch(), image.sample_pitch()];
-        Locator {
-            size: self.size(),
-            samples: image.samples,
-            pitches: each!(axis in 4 => (pitches[axis] >> unit_bits) as i32),
-        }
+        Locator { size: self.size(), samples: image.samples, pitches: each!(axis in 4 => pitches[axis] as i32) }
     }
 }
 

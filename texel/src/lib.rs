@@ -8,7 +8,7 @@ mod format;
 mod image;
 mod memory;
 pub mod reserve;
-mod sampling;
+pub mod sampling;
 mod texture;
 
 pub use block::Spares;

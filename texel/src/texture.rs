@@ -2,10 +2,10 @@
 
 use std::sync::OnceLock;
 
-use shader_ir::TextureShape;
+use shader_ir::{TextureOp, TextureShape};
 
 use crate::Surface;
-use crate::sampling::{Pending, Prepared};
+use crate::sampling::Prepared;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Filter {
@@ -57,7 +57,7 @@ impl Swizzle {
 }
 
 /// What a filter makes of the texels that have any weight.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Reduction {
     #[default]
     Average,
@@ -96,14 +96,13 @@ pub struct Texture {
     only_shape: Option<TextureShape>,
     /// The first thread to look anything up works it out.
     prepared: OnceLock<Option<Box<Prepared>>>,
-    pending: OnceLock<Option<Box<Pending>>>,
 }
 
 impl Texture {
     /// `levels` are those that may be read, from the base level down, all in one format. The faces of a cube are the
     /// layers +x, -x, +y, -y, +z, -z.
     pub fn new(levels: Vec<Surface>, swizzle: [Swizzle; 4], sampler: Sampler) -> Self {
-        Self { levels, swizzle, sampler, only_shape: None, prepared: OnceLock::new(), pending: OnceLock::new() }
+        Self { levels, swizzle, sampler, only_shape: None, prepared: OnceLock::new() }
     }
 
     /// For a texture that any lookup can name. It is incomplete to those of another shape.
@@ -127,16 +126,11 @@ impl Texture {
     }
 
     #[inline]
-    pub(crate) fn prepared(&self, shape: TextureShape) -> Option<&Prepared> {
-        if self.only_shape.is_some_and(|only| only != shape) {
+    pub(crate) fn prepared(&self, op: TextureOp) -> Option<&Prepared> {
+        if self.only_shape.is_some_and(|only| only != op.shape) {
             return None;
         }
-        self.prepared.get_or_init(|| Prepared::new(&self.levels, self.swizzle, &self.sampler).map(Box::new)).as_deref()
-    }
-
-    /// What is left to decode of a complete texture.
-    #[inline]
-    pub(crate) fn pending(&self) -> Option<&Pending> {
-        self.pending.get_or_init(|| Pending::new(&self.levels).map(Box::new)).as_deref()
+        let prepare = || Prepared::new(&self.levels, self.swizzle, &self.sampler).map(Box::new);
+        self.prepared.get_or_init(prepare).as_deref().filter(|prepared| prepared.suits(op))
     }
 }

@@ -16,6 +16,7 @@ pub use self::stages::{AttributeUse, Export, MAX_CLIP_DISTANCES, VertexStage, sy
 use self::stages::{Exports, FragmentStage};
 use crate::Topology;
 use crate::fault::Fuse;
+use crate::tile::Mergers;
 
 /// Four words of a vertex that are interpolated alike.
 #[derive(Clone, Debug, Default)]
@@ -51,6 +52,7 @@ pub struct Program {
     /// Whether `stages` write any memory.
     pub(crate) geometry_writes_memory: bool,
     pub(crate) fuse: Fuse,
+    pub(crate) mergers: Mergers,
 }
 
 impl Program {
@@ -102,6 +104,7 @@ impl Program {
             probed: Vec::new(),
             geometry_writes_memory: stages.iter().any(|stage| stage.code.writes_memory()),
             fuse: Fuse::default(),
+            mergers: Mergers::default(),
             stages,
         };
         program.lay_out_rows(kept);

@@ -1,19 +1,19 @@
 //! The blend equations of `KHR_blend_equation_advanced`, which take premultiplied colours.
 
-use lanes::{F32, Isa, each};
+use lanes::{Arithmetic, F32, each};
 
 use crate::AdvancedBlend;
 
 type Rgb<S> = [F32<S>; 3];
 
 #[inline(always)]
-fn hard_light<S: Isa>(chooser: F32<S>, other: F32<S>) -> F32<S> {
+fn hard_light<S: Arithmetic>(chooser: F32<S>, other: F32<S>) -> F32<S> {
     let one = F32::splat(1.0);
     chooser.greater(0.5).select_float(one - (one - chooser) * (one - other) * 2.0, chooser * other * 2.0)
 }
 
 #[inline(always)]
-fn separable<S: Isa>(equation: AdvancedBlend, source: F32<S>, target: F32<S>) -> F32<S> {
+fn separable<S: Arithmetic>(equation: AdvancedBlend, source: F32<S>, target: F32<S>) -> F32<S> {
     let one = F32::splat(1.0);
     match equation {
         AdvancedBlend::Screen => source + target - source * target,
@@ -40,17 +40,17 @@ fn separable<S: Isa>(equation: AdvancedBlend, source: F32<S>, target: F32<S>) ->
 }
 
 #[inline(always)]
-fn luminosity<S: Isa>([red, green, blue]: Rgb<S>) -> F32<S> {
+fn luminosity<S: Arithmetic>([red, green, blue]: Rgb<S>) -> F32<S> {
     red * 0.30 + green * 0.59 + blue * 0.11
 }
 
 #[inline(always)]
-fn extremes<S: Isa>([red, green, blue]: Rgb<S>) -> (F32<S>, F32<S>) {
+fn extremes<S: Arithmetic>([red, green, blue]: Rgb<S>) -> (F32<S>, F32<S>) {
     (red.min(green).min(blue), red.max(green).max(blue))
 }
 
 #[inline(always)]
-fn with_saturation<S: Isa>(color: Rgb<S>, model: Rgb<S>) -> Rgb<S> {
+fn with_saturation<S: Arithmetic>(color: Rgb<S>, model: Rgb<S>) -> Rgb<S> {
     let ((min, max), (model_min, model_max)) = (extremes(color), extremes(model));
     let scale = max.greater(min).select_float((model_max - model_min) / (max - min), 0.0);
     each!(channel in 3 => (color[channel] - min) * scale)
@@ -58,7 +58,7 @@ fn with_saturation<S: Isa>(color: Rgb<S>, model: Rgb<S>) -> Rgb<S> {
 
 /// The result is drawn towards grey until it is in range.
 #[inline(always)]
-fn with_luminosity<S: Isa>(color: Rgb<S>, model: Rgb<S>) -> Rgb<S> {
+fn with_luminosity<S: Arithmetic>(color: Rgb<S>, model: Rgb<S>) -> Rgb<S> {
     let (wanted, own) = (luminosity(model), luminosity(color));
     let offsets = each!(channel in 3 => color[channel] - own);
     let (below, above) = extremes(offsets);
@@ -68,7 +68,7 @@ fn with_luminosity<S: Isa>(color: Rgb<S>, model: Rgb<S>) -> Rgb<S> {
 }
 
 #[inline(always)]
-pub fn blend<S: Isa>(equation: AdvancedBlend, source: [F32<S>; 4], target: [F32<S>; 4]) -> [F32<S>; 4] {
+pub fn blend<S: Arithmetic>(equation: AdvancedBlend, source: [F32<S>; 4], target: [F32<S>; 4]) -> [F32<S>; 4] {
     let [over, under] = each!(side in 2 => {
         let color = [source, target][side];
         each!(channel in 3 => color[3].abs().greater(0.0).select_float(color[channel] / color[3], 0.0))

@@ -1,6 +1,6 @@
 //! Blend equations (GL 4.6 §17.3.6).
 
-use lanes::{F32, Isa, each};
+use lanes::{Arithmetic, F32, each};
 use texel::codec::Pixels;
 use texel::{Format, Kind};
 
@@ -8,19 +8,19 @@ use crate::{BlendEquation, BlendFactor, BlendOp};
 
 type Color<S> = [F32<S>; 4];
 
-pub struct Colors<S: Isa> {
+pub struct Colors<S: Arithmetic> {
     source: Color<S>,
     second: Color<S>,
     target: Color<S>,
-    constant: [f32; 4],
+    constant: Color<S>,
     /// Whether the target can hold a NaN.
     is_float: bool,
 }
 
-impl<S: Isa> Colors<S> {
+impl<S: Arithmetic> Colors<S> {
     /// What comes from outside is clamped to the range of a target of this kind.
     #[inline(always)]
-    pub fn new(source: Pixels<S>, second: Pixels<S>, target: Pixels<S>, constant: [f32; 4], kind: Kind) -> Self {
+    pub fn new(source: Pixels<S>, second: Pixels<S>, target: Pixels<S>, constant: Color<S>, kind: Kind) -> Self {
         let [mut source, mut second, target] =
             each!(color in 3 => each!(channel in 4 => [source, second, target][color][channel].as_float()));
         let mut constant = constant;
@@ -45,8 +45,8 @@ impl<S: Isa> Colors<S> {
             SourceAlpha | OneMinusSourceAlpha => [self.source[3]; 4],
             TargetColor | OneMinusTargetColor => self.target,
             TargetAlpha | OneMinusTargetAlpha => [self.target[3]; 4],
-            ConstantColor | OneMinusConstantColor => each!(channel in 4 => self.constant[channel].into()),
-            ConstantAlpha | OneMinusConstantAlpha => [self.constant[3].into(); 4],
+            ConstantColor | OneMinusConstantColor => self.constant,
+            ConstantAlpha | OneMinusConstantAlpha => [self.constant[3]; 4],
             SecondColor | OneMinusSecondColor => self.second,
             SecondAlpha | OneMinusSecondAlpha => [self.second[3]; 4],
             SourceAlphaSaturate => {
@@ -71,7 +71,7 @@ impl<S: Isa> Colors<S> {
 
 /// Takes the equation for colour, then the one for alpha.
 #[inline(always)]
-pub fn blend<S: Isa>(equations: &[BlendEquation; 2], colors: &Colors<S>) -> Pixels<S> {
+pub fn blend<S: Arithmetic>(equations: &[BlendEquation; 2], colors: &Colors<S>) -> Pixels<S> {
     let mut result = Pixels::default();
     for (number, equation) in equations[..if equations[0] == equations[1] { 1 } else { 2 }].iter().enumerate() {
         let (source, target) =

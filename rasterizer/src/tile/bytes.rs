@@ -5,8 +5,8 @@ use shader_vm::Register;
 use texel::{Encoding, Format};
 
 use super::batch::{Batch, for_each_group};
+use super::formats::Merger;
 use super::planes::{Place, Plane};
-use crate::pipeline::Target;
 use crate::{BlendEquation, BlendFactor, BlendOp};
 
 /// A blend factor, as multiples of one, the source's alpha, the target's alpha, the source and the target.
@@ -47,12 +47,13 @@ fn factor(factor: BlendFactor, has_alpha: bool) -> Option<Factor> {
 }
 
 impl ByteTarget {
-    pub fn new(target: &Target) -> Option<Self> {
+    pub fn new(target: &Merger) -> Option<Self> {
         let (format, has_alpha) = (target.format, target.format.has(Format::ALPHA));
         let is_alpha_last = (0..4).all(|channel| {
             !format.has(channel) || (format.channels[channel].offset == 24) == (channel == Format::ALPHA)
         });
-        if !(format.is_bytes() && format.encoding == Encoding::Linear && is_alpha_last && target.logic_op.is_none()) {
+        let is_plain = format.is_bytes() && format.size() == 4 && format.encoding == Encoding::Linear && is_alpha_last;
+        if !is_plain || target.logic_op.is_some() || target.fades {
             return None;
         }
         let mut sources = [None, None, None, Some(target.sources[Format::ALPHA]?)];

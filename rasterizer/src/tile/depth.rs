@@ -1,8 +1,9 @@
 //! The depth test (GL 4.6 §17.3.4), and the stencil test around it.
 
-use lanes::{F32, I32, Isa, Mask, each, kernel};
+use lanes::{F32, I32, Isa, Lanes, Mask, each, kernel};
 use texel::Compare;
 
+use super::batch::{Batch, for_each_group};
 use super::coverage::{Coverage, Covered};
 use super::planes::{Place, Plane};
 use super::stencil::Stencil;
@@ -183,6 +184,66 @@ fn test_blocks<S: Isa, const NEARER: bool, const WRITE: bool>(
     }
 }
 
+/// The stencil test alone, on the lanes in `mask` of one sample of a block. It gives those that pass.
+#[inline(always)]
+fn test_stencil<S: Isa>(face: &Stencil, block: &mut Lanes, mask: u16) -> u16 {
+    let word = block.int::<S>();
+    let stored = word & 255;
+    let accepted = if face.is_always { true.into() } else { face.passes(face.reference(None), stored) };
+    if face.write_mask != 0 {
+        let changes = (face.update_alone(stored, accepted) ^ stored) & face.write_mask;
+        *block = (word ^ changes & Mask::from_bits(mask).to_int()).into();
+    }
+    if face.is_always { mask } else { mask & accepted.bits() }
+}
+
+kernel! {
+    /// `planes` has one for each sample.
+    fn test_stencils<S>(faces: &[Stencil; 2], planes: &mut [Plane], primitives: &[Primitive], coverage: &mut Coverage, first: usize) {
+        let mut len = first;
+        for position in first..coverage.len {
+            let Covered { primitive, mask: covered, block } = *coverage.at(position);
+            let face = &faces[usize::from(primitives[primitive as usize].flags as u16 & Primitive::BACK_FLAG as u16 != 0)];
+            let (place, mut mask) = (usize::from(block as u8), 0);
+            if let [plane] = planes {
+                mask = test_stencil::<S>(face, &mut plane[place], covered);
+            } else {
+                for (sample, plane) in planes.iter_mut().enumerate() {
+                    let passed = test_stencil::<S>(face, &mut plane[place], covered & coverage.masks(position)[sample]);
+                    coverage.masks(len)[sample] = passed;
+                    mask |= passed;
+                }
+            }
+            *coverage.at(len) = Covered { primitive, mask, block };
+            len += usize::from(mask != 0);
+        }
+        coverage.len = len;
+    }
+}
+
+kernel! {
+    /// Hides what is sure to fail the depth test after shading. There is one sample.
+    pub fn test_ahead<S>(pipeline: &Pipeline, tile: &mut Tile<'_>, primitives: &[Primitive], entries: &mut [Covered]) {
+        let Some(depth) = pipeline.depth else { return };
+        let centres = tile.origin().map(|start| start as f32 + 0.5);
+        test_blocks::<S, false, false>(depth, pipeline.depth_range, centres, &mut tile.planes[depth.field.plane], primitives, entries);
+    }
+}
+
+kernel! {
+    /// The depth test alone, on one sample of a shaded batch. It gives the number of lanes that pass.
+    pub fn test_late<S>(pipeline: &Pipeline, depth: Depth, tile: &mut Tile<'_>, batch: &mut Batch<'_>) -> u64 {
+        let (tester, mut masks) = (Tester { depth: Some(depth), ..Tester::new(pipeline) }, batch.masks);
+        let centres = tile.origin().map(|start| start as f32 + 0.5);
+        for_each_group!(batch, |number, group| if masks[number] != 0 {
+            let z = group.depth::<S>(group.place.points(centres));
+            masks[number] = tester.test_depth(tile.planes, &group.place, 0, z, masks[number]);
+        });
+        batch.masks = masks;
+        masks.iter().map(|mask| u64::from(mask.count_ones())).sum()
+    }
+}
+
 kernel! {
     /// Makes the tests that can come before shading, on the entries from `first` on.
     pub fn test_early<S>(
@@ -207,6 +268,9 @@ kernel! {
                     (false, false) => test_blocks::<S, false, false>(depth, range, centres, plane, primitives, entries),
                 }
                 coverage.drop_empty(first);
+            }
+            (samples, None, Some((field, faces))) => {
+                test_stencils(faces, &mut tile.planes[field.plane..][..samples as usize], primitives, coverage, first)
             }
             (1, ..) => test_entries::<S, false>(pipeline, tester, tile, primitives, coverage, first),
             _ => test_entries::<S, true>(pipeline, tester, tile, primitives, coverage, first),

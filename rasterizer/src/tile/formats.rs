@@ -1,151 +1,150 @@
 //! Writes, blends and reads the colours of targets in any format.
+//!
+//! [`Merger::changes`] defines what happens to a pixel. A kernel runs it as it stands, until it is hot enough to be
+//! compiled for its own format and blend state.
 
-use lanes::{Column, I32, Isa, Lanes, MAX_GROUPS, Registers, each, kernel};
-use shader_vm::Register;
+use std::sync::Arc;
+
+use lanes::{Arithmetic, Column, I32, Lanes, MAX_GROUPS, Registers, each, kernel};
+use once_cell::race::OnceBox;
+use shader_native::{PixelBatch, PixelFunction, PixelKernel, PixelLayout, Refused, Target};
+use shader_vm::{Compile, Hot, Register};
+use texel::codec::Pixels;
 use texel::{Format, with_format};
 
 use super::batch::Batch;
 use super::blend::{Colors, blend};
 use super::planes::Plane;
 use super::storage::Tile;
-use crate::pipeline::{Pipeline, Target};
-use crate::{BlendEquation, BlendFactor, BlendOp, LogicOp};
+use crate::{BlendEquation, LogicOp};
 
-const fn sum_of(source: BlendFactor, target: BlendFactor) -> Option<[BlendEquation; 2]> {
-    Some([BlendEquation { op: BlendOp::Add, source, target }; 2])
+/// Compiling a merger takes about as long as the kernel loses on half as many vectors.
+const VECTORS_TO_REPAY: usize = 8192;
+
+/// How a shader's colour goes into one target.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Merger {
+    pub format: Format,
+    pub samples: usize,
+    /// An absent alpha is one, in both.
+    pub sources: [Option<Register>; 4],
+    pub seconds: [Option<Register>; 4],
+    /// Whether alpha is scaled by the first scratch register.
+    pub fades: bool,
+    pub blend: Option<[BlendEquation; 2]>,
+    pub logic_op: Option<LogicOp>,
+    pub written: [u32; 4],
 }
 
-const REPLACE: Option<[BlendEquation; 2]> = None;
-const ADD: Option<[BlendEquation; 2]> = sum_of(BlendFactor::One, BlendFactor::One);
-const OVER: Option<[BlendEquation; 2]> = sum_of(BlendFactor::SourceAlpha, BlendFactor::OneMinusSourceAlpha);
-const PREMULTIPLIED_OVER: Option<[BlendEquation; 2]> = sum_of(BlendFactor::One, BlendFactor::OneMinusSourceAlpha);
+/// The mergers that one program has met. Further ones last only as long as their pipelines.
+#[derive(Debug, Default)]
+pub struct Mergers([OnceBox<Arc<Hot<Merger>>>; 16]);
 
-/// `fades` has what smooth points and lines scale alpha by, and is empty if the draw has none.
-pub fn write(
-    pipeline: &Pipeline,
-    target: &Target,
-    batch: &Batch<'_>,
-    fades: &[Lanes],
-    planes: &mut [Plane],
-    registers: &mut [Lanes],
-) {
-    macro_rules! with {
-        ($equations:ident) => {{
-            kernel! {
-                fn specialised<S>(target: &Target, batch: &Batch<'_>, planes: &mut [Plane], registers: &mut [Lanes]) {
-                    let sources = Registers::new(registers).sources(target.sources);
-                    let has_alpha = target.sources[Format::ALPHA].is_some();
-                    with_format!(format = target.format, [RGBA16F, RG11B10F, SRGBA8] => write_plainly::<S>(&format, $equations, (sources, has_alpha), batch, planes))
-                }
-            }
-            specialised(target, batch, planes, registers)
-        }};
-    }
-    let is_whole = target.logic_op.is_none() && target.written == [u32::MAX; 4];
-    let is_plain = is_whole && pipeline.samples == 1 && fades.is_empty() && !pipeline.alpha_to_one();
-    match target.blend {
-        REPLACE if is_plain => with!(REPLACE),
-        ADD if is_plain => with!(ADD),
-        OVER if is_plain => with!(OVER),
-        PREMULTIPLIED_OVER if is_plain => with!(PREMULTIPLIED_OVER),
-        _ => write_any(pipeline, target, batch, fades, planes, registers),
-    }
-}
-
-/// For whole pixels of one sample, and equations that are constants.
-#[inline(always)]
-fn write_plainly<S: Isa>(
-    format: &Format,
-    equations: Option<[BlendEquation; 2]>,
-    (sources, has_alpha): ([Column<'_>; 4], bool),
-    batch: &Batch<'_>,
-    planes: &mut [Plane],
-) {
-    let planes = &mut planes[..format.words()];
-    for number in 0..batch.len.min(MAX_GROUPS) {
-        let (place, mut color) = (batch.group(number).place, each!(channel in 4 => sources[channel].int::<S>(number)));
-        if !has_alpha {
-            color[Format::ALPHA] = I32::splat(format.one());
-        }
-        if let Some(equations) = &equations {
-            let old = each!(word in 4 => if word < planes.len() { place.load(&planes[word]) } else { I32::default() });
-            color = blend(equations, &Colors::new(color, color, format.decode(&old), [0.0; 4], format.kind()));
-        }
-        let pixel = format.encode(&color);
-        each!(word in 4 => if word < planes.len() { place.store(&mut planes[word], pixel[word], batch.masks[number]) });
+impl Mergers {
+    pub fn find(&self, merger: Merger) -> Arc<Hot<Merger>> {
+        let new = || Hot::new(merger, Some(VECTORS_TO_REPAY));
+        let mut known = self.0.iter().map(|place| place.get_or_init(|| Box::new(new())));
+        let found = known.find(|known| known.source == merger).map_or_else(new, Arc::clone);
+        found.prepare();
+        found
     }
 }
 
 #[inline(always)]
-fn combine<S: Isa>(LogicOp(table): LogicOp, source: I32<S>, target: I32<S>) -> I32<S> {
+fn combine<S: Arithmetic>(LogicOp(table): LogicOp, source: I32<S>, target: I32<S>) -> I32<S> {
     let [both, source_only, target_only, neither] = each!(bit in 4 => -i32::from(table >> bit & 1));
     source & (target & both | !target & source_only) | !source & (target & target_only | !target & neither)
 }
 
-kernel! {
-    fn write_any<S>(
-        pipeline: &Pipeline,
-        target: &Target,
-        batch: &Batch<'_>,
-        fades: &[Lanes],
-        planes: &mut [Plane],
-        registers: &mut [Lanes],
-    ) {
-        let registers = Registers::new(registers);
-        with_format!(format = target.format, [RGBA16F, SRGBA8] => write_in::<S>(&format, (pipeline, target), batch, fades, planes, registers))
+impl PixelFunction for Merger {
+    #[inline(always)]
+    fn changes<S: Arithmetic>(
+        &self,
+        register: impl Fn(usize) -> I32<S>,
+        constants: Pixels<S>,
+        old: Pixels<S>,
+    ) -> Pixels<S> {
+        let [mut color, second] = each!(which in 2 => each!(channel in 4 => match [self.sources, self.seconds][which][channel] {
+            Some(source) => register(source),
+            None => I32::splat(if channel == Format::ALPHA { self.format.one() } else { 0 }),
+        }));
+        if self.fades {
+            color[Format::ALPHA] =
+                (color[Format::ALPHA].as_float() * register(Registers::SCRATCH[0]).as_float()).bits();
+        }
+        if let Some(equations) = &self.blend {
+            let constant = each!(channel in 4 => constants[channel].as_float());
+            color =
+                blend(equations, &Colors::new(color, second, self.format.decode(&old), constant, self.format.kind()));
+        }
+        let pixel = self.format.encode(&color);
+        each!(word in 4 => {
+            let new = if let Some(op) = self.logic_op { combine(op, pixel[word], old[word]) } else { pixel[word] };
+            (new ^ old[word]) & I32::splat(self.written[word])
+        })
     }
 }
 
-#[inline(always)]
-fn write_in<S: Isa>(
-    format: &Format,
-    (pipeline, target): (&Pipeline, &Target),
+impl Compile for Merger {
+    type Native = PixelKernel;
+
+    fn compile(&self, target: Target) -> Result<Option<PixelKernel>, Refused> {
+        PixelKernel::compile(target, self, PixelLayout { words: self.format.words(), plane_step: self.samples })
+            .map(Some)
+    }
+}
+
+pub fn write(
+    merger: &Arc<Hot<Merger>>,
+    constants: [f32; 4],
     batch: &Batch<'_>,
-    fades: &[Lanes],
     planes: &mut [Plane],
-    registers: Registers<'_>,
+    registers: &mut [Lanes],
 ) {
-    let (samples, words, kind) = (pipeline.samples as usize, format.words(), format.kind());
-    let Target { blend: equations, logic_op, written, .. } = *target;
-    let (sources, seconds) =
-        (registers.sources(target.sources), registers.sources(pipeline.program.fragment.second_color));
-    let has_alpha_one = target.sources[Format::ALPHA].is_none() || (pipeline.alpha_to_one() && !kind.is_integer());
-    let reads_target = equations.is_some() || logic_op.is_some() || written != [u32::MAX; 4];
-    for number in 0..batch.len.min(MAX_GROUPS) {
-        let (place, mut color) = (batch.group(number).place, each!(channel in 4 => sources[channel].int::<S>(number)));
-        if has_alpha_one {
-            color[Format::ALPHA] = I32::splat(format.one());
+    let (constants, samples) = (constants.map(f32::to_bits), merger.source.samples);
+    let mut quads = [[0; 4]; MAX_GROUPS];
+    for (number, quads) in quads.iter_mut().enumerate().take(batch.len) {
+        *quads = batch.group(number).place.quads;
+    }
+    for sample in 0..samples {
+        let masks = if samples == 1 { batch.masks } else { sample_masks(batch, sample) };
+        if let Some(kernel) = merger.native() {
+            kernel.run(
+                &PixelBatch { registers, constants, quads: &quads, blocks: batch.whole, masks },
+                &mut planes[sample..],
+            );
+        } else {
+            write_any(&merger.source, constants, batch, &masks, &mut planes[sample..], registers);
+            merger.count(batch.len);
         }
-        if let Some(fade) = fades.get(number).filter(|_| !kind.is_integer()) {
-            color[Format::ALPHA] = (color[Format::ALPHA].as_float() * fade.float()).bits();
-        }
-        let mut pixel = [I32::default(); 4];
-        for sample in 0..samples {
-            let old = each!(word in 4 => if reads_target && word < words { place.load(&planes[word * samples + sample]) } else { I32::default() });
-            if sample == 0 || reads_target {
-                let mut values = color;
-                if let Some(equations) = &equations {
-                    let mut second = each!(channel in 4 => seconds[channel].int(number));
-                    if pipeline.alpha_to_one() {
-                        second[Format::ALPHA] = I32::splat(format.one());
-                    }
-                    values = blend(
-                        equations,
-                        &Colors::new(color, second, format.decode(&old), pipeline.state.blend_constant, kind),
-                    );
-                }
-                pixel = format.encode(&values);
+    }
+}
+
+kernel! {
+    fn sample_masks<S>(batch: &Batch<'_>, sample: usize) -> [u16; MAX_GROUPS] {
+        each!(number in MAX_GROUPS => batch.sample_lanes::<S>(number, sample))
+    }
+}
+
+kernel! {
+    fn write_any<S>(
+        merger: &Merger,
+        constants: [u32; 4],
+        batch: &Batch<'_>,
+        masks: &[u16; MAX_GROUPS],
+        planes: &mut [Plane],
+        registers: &mut [Lanes],
+    ) {
+        let (registers, constants) = (Registers::new(registers), each!(channel in 4 => I32::<S>::splat(constants[channel])));
+        with_format!(format = merger.format, [RGBA16F, SRGBA8] => {
+            let (merger, words) = (Merger { format, ..*merger }, format.words());
+            for (number, &mask) in masks.iter().enumerate().take(batch.len) {
+                let place = batch.group(number).place;
+                let old = each!(word in 4 => if word < words { place.load(&planes[word * merger.samples]) } else { I32::default() });
+                let changes = merger.changes(#[inline(always)] |register| registers.column(register).int(number), constants, old);
+                each!(word in 4 => if word < words { place.store(&mut planes[word * merger.samples], old[word] ^ changes[word], mask) });
             }
-            let lanes = if samples == 1 { batch.masks[number] } else { batch.sample_lanes::<S>(number, sample) };
-            for word in 0..words {
-                let new = match logic_op {
-                    Some(op) => combine(op, pixel[word], old[word]),
-                    None => pixel[word],
-                };
-                let written = I32::splat(written[word]);
-                place.store(&mut planes[word * samples + sample], new & written | old[word] & !written, lanes);
-            }
-        }
+        })
     }
 }
 

@@ -12,7 +12,7 @@ use super::batch::{Batch, Part, QUADS, Source};
 use super::coverage::{Coverage, Covered};
 use super::interpolate::Probes;
 use super::storage::Tile;
-use super::{BLOCKS, formats, interpolate, merge, solid};
+use super::{BLOCKS, depth, formats, interpolate, merge, solid};
 use crate::Statistic;
 use crate::geometry::{Output, Words};
 use crate::recording::Shading;
@@ -92,7 +92,19 @@ impl<'a, 't> Fragments<'a, 't> {
     }
 
     fn add_all(&mut self, output: &'a Output, list: &mut Coverage, entries: Range<usize>) {
-        if list.samples > 1 { add_multi(self, output, list, entries) } else { add_single(self, output, list, entries) }
+        /// About two batches.
+        const ENTRIES_AT_ONCE: usize = 2 * MAX_GROUPS;
+        if self.shading.pipeline.tests_ahead() {
+            for first in entries.clone().step_by(ENTRIES_AT_ONCE) {
+                let some = first..entries.end.min(first + ENTRIES_AT_ONCE);
+                depth::test_ahead(self.shading.pipeline, self.tile, &output.primitives, list.entries(some.clone()));
+                add_single(self, output, list, some);
+            }
+        } else if list.samples > 1 {
+            add_multi(self, output, list, entries)
+        } else {
+            add_single(self, output, list, entries)
+        }
     }
 
     pub fn finish(&mut self) {

@@ -1,32 +1,32 @@
 //! Settles which samples a shaded batch covers, and writes its colours to them (GL 4.6 §17.3).
 
-use lanes::{F32, I32, Isa, Lanes, MAX_GROUPS, Mask, kernel};
+use lanes::{F32, I32, Isa, Lanes, Mask, Registers, kernel};
 use texel::Format;
 
 use super::batch::Batch;
-use super::depth::Tester;
+use super::depth::{self, Tester};
 use super::formats;
 use super::storage::Tile;
 use crate::geometry::{Kind, Primitive};
-use crate::pipeline::{Pipeline, Tests};
+use crate::pipeline::{Pipeline, Tests, Writer};
 
 /// Gives the number of samples that passed tests made here.
 #[inline]
 pub fn run(pipeline: &Pipeline, tile: &mut Tile<'_>, batch: &mut Batch<'_>, registers: &mut [Lanes]) -> u64 {
-    let mut storage;
-    let mut fades: &mut [Lanes] = &mut [];
     if pipeline.smooths {
-        storage = [Lanes::ZERO; MAX_GROUPS];
-        fades = &mut storage;
-        fade(pipeline, tile.origin(), batch, fades);
+        fade(pipeline, tile.origin(), batch, &mut registers[Registers::SCRATCH[0]..]);
     }
     let is_settled = pipeline.tests == Tests::BeforeShading && (pipeline.is_opaque || pipeline.multisample.is_none());
-    let passed = if is_settled { 0 } else { settle(pipeline, tile, batch, registers) };
+    let passed = match pipeline.depth {
+        _ if is_settled => 0,
+        Some(depth) if pipeline.tests_ahead() => depth::test_late(pipeline, depth, tile, batch),
+        _ => settle(pipeline, tile, batch, registers),
+    };
     for target in &pipeline.targets {
         let planes = &mut tile.planes[target.first_plane..];
-        match &target.bytes {
-            Some(bytes) => bytes.write(batch, &mut planes[..pipeline.samples as usize], registers),
-            None => formats::write(pipeline, target, batch, fades, planes, registers),
+        match &target.writer {
+            Writer::Bytes(bytes) => bytes.write(batch, &mut planes[..pipeline.samples as usize], registers),
+            Writer::Any(merger) => formats::write(merger, pipeline.state.blend_constant, batch, planes, registers),
         }
     }
     passed

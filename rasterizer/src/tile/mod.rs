@@ -30,6 +30,7 @@ use smallvec::SmallVec;
 
 pub use self::bytes::ByteTarget;
 use self::coverage::Coverage;
+pub use self::formats::{Merger, Mergers};
 use self::painter::Painter;
 use self::planes::Planes;
 pub use self::range::TileRange;

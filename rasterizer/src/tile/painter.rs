@@ -56,7 +56,7 @@ impl<'a, 't> Painter<'a, 't> {
                     tile.prepare(depth.field.attachment, if depth.write { depth.field.bits() } else { 0 })
                 });
                 pipeline.stencil.iter().for_each(|(field, _)| tile.prepare(field.attachment, field.bits()));
-                if pipeline.tests != Tests::AfterShading {
+                if pipeline.tests != Tests::AfterShading && !pipeline.tests_ahead() {
                     depth::test_early(pipeline, tile, &output.primitives, coverage, first);
                 }
             }

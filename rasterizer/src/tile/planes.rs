@@ -4,7 +4,7 @@ use lanes::{F32, I32, Isa, Lanes, Mask, each};
 
 use super::{BLOCKS, BLOCKS_ACROSS};
 
-pub type Plane = [Lanes; BLOCKS];
+pub use shader_native::Plane;
 
 /// The column and the row of each lane of a block.
 pub const LANE_POSITIONS: [[u32; 16]; 2] =

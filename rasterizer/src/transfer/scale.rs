@@ -2,10 +2,9 @@
 
 use lanes::{I32, LANES, Lanes, MAX_GROUPS, Registers, each, kernel};
 use shader_ir::{Dimension, Lookup, TextureArgs, TextureOp, TextureShape};
+use shader_native::Lookups;
 use texel::codec::store_pixels;
-use texel::{
-    Channel, Conversion, Filter, Format, Region, Sampler, Sampling, SamplingScratch, Surface, Swizzle, Texture, Wrap,
-};
+use texel::{Channel, Conversion, Filter, Format, Region, Sampler, Sampling, Surface, Swizzle, Texture, Wrap};
 
 use super::resolve::Resolver;
 use super::write_row;
@@ -91,11 +90,11 @@ impl Scaler {
         self.region
     }
 
-    pub(super) fn run_band(&self, band: Region, scratch: &mut SamplingScratch) {
+    pub(super) fn run_band(&self, band: Region, lookups: &mut Lookups) {
         self.target.image.memory().fills().lock().clear();
         match self.filter {
             Filter::Nearest => self.pick(band),
-            Filter::Linear => self.filter(band, scratch),
+            Filter::Linear => self.filter(band, lookups),
         }
     }
 
@@ -144,7 +143,7 @@ impl Scaler {
     fn filter(
         &self,
         Region { origin: [left, bottom, layer], size: [width, height, _] }: Region,
-        scratch: &mut SamplingScratch,
+        lookups: &mut Lookups,
     ) {
         let is_volume = self.axes[2].scale != 1.0;
         let level = if is_volume {
@@ -186,7 +185,7 @@ impl Scaler {
             registers[Registers::FIRST + 6 * GROUPS..].fill(Lanes([coordinate(2, layer); LANES]));
             for y in bottom..bottom + height {
                 registers[Registers::FIRST + 5 * GROUPS..][..groups].fill(Lanes([coordinate(1, y); LANES]));
-                texture.sample(&sampling, &mut registers, &[u16::MAX; GROUPS][..groups], scratch);
+                lookups.sample(&texture, &sampling, &mut registers, &[u16::MAX; GROUPS][..groups]);
                 encode(&format, &registers[Registers::FIRST..], &mut row[..groups * LANES * format.size()]);
                 write_row(&self.target, [x, y, layer], len, &conversion, &row);
             }

@@ -74,6 +74,22 @@ impl Allocator<'_> {
         self.emit(Op::Label(label), &[], &[]);
     }
 
+    /// The jump has its way, and what it jumps over becomes a detour.
+    pub(super) fn rejoin(&mut self, label: Label) {
+        let Some((jump, contents)) = self.arrivals[label.0 as usize].pop() else { return };
+        let (rare, usual) = (self.pruned(self.contents), self.pruned(contents));
+        self.convert(rare, usual);
+        self.emit(Op::Jump(label), &[], &[]);
+        let detour = self.new_label();
+        self.emit(Op::Label(detour), &[], &[]);
+        let body = &mut self.allocation.body;
+        body[jump + 1..].rotate_right(1);
+        self.allocation.detours.extend(body.drain(jump + 1..));
+        body[jump].op = Op::JumpIfAny(detour);
+        self.contents = usual;
+        self.emit(Op::Label(label), &[], &[]);
+    }
+
     /// A loop starts with only what it changes in registers. All else it reads from memory as it goes.
     pub(super) fn enter_loop(&mut self, label: Label) {
         let (start, end) = (self.position, self.lifetimes.loop_ends[label.0 as usize]);

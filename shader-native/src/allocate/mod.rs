@@ -205,8 +205,9 @@ impl Allocator<'_> {
     fn operands(&mut self, op: Op, args: &[Vector]) -> (SmallVec<[Operand; 3]>, u32) {
         let mut args = SmallVec::<[Vector; 4]>::from_slice(args);
         let can_stay = |this: &Self, vector: Vector| {
-            let is_scalar = matches!(this.homes[vector.index()], Some(Address::Scalar(_)));
-            this.contents.find(vector).is_none() && (op == Op::Copy || !is_scalar || this.file.broadcasts)
+            let is_scalar = matches!(this.homes[vector.index()], Some(Address::Scalar(_) | Address::Descriptor { .. }));
+            let broadcasts = this.file.broadcasts && !matches!(op, Op::Binary(binary) if binary.is_narrow());
+            this.contents.find(vector).is_none() && (op == Op::Copy || !is_scalar || broadcasts)
         };
         if matches!(op, Op::Binary(binary) if binary.is_commutative()) && !can_stay(self, args[1]) {
             args.swap(0, 1);
@@ -243,6 +244,7 @@ impl Allocator<'_> {
     fn place(&mut self, inst: &Inst) {
         match inst.op {
             Op::Label(label) => self.arrive(label),
+            Op::Rejoin(label) => self.rejoin(label),
             Op::Loop(label) => self.enter_loop(label),
             Op::Repeat(label) => self.repeat(label),
             _ if !self.is_reachable => {}

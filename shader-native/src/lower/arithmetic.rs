@@ -1,6 +1,6 @@
 //! The IR's operations on 32 bits, in terms of what a CPU has.
 
-use lanes::{CANONICAL_NAN, Float as _, Integer as _, half, math};
+use lanes::{I32, math};
 use shader_ir::{Alu, Derivative, Type};
 
 use super::symbol::{Float, Int};
@@ -12,12 +12,12 @@ const TWO_TO_31: f32 = 2_147_483_648.0;
 pub fn alu<'a>(op: Alu, from: Type, to: Type, [a, b, c]: [Int<'a>; 3]) -> Int<'a> {
     match (op, from, to) {
         (Alu::Select, ..) => a.select(b, c),
-        (Alu::Convert, Type::F32, Type::I32) => saturate_to_int(Float(a)),
-        (Alu::Convert, Type::F32, Type::U32) => saturate_to_unsigned(Float(a)),
+        (Alu::Convert, Type::F32, Type::I32) => saturate_to_int(a.float()),
+        (Alu::Convert, Type::F32, Type::U32) => saturate_to_unsigned(a.float()),
         (Alu::Convert, Type::I32, Type::F32) => a.to_float().0,
         (Alu::Convert, Type::U32, Type::F32) => unsigned_to_float(a).0,
         (Alu::Convert | Alu::Bitcast, ..) => a,
-        (_, Type::F32, _) => float_alu(op, Float(a), Float(b)),
+        (_, Type::F32, _) => float_alu(op, a.float(), b.float()),
         _ => integer_alu(op, from == Type::I32, a, b),
     }
 }
@@ -29,7 +29,7 @@ pub fn derivative(kind: Derivative, value: Int<'_>) -> Int<'_> {
         Derivative::CoarseX => [0b01_01_01_01, 0],
         Derivative::CoarseY => [0b10_10_10_10, 0],
     };
-    let [far, near] = orders.map(|order| Float(value.unary(Unary::ShuffleQuads(order))));
+    let [far, near] = orders.map(|order| value.unary(Unary::ShuffleQuads(order)).float());
     (far - near).0
 }
 
@@ -37,8 +37,8 @@ fn float_alu<'a>(op: Alu, a: Float<'a>, b: Float<'a>) -> Int<'a> {
     let round = |rounding: Rounding| a.0.unary(Unary::Round(rounding));
     // The CPU gives its second operand if either is a NaN, and the IR gives the one that is not.
     let extreme = |op: Binary| match b.0.as_constant() {
-        Some(bits) if !f32::from_bits(bits).is_nan() => a.binary(op, b),
-        _ => a.binary(op, Float(b.is_number().select(b, a))),
+        Some(bits) if !f32::from_bits(bits).is_nan() => a.0.binary(op, b),
+        _ => a.0.binary(op, b.0.is_number().select(b, a)),
     };
     match op {
         Alu::Add => (a + b).0,
@@ -56,18 +56,18 @@ fn float_alu<'a>(op: Alu, a: Float<'a>, b: Float<'a>) -> Int<'a> {
         Alu::Fract => (a - a.floor()).0,
         Alu::Saturate => a.clamp(0.0, 1.0).0,
         Alu::Sqrt => a.0.unary(Unary::Sqrt),
-        Alu::InverseSqrt => (Float::from(1.0) / Float(a.0.unary(Unary::Sqrt))).0,
+        Alu::InverseSqrt => a.sqrt().recip().0,
         Alu::Exp2 => math::exp2([a])[0].0,
         Alu::Log2 => math::log2([a])[0].0,
         Alu::Pow => math::exp2(math::log2_of_power([a], [b]))[0].0,
         Alu::Sin => math::sin([a])[0].0,
         Alu::Cos => math::cos([a])[0].0,
-        Alu::PackHalf => half::pack(a),
-        Alu::Canonicalize => a.is_number().select(a, Int::Constant(CANONICAL_NAN)),
-        Alu::Equal => a.binary(Binary::FloatEqual, b),
-        Alu::NotEqual => a.binary(Binary::FloatNotEqual, b),
-        Alu::Less => a.binary(Binary::FloatLess, b),
-        Alu::LessEqual => a.binary(Binary::FloatLessEqual, b),
+        Alu::PackHalf => a.pack_half().0,
+        Alu::Canonicalize => a.canonicalize().0,
+        Alu::Equal => a.0.binary(Binary::FloatEqual, b),
+        Alu::NotEqual => a.0.binary(Binary::FloatNotEqual, b),
+        Alu::Less => a.0.binary(Binary::FloatLess, b),
+        Alu::LessEqual => a.0.binary(Binary::FloatLessEqual, b),
         _ => unreachable!("{op:?} takes no float"),
     }
 }
@@ -81,10 +81,10 @@ fn integer_alu<'a>(op: Alu, is_signed: bool, a: Int<'a>, b: Int<'a>) -> Int<'a> 
     match op {
         Alu::Add => a + b,
         Alu::Sub => a - b,
-        Alu::Mul => multiply(a, b),
+        Alu::Mul => a * b,
         Alu::Div | Alu::Rem => {
             let quotient = if is_signed { divide(a, b) } else { divide_unsigned(a, b) };
-            let result = if op == Alu::Div { quotient } else { a - multiply(quotient, b) };
+            let result = if op == Alu::Div { quotient } else { a - quotient * b };
             if b.as_constant().is_some_and(|divisor| divisor != 0) { result } else { b.equal(0) | result }
         }
         Alu::Min => either(Binary::Min, Binary::UnsignedMin),
@@ -109,7 +109,7 @@ fn integer_alu<'a>(op: Alu, is_signed: bool, a: Int<'a>, b: Int<'a>) -> Int<'a> 
         Alu::ReverseBits => [(1, 0x5555_5555), (2, 0x3333_3333), (4, 0x0f0f_0f0f), (8, 0x00ff_00ff), (16, 0xffff)]
             .iter()
             .fold(a, |bits, &(by, low)| (bits.shift_right_unsigned(by) & low) | ((bits & low) << by)),
-        Alu::UnpackHalf => half::unpack(a).0,
+        Alu::UnpackHalf => Int::apply(Op::UnpackHalf { is_high: false }, [a]),
         Alu::Equal => a.equal(b),
         Alu::NotEqual => !a.equal(b),
         Alu::Less if is_signed => b.binary(Binary::Greater, a),
@@ -117,15 +117,6 @@ fn integer_alu<'a>(op: Alu, is_signed: bool, a: Int<'a>, b: Int<'a>) -> Int<'a> 
         Alu::Less => !b.less_equal_unsigned(a),
         Alu::LessEqual => a.less_equal_unsigned(b),
         _ => unreachable!("{op:?} takes no 32-bit integer"),
-    }
-}
-
-fn multiply<'a>(a: Int<'a>, b: Int<'a>) -> Int<'a> {
-    match b.as_constant() {
-        Some(factor) if factor.is_power_of_two() => a << factor.ilog2(),
-        // Two shifts and a sum are quicker than a product of vectors.
-        Some(factor) if factor.count_ones() == 2 => (a << factor.ilog2()) + (a << factor.trailing_zeros()),
-        _ => a * b,
     }
 }
 
@@ -142,20 +133,19 @@ fn count_ones(bits: Int<'_>) -> Int<'_> {
 }
 
 /// The CPU gives the most negative integer out of range, which is the complement of what a large number should give.
-fn saturate_to_int(value: Float<'_>) -> Int<'_> {
-    (value.trunc_to_int() ^ Float::from(TWO_TO_31).binary(Binary::FloatLessEqual, value)) & value.is_number()
+pub fn saturate_to_int(value: Float<'_>) -> Int<'_> {
+    (value.trunc_to_int().0 ^ value.greater_equal(TWO_TO_31).0) & value.0.is_number()
 }
 
-fn saturate_to_unsigned(value: Float<'_>) -> Int<'_> {
-    let value = Float(value.binary(Binary::FloatMax, 0.0));
-    let reaches = |limit: f32| Float::from(limit).binary(Binary::FloatLessEqual, value);
-    let low_bits = (value - Float(reaches(TWO_TO_31) & Float::from(TWO_TO_31))).trunc_to_int();
+pub fn saturate_to_unsigned(value: Float<'_>) -> Int<'_> {
+    let value = value.max(0.0);
+    let reaches = |limit: f32| value.greater_equal(limit).0;
+    let low_bits = (value - (reaches(TWO_TO_31) & TWO_TO_31).float()).trunc_to_int().0;
     low_bits | (reaches(TWO_TO_31) << 31) | reaches(2.0 * TWO_TO_31)
 }
 
-/// Both terms are exact, so the sum is rounded once.
 fn unsigned_to_float(value: Int<'_>) -> Float<'_> {
-    value.shift_right_unsigned(16).to_float() * 65536.0 + (value & 0xffff).to_float()
+    I32(value).unsigned_to_float()
 }
 
 /// Multiplies by a little less than 2³² over the divisor, and then makes up for the shortfall. A zero divisor gives
@@ -173,7 +163,7 @@ fn divide_unsigned<'a>(dividend: Int<'a>, divisor: Int<'a>) -> Int<'a> {
         }
     };
     let mut quotient = multiply_high(dividend, inverse);
-    let mut rest = dividend - multiply(quotient, divisor);
+    let mut rest = dividend - quotient * divisor;
     for _ in 0..most_short {
         let is_short = divisor.less_equal_unsigned(rest);
         (quotient, rest) = (quotient - is_short, rest - (is_short & divisor));

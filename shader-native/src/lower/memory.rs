@@ -33,7 +33,7 @@ impl<'a> Lowerer<'a> {
         let (given, last) = (self.value(index), self.source.shader.arrays()[array.index()].len - 1);
         let indexing = match given.as_constant() {
             Some(index) => Indexing::Fixed(index.min(last)),
-            None if self.is_uniform(given) => Indexing::Same,
+            None if given.is_uniform() => Indexing::Same,
             None => Indexing::Each,
         };
         // Inactive lanes are in range too, since the ranges follow from the arithmetic alone.
@@ -81,7 +81,7 @@ impl<'a> Lowerer<'a> {
             self.buffers.push(buffer);
             self.buffers.len() - 1
         });
-        let is_uniform = self.is_uniform(position);
+        let is_uniform = position.is_uniform();
         let words: SmallVec<[Vector; 4]> =
             results.iter().map(|_| self.add_vector(VectorInfo { is_uniform, ..VectorInfo::default() })).collect();
         let args = [position, self.mask];

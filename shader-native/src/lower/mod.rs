@@ -4,9 +4,11 @@
 //! same stores are masked, and the same loads give them zero.
 
 mod arithmetic;
+pub mod builder;
 mod control;
+pub mod lookup;
 mod memory;
-mod symbol;
+pub mod symbol;
 
 use std::cell::RefCell;
 
@@ -14,11 +16,12 @@ use lanes::Lanes;
 use rustc_hash::FxHashMap;
 use shader_ir::{Array, Inst, Lookup, Shader, Stage, Stmt, Value, Var};
 
+use self::builder::Builder;
 use self::control::Frame;
-use self::symbol::{Builder, Int};
+use self::symbol::Int;
 use crate::frame::DISCARDED_MASKS;
 use crate::program::{Address, ArrayAddress, Binary, Op, Program, Vector, VectorInfo};
-use crate::{Buffer, Place, Region, Uniformity};
+use crate::{Buffer, Place, Region, TextureUse, Uniformity};
 
 /// What holds for all the regions of a shader.
 #[derive(Clone, Copy)]
@@ -27,17 +30,33 @@ pub struct Source<'a> {
     pub uniformity: Uniformity<'a>,
     /// The shader's [`shader_ir::passes::ranges`].
     ranges: &'a [[u32; 2]],
+    textures: &'a [TextureUse],
     discards: bool,
     has_derivatives: bool,
 }
 
 impl<'a> Source<'a> {
-    pub fn new(shader: &'a Shader, uniformity: Uniformity<'a>, ranges: &'a [[u32; 2]]) -> Self {
+    pub fn new(
+        shader: &'a Shader,
+        uniformity: Uniformity<'a>,
+        ranges: &'a [[u32; 2]],
+        textures: &'a [TextureUse],
+    ) -> Self {
         let has_derivatives = shader.uses(|op| match op {
-            shader_ir::Op::Texture(op) => shader.stage == Stage::Fragment && op.lookup != Lookup::Fetch,
+            shader_ir::Op::Texture(op) => {
+                shader.stage == Stage::Fragment
+                    && matches!(op.lookup, Lookup::Sample | Lookup::Bias | Lookup::QueryLevel)
+            }
             _ => matches!(op, shader_ir::Op::Derivative(_)),
         });
-        Self { shader, uniformity, ranges, discards: shader.uses(|op| op == shader_ir::Op::Discard), has_derivatives }
+        Self {
+            shader,
+            uniformity,
+            ranges,
+            textures,
+            discards: shader.uses(|op| op == shader_ir::Op::Discard),
+            has_derivatives,
+        }
     }
 }
 
@@ -52,6 +71,7 @@ struct Lowerer<'a> {
     held: FxHashMap<Var, Vector>,
     arrays: FxHashMap<Array, ArrayAddress>,
     buffers: Vec<Buffer>,
+    textures: Vec<TextureUse>,
     /// The lanes that are active here, and those that were discarded before the region.
     mask: Int<'a>,
     discarded: Int<'a>,
@@ -71,10 +91,10 @@ fn address(place: Place) -> Address {
     }
 }
 
-/// Gives the buffers too, in the order of their numbers.
-pub fn lower(source: Source<'_>, region: &Region<'_>) -> (Program, Vec<Buffer>) {
+/// Gives the buffers and the textures too, in the order of their numbers.
+pub fn lower(source: Source<'_>, region: &Region<'_>) -> (Program, Vec<Buffer>, Vec<TextureUse>) {
     let builder = RefCell::default();
-    let (values, vars, held, arrays, buffers, frames, escapes, mask, discarded) = Default::default();
+    let (values, vars, held, arrays, buffers, textures, frames, escapes, mask, discarded) = Default::default();
     let mut lowerer = Lowerer {
         source,
         region,
@@ -84,6 +104,7 @@ pub fn lower(source: Source<'_>, region: &Region<'_>) -> (Program, Vec<Buffer>) 
         held,
         arrays,
         buffers,
+        textures,
         mask,
         discarded,
         divergence: region.is_divergent.into(),
@@ -92,8 +113,8 @@ pub fn lower(source: Source<'_>, region: &Region<'_>) -> (Program, Vec<Buffer>) 
         escapes,
     };
     lowerer.run();
-    let buffers = lowerer.buffers;
-    (builder.take().program, buffers)
+    let Lowerer { buffers, textures, .. } = lowerer;
+    (builder.take().program, buffers, textures)
 }
 
 impl<'a> Lowerer<'a> {
@@ -132,11 +153,6 @@ impl<'a> Lowerer<'a> {
         self.builder.borrow_mut().program.add_vector(info)
     }
 
-    fn is_uniform(&self, value: Int<'_>) -> bool {
-        let vector = value.vector(self.builder);
-        self.builder.borrow().program.info(vector).is_uniform
-    }
-
     fn push(&self, op: Op, args: &[Int<'_>], results: &[Vector]) {
         let args: smallvec::SmallVec<[Vector; 4]> = args.iter().map(|arg| arg.vector(self.builder)).collect();
         self.builder.borrow_mut().program.push(op, &args, results);
@@ -151,7 +167,7 @@ impl<'a> Lowerer<'a> {
 
     /// What a mutable vector holds now.
     fn read(&self, mutable: Vector) -> Int<'a> {
-        self.define(Op::Copy, &[self.symbol(mutable)], self.is_uniform(self.symbol(mutable)))
+        self.define(Op::Copy, &[self.symbol(mutable)], self.symbol(mutable).is_uniform())
     }
 
     fn given(&self, place: Place) -> Int<'a> {
@@ -198,7 +214,7 @@ impl<'a> Lowerer<'a> {
         let is_first = !was_stored && self.region.new_vars.contains(&var);
         let is_seen_by_inactive = self.source.has_derivatives || self.source.uniformity.divergent_vars[var.index()];
         let held = self.held.remove(&var);
-        if is_first || self.divergence == 0 || !is_seen_by_inactive || self.is_uniform(self.symbol(vector)) {
+        if is_first || self.divergence == 0 || !is_seen_by_inactive || self.symbol(vector).is_uniform() {
             return self.push(Op::Copy, &[value], &[vector]);
         }
         // A small branch has become a choice between a new value and the old one. That and the mask make one choice.
@@ -236,6 +252,7 @@ impl<'a> Lowerer<'a> {
             LoadElement(array) => self.load_element(array, inst.args[0]),
             StoreElement(array) => return self.store_element(array, inst.args[0], args[1]),
             LoadMemory(space) => return self.load_memory(space, inst),
+            Texture(op) => return self.look_up(op, inst),
             op => unreachable!("a region has no {op:?}"),
         };
         self.set(inst.results[0], result);

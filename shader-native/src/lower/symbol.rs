@@ -1,40 +1,15 @@
-//! Builds a program from expressions, so that the functions of `lanes::math` record themselves.
+//! Builds a program from expressions, so that code that is generic over [`Arithmetic`] records itself.
 
 use std::cell::RefCell;
-use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Not, Shl, Shr, Sub};
+use std::marker::PhantomData;
+use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Not, Shl, Shr, Sub};
 
-use rustc_hash::FxHashMap;
+use lanes::{Arithmetic, ByteCurve, F32, I32};
 use smallvec::SmallVec;
 
-use crate::program::{Address, Binary, Op, Program, Rounding, Shift, Unary, Vector, VectorInfo};
-
-#[derive(Default)]
-pub struct Builder {
-    pub program: Program,
-    /// What has been computed since the last label.
-    known: FxHashMap<(Op, SmallVec<[Vector; 4]>), Vector>,
-    selects: FxHashMap<Vector, [Vector; 3]>,
-}
-
-impl Builder {
-    /// A pure operation on vectors that never change.
-    pub fn compute(&mut self, op: Op, args: &[Vector]) -> Vector {
-        *self.known.entry((op, SmallVec::from_slice(args))).or_insert_with(|| {
-            let is_uniform = args.iter().all(|&arg| self.program.info(arg).is_uniform);
-            let result = self.program.add_vector(VectorInfo { is_uniform, ..VectorInfo::default() });
-            self.program.push(op, args, &[result]);
-            self.selects.extend(args.try_into().ok().filter(|_| op == Op::Select).map(|args| (result, args)));
-            result
-        })
-    }
-
-    pub fn control(&mut self, op: Op, args: &[Vector]) {
-        if matches!(op, Op::Label(_) | Op::Loop(_)) && !self.known.is_empty() {
-            self.known = FxHashMap::default();
-        }
-        self.program.push(op, args, &[]);
-    }
-}
+use super::arithmetic::{saturate_to_int, saturate_to_unsigned};
+use super::builder::{Builder, fold};
+use crate::program::{Address, Binary, Op, Rounding, Shift, Unary, Vector};
 
 /// A vector of words in a program that is being built. Its operators are those of signed integers.
 #[derive(Clone, Copy)]
@@ -43,8 +18,11 @@ pub enum Int<'a> {
     Vector(&'a RefCell<Builder>, Vector),
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct Float<'a>(pub Int<'a>);
+/// The arithmetic whose values are symbols.
+#[derive(Clone, Copy)]
+pub struct Recorded<'a>(PhantomData<Int<'a>>);
+
+pub type Float<'a> = F32<Recorded<'a>>;
 
 impl<'a> Int<'a> {
     pub fn vector(self, builder: &RefCell<Builder>) -> Vector {
@@ -61,18 +39,73 @@ impl<'a> Int<'a> {
         }
     }
 
+    /// Whether all its lanes are sure to be equal.
+    pub fn is_uniform(self) -> bool {
+        match self {
+            Self::Constant(_) => true,
+            Self::Vector(builder, vector) => builder.borrow().program.info(vector).is_uniform,
+        }
+    }
+
     /// The condition and the two choices, if it is the result of one.
     pub fn as_select(self) -> Option<[Self; 3]> {
         let Self::Vector(builder, vector) = self else { return None };
-        builder.borrow().selects.get(&vector).map(|args| args.map(|arg| Self::Vector(builder, arg)))
+        let borrowed = builder.borrow();
+        let (Op::Select, &[condition, yes, no]) = borrowed.definition(vector)? else { return None };
+        Some([condition, yes, no].map(|arg| Self::Vector(builder, arg)))
     }
 
     pub fn apply<const N: usize>(op: Op, args: [Self; N]) -> Self {
         let builder =
             args.iter().find_map(|arg| if let Self::Vector(builder, _) = arg { Some(*builder) } else { None });
-        let builder = builder.expect("an expression has an operand that is no literal");
+        let Some(builder) = builder else {
+            return Self::Constant(fold(
+                op,
+                &args.iter().filter_map(|arg| arg.as_constant()).collect::<SmallVec<[u32; 3]>>(),
+            ));
+        };
         let args = args.map(|arg| arg.vector(builder));
         Self::Vector(builder, builder.borrow_mut().compute(op, &args))
+    }
+
+    pub fn float(self) -> Float<'a> {
+        F32(self)
+    }
+
+    pub fn to_float(self) -> Float<'a> {
+        self.unary(Unary::ToFloat).float()
+    }
+
+    /// For the bits of a float.
+    pub fn is_number(self) -> Self {
+        self.binary(Binary::FloatEqual, self)
+    }
+
+    /// Looks each byte of `self` up in a table of sixteen. See [`Binary::ShuffleBytes`].
+    fn look_up_in(self, table: [u8; 16]) -> Self {
+        let Self::Vector(builder, _) = self else { unreachable!("only texels are looked up") };
+        let words = std::array::from_fn(|word| u32::from_le_bytes(std::array::from_fn(|byte| table[4 * word + byte])));
+        let table = builder.borrow_mut().program.at(Address::Quad(words));
+        Self::Vector(builder, table).binary(Binary::ShuffleBytes, self)
+    }
+
+    /// A curve's value for the low byte of each half, by the steps that define a [`ByteCurve`].
+    fn along(self, curve: &'static ByteCurve) -> Self {
+        if let Self::Vector(builder, _) = self
+            && builder.borrow().is_portable
+        {
+            builder.borrow_mut().program.curve = Some(curve);
+            return Self::apply(Op::AlongCurve, [self]);
+        }
+        let (parabolas, steps) = ((self >> 4) & 0x000f_000f, (self << 12) & 0xf000_f000_u32.cast_signed());
+        let sides = [parabolas | 0x8000_8000_u32.cast_signed(), (parabolas << 8) | 0x0080_0080];
+        let [start_low, start_high, slope_low, slope_high, bend] =
+            std::array::from_fn(|term| sides[term % 2].look_up_in(curve.terms[term]));
+        let rise = |slope: Self| steps.binary(Binary::MulHighHalves, slope);
+        // No sum carries out of its half.
+        let value = (start_low | start_high) + rise((slope_low | slope_high) + rise(bend + bend));
+        let least = rise(Self::Constant(u32::from(curve.least_slope) * 0x1_0001)) + 0x1_0001;
+        value.binary(Binary::UnsignedMaxHalves, least).binary(Binary::MulHighHalves, Self::Constant(0x8000_8000))
     }
 
     pub fn unary(self, op: Unary) -> Self {
@@ -95,6 +128,13 @@ impl<'a> Int<'a> {
     pub fn select(self, yes: impl Into<Self>, no: impl Into<Self>) -> Self {
         let (yes, no) = (yes.into(), no.into());
         match (yes.as_constant(), no.as_constant()) {
+            _ if self.as_constant().is_some() => {
+                if self.as_constant() == Some(0) {
+                    no
+                } else {
+                    yes
+                }
+            }
             (_, Some(0)) => self & yes,
             (Some(0), _) => self.binary(Binary::AndNot, no),
             (Some(u32::MAX), _) => self | no,
@@ -123,9 +163,9 @@ impl From<i32> for Int<'_> {
     }
 }
 
-impl From<f32> for Float<'_> {
+impl From<f32> for Int<'_> {
     fn from(value: f32) -> Self {
-        Self(Int::Constant(value.to_bits()))
+        Self::Constant(value.to_bits())
     }
 }
 
@@ -136,20 +176,18 @@ impl<'a> From<Float<'a>> for Int<'a> {
 }
 
 macro_rules! operators {
-    ($symbol:ident, $wrap:expr; $($trait:ident $method:ident $op:ident),*) => {$(
-        impl<Other: Into<Self>> $trait<Other> for $symbol<'_> {
+    ($($trait:ident $method:ident $op:ident),*) => {$(
+        impl<Other: Into<Self>> $trait<Other> for Int<'_> {
             type Output = Self;
 
             fn $method(self, other: Other) -> Self {
-                let other: Self = other.into();
-                $wrap(Int::from(self).binary(Binary::$op, other))
+                self.binary(Binary::$op, other)
             }
         }
     )*};
 }
 
-operators!(Int, std::convert::identity; Add add Add, Sub sub Sub, Mul mul Mul, BitAnd bitand And, BitOr bitor Or, BitXor bitxor Xor);
-operators!(Float, Float; Add add FloatAdd, Sub sub FloatSub, Mul mul FloatMul, Div div FloatDiv);
+operators!(Add add Add, Sub sub Sub, Mul mul Mul, BitAnd bitand And, BitOr bitor Or, BitXor bitxor Xor);
 
 impl Not for Int<'_> {
     type Output = Self;
@@ -175,65 +213,69 @@ impl Shr<u32> for Int<'_> {
     }
 }
 
-impl<'a> Float<'a> {
-    /// The result is a truth, or the bits of a float.
-    pub fn binary(self, op: Binary, other: impl Into<Self>) -> Int<'a> {
-        self.0.binary(op, other.into())
-    }
-
-    pub fn is_number(self) -> Int<'a> {
-        self.binary(Binary::FloatEqual, self)
-    }
+macro_rules! recorded {
+    ($(fn $name:ident($($arg:ident),* $(; $other:ident: $ty:ty)?) = $body:expr;)*) => {$(
+        fn $name($($arg: Int<'a>,)* $($other: $ty)?) -> Int<'a> {
+            $body
+        }
+    )*};
+    ($($name:ident $op:ident),*) => {
+        recorded! { $(fn $name(a, b) = a.binary(Binary::$op, b);)* }
+    };
 }
 
-impl<'a> lanes::Float for Float<'a> {
+impl<'a> Arithmetic for Recorded<'a> {
     type Int = Int<'a>;
+    type Float = Int<'a>;
+    type Truth = Int<'a>;
 
-    fn abs(self) -> Self {
-        Self(self.0 & i32::MAX)
+    recorded!(int_add Add, int_sub Sub, int_mul Mul, int_and And, int_or Or, int_xor Xor, int_equal Equal);
+    recorded!(int_min Min, int_max Max, int_min_unsigned UnsignedMin);
+    recorded!(halves_dot DotHalves, halves_multiply_high MulHighHalves);
+    recorded!(float_add FloatAdd, float_sub FloatSub, float_mul FloatMul, float_div FloatDiv);
+    recorded!(float_min FloatMin, float_max FloatMax);
+    recorded!(float_equal FloatEqual, float_less FloatLess, float_less_equal FloatLessEqual);
+    recorded!(truth_and And, truth_or Or, truth_xor Xor);
+    recorded! {
+        fn int_splat(; value: i32) = value.into();
+        fn int_shift_left(a; count: u32) = a << count;
+        fn int_shift_right(a; count: u32) = a >> count;
+        fn int_shift_right_unsigned(a; count: u32) = a.shift_right_unsigned(count);
+        fn int_shift_left_by(a, counts) = a.binary(Binary::Shift(Shift::Left), counts);
+        fn int_less(a, b) = b.binary(Binary::Greater, a);
+        fn int_less_equal(a, b) = !a.binary(Binary::Greater, b);
+        fn int_to_float(a) = a.unary(Unary::ToFloat);
+        fn int_as_float(a) = a;
+        fn half_to_float(bits) = Int::apply(Op::UnpackHalf { is_high: false }, [bits]);
+        fn float_splat(; value: f32) = value.into();
+        fn float_neg(a) = a ^ i32::MIN;
+        fn float_abs(a) = a & i32::MAX;
+        fn float_sqrt(a) = a.unary(Unary::Sqrt);
+        fn float_floor(a) = a.unary(Unary::Round(Rounding::Down));
+        fn float_ceil(a) = a.unary(Unary::Round(Rounding::Up));
+        fn float_trunc(a) = a.unary(Unary::Round(Rounding::TowardZero));
+        fn float_round_even(a) = a.unary(Unary::Round(Rounding::NearestEven));
+        fn float_round_to_int(a) = a.unary(Unary::RoundToInt);
+        fn float_trunc_to_int(a) = a.unary(Unary::TruncToInt);
+        fn float_saturate_to_int(a) = saturate_to_int(a.float());
+        fn float_saturate_to_unsigned(a) = saturate_to_unsigned(a.float());
+        fn float_to_half(a) = Int::apply(Op::PackHalf, [a]);
+        fn float_bits(a) = a;
+        fn truth_splat(; value: bool) = (-i32::from(value)).into();
+        fn truth_not(a) = !a;
+        fn truth_select(a, yes, no) = a.select(yes, no);
+        fn truth_to_int(a) = a;
     }
 
-    fn floor(self) -> Self {
-        Self(self.0.unary(Unary::Round(Rounding::Down)))
+    fn int_shuffle_quads<const ORDER: i32>(a: Int<'a>) -> Int<'a> {
+        a.unary(Unary::ShuffleQuads(ORDER as u8))
     }
 
-    fn clamp(self, low: f32, high: f32) -> Self {
-        Self(Self(self.binary(Binary::FloatMax, low)).binary(Binary::FloatMin, high))
+    fn halves_look_up(curve: &'static ByteCurve, words: Int<'a>) -> [I32<Self>; 2] {
+        [words, words >> 8].map(|bytes| I32(bytes.along(curve)))
     }
 
-    fn bits(self) -> Int<'a> {
-        self.0
-    }
-
-    fn round_to_int(self) -> Int<'a> {
-        self.0.unary(Unary::RoundToInt)
-    }
-
-    fn trunc_to_int(self) -> Int<'a> {
-        self.0.unary(Unary::TruncToInt)
-    }
-
-    fn if_less(self, limit: f32, yes: Self, no: Self) -> Self {
-        Self(self.binary(Binary::FloatLess, limit).select(yes, no))
-    }
-}
-
-impl<'a> lanes::Integer for Int<'a> {
-    type Float = Float<'a>;
-
-    fn as_float(self) -> Float<'a> {
-        Float(self)
-    }
-
-    fn to_float(self) -> Float<'a> {
-        Float(self.unary(Unary::ToFloat))
-    }
-
-    fn min(self, limit: i32) -> Self {
-        self.binary(Binary::Min, limit)
-    }
-
-    fn if_less(self, limit: i32, yes: Self, no: Self) -> Self {
-        self.binary(Binary::Greater, limit - 1).select(no, yes)
+    fn byte_look_up(curve: &'static ByteCurve, bytes: Int<'a>) -> Int<'a> {
+        bytes.along(curve) & 0xffff
     }
 }

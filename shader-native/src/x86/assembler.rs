@@ -12,6 +12,7 @@ pub const RDX: General = General(2);
 pub const RSI: General = General(6);
 pub const RDI: General = General(7);
 pub const R8: General = General(8);
+pub const R11: General = General(11);
 
 #[derive(Clone, Copy)]
 pub struct Memory {
@@ -102,7 +103,7 @@ pub struct Form {
     /// It takes an EVEX prefix, which counts a short offset in units of this many bytes.
     pub evex_unit: Option<i32>,
     pub is_broadcast: bool,
-    /// EVEX's bit for elements of 64 bits.
+    /// The bit for elements of 64 bits.
     pub is_wide: bool,
 }
 
@@ -198,7 +199,7 @@ impl Assembler {
         } else if map == Map::M0F && index | base == 0 {
             self.raw(&[0xc5, high & 0x80 | tail | length << 2]);
         } else {
-            self.raw(&[0xc4, high | map as u8, tail | length << 2]);
+            self.raw(&[0xc4, high | map as u8, u8::from(form.is_wide) << 7 | tail | length << 2]);
         }
         self.raw(&[opcode]);
         self.operands(register, operand, form.evex_unit.unwrap_or(1), form.immediate.as_slice());

@@ -19,7 +19,7 @@ pub struct Overrun {
     is_single: bool,
 }
 
-fn positions() -> Memory {
+pub(super) fn positions() -> Memory {
     in_frame(offset_of!(Frame<'_>, positions))
 }
 
@@ -47,7 +47,7 @@ impl Emitter {
     }
 
     /// Ends the usual way with a jump over the other, which `emit` adds at `start`.
-    fn otherwise(&mut self, start: Label, emit: impl FnOnce(&mut Self, Label)) {
+    pub(super) fn otherwise(&mut self, start: Label, emit: impl FnOnce(&mut Self, Label)) {
         let end = self.assembler.new_labels(1);
         self.assembler.jump(end);
         self.assembler.bind(start);
@@ -55,7 +55,7 @@ impl Emitter {
         self.assembler.bind(end);
     }
 
-    fn jump_unless_all(&mut self, mask: u8, label: Label) {
+    pub(super) fn jump_unless_all(&mut self, mask: u8, label: Label) {
         self.mask_bits(RAX, mask);
         self.assembler.subtract(RAX, u32::MAX >> (32 - self.target.lanes()));
         self.assembler.jump_if(Condition::NotZero, label);

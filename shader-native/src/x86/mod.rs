@@ -3,6 +3,8 @@
 
 mod assembler;
 mod indexing;
+mod pixels;
+mod texels;
 mod vectors;
 
 use std::collections::BTreeMap;
@@ -10,7 +12,7 @@ use std::mem::offset_of;
 
 use smallvec::SmallVec;
 
-use self::assembler::{Assembler, Condition, General, Memory, RAX, RDI, RDX, RSI};
+use self::assembler::{Assembler, Condition, General, Memory, R11, RAX, RDI, RDX, RSI};
 use self::indexing::Overrun;
 use self::vectors::Source;
 use crate::Target;
@@ -25,6 +27,7 @@ const SPILL_BIAS: i32 = 128;
 const STRIP: General = General(5);
 const SCALARS: General = RSI;
 const BUFFERS: General = General(9);
+const DESCRIPTORS: General = General(10);
 const ARRAYS: General = General(12);
 /// The byte of the masks at which the strip starts.
 const MASK_OFFSET: General = General(13);
@@ -50,14 +53,24 @@ pub struct Emitter {
     /// What all regions share: the calls of the frame's routines, and the way out with the result in `eax`.
     copy_words: Label,
     has_time: Label,
+    decode_levels: Label,
     exit: Label,
 }
 
 impl Emitter {
     pub fn new(target: Target) -> Self {
         let mut assembler = Assembler::default();
-        let [copy_words, has_time, exit] = [(); 3].map(|()| assembler.new_labels(1));
-        Self { target, assembler, pool: BTreeMap::new(), overruns: Vec::new(), copy_words, has_time, exit }
+        let [copy_words, has_time, decode_levels, exit] = [(); 4].map(|()| assembler.new_labels(1));
+        Self {
+            target,
+            assembler,
+            pool: BTreeMap::new(),
+            overruns: Vec::new(),
+            copy_words,
+            has_time,
+            decode_levels,
+            exit,
+        }
     }
 
     /// Gives the offset of the region's function.
@@ -70,6 +83,7 @@ impl Emitter {
         assembler.load_address(SPILLS, RDI.at(-in_frame(0).offset));
         assembler.load_pointer(SCALARS, argument!(scalars));
         assembler.load_pointer(BUFFERS, argument!(buffers));
+        assembler.load_pointer(DESCRIPTORS, argument!(descriptors));
         assembler.load_pointer(ARRAYS, argument!(arrays));
         assembler.load(STRIPS_LEFT, argument!(strips));
         assembler.load(TURNS_LEFT, argument!(turns_left));
@@ -96,12 +110,21 @@ impl Emitter {
         match address {
             Address::Register(offset) => STRIP.at(offset as i32),
             Address::Spill(slot) => SPILLS.at((slot * self.target.vector_bytes()) as i32 - SPILL_BIAS),
-            Address::Constant(_) | Address::Scalar(_) => unreachable!("nothing is stored to {address:?}"),
+            _ => unreachable!("nothing is stored to {address:?}"),
         }
     }
 
-    fn source(&mut self, operand: Operand) -> Source {
+    fn source(&mut self, op: Op, operand: Operand) -> Source {
         match operand {
+            // An operation on parts of words takes no broadcast.
+            Operand::Memory(Address::Constant(bits)) if matches!(op, Op::Binary(binary) if binary.is_narrow()) => {
+                self.pooled(&[bits; 4])
+            }
+            Operand::Memory(Address::Quad(words)) => self.pooled(&words),
+            Operand::Memory(Address::Descriptor { texture, offset }) => {
+                self.load_descriptor(R11, texture);
+                Source::Word(R11.at(offset as i32).into())
+            }
             Operand::Register(register) => register.into(),
             Operand::Memory(Address::Constant(bits)) => self.pooled(&[bits]),
             Operand::Memory(Address::Scalar(offset)) => Source::Word(SCALARS.at(offset as i32).into()),
@@ -111,7 +134,7 @@ impl Emitter {
 
     fn instruction(&mut self, Placed { op, args, results }: &Placed, first_label: Label) {
         let own = |label: Label| Label(first_label.0 + label.0);
-        let sources: SmallVec<[Source; 3]> = args.iter().map(|&arg| self.source(arg)).collect();
+        let sources: SmallVec<[Source; 3]> = args.iter().map(|&arg| self.source(*op, arg)).collect();
         let register = |arg: &Operand| if let Operand::Register(register) = *arg { register } else { u8::MAX };
         let registers: SmallVec<[u8; 4]> = args.iter().map(register).collect();
         match *op {
@@ -132,7 +155,15 @@ impl Emitter {
             Op::LoadElement(array, indexing) => self.load_element(array, indexing, &registers, results),
             Op::StoreElement(array, indexing) => self.store_element(array, indexing, &registers, results),
             Op::ClearArrays(vectors) => self.clear_arrays(vectors, results[0]),
-            Op::Label(label) | Op::Loop(label) => self.assembler.bind(own(label)),
+            Op::UnpackHalf { is_high } => self.unpack_half(results[0], registers[0], is_high),
+            Op::AlongCurve => unreachable!("only a portable program has it"),
+            Op::PackHalf => self.pack_half(results[0], registers[0]),
+            Op::LoadPixels(plane, pixels) => self.load_pixels(plane, pixels, results[0]),
+            Op::FlipPixels(plane, pixels) => self.flip_pixels(plane, pixels, registers[0], results[0]),
+            Op::LoadAxis { texture, axis, levels } => self.load_axis((texture, levels), axis, registers[0], results),
+            Op::LoadTexels { texture, levels } => self.load_texels((texture, levels), &registers, results),
+            Op::DecodeLevels(texture) => self.decode_levels(texture, registers[0]),
+            Op::Label(label) | Op::Rejoin(label) | Op::Loop(label) => self.assembler.bind(own(label)),
             Op::Jump(label) => self.assembler.jump(own(label)),
             Op::JumpIfNone(label) | Op::JumpIfAny(label) => {
                 self.test(&registers);
@@ -160,11 +191,11 @@ impl Emitter {
         registers.clone().for_each(|register| self.store(saved(register), register));
         self.assembler.clear_upper_halves();
         // With the six preserved registers and two return addresses, these leave the stack aligned.
-        [SCALARS, BUFFERS].into_iter().for_each(|register| self.assembler.push(register));
+        [SCALARS, BUFFERS, DESCRIPTORS, R11].into_iter().for_each(|register| self.assembler.push(register));
         self.assembler.load_address(RDI, in_frame(0));
         self.assembler.load_pointer(RSI, RDX);
         self.assembler.call_address(address);
-        [BUFFERS, SCALARS].into_iter().for_each(|register| self.assembler.pop(register));
+        [R11, DESCRIPTORS, BUFFERS, SCALARS].into_iter().for_each(|register| self.assembler.pop(register));
         registers.for_each(|register| self.copy(register, saved(register)));
         self.assembler.return_to_caller();
     }
@@ -177,9 +208,10 @@ impl Emitter {
         self.assembler.clear_upper_halves();
         PRESERVED.into_iter().rev().for_each(|register| self.assembler.pop(register));
         self.assembler.return_to_caller();
-        let [copy_words, has_time] = frame::routines();
+        let [copy_words, has_time, decode_levels] = frame::routines();
         self.routine(self.copy_words, copy_words);
         self.routine(self.has_time, has_time);
+        self.routine(self.decode_levels, decode_levels);
         self.assembler.align(64);
         for (words, label) in self.pool {
             self.assembler.align(4 * words.len());

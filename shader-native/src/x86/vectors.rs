@@ -4,7 +4,7 @@ use super::assembler::Map::*;
 use super::assembler::Prefix::{F3, P66};
 use super::assembler::{Form, General, Memory, Opcode, Operand, Prefix, RAX, RCX};
 use super::{Emitter, Target};
-use crate::program::{Binary, Label, Shift, Unary};
+use crate::program::{Binary, Label, Rounding, Shift, Unary};
 
 const PLAIN: Prefix = Prefix::None;
 const LOAD: Opcode = Opcode(PLAIN, M0F, 0x10);
@@ -114,6 +114,10 @@ impl Emitter {
             Sub => int(0xfa),
             Equal => int(0x76),
             Greater => int(0x66),
+            DotHalves => int(0xf5),
+            MulHighHalves => int(0xe4),
+            ShuffleBytes => later_int(0x00),
+            UnsignedMaxHalves => later_int(0x3e),
             Mul => later_int(0x40),
             Min => later_int(0x39),
             UnsignedMin => later_int(0x3b),
@@ -197,13 +201,14 @@ impl Emitter {
         }
     }
 
-    /// Sets the zero flag if no lane of one or two masks is true.
+    /// Sets the zero flag if no lane of the masks is true.
     pub(super) fn test(&mut self, masks: &[u8]) {
         self.mask_bits(RAX, masks[0]);
-        if let Some(&second) = masks.get(1) {
-            self.mask_bits(RCX, second);
+        for &other in &masks[1..] {
+            self.mask_bits(RCX, other);
             self.assembler.or(RAX, RCX);
-        } else {
+        }
+        if masks.len() == 1 {
             self.assembler.test(RAX);
         }
     }
@@ -222,7 +227,63 @@ impl Emitter {
         self.assembler.vector(form, target, kept, word.into());
     }
 
-    /// The same for a quad.
+    /// Sets the first or the second two lanes, and clears all but the first quad.
+    pub(super) fn insert_pair(&mut self, target: u8, is_second: bool, pair: Memory) {
+        let (form, kept) = match is_second {
+            false => (Form { is_wide: true, ..self.form(Opcode(F3, M0F, 0x7e), 16, 8, None) }, 0),
+            true => (self.form(Opcode(PLAIN, M0F, 0x16), 16, 8, None), target),
+        };
+        self.assembler.vector(form, target, kept, pair.into());
+    }
+
+    /// Within each quad, the first words of four pairs, and their second words.
+    pub(super) fn split_pairs(&mut self, [first, second]: [u8; 2], [low, high]: [u8; 2]) {
+        self.apply(SHUFFLE_TWO, [first, low], high, Some(0b10_00_10_00));
+        self.apply(SHUFFLE_TWO, [second, low], high, Some(0b11_01_11_01));
+    }
+
+    /// As `lanes::Isa::zip_low_halves`.
+    pub(super) fn zip_low_halves(&mut self, target: u8, second: u8) {
+        self.apply(Opcode(P66, M0F, 0x61), [target, target], second, None);
+    }
+
+    /// The CPU converts halves that lie side by side, so they are packed first.
+    pub(super) fn unpack_half(&mut self, target: u8, source: u8, is_high: bool) {
+        let len = self.target.vector_bytes();
+        if self.is_avx512() {
+            if is_high {
+                self.shift(Shift::UnsignedRight, target, source, 16);
+            }
+            // `vpmovdw` has its target in the place of a source.
+            self.apply(Opcode(F3, M0F38, 0x33), [if is_high { target } else { source }, 0], target, None);
+        } else {
+            let step = if is_high { 0x0202_0202 } else { 0 };
+            let order = self.pooled(&[0x0504_0100 + step, 0x0d0c_0908 + step]);
+            self.binary(Binary::ShuffleBytes, target, source, order);
+            let join = Form { is_wide: true, ..self.form(Opcode(P66, M0F3A, 0x00), len, len, Some(0b10_00)) };
+            self.assembler.vector(join, target, 0, target.into());
+        }
+        self.apply(Opcode(P66, M0F38, 0x13), [target, 0], target, None);
+    }
+
+    pub(super) fn pack_half(&mut self, target: u8, source: u8) {
+        // `vcvtps2ph` has its target in the place of a source.
+        self.apply(Opcode(P66, M0F3A, 0x1d), [source, 0], target, Some(Rounding::NearestEven as u8));
+        self.apply(Opcode(P66, M0F38, 0x33), [target, 0], target, None);
+    }
+
+    /// Flips the bits of four words in memory that one quad of `bits` has.
+    pub(super) fn flip_quad(&mut self, words: Memory, bits: u8, quad: u8, spare: u8) {
+        if quad > 0 {
+            let extract = self.form(Opcode(P66, M0F3A, 0x19), self.target.vector_bytes(), 16, Some(quad));
+            self.assembler.vector(extract, bits, 0, spare.into());
+        }
+        let [xor, store] = [Opcode(PLAIN, M0F, 0x57), STORE].map(|opcode| self.form(opcode, 16, 16, None));
+        self.assembler.vector(xor, spare, if quad > 0 { spare } else { bits }, words.into());
+        self.assembler.vector(store, spare, 0, words.into());
+    }
+
+    /// Sets one quad. Setting the first clears all the others.
     pub(super) fn insert_quad(&mut self, target: u8, quad: u8, source: impl Into<Operand>) {
         let (form, kept) = match quad {
             0 => (self.form(LOAD, 16, 16, None), 0),

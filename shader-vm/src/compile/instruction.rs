@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use shader_ir::{Alu, Array, Derivative, Inst, Lookup, Op, Space, Stage, TextureArgs, TextureOp, Type, Value};
+use shader_ir::{Alu, Array, Derivative, Inst, Op, Space, TextureArgs, TextureOp, Type, Value};
 
 use super::{Compiler, Place};
 use crate::code::{Access, ArrayPlace, Function, Operand, Scalar, ScalarOp, Step};
@@ -107,14 +107,12 @@ impl<'a> Compiler<'a> {
         self.step(Step::Host { op: inst.op, args, results });
     }
 
-    fn texture(&mut self, mut op: TextureOp, inst: &Inst) {
+    fn texture(&mut self, op: TextureOp, inst: &Inst) {
         let texture = self.operand(inst.args[0]);
         let registers: Vec<_> =
             std::iter::once(0).chain(inst.args[1..].iter().map(|&arg| self.register(arg))).collect();
         let args = TextureArgs::parse(op, &registers);
-        if self.shader.stage != Stage::Fragment && matches!(op.lookup, Lookup::Sample | Lookup::Bias) {
-            op.lookup = Lookup::Level;
-        }
+        let op = op.in_stage(self.shader.stage);
         let results = std::array::from_fn(|index| {
             let result = inst.results[index];
             (self.analysis.uses[result.index()] > 0).then(|| self.define(result))

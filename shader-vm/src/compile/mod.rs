@@ -12,7 +12,7 @@ mod uniformity;
 use rustc_hash::FxHashMap;
 use shader_ir::passes::{move_code, widen_accesses};
 use shader_ir::{Inst, Label, Shader, Slot, Value};
-use shader_native::{Module, Refused, Target};
+use shader_native::{Module, Refused, Target, TextureUse};
 
 pub use self::allocate::Ports;
 use self::regions::Regions;
@@ -78,21 +78,21 @@ impl Tier {
     }
 
     /// `ports` are those of the first tier.
-    pub fn native(shader: &Shader, ports: &Ports, target: Target) -> Result<Self, Refused> {
+    pub fn native(shader: &Shader, ports: &Ports, textures: &[TextureUse], target: Target) -> Result<Self, Refused> {
         let shader = prepare(shader);
-        let Compiler { code: mut tier, analysis, regions, .. } = Compiler::run(&shader, Some(ports.groups));
+        let Compiler { code: mut tier, analysis, regions, .. } = Compiler::run(&shader, Some((ports.groups, textures)));
         let registers = allocate::allocate(&mut tier, Some(ports));
         threads::assemble(&mut tier);
         let regions = regions.map(|regions| regions.placed(&registers, &tier)).unwrap_or_default();
-        let module = Module::compile(target, &shader, analysis.uniformity(), &regions, tier.groups)?;
+        let module = Module::compile(target, &shader, analysis.uniformity(), &regions, textures, tier.groups)?;
         (tier.scratch_vectors, tier.native) = (module.scratch_vectors(), Some(module));
         Ok(tier)
     }
 }
 
 impl<'a> Compiler<'a> {
-    /// The second tier is given the number of vectors in a batch.
-    fn run(shader: &'a Shader, native_groups: Option<usize>) -> Self {
+    /// The second tier is given the number of vectors in a batch, and the lookups that it is to compile.
+    fn run(shader: &'a Shader, native: Option<(usize, &'a [TextureUse])>) -> Self {
         let analysis = Analysis::new(shader);
         let mut compiler = Compiler {
             shader,
@@ -111,7 +111,7 @@ impl<'a> Compiler<'a> {
             divergence: 0,
             loop_depth: 0,
             var_depths: vec![0; shader.vars().len()],
-            regions: native_groups.map(|groups| Regions::new(shader, &analysis, groups)),
+            regions: native.map(|(groups, textures)| Regions::new(shader, &analysis, groups, textures)),
             analysis,
         };
         compiler.body();

@@ -1,12 +1,13 @@
 //! For the second tier, gathers the statements that native code can run into regions.
 //!
-//! The interpreter keeps what depends only on uniforms, and the steps that work on a whole batch: lookups, stores to
-//! memory, barriers, discards and 64-bit arithmetic. It also keeps the loops and branches that have such a step in them.
+//! The interpreter keeps what depends only on uniforms, and the steps that work on a whole batch: stores to memory,
+//! barriers, discards, 64-bit arithmetic, and lookups in a texture that is not known beforehand. It also keeps the loops
+//! and branches that have such a step in them.
 
 use lanes::LANES;
 use rustc_hash::{FxHashMap, FxHashSet};
 use shader_ir::{Array, Inst, Op, Shader, Space, Stmt, Value, Var};
-use shader_native::{Elements, Place, Region};
+use shader_native::{Elements, Place, Region, TextureUse};
 
 use super::Compiler;
 use super::control::escapes;
@@ -51,6 +52,7 @@ impl Mentions {
 
 pub struct Regions<'a> {
     all: Mentions,
+    textures: &'a [TextureUse],
     /// The values that the prologue computes.
     is_per_draw: Vec<bool>,
     /// Whether the lanes of a strip are always of one work group.
@@ -61,7 +63,7 @@ pub struct Regions<'a> {
 }
 
 impl<'a> Regions<'a> {
-    pub fn new(shader: &Shader, analysis: &Analysis<'_>, groups: usize) -> Self {
+    pub fn new(shader: &Shader, analysis: &Analysis<'_>, groups: usize, textures: &'a [TextureUse]) -> Self {
         let (mut all, mut is_per_draw) = (Mentions::default(), vec![false; shader.value_count()]);
         shader.body.iter().for_each(|stmt| all.add(stmt));
         shader.for_each_inst(|inst| {
@@ -72,7 +74,7 @@ impl<'a> Regions<'a> {
         });
         let size: usize = shader.layout.local_size.iter().map(|&size| size.max(1) as usize).product();
         let can_read_shared_memory = size.is_multiple_of(WIDEST_STRIP) || 2 * size > groups * LANES;
-        Self { all, is_per_draw, can_read_shared_memory, open: Vec::new(), closed: Vec::new() }
+        Self { all, textures, is_per_draw, can_read_shared_memory, open: Vec::new(), closed: Vec::new() }
     }
 
     /// Whether the interpreter has its result before any region runs.
@@ -81,7 +83,7 @@ impl<'a> Regions<'a> {
     }
 
     fn supports(&self, shader: &Shader, inst: &Inst) -> bool {
-        shader_native::supports(shader, inst)
+        shader_native::supports(shader, inst, self.textures)
             && (inst.op != Op::LoadMemory(Space::Shared) || self.can_read_shared_memory)
     }
 

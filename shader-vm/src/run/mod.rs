@@ -24,6 +24,7 @@ pub use self::memory::SharedMemory;
 use self::packing::{LaneState, Packing};
 
 use crate::code::{Operand, Register, Step, Tier};
+use crate::tiering::VariantId;
 use crate::{Bindings, Code, MAX_GROUPS};
 
 /// A bit for each lane of each vector in a batch.
@@ -74,6 +75,7 @@ impl Host for NoHost {
 #[derive(Debug, Default)]
 pub struct Bound {
     scalars: SmallVec<[u32; 64]>,
+    variant: VariantId,
     is_native: bool,
     /// The second tier's scalars, if that came while these bindings were in use.
     promoted: OnceBox<SmallVec<[u32; 64]>>,
@@ -102,7 +104,9 @@ impl Code {
 
     /// As [`Self::bind`], in memory that is used again.
     pub fn bind_in(&self, bound: &mut Bound, bindings: &Bindings<'_>) {
-        let second = self.promotion.tier();
+        bound.variant = self.variants.find(bindings.resources);
+        self.variants.get(bound.variant).prepare();
+        let second = self.variants.get(bound.variant).native();
         (bound.is_native, bound.promoted) = (second.is_some(), OnceBox::new());
         second.unwrap_or(&self.first).run_prologue(&mut bound.scalars, bindings);
     }
@@ -110,7 +114,7 @@ impl Code {
     /// The tier that a batch runs in, and what its prologue gave.
     #[inline]
     fn tier<'a>(&'a self, is_native: bool, bound: &'a Bound, bindings: &Bindings<'_>) -> (&'a Tier, &'a [u32]) {
-        match self.promotion.tier().filter(|_| is_native) {
+        match self.variants.get(bound.variant).native().filter(|_| is_native) {
             None => (&self.first, &bound.scalars),
             Some(second) if bound.is_native => (second, &bound.scalars),
             Some(second) => {
@@ -152,7 +156,7 @@ pub struct Machine {
     flow: Flow,
     budget: Budget,
     packing: Packing,
-    pub lookups: texel::SamplingScratch,
+    pub lookups: shader_native::Lookups,
 }
 
 /// What a step over the whole batch works on.
@@ -211,7 +215,7 @@ impl Machine {
     /// Makes room for the registers of `code`, whose arrays may be very large, and says whether the system had it.
     #[inline]
     pub fn reserve(&mut self, code: &Code) -> bool {
-        let vectors = code.first.vectors().max(code.promotion.tier().map_or(0, Tier::vectors));
+        let vectors = code.variants.tiers().map(Tier::vectors).fold(code.first.vectors(), usize::max);
         self.registers.try_reserve_exact(vectors.saturating_sub(self.registers.len())).is_ok()
     }
 
@@ -256,7 +260,7 @@ impl Machine {
 
     /// Makes the lanes in `active` ready for [`Self::resume`].
     pub fn start(&mut self, code: &Code, bound: &Bound, bindings: &Bindings<'_>, active: GroupMasks) {
-        let is_native = code.promotion.tier().is_some();
+        let is_native = code.variants.get(bound.variant).native().is_some();
         let (code, scalars) = code.tier(is_native, bound, bindings);
         self.vectors(code.vectors())[Registers::FIRST + code.registers * code.groups..]
             [..code.array_registers * code.groups]
@@ -276,7 +280,11 @@ impl Machine {
         let (tier, scalars) = code.tier(self.flow.is_native, bound, bindings);
         let stop = resume(self, tier, scalars, bindings, host);
         if stop == Stop::End && !self.flow.is_native {
-            code.promotion.count(self.flow.started.iter().filter(|&&mask| mask != 0).count(), self.budget.turns());
+            code.variants.count(
+                bound.variant,
+                self.flow.started.iter().filter(|&&mask| mask != 0).count(),
+                self.budget.turns(),
+            );
         }
         stop
     }

@@ -2,8 +2,9 @@
 
 use lanes::{LANES, Lanes, set_bits};
 use shader_ir::{Op, Space};
+use shader_native::Lookups;
 use smallvec::SmallVec;
-use texel::{Sampling, SamplingScratch, Texture};
+use texel::{Sampling, Texture};
 
 use super::{Batch, GroupMasks, IDLE, images, indexing, memory};
 use crate::code::{Access, Operand, Register};
@@ -56,11 +57,11 @@ impl Batch<'_> {
         texture: Operand,
         sampling: &Sampling,
         bindings: &Bindings<'_>,
-        scratch: &mut SamplingScratch,
+        lookups: &mut Lookups,
     ) {
         let step = |batch: &mut Batch<'_>, index: u32| match bindings.resources.texture(index) {
-            Some(texture) => texture.sample(sampling, batch.registers, batch.active, scratch),
-            None => Texture::incomplete().sample(sampling, batch.registers, batch.active, scratch),
+            Some(texture) => lookups.sample(texture, sampling, batch.registers, batch.active),
+            None => lookups.sample(&Texture::incomplete(), sampling, batch.registers, batch.active),
         };
         let results: SmallVec<[Register; 4]> = match texture {
             Operand::Scalar(_) => SmallVec::new(),

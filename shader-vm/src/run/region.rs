@@ -52,11 +52,16 @@ impl Call<'_> {
             turns: &mut turns,
             has_time,
         };
-        let is_in_time = self.module.run(self.region.number, batch, |buffer| match *buffer {
-            Buffer::Memory(Space::Shared, _) => shared,
-            Buffer::Memory(space, index) => Shared::cast(bindings.bytes(space, index)),
-            Buffer::Table(ref table) => Shared::of(table),
-        });
+        let is_in_time = self.module.run(
+            self.region.number,
+            batch,
+            |buffer| match *buffer {
+                Buffer::Memory(Space::Shared, _) => shared,
+                Buffer::Memory(space, index) => Shared::cast(bindings.bytes(space, index)),
+                Buffer::Table(ref table) => Shared::of(table),
+            },
+            |index| bindings.resources.texture(index).map(|texture| &**texture),
+        );
         self.budget.native_turns = turns;
         is_in_time
     }

@@ -1,5 +1,7 @@
 //! Runs a random shader in both tiers, and compares every bit that a program could see. A fuzz target shares it.
 
+use std::sync::Arc;
+
 use lanes::{FloatMode, LANES};
 use shader_ir::Op;
 use shader_ir::passes::{canonicalize_nans, optimize};
@@ -7,6 +9,7 @@ use shader_vm::{Bindings, Bound, BufferRange, Code, GroupMasks, Machine, NoHost,
 use texel::Memory;
 
 use super::generator::{Choices, UNIFORM_WORDS, generate};
+use super::textures;
 
 /// The outputs of each lane that ran and was not discarded.
 fn run(code: &Code, bound: &Bound, bindings: &Bindings<'_>, active: GroupMasks, seed: u64) -> Vec<(usize, Vec<u32>)> {
@@ -34,14 +37,26 @@ fn run(code: &Code, bound: &Bound, bindings: &Bindings<'_>, active: GroupMasks, 
 
 /// Says whether the shader had anything to compile natively.
 pub fn compare(choices: &mut Choices<'_>) -> bool {
-    let shader = generate(choices);
+    let shapes: Vec<_> = (0..choices.below(4)).map(|_| textures::shape(choices)).collect();
+    let shader = generate(choices, shapes.clone());
     let shader = canonicalize_nans(if choices.below(2) == 0 { optimize(shader) } else { shader }, |_| true);
     let [constants, words] =
         [UNIFORM_WORDS, choices.below(40)].map(|len| (0..len).map(|_| choices.word()).collect::<Vec<_>>());
     let memory = Memory::from_bytes(bytemuck::cast_slice(&words)).expect("there is memory");
     let buffers = vec![Some(BufferRange { len: memory.len(), memory, offset: 0 })];
-    let resources = Resources { uniform_buffers: buffers.clone(), storage_buffers: buffers, ..Resources::default() };
-    let bindings = Bindings { constants: [&constants, &[]], resources: &resources };
+    // Each tier has textures of its own, so that each must decode what it reads.
+    let texture_seed = choices.word().into();
+    let resources = [(); 2].map(|()| {
+        let choices = &mut Choices::new(&[], texture_seed);
+        let textures = shapes.iter().map(|&shape| Arc::new(textures::texture(shape, choices))).collect();
+        Resources {
+            textures,
+            uniform_buffers: buffers.clone(),
+            storage_buffers: buffers.clone(),
+            ..Resources::default()
+        }
+    });
+    let [bindings, others] = resources.each_ref().map(|resources| Bindings { constants: [&constants, &[]], resources });
 
     let (code, mut active) = (Code::compile(shader), GroupMasks::default());
     for mask in &mut active[..1 + choices.below(code.groups())] {
@@ -51,9 +66,9 @@ pub fn compare(choices: &mut Choices<'_>) -> bool {
     let bind = || (FloatMode::enter(), code.bind(&bindings)).1;
     let (bound, seed) = (bind(), choices.word().into());
     let interpreted = run(&code, &bound, &bindings, active, seed);
-    let is_native = code.compile_natively();
+    let is_native = code.compile_natively(others.resources);
     // A draw may go on with the bindings that it had in the interpreter.
-    let native = run(&code, &if choices.below(2) == 0 { bound } else { bind() }, &bindings, active, seed);
+    let native = run(&code, &if choices.below(2) == 0 { bound } else { bind() }, &others, active, seed);
     let difference = interpreted.iter().zip(&native).find(|(interpreted, native)| interpreted != native);
     assert!(interpreted == native, "the tiers differ: {difference:08x?}\n{}", code.shader());
     is_native

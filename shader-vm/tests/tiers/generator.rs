@@ -1,7 +1,8 @@
 //! Makes a fragment shader from a stream of choices, with every kind of operation and of control flow.
 
 use shader_ir::{
-    Alu, Array, Builder, Derivative, Interpolation, Label, Op, Shader, Slot, Space, Stage, Stmt, Type, Value, Var,
+    Alu, Array, Builder, Derivative, Dimension, Interpolation, Label, Lookup, Op, Shader, Slot, Space, Stage, Stmt,
+    TextureArgs, TextureShape, Type, Value, Var,
 };
 
 const TYPES: [Type; 4] = [Type::F32, Type::I32, Type::U32, Type::Bool];
@@ -26,7 +27,7 @@ impl<'a> Choices<'a> {
         self.bytes.split_off_first().map_or((self.state >> 33) as usize, |&byte| byte.into()) % limit
     }
 
-    fn among<T: Copy>(&mut self, all: &[T]) -> T {
+    pub fn among<T: Copy>(&mut self, all: &[T]) -> T {
         all[self.below(all.len().min(256))]
     }
 
@@ -68,6 +69,7 @@ struct Generator<'a, 'b> {
     vars: Vec<(Var, Type)>,
     arrays: Vec<(Array, Type)>,
     table: Array,
+    textures: Vec<TextureShape>,
     labels: Vec<Label>,
     /// Some shaders have none of the steps that end a region, and some have many.
     has_rare_steps: bool,
@@ -129,6 +131,51 @@ impl Generator<'_, '_> {
         self.word_as(word, ty)
     }
 
+    /// Anything at all, or else a place in and around the texture, which is often a texel's centre.
+    fn coordinate(&mut self, depth: usize) -> Value {
+        if self.choices.below(4) == 0 {
+            return self.value(Type::F32, depth - 1);
+        }
+        let mask = self.choices.among(&[3, 31, 255]);
+        let (steps, scale) = (self.small(mask), self.choices.among(&[0.25, 0.0625, 0.013, -0.021]));
+        let (steps, scale) = (self.builder.convert(steps, Type::F32), self.builder.f32(scale));
+        self.builder.mul(steps, scale)
+    }
+
+    fn looked_up(&mut self, ty: Type, depth: usize) -> Value {
+        let index = self.choices.below(self.textures.len());
+        let (shape, component) = (self.textures[index], self.choices.below(4));
+        let lookups = [Lookup::Fetch, Lookup::Level, Lookup::Gradient, Lookup::Gather(component as u8)];
+        let lookup = match shape.dimension {
+            Dimension::Buffer | Dimension::Multisample => Lookup::Fetch,
+            _ if self.has_derivatives && self.choices.below(3) > 0 => {
+                self.choices.among(&[Lookup::Sample, Lookup::Sample, Lookup::Bias])
+            }
+            Dimension::Cube => self.choices.among(&lookups[1..]),
+            Dimension::D1 | Dimension::D3 => self.choices.among(&lookups[..3]),
+            _ => self.choices.among(&lookups),
+        };
+        let axes = shape.dimension.coordinates();
+        let mut values = |is_wanted: bool, count: usize, is_integer: bool| -> [Option<Value>; 3] {
+            let mut value = || if is_integer { self.small(3) } else { self.coordinate(depth) };
+            std::array::from_fn(|axis| (is_wanted && axis < count).then(&mut value))
+        };
+        let is_fetch = lookup == Lookup::Fetch;
+        let mut args = TextureArgs {
+            coordinates: values(true, axes, is_fetch),
+            layer: values(shape.array, 1, is_fetch)[0],
+            level: values(matches!(lookup, Lookup::Fetch | Lookup::Level | Lookup::Bias), 1, is_fetch)[0],
+            gradients: [(); 2].map(|()| values(lookup == Lookup::Gradient, axes, false)),
+            reference: values(!is_fetch && component == 0, 1, false)[0],
+            offsets: values(shape.dimension != Dimension::Cube, axes, true),
+            texture: self.builder.u32(index as u32),
+        };
+        args.offsets = if self.choices.below(4) == 0 { args.offsets } else { [None; 3] };
+        let [a, b, c, d] = self.builder.texture(shape, lookup, &args, Type::U32);
+        let word = [b, c, d][..self.choices.below(4)].iter().fold(a, |sum, &word| self.builder.sub(word, sum));
+        self.word_as(word, ty)
+    }
+
     fn operation(&mut self, ops: &[Alu], ty: Type, depth: usize) -> Value {
         let op = self.choices.among(ops);
         let args: Vec<_> = (0..op.arity()).map(|_| self.value(ty, depth - 1)).collect();
@@ -142,6 +189,7 @@ impl Generator<'_, '_> {
             _ if depth == 0 || self.builder.value_count() > MOST_VALUES => self.leaf(ty),
             (0, _) => self.leaf(ty),
             (1, _) => self.indexed(ty),
+            (15, _) if !self.textures.is_empty() => self.looked_up(ty, depth),
             (2, _) => {
                 let [condition, yes, no] = [Type::Bool, ty, ty].map(|ty| self.value(ty, depth - 1));
                 self.builder.select(condition, yes, no)
@@ -253,15 +301,27 @@ impl Generator<'_, '_> {
     }
 }
 
-pub fn generate(choices: &mut Choices<'_>) -> Shader {
+/// It reads textures of these shapes.
+pub fn generate(choices: &mut Choices<'_>, textures: Vec<TextureShape>) -> Shader {
     let mut builder = Builder::new(Stage::Fragment);
     let vars = (0..3 + choices.below(24)).map(|number| (builder.var(TYPES[number % 4]), TYPES[number % 4])).collect();
     let arrays = [(Type::F32, 4), (Type::I32, 6)].map(|(ty, len)| (builder.array(ty, len), ty)).into();
     let table = builder.table(Type::U32, (0..5).map(|_| choices.word().into()).collect());
     let [has_rare_steps, discards, has_derivatives] = [(); 3].map(|()| choices.below(2) == 0);
     let (values, labels) = Default::default();
-    let mut generator =
-        Generator { choices, builder, values, vars, arrays, table, labels, has_rare_steps, discards, has_derivatives };
+    let mut generator = Generator {
+        choices,
+        builder,
+        values,
+        vars,
+        arrays,
+        table,
+        textures,
+        labels,
+        has_rare_steps,
+        discards,
+        has_derivatives,
+    };
     (0..2 + generator.choices.below(12)).for_each(|_| generator.statement(4));
     let Generator { mut builder, vars, values, .. } = generator;
     let loaded: Vec<_> = vars.iter().map(|var| builder.load(var.0)).collect();

@@ -2,6 +2,7 @@
 
 mod comparison;
 mod generator;
+mod textures;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 

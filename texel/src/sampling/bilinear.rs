@@ -1,19 +1,21 @@
-//! The commonest lookup, with less work than [`search`](super::search) and [`bytes`](super::bytes) spend on any: linear
-//! filtering in a 2D texture of bytes that repeats or clamps to its edge, where the lanes of a quad share their levels.
+//! The interpreter's shortcut for the commonest lookup: linear filtering in a 2D texture of bytes that repeats or clamps
+//! to its edge, where the lanes of a quad share their levels.
 //!
-//! It finds the same texels and weights as they do, but x and y go through each step together, as the halves of a word.
+//! It finds the same texels and weights as [`lookup`](super::lookup), but x and y go through each step together, as the
+//! halves of a word. It is three short loops over the batch, which the CPU overlaps better than one long one.
 
 use lanes::{ByteCurve, Column, F32, I32, Isa, Lanes, MAX_GROUPS, Mask, Registers, each, kernel};
-use shader_ir::{Dimension, Lookup};
+use shader_ir::{Dimension, Lookup, TextureOp};
 
 use super::Request;
-use super::bytes::{LINEAR_SHIFT, TO_UNIT, spread};
-use super::levels::{Agreement, Choice, MAX_PROBES};
-use super::outputs::Direct;
-use super::pending::{Pending, Settler};
-use super::prepared::{MAX_LEVELS, Prepared};
-use super::tap::WHOLE;
-use crate::codec::{LINEAR_ONE, SRGB_TO_LINEAR};
+use super::bytes::{self, WHOLE};
+use super::lod::{MAX_PROBES, probe_position};
+use super::outputs::Targets;
+use super::pending::Settler;
+use super::prepared::Prepared;
+use super::quad_levels::{self, QuadLevels};
+use super::texels::MAX_LEVELS;
+use crate::codec::SRGB_TO_LINEAR;
 use crate::{Encoding, Wrap};
 
 /// The steps from one texel to the next.
@@ -90,27 +92,24 @@ impl Finder<'_> {
         let is_last = lower.equal_halves(levels.last);
         let upper = (lower + (1 << 16)) & !(is_last & !0xffff);
 
-        let above = S::multiply_high_halves(share << 16, y << 24);
-        let (rows, across) = (above | (share - above.shift_right_unsigned(16)), x << 24);
-        let right = S::multiply_high_halves(rows, across | across.shift_right_unsigned(16));
+        let [left, right] = bytes::weights(share, [x, y]);
         let beyond = right & (is_last << 16) >> 31;
-        self.push(levels, [lower, upper], [rows - right, right ^ beyond]);
+        self.push(levels, [lower, upper], [left, right ^ beyond]);
         if !beyond.is_all_zero() {
             self.push(levels, [lower & !0xffff, upper & !0xffff], [beyond, I32::default()]);
         }
     }
 
     #[inline(always)]
-    fn add_probes<S: Isa>(&mut self, prepared: &Prepared, centre: [F32<S>; 2], choice: &Choice, active: u16) {
+    fn add_probes<S: Isa>(&mut self, prepared: &Prepared, centre: [F32<S>; 2], choice: &QuadLevels, active: u16) {
         let numbers = each!(quad in 4 => choice.level.0[4 * quad]);
         let (near, far) =
             (Levels::new(prepared, numbers), Levels::new(prepared, each!(quad in 4 => numbers[quad] + 1)));
         let (probes, blend) = (choice.probes.float::<S>(), choice.blend.int::<S>());
         let (mut probing, has_far) = (Mask::from_bits(active), !blend.is_all_zero());
-        let (is_spread, step) = (probes.greater(1.0), probes.recip());
-        let line = each!(axis in 2 => is_spread.select_float(choice.line[axis].float(), 0.0));
+        let (step, line) = (probes.recip(), each!(axis in 2 => choice.line[axis].float()));
         for probe in 1..=MAX_PROBES {
-            let along = step * (probe as f32 - 0.5) - 0.5;
+            let along = probe_position(step, F32::splat(probe as f32));
             let point = self.wrap(each!(axis in 2 => centre[axis] + line[axis] * along));
             self.add(&near, point, (I32::from(WHOLE) - blend) & probing.to_int());
             if has_far {
@@ -134,13 +133,16 @@ const PROBES: u8 = 2;
 fn find_with<S: Isa, const KIND: u8>(
     request: &Request<'_>,
     registers: &mut [Lanes],
-    choices: &[Choice; MAX_GROUPS],
+    choices: &[QuadLevels; MAX_GROUPS],
     first: usize,
     Squares { all, ends }: &mut Squares,
 ) -> usize {
     let (prepared, registers, active) = (request.prepared, Registers::new(registers), request.active);
-    let sources = [registers.source(request.args.coordinates[0]), registers.source(request.args.coordinates[1])];
-    let repeats = each!(axis in 2 => request.sampler.wrap[axis] == Wrap::Repeat);
+    let sources = [
+        registers.source(request.sampling.args.coordinates[0]),
+        registers.source(request.sampling.args.coordinates[1]),
+    ];
+    let repeats = each!(axis in 2 => prepared.state.wrap[axis] == Wrap::Repeat);
     let (mut finder, base, mut group) =
         (Finder { repeats, squares: all, len: 0 }, Levels::<S>::new(prepared, [0; 4]), first);
     while group < active.len() && finder.len < SQUARES_AT_ONCE {
@@ -169,30 +171,26 @@ fn find_with<S: Isa, const KIND: u8>(
 fn weigh<S: Isa, const SIZE: usize>(
     prepared: &Prepared,
     square: &Square,
-    linear: Option<&ByteCurve>,
+    linear: Option<&'static ByteCurve>,
     is_alone: bool,
 ) -> [I32<S>; 4] {
-    let starts = each!(quad in 4 => prepared.starts[square.levels[quad] as usize % MAX_LEVELS].0);
+    let starts = each!(quad in 4 => prepared.descriptor.levels[square.levels[quad] as usize % MAX_LEVELS].start);
     let [lower, upper] = &square.offsets;
-    let weights = each!(side in 2 => square.weights[side].int::<S>());
     // SAFETY: the offsets are inside their levels, and memory is padded by more than four words.
-    let [left, right] = unsafe {
+    let columns = unsafe {
         if is_alone {
             let [texel] = I32::<S>::load_lanes(starts, lower);
-            let bytes = spread::<S, SIZE>([texel, texel.shift_right_unsigned(16)], linear);
-            return each!(byte in 4 => bytes[byte].dot_halves(weights[0]));
+            return bytes::weigh([texel, texel.shift_right_unsigned(16)], square.weights[0].int(), SIZE, linear);
         }
         if SIZE == 4 {
             let [a, b, c, d] = I32::load_halves_of_two(starts, [lower, upper]);
             [[a, b], [c, d]]
         } else {
-            let [low, high] =
-                S::pair_halves([I32::load_lanes::<1>(starts, lower)[0], I32::load_lanes::<1>(starts, upper)[0]]);
-            [[low; 2], [if SIZE == 2 { high } else { low.shift_right_unsigned(8) }; 2]]
+            bytes::columns_of_pairs(each!(row in 2 => I32::load_lanes::<1>(starts, &square.offsets[row])[0]), SIZE)
         }
     };
-    let (left, right) = (spread::<S, SIZE>(left, linear), spread::<S, SIZE>(right, linear));
-    each!(byte in 4 => if byte < SIZE { left[byte].dot_halves(weights[0]) + right[byte].dot_halves(weights[1]) } else { I32::default() })
+    let [left, right] = each!(side in 2 => bytes::weigh(columns[side], square.weights[side].int(), SIZE, linear));
+    each!(byte in 4 => left[byte] + right[byte])
 }
 
 /// The squares of some vectors, and where their results go.
@@ -200,8 +198,8 @@ struct Found<'a> {
     squares: &'a Squares,
     groups: std::ops::Range<usize>,
     /// Present with anisotropy.
-    choices: Option<&'a [Choice; MAX_GROUPS]>,
-    direct: &'a Direct,
+    choices: Option<&'a [QuadLevels; MAX_GROUPS]>,
+    targets: &'a Targets,
 }
 
 #[inline(always)]
@@ -210,27 +208,22 @@ fn blend_with<S: Isa, const SIZE: usize, const SRGB: bool>(
     found: &Found<'_>,
     registers: &mut [Lanes],
 ) {
-    let (linear, targets) = (SRGB.then(|| &*SRGB_TO_LINEAR), Registers::new(registers).targets(*found.direct));
-    let whole = if SRGB { (WHOLE * (LINEAR_ONE / 255)) >> LINEAR_SHIFT } else { WHOLE };
+    let (linear, targets) = (SRGB.then(|| &*SRGB_TO_LINEAR), Registers::new(registers).targets(*found.targets));
     let (squares, choices, mut next) = (found.squares, found.choices, 0);
     for group in found.groups.clone() {
         let end = squares.ends[group % MAX_GROUPS];
         if next == end {
             continue;
         }
-        macro_rules! part {
-            ($is_alone:expr) => {{
-                let part = weigh::<S, SIZE>(prepared, &squares.all[next % ROOM], linear, $is_alone);
-                next += 1;
-                each!(byte in 4 => if SRGB { part[byte] >> LINEAR_SHIFT } else { part[byte] })
-            }};
-        }
         let [left, right] = &squares.all[next % ROOM].weights;
         // The first lane is nearly always enough to tell that not all are at the centres of texels.
         let is_alone = right.0[0] == 0 && (left.int::<S>().shift_right_unsigned(16) | right.int()).is_all_zero();
-        let mut sums = if is_alone { part!(true) } else { part!(false) };
-        while next < end {
-            let part = part!(false);
+        let mut sums = match is_alone {
+            true => weigh::<S, SIZE>(prepared, &squares.all[next % ROOM], linear, true),
+            false => weigh::<S, SIZE>(prepared, &squares.all[next % ROOM], linear, false),
+        };
+        for position in std::mem::replace(&mut next, end) + 1..end {
+            let part = weigh::<S, SIZE>(prepared, &squares.all[position % ROOM], linear, false);
             sums = each!(byte in 4 => sums[byte] + part[byte]);
         }
         let mut values: [F32<S>; 4] = each!(byte in 4 => sums[byte].to_float());
@@ -238,16 +231,16 @@ fn blend_with<S: Isa, const SIZE: usize, const SRGB: bool>(
             values = each!(byte in 4 => values[byte] / choices[group % MAX_GROUPS].probes.float());
         }
         if SIZE == 4 {
-            Column::set_all(&targets, group, each!(byte in 4 => values[byte] * (TO_UNIT / whole as f32)));
+            Column::set_all(&targets, group, each!(byte in 4 => bytes::normalize(values[byte], SRGB)));
         } else {
-            each!(byte in 2 => targets[byte].set(group, values[byte] * (TO_UNIT / whole as f32)));
+            each!(byte in 2 => targets[byte].set(group, bytes::normalize(values[byte], SRGB)));
         }
     }
 }
 
 kernel! {
-    fn settle<S>(pending: &Pending, request: &Request<'_>, found: &Found<'_>) {
-        let (mut settler, mut next) = (Settler::<S>::new(pending, request), 0);
+    fn settle<S>(request: &Request<'_>, found: &Found<'_>) {
+        let (mut settler, mut next) = (Settler::<S>::new(request), 0);
         for group in found.groups.clone() {
             while next < found.squares.ends[group % MAX_GROUPS] {
                 let square = &found.squares.all[next % ROOM];
@@ -259,30 +252,26 @@ kernel! {
 }
 
 #[inline(always)]
-pub fn applies(request: &Request<'_>, agreement: Agreement) -> bool {
-    // Its sums of sRGB texels are rounded differently where x wraps, so then the other lanes must not decide the way.
-    let is_exact = request.prepared.format.encoding != Encoding::Srgb || request.sampler.wrap[0] != Wrap::Repeat;
-    let is_always_by_quad = request.op.lookup == Lookup::Sample || !request.prepared.depends_on_scale;
-    let is_by_quad = is_always_by_quad || (is_exact && agreement != Agreement::None);
-    let is_plain = request.is(Dimension::D2) && !request.op.shape.array && request.wraps_plainly();
-    request.prepared.is_bilinear && request.is_bytes() && is_by_quad && is_plain
+pub fn applies(prepared: &Prepared, op: TextureOp) -> bool {
+    let is_by_quad = op.lookup == Lookup::Sample || !prepared.state.depends_on_scale();
+    prepared.is_bilinear && op.shape.dimension == Dimension::D2 && is_by_quad && prepared.is_plain(op)
 }
 
-/// Unless it `has_choices`, every lane is magnified.
 pub fn filter(
     request: &Request<'_>,
-    pending: Option<&Pending>,
-    has_choices: bool,
-    choices: &[Choice; MAX_GROUPS],
+    choices: &mut [QuadLevels; MAX_GROUPS],
     squares: &mut Squares,
-    direct: &Direct,
+    targets: &Targets,
     registers: &mut [Lanes],
 ) {
-    let (is_anisotropic, mut first) = (request.is_anisotropic(), 0);
+    let has_choices = request.prepared.state.depends_on_scale() && quad_levels::choose(request, registers, choices);
+    let reached = || if has_choices { quad_levels::reached(request.active, choices) } else { 1 };
+    let lacks_parts = request.prepared.reach(request.levels, reached);
+    let (is_anisotropic, mut first) = (request.plan().is_anisotropic(), 0);
     macro_rules! find {
         ($kind:ident) => {{
             kernel! {
-                fn find<S>(request: &Request<'_>, registers: &mut [Lanes], choices: &[Choice; MAX_GROUPS], first: usize, squares: &mut Squares) -> usize {
+                fn find<S>(request: &Request<'_>, registers: &mut [Lanes], choices: &[QuadLevels; MAX_GROUPS], first: usize, squares: &mut Squares) -> usize {
                     find_with::<S, $kind>(request, registers, choices, first, squares)
                 }
             }
@@ -305,11 +294,11 @@ pub fn filter(
             (true, false) => find!(LEVELS)(request, registers, choices, first, squares),
             (true, true) => find!(PROBES)(request, registers, choices, first, squares),
         };
-        let found = Found { squares, groups: first..end, choices: is_anisotropic.then_some(choices), direct };
-        if let Some(pending) = pending {
-            settle(pending, request, &found);
+        let found = Found { squares, groups: first..end, choices: is_anisotropic.then_some(&*choices), targets };
+        if lacks_parts {
+            settle(request, &found);
         }
-        match (request.prepared.format.bytes, request.prepared.format.encoding) {
+        match (request.prepared.state.format.bytes, request.prepared.state.format.encoding) {
             (_, Encoding::Srgb) => blend!(4, true)(request.prepared, &found, registers),
             (1, _) => blend!(1, false)(request.prepared, &found, registers),
             (2, _) => blend!(2, false)(request.prepared, &found, registers),

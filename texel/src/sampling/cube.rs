@@ -1,17 +1,17 @@
 //! From directions to the faces of a cube (GL 4.6 table 8.19).
 
-use lanes::{F32, I32, Isa, Mask};
+use lanes::{Arithmetic, F32, I32, Mask};
 
 /// The face that each lane points at.
 #[derive(Clone, Copy)]
-pub struct Faces<S: Isa> {
+pub struct Faces<S: Arithmetic> {
     is_x: Mask<S>,
     is_z: Mask<S>,
     /// The sign bit of the major axis.
     sign: I32<S>,
 }
 
-impl<S: Isa> Faces<S> {
+impl<S: Arithmetic> Faces<S> {
     #[inline(always)]
     pub fn of([x, y, z]: [F32<S>; 3]) -> Self {
         let is_z = z.abs().greater_equal(x.abs().max(y.abs()));
@@ -56,7 +56,7 @@ impl<S: Isa> Faces<S> {
 
 /// The `[x, y, layer]` of a texel that may lie one beyond its face's edge, on the face that it is really on.
 #[inline(always)]
-pub fn across_edge<S: Isa>([x, y, layer]: [I32<S>; 3], size: F32<S>) -> [I32<S>; 3] {
+pub fn across_edge<S: Arithmetic>([x, y, layer]: [I32<S>; 3], size: F32<S>) -> [I32<S>; 3] {
     let first_face = ((layer.to_float() + 0.5) * (1.0 / 6.0)).trunc_to_int() * 6;
     let face = layer - first_face;
     let faces = Faces { is_x: face.less(2), is_z: face.greater(3), sign: face << 31 };

@@ -1,33 +1,37 @@
-//! Texture lookups for a whole batch of lanes.
+//! Texture lookups.
 //!
-//! A lookup is three short loops over the batch, which the CPU overlaps far better than one long one. [`levels`]
-//! picks each lane's levels. [`search`] finds the four texels that a lane blends in each. [`bytes`] loads and blends
-//! them in integers, or [`floats`] does for any other format. [`bilinear`] does the last two for the commonest case.
+//! [`look_up`] defines them all, over any [`Arithmetic`](lanes::Arithmetic) and any [`Texels`]. It is recorded for one
+//! [`Plan`], so that every choice of format, filter and wrap is made once, and the record is compiled or interpreted.
+//! Two shortcuts give the same bits for plain 2D textures of bytes: [`nearest`] and [`bilinear`].
 
 mod bilinear;
 mod bytes;
 mod cube;
-mod far;
+mod direct;
 mod floats;
-mod levels;
+mod lod;
+mod lookup;
+mod nearest;
 mod outputs;
 mod pending;
-mod point;
+mod plan;
 mod prepared;
+mod quad_levels;
 mod query;
-mod search;
 mod tap;
+mod texels;
 mod wrap;
 
-use lanes::{LANES, Lanes, MAX_GROUPS, Readable, Registers, Shared};
-use shader_ir::{Dimension, Lookup, TextureArgs, TextureOp};
+use lanes::{LANES, Lanes, MAX_GROUPS, Readable, Registers};
+use shader_ir::{Lookup, TextureArgs, TextureOp};
 
-use self::levels::{Agreement, Choice};
-use self::outputs::{Direct, Routes};
-pub(crate) use self::pending::Pending;
+pub use self::direct::Direct;
+pub use self::lookup::look_up;
+pub use self::plan::{Plan, SamplingState};
 pub(crate) use self::prepared::Prepared;
-use self::tap::Tap;
-use crate::{Sampler, Surface, Texture};
+use self::quad_levels::QuadLevels;
+pub use self::texels::{Bundle, Condition, Descriptor, Frequency, LevelDescriptor, MAX_LEVELS, Parameter, Texels};
+use crate::{Surface, Texture};
 
 /// A lookup whose arguments and results are registers, laid out as [`lanes::Registers`] are.
 #[derive(Clone, Debug)]
@@ -42,21 +46,16 @@ pub struct Sampling {
 #[derive(Default)]
 pub struct SamplingScratch {
     /// One for each vector of the batch.
-    choices: [Choice; MAX_GROUPS],
+    levels: [QuadLevels; MAX_GROUPS],
     offsets: [Lanes; MAX_GROUPS],
-    taps: Vec<Tap>,
     squares: Option<Box<bilinear::Squares>>,
-    pairs: Vec<far::Pair>,
 }
 
 /// A lookup in a complete texture.
-struct Request<'a> {
-    op: TextureOp,
-    args: &'a TextureArgs<usize>,
+pub struct Request<'a> {
+    sampling: &'a Sampling,
     levels: &'a [Surface],
-    sampler: &'a Sampler,
     prepared: &'a Prepared,
-    pending: Option<&'a Pending>,
     /// For each vector of the batch, the lanes that need a result.
     active: &'a [u16],
 }
@@ -64,87 +63,91 @@ struct Request<'a> {
 impl Request<'_> {
     /// The vectors that have an active lane, each with its mask.
     #[inline(always)]
-    fn groups(&self) -> impl Iterator<Item = (usize, u16)> {
+    pub fn groups(&self) -> impl Iterator<Item = (usize, u16)> {
         self.active.iter().copied().enumerate().filter(|&(_, mask)| mask != 0)
     }
 
     #[inline(always)]
-    fn is(&self, dimension: Dimension) -> bool {
-        self.op.shape.dimension == dimension
+    pub fn plan(&self) -> Plan<'_> {
+        Plan { op: self.sampling.op, state: &self.prepared.state }
     }
 
     #[inline(always)]
-    fn is_gather(&self) -> bool {
-        matches!(self.op.lookup, Lookup::Gather(_))
+    pub fn descriptor(&self) -> &Descriptor {
+        &self.prepared.descriptor
     }
 
     #[inline(always)]
-    fn compares(&self) -> bool {
-        self.op.shadow && self.sampler.compare.is_some()
+    pub fn results(&self) -> &[Option<usize>; 4] {
+        &self.sampling.results
     }
 
-    /// Whether it is filtered in integers.
-    #[inline(always)]
-    fn is_bytes(&self) -> bool {
-        self.prepared.is_bytes && !self.compares() && !self.is_gather()
-    }
-
-    /// What the lookup's loads must be checked against, given a bit for each level that it reads.
-    #[inline(always)]
-    fn reach(&self, reached: impl FnOnce() -> u32) -> Option<&Pending> {
-        self.pending.filter(|pending| pending.reach(self.levels, reached))
-    }
-
-    #[inline(always)]
-    fn filter_taps(&self, taps: &[Tap], choices: &[Choice], direct: &Direct, registers: &mut [Lanes]) {
-        match self.op.lookup {
-            Lookup::Gather(component) => floats::gather(self, component, taps, direct, registers),
-            _ if self.is_bytes() => bytes::filter(self, taps, choices, direct, registers),
-            _ => floats::filter(self, taps, choices, direct, registers),
-        }
-    }
-
-    #[inline(never)]
-    fn filter_far_taps(&self, len: usize, direct: &Direct, registers: &mut [Lanes], scratch: &mut SamplingScratch) {
-        let prepared = &far::bring_near(self, &mut scratch.taps[..len], &mut scratch.pairs);
-        let _readable = Readable::declare([Shared::bytes_of(&scratch.pairs)]);
-        Request { prepared, ..*self }.filter_taps(&scratch.taps[..len], &scratch.choices, direct, registers);
-    }
-
-    fn filter(&self, direct: &Direct, registers: &mut [Lanes], scratch: &mut SamplingScratch) {
-        let agreement = if self.depends_on_scale() {
-            levels::choose_all(self, registers, &mut scratch.choices)
-        } else {
-            Agreement::Base
-        };
-        let has_choices = agreement != Agreement::Base;
-        let pending = self.reach(|| if has_choices { levels::reached(self.active, &scratch.choices) } else { 1 });
-        if bytes::is_direct(self) {
-            return bytes::nearest(self, pending, &mut scratch.offsets, direct, registers);
-        }
-        if bilinear::applies(self, agreement) {
+    /// Says whether there was one.
+    fn take_shortcut(&self, registers: &mut [Lanes], scratch: &mut SamplingScratch) -> bool {
+        let (op, routes, results) = (self.sampling.op, &self.prepared.byte_routes, &self.sampling.results);
+        let targets = routes.targets(results);
+        if nearest::applies(self.prepared, op) {
+            nearest::filter(self, &mut scratch.offsets, &targets, registers);
+        } else if bilinear::applies(self.prepared, op) {
             let squares = scratch.squares.get_or_insert_with(bytemuck::zeroed_box);
-            return bilinear::filter(self, pending, has_choices, &scratch.choices, squares, direct, registers);
+            bilinear::filter(self, &mut scratch.levels, squares, &targets, registers);
+        } else {
+            return false;
         }
-        let mut group = 0;
-        while group < self.active.len() {
-            let len = search::find(self, agreement, registers, &mut group, scratch);
-            if let Some(pending) = pending {
-                pending::settle_taps(pending, self, &scratch.taps[..len]);
-            }
-            if self.prepared.is_far {
-                self.filter_far_taps(len, direct, registers, scratch);
-            } else {
-                self.filter_taps(&scratch.taps[..len], &scratch.choices, direct, registers);
-            }
-        }
+        routes.finish(results, &targets, registers, self.active.len());
+        true
+    }
+}
+
+/// Runs [`look_up`] on a request's registers.
+pub type Runner<'a> = &'a mut dyn FnMut(&Request<'_>, &mut [Lanes]);
+
+/// A texture that native code can read, as it was made ready for one lookup.
+#[derive(Clone, Copy)]
+pub struct Described<'a> {
+    levels: &'a [Surface],
+    prepared: &'a Prepared,
+}
+
+impl<'a> Described<'a> {
+    #[inline]
+    pub fn state(&self) -> &'a SamplingState {
+        &self.prepared.state
+    }
+
+    #[inline]
+    pub fn descriptor(&self) -> &'a Descriptor {
+        &self.prepared.descriptor
+    }
+
+    /// Gives their texels to the levels that have a bit in `levels`.
+    pub fn decode(&self, levels: u32) {
+        self.prepared.reach(self.levels, || levels);
     }
 }
 
 impl Texture {
-    /// Runs a lookup for the lanes in `active`, which has a mask for each vector of a register.
-    pub fn sample(&self, sampling: &Sampling, registers: &mut [Lanes], active: &[u16], scratch: &mut SamplingScratch) {
-        self.look_up(sampling, registers, active, Some(scratch));
+    /// Runs a lookup for the lanes in `active`, which has a mask for each vector of a register. `run`
+    /// gets those that read texels and have no shortcut.
+    pub fn sample(
+        &self,
+        sampling: &Sampling,
+        registers: &mut [Lanes],
+        active: &[u16],
+        scratch: &mut SamplingScratch,
+        run: Runner<'_>,
+    ) {
+        // A quad's inactive lanes get their results too, since the others' derivatives can see them.
+        let mut whole_quads = [0; MAX_GROUPS];
+        for (quads, &lanes) in whole_quads.iter_mut().zip(active) {
+            let pairs = lanes | lanes >> 1;
+            *quads = ((pairs | pairs >> 2) & 0x1111) * 15;
+        }
+        self.look_up(sampling, registers, &whole_quads[..active.len()], &mut |request, registers| {
+            if !request.take_shortcut(registers, scratch) {
+                run(request, registers);
+            }
+        });
     }
 
     /// Runs a `Fetch` or a `Size` for one lane. `words` are the instruction's arguments.
@@ -157,39 +160,39 @@ impl Texture {
         let places: [usize; MOST_WORDS] = std::array::from_fn(|word| RESULTS + 4 + word);
         places.iter().zip(words).for_each(|(&place, &word)| registers[place] = Lanes([word; LANES]));
         let results = std::array::from_fn(|word| Some(RESULTS + word));
-        self.look_up(&Sampling { op, args: TextureArgs::parse(op, &places), results }, &mut registers, &[1], None);
+        self.look_up(
+            &Sampling { op, args: TextureArgs::parse(op, &places), results },
+            &mut registers,
+            &[1],
+            &mut direct::fetch,
+        );
         std::array::from_fn(|word| registers[RESULTS + word].0[0])
     }
 
     #[inline(always)]
-    fn look_up(
-        &self,
-        sampling: &Sampling,
-        registers: &mut [Lanes],
-        active: &[u16],
-        scratch: Option<&mut SamplingScratch>,
-    ) {
-        let Sampling { op, args, results } = sampling;
-        let Some(prepared) = self
-            .prepared(op.shape)
-            .filter(|prepared| prepared.can_filter || matches!(op.lookup, Lookup::Fetch | Lookup::Size))
-        else {
+    fn look_up(&self, sampling: &Sampling, registers: &mut [Lanes], active: &[u16], run: Runner<'_>) {
+        let Sampling { op, results, .. } = sampling;
+        let Some(prepared) = self.prepared(*op) else {
             return outputs::fill_incomplete(op.lookup, results, registers, active.len());
         };
         let _readable = Readable::declare(self.levels().iter().map(|level| level.image.memory().padded_bytes()));
-        let (levels, sampler, pending) = (self.levels(), self.sampler(), self.pending());
-        let request = Request { op: *op, args, levels, sampler, prepared, pending, active };
-        let routes = match op.lookup {
-            Lookup::Size | Lookup::QueryLevel | Lookup::Gather(_) => &Routes::IDENTITY,
-            _ => &prepared.routes[usize::from(request.is_bytes() && op.lookup != Lookup::Fetch)],
-        };
-        let direct = &routes.direct(results);
+        let request = Request { sampling, levels: self.levels(), prepared, active };
         match op.lookup {
-            Lookup::Fetch => query::fetch(&request, direct, registers),
-            Lookup::Size => query::size(&request, direct, registers),
-            Lookup::QueryLevel => query::level(&request, direct, registers),
-            _ => request.filter(direct, registers, scratch.expect("a lookup that filters has working memory")),
+            Lookup::Size => query::size(&request, registers),
+            Lookup::QueryLevel => query::level(&request, registers),
+            _ => run(&request, registers),
         }
-        routes.finish(results, direct, registers, active.len());
+    }
+
+    /// `None` if the lookup finds it incomplete, or is better off without native code.
+    #[inline]
+    pub fn describe(&self, op: TextureOp) -> Option<Described<'_>> {
+        let prepared = self.prepared(op)?;
+        let is_plain =
+            prepared.loads_plainly && prepared.pending.as_ref().is_none_or(|pending| !pending.has_large_levels);
+        // Choosing levels is a long chain of steps. The shortcut does it for four times the quads at once, in a loop of
+        // its own, and beats native code by a fifth.
+        let is_quicker = !(prepared.state.depends_on_scale() && bilinear::applies(prepared, op));
+        (is_plain && is_quicker).then(|| Described { levels: self.levels(), prepared })
     }
 }

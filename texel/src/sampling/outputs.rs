@@ -4,7 +4,7 @@ use lanes::{I32, Lanes, kernel, set_bits};
 use shader_ir::Lookup;
 
 /// The register that each of a kernel's values goes to, if it is wanted.
-pub type Direct = [Option<usize>; 4];
+pub type Targets = [Option<usize>; 4];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Routes {
@@ -15,8 +15,6 @@ pub struct Routes {
 }
 
 impl Routes {
-    pub const IDENTITY: Self = Self { sources: [Ok(0), Ok(1), Ok(2), Ok(3)], others: 0 };
-
     pub fn new(sources: [Result<u8, u32>; 4]) -> Self {
         let is_other = |index: usize| sources[index].is_err() || sources[..index].contains(&sources[index]);
         Self { sources, others: (0..4).fold(0, |bits, index| bits | u8::from(is_other(index)) << index) }
@@ -24,21 +22,21 @@ impl Routes {
 
     /// Each value goes to the first result that wants it.
     #[inline(always)]
-    pub fn direct(&self, results: &[Option<usize>; 4]) -> Direct {
-        let mut direct = [None; 4];
+    pub fn targets(&self, results: &[Option<usize>; 4]) -> Targets {
+        let mut targets = [None; 4];
         for index in (0..4).rev() {
             if let (Ok(value), Some(result)) = (self.sources[index], results[index]) {
-                direct[usize::from(value % 4)] = Some(result);
+                targets[usize::from(value % 4)] = Some(result);
             }
         }
-        direct
+        targets
     }
 
     /// Fills the results that the kernel did not.
     #[inline(always)]
-    pub fn finish(&self, results: &[Option<usize>; 4], direct: &Direct, registers: &mut [Lanes], groups: usize) {
+    pub fn finish(&self, results: &[Option<usize>; 4], targets: &Targets, registers: &mut [Lanes], groups: usize) {
         for index in set_bits(self.others) {
-            match (results[index % 4], self.sources[index % 4].map(|value| direct[usize::from(value % 4)])) {
+            match (results[index % 4], self.sources[index % 4].map(|value| targets[usize::from(value % 4)])) {
                 (Some(target), Ok(Some(first))) if first != target => {
                     registers.copy_within(first..first + groups, target)
                 }

@@ -3,13 +3,13 @@
 //! A small level is decoded whole, and costs nothing afterwards. In a large one, the offsets that a lookup is about to
 //! load are checked against a flag for each part, until the level has no part left.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use lanes::{I32, Isa, LANES, Lanes, Mask, each, kernel, set_bits};
+use lanes::{I32, Isa, Lanes, Mask, set_bits};
 
 use super::Request;
-use super::prepared::MAX_LEVELS;
-use super::tap::{Tap, level_of};
+use super::prepared::Prepared;
+use super::texels::MAX_LEVELS;
 use crate::Surface;
 
 /// A part is 256 KB of texels, which take about half a millisecond to decode.
@@ -19,8 +19,10 @@ const MOST_BYTES_DECODED_WHOLE: usize = 5 << 20;
 
 #[derive(Debug)]
 pub struct Pending {
-    /// A bit for each level that may lack some texels.
-    levels: AtomicU32,
+    /// A bit for each level that lacked some texels.
+    pub levels_at_first: u32,
+    /// Whether any of those is decoded in parts.
+    pub has_large_levels: bool,
     /// Where each level's parts start. The last level stands for those after it.
     first_parts: [u32; MAX_LEVELS],
     is_settled: Box<[AtomicBool]>,
@@ -29,29 +31,32 @@ pub struct Pending {
 impl Pending {
     /// `None` if every level has its texels.
     pub fn new(levels: &[Surface]) -> Option<Self> {
-        let (mut unsettled, mut first_parts, mut count) = (0, [0; MAX_LEVELS], 0);
+        let (mut unsettled, mut first_parts, mut count) = (0u32, [0; MAX_LEVELS], 0);
         for (number, level) in levels.iter().enumerate().take(MAX_LEVELS) {
             unsettled |= u32::from(!level.image.is_settled()) << number;
             first_parts[number..].fill(count as u32);
             count += level.span().div_ceil(1 << PART_BITS);
         }
         (unsettled != 0).then(|| Self {
-            levels: unsettled.into(),
+            levels_at_first: unsettled,
+            has_large_levels: set_bits(unsettled).any(|number| levels[number].span() > MOST_BYTES_DECODED_WHOLE),
             first_parts,
             is_settled: std::iter::repeat_with(AtomicBool::default).take(count).collect(),
         })
     }
+}
 
+impl Prepared {
     /// Decodes the small levels among those that `reached` has a bit for, and says whether others still lack parts.
     #[inline(always)]
     pub fn reach(&self, levels: &[Surface], reached: impl FnOnce() -> u32) -> bool {
-        let unsettled = self.levels.load(Ordering::Acquire);
+        let unsettled = self.undecoded().load(Ordering::Acquire);
         let reached = if unsettled == 0 { 0 } else { unsettled & reached() };
-        reached != 0 && self.settle_levels(levels, reached)
+        reached != 0 && self.decode_levels(levels, reached)
     }
 
     #[inline(never)]
-    fn settle_levels(&self, levels: &[Surface], reached: u32) -> bool {
+    fn decode_levels(&self, levels: &[Surface], reached: u32) -> bool {
         let mut lacks_parts = false;
         for number in set_bits(reached) {
             let level = &levels[number];
@@ -61,73 +66,59 @@ impl Pending {
                 lacks_parts = true;
                 continue;
             }
-            self.levels.fetch_and(!(1 << number), Ordering::Release);
+            self.undecoded().fetch_and(!(1 << number), Ordering::Release);
         }
         lacks_parts
     }
+}
 
+impl Request<'_> {
+    /// As [`Prepared::reach`], for the level of each lane in `lanes`.
     #[inline(never)]
-    fn settle_parts(&self, levels: &[Surface], numbers: &[u32; 4], parts: &[u32; LANES], lanes: u16) {
+    pub fn reach_lanes(&self, numbers: &Lanes, lanes: u16) -> bool {
+        self.prepared.reach(self.levels, || set_bits(lanes).fold(0, |bits, lane| bits | 1 << numbers.0[lane]))
+    }
+
+    /// Gives their texels to the rows that `lanes` have offsets in.
+    #[inline(never)]
+    pub fn decode_parts(&self, numbers: &Lanes, offsets: &Lanes, lanes: u16) {
+        let Some(pending) = &self.prepared.pending else { return };
         for lane in set_bits(lanes) {
-            let is_settled = &self.is_settled[parts[lane] as usize];
+            let number = (numbers.0[lane] as usize % MAX_LEVELS).min(self.levels.len() - 1);
+            let part = (offsets.0[lane] >> (PART_BITS - u32::from(self.prepared.state.unit_bits))) as usize;
+            let is_settled = &pending.is_settled[pending.first_parts[number] as usize + part];
             if !is_settled.load(Ordering::Acquire) {
-                let number = (numbers[lane / 4] as usize % MAX_LEVELS).min(levels.len() - 1);
-                let start = ((parts[lane] - self.first_parts[number]) as usize) << PART_BITS;
-                levels[number].settle_bytes(start..start + (1 << PART_BITS));
+                self.levels[number].settle_bytes(part << PART_BITS..(part + 1) << PART_BITS);
                 is_settled.store(true, Ordering::Release);
             }
         }
     }
 }
 
-/// Checks the loads of one lookup.
+/// Checks the loads of one lookup whose offsets count bytes.
 pub struct Settler<'a, S: Isa> {
-    pending: &'a Pending,
     request: &'a Request<'a>,
-    /// For even and odd levels, and each corner: the part that each lane last found settled. The next vector is nearly
-    /// always in the same ones.
-    recent: [[I32<S>; 4]; 2],
+    /// For even and odd levels, and each row of a tap: the level and part that each lane last found settled. The next
+    /// vector is nearly always in the same ones.
+    recent: [[I32<S>; 2]; 2],
 }
 
 impl<'a, S: Isa> Settler<'a, S> {
     #[inline(always)]
-    pub fn new(pending: &'a Pending, request: &'a Request<'a>) -> Self {
-        Self { pending, request, recent: [[I32::from(-1); 4]; 2] }
+    pub fn new(request: &'a Request<'a>) -> Self {
+        Self { request, recent: [[I32::from(-1); 2]; 2] }
     }
 
-    /// Gives their texels to the rows that `lanes` have offsets in. Each quad has the number of its own level.
+    /// As [`Request::decode_parts`], where each quad has the number of its own level.
     #[inline(always)]
-    pub fn settle(&mut self, numbers: [u32; 4], corner: usize, offsets: I32<S>, lanes: u16) {
-        let first =
-            S::spread_to_quads(each!(quad in 4 => self.pending.first_parts[numbers[quad] as usize % MAX_LEVELS]));
-        let parts = first + offsets.shift_right_unsigned(PART_BITS - self.request.prepared.unit_bits);
-        let recent = &mut self.recent[numbers[0] as usize % 2][corner % 4];
+    pub fn settle(&mut self, numbers: [u32; 4], row: usize, offsets: I32<S>, lanes: u16) {
+        let levels = S::spread_to_quads(numbers);
+        let parts = levels << 16 | offsets.shift_right_unsigned(PART_BITS);
+        let recent = &mut self.recent[numbers[0] as usize % 2][row % 2];
         let fresh = lanes & !parts.equal(*recent).bits();
         if fresh != 0 {
             *recent = Mask::from_bits(fresh).select(parts, *recent);
-            self.pending.settle_parts(self.request.levels, &numbers, &parts.to_array(), fresh);
-        }
-    }
-}
-
-kernel! {
-    pub fn settle_taps<S>(pending: &Pending, request: &Request<'_>, taps: &[Tap]) {
-        let mut settler = Settler::<S>::new(pending, request);
-        for tap in taps {
-            let numbers = each!(quad in 4 => level_of(&tap.levels, quad) as u32);
-            for &corner in tap.corners() {
-                settler.settle(numbers, corner, tap.offsets[corner].int(), request.active[tap.group]);
-            }
-        }
-    }
-}
-
-kernel! {
-    /// For a lookup in the first level, with one offset for each lane of the batch.
-    pub fn settle_offsets<S>(pending: &Pending, request: &Request<'_>, offsets: &[Lanes]) {
-        let mut settler = Settler::<S>::new(pending, request);
-        for (offsets, &active) in offsets.iter().zip(request.active) {
-            settler.settle([0; 4], 0, offsets.int(), active);
+            self.request.decode_parts(&levels.into(), &offsets.into(), fresh);
         }
     }
 }

@@ -1,129 +1,148 @@
 //! What every lookup in a texture would otherwise work out again.
 
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use shader_ir::{Dimension, Lookup, TextureOp};
+
 use super::bilinear::STEPS;
+use super::lod::MAX_PROBES;
 use super::outputs::Routes;
-use crate::{Encoding, Filter, Format, Kind, Memory, Reduction, Sampler, Surface, Swizzle, Wrap, convert};
+use super::pending::Pending;
+use super::plan::{Plan, SamplingState};
+use super::texels::{Descriptor, LevelDescriptor, MAX_LEVELS, Parameter};
+use crate::{Encoding, Filter, Format, Kind, Memory, Sampler, Surface, Swizzle, Wrap, convert};
 
-/// Enough for the largest texture.
-pub const MAX_LEVELS: usize = 16;
-
-/// A level's first texel. The texture keeps its memory alive.
-#[derive(Clone, Copy, Debug)]
-pub struct Start(pub *const u8);
-
-// SAFETY: it is only read through, as `Memory::padded_bytes` is.
-unsafe impl Send for Start {}
-// SAFETY: as above.
-unsafe impl Sync for Start {}
-
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 pub struct Prepared {
-    pub format: Format,
-    /// Whether it is [too large](super::far) for offsets in bytes.
-    pub is_far: bool,
-    /// Offsets and pitches count units of `1 << unit_bits` bytes: texels if it is far, and else bytes.
-    pub unit_bits: u32,
-    /// Each level's width, height, row pitch and layer pitch. The last level stands for those after it, here and below.
-    pub shapes: [[u32; 4]; MAX_LEVELS],
+    pub descriptor: Descriptor,
+    pub state: SamplingState,
+    pub pending: Option<Pending>,
+    /// Whether offsets count bytes, and a load may pass the last texel.
+    pub loads_plainly: bool,
     /// Each level's steps along x and along y as floats, then as halves its last texel and its first two pitches.
     pub flat_shapes: [[u32; 4]; MAX_LEVELS],
     /// Whether both filters are linear, and the pitches fit in those halves.
     pub is_bilinear: bool,
-    pub layers: [u32; MAX_LEVELS],
-    pub starts: [Start; MAX_LEVELS],
-    /// The border colour, as a texel.
-    pub border: [u32; 4],
-    /// For each component of a result, the channel that it is, or else its bits.
-    pub sources: [Result<u8, u32>; 4],
-    /// For kernels whose values are in the order of the channels, and for those that go by a pixel's bytes.
-    pub routes: [Routes; 2],
-    /// Whether every x fits in a signed half, as it does in all but a buffer texture.
-    pub can_filter: bool,
-    /// Whether each channel is a byte that runs from 0 to 1.
-    pub is_bytes: bool,
-    /// Whether a lookup's result depends on how large its pixel is on the texture.
-    pub depends_on_scale: bool,
-    /// Whether all levels have the same layers.
-    pub has_even_layers: bool,
-    /// For x and y, whether it repeats or clamps to the edge, in a texture with even layers.
-    pub wraps_plainly: [bool; 2],
+    /// For kernels whose values go by a pixel's bytes.
+    pub byte_routes: Routes,
+    /// Whether every position fits in a word with its fraction, as it does in all but a buffer texture.
+    can_filter: bool,
+    is_square: bool,
+}
+
+fn border_texel(format: Format, border: [u32; 4]) -> [u32; 4] {
+    let kind = Some(format.kind()).filter(|kind| kind.is_integer()).unwrap_or(Kind::Float);
+    let color =
+        if format.encoding == Encoding::DepthStencil { format.only(usize::from(!format.has(0))) } else { format };
+    let mut texel = [0; 4];
+    convert(
+        Format::array(kind, 32, &[0, 1, 2, 3]),
+        bytemuck::bytes_of(&border),
+        color,
+        bytemuck::bytes_of_mut(&mut texel),
+    );
+    texel
+}
+
+fn describe(level: &Surface, state: &SamplingState) -> LevelDescriptor {
+    let pitches = [level.format.size(), level.image.row_pitch(), level.image.layer_pitch()];
+    let steps = (1 << state.fraction_bits()) as f32;
+    let axes = std::array::from_fn(|axis| {
+        let size = level.size()[axis];
+        let [scale, limit] = [size, size - 1].map(|texels| (texels as f32 * steps).to_bits());
+        [scale, limit, size - 1, (pitches[axis] >> state.unit_bits) as u32]
+    });
+    LevelDescriptor { axes, start: level.padded_bytes().as_ptr().cast() }
 }
 
 impl Prepared {
     /// An incomplete texture has none.
     pub fn new(levels: &[Surface], swizzle: [Swizzle; 4], sampler: &Sampler) -> Option<Self> {
-        let format = levels.first()?.format;
+        let (first, levels) = (levels.first()?, &levels[..levels.len().min(MAX_LEVELS)]);
         let is_readable = |level: &Surface| {
-            let end = level.first_layer.saturating_add(level.layers);
-            !level.size().contains(&0) && end <= level.image.size()[2] && level.image.format().size() == format.size()
+            let has_layers = level.first_layer.saturating_add(level.layers) <= level.image.size()[2];
+            !level.size().contains(&0) && has_layers && level.image.format().size() == first.format.size()
         };
         if !levels.iter().all(is_readable) {
             return None;
         }
-        let level = |number: usize| &levels[number.min(levels.len() - 1)];
+        let (format, pending) = (first.format, Pending::new(levels));
         let is_far = levels.iter().any(|level| level.span() > Memory::MAX_BYTES);
-        let unit_bits = if is_far { format.size().ilog2() } else { 0 };
-        let shape = |Surface { image, .. }: &Surface| {
-            let [row_pitch, layer_pitch] = [image.row_pitch(), image.layer_pitch()].map(|pitch| pitch >> unit_bits);
-            [image.size()[0], image.size()[1], row_pitch as u32, layer_pitch as u32]
+        let state = SamplingState {
+            is_deferred: pending.is_some(),
+            unit_bits: if is_far { format.size().ilog2() as u8 } else { 0 },
+            ..SamplingState::new(format, swizzle, sampler, levels.len() > 1)
         };
-        let (kind, mut border) = (Some(format.kind()).filter(|kind| kind.is_integer()).unwrap_or(Kind::Float), [0; 4]);
-        let plain = Format::array(kind, 32, &[0, 1, 2, 3]);
-        convert(
-            plain,
-            bytemuck::bytes_of(&sampler.border),
-            Self::as_color(format),
-            bytemuck::bytes_of_mut(&mut border),
-        );
-        let sources = swizzle.map(|swizzle| match swizzle {
-            Swizzle::Zero => Err(0),
-            Swizzle::One => Err(format.one()),
-            _ if format.has(swizzle as usize) => Ok(swizzle as u8),
-            Swizzle::Alpha => Err(format.one()),
-            _ => Err(0),
-        });
-        let has_even_layers = levels.iter().all(|level| level.layers == levels[0].layers);
+        let described = std::array::from_fn(|number| describe(&levels[number.min(levels.len() - 1)], &state));
+        let descriptor = Descriptor { levels: described, parameters: Default::default() };
+
+        let ([width, height, layers], border) = (first.size(), border_texel(format, sampler.border));
+        let floats = [
+            (Parameter::Size(0), width as f32),
+            (Parameter::Size(1), height as f32),
+            (Parameter::Size(2), layers as f32),
+            (Parameter::LodBias, sampler.lod_bias),
+            (Parameter::MinLod, sampler.min_lod),
+            (Parameter::MaxLod, sampler.max_lod),
+            (Parameter::LastLevel, (levels.len() - 1) as f32),
+            (Parameter::LastLayer, (layers - 1) as f32),
+            (Parameter::LastCube, (layers / 6).saturating_sub(1) as f32),
+            (Parameter::MostProbes, sampler.max_anisotropy.min(MAX_PROBES as f32)),
+        ];
+        let integers = [
+            (Parameter::Levels, levels.len() as u32),
+            (Parameter::Samples, first.image.samples()),
+            (Parameter::SamplePitch, (first.image.sample_pitch() >> state.unit_bits) as u32),
+            (Parameter::Undecoded, pending.as_ref().map_or(0, |pending| pending.levels_at_first)),
+        ];
+        let floats = floats.into_iter().map(|(parameter, value)| (parameter, value.to_bits()));
+        for (parameter, bits) in floats.chain(integers).chain((0..4).map(Parameter::Border).zip(border)) {
+            descriptor.parameters[parameter.position()].store(bits, Ordering::Relaxed);
+        }
+
+        let loads_plainly = !is_far && levels.iter().all(|level| level.image.memory().is_padded());
+        let fits_in_half = |size: u32| i16::try_from(size).is_ok();
+        let byte_of = |channel: u8| format.channels[usize::from(channel)].offset / 8;
         Some(Self {
-            format,
-            is_far,
-            unit_bits,
-            shapes: std::array::from_fn(|number| shape(level(number))),
-            flat_shapes: std::array::from_fn(|number| {
-                let [width, height, pitch, _] = shape(level(number));
-                let [across, up] = [width, height].map(|size| (size as f32 * STEPS).to_bits());
-                [across, up, (width - 1) | (height - 1) << 16, u32::from(format.bytes) | pitch << 16]
+            flat_shapes: described.map(|LevelDescriptor { axes: [x, y, _], .. }| {
+                let [across, up] = [x, y].map(|axis| ((axis[2] + 1) as f32 * STEPS).to_bits());
+                [across, up, x[2] | y[2] << 16, x[3] | y[3] << 16]
             }),
-            is_bilinear: (sampler.minify, sampler.magnify) == (Filter::Linear, Filter::Linear)
-                && !is_far
-                && levels.iter().all(|level| shape(level)[1..3].iter().all(|&size| i16::try_from(size).is_ok())),
-            layers: std::array::from_fn(|number| level(number).layers),
-            starts: std::array::from_fn(|number| Start(level(number).padded_bytes().as_ptr().cast())),
-            border,
-            sources,
-            routes: [
-                Routes::new(sources),
-                Routes::new(
-                    sources.map(|source| source.map(|channel| format.channels[usize::from(channel)].offset / 8)),
-                ),
-            ],
-            can_filter: levels.iter().all(|level| i16::try_from(level.size()[0]).is_ok()),
-            is_bytes: format.is_bytes()
-                && sampler.reduction == Reduction::Average
-                && match format.encoding {
-                    Encoding::Linear => format.bytes.is_power_of_two(),
-                    Encoding::Srgb => {
-                        format.bytes == 4 && format.channels[..3].iter().all(|channel| channel.offset < 24)
-                    }
-                    _ => false,
-                },
-            depends_on_scale: sampler.minify != sampler.magnify || (sampler.mipmap.is_some() && levels.len() > 1),
-            has_even_layers,
-            wraps_plainly: [0, 1]
-                .map(|axis| has_even_layers && matches!(sampler.wrap[axis], Wrap::Repeat | Wrap::ClampToEdge)),
+            is_bilinear: (state.minify, state.magnify) == (Filter::Linear, Filter::Linear)
+                && described.iter().all(|level| fits_in_half(level.axes[1][2] + 1) && fits_in_half(level.axes[1][3])),
+            byte_routes: Routes::new(state.sources.map(|source| source.map(byte_of))),
+            can_filter: levels.iter().all(|level| level.size().iter().all(|&size| size <= 1 << 16)),
+            is_square: levels.iter().all(|level| level.size()[0] == level.size()[1]),
+            descriptor,
+            state,
+            pending,
+            loads_plainly,
         })
     }
 
-    fn as_color(format: Format) -> Format {
-        if format.encoding == Encoding::DepthStencil { format.only(usize::from(!format.has(0))) } else { format }
+    /// Whether the lookup is safe in it.
+    #[inline]
+    pub fn suits(&self, op: TextureOp) -> bool {
+        let filters = !matches!(op.lookup, Lookup::Fetch | Lookup::Size);
+        (self.can_filter || !filters) && (self.is_square || op.shape.dimension != Dimension::Cube)
+    }
+
+    /// Whether the lookup filters bytes in a plain 2D texture that repeats or clamps to its edge.
+    #[inline]
+    pub fn is_plain(&self, op: TextureOp) -> bool {
+        let (plan, is_rectangle) = (Plan { op, state: &self.state }, op.shape.dimension == Dimension::Rectangle);
+        let wraps_plainly = |wrap: &Wrap| *wrap == Wrap::ClampToEdge || (*wrap == Wrap::Repeat && !is_rectangle);
+        let is_flat = (is_rectangle || plan.is(Dimension::D2)) && !op.shape.array && !op.offset;
+        is_flat && plan.is_bytes() && self.loads_plainly && self.state.wrap[..2].iter().all(wraps_plainly)
+    }
+
+    #[inline(always)]
+    pub fn undecoded(&self) -> &AtomicU32 {
+        &self.descriptor.parameters[Parameter::Undecoded.position()]
+    }
+
+    #[inline(always)]
+    pub fn parameter(&self, parameter: Parameter) -> u32 {
+        self.descriptor.parameters[parameter.position()].load(Ordering::Relaxed)
     }
 }

@@ -1,117 +1,251 @@
-//! A tap is one bilinear lookup for a whole vector.
-//!
-//! Each quad of a tap may read a level of its own. Every offset in a tap is that of a texel inside its quad's level,
-//! whatever the coordinates were, so they are loaded unchecked.
+//! A tap is the two texels by two around each lane's point, in one layer of a level.
 
-use lanes::{I32, Isa, Lanes, Mask, each};
+use lanes::{Arithmetic, F32, I32, Mask, each};
+use shader_ir::Dimension;
 
-use super::prepared::{MAX_LEVELS, Prepared};
+use super::bytes::{Column, column_of, columns_of_pairs};
+use super::cube;
+use super::texels::{Condition, Frequency, Parameter, Texels};
+use super::wrap::{Axis, Span};
+use crate::Wrap;
 
-/// The shares of a lane's taps add up to this, for each probe.
-pub const WHOLE: i32 = 1 << 14;
-
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Reach {
-    /// Only the first texel counts.
-    #[default]
-    One,
-    /// Each right texel follows its left one in memory, or does not count.
-    Pairs,
-    Apart,
+/// Where lanes fall on a texture.
+#[derive(Clone, Copy)]
+pub struct Point<S: Arithmetic> {
+    /// For a cube, these are on the face.
+    pub coordinates: [F32<S>; 3],
+    /// For a cube, this counts faces.
+    pub layer: I32<S>,
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct Tap {
-    /// Of the lower left, lower right, upper left and upper right texels, as far as `reach` needs them.
-    pub offsets: [Lanes; 4],
-    /// The right texels' share in the low half, and the upper ones' in the high half.
-    pub fractions: Lanes,
-    pub share: Lanes,
-    /// The lanes of a quad have the same one.
-    pub levels: Lanes,
-    /// For each texel of a tap that is `Apart`, the lanes where it is the border.
-    pub outside: [u16; 4],
-    pub reach: Reach,
-    /// Whether the result for vector `group` is complete with it.
-    pub is_last: bool,
-    pub group: usize,
-}
-
-#[inline(always)]
-pub fn level_of(numbers: &Lanes, quad: usize) -> usize {
-    numbers.0[4 * quad] as usize % MAX_LEVELS
-}
-
-impl Tap {
-    /// Which of its offsets a kernel may load.
+impl<S: Arithmetic> Point<S> {
     #[inline(always)]
-    pub fn corners(&self) -> &'static [usize] {
-        if self.reach == Reach::Apart { &[0, 1, 2, 3] } else { &[0, 2] }
-    }
-
-    #[inline(always)]
-    fn starts(&self, prepared: &Prepared, skip: usize) -> [*const u8; 4] {
-        each!(quad in 4 => prepared.starts[level_of(&self.levels, quad)].0.wrapping_add(skip))
-    }
-
-    /// The first `N` words of the lower left texel, which is all that a tap of `Reach::One` has.
-    #[inline(always)]
-    pub fn first<S: Isa, const N: usize>(&self, prepared: &Prepared) -> [I32<S>; N] {
-        // SAFETY: the offsets are inside their levels, and memory is padded by more than two of the largest texels.
-        unsafe { I32::load_lanes(self.starts(prepared, 0), &self.offsets[0]) }
-    }
-
-    /// The first `N` words of each of the four texels, which are `size` bytes each.
-    #[inline(always)]
-    pub fn texels<S: Isa, const N: usize>(&self, prepared: &Prepared, size: usize) -> [[I32<S>; N]; 4] {
-        let mut texels = [[I32::default(); N]; 4];
-        if self.reach == Reach::Pairs && matches!((N, size), (1, 1 | 2 | 4) | (2, 8)) {
-            let [lower, upper] = each!(row in 2 => self.row::<S, N>(prepared, row, size));
-            return [lower[0], lower[1], upper[0], upper[1]];
+    pub fn of(texels: &impl Texels<S>) -> Self {
+        let (args, is_cube) = (texels.args(), texels.plan().is(Dimension::Cube));
+        let mut coordinates = each!(axis in 3 => texels.float_argument(args.coordinates[axis]));
+        let mut layer = I32::default();
+        if args.layer.is_some() {
+            let last = texels.float_parameter(if is_cube { Parameter::LastCube } else { Parameter::LastLayer });
+            layer = (texels.float_argument(args.layer) + 0.5).clamp(0.0, last).trunc_to_int();
         }
-        for (corner, words) in texels.iter_mut().enumerate() {
-            let (offsets, skip) = match self.reach {
-                Reach::Apart => (&self.offsets[corner], 0),
-                _ => (&self.offsets[corner & 2], (corner & 1) * size),
-            };
-            // SAFETY: as above.
-            *words = unsafe { I32::load_lanes(self.starts(prepared, skip), offsets) };
-            if self.reach == Reach::Apart && self.outside[corner] != 0 {
-                for (word, border) in words.iter_mut().zip(prepared.border) {
-                    *word = Mask::from_bits(self.outside[corner]).select(I32::splat(border), *word);
-                }
+        if is_cube {
+            let faces = cube::Faces::of(coordinates);
+            [coordinates[0], coordinates[1]] = faces.project(coordinates);
+            layer = layer * 6 + faces.index();
+        }
+        Self { coordinates, layer }
+    }
+}
+
+/// The levels that lanes read, with their axes.
+pub struct Grid<'a, S: Arithmetic, T: Texels<S>> {
+    texels: &'a T,
+    level: T::Level,
+    axes: [Axis<S>; 3],
+}
+
+/// The spans along each axis, and which of the two slices along z it is in.
+#[derive(Clone, Copy)]
+pub struct Tap<'a, S: Arithmetic> {
+    pub x: &'a Span<S>,
+    pub y: &'a Span<S>,
+    z: &'a Span<S>,
+    slice: usize,
+}
+
+impl<'a, S: Arithmetic> Tap<'a, S> {
+    #[inline(always)]
+    pub fn new([x, y, z]: &'a [Span<S>; 3], slice: usize) -> Self {
+        Self { x, y, z, slice: slice % 2 }
+    }
+
+    #[inline(always)]
+    fn offset(&self, column: usize, row: usize) -> I32<S> {
+        self.x.offsets[column] + (self.y.offsets[row] + self.z.offsets[self.slice])
+    }
+
+    #[inline(always)]
+    fn is_outside(&self, column: usize, row: usize) -> Mask<S> {
+        self.x.outside[column] | self.y.outside[row] | self.z.outside[self.slice]
+    }
+
+    /// The lanes for which two pairs of neighbours in memory are not enough.
+    #[inline(always)]
+    fn irregular(&self) -> Mask<S> {
+        self.x.apart | self.is_outside(0, 0) | self.is_outside(1, 1)
+    }
+}
+
+impl<'a, S: Arithmetic, T: Texels<S>> Grid<'a, S, T> {
+    #[inline(always)]
+    pub fn new(texels: &'a T, level: T::Level) -> Self {
+        let plan = texels.plan();
+        // A cube's faces are square.
+        let y = texels.axis(&level, 1);
+        let x = if plan.is(Dimension::Cube) { y } else { texels.axis(&level, 0) };
+        let has_layers = plan.op.shape.array || plan.op.shape.dimension.coordinates() == 3;
+        let rows = [x, y, if has_layers { texels.axis(&level, 2) } else { [I32::default(); 4] }];
+        let axes = each!(axis in 3 => Axis {
+            scale: rows[axis][0].as_float(),
+            limit: rows[axis][1].as_float(),
+            last: rows[axis][2],
+            pitch: if axis == 0 { i32::from(plan.state.format.bytes >> plan.state.unit_bits).into() } else { rows[axis][3] },
+            wrap: if plan.is_seamless() { Wrap::Clamp } else { plan.state.wrap[axis] },
+            bits: if plan.is_gather() { 8 } else { plan.state.fraction_bits() },
+            is_in_texels: plan.is(Dimension::Rectangle),
+        });
+        Self { texels, level, axes }
+    }
+
+    #[inline(always)]
+    pub fn fraction_bits(&self) -> u32 {
+        self.axes[0].bits
+    }
+
+    #[inline(always)]
+    fn span(&self, number: usize, coordinate: F32<S>, linear: Mask<S>) -> Span<S> {
+        let (plan, axis) = (self.texels.plan(), &self.axes[number]);
+        let offset = if plan.op.offset { Some(self.texels.argument(self.texels.args().offsets[number])) } else { None };
+        // A gather gives even the texels that have no weight.
+        match axis.is_plain(plan.op.offset) && !plan.is_gather() {
+            true => axis.plain_span(coordinate, offset, linear),
+            false => axis.span(coordinate, offset, linear),
+        }
+    }
+
+    #[inline(always)]
+    pub fn spans(&self, point: &Point<S>, linear: Mask<S>) -> [Span<S>; 3] {
+        let layer = point.layer.min_unsigned(self.axes[2].last);
+        each!(axis in 3 => match axis {
+            _ if axis < self.texels.plan().axes() => self.span(axis, point.coordinates[axis], linear),
+            1 => Span::at(I32::default(), I32::default()),
+            _ => Span::at(layer, layer * self.axes[2].pitch),
+        })
+    }
+
+    #[inline(always)]
+    fn bordered<const WORDS: usize>(&self, words: [I32<S>; WORDS], is_outside: Mask<S>) -> [I32<S>; WORDS] {
+        each!(word in WORDS => is_outside.select(self.texels.parameter(Parameter::Border(word)), words[word]))
+    }
+
+    /// The lower left texel, for lanes in which the others have no weight.
+    #[inline(always)]
+    pub fn first<const WORDS: usize>(&self, tap: &Tap<'_, S>) -> [I32<S>; WORDS] {
+        // SAFETY: a span's offsets are inside its level.
+        let words = unsafe { self.texels.load(&self.level, tap.offset(0, 0)) };
+        if self.texels.plan().stays_inside() { words } else { self.bordered(words, tap.is_outside(0, 0)) }
+    }
+
+    /// Any one of the four texels, even on the border or on another face.
+    #[inline(always)]
+    fn corner<const WORDS: usize>(&self, tap: &Tap<'_, S>, column: usize, row: usize) -> [I32<S>; WORDS] {
+        let (mut offsets, mut is_outside) = (tap.offset(column, row), tap.is_outside(column, row));
+        if self.texels.plan().is_seamless() {
+            let position = [tap.x.texels[column], tap.y.texels[row], tap.z.texels[0]];
+            let position = cube::across_edge(position, (self.axes[0].last + 1).to_float());
+            let [x, y, layer] =
+                each!(axis in 3 => position[axis].min_unsigned(self.axes[axis].last) * self.axes[axis].pitch);
+            (offsets, is_outside) = (x + y + layer, false.into());
+        }
+        // SAFETY: either way, the position is inside the level along each axis.
+        self.bordered(unsafe { self.texels.load(&self.level, offsets) }, is_outside)
+    }
+
+    /// Loads the corners one by one. Without `has_left`, those on the left are still to be loaded.
+    #[inline(always)]
+    fn corners<const WORDS: usize>(
+        &self,
+        tap: &Tap<'_, S>,
+        mut texels: [[I32<S>; WORDS]; 4],
+        has_left: bool,
+    ) -> [[I32<S>; WORDS]; 4] {
+        for (corner, texel) in texels.iter_mut().enumerate() {
+            if corner % 2 == 1 || !has_left {
+                *texel = self.corner(tap, corner % 2, corner / 2);
             }
         }
         texels
     }
 
-    /// Both texels of the lower or the upper row from one load, for texels of one or two words in a tap of pairs.
+    /// The lower left, lower right, upper left and upper right texels.
     #[inline(always)]
-    pub fn row<S: Isa, const N: usize>(&self, prepared: &Prepared, row: usize, size: usize) -> [[I32<S>; N]; 2] {
-        let (starts, offsets, mut words) = (self.starts(prepared, 0), &self.offsets[2 * row], [[I32::default(); N]; 2]);
-        // SAFETY: as above.
-        unsafe {
-            match size {
-                ..4 => {
-                    let [both] = I32::load_lanes(starts, offsets);
-                    [words[0][0], words[1][0]] = [both, both.shift_right_unsigned(8 * size as u32)];
+    pub fn square<const WORDS: usize>(&self, tap: &Tap<'_, S>) -> [[I32<S>; WORDS]; 4] {
+        let (size, mut texels) = (self.texels.plan().state.format.size(), [[I32::default(); WORDS]; 4]);
+        let has_pairs = WORDS <= 2 && size.is_power_of_two();
+        for row in 0..if has_pairs { 2 } else { 0 } {
+            // SAFETY: a span's offsets are inside its level.
+            let words: [I32<S>; 4] = unsafe {
+                match size {
+                    ..4 if WORDS == 1 => {
+                        let [both] = self.texels.load(&self.level, tap.offset(0, row));
+                        [both, both.shift_right_unsigned(8 * size as u32), both, both]
+                    }
+                    _ if WORDS == 1 => {
+                        let [left, right] = self.texels.load(&self.level, tap.offset(0, row));
+                        [left, right, left, right]
+                    }
+                    _ => self.texels.load(&self.level, tap.offset(0, row)),
                 }
-                4 => [words[0][0], words[1][0]] = I32::load_lanes(starts, offsets),
-                _ => [words[0][0], words[0][N - 1], words[1][0], words[1][N - 1]] = I32::load_lanes(starts, offsets),
+            };
+            for column in 0..2 {
+                texels[2 * row + column] = each!(word in WORDS => words[(column * WORDS + word) % 4]);
             }
         }
-        words
+        let has_left = has_pairs && self.texels.plan().stays_inside();
+        let is_irregular = if has_pairs { Condition::Any(tap.irregular()) } else { Condition::Known(true) };
+        self.texels.when(
+            is_irregular,
+            Frequency::Rare,
+            texels,
+            #[inline(always)]
+            |texels| self.corners(tap, texels, has_left),
+        )
     }
 
-    /// For the lower and the upper row, [`Isa::pair_halves`] of its texels, which are at most four bytes.
+    /// The same for texels of plain bytes, as the left and the right column.
     #[inline(always)]
-    pub fn halves<S: Isa>(&self, prepared: &Prepared, size: usize) -> [[I32<S>; 2]; 2] {
-        if self.reach == Reach::Pairs && size == 4 {
-            let starts = self.starts(prepared, 0);
-            // SAFETY: as above.
-            return each!(row in 2 => S::halves_of_pairs(unsafe { I32::<S>::load_pairs(starts, &self.offsets[2 * row]) }));
+    pub fn columns(&self, tap: &Tap<'_, S>) -> [Column<S>; 2] {
+        let (size, offsets) = (self.texels.plan().state.format.size(), each!(row in 2 => tap.offset(0, row)));
+        // SAFETY: a span's offsets are inside its level.
+        let columns = unsafe {
+            if size == 4 {
+                let [a, b, c, d] = self.texels.load_halves(&self.level, offsets);
+                [[a, b], [c, d]]
+            } else {
+                columns_of_pairs(each!(row in 2 => self.texels.load::<1>(&self.level, offsets[row])[0]), size)
+            }
+        };
+        let has_left = self.texels.plan().stays_inside();
+        self.texels.when(
+            Condition::Any(tap.irregular()),
+            Frequency::Rare,
+            columns,
+            #[inline(always)]
+            |[left, _]| {
+                let [[a], [b], [c], [d]] = self.corners(tap, [[I32::default()]; 4], has_left);
+                [if has_left { left } else { column_of([a, c]) }, column_of([b, d])]
+            },
+        )
+    }
+
+    /// The texel at a position, and the lanes for which there is one.
+    #[inline(always)]
+    pub fn fetch<const WORDS: usize>(
+        &self,
+        position: [I32<S>; 3],
+        sample: Option<I32<S>>,
+    ) -> ([I32<S>; WORDS], Mask<S>) {
+        let inside = each!(axis in 3 => position[axis].min_unsigned(self.axes[axis].last));
+        let [x, y, layer] = each!(axis in 3 => inside[axis].equal(position[axis]));
+        let mut offsets =
+            inside[0] * self.axes[0].pitch + (inside[1] * self.axes[1].pitch + inside[2] * self.axes[2].pitch);
+        let mut exists = x & (y & layer);
+        if let Some(sample) = sample {
+            let nearest = sample.min_unsigned(self.texels.parameter(Parameter::Samples) - 1);
+            offsets += nearest * self.texels.parameter(Parameter::SamplePitch);
+            exists &= nearest.equal(sample);
         }
-        let texels = self.texels::<S, 1>(prepared, size);
-        each!(row in 2 => S::pair_halves([texels[2 * row][0], texels[2 * row + 1][0]]))
+        // SAFETY: the position and the sample were just clamped.
+        (unsafe { self.texels.load(&self.level, offsets) }, exists)
     }
 }

@@ -2,7 +2,7 @@
 
 use lanes::{LANES, Lanes, Level, MAX_GROUPS, Registers};
 use shader_ir::{Dimension, Lookup, TextureArgs, TextureOp, TextureShape};
-use texel::{Filter, Format, Image, Sampler, Sampling, SamplingScratch, Surface, Swizzle, Texture, Wrap, convert};
+use texel::{Filter, Format, Image, Sampler, Sampling, Surface, Swizzle, Texture, Wrap, convert};
 
 const SIZES: [[u32; 2]; 4] = [[12, 9], [6, 4], [3, 2], [1, 1]];
 const BORDER: f32 = 0.2;
@@ -76,7 +76,7 @@ fn look_up_with<const N: usize>(texture: &Texture, op: TextureOp, points: &[[f32
     }
     let args = TextureArgs::parse(op, &Vec::from_iter([0].into_iter().chain((0..N).map(register))));
     let sampling = Sampling { op, args, results: [Some(register(N)), None, None, None] };
-    texture.sample(&sampling, &mut registers, &[u16::MAX; MAX_GROUPS], &mut SamplingScratch::default());
+    shader_native::Lookups::default().sample(texture, &sampling, &mut registers, &[u16::MAX; MAX_GROUPS]);
     bytemuck::cast_slice(&registers[register(N)..]).to_vec()
 }
 
@@ -157,9 +157,7 @@ fn a_bias_of_zero_changes_nothing() {
         for level in Level::ALL {
             level.select();
             let [plain, biased] = [Lookup::Sample, Lookup::Bias].map(|lookup| look_up_as(&texture, &points, lookup));
-            // Sums of sRGB texels are rounded in parts, which differ at a texture's seam.
-            let agree = plain.iter().zip(&biased).all(|(plain, biased)| (plain - biased).abs() < 1e-6);
-            assert!(agree, "{:?} {wrap:?} {max_anisotropy} {level:?}", texture.levels()[0].format);
+            assert!(plain == biased, "{:?} {wrap:?} {max_anisotropy} {level:?}", texture.levels()[0].format);
         }
     }
 }

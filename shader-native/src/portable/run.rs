@@ -1,0 +1,270 @@
+//! Runs a portable program. Each group of the batch takes its own way through the branches.
+
+use lanes::{Column, I32, Isa, Lanes, Mask, Registers, each, kernel, set_bits};
+use smallvec::{SmallVec, smallvec};
+use texel::sampling::{Direct, LevelDescriptor, Request, Texels};
+
+use super::fuse::Fused;
+use super::{Portable, Slot, Step};
+use crate::program::{Address, Binary, Levels, Op, Rounding, Shift, Unary};
+
+#[derive(Clone, Copy)]
+struct Operand<'a> {
+    column: Column<'a>,
+    /// Zero if all groups share the first vector.
+    group_mask: usize,
+}
+
+impl Operand<'_> {
+    #[inline(always)]
+    fn get<S: Isa>(self, group: usize) -> I32<S> {
+        self.column.int(group & self.group_mask)
+    }
+
+    #[inline(always)]
+    fn set<S: Isa>(self, group: usize, value: I32<S>) {
+        self.column.set(group & self.group_mask, value);
+    }
+}
+
+#[inline(always)]
+fn binary<S: Isa>(op: Binary, a: I32<S>, b: I32<S>) -> I32<S> {
+    let (x, y) = (a.as_float(), b.as_float());
+    match op {
+        Binary::FloatAdd => (x + y).bits(),
+        Binary::FloatSub => (x - y).bits(),
+        Binary::FloatMul => (x * y).bits(),
+        Binary::FloatDiv => (x / y).bits(),
+        Binary::FloatMin => x.min(y).bits(),
+        Binary::FloatMax => x.max(y).bits(),
+        Binary::FloatEqual => x.equal(y).to_int(),
+        Binary::FloatLess => x.less(y).to_int(),
+        Binary::FloatLessEqual => x.less_equal(y).to_int(),
+        Binary::Add => a + b,
+        Binary::Sub => a - b,
+        Binary::Mul => a * b,
+        Binary::Min => a.min(b),
+        Binary::Max => a.max(b),
+        Binary::UnsignedMin => a.min_unsigned(b),
+        Binary::Equal => a.equal(b).to_int(),
+        Binary::Greater => a.greater(b).to_int(),
+        Binary::And => a & b,
+        Binary::AndNot => !a & b,
+        Binary::Or => a | b,
+        Binary::Xor => a ^ b,
+        Binary::DotHalves => a.dot_halves(b),
+        Binary::MulHighHalves => a.multiply_high_halves(b),
+        _ => unreachable!("no lookup has {op:?}"),
+    }
+}
+
+struct Batch<'a> {
+    program: &'a Portable,
+    request: &'a Request<'a>,
+    registers: Registers<'a>,
+    vectors: Registers<'a>,
+}
+
+impl<'a> Batch<'a> {
+    #[inline(always)]
+    fn operand(&self, slot: Slot) -> Operand<'a> {
+        Operand { column: self.vectors.column(slot.first.into()), group_mask: slot.group_mask.into() }
+    }
+
+    #[inline(always)]
+    fn compute<S: Isa>(&self, step: &Step, groups: u32) {
+        macro_rules! int {
+            (|$($arg:ident),*| $value:expr) => {
+                {
+                    let ([$($arg,)* ..], result) = (step.args, self.operand(step.results[0]).column);
+                    $(let $arg = self.operand($arg);)*
+                    for group in set_bits(groups) {
+                        $(let $arg = $arg.get::<S>(group);)*
+                        result.set(group, $value);
+                    }
+                }
+            };
+        }
+        macro_rules! float {
+            (|$($arg:ident),*| $value:expr) => {
+                int!(|$($arg),*| {
+                    $(let $arg = $arg.as_float();)*
+                    $value
+                })
+            };
+        }
+        // Gives `$body` the operation as a constant.
+        macro_rules! known {
+            ($op:ident as $name:ident among $($variant:ident)*: $body:expr) => {
+                match $op {
+                    $(Binary::$variant => {
+                        const $name: Binary = Binary::$variant;
+                        $body
+                    })*
+                    _ => unreachable!("no lookup has {:?} there", $op),
+                }
+            };
+        }
+        match step.fused {
+            None => {}
+            Some(Fused::Lerp) => return float!(|a, b, share| a.lerp(b, share).bits()),
+            Some(Fused::MaskedLerp) => {
+                return float!(|a, b, share, mask| mask.bits() & a.lerp(b, share).bits() | !mask.bits() & a.bits());
+            }
+            Some(Fused::Pair(
+                first @ (Binary::Add | Binary::Mul | Binary::Min | Binary::Max | Binary::And),
+                second,
+            )) => {
+                return known!(first as FIRST among Add Mul Min Max And:
+                    known!(second as SECOND among Add Mul Min Max And: int!(|a, b, c| binary(SECOND, binary(FIRST, a, b), c))));
+            }
+            Some(Fused::Pair(first, second)) => {
+                return known!(first as FIRST among FloatAdd FloatSub FloatMul FloatMin FloatMax:
+                    known!(second as SECOND among FloatAdd FloatSub FloatMul FloatMin FloatMax:
+                        int!(|a, b, c| binary(SECOND, binary(FIRST, a, b), c))));
+            }
+        }
+        match step.op {
+            Op::Copy => int!(|a| a),
+            Op::Select => int!(|a, b, c| a & b | !a & c),
+            Op::Binary(Binary::Shift(Shift::Left)) => int!(|a, b| a.shift_left_by(b)),
+            Op::Binary(op) => known!(op as OP among
+                FloatAdd FloatSub FloatMul FloatDiv FloatMin FloatMax FloatEqual FloatLess FloatLessEqual
+                Add Sub Mul Min Max UnsignedMin Equal Greater And AndNot Or Xor DotHalves MulHighHalves:
+                int!(|a, b| binary(OP, a, b))),
+            Op::ShiftBy(Shift::Left, count) => int!(|a| a << count.into()),
+            Op::ShiftBy(Shift::Right, count) => int!(|a| a >> count.into()),
+            Op::ShiftBy(Shift::UnsignedRight, count) => int!(|a| a.shift_right_unsigned(count.into())),
+            Op::Unary(Unary::Sqrt) => float!(|a| a.sqrt().bits()),
+            Op::Unary(Unary::Round(Rounding::Down)) => float!(|a| a.floor().bits()),
+            Op::Unary(Unary::Round(Rounding::Up)) => float!(|a| a.ceil().bits()),
+            Op::Unary(Unary::Round(Rounding::NearestEven)) => float!(|a| a.round_even().bits()),
+            Op::Unary(Unary::ToFloat) => int!(|a| a.to_float().bits()),
+            Op::Unary(Unary::TruncToInt) => float!(|a| a.trunc_to_int()),
+            Op::Unary(Unary::RoundToInt) => float!(|a| a.round_to_int()),
+            Op::Unary(Unary::ShuffleQuads(order)) => {
+                macro_rules! among {
+                    ($($known:literal)*) => {
+                        match order {
+                            $($known => int!(|a| S::shuffle_quads::<$known>(a)),)*
+                            _ => unreachable!("no lookup shuffles by {order:#010b}"),
+                        }
+                    };
+                }
+                among!(0x00 0x55 0xaa 0xff 0b11_11_01_01 0b10_10_00_00 0b11_10_11_10 0b01_00_01_00 0b10_11_00_01 0b01_00_11_10)
+            }
+            Op::UnpackHalf { is_high: false } => int!(|a| a.unpack_half().bits()),
+            Op::UnpackHalf { is_high: true } => {
+                int!(|a| a.shift_right_unsigned(16).unpack_half().bits())
+            }
+            Op::AlongCurve => {
+                let curve = self.program.curve.expect("it was recorded with the instruction");
+                int!(|a| a.look_up_bytes(curve)[0])
+            }
+            op => unreachable!("no lookup has {op:?}"),
+        }
+    }
+
+    /// For the instructions that read the texture.
+    #[inline(always)]
+    fn load<S: Isa>(&self, step: &Step, levels: Levels, groups: u32) {
+        let (args, results) = (
+            each!(position in 3 => self.operand(step.args[position])),
+            each!(position in 4 => self.operand(step.results[position])),
+        );
+        let numbers = args[usize::from(step.arg_count).saturating_sub(1) % 3];
+        let has_second = usize::from(step.arg_count) - usize::from(levels != Levels::First) == 2;
+        for group in set_bits(groups) {
+            let texels = Direct::new(self.request, self.registers, group);
+            let numbers = if levels == Levels::First {
+                None
+            } else {
+                Some(numbers.get::<S>(group) >> size_of::<LevelDescriptor>().ilog2())
+            };
+            let reading = if matches!(step.op, Op::LoadAxis { .. }) { false.into() } else { texels.wanted_lanes() };
+            let (level, offsets) = (texels.level(numbers, false, reading), args[0].get::<S>(group));
+            macro_rules! set {
+                ($values:expr) => {{
+                    let values = $values;
+                    for word in 0..values.len() {
+                        results[word].set::<S>(group, values[word]);
+                    }
+                }};
+            }
+            // SAFETY: the program was recorded from the lookup for this texture's state, which keeps each offset inside.
+            unsafe {
+                match (step.op, step.result_count) {
+                    (Op::LoadAxis { axis, .. }, 1) => set!([level.axis_by_quad(self.request, axis as usize)]),
+                    (Op::LoadAxis { axis, .. }, _) => set!(texels.axis(&level, axis as usize)),
+                    (_, 1) => set!(texels.load::<1>(&level, offsets)),
+                    (_, 2) => set!(texels.load::<2>(&level, offsets)),
+                    _ if has_second => set!(texels.load_halves(&level, [offsets, args[1].get(group)])),
+                    _ => set!(texels.load::<4>(&level, offsets)),
+                }
+            }
+        }
+    }
+
+    /// The groups in which any lane of a mask is true.
+    #[inline(always)]
+    fn any<S: Isa>(&self, step: &Step, groups: u32) -> u32 {
+        let (mask, mut found) = (self.operand(step.args[0]), 0);
+        for group in set_bits(groups) {
+            found |= u32::from(mask.get::<S>(group).less(0).any()) << group;
+        }
+        found
+    }
+}
+
+kernel! {
+    /// `vectors` has room for the program's.
+    pub fn run<S>(program: &Portable, request: &Request<'_>, arguments: &[Option<usize>], registers: &mut [Lanes], vectors: &mut [Lanes]) {
+        let (constants, rest) = vectors.split_at_mut(program.constants.len());
+        constants.copy_from_slice(&program.constants);
+        for (vector, &offset) in rest.iter_mut().zip(&program.descriptor_words) {
+            *vector = I32::<S>::splat(request.descriptor().word_at(offset as usize)).into();
+        }
+        let batch = Batch { program, request, registers: Registers::new(registers), vectors: Registers::new(vectors) };
+        let mut groups = request.groups().fold(0u32, |groups, (group, _)| groups | 1 << group);
+        for &(number, slot) in &program.arguments {
+            let (source, target) = (batch.registers.source(arguments[number]), batch.operand(slot).column);
+            for group in set_bits(groups) {
+                target.set(group, source.int::<S>(group));
+            }
+        }
+        // For each label, the groups that have jumped to it, or where its loop starts.
+        let (mut labels, mut next): (SmallVec<[u32; 32]>, _) = (smallvec![0; program.labels], 0);
+        while let Some(step) = program.steps.get(next) {
+            next += 1;
+            // What is uniform is worked out once, in the place of the first group.
+            let is_uniform = step.results[0].group_mask == 0;
+            match step.op {
+                Op::Label(label) | Op::Rejoin(label) => groups |= std::mem::take(&mut labels[label.0 as usize]),
+                Op::Loop(label) => labels[label.0 as usize] = next as u32,
+                _ if groups == 0 => {}
+                Op::Repeat(label) => next = labels[label.0 as usize] as usize,
+                Op::Jump(label) | Op::JumpIfAny(label) | Op::JumpIfNone(label) => {
+                    let any = if step.arg_count == 0 { groups } else { batch.any::<S>(step, groups) };
+                    let jumping = if matches!(step.op, Op::JumpIfNone(_)) { groups & !any } else { any };
+                    labels[label.0 as usize] |= jumping;
+                    groups &= !jumping;
+                }
+                // Each load has what it reads decoded.
+                Op::DecodeLevels(_) => {}
+                Op::LoadAxis { levels, .. } | Op::LoadTexels { levels, .. } => batch.load::<S>(step, levels, if is_uniform { groups & groups.wrapping_neg() } else { groups }),
+                Op::LoadMask(_) => {
+                    for (group, active) in request.groups() {
+                        batch.operand(step.results[0]).set(group, Mask::<S>::from_bits(active).to_int());
+                    }
+                }
+                Op::Store(Address::Register(component)) => {
+                    let (value, target) = (batch.operand(step.args[0]), batch.registers.target(request.results()[component as usize]));
+                    for group in set_bits(groups) {
+                        target.set(group, value.get::<S>(group));
+                    }
+                }
+                _ => batch.compute::<S>(step, if is_uniform { 1 } else { groups }),
+            }
+        }
+    }
+}
