@@ -41,6 +41,8 @@ enum Runner {
     Basics,
     /// Time the commands that match, each in a loop between draws, on whichever driver the loader finds.
     Commands { filter: String },
+    /// Time the lookups and blends that match on whichever driver the loader finds.
+    Formats { filter: String },
     /// Time one built-in scene on whichever driver the loader finds.
     Scene(bench::scenes::Options),
 }
@@ -56,6 +58,7 @@ fn main() -> anyhow::Result<()> {
         Runner::Screenshot { file, program } => screenshot::run(&lib.canonicalize()?, &file, &program),
         Runner::Basics => bench::scenes::basics::run(),
         Runner::Commands { filter } => bench::scenes::commands::run(&filter),
+        Runner::Formats { filter } => bench::scenes::formats::run(&filter),
         Runner::Scene(options) => bench::scenes::run(&options),
     }
 }

@@ -52,6 +52,9 @@ pub struct Options {
     /// Instead of the suites, time single commands in a loop between draws. The filter then picks commands.
     #[arg(long, conflicts_with_all = ["scaling", "floors", "chart"])]
     commands: bool,
+    /// Instead of the suites, time a lookup for each format, dimension and filter, and a blend for each format.
+    #[arg(long, conflicts_with_all = ["scaling", "floors", "commands", "native", "chart"])]
+    formats: bool,
     /// Instead of the suites, compare native code with clang's, and the time to compile it with llvmpipe's.
     #[arg(long, conflicts_with_all = ["scaling", "floors", "commands", "chart"])]
     native: bool,
@@ -129,8 +132,9 @@ pub fn run(ferrogl: &Path, options: &Options) -> Result<()> {
     let mut failed = 0;
     if options.scaling {
         markdown += &scaling::measure(&drivers[0], &filter, options)?;
-    } else if options.commands {
-        markdown += &sweep::measure("commands", &drivers, options).inspect(|text| print!("{text}"))?;
+    } else if options.commands || options.formats {
+        let runner = if options.formats { "formats" } else { "commands" };
+        markdown += &sweep::measure(runner, &drivers, options).inspect(|text| print!("{text}"))?;
     } else if options.native {
         markdown += &ahead_of_time::measure(&drivers, options).inspect(|text| print!("{text}"))?;
     } else if options.floors {

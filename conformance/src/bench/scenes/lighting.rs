@@ -8,17 +8,17 @@ use super::submission::textured_program;
 use crate::gl;
 use crate::harness::Context;
 
-const EYE: [f32; 3] = [2.0, 7.0, 12.0];
+pub const EYE: [f32; 3] = [2.0, 7.0, 12.0];
 
 /// 48 objects on a floor, with about 52,000 triangles.
-struct Courtyard {
+pub struct Courtyard {
     floor: Mesh,
     meshes: [Mesh; 3],
     textures: [Texture; 4],
 }
 
 impl Courtyard {
-    fn new(context: &Context) -> Self {
+    pub fn new(context: &Context) -> Self {
         Self {
             floor: Mesh::new(context, &Shape::floor(8, 16.0)),
             meshes: [Shape::sphere([32, 20]), Shape::torus([48, 20]), Shape::cube()]
@@ -27,7 +27,7 @@ impl Courtyard {
         }
     }
 
-    fn draw(&self, program: &Program) {
+    pub fn draw(&self, program: &Program) {
         let (set_model, set_material) = (program.setter(c"model"), program.setter(c"material"));
         for index in 0..48 {
             let position = [(index % 8) as f32 * 2.6 - 9.1, 1.1, (index / 8) as f32 * 2.6 - 7.0];

@@ -6,11 +6,15 @@
 pub mod basics;
 pub mod commands;
 mod compute;
+mod effects;
 mod fill;
+mod flat;
+pub mod formats;
 mod geometry;
 mod habits;
 mod kit;
 mod lighting;
+mod science;
 mod shading;
 mod stages;
 mod submission;
@@ -48,7 +52,7 @@ const fn scene(name: &'static str, set_up: fn(&Context) -> Frame) -> Scene {
     Scene { name, size: SIZE, needs_display: false, set_up }
 }
 
-pub const SCENES: [Scene; 26] = [
+pub const SCENES: [Scene; 39] = [
     scene("small-triangles", geometry::small_triangles),
     scene("small-draws", submission::small_draws),
     scene("instances", geometry::instances),
@@ -74,6 +78,19 @@ pub const SCENES: [Scene; 26] = [
     scene("tree-walk", shading::tree_walk),
     scene("skinning", shading::skinning),
     scene("matrix-product", shading::matrix_product),
+    scene("volume", |context| science::volume(context, gl::LINEAR)),
+    scene("volume-nearest", |context| science::volume(context, gl::NEAREST)),
+    scene("point-cloud", science::point_cloud),
+    scene("line-plot", science::line_plot),
+    scene("float-blending", science::float_blending),
+    scene("foliage", effects::foliage),
+    scene("ambient-occlusion", effects::ambient_occlusion),
+    scene("bloom", effects::bloom),
+    scene("materials", effects::materials),
+    scene("plain-fill", flat::plain_fill),
+    scene("yuv-video", flat::yuv_video),
+    scene("stencilled-paths", flat::stencilled_paths),
+    scene("interface", flat::interface),
     Scene { size: [84, 84], ..scene("tiny-frame", submission::tiny_frame) },
 ];
 

@@ -1,10 +1,12 @@
 //! What the scenes are made of: safe wrappers over the GL objects, shapes, textures and a camera.
 
+mod image;
 mod matrix;
 mod mesh;
 mod program;
 mod texture;
 
+pub use self::image::{Image, is_integer};
 pub use self::matrix::Matrix;
 pub use self::mesh::{Mesh, Shape, Vertex};
 pub use self::program::Program;
@@ -51,3 +53,9 @@ pub fn camera([x, y, z]: [f32; 3], frame: u32) -> Matrix {
 }
 
 pub const SKY: [f32; 3] = [0.45, 0.6, 0.8];
+
+/// Passes `at`, from 0 to 1, over [`Shape::screen`].
+pub const SCREEN_VERTEX_SHADER: &str = "#version 330
+    in vec3 position;
+    out vec2 at;
+    void main() { at = position.xy * 0.5 + 0.5; gl_Position = vec4(position, 1.0); }";
