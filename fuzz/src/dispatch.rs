@@ -3,14 +3,14 @@
 use std::cell::RefCell;
 
 use gl_core::command::Command;
-use gl_core::{Context, ContextConfig, GlResult};
+use gl_core::{Context, ContextConfig, GlResult, Host};
 
 thread_local! {
     static CONTEXT: RefCell<Option<Box<Context>>> = const { RefCell::new(None) };
 }
 
 pub fn start_new_context() {
-    CONTEXT.set(Context::new(ContextConfig::default(), None));
+    CONTEXT.set(Context::new(ContextConfig::default(), None, Host::default()));
 }
 
 /// # Safety
@@ -22,7 +22,7 @@ pub unsafe fn execute(command: &'static Command, words: &[u64]) -> u64 {
 
 pub use {execute as execute_and_show, execute as execute_viewport};
 
-pub fn specify_vertex(name: &'static str, _is_legacy: bool, body: impl FnOnce(&mut Context) -> GlResult) {
+pub fn specify_vertex(name: &'static str, _gate: u16, body: impl FnOnce(&mut Context) -> GlResult) {
     CONTEXT.with_borrow_mut(|context| {
         if let Some(context) = context
             && let Err(error) = body(context)

@@ -11,12 +11,12 @@ pub mod abi;
 
 mod assembly;
 mod buffer;
+mod caps;
 pub mod command;
 mod context;
 mod debug;
 mod draw;
 mod es;
-mod extensions;
 mod feedback;
 mod framebuffer;
 mod get;
@@ -33,7 +33,8 @@ mod state;
 mod texture;
 mod vertex_array;
 
-pub use context::{Api, BlobCache, Context, ContextConfig, FileMapper, Host, MappedFile, ShareGroup};
+pub use caps::Api;
+pub use context::{BlobCache, Context, ContextConfig, FileMapper, Host, MappedFile, ShareGroup};
 pub(crate) use context::{Dirty, NameTable};
 pub use error::{ErrorCode, GlError, GlResult};
 pub use framebuffer::{Drawable, DrawableConfig, Window};

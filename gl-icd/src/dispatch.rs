@@ -56,9 +56,9 @@ pub unsafe fn execute_viewport(command: &'static Command, words: &[u64]) -> u64 
 
 /// The short path of `glVertex` and its kin, which need no flush and compile themselves into display lists.
 #[inline(always)]
-pub fn specify_vertex(name: &'static str, is_legacy: bool, body: impl FnOnce(&mut Context) -> GlResult) {
+pub fn specify_vertex(name: &'static str, gate: u16, body: impl FnOnce(&mut Context) -> GlResult) {
     with_context(|context| {
-        let checked = |context: &mut Context| context.check_profile(is_legacy).and_then(|()| body(context));
+        let checked = |context: &mut Context| context.check_offered(gate).and_then(|()| body(context));
         match guard(None, || Some(checked(context))) {
             Some(Ok(())) => {}
             failure => report_failure(context, name, failure),

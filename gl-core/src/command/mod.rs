@@ -33,18 +33,20 @@ pub struct Command {
     pub failure: u64,
     pub(crate) listing: Listing,
     body: Body,
-    is_legacy: bool,
+    /// Its number among the commands that a context may lack, unless the driver alone calls it.
+    gate: Option<u16>,
+    /// A bit for each argument that is an enum which a context may lack.
+    gated_arguments: u16,
     is_allowed_inside_primitives: bool,
 }
 
 impl Command {
     pub const fn new(name: &'static str, listing: Listing, body: Body) -> Self {
-        Self { name, failure: 0, listing, body, is_legacy: false, is_allowed_inside_primitives: false }
+        Self { name, failure: 0, listing, body, gate: None, gated_arguments: 0, is_allowed_inside_primitives: false }
     }
 
-    /// Only the compatibility profile has it.
-    pub const fn legacy(self) -> Self {
-        Self { is_legacy: true, ..self }
+    pub const fn gated(self, gate: u16, gated_arguments: u16) -> Self {
+        Self { gate: Some(gate), gated_arguments, ..self }
     }
 
     /// It may come between `glBegin` and `glEnd`, and flushes batched vertices itself if it must.
@@ -81,7 +83,7 @@ impl Context {
     #[inline]
     pub(crate) unsafe fn run(&mut self, command: &'static Command, words: &[u64]) -> u64 {
         // SAFETY: the caller's promise.
-        let result = self.admit(command).and_then(|()| unsafe { (command.body)(self, words) });
+        let result = self.admit(command, words).and_then(|()| unsafe { (command.body)(self, words) });
         result.unwrap_or_else(|error| {
             match command.listing {
                 Listing::Vertices => self.refuse_vertex_command(command.name, error),
@@ -92,20 +94,20 @@ impl Context {
     }
 
     #[inline]
-    fn admit(&mut self, command: &Command) -> GlResult {
+    fn admit(&mut self, command: &Command, words: &[u64]) -> GlResult {
         self.notice_fault();
         self.check_not_lost(command.name)?;
         if !command.is_allowed_inside_primitives {
             self.check_outside_primitive()?;
             self.flush_vertices();
         }
-        self.check_profile(command.is_legacy)
+        command.gate.map_or(Ok(()), |gate| self.check_offered(gate))?;
+        lanes::set_bits(u32::from(command.gated_arguments)).try_for_each(|at| self.caps.check_enum(words[at] as u32))
     }
 
     #[inline(always)]
-    pub fn check_profile(&self, is_legacy: bool) -> GlResult {
-        ensure!(!is_legacy || self.is_compatibility(), InvalidOperation, "only the compatibility profile has it");
-        Ok(())
+    pub fn check_offered(&self, gate: u16) -> GlResult {
+        self.caps.check_command(gate)
     }
 }
 

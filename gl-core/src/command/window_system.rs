@@ -1,8 +1,6 @@
 //! What calls to the window system do to the current context.
 
-use crate::abi::In;
 use crate::gl::{self, GLenum};
-use crate::pixel::PixelStore;
 use crate::state::ColorClamp;
 use crate::{Context, GlResult};
 
@@ -35,26 +33,9 @@ impl Context {
         size: [u32; 2],
         pixels: &[u8],
     ) {
-        let ([width, height], format) = (size.map(u32::cast_signed), if has_alpha { gl::RGBA8 } else { gl::RGB8 });
+        let format = if has_alpha { gl::RGBA8 } else { gl::RGB8 };
         self.run_for_window_system("binding a surface to a texture", |context| {
-            // OpenGL ES would refuse the pair of formats from a program.
-            let api = std::mem::replace(&mut context.config.api, crate::Api::Compatibility);
-            let transfer = std::mem::take(&mut context.transfer);
-            let result = context.with_client_unpack(PixelStore::tight(), |context| {
-                let pixels = In::of(pixels);
-                context.tex_image(
-                    crate::abi::Subject::Target(target),
-                    level,
-                    format as i32,
-                    [width, height],
-                    0,
-                    gl::BGRA,
-                    gl::UNSIGNED_BYTE,
-                    pixels,
-                )
-            });
-            (context.config.api, context.transfer) = (api, transfer);
-            result
+            context.define_from_bgra(target, level, format, size, pixels)
         });
     }
 

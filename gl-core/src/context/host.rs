@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use texel::{Memory, OutOfMemory};
 
 use crate::Context;
+use crate::caps::HostService;
 use crate::get::Value;
 use crate::gl::{self, GLenum};
 
@@ -31,6 +32,15 @@ pub struct Host {
     pub map_file: Option<FileMapper>,
     /// Gives the kilobytes of memory that the system has, and how many of them are available.
     pub measure_memory: Option<fn() -> Option<[u32; 2]>>,
+}
+
+impl Host {
+    pub(super) fn has(&self, service: HostService) -> bool {
+        match service {
+            HostService::MapsFiles => self.map_file.is_some(),
+            HostService::MeasuresMemory => self.measure_memory.is_some(),
+        }
+    }
 }
 
 impl Context {

@@ -19,19 +19,13 @@ pub(crate) use self::freeze::{Freeze, FreezeHold};
 pub use self::host::{BlobCache, FileMapper, Host, MappedFile};
 pub(crate) use self::names::NameTable;
 use self::object::Objects;
+use crate::caps::overrides::{self, Profile};
+use crate::caps::{Api, Caps};
 use crate::gl::{self, GLenum};
 use crate::{
     Drawable, ErrorCode, GlError, GlResult, assembly, buffer, debug, draw, feedback, framebuffer, legacy,
     memory_object, pixel, program, query, settings, shading, state, texture, vertex_array,
 };
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Api {
-    #[default]
-    Compatibility,
-    Core,
-    Es,
-}
 
 /// What a program asks of a new context.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -49,10 +43,14 @@ pub struct ContextConfig {
     pub flush_on_release: bool,
 }
 
-impl Api {
-    /// The version that contexts of this API report.
-    pub fn version(self) -> (u32, u32) {
-        if self == Self::Es { (3, 2) } else { (4, 6) }
+impl ContextConfig {
+    /// With the profile that the environment forces, if any.
+    fn overridden(self) -> Self {
+        match overrides::get().profile(self.api) {
+            Some(Profile::ForwardCompatible) => Self { api: Api::Core, forward_compatible: true, ..self },
+            Some(Profile::Compatibility) => Self { api: Api::Compatibility, forward_compatible: false, ..self },
+            None => self,
+        }
     }
 }
 
@@ -82,8 +80,8 @@ pub struct ShareGroup {
 }
 
 pub struct Context {
-    /// Its version is the one that the context reports.
     pub(crate) config: ContextConfig,
+    pub(crate) caps: Caps,
     pub(crate) shared: Arc<ShareGroup>,
     pub(crate) host: Host,
     pub(crate) renderer: Renderer,
@@ -126,20 +124,19 @@ pub struct Context {
 
 impl Context {
     /// `None` if the version is not offered.
-    pub fn new(config: ContextConfig, shared: Option<Arc<ShareGroup>>) -> Option<Box<Self>> {
-        let is_es1 = config.is_es1();
-        let config = if is_es1 { ContextConfig { api: Api::Compatibility, ..config } } else { config };
-        let version = Some(config.api.version()).filter(|&version| version >= config.version)?;
+    pub fn new(config: ContextConfig, shared: Option<Arc<ShareGroup>>, host: Host) -> Option<Box<Self>> {
+        let config = Some(config.overridden()).filter(|config| config.version <= config.api.version())?;
         // The back end takes its thread count and SIMD level from here, before any work.
         settings::get();
         let shared = shared.unwrap_or_default();
         shared.contexts.fetch_add(1, Ordering::Relaxed);
-        let shares_framebuffers = config.api == Api::Compatibility && !is_es1;
+        let shares_framebuffers = config.api == Api::Compatibility;
         let framebuffers = if shares_framebuffers { Arc::clone(&shared.framebuffers) } else { Arc::default() };
         let mut context = Box::new(Self {
-            config: ContextConfig { version, ..config },
+            config,
+            caps: Caps::new(config.api, |service| host.has(service)),
             shared,
-            host: Host::default(),
+            host,
             renderer: Renderer::default(),
             dirty: Dirty::all(),
             seen_flushes: 0,
@@ -169,7 +166,7 @@ impl Context {
             stream: Default::default(),
             program: Default::default(),
             assembly: Default::default(),
-            legacy: legacy::State::new(is_es1),
+            legacy: Default::default(),
             shading: Default::default(),
         });
         if context.is_es() {
@@ -178,22 +175,18 @@ impl Context {
         Some(context)
     }
 
-    pub fn config(&self) -> ContextConfig {
-        self.config
-    }
-
     pub fn share_group(&self) -> Arc<ShareGroup> {
         Arc::clone(&self.shared)
     }
 
     #[inline]
-    pub fn is_compatibility(&self) -> bool {
-        self.config.api == Api::Compatibility
+    pub(crate) fn has_fixed_function(&self) -> bool {
+        matches!(self.caps.api, Api::Compatibility | Api::Es1)
     }
 
     /// Only the core profile insists that a name is generated before it is bound.
     pub(crate) fn binds_any_name(&self) -> bool {
-        self.config.api != Api::Core
+        self.caps.api != Api::Core
     }
 
     /// Whether another context may use this one's objects.

@@ -22,7 +22,7 @@ impl Context {
             gl::SHADER => (self.is_shader(name), true),
             gl::PROGRAM => (self.is_program(name), true),
             gl::SYNC_FENCE => (self.is_sync(name as usize), true),
-            gl::DISPLAY_LIST if self.is_compatibility() => (self.is_list(name), true),
+            gl::DISPLAY_LIST if self.has_fixed_function() => (self.is_list(name), true),
             gl::VERTEX_ARRAY => (self.is_vertex_array(name), false),
             gl::FRAMEBUFFER => (self.is_framebuffer(name), false),
             gl::TRANSFORM_FEEDBACK => (self.is_transform_feedback(name), false),

@@ -100,7 +100,7 @@ impl Context {
         } else {
             // The core profile leaves indices in client memory undefined, and programs rely on their working.
             let bytes = if indices.is_address() { indices.bytes(count as usize * ty.size()) } else { &[] };
-            let is_missing = self.config.api == Api::Core && !indices.is_address();
+            let is_missing = self.caps.api == Api::Core && !indices.is_address();
             ensure!(!is_missing, InvalidOperation, "no element array buffer is bound");
             count = (bytes.len() / ty.size()) as u32;
             self.stream.push(bytes)?

@@ -60,7 +60,7 @@ impl Context {
         let stride = if stride == 0 { size } else { stride as usize };
         let len = (draws as usize).checked_sub(1).map_or(0, |last| last * stride + size);
         let bytes = match self.buffers.draw_indirect.clone() {
-            None if self.is_compatibility() && commands.counted_at.is_none() && pointer.is_address() => {
+            None if self.has_fixed_function() && commands.counted_at.is_none() && pointer.is_address() => {
                 Bytes::Client(pointer.bytes(len))
             }
             buffer => self.read_arguments(buffer, "draw indirect", pointer.address() as isize, len)?,

@@ -60,7 +60,7 @@ impl Context {
     #[inline]
     pub(crate) fn topology(&self, mode: GLenum) -> GlResult<Topology> {
         let topology = match plain_topology(mode) {
-            Some(Topology::Quads | Topology::QuadStrip | Topology::Polygon) if !self.is_compatibility() => None,
+            Some(Topology::Quads | Topology::QuadStrip | Topology::Polygon) if !self.has_fixed_function() => None,
             None if mode == gl::PATCHES => Some(Topology::Patches(self.state.patch_vertices)),
             plain => plain,
         };

@@ -185,7 +185,7 @@ impl Context {
                 size_from_shader: self.shading.sizes_points,
                 size_range: state.point.size_range.map(|size| size.min(MAX_WIDTH)),
                 smooth: state.point.smooth && !state.point.sprite && multisample.is_none(),
-                sprite: state.point.sprite || !self.is_compatibility(),
+                sprite: state.point.sprite || !self.has_fixed_function(),
             },
             multisample,
             // GL 4.6 §17.3.3 and §17.3.4: without its buffer, a test always passes.

@@ -1,7 +1,6 @@
 //! Where OpenGL ES 2.0 to 3.2 differ from the core profile.
 //!
-//! The two share every command. ES gets its own initial state, formats and extensions, but most of what only desktop
-//! OpenGL has is not refused.
+//! The two share the bodies of their commands, and `caps` refuses what only one of them has.
 
 mod formats;
 
@@ -14,7 +13,7 @@ use crate::{Api, Context, GlResult};
 impl Context {
     #[inline]
     pub(crate) fn is_es(&self) -> bool {
-        self.config.api == Api::Es
+        self.caps.api == Api::Es
     }
 
     /// ES always does what desktop OpenGL has these switches for.

@@ -82,7 +82,7 @@ impl Context {
 
     /// `glClear`.
     pub fn clear(&mut self, mask: u32) -> GlResult {
-        let legacy = if self.is_compatibility() { gl::ACCUM_BUFFER_BIT } else { 0 };
+        let legacy = if self.has_fixed_function() { gl::ACCUM_BUFFER_BIT } else { 0 };
         let known = gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT | legacy;
         ensure!(mask & !known == 0, InvalidValue, "mask ({mask:#010x}) has unknown bits");
         let has = |bit: u32| mask & bit != 0;

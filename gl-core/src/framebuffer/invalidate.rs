@@ -15,7 +15,7 @@ impl Context {
         points.iter(count as usize).try_for_each(|point| match point {
             _ if !is_window => places(point).map(drop),
             gl::COLOR | gl::DEPTH | gl::STENCIL | gl::FRONT_LEFT..=gl::BACK_RIGHT => Ok(()),
-            gl::ACCUM | gl::AUX0..=gl::AUX3 if self.is_compatibility() => Ok(()),
+            gl::ACCUM | gl::AUX0..=gl::AUX3 if self.has_fixed_function() => Ok(()),
             _ => Err(GlError::bad_enum("attachment", point)),
         })
     }

@@ -195,7 +195,7 @@ impl Context {
                 let first = self.draw_colors(&planes).find(|&(output, _)| output == 0);
                 first.map(|(_, plane)| signs(plane.clone())).unwrap_or_default().into()
             }
-            _ if !self.is_compatibility() && !self.is_es() => return Ok(None),
+            _ if !self.has_fixed_function() && !self.is_es() => return Ok(None),
             gl::RED_BITS..=gl::ALPHA_BITS => {
                 bits(first_color(&planes()).as_ref(), Component::Color((name - gl::RED_BITS) as usize)).into()
             }

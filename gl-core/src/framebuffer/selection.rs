@@ -52,7 +52,7 @@ impl Context {
             gl::FRONT | gl::FRONT_LEFT | gl::LEFT | gl::FRONT_AND_BACK => window.is_some(),
             gl::BACK | gl::BACK_LEFT => window.is_some_and(|window| window.config().double_buffered || self.is_es()),
             gl::RIGHT | gl::FRONT_RIGHT | gl::BACK_RIGHT => false,
-            gl::AUX0..=gl::AUX3 if self.is_compatibility() => false,
+            gl::AUX0..=gl::AUX3 if self.has_fixed_function() => false,
             gl::COLOR_ATTACHMENT0..=gl::COLOR_ATTACHMENT31 => {
                 framebuffer != 0 && ((name - gl::COLOR_ATTACHMENT0) as usize) < MAX_COLOR_ATTACHMENTS
             }

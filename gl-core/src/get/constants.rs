@@ -22,12 +22,12 @@ impl Context {
 
     pub(super) fn constant_value(&self, name: GLenum) -> Option<Value> {
         Some(match name {
-            gl::MAJOR_VERSION => self.config.version.0.into(),
-            gl::MINOR_VERSION => self.config.version.1.into(),
+            gl::MAJOR_VERSION => self.caps.version.0.into(),
+            gl::MINOR_VERSION => self.caps.version.1.into(),
             gl::CONTEXT_FLAGS => self.context_flags().into(),
-            gl::CONTEXT_PROFILE_MASK if self.config.api == Api::Core => gl::CONTEXT_CORE_PROFILE_BIT.into(),
+            gl::CONTEXT_PROFILE_MASK if self.caps.api == Api::Core => gl::CONTEXT_CORE_PROFILE_BIT.into(),
             gl::CONTEXT_PROFILE_MASK => gl::CONTEXT_COMPATIBILITY_PROFILE_BIT.into(),
-            gl::NUM_EXTENSIONS => self.extensions().count().into(),
+            gl::NUM_EXTENSIONS => self.caps.listed_extensions().count().into(),
             gl::STEREO => false.into(),
             gl::CONTEXT_ROBUST_ACCESS => self.config.robust_access.into(),
             gl::RESET_NOTIFICATION_STRATEGY if self.config.lose_context_on_reset => gl::LOSE_CONTEXT_ON_RESET.into(),
@@ -91,7 +91,7 @@ impl Context {
             }
             gl::MAX_COLOR_TEXTURE_SAMPLES | gl::MAX_DEPTH_TEXTURE_SAMPLES => max_samples().into(),
 
-            _ if !self.is_compatibility() => return None,
+            _ if !self.has_fixed_function() => return None,
             gl::MAX_TEXTURE_UNITS | gl::MAX_TEXTURE_COORDS => MAX_TEXTURE_COORDS.into(),
             gl::MAX_PIXEL_MAP_TABLE => MAX_PIXEL_MAP_TABLE.into(),
             gl::MAX_CLIENT_ATTRIB_STACK_DEPTH => MAX_CLIENT_ATTRIB_STACK_DEPTH.into(),

@@ -43,7 +43,7 @@ impl Context {
     }
 
     fn compatibility_value(&self, name: GLenum) -> Option<Value> {
-        if !self.is_compatibility() {
+        if !self.has_fixed_function() {
             return None;
         }
         (self.legacy_state_value(name))
@@ -64,7 +64,7 @@ impl Context {
         let value = match name {
             gl::SAMPLE_MASK_VALUE => (index == 0).then(|| self.state.multisample.mask_value.cast_signed().into()),
             gl::DEVICE_UUID_EXT => self.memory_object_value(name).filter(|_| index == 0),
-            gl::PROGRAM_MATRIX_EXT..=gl::PROGRAM_MATRIX_STACK_DEPTH_EXT if self.is_compatibility() => {
+            gl::PROGRAM_MATRIX_EXT..=gl::PROGRAM_MATRIX_STACK_DEPTH_EXT if self.has_fixed_function() => {
                 self.program_matrix_value(name, at)
             }
             gl::MAX_COMPUTE_WORK_GROUP_COUNT => LIMITS.work_group_count.get(at).map(|&limit| limit.into()),
@@ -103,7 +103,7 @@ impl Context {
     /// `glGetPointerv`.
     pub fn get_pointer(&mut self, name: GLenum, out: Out<usize>) -> GlResult {
         let legacy = || {
-            self.legacy_array_pointer(name).or_else(|| self.legacy_pointer(name)).filter(|_| self.is_compatibility())
+            self.legacy_array_pointer(name).or_else(|| self.legacy_pointer(name)).filter(|_| self.has_fixed_function())
         };
         out.set(0, self.debug.pointer(name).or_else(legacy).ok_or_else(|| GlError::bad_enum("pname", name))?);
         Ok(())

@@ -24,11 +24,12 @@ fn lasting(text: &str) -> *const u8 {
 
 impl Context {
     fn version_string(&self) -> String {
-        let (major, minor) = self.config.version;
-        let profile = match self.config.api {
+        let (major, minor) = self.caps.version;
+        let profile = match self.caps.api {
             Api::Es => return format!("OpenGL ES {major}.{minor} FerroGL {}", env!("CARGO_PKG_VERSION")),
+            Api::Es1 => return format!("OpenGL ES-CM {major}.{minor} FerroGL {}", env!("CARGO_PKG_VERSION")),
             Api::Core => " (Core Profile)",
-            _ if self.config.version >= (3, 2) => " (Compatibility Profile)",
+            _ if self.caps.version >= (3, 2) => " (Compatibility Profile)",
             _ => "",
         };
         format!("{major}.{minor}{profile} FerroGL {}", env!("CARGO_PKG_VERSION"))
@@ -39,16 +40,15 @@ impl Context {
         Ok(match name {
             gl::VENDOR => lasting("FerroGL"),
             gl::RENDERER => settings::get().renderer.as_ptr().cast(),
-            gl::VERSION if self.is_es1() => lasting(concat!("OpenGL ES-CM 1.1 FerroGL ", env!("CARGO_PKG_VERSION"))),
             gl::VERSION => lasting(&self.version_string()),
             gl::SHADING_LANGUAGE_VERSION => {
                 let language = if self.is_es() { "OpenGL ES GLSL ES " } else { "" };
-                lasting(&format!("{language}{:.2}", f32::from(self.language_version()) / 100.0))
+                lasting(&format!("{language}{:.2}", f32::from(self.caps.language_version()) / 100.0))
             }
-            gl::PROGRAM_ERROR_STRING_ARB if self.is_compatibility() => self.assembly.error_string.as_ptr().cast(),
+            gl::PROGRAM_ERROR_STRING_ARB if self.has_fixed_function() => self.assembly.error_string.as_ptr().cast(),
             // Each name is followed by a space, which careless searches rely on.
-            gl::EXTENSIONS if self.config.api != Api::Core => {
-                lasting(&self.extensions().flat_map(|name| [name, " "]).collect::<String>())
+            gl::EXTENSIONS if self.caps.api != Api::Core => {
+                lasting(&self.caps.listed_extensions().flat_map(|name| [name, " "]).collect::<String>())
             }
             _ => return Err(GlError::bad_enum("name", name)),
         })
@@ -57,7 +57,7 @@ impl Context {
     /// `glGetStringi`.
     pub fn get_string_indexed(&mut self, name: GLenum, index: u32) -> GlResult<*const u8> {
         let found = match name {
-            gl::EXTENSIONS => self.extensions().nth(index as usize).map(lasting),
+            gl::EXTENSIONS => self.caps.listed_extensions().nth(index as usize).map(lasting),
             gl::SHADING_LANGUAGE_VERSION => {
                 self.language_versions().get(index as usize).map(|version| lasting(version))
             }

@@ -12,7 +12,6 @@ impl Context {
         if (gl::TEXTURE0..gl::TEXTURE0 + MAX_TEXTURE_COORDS as GLenum).contains(&mode) {
             return self.with_texture_unit(mode, |context| context.with_matrix_mode(gl::TEXTURE, command));
         }
-        self.check_profile(true)?;
         let previous = self.legacy.transform.mode;
         self.matrix_mode(mode)?;
         let result = command(self);
@@ -21,7 +20,6 @@ impl Context {
     }
 
     fn with_fixed_unit(&mut self, unit: GLenum, command: impl FnOnce(&mut Self) -> GlResult) -> GlResult {
-        self.check_profile(true)?;
         self.with_texture_unit(unit, command)
     }
 

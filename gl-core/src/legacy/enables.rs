@@ -91,7 +91,7 @@ impl Enables {
 impl Context {
     /// `None` if there is no such capability.
     pub(crate) fn legacy_is_enabled(&self, capability: GLenum) -> Option<bool> {
-        let enables = self.is_compatibility().then_some(&self.legacy.enables)?;
+        let enables = self.has_fixed_function().then_some(&self.legacy.enables)?;
         let of_unit = |bit: u16| enables.units.get(self.active_texture).is_some_and(|unit| unit & bit != 0);
         global_bit(capability).map(|bit| enables.global & bit != 0).or_else(|| unit_bit(capability).map(of_unit))
     }

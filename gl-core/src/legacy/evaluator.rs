@@ -175,7 +175,6 @@ impl Context {
         capacity: i32,
         out: Out<T>,
     ) -> GlResult {
-        self.check_profile(true)?;
         let (kind, offset, components) = parse_target(target)?;
         let map = self.legacy.evaluators.maps[kind][offset].clone().unwrap_or_else(|| Map::initial(offset));
         let values: Vec<f32> = match query {

@@ -26,7 +26,6 @@ use crate::{Context, Dirty, GlResult};
 
 #[derive(Default)]
 pub(crate) struct State {
-    is_es1: bool,
     pub enables: enables::Enables,
     pub immediate: immediate::Immediate,
     pub transform: transform::Transform,
@@ -40,12 +39,6 @@ pub(crate) struct State {
     feedback: feedback::Feedback,
     lists: list::Lists,
     attribute_stack: Vec<attribute_stack::Saved>,
-}
-
-impl State {
-    pub fn new(is_es1: bool) -> Self {
-        Self { is_es1, ..Self::default() }
-    }
 }
 
 #[derive(Default)]

@@ -27,7 +27,7 @@ impl Context {
 
     /// The `glGet` names that no other table knows. Capabilities need not be listed.
     pub(crate) fn legacy_value(&self, name: GLenum) -> GlResult<Option<Value>> {
-        if !self.is_compatibility() {
+        if !self.has_fixed_function() {
             return Ok(None);
         }
         let super::State { lighting, fog, alpha_test, transform, evaluators, lists, .. } = &self.legacy;

@@ -28,7 +28,7 @@ pub(super) fn link_through(
     let mut entry = [KEY_PREFIX.as_bytes(), &linkage.to_binary()].concat();
     entry.extend(shaders.iter().map(|shader| shader.api as u8));
     entry.push(crate::limits::max_samples() as u8);
-    entry.extend(format!("{:?}", super::workarounds::get()).bytes());
+    entry.extend(format!("{:?} {:?}", super::workarounds::get(), crate::caps::overrides::get()).bytes());
     let mut hasher = DefaultHasher::new();
     hasher.write(&entry);
     let key = [KEY_PREFIX.as_bytes(), &hasher.finish().to_le_bytes()].concat();

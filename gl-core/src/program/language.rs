@@ -19,25 +19,15 @@ pub const LIMITS: Limits = Limits {
 };
 
 impl Context {
-    /// The newest version of the context's own shading language, such as 120.
-    pub(crate) fn language_version(&self) -> u16 {
-        let (major, minor) = self.config.version;
-        match (self.config.api, (major * 100 + minor * 10) as u16) {
-            (Api::Es, ..300) => 100,
-            (Api::Es, version) | (_, version @ 330..) => version,
-            (_, version @ 300..) => version - 170,
-            _ => 120,
-        }
-    }
-
     /// The newest GLSL ES that a desktop context takes.
     fn es_language_version(&self) -> u16 {
         let versions = [
             ("GL_ARB_ES3_2_compatibility", 320),
             ("GL_ARB_ES3_1_compatibility", 310),
             ("GL_ARB_ES3_compatibility", 300),
+            ("GL_ARB_ES2_compatibility", 100),
         ];
-        versions.into_iter().find(|(extension, _)| self.offers_extension(extension)).map_or(100, |(_, version)| version)
+        versions.into_iter().find(|(extension, _)| self.caps.has_extension(extension)).map_or(0, |(_, version)| version)
     }
 
     /// What may follow `#version`, from the newest on. The empty string stands for a shader with no directive.
@@ -46,18 +36,18 @@ impl Context {
     }
 
     pub(super) fn language_options(&self) -> Options {
-        let version = self.language_version();
+        let version = self.caps.language_version();
         let (max_version, max_es_version) =
-            if self.config.api == Api::Es { (0, version) } else { (version, self.es_language_version()) };
+            if self.caps.api == Api::Es { (0, version) } else { (version, self.es_language_version()) };
         // Khronos's suite expects these of GLSL ES 3.10 in a desktop context, though none lists them.
         let is_lent =
             |name: &str| max_version != 0 && matches!(name, "GL_OES_sample_variables" | "GL_OES_shader_image_atomic");
-        let extensions = Extensions::matching(|name| self.offers_extension(name) || is_lent(name));
+        let extensions = Extensions::matching(|name| self.caps.has_extension(name) || is_lent(name));
         let limits = Limits { image_samples: limits::max_samples(), ..LIMITS };
         Options {
             max_version,
             max_es_version,
-            compatibility: self.is_compatibility(),
+            compatibility: self.has_fixed_function(),
             extensions,
             limits,
             workarounds: super::workarounds::get(),
@@ -76,10 +66,14 @@ impl Context {
             PROGRAM_PIPELINE_BINDING => self.program.bound_pipeline,
             SHADER_COMPILER | NUM_PROGRAM_BINARY_FORMATS => 1,
             PROGRAM_BINARY_FORMATS => super::binary::FORMAT,
-            NUM_SHADER_BINARY_FORMATS => 1,
+            NUM_SHADER_BINARY_FORMATS => self.caps.has_enum(SHADER_BINARY_FORMAT_SPIR_V).into(),
             NUM_SHADING_LANGUAGE_VERSIONS => self.language_versions().len() as u32,
             NUM_SPIR_V_EXTENSIONS => spirv_frontend::EXTENSIONS.len() as u32,
-            SHADER_BINARY_FORMATS => SHADER_BINARY_FORMAT_SPIR_V,
+            SHADER_BINARY_FORMATS => {
+                return Some(Value::list(
+                    Some(SHADER_BINARY_FORMAT_SPIR_V).filter(|&format| self.caps.has_enum(format)),
+                ));
+            }
             MAX_PROGRAM_TEXTURE_GATHER_COMPONENTS_ARB => 4,
             MIN_PROGRAM_TEXEL_OFFSET | MIN_PROGRAM_TEXTURE_GATHER_OFFSET => {
                 return Some(LIMITS.texel_offsets[0].into());

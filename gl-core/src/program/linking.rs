@@ -51,7 +51,7 @@ impl Context {
         let repeats_stage =
             attached.into_iter().any(|other| objects.shader(other).is_ok_and(|other| other.kind == kind));
         ensure!(
-            !repeats_stage || self.config.api != Api::Es,
+            !repeats_stage || self.caps.api != Api::Es,
             InvalidOperation,
             "a shader of this type is already attached"
         );
@@ -146,7 +146,9 @@ impl Context {
             match names.into_iter().map(|name| objects.shader(name).ok()?.compiled.clone()).collect::<Option<Vec<_>>>()
             {
                 None => Err("an attached shader has not compiled".into()),
-                Some(shaders) if shaders.is_empty() && !self.is_compatibility() => Err("no shader is attached".into()),
+                Some(shaders) if shaders.is_empty() && !self.has_fixed_function() => {
+                    Err("no shader is attached".into())
+                }
                 Some(shaders) => Ok((shaders, options)),
             }
         };

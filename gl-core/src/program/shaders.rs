@@ -64,7 +64,7 @@ impl Context {
             ShaderKind::Compute => 310,
             _ => 320,
         };
-        if self.config.api == Api::Es && self.language_version() < first_es_version {
+        if self.caps.api == Api::Es && self.caps.language_version() < first_es_version {
             return Err(GlError::bad_enum("type", kind as u32));
         }
         Ok(self.program_objects().create(Content::Shader(ShaderObject {
@@ -158,7 +158,7 @@ impl Context {
             glsl_frontend::compile_with_includes(source.stage, &source.code, &self.language_options(), &mut recorder);
         Outcome {
             value: value
-                .map(|code| Arc::new(Compiled { source: Source { includes, ..source }, code, api: self.config.api })),
+                .map(|code| Arc::new(Compiled { source: Source { includes, ..source }, code, api: self.caps.api })),
             log,
         }
     }

@@ -45,7 +45,7 @@ impl Context {
         length: i32,
     ) -> GlResult {
         let (count, binary) = (not_negative(count, "count")?, binary.bytes(not_negative(length, "length")?));
-        if format != gl::SHADER_BINARY_FORMAT_SPIR_V {
+        if format != gl::SHADER_BINARY_FORMAT_SPIR_V || !self.caps.has_enum(format) {
             return Err(GlError::bad_enum("binaryFormat", format));
         }
         let (mut objects, mut kinds) = (self.program_objects(), Vec::new());

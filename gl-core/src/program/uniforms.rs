@@ -153,12 +153,12 @@ impl Context {
     fn set_uniform(&mut self, update: Update) -> GlResult {
         let executable =
             self.program.active.as_ref().ok_or_else(|| gl_error!(InvalidOperation, "no program is in use"))?;
-        self.dirty |= executable.set_uniform(update, self.config.api)?;
+        self.dirty |= executable.set_uniform(update, self.caps.api)?;
         Ok(())
     }
 
     fn set_program_uniform(&mut self, program: u32, update: Update) -> GlResult {
-        let changes = self.linked(program)?.set_uniform(update, self.config.api)?;
+        let changes = self.linked(program)?.set_uniform(update, self.caps.api)?;
         self.dirty |= changes;
         Ok(())
     }

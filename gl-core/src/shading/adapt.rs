@@ -88,7 +88,7 @@ fn center_position(shader: Shader) -> Shader {
 impl GeometryAdaptation {
     pub fn new(context: &Context, last: Option<&StageCode>, purpose: Purpose) -> Self {
         let is_multiview = context.framebuffers.target.views > 1;
-        if !context.is_compatibility() {
+        if !context.has_fixed_function() {
             return Self { is_multiview, ..Self::default() };
         }
         Self {
@@ -170,7 +170,7 @@ impl FragmentAdaptation {
     pub fn new(context: &Context) -> Self {
         let (legacy, point) = (&context.legacy, &context.state.point);
         let sprite_starts_at_top = point.sprite_origin == gl::UPPER_LEFT;
-        if !context.is_compatibility() {
+        if !context.has_fixed_function() {
             return Self {
                 sprite_starts_at_top,
                 is_flipped: context.framebuffers.target.flip.is_on(),

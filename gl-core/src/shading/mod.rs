@@ -104,7 +104,7 @@ impl Context {
     fn activate(&mut self, key: Key) -> GlResult {
         let sizes_points = key
             .fixed_vertex
-            .map_or(self.state.program_point_size || self.config.api == Api::Es, |vertex| vertex.sizes_points());
+            .map_or(self.state.program_point_size || self.caps.api == Api::Es, |vertex| vertex.sizes_points());
         if std::mem::replace(&mut self.shading.sizes_points, sizes_points) != sizes_points {
             self.dirty |= Dirty::PIPELINE;
         }

@@ -15,7 +15,7 @@ impl Context {
     /// The capabilities that are one flag each, with what a change marks.
     fn flag(&mut self, capability: GLenum) -> Option<(&mut bool, Dirty)> {
         const PLAIN: Dirty = Dirty::PIPELINE;
-        let legacy = self.is_compatibility();
+        let legacy = self.has_fixed_function();
         let state = &mut self.state;
         Some(match capability {
             gl::DEPTH_TEST => (&mut state.depth.test, PLAIN),
@@ -67,7 +67,7 @@ impl Context {
         } else if let Some(bit) = clip_plane_bit(capability) {
             let others = self.state.transform.clip_planes & !bit;
             set_state!(self, transform.clip_planes = if enabled { others | bit } else { others }, SHADED);
-        } else if !self.is_compatibility() {
+        } else if !self.has_fixed_function() {
             return Err(GlError::bad_enum("cap", capability));
         } else if self.client_state(capability).is_some() {
             self.set_client_state(capability, enabled)?;
@@ -87,7 +87,7 @@ impl Context {
             Some(self.state.scissor.enabled & 1 != 0)
         } else if let Some(bit) = clip_plane_bit(capability) {
             Some(self.state.transform.clip_planes & bit != 0)
-        } else if self.is_compatibility() {
+        } else if self.has_fixed_function() {
             self.client_state(capability)
                 .or_else(|| self.assembly_is_enabled(capability))
                 .or_else(|| self.legacy_is_enabled(capability))

@@ -210,8 +210,8 @@ impl Context {
         let clamp = clamp as GLenum;
         match target {
             gl::CLAMP_READ_COLOR => self.state.color.clamp_read = clamp,
-            gl::CLAMP_VERTEX_COLOR if self.is_compatibility() => set_state!(self, clamp_vertex_color = clamp, SHADED),
-            gl::CLAMP_FRAGMENT_COLOR if self.is_compatibility() => {
+            gl::CLAMP_VERTEX_COLOR if self.has_fixed_function() => set_state!(self, clamp_vertex_color = clamp, SHADED),
+            gl::CLAMP_FRAGMENT_COLOR if self.has_fixed_function() => {
                 set_state!(self, color.clamp_fragment = clamp, SHADED)
             }
             _ => return Err(GlError::bad_enum("target", target)),

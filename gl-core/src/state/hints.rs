@@ -23,7 +23,7 @@ gl_enum! {
 impl Context {
     pub(crate) fn hint_position(&self, target: GLenum) -> Option<usize> {
         TARGETS.iter().position(|&known| known == target).filter(|&at| {
-            at < CORE_TARGETS || self.is_compatibility() || (self.is_es() && target == gl::GENERATE_MIPMAP_HINT)
+            at < CORE_TARGETS || self.has_fixed_function() || (self.is_es() && target == gl::GENERATE_MIPMAP_HINT)
         })
     }
 

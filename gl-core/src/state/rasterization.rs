@@ -59,10 +59,10 @@ impl Context {
                 ensure!(Origin::parse(origin, "param").is_ok(), InvalidValue, "{origin:#06x} is not an origin");
                 set_state!(self, point.sprite_origin = origin, SHADED);
             }
-            gl::POINT_SIZE_MIN if self.is_compatibility() => {
+            gl::POINT_SIZE_MIN if self.has_fixed_function() => {
                 set_state!(self, point.size_range = [check_size()?, max], SHADED);
             }
-            gl::POINT_SIZE_MAX if self.is_compatibility() => {
+            gl::POINT_SIZE_MAX if self.has_fixed_function() => {
                 set_state!(self, point.size_range = [min, check_size()?], SHADED);
             }
             _ => return Err(GlError::bad_enum("pname", name)),
@@ -74,7 +74,7 @@ impl Context {
     pub fn point_parameter_vector<T: Scalar>(&mut self, name: GLenum, values: In<T>) -> GlResult {
         ensure!(!values.is_null(), InvalidValue, "params is null");
         let value = |index: usize| values.get(index).unwrap_or_default();
-        if name != gl::POINT_DISTANCE_ATTENUATION || !self.is_compatibility() {
+        if name != gl::POINT_DISTANCE_ATTENUATION || !self.has_fixed_function() {
             return self.point_parameter(name, value(0));
         }
         set_state!(self, point.attenuation = [0, 1, 2].map(|index| value(index).to_f32()), SHADED);
@@ -110,7 +110,7 @@ impl Context {
 
     /// `glPolygonMode`.
     pub fn polygon_mode(&mut self, face: Face, mode: FillMode) -> GlResult {
-        ensure!(face == Face::Both || self.is_compatibility(), InvalidEnum, "face must be GL_FRONT_AND_BACK");
+        ensure!(face == Face::Both || self.has_fixed_function(), InvalidEnum, "face must be GL_FRONT_AND_BACK");
         let mut modes = self.state.polygon.mode;
         modes[face.sides()].fill(mode);
         set_state!(self, polygon.mode = modes, SHADED);

@@ -1,13 +1,14 @@
 //! Defining a texture's images and writing pixels into them (GL 4.6 §8.5 and §8.6).
 
-use texel::Region;
+use rasterizer::PixelLayout;
+use texel::{Format, Region};
 
 use super::object::{Definition, Level};
 use super::{Base, ImageTarget, InternalFormat, Texture, TextureTarget};
 use crate::abi::{In, Subject};
 use crate::gl::GLenum;
 use crate::pixel::{Content, Pixels, UploadBytes};
-use crate::{Context, Dirty, GlResult};
+use crate::{Context, Dirty, GlError, GlResult};
 
 /// One level of a texture, or one face of that level.
 #[derive(Clone, Copy, Debug)]
@@ -110,7 +111,7 @@ impl Context {
             return InternalFormat::find_in_es(name);
         }
         let is_legacy = |format: &InternalFormat| format.base.is_legacy() || format.is_component_count();
-        InternalFormat::find(name).filter(|format| self.is_compatibility() || !is_legacy(format))
+        InternalFormat::find(name).filter(|format| self.has_fixed_function() || !is_legacy(format))
     }
 
     /// Checks the arguments that define an image. `None` if the target is a proxy, which is then dealt with.
@@ -123,7 +124,7 @@ impl Context {
     ) -> GlResult<Option<Definition>> {
         use TextureTarget::{Cube, CubeArray, D2, D2Array, D3, Rectangle};
         let (kind, format) = (target.texture, definition.format);
-        let allows_border = self.is_compatibility() && kind != Rectangle;
+        let allows_border = self.has_fixed_function() && kind != Rectangle;
         ensure!(border == 0 || (border == 1 && allows_border), InvalidValue, "border ({border}) is not allowed");
         ensure!(format.base.is_color() || kind != D3, InvalidOperation, "a 3D texture cannot hold depth or stencil");
         if let Some(codec) = format.codec {
@@ -191,6 +192,36 @@ impl Context {
         self.recompress(level, region)
     }
 
+    /// Defines an image of the bound texture from tight rows of the driver's own, which no pixel state applies to.
+    pub(crate) fn define_from_bgra(
+        &mut self,
+        target: GLenum,
+        level: i32,
+        format: GLenum,
+        [width, height]: [u32; 2],
+        bytes: &[u8],
+    ) -> GlResult {
+        let (handle, target) = self.images_to_define(Subject::Target(target), 2)?;
+        let (place, size) = (Place::new(target, level)?, [width, height, 1]);
+        let format = InternalFormat::find(format).ok_or_else(|| GlError::bad_enum("format", format))?;
+        let Some(definition) = self.check_definition(target, place.level, Definition::new(format, size), 0)? else {
+            return Ok(());
+        };
+        let mut texture = handle.lock();
+        let level = self.define(&mut texture, place, definition)?;
+        if let Some(Interior { region, .. }) = definition.whole(target.texture) {
+            let row_pitch = width as usize * Format::BGRA8.size();
+            let layout = PixelLayout {
+                format: Format::BGRA8,
+                row_pitch,
+                layer_pitch: row_pitch * height as usize,
+                top_down: false,
+            };
+            self.renderer.write_image(&level.raw_surface(region), region, bytes, layout, [true; 4])?;
+        }
+        self.follow_base_level(&mut texture, place)
+    }
+
     /// `glTexImage{1,2,3}D`, `gl{Texture,MultiTex}Image{1,2,3}DEXT`.
     pub fn tex_image<const N: usize>(
         &mut self,
@@ -206,7 +237,8 @@ impl Context {
         let ty = self.plain_type(ty);
         let ((handle, target), client) = (self.images_to_define(subject, N)?, self.texture_pixels(format, ty)?);
         let (place, size) = (Place::new(target, level)?, natural_size(&size)?);
-        let Some(format) = self.internal_format(self.effective_format(internal as GLenum, format, ty)?) else {
+        let effective = self.internal_format(self.effective_format(internal as GLenum, format, ty)?);
+        let Some(format) = effective.filter(|_| self.caps.has_enum(internal as GLenum)) else {
             bail!(InvalidValue, "internalformat ({internal:#06x}) is not a texture format");
         };
         check_content(format, client.content)?;

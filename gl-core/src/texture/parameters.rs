@@ -194,6 +194,7 @@ impl Context {
         let handle = self.subject_texture(subject, has_parameters)?;
         let mut texture = handle.lock();
         texture.check_has_no_handle()?;
+        self.check_wrap_offered(name, argument)?;
         let target = texture.target;
         let is_of_sampler = target.is_multisample() && texture.parameters.sampler.get::<f32>(name, false).is_ok();
         ensure!(
@@ -202,7 +203,7 @@ impl Context {
             "a multisample texture has no sampler state"
         );
         let mut parameters = texture.parameters;
-        parameters.set(target, name, argument, self.is_compatibility())?;
+        parameters.set(target, name, argument, self.has_fixed_function())?;
         if let Some(last) = texture.immutable_levels.map(|count| count as u32 - 1) {
             match name {
                 gl::TEXTURE_TILING_EXT => bail!(InvalidOperation, "the texture's storage is immutable"),
@@ -227,8 +228,8 @@ impl Context {
         out: Out<T>,
     ) -> GlResult {
         let texture = self.subject_texture(subject, has_parameters)?;
-        let mut value = texture.lock().parameter::<T>(name, is_raw, self.is_compatibility())?;
-        if name == gl::TEXTURE_BORDER_COLOR && !is_raw && self.is_compatibility() {
+        let mut value = texture.lock().parameter::<T>(name, is_raw, self.has_fixed_function())?;
+        if name == gl::TEXTURE_BORDER_COLOR && !is_raw && self.has_fixed_function() {
             self.refresh_target();
             value = Value::normalized(self.as_fragment_color(texture.lock().parameters.sampler.border_color()));
         }

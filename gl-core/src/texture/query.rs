@@ -71,7 +71,7 @@ impl Context {
     /// The `glGet` names of the active unit's buffer texture.
     pub(crate) fn buffer_texture_value(&self, name: GLenum) -> Option<Value> {
         let texture = || self.textures.bound(self.active_texture, TextureTarget::Buffer).lock();
-        let initial = if self.is_compatibility() { gl::LUMINANCE8 } else { gl::R8 };
+        let initial = if self.has_fixed_function() { gl::LUMINANCE8 } else { gl::R8 };
         match name {
             gl::TEXTURE_BUFFER_FORMAT_ARB => {
                 Some(texture().buffer.as_ref().map_or(initial, |(format, _)| format.name).into())
@@ -100,7 +100,7 @@ impl Context {
                 | gl::TEXTURE_LUMINANCE_TYPE
                 | gl::TEXTURE_INTENSITY_TYPE
         );
-        if is_legacy && !self.is_compatibility() {
+        if is_legacy && !self.has_fixed_function() {
             return Err(GlError::bad_enum("pname", name));
         }
         let texture = handle.lock();

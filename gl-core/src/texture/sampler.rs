@@ -229,8 +229,14 @@ impl Context {
         })
     }
 
+    pub(super) fn check_wrap_offered(&self, name: GLenum, argument: &Argument) -> GlResult {
+        let is_wrap = matches!(name, gl::TEXTURE_WRAP_S | gl::TEXTURE_WRAP_T | gl::TEXTURE_WRAP_R);
+        if is_wrap { self.caps.check_enum(argument.word()) } else { Ok(()) }
+    }
+
     fn set_sampler_parameter(&mut self, sampler: u32, name: GLenum, argument: &Argument) -> GlResult {
         ensure!(!self.shared.handles.lock().freezes_sampler(sampler), InvalidOperation, "the sampler has a handle");
+        self.check_wrap_offered(name, argument)?;
         self.sampler(sampler)?.lock().set(name, argument)?;
         self.dirty |= Dirty::TEXTURES;
         Ok(())

@@ -113,7 +113,7 @@ impl Context {
     fn depth_mode(&self, texture: &Texture, is_scalar: bool) -> Base {
         match texture.parameters.depth_mode {
             Base::Alpha if is_scalar => Base::Red,
-            mode if self.is_compatibility() => mode,
+            mode if self.has_fixed_function() => mode,
             // `OES_depth_texture` is older than ES 3.0, and keeps its rule for unsized formats.
             _ if self.is_es() && texture.base_level().is_some_and(|base| !base.definition.format.is_sized()) => {
                 Base::Luminance

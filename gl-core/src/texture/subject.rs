@@ -136,7 +136,7 @@ impl Context {
                         | gl::CURRENT_RASTER_TEXTURE_COORDS
             );
         let is_legacy = is_of_coordinates || TextureTarget::parse(name, "target").is_ok();
-        if !(is_legacy && self.is_compatibility()) && self.texture_binding_value(name).is_none() {
+        if !(is_legacy && self.has_fixed_function()) && self.texture_binding_value(name).is_none() {
             return Err(GlError::bad_enum("target", name));
         }
         let units = if is_of_coordinates { MAX_TEXTURE_COORDS } else { MAX_COMBINED_TEXTURE_IMAGE_UNITS };

@@ -260,7 +260,7 @@ impl Context {
             Value::list(resource.iter().flat_map(Resource::tilings).take(count as usize)).write(out);
             return Ok(());
         }
-        let answer = resource.map_or(0.0, |resource| match resource.supports(name, self.is_compatibility()) {
+        let answer = resource.map_or(0.0, |resource| match resource.supports(name, self.has_fixed_function()) {
             Some(is_supported) => if is_supported { gl::FULL_SUPPORT } else { gl::NONE }.into(),
             None => resource.limit(name).unwrap_or_else(|| resource.property(name).into()),
         });

@@ -51,7 +51,7 @@ impl Context {
         conversion: Conversion,
     ) -> GlResult<ArrayFormat> {
         // GL 4.2 changed how signed integers are normalized, so that zero is exact.
-        let signed_norm = if self.config.version < (4, 2) && !self.is_es() { Kind::SnormOffset } else { Kind::Snorm };
+        let signed_norm = if self.caps.version < (4, 2) && !self.is_es() { Kind::SnormOffset } else { Kind::Snorm };
         ArrayFormat::new(accepted, size, self.plain_type(ty), conversion, signed_norm)
     }
 

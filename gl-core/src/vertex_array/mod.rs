@@ -173,7 +173,7 @@ impl Context {
         let (Subject::Name(name) | Subject::AnyName(name)) = subject else { return command(self) };
         let exists = match subject {
             Subject::AnyName(_) => self.arrays.objects.contains(name),
-            _ => self.is_vertex_array(name) || (name == 0 && self.is_compatibility()),
+            _ => self.is_vertex_array(name) || (name == 0 && self.has_fixed_function()),
         };
         ensure!(exists, InvalidOperation, "{name} is not the name of a vertex array object");
         let bound = self.arrays.bound.name;
@@ -183,7 +183,7 @@ impl Context {
     }
 
     pub(crate) fn check_vertex_array_bound(&self) -> GlResult {
-        let has_object = self.arrays.bound.name != 0 || self.config.api != crate::Api::Core;
+        let has_object = self.arrays.bound.name != 0 || self.caps.api != crate::Api::Core;
         ensure!(has_object, InvalidOperation, "no vertex array object is bound");
         Ok(())
     }
@@ -200,7 +200,7 @@ impl Context {
     fn set_pointer(&mut self, slot: usize, format: ArrayFormat, stride: i32, pointer: In<u8>) -> GlResult {
         ensure!(stride as u32 <= MAX_VERTEX_ATTRIB_STRIDE, InvalidValue, "stride ({stride}) is out of range");
         let buffer = self.buffers.array.clone();
-        let may_be_client = self.config.api != crate::Api::Core;
+        let may_be_client = self.caps.api != crate::Api::Core;
         ensure!(buffer.is_some() || pointer.is_null() || may_be_client, InvalidOperation, "no array buffer is bound");
         let arrays = self.edited_arrays()?;
         let address = pointer.address();

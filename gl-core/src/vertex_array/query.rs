@@ -59,7 +59,7 @@ impl Context {
             return self.arrays.bound.array_value(name, index);
         }
         let upper = self.arrays.upper_current[slot(index)?];
-        ensure!(index != 0 || !self.is_compatibility(), InvalidOperation, "attribute 0 has no current value");
+        ensure!(index != 0 || !self.has_fixed_function(), InvalidOperation, "attribute 0 has no current value");
         Ok(current([self.current_attribute(index as u8), upper]).into())
     }
 

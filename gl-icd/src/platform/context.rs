@@ -4,7 +4,7 @@ use std::cell::UnsafeCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use gl_core::{Api, Context, ContextConfig, FileMapper, ShareGroup, reserve};
+use gl_core::{Api, Context, ContextConfig, FileMapper, Host, ShareGroup, reserve};
 
 #[cfg(unix)]
 const FILE_MAPPER: Option<FileMapper> = Some(super::mapped_file::map);
@@ -83,6 +83,7 @@ impl ContextRequest {
     fn config(&self) -> ContextConfig {
         ContextConfig {
             api: match self.profile {
+                Profile::Es if self.version < [2, 0] => Api::Es1,
                 Profile::Es => Api::Es,
                 profile if self.version >= [3, 2] => profile.api(),
                 _ if self.forward_compatible => Api::Core,
@@ -118,9 +119,12 @@ impl RenderContext {
             super::log(format_args!("there is no memory for a context"));
             return None;
         }
-        let mut state = Context::new(request.config(), share.map(|share| share.shared.clone()))?;
-        state.host_mut().map_file = FILE_MAPPER;
-        state.host_mut().measure_memory = cfg!(target_os = "linux").then_some(super::system_memory::measure);
+        let host = Host {
+            map_file: FILE_MAPPER,
+            measure_memory: cfg!(target_os = "linux").then_some(super::system_memory::measure),
+            ..Host::default()
+        };
+        let state = Context::new(request.config(), share.map(|share| share.shared.clone()), host)?;
         Some(Arc::new(Self { request, shared: state.share_group(), is_claimed: false.into(), state: state.into() }))
     }
 }

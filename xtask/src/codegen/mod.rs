@@ -8,6 +8,7 @@ mod constants;
 mod egl_names;
 mod exports;
 pub mod methods;
+mod offers;
 pub mod registry;
 mod shims;
 
@@ -24,11 +25,13 @@ pub fn run(check: bool) -> Result<()> {
     let registry = Registry::load()?;
     let methods = methods::scan(&registry)?;
     let exports = exports::collect(&registry, &methods)?;
+    let gates = offers::Gates::new(&registry, &methods);
     let files = [
+        ("gl-core/src/caps/offers.rs", offers::module(&registry, &gates)?),
         ("gl-core/src/gl.rs", constants::module(&registry)),
         ("gl-core/src/debug/enum_names.txt", constants::names(&registry)),
         ("gl-icd/src/generated/egl_names.txt", egl_names::list()?),
-        ("gl-icd/src/generated/shims.rs", shims::module(&registry, &methods)?),
+        ("gl-icd/src/generated/shims.rs", shims::module(&registry, &methods, &gates)?),
         ("gl-icd/src/generated/table.rs", exports::table(&exports)),
         ("gl-icd/src/generated/exports.txt", exports::list(&exports)),
     ];

@@ -21,7 +21,8 @@ pub struct Registry {
     pub enums: BTreeMap<u16, Vec<String>>,
     pub commands: BTreeMap<String, Prototype>,
     pub versions: Vec<Version>,
-    /// Commands that the core profile lacks.
+    pub extensions: BTreeMap<String, Vec<Requirement>>,
+    /// Commands and enums that the core profile removed.
     pub legacy: BTreeSet<String>,
     pub glx_commands: Vec<String>,
 }
@@ -30,6 +31,15 @@ pub struct Version {
     pub api: String,
     pub number: String,
     pub commands: Vec<String>,
+    pub requirements: Vec<Requirement>,
+}
+
+/// Commands and enums, and the API and profile that they are confined to.
+#[derive(Clone)]
+pub struct Requirement {
+    pub api: Option<String>,
+    pub profile: Option<String>,
+    pub names: Vec<String>,
 }
 
 pub struct Prototype {
@@ -51,6 +61,7 @@ pub struct CType {
     /// The Rust type of the value, or of the element behind the pointers. `void` is `u8`.
     pub element: &'static str,
     pub is_void: bool,
+    pub is_enum: bool,
     pub is_const: bool,
     pub pointers: usize,
 }
@@ -76,7 +87,13 @@ impl CType {
             _ => "usize",
         };
         let pointers = text.matches(['*', '[']).count();
-        Self { element, is_void: base == "void", is_const: text.starts_with("const"), pointers }
+        Self {
+            element,
+            is_void: base == "void",
+            is_enum: base == "GLenum" && pointers == 0,
+            is_const: text.starts_with("const"),
+            pointers,
+        }
     }
 
     pub fn rust(&self) -> String {
@@ -134,8 +151,13 @@ impl Registry {
         for feature in children(root, "feature").filter(|feature| feature.attribute("api") != Some("glsc2")) {
             let attribute = |name| feature.attribute(name).unwrap_or_default().to_owned();
             let commands: Vec<String> = children(feature, "require").flat_map(command_names).collect();
-            legacy.extend(children(feature, "remove").flat_map(command_names));
-            versions.push(Version { api: attribute("api"), number: attribute("number"), commands });
+            legacy.extend(children(feature, "remove").flat_map(item_names));
+            versions.push(Version {
+                api: attribute("api"),
+                number: attribute("number"),
+                commands,
+                requirements: requirements(feature),
+            });
         }
         // OpenGL 4.3 brings it back for the debug callback.
         legacy.remove("glGetPointerv");
@@ -145,6 +167,10 @@ impl Registry {
             enums: enums(root),
             commands: with_es_aliases(root, Document::parse(LATER_COMMANDS)?.root_element()),
             versions,
+            extensions: children(root, "extensions")
+                .flat_map(|list| children(list, "extension"))
+                .filter_map(|extension| Some((extension.attribute("name")?.to_owned(), requirements(extension))))
+                .collect(),
             legacy,
             glx_commands: prototypes(glx.root_element()).map(|command| command.name).collect(),
         })
@@ -199,6 +225,19 @@ fn name_of(declaration: Node) -> Option<String> {
 
 fn command_names(block: Node) -> impl Iterator<Item = String> {
     children(block, "command").filter_map(|command| command.attribute("name")).map(str::to_owned)
+}
+
+fn item_names(block: Node) -> impl Iterator<Item = String> {
+    let enums = children(block, "enum").filter_map(|item| item.attribute("name"));
+    command_names(block).chain(enums.map(str::to_owned))
+}
+
+fn requirements(owner: Node) -> Vec<Requirement> {
+    let read = |block: Node| {
+        let [api, profile] = ["api", "profile"].map(|name| block.attribute(name).map(str::to_owned));
+        Requirement { api, profile, names: item_names(block).collect() }
+    };
+    children(owner, "require").map(read).collect()
 }
 
 fn prototypes(root: Node) -> impl Iterator<Item = Prototype> {

@@ -10,6 +10,7 @@ use syn::{FnArg, GenericParam, ReturnType, Signature, Type};
 
 use super::exports::WINDOWS_COMMANDS;
 use super::methods::{Methods, type_name};
+use super::offers::{Gates, gated_arguments};
 use super::registry::{CType, Parameter, Prototype, Registry};
 use super::{BANNER, classes};
 
@@ -23,17 +24,17 @@ use crate::dispatch::*;
 
 ";
 
-pub fn module(registry: &Registry, methods: &Methods) -> Result<String> {
+pub fn module(registry: &Registry, methods: &Methods, gates: &Gates) -> Result<String> {
     let mut text = format!("{BANNER}{HEADER}");
     for (name, method) in &methods.named {
         let command = &registry.commands[name];
-        let is_legacy = registry.legacy.contains(&command.canonical);
-        text += &shim(command, method, is_legacy).with_context(|| format!("{name} (Context::{})", method.ident))?;
+        let gate = gates.number(command).context("a served command has a gate")?;
+        text += &shim(command, method, gate).with_context(|| format!("{name} (Context::{})", method.ident))?;
     }
     Ok(text)
 }
 
-fn shim(command: &Prototype, method: &Signature, is_legacy: bool) -> Result<String> {
+fn shim(command: &Prototype, method: &Signature, gate: usize) -> Result<String> {
     let name = &command.name;
     let each = |render: &dyn Fn(usize, &CType) -> String| -> Vec<String> {
         command.parameters.iter().enumerate().map(|(index, parameter)| render(index, &parameter.kind)).collect()
@@ -43,18 +44,18 @@ fn shim(command: &Prototype, method: &Signature, is_legacy: bool) -> Result<Stri
     let head = format!("{export}pub unsafe extern \"system\" fn {name}({parameters})");
     if classes::specifies_vertices(command) {
         let call = call(command, method, &each(&|index, _| format!("a{index}")))?;
-        return Ok(format!("{head} {{ specify_vertex(\"{name}\", {is_legacy}, move |c| unsafe {{ {call} }}) }}\n"));
+        return Ok(format!("{head} {{ specify_vertex(\"{name}\", {gate}, move |c| unsafe {{ {call} }}) }}\n"));
     }
 
     let call = call(command, method, &each(&|index, kind| format!("<{}>::from_word(w[{index}])", kind.rust())))?;
     let mut descriptor = format!(
-        "Command::new(\"{name}\", {}, |c, w| unsafe {{ Ok({call}?.into_word()) }})",
-        classes::listing(command)?
+        "Command::new(\"{name}\", {}, |c, w| unsafe {{ Ok({call}?.into_word()) }}).gated({gate}, {:#b})",
+        classes::listing(command)?,
+        gated_arguments(command)
     );
     // The first are locations, and the second fail with `GL_INVALID_INDEX`.
     let returns_location = command.result.rust() == "i32" || name.starts_with("glGet") && name.ends_with("Index");
     let marks = [
-        (is_legacy, ".legacy()"),
         (classes::is_allowed_inside_primitives(command), ".inside_primitives()"),
         (returns_location, ".failing_with(-1)"),
     ];

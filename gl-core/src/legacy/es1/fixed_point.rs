@@ -53,83 +53,83 @@ fn parameter(name: GLenum, raw: i32) -> f32 {
 
 impl Context {
     /// `glAlphaFuncx`.
-    pub fn alpha_func_fixed(&mut self, function: Comparison, reference: i32) -> GlResult {
-        self.es1().map(|context| context.alpha_func(function, float(reference)))
+    pub fn alpha_func_fixed(&mut self, function: Comparison, reference: i32) {
+        self.alpha_func(function, float(reference));
     }
 
     /// `glClearColorx`.
     pub fn clear_color_fixed(&mut self, color: [i32; 4]) -> GlResult {
-        self.es1()?.clear_color(color.map(float))
+        self.clear_color(color.map(float))
     }
 
     /// `glClearDepthx`.
     pub fn clear_depth_fixed(&mut self, depth: i32) -> GlResult {
-        self.es1()?.clear_depth(Fixed(depth))
+        self.clear_depth(Fixed(depth))
     }
 
     /// `glDepthRangex`.
     pub fn depth_range_fixed(&mut self, range: [i32; 2]) -> GlResult {
-        self.es1()?.depth_range(range.map(Fixed))
+        self.depth_range(range.map(Fixed))
     }
 
     /// `glLineWidthx`.
     pub fn line_width_fixed(&mut self, width: i32) -> GlResult {
-        self.es1()?.line_width(float(width))
+        self.line_width(float(width))
     }
 
     /// `glPointSizex`.
     pub fn point_size_fixed(&mut self, size: i32) -> GlResult {
-        self.es1()?.point_size(float(size))
+        self.point_size(float(size))
     }
 
     /// `glPolygonOffsetx`.
     pub fn polygon_offset_fixed(&mut self, factor: i32, units: i32) -> GlResult {
-        self.es1()?.polygon_offset(float(factor), float(units))
+        self.polygon_offset(float(factor), float(units))
     }
 
     /// `glSampleCoveragex`.
     pub fn sample_coverage_fixed(&mut self, value: i32, invert: bool) -> GlResult {
-        self.es1()?.sample_coverage(float(value), invert)
+        self.sample_coverage(float(value), invert)
     }
 
     /// `glColor4x`.
-    pub fn color_fixed(&mut self, color: [i32; 4]) -> GlResult {
-        self.es1().map(|context| context.color(color.map(Fixed)))
+    pub fn color_fixed(&mut self, color: [i32; 4]) {
+        self.color(color.map(Fixed));
     }
 
     /// `glNormal3x`.
-    pub fn normal_fixed(&mut self, normal: [i32; 3]) -> GlResult {
-        self.es1().map(|context| context.normal(normal.map(Fixed)))
+    pub fn normal_fixed(&mut self, normal: [i32; 3]) {
+        self.normal(normal.map(Fixed));
     }
 
     /// `glMultiTexCoord4x`.
     pub fn multi_tex_coord_fixed(&mut self, target: GLenum, coordinates: [i32; 4]) -> GlResult {
-        self.es1()?.multi_tex_coord(target, coordinates.map(Fixed))
+        self.multi_tex_coord(target, coordinates.map(Fixed))
     }
 
     /// `glLoadMatrixx`.
     pub fn load_matrix_fixed(&mut self, values: In<i32>) -> GlResult {
-        self.es1()?.load_matrix::<Fixed>(values.cast())
+        self.load_matrix::<Fixed>(values.cast())
     }
 
     /// `glMultMatrixx`.
     pub fn mult_matrix_fixed(&mut self, values: In<i32>) -> GlResult {
-        self.es1()?.mult_matrix::<Fixed>(values.cast())
+        self.mult_matrix::<Fixed>(values.cast())
     }
 
     /// `glTranslatex`.
     pub fn translate_fixed(&mut self, offset: [i32; 3]) -> GlResult {
-        self.es1()?.translate(offset.map(Fixed))
+        self.translate(offset.map(Fixed))
     }
 
     /// `glScalex`.
     pub fn scale_fixed(&mut self, factors: [i32; 3]) -> GlResult {
-        self.es1()?.scale(factors.map(Fixed))
+        self.scale(factors.map(Fixed))
     }
 
     /// `glRotatex`.
     pub fn rotate_fixed(&mut self, degrees: i32, axis: [i32; 3]) -> GlResult {
-        self.es1()?.rotate(Fixed(degrees), axis.map(Fixed))
+        self.rotate(Fixed(degrees), axis.map(Fixed))
     }
 
     /// `glOrthox`.
@@ -149,72 +149,72 @@ impl Context {
 
     /// `glGetClipPlanex`.
     pub fn get_clip_plane_fixed(&mut self, plane: GLenum, out: Out<i32>) -> GlResult {
-        self.es1()?.get_clip_plane::<Fixed>(plane, out.cast())
+        self.get_clip_plane::<Fixed>(plane, out.cast())
     }
 
     /// `glGetFixedv`.
     pub fn get_fixed(&mut self, name: GLenum, out: Out<i32>) -> GlResult {
-        self.es1()?.get::<Fixed>(name, out.cast())
+        self.get::<Fixed>(name, out.cast())
     }
 
     /// `glLightx`.
     pub fn light_fixed(&mut self, light: GLenum, name: GLenum, value: i32) -> GlResult {
-        self.es1()?.light(light, name, Fixed(value))
+        self.light(light, name, Fixed(value))
     }
 
     /// `glLightxv`.
     pub fn light_vector_fixed(&mut self, light: GLenum, name: GLenum, values: In<i32>) -> GlResult {
-        self.es1()?.light_vector::<Fixed>(light, name, values.cast())
+        self.light_vector::<Fixed>(light, name, values.cast())
     }
 
     /// `glGetLightxv`.
     pub fn get_light_fixed(&mut self, light: GLenum, name: GLenum, out: Out<i32>) -> GlResult {
-        self.es1()?.get_light::<Fixed>(light, name, out.cast())
+        self.get_light::<Fixed>(light, name, out.cast())
     }
 
     /// `glLightModelx`.
     pub fn light_model_fixed(&mut self, name: GLenum, value: i32) -> GlResult {
-        self.es1()?.light_model(name, Fixed(value))
+        self.light_model(name, Fixed(value))
     }
 
     /// `glLightModelxv`.
     pub fn light_model_vector_fixed(&mut self, name: GLenum, values: In<i32>) -> GlResult {
-        self.es1()?.light_model_vector::<Fixed>(name, values.cast())
+        self.light_model_vector::<Fixed>(name, values.cast())
     }
 
     /// `glMaterialx`.
     pub fn material_fixed(&mut self, face: Face, name: GLenum, value: i32) -> GlResult {
-        self.es1()?.material(face, name, Fixed(value))
+        self.material(face, name, Fixed(value))
     }
 
     /// `glMaterialxv`.
     pub fn material_vector_fixed(&mut self, face: Face, name: GLenum, values: In<i32>) -> GlResult {
-        self.es1()?.material_vector::<Fixed>(face, name, values.cast())
+        self.material_vector::<Fixed>(face, name, values.cast())
     }
 
     /// `glGetMaterialxv`.
     pub fn get_material_fixed(&mut self, face: Face, name: GLenum, out: Out<i32>) -> GlResult {
-        self.es1()?.get_material::<Fixed>(face, name, out.cast())
+        self.get_material::<Fixed>(face, name, out.cast())
     }
 
     /// `glPointParameterx`.
     pub fn point_parameter_fixed(&mut self, name: GLenum, value: i32) -> GlResult {
-        self.es1()?.point_parameter(name, Fixed(value))
+        self.point_parameter(name, Fixed(value))
     }
 
     /// `glPointParameterxv`.
     pub fn point_parameter_vector_fixed(&mut self, name: GLenum, values: In<i32>) -> GlResult {
-        self.es1()?.point_parameter_vector::<Fixed>(name, values.cast())
+        self.point_parameter_vector::<Fixed>(name, values.cast())
     }
 
     /// `glFogx`.
     pub fn fog_fixed(&mut self, name: GLenum, value: i32) -> GlResult {
-        self.es1()?.fog(name, parameter(name, value))
+        self.fog(name, parameter(name, value))
     }
 
     /// `glFogxv`.
     pub fn fog_vector_fixed(&mut self, name: GLenum, values: In<i32>) -> GlResult {
-        let context = self.es1()?;
+        let context = self;
         if is_number(name) {
             context.fog_vector::<Fixed>(name, values.cast())
         } else {
@@ -224,12 +224,12 @@ impl Context {
 
     /// `glTexEnvx`.
     pub fn tex_env_fixed(&mut self, target: EnvironmentTarget, name: GLenum, value: i32) -> GlResult {
-        self.es1()?.tex_env(target, name, parameter(name, value))
+        self.tex_env(target, name, parameter(name, value))
     }
 
     /// `glTexEnvxv`.
     pub fn tex_env_vector_fixed(&mut self, target: EnvironmentTarget, name: GLenum, values: In<i32>) -> GlResult {
-        let context = self.es1()?;
+        let context = self;
         if is_number(name) {
             context.tex_env_vector::<Fixed>(target, name, values.cast())
         } else {
@@ -239,7 +239,7 @@ impl Context {
 
     /// `glGetTexEnvxv`.
     pub fn get_tex_env_fixed(&mut self, target: EnvironmentTarget, name: GLenum, out: Out<i32>) -> GlResult {
-        let context = self.es1()?;
+        let context = self;
         if is_number(name) {
             context.get_tex_env::<Fixed>(target, name, out.cast())
         } else {
@@ -249,12 +249,12 @@ impl Context {
 
     /// `glTexParameterx`.
     pub fn tex_parameter_fixed(&mut self, target: GLenum, name: GLenum, value: i32) -> GlResult {
-        self.es1()?.tex_parameter(Subject::Target(target), name, parameter(name, value))
+        self.tex_parameter(Subject::Target(target), name, parameter(name, value))
     }
 
     /// `glTexParameterxv`.
     pub fn tex_parameter_vector_fixed(&mut self, target: GLenum, name: GLenum, values: In<i32>) -> GlResult {
-        let (context, subject) = (self.es1()?, Subject::Target(target));
+        let (context, subject) = (self, Subject::Target(target));
         if is_number(name) {
             context.tex_parameter_vector::<Fixed>(subject, name, values.cast())
         } else {
@@ -264,7 +264,7 @@ impl Context {
 
     /// `glGetTexParameterxv`.
     pub fn get_tex_parameter_fixed(&mut self, target: GLenum, name: GLenum, out: Out<i32>) -> GlResult {
-        let (context, subject) = (self.es1()?, Subject::Target(target));
+        let (context, subject) = (self, Subject::Target(target));
         if is_number(name) {
             context.get_tex_parameter::<Fixed>(subject, name, out.cast())
         } else {

@@ -1,6 +1,4 @@
-//! OpenGL ES 1.1, as a view of the compatibility profile with a few commands of its own.
-//!
-//! What ES 1.1 leaves out of desktop OpenGL is not refused.
+//! What OpenGL ES 1.1 adds to the part of fixed function that it has.
 
 mod fixed_point;
 mod palettes;
@@ -8,23 +6,12 @@ mod palettes;
 use crate::abi::Out;
 use crate::get::Value;
 use crate::gl::{self, GLenum};
-use crate::{Api, Context, ContextConfig, GlResult};
-
-impl ContextConfig {
-    pub(crate) fn is_es1(&self) -> bool {
-        self.api == Api::Es && self.version < (2, 0)
-    }
-}
+use crate::{Api, Context, GlResult};
 
 impl Context {
     #[inline]
     pub(crate) fn is_es1(&self) -> bool {
-        self.legacy.is_es1
-    }
-
-    fn es1(&mut self) -> GlResult<&mut Self> {
-        ensure!(self.is_es1(), InvalidOperation, "only OpenGL ES 1.1 has it");
-        Ok(self)
+        self.caps.api == Api::Es1
     }
 
     /// The `glGet` names that only ES 1.1 has, or that it answers differently.
@@ -51,21 +38,21 @@ impl Context {
 
     /// `glOrthof`.
     pub fn ortho_single(&mut self, bounds: [f32; 6]) -> GlResult {
-        self.es1()?.ortho(bounds.map(f64::from))
+        self.ortho(bounds.map(f64::from))
     }
 
     /// `glFrustumf`.
     pub fn frustum_single(&mut self, bounds: [f32; 6]) -> GlResult {
-        self.es1()?.frustum(bounds.map(f64::from))
+        self.frustum(bounds.map(f64::from))
     }
 
     /// `glClipPlanef`.
     pub fn clip_plane_single(&mut self, plane: GLenum, equation: [f32; 4]) -> GlResult {
-        self.es1()?.clip_plane(plane, equation.map(f64::from))
+        self.clip_plane(plane, equation.map(f64::from))
     }
 
     /// `glGetClipPlanef`.
     pub fn get_clip_plane_single(&mut self, plane: GLenum, out: Out<f32>) -> GlResult {
-        self.es1()?.get_clip_plane(plane, out)
+        self.get_clip_plane(plane, out)
     }
 }

@@ -101,7 +101,7 @@ impl Context {
     pub(crate) fn raster_value(&self, name: GLenum) -> GlResult<Option<Value>> {
         let raster = &self.raster;
         Ok(Some(match name {
-            _ if !self.is_compatibility() => return Ok(None),
+            _ if !self.has_fixed_function() => return Ok(None),
             gl::CURRENT_RASTER_POSITION => raster.position.into(),
             gl::CURRENT_RASTER_POSITION_VALID => raster.is_valid.into(),
             gl::CURRENT_RASTER_DISTANCE => raster.distance.into(),
