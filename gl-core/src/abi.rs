@@ -288,7 +288,9 @@ macro_rules! scalars {
             }
 
             fn from_normalized(value: f64) -> Self {
-                Self::from_f64(if $float { value } else { value.clamp(-1.0, 1.0) * <$ty>::MAX as f64 })
+                // GL 4.6 §2.2.2: a query of 64 bits scales as one of 32 does.
+                let most = if size_of::<$ty>() > 4 { i32::MAX.into() } else { <$ty>::MAX as f64 };
+                Self::from_f64(if $float { value } else { value.clamp(-1.0, 1.0) * most })
             }
         }
     )*};

@@ -115,7 +115,9 @@ pub struct Usage {
     pub is_indexed_by_callee: bool,
     /// One more than the largest constant index on the variable itself.
     pub indexed_len: u32,
-    /// The same for each member of a block, as far as the last one that is indexed.
+    /// One bit for each of the first 64 elements that a constant index names.
+    pub indexed_elements: u64,
+    /// As `indexed_len` for each member of a block, as far as the last one that is indexed.
     pub indexed_member_lens: Vec<u32>,
     /// How often it is named without a constant index after it.
     pub unindexed_uses: usize,
@@ -124,6 +126,10 @@ pub struct Usage {
 }
 
 impl Usage {
+    pub fn may_use_element(&self, index: u32) -> bool {
+        self.unindexed_uses > 0 || self.indexed_elements.checked_shr(index).is_none_or(|bits| bits & 1 != 0)
+    }
+
     /// Whether it is best kept where a computed index can reach it.
     pub fn wants_array(&self) -> bool {
         self.is_indexed_dynamically || self.is_indexed_by_callee
@@ -135,6 +141,7 @@ impl Usage {
         self.is_indexed_dynamically |= other.is_indexed_dynamically;
         self.is_indexed_by_callee |= other.is_indexed_by_callee;
         self.indexed_len = self.indexed_len.max(other.indexed_len);
+        self.indexed_elements |= other.indexed_elements;
         self.unindexed_uses += other.unindexed_uses;
         self.written_elements |= other.written_elements;
         other.indexed_member_lens.iter().enumerate().for_each(|(member, &len)| self.index_member(member, len));

@@ -333,7 +333,7 @@ impl Pipeline {
             other_viewports: Vec::new(),
             layers: layout.framebuffer.size[2].max(1),
             needs_details: state.polygons.mode != [PolygonMode::Fill; 2] || fragment.reads(System::PrimitiveId),
-            bounds,
+            bounds: if state.clipping.crops_points_and_lines { bounds.intersect(inside) } else { bounds },
             polygon_bounds: bounds.intersect(inside),
             guard_band: guard_band(layout.framebuffer.size),
             reach: layout.tiles_over(match (state.discard, is_filled) {
@@ -354,7 +354,8 @@ impl Pipeline {
             depth,
             depth_range: if state.clipping.depth_clamp { [near.min(far), near.max(far)] } else { [0.0, 1.0] },
             // Near one, a float and a 24-bit integer have the same step, and rounding twice could lose a single one.
-            depth_unit: (scale > 0.0).then(|| (1.0 / scale).max(f32::EPSILON)),
+            // Depths that are one step apart can both be ties, and round to the same.
+            depth_unit: (scale > 0.0).then(|| (2.0 / scale).max(f32::EPSILON)),
             stencil,
             shades: !targets.is_empty()
                 || fragment.code.writes_memory()

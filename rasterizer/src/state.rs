@@ -136,6 +136,8 @@ pub struct Clipping {
     pub depth_from_zero: bool,
     /// Negate y before the viewport transform, without changing which way polygons face.
     pub flip_y: bool,
+    /// Wide points and lines are cut at the viewport's edges, and a point whose centre is beyond them still shows.
+    pub crops_points_and_lines: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

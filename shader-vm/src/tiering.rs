@@ -139,7 +139,7 @@ impl Source {
 impl Variants {
     pub fn new(shader: Shader, first: &Tier) -> Self {
         let variants = Self { source: Arc::new(Source::new(shader, first)), all: Default::default() };
-        _ = variants.all[0].set(variants.new_variant(vec![None; variants.source.lookups.len()].into()));
+        _ = variants.all[0].set(Box::new(variants.new_variant(vec![None; variants.source.lookups.len()].into())));
         variants
     }
 
@@ -147,8 +147,8 @@ impl Variants {
         &self.source.shader
     }
 
-    fn new_variant(&self, states: Box<[Option<SamplingState>]>) -> Box<Arc<Hot<Variant>>> {
-        Box::new(Hot::new(Variant { source: Arc::clone(&self.source), states }, self.source.vectors_to_repay))
+    fn new_variant(&self, states: Box<[Option<SamplingState>]>) -> Arc<Hot<Variant>> {
+        Hot::new(Variant { source: Arc::clone(&self.source), states }, self.source.vectors_to_repay)
     }
 
     /// The variant for a set of textures.
@@ -161,7 +161,8 @@ impl Variants {
         let state_of = |&(index, op): &(u32, TextureOp)| Some(resources.texture(index)?.describe(op)?.state());
         let states: SmallVec<[_; 8]> = self.source.lookups.iter().map(state_of).collect();
         let is_match = |place: &OnceBox<Arc<Hot<Variant>>>| {
-            let variant = place.get_or_init(|| self.new_variant(states.iter().map(|state| state.copied()).collect()));
+            let variant =
+                place.get_or_init(|| Box::new(self.new_variant(states.iter().map(|state| state.copied()).collect())));
             variant.source.states.iter().map(Option::as_ref).eq(states.iter().copied())
         };
         VariantId(self.all.iter().position(is_match).unwrap_or(0) as u8)

@@ -143,3 +143,35 @@ fn processes_add_to_the_log_file_or_say_why_they_cannot() {
     let log = log_with(&[("FERROGL_LOG", &unreachable)]);
     assert!(log.matches("absent/log").count() == 1 && log.contains("(GL_RGBA8)"), "{log}");
 }
+
+/// Makes each call in turn, and checks the error that it leaves.
+macro_rules! expect_errors {
+    ($context:expr, $($call:expr => $error:expr),* $(,)?) => {
+        unsafe { $($call; assert_eq!($context.error(), $error, stringify!($call));)* }
+    };
+}
+pub(crate) use expect_errors;
+
+#[test]
+fn textures_and_bindings_give_the_errors_of_their_own_sections() {
+    let context = crate::core_profile::context();
+    let (none, mut out) = (std::ptr::null(), [0_i64; 4]);
+    let texture = crate::core_profile::texture(gl::TEXTURE_2D, gl::RGBA8, [4, 4, 1]);
+    let framebuffer = crate::core_profile::create(|name| unsafe { gl::CreateFramebuffers(1, name) });
+    let arrays = context.integer(gl::VERTEX_ARRAY_BINDING) as u32;
+    expect_errors!(context,
+        gl::ClearTexSubImage(texture, 0, 0, 0, 0, -1, 1, 1, gl::RGBA, gl::FLOAT, none) => gl::INVALID_VALUE,
+        gl::ClearTexImage(texture, 0, gl::DEPTH_STENCIL, gl::SHORT, none) => gl::INVALID_OPERATION,
+        gl::ReadPixels(0, 0, 1, 1, gl::DEPTH_STENCIL, gl::UNSIGNED_BYTE_3_3_2, out.as_mut_ptr().cast()) => gl::INVALID_ENUM,
+        gl::TextureParameteriv(texture, gl::TEXTURE_SWIZZLE_RGBA, [0, 0, -1, 0].as_ptr()) => gl::INVALID_ENUM,
+        gl::NamedFramebufferTexture(framebuffer, gl::COLOR_ATTACHMENT0, texture, 1) => gl::INVALID_VALUE,
+        gl::BindBufferRange(gl::SHADER_STORAGE_BUFFER, 0, 0, 3, 0) => gl::INVALID_VALUE,
+        gl::GetVertexArrayIndexed64iv(arrays, 0, gl::VERTEX_ATTRIB_ARRAY_SIZE, out.as_mut_ptr()) => gl::INVALID_ENUM,
+        gl::BindVertexArray(0) => gl::NO_ERROR,
+        gl::EnableVertexAttribArray(0) => gl::NO_ERROR,
+        gl::GenTextures(1, out.as_mut_ptr().cast()) => gl::NO_ERROR,
+        gl::BindTexture(gl::TEXTURE_2D, out[0] as u32) => gl::NO_ERROR,
+        gl::TexImage2D(gl::TEXTURE_2D, 0, gl::COMPRESSED_RGBA as i32, 4, 4, 0, gl::RGBA, gl::FLOAT, none) => gl::NO_ERROR,
+        gl::ClearTexImage(out[0] as u32, 0, gl::RGBA, gl::FLOAT, none) => gl::INVALID_OPERATION,
+    );
+}

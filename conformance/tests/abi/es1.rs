@@ -63,12 +63,17 @@ fn a_paletted_image_holds_its_mipmaps() {
     let upload = |len: i32| unsafe {
         gl::CompressedTexImage2D(gl::TEXTURE_2D, -1, PALETTE4_RGBA8, 2, 1, 0, len, data.as_ptr().cast())
     };
+    unsafe { gl::BindTexture(gl::TEXTURE_2D, 1) };
     upload(65);
     assert_eq!(context.error(), gl::INVALID_VALUE);
     upload(66);
     let mut texels = [[0_u8; 8]; 2];
     for (level, texels) in (0..).zip(&mut texels) {
-        unsafe { gl::GetTexImage(gl::TEXTURE_2D, level, gl::RGBA, gl::UNSIGNED_BYTE, texels.as_mut_ptr().cast()) };
+        unsafe {
+            gl::BindFramebuffer(gl::FRAMEBUFFER, 1);
+            gl::FramebufferTexture2D(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, gl::TEXTURE_2D, 1, level);
+            gl::ReadPixels(0, 0, 2, 1, gl::RGBA, gl::UNSIGNED_BYTE, texels.as_mut_ptr().cast());
+        }
     }
     assert_eq!(texels, [[8, 9, 10, 11, 4, 5, 6, 7], [60, 61, 62, 63, 0, 0, 0, 0]]);
 }

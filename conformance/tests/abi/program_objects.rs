@@ -216,3 +216,54 @@ fn any_damage_to_a_binary_fails_the_link_with_a_log() {
     assert!(link_failure(load(&newer)).unwrap().contains("has version 200"));
     assert_eq!(context.error(), gl::NO_ERROR);
 }
+
+#[test]
+fn a_program_is_separable_from_its_link_on() {
+    let (context, mut found) = (crate::core_profile::context(), [0; 2]);
+    let program = context.use_program(&[(gl::VERTEX_SHADER, crate::core_profile::COVER)], &[]);
+    unsafe {
+        gl::ProgramParameteri(program, gl::PROGRAM_SEPARABLE, 1);
+        gl::GetProgramiv(program, gl::PROGRAM_SEPARABLE, &mut found[0]);
+        gl::LinkProgram(program);
+        gl::GetProgramiv(program, gl::PROGRAM_SEPARABLE, &mut found[1]);
+    }
+    assert_eq!(found, [0, 1]);
+}
+
+#[test]
+fn each_block_of_an_array_is_referenced_by_itself() {
+    let context = crate::core_profile::context();
+    let vertex =
+        "#version 460\nuniform Block { vec4 place; } blocks[3]; void main() { gl_Position = blocks[1].place; }";
+    let program = context.use_program(&[(gl::VERTEX_SHADER, vertex)], &[]);
+    let is_referenced = |block: u32| {
+        let mut found = 0;
+        unsafe {
+            gl::GetActiveUniformBlockiv(program, block, gl::UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER, &mut found)
+        };
+        found
+    };
+    assert_eq!([0, 1, 2].map(is_referenced), [0, 1, 0]);
+}
+
+#[test]
+fn a_later_stage_may_give_the_position_and_an_array_that_is_only_measured_takes_no_room() {
+    let context = Context::new(1, 1);
+    let geometry = "#version 430\nlayout(points) in; layout(points, max_vertices = 1) out; out float count;
+        void main() { int vast[100][101][102]; count = vast[0].length(); gl_Position = vec4(0, 0, 0, 1); EmitVertex(); }";
+    let fragment = "#version 430\nin float count; out vec4 color; void main() { color = vec4(count / 255.0); }";
+    let vertex = "#version 130\nvoid main() {}";
+    context.use_program(
+        &[(gl::VERTEX_SHADER, vertex), (gl::GEOMETRY_SHADER, geometry), (gl::FRAGMENT_SHADER, fragment)],
+        &[],
+    );
+    unsafe { gl::DrawArrays(gl::POINTS, 0, 1) };
+    assert_eq!(context.pixel(0, 0), [101; 4]);
+}
+
+#[test]
+fn a_query_of_64_bits_scales_depths_as_one_of_32_does() {
+    let (_context, mut depth) = (Context::new(1, 1), 0);
+    unsafe { gl::GetInteger64v(gl::DEPTH_CLEAR_VALUE, &mut depth) };
+    assert_eq!(depth, i64::from(i32::MAX));
+}

@@ -195,6 +195,7 @@ impl Context {
         code.legacy.broadcasts_color = broadcasts_color && target == ProgramTarget::Fragment;
         let textures = textures.into_iter().map(|texture| TextureUse {
             is_scalar: false,
+            is_fetched: false,
             unit: texture.unit,
             target: TextureTarget::of_shape(texture.shape),
             shadow: texture.shadow,

@@ -119,6 +119,18 @@ impl<const N: usize> Default for Ranges<N> {
     }
 }
 
+impl IndexedTarget {
+    fn check_alignment(self, offset: usize) -> GlResult {
+        let alignment = match self {
+            Self::Uniform => UNIFORM_BUFFER_OFFSET_ALIGNMENT,
+            Self::Storage => SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT,
+            Self::Feedback | Self::Counter => 4,
+        };
+        ensure!(offset.is_multiple_of(alignment), InvalidValue, "offset ({offset}) is not a multiple of {alignment}");
+        Ok(())
+    }
+}
+
 impl RangeBinding {
     /// Checks the offset and size, if there are any, against the rules of `target`.
     pub fn new(target: IndexedTarget, buffer: Option<BufferHandle>, range: Option<[isize; 2]>) -> GlResult<Self> {
@@ -131,12 +143,7 @@ impl RangeBinding {
             "offset ({offset}) is negative or size ({size}) is not positive"
         );
         let (offset, size) = (offset as usize, size as usize);
-        let alignment = match target {
-            IndexedTarget::Uniform => UNIFORM_BUFFER_OFFSET_ALIGNMENT,
-            IndexedTarget::Storage => SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT,
-            IndexedTarget::Feedback | IndexedTarget::Counter => 4,
-        };
-        ensure!(offset.is_multiple_of(alignment), InvalidValue, "offset ({offset}) is not a multiple of {alignment}");
+        target.check_alignment(offset)?;
         let has_whole_words = target != IndexedTarget::Feedback || size.is_multiple_of(4);
         ensure!(has_whole_words, InvalidValue, "size ({size}) is not a multiple of 4");
         Ok(Self { buffer, offset, size: Some(size) })
@@ -233,6 +240,7 @@ impl Context {
 
     /// `glBindBufferRange`.
     pub fn bind_buffer_range(&mut self, target: IndexedTarget, index: u32, name: u32, range: [isize; 2]) -> GlResult {
+        target.check_alignment(range[0] as usize)?;
         self.bind_indexed(target, index, name, Some(range))
     }
 

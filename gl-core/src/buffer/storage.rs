@@ -21,7 +21,7 @@ gl_enum! {
 }
 
 impl Buffer {
-    fn parameter(&self, name: GLenum) -> GlResult<Value> {
+    fn parameter(&self, name: GLenum, is_es: bool) -> GlResult<Value> {
         let (range, access) = self.mapping.clone().map_or((0..0, 0), |mapping| (mapping.range, mapping.access));
         Ok(match name {
             gl::BUFFER_SIZE => self.memory.len().into(),
@@ -31,7 +31,7 @@ impl Buffer {
             gl::BUFFER_MAP_LENGTH => range.len().into(),
             gl::BUFFER_ACCESS_FLAGS => access.into(),
             gl::BUFFER_ACCESS if access & MAP_ACCESS == gl::MAP_READ_BIT => gl::READ_ONLY.into(),
-            gl::BUFFER_ACCESS if access & MAP_ACCESS == gl::MAP_WRITE_BIT => gl::WRITE_ONLY.into(),
+            gl::BUFFER_ACCESS if access & MAP_ACCESS == gl::MAP_WRITE_BIT || is_es => gl::WRITE_ONLY.into(),
             gl::BUFFER_ACCESS => gl::READ_WRITE.into(),
             gl::BUFFER_IMMUTABLE_STORAGE => self.is_immutable.into(),
             gl::BUFFER_STORAGE_FLAGS => self.storage_flags.into(),
@@ -150,7 +150,7 @@ impl Context {
 
     /// `glGetBufferParameter{i,i64}v`, `glGetNamedBufferParameter{iv,i64v,ivEXT}`.
     pub fn get_buffer_parameter<T: Scalar>(&mut self, subject: Subject, name: GLenum, out: Out<T>) -> GlResult {
-        self.subject_buffer(subject)?.lock().parameter(name)?.write(out);
+        self.subject_buffer(subject)?.lock().parameter(name, self.is_es() || self.is_es1())?.write(out);
         Ok(())
     }
 }

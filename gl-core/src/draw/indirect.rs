@@ -54,6 +54,9 @@ impl Context {
         let (mut draws, stride) = (natural(commands.most, "drawcount")?, natural(commands.stride, "stride")?);
         ensure!(stride % 4 == 0, InvalidValue, "stride ({stride}) is not a multiple of 4");
         self.check_arrays()?;
+        self.check_named_vertex_array_bound()?;
+        let lacks_buffer = self.is_es() && self.arrays.bound.has_array_without_buffer();
+        ensure!(!lacks_buffer, InvalidOperation, "an enabled array has no buffer");
         let has_indices = indices.is_none() || self.arrays.bound.elements.is_some();
         ensure!(has_indices, InvalidOperation, "no element array buffer is bound");
 

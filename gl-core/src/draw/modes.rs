@@ -77,6 +77,8 @@ impl Context {
         let (evaluation, geometry) = (layout(Stage::TessEvaluation).map(tessellated), layout(Stage::Geometry));
         if matches!(topology, Topology::Patches(_)) {
             ensure!(evaluation.is_some(), InvalidOperation, "patches need a tessellation evaluation shader");
+            let has_control = layout(Stage::TessControl).is_some();
+            ensure!(has_control || !self.is_es(), InvalidOperation, "patches need a tessellation control shader");
         } else {
             let tessellates = evaluation.is_some() || layout(Stage::TessControl).is_some();
             ensure!(!tessellates, InvalidOperation, "tessellation shaders take only patches");

@@ -120,7 +120,11 @@ impl Context {
         let buffers = self.framebuffers.target.colors;
         for output in self.state.color.outputs[..buffers].iter().filter(|output| output.blend) {
             let BlendOp::Advanced(equation) = output.equation[0].into() else { continue };
-            ensure!(buffers == 1, InvalidOperation, "an advanced blend equation allows one draw buffer");
+            ensure!(
+                !self.framebuffers.target.names_more_buffers,
+                InvalidOperation,
+                "an advanced blend equation allows one draw buffer"
+            );
             let allowed = self.stage_code(Stage::Fragment).map_or(0, |code| code.shader.layout.blend_support);
             ensure!(
                 allowed >> equation as u16 & 1 != 0,
@@ -171,6 +175,7 @@ impl Context {
                 depth_clamp: state.transform.depth_clamp,
                 depth_from_zero: state.transform.clip_depth_mode == gl::ZERO_TO_ONE,
                 flip_y: state.transform.clip_origin == gl::UPPER_LEFT,
+                crops_points_and_lines: self.is_es(),
             },
             first_vertex_provokes: state.provoking_vertex == gl::FIRST_VERTEX_CONVENTION,
             discard: state.rasterizer_discard,

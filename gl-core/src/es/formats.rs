@@ -5,7 +5,7 @@ use texel::compressed::Codec;
 
 use crate::gl::*;
 use crate::pixel::ClientFormat;
-use crate::texture::{BGRA_FORMATS, Base, InternalFormat};
+use crate::texture::{BGRA_FORMATS, Base, InternalFormat, WIDE_UNSIZED};
 use crate::{Context, GlResult};
 
 /// A format and a type, what they make of an unsized internal format, and the sized ones that they can fill.
@@ -114,7 +114,14 @@ impl InternalFormat {
         self.is_renderable()
             && !matches!(self.name, SR8_EXT | SRG8_EXT)
             && !self.base.is_legacy()
+            && !WIDE_UNSIZED.iter().any(|row| row.1 == *self)
             && (self.base != Base::Rgb || is_plain_rgb || matches!(self.name, RGB16F | R11F_G11F_B10F))
+    }
+
+    /// ES 3.2 §8.14.4. `NV_generate_mipmap_sRGB` adds three channels of sRGB.
+    pub(crate) fn has_mipmaps_generated_in_es(&self) -> bool {
+        let is_exempt = !self.is_sized() || self.base.is_legacy() || self.name == SRGB8;
+        self.base.is_color() && (is_exempt || self.is_renderable_in_es())
     }
 }
 
@@ -140,14 +147,35 @@ impl Context {
     }
 
     /// The internal format of a new image. In ES, its pixels must suit it, and they decide an unsized one.
-    pub(crate) fn effective_format(&self, internal: GLenum, format: GLenum, ty: GLenum) -> GlResult<GLenum> {
-        let Some(found) = InternalFormat::find_in_es(internal).filter(|_| self.is_es()) else { return Ok(internal) };
-        let &(_, _, for_unsized, sized) = find_row(format, ty)?;
+    pub(crate) fn effective_format(
+        &self,
+        internal: GLenum,
+        format: GLenum,
+        ty: GLenum,
+    ) -> GlResult<&'static InternalFormat> {
+        // Only the S3TC, RGTC and BPTC extensions let ES compress.
+        let takes_pixels = |found: &&InternalFormat| {
+            use Codec::{Astc, Eac, Etc2, Etc2Alpha, Etc2Punchthrough};
+            let is_of_es = matches!(found.codec, Some(Etc2 | Etc2Punchthrough | Etc2Alpha | Eac { .. } | Astc { .. }));
+            !(is_of_es && self.is_es()) || internal == ETC1_RGB8_OES
+        };
+        let found = self.internal_format(internal).filter(takes_pixels).filter(|_| self.caps.has_enum(internal));
+        let Some(found) = found else {
+            bail!(InvalidValue, "internalformat ({internal:#06x}) is not a texture format")
+        };
+        if !self.is_es() {
+            return Ok(found);
+        }
+        let &(_, _, for_unsized, sized) = find_row(format, self.plain_type(ty))?;
         let is_unsized =
             internal == format && !found.is_bgra() || matches!((internal, format), (RGB, BGR) | (RGBA, BGRA));
-        let effective = if is_unsized { for_unsized } else { Some(found.name).filter(|name| sized.contains(name)) };
-        // The S3TC, RGTC and BPTC extensions let the driver compress.
-        let effective = effective.or(found.codec.map(|_| internal));
+        let effective = match for_unsized {
+            // `OES_texture_half_float` has a type of its own for these.
+            Some(name) if is_unsized && ty != HALF_FLOAT => {
+                WIDE_UNSIZED.iter().find(|row| row.0 == name).map(|row| &row.1).or(InternalFormat::find_in_es(name))
+            }
+            _ => Some(found).filter(|found| found.codec.is_some() || (!is_unsized && sized.contains(&found.name))),
+        };
         effective.ok_or_else(|| {
             gl_error!(InvalidOperation, "internalformat ({internal:#06x}) does not go with format and type")
         })

@@ -3,6 +3,7 @@
 //! The two share the bodies of their commands, and `caps` refuses what only one of them has.
 
 mod formats;
+mod transfers;
 
 use crate::abi::{In, Subject};
 use crate::get::Value;
@@ -19,6 +20,7 @@ impl Context {
     /// ES always does what desktop OpenGL has these switches for.
     pub(crate) fn start_as_es(&mut self) {
         (self.state.color.srgb, self.state.seamless_cube_maps) = (true, true);
+        self.textures.set_initial_image_format(gl::R32UI);
     }
 
     /// The `glGet` names that come from ES.
@@ -32,6 +34,7 @@ impl Context {
             _ if !self.is_es() => None,
             gl::NUM_COMPRESSED_TEXTURE_FORMATS => Some(compressed().count().into()),
             gl::COMPRESSED_TEXTURE_FORMATS => Some(Value::list(compressed().map(|format| format.name))),
+            gl::LAYER_PROVOKING_VERTEX | gl::VIEWPORT_INDEX_PROVOKING_VERTEX => Some(gl::LAST_VERTEX_CONVENTION.into()),
             // Timers read the system's clock, which nothing disturbs.
             gl::GPU_DISJOINT_EXT => Some(false.into()),
             _ => None,

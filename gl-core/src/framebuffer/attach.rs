@@ -85,6 +85,7 @@ impl Context {
             let can_attach = !matches!(kind, TextureTarget::Buffer | TextureTarget::External);
             ensure!(can_attach, InvalidOperation, "a buffer texture or an external one cannot be attached");
             let (layer, level) = (choose_layer(kind)?, kind.check_level(level)?);
+            ensure!(texture.lock().may_have_level(level), InvalidValue, "the immutable texture has no level {level}");
             Ok(Some(Attachment::Texture { texture, level, layer, views }))
         })
     }

@@ -52,6 +52,18 @@ fn check_colors(source: &Plane, target: &Plane, filter: Filter) -> GlResult {
     Ok(())
 }
 
+/// ES 3.2 §16.2.1.
+fn check_es_pair(source: &Plane, target: &Plane) -> GlResult {
+    ensure!(source.surface != target.surface, InvalidOperation, "a buffer cannot be copied to itself");
+    let [from, to] = [source, target].map(|plane| (plane.format.nominal_bits(), plane.format.storage.kind()));
+    let agrees = match source.format.base.is_color() {
+        true => source.surface.image.samples() == 1 || from == to,
+        false => from.0.into_iter().zip(to.0).all(|(from, to)| from == to || from.min(to) == 0),
+    };
+    ensure!(agrees, InvalidOperation, "the two formats differ");
+    Ok(())
+}
+
 impl Context {
     /// `glBlit{,Named}Framebuffer`.
     pub fn blit_framebuffer(
@@ -132,6 +144,15 @@ impl Context {
             }
         }
 
+        if self.is_es() {
+            ensure!(draw.samples == 1, InvalidOperation, "the draw framebuffer is multisampled");
+            ensure!(
+                read.samples == 1 || source_corners == target_corners,
+                InvalidOperation,
+                "samples are resolved only in place"
+            );
+            copies.iter().try_for_each(|(source, target, _)| check_es_pair(source, target))?;
+        }
         let scissor = self.scissor_rect().intersect(Rect::new([0; 2], [draw.size[0] as i32, draw.size[1] as i32]));
         let is_empty = scissor.is_empty() || extent(source_corners).contains(&0) || extent(target_corners).contains(&0);
         if is_empty || !self.condition_passes() {

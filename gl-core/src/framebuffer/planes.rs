@@ -49,6 +49,8 @@ pub(crate) struct Target {
     pub has_stencil: bool,
     /// One more than the highest fragment colour that reaches a buffer.
     pub colors: usize,
+    /// A draw buffer after the first is not `GL_NONE`, whether or not anything is attached there.
+    pub names_more_buffers: bool,
     /// A bit for each fragment colour whose buffer is of this kind.
     pub integer: u8,
     pub intensity: u8,
@@ -69,7 +71,8 @@ impl Plane {
             (false, true) => Base::Stencil,
             (false, false) => Base::Rgba,
         };
-        let format = InternalFormat { name: base as GLenum, base, storage, codec: None };
+        let format =
+            InternalFormat { name: base as GLenum, base, storage, codec: None, is_nominally_compressed: false };
         Self { surface: Surface { format: storage, ..Surface::new(image) }, format }
     }
 
@@ -168,7 +171,7 @@ fn complete(planes: Result<Planes, GLenum>, role: &str) -> GlResult<Planes> {
 }
 
 impl Context {
-    pub(super) fn planes(&self, target: FramebufferTarget) -> Result<Planes, GLenum> {
+    pub(crate) fn planes(&self, target: FramebufferTarget) -> Result<Planes, GLenum> {
         let drawable = if target == FramebufferTarget::Read { &self.read_drawable } else { &self.draw_drawable };
         let framebuffer = self.framebuffers.at(target);
         match framebuffer.name {
@@ -176,12 +179,35 @@ impl Context {
                 .as_deref()
                 .map(|drawable| Planes::of_window(drawable, self.is_es() || self.is_es1()))
                 .ok_or(gl::FRAMEBUFFER_UNDEFINED),
-            _ => Planes::of_object(&framebuffer.lock()).and_then(|planes| {
-                let suits =
-                    !self.is_es() || planes.colors.iter().flatten().all(|plane| plane.format.is_renderable_in_es());
-                if suits { Ok(planes) } else { Err(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT) }
-            }),
+            _ => {
+                let framebuffer = framebuffer.lock();
+                let planes = Planes::of_object(&framebuffer)?;
+                if self.is_es() {
+                    self.check_es_attachments(&framebuffer, &planes)?;
+                }
+                Ok(planes)
+            }
         }
+    }
+
+    /// ES 3.2 §9.4.1 and §9.4.2.
+    fn check_es_attachments(&self, framebuffer: &Framebuffer, planes: &Planes) -> Result<(), GLenum> {
+        let is_usable = |attachment: &Attachment| match attachment {
+            Attachment::Texture { texture, level, .. } => {
+                self.caps.version < (3, 0) || texture.lock().can_attach_level(*level)
+            }
+            Attachment::Renderbuffer(_) => true,
+        };
+        let are_renderable = planes.colors.iter().flatten().all(|plane| plane.format.is_renderable_in_es());
+        if !are_renderable || !framebuffer.attachments.iter().flatten().all(is_usable) {
+            return Err(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT);
+        }
+        let are_apart = planes
+            .depth
+            .as_ref()
+            .zip(planes.stencil.as_ref())
+            .is_some_and(|(depth, stencil)| depth.surface != stencil.surface);
+        if are_apart && self.caps.version >= (3, 0) { Err(gl::FRAMEBUFFER_UNSUPPORTED) } else { Ok(()) }
     }
 
     pub(crate) fn read_planes(&self) -> GlResult<Planes> {
@@ -229,6 +255,7 @@ impl Context {
             has_stencil,
             ..Target::default()
         };
+        target.names_more_buffers = self.framebuffers.draw_buffers()[1..].iter().any(|buffer| buffer.0 != gl::NONE);
         let mut attached = planes.colors.iter().chain([&planes.depth, &planes.stencil]).flatten();
         target.has_spare_layers = attached.any(|plane| plane.surface.layers > planes.size[2]);
         for (output, plane) in self.draw_colors(planes) {

@@ -115,7 +115,9 @@ impl Context {
             gl::RENDERBUFFER_WIDTH => image.map_or(0, |image| image.size()[0]),
             gl::RENDERBUFFER_HEIGHT => image.map_or(0, |image| image.size()[1]),
             gl::RENDERBUFFER_SAMPLES => image.map(|image| image.samples()).filter(|&samples| samples > 1).unwrap_or(0),
-            gl::RENDERBUFFER_INTERNAL_FORMAT => format.map_or(gl::RGBA, |format| format.name),
+            gl::RENDERBUFFER_INTERNAL_FORMAT => {
+                format.map_or(if self.is_es() { gl::RGBA4 } else { gl::RGBA }, |format| format.name)
+            }
             gl::RENDERBUFFER_RED_SIZE..=gl::RENDERBUFFER_ALPHA_SIZE => {
                 bits(Component::Color((name - gl::RENDERBUFFER_RED_SIZE) as usize))
             }

@@ -49,6 +49,9 @@ impl Context {
         let window = drawable.as_ref().filter(|_| framebuffer == 0);
         let exists = match name {
             gl::NONE => true,
+            gl::FRONT_LEFT..=gl::FRONT | gl::LEFT..=gl::FRONT_AND_BACK if self.is_es() => {
+                return Err(GlError::bad_enum("buffer", name));
+            }
             gl::FRONT | gl::FRONT_LEFT | gl::LEFT | gl::FRONT_AND_BACK => window.is_some(),
             gl::BACK | gl::BACK_LEFT => window.is_some_and(|window| window.config().double_buffered || self.is_es()),
             gl::RIGHT | gl::FRONT_RIGHT | gl::BACK_RIGHT => false,

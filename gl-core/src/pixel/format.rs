@@ -131,9 +131,14 @@ impl ClientFormat {
         let is_bitmap = ty == gl::BITMAP;
         ensure!(is_index || !is_bitmap, InvalidEnum, "GL_BITMAP needs a format of indices");
 
+        let holds_both = matches!(ty, gl::UNSIGNED_INT_24_8 | gl::FLOAT_32_UNSIGNED_INT_24_8_REV);
+        ensure!(
+            content != Content::DepthStencil || holds_both,
+            InvalidEnum,
+            "GL_DEPTH_STENCIL needs a type that packs both"
+        );
         let (texel, element) = match scalar(ty, is_index || content == Content::Integer) {
             Some((kind, bits)) => {
-                ensure!(content != Content::DepthStencil, InvalidEnum, "GL_DEPTH_STENCIL needs a packed type");
                 ensure!(content != Content::Integer || kind != Kind::Float, InvalidEnum, "integers cannot be floats");
                 let encoding = if color.is_some() { Encoding::Linear } else { Encoding::DepthStencil };
                 (Format::array(kind, bits, order).encoded(encoding), usize::from(bits / 8))

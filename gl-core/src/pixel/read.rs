@@ -49,6 +49,11 @@ impl Context {
         Ok((Source { content, surface: upright(surface)?, stencil }, planes.size))
     }
 
+    fn read_format(&self, format: GLenum, ty: GLenum) -> GlResult<ClientFormat> {
+        let client = ClientFormat::new(format, self.plain_read_type(format, ty))?;
+        self.check_es_read(format, ty).map(|()| client)
+    }
+
     /// `glReadPixels`.
     pub fn read_pixels(
         &mut self,
@@ -60,13 +65,7 @@ impl Context {
         ty: GLenum,
         pixels: Out<u8>,
     ) -> GlResult {
-        self.read_into(
-            [x, y],
-            [width, height],
-            ClientFormat::new(format, self.plain_read_type(format, ty))?,
-            pixels,
-            usize::MAX,
-        )
+        self.read_into([x, y], [width, height], self.read_format(format, ty)?, pixels, usize::MAX)
     }
 
     /// `glReadnPixels`.
@@ -81,13 +80,7 @@ impl Context {
         capacity: i32,
         pixels: Out<u8>,
     ) -> GlResult {
-        self.read_into(
-            [x, y],
-            [width, height],
-            ClientFormat::new(format, self.plain_read_type(format, ty))?,
-            pixels,
-            capacity.max(0) as usize,
-        )
+        self.read_into([x, y], [width, height], self.read_format(format, ty)?, pixels, capacity.max(0) as usize)
     }
 
     fn read_into(

@@ -7,7 +7,7 @@ use once_cell::sync::OnceCell;
 use parking_lot::Mutex;
 use rasterizer::ComputeProgram;
 use rustc_hash::FxHashMap;
-use shader_ir::{Op, Stage, passes};
+use shader_ir::{Lookup, Op, Stage, passes};
 
 use super::shaders::Source;
 use crate::error::ensure_memory_to_compile;
@@ -23,6 +23,8 @@ struct LinkedStage {
     textures: Vec<UnitUse>,
     /// Those whose lookups survive optimisation, which alone must agree on their units.
     sampled: OnceCell<Vec<UnitUse>>,
+    /// The positions among `textures` that `texelFetch` names with a constant.
+    fetched: OnceCell<Vec<u64>>,
     images: Vec<UnitUse>,
     first_slots: Option<[u32; 2]>,
     uniform_blocks: Vec<u32>,
@@ -74,8 +76,16 @@ impl Executable {
             let mut code = StageCode::new(shader, state);
             code.legacy = linked.legacy;
             let uniform_blocks = linked.uniform_buffers;
-            stages[stage as usize] =
-                Some(LinkedStage { code, textures, sampled, images, first_slots, uniform_blocks, storage_buffers });
+            stages[stage as usize] = Some(LinkedStage {
+                code,
+                textures,
+                sampled,
+                fetched: OnceCell::new(),
+                images,
+                first_slots,
+                uniform_blocks,
+                storage_buffers,
+            });
         }
         if let Some(last) = stages[..Stage::Fragment as usize].iter_mut().flatten().last() {
             let buffers = interface.feedback_buffers.iter();
@@ -132,13 +142,14 @@ impl Executable {
         let (words, bindings) = (self.words.lock(), self.bindings.lock());
         let place =
             |usage: &UnitUse| (unit_of(&words, usage.word).unwrap_or(u8::MAX), TextureTarget::of_type(usage.ty));
-        lists.textures.extend(stage.textures.iter().map(|usage| {
+        lists.textures.extend(stage.textures.iter().zip(0..).map(|(usage, position)| {
             let (unit, target) = place(usage);
             TextureUse {
                 unit,
                 target,
                 shadow: usage.ty.shadow,
                 is_scalar: usage.ty.shadow && stage.code.legacy.has_scalar_shadows,
+                is_fetched: stage.fetched().contains(&position),
             }
         }));
         lists.first_slots = stage.first_slots;
@@ -161,6 +172,18 @@ fn unit_of(words: &[u32], word: u32) -> Option<u8> {
 }
 
 impl LinkedStage {
+    fn fetched(&self) -> &[u64] {
+        self.fetched.get_or_init(|| {
+            let (shader, mut positions) = (&self.code.shader, Vec::new());
+            shader.for_each_inst(|inst| {
+                if matches!(inst.op, Op::Texture(op) if op.lookup == Lookup::Fetch) {
+                    positions.extend(shader.constant(inst.args[0]).filter(|position| !positions.contains(position)));
+                }
+            });
+            positions
+        })
+    }
+
     fn sampled(&self) -> GlResult<&[UnitUse]> {
         let find = || {
             ensure_memory_to_compile(self.code.shader.value_count(), BYTES_FOR_VALUE)?;

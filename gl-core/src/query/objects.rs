@@ -233,7 +233,7 @@ impl Context {
         let has_rival = target.is_occlusion() && queries.active.iter().any(|active| active.query.target.is_occlusion());
         let is_free = !has_rival && queries.position(target, stream).is_none();
         ensure!(is_free, InvalidOperation, "a query of this kind is active already");
-        queries.check_can_start(name, target, self.binds_any_name())?;
+        queries.check_can_start(name, target, self.has_fixed_function())?;
         let measure = match target {
             TimeElapsed => self.time_after_work(|| now().wrapping_neg()),
             ComputeInvocations => Measure::Total(0),

@@ -58,7 +58,7 @@ impl InternalFormat {
     }
 
     pub fn view_class(&self) -> Option<GLenum> {
-        if let Some(Codec::Astc(_)) = self.codec {
+        if let Some(Codec::Astc { .. }) = self.codec {
             // The formats start at a multiple of 16, and the classes are in the same order.
             return Some(gl::VIEW_CLASS_ASTC_4x4_RGBA + self.name % 16);
         } else if self.codec.is_some() {

@@ -7,7 +7,7 @@ use super::image::{Place, natural_size};
 use super::object::Level;
 use super::{TextureHandle, TextureTarget};
 use crate::abi::{In, Subject};
-use crate::gl::GLenum;
+use crate::gl::{self, GLenum};
 use crate::pixel::{Bytes, ClientFormat, Content};
 use crate::{Context, GlResult};
 
@@ -22,33 +22,41 @@ impl Context {
         let handle = self.subject_texture(subject, |target| target != TextureTarget::Buffer)?;
         let texture = handle.lock();
         let (kind, level) = (texture.target, texture.target.check_level(level)?);
+        part.map_or(Ok([0; 3]), |(_, size)| natural_size(&size))?;
         let (mut faces, mut part) = (0..kind.faces(), part);
         if let Some(([_, _, z], [_, _, depth])) = part.as_mut().filter(|_| kind == TextureTarget::Cube) {
-            ensure!(*z >= 0 && *depth >= 0 && *depth <= 6 - *z, InvalidOperation, "a cube map has six faces");
+            ensure!(*z >= 0 && *depth <= 6 - *z, InvalidOperation, "a cube map has six faces");
             (faces, *z, *depth) = (*z as u32..(*z + *depth) as u32, 0, 1);
         }
         let cleared = |face: u32| {
             let images = texture.images_at(Place { level, face: Some(face) })?;
             let interior = match part {
                 None => images.definition.whole(kind),
-                Some((origin, size)) => (natural_size(&size)
-                    .and_then(|size| images.definition.interior(kind, origin, size)))
-                .map_err(|error| gl_error!(InvalidOperation, "{}", error.reason()))?,
+                Some((origin, size)) => images
+                    .definition
+                    .interior(kind, origin, natural_size(&size)?)
+                    .map_err(|error| gl_error!(InvalidOperation, "{}", error.reason()))?,
             };
             Ok((images, interior.map(|interior| kind.image_region(interior.region))))
         };
         faces.map(cleared).collect()
     }
 
-    fn clear_parts(&mut self, parts: Vec<(Level, Option<Region>)>, client: ClientFormat, data: In<u8>) -> GlResult {
-        for format in parts.iter().map(|(level, _)| level.definition.format) {
-            ensure!(format.codec.is_none(), InvalidOperation, "a compressed image cannot be cleared");
-            ensure!(
-                Content::of_image(format) == client.content,
-                InvalidOperation,
-                "format does not go with the image's"
-            );
+    fn clear_parts(
+        &mut self,
+        parts: Vec<(Level, Option<Region>)>,
+        format: GLenum,
+        ty: GLenum,
+        data: In<u8>,
+    ) -> GlResult {
+        let client = ClientFormat::new(format, ty);
+        let content = if format == gl::DEPTH_STENCIL { Content::DepthStencil } else { client.clone()?.content };
+        for image in parts.iter().map(|(level, _)| level.definition.format) {
+            let is_compressed = image.codec.is_some() || image.is_nominally_compressed;
+            ensure!(!is_compressed, InvalidOperation, "a compressed image cannot be cleared");
+            ensure!(Content::of_image(image) == content, InvalidOperation, "format does not go with the image's");
         }
+        let client = client?;
         for (level, region) in parts {
             let Some(region) = region else { continue };
             let surface = level.raw_surface(region);
@@ -68,7 +76,7 @@ impl Context {
         ty: GLenum,
         data: In<u8>,
     ) -> GlResult {
-        self.clear_parts(self.cleared_parts(subject, level, None)?, ClientFormat::new(format, ty)?, data)
+        self.clear_parts(self.cleared_parts(subject, level, None)?, format, ty, data)
     }
 
     /// `glClearTexSubImage`.
@@ -82,11 +90,7 @@ impl Context {
         ty: GLenum,
         data: In<u8>,
     ) -> GlResult {
-        self.clear_parts(
-            self.cleared_parts(subject, level, Some((origin, size)))?,
-            ClientFormat::new(format, ty)?,
-            data,
-        )
+        self.clear_parts(self.cleared_parts(subject, level, Some((origin, size)))?, format, ty, data)
     }
 
     /// For the commands to which a bad name is a bad value.

@@ -89,8 +89,10 @@ impl Context {
         len: i32,
         data: In<u8>,
     ) -> GlResult {
-        let ((handle, target), (format, codec)) =
-            (self.images_to_transfer(subject, Some(N))?, self.specific_format(format)?);
+        let (handle, target) = self.images_to_transfer(subject, Some(N))?;
+        let is_plain = self.internal_format(format).is_some_and(|format| format.codec.is_none());
+        ensure!(!(is_plain && self.is_es()), InvalidOperation, "format is not a compressed image's");
+        let (format, codec) = self.specific_format(format)?;
         let (place, size) = (Place::new(target, level)?, natural_size(&size)?);
         let mut texture = handle.lock();
         let level = texture.images_at(place)?;

@@ -71,6 +71,7 @@ impl Context {
         else {
             return Ok(());
         };
+        self.check_es_copy(format, true)?;
         let source = self.copy_source(format)?;
         let mut texture = handle.lock();
         let level = self.define(&mut texture, place, definition)?;
@@ -97,6 +98,7 @@ impl Context {
         // The lock is let go, since the framebuffer may have this very texture attached.
         let level = handle.lock().images_at(place)?;
         let interior = level.definition.written_interior(target.texture, origin, size)?;
+        self.check_es_copy(level.definition.format, false)?;
         let source = self.copy_source(level.definition.format)?;
         let Some(interior) = interior else { return Ok(()) };
         self.copy_into(target.texture, &level, interior, source, corner)?;

@@ -21,6 +21,8 @@ pub(crate) struct InternalFormat {
     /// How images hold it. Small formats are widened to 8 bits a channel, which the kernels are fastest with.
     pub storage: Format,
     pub codec: Option<Codec>,
+    /// It stands in for a generic compressed format.
+    pub is_nominally_compressed: bool,
 }
 
 /// Formats whose channels all have one kind and size.
@@ -156,6 +158,14 @@ const SPECIAL: &[InternalFormat] = &[
 pub(crate) const BGRA_FORMATS: &[InternalFormat] =
     &[row(gl::BGRA, Base::Rgba, Format::BGRA8), row(gl::BGRA8_EXT, Base::Rgba, Format::BGRA8)];
 
+/// What ES makes of unsized formats for wide pixels, each after the sized format with the same storage.
+pub(crate) const WIDE_UNSIZED: &[(GLenum, InternalFormat)] = &[
+    (gl::RGB32F, row(gl::RGB, Base::Rgb, plain(Base::Rgb, Kind::Float, 32))),
+    (gl::RGBA32F, row(gl::RGBA, Base::Rgba, plain(Base::Rgba, Kind::Float, 32))),
+    (gl::RGB10, row(gl::RGB, Base::Rgb, Format::packed(Kind::Unorm, &[(0, 10), (1, 10), (2, 10)]))),
+    (gl::RGB10_A2, row(gl::RGBA, Base::Rgba, Format::packed(Kind::Unorm, RGB10_A2_FIELDS))),
+];
+
 /// In the order of their enums.
 #[rustfmt::skip]
 const ASTC_BLOCKS: [[u32; 2]; 14] = [
@@ -168,7 +178,7 @@ static ASTC: Lazy<Vec<InternalFormat>> = Lazy::new(|| {
             row(gl::COMPRESSED_RGBA_ASTC_4x4 + at, Base::Rgba, Format::RGBA8),
             srgb(gl::COMPRESSED_SRGB8_ALPHA8_ASTC_4x4 + at, Base::Rgba),
         ]
-        .map(|format| format.packed_as(Codec::Astc(size)))
+        .map(|format| format.packed_as(Codec::Astc { block: size, srgb: format.storage.encoding == Encoding::Srgb }))
     };
     (0..).zip(ASTC_BLOCKS).flat_map(pair).collect()
 });
@@ -217,7 +227,7 @@ pub(crate) const GENERAL_COMPRESSED: [GLenum; 15] = [
 ];
 
 const fn row(name: GLenum, base: Base, storage: Format) -> InternalFormat {
-    InternalFormat { name, base, storage, codec: None }
+    InternalFormat { name, base, storage, codec: None, is_nominally_compressed: false }
 }
 
 const fn plain(base: Base, kind: Kind, bits: u8) -> Format {
@@ -236,7 +246,7 @@ const fn bytes(base: Base) -> Format {
 }
 
 const fn unsized_as(base: Base, encoding: Encoding) -> InternalFormat {
-    row(base as GLenum, base, bytes(base).encoded(encoding))
+    InternalFormat { is_nominally_compressed: true, ..row(base as GLenum, base, bytes(base).encoded(encoding)) }
 }
 
 const fn srgb(name: GLenum, base: Base) -> InternalFormat {
@@ -324,6 +334,16 @@ impl InternalFormat {
 
     pub fn is_sized(&self) -> bool {
         !self.is_component_count() && self.name != self.base as GLenum && !UNSIZED.contains(&self.name)
+    }
+
+    /// The bits of each channel as the name has them, which small formats are stored with more of.
+    pub fn nominal_bits(&self) -> [u8; 4] {
+        match self.name {
+            gl::RGB565 => [5, 6, 5, 0],
+            gl::RGBA4 => [4; 4],
+            gl::RGB5_A1 => [5, 5, 5, 1],
+            _ => std::array::from_fn(|at| if self.storage.has(at) { self.storage.channels[at].bits } else { 0 }),
+        }
     }
 
     pub fn is_integer(&self) -> bool {

@@ -234,13 +234,10 @@ impl Context {
         ty: GLenum,
         pointer: In<u8>,
     ) -> GlResult {
-        let ty = self.plain_type(ty);
-        let ((handle, target), client) = (self.images_to_define(subject, N)?, self.texture_pixels(format, ty)?);
+        let ((handle, target), client) =
+            (self.images_to_define(subject, N)?, self.texture_pixels(format, self.plain_type(ty))?);
         let (place, size) = (Place::new(target, level)?, natural_size(&size)?);
-        let effective = self.internal_format(self.effective_format(internal as GLenum, format, ty)?);
-        let Some(format) = effective.filter(|_| self.caps.has_enum(internal as GLenum)) else {
-            bail!(InvalidValue, "internalformat ({internal:#06x}) is not a texture format");
-        };
+        let format = self.effective_format(internal as GLenum, format, ty)?;
         check_content(format, client.content)?;
         let Some(definition) = self.check_definition(target, place.level, Definition::new(format, size), border)?
         else {

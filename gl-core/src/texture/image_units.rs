@@ -2,7 +2,7 @@
 
 use texel::Surface;
 
-use super::{InternalFormat, State, TextureHandle, TextureTarget, single_layer};
+use super::{InternalFormat, State, Texture, TextureHandle, TextureTarget, single_layer};
 use crate::abi::In;
 use crate::buffer::bind_each;
 use crate::context::object::{self, name_of};
@@ -70,6 +70,11 @@ impl ImageUnit {
 }
 
 impl State {
+    pub fn set_initial_image_format(&mut self, format: GLenum) {
+        self.unbound_image.format = format;
+        self.images.fill(self.unbound_image.clone());
+    }
+
     /// What a shader sees at an image unit.
     pub fn image(&self, unit: usize) -> Option<Surface> {
         self.images.get(unit)?.surface()
@@ -109,6 +114,12 @@ impl Context {
         let suits = InternalFormat::find(format).is_some_and(InternalFormat::suits_image_units);
         ensure!(suits, InvalidValue, "an image unit cannot have the format {format:#06x}");
         let texture = (name != 0).then(|| self.valued_texture(name)).transpose()?;
+        let is_mutable = |texture: &Texture| {
+            texture.immutable_levels.is_none()
+                && !matches!(texture.target, TextureTarget::Buffer | TextureTarget::External)
+        };
+        let is_refused = self.is_es() && texture.as_ref().is_some_and(|texture| is_mutable(&texture.lock()));
+        ensure!(!is_refused, InvalidOperation, "texture {name} is not immutable");
         let (level, layer) = (level as usize, layer as u32);
         self.textures.images[unit as usize] = ImageUnit { texture, level, is_layered, layer, access, format };
         self.dirty |= Dirty::TEXTURES;

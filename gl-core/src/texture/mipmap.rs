@@ -64,6 +64,10 @@ impl Context {
         let handle = self.subject_texture(subject, |target| target.max_levels() > 1)?;
         let mut texture = handle.lock();
         let target = texture.target;
+        let format =
+            texture.level(texture.level_range().0, 0).map(|base| base.definition.format).filter(|_| self.is_es());
+        let suits_es = format.is_none_or(|format| format.has_mipmaps_generated_in_es() && can_be_filtered(format));
+        ensure!(suits_es, InvalidOperation, "the format cannot be both drawn to and filtered");
         let Some(base) = texture.whole_level(texture.level_range().0) else {
             ensure!(target != TextureTarget::Cube, InvalidOperation, "the cube map's faces differ or are missing");
             return Ok(());

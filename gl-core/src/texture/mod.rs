@@ -28,7 +28,7 @@ mod views;
 
 pub(crate) use bindless::HandleTable;
 pub(crate) use format::{
-    BGRA_FORMATS, Base, Component, GENERAL_COMPRESSED, InternalFormat, component_type, without_srgb,
+    BGRA_FORMATS, Base, Component, GENERAL_COMPRESSED, InternalFormat, WIDE_UNSIZED, component_type, without_srgb,
 };
 pub(crate) use object::{Texture, TextureHandle, single_layer};
 pub(crate) use sampler::SamplerState;
@@ -48,6 +48,8 @@ pub(crate) struct TextureUse {
     pub shadow: bool,
     /// Only red is read of a comparison.
     pub is_scalar: bool,
+    /// `texelFetch` reads it, which decodes sRGB whatever the sampler says.
+    pub is_fetched: bool,
 }
 
 /// What fixed function needs to know of a complete texture.

@@ -109,7 +109,7 @@ impl Parameters {
             gl::TEXTURE_SWIZZLE_RGBA => {
                 argument.color()?;
                 for (selector, number) in self.swizzle.iter_mut().zip(argument.numbers) {
-                    *selector = Selector::parse(number as GLenum, "params")?;
+                    *selector = Selector::parse(i32::from_f64(number) as GLenum, "params")?;
                 }
             }
             gl::DEPTH_STENCIL_TEXTURE_MODE => {

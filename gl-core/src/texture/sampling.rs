@@ -36,6 +36,15 @@ impl Texture {
         self.mipmap().is_some()
     }
 
+    /// ES 3.2 §9.4.1: a mutable texture's later levels can be drawn to only as parts of a whole mipmap.
+    pub(crate) fn can_attach_level(&self, level: usize) -> bool {
+        self.immutable_levels.is_some() || level <= self.level_range().0 || self.is_mipmap_complete()
+    }
+
+    pub(crate) fn may_have_level(&self, level: usize) -> bool {
+        self.immutable_levels.is_none_or(|levels| level < levels)
+    }
+
     /// GL 4.6 §18.3.2: whether the levels that its own filters need are there, whatever the format allows.
     pub(super) fn is_complete_for_copies(&self) -> bool {
         if self.parameters.sampler.minify.parts().1.is_some() {
@@ -122,16 +131,12 @@ impl Context {
         }
     }
 
-    fn view<'a>(
-        &self,
-        texture: &'a mut Texture,
-        unit: usize,
-        shadow: bool,
-        is_scalar: bool,
-    ) -> &'a Arc<texel::Texture> {
+    fn view<'a>(&self, texture: &'a mut Texture, usage: TextureUse) -> &'a Arc<texel::Texture> {
+        let (TextureUse { shadow, is_scalar, is_fetched, .. }, unit) = (usage, usize::from(usage.unit));
         let (state, is_depth) = (self.sampler_state(unit, texture), texture.samples_depth());
         let sampler = state.lower(self.unit_lod_bias(unit), shadow && is_depth, self.state.seamless_cube_maps);
-        let modes = (state.skips_decode, if is_depth { self.depth_mode(texture, is_scalar) } else { Base::Red });
+        let modes =
+            (state.skips_decode && !is_fetched, if is_depth { self.depth_mode(texture, is_scalar) } else { Base::Red });
         let view = texture.view.take().filter(|view| *view.0.sampler() == sampler && view.1 == modes);
         let view = view.unwrap_or_else(|| (Arc::new(texture.build_view(sampler, modes.0, modes.1)), modes));
         &texture.view.insert(view).0
@@ -155,13 +160,16 @@ impl Context {
         if usage.target == TextureTarget::Buffer {
             return Arc::new(texture.buffer_view());
         }
-        Arc::clone(self.view(&mut texture, unit, usage.shadow, usage.is_scalar))
+        Arc::clone(self.view(&mut texture, usage))
     }
 
     /// `None` if the texture that is bound there is incomplete.
     pub(crate) fn texture_facts(&self, unit: usize, target: TextureTarget) -> Option<TextureFacts> {
         let mut texture = self.textures.bound(unit, target).lock();
-        let view = self.view(&mut texture, unit, true, false);
+        let view = self.view(
+            &mut texture,
+            TextureUse { unit: unit as u8, target, shadow: true, is_scalar: false, is_fetched: false },
+        );
         let shadow = view.sampler().compare.is_some();
         view.levels().first()?;
         let base = match texture.base_level()?.definition.format.base {

@@ -250,6 +250,22 @@ impl Context {
         }
         ensure!(count >= 0, InvalidValue, "count ({count}) is negative");
         let takes_any = target.is_some_and(|target| !target.is_multisample());
+        let is_of_storage = matches!(
+            name,
+            gl::NUM_SURFACE_COMPRESSION_FIXED_RATES_EXT | gl::NUM_TILING_TYPES_EXT | gl::TILING_TYPES_EXT
+        );
+        // Without `ARB_internalformat_query2`, there are only the sample counts of what can be drawn to.
+        if !self.caps.has_enum(gl::INTERNALFORMAT_SUPPORTED) && !is_of_storage {
+            let is_of_samples = matches!(name, gl::SAMPLES | gl::NUM_SAMPLE_COUNTS);
+            ensure!(
+                is_of_samples && !takes_any,
+                InvalidEnum,
+                "only the sample counts of multisampled targets can be queried"
+            );
+            self.renderable_format(format)
+                .map(drop)
+                .or_else(|error| if matches!(format, gl::RGB | gl::RGBA) { Ok(()) } else { Err(error) })?;
+        }
         let format = if takes_any { self.internal_format(format) } else { self.renderable_format(format).ok() };
         let resource = format.map(|format| Resource { format, target }).filter(Resource::is_supported);
         if name == gl::SAMPLES {

@@ -37,6 +37,7 @@ impl Unit {
 pub(crate) struct State {
     pub(super) units: Vec<Unit>,
     pub(super) images: Vec<ImageUnit>,
+    pub(super) unbound_image: ImageUnit,
     defaults: [TextureHandle; TARGETS.len()],
     pub(super) proxies: FxHashMap<(TextureTarget, usize), Definition>,
     pub(super) resident: super::bindless::Residency,
@@ -55,6 +56,7 @@ impl Default for State {
         Self {
             units: vec![Unit::default(); MAX_COMBINED_TEXTURE_IMAGE_UNITS],
             images: vec![ImageUnit::default(); MAX_IMAGE_UNITS],
+            unbound_image: ImageUnit::default(),
             defaults: TARGETS.map(|row| Object::new(0, Texture::new(row.0))),
             proxies: FxHashMap::default(),
             resident: Default::default(),
@@ -113,7 +115,11 @@ impl Context {
             self.textures.units.iter_mut().for_each(|unit| object::unbind(&mut unit.textures[position], &texture));
             let is_deleted =
                 |unit: &&mut ImageUnit| unit.texture.as_ref().is_some_and(|bound| Arc::ptr_eq(bound, &texture));
-            self.textures.images.iter_mut().filter(is_deleted).for_each(|unit| *unit = ImageUnit::default());
+            self.textures
+                .images
+                .iter_mut()
+                .filter(is_deleted)
+                .for_each(|unit| *unit = self.textures.unbound_image.clone());
             self.detach_texture(&texture);
             self.forget_handles(&texture);
             self.dirty |= Dirty::TEXTURES;

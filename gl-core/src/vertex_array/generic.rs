@@ -125,13 +125,17 @@ impl Context {
 
     /// `glVertexAttribDivisor`, `glVertexArrayVertexAttribDivisorEXT`.
     pub fn vertex_attrib_divisor(&mut self, subject: Subject, index: u32, divisor: u32) -> GlResult {
-        slot(index)?;
-        self.vertex_attrib_binding(subject, index, index)?;
-        self.vertex_binding_divisor(subject, index, divisor)
+        let slot = slot(index)?;
+        self.with_vertex_array(subject, |context| {
+            let arrays = context.edited_arrays()?;
+            (arrays.arrays[slot].binding, arrays.bindings[slot].divisor) = (slot, divisor);
+            Ok(())
+        })
     }
 
     fn set_format(&mut self, subject: Subject, index: u32, format: GlResult<ArrayFormat>, offset: u32) -> GlResult {
         self.with_vertex_array(subject, |context| {
+            context.check_named_vertex_array_bound()?;
             let array = &mut context.edited_arrays()?.arrays[slot(index)?];
             ensure!(
                 offset <= MAX_VERTEX_ATTRIB_RELATIVE_OFFSET,
@@ -183,6 +187,7 @@ impl Context {
     /// `glVertexAttribBinding`, `glVertexArrayAttribBinding`, `glVertexArrayVertexAttribBindingEXT`.
     pub fn vertex_attrib_binding(&mut self, subject: Subject, index: u32, binding: u32) -> GlResult {
         self.with_vertex_array(subject, |context| {
+            context.check_named_vertex_array_bound()?;
             let arrays = context.edited_arrays()?;
             arrays.arrays[slot(index)?].binding = slot(binding)?;
             Ok(())
@@ -192,6 +197,7 @@ impl Context {
     /// `glVertexBindingDivisor`, `glVertexArrayBindingDivisor`, `glVertexArrayVertexBindingDivisorEXT`.
     pub fn vertex_binding_divisor(&mut self, subject: Subject, binding: u32, divisor: u32) -> GlResult {
         self.with_vertex_array(subject, |context| {
+            context.check_named_vertex_array_bound()?;
             context.edited_arrays()?.bindings[slot(binding)?].divisor = divisor;
             Ok(())
         })
@@ -216,8 +222,13 @@ impl Context {
         stride: i32,
     ) -> GlResult {
         self.with_vertex_array(subject, |context| {
-            context.check_vertex_array_bound()?;
-            context.set_binding(slot(binding)?, context.buffer_to_bind(name, context.binds_any_name())?, offset, stride)
+            context.check_named_vertex_array_bound()?;
+            context.set_binding(
+                slot(binding)?,
+                context.buffer_to_bind(name, context.has_fixed_function())?,
+                offset,
+                stride,
+            )
         })
     }
 
@@ -232,7 +243,7 @@ impl Context {
         strides: In<i32>,
     ) -> GlResult {
         self.with_vertex_array(subject, |context| {
-            context.check_vertex_array_bound()?;
+            context.check_named_vertex_array_bound()?;
             bind_each(first, count, MAX_VERTEX_ATTRIBS, |slot, at| {
                 let Some(name) = names.get(at) else {
                     return context.set_binding(slot, None, 0, INITIAL_STRIDE as i32);

@@ -151,6 +151,10 @@ impl VertexArray {
         self.bindings.iter_mut().map(|binding| &mut binding.buffer).chain([&mut self.elements])
     }
 
+    pub fn has_array_without_buffer(&self) -> bool {
+        lanes::set_bits(self.enabled).any(|slot| self.bindings[self.arrays[slot].binding].buffer.is_none())
+    }
+
     fn is_enabled(&self, slot: usize) -> bool {
         self.enabled >> slot & 1 != 0
     }
@@ -188,10 +192,21 @@ impl Context {
         Ok(())
     }
 
+    /// ES keeps a default object, but not for separate formats and bindings, nor for indirect draws.
+    pub(crate) fn check_named_vertex_array_bound(&self) -> GlResult {
+        ensure!(
+            self.arrays.bound.name != 0 || self.has_fixed_function(),
+            InvalidOperation,
+            "no vertex array object is bound"
+        );
+        Ok(())
+    }
+
     fn set_array_enabled(&mut self, slot: usize, enabled: bool) -> GlResult {
-        // Turning off what is off needs no object, even in the core profile: programs tidy up after unbinding.
+        // This needs no object even in the core profile, as on llvmpipe: Khronos's own suite counts on that.
         if self.arrays.bound.is_enabled(slot) != enabled {
-            self.edited_arrays()?.enabled ^= 1 << slot;
+            self.arrays.bound.enabled ^= 1 << slot;
+            self.dirty |= Dirty::ARRAYS;
         }
         Ok(())
     }
@@ -200,7 +215,7 @@ impl Context {
     fn set_pointer(&mut self, slot: usize, format: ArrayFormat, stride: i32, pointer: In<u8>) -> GlResult {
         ensure!(stride as u32 <= MAX_VERTEX_ATTRIB_STRIDE, InvalidValue, "stride ({stride}) is out of range");
         let buffer = self.buffers.array.clone();
-        let may_be_client = self.caps.api != crate::Api::Core;
+        let may_be_client = self.has_fixed_function() || (self.is_es() && self.arrays.bound.name == 0);
         ensure!(buffer.is_some() || pointer.is_null() || may_be_client, InvalidOperation, "no array buffer is bound");
         let arrays = self.edited_arrays()?;
         let address = pointer.address();

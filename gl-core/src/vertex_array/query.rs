@@ -119,6 +119,11 @@ impl Context {
             let arrays = &context.arrays.bound;
             arrays.binding_value(name, index).unwrap_or_else(|| arrays.array_value(name, index))
         });
+        ensure!(
+            size_of::<T>() == 4 || name == gl::VERTEX_BINDING_OFFSET || value.is_err(),
+            InvalidEnum,
+            "pname must be GL_VERTEX_BINDING_OFFSET"
+        );
         value.map(|value| value.write(out))
     }
 }

@@ -88,6 +88,7 @@ impl Checker<'_> {
         {
             let usage = &mut self.unit[id].usage;
             (usage.unindexed_uses, usage.indexed_len) = (usage.unindexed_uses - 1, usage.indexed_len.max(len));
+            usage.indexed_elements |= 1_u64.unbounded_shl(len - 1);
         }
         let Some(root) = self.unit.root(base).filter(|_| self.unit[base].ty.array_len() == Some(UNSIZED)) else {
             return Ok(());
@@ -127,6 +128,9 @@ impl Checker<'_> {
         }
         if storage == Some(Storage::Uniform) && ty.contains(contents::BLOCK) {
             self.language.need(gates::GPU_SHADER5, "a variable index on an array of uniform blocks")?;
+        }
+        if storage == Some(Storage::Buffer) && ty.contains(contents::BLOCK) {
+            self.language.need(gates::DESKTOP, "a variable index on an array of storage blocks")?;
         }
         let is_color = self.stage() == Stage::Fragment && storage == Some(Storage::Out) && ty.is_array();
         if is_color && root.is_some_and(|root| self.unit[root].builtin.is_none()) {

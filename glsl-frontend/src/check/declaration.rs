@@ -82,6 +82,9 @@ impl Checker<'_> {
         let base = self.type_specifier(specifier)?;
         if list.head.name.is_none() {
             require!(list.tail.is_empty() || !defines_struct(specifier), "a name is missing before `,`");
+            let is_nameless =
+                defines_struct(specifier) && base.as_struct().is_some_and(|structure| structure.name.is_empty());
+            require!(!is_nameless || qualifiers.storage != Storage::Buffer, "a block cannot be named `struct`");
             require!(!self.is_es() || !base.contains(contents::UNSIZED_ARRAY), "the array needs a size");
             require!(
                 qualifiers.precision.is_none() || base.as_struct().is_none(),

@@ -76,7 +76,7 @@ pub fn add_block(one: &Shared, limits: &Limits, program: &mut Program) -> Result
     let members: Arc<[u32]> = (first_member..list.len() as u32).collect();
     for (name, index) in element_names(name.to_string(), ty).into_iter().zip(0..) {
         let binding = qualifiers.layout.get(Key::Binding).map_or(0, |first| first + index);
-        blocks.push(Block { name, binding, bytes, members: Arc::clone(&members), stages: one.active_in });
+        blocks.push(Block { name, binding, bytes, members: Arc::clone(&members), stages: one.block_active_in(index) });
     }
     Ok(Port::Block(block))
 }

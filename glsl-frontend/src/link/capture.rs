@@ -249,7 +249,9 @@ pub fn resolve(stages: &[MergedStage], options: &LinkOptions, limits: &Limits, p
     let stage =
         stages.iter().rfind(|stage| matches!(stage.stage, Stage::Vertex | Stage::TessEvaluation | Stage::Geometry));
     let Some(stage) = stage else {
-        require!(options.captures.is_empty(), "transform feedback needs a stage that gives vertices");
+        // Desktop OpenGL lets a control shader name its outputs, though patches cannot be recorded.
+        let is_of_patches = stages.iter().any(|stage| stage.stage == Stage::TessControl && !stage.version().es);
+        require!(options.captures.is_empty() || is_of_patches, "transform feedback needs a stage that gives vertices");
         return Ok(());
     };
     let mut recorder = Recorder { program, limits };

@@ -50,7 +50,8 @@ pub struct MergedStage<'a> {
 }
 
 impl<'a> MergedStage<'a> {
-    pub fn new(units: Vec<&'a Unit>, limits: &Limits) -> Result<Self> {
+    /// `is_rasterized` says that no other stage takes its vertices.
+    pub fn new(units: Vec<&'a Unit>, is_rasterized: bool, limits: &Limits) -> Result<Self> {
         let stage = units[0].language.stage;
         let definitions = find_definitions(&units)?;
         let main = definitions.values().copied().find(|&(unit, id)| units[unit][id].name == "main");
@@ -64,7 +65,7 @@ impl<'a> MergedStage<'a> {
         merged.check_recursion()?;
         merged.mark_active();
         merged.size_arrays(limits)?;
-        merged.check_outputs(limits)?;
+        merged.check_outputs(is_rasterized, limits)?;
         Ok(merged)
     }
 
@@ -200,11 +201,11 @@ impl<'a> MergedStage<'a> {
         Ok(())
     }
 
-    fn check_outputs(&self, limits: &Limits) -> Result {
+    fn check_outputs(&self, is_rasterized: bool, limits: &Limits) -> Result {
         check_exclusive_outputs(self.variables(), true)?;
         let output = |name: &str| self.variables().find(|variable| variable.name == name && variable.usage.is_written);
         let Version { number, es } = self.version();
-        let needs_position = self.stage == Stage::Vertex && !es && number < 140;
+        let needs_position = self.stage == Stage::Vertex && is_rasterized && !es && number < 140;
         require!(!needs_position || output("gl_Position").is_some(), "the vertex shader does not write `gl_Position`");
         let distances = ["gl_ClipDistance", "gl_CullDistance"].map(|name| {
             self.variables().find(|variable| variable.name == name && variable.qualifiers.storage == Storage::Out)

@@ -74,9 +74,11 @@ pub(crate) fn link(units: &[&Unit], options: &LinkOptions, limits: &Limits, log:
 fn merge_stages<'a>(units: &[&'a Unit], limits: &Limits) -> Result<Vec<MergedStage<'a>>> {
     let mut stages = Vec::new();
     for stage in Stage::ALL {
+        let is_rasterized =
+            !units.iter().any(|unit| stage < unit.language.stage && unit.language.stage < Stage::Fragment);
         let units: Vec<&Unit> = units.iter().copied().filter(|unit| unit.language.stage == stage).collect();
         if !units.is_empty() {
-            stages.push(MergedStage::new(units, limits)?);
+            stages.push(MergedStage::new(units, is_rasterized, limits)?);
         }
     }
     Ok(stages)

@@ -1,6 +1,7 @@
 //! Gives uniforms their words and locations, and lists them for reflection (GL 4.6 §7.3.1, §7.6).
 
 use rustc_hash::FxHashMap;
+use shader_ir::Stage;
 
 use super::blocks::{add_block, add_counters, counter_place};
 use super::declarations::{check_es_match, check_member_names, close_sizes, merge_variable};
@@ -8,7 +9,7 @@ use super::{Global, MergedStage, Port};
 use crate::language::{stage_bit, stage_name};
 use crate::log::{Result, require};
 use crate::qualifiers::{BlockLayout, Key, Storage};
-use crate::tree::Variable;
+use crate::tree::{Usage, Variable};
 use crate::types::{Leaf, Opaque, Packing, Type, contents};
 use crate::{Limits, Program, StageSet, Uniform, UniformStorage};
 
@@ -16,6 +17,8 @@ use crate::{Limits, Program, StageSet, Uniform, UniformStorage};
 pub struct Shared {
     pub variable: Variable,
     pub active_in: StageSet,
+    /// For an array of blocks, how each stage uses it.
+    pub usages: Vec<(Stage, Usage)>,
     /// Its declarations, by the position of the stage and of the global.
     declarations: Vec<(usize, usize)>,
 }
@@ -73,14 +76,27 @@ fn gather(stages: &[MergedStage]) -> Result<Vec<Shared>> {
                 None => shared.push(Shared {
                     variable: variable.clone(),
                     active_in: StageSet::default(),
+                    usages: Vec::new(),
                     declarations: Vec::new(),
                 }),
+            }
+            if variable.block().is_some() && variable.ty.is_array() {
+                shared[position].usages.push((stage.stage, variable.usage.clone()));
             }
             shared[position].declarations.push((stage_index, index));
             shared[position].active_in.0 |= if global.is_active { stage_bit(stage.stage) } else { 0 };
         }
     }
     Ok(shared)
+}
+
+impl Shared {
+    /// The stages that use one block of an array of them, counted through all dimensions.
+    pub fn block_active_in(&self, index: u32) -> StageSet {
+        let outer = index / self.variable.ty.element().instances().max(1);
+        let idle = self.usages.iter().filter(|(_, usage)| !usage.may_use_element(outer));
+        StageSet(idle.fold(self.active_in.0, |bits, &(stage, _)| bits & !stage_bit(stage)))
+    }
 }
 
 /// How much of `whole` counts against the limits of the stage that declares `variable` as `global`.

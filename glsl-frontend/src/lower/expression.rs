@@ -85,7 +85,11 @@ impl Lowerer<'_> {
         if let Some(place) = self.frame.references.get(&id) {
             return Ok(place.clone());
         }
-        let (variable, home) = match self.stage.global_of.get(&(self.frame.unit, id)) {
+        let global = self.stage.global_of.get(&(self.frame.unit, id));
+        if global.is_none() && !self.frame.locals.contains_key(&id) && self.unit()[id].ty.is_array() {
+            self.bind(id, None)?;
+        }
+        let (variable, home) = match global {
             Some(&index) => (&self.stage.globals[index].variable, self.globals[index].as_ref()),
             None => (&self.unit()[id], self.frame.locals.get(&id)),
         };

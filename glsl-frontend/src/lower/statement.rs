@@ -68,6 +68,11 @@ impl Lowerer<'_> {
                 self.frame.locals.insert(id, Home::Constant(bits.clone()));
                 return Ok(());
             }
+            // An array gets its storage at its first use, so one that is only asked its length takes none.
+            if value.is_none() && variable.ty.is_array() {
+                self.frame.locals.remove(&id);
+                return Ok(());
+            }
             let value = value.map(|value| self.expression(value)).transpose()?;
             return self.bind(id, value.as_ref().map(|value| &value.values[..]));
         };

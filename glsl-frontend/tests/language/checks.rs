@@ -88,6 +88,8 @@ fn leniency_stops_at_what_khronos_requires_to_fail() {
         ("320 es", "struct S { lowp float a; }; in S s; void f() { interpolateAtCentroid(s.a); }", "member"),
         ("300 es", "uniform B { int a; } B;", "already declared"),
         ("120", "float a[(1, 2)];", "constant"),
+        ("320 es", "buffer B { int a; } b[2]; int f(int i) { return b[i].a; }", "array of storage blocks"),
+        ("460", "buffer struct { int a; };", "named `struct`"),
     ];
     for (version, globals, reason) in cases {
         assert_refused(fragment(format!("#version {version}\n{globals}\nvoid main() {{}}")), reason);

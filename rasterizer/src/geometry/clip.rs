@@ -7,6 +7,7 @@ use super::Words;
 use super::assemble::Detail;
 use super::flow::Primitives;
 use super::project::{Projection, SUBPIXELS, Shaded, Window, outside};
+use super::setup::FLOAT_DEPTH_UNIT;
 use crate::PolygonMode;
 use crate::pipeline::Pipeline;
 
@@ -89,9 +90,12 @@ pub fn run(
     let has_edge_flags = primitives.has_edge_flags;
     let mut clipper =
         Clipper { pipeline, projection: Projection::new(pipeline), shaded, varyings, sink, has_edge_flags };
+    let is_wide = primitives.size == 1 || (primitives.size == 2 && pipeline.state.lines.width > 1.0);
+    let is_cropped = is_wide && pipeline.state.clipping.crops_points_and_lines;
+    let counted = if is_cropped { !outside::SIDES } else { !0 };
     for (number, vertices) in primitives.corners.chunks_exact(primitives.size).enumerate() {
         let codes = vertices.iter().map(|&vertex| clipper.shaded.code(vertex));
-        let (all, any) = codes.fold((!0, 0), |(all, any), code| (all & code, any | code));
+        let (all, any) = codes.fold((counted, 0), |(all, any), code| (all & code, any | code & counted));
         let crossed = any & ((1 << outside::FIRST_CULL_DISTANCE) - 1);
         let detail = primitives.details.get(number).copied().unwrap_or(Detail::WHOLE);
         match *vertices {
@@ -100,7 +104,7 @@ pub fn run(
                 let (corner, size) = (clipper.unclipped(vertex), clipper.shaded.point_size(vertex));
                 clipper.sink.point(&mut clipper.shaded.window, corner, size, Origin { id: detail.id, is_back: false });
             }
-            [from, to] => clipper.line([from, to], crossed, detail),
+            [from, to] => clipper.line([from, to], crossed, !is_cropped, detail),
             [a, b, c] => clipper.triangle([a, b, c], crossed, detail),
             _ => {}
         }
@@ -179,11 +183,11 @@ impl<T: Sink> Clipper<'_, T> {
         Corner { window: self.projection.apply(point.clip), row }
     }
 
-    fn line(&mut self, vertices: [u32; 2], codes: u32, detail: Detail) {
+    fn line(&mut self, vertices: [u32; 2], codes: u32, keeps_to_view: bool, detail: Detail) {
         let mut ends = vertices.map(|vertex| self.unclipped(vertex));
         if codes != 0 {
             let mut points = self.outline(&vertices, 0);
-            for plane in self.planes(codes, true) {
+            for plane in self.planes(codes, keeps_to_view) {
                 let distances = [0, 1].map(|end| self.distance(plane, &points[end], &vertices));
                 let Some(kept) = distances.iter().position(|&distance| distance >= 0.0) else { return };
                 let (inside, other) = (distances[kept], distances[1 - kept]);
@@ -242,7 +246,7 @@ impl<T: Sink> Clipper<'_, T> {
         if polygons.offset.enabled[mode as usize] {
             let farthest = corners.iter().fold(0.0, |farthest, corner| corner.window.z.max(farthest));
             let unit =
-                self.pipeline.depth_unit.unwrap_or(f32::from_bits(farthest.to_bits() & 0x7f80_0000) * f32::EPSILON);
+                self.pipeline.depth_unit.unwrap_or(f32::from_bits(farthest.to_bits() & 0x7f80_0000) * FLOAT_DEPTH_UNIT);
             let [least, most] = polygons.offset.range();
             let offset = (slope * polygons.offset.factor + unit * polygons.offset.units).max(least).min(most);
             corners.iter_mut().for_each(|corner| corner.window.z += offset);

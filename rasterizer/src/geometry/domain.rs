@@ -41,9 +41,13 @@ fn divide(level: f32, spacing: Spacing) -> Line {
         .collect()
 }
 
-/// An inner level of one stands for slightly more, wherever the patch is divided at all.
+/// An inner level of one stands for slightly more, wherever the patch is divided at all. In odd spacing the two short
+/// segments then have no length.
 fn divide_inner(level: f32, spacing: Spacing) -> Line {
-    divide(clamp_level(level.max(1.001), spacing), spacing)
+    match spacing {
+        Spacing::FractionalOdd if level == 1.0 => Line::from_slice(&[0, 0, ONE, ONE]),
+        _ => divide(clamp_level(level.max(1.001), spacing), spacing),
+    }
 }
 
 /// One patch's points and primitives. It is kept for the next patch, which often has the same levels.
@@ -153,15 +157,11 @@ impl Pattern {
         self.stitch(&outer[1], &(0..rows).map(|row| at(columns - 1, row)).collect::<Line>());
         self.stitch(&outer[2], &(0..columns).rev().map(|column| at(column, rows - 1)).collect::<Line>());
         self.stitch(&outer[3], &(0..rows).rev().map(|row| at(0, row)).collect::<Line>());
-        for corner in (1..rows).flat_map(|row| at(0, row - 1)..at(columns - 1, row - 1)) {
-            self.corners.extend([
-                corner,
-                corner + 1,
-                corner + columns + 1,
-                corner,
-                corner + columns + 1,
-                corner + columns,
-            ]);
+        for (row, column) in (0..rows - 1).flat_map(|row| (0..columns - 1).map(move |column| (row, column))) {
+            let [a, b, c, d] = [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(right, above)| at(column + right, row + above));
+            // Diagonals point to the centre, so that each triangle lies between two neighbouring rings.
+            let rises = (2 * column + 2 < columns) == (2 * row + 2 < rows);
+            self.corners.extend(if rises { [a, b, c, a, c, d] } else { [a, b, d, b, c, d] });
         }
     }
 
@@ -220,7 +220,8 @@ mod tests {
                     for triangle in pattern.corners.chunks(3) {
                         let [a, b, c] = [0, 1, 2].map(|corner| at(triangle[corner]));
                         let own = ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])) * 0.5;
-                        assert!(own > 0.0, "{input:?} {spacing:?} {levels:?}");
+                        let may_be_flat = spacing == Spacing::FractionalOdd && levels[4].min(levels[5]) <= 1.0;
+                        assert!(own > 0.0 || (own == 0.0 && may_be_flat), "{input:?} {spacing:?} {levels:?}");
                         total += own;
                         assert!((0..3).all(|corner| edges.insert((triangle[corner], triangle[(corner + 1) % 3]))));
                     }
@@ -228,6 +229,25 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn each_inner_triangle_of_a_quad_lies_between_two_rings() {
+        let mut pattern = Pattern::default();
+        pattern.fill(&Layout { input: Primitive::Quads, ..Layout::default() }, [8.0; 6]);
+        let ring = |&point: &u32| {
+            let from_edge =
+                |axis: usize| 4.0 - (f32::from_bits(pattern.coordinates[axis][point as usize]) * 8.0 - 4.0).abs();
+            from_edge(0).min(from_edge(1)) as u32
+        };
+        assert!(pattern.corners.chunks(3).all(|triangle| triangle.iter().map(ring).collect::<HashSet<_>>().len() == 2));
+    }
+
+    #[test]
+    fn an_inner_level_of_one_in_odd_spacing_puts_no_point_off_the_edges() {
+        let (mut pattern, spacing) = (Pattern::default(), Spacing::FractionalOdd);
+        pattern.fill(&Layout { input: Primitive::Quads, spacing, ..Layout::default() }, [3.0, 1.0, 1.0, 1.0, 1.0, 1.0]);
+        assert!(pattern.len() > 6 && pattern.coordinates[0].iter().all(|&u| [0.0, 1.0].contains(&f32::from_bits(u))));
     }
 
     #[test]

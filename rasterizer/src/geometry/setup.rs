@@ -8,6 +8,9 @@ use super::shapes::Shape;
 use crate::pipeline::Pipeline;
 use crate::{DepthOffset, PolygonMode, SUBPIXEL_BITS};
 
+/// The unit of polygon offset for a float depth of one: two steps, since one could be lost in rounding.
+pub const FLOAT_DEPTH_UNIT: f32 = 2.0 * f32::EPSILON;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Polygon,
@@ -163,7 +166,7 @@ fn add<S: Isa>(
     if polygons.offset.enabled[PolygonMode::Fill as usize] {
         let unit = match pipeline.depth_unit {
             Some(unit) => F32::splat(unit),
-            None => (depths[0].max(depths[1]).max(depths[2]).bits() & 0x7f80_0000).as_float() * f32::EPSILON,
+            None => (depths[0].max(depths[1]).max(depths[2]).bits() & 0x7f80_0000).as_float() * FLOAT_DEPTH_UNIT,
         };
         let [least, most] = polygons.offset.range();
         let offset = slopes[0].abs().max(slopes[1].abs()) * polygons.offset.factor + unit * polygons.offset.units;

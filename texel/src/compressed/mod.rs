@@ -40,8 +40,10 @@ pub enum Codec {
     Etc2Punchthrough,
     Etc2Alpha,
     Fxt1,
-    /// With the size of its blocks.
-    Astc([u32; 2]),
+    Astc {
+        block: [u32; 2],
+        srgb: bool,
+    },
     /// One or two channels of 11 bits.
     Eac {
         channels: usize,
@@ -54,7 +56,7 @@ impl Codec {
     pub fn block_size(self) -> [u32; 2] {
         match self {
             Self::Fxt1 => [8, 4],
-            Self::Astc(size) => size,
+            Self::Astc { block, .. } => block,
             _ => [4, 4],
         }
     }
@@ -68,12 +70,12 @@ impl Codec {
 
     /// Whether the slices of a 3D texture may be in it.
     pub fn suits_volumes(self) -> bool {
-        matches!(self, Self::Bptc | Self::BptcFloat { .. } | Self::Astc(_))
+        matches!(self, Self::Bptc | Self::BptcFloat { .. } | Self::Astc { .. })
     }
 
     /// Whether `encode` does anything. `KHR_texture_compression_astc_ldr` has no online compression.
     pub fn can_encode(self) -> bool {
-        !matches!(self, Self::Astc(_))
+        !matches!(self, Self::Astc { .. })
     }
 
     /// The size of an image of this width and height.
@@ -97,7 +99,9 @@ impl Codec {
         let (blocks, grid) = (blocks.chunks_exact(self.block_bytes()), Grid::new(self, size));
         match self {
             Self::Fxt1 => grid.scatter(blocks.map(fxt1::decode), pixels),
-            Self::Astc(sides) => grid.scatter(blocks.map(|block| astc::decode(block, sides)), pixels),
+            Self::Astc { block: sides, srgb } => {
+                grid.scatter(blocks.map(|block| astc::decode(block, sides, srgb)), pixels)
+            }
             Self::Bptc => grid.scatter(blocks.map(bptc::decode), pixels),
             Self::BptcFloat { signed } => grid.scatter(blocks.map(|block| bptc::decode_float(block, signed)), pixels),
             Self::Eac { signed, .. } => grid.scatter(blocks.map(|block| eac::decode(block, signed)), pixels),
@@ -112,7 +116,7 @@ impl Codec {
         let grid = Grid::new(self, size);
         for (index, block) in blocks.chunks_exact_mut(self.block_bytes()).enumerate() {
             match self {
-                Self::Astc(_) => {}
+                Self::Astc { .. } => {}
                 Self::Fxt1 => fxt1::encode(grid.gather(pixels, index), block),
                 Self::Bptc => bptc::encode(&grid.gather(pixels, index), block),
                 Self::BptcFloat { signed } => bptc::encode_float(&grid.gather(pixels, index), signed, block),
@@ -235,7 +239,7 @@ mod tests {
             state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
             (state >> 56) as u8
         };
-        let astc = [[4, 4], [8, 5], [12, 12]].map(Codec::Astc);
+        let astc = [[4, 4], [8, 5], [12, 12]].map(|block| Codec::Astc { block, srgb: true });
         for codec in astc.into_iter().chain([
             Codec::Fxt1,
             Codec::Bptc,

@@ -183,8 +183,8 @@ impl<S: Arithmetic, T: Texels<S>, const WORDS: usize, const BYTES: bool> Filtere
         let [a, b, c, d, _] = self.texels.repeat(is_anisotropic, start, |sums| {
             let (probe, mut point) = (sums[4].as_float(), self.point);
             let counts = if is_anisotropic { probe.less_equal(probes) } else { true.into() };
-            for axis in 0..if is_anisotropic { 2 } else { 0 } {
-                point.coordinates[axis] += line[axis] * probe_position(step, probe);
+            for (coordinate, along) in point.coordinates.iter_mut().zip(line).filter(|_| is_anisotropic) {
+                *coordinate += along * probe_position(step, probe);
             }
             let new = self.slices(grid, &grid.spans(&point, self.lod.linear), counts.select(share, 0), is_one_texel);
             let [a, b, c, d] = each!(index in 4 => match is_anisotropic {

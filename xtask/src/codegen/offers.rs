@@ -47,8 +47,12 @@ impl Gates {
 
 /// A bit for each of the command's arguments that is checked against what the context offers.
 pub fn gated_arguments(command: &Prototype) -> u16 {
+    // A target that does not exist is just one that does not suit the texture.
+    if command.canonical == "glTextureView" {
+        return 0;
+    }
     // These answer for any format, or have another error for a bad one.
-    let takes_any_format = ["glGetInternalformat", "glBindImageTexture", "glGetImageHandle", "glTextureView"]
+    let takes_any_format = ["glGetInternalformat", "glBindImageTexture", "glGetImageHandle"]
         .iter()
         .any(|prefix| command.canonical.starts_with(prefix));
     let is_gated = |name: &str| GATED_PARAMETERS.contains(&name) && !(takes_any_format && name.ends_with("format"));
@@ -67,6 +71,9 @@ impl Writer<'_> {
     fn offers(&mut self, requirements: &[Requirement], apis: [bool; 4], predates_core: bool) -> Result<Vec<String>> {
         let mut masks = BTreeMap::<(BTreeSet<usize>, BTreeSet<u16>), u8>::new();
         for (position, (api, profile)) in APIS.into_iter().enumerate().filter(|(position, _)| apis[*position]) {
+            // The registry has some extensions of both kinds of ES under the later kind alone.
+            let is_named = requirements.iter().any(|block| block.api.as_deref() == Some(api));
+            let api = if api == "gles1" && !is_named { "gles2" } else { api };
             let applies = |block: &&Requirement| {
                 block.api.as_deref().is_none_or(|own| own == api)
                     && block.profile.as_deref().is_none_or(|own| own == profile)

@@ -1,6 +1,8 @@
 //! Where OpenGL ES 2.0 and later differ from desktop OpenGL.
 
+mod errors;
 mod formats;
+mod pictures;
 
 use std::ffi::CString;
 

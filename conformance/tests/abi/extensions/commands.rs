@@ -20,8 +20,8 @@ const CONDITIONAL: [(&str, &str); 9] = [
     ("VertexWeight", "GL_EXT_vertex_weighting"),
 ];
 
-/// Calls a command with zero for every argument, and gives the reason if it is refused whatever its arguments are.
-fn refusal(context: &Context, name: &str) -> Option<String> {
+/// Calls a command with zero for every argument. False if it has no address.
+pub fn call_with_zeros(context: &Context, name: &str) -> bool {
     type Word = usize;
     #[rustfmt::skip]
     type Command = unsafe extern "C" fn(
@@ -29,19 +29,26 @@ fn refusal(context: &Context, name: &str) -> Option<String> {
         f64, f64, f64, f64, f64, f64, f64, f64,
     );
     let address = context.function(&CString::new(name).unwrap());
-    if address.is_null() {
-        return Some("it has no address".to_owned());
+    if !address.is_null() {
+        let command = unsafe { std::mem::transmute::<*const c_void, Command>(address) };
+        unsafe { command(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0., 0., 0., 0., 0., 0., 0., 0.) };
     }
+    !address.is_null()
+}
+
+/// The reason, if a command is refused whatever its arguments are.
+pub fn refusal(context: &Context, name: &str) -> Option<String> {
     let mut text = [0; 512];
     unsafe {
         gl::Enable(gl::DEBUG_OUTPUT);
         gl::DebugMessageControl(gl::DONT_CARE, gl::DONT_CARE, gl::DONT_CARE, 0, std::ptr::null(), gl::TRUE);
-        let command = std::mem::transmute::<*const c_void, Command>(address);
-        command(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0., 0., 0., 0., 0., 0., 0., 0.);
+        if !call_with_zeros(context, name) {
+            return Some("it has no address".to_owned());
+        }
         let none = std::ptr::null_mut();
         while gl::GetDebugMessageLog(1, text.len() as i32, none, none, none, none, none.cast(), text.as_mut_ptr()) > 0 {
             let message = CStr::from_ptr(text.as_ptr()).to_string_lossy();
-            if message.contains("has not built") || message.contains("only") && message.contains("has it") {
+            if message.contains("has not built") || message.contains("lack it") {
                 return Some(message.into_owned());
             }
         }

@@ -3,7 +3,7 @@
 use conformance::gl;
 use conformance::harness::Context;
 
-use super::registry::{APIS, Api, Enum};
+use super::registry::{Api, Enum};
 use crate::core_profile::create;
 
 #[rustfmt::skip]
@@ -39,7 +39,7 @@ pub fn bind_objects() {
         gl::BindFramebuffer(gl::FRAMEBUFFER, create(|name| gl::GenFramebuffers(1, name)));
         let texture = create(|name| gl::GenTextures(1, name));
         gl::BindTexture(gl::TEXTURE_2D, texture);
-        gl::TexStorage2D(gl::TEXTURE_2D, 1, gl::RGBA8, 1, 1);
+        gl::TexImage2D(gl::TEXTURE_2D, 0, gl::RGBA as i32, 1, 1, 0, gl::RGBA, gl::UNSIGNED_BYTE, std::ptr::null());
         gl::FramebufferTexture2D(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, gl::TEXTURE_2D, texture, 0);
     }
 }
@@ -130,7 +130,11 @@ fn is_drawn_to(context: &Context, format: u32) -> bool {
     unsafe { gl::RenderbufferStorage(gl::RENDERBUFFER, format, 1, 1) };
     let uses = [
         (gl::COLOR_ATTACHMENT0, gl::RGBA, gl::FLOAT),
+        (gl::COLOR_ATTACHMENT0, gl::RGBA, gl::UNSIGNED_BYTE),
+        (gl::COLOR_ATTACHMENT0, gl::RGBA, gl::BYTE),
+        (gl::COLOR_ATTACHMENT0, gl::RGBA, gl::SHORT),
         (gl::COLOR_ATTACHMENT0, gl::RGBA_INTEGER, gl::INT),
+        (gl::DEPTH_ATTACHMENT, gl::DEPTH_COMPONENT, gl::UNSIGNED_INT),
         (gl::DEPTH_ATTACHMENT, gl::DEPTH_COMPONENT, gl::FLOAT),
         (gl::STENCIL_ATTACHMENT, gl::STENCIL_INDEX, gl::UNSIGNED_BYTE),
     ];
@@ -140,7 +144,8 @@ fn is_drawn_to(context: &Context, format: u32) -> bool {
 #[test]
 fn every_format_that_a_listed_extension_makes_renderable_is_drawn_to() {
     let mut faults = Vec::new();
-    for api in APIS {
+    // ES 1.1 cannot read depth or stencil back.
+    for api in [Api::Compatibility, Api::Core, Api::Es] {
         let context = api.context();
         bind_objects();
         let is_due = |item: &Enum| {

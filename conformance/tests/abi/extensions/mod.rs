@@ -3,6 +3,7 @@
 mod commands;
 mod enums;
 mod formats;
+mod gates;
 mod language;
 mod registry;
 

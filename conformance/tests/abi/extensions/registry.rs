@@ -35,8 +35,15 @@ pub struct Enum {
 }
 
 pub fn listed(context: &Context) -> BTreeSet<String> {
+    if !context.string(gl::VERSION).contains("Core") {
+        return context.string(gl::EXTENSIONS).split_whitespace().map(str::to_owned).collect();
+    }
     let name = |index: i32| unsafe { CStr::from_ptr(gl::GetStringi(gl::EXTENSIONS, index as u32).cast()) };
     (0..context.integer(gl::NUM_EXTENSIONS)).map(|index| name(index).to_string_lossy().into_owned()).collect()
+}
+
+pub fn all(tag: &'static str) -> impl Iterator<Item = Node<'static, 'static>> {
+    REGISTRY.descendants().filter(move |node| node.has_tag_name(tag))
 }
 
 fn short_name(node: Node<'static, '_>) -> &'static str {
@@ -53,16 +60,49 @@ impl Api {
         }
     }
 
-    /// The names of the `command`s or the `enum`s of the listed extensions, each after that of its extension.
-    pub fn required(self, context: &Context, kind: &str) -> Vec<(&'static str, &'static str)> {
-        let (api, profile) = match self {
+    /// `None` if the environment has lowered the version below the API's first.
+    pub fn any_version(self) -> Option<Context> {
+        const EGL_CORE_3_2: [i32; 6] = [0x3098, 3, 0x30fb, 2, 0x30fd, 1];
+        match self {
+            Self::Core => Context::with_attributes(4, 4, &EGL_CORE_3_2),
+            Self::Es => Context::es(4, 4, [2, 0]),
+            _ => Some(self.context()),
+        }
+    }
+
+    fn names(self) -> (&'static str, &'static str) {
+        match self {
             Self::Compatibility => ("gl", "compatibility"),
             Self::Core => ("gl", "core"),
             Self::Es => ("gles2", ""),
             Self::Es1 => ("gles1", "common"),
-        };
+        }
+    }
+
+    /// The names of the `command`s or the `enum`s of the version that the context reports.
+    pub fn of_version(self, context: &Context, kind: &str) -> BTreeSet<&'static str> {
+        let (version, mut names) = (context.string(gl::VERSION), BTreeSet::new());
+        let version = version.split(' ').find(|word| word.contains('.')).unwrap();
+        let is_reached =
+            |node: &Node| node.attribute("api") == Some(self.names().0) && node.attribute("number") <= Some(version);
+        for block in all("feature").filter(is_reached).flat_map(|feature| feature.children()) {
+            for name in block.children().filter(|item| item.has_tag_name(kind)).map(short_name) {
+                if block.has_tag_name("require") {
+                    names.insert(name);
+                } else if self == Self::Core {
+                    names.remove(name);
+                }
+            }
+        }
+        names
+    }
+
+    /// The names of the `command`s or the `enum`s of the listed extensions, each after that of its extension.
+    pub fn required(self, context: &Context, kind: &str) -> Vec<(&'static str, &'static str)> {
+        let (api, profile) = self.names();
+        let is_debug = |block: &Node| block.parent().unwrap().attribute("name") == Some("GL_KHR_debug");
         let applies = |block: &Node| {
-            block.attribute("api").is_none_or(|own| own == api)
+            block.attribute("api").is_none_or(|own| own == api || (own, api) == ("gles2", "gles1") && is_debug(block))
                 && block.attribute("profile").is_none_or(|own| own == profile)
         };
         let (listed, mut names) = (listed(context), Vec::new());

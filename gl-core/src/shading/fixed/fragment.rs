@@ -56,6 +56,7 @@ impl FragmentKey {
             Some(Unit {
                 texture: TextureUse {
                     is_scalar: false,
+                    is_fetched: false,
                     unit: unit as u8,
                     target,
                     shadow: facts.shadow && !legacy.enables.has(gl::FRAGMENT_SHADER_ATI),
