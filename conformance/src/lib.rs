@@ -1,6 +1,8 @@
 //! Uses the built driver as a program does: the harness of the C ABI tests, the piglit runner and the benchmarks.
 
 pub mod bench;
+pub mod cts;
+mod expectations;
 pub mod features;
 pub mod harness;
 pub mod picture;

@@ -1,9 +1,9 @@
-//! The runners behind `cargo xtask bench`, `clients`, `determinism`, `features`, `piglit` and `demo`.
+//! The runners behind `cargo xtask bench`, `clients`, `cts`, `determinism`, `features`, `piglit` and `demo`.
 
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
-use conformance::{bench, features, piglit, screenshot};
+use conformance::{bench, cts, features, piglit, screenshot};
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
@@ -21,6 +21,8 @@ enum Runner {
     Bench(bench::Options),
     /// Check that common libraries, toolkits and browsers draw what they draw on llvmpipe.
     Clients(bench::Options),
+    /// Run Khronos's conformance suite and compare with the expectations.
+    Cts(cts::Options),
     /// Check that the benchmark's scenes give the same bytes for every thread count and instruction set.
     Determinism(bench::determinism::Options),
     /// Write docs/features.md from what the driver reports.
@@ -52,6 +54,7 @@ fn main() -> anyhow::Result<()> {
     match runner {
         Runner::Bench(options) => bench::run(&lib.canonicalize()?, &options),
         Runner::Clients(options) => bench::clients::check(&lib.canonicalize()?, &options),
+        Runner::Cts(options) => cts::run(&lib.canonicalize()?, &options),
         Runner::Determinism(options) => bench::determinism::check(&lib.canonicalize()?, &options),
         Runner::Features { check } => features::run(&lib.canonicalize()?, check),
         Runner::Piglit(options) => piglit::run(&lib.canonicalize()?, &options),

@@ -133,3 +133,15 @@ pub fn run_with_limit(command: &mut Command, limit: Duration) -> Result<Finished
     log.read_to_end(&mut bytes)?;
     Ok(Finished { status, output: String::from_utf8_lossy(&bytes).into_owned(), peak_megabytes: peak })
 }
+
+/// Runs `work` on this many threads, or else on one for each core, and gives what each returned.
+pub fn on_each_core<T: Send>(jobs: Option<usize>, work: impl Fn() -> Result<T> + Sync) -> Result<Vec<T>> {
+    let jobs = jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    std::thread::scope(|scope| {
+        let workers: Vec<_> = (0..jobs.max(1)).map(|_| scope.spawn(&work)).collect();
+        workers
+            .into_iter()
+            .map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
+    })
+}

@@ -73,6 +73,8 @@ enum Chore {
     Features(Runner),
     /// Build a tarball, a Debian package and a Python wheel.
     Package(package::Options),
+    /// Run Khronos's conformance suite, which you have built, and compare with the expectations.
+    Cts(Runner),
     /// Run Debian's piglit and compare with the expectations.
     Piglit(Runner),
     /// Test the Windows build under Wine.
@@ -152,6 +154,7 @@ fn main() -> Result<()> {
         Chore::Valgrind { filters } => checks::valgrind(&filters),
         Chore::Features(runner) => runner.run("features", &["khronos-api"], &[]),
         Chore::Package(options) => package::run(&options),
+        Chore::Cts(runner) => runner.run("cts", packages::KHRONOS, &[]),
         Chore::Piglit(runner) => runner.run("piglit", packages::PIGLIT, &[]),
         Chore::Wine(options) => wine::run(&options),
         Chore::Codegen { check } => codegen::run(check),

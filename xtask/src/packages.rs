@@ -10,6 +10,7 @@ pub const DEMO: &[&str] = &["glmark2-x11", "libx11-xcb1"];
 pub const SCREENSHOT: &[&str] = &["xvfb"];
 pub const LINTS: &[&str] = &["khronos-api", "shellcheck"];
 pub const PIGLIT: &[&str] = &["piglit", "spirv-tools", "xvfb", "libx11-xcb1"];
+pub const KHRONOS: &[&str] = &["xvfb", "libx11-xcb1"];
 pub const AARCH64: &[&str] = &["gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross", "qemu-user"];
 #[rustfmt::skip]
 pub const BOCHS: &[&str] = &[

@@ -1,6 +1,6 @@
 //! The checked-in lists in `conformance/expectations`.
 //!
-//! `failures.txt` has a line `OUTCOME NAME` for each known failure, in groups under a `#` line that gives the cause.
+//! `failures.txt` has the known failures.
 //! `skips.txt` lists the tests that skip, and `slice.txt` those that CI runs, for which a skip counts as a failure. Any
 //! test that is neither a known failure nor a known skip must pass.
 
@@ -9,27 +9,17 @@ use std::fs;
 
 use anyhow::{Context, Result};
 
-use super::Outcome;
 use super::skips::{self, Skips};
+use crate::expectations::{Failures, Outcome, is_entry};
 
 const FAILURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/expectations/failures.txt");
 const SKIPS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/expectations/skips.txt");
 const SLICE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/expectations/slice.txt");
 
 pub struct Expectations {
-    text: String,
-    failures: BTreeMap<String, Outcome>,
+    failures: Failures,
     skips: Skips,
     slice: BTreeSet<String>,
-}
-
-fn is_entry(line: &str) -> bool {
-    !line.is_empty() && !line.starts_with('#')
-}
-
-fn parse_entry(line: &str) -> Option<(String, Outcome)> {
-    let (outcome, name) = line.split_once(' ')?;
-    Some((name.to_owned(), Outcome::ALL.into_iter().find(|known| known.name() == outcome)?))
 }
 
 impl Expectations {
@@ -39,10 +29,8 @@ impl Expectations {
     }
 
     fn parse(text: String, skips: &str, slice: &str) -> Result<Self> {
-        let entries = text.lines().filter(|line| is_entry(line));
-        let failures = entries.map(|line| parse_entry(line).with_context(|| format!("bad expectation: {line}")));
         let slice = slice.lines().filter(|line| is_entry(line)).map(str::to_owned).collect();
-        Ok(Self { failures: failures.collect::<Result<_>>()?, text, skips: Skips::parse(skips), slice })
+        Ok(Self { failures: Failures::parse(text)?, skips: Skips::parse(skips), slice })
     }
 
     pub fn is_in_slice(&self, name: &str) -> bool {
@@ -55,7 +43,7 @@ impl Expectations {
 
     pub fn allows(&self, name: &str, outcome: Outcome) -> bool {
         let usual = if self.skips.contains(name) && !self.is_in_slice(name) { Outcome::Skip } else { Outcome::Pass };
-        outcome == *self.failures.get(name).unwrap_or(&usual)
+        outcome == self.failures.of(name).unwrap_or(usual)
     }
 
     /// `all_tests` has those that were not run too, whose expectations stay.
@@ -71,24 +59,8 @@ impl Expectations {
         })
     }
 
-    /// Drops the entries that no longer hold and the groups left empty, and adds new failures in a last group.
     fn updated_text(&self, results: &BTreeMap<String, Outcome>) -> String {
-        let holds = |line: &&str| {
-            parse_entry(line).is_none_or(|(name, known)| results.get(&name).is_none_or(|&now| now == known))
-        };
-        let mut groups: Vec<String> = self
-            .text
-            .split("\n\n")
-            .map(|group| group.lines().filter(holds).map(|line| format!("{line}\n")).collect())
-            .collect();
-        let new = results
-            .iter()
-            .filter(|&(name, &outcome)| !self.allows(name, outcome) && !self.needs_no_entry(name, outcome));
-        groups.push(new.fold("# Cause not yet known.\n".to_owned(), |text, (name, outcome)| {
-            text + outcome.name() + " " + name + "\n"
-        }));
-        groups.retain(|group| group.lines().any(is_entry));
-        groups.join("\n")
+        self.failures.updated(results, |name, outcome| !self.needs_no_entry(name, outcome))
     }
 }
 

@@ -16,7 +16,8 @@ use regex_lite::Regex;
 
 use self::catalog::Test;
 use self::expectations::Expectations;
-use crate::process::{Finished, XServer, run_with_limit};
+use crate::expectations::Outcome;
+use crate::process::{Finished, XServer, on_each_core, run_with_limit};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -40,22 +41,7 @@ pub struct Options {
     verbose: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Outcome {
-    Pass,
-    Fail,
-    Skip,
-    Crash,
-    Timeout,
-}
-
 impl Outcome {
-    const ALL: [Self; 5] = [Self::Pass, Self::Fail, Self::Skip, Self::Crash, Self::Timeout];
-
-    fn name(self) -> &'static str {
-        ["pass", "fail", "skip", "crash", "timeout"][self as usize]
-    }
-
     fn of(finished: &Finished) -> Self {
         let Some(status) = finished.status else { return Self::Timeout };
         let reports = || finished.output.lines().filter_map(|line| Some(line.split_once("PIGLIT: ")?.1));
@@ -117,13 +103,7 @@ fn run_all(
         }
         Ok(())
     };
-    let jobs = options.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-    std::thread::scope(|scope| {
-        let workers: Vec<_> = (0..jobs.max(1)).map(|_| scope.spawn(work)).collect();
-        workers
-            .into_iter()
-            .try_for_each(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    })?;
+    on_each_core(options.jobs, work)?;
     progress.finish_and_clear();
     Ok(results.into_inner()?)
 }
