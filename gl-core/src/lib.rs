@@ -36,6 +36,7 @@ mod vertex_array;
 pub use caps::Api;
 pub use context::{BlobCache, Context, ContextConfig, FileMapper, Host, MappedFile, ShareGroup};
 pub(crate) use context::{Dirty, NameTable};
+pub use debug::DebugCallback;
 pub use error::{ErrorCode, GlError, GlResult};
 pub use framebuffer::{Drawable, DrawableConfig, Window};
 pub use rasterizer::{MAX_FRAMEBUFFER_SIDE, PixelLayout};

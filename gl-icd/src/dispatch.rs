@@ -30,7 +30,16 @@ pub unsafe fn execute(command: &'static Command, words: &[u64]) -> u64 {
             None
         })
     });
+    deliver_messages();
     result.flatten().unwrap_or(command.failure)
+}
+
+#[inline(always)]
+fn deliver_messages() {
+    if let Some(callback) = with_context(Context::take_debug_messages).flatten() {
+        // SAFETY: the program gave the function to `glDebugMessageCallback`, and the context's borrow has ended.
+        unsafe { callback.deliver() };
+    }
 }
 
 /// For the commands after which drawing to the front buffer must be visible.
@@ -57,21 +66,21 @@ pub unsafe fn execute_viewport(command: &'static Command, words: &[u64]) -> u64 
 /// The short path of `glVertex` and its kin, which need no flush and compile themselves into display lists.
 #[inline(always)]
 pub fn specify_vertex(name: &'static str, gate: u16, body: impl FnOnce(&mut Context) -> GlResult) {
-    with_context(|context| {
-        let checked = |context: &mut Context| context.check_offered(gate).and_then(|()| body(context));
-        match guard(None, || Some(checked(context))) {
-            Some(Ok(())) => {}
-            failure => report_failure(context, name, failure),
-        }
-    });
+    let outcome =
+        with_context(|context| guard(None, || Some(context.check_offered(gate).and_then(|()| body(context)))));
+    match outcome {
+        None | Some(Some(Ok(()))) => {}
+        Some(failure) => report_failure(name, failure),
+    }
 }
 
 #[cold]
-fn report_failure(context: &mut Context, name: &'static str, failure: Option<GlResult>) {
-    match failure {
+fn report_failure(name: &'static str, failure: Option<GlResult>) {
+    with_context(|context| match failure {
         Some(Err(error)) => guard((), || context.refuse_vertex_command(name, error)),
         _ => report_panic(context, name),
-    }
+    });
+    deliver_messages();
 }
 
 #[cold]
@@ -87,4 +96,5 @@ pub fn refuse_unbuilt(name: &str) {
             platform::log(format_args!("{name} is not built"));
         }
     });
+    deliver_messages();
 }

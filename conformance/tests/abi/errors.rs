@@ -175,3 +175,22 @@ fn textures_and_bindings_give_the_errors_of_their_own_sections() {
         gl::ClearTexImage(out[0] as u32, 0, gl::RGBA, gl::FLOAT, none) => gl::INVALID_OPERATION,
     );
 }
+
+#[test]
+fn a_debug_callback_may_call_gl() {
+    use std::ffi::{c_char, c_void};
+    extern "system" fn clear_to_white(_: u32, _: u32, _: u32, _: u32, _: i32, _: *const c_char, error: *mut c_void) {
+        unsafe {
+            *error.cast() = gl::GetError();
+            gl::ClearColor(1.0, 1.0, 1.0, 1.0);
+            gl::Clear(gl::COLOR_BUFFER_BIT);
+        }
+    }
+    let (context, mut error) = (Context::new(1, 1), gl::NO_ERROR);
+    unsafe {
+        gl::Enable(gl::DEBUG_OUTPUT);
+        gl::DebugMessageCallback(Some(clear_to_white), (&raw mut error).cast());
+        gl::LineWidth(-1.0);
+    }
+    assert_eq!((error, context.error(), context.pixel(0, 0)), (gl::INVALID_VALUE, gl::NO_ERROR, [255; 4]));
+}

@@ -218,14 +218,15 @@ fn any_damage_to_a_binary_fails_the_link_with_a_log() {
 }
 
 #[test]
-fn a_program_is_separable_from_its_link_on() {
+fn a_program_is_not_separable_until_it_is_linked() {
     let (context, mut found) = (crate::core_profile::context(), [0; 2]);
-    let program = context.use_program(&[(gl::VERTEX_SHADER, crate::core_profile::COVER)], &[]);
-    unsafe {
-        gl::ProgramParameteri(program, gl::PROGRAM_SEPARABLE, 1);
-        gl::GetProgramiv(program, gl::PROGRAM_SEPARABLE, &mut found[0]);
-        gl::LinkProgram(program);
-        gl::GetProgramiv(program, gl::PROGRAM_SEPARABLE, &mut found[1]);
+    let linked = context.use_program(&[(gl::VERTEX_SHADER, crate::core_profile::COVER)], &[]);
+    for (program, found) in [unsafe { gl::CreateProgram() }, linked].into_iter().zip(&mut found) {
+        unsafe {
+            gl::ProgramParameteri(program, gl::PROGRAM_SEPARABLE, 1);
+            gl::LinkProgram(program);
+            gl::GetProgramiv(program, gl::PROGRAM_SEPARABLE, found);
+        }
     }
     assert_eq!(found, [0, 1]);
 }

@@ -1,5 +1,6 @@
 //! Debug output (GL 4.6 §20).
 
+mod callback;
 mod enum_names;
 mod labels;
 pub(crate) mod log;
@@ -7,8 +8,8 @@ mod message;
 pub(crate) mod native_code;
 
 use std::collections::VecDeque;
-use std::ffi::{c_char, c_void};
 
+pub use self::callback::DebugCallback;
 pub(crate) use self::labels::Labels;
 use self::message::{Filter, Kind, Message, Rule, Severity, Source};
 use crate::abi::{In, Out};
@@ -22,16 +23,13 @@ const MAX_LABEL_LENGTH: usize = 256;
 const MAX_LOGGED_MESSAGES: usize = 64;
 const MAX_GROUP_DEPTH: usize = 64;
 
-type Callback = unsafe extern "system" fn(GLenum, GLenum, u32, GLenum, i32, *const c_char, *const c_void);
-
 #[derive(Default)]
 pub(crate) struct State {
     has_told_of_refusal: bool,
     pub enabled: bool,
     /// Messages always come on the thread of the command, so this changes nothing.
     pub synchronous: bool,
-    /// The addresses of the program's function and of its parameter.
-    callback: (usize, usize),
+    callback: DebugCallback,
     log: VecDeque<Message>,
     filter: Filter,
     /// The message that began each group, and the filter outside it.
@@ -61,27 +59,10 @@ impl State {
         if !self.enabled || !self.filter.passes(&message) {
             return;
         }
-        if self.callback.0 == 0 {
-            if self.log.len() < MAX_LOGGED_MESSAGES {
-                self.log.push_back(message);
-            }
-            return;
-        }
-        let Message { source, kind, id, severity, mut text } = message;
-        let len = text.len() as i32;
-        text.push(0);
-        // SAFETY: the program gave this address as a `GLDEBUGPROC`, and the text is alive and ends in a NUL.
-        unsafe {
-            let callback = std::mem::transmute::<usize, Callback>(self.callback.0);
-            callback(
-                source as GLenum,
-                kind as GLenum,
-                id,
-                severity as GLenum,
-                len,
-                text.as_ptr().cast(),
-                self.callback.1 as _,
-            );
+        if self.callback.function != 0 {
+            self.callback.queue(message);
+        } else if self.log.len() < MAX_LOGGED_MESSAGES {
+            self.log.push_back(message);
         }
     }
 
@@ -132,8 +113,8 @@ impl State {
 
     pub fn pointer(&self, name: GLenum) -> Option<usize> {
         match name {
-            gl::DEBUG_CALLBACK_FUNCTION => Some(self.callback.0),
-            gl::DEBUG_CALLBACK_USER_PARAM => Some(self.callback.1),
+            gl::DEBUG_CALLBACK_FUNCTION => Some(self.callback.function),
+            gl::DEBUG_CALLBACK_USER_PARAM => Some(self.callback.parameter),
             _ => None,
         }
     }
@@ -142,7 +123,7 @@ impl State {
 impl Context {
     /// `glDebugMessageCallback`.
     pub fn debug_message_callback(&mut self, callback: usize, parameter: In<u8>) {
-        self.debug.callback = (callback, parameter.address());
+        (self.debug.callback.function, self.debug.callback.parameter) = (callback, parameter.address());
     }
 
     /// `glDebugMessageControl`.

@@ -63,7 +63,7 @@ fn program_parameter(program: &ProgramObject, name: GLenum) -> GlResult<usize> {
         gl::LINK_STATUS => linked.is_some().into(),
         gl::VALIDATE_STATUS => program.is_validated.into(),
         gl::ATTACHED_SHADERS => program.shaders.len(),
-        gl::PROGRAM_SEPARABLE => linked.is_some_and(|linked| linked.linkage.options.separable).into(),
+        gl::PROGRAM_SEPARABLE => (linked.is_some() && program.options.separable).into(),
         gl::PROGRAM_BINARY_RETRIEVABLE_HINT => program.has_binary_hint.into(),
         gl::PROGRAM_BINARY_LENGTH => linked.map_or(0, |linked| linked.linkage.to_binary().len()),
         gl::ACTIVE_ATTRIBUTES => executable.attributes().map_or(0, count),
