@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use lanes::each;
+
 use super::clip::{Corner, Origin};
 use super::project::{SUBPIXELS, Window};
 use super::setup::Kind;
-use super::shapes::{Basis, ShapeSink};
+use super::shapes::{Basis, ShapeSink, floor};
 use crate::{MAX_WIDTH, SUBPIXEL_BITS};
 
 const PIXEL: i32 = 1 << SUBPIXEL_BITS;
@@ -13,13 +15,14 @@ const HALF: i32 = PIXEL / 2;
 
 /// The diamond-exit rule, as the pixel boundary along the major axis that stands for one end of a line. A line
 /// covers the pixels between the boundaries of its two ends.
+#[inline(always)]
 fn boundary(position: [i32; 2], major: usize, direction: i32) -> i32 {
     let from_centre = position.map(|position| (position & (PIXEL - 1)) - HALF);
     // The specification nudges every line to the left, and by much less downward.
     let distance = from_centre[0].abs() + from_centre[1].abs();
     let is_in_diamond = distance < HALF || (distance == HALF && from_centre[0] > 0);
-    let is_before_centre = (from_centre[major] <= 0) == (direction > 0);
-    let pixel = position[major] >> SUBPIXEL_BITS;
+    let is_before_centre = (if major == 0 { from_centre[0] } else { from_centre[1] } <= 0) == (direction > 0);
+    let pixel = if major == 0 { position[0] } else { position[1] } >> SUBPIXEL_BITS;
     pixel + i32::from((is_in_diamond || is_before_centre) != (direction > 0))
 }
 
@@ -69,24 +72,22 @@ impl ShapeSink<'_> {
     ) {
         let major = usize::from(delta[1].abs() > delta[0].abs());
         let (minor, direction) = (1 - major, delta[major].signum());
-        let [first, last] = [0, 1].map(|end| {
-            let mut position = [0, 1].map(|axis| start[axis] + end * delta[axis]);
-            position[minor] -= (width - 1) * HALF;
+        let [first, last] = each!(end in 2 => {
+            let mut position = each!(axis in 2 => start[axis] + end as i32 * delta[axis]);
+            each!(axis in 2 => position[axis] -= i32::from(axis == minor) * (width - 1) * HALF);
             boundary(position, major, direction)
         });
         let slope = f64::from(delta[minor]) / f64::from(delta[major]);
-        let beside = |mut position: [i32; 2], side: i32| {
-            position[minor] += side * width * HALF;
-            position
-        };
+        // Choosing between two orders keeps a point in registers, where an index would put it in memory.
+        let place = |along: i32, across: i32| if major == 0 { [along, across] } else { [across, along] };
+        let (from_major, from_minor, reach) = (start[major], start[minor], width * HALF);
         let at = |pixels: u32| {
-            let mut position = [(first + pixels.cast_signed() * direction) * PIXEL; 2];
-            let across = (f64::from(position[major] - start[major]) * slope + 0.5).floor() as i32;
-            position[minor] = start[minor] + across;
-            position
+            let along = (first + pixels.cast_signed() * direction) * PIXEL;
+            (along, from_minor + floor(f64::from(along - from_major) * slope + 0.5))
         };
         self.for_each_dash(((last - first) * direction).max(0).cast_unsigned(), |sink, Range { start, end }| {
             let (from, to) = (at(start), at(end));
+            let beside = |(along, across): (i32, i32), side: i32| place(along, across + side * reach);
             sink.band(window, [beside(from, -1), beside(to, -1), beside(to, 1), beside(from, 1)], basis);
         });
     }

@@ -3,7 +3,7 @@
 use super::clip::{Corner, Origin};
 use super::project::{SUBPIXELS, Window};
 use super::setup::Kind;
-use super::shapes::{Basis, ShapeSink};
+use super::shapes::{Basis, ShapeSink, floor};
 use crate::{MAX_WIDTH, SUBPIXEL_BITS};
 
 const PIXEL: i32 = 1 << SUBPIXEL_BITS;
@@ -19,7 +19,7 @@ impl ShapeSink<'_> {
 
         let (centre, radius) = if points.sprite || is_smooth || pipeline.multisample.is_some() {
             let least = if pipeline.multisample.is_some() || is_smooth { 1.0 / SUBPIXELS } else { 1.0 };
-            (corner.window.position, (size.max(least) * (SUBPIXELS / 2.0)).ceil() as i32)
+            (corner.window.position, -floor(f64::from(size.max(least) * (-SUBPIXELS / 2.0))))
         } else {
             let radius = ((size + 0.5) as i32).max(1) * (PIXEL / 2);
             let snap = |position: i32| ((position - radius + PIXEL / 2) & -PIXEL) + radius;

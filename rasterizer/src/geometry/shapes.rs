@@ -36,7 +36,15 @@ pub struct Basis {
     flags: u32,
 }
 
+/// `f64::floor` is a call where the CPU is not known to have SSE4.1.
+#[inline(always)]
+pub fn floor(value: f64) -> i32 {
+    let whole = value as i32;
+    whole - i32::from(f64::from(whole) > value)
+}
+
 impl Basis {
+    #[inline(always)]
     pub fn new(window: &mut Vec<Window>, corners: [Corner; 3], kind: Kind, origin: Origin) -> Self {
         let first = window.len() as u32;
         window.extend(corners.map(|corner| corner.window));
@@ -56,6 +64,7 @@ impl<'a> ShapeSink<'a> {
     }
 
     /// As [`Self::quad`], for a parallelogram whose second side runs along x or y, where each pixel has one sample.
+    #[inline(always)]
     pub fn band(&mut self, window: &mut Vec<Window>, [a, b, c, d]: [[i32; 2]; 4], Basis { first, rows, flags }: Basis) {
         let side = |from: usize, to: usize| i64::from(b[from] - a[from]) * i64::from(c[to] - b[to]);
         let (at, corners) = (window.len() as u32, if side(0, 1) > side(1, 0) { [a, b, c] } else { [d, c, b] });

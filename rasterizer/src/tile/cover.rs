@@ -209,7 +209,9 @@ impl<const MULTI: bool> Coverer<'_, MULTI> {
 
     #[inline(always)]
     fn add_some<S: Isa>(&mut self, primitives: &[Primitive], numbers: &mut &[u32]) {
-        let (enough, mut candidates) = (self.len + BLOCKS_AT_ONCE, [0; LANES * SMALL_BLOCKS]);
+        let (enough, mut kept) = (self.len + BLOCKS_AT_ONCE, std::mem::take(&mut self.coverage.candidates));
+        kept.resize(LANES * SMALL_BLOCKS, 0);
+        let candidates = &mut kept[..LANES * SMALL_BLOCKS];
         let tile = Rect::new(self.origin, [TILE as i32; 2]);
         let is_cut = tile.intersect(self.pipeline.polygon_bounds) != tile;
         while !numbers.is_empty() && self.len < enough {
@@ -246,7 +248,7 @@ impl<const MULTI: bool> Coverer<'_, MULTI> {
                 lane = end + 1;
             }
         }
-        self.coverage.len = self.len;
+        (self.coverage.len, self.coverage.candidates) = (self.len, kept);
     }
 }
 

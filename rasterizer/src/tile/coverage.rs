@@ -23,13 +23,15 @@ pub struct Coverage {
     blocks: Box<[Covered; CAPACITY]>,
     /// With several samples, that many masks for each entry. They count only within the entry's own.
     sample_masks: Vec<u16>,
+    /// Working memory of `cover`. Clearing it at each call would cost more than a few small triangles do.
+    pub candidates: Vec<u32>,
     pub samples: usize,
     pub len: usize,
 }
 
 impl Default for Coverage {
     fn default() -> Self {
-        Self { blocks: bytemuck::zeroed_box(), sample_masks: Vec::new(), samples: 1, len: 0 }
+        Self { blocks: bytemuck::zeroed_box(), sample_masks: Vec::new(), candidates: Vec::new(), samples: 1, len: 0 }
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use lanes::{Arithmetic, Column, I32, Lanes, MAX_GROUPS, Registers, each, kernel};
+use lanes::{Arithmetic, Column, I32, Isa, Lanes, MAX_GROUPS, Registers, each, kernel};
 use once_cell::race::OnceBox;
 use shader_native::{PixelBatch, PixelFunction, PixelKernel, PixelLayout, Refused, Target};
 use shader_vm::{Compile, Hot, Register};
@@ -16,7 +16,7 @@ use super::batch::Batch;
 use super::blend::{Colors, blend};
 use super::planes::Plane;
 use super::storage::Tile;
-use crate::{BlendEquation, LogicOp};
+use crate::{BlendEquation, BlendFactor, BlendOp, LogicOp};
 
 /// Compiling a merger takes about as long as the kernel loses on half as many vectors.
 const VECTORS_TO_REPAY: usize = 8192;
@@ -56,6 +56,21 @@ fn combine<S: Arithmetic>(LogicOp(table): LogicOp, source: I32<S>, target: I32<S
     source & (target & both | !target & source_only) | !source & (target & target_only | !target & neither)
 }
 
+/// The pixels for a colour. A caller that gives constants for the format and the equations gets code for just those.
+#[inline(always)]
+fn blended<S: Arithmetic>(
+    format: &Format,
+    equations: &Option<[BlendEquation; 2]>,
+    [color, second, constants]: [Pixels<S>; 3],
+    old: Pixels<S>,
+) -> Pixels<S> {
+    let constant = each!(channel in 4 => constants[channel].as_float());
+    format.encode(&match equations {
+        Some(equations) => blend(equations, &Colors::new(color, second, format.decode(&old), constant, format.kind())),
+        None => color,
+    })
+}
+
 impl PixelFunction for Merger {
     #[inline(always)]
     fn changes<S: Arithmetic>(
@@ -72,12 +87,7 @@ impl PixelFunction for Merger {
             color[Format::ALPHA] =
                 (color[Format::ALPHA].as_float() * register(Registers::SCRATCH[0]).as_float()).bits();
         }
-        if let Some(equations) = &self.blend {
-            let constant = each!(channel in 4 => constants[channel].as_float());
-            color =
-                blend(equations, &Colors::new(color, second, self.format.decode(&old), constant, self.format.kind()));
-        }
-        let pixel = self.format.encode(&color);
+        let pixel = blended(&self.format, &self.blend, [color, second, constants], old);
         each!(word in 4 => {
             let new = if let Some(op) = self.logic_op { combine(op, pixel[word], old[word]) } else { pixel[word] };
             (new ^ old[word]) & I32::splat(self.written[word])
@@ -114,7 +124,7 @@ pub fn write(
                 &mut planes[sample..],
             );
         } else {
-            write_any(&merger.source, constants, batch, &masks, &mut planes[sample..], registers);
+            write_precompiled(&merger.source, &Writing { constants, batch, masks }, &mut planes[sample..], registers);
             merger.count(batch.len);
         }
     }
@@ -126,25 +136,72 @@ kernel! {
     }
 }
 
-kernel! {
-    fn write_any<S>(
+/// The pixels of one sample that a batch writes.
+struct Writing<'a> {
+    constants: [u32; 4],
+    batch: &'a Batch<'a>,
+    masks: [u16; MAX_GROUPS],
+}
+
+impl Writing<'_> {
+    /// For a merger that writes whole pixels, and blends with its colour alone.
+    #[inline(always)]
+    fn run_plainly<S: Isa>(
+        &self,
         merger: &Merger,
-        constants: [u32; 4],
-        batch: &Batch<'_>,
-        masks: &[u16; MAX_GROUPS],
+        format: &Format,
+        equations: &Option<[BlendEquation; 2]>,
         planes: &mut [Plane],
         registers: &mut [Lanes],
     ) {
-        let (registers, constants) = (Registers::new(registers), each!(channel in 4 => I32::<S>::splat(constants[channel])));
-        with_format!(format = merger.format, [RGBA16F, SRGBA8] => {
-            let (merger, words) = (Merger { format, ..*merger }, format.words());
-            for (number, &mask) in masks.iter().enumerate().take(batch.len) {
-                let place = batch.group(number).place;
-                let old = each!(word in 4 => if word < words { place.load(&planes[word * merger.samples]) } else { I32::default() });
-                let changes = merger.changes(#[inline(always)] |register| registers.column(register).int(number), constants, old);
-                each!(word in 4 => if word < words { place.store(&mut planes[word * merger.samples], old[word] ^ changes[word], mask) });
+        let (sources, words) = (Registers::new(registers).sources(merger.sources), format.words());
+        let alpha = I32::splat(if merger.sources[Format::ALPHA].is_none() { format.one() } else { 0 });
+        for (number, &mask) in self.masks.iter().enumerate().take(self.batch.len) {
+            let (place, mut color) =
+                (self.batch.group(number).place, each!(channel in 4 => sources[channel].int::<S>(number)));
+            color[Format::ALPHA] |= alpha;
+            let is_read = |word: usize| word < words && equations.is_some();
+            let old = each!(word in 4 => if is_read(word) { place.load(&planes[word * merger.samples]) } else { I32::default() });
+            let pixel = blended(format, equations, [color; 3], old);
+            each!(word in 4 => if word < words { place.store(&mut planes[word * merger.samples], pixel[word], mask) });
+        }
+    }
+}
+
+/// The commonest mergers have kernels in which their state is constant, which matters where there is no native code.
+fn write_precompiled(merger: &Merger, writing: &Writing<'_>, planes: &mut [Plane], registers: &mut [Lanes]) {
+    use BlendFactor::{One, OneMinusSourceAlpha, SourceAlpha};
+    const fn sum_of(source: BlendFactor, target: BlendFactor) -> Option<[BlendEquation; 2]> {
+        Some([BlendEquation { op: BlendOp::Add, source, target }; 2])
+    }
+    macro_rules! plainly {
+        ($($blend:expr),*) => {$(
+            if merger.blend == $blend {
+                kernel! {
+                    fn write_plainly<S>(merger: &Merger, writing: &Writing<'_>, planes: &mut [Plane], registers: &mut [Lanes]) {
+                        with_format!(format = merger.format, [RGBA16F, RG11B10F, SRGBA8] => writing.run_plainly::<S>(merger, &format, &const { $blend }, planes, registers))
+                    }
+                }
+                return write_plainly(merger, writing, planes, registers);
             }
-        })
+        )*};
+    }
+    if merger.logic_op.is_none() && merger.written == [u32::MAX; 4] && !merger.fades {
+        plainly!(None, sum_of(One, One), sum_of(SourceAlpha, OneMinusSourceAlpha), sum_of(One, OneMinusSourceAlpha));
+    }
+    write_any(merger, writing, planes, registers);
+}
+
+kernel! {
+    fn write_any<S>(merger: &Merger, writing: &Writing<'_>, planes: &mut [Plane], registers: &mut [Lanes]) {
+        let (registers, words) = (Registers::new(registers), merger.format.words());
+        let constants = each!(channel in 4 => I32::<S>::splat(writing.constants[channel]));
+        for (number, &mask) in writing.masks.iter().enumerate().take(writing.batch.len) {
+            let place = writing.batch.group(number).place;
+            let old = each!(word in 4 => if word < words { place.load(&planes[word * merger.samples]) } else { I32::default() });
+            let changes = merger.changes(#[inline(always)] |register| registers.column(register).int(number), constants, old);
+            each!(word in 4 => if word < words { place.store(&mut planes[word * merger.samples], old[word] ^ changes[word], mask) });
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Copies between an image's rows and a tile's blocks.
 
-use lanes::{I32, Isa, LANES, Shared, each, kernel, prefetch};
+use lanes::{I32, Isa, LANES, Lanes, Shared, each, kernel, prefetch};
 use texel::Surface;
 use texel::codec::{Pixels, load_pixels, store_pixels};
 
@@ -115,14 +115,17 @@ fn store_plain<S: Isa>(rows: &mut Rows<'_>, plane: &Plane) {
     }
 }
 
-/// Runs `$body` with `$size` as a constant where it is four, which nearly every framebuffer has.
+/// Runs `$body` with `$size` as a constant where it is a power of two, so that a row's pixels move with no call.
 macro_rules! with_size {
     ($size:ident = $value:expr, $body:block) => {
+        with_size!($size = $value, $body, 1 2 4 8 16)
+    };
+    ($size:ident = $value:expr, $body:block, $($known:literal)*) => {
         match $value {
-            4 => {
-                let $size: usize = 4;
+            $($known => {
+                let $size: usize = $known;
                 $body
-            }
+            })*
             $size => $body,
         }
     };
@@ -157,6 +160,16 @@ kernel! {
 }
 
 kernel! {
+    /// Stores as much of four rows of sixteen pixels as the tile has from `corner` on.
+    fn store_edge<S>(rows: &mut Rows<'_>, corner: [usize; 2], size: usize, pixels: &[[Lanes; 4]; 4]) {
+        let bytes = corner[0] * size..rows.len.min((corner[0] + LANES) * size);
+        for (y, words) in (corner[1]..rows.height).zip(pixels) {
+            store_pixels(&mut rows.get(y)[bytes.clone()], size, &each!(word in 4 => words[word].int::<S>()));
+        }
+    }
+}
+
+kernel! {
     pub fn store<S>(surface: &Surface, area: Area, samples: usize, planes: &[Plane]) {
         let ([width, height], pitch) = (area.size, surface.image.row_pitch());
         for sample in 0..samples {
@@ -169,14 +182,20 @@ kernel! {
                 for y in (0..height).step_by(4) {
                     for x in (0..width).step_by(LANES) {
                         each!(row in 4 => prefetch(rows.start.wrapping_add((y + row + ROWS_AHEAD).min(height - 1) * pitch + x * size)));
-                        let mut words = [[I32::<S>::default(); 4]; 4];
-                        for (word, rows) in words.iter_mut().enumerate().take(size.div_ceil(4)) {
+                        let words = each!(word in 4 => if word < size.div_ceil(4) {
                             let blocks = &planes[word * samples + sample][y / 4 * BLOCKS_ACROSS + x / 4..][..4];
-                            *rows = regroup(each!(block in 4 => S::swap_rows_and_quads(blocks[block].int())));
-                        }
-                        for image_row in y..height.min(y + 4) {
-                            let target = &mut rows.get(image_row)[x * size..][..(width - x).min(LANES) * size];
-                            store_pixels(target, size, &each!(word in 4 => words[word][image_row % 4]));
+                            regroup(each!(block in 4 => S::swap_rows_and_quads(blocks[block].int::<S>())))
+                        } else {
+                            [I32::default(); 4]
+                        });
+                        if x + LANES <= width && y + 4 <= height {
+                            each!(row in 4 => {
+                                let target = &mut rows.get(y + row)[x * size..][..LANES * size];
+                                store_pixels(target, size, &each!(word in 4 => words[word][row]));
+                            });
+                        } else {
+                            let pixels = each!(row in 4 => each!(word in 4 => Lanes::from(words[word][row])));
+                            store_edge(&mut rows, [x, y], size, &pixels);
                         }
                     }
                 }
