@@ -25,6 +25,9 @@ const KINDS: [Kind; 4] = [
 ];
 
 fn extensions(context: &Context) -> Vec<String> {
+    if !context.string(gl::VERSION).contains("Core") {
+        return context.string(gl::EXTENSIONS).split_whitespace().map(str::to_owned).collect();
+    }
     // SAFETY: each index is in range, and gives a C string.
     let name = |index: i32| unsafe { std::ffi::CStr::from_ptr(gl::GetStringi(gl::EXTENSIONS, index as u32).cast()) };
     (0..context.integer(gl::NUM_EXTENSIONS)).map(|index| name(index).to_string_lossy().into_owned()).collect()

@@ -471,7 +471,7 @@ Extension { name: "GL_EXT_texture_compression_bptc", year: 2017, since: [None, N
 Extension { name: "GL_EXT_texture_mirror_clamp_to_edge", year: 2017, since: [None, None, Some((2, 0)), None], needs: None, offers: &[Offer { apis: 0b0100, commands: &[], enums: &[34627] }] },
 Extension { name: "GL_KHR_parallel_shader_compile", year: 2017, since: [Some((1, 0)), Some((3, 0)), Some((2, 0)), None], needs: None, offers: &[Offer { apis: 0b0111, commands: &[733], enums: &[37296, 37297] }] },
 Extension { name: "GL_NV_alpha_to_coverage_dither_control", year: 2017, since: [Some((1, 0)), Some((3, 0)), Some((2, 0)), None], needs: None, offers: &[Offer { apis: 0b0111, commands: &[9], enums: &[37567, 37709, 37710, 37711] }] },
-Extension { name: "GL_EXT_EGL_image_storage", year: 2018, since: [Some((1, 0)), Some((3, 0)), Some((3, 0)), None], needs: None, offers: &[Offer { apis: 0b0111, commands: &[279, 281], enums: &[] }] },
+Extension { name: "GL_EXT_EGL_image_storage", year: 2018, since: [Some((1, 0)), Some((3, 0)), Some((3, 0)), Some((1, 1))], needs: None, offers: &[Offer { apis: 0b1111, commands: &[279, 281], enums: &[] }] },
 Extension { name: "GL_EXT_shader_framebuffer_fetch_non_coherent", year: 2018, since: [Some((3, 0)), Some((3, 0)), Some((2, 0)), None], needs: None, offers: &[Offer { apis: 0b0111, commands: &[336], enums: &[35410] }] },
 Extension { name: "GL_EXT_texture_shadow_lod", year: 2018, since: [Some((3, 0)), Some((3, 0)), Some((3, 0)), None], needs: None, offers: &[] },
 Extension { name: "GL_INTEL_shader_atomic_float_minmax", year: 2018, since: [Some((4, 3)), Some((4, 3)), None, None], needs: None, offers: &[] },
