@@ -27,35 +27,32 @@ impl Operand<'_> {
     }
 }
 
-#[inline(always)]
-fn binary<S: Isa>(op: Binary, a: I32<S>, b: I32<S>) -> I32<S> {
-    let (x, y) = (a.as_float(), b.as_float());
-    match op {
-        Binary::FloatAdd => (x + y).bits(),
-        Binary::FloatSub => (x - y).bits(),
-        Binary::FloatMul => (x * y).bits(),
-        Binary::FloatDiv => (x / y).bits(),
-        Binary::FloatMin => x.min(y).bits(),
-        Binary::FloatMax => x.max(y).bits(),
-        Binary::FloatEqual => x.equal(y).to_int(),
-        Binary::FloatLess => x.less(y).to_int(),
-        Binary::FloatLessEqual => x.less_equal(y).to_int(),
-        Binary::Add => a + b,
-        Binary::Sub => a - b,
-        Binary::Mul => a * b,
-        Binary::Min => a.min(b),
-        Binary::Max => a.max(b),
-        Binary::UnsignedMin => a.min_unsigned(b),
-        Binary::Equal => a.equal(b).to_int(),
-        Binary::Greater => a.greater(b).to_int(),
-        Binary::And => a & b,
-        Binary::AndNot => !a & b,
-        Binary::Or => a | b,
-        Binary::Xor => a ^ b,
-        Binary::DotHalves => a.dot_halves(b),
-        Binary::MulHighHalves => a.multiply_high_halves(b),
-        _ => unreachable!("no lookup has {op:?}"),
-    }
+/// A function would give the compiler its whole `match` to fold in each of some seventy loops.
+#[rustfmt::skip]
+macro_rules! binary {
+    (FloatAdd, $a:ident, $b:ident) => { ($a.as_float() + $b.as_float()).bits() };
+    (FloatSub, $a:ident, $b:ident) => { ($a.as_float() - $b.as_float()).bits() };
+    (FloatMul, $a:ident, $b:ident) => { ($a.as_float() * $b.as_float()).bits() };
+    (FloatDiv, $a:ident, $b:ident) => { ($a.as_float() / $b.as_float()).bits() };
+    (FloatMin, $a:ident, $b:ident) => { $a.as_float().min($b.as_float()).bits() };
+    (FloatMax, $a:ident, $b:ident) => { $a.as_float().max($b.as_float()).bits() };
+    (FloatEqual, $a:ident, $b:ident) => { $a.as_float().equal($b.as_float()).to_int() };
+    (FloatLess, $a:ident, $b:ident) => { $a.as_float().less($b.as_float()).to_int() };
+    (FloatLessEqual, $a:ident, $b:ident) => { $a.as_float().less_equal($b.as_float()).to_int() };
+    (Add, $a:ident, $b:ident) => { $a + $b };
+    (Sub, $a:ident, $b:ident) => { $a - $b };
+    (Mul, $a:ident, $b:ident) => { $a * $b };
+    (Min, $a:ident, $b:ident) => { $a.min($b) };
+    (Max, $a:ident, $b:ident) => { $a.max($b) };
+    (UnsignedMin, $a:ident, $b:ident) => { $a.min_unsigned($b) };
+    (Equal, $a:ident, $b:ident) => { $a.equal($b).to_int() };
+    (Greater, $a:ident, $b:ident) => { $a.greater($b).to_int() };
+    (And, $a:ident, $b:ident) => { $a & $b };
+    (AndNot, $a:ident, $b:ident) => { !$a & $b };
+    (Or, $a:ident, $b:ident) => { $a | $b };
+    (Xor, $a:ident, $b:ident) => { $a ^ $b };
+    (DotHalves, $a:ident, $b:ident) => { $a.dot_halves($b) };
+    (MulHighHalves, $a:ident, $b:ident) => { $a.multiply_high_halves($b) };
 }
 
 struct Batch<'a> {
@@ -93,15 +90,31 @@ impl<'a> Batch<'a> {
                 })
             };
         }
-        // Gives `$body` the operation as a constant.
-        macro_rules! known {
-            ($op:ident as $name:ident among $($variant:ident)*: $body:expr) => {
+        macro_rules! pairs {
+            ($first:ident, $second:ident, [$($one:ident)*], $all:tt) => {
+                match $first {
+                    $(Binary::$one => pairs!($one then $second among $all),)*
+                    _ => unreachable!("{:?} starts no pair", $first),
+                }
+            };
+            ($one:ident then $second:ident among [$($other:ident)*]) => {
+                match $second {
+                    $(Binary::$other => int!(|a, b, c| {
+                        let inner = binary!($one, a, b);
+                        binary!($other, inner, c)
+                    }),)*
+                    _ => unreachable!("{:?} ends no pair", $second),
+                }
+            };
+            ($first:ident, $second:ident, $all:tt) => {
+                pairs!($first, $second, $all, $all)
+            };
+        }
+        macro_rules! singles {
+            ($op:ident, [$($one:ident)*]) => {
                 match $op {
-                    $(Binary::$variant => {
-                        const $name: Binary = Binary::$variant;
-                        $body
-                    })*
-                    _ => unreachable!("no lookup has {:?} there", $op),
+                    $(Binary::$one => int!(|a, b| binary!($one, a, b)),)*
+                    _ => unreachable!("no lookup has {:?}", $op),
                 }
             };
         }
@@ -115,23 +128,20 @@ impl<'a> Batch<'a> {
                 first @ (Binary::Add | Binary::Mul | Binary::Min | Binary::Max | Binary::And),
                 second,
             )) => {
-                return known!(first as FIRST among Add Mul Min Max And:
-                    known!(second as SECOND among Add Mul Min Max And: int!(|a, b, c| binary(SECOND, binary(FIRST, a, b), c))));
+                return pairs!(first, second, [Add Mul Min Max And]);
             }
             Some(Fused::Pair(first, second)) => {
-                return known!(first as FIRST among FloatAdd FloatSub FloatMul FloatMin FloatMax:
-                    known!(second as SECOND among FloatAdd FloatSub FloatMul FloatMin FloatMax:
-                        int!(|a, b, c| binary(SECOND, binary(FIRST, a, b), c))));
+                return pairs!(first, second, [FloatAdd FloatSub FloatMul FloatMin FloatMax]);
             }
         }
         match step.op {
             Op::Copy => int!(|a| a),
             Op::Select => int!(|a, b, c| a & b | !a & c),
             Op::Binary(Binary::Shift(Shift::Left)) => int!(|a, b| a.shift_left_by(b)),
-            Op::Binary(op) => known!(op as OP among
+            Op::Binary(op) => singles!(op, [
                 FloatAdd FloatSub FloatMul FloatDiv FloatMin FloatMax FloatEqual FloatLess FloatLessEqual
-                Add Sub Mul Min Max UnsignedMin Equal Greater And AndNot Or Xor DotHalves MulHighHalves:
-                int!(|a, b| binary(OP, a, b))),
+                Add Sub Mul Min Max UnsignedMin Equal Greater And AndNot Or Xor DotHalves MulHighHalves
+            ]),
             Op::ShiftBy(Shift::Left, count) => int!(|a| a << count.into()),
             Op::ShiftBy(Shift::Right, count) => int!(|a| a >> count.into()),
             Op::ShiftBy(Shift::UnsignedRight, count) => int!(|a| a.shift_right_unsigned(count.into())),
