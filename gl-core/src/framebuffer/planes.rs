@@ -207,7 +207,8 @@ impl Context {
             .as_ref()
             .zip(planes.stencil.as_ref())
             .is_some_and(|(depth, stencil)| depth.surface != stencil.surface);
-        if are_apart && self.caps.version >= (3, 0) { Err(gl::FRAMEBUFFER_UNSUPPORTED) } else { Ok(()) }
+        // ES 2 has no packed format of its own, so its programs attach two buffers, whichever version they are given.
+        if are_apart && self.config.version >= (3, 0) { Err(gl::FRAMEBUFFER_UNSUPPORTED) } else { Ok(()) }
     }
 
     pub(crate) fn read_planes(&self) -> GlResult<Planes> {

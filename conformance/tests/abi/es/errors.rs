@@ -79,6 +79,14 @@ fn a_blit_resolves_in_place_and_to_the_same_format() {
 }
 
 #[test]
+fn a_program_that_asks_for_es_2_may_keep_depth_and_stencil_apart() {
+    let _context = Context::es(4, 4, [2, 0]).unwrap();
+    attach(gl::FRAMEBUFFER, 2, gl::DEPTH_ATTACHMENT, gl::DEPTH_COMPONENT16, 0);
+    attach(gl::FRAMEBUFFER, 2, gl::STENCIL_ATTACHMENT, gl::STENCIL_INDEX8, 0);
+    assert_eq!(unsafe { gl::CheckFramebufferStatus(gl::FRAMEBUFFER) }, gl::FRAMEBUFFER_COMPLETE);
+}
+
+#[test]
 fn fewer_framebuffers_are_complete() {
     let (_context, status) = (context(), || unsafe { gl::CheckFramebufferStatus(gl::FRAMEBUFFER) });
     attach(gl::FRAMEBUFFER, 2, gl::DEPTH_ATTACHMENT, gl::DEPTH_COMPONENT16, 0);
