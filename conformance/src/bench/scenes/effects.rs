@@ -5,22 +5,9 @@ use super::kit::{
     Image, Matrix, Mesh, Program, SCREEN_VERTEX_SHADER, SIZE, SKY, Shape, Target, Texture, blend, camera, clear,
     disable, enable, noise, random, sway,
 };
-use super::lighting::{Courtyard, EYE};
+use super::lighting::{Courtyard, EYE, SURFACE_VERTEX};
 use crate::gl;
 use crate::harness::Context;
-
-const SURFACE: &str = "#version 330
-    uniform mat4 camera, model;
-    in vec3 position, normal;
-    in vec2 uv;
-    out vec3 world, facing;
-    out vec2 at;
-    void main() {
-        world = (model * vec4(position, 1.0)).xyz;
-        facing = mat3(model) * normal;
-        at = uv * 2.0;
-        gl_Position = camera * vec4(world, 1.0);
-    }";
 
 /// 1,500 cards of leaves, whose gaps are discarded.
 pub fn foliage(context: &Context) -> Frame {
@@ -82,7 +69,7 @@ pub fn ambient_occlusion(context: &Context) -> Frame {
         }";
     let (courtyard, occlusion) = (Courtyard::new(context), Program::new(context, SCREEN_VERTEX_SHADER, fragment));
     occlusion.set(c"depths", 1);
-    let solid = Program::new(context, SURFACE, "#version 330\nvoid main() {}");
+    let solid = Program::new(context, SURFACE_VERTEX, "#version 330\nvoid main() {}");
     let depths = Texture::blank(gl::DEPTH_COMPONENT24, SIZE).unfiltered();
     let (target, screen) = (Target::of_textures(SIZE, &[], Some(&depths)), Mesh::new(context, &Shape::screen()));
     depths.bind(1);
@@ -162,7 +149,7 @@ pub fn materials(context: &Context) -> Frame {
                 + textureLod(sky, n, 4.0).rgb * albedo * (1.0 - finish.y);
             colour = vec4(pow(light / (1.0 + light), vec3(1.0 / 2.2)), 1.0);
         }";
-    let program = Program::new(context, SURFACE, fragment);
+    let program = Program::new(context, SURFACE_VERTEX, fragment);
     program.set(c"finishes", 1).set(c"table", 2).set(c"sky", 3).set(c"eye", [1.0, 5.0, 6.0]);
     let map =
         |format: u32, paint: fn([f32; 3]) -> [f32; 4]| Image::painted(gl::TEXTURE_2D, format, [512, 512, 1], paint);

@@ -119,7 +119,7 @@ pub fn shadows(context: &Context) -> Frame {
     })
 }
 
-const SURFACE_VERTEX: &str = "#version 330
+pub(super) const SURFACE_VERTEX: &str = "#version 330
     uniform mat4 camera, model;
     in vec3 position, normal;
     in vec2 uv;
