@@ -103,4 +103,5 @@ operations! { |S|
     fn truth_not(a: Self::Truth) -> Self::Truth = !a;
     fn truth_select(a: Self::Truth, yes: Self::Float, no: Self::Float) -> Self::Float = a.select(yes, no);
     fn truth_to_int(a: Self::Truth) -> Self::Int = a.to_vector();
+    fn int_as_truth(a: Self::Int) -> Self::Truth = Self::int_less(a, Self::int_splat(0));
 }

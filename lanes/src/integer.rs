@@ -69,6 +69,12 @@ impl<S: Arithmetic> I32<S> {
         bits.cast_signed().into()
     }
 
+    /// Undoes [`Mask::to_int`]: each lane is all ones, or zero.
+    #[inline(always)]
+    pub fn as_mask(self) -> Mask<S> {
+        Mask(S::int_as_truth(self.0))
+    }
+
     /// The same bits.
     #[inline(always)]
     pub fn as_float(self) -> F32<S> {

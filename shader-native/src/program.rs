@@ -3,6 +3,7 @@
 use lanes::ByteCurve;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use texel::sampling::Routine;
 
 /// A virtual register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -184,6 +185,8 @@ pub enum Op {
     PackHalf,
     /// The program's curve, for the low byte of each half. Machine code spells it out.
     AlongCurve,
+    /// A stretch of a lookup, which machine code spells out too. It has results only for the bits that are set.
+    Routine(Routine, u8),
     /// `()` to one word of the pixels that the lanes are at, from this many bytes into the planes.
     LoadPixels(u32, Pixels),
     /// `(bits)`: flips those bits of the same. Two quads of a vector may be at the same pixels.

@@ -7,7 +7,8 @@ use lanes::{I32, Mask};
 use shader_ir::{Inst, TextureArgs, TextureOp};
 use smallvec::SmallVec;
 use texel::sampling::{
-    Bundle, Condition, Descriptor, Frequency, LevelDescriptor, MAX_LEVELS, Parameter, Plan, Texels, look_up,
+    Bundle, Condition, Descriptor, Frequency, LevelDescriptor, MAX_LEVELS, Parameter, Plan, Routine, RoutineVectors,
+    Texels, look_up,
 };
 
 use super::Lowerer;
@@ -15,6 +16,8 @@ use super::builder::Builder;
 use super::symbol::{Int, Recorded};
 use crate::TextureUse;
 use crate::program::{Address, Label, Levels, Op, Program, Unary, Vector, VectorInfo};
+
+pub const MOST_ARGUMENTS: u32 = 16;
 
 type Word<'a> = I32<Recorded<'a>>;
 type Truth<'a> = Mask<Recorded<'a>>;
@@ -59,7 +62,6 @@ impl Lowerer<'_> {
 /// One lookup as a portable program. Its registers are numbered: an argument's is its position in the instruction, and a
 /// result's is its component. Only the `wanted` components are stored.
 pub fn lone_lookup(plan: Plan<'_>, args: TextureArgs<usize>, wanted: [bool; 4]) -> Program {
-    const MOST_ARGUMENTS: u32 = 16;
     let builder = RefCell::<Builder>::default();
     builder.borrow_mut().is_portable = true;
     let at = |number: u32| Int::Vector(&builder, builder.borrow_mut().program.at(Address::Register(number)));
@@ -211,6 +213,35 @@ unsafe impl<'a> Texels<Recorded<'a>> for Recorder<'_, 'a> {
 
     unsafe fn load_halves(&self, level: &Self::Level, offsets: [Word<'a>; 2]) -> [Word<'a>; 4] {
         self.load_texels(level, &offsets)
+    }
+
+    fn call(&self, routine: Routine, args: RoutineVectors<Recorded<'a>>) -> RoutineVectors<Recorded<'a>> {
+        if !self.builder.borrow().is_portable {
+            return routine.apply(self, args);
+        }
+        // Its inside is recorded all the same, to find the results that take no work. The rest of it goes unused.
+        let first_new = self.builder.borrow().program.vectors.len();
+        let mut values = self.branch(|| routine.apply(self, args));
+        let (mut renamed, mut kept) = (SmallVec::<[(Vector, Word<'a>); 8]>::new(), 0);
+        for (position, value) in values.iter_mut().enumerate() {
+            let Int::Vector(_, vector) = value.0 else { continue };
+            let info = self.builder.borrow().program.info(vector);
+            if vector.index() < first_new || info.is_uniform || info.home.is_some() {
+                continue;
+            }
+            *value = renamed.iter().find(|(old, _)| *old == vector).map(|&(_, new)| new).unwrap_or_else(|| {
+                let new =
+                    I32(Int::Vector(self.builder, self.builder.borrow_mut().program.add_vector(VectorInfo::default())));
+                renamed.push((vector, new));
+                kept |= 1 << position;
+                new
+            });
+        }
+        if kept != 0 {
+            let results: SmallVec<[_; 8]> = renamed.iter().map(|(_, new)| new.0.vector(self.builder)).collect();
+            self.push(Op::Routine(routine, kept), &args.map(|arg| arg.0), &results);
+        }
+        values
     }
 
     fn when<B: Bundle<Recorded<'a>>>(

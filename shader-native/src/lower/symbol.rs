@@ -265,6 +265,7 @@ impl<'a> Arithmetic for Recorded<'a> {
         fn truth_not(a) = !a;
         fn truth_select(a, yes, no) = a.select(yes, no);
         fn truth_to_int(a) = a;
+        fn int_as_truth(a) = a;
     }
 
     fn int_shuffle_quads<const ORDER: i32>(a: Int<'a>) -> Int<'a> {

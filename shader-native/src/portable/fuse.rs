@@ -10,6 +10,8 @@ pub enum Fused {
     Lerp,
     /// `(first, second, share, mask)`: the first wherever the mask is false.
     MaskedLerp,
+    /// `(value, other)`: the other wherever the value is a NaN.
+    NumberOr,
 }
 
 const FLOAT_PAIRS: [Binary; 5] =
@@ -72,6 +74,13 @@ impl Fuser {
         }
     }
 
+    fn number_or(&mut self, position: usize, inst: &Inst) -> Option<()> {
+        let (Op::Select, &[mask, value, other]) = (inst.op, &inst.args[..]) else { return None };
+        let (from, op, args) = self.binary(mask, position)?;
+        ((op, args) == (Binary::FloatEqual, [value; 2])).then_some(())?;
+        self.absorb(position, &[from], Fused::NumberOr, &[value, other])
+    }
+
     fn pair(&mut self, position: usize, inst: &Inst) -> Option<()> {
         let (Op::Binary(second), &[left, right]) = (inst.op, &inst.args[..]) else { return None };
         let family = [FLOAT_PAIRS, INTEGER_PAIRS].into_iter().find(|family| family.contains(&second))?;
@@ -96,7 +105,7 @@ pub fn fuse(program: &mut Program) -> Vec<Option<Fused>> {
     let sources =
         sources.into_iter().zip(mentions).map(|(source, mentions)| source.filter(|_| mentions == 2)).collect();
     let mut fuser = Fuser { insts: program.insts.drain(..).map(|inst| Some((inst, None))).collect(), sources };
-    for rule in [Fuser::lerp, Fuser::pair] {
+    for rule in [Fuser::lerp, Fuser::number_or, Fuser::pair] {
         for position in 0..fuser.insts.len() {
             if let Some((inst, None)) = fuser.insts[position].clone() {
                 rule(&mut fuser, position, &inst);

@@ -1,31 +1,14 @@
 //! Runs a portable program. Each group of the batch takes its own way through the branches.
 
-use lanes::{Column, I32, Isa, Lanes, Mask, Registers, each, kernel, set_bits};
+use lanes::{I32, Isa, Lanes, Mask, Registers, kernel, set_bits};
 use smallvec::{SmallVec, smallvec};
-use texel::sampling::{Direct, LevelDescriptor, Request, Texels};
+use texel::sampling::Request;
 
+use super::batch::Batch;
+use super::call::call;
 use super::fuse::Fused;
-use super::{Portable, Slot, Step};
-use crate::program::{Address, Binary, Levels, Op, Rounding, Shift, Unary};
-
-#[derive(Clone, Copy)]
-struct Operand<'a> {
-    column: Column<'a>,
-    /// Zero if all groups share the first vector.
-    group_mask: usize,
-}
-
-impl Operand<'_> {
-    #[inline(always)]
-    fn get<S: Isa>(self, group: usize) -> I32<S> {
-        self.column.int(group & self.group_mask)
-    }
-
-    #[inline(always)]
-    fn set<S: Isa>(self, group: usize, value: I32<S>) {
-        self.column.set(group & self.group_mask, value);
-    }
-}
+use super::{PLACES, Portable, Step, load};
+use crate::program::{Binary, Op, Rounding, Shift, Unary};
 
 /// A function would give the compiler its whole `match` to fold in each of some seventy loops.
 #[rustfmt::skip]
@@ -55,19 +38,7 @@ macro_rules! binary {
     (MulHighHalves, $a:ident, $b:ident) => { $a.multiply_high_halves($b) };
 }
 
-struct Batch<'a> {
-    program: &'a Portable,
-    request: &'a Request<'a>,
-    registers: Registers<'a>,
-    vectors: Registers<'a>,
-}
-
-impl<'a> Batch<'a> {
-    #[inline(always)]
-    fn operand(&self, slot: Slot) -> Operand<'a> {
-        Operand { column: self.vectors.column(slot.first.into()), group_mask: slot.group_mask.into() }
-    }
-
+impl Batch<'_> {
     #[inline(always)]
     fn compute<S: Isa>(&self, step: &Step, groups: u32) {
         macro_rules! int {
@@ -120,6 +91,7 @@ impl<'a> Batch<'a> {
         }
         match step.fused {
             None => {}
+            Some(Fused::NumberOr) => return float!(|a, other| a.equal(a).select_float(a, other).bits()),
             Some(Fused::Lerp) => return float!(|a, b, share| a.lerp(b, share).bits()),
             Some(Fused::MaskedLerp) => {
                 return float!(|a, b, share, mask| mask.bits() & a.lerp(b, share).bits() | !mask.bits() & a.bits());
@@ -175,46 +147,6 @@ impl<'a> Batch<'a> {
         }
     }
 
-    /// For the instructions that read the texture.
-    #[inline(always)]
-    fn load<S: Isa>(&self, step: &Step, levels: Levels, groups: u32) {
-        let (args, results) = (
-            each!(position in 3 => self.operand(step.args[position])),
-            each!(position in 4 => self.operand(step.results[position])),
-        );
-        let numbers = args[usize::from(step.arg_count).saturating_sub(1) % 3];
-        let has_second = usize::from(step.arg_count) - usize::from(levels != Levels::First) == 2;
-        for group in set_bits(groups) {
-            let texels = Direct::new(self.request, self.registers, group);
-            let numbers = if levels == Levels::First {
-                None
-            } else {
-                Some(numbers.get::<S>(group) >> size_of::<LevelDescriptor>().ilog2())
-            };
-            let reading = if matches!(step.op, Op::LoadAxis { .. }) { false.into() } else { texels.wanted_lanes() };
-            let (level, offsets) = (texels.level(numbers, false, reading), args[0].get::<S>(group));
-            macro_rules! set {
-                ($values:expr) => {{
-                    let values = $values;
-                    for word in 0..values.len() {
-                        results[word].set::<S>(group, values[word]);
-                    }
-                }};
-            }
-            // SAFETY: the program was recorded from the lookup for this texture's state, which keeps each offset inside.
-            unsafe {
-                match (step.op, step.result_count) {
-                    (Op::LoadAxis { axis, .. }, 1) => set!([level.axis_by_quad(self.request, axis as usize)]),
-                    (Op::LoadAxis { axis, .. }, _) => set!(texels.axis(&level, axis as usize)),
-                    (_, 1) => set!(texels.load::<1>(&level, offsets)),
-                    (_, 2) => set!(texels.load::<2>(&level, offsets)),
-                    _ if has_second => set!(texels.load_halves(&level, [offsets, args[1].get(group)])),
-                    _ => set!(texels.load::<4>(&level, offsets)),
-                }
-            }
-        }
-    }
-
     /// The groups in which any lane of a mask is true.
     #[inline(always)]
     fn any<S: Isa>(&self, step: &Step, groups: u32) -> u32 {
@@ -228,20 +160,14 @@ impl<'a> Batch<'a> {
 
 kernel! {
     /// `vectors` has room for the program's.
-    pub fn run<S>(program: &Portable, request: &Request<'_>, arguments: &[Option<usize>], registers: &mut [Lanes], vectors: &mut [Lanes]) {
+    pub fn run<S>(program: &Portable, request: &Request<'_>, places: &[usize; PLACES], registers: &mut [Lanes], vectors: &mut [Lanes]) {
         let (constants, rest) = vectors.split_at_mut(program.constants.len());
         constants.copy_from_slice(&program.constants);
         for (vector, &offset) in rest.iter_mut().zip(&program.descriptor_words) {
             *vector = I32::<S>::splat(request.descriptor().word_at(offset as usize)).into();
         }
-        let batch = Batch { program, request, registers: Registers::new(registers), vectors: Registers::new(vectors) };
+        let batch = Batch { program, request, spaces: [Registers::new(vectors), Registers::new(registers)], places };
         let mut groups = request.groups().fold(0u32, |groups, (group, _)| groups | 1 << group);
-        for &(number, slot) in &program.arguments {
-            let (source, target) = (batch.registers.source(arguments[number]), batch.operand(slot).column);
-            for group in set_bits(groups) {
-                target.set(group, source.int::<S>(group));
-            }
-        }
         // For each label, the groups that have jumped to it, or where its loop starts.
         let (mut labels, mut next): (SmallVec<[u32; 32]>, _) = (smallvec![0; program.labels], 0);
         while let Some(step) = program.steps.get(next) {
@@ -261,18 +187,14 @@ kernel! {
                 }
                 // Each load has what it reads decoded.
                 Op::DecodeLevels(_) => {}
-                Op::LoadAxis { levels, .. } | Op::LoadTexels { levels, .. } => batch.load::<S>(step, levels, if is_uniform { groups & groups.wrapping_neg() } else { groups }),
+                Op::LoadAxis { axis, .. } => load::axis(&batch, step, axis as usize, if is_uniform { 1 } else { groups }),
+                Op::LoadTexels { levels, .. } => load::texels(&batch, step, levels, groups),
                 Op::LoadMask(_) => {
                     for (group, active) in request.groups() {
                         batch.operand(step.results[0]).set(group, Mask::<S>::from_bits(active).to_int());
                     }
                 }
-                Op::Store(Address::Register(component)) => {
-                    let (value, target) = (batch.operand(step.args[0]), batch.registers.target(request.results()[component as usize]));
-                    for group in set_bits(groups) {
-                        target.set(group, value.get::<S>(group));
-                    }
-                }
+                Op::Routine(routine, kept) => call(&batch, routine, step, kept, groups),
                 _ => batch.compute::<S>(step, if is_uniform { 1 } else { groups }),
             }
         }

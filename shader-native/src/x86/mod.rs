@@ -156,7 +156,7 @@ impl Emitter {
             Op::StoreElement(array, indexing) => self.store_element(array, indexing, &registers, results),
             Op::ClearArrays(vectors) => self.clear_arrays(vectors, results[0]),
             Op::UnpackHalf { is_high } => self.unpack_half(results[0], registers[0], is_high),
-            Op::AlongCurve => unreachable!("only a portable program has it"),
+            Op::AlongCurve | Op::Routine(..) => unreachable!("only a portable program has it"),
             Op::PackHalf => self.pack_half(results[0], registers[0]),
             Op::LoadPixels(plane, pixels) => self.load_pixels(plane, pixels, results[0]),
             Op::FlipPixels(plane, pixels) => self.flip_pixels(plane, pixels, registers[0], results[0]),

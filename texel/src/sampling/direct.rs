@@ -5,13 +5,14 @@ use shader_ir::{TextureArgs, TextureOp};
 
 use super::Request;
 use super::lookup;
-use super::plan::Plan;
-use super::texels::{Bundle, Condition, Frequency, MAX_LEVELS, Parameter, Texels};
+use super::plan::{Plan, SamplingState};
+use super::texels::{Bundle, Condition, Frequency, LevelDescriptor, MAX_LEVELS, Parameter, Texels};
 
 /// One vector of a request.
 pub struct Direct<'a> {
     /// A kernel that is for one kind of lookup gives constants here.
     pub(super) op: TextureOp,
+    state: &'a SamplingState,
     request: &'a Request<'a>,
     registers: Registers<'a>,
     group: usize,
@@ -20,7 +21,13 @@ pub struct Direct<'a> {
 impl<'a> Direct<'a> {
     #[inline(always)]
     pub fn new(request: &'a Request<'a>, registers: Registers<'a>, group: usize) -> Self {
-        Self { op: request.sampling.op, request, registers, group }
+        Self { op: request.sampling.op, state: &request.prepared.state, request, registers, group }
+    }
+
+    /// `plan` is a copy of the request's. The compiler knows that no store changes it, and takes its tests out of loops.
+    #[inline(always)]
+    pub fn with_plan(self, plan: Plan<'a>) -> Self {
+        Self { op: plan.op, state: plan.state, ..self }
     }
 }
 
@@ -34,17 +41,14 @@ pub struct Level {
     undecoded: u16,
 }
 
-impl Level {
-    /// The four words of an axis for each quad, whose lanes agree.
-    #[inline(always)]
-    pub fn axis_by_quad<S: Isa>(&self, request: &Request<'_>, axis: usize) -> I32<S> {
-        S::from_quads(
-            each!(quad in 4 => request.descriptor().levels[self.numbers.0[4 * quad] as usize % MAX_LEVELS].axes[axis]),
-        )
-    }
-}
-
 impl Request<'_> {
+    /// The levels, if lanes may load from them unchecked and nothing is left to decode.
+    #[inline(always)]
+    pub fn plain_levels(&self) -> Option<&[LevelDescriptor; MAX_LEVELS]> {
+        let prepared = self.prepared;
+        (prepared.loads_plainly && prepared.pending.is_none()).then_some(&prepared.descriptor.levels)
+    }
+
     /// Loads each lane by itself. It reads no further than a level's memory goes.
     #[inline(never)]
     fn load_any(&self, level: &Level, offsets: &Lanes) -> [[u32; 4]; LANES] {
@@ -71,7 +75,7 @@ unsafe impl<S: Isa> Texels<S> for Direct<'_> {
 
     #[inline(always)]
     fn plan(&self) -> Plan<'_> {
-        Plan { op: self.op, ..self.request.plan() }
+        Plan { op: self.op, state: self.state }
     }
 
     #[inline(always)]

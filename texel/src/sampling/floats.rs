@@ -3,35 +3,37 @@
 use lanes::{Arithmetic, F32, I32, Mask, each};
 
 use super::plan::Plan;
-use crate::{Channel, Compare, Encoding, Filter, Kind, Reduction};
+use crate::{Channel, Compare, Encoding, Filter, Format, Kind, Reduction};
 
 /// Turns texels into the values that are filtered, and the filtered values into results.
 #[derive(Clone, Copy)]
-pub struct Decoder<'a, S: Arithmetic> {
-    plan: Plan<'a>,
+pub struct Decoder<S: Arithmetic> {
+    pub format: Format,
+    pub compare: Option<Compare>,
+    pub reduction: Reduction,
     /// A fixed-point depth is compared with it in its own steps.
-    reference: F32<S>,
+    pub reference: F32<S>,
 }
 
-impl<'a, S: Arithmetic> Decoder<'a, S> {
-    pub fn new(plan: Plan<'a>, reference: F32<S>) -> Self {
-        let depth = plan.state.format.channels[0];
-        let is_scaled = plan.compare().is_some() && depth.kind != Kind::Float;
-        Self {
-            plan,
-            reference: if is_scaled { (reference.saturate() * depth.mask() as f32).round_even() } else { reference },
-        }
+impl<S: Arithmetic> Decoder<S> {
+    pub fn new(plan: Plan<'_>, reference: F32<S>) -> Self {
+        let (format, compare, depth) = (plan.state.format, plan.compare(), plan.state.format.channels[0]);
+        let is_scaled = compare.is_some() && depth.kind != Kind::Float;
+        let reference = if is_scaled { (reference.saturate() * depth.mask() as f32).round_even() } else { reference };
+        Self { format, compare, reduction: plan.state.reduction, reference }
     }
 
     /// A channel that is filtered as a whole number, and so takes one division and not one for each texel.
+    #[inline(always)]
     fn unscaled(&self, index: usize) -> Option<Channel> {
-        let format = &self.plan.state.format;
+        let format = &self.format;
         let (channel, is_plain) = (format.channels[index], format.encoding != Encoding::Srgb);
         let is_normalized =
             matches!((channel.kind, channel.bits), (Kind::Unorm, 1..=7 | 9..=24) | (Kind::Snorm, 2..=24));
-        if is_plain && is_normalized && self.plan.compare().is_none() { Some(channel) } else { None }
+        if is_plain && is_normalized && self.compare.is_none() { Some(channel) } else { None }
     }
 
+    #[inline(always)]
     fn passes(&self, compare: Compare, depth: F32<S>) -> Mask<S> {
         match compare {
             Compare::Never => false.into(),
@@ -46,13 +48,14 @@ impl<'a, S: Arithmetic> Decoder<'a, S> {
     }
 
     /// One channel of several texels.
+    #[inline(always)]
     pub fn values<const N: usize, const WORDS: usize>(
         &self,
         index: usize,
         texels: &[[I32<S>; WORDS]; N],
     ) -> [F32<S>; N] {
-        let (format, channel) = (&self.plan.state.format, self.plan.state.format.channels[index]);
-        if let Some(compare) = self.plan.compare() {
+        let (format, channel) = (&self.format, self.format.channels[index]);
+        if let Some(compare) = self.compare {
             return each!(texel in N => {
                 let field = channel.extract(&texels[texel]);
                 let depth = if channel.kind == Kind::Float { field.as_float() } else { field.to_float() };
@@ -73,13 +76,14 @@ impl<'a, S: Arithmetic> Decoder<'a, S> {
     }
 
     /// Whether a value may be infinite or a NaN.
+    #[inline(always)]
     fn may_be_special(&self) -> bool {
-        self.plan.state.format.kind() == Kind::Float && self.plan.compare().is_none()
+        self.format.kind() == Kind::Float && self.compare.is_none()
     }
 
-    pub fn result(&self, index: usize, value: F32<S>) -> I32<S> {
-        let state = self.plan.state;
-        let may_be_blended = !self.plan.is_gather() && (!state.is_nearest() || state.mipmap == Some(Filter::Linear));
+    pub fn result(&self, index: usize, value: F32<S>, plan: Plan<'_>) -> I32<S> {
+        let state = plan.state;
+        let may_be_blended = !plan.is_gather() && (!state.is_nearest() || state.mipmap == Some(Filter::Linear));
         match self.unscaled(index) {
             Some(channel) => value / (channel.mask() >> u32::from(channel.kind == Kind::Snorm)) as f32,
             None if may_be_blended && self.may_be_special() => value.canonicalize(),
@@ -89,8 +93,9 @@ impl<'a, S: Arithmetic> Decoder<'a, S> {
     }
 
     /// Puts two values together, as the sampler reduces them. `sum` is what an average makes of them.
+    #[inline(always)]
     pub fn reduce(&self, [first, second]: [F32<S>; 2], sum: F32<S>, counts: Mask<S>) -> F32<S> {
-        match self.plan.state.reduction {
+        match self.reduction {
             Reduction::Average => counts.select_float(sum, first),
             Reduction::Min => counts.select_float(second.min(first), first),
             Reduction::Max => counts.select_float(second.max(first), first),
@@ -98,8 +103,9 @@ impl<'a, S: Arithmetic> Decoder<'a, S> {
     }
 
     /// `share` is the second value's. If that is zero it is left out, since it may be infinite.
+    #[inline(always)]
     pub fn mix(&self, [first, second]: [F32<S>; 2], share: F32<S>) -> F32<S> {
-        let is_exact = self.plan.state.reduction == Reduction::Average && !self.may_be_special();
+        let is_exact = self.reduction == Reduction::Average && !self.may_be_special();
         if is_exact {
             first.lerp(second, share)
         } else {

@@ -9,6 +9,7 @@ use shader_ir::{Dimension, Lookup};
 use super::bytes::{self, WHOLE};
 use super::floats::Decoder;
 use super::lod::{Footprint, LEVEL_FRACTION_BITS, Lod, probe_position};
+use super::routine::{Routine, padded};
 use super::tap::{Grid, Point, Tap};
 use super::texels::{Condition, Frequency, Parameter, Texels};
 use super::wrap::Span;
@@ -57,33 +58,37 @@ fn swizzle<S: Arithmetic>(texels: &impl Texels<S>, channels: Values<S>) -> [I32<
 pub fn fetch<S: Arithmetic, const WORDS: usize>(texels: &impl Texels<S>) -> [I32<S>; 4] {
     let (plan, args) = (texels.plan(), texels.args());
     let (given, is_multisample) = (texels.argument(args.level), plan.is(Dimension::Multisample));
-    let coordinates = [args.coordinates[0], args.coordinates[1], args.coordinates[2].or(args.layer)];
-    let position = each!(axis in 3 => texels.argument(coordinates[axis]) + texels.argument(args.offsets[axis]));
     let (number, has_level) = match (is_multisample, plan.state.has_levels) {
         (true, _) => (None, true.into()),
         (_, false) => (None, given.is_zero()),
         _ => (Some(given), given.min_unsigned(texels.parameter(Parameter::Levels) - 1).equal(given)),
     };
     let grid = Grid::new(texels, texels.level(number, false, texels.wanted_lanes() & has_level));
-    let (words, is_inside) = grid.fetch::<WORDS>(position, if is_multisample { Some(given) } else { None });
-    // A texel of zeros is zero in every format.
-    let texel = each!(word in WORDS => (is_inside & has_level).select(words[word], 0));
-    swizzle(
+    let ((words, exists), format) = (grid.fetch::<WORDS>(has_level), plan.state.format);
+    let channels = for_channels(
         texels,
-        for_channels(
-            texels,
-            #[inline(always)]
-            |channel| plan.state.format.decode_channel(channel, &[texel])[0],
-        ),
-    )
+        #[inline(always)]
+        |channel| {
+            texels.call(
+                Routine::channel(format, channel),
+                padded([words[format.channels[channel].word() % WORDS], exists]),
+            )[0]
+        },
+    );
+    swizzle(texels, channels)
 }
 
 fn filter<S: Arithmetic, T: Texels<S>, const WORDS: usize, const BYTES: bool>(texels: &T) -> [I32<S>; 4] {
-    let (plan, point) = (texels.plan(), Point::of(texels));
+    let (plan, none) = (texels.plan(), Default::default());
+    let [s, t, r, layer, ..] = texels.call(Routine::Point, none);
+    let point = Point { coordinates: [s, t, r].map(I32::as_float), layer };
     let decoder = Decoder::new(plan, texels.float_argument(texels.args().reference));
-    let is_scaled = plan.state.depends_on_scale() && !plan.is_gather();
-    let footprint = if is_scaled { Footprint::of_lookup(texels) } else { Footprint::at(F32::default()) };
-    let lod = if is_scaled { footprint.lod(texels) } else { Lod::first(plan.state.magnify) };
+    let (mut footprint, mut lod) = (Footprint::at(F32::default()), Lod::first(plan.state.magnify));
+    if plan.state.depends_on_scale() && !plan.is_gather() {
+        let [level, fraction, linear, probes, along_s, along_t, ..] = texels.call(Routine::Lod, none);
+        lod = Lod { level, fraction, linear: linear.as_mask() };
+        (footprint.probes, footprint.line) = (probes.as_float(), [along_s, along_t].map(I32::as_float));
+    }
     let filterer = Filterer::<S, T, WORDS, BYTES> { texels, decoder, point, footprint, lod };
     match plan.op.lookup {
         Lookup::Gather(component) if !BYTES => filterer.gather(component),
@@ -93,7 +98,7 @@ fn filter<S: Arithmetic, T: Texels<S>, const WORDS: usize, const BYTES: bool>(te
 
 struct Filterer<'a, S: Arithmetic, T, const WORDS: usize, const BYTES: bool> {
     texels: &'a T,
-    decoder: Decoder<'a, S>,
+    decoder: Decoder<S>,
     point: Point<S>,
     footprint: Footprint<S>,
     lod: Lod<S>,
@@ -112,7 +117,7 @@ impl<S: Arithmetic, T: Texels<S>, const WORDS: usize, const BYTES: bool> Filtere
         let square = grid.square::<WORDS>(&Tap::new(&spans, 0));
         let [lower_left, lower_right, upper_left, upper_right] = self.decoder.values(channel, &square);
         let ordered = [upper_left, upper_right, lower_right, lower_left];
-        each!(corner in 4 => self.decoder.result(channel, ordered[corner]))
+        each!(corner in 4 => self.decoder.result(channel, ordered[corner], plan))
     }
 
     fn channels(&self) -> Values<S> {
@@ -139,7 +144,7 @@ impl<S: Arithmetic, T: Texels<S>, const WORDS: usize, const BYTES: bool> Filtere
             if BYTES {
                 bytes::normalize(mean, format.encoding == Encoding::Srgb).bits()
             } else {
-                self.decoder.result(channel, mean)
+                self.decoder.result(channel, mean, plan)
             }
         })
     }
@@ -237,16 +242,19 @@ impl<S: Arithmetic, T: Texels<S>, const WORDS: usize, const BYTES: bool> Filtere
     }
 
     fn four_texels(&self, grid: &Grid<'_, S, T>, tap: &Tap<'_, S>, share: I32<S>) -> Values<S> {
+        let ([across, up], plan) = ([tap.x.fraction, tap.y.fraction], self.texels.plan());
+        let format = &plan.state.format;
         if BYTES {
-            let (columns, weights) = (grid.columns(tap), bytes::weights(share, [tap.x.fraction, tap.y.fraction]));
-            let [left, right] = each!(side in 2 => self.weigh(columns[side], weights[side]));
-            return each!(byte in 4 => left[byte] + right[byte]);
+            let [[a, b], [c, d]] = grid.columns(tap);
+            let routine = Routine::Bytes { size: format.bytes, is_srgb: format.encoding == Encoding::Srgb };
+            let [a, b, c, d, ..] = self.texels.call(routine, padded([a, b, c, d, across, up, share]));
+            return [a, b, c, d];
         }
-        let (square, bits) = (grid.square::<WORDS>(tap), grid.fraction_bits());
+        let (square, reference) = (grid.square::<WORDS>(tap), self.decoder.reference.bits());
         for_channels(self.texels, |channel| {
-            let [a, b, c, d] = self.decoder.values(channel, &square);
-            let [lower, upper] = [self.mix([a, b], tap.x.fraction, bits), self.mix([c, d], tap.x.fraction, bits)];
-            if self.texels.plan().axes() == 1 { lower } else { self.mix([lower, upper], tap.y.fraction, bits) }.bits()
+            let word = format.channels[channel].word() % WORDS;
+            let [a, b, c, d] = square.map(|texel| texel[word]);
+            self.texels.call(Routine::floats(plan, channel), padded([a, b, c, d, across, up, reference]))[0]
         })
     }
 }

@@ -18,6 +18,7 @@ mod plan;
 mod prepared;
 mod quad_levels;
 mod query;
+mod routine;
 mod tap;
 mod texels;
 mod wrap;
@@ -30,6 +31,7 @@ pub use self::lookup::look_up;
 pub use self::plan::{Plan, SamplingState};
 pub(crate) use self::prepared::Prepared;
 use self::quad_levels::QuadLevels;
+pub use self::routine::{ROUTINE_VECTORS, Routine, RoutineLoop, RoutineVectors};
 pub use self::texels::{Bundle, Condition, Descriptor, Frequency, LevelDescriptor, MAX_LEVELS, Parameter, Texels};
 use crate::{Surface, Texture};
 

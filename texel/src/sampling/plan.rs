@@ -4,6 +4,8 @@ use shader_ir::{Dimension, Lookup, TextureOp};
 
 use crate::{Compare, Encoding, Filter, Format, Reduction, Sampler, Swizzle, Wrap};
 
+pub(super) const FLOAT_FRACTION_BITS: u32 = 12;
+
 /// The part of a plan that comes from the texture and its sampler.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SamplingState {
@@ -91,7 +93,7 @@ impl SamplingState {
         match (self.is_nearest(), self.is_bytes) {
             (true, _) => 0,
             (_, true) => 8,
-            _ => 12,
+            _ => FLOAT_FRACTION_BITS,
         }
     }
 }

@@ -5,9 +5,9 @@ use shader_ir::Dimension;
 
 use super::bytes::{Column, column_of, columns_of_pairs};
 use super::cube;
+use super::routine::{Routine, padded};
 use super::texels::{Condition, Frequency, Parameter, Texels};
 use super::wrap::{Axis, Span};
-use crate::Wrap;
 
 /// Where lanes fall on a texture.
 #[derive(Clone, Copy)]
@@ -84,16 +84,9 @@ impl<'a, S: Arithmetic, T: Texels<S>> Grid<'a, S, T> {
         let y = texels.axis(&level, 1);
         let x = if plan.is(Dimension::Cube) { y } else { texels.axis(&level, 0) };
         let has_layers = plan.op.shape.array || plan.op.shape.dimension.coordinates() == 3;
+        let x = [x[0], x[1], x[2], i32::from(plan.state.format.bytes >> plan.state.unit_bits).into()];
         let rows = [x, y, if has_layers { texels.axis(&level, 2) } else { [I32::default(); 4] }];
-        let axes = each!(axis in 3 => Axis {
-            scale: rows[axis][0].as_float(),
-            limit: rows[axis][1].as_float(),
-            last: rows[axis][2],
-            pitch: if axis == 0 { i32::from(plan.state.format.bytes >> plan.state.unit_bits).into() } else { rows[axis][3] },
-            wrap: if plan.is_seamless() { Wrap::Clamp } else { plan.state.wrap[axis] },
-            bits: if plan.is_gather() { 8 } else { plan.state.fraction_bits() },
-            is_in_texels: plan.is(Dimension::Rectangle),
-        });
+        let axes = each!(axis in 3 => Axis::new(plan, axis, rows[axis]));
         Self { texels, level, axes }
     }
 
@@ -105,12 +98,14 @@ impl<'a, S: Arithmetic, T: Texels<S>> Grid<'a, S, T> {
     #[inline(always)]
     fn span(&self, number: usize, coordinate: F32<S>, linear: Mask<S>) -> Span<S> {
         let (plan, axis) = (self.texels.plan(), &self.axes[number]);
-        let offset = if plan.op.offset { Some(self.texels.argument(self.texels.args().offsets[number])) } else { None };
+        let (Axis { scale, limit, last, pitch, wrap, is_in_texels, .. }, has_offset) = (*axis, plan.op.offset);
         // A gather gives even the texels that have no weight.
-        match axis.is_plain(plan.op.offset) && !plan.is_gather() {
-            true => axis.plain_span(coordinate, offset, linear),
-            false => axis.span(coordinate, offset, linear),
-        }
+        let is_plain = axis.is_plain(has_offset) && !plan.is_gather();
+        let offset = self.texels.argument(self.texels.args().offsets[number]);
+        let args = padded([coordinate.bits(), linear.to_int(), scale.bits(), limit.bits(), last, pitch, offset]);
+        Span::from_vectors(
+            self.texels.call(Routine::Span { wrap, bits: axis.bits as u8, is_plain, is_in_texels, has_offset }, args),
+        )
     }
 
     #[inline(always)]
@@ -141,8 +136,9 @@ impl<'a, S: Arithmetic, T: Texels<S>> Grid<'a, S, T> {
     fn corner<const WORDS: usize>(&self, tap: &Tap<'_, S>, column: usize, row: usize) -> [I32<S>; WORDS] {
         let (mut offsets, mut is_outside) = (tap.offset(column, row), tap.is_outside(column, row));
         if self.texels.plan().is_seamless() {
-            let position = [tap.x.texels[column], tap.y.texels[row], tap.z.texels[0]];
-            let position = cube::across_edge(position, (self.axes[0].last + 1).to_float());
+            let size = (self.axes[0].last + 1).to_float().bits();
+            let args = padded([tap.x.texels[column], tap.y.texels[row], tap.z.texels[0], size]);
+            let position = self.texels.call(Routine::AcrossEdge, args);
             let [x, y, layer] =
                 each!(axis in 3 => position[axis].min_unsigned(self.axes[axis].last) * self.axes[axis].pitch);
             (offsets, is_outside) = (x + y + layer, false.into());
@@ -228,24 +224,38 @@ impl<'a, S: Arithmetic, T: Texels<S>> Grid<'a, S, T> {
         )
     }
 
-    /// The texel at a position, and the lanes for which there is one.
+    /// The texel that a fetch names, and all ones in the lanes for which there is one.
     #[inline(always)]
-    pub fn fetch<const WORDS: usize>(
-        &self,
-        position: [I32<S>; 3],
-        sample: Option<I32<S>>,
-    ) -> ([I32<S>; WORDS], Mask<S>) {
-        let inside = each!(axis in 3 => position[axis].min_unsigned(self.axes[axis].last));
-        let [x, y, layer] = each!(axis in 3 => inside[axis].equal(position[axis]));
-        let mut offsets =
-            inside[0] * self.axes[0].pitch + (inside[1] * self.axes[1].pitch + inside[2] * self.axes[2].pitch);
-        let mut exists = x & (y & layer);
-        if let Some(sample) = sample {
-            let nearest = sample.min_unsigned(self.texels.parameter(Parameter::Samples) - 1);
-            offsets += nearest * self.texels.parameter(Parameter::SamplePitch);
-            exists &= nearest.equal(sample);
-        }
+    pub fn fetch<const WORDS: usize>(&self, has_level: Mask<S>) -> ([I32<S>; WORDS], I32<S>) {
+        let [x, y, z] = &self.axes;
+        let args = padded([x.last, x.pitch, y.last, y.pitch, z.last, z.pitch, has_level.to_int()]);
+        let [offsets, exists, ..] = self.texels.call(Routine::Position, args);
         // SAFETY: the position and the sample were just clamped.
         (unsafe { self.texels.load(&self.level, offsets) }, exists)
     }
+}
+
+/// The offset of the texel that is nearest to the one that a fetch names, and the lanes in which it is that one. Each axis
+/// has its last texel and its pitch.
+#[inline(always)]
+pub fn position<S: Arithmetic>(texels: &impl Texels<S>, axes: [[I32<S>; 2]; 3]) -> (I32<S>, Mask<S>) {
+    let (plan, args) = (texels.plan(), texels.args());
+    let coordinates = [args.coordinates[0], args.coordinates[1], args.coordinates[2].or(args.layer)];
+    let (mut offsets, mut exists) = (I32::default(), Mask::from(true));
+    each!(axis in 3 => if coordinates[axis].is_some() {
+        let mut position = texels.argument(coordinates[axis]);
+        if plan.op.offset {
+            position += texels.argument(args.offsets[axis]);
+        }
+        let inside = position.min_unsigned(axes[axis][0]);
+        offsets += inside * axes[axis][1];
+        exists &= inside.equal(position);
+    });
+    if plan.is(Dimension::Multisample) {
+        let sample = texels.argument(args.level);
+        let nearest = sample.min_unsigned(texels.parameter(Parameter::Samples) - 1);
+        offsets += nearest * texels.parameter(Parameter::SamplePitch);
+        exists &= nearest.equal(sample);
+    }
+    (offsets, exists)
 }

@@ -7,6 +7,7 @@ use lanes::{Arithmetic, F32, I32, Mask};
 use shader_ir::TextureArgs;
 
 use super::plan::Plan;
+use super::routine::{Routine, RoutineVectors};
 
 /// Enough for the largest texture.
 pub const MAX_LEVELS: usize = 16;
@@ -130,7 +131,7 @@ pub enum Frequency {
 ///
 /// # Safety
 /// The parameters and the levels are those of a [`Descriptor`] that was made for the plan's state, and for its shape.
-pub unsafe trait Texels<S: Arithmetic> {
+pub unsafe trait Texels<S: Arithmetic>: Sized {
     /// A level for each lane.
     type Level: Copy;
 
@@ -171,6 +172,11 @@ pub unsafe trait Texels<S: Arithmetic> {
     fn either<B: Bundle<S>>(&self, condition: Condition<S>, yes: impl FnOnce() -> B, no: impl FnOnce() -> B) -> B;
     /// Runs `turn` once, and if it `is_loop` again for as long as any lane that it gives is true.
     fn repeat<B: Bundle<S>>(&self, is_loop: bool, values: B, turn: impl FnMut(B) -> (B, Mask<S>)) -> B;
+
+    #[inline(always)]
+    fn call(&self, routine: Routine, args: RoutineVectors<S>) -> RoutineVectors<S> {
+        routine.apply(self, args)
+    }
 
     #[inline(always)]
     fn float_argument(&self, argument: Option<usize>) -> F32<S> {

@@ -1,7 +1,10 @@
 //! From a coordinate to the texels on either side of it, in every wrap mode (GL 4.6 table 8.20).
 
 use lanes::{Arithmetic, F32, I32, Mask, each};
+use shader_ir::Dimension;
 
+use super::plan::Plan;
+use super::routine::RoutineVectors;
 use crate::Wrap;
 
 /// Floats count whole texels up to here.
@@ -27,6 +30,20 @@ impl<S: Arithmetic> Span<S> {
     pub fn at(texel: I32<S>, offset: I32<S>) -> Self {
         let none = Mask::default();
         Self { texels: [texel; 2], outside: [none; 2], offsets: [offset; 2], fraction: I32::default(), apart: none }
+    }
+
+    #[inline(always)]
+    pub fn to_vectors(self) -> RoutineVectors<S> {
+        let Self { texels, outside, offsets, fraction, apart } = self;
+        let outside = each!(side in 2 => outside[side].to_int());
+        [texels[0], texels[1], outside[0], outside[1], offsets[0], offsets[1], fraction, apart.to_int()]
+    }
+
+    #[inline(always)]
+    pub fn from_vectors(vectors: RoutineVectors<S>) -> Self {
+        let [texels, outside, offsets, [fraction, apart]] =
+            each!(pair in 4 => [vectors[2 * pair], vectors[2 * pair + 1]]);
+        Self { texels, outside: each!(side in 2 => outside[side].as_mask()), offsets, fraction, apart: apart.as_mask() }
     }
 }
 
@@ -57,6 +74,20 @@ fn mirror<S: Arithmetic>(texel: I32<S>) -> I32<S> {
 }
 
 impl<S: Arithmetic> Axis<S> {
+    /// Takes the words of a level's descriptor.
+    #[inline(always)]
+    pub fn new(plan: Plan<'_>, number: usize, [scale, limit, last, pitch]: [I32<S>; 4]) -> Self {
+        Self {
+            scale: scale.as_float(),
+            limit: limit.as_float(),
+            last,
+            pitch,
+            wrap: if plan.is_seamless() { Wrap::Clamp } else { plan.state.wrap[number] },
+            bits: if plan.is_gather() { 8 } else { plan.state.fraction_bits() },
+            is_in_texels: plan.is(Dimension::Rectangle),
+        }
+    }
+
     /// Whether [`Self::plain_span`] can do it.
     #[inline(always)]
     pub fn is_plain(&self, has_offset: bool) -> bool {
