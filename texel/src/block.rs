@@ -4,6 +4,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr::NonNull;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use memmap2::MmapMut;
 use parking_lot::Mutex;
 
 use crate::{Memory, OutOfMemory, reserve};
@@ -13,6 +14,7 @@ use crate::{Memory, OutOfMemory, reserve};
 pub struct Block {
     allocation: NonNull<u8>,
     capacity: usize,
+    mapping: Option<MmapMut>,
 }
 
 // SAFETY: it owns its allocation.
@@ -21,6 +23,9 @@ unsafe impl Send for Block {}
 impl Block {
     pub const PADDING: usize = 64;
     const ALIGNMENT: usize = 64;
+    /// From this size on, a block has pages of its own. Those take no memory until they are used, whereas the allocator
+    /// clears, and so touches, all that it hands out a second time.
+    const LEAST_MAPPED: usize = 8 << 20;
 
     // A small alignment lets the allocator hand out untouched zero pages instead of clearing them.
     fn layout(capacity: usize) -> Layout {
@@ -40,9 +45,13 @@ impl Block {
         if capacity > isize::MAX as usize - Self::ALIGNMENT - Self::PADDING {
             return Err(OutOfMemory);
         }
+        if capacity >= Self::LEAST_MAPPED {
+            let mut mapping = MmapMut::map_anon(Self::layout(capacity).size()).map_err(|_| OutOfMemory)?;
+            return Ok(Self { allocation: NonNull::from(&mut mapping[..]).cast(), capacity, mapping: Some(mapping) });
+        }
         // SAFETY: the layout is never empty.
         let allocation = unsafe { Self::allocator(capacity).alloc_zeroed(Self::layout(capacity)) };
-        Ok(Self { allocation: NonNull::new(allocation).ok_or(OutOfMemory)?, capacity })
+        Ok(Self { allocation: NonNull::new(allocation).ok_or(OutOfMemory)?, capacity, mapping: None })
     }
 
     pub fn start(&self) -> NonNull<u8> {
@@ -53,13 +62,15 @@ impl Block {
 
 impl Drop for Block {
     fn drop(&mut self) {
-        // SAFETY: `unbounded` allocated this pointer with this layout.
-        unsafe { Self::allocator(self.capacity).dealloc(self.allocation.as_ptr(), Self::layout(self.capacity)) }
+        if self.mapping.is_none() {
+            // SAFETY: `unbounded` allocated this pointer with this layout.
+            unsafe { Self::allocator(self.capacity).dealloc(self.allocation.as_ptr(), Self::layout(self.capacity)) }
+        }
     }
 }
 
 /// The bytes in all the process's spare blocks, and their bound. That has room for all that a full queue gives back at
-/// once: what is freed and allocated again the system must clear, which makes it resident.
+/// once: what is freed and allocated again the system must clear.
 static SPARE_BYTES: AtomicUsize = AtomicUsize::new(0);
 const MOST_SPARE_BYTES: usize = 128 << 20;
 

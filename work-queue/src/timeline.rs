@@ -63,6 +63,8 @@ impl Default for Timeline {
 impl Timeline {
     /// The most that a timeline's queued jobs keep alive, beside the newest. Recording waits there.
     pub const LEDGER_CAP: usize = 48 << 20;
+    /// Fewer threads are kept busy by less work ahead of them, and so have a lower cap.
+    const LEDGER_FOR_THREAD: usize = 6 << 20;
     /// What any job counts as at least, which keeps the schedule short enough to search.
     const LEAST_BYTES: usize = Self::LEDGER_CAP / 64;
 
@@ -126,7 +128,8 @@ impl Timeline {
         if !has_workers {
             self.wait_for_ticket(&ticket, "there is no worker");
         }
-        while self.progress.ledger.load(SeqCst).saturating_sub(bytes) > Self::LEDGER_CAP
+        let cap = Self::LEDGER_CAP.min(Self::LEDGER_FOR_THREAD * crate::threads().max(2));
+        while self.progress.ledger.load(SeqCst).saturating_sub(bytes) > cap
             && let Some(oldest) = self.queue.oldest_of(self.progress.id)
         {
             self.wait_for_ticket(&oldest, "the ledger is full");

@@ -27,6 +27,8 @@ const PIECE_WEIGHT: usize = 24;
 /// A pass is closed at this weight, which is about 10 MB of vertices and triangles, so that they are still in the
 /// last-level cache when they are drawn.
 const PASS_WEIGHT: usize = 1 << 18;
+/// Or at this many pieces, whose settings are then about as large as a plane of the frame.
+const PASS_PIECES: usize = 4096;
 /// What a unit of weight typically takes in memory.
 const BYTES_FOR_WEIGHT: usize = 40;
 /// Recorded work is submitted, and so put in the ledger, once it holds this much new storage.
@@ -57,6 +59,7 @@ pub struct OpenPass {
     /// When its first full batch was submitted.
     started: Option<Instant>,
     weight: usize,
+    pieces: usize,
     /// The most bytes that its geometry can take, beyond what has been measured.
     unmeasured: usize,
     /// What the tile stage will use beside its attachments, and whether its shaders write any of it.
@@ -103,6 +106,7 @@ impl OpenPass {
         let constants = self.recording.constant_bytes();
         self.recording.add(piece, pipeline, settings);
         self.batch_weight += weight;
+        self.pieces += 1;
         self.weight += weight + (self.recording.constant_bytes() - constants) / BYTES_FOR_WEIGHT;
     }
 
@@ -132,7 +136,10 @@ impl OpenPass {
 
     #[inline]
     pub fn is_full(&self) -> bool {
-        self.weight >= PASS_WEIGHT || self.unmeasured >= MOST_UNMEASURED || self.uses.new_bytes >= MOST_NEW_BYTES
+        self.weight >= PASS_WEIGHT
+            || self.pieces >= PASS_PIECES
+            || self.unmeasured >= MOST_UNMEASURED
+            || self.uses.new_bytes >= MOST_NEW_BYTES
     }
 
     fn is_light(&self) -> bool {
@@ -269,7 +276,7 @@ impl Renderer {
         // The pixels are not kept alive by the job. They count so that the caller gets only a few large passes ahead.
         let pixel_bytes = (job.items() * pass.layout.planes * TILE * TILE * 4).min(Timeline::LEDGER_CAP / 4);
         let own_bytes = (pass.weight * BYTES_FOR_WEIGHT).max(pixel_bytes);
-        (pass.weight, pass.unmeasured, pass.started, pass.reach, pass.writes_memory) = Default::default();
+        (pass.weight, pass.pieces, pass.unmeasured, pass.started, pass.reach, pass.writes_memory) = Default::default();
 
         for attachment in &pass.layout.attachments {
             let surface = &attachment.surface;
