@@ -210,3 +210,14 @@ pub fn prefetch<T>(address: *const T) {
     }
     let _ = address;
 }
+
+/// The same, for a line that is about to be written.
+#[inline(always)]
+pub fn prefetch_to_write<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: it never faults, and an x86-64 CPU that lacks it takes it for no operation.
+    unsafe {
+        std::arch::asm!("prefetchw [{}]", in(reg) address, options(readonly, nostack, preserves_flags));
+    }
+    let _ = address;
+}

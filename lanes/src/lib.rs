@@ -30,7 +30,7 @@ pub use arithmetic::Arithmetic;
 pub use curve::ByteCurve;
 pub use float::F32;
 pub use float_mode::FloatMode;
-pub use gather::prefetch;
+pub use gather::{prefetch, prefetch_to_write};
 pub use integer::I32;
 pub use isa::Isa;
 pub use level::{Kernel, Level, dispatch};

@@ -10,12 +10,16 @@ use super::{Current, SLOTS, Words, material_location, needed_size};
 use crate::draw::Stream;
 
 const RESTART: u32 = u32::MAX;
+/// In attributes.
+const PREFETCHED_AHEAD: usize = 64;
 
 /// Primitives of one kind that follow each other.
 struct Run {
     topology: Topology,
     first: u32,
     count: u32,
+    /// The largest `u64` over its [`corners`].
+    reciprocal: Option<u64>,
     /// Its part of the batch's indices. Only joined strips, fans, loops and polygons need any.
     indices: std::ops::Range<usize>,
 }
@@ -61,19 +65,24 @@ impl Default for Batch {
     }
 }
 
-/// For the kinds whose primitives share no vertices, whether so many make whole primitives. The divisors are constants,
-/// since a division would take longer than the rest of `glEnd`.
-#[inline(always)]
-fn is_whole(topology: Topology, count: u32) -> Option<bool> {
+/// For the kinds whose primitives share no vertices, the vertices in each.
+fn corners(topology: Topology) -> Option<u32> {
     Some(match topology {
-        Topology::Points => true,
-        Topology::Lines => count.is_multiple_of(2),
-        Topology::Triangles => count.is_multiple_of(3),
-        Topology::Quads | Topology::LinesAdjacency => count.is_multiple_of(4),
-        Topology::TrianglesAdjacency => count.is_multiple_of(6),
-        Topology::Patches(size) => count.is_multiple_of(size.into()),
+        Topology::Points => 1,
+        Topology::Lines => 2,
+        Topology::Triangles => 3,
+        Topology::Quads | Topology::LinesAdjacency => 4,
+        Topology::TrianglesAdjacency => 6,
+        Topology::Patches(size) => size.into(),
         _ => return None,
     })
+}
+
+/// Whether a run is whole primitives that share no vertices. A division would take longer than the rest of `glEnd`. The
+/// product is the fraction of the quotient, in units of 2⁻⁶⁴, and is too small for a remainder only if there is none.
+#[inline(always)]
+fn is_whole(run: &Run) -> bool {
+    run.reciprocal.is_some_and(|reciprocal| u64::from(run.count).wrapping_mul(reciprocal.wrapping_add(1)) <= reciprocal)
 }
 
 /// The same words, by way of a vector register. A value that is stored in parts stalls the CPU when the next vertex
@@ -149,24 +158,41 @@ impl Batch {
         !self.is_cut_short
     }
 
+    /// Takes a vertex, or an attribute for the next, if the batch has room for it as it is. Says whether it did. Drawing the
+    /// batch marks the current values as changed.
     #[inline(always)]
-    pub fn add_vertex(&mut self, current: &Current, position: Words, size: u8) {
-        let (start, end) = (self.words.len, self.words.len + 1 + self.stored.len());
-        let Some([first, rest @ ..]) = self.words.all().get_mut(start..end) else {
-            return self.grow_and_add_vertex(current, position, size);
-        };
-        *first = position;
-        rest.iter_mut().zip(&self.stored).for_each(|(target, &slot)| *target = current[usize::from(slot)]);
-        self.words.len = end;
-        self.sizes[0] = self.sizes[0].max(size);
-        self.vertex_count += 1;
+    pub fn take_plainly(&mut self, current: &mut Current, slot: usize, value: Words, size: u8) -> bool {
+        if self.sizes[slot] < size {
+            return false;
+        }
+        if slot != usize::from(attribute::POSITION) {
+            current[slot] = value;
+            return true;
+        }
+        self.open.is_some() && self.push_vertex(current, value)
     }
 
-    #[cold]
-    #[inline(never)]
-    fn grow_and_add_vertex(&mut self, current: &Current, position: Words, size: u8) {
-        if self.make_room(SLOTS) {
-            self.add_vertex(current, position, size);
+    #[inline(always)]
+    fn push_vertex(&mut self, current: &Current, position: Words) -> bool {
+        let start = self.words.len;
+        // A vertex is never larger than that, so one test covers all its stores.
+        let Some(room) = self.words.all().get_mut(start..).and_then(<[Words]>::first_chunk_mut::<{ SLOTS + 1 }>) else {
+            return false;
+        };
+        // A worker has read this storage since it was last written, so its lines must come back from another core.
+        lanes::prefetch_to_write(room.as_ptr().wrapping_add(PREFETCHED_AHEAD));
+        room[0] = position;
+        for (target, &slot) in room[1..].iter_mut().zip(&self.stored) {
+            *target = current[usize::from(slot).min(SLOTS - 1)];
+        }
+        self.words.len = start + 1 + self.stored.len();
+        self.vertex_count += 1;
+        true
+    }
+
+    pub fn add_vertex(&mut self, current: &Current, position: Words, size: u8) {
+        if self.push_vertex(current, position) || self.make_room(SLOTS + 1) && self.push_vertex(current, position) {
+            self.sizes[0] = self.sizes[0].max(size);
         }
     }
 
@@ -176,20 +202,29 @@ impl Batch {
         self.runs.last().map(|run| run.topology)
     }
 
+    /// Ends the open primitive if it only makes the last run longer. Says whether it did.
     #[inline(always)]
-    pub fn end(&mut self) {
-        let Some((topology, first)) = self.open.take() else { return };
-        match self.runs.last_mut() {
-            Some(run) if run.topology == topology && is_whole(topology, run.count) == Some(true) => {
-                run.count = self.vertex_count - run.first;
+    pub fn extend_last_run(&mut self) -> bool {
+        match (self.open, self.runs.last_mut()) {
+            (Some((topology, _)), Some(run)) if run.topology == topology && is_whole(run) => {
+                (run.count, self.open) = (self.vertex_count - run.first, None);
+                true
             }
-            _ => self.join_or_start_run(topology, first),
+            _ => false,
+        }
+    }
+
+    pub fn end(&mut self) {
+        if !self.extend_last_run()
+            && let Some((topology, first)) = self.open.take()
+        {
+            self.join_or_start_run(topology, first);
         }
     }
 
     #[inline(never)]
     fn join_or_start_run(&mut self, topology: Topology, first: u32) {
-        let (count, is_connected) = (self.vertex_count - first, is_whole(topology, 0).is_none());
+        let (count, is_connected) = (self.vertex_count - first, corners(topology).is_none());
         match self.runs.last_mut().filter(|run| run.topology == topology && is_connected) {
             Some(_) if self.indices.try_reserve(self.vertex_count as usize + 1).is_err() => {
                 self.is_cut_short = true;
@@ -203,7 +238,10 @@ impl Batch {
                 self.indices.extend(first..first + count);
                 (run.indices.end, run.count) = (self.indices.len(), run.count + count);
             }
-            _ if count > 0 => self.runs.push(Run { topology, first, count, indices: 0..0 }),
+            _ if count > 0 => {
+                let reciprocal = corners(topology).and_then(|corners| u64::MAX.checked_div(corners.into()));
+                self.runs.push(Run { topology, first, count, reciprocal, indices: 0..0 });
+            }
             _ => {}
         }
     }

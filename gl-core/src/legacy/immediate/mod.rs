@@ -87,23 +87,23 @@ impl Context {
     #[inline(always)]
     fn specify(&mut self, slot: u8, value: Words, size: u8) {
         let value = batch::in_one_piece(value);
-        if self.is_compiling_list() {
-            self.compile_attribute(slot, value, size);
-        } else {
-            self.apply_attribute(slot, value, size);
+        let is_compiling = self.is_compiling_list();
+        let Immediate { current, batch, .. } = &mut self.legacy.immediate;
+        if is_compiling || !batch.take_plainly(current, slot.into(), value, size) {
+            self.specify_fully(slot, bytemuck::cast(value), size);
         }
     }
 
-    /// It is apart so that the usual path keeps the value in registers.
-    #[cold]
+    /// It is apart, and takes the value in registers, so that the usual path needs no stack.
     #[inline(never)]
-    fn compile_attribute(&mut self, slot: u8, value: Words, size: u8) {
-        if self.compile(Node::Attribute { slot, value, size }) {
+    fn specify_fully(&mut self, slot: u8, value: u128, size: u8) {
+        let value = bytemuck::cast(value);
+        if !self.is_compiling_list() || self.compile(Node::Attribute { slot, value, size }) {
             self.apply_attribute(slot, value, size);
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn apply_attribute(&mut self, slot: u8, value: Words, size: u8) {
         let Immediate { current, batch, .. } = &mut self.legacy.immediate;
         if slot == attribute::POSITION && batch.open_topology().is_some() {
@@ -170,10 +170,7 @@ impl Context {
             && self.is_inside_primitive()
             && self.legacy.immediate.batch.vertex_count() < FULL_BATCH
             && self.legacy.immediate.deferred_materials.is_empty();
-        if is_plain {
-            self.legacy.immediate.batch.end();
-        }
-        is_plain
+        is_plain && self.legacy.immediate.batch.extend_last_run()
     }
 
     #[inline(never)]
@@ -216,6 +213,7 @@ impl Context {
 
     #[inline(never)]
     fn draw_batch(&mut self) {
+        self.dirty |= Dirty::CURRENT;
         let sealed = self.legacy.immediate.batch.seal(Some(&mut self.stream));
         if let Err(error) = sealed.map_err(Into::into).and_then(|geometry| self.draw_geometry(&geometry)) {
             self.record_error("glEnd", error);
