@@ -31,6 +31,22 @@ impl Simplifier<'_> {
         self.definitions.get(&value).filter(|(made_by, _)| *made_by == op).map(|(_, args)| *args)
     }
 
+    /// The two terms of an integer that is a sum with a constant, whatever its signedness was then.
+    fn offset_by_constant(&self, value: Value) -> Option<(Value, Value)> {
+        let is_word = |&[inner, _]: &[Value; 2]| matches!(self.builder.type_of(inner), Type::I32 | Type::U32);
+        let is_converted = matches!(self.builder.type_of(value), Type::I32 | Type::U32);
+        let inner = self.made_by(Alu::Bitcast, value).filter(is_word);
+        let [base, term] = self.made_by(Alu::Add, inner.filter(|_| is_converted).map_or(value, |[inner, _]| inner))?;
+        self.builder.as_constant(term).map(|_| (base, term))
+    }
+
+    /// For an unsigned integer of 32 bits.
+    fn lacks_top_bit(&self, value: Value) -> bool {
+        let constant_of = |op: Alu| self.builder.as_constant(self.made_by(op, value)?[1]);
+        constant_of(Alu::ShiftRight).is_some_and(|count| count % 32 > 0)
+            || [Alu::And, Alu::Min].into_iter().filter_map(constant_of).any(|most| most < 1 << 31)
+    }
+
     fn whole_power(&mut self, base: Value, power: u32) -> Value {
         let base = if power % 2 == 1 { self.alu(Alu::Abs, &[base], Type::F32) } else { base };
         (0..power.ilog2()).rev().fold(base, |product, bit| {
@@ -53,6 +69,22 @@ impl Simplifier<'_> {
                 self.builder.as_constant(b).map(|bits| if (bits != 0) == (op == Alu::And) { a } else { b })
             }
             (Alu::Mul, &[a, b]) if ty.is_float() && self.is_number(b, -1.0) => Some(self.alu(Alu::Neg, &[a], ty)),
+            // Neighbouring cells of a grid then share the product, which costs several sums.
+            (Alu::Mul, &[a, b]) if !ty.is_float() && self.builder.as_constant(b).is_some() => {
+                let (base, term) = self.offset_by_constant(a)?;
+                let [product, offset] = [base, term].map(|factor| {
+                    let factor = self.alu(Alu::Bitcast, &[factor], ty);
+                    self.alu(op, &[factor, b], ty)
+                });
+                Some(self.alu(Alu::Add, &[product, offset], ty))
+            }
+            // CPUs convert only signed integers in one step.
+            (Alu::Convert, &[a])
+                if ty == Type::F32 && self.builder.type_of(a) == Type::U32 && self.lacks_top_bit(a) =>
+            {
+                let signed = self.alu(Alu::Bitcast, &[a], Type::I32);
+                Some(self.alu(op, &[signed], ty))
+            }
             (Alu::Mul, &[a, b]) => {
                 let ([a, _], [b, _]) = self.made_by(Alu::Neg, a).zip(self.made_by(Alu::Neg, b))?;
                 Some(self.alu(op, &[a, b], ty))
@@ -76,6 +108,11 @@ impl Simplifier<'_> {
                     if op == Alu::Div { (Alu::ShiftRight, divisor.ilog2()) } else { (Alu::And, divisor - 1) };
                 let operand = self.builder.u32(operand);
                 Some(self.alu(op, &[a, operand], ty))
+            }
+            (Alu::Convert, &[a])
+                if [ty, self.builder.type_of(a)].iter().all(|ty| matches!(ty, Type::I32 | Type::U32)) =>
+            {
+                Some(self.alu(Alu::Bitcast, &[a], ty))
             }
             (Alu::Bitcast, &[a]) => self.made_by(op, a).map(|[inner, _]| self.alu(op, &[inner], ty)),
             (Alu::Abs, &[a]) if self.made_by(Alu::Neg, a).is_some() && ty.is_float() => {
