@@ -8,6 +8,9 @@ mod generator;
 mod textures;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    assert!(lanes::Level::Avx512.select() != lanes::Level::Baseline, "this level has no native code");
+    assert!(
+        lanes::Level::Avx512.select() != lanes::Level::Baseline || cfg!(target_arch = "aarch64"),
+        "this level has no native code"
+    );
     comparison::compare(&mut generator::Choices::new(input, input.len() as u64));
 });

@@ -5,8 +5,8 @@ use texel::sampling::{Described, Descriptor};
 
 /// No buffer is read past this many words, so that a position is never negative as a signed number.
 pub const MOST_WORDS: u32 = 1 << 30;
-/// The byte of the masks at which those of the discarded lanes start.
-pub const DISCARDED_MASKS: u32 = size_of::<[u16; MAX_GROUPS]>() as u32;
+/// The bit of the masks at which those of the discarded lanes start.
+pub const DISCARDED_MASKS: u32 = (LANES * MAX_GROUPS) as u32;
 /// The clock is read after this many turns of any loop.
 pub const TURNS_BETWEEN_CHECKS: u32 = 1 << 14;
 
@@ -61,8 +61,7 @@ pub struct Frame<'a> {
 ///
 /// # Safety
 /// `frame` is that of a running call, and `buffer` is one of its buffers.
-#[cfg(target_arch = "x86_64")]
-pub unsafe extern "sysv64" fn copy_words(frame: *mut Frame<'_>, buffer: *const BufferView) {
+unsafe fn copy_words(frame: *mut Frame<'_>, buffer: *const BufferView) {
     // SAFETY: the caller's promise. A view is made from a slice that outlives the call.
     let (frame, words) =
         unsafe { (&mut *frame, std::slice::from_raw_parts((*buffer).words, (*buffer).reaches[0] as usize)) };
@@ -76,8 +75,7 @@ pub unsafe extern "sysv64" fn copy_words(frame: *mut Frame<'_>, buffer: *const B
 ///
 /// # Safety
 /// `frame` is that of a running call.
-#[cfg(target_arch = "x86_64")]
-pub unsafe extern "sysv64" fn has_time(frame: *mut Frame<'_>) -> u32 {
+unsafe fn has_time(frame: *mut Frame<'_>) -> u32 {
     // SAFETY: the caller's promise.
     let has_time = unsafe { &mut (*frame).arguments.has_time };
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(has_time)).unwrap_or(false).into()
@@ -87,8 +85,7 @@ pub unsafe extern "sysv64" fn has_time(frame: *mut Frame<'_>) -> u32 {
 ///
 /// # Safety
 /// `frame` is that of a running call.
-#[cfg(target_arch = "x86_64")]
-pub unsafe extern "sysv64" fn decode_levels(frame: *mut Frame<'_>, texture: usize) {
+unsafe fn decode_levels(frame: *mut Frame<'_>, texture: usize) {
     // SAFETY: the caller's promise.
     let Frame { positions, arguments, .. } = unsafe { &*frame };
     let levels = || positions.0[..arguments.vector_lanes].iter().fold(0, |all, bits| all | bits);
@@ -97,9 +94,24 @@ pub unsafe extern "sysv64" fn decode_levels(frame: *mut Frame<'_>, texture: usiz
 
 /// The addresses of `copy_words`, `has_time` and `decode_levels`.
 pub fn routines() -> [u64; 3] {
-    #[cfg(target_arch = "x86_64")]
-    return [copy_words as *const (), has_time as *const (), decode_levels as *const ()]
-        .map(|routine| routine.expose_provenance() as u64);
-    #[cfg(not(target_arch = "x86_64"))]
-    [0; 3]
+    macro_rules! callable {
+        ($name:ident($($arg:ident: $ty:ty),*) $(-> $result:ty)?) => {{
+            #[cfg(target_arch = "x86_64")]
+            unsafe extern "sysv64" fn entry($($arg: $ty),*) $(-> $result)? {
+                // SAFETY: the code that calls it keeps the routine's contract.
+                unsafe { $name($($arg),*) }
+            }
+            #[cfg(not(target_arch = "x86_64"))]
+            unsafe extern "C" fn entry($($arg: $ty),*) $(-> $result)? {
+                // SAFETY: as above.
+                unsafe { $name($($arg),*) }
+            }
+            (entry as *const ()).expose_provenance() as u64
+        }};
+    }
+    [
+        callable!(copy_words(frame: *mut Frame<'_>, buffer: *const BufferView)),
+        callable!(has_time(frame: *mut Frame<'_>) -> u32),
+        callable!(decode_levels(frame: *mut Frame<'_>, texture: usize)),
+    ]
 }

@@ -2,62 +2,26 @@
 
 use std::ops::Range;
 
-use lanes::{LANES, Lanes, Level, MAX_GROUPS, Shared};
-use memmap2::{Mmap, MmapMut};
+use lanes::{LANES, Lanes, MAX_GROUPS, Shared};
+use memmap2::Mmap;
 use shader_ir::Shader;
 use smallvec::SmallVec;
 use texel::Texture;
 use texel::sampling::{Described, Descriptor};
 
-use crate::allocate::{Allocation, RegisterFile, allocate};
+use crate::allocate::{Allocation, allocate};
 use crate::frame::{Arguments, BufferView, Frame, TURNS_BETWEEN_CHECKS};
 use crate::lower::{Source, lower};
 use crate::program::{Op, Program};
 use crate::schedule::schedule;
+use crate::target::{Emitter, call};
 use crate::tidy::tidy;
 use crate::unroll::unroll;
-use crate::x86::Emitter;
-use crate::{Buffer, Place, Region, TextureUse, Uniformity};
+use crate::{Buffer, Place, Refused, Region, Target, TextureUse, Uniformity};
 
 pub(crate) const FRAME_VECTORS: usize = size_of::<Frame<'_>>() / size_of::<Lanes>();
 /// Offsets in the code have 32 bits.
 const MOST_VECTORS: usize = 1 << 24;
-
-/// An instruction set that there is a back end for. Only [`Target::current`] makes one, so the CPU has it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Target {
-    #[non_exhaustive]
-    Avx2,
-    #[non_exhaustive]
-    Avx512,
-}
-
-impl Target {
-    /// That of the kernels' level, if it has one.
-    pub fn current() -> Option<Self> {
-        match Level::current() {
-            Level::Avx2 if cfg!(target_arch = "x86_64") => Some(Self::Avx2),
-            Level::Avx512 if cfg!(target_arch = "x86_64") => Some(Self::Avx512),
-            _ => None,
-        }
-    }
-
-    pub(crate) fn lanes(self) -> u32 {
-        if self == Self::Avx512 { 16 } else { 8 }
-    }
-
-    pub(crate) fn vector_bytes(self) -> u32 {
-        self.lanes() * size_of::<u32>() as u32
-    }
-
-    pub(crate) fn register_file(self) -> RegisterFile {
-        RegisterFile { len: if self == Self::Avx512 { 32 } else { 16 }, broadcasts: self == Self::Avx512 }
-    }
-}
-
-/// The system gives no executable memory.
-#[derive(Debug)]
-pub struct Refused(pub std::io::Error);
 
 #[derive(Debug)]
 struct Function {
@@ -109,13 +73,13 @@ fn weighted_len(allocation: &Allocation) -> f32 {
     weights.sum()
 }
 
-/// Two vectors at once keep the CPU busier, and share what is uniform, but have half the registers each. Gives the
+/// Twice the vectors keep the CPU busier, and share what is uniform, but have half the registers each. Gives the
 /// number that does better.
 fn place(program: &Program, target: Target) -> (Allocation, u32) {
-    /// How many more instructions two vectors may take for each lane, and still be quicker.
+    /// How many more instructions the wide strip may take for each lane, and still be quicker.
     const TOLERANCE: f32 = 1.25;
     let with = |copies: u32| (allocate_copies(program, target, copies), copies);
-    let [single, double] = [1, 2].map(with);
+    let [single, double] = target.strip_vectors().map(with);
     if weighted_len(&double.0) <= 2.0 * TOLERANCE * weighted_len(&single.0) { double } else { single }
 }
 
@@ -125,13 +89,6 @@ pub(crate) fn allocate_copies(program: &Program, target: Target, copies: u32) ->
     let file = target.register_file();
     let registers = (file.len - SPARE_REGISTERS) / copies as usize;
     allocate(&unroll(program, &schedule(program, copies, registers), copies, target.lanes()), file)
-}
-
-/// The memory is never writable and executable at once.
-pub(crate) fn map_executable(bytes: &[u8]) -> Result<Mmap, Refused> {
-    let mut writable = MmapMut::map_anon(bytes.len()).map_err(Refused)?;
-    writable.copy_from_slice(bytes);
-    writable.make_exec().map_err(Refused)
 }
 
 /// One more than the last vector and the last scalar that a region names.
@@ -181,9 +138,9 @@ impl Module {
             let reach = reach(shader, region, groups);
             (vectors, scalars) = (vectors.max(reach[0]), scalars.max(reach[1]));
         }
-        let (bytes, end) = emitter.finish();
+        let (memory, end) = emitter.map()?;
         functions.last_mut().into_iter().for_each(|last| last.code.end = end);
-        let module = Self { memory: map_executable(&bytes)?, functions, groups, vectors, scalars };
+        let module = Self { memory, functions, groups, vectors, scalars };
         assert!(vectors.max(scalars).max(module.scratch_vectors()) <= MOST_VECTORS, "the shader is too large");
         Ok(module)
     }
@@ -256,17 +213,4 @@ impl Module {
             is_in_time
         }
     }
-}
-
-/// # Safety
-/// `code` is a region's function, and `frame` has what that needs.
-#[inline(always)]
-pub(crate) unsafe fn call(code: *const u8, frame: *mut Frame<'_>) -> bool {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: the caller's promise.
-    unsafe {
-        std::mem::transmute::<*const u8, unsafe extern "sysv64" fn(*mut Frame<'_>) -> u32>(code)(frame) != 0
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    unreachable!("this CPU has no target, yet there is code at {code:?} for {frame:?}")
 }

@@ -9,10 +9,10 @@ use memmap2::Mmap;
 use crate::frame::{Arguments, Frame};
 use crate::lower::builder::Builder;
 use crate::lower::symbol::{Int, Recorded};
-use crate::module::{FRAME_VECTORS, allocate_copies, call, map_executable};
+use crate::module::{FRAME_VECTORS, allocate_copies};
 use crate::program::{Address, Op, Pixels, Program, VectorInfo};
+use crate::target::{Emitter, call};
 use crate::tidy::tidy;
-use crate::x86::Emitter;
 use crate::{Refused, Target};
 
 /// One word of each pixel of a tile.
@@ -98,7 +98,7 @@ impl PixelKernel {
             assert!(FRAME_VECTORS + spill_vectors <= SCRATCH_VECTORS, "the function is too large");
             emitter.region(&allocation, LANES as u32)
         });
-        Ok(Self { memory: map_executable(&emitter.finish().0)?, entries, layout, vectors })
+        Ok(Self { memory: emitter.map()?.0, entries, layout, vectors })
     }
 
     /// `planes` starts with that of the first word.

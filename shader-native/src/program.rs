@@ -108,7 +108,7 @@ pub enum Unary {
     Sqrt,
     Round(Rounding),
     ToFloat,
-    /// Out of range, these two give the most negative integer.
+    /// Out of range, these two give the most negative integer on x86. On AArch64 they saturate, and a NaN gives zero.
     TruncToInt,
     RoundToInt,
     Abs,
@@ -168,7 +168,7 @@ pub enum Op {
     Select,
     /// The high half of an unsigned product.
     MulHigh,
-    /// The active lanes, or the discarded ones, from this byte of the batch's masks on.
+    /// The active lanes, or the discarded ones, from this bit of the batch's masks on.
     LoadMask(u32),
     Store(Address),
     /// `(position)` or `(position, mask)` to the words from there on in a buffer, which are zero past its end. A position

@@ -37,7 +37,7 @@ pub fn unroll(program: &Program, ordered: &[&Inst], copies: u32, lanes: u32) -> 
         let is_shared = results.first().is_some_and(is_uniform) || matches!(op, Op::ClearArrays(_));
         for copy in 0..if is_shared { 1 } else { copies } {
             let op = match op {
-                Op::LoadMask(offset) => Op::LoadMask(offset + copy * lanes / u8::BITS),
+                Op::LoadMask(offset) => Op::LoadMask(offset + copy * lanes),
                 Op::Store(address) => Op::Store(moved(address, copy)),
                 Op::LoadElement(array, indexing) => Op::LoadElement(array_of(array, copy), indexing),
                 Op::StoreElement(array, indexing) => Op::StoreElement(array_of(array, copy), indexing),

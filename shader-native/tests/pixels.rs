@@ -62,7 +62,9 @@ fn compare(target: Target, format: Format, random: &mut impl FnMut() -> u32) {
     }
     let kernel = PixelKernel::compile(target, &fade, PixelLayout { words, plane_step: 2 }).ok().unwrap();
     kernel.run(&batch, &mut planes);
-    assert!(bytemuck::cast_slice::<Lanes, u32>(planes.as_flattened()) == expected.concat(), "{format:?} in {target:?}");
+    let mut pairs = bytemuck::cast_slice::<Lanes, u32>(planes.as_flattened()).iter().zip(expected.concat());
+    let difference = pairs.find(|(found, expected)| *found != expected);
+    assert!(difference.is_none(), "{difference:08x?} for {format:?} in {target:?}");
 }
 
 #[test]

@@ -36,6 +36,25 @@ fn unpack_root(root: &Path) -> Result<()> {
     Ok(fs::rename(partial, root)?)
 }
 
+/// Compares NEON code with the interpreter, bit for bit.
+pub fn test_tiers() -> Result<()> {
+    packages::install(packages::AARCH64)?;
+    let mut cargo = cross::cargo(TARGET)?;
+    cargo.env(cross::variable(TARGET, "LINKER"), "aarch64-linux-gnu-gcc");
+    cargo.env(cross::variable(TARGET, "RUNNER"), "qemu-aarch64 -L /usr/aarch64-linux-gnu");
+    cargo.args(["test", "--locked", "--target", TARGET, "--target-dir"]).arg(workspace::target().join("cross"));
+    workspace::run(cargo.args([
+        "--package",
+        "shader-vm",
+        "--package",
+        "shader-native",
+        "--test",
+        "tiers",
+        "--test",
+        "pixels",
+    ]))
+}
+
 /// Gives a folder with the driver in `lib`, the runner `conformance`, and Debian's files in `root`.
 pub fn prepare(profile: Profile) -> Result<PathBuf> {
     packages::install(packages::AARCH64)?;

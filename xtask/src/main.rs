@@ -143,6 +143,7 @@ fn main() -> Result<()> {
                 runner.arguments.push(format!("--kernel={}", bochs::prepare()?.display()));
             }
             if aarch64 {
+                aarch64::test_tiers()?;
                 runner.arguments.push(format!("--foreign={}", aarch64::prepare(runner.profile)?.display()));
             }
             runner.run("determinism", packages::BENCHMARKS, python::CLIENTS)

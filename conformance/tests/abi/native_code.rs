@@ -7,9 +7,10 @@ use conformance::harness::{Context, run_in_child};
 
 use crate::core_profile::{buffer, contents, create, texels, texture};
 
-/// Only x86-64 has native code, from AVX2 on.
+/// x86-64 has it from AVX2 on.
 fn has_native_code() -> bool {
-    cfg!(target_arch = "x86_64") && !Context::new(1, 1).string(gl::RENDERER).contains("baseline")
+    let has_avx2 = cfg!(target_arch = "x86_64") && !Context::new(1, 1).string(gl::RENDERER).contains("baseline");
+    has_avx2 || cfg!(target_arch = "aarch64")
 }
 
 fn run_in_mode(test: &str, mode: &str) -> String {

@@ -1,6 +1,6 @@
 //! Gives a program's vectors registers, in one pass.
 //!
-//! When none is free, the vector whose next use is furthest away goes to memory. An instruction reads its last operand
+//! When none is free, the vector whose next use is furthest away goes to memory. On x86 an instruction reads its last operand
 //! from there directly, so constants and inputs seldom take a register at all.
 
 mod edges;
@@ -33,6 +33,8 @@ pub struct Placed {
 #[derive(Clone, Copy)]
 pub struct RegisterFile {
     pub len: usize,
+    /// Whether any instruction but a copy can take an operand from memory.
+    pub reads_memory: bool,
     /// Whether an instruction can spread one word of memory over its operand.
     pub broadcasts: bool,
 }
@@ -207,7 +209,8 @@ impl Allocator<'_> {
         let can_stay = |this: &Self, vector: Vector| {
             let is_scalar = matches!(this.homes[vector.index()], Some(Address::Scalar(_) | Address::Descriptor { .. }));
             let broadcasts = this.file.broadcasts && !matches!(op, Op::Binary(binary) if binary.is_narrow());
-            this.contents.find(vector).is_none() && (op == Op::Copy || !is_scalar || broadcasts)
+            this.contents.find(vector).is_none()
+                && (op == Op::Copy || this.file.reads_memory && (!is_scalar || broadcasts))
         };
         if matches!(op, Op::Binary(binary) if binary.is_commutative()) && !can_stay(self, args[1]) {
             args.swap(0, 1);

@@ -132,8 +132,11 @@ fn count_ones(bits: Int<'_>) -> Int<'_> {
     (bytes * 0x0101_0101).shift_right_unsigned(24)
 }
 
-/// The CPU gives the most negative integer out of range, which is the complement of what a large number should give.
+/// x86 gives the most negative integer out of range, which is the complement of what a large number should give.
 pub fn saturate_to_int(value: Float<'_>) -> Int<'_> {
+    if cfg!(target_arch = "aarch64") {
+        return value.trunc_to_int().0;
+    }
     (value.trunc_to_int().0 ^ value.greater_equal(TWO_TO_31).0) & value.0.is_number()
 }
 

@@ -144,8 +144,8 @@ impl Emitter {
             Op::ShiftBy(shift, count) => self.shift(shift, results[0], registers[0], count),
             Op::Select => self.select(results[0], registers[0], sources[1], registers[2]),
             Op::MulHigh => self.multiply_high([results[0], results[1], results[2]], [registers[0], registers[1]]),
-            Op::LoadMask(byte) => {
-                self.load_mask(results[0], argument!(masks).plus(byte as i32).indexed(MASK_OFFSET, 1))
+            Op::LoadMask(bit) => {
+                self.load_mask(results[0], argument!(masks).plus((bit / u8::BITS) as i32).indexed(MASK_OFFSET, 1))
             }
             Op::Store(address) => self.store(self.memory(address), registers[0]),
             Op::LoadWords(buffer) => {

@@ -17,8 +17,9 @@ fn random_shaders_give_the_same_bits_in_both_tiers() {
     let seeds = std::env::var("FERROGL_TEST_SEEDS").map_or(3000, |text| text.parse().unwrap());
     let mut levels = Level::ALL.map(Level::select).to_vec();
     levels.dedup();
-    for level in levels.into_iter().filter(|&level| level != Level::Baseline) {
+    for level in levels {
         level.select();
+        let Some(target) = shader_native::Target::current() else { continue };
         let is_native = |&seed: &u64| {
             let outcome = std::panic::catch_unwind(|| comparison::compare(&mut generator::Choices::new(&[], seed)));
             assert!(!HAS_PANICKED.load(Relaxed), "seed {seed} failed at {level:?}");
@@ -26,6 +27,6 @@ fn random_shaders_give_the_same_bits_in_both_tiers() {
         };
         let native = (0..seeds).filter(is_native).count() as u64;
         assert!(native * 10 > seeds * 9, "only {native} of {seeds} shaders got native code at {level:?}");
-        println!("{native} shaders agree at {}", level.name());
+        println!("{native} shaders agree in {target:?}");
     }
 }
