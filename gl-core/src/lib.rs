@@ -39,6 +39,6 @@ pub(crate) use context::{Dirty, NameTable};
 pub use debug::DebugCallback;
 pub use error::{ErrorCode, GlError, GlResult};
 pub use framebuffer::{Drawable, DrawableConfig, Window};
-pub use rasterizer::{MAX_FRAMEBUFFER_SIDE, PixelLayout};
+pub use rasterizer::{MAX_FRAMEBUFFER_SIDE, PixelLayout, Rect};
 pub use texel::{Format, Kind, Memory, OutOfMemory, reserve};
 pub use texture::{ExportedImage, ImageError, ImageSource, ProcessLocks};

@@ -42,7 +42,7 @@ impl Rect {
     pub const EVERYTHING: Self = Self { min: [0; 2], max: [MAX_FRAMEBUFFER_SIDE as i32; 2] };
 
     /// Its pixels in the first `layers` layers. It has no negative edge.
-    pub(crate) fn in_layers(self, layers: u32) -> texel::Region {
+    pub fn in_layers(self, layers: u32) -> texel::Region {
         let [width, height] = [0, 1].map(|axis| (self.max[axis] - self.min[axis]).max(0).cast_unsigned());
         texel::Region {
             origin: [self.min[0].cast_unsigned(), self.min[1].cast_unsigned(), 0],
@@ -63,6 +63,22 @@ impl Rect {
             min: [self.min[0].max(other.min[0]), self.min[1].max(other.min[1])],
             max: [self.max[0].min(other.max[0]), self.max[1].min(other.max[1])],
         }
+    }
+
+    /// The least that holds both.
+    pub fn hull(self, other: Self) -> Self {
+        match (self.is_empty(), other.is_empty()) {
+            (true, _) => other,
+            (_, true) => self,
+            _ => Self {
+                min: [0, 1].map(|axis| self.min[axis].min(other.min[axis])),
+                max: [0, 1].map(|axis| self.max[axis].max(other.max[axis])),
+            },
+        }
+    }
+
+    pub fn size(self) -> [u32; 2] {
+        [0, 1].map(|axis| self.max[axis].max(self.min[axis]).abs_diff(self.min[axis]))
     }
 
     pub fn is_empty(self) -> bool {

@@ -1,7 +1,43 @@
 //! Sorts a batch's triangles by the tiles and layers that they may touch, keeping their order.
 
 use super::{Primitive, Run};
+use crate::SUBPIXEL_BITS;
 use crate::tile::{TILE, TileRange};
+
+/// A triangle whose box has more tiles than this is binned by its edges, since a thin one misses most of them.
+const MOST_BOXED_TILES: usize = 8;
+
+/// A triangle's edges, measured in tiles.
+struct Outline {
+    /// For those that bound it on the left and on the right: the x at which each crosses y = 0, and its change with y. One that
+    /// is absent is infinitely far away.
+    sides: [[[f64; 2]; 2]; 2],
+}
+
+impl Outline {
+    fn of(primitive: &Primitive) -> Self {
+        let mut sides = [f64::NEG_INFINITY, f64::INFINITY].map(|x| [[x, 0.0]; 2]);
+        let (mut counts, unit) = ([0; 2], 1.0 / f64::from((TILE as u32) << SUBPIXEL_BITS));
+        for [start, step] in primitive.edges().into_iter().filter(|[_, step]| step[1] != 0) {
+            // The inside is to the left of each edge, so one that rises is on the right.
+            let (side, slope) = (usize::from(step[1] > 0), f64::from(step[0]) / f64::from(step[1]));
+            sides[side][counts[side] % 2] = [(f64::from(start[0]) - f64::from(start[1]) * slope) * unit, slope];
+            counts[side] += 1;
+        }
+        Self { sides }
+    }
+
+    /// Those of `columns` that it may touch in a row.
+    fn columns(&self, row: usize, columns: std::ops::Range<usize>) -> std::ops::Range<usize> {
+        /// Far more than rounding can move an edge by.
+        const MARGIN: f64 = 1.0 / TILE as f64;
+        let at = |[x, slope]: [f64; 2], top: bool| x + slope * (row + usize::from(top)) as f64;
+        let [left, other] = self.sides[0].map(|edge| at(edge, edge[1] < 0.0));
+        let first = (left.max(other) - MARGIN) as usize;
+        let [right, other] = self.sides[1].map(|edge| at(edge, edge[1] > 0.0));
+        first.max(columns.start)..((right.min(other) + MARGIN + 1.0) as usize).min(columns.end)
+    }
+}
 
 /// Triangles in a row that touch the same tiles, as those of a mesh mostly do.
 #[derive(Clone, Copy)]
@@ -110,10 +146,26 @@ impl Bins {
 
     /// Calls `visit` for each bin of each streak, with the numbers of its triangles.
     #[inline(always)]
-    fn for_each_bin(&mut self, streaks: &[Streak], mut visit: impl FnMut(&mut Self, usize, std::ops::Range<u32>)) {
+    fn for_each_bin(
+        &mut self,
+        primitives: &[Primitive],
+        streaks: &[Streak],
+        mut visit: impl FnMut(&mut Self, usize, std::ops::Range<u32>),
+    ) {
         let mut start = 0;
         for &Streak { tiles, end } in streaks {
             let [left, bottom, right, top] = tiles.map(usize::from);
+            if right > left && top > bottom && (right - left + 1) * (top - bottom + 1) > MOST_BOXED_TILES {
+                for number in std::mem::replace(&mut start, end)..end {
+                    let outline = Outline::of(&primitives[number as usize]);
+                    for row in bottom..=top {
+                        for column in outline.columns(row, left..right + 1) {
+                            visit(self, (row - self.min[1]) * self.size[0] + column - self.min[0], number..number + 1);
+                        }
+                    }
+                }
+                continue;
+            }
             for row in bottom - self.min[1]..top + 1 - self.min[1] {
                 for column in left - self.min[0]..right + 1 - self.min[0] {
                     visit(self, row * self.size[0] + column, start..end);
@@ -137,10 +189,12 @@ impl Bins {
         // Counts go two places up, so that placing the entries leaves each bin's start in its own place.
         self.starts.clear();
         self.starts.resize(self.size[0] * self.size[1] + 2, 0);
-        self.for_each_bin(streaks, |bins, bin, numbers| bins.starts[bin + 2] += numbers.end - numbers.start);
+        self.for_each_bin(primitives, streaks, |bins, bin, numbers| {
+            bins.starts[bin + 2] += numbers.end - numbers.start
+        });
         let total = accumulate(&mut self.starts);
         self.entries.resize(total as usize, 0);
-        self.for_each_bin(streaks, |bins, bin, numbers| {
+        self.for_each_bin(primitives, streaks, |bins, bin, numbers| {
             let first = bins.starts[bin + 1] as usize;
             bins.starts[bin + 1] += numbers.end - numbers.start;
             bins.entries[first..first + numbers.len()]

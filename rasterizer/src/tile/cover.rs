@@ -3,8 +3,11 @@
 //! Small triangles are set up sixteen at once, and the blocks of all of them are tested in one loop that never
 //! branches on what it finds. A large triangle accepts or rejects a whole row of blocks at once.
 
-use lanes::{I32, Isa, LANES, Lanes, Shared, each, kernel, prefetch, set_bits};
+use std::mem::offset_of;
 
+use lanes::{F32, I32, Isa, LANES, Lanes, Shared, each, kernel, prefetch, set_bits};
+
+use super::coarse_depth::Occluder;
 use super::coverage::{Coverage, Covered};
 use super::edges::Edges;
 use super::planes::{LANE_POSITIONS, lanes_within};
@@ -45,6 +48,7 @@ struct Coverer<'a, const MULTI: bool> {
     pipeline: &'a Pipeline,
     origin: [i32; 2],
     coverage: &'a mut Coverage,
+    occluder: Option<Occluder<'a>>,
     len: usize,
 }
 
@@ -113,6 +117,26 @@ impl Small {
         }
     }
 
+    /// For each triangle, the least distance within its box.
+    #[inline(always)]
+    fn nearest<S: Isa>(
+        &self,
+        occluder: &Occluder<'_>,
+        primitives: &[Primitive],
+        numbers: I32<S>,
+        origin: [i32; 2],
+    ) -> Lanes {
+        let (bytes, offsets) = (Shared::bytes_of(primitives), numbers * size_of::<Primitive>() as i32);
+        let [x, y, z, _] = I32::gather_fours(&bytes[offset_of!(Primitive, origin)..], offsets);
+        let starts = [offset_of!(Primitive, z_along_x), offset_of!(Primitive, z_along_y)];
+        let slopes = each!(axis in 2 => I32::gather(&bytes[starts[axis]..], offsets).as_float());
+        let corners = each!(side in 2 => each!(axis in 2 => {
+            let pixels = (self.bounds[side].int::<S>() - I32::indices()) >> (SUBPIXEL_BITS + 16 * axis as u32);
+            (pixels & 0xff) + (origin[axis] + side as i32)
+        }));
+        occluder.nearest(corners, [x.as_float(), y.as_float(), z.as_float()], slopes).into()
+    }
+
     #[inline(always)]
     fn covered<S: Isa, const BOXED: bool>(&self, lane: usize, points: I32<S>) -> u16 {
         let [a, b, c] = each!(edge in 3 => points.dot_halves(I32::splat(self.steps[edge].0[lane])) + I32::splat(self.constants[edge].0[lane]));
@@ -122,6 +146,23 @@ impl Small {
         let beyond = (points - I32::splat(self.bounds[0].0[lane])) | (I32::splat(self.bounds[1].0[lane]) - points);
         !(a | b | c | beyond | beyond << 16).less(0).bits()
     }
+}
+
+#[inline(always)]
+fn block_of(candidate: u32) -> usize {
+    (candidate >> CORNER_SHIFT & 0x0f | candidate >> (CORNER_SHIFT + 12) & 0xf0) as usize
+}
+
+/// Moves the candidates that may be seen to the front, and gives their number.
+#[inline(always)]
+fn drop_hidden(occluder: &Occluder<'_>, nearest: &Lanes, candidates: &mut [u32]) -> usize {
+    let mut len = 0;
+    for position in 0..candidates.len() {
+        let candidate = candidates[position];
+        candidates[len] = candidate;
+        len += usize::from(!occluder.hides(block_of(candidate), nearest.0[candidate as usize % LANES]));
+    }
+    len
 }
 
 impl<const MULTI: bool> Coverer<'_, MULTI> {
@@ -148,10 +189,9 @@ impl<const MULTI: bool> Coverer<'_, MULTI> {
         let positions = &self.pipeline.sample_positions;
         for &candidate in candidates {
             let (lane, corners) = (candidate as usize % LANES, I32::splat(candidate));
-            let block = (candidate >> CORNER_SHIFT & 0x0f | candidate >> (CORNER_SHIFT + 12) & 0xf0) as usize;
             self.add(
                 numbers[lane],
-                block,
+                block_of(candidate),
                 #[inline(always)]
                 |sample| {
                     let [x, y] = if MULTI { positions[sample % MAX_SAMPLES] } else { [1 << (SUBPIXEL_BITS - 1); 2] };
@@ -159,6 +199,15 @@ impl<const MULTI: bool> Coverer<'_, MULTI> {
                 },
             );
         }
+    }
+
+    #[inline(always)]
+    fn hidden_in_row<S: Isa>(&self, primitive: &Primitive, row: usize) -> u16 {
+        let Some(occluder) = &self.occluder else { return 0 };
+        let min = [(I32::<S>::indices() << 2) + self.origin[0], I32::from(self.origin[1] + 4 * row as i32)];
+        let origin = [primitive.origin[0].into(), primitive.origin[1].into(), primitive.z.into()];
+        let slopes = [F32::splat(primitive.z_along_x), F32::splat(primitive.z_along_y)];
+        occluder.hides_in_row(row, occluder.nearest([min, [min[0] + 4, min[1] + 4]], origin, slopes))
     }
 
     #[inline(always)]
@@ -177,10 +226,14 @@ impl<const MULTI: bool> Coverer<'_, MULTI> {
             return;
         }
         for row in min[1] as usize / 4..(max[1] as usize).div_ceil(4) {
+            let hidden = self.hidden_in_row::<S>(primitive, row) & columns;
+            if hidden == columns {
+                continue;
+            }
             let ((touched, whole), rows_inside) =
                 (edges.classify(&at_origin[..samples], row), lanes_within(1, row, min[1], max[1]));
-            let whole = whole & whole_columns;
-            if MULTI {
+            let (touched, whole) = (touched & !hidden, whole & whole_columns & !hidden);
+            if MULTI || hidden != 0 {
                 for column in set_bits(whole) {
                     self.add(
                         number,
@@ -223,6 +276,10 @@ impl<const MULTI: bool> Coverer<'_, MULTI> {
             *numbers = &numbers[count..];
             prefetch_first(primitives, numbers);
             let (small, mut lane) = (Small::new::<S>(primitives, I32::from_array(chunk), self.origin), 0);
+            let nearest = match &self.occluder {
+                Some(occluder) => small.nearest::<S>(occluder, primitives, I32::from_array(chunk), self.origin),
+                None => Lanes::ZERO,
+            };
             while lane < count {
                 let (end, mut len) = (count.min(lane + (small.large >> lane).trailing_zeros() as usize), 0);
                 for lane in lane..end {
@@ -236,6 +293,9 @@ impl<const MULTI: bool> Coverer<'_, MULTI> {
                         *target = (I32::<S>::from_array(*steps) + I32::splat(first)).to_array();
                     }
                     len += small.counts.0[lane % LANES] as usize;
+                }
+                if let Some(occluder) = &self.occluder {
+                    len = drop_hidden(occluder, &nearest, &mut candidates[..len]);
                 }
                 if is_cut || small.has_bands {
                     self.add_small::<S, true>(&small, &chunk, &candidates[..len]);
@@ -259,8 +319,9 @@ kernel! {
         primitives: &[Primitive],
         numbers: &mut &[u32],
         coverage: &mut Coverage,
+        occluder: Option<Occluder<'_>>,
     ) {
-        Coverer::<false> { pipeline, origin, len: coverage.len, coverage }.add_some::<S>(primitives, numbers);
+        Coverer::<false> { pipeline, origin, len: coverage.len, coverage, occluder }.add_some::<S>(primitives, numbers);
     }
 }
 
@@ -271,8 +332,9 @@ kernel! {
         primitives: &[Primitive],
         numbers: &mut &[u32],
         coverage: &mut Coverage,
+        occluder: Option<Occluder<'_>>,
     ) {
-        Coverer::<true> { pipeline, origin, len: coverage.len, coverage }.add_some::<S>(primitives, numbers);
+        Coverer::<true> { pipeline, origin, len: coverage.len, coverage, occluder }.add_some::<S>(primitives, numbers);
     }
 }
 
@@ -304,13 +366,13 @@ pub fn add_some(
     origin: [i32; 2],
     primitives: &[Primitive],
     numbers: &mut &[u32],
-    coverage: &mut Coverage,
+    (coverage, occluder): (&mut Coverage, Option<Occluder<'_>>),
 ) {
     let first = coverage.len;
     if pipeline.samples > 1 {
-        add_multi(pipeline, origin, primitives, numbers, coverage);
+        add_multi(pipeline, origin, primitives, numbers, coverage, occluder);
     } else {
-        add_single(pipeline, origin, primitives, numbers, coverage);
+        add_single(pipeline, origin, primitives, numbers, coverage, occluder);
     }
     if let Some(pattern) = &pipeline.state.polygons.stipple {
         stipple(pattern, primitives, coverage, first);

@@ -1,13 +1,14 @@
 //! The tile stage: draws all of a pass into one tile, which stays in the cache meanwhile.
 //!
 //! A tile is 16x16 blocks of 4x4 pixels, and a block is one vector of four 2x2 quads. `cover` finds the covered
-//! pixels, `depth` tests them, and `painter` drops the hidden ones. `fragments` packs the surviving quads of many
+//! pixels of the blocks that `coarse_depth` leaves, `depth` tests them, and `painter` drops the hidden ones. `fragments` packs the surviving quads of many
 //! triangles into a batch, which `interpolate` feeds to the shader and `merge` writes out.
 
 mod advanced_blend;
 mod batch;
 mod blend;
 mod bytes;
+mod coarse_depth;
 mod cover;
 mod coverage;
 mod depth;
@@ -29,6 +30,7 @@ use std::sync::{Arc, OnceLock};
 use smallvec::SmallVec;
 
 pub use self::bytes::ByteTarget;
+use self::coarse_depth::CoarseDepth;
 use self::coverage::Coverage;
 pub use self::formats::{Merger, Mergers};
 use self::painter::Painter;
@@ -51,6 +53,7 @@ const BLOCKS: usize = BLOCKS_ACROSS * BLOCKS_ACROSS;
 pub struct Scratch {
     planes: Planes,
     coverage: Coverage,
+    coarse_depth: CoarseDepth,
 }
 
 /// Some pieces of draws, and what the geometry stage makes of them.
@@ -133,15 +136,14 @@ impl Job for DrawTiles {
             return;
         }
         let tile = Tile::new(&self.layout, position, layer, &mut scratch.planes);
-        let mut painter = Painter::new(tile, machine, &mut scratch.coverage);
+        let mut painter = Painter::new(tile, machine, &mut scratch.coverage, &mut scratch.coarse_depth);
         // Each run is drawn only once the next is found, whose triangles are loaded meanwhile.
         let mut waiting = None;
         for segment in segments {
             match segment {
                 Segment::Clear(rect, fills) => {
                     painter.draw_any(waiting.take());
-                    painter.shade();
-                    fills.iter().for_each(|fill| painter.tile.clear(*rect, fill));
+                    painter.clear(*rect, fills);
                 }
                 Segment::Draws(batch) => {
                     let Some(output) = batch.output.get() else { continue };

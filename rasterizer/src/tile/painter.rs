@@ -7,10 +7,12 @@ use std::ops::Range;
 
 use shader_vm::Machine;
 
+use super::coarse_depth::CoarseDepth;
 use super::coverage::Coverage;
 use super::fragments::Fragments;
 use super::storage::Tile;
-use super::{BLOCKS, cover, depth, solid};
+use super::{BLOCKS, Fill, cover, depth, solid};
+use crate::Rect;
 use crate::geometry::Output;
 use crate::pipeline::Tests;
 use crate::recording::Shading;
@@ -26,13 +28,26 @@ pub struct Painter<'a, 't> {
     pub tile: Tile<'t>,
     pub machine: &'a mut Machine,
     coverage: &'a mut Coverage,
+    coarse_depth: &'a mut CoarseDepth,
     runs: Vec<Run<'a>>,
 }
 
 impl<'a, 't> Painter<'a, 't> {
-    pub fn new(tile: Tile<'t>, machine: &'a mut Machine, coverage: &'a mut Coverage) -> Self {
+    pub fn new(
+        tile: Tile<'t>,
+        machine: &'a mut Machine,
+        coverage: &'a mut Coverage,
+        coarse_depth: &'a mut CoarseDepth,
+    ) -> Self {
         coverage.begin(tile.samples());
-        Self { tile, machine, coverage, runs: Vec::new() }
+        coarse_depth.forget();
+        Self { tile, machine, coverage, coarse_depth, runs: Vec::new() }
+    }
+
+    pub fn clear(&mut self, rect: Rect, fills: &[Fill]) {
+        self.shade();
+        self.coarse_depth.forget();
+        fills.iter().for_each(|fill| self.tile.clear(rect, fill));
     }
 
     pub fn draw_any(&mut self, run: Option<(Shading<'a>, &'a Output, &[u32])>) {
@@ -50,14 +65,17 @@ impl<'a, 't> Painter<'a, 't> {
         while !numbers.is_empty() {
             let (coverage, tile) = (&mut *self.coverage, &mut self.tile);
             let first = coverage.len;
-            cover::add_some(pipeline, tile.origin(), &output.primitives, &mut numbers, coverage);
+            let occluder = self.coarse_depth.occluder(pipeline);
+            cover::add_some(pipeline, tile.origin(), &output.primitives, &mut numbers, (coverage, occluder));
             if coverage.len > first && (pipeline.depth.is_some() || pipeline.stencil.is_some()) {
                 pipeline.depth.iter().for_each(|depth| {
                     tile.prepare(depth.field.attachment, if depth.write { depth.field.bits() } else { 0 })
                 });
                 pipeline.stencil.iter().for_each(|(field, _)| tile.prepare(field.attachment, field.bits()));
                 if pipeline.tests != Tests::AfterShading && !pipeline.tests_ahead() {
+                    let end = coverage.len;
                     depth::test_early(pipeline, tile, &output.primitives, coverage, first);
+                    self.coarse_depth.note_test(pipeline, tile.planes, [coverage.len - first, end - coverage.len]);
                 }
             }
             if pipeline.tests == Tests::BeforeShading && !pipeline.state.occlusion.is_empty() {

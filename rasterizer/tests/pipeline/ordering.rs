@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rasterizer::{BlendFactor, Clear, Counter, DepthTest, Rect, Topology};
+use rasterizer::{BlendFactor, Clear, Counter, DepthTest, Rect, StencilTest, Topology};
 use texel::{Compare, Memory};
 
 use crate::{Canvas, Vertex, at, noise};
@@ -79,4 +79,33 @@ fn occlusion_counts_the_samples_that_pass() {
     }
     canvas.renderer.finish("a test");
     assert_eq!(counter.get(), 1000);
+}
+
+/// A stencil test that always passes keeps a pipeline from using the bounds.
+#[test]
+fn coarse_depth_hides_only_what_the_depth_test_would() {
+    let compares = [Compare::Less, Compare::LessEqual, Compare::Greater, Compare::Always, Compare::GreaterEqual];
+    let triangles = scattered_triangles(12_000);
+    for samples in [1, 4] {
+        let [bounded, plain] = [None, Some([StencilTest { compare: Compare::Always, ..StencilTest::default() }; 2])]
+            .map(|stencil| {
+                let (mut canvas, counter) = (Canvas::new(samples), Arc::new(Counter::default()));
+                canvas.blend(BlendFactor::SourceAlpha, BlendFactor::OneMinusSourceAlpha);
+                canvas.state.stencil = stencil;
+                canvas.state.occlusion = [Arc::clone(&counter)].into_iter().collect();
+                for (part, vertices) in triangles.chunks(3 * 1000).enumerate() {
+                    canvas.state.depth = Some(DepthTest { compare: compares[part / 2 % 5], write: part != 5 });
+                    canvas.draw(Topology::Triangles, vertices);
+                    if part == 10 {
+                        canvas.renderer.clear(&Clear {
+                            scissor: Rect::EVERYTHING,
+                            depth: Some(0.9),
+                            ..Clear::default()
+                        });
+                    }
+                }
+                (canvas.pixels(), canvas.renderer.wait_for_counter(&counter))
+            });
+        assert!(bounded == plain, "with {samples} samples");
+    }
 }
