@@ -153,10 +153,11 @@ impl Drawable {
         damaged
     }
 
-    /// Waits for the front buffer and converts all of it into `pixels`. `context` is the calling thread's.
-    pub fn read_front(&self, context: Option<&mut Context>, pixels: &mut [u8], layout: PixelLayout) {
+    /// Waits for the front buffer and converts what it has of `part` into `pixels`. `context` is the calling thread's.
+    pub fn read_front(&self, context: Option<&mut Context>, part: Rect, pixels: &mut [u8], layout: PixelLayout) {
         let front = Surface::new(Arc::clone(&self.buffers.lock().front));
-        let region = Region { origin: [0; 3], size: front.size() };
+        let [width, height, _] = front.size().map(u32::cast_signed);
+        let region = part.intersect(Rect::new([0; 2], [width, height])).in_layers(1);
         with_renderer(context, |renderer| renderer.read_image(&front, region, pixels, layout));
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use gl_core::gl;
+use gl_core::{Rect, gl};
 
 use super::display::EglDisplay;
 use super::names::*;
@@ -48,21 +48,54 @@ pub(super) fn current_draw_surface(display: usize, handle: usize) -> EglResult<A
     Ok(surface)
 }
 
-fn swap(surface: &EglSurface) -> EglResult<()> {
-    if matches!(surface.kind, Kind::Window(_)) { surface.surface.swap().ok_or(BAD_NATIVE_WINDOW) } else { Ok(()) }
+fn swap(surface: &EglSurface, damage: Rect) -> EglResult<()> {
+    if matches!(surface.kind, Kind::Window(_)) {
+        surface.surface.swap_damaged(damage).ok_or(BAD_NATIVE_WINDOW)?;
+    }
+    surface.frame_progress.store(FrameProgress::Started as u8, Relaxed);
+    Ok(())
 }
 
 /// `eglSwapBuffers`.
 pub extern "C" fn swap_buffers(display: usize, surface: usize) -> u32 {
-    succeeds(c"eglSwapBuffers", surface, || swap(&*current_draw_surface(display, surface)?))
+    succeeds(c"eglSwapBuffers", surface, || swap(&*current_draw_surface(display, surface)?, Rect::EVERYTHING))
 }
 
-/// `eglSwapBuffersWithDamage{KHR,EXT}`. The damage is a hint, and the whole frame is sent.
-pub extern "C" fn swap_buffers_with_damage(display: usize, surface: usize, rectangles: *const i32, count: i32) -> u32 {
+/// `eglSwapBuffersWithDamage{KHR,EXT}`. The box around the rectangles is sent.
+pub unsafe extern "C" fn swap_buffers_with_damage(
+    display: usize,
+    surface: usize,
+    rectangles: *const [i32; 4],
+    count: i32,
+) -> u32 {
     succeeds(c"eglSwapBuffersWithDamageKHR", surface, || {
         let surface = current_draw_surface(display, surface)?;
         require(count == 0 || (count > 0 && !rectangles.is_null()), BAD_PARAMETER)?;
-        swap(&surface)
+        // SAFETY: EGL's contract for the pointer.
+        let rectangles = (0..count as usize).map(|index| unsafe { rectangles.add(index).read_unaligned() });
+        let damage = rectangles.map(|[x, y, width, height]| Rect::new([x, y], [width, height])).reduce(Rect::hull);
+        swap(&surface, damage.unwrap_or(Rect::EVERYTHING))
+    })
+}
+
+/// How far a frame has come towards having a damage region (`EGL_KHR_partial_update`).
+#[repr(u8)]
+pub(super) enum FrameProgress {
+    Started,
+    AgeIsKnown,
+    RegionIsSet,
+}
+
+/// `eglSetDamageRegionKHR`. Tiles that a frame does not draw to are never loaded, so the region has nothing to save.
+pub extern "C" fn set_damage_region(display: usize, handle: usize, rectangles: *const i32, count: i32) -> u32 {
+    succeeds(c"eglSetDamageRegionKHR", handle, || {
+        let surface = EglDisplay::initialized(display)?.surface(handle)?;
+        let is_current = current::names(WindowSystem::Egl).is_some_and(|names| names.draw == handle);
+        require(is_current && matches!(surface.kind, Kind::Window(_)), BAD_MATCH)?;
+        require(surface.swap_behavior.load(Relaxed) == BUFFER_DESTROYED, BAD_MATCH)?;
+        require(count == 0 || (count > 0 && !rectangles.is_null()), BAD_PARAMETER)?;
+        let [before, after] = [FrameProgress::AgeIsKnown as u8, FrameProgress::RegionIsSet as u8];
+        surface.frame_progress.compare_exchange(before, after, Relaxed, Relaxed).map(drop).map_err(|_| BAD_ACCESS)
     })
 }
 

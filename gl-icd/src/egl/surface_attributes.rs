@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::display::EglDisplay;
 use super::names::*;
-use super::posting::current_draw_surface;
+use super::posting::{FrameProgress, current_draw_surface};
 use super::surfaces::Kind;
 use super::{answer, succeeds};
 
@@ -20,7 +20,11 @@ pub unsafe extern "C" fn query_surface(display: usize, handle: usize, name: i32,
             (RENDER_BUFFER, _) if surface.options.wants_single_buffer => SINGLE_BUFFER,
             (RENDER_BUFFER, _) => surface.render_buffer(),
             (SWAP_BEHAVIOR, _) => surface.swap_behavior.load(Relaxed),
-            (BUFFER_AGE_EXT, _) => current_draw_surface(display, handle)?.surface.buffer_age() as i32,
+            (BUFFER_AGE_EXT, _) => {
+                let age = current_draw_surface(display, handle)?.surface.buffer_age();
+                surface.frame_progress.fetch_max(FrameProgress::AgeIsKnown as u8, Relaxed);
+                age as i32
+            }
             (GL_COLORSPACE, _) if surface.surface.drawable.config().srgb => GL_COLORSPACE_SRGB,
             (MULTISAMPLE_RESOLVE, _) => MULTISAMPLE_RESOLVE_DEFAULT,
             (GL_COLORSPACE, _) => GL_COLORSPACE_LINEAR,

@@ -2,7 +2,7 @@
 
 use std::ffi::CStr;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicI32};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU8};
 
 use super::configs::EglConfig;
 use super::display::EglDisplay;
@@ -41,6 +41,8 @@ pub struct EglSurface {
     pub options: WindowOptions,
     /// Only state, since every swap preserves the back buffer.
     pub swap_behavior: AtomicI32,
+    /// A [`FrameProgress`](super::posting::FrameProgress).
+    pub frame_progress: AtomicU8,
     pub mipmap_level: AtomicI32,
     pub is_bound_to_texture: AtomicBool,
 }
@@ -90,6 +92,7 @@ impl EglDisplay {
             config,
             options,
             swap_behavior,
+            frame_progress: AtomicU8::default(),
             mipmap_level,
             is_bound_to_texture,
         }))

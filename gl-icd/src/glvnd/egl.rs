@@ -42,7 +42,7 @@ enum Key {
     Device,
 }
 
-static ROUTES: [Route<Key>; 15] = [
+static ROUTES: [Route<Key>; 16] = [
     Route::new(c"eglClientWaitSyncKHR", Key::Display, dispatch::<0>),
     Route::new(c"eglCreateImageKHR", Key::Display, dispatch::<1>),
     Route::new(c"eglCreateSyncKHR", Key::Display, dispatch::<2>),
@@ -58,6 +58,7 @@ static ROUTES: [Route<Key>; 15] = [
     Route::new(c"eglWaitSyncKHR", Key::Display, dispatch::<12>),
     Route::new(c"eglSetBlobCacheFuncsANDROID", Key::Display, dispatch::<13>),
     Route::new(c"eglSignalSyncKHR", Key::Display, dispatch::<14>),
+    Route::new(c"eglSetDamageRegionKHR", Key::Display, dispatch::<15>),
 ];
 
 unsafe extern "C" fn dispatch<const ROUTE: usize>(a: usize, b: usize, c: usize, d: usize, e: usize, f: usize) -> usize {

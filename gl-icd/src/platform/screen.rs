@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use gl_core::{Drawable, Format, PixelLayout};
+use gl_core::{Drawable, Format, PixelLayout, Rect};
 
 use crate::dispatch::with_context;
 
@@ -51,11 +51,37 @@ impl Screen for Gone {
 }
 
 /// A front buffer that may still be being drawn.
-pub struct Frame<'a>(pub(super) &'a Drawable);
+pub struct Frame<'a> {
+    drawable: &'a Drawable,
+    damage: Rect,
+}
 
-impl Frame<'_> {
+impl<'a> Frame<'a> {
+    pub(super) fn new(drawable: &'a Drawable) -> Self {
+        Self { drawable, damage: Rect::EVERYTHING }
+    }
+
+    /// The program says that all else is as in the last frame.
+    pub(super) fn damaged_within(self, damage: Rect) -> Self {
+        Self { damage, ..self }
+    }
+
     pub fn size(&self) -> [u32; 2] {
-        self.0.size()
+        self.drawable.size()
+    }
+
+    pub fn bounds(&self) -> Rect {
+        Rect::new([0; 2], self.size().map(u32::cast_signed))
+    }
+
+    /// What has changed since the last frame. Its rows count from the bottom, and it is never empty in a frame that is not.
+    pub fn damage(&self) -> Rect {
+        Some(self.damage.intersect(self.bounds())).filter(|damage| !damage.is_empty()).unwrap_or(self.bounds())
+    }
+
+    /// Where a part starts on the screen, whose rows count from the top.
+    pub fn corner_of(&self, part: Rect) -> [i32; 2] {
+        [part.min[0], self.size()[1].cast_signed() - part.max[1]]
     }
 
     /// What display servers take: BGRA pixels with the top row first.
@@ -68,19 +94,27 @@ impl Frame<'_> {
         with_context(|context| context.flush_for_window_system(true));
     }
 
-    /// Writes the pixels in the screen layout.
-    pub fn copy_to(&self, pixels: &mut [u32]) {
-        self.read(bytemuck::cast_slice_mut(pixels), self.screen_layout());
+    /// Writes the pixels of a part in the screen layout, but with rows that start `pitch` pixels apart.
+    pub fn copy_part_to(&self, part: Rect, pixels: &mut [u32], pitch: usize) {
+        self.read_part(
+            part,
+            bytemuck::cast_slice_mut(pixels),
+            PixelLayout { row_pitch: 4 * pitch, ..self.screen_layout() },
+        );
     }
 
     pub fn read(&self, bytes: &mut [u8], layout: PixelLayout) {
-        if with_context(|context| self.0.read_front(Some(context), bytes, layout)).is_none() {
-            self.0.read_front(None, bytes, layout);
+        self.read_part(Rect::EVERYTHING, bytes, layout);
+    }
+
+    fn read_part(&self, part: Rect, bytes: &mut [u8], layout: PixelLayout) {
+        if with_context(|context| self.drawable.read_front(Some(context), part, bytes, layout)).is_none() {
+            self.drawable.read_front(None, part, bytes, layout);
         }
     }
 
     pub fn write(&self, bytes: &[u8], layout: PixelLayout) -> Option<()> {
-        let written = self.0.write_front(None, bytes, layout);
+        let written = self.drawable.write_front(None, bytes, layout);
         written.inspect_err(|_| super::log(format_args!("there is no memory to load a surface's contents"))).ok()
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Weak};
 use std::time::Instant;
 
-use gl_core::{Drawable, DrawableConfig};
+use gl_core::{Drawable, DrawableConfig, Rect};
 use parking_lot::{Mutex, MutexGuard};
 
 use super::config::MAX_SIDE;
@@ -151,6 +151,11 @@ impl Surface {
 
     /// Nothing if the window is gone.
     pub fn swap(&self) -> Option<()> {
+        self.swap_damaged(Rect::EVERYTHING)
+    }
+
+    /// The same, where the program has changed nothing outside `damage`.
+    pub fn swap_damaged(&self, damage: Rect) -> Option<()> {
         current::flush();
         if !self.drawable.config().double_buffered {
             self.show_front();
@@ -165,7 +170,8 @@ impl Surface {
         if output.swap_interval > 0 {
             output.screen.wait_for_refresh(output.swap_interval, &mut output.last_swap);
         }
-        let size = output.screen.show(&Frame(&self.drawable))?;
+        let damage = if output.holds_a_frame { damage } else { Rect::EVERYTHING };
+        let size = output.screen.show(&Frame::new(&self.drawable).damaged_within(damage))?;
         output.holds_a_frame = true;
         self.follow(output, size);
         Some(())
@@ -183,7 +189,7 @@ impl Surface {
     /// Shows the front buffer, if it has been drawn to.
     pub fn show_front(&self) {
         if let Some(mut output) = self.output.as_ref().filter(|_| self.drawable.take_front_damage()).map(Mutex::lock)
-            && let Some(size) = output.screen.show(&Frame(&self.drawable))
+            && let Some(size) = output.screen.show(&Frame::new(&self.drawable))
         {
             self.follow(&mut output, size);
         }
@@ -200,13 +206,13 @@ impl Surface {
     pub fn copy_to(&self, screen: &mut dyn Screen) -> Option<()> {
         current::flush();
         self.drawable.swap();
-        screen.show(&Frame(&self.drawable)).map(drop)
+        screen.show(&Frame::new(&self.drawable)).map(drop)
     }
 
     /// Copies the front buffer into an image of the current context's bound texture. Nothing with no context.
     pub fn copy_to_texture(&self, target: u32, level: i32, has_alpha: bool, top_down: bool) -> Option<()> {
         current::flush();
-        let frame = Frame(&self.drawable);
+        let frame = Frame::new(&self.drawable);
         let layout = gl_core::PixelLayout { top_down, ..frame.screen_layout() };
         let mut pixels = Vec::new();
         super::resize(&mut pixels, layout.layer_pitch)?;
@@ -218,7 +224,7 @@ impl Surface {
     pub fn reload(&self) {
         self.show_front();
         if let Some(mut output) = self.output.as_ref().map(Mutex::lock).filter(|output| !output.is_window) {
-            output.screen.load(&Frame(&self.drawable));
+            output.screen.load(&Frame::new(&self.drawable));
         }
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering::Relaxed};
 use std::time::Instant;
 
+use gl_core::Rect;
 use wayland_client::backend::ObjectId;
 use wayland_client::protocol::wl_buffer::{self, WlBuffer};
 use wayland_client::protocol::wl_callback::{self, WlCallback};
@@ -72,6 +73,8 @@ struct Buffer {
     memory: SharedMemory,
     size: [i32; 2],
     is_lent: Arc<AtomicBool>,
+    /// What has changed since it was last filled.
+    stale: Rect,
 }
 
 impl Drop for Buffer {
@@ -125,7 +128,7 @@ impl Window {
         let pool = self.compositor.shm.create_pool(file.as_fd(), width * height * 4, &handle, ());
         let proxy = pool.create_buffer(0, width, height, width * 4, self.format, &handle, is_lent.clone());
         pool.destroy();
-        Some(Buffer { proxy, memory, size, is_lent })
+        Some(Buffer { proxy, memory, size, is_lent, stale: Rect::EVERYTHING })
     }
 
     /// The position of a buffer of this size that the compositor is not reading.
@@ -157,8 +160,12 @@ impl Screen for Window {
         let [x, y] = std::mem::take(&mut native.offset);
         native.attached_size = size;
         let position = self.free_buffer(size)?;
+        let damage = frame.damage();
+        self.buffers.iter_mut().for_each(|buffer| buffer.stale = buffer.stale.hull(damage));
         let buffer = &mut self.buffers[position];
-        frame.copy_to(buffer.memory.words());
+        let stale = std::mem::take(&mut buffer.stale).intersect(frame.bounds());
+        let ([left, top], pitch) = (frame.corner_of(stale).map(|at| at as usize), size[0] as usize);
+        frame.copy_part_to(stale, &mut buffer.memory.words()[top * pitch + left..], pitch);
         buffer.is_lent.store(true, Relaxed);
         if self.surface.version() < 5 {
             self.surface.attach(Some(&buffer.proxy), x, y);
@@ -168,7 +175,13 @@ impl Screen for Window {
                 self.surface.offset(x, y);
             }
         }
-        self.surface.damage(0, 0, i32::MAX, i32::MAX);
+        // Only the newer request counts the buffer's own pixels, whatever scale the program has set.
+        if self.surface.version() >= 4 {
+            let ([left, top], [width, height]) = (frame.corner_of(damage), damage.size().map(u32::cast_signed));
+            self.surface.damage_buffer(left, top, width, height);
+        } else {
+            self.surface.damage(0, 0, i32::MAX, i32::MAX);
+        }
         self.surface.commit();
         self.queue.flush().ok()?;
         self.size()

@@ -25,7 +25,7 @@ pub fn bitmap_info([width, height]: [u32; 2]) -> BITMAPINFO {
 fn paint(dc: HDC, frame: &Frame, pixels: &mut Vec<u32>) -> Option<()> {
     let size @ [width, height] = frame.size();
     crate::platform::resize(pixels, width as usize * height as usize)?;
-    frame.copy_to(pixels);
+    frame.copy_part_to(frame.bounds(), pixels, width as usize);
     // SAFETY: `pixels` holds the image that is described, and GDI checks the handle.
     unsafe {
         SetDIBitsToDevice(

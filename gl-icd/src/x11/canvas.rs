@@ -71,7 +71,7 @@ impl Canvas {
         self.can_share_memory = self.segment.is_some();
     }
 
-    fn send_private(&self, connection: &XCBConnection, width: u16) -> Option<()> {
+    fn send_private(&self, connection: &XCBConnection, width: u16, [left, top]: [i16; 2]) -> Option<()> {
         const HEADER_BYTES: usize = 32;
         let encoded =
             if self.layout.is_native() { None } else { Some(self.layout.encode(&self.private, width.into())?) };
@@ -79,7 +79,7 @@ impl Canvas {
         let row_bytes = self.layout.row_bytes(width.into());
         let band_rows = ((connection.maximum_request_bytes() - HEADER_BYTES) / row_bytes).max(1);
         for (index, band) in image.chunks(band_rows * row_bytes).enumerate() {
-            let (rows, top) = ((band.len() / row_bytes) as u16, (index * band_rows) as i16);
+            let (rows, top) = ((band.len() / row_bytes) as u16, top + (index * band_rows) as i16);
             let (drawable, graphics) = (self.drawable, self.graphics);
             let request = connection.put_image(
                 ImageFormat::Z_PIXMAP,
@@ -87,7 +87,7 @@ impl Canvas {
                 graphics,
                 width,
                 rows,
-                0,
+                left,
                 top,
                 0,
                 self.depth,
@@ -116,8 +116,6 @@ impl Screen for Canvas {
     }
 
     fn show(&mut self, frame: &Frame) -> Option<[u32; 2]> {
-        let [width, height] = frame.size().map(|side| side as u16);
-        let words = usize::from(width) * usize::from(height);
         self.server.clone().with(|connection| {
             // The one round trip of a frame runs while the frame is drawn. Its reply gives the window's size, and
             // also proves that the server has finished reading the previous frame from the segment.
@@ -126,23 +124,29 @@ impl Screen for Canvas {
             frame.finish();
             let geometry = geometry.reply().ok()?;
 
+            // A window of another size has lost what it showed.
+            let size = [geometry.width.into(), geometry.height.into()];
+            let part = if size == frame.size() { frame.damage() } else { frame.bounds() };
+            let ([width, height], corner) =
+                (part.size().map(|side| side as u16), frame.corner_of(part).map(|at| at as i16));
+            let words = usize::from(width) * usize::from(height);
             self.reserve_segment(connection, words);
             if let Some(segment) = &mut self.segment {
-                frame.copy_to(&mut segment.words()[..words]);
+                frame.copy_part_to(part, &mut segment.words()[..words], width.into());
                 let (drawable, graphics, format) = (self.drawable, self.graphics, ImageFormat::Z_PIXMAP.into());
                 let request = connection.shm_put_image(
-                    drawable, graphics, width, height, 0, 0, width, height, 0, 0, self.depth, format, false,
-                    segment.id, 0,
+                    drawable, graphics, width, height, 0, 0, width, height, corner[0], corner[1], self.depth, format,
+                    false, segment.id, 0,
                 );
                 request.ok()?.ignore_error();
             } else {
                 crate::platform::resize(&mut self.private, words)?;
-                frame.copy_to(&mut self.private);
-                self.send_private(connection, width)?;
+                frame.copy_part_to(part, &mut self.private, width.into());
+                self.send_private(connection, width, corner)?;
             }
             self.note_requests(connection);
             connection.flush().ok()?;
-            Some([geometry.width.into(), geometry.height.into()])
+            Some(size)
         })
     }
 

@@ -52,3 +52,30 @@ fn moves_between_servers() {
     unsafe { std::env::remove_var("DISPLAY") };
     assert!(!initializes(display.unwrap()));
 }
+
+#[test]
+fn a_swap_with_damage_sends_its_box_and_a_damage_region_follows_its_rules() {
+    const BUFFER_AGE: i32 = 0x313d;
+    const BAD_ACCESS: u32 = 0x3002;
+    let desktop = Desktop::new();
+    let (display, surface) = make_egl_current(&desktop);
+    let mut height = 0;
+    call!(DRIVER.eglQuerySurface(display, surface, 0x3056, &raw mut height));
+    let damage = [2, height - 6, 2, 2, 5, height - 4, 1, 3];
+    for color in [GREEN, RED] {
+        clear(color);
+        assert_eq!(call!(DRIVER.eglSwapBuffersWithDamageKHR(display, surface, damage.as_ptr(), 2)) as u32, 1);
+    }
+    call!(DRIVER.eglWaitClient());
+    let found = [[2, 1], [5, 5], [1, 1], [6, 5], [2, 0], [2, 6]].map(|[x, y]| desktop.pixel(desktop.window, x, y));
+    assert_eq!(found, [RED, RED, GREEN, GREEN, GREEN, GREEN]);
+
+    let set_region = || {
+        call!(DRIVER.eglSetDamageRegionKHR(display, surface, damage.as_ptr(), 1));
+        call!(DRIVER.eglGetError()) as u32
+    };
+    assert_eq!(set_region(), BAD_ACCESS);
+    call!(DRIVER.eglQuerySurface(display, surface, BUFFER_AGE, &raw mut height));
+    assert_eq!([set_region(), set_region()], [EGL_SUCCESS, BAD_ACCESS]);
+    call!(DRIVER.eglReleaseThread());
+}
