@@ -122,6 +122,7 @@ impl Runner {
 }
 
 fn main() -> Result<()> {
+    let clients = [python::CLIENTS, python::TOOLKITS].concat();
     match Chore::parse() {
         Chore::Demo(profile) => demo::run(profile),
         Chore::Test => checks::test(),
@@ -133,10 +134,10 @@ fn main() -> Result<()> {
             };
             folder.map(|folder| println!("{}", folder.display()))
         }
-        Chore::Bench(runner) => runner.run("bench", packages::BENCHMARKS, python::CLIENTS),
+        Chore::Bench(runner) => runner.run("bench", &[packages::BENCHMARKS, packages::CLIENTS].concat(), &clients),
         Chore::Clients(runner) => {
             workspace::run(workspace::cargo().args(["build", "--package", "ferrogl"]))?;
-            runner.run("clients", packages::CLIENTS, &[python::CLIENTS, python::TOOLKITS].concat())
+            runner.run("clients", packages::CLIENTS, &clients)
         }
         Chore::Determinism { aarch64, avx512, mut runner } => {
             if avx512 {
@@ -146,7 +147,7 @@ fn main() -> Result<()> {
                 aarch64::test_tiers()?;
                 runner.arguments.push(format!("--foreign={}", aarch64::prepare(runner.profile)?.display()));
             }
-            runner.run("determinism", packages::BENCHMARKS, python::CLIENTS)
+            runner.run("determinism", &[packages::BENCHMARKS, packages::CLIENTS].concat(), &clients)
         }
         Chore::Kernels { folder } => {
             kernels::check(&folder.map_or_else(|| dist::run(dist::Profile::RELEASE, None), Ok)?)

@@ -1,7 +1,5 @@
 //! Programs on the libraries that people use OpenGL through. Their sources are in `conformance/clients`.
 
-use std::fs::File;
-use std::io::BufReader;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -10,29 +8,42 @@ use anyhow::{Context, Result, ensure};
 use super::applications::APPLICATIONS;
 use super::{Driver, MEMORY, Options, Run, compare_pictures, number, start_drivers};
 use crate::picture::Picture;
-use crate::process::XServer;
+use crate::process::{XServer, without_network};
 
 enum Kind {
     /// A script that runs with no display, and the variable that picks its way in.
     Python(&'static str, Option<[&'static str; 2]>),
+    /// The same in a window, with Qt.
+    Qt(&'static str),
+    /// A page in headless Chromium.
+    Page(&'static str),
     /// A C program in a window, and the pkg-config name of its library.
     C(&'static str),
 }
 
-const CLIENTS: [(&str, Kind); 9] = [
+const CLIENTS: [(&str, Kind); 13] = [
     ("moderngl", Kind::Python("moderngl_rings.py", None)),
     ("pyopengl", Kind::Python("pyopengl_terrain.py", Some(["PYOPENGL_PLATFORM", "osmesa"]))),
     ("vtk", Kind::Python("vtk_surfaces.py", Some(["VTK_DEFAULT_OPENGL_WINDOW", "vtkEGLRenderWindow"]))),
     ("vtk-osmesa", Kind::Python("vtk_surfaces.py", Some(["VTK_DEFAULT_OPENGL_WINDOW", "vtkOSOpenGLRenderWindow"]))),
+    ("vtk-volume", Kind::Python("vtk_volume.py", Some(["VTK_DEFAULT_OPENGL_WINDOW", "vtkEGLRenderWindow"]))),
     ("mujoco", Kind::Python("mujoco_pile.py", Some(["MUJOCO_GL", "egl"]))),
     ("mujoco-osmesa", Kind::Python("mujoco_pile.py", Some(["MUJOCO_GL", "osmesa"]))),
+    ("qt-cards", Kind::Qt("qt_cards.py")),
+    ("chromium-webgl", Kind::Page("webgl_spheres.html")),
+    ("chromium-scrolling", Kind::Page("scrolling.html")),
     ("glfw", Kind::C("glfw3")),
     ("sdl2", Kind::C("sdl2")),
     ("freeglut", Kind::C("glut")),
 ];
 
 /// Those that the benchmark times.
-pub(super) const TIMED: [&str; 2] = ["vtk", "mujoco"];
+pub(super) const TIMED: [&str; 6] = ["vtk", "vtk-volume", "mujoco", "qt-cards", "chromium-webgl", "chromium-scrolling"];
+
+/// Whether apitrace can record it, for an emulator to replay.
+pub(super) fn is_recordable(name: &str) -> bool {
+    !CLIENTS.iter().any(|(known, kind)| *known == name && matches!(kind, Kind::Qt(_) | Kind::Page(_)))
+}
 
 pub(super) fn source(file: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("clients").join(file)
@@ -58,6 +69,20 @@ pub(super) fn command(name: &str, driver: &Driver, options: &Options) -> Result<
             command.arg("-B").arg(source(script));
             Ok(command)
         }
+        Kind::Qt(script) => {
+            let mut command = driver.command(&options.python);
+            command
+                .envs([("QT_QPA_PLATFORM", "xcb"), ("QSG_INFO", "1"), ("QSG_NO_VSYNC", "1")])
+                .arg("-B")
+                .arg(source(script));
+            Ok(command)
+        }
+        Kind::Page(page) => {
+            let mut command = driver.command("unshare");
+            command.env_remove("DISPLAY").env("PAGE", page).args(without_network());
+            command.arg(&options.python).arg("-B").arg(source("chromium_frames.py"));
+            Ok(command)
+        }
         Kind::C(package) => Ok(driver.command(compile(name, &[package, "gl"], driver.home())?)),
     }
 }
@@ -66,7 +91,8 @@ pub(super) fn command(name: &str, driver: &Driver, options: &Options) -> Result<
 pub(super) fn run(name: &str, driver: &Driver, options: &Options, seconds: f64) -> Result<Run> {
     let path = driver.home().join("client.ppm");
     let finished = driver.run(command(name, driver, options)?.arg(&path).arg(seconds.to_string()))?;
-    let picture = Picture::read_pnm(&mut BufReader::new(File::open(path)?))?;
+    let bytes = std::fs::read(&path)?;
+    let picture = if bytes.starts_with(b"P6") { Picture::read_pnm(&mut &bytes[..]) } else { Picture::read(&path) }?;
     ensure!(!picture.is_blank(), "the frame is blank");
     let milliseconds = if seconds > 0.0 { number(r"each frame: ([\d.]+)", &finished.output)? } else { 0.0 };
     Ok(Run { milliseconds, pictures: vec![picture], costs: vec![(MEMORY, finished.peak_megabytes)] })

@@ -88,7 +88,12 @@ const PROGRAMS: Suite = Suite {
     name: "programs",
     scenes: || replay::names().chain(clients::TIMED).collect(),
     prepare: |name, drivers, options| {
-        if clients::TIMED.contains(&name) { Ok(()) } else { replay::record(name, drivers, options) }
+        // Either fills Mesa's shader cache, so that no timed run pays for compiling.
+        if clients::TIMED.contains(&name) {
+            clients::run(name, &drivers[1], options, 0.0).map(drop)
+        } else {
+            replay::record(name, drivers, options)
+        }
     },
     run: |name, driver, options| {
         if clients::TIMED.contains(&name) {

@@ -139,6 +139,8 @@ pub fn check(ferrogl: &Path, options: &Options) -> Result<()> {
     // The emulated machine has no X server.
     let scenes = scenes
         .filter(|(_, name)| options.kernel.is_none() || !scenes::find(name).is_some_and(|scene| scene.needs_display));
+    let is_emulated = options.kernel.is_some() || options.foreign.is_some();
+    let scenes = scenes.filter(|(_, name)| !is_emulated || clients::is_recordable(name));
     let scenes: Vec<_> = scenes.filter(|(suite, scene)| filter.is_match(&format!("{suite}/{scene}"))).collect();
     ensure!(!scenes.is_empty(), "no scene matches {}", options.bench.filter);
     for game in replay::names().filter(|game| scenes.iter().any(|(_, scene)| scene == game)) {
