@@ -31,6 +31,7 @@ fn links(shaders: &[Shader]) -> bool {
 pub fn glsl(input: &[u8]) -> bool {
     let extensions = Extensions::matching(|_| true);
     let options = Options {
+        is_checked: false,
         max_version: 460,
         max_es_version: 320,
         compatibility: true,

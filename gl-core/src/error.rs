@@ -73,7 +73,7 @@ impl From<std::collections::TryReserveError> for GlError {
 
 /// Tries an allocation, before one of that size by a type that could only abort.
 pub(crate) fn ensure_memory(bytes: usize) -> GlResult {
-    if texel::reserve::system_has(bytes) { Ok(()) } else { Err(texel::OutOfMemory.into()) }
+    if reserve::system_has(bytes) { Ok(()) } else { Err(texel::OutOfMemory.into()) }
 }
 
 /// As [`ensure_memory`], for a compiler's work on this many items. The reserve covers small work.

@@ -40,5 +40,6 @@ pub use debug::DebugCallback;
 pub use error::{ErrorCode, GlError, GlResult};
 pub use framebuffer::{Drawable, DrawableConfig, Window};
 pub use rasterizer::{MAX_FRAMEBUFFER_SIDE, PixelLayout, Rect};
-pub use texel::{Format, Kind, Memory, OutOfMemory, reserve};
+pub use reserve;
+pub use texel::{Format, Kind, Memory, OutOfMemory};
 pub use texture::{ExportedImage, ImageError, ImageSource, ProcessLocks};

@@ -55,7 +55,8 @@ extensions! {
     Both:
         KHR_blend_equation_advanced MESA_shader_integer_functions OVR_multiview OVR_multiview2
         EXT_draw_instanced EXT_shader_integer_mix EXT_demote_to_helper_invocation
-        EXT_texture_shadow_lod EXT_shader_framebuffer_fetch EXT_shader_framebuffer_fetch_non_coherent;
+        EXT_texture_shadow_lod EXT_shader_framebuffer_fetch EXT_shader_framebuffer_fetch_non_coherent
+        EXT_shader_clock ARM_shader_framebuffer_fetch_depth_stencil;
 }
 
 /// Enabling the first extension of a pair gives the second too, so that gates need name only one.
@@ -102,6 +103,7 @@ impl Extension {
             | EXT_shadow_samplers
             | OES_standard_derivatives
             | OES_texture_3D
+            | ARM_shader_framebuffer_fetch_depth_stencil
             | EXT_blend_func_extended
             | EXT_separate_shader_objects
             | EXT_shader_framebuffer_fetch
@@ -111,6 +113,7 @@ impl Extension {
             | OES_EGL_image_external
             | EXT_draw_instanced => 100,
             EXT_clip_cull_distance
+            | EXT_shader_clock
             | OES_sample_variables
             | OES_shader_multisample_interpolation
             | EXT_shader_integer_mix

@@ -31,6 +31,7 @@ pub(crate) struct Language {
     /// Whether this is the second try at a shader that is not valid.
     pub is_lenient: bool,
     pub workarounds: Workarounds,
+    pub is_checked: bool,
 }
 
 impl Language {

@@ -51,6 +51,8 @@ pub struct Options {
     pub extensions: Extensions,
     pub limits: Limits,
     pub workarounds: Workarounds,
+    /// Shaders get code that reports what the language leaves undefined.
+    pub is_checked: bool,
 }
 
 /// The result of a compile or a link, if it succeeded, and its info log.
@@ -60,6 +62,11 @@ pub struct Outcome<T> {
 }
 
 impl<T> Outcome<T> {
+    /// The lines of the log that name a broken rule which was let through.
+    pub fn leniencies(&self) -> impl Iterator<Item = &str> {
+        self.log.lines().filter_map(|line| line.strip_suffix(log::EXCUSE))
+    }
+
     pub fn ran_out_of_memory(&self) -> bool {
         self.value.is_none() && self.log.trim_end().ends_with(memory::SHORTAGE)
     }
@@ -89,7 +96,8 @@ pub fn compile_with_includes(
     if cut.value.as_ref().is_none_or(|shader| shader.0.functions.is_empty()) {
         return whole;
     }
-    let warning = format!("warning: the text is taken to end at byte {end}, which is {:#04X}\n", source[end]);
+    let warning =
+        format!("warning: the text is taken to end at byte {end}, which is {:#04X}{}\n", source[end], log::EXCUSE);
     Outcome { log: cut.log + &warning, ..cut }
 }
 

@@ -61,6 +61,8 @@ macro_rules! require {
 
 pub(crate) use {error, fail, require};
 
+pub(crate) const EXCUSE: &str = " (let through here, though other drivers may refuse it)";
+
 /// Warnings are dropped once the log is this long.
 const MAX_WARNING_BYTES: usize = 64 << 10;
 
@@ -77,7 +79,7 @@ impl Log {
     /// Records a broken rule that the shader or the program gets away with.
     pub fn excuse(&mut self, Error { position, reason }: Error) {
         let place = position.map(|position| format!("{position}: ")).unwrap_or_default();
-        _ = writeln!(self.0, "{place}warning: {reason} (let through here, though other drivers may refuse it)");
+        _ = writeln!(self.0, "{place}warning: {reason}{EXCUSE}");
     }
 
     /// The value, if there is one, and the text of the log with any error at its end.

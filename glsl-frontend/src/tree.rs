@@ -207,6 +207,7 @@ pub struct Expr {
     pub ty: Type,
     /// Roughly how many operations it takes. It is `u16::MAX` if it has side effects.
     pub cost: u16,
+    pub line: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -23,9 +23,16 @@ const ONLY: Option<Level> = match option_env!("FERROGL_KERNELS") {
         b"baseline" => Some(Level::Baseline),
         b"avx2" => Some(Level::Avx2),
         b"avx512" => Some(Level::Avx512),
-        _ => panic!("FERROGL_KERNELS must be baseline, avx2 or avx512"),
+        b"baseline,avx2" => None,
+        _ => panic!("FERROGL_KERNELS must be baseline, avx2, avx512, or baseline,avx2"),
     },
     _ => None,
+};
+
+/// It can also leave out just the highest level, which a test on a CPU without that could never run.
+const HAS_AVX512: bool = match option_env!("FERROGL_KERNELS") {
+    Some(names) => !matches!(names.as_bytes(), b"baseline,avx2"),
+    None => true,
 };
 
 impl Level {
@@ -64,7 +71,7 @@ impl Level {
     fn detect() -> Self {
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         match fearless_simd::Level::new() {
-            level if level.as_avx512().is_some() => return Self::Avx512,
+            level if HAS_AVX512 && level.as_avx512().is_some() => return Self::Avx512,
             level if level.as_avx2().is_some() => return Self::Avx2,
             _ => {}
         }
@@ -129,6 +136,8 @@ pub fn dispatch<K: Kernel<Args, Output>, Args, Output>(args: Args) -> Output {
             K::avx2::<Avx2>(args)
         } else if const { ONLY.is_some() } {
             K::baseline::<Sse2>(args)
+        } else if const { !HAS_AVX512 } {
+            if current == Level::Avx2 { K::avx2::<Avx2>(args) } else { K::baseline::<Sse2>(args) }
         } else if current == Level::Avx512 {
             K::avx512::<Avx512>(args)
         } else if current == Level::Avx2 {

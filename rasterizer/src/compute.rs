@@ -95,12 +95,12 @@ impl ComputeProgram {
 }
 
 #[derive(Default)]
-pub struct Scratch {
+pub struct ComputeScratch {
     machines: Vec<Machine>,
     shared: Vec<u32>,
 }
 
-impl Scratch {
+impl ComputeScratch {
     pub fn register_bytes(&self) -> usize {
         self.machines.iter().map(Machine::register_bytes).sum()
     }
@@ -145,7 +145,11 @@ impl Dispatch {
     }
 
     /// Gives nothing if the team ran out of its budget.
-    fn run_team(&self, work_groups: Range<usize>, Scratch { machines, shared }: &mut Scratch) -> Option<()> {
+    fn run_team(
+        &self,
+        work_groups: Range<usize>,
+        ComputeScratch { machines, shared }: &mut ComputeScratch,
+    ) -> Option<()> {
         let (program, code) = (&*self.program, &self.program.code);
         let (bindings, invocations) = (self.data.bindings(), work_groups.len() * program.size);
         let bound = self.bound.get_or_init(|| code.bind(&bindings));
@@ -209,7 +213,7 @@ impl Job for Dispatch {
         self.program.reads_what_it_writes
     }
 
-    fn run(&self, item: usize, job::Scratch { compute: scratch, .. }: &mut job::Scratch) {
+    fn run(&self, item: usize, job::WorkerScratch { compute: scratch, .. }: &mut job::WorkerScratch) {
         let (program, first) = (&*self.program, item * self.work_groups_in_item());
         let end = first.saturating_add(self.work_groups_in_item()).min(self.work_groups());
         let (machines, batches) = (&mut scratch.machines, (program.team * program.size).div_ceil(program.code.lanes()));

@@ -9,7 +9,7 @@ use texel::Memory;
 use work_queue::{Access, Extent, Use};
 
 use crate::geometry::Captured;
-use crate::job::{Job, Scratch};
+use crate::job::{Job, WorkerScratch};
 use crate::{Counter, MAX_STREAMS};
 
 /// One range of a buffer that is being written.
@@ -119,7 +119,7 @@ impl Job for StoreCaptured {
         self.batches.len() / self.batches_in_item
     }
 
-    fn run(&self, item: usize, _: &mut Scratch) {
+    fn run(&self, item: usize, _: &mut WorkerScratch) {
         let place = |batch: &OnceLock<Captured>| {
             std::array::from_fn(|stream| batch.get().map_or(0..0, |captured| self.feedback.place(captured, stream)))
         };

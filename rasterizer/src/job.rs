@@ -23,16 +23,16 @@ const MOST_KEPT_REGISTER_BYTES: usize = 32 << 20;
 
 /// A thread's working memory.
 #[derive(Default)]
-pub struct Scratch {
+pub struct WorkerScratch {
     pub machine: shader_vm::Machine,
-    pub geometry: geometry::Scratch,
-    pub tile: tile::Scratch,
-    pub compute: compute::Scratch,
+    pub geometry: geometry::GeometryScratch,
+    pub tile: tile::TileScratch,
+    pub compute: compute::ComputeScratch,
 }
 
 /// Runs `work` with this thread's scratch, in the drawing floating-point mode.
-pub fn with_scratch<R>(work: impl FnOnce(&mut Scratch) -> R) -> R {
-    thread_local!(static SCRATCH: RefCell<Option<Box<Scratch>>> = const { RefCell::new(None) });
+pub fn with_scratch<R>(work: impl FnOnce(&mut WorkerScratch) -> R) -> R {
+    thread_local!(static SCRATCH: RefCell<Option<Box<WorkerScratch>>> = const { RefCell::new(None) });
     let _mode = FloatMode::enter();
     // Programs draw from exit handlers too, when the thread's own scratch is gone.
     let mut scratch = SCRATCH.try_with(RefCell::take).ok().flatten().unwrap_or_default();
@@ -55,7 +55,7 @@ pub trait Job: Send + Sync {
         false
     }
 
-    fn run(&self, item: usize, scratch: &mut Scratch);
+    fn run(&self, item: usize, scratch: &mut WorkerScratch);
 }
 
 /// A job, and where its faults go.
@@ -102,7 +102,7 @@ mod tests {
             64
         }
 
-        fn run(&self, item: usize, _: &mut Scratch) {
+        fn run(&self, item: usize, _: &mut WorkerScratch) {
             assert_ne!(item, self.0);
             self.1.fetch_add(1, Ordering::Relaxed);
         }

@@ -12,8 +12,8 @@ use crate::fault::Faults;
 use crate::samples::{MAX_SAMPLES, subpixel_position};
 use crate::tile::{ByteTarget, Merger, Stencil, TILE, TileRange};
 use crate::{
-    Framebuffer, MAX_DIMENSION, MAX_FRAMEBUFFER_SIDE, Multisample, PolygonMode, Program, Rect, SUBPIXEL_BITS, State,
-    Statistic, Viewport,
+    DepthTest, Framebuffer, MAX_DIMENSION, MAX_FRAMEBUFFER_SIDE, Multisample, PolygonMode, Program, Rect,
+    SUBPIXEL_BITS, State, Statistic, Viewport,
 };
 
 /// A surface of a framebuffer. In a tile it has one plane for each word of each sample.
@@ -153,6 +153,8 @@ pub struct Pipeline {
     /// Present if coverage is decided for each sample.
     pub multisample: Option<Multisample>,
     pub depth: Option<Depth>,
+    /// As they would be stored.
+    pub depth_bounds: Option<[i32; 2]>,
     /// What a fragment's depth is clamped to.
     pub depth_range: [f32; 2],
     /// The smallest step of depth that the buffer resolves, or `None` if that depends on the depth.
@@ -164,8 +166,9 @@ pub struct Pipeline {
     pub shades: bool,
     /// Whether a fragment that passes the early tests is sure to replace all the colours of its samples.
     pub is_opaque: bool,
-    /// Whether points and lines have their alpha scaled by their coverage.
+    /// Whether any primitives have their alpha scaled by their coverage, and whether filled polygons do.
     pub smooths: bool,
+    pub smooths_polygons: bool,
 }
 
 /// Edges that span no more than `MAX_FRAMEBUFFER_SIDE` fit the rasterizer's integers.
@@ -225,7 +228,7 @@ impl Pipeline {
     /// Whether more geometry may be made. If not, that is a fault.
     #[inline]
     pub fn has_memory(&self) -> bool {
-        self.faults.check_memory(!texel::reserve::is_short() || texel::reserve::recover())
+        self.faults.check_memory(!reserve::is_short() || reserve::recover())
     }
 
     #[inline]
@@ -289,18 +292,22 @@ impl Pipeline {
         let multisample = multisample
             .map(|given| Multisample { shade_samples: given.shade_samples || fragment.needs_samples, ..given });
         let is_filled = is_polygons && state.polygons.mode == [PolygonMode::Fill; 2];
-        let smooths = (state.points.smooth || state.lines.smooth) && multisample.is_none() && !is_filled;
+        let smooths_polygons = state.polygons.smooth && is_polygons && multisample.is_none();
+        let smooths =
+            smooths_polygons || (state.points.smooth || state.lines.smooth) && multisample.is_none() && !is_filled;
 
         let depth_field = layout.field(layout.depth, 0);
         let scale = depth_field.map_or(16_777_215.0, |field| {
             if field.channel.kind == Kind::Float { 0.0 } else { field.channel.mask() as f32 }
         });
-        let depth = depth_field.zip(state.depth).map(|(field, test)| Depth {
-            field,
-            compare: test.compare,
-            write: test.write,
-            scale,
-        });
+        let stored = |depth: f32| {
+            if scale > 0.0 { (depth * scale).round_ties_even() as i32 } else { depth.abs().to_bits().cast_signed() }
+        };
+        let depth_bounds = depth_field.and(state.depth_bounds).map(|bounds| bounds.map(stored));
+        // The bounds are tested with the depth, and so need a test even if that passes everything.
+        let test = state.depth.or(depth_bounds.map(|_| DepthTest { compare: Compare::Always, write: false }));
+        let depth =
+            depth_field.zip(test).map(|(field, test)| Depth { field, compare: test.compare, write: test.write, scale });
         let stencil = layout.field(layout.stencil, 1).zip(state.stencil.map(|faces| faces.map(Stencil::new)));
         let [near, far] = viewport.depth_range;
 
@@ -313,11 +320,12 @@ impl Pipeline {
         let tests = match fragment.depth {
             Some(_) => Tests::AfterShading,
             None if fragment.stencil.is_some() && stencil.is_some() => Tests::AfterShading,
+            None if fragment.reads_last_depth_or_stencil() => Tests::AfterShading,
             None if fragment.early_tests => Tests::BeforeShading,
             // GL 4.6 §14.9: a fragment that fails a late test has still had its effects.
             None if fragment.code.writes_memory() => Tests::AfterShading,
             None if !changes_coverage || only_tests => Tests::BeforeShading,
-            None if stencil.is_none() && only_gets_stricter => Tests::Both,
+            None if stencil.is_none() && depth_bounds.is_none() && only_gets_stricter => Tests::Both,
             None => Tests::AfterShading,
         };
 
@@ -332,7 +340,9 @@ impl Pipeline {
             viewport,
             other_viewports: Vec::new(),
             layers: layout.framebuffer.size[2].max(1),
-            needs_details: state.polygons.mode != [PolygonMode::Fill; 2] || fragment.reads(System::PrimitiveId),
+            needs_details: state.polygons.mode != [PolygonMode::Fill; 2]
+                || smooths_polygons
+                || fragment.reads(System::PrimitiveId),
             bounds: if state.clipping.crops_points_and_lines { bounds.intersect(inside) } else { bounds },
             polygon_bounds: bounds.intersect(inside),
             guard_band: guard_band(layout.framebuffer.size),
@@ -344,6 +354,9 @@ impl Pipeline {
             height: layout.framebuffer.size[1],
             samples: layout.samples(),
             sample_positions: std::array::from_fn(|sample| match multisample {
+                Some(Multisample { locations: Some(locations), .. }) => {
+                    locations[sample].map(|sixteenths| i32::from(sixteenths) << (SUBPIXEL_BITS - 4))
+                }
                 Some(Multisample { is_mirrored, .. }) => {
                     subpixel_position(layout.samples(), sample as u32, is_mirrored)
                 }
@@ -352,6 +365,7 @@ impl Pipeline {
             sample_mask: multisample.map_or(u16::MAX, |multisample| multisample.sample_mask),
             multisample,
             depth,
+            depth_bounds,
             depth_range: if state.clipping.depth_clamp { [near.min(far), near.max(far)] } else { [0.0, 1.0] },
             // Near one, a float and a 24-bit integer have the same step, and rounding twice could lose a single one.
             // Depths that are one step apart can both be ties, and round to the same.
@@ -370,6 +384,7 @@ impl Pipeline {
             targets,
             tests,
             smooths,
+            smooths_polygons,
             program,
             state,
         }

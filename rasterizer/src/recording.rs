@@ -118,12 +118,12 @@ pub struct Places {
 }
 
 /// A part of a draw that is small enough for one thread.
-pub struct Piece {
+pub struct Subdraw {
     pub draw: Draw,
     /// It has the primitives that start at these positions among the draw's vertices.
     pub positions: Range<u32>,
     pub instances: Range<u32>,
-    /// The draw's restart indices, which the first of its pieces to run finds for all.
+    /// The draw's restart indices, which the first of its subdraws to run finds for all.
     pub restarts: Option<Arc<OnceLock<Vec<Restart>>>>,
 }
 
@@ -144,31 +144,31 @@ impl Snapshot<'_> {
 
 /// What only the geometry stage needs of a batch's draws.
 #[derive(Default)]
-pub struct Draws {
-    pieces: Vec<Piece>,
-    /// For each piece.
+pub struct RecordedDraws {
+    subdraws: Vec<Subdraw>,
+    /// For each subdraw.
     places: Vec<Places>,
     attributes: Vec<Attribute>,
     list: StageList,
 }
 
-impl Draws {
-    /// Each run of pieces that differ in nothing but their vertices, so that those can be shaded together.
-    pub fn runs<'a>(&'a self, shadings: &'a Shadings) -> impl Iterator<Item = (Snapshot<'a>, &'a [Piece])> {
-        let key = |piece: &Piece| (piece.draw.topology, piece.draw.base_instance, piece.instances == (0..1));
+impl RecordedDraws {
+    /// Each run of subdraws that differ in nothing but their vertices, so that those can be shaded together.
+    pub fn runs<'a>(&'a self, shadings: &'a Shadings) -> impl Iterator<Item = (Snapshot<'a>, &'a [Subdraw])> {
+        let key = |subdraw: &Subdraw| (subdraw.draw.topology, subdraw.draw.base_instance, subdraw.instances == (0..1));
         let mut next = 0;
         std::iter::from_fn(move || {
             let (first, places) = (next, *self.places.get(next)?);
             let pipeline = &*shadings.pipelines[places.shading.pipeline as usize];
-            let (stage, own) = (&pipeline.program.stages[0], key(&self.pieces[first]));
+            let (stage, own) = (&pipeline.program.stages[0], key(&self.subdraws[first]));
             next += 1;
             if own.2 && !stage.reads(System::BaseVertex) && !stage.reads(System::DrawId) {
-                while self.places.get(next) == Some(&places) && key(&self.pieces[next]) == own {
+                while self.places.get(next) == Some(&places) && key(&self.subdraws[next]) == own {
                     next += 1;
                 }
             }
             let attributes = &self.attributes[places.attributes as usize..];
-            Some((Snapshot { pipeline, attributes, places, list: &self.list }, &self.pieces[first..next]))
+            Some((Snapshot { pipeline, attributes, places, list: &self.list }, &self.subdraws[first..next]))
         })
     }
 }
@@ -190,28 +190,28 @@ impl Copied {
 /// A batch that is being filled.
 #[derive(Default)]
 pub struct Recording {
-    pub draws: Draws,
+    pub draws: RecordedDraws,
     pub shadings: Shadings,
     stages: [Copied; Stage::COUNT],
     attributes: Copied,
 }
 
 impl Recording {
-    pub fn of(piece: Piece, pipeline: &Arc<Pipeline>, settings: &Settings) -> Self {
+    pub fn of(subdraw: Subdraw, pipeline: &Arc<Pipeline>, settings: &Settings) -> Self {
         let mut recording = Self::default();
-        recording.add(piece, pipeline, settings);
+        recording.add(subdraw, pipeline, settings);
         recording
     }
 
     pub fn is_empty(&self) -> bool {
-        self.draws.pieces.is_empty()
+        self.draws.subdraws.is_empty()
     }
 
     pub fn constant_bytes(&self) -> usize {
         size_of_val(&self.draws.list.words[..]) + size_of_val(&self.shadings.list.words[..])
     }
 
-    pub fn add(&mut self, piece: Piece, pipeline: &Arc<Pipeline>, settings: &Settings) {
+    pub fn add(&mut self, subdraw: Subdraw, pipeline: &Arc<Pipeline>, settings: &Settings) {
         let (draws, shadings, copied) = (&mut self.draws, &mut self.shadings, &mut self.stages);
         let program = &*pipeline.program;
         if !shadings.pipelines.last().is_some_and(|last| Arc::ptr_eq(last, pipeline)) {
@@ -237,14 +237,14 @@ impl Recording {
             first
         });
         draws.places.push(Places { shading, stages, attributes });
-        draws.pieces.push(piece);
+        draws.subdraws.push(subdraw);
     }
 
     /// Leaves an empty one, with room for as much again.
     pub fn take(&mut self) -> Self {
-        let (Draws { pieces, places, attributes, list }, shadings) = (&self.draws, &self.shadings);
-        let draws = Draws {
-            pieces: room_for(pieces),
+        let (RecordedDraws { subdraws, places, attributes, list }, shadings) = (&self.draws, &self.shadings);
+        let draws = RecordedDraws {
+            subdraws: room_for(subdraws),
             places: room_for(places),
             attributes: room_for(attributes),
             list: StageList::with_room_of(list),

@@ -119,6 +119,7 @@ pub struct Polygons {
     pub cull: [bool; 2],
     pub mode: [PolygonMode; 2],
     pub offset: DepthOffset,
+    pub smooth: bool,
     /// Bit `x % 32` of word `y % 32` lets a pixel through.
     pub stipple: Option<Arc<[u32; 32]>>,
 }
@@ -271,6 +272,8 @@ pub struct Multisample {
     pub shade_samples: bool,
     /// The pattern of samples is upside down.
     pub is_mirrored: bool,
+    /// In place of the pattern, in sixteenths of a pixel from its lower left corner. Each is below 16.
+    pub locations: Option<[[u8; 2]; crate::MAX_SAMPLES]>,
 }
 
 /// A total that queued work adds to. It is complete once the work's fence is.
@@ -333,6 +336,8 @@ pub struct State {
     /// With `None`, coverage is decided at the pixel's centre for all its samples.
     pub multisample: Option<Multisample>,
     pub depth: Option<DepthTest>,
+    /// Where the stored depth is outside these, a sample is dropped before the stencil test.
+    pub depth_bounds: Option<[f32; 2]>,
     /// For front faces, then for back faces.
     pub stencil: Option<[StencilTest; 2]>,
     pub outputs: [ColorOutput; MAX_COLOR_TARGETS],
@@ -361,6 +366,7 @@ impl State {
             points: Points { size: 1.0, size_range: [1.0, MAX_WIDTH], ..Points::default() },
             multisample: None,
             depth: None,
+            depth_bounds: None,
             stencil: None,
             outputs: [ColorOutput { blend: None, write_mask: [true; 4] }; MAX_COLOR_TARGETS],
             blend_constant: [0.0; 4],

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use crate::shader::ValueInfo;
 use crate::{
     Alu, Array, ArrayInfo, Block, Inst, Interpolation, Label, Layout, Lookup, Op, Sampling, Shader, Slot, Space, Stage,
-    Stmt, System, TextureArgs, TextureOp, TextureShape, Type, Value, Var, eval, evaluate,
+    Stmt, System, TextureArgs, TextureOp, TextureShape, Type, Undefined, Value, Var, eval, evaluate,
 };
 
 /// Statements go to the end of the innermost open block.
@@ -54,6 +54,11 @@ impl Builder {
     /// The number of values made so far, which measures the shader's size.
     pub fn value_count(&self) -> usize {
         self.shader.value_count()
+    }
+
+    /// The values that were made since there were `count`.
+    pub fn values_from(&self, count: usize) -> impl Iterator<Item = Value> + use<> {
+        (count as u32..self.value_count() as u32).map(Value)
     }
 
     pub fn constant(&mut self, ty: Type, bits: u64) -> Value {
@@ -253,6 +258,28 @@ impl Builder {
         let op = TextureOp { shape, lookup, shadow: args.reference.is_some(), offset: args.offsets[0].is_some() };
         let results = self.inst(Op::Texture(op), &args.flatten(), &[ty; 4]);
         std::array::from_fn(|component| results[component])
+    }
+
+    /// Reports `what` for the invocations in which `condition` holds. They are named by their pixel, their vertex and instance,
+    /// their primitive or their work group.
+    pub fn report_if(&mut self, condition: Value, what: Undefined, line: Value) {
+        if self.as_constant(condition) == Some(0) {
+            return;
+        }
+        let names: &[System] = match self.shader.stage {
+            Stage::Vertex => &[System::VertexId, System::InstanceId],
+            Stage::Fragment => &[System::FragCoord(0), System::FragCoord(1)],
+            Stage::Compute => &[System::WorkGroupId(0), System::WorkGroupId(1), System::WorkGroupId(2)],
+            _ => &[System::PrimitiveId],
+        };
+        let accept = self.block(|builder| {
+            let [x, y, z] = [0, 1, 2].map(|position| {
+                let name = names.get(position).map(|&name| builder.system(name)).unwrap_or_else(|| builder.u32(0));
+                builder.convert(name, Type::U32)
+            });
+            builder.effect(Op::Report(what), &[line, x, y, z]);
+        });
+        self.push(Stmt::If { condition, accept, reject: Block::new() });
     }
 
     pub fn label(&mut self) -> Label {

@@ -144,6 +144,9 @@ pub enum System {
     LocalInvocationId(u8),
     WorkGroupId(u8),
     WorkGroupCount(u8),
+    /// What the depth buffer and the stencil buffer hold before the fragment is tested.
+    LastDepth,
+    LastStencil,
 }
 
 impl System {
@@ -153,6 +156,7 @@ impl System {
             Self::TessCoord(_)
             | Self::FragCoord(_)
             | Self::FramebufferHeight
+            | Self::LastDepth
             | Self::PointCoord(_)
             | Self::SamplePosition(_) => Type::F32,
             Self::FrontFacing | Self::IsPoint | Self::HelperInvocation => Type::Bool,

@@ -126,6 +126,19 @@ pub enum Op {
     AtomicImage(TextureShape, Atomic),
     /// `(image) -> four words`: what GLSL's `imageSize` gives, and the number of samples in the last.
     ImageSize(TextureShape),
+
+    /// `(source line, three words that name the invocation)`: tells the host of something that the language leaves
+    /// undefined. A helper or a discarded fragment tells nothing.
+    Report(Undefined),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Undefined {
+    IndexOutsideArray,
+    AccessOutsideBuffer,
+    /// What was read from a variable before it was written has come to matter.
+    Uninitialized,
+    NanInColor,
 }
 
 impl Op {
@@ -166,6 +179,7 @@ impl Op {
                     | Self::Discard
                     | Self::Barrier
                     | Self::Clock
+                    | Self::Report(_)
             )
     }
 

@@ -29,7 +29,7 @@ mod tidy;
 mod unroll;
 mod x86;
 
-pub use module::{Batch, Module};
+pub use module::{Module, RegionBatch};
 pub use pixel_kernel::{PixelBatch, PixelFunction, PixelKernel, PixelLayout, Plane};
 pub use portable::Lookups;
 pub use region::{Buffer, Elements, Place, Region, TextureUse, Uniformity, supports};

@@ -45,7 +45,7 @@ pub struct Module {
 }
 
 /// What a region runs on.
-pub struct Batch<'a> {
+pub struct RegionBatch<'a> {
     /// The interpreter's registers, and then [`Module::scratch_vectors`] more.
     pub vectors: &'a mut [Lanes],
     pub scalars: &'a [u32],
@@ -163,7 +163,7 @@ impl Module {
     pub fn run<'a>(
         &'a self,
         region: usize,
-        batch: Batch<'_>,
+        batch: RegionBatch<'_>,
         find: impl Fn(&'a Buffer) -> &'a [Shared<u32>],
         find_texture: impl Fn(u32) -> Option<&'a Texture>,
     ) -> bool {

@@ -263,6 +263,7 @@ pub(crate) enum Step {
     },
     Access(Box<Access>),
     Shared(Box<Access>),
+    Report(Box<Access>),
     Barrier,
     Clock([Register; 2]),
     Discard(Operand),
@@ -327,7 +328,7 @@ impl Step {
         match self {
             Self::Access(access) => access.op.writes_memory(),
             Self::Region(region) => region.reads_shared_memory,
-            _ => matches!(self, Self::Shared(_) | Self::Barrier | Self::Host { .. }),
+            _ => matches!(self, Self::Shared(_) | Self::Report(_) | Self::Barrier | Self::Host { .. }),
         }
     }
 
@@ -348,7 +349,7 @@ impl Step {
                 ([Some(index), None], [Some(result), None])
             }
             Self::StoreElement { index, value, .. } => ([Some(index), Some(value)], [None, None]),
-            Self::Access(access) | Self::Shared(access) => {
+            Self::Access(access) | Self::Shared(access) | Self::Report(access) => {
                 let args = access.args.iter_mut().filter_map(Operand::register_mut);
                 return args.chain(&mut access.results).for_each(visit);
             }

@@ -8,7 +8,6 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use lanes::FloatMode;
 use once_cell::race::OnceBox;
 use shader_native::{Refused, Target};
-use texel::reserve;
 use work_queue::{Background, in_background};
 
 use crate::tiering::{NativeMode, mode};

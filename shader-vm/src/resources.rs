@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 
 use lanes::Shared;
-use shader_ir::Space;
+use shader_ir::{Space, Undefined};
 use smallvec::SmallVec;
 use texel::{Memory, Surface, Texture};
 
@@ -45,6 +45,20 @@ pub struct Resources {
     pub images: Vec<Option<Surface>>,
     /// With the positions of its first slot among the textures and among the images, which are past the stage's own.
     pub resident: Option<(Arc<Resident>, [u32; 2])>,
+    pub reporter: Option<Arc<dyn Reporter>>,
+}
+
+/// What an [`Op::Report`](shader_ir::Op::Report) tells.
+#[derive(Clone, Copy, Debug)]
+pub struct Report {
+    pub what: Undefined,
+    pub line: u32,
+    pub invocation: [u32; 3],
+}
+
+/// It is called on any thread, once for a batch.
+pub trait Reporter: std::fmt::Debug + Send + Sync {
+    fn report(&self, report: Report);
 }
 
 impl Resources {

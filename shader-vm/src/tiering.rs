@@ -11,7 +11,6 @@ use once_cell::race::OnceBox;
 use shader_ir::{Lookup, Op, Shader, Stage, Stmt, TextureOp};
 use shader_native::{Module, Refused, Target, TextureUse};
 use smallvec::SmallVec;
-use texel::reserve;
 use texel::sampling::SamplingState;
 
 use crate::code::{Step, Tier};

@@ -148,6 +148,7 @@ pub fn compile(stage: Stage, binary: &[u8], specialization: &Specialization, lim
     })?;
     let extensions = Extensions::matching(|name| DIALECT.contains(&name));
     let options = Options {
+        is_checked: false,
         max_version: 460,
         max_es_version: 0,
         compatibility: false,

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use memmap2::MmapMut;
 use parking_lot::Mutex;
 
-use crate::{Memory, OutOfMemory, reserve};
+use crate::{Memory, OutOfMemory};
 
 /// Initialised bytes, with padding after them.
 #[derive(Debug)]

@@ -202,7 +202,7 @@ impl Surface {
         assert!(x + width <= self.size()[0] && y + height <= self.size()[1], "a region is outside its image");
         let used = memory.used(Access::Write, self.extent_of(Region { size: [width, height, 1], ..region }));
         timeline.with_lease(used, "the caller writes an image", || {
-            memory.fills().lock().clear();
+            memory.forget_summary();
             // SAFETY: the lease keeps all others away.
             (0..height).for_each(|row| change(row as usize, unsafe { self.row_mut([x, y + row, layer], 0, width) }));
         });

@@ -7,7 +7,6 @@ mod convert;
 mod format;
 mod image;
 mod memory;
-pub mod reserve;
 pub mod sampling;
 mod texture;
 
@@ -15,7 +14,7 @@ pub use block::Spares;
 pub use convert::{Conversion, convert};
 pub use format::{Channel, Encoding, Format, Kind};
 pub use image::{Image, Locator, Region, Surface};
-pub use memory::{Keeper, Known, Memory, OutOfMemory, WriteHabit};
+pub use memory::{Keeper, Memory, OutOfMemory, WriteHabit};
 pub use sampling::{Sampling, SamplingScratch};
 pub use texture::{Compare, Filter, Reduction, Sampler, Swizzle, Texture, Wrap};
 pub use work_queue::Access;

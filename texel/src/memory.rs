@@ -4,13 +4,14 @@
 //! program that races through a mapped pointer or a second context can change the bytes under a reader, but never their
 //! address or their number.
 
+use std::any::Any;
 use std::ops::Range;
 use std::ptr::NonNull;
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use lanes::Shared;
-use parking_lot::Mutex;
+use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
 use work_queue::{Access, Extent, Resource, Timeline, Use};
 
 use crate::block::{Block, Spares};
@@ -29,31 +30,8 @@ pub enum WriteHabit {
     Rewritten,
 }
 
-/// The bits that all the pixels of an area have alike.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Known {
-    pub bits: u128,
-    /// Zero outside `bits`.
-    pub pixel: u128,
-}
-
-impl Known {
-    /// The one pixel that the area is filled with, if that is known.
-    pub fn fill(self) -> Option<[u32; 4]> {
-        (self.bits == u128::MAX).then(|| bytemuck::cast(self.pixel))
-    }
-
-    pub fn without(self, bits: u128) -> Self {
-        Self { bits: self.bits & !bits, pixel: self.pixel & !bits }
-    }
-
-    pub fn with(self, bits: u128, pixel: u128) -> Self {
-        Self { bits: self.bits | bits, pixel: self.pixel & !bits | pixel & bits }
-    }
-}
-
 /// Keeps foreign bytes where they are for as long as it lives.
-pub type Keeper = Arc<dyn std::any::Any + Send + Sync>;
+pub type Keeper = Arc<dyn Any + Send + Sync>;
 
 #[derive(Debug)]
 enum Owner {
@@ -71,7 +49,7 @@ pub struct Memory {
     resource: Resource,
     is_new: AtomicBool,
     habit: AtomicU8,
-    fills: Mutex<Vec<Known>>,
+    summary: Mutex<Option<Box<dyn Any + Send>>>,
     /// Where its block goes when it is dropped.
     spares: OnceLock<Arc<Spares>>,
     owner: Owner,
@@ -93,8 +71,8 @@ impl Memory {
     pub const PADDING: usize = Block::PADDING;
 
     fn with_owner(owner: Owner, start: NonNull<u8>, len: usize, padding: usize) -> Self {
-        let (resource, habit, fills, spares) = Default::default();
-        Self { resource, is_new: true.into(), habit, fills, spares, owner, padding, start, len }
+        let (resource, habit, summary, spares) = Default::default();
+        Self { resource, is_new: true.into(), habit, summary, spares, owner, padding, start, len }
     }
 
     fn in_block(block: Block, len: usize) -> Self {
@@ -295,10 +273,17 @@ impl Memory {
         self.habit.fetch_max(habit as u8, Ordering::Relaxed);
     }
 
-    /// For each tile of an image, what its pixels are known to share. The tile pass keeps this, to skip
-    /// clears and loads, and every other writer empties it.
-    pub fn fills(&self) -> &Mutex<Vec<Known>> {
-        &self.fills
+    /// What a writer has noted of the contents, for as long as no other kind of writer comes.
+    pub fn summary<T: Any + Default + Send>(&self) -> MappedMutexGuard<'_, T> {
+        MutexGuard::map(self.summary.lock(), |summary| {
+            summary.take_if(|summary| !summary.is::<T>());
+            summary.get_or_insert_with(|| Box::<T>::default()).downcast_mut().expect("it has that type")
+        })
+    }
+
+    /// Every write that does not keep the summary true must call this.
+    pub fn forget_summary(&self) {
+        *self.summary.lock() = None;
     }
 }
 

@@ -40,7 +40,7 @@ impl Scheduled for Arc<Job> {
 }
 
 #[derive(Default)]
-struct State {
+struct QueueState {
     schedule: Schedule<Arc<Job>>,
     /// Set on first need. It holds nothing if no thread could be started.
     pool: Option<Option<Pool>>,
@@ -57,7 +57,7 @@ struct State {
 
 pub struct Queue {
     workers: usize,
-    state: Mutex<State>,
+    state: Mutex<QueueState>,
     /// Counts submissions and completions, so that an idle thread need not take the lock to look for work.
     events: AtomicU64,
     changed: Condvar,
@@ -149,7 +149,7 @@ impl Queue {
     }
 
     /// Tells waiting threads to look again, and wakes a worker for each item that could start.
-    fn announce(&'static self, state: &mut State) {
+    fn announce(&'static self, state: &mut QueueState) {
         self.events.fetch_add(1, SeqCst);
         if state.sleepers > 0 {
             self.changed.notify_all();
@@ -197,7 +197,7 @@ impl Queue {
         false
     }
 
-    fn sleep<'a>(&self, mut state: MutexGuard<'a, State>, limit: Option<Duration>) -> MutexGuard<'a, State> {
+    fn sleep<'a>(&self, mut state: MutexGuard<'a, QueueState>, limit: Option<Duration>) -> MutexGuard<'a, QueueState> {
         state.sleepers += 1;
         let mut state = match limit {
             Some(limit) => self.changed.wait_timeout(state, limit).unwrap_or_else(PoisonError::into_inner).0,
@@ -228,7 +228,7 @@ impl Queue {
         }
     }
 
-    fn tell_forks(&self, state: &State) {
+    fn tell_forks(&self, state: &QueueState) {
         if state.forks > 0 {
             self.changed.notify_all();
         }
@@ -275,7 +275,7 @@ impl Queue {
         self.start_stand_in(&mut lock(&self.state), work)
     }
 
-    fn start_stand_in(&'static self, state: &mut State, work: impl FnOnce() + Send + 'static) -> bool {
+    fn start_stand_in(&'static self, state: &mut QueueState, work: impl FnOnce() + Send + 'static) -> bool {
         let Some(pool) = state.idle_stand_ins.pop().or_else(|| Pool::new("ferrogl-spare", 1)) else { return false };
         state.busy_stand_ins += 1;
         pool.clone().spawn(move |_| {
@@ -303,7 +303,7 @@ impl Queue {
     }
 
     /// Finishes all work, and gives the lock once every thread of the queue's is idle.
-    fn drain(&'static self) -> MutexGuard<'static, State> {
+    fn drain(&'static self) -> MutexGuard<'static, QueueState> {
         let mut state = lock(&self.state);
         state.forks += 1;
         while !state.schedule.is_empty() || state.awake_workers + state.busy_stand_ins > 0 {
@@ -322,7 +322,7 @@ impl Queue {
 
 thread_local! {
     /// The forking thread holds the lock across the fork, so that no other can leave it held in the child.
-    static HELD_OVER_FORK: RefCell<Option<MutexGuard<'static, State>>> = const { RefCell::new(None) };
+    static HELD_OVER_FORK: RefCell<Option<MutexGuard<'static, QueueState>>> = const { RefCell::new(None) };
 }
 
 /// The child must inherit no image that is half drawn. Threads that raced to make the queue have each registered this.

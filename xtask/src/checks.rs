@@ -65,6 +65,11 @@ pub fn valgrind(filters: &[String]) -> Result<()> {
 }
 
 pub fn test() -> Result<()> {
+    #[cfg(target_arch = "x86_64")]
+    if !is_x86_feature_detected!("avx512f") && std::env::var_os("FERROGL_KERNELS").is_none() {
+        // SAFETY: no other thread has started. Kernels that cannot run here are a quarter of the build.
+        unsafe { std::env::set_var("FERROGL_KERNELS", "baseline,avx2") };
+    }
     packages::install(packages::TESTS)?;
     coverage::run(Some("4.6"))?;
     let wine = (ARCH == "x86_64").then_some(&wine::Options::QUICK);

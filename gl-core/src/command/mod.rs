@@ -67,7 +67,7 @@ impl Context {
     #[inline]
     pub unsafe fn execute(&mut self, command: &'static Command, words: &[u64]) -> u64 {
         let _mode = lanes::FloatMode::enter_standard();
-        if texel::reserve::is_short() && !self.admit_in_shortage(command.name) {
+        if reserve::is_short() && !self.admit_in_shortage(command.name) {
             return command.failure;
         }
         // SAFETY: the caller's promise.

@@ -1,7 +1,5 @@
 //! What commands do once the system has no memory left and the driver's reserve runs low.
 
-use texel::reserve;
-
 use crate::Context;
 
 /// The commands that still run: those that free memory, end something, or only tell.

@@ -196,6 +196,7 @@ impl Context {
             // GL 4.6 §17.3.3 and §17.3.4: without its buffer, a test always passes.
             depth: (state.depth.test && target.has_depth)
                 .then(|| DepthTest { compare: state.depth.function.into(), write: state.depth.write }),
+            depth_bounds: None,
             stencil: (state.stencil.test && target.has_stencil)
                 .then(|| [0, back_face].map(|side| stencil_test(&state.stencil.faces[side]))),
             outputs: std::array::from_fn(|at| color_output(&state.color.outputs[at], target.intensity >> at & 1 != 0)),
@@ -214,6 +215,7 @@ impl Context {
     fn polygon_state(&self) -> Polygons {
         let polygon = &self.state.polygon;
         Polygons {
+            smooth: polygon.smooth,
             front_is_clockwise: polygon.front_face == gl::CW,
             cull: [Face::Back, Face::Front].map(|other| polygon.cull && polygon.cull_face != other),
             mode: polygon.mode.map(PolygonMode::from),
@@ -246,6 +248,7 @@ impl Context {
             alpha_to_one: state.alpha_to_one && has_alpha,
             shade_samples: state.shading && state.min_shading * target.samples as f32 > 1.0,
             is_mirrored: target.is_window,
+            locations: None,
         })
     }
 }

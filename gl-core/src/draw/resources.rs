@@ -90,6 +90,7 @@ impl Context {
             storage_buffers: shading.storage_buffers[at].iter().map(storage_range).collect::<GlResult<_>>()?,
             images: shading.images[at].iter().map(|usage| self.textures.image(usage.unit.into())).collect(),
             resident: shading.first_slots[at].map(|first| (self.list_resident(), first)),
+            reporter: None,
         });
         self.renderer.set_resources(stage, Arc::clone(&resources));
         self.validated.resources[at] = Some(resources);

@@ -51,6 +51,7 @@ impl Context {
             extensions,
             limits,
             workarounds: super::workarounds::get(),
+            is_checked: false,
         }
     }
 

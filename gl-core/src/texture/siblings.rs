@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use texel::{Surface, reserve};
+use texel::Surface;
 
 use super::object::{Definition, Level, single_layer};
 use super::storage::check_attributes;

@@ -226,6 +226,8 @@ const ROWS: &[(&str, &str, Family, Body)] = &[
     ("interpolateAtSample", "T(T,int)", INTERPOLANTS, Special(InterpolateAtSample)),
     ("helperInvocationEXT", "bool()", &[(Bool, only_with(EXT_demote_to_helper_invocation).only_in(FRAGMENT))], Special(IsHelper)),
     ("clock2x32ARB", "uvec2()", &[(U32, only_with(ARB_shader_clock))], Special(Clock)),
+    ("clock2x32EXT", "uvec2()", &[(U32, only_with(EXT_shader_clock))], Special(Clock)),
+    ("clockEXT", "uint64_t()", &[(U64, only_with(EXT_shader_clock))], Special(Clock)),
     ("clockARB", "uint64_t()", &[(U64, only_with(ARB_shader_clock))], Special(Clock)),
     ("beginInvocationInterlockARB", "void()", INTERLOCKS, Special(Interlock { earlier_calls: 0 })),
     ("endInvocationInterlockARB", "void()", INTERLOCKS, Special(Interlock { earlier_calls: 1 })),

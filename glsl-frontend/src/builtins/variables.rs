@@ -45,6 +45,7 @@ const LAYERED_INPUT: Gate = since(430, 320).or(ARB_fragment_layer_viewport).or(O
 const BALLOTS: Gate = only_with(ARB_shader_ballot);
 const SECOND_COLORS: Gate = only_with(EXT_blend_func_extended).legacy();
 const EARLY_LAYERS: Gate = only_with(ARB_shader_viewport_layer_array);
+const DEPTH_FETCH: Gate = only_with(ARM_shader_framebuffer_fetch_depth_stencil);
 const STENCIL_EXPORT: Gate = only_with(ARB_shader_stencil_export);
 
 /// The members of `gl_PerVertex`. A type that ends in `[]` is an array that the shader sizes.
@@ -151,6 +152,8 @@ const ROWS: &[Row] = &[
     varying("gl_SecondaryFragColorEXT", "vec4", FRAGMENT, Out, Slot::FRAG_COLOR_SECOND, SECOND_COLORS),
     varying("gl_SecondaryFragDataEXT", "vec4[1]", FRAGMENT, Out, Slot::FRAG_COLOR_SECOND, SECOND_COLORS),
     ("gl_LastFragData", "vec4[8]", FRAGMENT, In, Binding::LastColors, FETCH.legacy()),
+    system("gl_LastFragDepthARM", "float", FRAGMENT, System::LastDepth, DEPTH_FETCH),
+    system("gl_LastFragStencilARM", "int", FRAGMENT, System::LastStencil, DEPTH_FETCH),
     varying("gl_FragDepth", "float", FRAGMENT, Out, Slot::FRAG_DEPTH, since(110, 300)),
     varying("gl_FragDepthEXT", "float", FRAGMENT, Out, Slot::FRAG_DEPTH, only_with(EXT_frag_depth)),
     varying("gl_FragStencilRefARB", "int", FRAGMENT, Out, Slot::FRAG_STENCIL, STENCIL_EXPORT),

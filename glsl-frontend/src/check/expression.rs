@@ -71,7 +71,7 @@ impl Checker<'_> {
             ExprKind::Builtin(overload, arguments) if overload.is_pure() => cost(arguments, 8),
             ExprKind::Builtin(..) | ExprKind::Assign { .. } | ExprKind::Call(..) | ExprKind::Dispatch(..) => u16::MAX,
         };
-        self.unit.expressions.push(Expr { kind, ty, cost });
+        self.unit.expressions.push(Expr { kind, ty, cost, line: self.line });
         ExprId(self.unit.expressions.len() - 1)
     }
 

@@ -65,6 +65,8 @@ struct Checker<'a> {
     /// The statements of the innermost open block.
     statements: Vec<Stmt>,
     depth: u32,
+    /// That of the innermost node that is being checked.
+    line: u32,
     all_invariant: bool,
     /// The functions that have been declared without a body.
     prototypes: FxHashSet<FunctionId>,
@@ -94,6 +96,7 @@ pub fn check(
         function: FunctionState::default(),
         statements: Vec::new(),
         depth: 0,
+        line: 0,
         all_invariant: source.all_invariant,
         prototypes: FxHashSet::default(),
         varyings: Vec::new(),
@@ -142,10 +145,12 @@ impl Checker<'_> {
 
     /// Runs `check` one level deeper, and places its errors at `node`.
     fn within<T: NodeContent, R>(&mut self, node: &Node<T>, check: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
+        let position = self.position(node);
+        let outer = std::mem::replace(&mut self.line, position.line);
         self.depth += 1;
         let result = self.check_depth().and_then(|()| check(self));
-        self.depth -= 1;
-        result.at(self.position(node))
+        (self.depth, self.line) = (self.depth - 1, outer);
+        result.at(position)
     }
 
     fn check_depth(&self) -> Result {

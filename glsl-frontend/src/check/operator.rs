@@ -142,7 +142,7 @@ impl Checker<'_> {
             require!(*ty == Type::BOOL, "a logical operator needs a `bool` on each side, not `{ty}`");
         }
         let is_and = *operator == BinaryOpData::And;
-        if *operator != BinaryOpData::Xor && self.unit[right].cost > crate::lower::MAX_EAGER_COST {
+        if *operator != BinaryOpData::Xor && !crate::lower::is_eager(&self.language, &self.unit[right]) {
             let known = self.boolean(!is_and);
             let (accept, reject) = if is_and { (right, known) } else { (known, right) };
             return Ok(self.add(ExprKind::Choose { condition: left, accept, reject }, Type::BOOL));

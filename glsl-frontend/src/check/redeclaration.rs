@@ -3,6 +3,8 @@
 use lang_util::SmolStr;
 use shader_ir::Stage;
 
+use shader_ir::System;
+
 use super::Checker;
 use super::layout::allow_only;
 use super::scope::{Namespace, Symbol, check_name};
@@ -52,8 +54,10 @@ impl Checker<'_> {
         }
         require!(gives_size || old.ty == new.ty, "`{name}` is `{}` and cannot be redeclared as `{}`", old.ty, new.ty);
 
-        // `gl_LastFragData` is redeclared with no storage qualifier.
-        let storage = if old.builtin == Some(Binding::LastColors) { Storage::Private } else { old.qualifiers.storage };
+        // What is fetched from the framebuffer is redeclared with no storage qualifier.
+        let is_fetched =
+            matches!(old.builtin, Some(Binding::LastColors | Binding::System(System::LastDepth | System::LastStencil)));
+        let storage = if is_fetched { Storage::Private } else { old.qualifiers.storage };
         require!(
             (storage, old.qualifiers.is_const) == (new.qualifiers.storage, new.qualifiers.is_const),
             "`{name}` cannot be redeclared with another storage qualifier"
@@ -86,6 +90,7 @@ impl Checker<'_> {
                 (since(420, NEVER).or(ARB_conservative_depth).or(AMD_conservative_depth), &[Key::DepthLayout])
             }
             "gl_LastFragData" => (gates::FETCH, &[Key::Noncoherent]),
+            "gl_LastFragDepthARM" | "gl_LastFragStencilARM" => (gates::ALWAYS, &[]),
             "gl_Position" | "gl_PointSize" if new.qualifiers.invariant => (gates::ALWAYS, &[]),
             _ if is_color => (gates::V130, &[]),
             _ if gives_size => (gates::ALWAYS, &[]),

@@ -4,7 +4,7 @@ use shader_ir::{Op, Value};
 
 use super::home::Home;
 use super::operation::binary;
-use super::{Lowerer, MAX_EAGER_COST, Operand, Place, Scalars, apply};
+use super::{Lowerer, Operand, Place, Scalars, apply, is_eager};
 use crate::log::{Result, error};
 use crate::tree::{Binary, ExprId, ExprKind, VariableId};
 use crate::types::{Scalar, Type, UNSIZED};
@@ -57,7 +57,8 @@ impl Lowerer<'_> {
 
     fn read(&mut self, id: ExprId) -> Result<Scalars> {
         let place = self.place(id)?;
-        Ok(self.load(&place)?.values)
+        self.line = self.unit()[id].line;
+        Ok(self.as_read(|lowerer| lowerer.load(&place))?.values)
     }
 
     /// The place of any expression. One that is no l-value gets a place that holds its value.
@@ -69,6 +70,7 @@ impl Lowerer<'_> {
             ExprKind::Field(base, index) => Ok(lowerer.place(base)?.field(index)),
             ExprKind::Index(base, index) => {
                 let (base, index) = (lowerer.place(base)?, lowerer.scalar(index)?);
+                lowerer.line = expression.line;
                 lowerer.index(base, index)
             }
             ExprKind::Swizzle(base, ref components) => match lowerer.place(base)? {
@@ -103,7 +105,7 @@ impl Lowerer<'_> {
         if let Some(bits) = self.builder.as_constant(condition) {
             return Ok(self.expression(side(bits != 0))?.values);
         }
-        if choices.iter().all(|&choice| self.unit()[choice].cost <= MAX_EAGER_COST) {
+        if choices.iter().all(|&choice| is_eager(&self.unit().language, &self.unit()[choice])) {
             let (accept, reject) = (self.expression(choices[0])?.values, self.expression(choices[1])?.values);
             return Ok(accept
                 .into_iter()
@@ -126,9 +128,11 @@ impl Lowerer<'_> {
         value: ExprId,
         gives_old_value: bool,
     ) -> Result<Scalars> {
-        let (target, value) = (self.place(target)?, self.expression(value)?);
+        let (id, target, value) = (target, self.place(target)?, self.expression(value)?);
+        self.line = self.unit()[id].line;
+        self.note_assignment(id);
         let Some(operator) = operator else { return self.store(&target, &value.values).map(|()| value.values) };
-        let old = self.load(&target)?;
+        let old = self.as_read(|lowerer| lowerer.load(&target))?;
         let new = binary(&mut self.builder, operator, &old, &value);
         self.store(&target, &new)?;
         Ok(if gives_old_value { old.values } else { new })

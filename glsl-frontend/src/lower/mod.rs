@@ -3,6 +3,7 @@
 //! A value of any type is a flat row of IR values. A variable has a [`Home`], and an l-value is a [`Place`] in one.
 
 mod call;
+mod checks;
 mod expression;
 mod globals;
 mod handles;
@@ -17,24 +18,28 @@ use home::Home;
 pub use operation::{Operand, apply};
 use place::Place;
 use rustc_hash::FxHashMap;
-use shader_ir::{Builder, Label, Layout, Spacing, StateVector, Value, Var};
+use shader_ir::{Builder, Label, Layout, Op, Spacing, StateVector, System, Value, Var};
 use smallvec::SmallVec;
 pub use survivors::live_lens;
 
 use crate::bounds::{MAX_CONTROL_DEPTH, MAX_INLINED_DEPTH, MAX_STAGE_WORK};
 use crate::builtins::StateUniform;
-use crate::language::stage_name;
+use crate::language::{Language, stage_name};
 use crate::link::{MergedStage, primitive};
 use crate::log::{Result, require};
 use crate::memory::{BYTES_FOR_SCALAR, Gauge};
 use crate::qualifiers::Key;
-use crate::tree::{Unit, VariableId};
+use crate::tree::{Expr, ExprKind, Unit, VariableId};
 use crate::{LegacyRules, Limits, LinkedStage, StorageUse, UnitUse};
 
 pub type Scalars = SmallVec<[Value; 4]>;
 
-/// Up to this cost, both sides of `?:`, `&&` and `||` are computed, which is cheaper than a branch.
-pub const MAX_EAGER_COST: u16 = 32;
+/// Whether a side of `?:`, `&&` or `||` is computed even where it is not wanted, which is cheaper than a branch. A check
+/// would then report what the source never does.
+pub fn is_eager(language: &Language, side: &Expr) -> bool {
+    const MOST_COST: u16 = 32;
+    side.cost <= MOST_COST && (!language.is_checked || matches!(side.kind, ExprKind::Constant(_)))
+}
 
 /// One inlined call.
 #[derive(Default)]
@@ -88,6 +93,9 @@ struct Lowerer<'a> {
     depth: u32,
     control_depth: u32,
     loop_depth: u32,
+    /// The source line of the expression that is being lowered.
+    line: u32,
+    checks: Option<checks::Checks>,
 }
 
 pub fn lower(stage: &MergedStage, limits: &Limits) -> Result<LinkedStage> {
@@ -99,6 +107,8 @@ fn lower_as(stage: &MergedStage, limits: &Limits, is_probe: bool) -> Result<Link
     let mut lowerer = Lowerer {
         end: builder.label(),
         is_demoted: builder.var(shader_ir::Type::Bool),
+        checks: (stage.units[0].language.is_checked && !is_probe).then(|| checks::Checks::new(&mut builder)),
+        line: 0,
         limits,
         is_probe,
         is_interlocked: false,
@@ -133,7 +143,15 @@ fn lower_as(stage: &MergedStage, limits: &Limits, is_probe: bool) -> Result<Link
     let Resources { state, textures, images, uniform_buffers, storage_buffers, shared_bytes } = lowerer.resources;
     require!(shared_bytes <= limits.shared_bytes, "shared variables take more than {} bytes", limits.shared_bytes);
     let mut shader = lowerer.builder.finish();
+    if let Some(checks) = lowerer.checks {
+        shader = checks.finish(shader);
+    }
     shader.layout = Layout { shared_bytes, interlocked: lowerer.is_interlocked, ..stage_layout(stage) };
+    let fetches_depth = shader.uses(|op| matches!(op, Op::System(System::LastDepth | System::LastStencil)));
+    require!(
+        !(fetches_depth && shader.layout.early_fragment_tests),
+        "a shader with early fragment tests cannot fetch depth or stencil"
+    );
     debug_assert_eq!(shader_ir::validate(&shader), Ok(()));
     Ok(LinkedStage { shader, state, legacy, textures, images, first_slots, uniform_buffers, storage_buffers })
 }

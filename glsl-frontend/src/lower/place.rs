@@ -76,6 +76,7 @@ impl Lowerer<'_> {
         let mut index = self.builder.bitcast(index, Scalar::U32);
         if len != UNSIZED {
             let last = self.builder.u32(len - 1);
+            self.check_index(index, last);
             index = self.builder.min(index, last);
         }
         let mut index = self.builder.bitcast(index, Scalar::I32);

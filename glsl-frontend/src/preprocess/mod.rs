@@ -158,7 +158,15 @@ fn choose_language(stage: Stage, directive: Option<&[Token]>, options: &Options)
     if !version.es && options.extensions.contains(Extension::ARB_texture_rectangle) {
         extensions = extensions.with(Extension::ARB_texture_rectangle);
     }
-    Ok(Language { stage, version, legacy, extensions, is_lenient: false, workarounds: options.workarounds })
+    Ok(Language {
+        stage,
+        version,
+        legacy,
+        extensions,
+        is_lenient: false,
+        workarounds: options.workarounds,
+        is_checked: options.is_checked,
+    })
 }
 
 fn predefined_macros(language: &Language, offered: Extensions) -> Macros {

@@ -71,6 +71,7 @@ fn a_local_size_is_fixed_or_variable_across_a_stage() {
 fn includes_that_never_end_name_their_bound() {
     let extensions = Extensions::matching(|_| true);
     let options = Options {
+        is_checked: false,
         max_version: 460,
         max_es_version: 0,
         compatibility: false,

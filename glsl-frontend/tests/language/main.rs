@@ -13,6 +13,7 @@ use shader_ir::{Op, Slot, Stage};
 fn compile(stage: Stage, source: impl AsRef<[u8]>) -> Outcome<Shader> {
     let extensions = Extensions::matching(|_| true);
     let options = Options {
+        is_checked: false,
         max_version: 460,
         max_es_version: 320,
         compatibility: true,

@@ -1,4 +1,4 @@
-//! From a piece of a draw to its primitives, and the list of vertices that they need (GL 4.6 §10.1).
+//! From a subdraw to its primitives, and the list of vertices that they need (GL 4.6 §10.1).
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use lanes::Shared;
 
 use crate::pipeline::Pipeline;
-use crate::recording::Piece;
+use crate::recording::Subdraw;
 use crate::{Draw, IndexType, Topology, Vertices};
 
 /// The size of the table that finds repeated indices. A miss only shades a vertex again.
@@ -37,7 +37,7 @@ pub type Restart = (u32, u32);
 pub struct Assembly {
     /// The corners that each primitive has. A geometry shader gets the adjacent vertices too.
     pub size: usize,
-    /// The vertices that the piece was given, restart indices aside.
+    /// The vertices that the subdraw was given, restart indices aside.
     pub submitted: usize,
     /// For each corner of each primitive, a position in the lists below. The provoking vertex is each primitive's
     /// first or last, as the state says.
@@ -46,7 +46,7 @@ pub struct Assembly {
     pub details: Vec<Detail>,
     /// The vertices to shade, base vertex included.
     pub vertex_ids: Vec<u32>,
-    /// Empty if the piece has one instance.
+    /// Empty if the subdraw has one instance.
     pub instance_ids: Vec<u32>,
     first_provokes: bool,
     cache: Vec<u32>,
@@ -193,26 +193,26 @@ kernel! {
 }
 
 impl Assembly {
-    pub fn fill(&mut self, piece: &Piece, pipeline: &Pipeline, wants_details: bool) {
+    pub fn fill(&mut self, subdraw: &Subdraw, pipeline: &Pipeline, wants_details: bool) {
         self.first_provokes = pipeline.state.first_vertex_provokes;
         self.corners.clear();
         self.details.clear();
-        let (topology, program) = (piece.draw.topology, &pipeline.program);
+        let (topology, program) = (subdraw.draw.topology, &pipeline.program);
         let is_whole =
             matches!(topology, Topology::Patches(_)) || (topology.has_adjacency() && program.stages.len() > 1);
         self.size = if is_whole { topology.stride().0 as usize } else { topology.corners() };
-        self.submitted = piece.positions.len();
-        let base = match &piece.draw.vertices {
+        self.submitted = subdraw.positions.len();
+        let base = match &subdraw.draw.vertices {
             Vertices::Range { first } => {
-                self.add_run(piece, 0..piece.draw.count, 0, wants_details);
+                self.add_run(subdraw, 0..subdraw.draw.count, 0, wants_details);
                 self.number_vertices(self.corners.len());
                 *first
             }
             Vertices::Indexed { buffer, offset, ty, base_vertex, restart } => {
                 let indices = Indices { bytes: buffer.bytes().get(*offset..).unwrap_or_default(), ty: *ty };
                 match restart {
-                    Some(restart) => self.add_restarted_runs(piece, indices, *restart, wants_details),
-                    None => self.add_run(piece, 0..piece.draw.count, 0, wants_details),
+                    Some(restart) => self.add_restarted_runs(subdraw, indices, *restart, wants_details),
+                    None => self.add_run(subdraw, 0..subdraw.draw.count, 0, wants_details),
                 }
                 let is_run = self.is_list(topology) && self.is_run();
                 indices.look_up(&mut self.corners, is_run);
@@ -221,11 +221,11 @@ impl Assembly {
             }
         };
         self.vertex_ids.iter_mut().for_each(|id| *id = id.wrapping_add(base));
-        self.submitted *= piece.instances.len();
-        self.repeat_for(piece.instances.clone());
+        self.submitted *= subdraw.instances.len();
+        self.repeat_for(subdraw.instances.clone());
     }
 
-    /// Adds another piece's primitives. Both have just their first instance.
+    /// Adds another subdraw's primitives. Both have just their first instance.
     pub fn append(&mut self, other: &Self) {
         let first = self.vertex_ids.len() as u32;
         self.corners.extend(other.corners.iter().map(|corner| corner + first));
@@ -247,26 +247,27 @@ impl Assembly {
             .is_some_and(|(first, last)| (last - first) as usize + 1 == self.corners.len())
     }
 
-    fn add_restarted_runs(&mut self, piece: &Piece, indices: Indices<'_>, restart: u32, wants_details: bool) {
+    fn add_restarted_runs(&mut self, subdraw: &Subdraw, indices: Indices<'_>, restart: u32, wants_details: bool) {
         let own = OnceLock::new();
-        let restarts = piece.restarts.as_deref().unwrap_or(&own).get_or_init(|| indices.restarts(&piece.draw, restart));
-        let [first, end] = [piece.positions.start, piece.positions.end]
+        let restarts =
+            subdraw.restarts.as_deref().unwrap_or(&own).get_or_init(|| indices.restarts(&subdraw.draw, restart));
+        let [first, end] = [subdraw.positions.start, subdraw.positions.end]
             .map(|at| restarts.partition_point(|&(position, _)| position < at));
         self.submitted -= end - first;
         for run in first..=end {
             let (start, first_id) =
                 run.checked_sub(1).map_or((0, 0), |before| (restarts[before].0 + 1, restarts[before].1));
-            let stop = restarts.get(run).map_or(piece.draw.count, |&(position, _)| position);
-            self.add_run(piece, start..stop, first_id, wants_details);
+            let stop = restarts.get(run).map_or(subdraw.draw.count, |&(position, _)| position);
+            self.add_run(subdraw, start..stop, first_id, wants_details);
         }
     }
 
-    /// Adds the positions of those primitives of an unbroken run that start within the piece.
-    fn add_run(&mut self, piece: &Piece, run: Range<u32>, first_id: u32, wants_details: bool) {
-        let (topology, first_provokes) = (piece.draw.topology, self.first_provokes);
+    /// Adds the positions of those primitives of an unbroken run that start within the subdraw.
+    fn add_run(&mut self, subdraw: &Subdraw, run: Range<u32>, first_id: u32, wants_details: bool) {
+        let (topology, first_provokes) = (subdraw.draw.topology, self.first_provokes);
         let (step, count) = (topology.stride().1, topology.primitives(run.end - run.start));
         let number_at = |position: u32| position.saturating_sub(run.start).div_ceil(step).min(count);
-        let numbers = number_at(piece.positions.start)..number_at(piece.positions.end);
+        let numbers = number_at(subdraw.positions.start)..number_at(subdraw.positions.end);
         if self.is_list(topology) && !wants_details {
             return self.corners.extend(run.start + numbers.start * step..run.start + numbers.end * step);
         }

@@ -1,6 +1,6 @@
 //! Sorts a batch's triangles by the tiles and layers that they may touch, keeping their order.
 
-use super::{Primitive, Run};
+use super::{Primitive, ShadingRange};
 use crate::SUBPIXEL_BITS;
 use crate::tile::{TILE, TileRange};
 
@@ -41,7 +41,7 @@ impl Outline {
 
 /// Triangles in a row that touch the same tiles, as those of a mesh mostly do.
 #[derive(Clone, Copy)]
-pub struct Streak {
+pub struct BinGroup {
     /// The first column and row of tiles, then the last.
     tiles: [u16; 4],
     end: u32,
@@ -62,17 +62,17 @@ pub struct Bins {
     entry_bins: Vec<u32>,
 }
 
-fn find_streaks(primitives: &[Primitive], streaks: &mut Vec<Streak>) {
+fn find_groups(primitives: &[Primitive], bin_groups: &mut Vec<BinGroup>) {
     /// The bits that are left in each of four pixel positions once it is shifted down to a tile's.
     const KEPT: u64 = 0x0001_0001_0001_0001 * ((Primitive::BAND - 1) as u64 / TILE as u64);
-    streaks.resize(primitives.len() + 1, Streak { tiles: [0; 4], end: 0 });
+    bin_groups.resize(primitives.len() + 1, BinGroup { tiles: [0; 4], end: 0 });
     let (mut len, mut last) = (0, u64::MAX);
     for (primitive, end) in primitives.iter().zip(1..) {
         let tiles = bytemuck::cast::<_, u64>([primitive.min, primitive.max]) >> TILE.ilog2() & KEPT;
         len += usize::from(tiles != last);
-        (streaks[len - 1], last) = (Streak { tiles: bytemuck::cast(tiles), end }, tiles);
+        (bin_groups[len - 1], last) = (BinGroup { tiles: bytemuck::cast(tiles), end }, tiles);
     }
-    streaks.truncate(len);
+    bin_groups.truncate(len);
 }
 
 /// Turns counts into running totals, and gives the last.
@@ -115,7 +115,7 @@ impl Bins {
     }
 
     /// Comes after `fill`. Runs in no layer of the framebuffer must have been left out. The lists are working memory.
-    pub fn sort_by_layer(&mut self, runs: &[Run], [layers, unsorted]: &mut [Vec<u32>; 2]) {
+    pub fn sort_by_layer(&mut self, runs: &[ShadingRange], [layers, unsorted]: &mut [Vec<u32>; 2]) {
         let (first, last) = runs.iter().fold((u32::MAX, 0), |(min, max), run| (min.min(run.layer), max.max(run.layer)));
         self.layers = first..last + 1;
         self.layer_starts.clear();
@@ -144,16 +144,16 @@ impl Bins {
         self.lists().map(Vec::len).sum::<usize>() * size_of::<u32>()
     }
 
-    /// Calls `visit` for each bin of each streak, with the numbers of its triangles.
+    /// Calls `visit` for each bin of each group, with the numbers of its triangles.
     #[inline(always)]
     fn for_each_bin(
         &mut self,
         primitives: &[Primitive],
-        streaks: &[Streak],
+        bin_groups: &[BinGroup],
         mut visit: impl FnMut(&mut Self, usize, std::ops::Range<u32>),
     ) {
         let mut start = 0;
-        for &Streak { tiles, end } in streaks {
+        for &BinGroup { tiles, end } in bin_groups {
             let [left, bottom, right, top] = tiles.map(usize::from);
             if right > left && top > bottom && (right - left + 1) * (top - bottom + 1) > MOST_BOXED_TILES {
                 for number in std::mem::replace(&mut start, end)..end {
@@ -175,13 +175,13 @@ impl Bins {
         }
     }
 
-    /// `streaks` is working memory.
-    pub fn fill(&mut self, primitives: &[Primitive], streaks: &mut Vec<Streak>) {
-        find_streaks(primitives, streaks);
+    /// `bin_groups` is working memory.
+    pub fn fill(&mut self, primitives: &[Primitive], bin_groups: &mut Vec<BinGroup>) {
+        find_groups(primitives, bin_groups);
         let (mut min, mut max) = ([u16::MAX; 2], [0; 2]);
-        for streak in &*streaks {
-            min = [0, 1].map(|axis| min[axis].min(streak.tiles[axis]));
-            max = [0, 1].map(|axis| max[axis].max(streak.tiles[2 + axis]));
+        for group in &*bin_groups {
+            min = [0, 1].map(|axis| min[axis].min(group.tiles[axis]));
+            max = [0, 1].map(|axis| max[axis].max(group.tiles[2 + axis]));
         }
         self.min = min.map(usize::from);
         self.size = [0, 1].map(|axis| usize::from((max[axis] + 1).saturating_sub(min[axis])));
@@ -189,12 +189,12 @@ impl Bins {
         // Counts go two places up, so that placing the entries leaves each bin's start in its own place.
         self.starts.clear();
         self.starts.resize(self.size[0] * self.size[1] + 2, 0);
-        self.for_each_bin(primitives, streaks, |bins, bin, numbers| {
+        self.for_each_bin(primitives, bin_groups, |bins, bin, numbers| {
             bins.starts[bin + 2] += numbers.end - numbers.start
         });
         let total = accumulate(&mut self.starts);
         self.entries.resize(total as usize, 0);
-        self.for_each_bin(primitives, streaks, |bins, bin, numbers| {
+        self.for_each_bin(primitives, bin_groups, |bins, bin, numbers| {
             let first = bins.starts[bin + 1] as usize;
             bins.starts[bin + 1] += numbers.end - numbers.start;
             bins.entries[first..first + numbers.len()]

@@ -26,23 +26,23 @@ fn clamp_level(level: f32, spacing: Spacing) -> f32 {
 /// Segments are `1 / level` long, but for two shorter ones beside the middle.
 fn divide(level: f32, spacing: Spacing) -> Line {
     let whole = level.ceil() as u32;
-    let segments = match spacing {
+    let commands = match spacing {
         Spacing::Equal => whole,
         Spacing::FractionalEven => whole.next_multiple_of(2),
         Spacing::FractionalOdd => whole | 1,
     };
     let length = f64::from(ONE) / f64::from(level);
-    let from_end = |point: u32| match point == segments / 2 {
-        true => (f64::from(ONE) - length * f64::from(segments % 2)) * 0.5 + 0.5,
+    let from_end = |point: u32| match point == commands / 2 {
+        true => (f64::from(ONE) - length * f64::from(commands % 2)) * 0.5 + 0.5,
         false => length * f64::from(point) + 0.5,
     } as u32;
-    (0..=segments)
-        .map(|point| if point <= segments / 2 { from_end(point) } else { ONE - from_end(segments - point) })
+    (0..=commands)
+        .map(|point| if point <= commands / 2 { from_end(point) } else { ONE - from_end(commands - point) })
         .collect()
 }
 
 /// An inner level of one stands for slightly more, wherever the patch is divided at all. In odd spacing the two short
-/// segments then have no length.
+/// commands then have no length.
 fn divide_inner(level: f32, spacing: Spacing) -> Line {
     match spacing {
         Spacing::FractionalOdd if level == 1.0 => Line::from_slice(&[0, 0, ONE, ONE]),

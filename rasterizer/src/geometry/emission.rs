@@ -24,7 +24,7 @@ struct Emitted {
 }
 
 #[derive(Default)]
-pub struct Scratch {
+pub struct EmissionScratch {
     /// For each vector of the batch.
     emitted: [Vec<Emitted>; MAX_GROUPS],
     corners: Vec<u32>,
@@ -88,7 +88,7 @@ impl Host for Emitter<'_> {
     }
 }
 
-impl Scratch {
+impl EmissionScratch {
     /// Lists the primitives of one stream, lane by lane.
     fn assemble(&mut self, stream: u8, size: usize, first_provokes: bool, wants_details: bool) {
         self.corners.clear();
@@ -126,10 +126,10 @@ impl Flow<'_, '_> {
         &mut self,
         inputs: Primitives<'_>,
         view: &View<'_>,
-        scratch: &mut Scratch,
+        scratch: &mut EmissionScratch,
     ) -> Result<(), TimedOut> {
         let (stage, pipeline) = (self.program.last(), self.snapshot.pipeline);
-        let (invocations, size) = (stage.layout.invocations.max(1), self.program.corners(self.piece.draw.topology));
+        let (invocations, size) = (stage.layout.invocations.max(1), self.program.corners(self.subdraw.draw.topology));
         let (total, mut owners) = (inputs.len() * invocations as usize, LaneWords::default());
         pipeline.count(Statistic::GeometryInvocations, total);
         for first in (0..total).step_by(stage.code.lanes()) {

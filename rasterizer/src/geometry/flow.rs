@@ -1,4 +1,4 @@
-//! Takes a piece of a draw through the shaders that come before rasterization.
+//! Takes a subdraw through the shaders that come before rasterization.
 
 use lanes::{LANES, Lanes};
 use shader_ir::{Stage, System};
@@ -10,7 +10,7 @@ use super::tables::{Table, View};
 use super::{Words, emission, tessellation};
 use crate::Statistic;
 use crate::program::{Program, VertexStage};
-use crate::recording::{GEOMETRY_STAGES, Piece, Snapshot};
+use crate::recording::{GEOMETRY_STAGES, Snapshot, Subdraw};
 
 /// Points, lines or triangles, as positions among vertices that have been shaded.
 #[derive(Clone, Copy)]
@@ -40,28 +40,28 @@ pub type Consumer<'a> = dyn FnMut(usize, Primitives<'_>, &mut Shaded, &mut Vec<W
 pub struct TimedOut;
 
 #[derive(Default)]
-pub struct Scratch {
+pub struct FlowScratch {
     assembly: Assembly,
     part: Assembly,
     shaded: Shaded,
     vertices: Table,
     /// The vertex and the instance of each lane.
     elements: [LaneWords; 2],
-    tessellation: tessellation::Scratch,
-    emission: emission::Scratch,
+    tessellation: tessellation::TessellationScratch,
+    emission: emission::EmissionScratch,
     /// What each stage's prologue last gave, and for which place in the batch.
     bound: [Bound; GEOMETRY_STAGES],
     bound_for: [Option<u32>; GEOMETRY_STAGES],
 }
 
-impl Scratch {
+impl FlowScratch {
     pub fn begin_batch(&mut self) {
         self.bound_for = Default::default();
     }
 }
 
 pub struct Flow<'a, 'c> {
-    pub piece: &'a Piece,
+    pub subdraw: &'a Subdraw,
     pub snapshot: &'a Snapshot<'a>,
     pub shaders: Shaders<'a>,
     pub program: &'a Program,
@@ -90,17 +90,17 @@ pub fn fill_lanes(vectors: &mut [Lanes], len: usize, word: impl Fn(usize) -> u32
     words[..len].iter_mut().enumerate().for_each(|(lane, target)| *target = word(lane));
 }
 
-/// The pieces differ in nothing but their vertices.
+/// The subdraws differ in nothing but their vertices.
 pub fn run(
     snapshot: &Snapshot<'_>,
-    pieces: &[Piece],
-    scratch: &mut Scratch,
+    subdraws: &[Subdraw],
+    scratch: &mut FlowScratch,
     machine: &mut Machine,
     varyings: &mut Vec<Words>,
     consumer: &mut Consumer<'_>,
 ) {
-    let Scratch { shaded, assembly, part, vertices, elements, tessellation, emission, bound, bound_for } = scratch;
-    let (piece, pipeline, program) = (&pieces[0], snapshot.pipeline, &*snapshot.pipeline.program);
+    let FlowScratch { shaded, assembly, part, vertices, elements, tessellation, emission, bound, bound_for } = scratch;
+    let (subdraw, pipeline, program) = (&subdraws[0], snapshot.pipeline, &*snapshot.pipeline.program);
     for stage in &program.stages {
         if !pipeline.has_registers(machine, &stage.code) {
             return;
@@ -110,21 +110,21 @@ pub fn run(
             stage.code.bind_in(&mut bound[at], &snapshot.bindings(stage.stage));
         }
     }
-    let wants_details = pipeline.needs_details || program.corners(piece.draw.topology) == 2;
+    let wants_details = pipeline.needs_details || program.corners(subdraw.draw.topology) == 2;
     let wants_ids = program.stages[1..].iter().any(|stage| stage.reads(System::PrimitiveId));
-    assembly.fill(piece, pipeline, wants_details || wants_ids);
-    for piece in &pieces[1..] {
-        part.fill(piece, pipeline, wants_details || wants_ids);
+    assembly.fill(subdraw, pipeline, wants_details || wants_ids);
+    for subdraw in &subdraws[1..] {
+        part.fill(subdraw, pipeline, wants_details || wants_ids);
         assembly.append(part);
     }
     let (corners, details, has_edge_flags) =
-        (&assembly.corners, &assembly.details, piece.draw.topology.has_edge_flags());
+        (&assembly.corners, &assembly.details, subdraw.draw.topology.has_edge_flags());
     let primitives = Primitives { size: assembly.size, corners, details, has_edge_flags };
     pipeline.count(Statistic::VerticesSubmitted, assembly.submitted);
     pipeline.count(Statistic::PrimitivesSubmitted, primitives.len());
 
     let shaders = Shaders { snapshot, bound };
-    let mut flow = Flow { piece, snapshot, shaders, program, machine, shaded, varyings, consumer, wants_details };
+    let mut flow = Flow { subdraw, snapshot, shaders, program, machine, shaded, varyings, consumer, wants_details };
     let _ = flow.shade_vertices(assembly, vertices, elements).and_then(|()| {
         match program.stages.get(1).map(|next| next.stage) {
             Some(Stage::TessControl | Stage::TessEvaluation) => {
@@ -188,7 +188,7 @@ impl Flow<'_, '_> {
         stage: &VertexStage,
         primitives: Primitives<'_>,
         table: &mut Table,
-        scratch: &mut emission::Scratch,
+        scratch: &mut emission::EmissionScratch,
     ) -> Result<(), TimedOut> {
         if !self.is_last(stage) {
             let view = View { table, slots: &stage.outputs, corners: Some(primitives.corners), size: primitives.size };

@@ -1,6 +1,6 @@
 //! The geometry stage: from a batch of draws to triangles that are sorted by tile.
 //!
-//! Each piece of a draw is assembled into primitives, which `flow` takes through its shaders. Filled triangles that
+//! Each subdraw is assembled into primitives, which `flow` takes through its shaders. Filled triangles that
 //! need no clipping go straight to setup. All else is first turned into `Shape`s, which share that setup.
 
 mod assemble;
@@ -26,7 +26,7 @@ use parking_lot::Mutex;
 use shader_vm::Machine;
 
 pub use self::assemble::Restart;
-use self::bins::{Bins, Streak};
+use self::bins::{BinGroup, Bins};
 pub use self::capture::Captured;
 pub use self::domain::MAX_LEVEL;
 use self::flow::Primitives;
@@ -37,7 +37,7 @@ use self::shapes::{Shape, ShapeSink};
 pub use self::trace::{Traced, TracedVertex, trace};
 use crate::Statistic;
 use crate::pipeline::Pipeline;
-use crate::recording::{Draws, ShadingKey, Shadings};
+use crate::recording::{RecordedDraws, ShadingKey, Shadings};
 use crate::tile::TileRange;
 
 /// Four words of a vertex's varyings.
@@ -52,7 +52,7 @@ const MOST_BYTES_IN_SPARE: usize = 4 << 20;
 static SPARE: Mutex<(Vec<Output>, usize)> = Mutex::new((Vec::new(), 0));
 
 /// Triangles in a row that are drawn alike.
-pub struct Run {
+pub struct ShadingRange {
     end: u32,
     /// Only until the bins are sorted.
     layer: u32,
@@ -65,7 +65,7 @@ pub struct Run {
 pub struct Output {
     pub primitives: Vec<Primitive>,
     pub varyings: Vec<Words>,
-    runs: Vec<Run>,
+    runs: Vec<ShadingRange>,
     bins: Bins,
 }
 
@@ -81,7 +81,7 @@ impl Output {
     }
 
     /// The numbers of the triangles that may touch a tile, in order and run by run.
-    pub fn in_tile(&self, tile: [usize; 2], layer: u32) -> impl Iterator<Item = (&Run, &[u32])> {
+    pub fn in_tile(&self, tile: [usize; 2], layer: u32) -> impl Iterator<Item = (&ShadingRange, &[u32])> {
         let (mut numbers, mut runs) = (self.bins.get(tile, layer), &self.runs[..]);
         std::iter::from_fn(move || {
             let first = *numbers.first()?;
@@ -98,7 +98,7 @@ impl Output {
 
     fn capacity(&self) -> usize {
         let lists = self.primitives.capacity() * size_of::<Primitive>() + self.varyings.capacity() * size_of::<Words>();
-        size_of::<Self>() + lists + self.runs.capacity() * size_of::<Run>() + self.bins.capacity()
+        size_of::<Self>() + lists + self.runs.capacity() * size_of::<ShadingRange>() + self.bins.capacity()
     }
 
     fn recycled() -> Self {
@@ -121,29 +121,31 @@ impl Output {
 }
 
 #[derive(Default)]
-pub struct Scratch {
-    flow: flow::Scratch,
+pub struct GeometryScratch {
+    flow: flow::FlowScratch,
     router: Router,
     shapes: Vec<Shape>,
-    streaks: Vec<Streak>,
+    bin_groups: Vec<BinGroup>,
     layers: [Vec<u32>; 2],
 }
 
 pub fn run(
-    draws: &Draws,
+    draws: &RecordedDraws,
     shadings: &Shadings,
-    scratch: &mut Scratch,
+    scratch: &mut GeometryScratch,
     machine: &mut Machine,
     mut captured: Option<&mut Captured>,
 ) -> Output {
     let mut output = Output::recycled();
-    let (Scratch { flow, router, shapes, streaks, layers }, Output { primitives: triangles, varyings, runs, bins }) =
-        (scratch, &mut output);
+    let (
+        GeometryScratch { flow, router, shapes, bin_groups, layers },
+        Output { primitives: triangles, varyings, runs, bins },
+    ) = (scratch, &mut output);
     flow.begin_batch();
     let is_drawn = |pipeline: &Pipeline| pipeline.meets_condition() && pipeline.has_memory();
-    for (snapshot, pieces) in draws.runs(shadings).filter(|(snapshot, _)| is_drawn(snapshot.pipeline)) {
+    for (snapshot, subdraws) in draws.runs(shadings).filter(|(snapshot, _)| is_drawn(snapshot.pipeline)) {
         let (pipeline, shading) = (snapshot.pipeline, snapshot.places.shading);
-        flow::run(&snapshot, pieces, flow, machine, varyings, &mut |stream, primitives, shaded, varyings| {
+        flow::run(&snapshot, subdraws, flow, machine, varyings, &mut |stream, primitives, shaded, varyings| {
             if let Some(captured) = &mut captured {
                 captured.add(&pipeline.program.kept, stream, primitives, shaded, varyings);
             }
@@ -161,7 +163,7 @@ pub fn run(
                         Some(last) if (last.layer, last.viewport, last.shading) == (layer, viewport, shading) => {
                             last.end = end
                         }
-                        _ => runs.push(Run { end, layer, viewport, shading }),
+                        _ => runs.push(ShadingRange { end, layer, viewport, shading }),
                     }
                 });
             }
@@ -170,7 +172,7 @@ pub fn run(
             }
         });
     }
-    bins.fill(triangles, streaks);
+    bins.fill(triangles, bin_groups);
     bins.sort_by_layer(runs, layers);
     // The bins now tell layers apart, so a tile has fewer runs to search.
     runs.dedup_by(|next, run| {

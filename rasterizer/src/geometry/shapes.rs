@@ -1,7 +1,7 @@
 //! Points, lines and clipped polygons as triangles.
 
 use super::clip::{Corner, Origin, Sink};
-use super::project::Window;
+use super::project::{SUBPIXELS, Window};
 use super::setup::{Kind, Primitive};
 use crate::pipeline::Pipeline;
 
@@ -106,21 +106,42 @@ impl Sink for ShapeSink<'_> {
         window.extend(corners.iter().map(|corner| corner.window));
         for last in 2..corners.len() {
             let fan = [0, last - 1, last];
-            self.take_triangle(
-                fan.map(|corner| first + corner as u32),
-                fan.map(|corner| corners[corner].row),
-                origin.id,
-            );
+            let (basis, rows) = (fan.map(|corner| first + corner as u32), fan.map(|corner| corners[corner].row));
+            let mut coverage = basis;
+            if self.pipeline.smooths_polygons {
+                coverage = [0, 1, 2].map(|corner| window.len() as u32 + corner);
+                let outline = widened(fan.map(|corner| corners[corner].window.position));
+                window.extend(outline.map(|position| Window { position, ..Window::default() }));
+            }
+            self.shapes.push(Shape { coverage, flags: Primitive::flags(Kind::Polygon, false, origin.id), basis, rows });
         }
     }
 
     fn take_triangle(&mut self, vertices: [u32; 3], rows: [u32; 3], id: u32) -> bool {
-        self.shapes.push(Shape {
-            coverage: vertices,
-            flags: Primitive::flags(Kind::Polygon, false, id),
-            basis: vertices,
-            rows,
-        });
-        true
+        if !self.pipeline.smooths_polygons {
+            let flags = Primitive::flags(Kind::Polygon, false, id);
+            self.shapes.push(Shape { coverage: vertices, flags, basis: vertices, rows });
+        }
+        !self.pipeline.smooths_polygons
     }
+}
+
+/// Moves each edge of a triangle out by half a pixel, by scaling it about the centre of its inscribed circle.
+fn widened(corners: [[i32; 2]; 3]) -> [[i32; 2]; 3] {
+    const HALF_PIXEL: f64 = SUBPIXELS as f64 / 2.0;
+    /// The tips of a sliver would otherwise go far beyond the guard band.
+    const MOST_MOVED: f64 = 512.0 * HALF_PIXEL;
+    let points @ [a, b, c] = corners.map(|corner| corner.map(f64::from));
+    let distance = |from: [f64; 2], to: [f64; 2]| {
+        ((to[0] - from[0]) * (to[0] - from[0]) + (to[1] - from[1]) * (to[1] - from[1])).sqrt()
+    };
+    let sides = [distance(b, c), distance(c, a), distance(a, b)];
+    let (perimeter, twice_area) =
+        (sides[0] + sides[1] + sides[2], ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])).abs());
+    if twice_area == 0.0 {
+        return corners;
+    }
+    let centre = [0, 1].map(|axis| (a[axis] * sides[0] + b[axis] * sides[1] + c[axis] * sides[2]) / perimeter);
+    let growth = (HALF_PIXEL * perimeter / twice_area).min(MOST_MOVED / perimeter);
+    points.map(|point| [0, 1].map(|axis| floor(point[axis] + (point[axis] - centre[axis]) * growth + 0.5)))
 }

@@ -4,7 +4,8 @@ use lanes::{I32, Isa, Lanes, Mask, Shared, kernel};
 use shader_ir::Slot;
 use shader_vm::Register;
 
-use crate::program::{VertexStage, default_bits};
+use crate::program::VertexStage;
+use shader_ir::link::default_bits;
 
 /// One column for each of a list of slots, and one row for each vertex or patch.
 #[derive(Default)]

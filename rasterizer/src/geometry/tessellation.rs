@@ -16,7 +16,7 @@ use crate::program::VertexStage;
 const POINTS_AT_ONCE: usize = 1536;
 
 #[derive(Default)]
-pub struct Scratch {
+pub struct TessellationScratch {
     control_points: Table,
     patches: Table,
     pattern: Pattern,
@@ -65,8 +65,8 @@ impl Flow<'_, '_> {
         &mut self,
         patches: Primitives<'_>,
         vertices: &mut Table,
-        scratch: &mut Scratch,
-        emission: &mut emission::Scratch,
+        scratch: &mut TessellationScratch,
+        emission: &mut emission::EmissionScratch,
     ) -> Result<(), TimedOut> {
         let (program, pipeline) = (self.program, self.snapshot.pipeline);
         scratch.patches.reset(&program.patch_slots, patches.len());

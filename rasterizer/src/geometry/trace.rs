@@ -4,8 +4,8 @@ use shader_vm::Machine;
 
 use super::clip::{self, Corner, Origin, Sink};
 use super::project::{SUBPIXELS, Window};
-use super::{Scratch, Words, flow};
-use crate::recording::{Piece, Snapshot};
+use super::{GeometryScratch, Words, flow};
+use crate::recording::{Snapshot, Subdraw};
 
 /// A vertex after clipping.
 #[derive(Clone, Debug)]
@@ -49,12 +49,17 @@ impl Sink for Collector {
     }
 }
 
-pub fn trace(snapshot: &Snapshot<'_>, pieces: &[Piece], scratch: &mut Scratch, machine: &mut Machine) -> Vec<Traced> {
+pub fn trace(
+    snapshot: &Snapshot<'_>,
+    subdraws: &[Subdraw],
+    scratch: &mut GeometryScratch,
+    machine: &mut Machine,
+) -> Vec<Traced> {
     let (pipeline, mut varyings, mut collector) = (snapshot.pipeline, Vec::<Words>::new(), Collector::default());
     scratch.flow.begin_batch();
     flow::run(
         snapshot,
-        pieces,
+        subdraws,
         &mut scratch.flow,
         machine,
         &mut varyings,

@@ -17,14 +17,14 @@ impl Flow<'_, '_> {
         table: &mut Table,
         [vertices, instances]: &mut [LaneWords; 2],
     ) -> Result<(), TimedOut> {
-        let (snapshot, draw, stage) = (self.snapshot, &self.piece.draw, &self.program.stages[0]);
+        let (snapshot, draw, stage) = (self.snapshot, &self.subdraw.draw, &self.program.stages[0]);
         snapshot.pipeline.count(Statistic::VertexInvocations, assembly.vertex_ids.len());
         self.begin(stage, table, assembly.vertex_ids.len());
         for (first, ids) in (0..).step_by(stage.code.lanes()).zip(assembly.vertex_ids.chunks(stage.code.lanes())) {
             let groups = ids.len().div_ceil(LANES);
             spread(ids, vertices);
             if assembly.instance_ids.is_empty() {
-                instances[..groups].fill(Lanes([self.piece.instances.start; LANES]));
+                instances[..groups].fill(Lanes([self.subdraw.instances.start; LANES]));
             } else {
                 spread(&assembly.instance_ids[first..][..ids.len()], instances);
             }

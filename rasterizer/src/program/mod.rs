@@ -1,7 +1,6 @@
 //! Links shaders to each other and to the fixed stages.
 
 mod cache;
-mod link;
 mod stages;
 
 use std::sync::Arc;
@@ -11,12 +10,12 @@ use shader_ir::{Builder, Interpolation, Op, Primitive, Sampling, Shader, Slot, S
 use shader_vm::{Code, Register};
 
 pub use self::cache::CodeCache;
-pub use self::link::default_bits;
 pub use self::stages::{AttributeUse, Export, MAX_CLIP_DISTANCES, VertexStage, systems};
 use self::stages::{Exports, FragmentStage};
 use crate::Topology;
 use crate::fault::Fuse;
 use crate::tile::Mergers;
+use shader_ir::link;
 
 /// Four words of a vertex that are interpolated alike.
 #[derive(Clone, Debug, Default)]

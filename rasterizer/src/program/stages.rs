@@ -5,8 +5,8 @@ use std::sync::Arc;
 use shader_ir::{Layout, Op, Sampling, Slot, Stage, System};
 use shader_vm::{Code, Register};
 
-use super::link::Slots;
 use crate::MAX_COLOR_TARGETS;
+use shader_ir::link::Slots;
 
 pub const MAX_CLIP_DISTANCES: usize = 8;
 
@@ -117,6 +117,8 @@ pub struct FragmentStage {
     pub sample_mask: Option<Register>,
     /// Where it wants the colours that its pixels hold.
     pub last_colors: Vec<(usize, [Option<Register>; 4])>,
+    /// The same for their depth, and for their stencil.
+    pub last_depth_and_stencil: [Option<Register>; 2],
     /// Whether two fragments of one pixel may not be in one batch.
     pub is_ordered: bool,
     pub discards: bool,
@@ -135,11 +137,17 @@ impl FragmentStage {
         let last_colors =
             (0..MAX_COLOR_TARGETS).map(|color| (color, std::array::from_fn(|word| last_color(4 * color + word))));
         let last_colors: Vec<_> = last_colors.filter(|(_, registers)| *registers != [None; 4]).collect();
-        systems.retain(|input| !matches!(input.0, System::LastColor(_)));
+        let find = |system: System| systems.iter().find(|input| input.0 == system).map(|input| input.1);
+        let last_depth_and_stencil = [System::LastDepth, System::LastStencil].map(find);
+        let is_fetched =
+            |system: System| matches!(system, System::LastColor(_) | System::LastDepth | System::LastStencil);
+        let fetches = systems.iter().any(|input| is_fetched(input.0));
+        systems.retain(|input| !is_fetched(input.0));
         Self {
             systems,
-            is_ordered: shader.layout.interlocked || !last_colors.is_empty(),
+            is_ordered: shader.layout.interlocked || fetches,
             last_colors,
+            last_depth_and_stencil,
             stencil: code.output(Slot::FRAG_STENCIL).filter(|_| !shader.layout.early_fragment_tests),
             colors: std::array::from_fn(|number| color(Slot::FRAG_COLOR.offset(4 * number))),
             second_color: color(Slot::FRAG_COLOR_SECOND),
@@ -148,15 +156,20 @@ impl FragmentStage {
             discards: shader.uses(|op| op == Op::Discard),
             early_tests: shader.layout.early_fragment_tests,
             post_depth_coverage: shader.layout.post_depth_coverage,
-            needs_samples: shader.uses(|op| {
-                matches!(
-                    op,
-                    Op::System(System::SampleId | System::SamplePosition(_) | System::LastColor(_))
-                        | Op::Varying { sampling: Sampling::Sample, .. }
-                )
-            }),
+            needs_samples: fetches
+                || shader.uses(|op| {
+                    matches!(
+                        op,
+                        Op::System(System::SampleId | System::SamplePosition(_))
+                            | Op::Varying { sampling: Sampling::Sample, .. }
+                    )
+                }),
             code,
         }
+    }
+
+    pub fn reads_last_depth_or_stencil(&self) -> bool {
+        self.last_depth_and_stencil != [None; 2]
     }
 
     pub fn reads(&self, system: System) -> bool {

@@ -5,7 +5,7 @@ use texel::{Format, Kind};
 
 use super::Renderer;
 use crate::Clear;
-use crate::tile::{Fill, Segment};
+use crate::tile::{Fill, PassCommand};
 
 fn convert_pixel(from: Format, value: [u32; 4], to: Format) -> [u32; 4] {
     let mut pixel = [0; 4];
@@ -49,7 +49,7 @@ impl Renderer {
         let rect = clear.scissor.intersect(layout.bounds());
         if !fills.is_empty() && !rect.is_empty() {
             self.open_pass();
-            self.pass.add_clear(Segment::Clear(rect, fills));
+            self.pass.add_clear(PassCommand::Clear(rect, fills));
         }
     }
 }

@@ -9,7 +9,7 @@ use super::Renderer;
 use super::ordering::Urgency;
 use super::uses::WHOLE_BUFFER;
 use crate::Counter;
-use crate::job::{Guarded, Job, Scratch};
+use crate::job::{Guarded, Job, WorkerScratch};
 
 const CAUSE: &str = "a query's result is needed";
 
@@ -27,7 +27,7 @@ struct AddTime {
 impl Job for AddTime {
     const NAME: &'static str = "add time";
 
-    fn run(&self, _: usize, _: &mut Scratch) {
+    fn run(&self, _: usize, _: &mut WorkerScratch) {
         self.counter.add((self.clock)());
     }
 }
@@ -42,7 +42,7 @@ struct StoreCount<E> {
 impl<E: Fn(u64, &mut [u8]) + Send + Sync> Job for StoreCount<E> {
     const NAME: &'static str = "store count";
 
-    fn run(&self, _: usize, _: &mut Scratch) {
+    fn run(&self, _: usize, _: &mut WorkerScratch) {
         // SAFETY: the job has claimed the range.
         (self.encode)(self.counter.get(), unsafe { self.buffer.slice_mut(self.range.clone()) });
     }

@@ -12,21 +12,21 @@ use super::ordering::Urgency;
 use super::pass::BATCH_WEIGHT;
 use super::uses::{Uses, WHOLE_BUFFER};
 use crate::geometry::{self, Traced};
-use crate::job::{Job, Scratch};
+use crate::job::{Job, WorkerScratch};
 use crate::pipeline::Pipeline;
 use crate::recording::Recording;
 use crate::{Draw, Feedback};
 
-/// The geometry stage of one piece, whose primitives are not rasterized.
+/// The geometry stage of one subdraw, whose primitives are not rasterized.
 struct TracePrimitives<'a>(Recording, &'a Mutex<Vec<Traced>>);
 
 impl Job for TracePrimitives<'_> {
     const NAME: &'static str = "trace primitives";
 
-    fn run(&self, _: usize, Scratch { geometry, machine, .. }: &mut Scratch) {
+    fn run(&self, _: usize, WorkerScratch { geometry, machine, .. }: &mut WorkerScratch) {
         let Recording { draws, shadings, .. } = &self.0;
-        for (snapshot, pieces) in draws.runs(shadings).filter(|(snapshot, _)| snapshot.pipeline.meets_condition()) {
-            self.1.lock().extend(geometry::trace(&snapshot, pieces, geometry, machine));
+        for (snapshot, subdraws) in draws.runs(shadings).filter(|(snapshot, _)| snapshot.pipeline.meets_condition()) {
+            self.1.lock().extend(geometry::trace(&snapshot, subdraws, geometry, machine));
         }
     }
 }
@@ -80,7 +80,7 @@ impl Renderer {
         self.with_pipeline(draw, Self::record);
     }
 
-    /// Makes the pass ready for pieces of a draw, which reads these `vertices` of its streamed buffers.
+    /// Makes the pass ready for subdraws, which reads these `vertices` of its streamed buffers.
     #[inline]
     fn prepare_pass(&mut self, draw: &Draw, pipeline: &Pipeline, vertices: Option<RangeInclusive<u32>>) {
         self.prepare_feedback(pipeline.state.feedback.as_ref());
@@ -104,14 +104,14 @@ impl Renderer {
         let (cost, vertices) = (draw.cost(program, self.layout.tiles), self.streamed_vertices(&draw, program));
         if draw.fits(cost, self.layout.batch_weight()) {
             self.prepare_pass(&draw, pipeline, vertices);
-            self.pass.add(draw.into_piece(), cost, pipeline, &self.settings);
+            self.pass.add(draw.into_subdraw(), cost, pipeline, &self.settings);
             return self.submit_batches();
         }
-        for (number, piece) in draw.pieces(pipeline, cost, self.layout.batch_weight()).enumerate() {
+        for (number, subdraw) in draw.subdraws(pipeline, cost, self.layout.batch_weight()).enumerate() {
             if number == 0 || self.pass.is_full() {
                 self.prepare_pass(&draw, pipeline, vertices.clone());
             }
-            self.pass.add(piece, cost, pipeline, &self.settings);
+            self.pass.add(subdraw, cost, pipeline, &self.settings);
         }
         self.submit_batches();
     }
@@ -121,8 +121,8 @@ impl Renderer {
         self.with_pipeline(draw, |renderer, draw, pipeline| {
             let (uses, traced) = (renderer.geometry_uses(&draw, pipeline), Mutex::default());
             let needs = Needs { uses: &uses.list(), cause: "primitives are traced", ..Needs::default() };
-            for piece in draw.pieces(pipeline, draw.cost(&pipeline.program, renderer.layout.tiles), BATCH_WEIGHT) {
-                renderer.run(TracePrimitives(Recording::of(piece, pipeline, &renderer.settings), &traced), needs);
+            for subdraw in draw.subdraws(pipeline, draw.cost(&pipeline.program, renderer.layout.tiles), BATCH_WEIGHT) {
+                renderer.run(TracePrimitives(Recording::of(subdraw, pipeline, &renderer.settings), &traced), needs);
                 traced.lock().drain(..).for_each(&mut take);
             }
         });

@@ -17,7 +17,7 @@ fn used(surface: &Surface, region: Region, access: Access) -> Use<'_> {
 }
 
 impl Renderer {
-    /// Queues a job between two pieces of storage.
+    /// Queues a job between two ranges of storage.
     fn submit_transfer(&mut self, job: impl Job + 'static, ends: [(&Memory, Use<'_>); 2], cause: &'static str) {
         let (bytes, is_small) = (ends.iter().map(|(memory, _)| memory.take_new_bytes()).sum(), job.items() == 1);
         self.submit(job, Needs { uses: &ends.map(|(_, used)| used), bytes, cause, after: &[] }, is_small);

@@ -8,7 +8,7 @@ mod draws;
 mod images;
 mod ordering;
 mod pass;
-mod pieces;
+mod subdraws;
 mod uses;
 mod vertex_uses;
 
@@ -16,7 +16,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use shader_ir::{Stage, System};
-use shader_vm::Resources;
+use shader_vm::{Reporter, Resources};
 use texel::Spares;
 use work_queue::{Ticket, Timeline};
 
@@ -24,7 +24,7 @@ pub use self::buffers::MapIntent;
 use self::pass::OpenPass;
 use crate::fault::{Fault, Faults};
 use crate::pipeline::{Layout, Pipeline};
-use crate::recording::Draws;
+use crate::recording::RecordedDraws;
 use crate::settings::Settings;
 use crate::{Attribute, Framebuffer, Program, State};
 
@@ -40,7 +40,7 @@ pub struct Renderer {
     pass: OpenPass,
     timeline: Timeline,
     /// Submitted draws wait here to be freed, since a worker that freed them would fight for the allocator's lock.
-    spent: VecDeque<(Ticket, Arc<Vec<Draws>>)>,
+    spent: VecDeque<(Ticket, Arc<Vec<RecordedDraws>>)>,
     /// The blocks of copies that jobs have finished with.
     spares: Arc<Spares>,
     fault: Arc<Faults>,
@@ -93,6 +93,13 @@ impl Renderer {
             data.change().resources = resources;
             self.settings.resource_versions[stage as usize] += 1;
         }
+    }
+
+    /// Sends what the shaders of the next draw or dispatch report to `reporter`. It comes after their resources are set.
+    pub fn set_reporter(&mut self, stage: Stage, reporter: &Arc<dyn Reporter>) {
+        let resources = Resources::clone(&self.settings.stages[stage as usize].resources);
+        self.settings.stages[stage as usize].change().resources =
+            Arc::new(Resources { reporter: Some(Arc::clone(reporter)), ..resources });
     }
 
     /// Draws with equal attributes can have their vertices shaded together.

@@ -7,28 +7,28 @@ use work_queue::{Access, Needs, Ticket, Timeline, Use};
 
 use super::Renderer;
 use super::ordering::Urgency;
-use super::pieces::Cost;
+use super::subdraws::Cost;
 use super::uses::Uses;
 use crate::Feedback;
 use crate::feedback::StoreCaptured;
 use crate::geometry::{self, Captured, Output};
-use crate::job::{Job, Scratch};
+use crate::job::{Job, WorkerScratch};
 use crate::pipeline::{Attachment, Layout, Pipeline};
-use crate::recording::{Draws, Piece, Recording};
+use crate::recording::{RecordedDraws, Recording, Subdraw};
 use crate::settings::Settings;
-use crate::tile::{Batch, DrawTiles, Segment, TILE, TileRange};
+use crate::tile::{DrawTiles, GeometryBatch, PassCommand, TILE, TileRange};
 
 /// The work in a full batch, counted in vertices. Its vertices and triangles fit the second-level cache.
 pub const BATCH_WEIGHT: usize = 3072;
 /// The most full batches that are held back to make one job, while the workers have others to get on with.
 const MOST_BATCHES_HELD: usize = 16;
-/// What a piece costs besides its vertices.
-const PIECE_WEIGHT: usize = 24;
+/// What a subdraw costs besides its vertices.
+const SUBDRAW_WEIGHT: usize = 24;
 /// A pass is closed at this weight, which is about 10 MB of vertices and triangles, so that they are still in the
 /// last-level cache when they are drawn.
 const PASS_WEIGHT: usize = 1 << 18;
-/// Or at this many pieces, whose settings are then about as large as a plane of the frame.
-const PASS_PIECES: usize = 4096;
+/// Or at this many subdraws, whose settings are then about as large as a plane of the frame.
+const PASS_SUBDRAWS: usize = 4096;
 /// What a unit of weight typically takes in memory.
 const BYTES_FOR_WEIGHT: usize = 40;
 /// Recorded work is submitted, and so put in the ledger, once it holds this much new storage.
@@ -53,13 +53,13 @@ impl Layout {
 #[derive(Default)]
 pub struct OpenPass {
     pub layout: Arc<Layout>,
-    segments: Vec<Segment>,
+    commands: Vec<PassCommand>,
     /// All that its scissors and viewports let it touch.
     reach: TileRange,
     /// When its first full batch was submitted.
     started: Option<Instant>,
     weight: usize,
-    pieces: usize,
+    subdraws: usize,
     /// The most bytes that its geometry can take, beyond what has been measured.
     unmeasured: usize,
     /// What the tile stage will use beside its attachments, and whether its shaders write any of it.
@@ -72,7 +72,7 @@ pub struct OpenPass {
     recording: Recording,
     batch_weight: usize,
     /// Batches whose geometry is not submitted yet, and what they use.
-    batches: Vec<(Draws, Arc<Batch>)>,
+    batches: Vec<(RecordedDraws, Arc<GeometryBatch>)>,
     pub geometry_uses: Uses,
     pub geometry_writes_memory: bool,
     pub feedback: Option<Arc<Feedback>>,
@@ -82,9 +82,9 @@ impl OpenPass {
     fn close_batch(&mut self) {
         if !self.recording.is_empty() {
             let Recording { draws, shadings, .. } = self.recording.take();
-            let batch = Arc::new(Batch { shadings, output: OnceLock::new() });
+            let batch = Arc::new(GeometryBatch { shadings, output: OnceLock::new() });
             self.batches.push((draws, Arc::clone(&batch)));
-            self.segments.push(Segment::Draws(batch));
+            self.commands.push(PassCommand::Draws(batch));
             self.batch_weight = 0;
         }
     }
@@ -96,25 +96,25 @@ impl OpenPass {
         }
     }
 
-    pub fn add(&mut self, piece: Piece, cost: Cost, pipeline: &Arc<Pipeline>, settings: &Settings) {
-        let positions = piece.positions.len() * piece.instances.len();
-        let weight = positions * cost.weight + PIECE_WEIGHT;
+    pub fn add(&mut self, subdraw: Subdraw, cost: Cost, pipeline: &Arc<Pipeline>, settings: &Settings) {
+        let positions = subdraw.positions.len() * subdraw.instances.len();
+        let weight = positions * cost.weight + SUBDRAW_WEIGHT;
         self.unmeasured = self.unmeasured.saturating_add(positions.saturating_mul(cost.most_bytes));
         if self.batch_weight + weight > self.layout.batch_weight() {
             self.close_batch();
         }
         let constants = self.recording.constant_bytes();
-        self.recording.add(piece, pipeline, settings);
+        self.recording.add(subdraw, pipeline, settings);
         self.batch_weight += weight;
-        self.pieces += 1;
+        self.subdraws += 1;
         self.weight += weight + (self.recording.constant_bytes() - constants) / BYTES_FOR_WEIGHT;
     }
 
-    pub fn add_clear(&mut self, clear: Segment) {
+    pub fn add_clear(&mut self, clear: PassCommand) {
         self.close_batch();
         self.reach_as_far_as(&clear.reach(&self.layout));
-        self.segments.push(clear);
-        self.weight += PIECE_WEIGHT;
+        self.commands.push(clear);
+        self.weight += SUBDRAW_WEIGHT;
     }
 
     /// Whether its tile stage must run before `used` may.
@@ -137,7 +137,7 @@ impl OpenPass {
     #[inline]
     pub fn is_full(&self) -> bool {
         self.weight >= PASS_WEIGHT
-            || self.pieces >= PASS_PIECES
+            || self.subdraws >= PASS_SUBDRAWS
             || self.unmeasured >= MOST_UNMEASURED
             || self.uses.new_bytes >= MOST_NEW_BYTES
     }
@@ -149,8 +149,8 @@ impl OpenPass {
 
 /// The geometry stage of some batches.
 struct ShadeGeometry {
-    draws: Arc<Vec<Draws>>,
-    batches: Vec<Arc<Batch>>,
+    draws: Arc<Vec<RecordedDraws>>,
+    batches: Vec<Arc<GeometryBatch>>,
     /// For each batch, if there is feedback.
     captured: Option<Arc<[OnceLock<Captured>]>>,
     writes_memory: bool,
@@ -167,8 +167,8 @@ impl Job for ShadeGeometry {
         self.writes_memory
     }
 
-    fn run(&self, item: usize, Scratch { geometry, machine, .. }: &mut Scratch) {
-        let Batch { shadings, output } = &*self.batches[item];
+    fn run(&self, item: usize, WorkerScratch { geometry, machine, .. }: &mut WorkerScratch) {
+        let GeometryBatch { shadings, output } = &*self.batches[item];
         let mut captured = self.captured.as_ref().map(|_| Captured::default());
         output.get_or_init(|| geometry::run(&self.draws[item], shadings, geometry, machine, captured.as_mut()));
         if let Some((places, captured)) = self.captured.as_ref().zip(captured) {
@@ -183,9 +183,9 @@ impl Renderer {
         let cause = "a pass's size must be measured";
         self.submit_geometry(Urgency::Now, cause);
         self.pass.geometry.drain(..).for_each(|ticket| self.timeline.wait_for_ticket(&ticket, cause));
-        let outputs = self.pass.segments.iter().filter_map(|segment| match segment {
-            Segment::Draws(batch) => batch.output.get(),
-            Segment::Clear(..) => None,
+        let outputs = self.pass.commands.iter().filter_map(|command| match command {
+            PassCommand::Draws(batch) => batch.output.get(),
+            PassCommand::Clear(..) => None,
         });
         (self.pass.weight, self.pass.unmeasured) =
             (self.pass.weight.max(outputs.map(Output::bytes).sum::<usize>() / BYTES_FOR_WEIGHT), 0);
@@ -272,11 +272,12 @@ impl Renderer {
 
         let pass = &mut self.pass;
         let (mut uses, mut after) = (std::mem::take(&mut pass.uses), std::mem::take(&mut pass.geometry));
-        let job = DrawTiles::new(Arc::clone(&pass.layout), std::mem::take(&mut pass.segments), pass.reach);
+        let job = DrawTiles::new(Arc::clone(&pass.layout), std::mem::take(&mut pass.commands), pass.reach);
         // The pixels are not kept alive by the job. They count so that the caller gets only a few large passes ahead.
         let pixel_bytes = (job.items() * pass.layout.planes * TILE * TILE * 4).min(Timeline::LEDGER_CAP / 4);
         let own_bytes = (pass.weight * BYTES_FOR_WEIGHT).max(pixel_bytes);
-        (pass.weight, pass.pieces, pass.unmeasured, pass.started, pass.reach, pass.writes_memory) = Default::default();
+        (pass.weight, pass.subdraws, pass.unmeasured, pass.started, pass.reach, pass.writes_memory) =
+            Default::default();
 
         for attachment in &pass.layout.attachments {
             let surface = &attachment.surface;

@@ -48,9 +48,9 @@ impl<'a> Source<'a> {
 /// A block, or one quad of it: the quad's number in the tile, a sample, and the covered lanes of the whole block.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub struct Part(pub u32);
+pub struct QuadCoverage(pub u32);
 
-impl Part {
+impl QuadCoverage {
     const SAMPLE_SHIFT: u32 = 10;
     pub const MASK_SHIFT: u32 = 16;
 
@@ -76,10 +76,10 @@ impl Part {
     }
 }
 
-pub struct Batch<'a> {
-    pub blocks: [Part; MAX_GROUPS],
+pub struct FragmentBatch<'a> {
+    pub blocks: [QuadCoverage; MAX_GROUPS],
     pub block_sources: [Source<'a>; MAX_GROUPS],
-    pub quads: [Part; QUADS],
+    pub quads: [QuadCoverage; QUADS],
     pub quad_sources: [Source<'a>; QUADS],
     /// The number of groups that are whole blocks, and of all groups.
     pub whole: usize,
@@ -97,7 +97,7 @@ pub struct Group<'a> {
     sources: [&'a Source<'a>; 4],
 }
 
-impl<'a> Batch<'a> {
+impl<'a> FragmentBatch<'a> {
     /// `filler` is any triangle at all.
     pub fn new(filler: Source<'a>) -> Self {
         let (blocks, quads, masks, coverage) = bytemuck::Zeroable::zeroed();
@@ -194,6 +194,6 @@ impl<'a> Group<'a> {
     /// The sample that each lane is shaded for, if samples are shaded one by one.
     #[inline(always)]
     pub fn sample_ids<S: Isa>(&self) -> I32<S> {
-        (self.place.spread() >> Part::SAMPLE_SHIFT) & 15
+        (self.place.spread() >> QuadCoverage::SAMPLE_SHIFT) & 15
     }
 }

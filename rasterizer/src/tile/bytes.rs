@@ -4,7 +4,7 @@ use lanes::{Column, F32, I32, Isa, Lanes, MAX_GROUPS, Registers, each, kernel};
 use shader_vm::Register;
 use texel::{Encoding, Format};
 
-use super::batch::{Batch, for_each_group};
+use super::batch::{FragmentBatch, for_each_group};
 use super::formats::Merger;
 use super::planes::{Place, Plane};
 use crate::{BlendEquation, BlendFactor, BlendOp};
@@ -81,11 +81,11 @@ impl ByteTarget {
     }
 
     /// `planes` has one for each sample.
-    pub fn write(&self, batch: &Batch<'_>, planes: &mut [Plane], registers: &mut [Lanes]) {
+    pub fn write(&self, batch: &FragmentBatch<'_>, planes: &mut [Plane], registers: &mut [Lanes]) {
         macro_rules! blend_with {
             ($terms:ident, $factors:ident) => {{
                 kernel! {
-                    fn specialised<S>(target: &ByteTarget, factors: &[[Factor; 2]; 2], batch: &Batch<'_>, planes: &mut [Plane], registers: &mut [Lanes]) {
+                    fn specialised<S>(target: &ByteTarget, factors: &[[Factor; 2]; 2], batch: &FragmentBatch<'_>, planes: &mut [Plane], registers: &mut [Lanes]) {
                         let factors = *factors;
                         merge_all::<S>(target, batch, planes, registers, #[inline(always)] |color, old| blend::<S, $terms>(&factors, color, old));
                     }
@@ -112,7 +112,7 @@ fn pack<S: Isa>(values: [F32<S>; 4]) -> I32<S> {
 #[inline(always)]
 fn merge_all<S: Isa>(
     target: &ByteTarget,
-    batch: &Batch<'_>,
+    batch: &FragmentBatch<'_>,
     planes: &mut [Plane],
     registers: &mut [Lanes],
     merge: impl Fn([F32<S>; 4], I32<S>) -> I32<S>,
@@ -140,7 +140,7 @@ fn merge_all<S: Isa>(
 }
 
 kernel! {
-    fn replace<S>(target: &ByteTarget, batch: &Batch<'_>, planes: &mut [Plane], registers: &mut [Lanes]) {
+    fn replace<S>(target: &ByteTarget, batch: &FragmentBatch<'_>, planes: &mut [Plane], registers: &mut [Lanes]) {
         let scales = [255.0, 255.0, 255.0, if target.has_alpha { 255.0 } else { 0.0 }];
         if target.written != u32::MAX {
             return merge_all::<S>(

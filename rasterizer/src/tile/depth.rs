@@ -3,7 +3,7 @@
 use lanes::{F32, I32, Isa, Lanes, Mask, each, kernel};
 use texel::Compare;
 
-use super::batch::{Batch, for_each_group};
+use super::batch::{FragmentBatch, for_each_group};
 use super::coverage::{Coverage, Covered};
 use super::planes::{Place, Plane};
 use super::stencil::Stencil;
@@ -15,6 +15,7 @@ use crate::pipeline::{Depth, Field, Pipeline, Tests};
 #[derive(Clone, Copy)]
 pub struct Tester<'a> {
     depth: Option<Depth>,
+    bounds: Option<[i32; 2]>,
     window: Window,
     range: [f32; 2],
     stencil: Option<&'a (Field, [Stencil; 2])>,
@@ -59,7 +60,13 @@ impl<'a> Tester<'a> {
     #[inline(always)]
     pub fn new(pipeline: &'a Pipeline) -> Self {
         let window = pipeline.depth.map(|depth| Window::new(depth.compare)).unwrap_or_default();
-        Self { depth: pipeline.depth, window, range: pipeline.depth_range, stencil: pipeline.stencil.as_ref() }
+        Self {
+            depth: pipeline.depth,
+            bounds: pipeline.depth_bounds,
+            window,
+            range: pipeline.depth_range,
+            stencil: pipeline.stencil.as_ref(),
+        }
     }
 
     /// Only the depth test, which then changes nothing.
@@ -80,6 +87,15 @@ impl<'a> Tester<'a> {
         mask: u16,
         (back, exported): (u16, Option<I32<S>>),
     ) -> u16 {
+        let mask = match (self.bounds, self.depth) {
+            (Some([least, most]), Some(Depth { field, .. })) => {
+                let stored = place
+                    .load::<S>(&planes[field.plane + sample])
+                    .shift_right_unsigned(u32::from(field.channel.offset % 32));
+                mask & !(stored.less(least) | stored.greater(most)).bits()
+            }
+            _ => mask,
+        };
         let Some((field, faces)) = self.stencil else { return self.test_depth(planes, place, sample, z, mask) };
         // Stencil is always the lowest byte of its word.
         let stored = place.load::<S>(&planes[field.plane + sample]) & 255;
@@ -232,7 +248,7 @@ kernel! {
 
 kernel! {
     /// The depth test alone, on one sample of a shaded batch. It gives the number of lanes that pass.
-    pub fn test_late<S>(pipeline: &Pipeline, depth: Depth, tile: &mut Tile<'_>, batch: &mut Batch<'_>) -> u64 {
+    pub fn test_late<S>(pipeline: &Pipeline, depth: Depth, tile: &mut Tile<'_>, batch: &mut FragmentBatch<'_>) -> u64 {
         let (tester, mut masks) = (Tester { depth: Some(depth), ..Tester::new(pipeline) }, batch.masks);
         let centres = tile.origin().map(|start| start as f32 + 0.5);
         for_each_group!(batch, |number, group| if masks[number] != 0 {
@@ -256,7 +272,7 @@ kernel! {
         let tester =
             if pipeline.tests == Tests::Both { Tester::new(pipeline).without_effects() } else { Tester::new(pipeline) };
         match (pipeline.samples, tester.depth, tester.stencil) {
-            (1, Some(depth), None) => {
+            (1, Some(depth), None) if tester.bounds.is_none() => {
                 let (centres, range) = (tile.origin().map(|start| start as f32 + 0.5), tester.range);
                 let (plane, entries) = (&mut tile.planes[depth.field.plane], coverage.entries(first..coverage.len));
                 // Most tests are of integers, for being nearer. That takes one comparison.

@@ -3,7 +3,7 @@
 use lanes::{I32, Isa, Lanes, Mask, each, kernel, set_bits};
 
 use super::BLOCKS_ACROSS;
-use super::batch::{Group, Part};
+use super::batch::{Group, QuadCoverage};
 use super::planes::LANE_POSITIONS;
 use crate::SUBPIXEL_BITS;
 use crate::geometry::Primitive;
@@ -82,7 +82,7 @@ kernel! {
     pub fn untested_samples<S>(pipeline: &Pipeline, origin: [i32; 2], group: &Group<'_>, mask: u16) -> Lanes {
         let mut samples = I32::<S>::default();
         for quad in 0..if group.place.is_block { 1 } else { 4 } {
-            let (part, edges) = (Part(group.place.quads[quad]), Edges::<S>::new(group.primitive(quad)));
+            let (part, edges) = (QuadCoverage(group.place.quads[quad]), Edges::<S>::new(group.primitive(quad)));
             for sample in set_bits(pipeline.sample_mask).take_while(|&sample| sample < pipeline.samples as usize) {
                 let position = pipeline.sample_positions[sample];
                 let at_origin = edges.at(each!(axis in 2 => (origin[axis] << SUBPIXEL_BITS) + position[axis]));

@@ -12,7 +12,7 @@ use shader_vm::{Compile, Hot, Register};
 use texel::codec::Pixels;
 use texel::{Format, with_format};
 
-use super::batch::Batch;
+use super::batch::FragmentBatch;
 use super::blend::{Colors, blend};
 use super::planes::Plane;
 use super::storage::Tile;
@@ -107,7 +107,7 @@ impl Compile for Merger {
 pub fn write(
     merger: &Arc<Hot<Merger>>,
     constants: [f32; 4],
-    batch: &Batch<'_>,
+    batch: &FragmentBatch<'_>,
     planes: &mut [Plane],
     registers: &mut [Lanes],
 ) {
@@ -131,7 +131,7 @@ pub fn write(
 }
 
 kernel! {
-    fn sample_masks<S>(batch: &Batch<'_>, sample: usize) -> [u16; MAX_GROUPS] {
+    fn sample_masks<S>(batch: &FragmentBatch<'_>, sample: usize) -> [u16; MAX_GROUPS] {
         each!(number in MAX_GROUPS => batch.sample_lanes::<S>(number, sample))
     }
 }
@@ -139,7 +139,7 @@ kernel! {
 /// The pixels of one sample that a batch writes.
 struct Writing<'a> {
     constants: [u32; 4],
-    batch: &'a Batch<'a>,
+    batch: &'a FragmentBatch<'a>,
     masks: [u16; MAX_GROUPS],
 }
 
@@ -207,15 +207,15 @@ kernel! {
 
 kernel! {
     /// Gives a shader what a draw buffer holds. With several samples, it is shading them one by one.
-    pub fn fetch_colors<S>(
+    pub fn fetch<S>(
         tile: &mut Tile<'_>,
-        color: usize,
-        batch: &Batch<'_>,
+        attachment: Option<usize>,
+        batch: &FragmentBatch<'_>,
         targets: [Option<Register>; 4],
         registers: &mut [Lanes],
     ) {
         let (targets, samples) = (Registers::new(registers).targets(targets), tile.samples());
-        let Some((format, planes)) = tile.color(color) else {
+        let Some((format, planes)) = attachment.map(|attachment| tile.contents_of(attachment)) else {
             return (0..batch.len).for_each(|number| Column::set_all(&targets, number, [Lanes::ZERO; 4]));
         };
         for number in 0..batch.len {

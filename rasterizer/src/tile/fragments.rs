@@ -8,7 +8,7 @@ use std::ops::Range;
 use lanes::{I32, Isa, Lanes, MAX_GROUPS, Mask, kernel};
 use shader_vm::Machine;
 
-use super::batch::{Batch, Part, QUADS, Source};
+use super::batch::{FragmentBatch, QUADS, QuadCoverage, Source};
 use super::coverage::{Coverage, Covered};
 use super::interpolate::Probes;
 use super::storage::Tile;
@@ -41,7 +41,7 @@ pub struct Fragments<'a, 't> {
     tile: &'a mut Tile<'t>,
     machine: &'a mut Machine,
     shading: Shading<'a>,
-    batch: Batch<'a>,
+    batch: FragmentBatch<'a>,
     /// The number of loose quads.
     quads: usize,
     /// With several samples, their coverage.
@@ -53,7 +53,7 @@ pub struct Fragments<'a, 't> {
 impl<'a, 't> Fragments<'a, 't> {
     #[inline]
     pub fn new(tile: &'a mut Tile<'t>, machine: &'a mut Machine, shading: Shading<'a>, output: &'a Output) -> Self {
-        let batch = Batch::new(Source::new(output, 0));
+        let batch = FragmentBatch::new(Source::new(output, 0));
         Self { tile, machine, shading, batch, quads: 0, quad_coverage: [[0; 4]; QUADS], held: [0; BLOCKS] }
     }
 
@@ -126,18 +126,19 @@ impl<'a, 't> Fragments<'a, 't> {
 
     /// Fills the last group of loose quads with empty ones.
     fn pad_quads(&mut self) {
-        let Batch { quads, quad_sources, .. } = &mut self.batch;
+        let FragmentBatch { quads, quad_sources, .. } = &mut self.batch;
         while !self.quads.is_multiple_of(4) {
             (quads[self.quads], quad_sources[self.quads]) =
-                (Part(quads[self.quads - 1].0 & 0xffff), quad_sources[self.quads - 1]);
+                (QuadCoverage(quads[self.quads - 1].0 & 0xffff), quad_sources[self.quads - 1]);
             self.quads += 1;
         }
     }
 
     /// Makes sure that a block's quads can be added without one group having a pixel twice.
     #[inline(always)]
-    fn keep_apart(&mut self, part: Part) {
-        let overlaps = |other: &Part| (other.0 ^ part.0) as u16 >> 2 == 0 && other.own_mask() & part.mask() != 0;
+    fn keep_apart(&mut self, part: QuadCoverage) {
+        let overlaps =
+            |other: &QuadCoverage| (other.0 ^ part.0) as u16 >> 2 == 0 && other.own_mask() & part.mask() != 0;
         if self.batch.quads[self.quads & !3..self.quads].iter().any(overlaps) {
             self.pad_quads();
             if self.groups() == self.capacity() {
@@ -152,7 +153,7 @@ impl<'a, 't> Fragments<'a, 't> {
         &mut self,
         counts: &mut [usize; 2],
         source: Source<'a>,
-        part: Part,
+        part: QuadCoverage,
         coverage: I32<S>,
         capacity: usize,
     ) {
@@ -167,7 +168,7 @@ impl<'a, 't> Fragments<'a, 't> {
         (batch.blocks[number], batch.block_sources[number]) = (part, source);
         // The product gathers the four bits at the top.
         let packed = PACKED[usize::from(live.wrapping_mul(0x1248) >> 12)];
-        batch.quads[first..first + 4].copy_from_slice(&packed.map(|quad| Part(part.0 | quad)));
+        batch.quads[first..first + 4].copy_from_slice(&packed.map(|quad| QuadCoverage(part.0 | quad)));
         batch.quad_sources[first..first + 4].copy_from_slice(&[source; 4]);
         if MULTI {
             let quads = coverage.to_quads();
@@ -201,7 +202,7 @@ impl<'a, 't> Fragments<'a, 't> {
         }
         for entry in four {
             let number = counts[0] % MAX_GROUPS;
-            self.batch.blocks[number] = Part::new(entry.block, 0, u16::MAX);
+            self.batch.blocks[number] = QuadCoverage::new(entry.block, 0, u16::MAX);
             self.batch.block_sources[number] = sources(entry.primitive);
             counts[0] += 1;
         }
@@ -228,7 +229,13 @@ impl<'a, 't> Fragments<'a, 't> {
         }
         interpolate::run(pipeline, origin, batch, self.machine.registers(code));
         for &(color, targets) in &program.fragment.last_colors {
-            formats::fetch_colors(self.tile, color, batch, targets, self.machine.registers(code));
+            formats::fetch(self.tile, self.tile.attachment_of(color), batch, targets, self.machine.registers(code));
+        }
+        // Depth is the first channel of its format, and stencil the second.
+        for channel in (0..2).filter(|&channel| program.fragment.last_depth_and_stencil[channel].is_some()) {
+            let (mut targets, attachment) = ([None; 4], self.tile.depth_and_stencil()[channel]);
+            targets[channel] = program.fragment.last_depth_and_stencil[channel];
+            formats::fetch(self.tile, attachment, batch, targets, self.machine.registers(code));
         }
         // A quad's uncovered lanes run too, for the sake of derivatives.
         let active = lanes::each!(number in MAX_GROUPS => live_quads(batch.masks[number]) * 15);
@@ -250,7 +257,7 @@ kernel! {
         for number in batch.whole..len {
             let parts = batch.group_as(number, false).place.spread::<S>();
             let lanes = (parts & 3) << 2 | I32::indices() & 3;
-            batch.masks[number] = !(parts.shift_right_by(lanes) & 1 << Part::MASK_SHIFT).is_zero().bits();
+            batch.masks[number] = !(parts.shift_right_by(lanes) & 1 << QuadCoverage::MASK_SHIFT).is_zero().bits();
         }
         let is_multi = fragments.shading.pipeline.samples > 1;
         if is_multi {
@@ -298,7 +305,7 @@ kernel! {
             fragments.add_block::<S, false>(
                 &mut counts,
                 sources(primitive),
-                Part::new(block, 0, mask),
+                QuadCoverage::new(block, 0, mask),
                 I32::default(),
                 capacity,
             );
@@ -323,7 +330,7 @@ kernel! {
             }
             for sample in 0..if shades_samples { list.samples } else { 1 } {
                 let coverage = if shades_samples { coverage & (1 << sample) } else { coverage };
-                let part = Part::new(block, sample, !coverage.is_zero().bits());
+                let part = QuadCoverage::new(block, sample, !coverage.is_zero().bits());
                 fragments.add_block::<S, true>(&mut counts, Source::new(output, primitive), part, coverage, capacity);
             }
         }

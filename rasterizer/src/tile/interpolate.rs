@@ -4,7 +4,7 @@ use lanes::{Column, F32, I32, Isa, Lanes, Mask, Registers, each, kernel, set_bit
 use shader_ir::{Interpolation, Op, Sampling, System};
 use shader_vm::{GroupMasks, Host, NoHost, Register};
 
-use super::batch::{Batch, Group, for_each_group};
+use super::batch::{FragmentBatch, Group, for_each_group};
 use super::depth::depth_at;
 use super::edges::untested_samples;
 use crate::geometry::{Kind, Primitive};
@@ -131,7 +131,7 @@ impl Group<'_> {
     }
 }
 
-pub fn run(pipeline: &Pipeline, origin: [i32; 2], batch: &Batch<'_>, registers: &mut [Lanes]) {
+pub fn run(pipeline: &Pipeline, origin: [i32; 2], batch: &FragmentBatch<'_>, registers: &mut [Lanes]) {
     let program = &*pipeline.program;
     if !program.rows.is_empty() {
         fill_common_rows(pipeline, origin, batch, registers);
@@ -156,7 +156,7 @@ fn is_common(pipeline: &Pipeline, row: &Row) -> bool {
 /// Fills the first `N` words of a row.
 #[inline(always)]
 fn fill_words<S: Isa, const N: usize>(
-    batch: &Batch<'_>,
+    batch: &FragmentBatch<'_>,
     run_ends: u32,
     row: &Row,
     weights: &[Column<'_>; 2],
@@ -182,7 +182,7 @@ fn fill_words<S: Isa, const N: usize>(
 }
 
 #[inline(always)]
-fn fill_weights<S: Isa>(batch: &Batch<'_>, run_ends: u32, first: [f32; 2], weights: &[Column<'_>; 2]) {
+fn fill_weights<S: Isa>(batch: &FragmentBatch<'_>, run_ends: u32, first: [f32; 2], weights: &[Column<'_>; 2]) {
     macro_rules! fill {
         ($number:ident, $basis:expr, $has_unit_w:expr, $place:expr) => {{
             let points = $place.points(first);
@@ -203,7 +203,7 @@ fn fill_weights<S: Isa>(batch: &Batch<'_>, run_ends: u32, first: [f32; 2], weigh
 }
 
 kernel! {
-    fn fill_common_rows<S>(pipeline: &Pipeline, origin: [i32; 2], batch: &Batch<'_>, registers: &mut [Lanes]) {
+    fn fill_common_rows<S>(pipeline: &Pipeline, origin: [i32; 2], batch: &FragmentBatch<'_>, registers: &mut [Lanes]) {
         let (registers, run_ends) = (Registers::new(registers), batch.run_ends());
         let weights = [registers.column(Registers::SCRATCH[0]), registers.column(Registers::SCRATCH[1])];
         if pipeline.program.has_perspective_rows {
@@ -232,7 +232,7 @@ kernel! {
 }
 
 kernel! {
-    fn fill_row<S>(pipeline: &Pipeline, origin: [i32; 2], batch: &Batch<'_>, row: &Row, registers: &mut [Lanes]) {
+    fn fill_row<S>(pipeline: &Pipeline, origin: [i32; 2], batch: &FragmentBatch<'_>, row: &Row, registers: &mut [Lanes]) {
         let targets = Registers::new(registers).targets(row.targets);
         for number in 0..batch.len {
             let group = batch.group(number);
@@ -243,7 +243,7 @@ kernel! {
 }
 
 kernel! {
-    fn fill_system<S>(pipeline: &Pipeline, origin: [i32; 2], batch: &Batch<'_>, system: System, target: &mut [Lanes]) {
+    fn fill_system<S>(pipeline: &Pipeline, origin: [i32; 2], batch: &FragmentBatch<'_>, system: System, target: &mut [Lanes]) {
         let target = &mut target[..batch.len];
         if let (System::FragCoord(axis @ (0 | 1)), false) = (system, pipeline.shades_samples()) {
             let first = each!(axis in 2 => origin[axis] as f32 + 0.5);
@@ -295,7 +295,7 @@ kernel! {
 pub struct Probes<'a> {
     pub pipeline: &'a Pipeline,
     pub origin: [i32; 2],
-    pub batch: &'a Batch<'a>,
+    pub batch: &'a FragmentBatch<'a>,
 }
 
 impl Host for Probes<'_> {

@@ -3,7 +3,7 @@
 use lanes::{F32, I32, Isa, Lanes, Mask, Registers, kernel};
 use texel::Format;
 
-use super::batch::Batch;
+use super::batch::FragmentBatch;
 use super::depth::{self, Tester};
 use super::formats;
 use super::storage::Tile;
@@ -12,7 +12,7 @@ use crate::pipeline::{Pipeline, Tests, Writer};
 
 /// Gives the number of samples that passed tests made here.
 #[inline]
-pub fn run(pipeline: &Pipeline, tile: &mut Tile<'_>, batch: &mut Batch<'_>, registers: &mut [Lanes]) -> u64 {
+pub fn run(pipeline: &Pipeline, tile: &mut Tile<'_>, batch: &mut FragmentBatch<'_>, registers: &mut [Lanes]) -> u64 {
     if pipeline.smooths {
         fade(pipeline, tile.origin(), batch, &mut registers[Registers::SCRATCH[0]..]);
     }
@@ -32,14 +32,29 @@ pub fn run(pipeline: &Pipeline, tile: &mut Tile<'_>, batch: &mut Batch<'_>, regi
     passed
 }
 
+/// How much of a pixel a triangle covers, from its two coordinates at the centre and their gradients. The shares on the
+/// two sides of an edge add up to one.
+#[inline(always)]
+fn polygon_share<S: Isa>([second, third]: [F32<S>; 2], [a, b, c, d]: [F32<S>; 4]) -> F32<S> {
+    let edges = [(second, [a, b]), (third, [c, d]), (F32::splat(1.0) - second - third, [a + c, b + d])];
+    let (mut product, mut most) = (F32::splat(1.0), F32::splat(0.5) / (a * d - b * c).abs());
+    for (coordinate, [along_x, along_y]) in edges {
+        let height = (along_x * along_x + along_y * along_y).sqrt().recip();
+        let inside = (coordinate * height + 0.5).saturate();
+        // It covers no more than its area, nor than the strip from this edge to the far corner does.
+        (product, most) = (product * inside, most.min(inside - ((coordinate - 1.0) * height + 0.5).saturate()));
+    }
+    product.min(most)
+}
+
 kernel! {
-    /// Works out how much of its pixel each fragment of a smooth point or line covers.
-    fn fade<S>(pipeline: &Pipeline, origin: [i32; 2], batch: &mut Batch<'_>, fades: &mut [Lanes]) {
+    /// Works out how much of its pixel each fragment of a smooth point, line or polygon covers.
+    fn fade<S>(pipeline: &Pipeline, origin: [i32; 2], batch: &mut FragmentBatch<'_>, fades: &mut [Lanes]) {
         let width = pipeline.state.lines.width;
         for (number, fade) in fades[..batch.len].iter_mut().enumerate() {
             let group = batch.group(number);
             let [along, across] = group.weights(pipeline.sample_points(group.place.pixels::<S>(origin), 0)).linear;
-            let [x, y, ..] = group.fields::<S>(Primitive::GRADIENT_WORDS);
+            let gradients @ [x, y, ..] = group.fields::<S>(Primitive::GRADIENT_WORDS);
             // The line's length, or the point's size.
             let size = (x * x + y * y).sqrt().recip();
             let sides = (F32::splat(width * 0.5 + 0.5) - across.abs() * size).clamp(0.0, width.min(1.0));
@@ -49,13 +64,17 @@ kernel! {
             let (is_line, is_point) =
                 (Primitive::is(group.flags(), Kind::SmoothLine), Primitive::is(group.flags(), Kind::SmoothPoint));
             let share = is_line.select_float(line, is_point.select_float(point, 1.0));
+            let share = match pipeline.smooths_polygons {
+                true => Primitive::is(group.flags(), Kind::Polygon).select_float(polygon_share([along, across], gradients), share),
+                false => share,
+            };
             batch.masks[number] &= share.greater(0.0).bits();
             *fade = share.into();
         }
     }
 }
 
-impl Batch<'_> {
+impl FragmentBatch<'_> {
     /// The lanes of a group that cover one of several samples.
     #[inline(always)]
     pub fn sample_lanes<S: Isa>(&self, number: usize, sample: usize) -> u16 {
@@ -65,7 +84,7 @@ impl Batch<'_> {
 
 kernel! {
     /// Applies the shader's changes to coverage, then the tests that had to wait for it.
-    fn settle<S>(pipeline: &Pipeline, tile: &mut Tile<'_>, batch: &mut Batch<'_>, registers: &[Lanes]) -> u64 {
+    fn settle<S>(pipeline: &Pipeline, tile: &mut Tile<'_>, batch: &mut FragmentBatch<'_>, registers: &[Lanes]) -> u64 {
         let (stage, tester, mut passed) = (&pipeline.program.fragment, Tester::new(pipeline), 0);
         for number in 0..batch.len {
             let mut covered = if pipeline.samples == 1 { I32::splat(1) } else { batch.coverage[number].int::<S>() };

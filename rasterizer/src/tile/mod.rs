@@ -50,19 +50,19 @@ const BLOCKS_ACROSS: usize = TILE / 4;
 const BLOCKS: usize = BLOCKS_ACROSS * BLOCKS_ACROSS;
 
 #[derive(Default)]
-pub struct Scratch {
+pub struct TileScratch {
     planes: Planes,
     coverage: Coverage,
     coarse_depth: CoarseDepth,
 }
 
-/// Some pieces of draws, and what the geometry stage makes of them.
-pub struct Batch {
+/// Some subdraws, and what the geometry stage makes of them.
+pub struct GeometryBatch {
     pub shadings: Shadings,
     pub output: OnceLock<Output>,
 }
 
-impl Drop for Batch {
+impl Drop for GeometryBatch {
     fn drop(&mut self) {
         if let Some(output) = self.output.take() {
             output.recycle();
@@ -78,12 +78,12 @@ pub struct Fill {
     pub written: [u32; 4],
 }
 
-pub enum Segment {
+pub enum PassCommand {
     Clear(Rect, SmallVec<[Fill; 2]>),
-    Draws(Arc<Batch>),
+    Draws(Arc<GeometryBatch>),
 }
 
-impl Segment {
+impl PassCommand {
     /// The tiles that it may touch. Until its geometry is done, that is all of them.
     pub fn reach(&self, layout: &Layout) -> TileRange {
         match self {
@@ -96,17 +96,17 @@ impl Segment {
 /// The tile stage of a pass: all that is drawn to one framebuffer, in order.
 pub struct DrawTiles {
     layout: Arc<Layout>,
-    segments: Vec<Segment>,
+    commands: Vec<PassCommand>,
     pub tiles: TileRange,
-    /// For each segment, side by side, since every tile looks at them all. The first tile to be drawn lists them.
+    /// For each command, side by side, since every tile looks at them all. The first tile to be drawn lists them.
     reaches: OnceLock<Vec<TileRange>>,
 }
 
 impl DrawTiles {
     /// Nothing outside `reach` is drawn.
-    pub fn new(layout: Arc<Layout>, segments: Vec<Segment>, reach: TileRange) -> Self {
-        let touched = segments.iter().fold(TileRange::default(), |all, segment| all.hull(segment.reach(&layout)));
-        Self { tiles: touched.intersect(reach), layout, segments, reaches: OnceLock::new() }
+    pub fn new(layout: Arc<Layout>, commands: Vec<PassCommand>, reach: TileRange) -> Self {
+        let touched = commands.iter().fold(TileRange::default(), |all, command| all.hull(command.reach(&layout)));
+        Self { tiles: touched.intersect(reach), layout, commands, reaches: OnceLock::new() }
     }
 }
 
@@ -118,34 +118,34 @@ impl Job for DrawTiles {
         self.tiles.len().max(1)
     }
 
-    fn run(&self, item: usize, job::Scratch { tile: scratch, machine, .. }: &mut job::Scratch) {
+    fn run(&self, item: usize, job::WorkerScratch { tile: scratch, machine, .. }: &mut job::WorkerScratch) {
         if item >= self.tiles.len() {
             return;
         }
         let place @ [column, row, layer] = self.tiles.get(item);
         let position = [column as usize, row as usize];
         let reaches =
-            self.reaches.get_or_init(|| self.segments.iter().map(|segment| segment.reach(&self.layout)).collect());
-        let near = self.segments.iter().zip(reaches).filter(|(_, reach)| reach.contains(place));
-        let is_elsewhere = |segment: &&Segment| match segment {
-            Segment::Clear(..) => false,
-            Segment::Draws(batch) => batch.output.get().is_none_or(|output| !output.touches(position, layer)),
+            self.reaches.get_or_init(|| self.commands.iter().map(|command| command.reach(&self.layout)).collect());
+        let near = self.commands.iter().zip(reaches).filter(|(_, reach)| reach.contains(place));
+        let is_elsewhere = |command: &&PassCommand| match command {
+            PassCommand::Clear(..) => false,
+            PassCommand::Draws(batch) => batch.output.get().is_none_or(|output| !output.touches(position, layer)),
         };
-        let mut segments = near.map(|(segment, _)| segment).skip_while(is_elsewhere).peekable();
-        if segments.peek().is_none() {
+        let mut commands = near.map(|(command, _)| command).skip_while(is_elsewhere).peekable();
+        if commands.peek().is_none() {
             return;
         }
         let tile = Tile::new(&self.layout, position, layer, &mut scratch.planes);
         let mut painter = Painter::new(tile, machine, &mut scratch.coverage, &mut scratch.coarse_depth);
         // Each run is drawn only once the next is found, whose triangles are loaded meanwhile.
         let mut waiting = None;
-        for segment in segments {
-            match segment {
-                Segment::Clear(rect, fills) => {
+        for command in commands {
+            match command {
+                PassCommand::Clear(rect, fills) => {
                     painter.draw_any(waiting.take());
                     painter.clear(*rect, fills);
                 }
-                Segment::Draws(batch) => {
+                PassCommand::Draws(batch) => {
                     let Some(output) = batch.output.get() else { continue };
                     for (run, numbers) in output.in_tile(position, layer) {
                         cover::prefetch_first(&output.primitives, numbers);

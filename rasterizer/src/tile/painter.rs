@@ -18,7 +18,7 @@ use crate::pipeline::Tests;
 use crate::recording::Shading;
 
 /// Entries in a row that came from one draw.
-struct Run<'a> {
+struct CoverageRange<'a> {
     shading: Shading<'a>,
     output: &'a Output,
     entries: Range<usize>,
@@ -29,7 +29,7 @@ pub struct Painter<'a, 't> {
     pub machine: &'a mut Machine,
     coverage: &'a mut Coverage,
     coarse_depth: &'a mut CoarseDepth,
-    runs: Vec<Run<'a>>,
+    runs: Vec<CoverageRange<'a>>,
 }
 
 impl<'a, 't> Painter<'a, 't> {
@@ -84,7 +84,7 @@ impl<'a, 't> Painter<'a, 't> {
             if !pipeline.shades {
                 coverage.len = first;
             } else if coverage.len > first {
-                self.runs.push(Run { shading, output, entries: first..coverage.len });
+                self.runs.push(CoverageRange { shading, output, entries: first..coverage.len });
             }
             if coverage.is_full() {
                 self.shade();
@@ -111,9 +111,9 @@ impl<'a, 't> Painter<'a, 't> {
     /// Shades all that is listed.
     pub fn shade(&mut self) {
         self.hide();
-        let Some(&Run { shading, output, .. }) = self.runs.first() else { return };
+        let Some(&CoverageRange { shading, output, .. }) = self.runs.first() else { return };
         let mut fragments = Fragments::new(&mut self.tile, self.machine, shading, output);
-        for Run { shading, output, entries } in self.runs.drain(..) {
+        for CoverageRange { shading, output, entries } in self.runs.drain(..) {
             if shading.pipeline.is_solid() && entries.len() >= solid::LEAST_BLOCKS {
                 fragments.add_solid(shading, self.coverage.entries(entries));
             } else {

@@ -6,13 +6,36 @@
 
 use lanes::{I32, Lanes, Mask, kernel};
 use smallvec::SmallVec;
-use texel::{Format, Known, Surface};
+use texel::{Format, Surface};
 
 use super::planes::{Plane, Planes, lanes_within};
 use super::rows::{fill_image, load, store};
 use super::{BLOCKS_ACROSS, Fill, TILE};
 use crate::Rect;
 use crate::pipeline::Layout;
+
+/// The bits that all the pixels of a tile have alike. An image's summary has one for each of its tiles.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct KnownBits {
+    bits: u128,
+    /// Zero outside `bits`.
+    pixel: u128,
+}
+
+impl KnownBits {
+    /// The one pixel that the area is filled with, if that is known.
+    fn fill(self) -> Option<[u32; 4]> {
+        (self.bits == u128::MAX).then(|| bytemuck::cast(self.pixel))
+    }
+
+    fn without(self, bits: u128) -> Self {
+        Self { bits: self.bits & !bits, pixel: self.pixel & !bits }
+    }
+
+    fn with(self, bits: u128, pixel: u128) -> Self {
+        Self { bits: self.bits | bits, pixel: self.pixel & !bits | pixel & bits }
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Contents {
@@ -30,7 +53,7 @@ pub struct Tile<'a> {
     area: Area,
     pub planes: &'a mut [Plane],
     /// For each attachment. What is known of an untouched one is in its image.
-    contents: SmallVec<[(Contents, Known); 4]>,
+    contents: SmallVec<[(Contents, KnownBits); 4]>,
 }
 
 /// The pixels of a tile that are inside the framebuffer.
@@ -49,22 +72,23 @@ impl Area {
         (row * width.div_ceil(TILE) + x / TILE, self.size == [(width - x).min(TILE), (height - y).min(TILE)])
     }
 
-    fn known(&self, surface: &Surface) -> Known {
-        surface.image.memory().fills().lock().get(self.within(surface).0).copied().unwrap_or_default()
+    fn known(&self, surface: &Surface) -> KnownBits {
+        surface.image.memory().summary::<Vec<KnownBits>>().get(self.within(surface).0).copied().unwrap_or_default()
     }
 
     /// Notes what the area now holds, and says whether that is news. Nothing is ever known of foreign memory.
-    fn note(&self, surface: &Surface, known: Known) -> bool {
+    fn note(&self, surface: &Surface, known: KnownBits) -> bool {
         if surface.image.memory().is_foreign() {
             return true;
         }
-        let ((position, is_whole), mut fills) = (self.within(surface), surface.image.memory().fills().lock());
+        let ((position, is_whole), mut fills) =
+            (self.within(surface), surface.image.memory().summary::<Vec<KnownBits>>());
         if fills.len() <= position {
-            fills.resize(position + 1, Known::default());
+            fills.resize(position + 1, KnownBits::default());
         }
         let is_news = fills[position] != known;
         if is_news {
-            fills[position] = if is_whole { known } else { Known::default() };
+            fills[position] = if is_whole { known } else { KnownBits::default() };
         }
         is_news
     }
@@ -80,7 +104,7 @@ impl<'a> Tile<'a> {
     pub fn new(layout: &'a Layout, position: [usize; 2], layer: u32, planes: &'a mut Planes) -> Self {
         let size = [0, 1].map(|axis| (layout.framebuffer.size[axis] as usize - position[axis] * TILE).min(TILE));
         let area = Area { origin: [(position[0] * TILE) as u32, (position[1] * TILE) as u32, layer], size };
-        let contents = SmallVec::from_elem((Contents::Untouched, Known::default()), layout.attachments.len());
+        let contents = SmallVec::from_elem((Contents::Untouched, KnownBits::default()), layout.attachments.len());
         Self { layout, area, planes: planes.take(layout.planes), contents }
     }
 
@@ -98,7 +122,7 @@ impl<'a> Tile<'a> {
         &mut self.planes[place.first_plane..][..place.surface.format.words() * samples]
     }
 
-    fn known(&self, attachment: usize) -> Known {
+    fn known(&self, attachment: usize) -> KnownBits {
         match self.contents[attachment] {
             (Contents::Untouched, _) => self.area.known(&self.layout.attachments[attachment].surface),
             (_, known) => known,
@@ -127,16 +151,23 @@ impl<'a> Tile<'a> {
             (Contents::InPlanes { is_changed: self.contents[attachment].0 == Contents::Filled }, known);
     }
 
-    /// The format and the planes of the first surface that a fragment colour goes to.
-    pub fn color(&mut self, color: usize) -> Option<(Format, &[Plane])> {
-        let attachment = self.layout.framebuffer.colors.iter().position(|&(received, _)| received == color)?;
+    /// The first attachment that a fragment colour goes to.
+    pub fn attachment_of(&self, color: usize) -> Option<usize> {
+        self.layout.framebuffer.colors.iter().position(|&(received, _)| received == color)
+    }
+
+    pub fn depth_and_stencil(&self) -> [Option<usize>; 2] {
+        [self.layout.depth, self.layout.stencil]
+    }
+
+    pub fn contents_of(&mut self, attachment: usize) -> (Format, &[Plane]) {
         self.prepare(attachment, 0);
-        Some((self.layout.attachments[attachment].surface.format, self.planes_of(attachment)))
+        (self.layout.attachments[attachment].surface.format, self.planes_of(attachment))
     }
 
     /// Notes that all of an attachment is about to be drawn over, so that it need not be loaded.
     pub fn overwrite(&mut self, attachment: usize) {
-        self.contents[attachment] = (Contents::InPlanes { is_changed: true }, Known::default());
+        self.contents[attachment] = (Contents::InPlanes { is_changed: true }, KnownBits::default());
     }
 
     /// The number of its pixels that are inside the framebuffer.
@@ -145,7 +176,7 @@ impl<'a> Tile<'a> {
     }
 
     pub fn fill(&mut self, attachment: usize, pixel: [u32; 4]) {
-        self.contents[attachment] = (Contents::Filled, Known { bits: u128::MAX, pixel: bytemuck::cast(pixel) });
+        self.contents[attachment] = (Contents::Filled, KnownBits { bits: u128::MAX, pixel: bytemuck::cast(pixel) });
     }
 
     pub fn clear(&mut self, rect: Rect, fill: &Fill) {

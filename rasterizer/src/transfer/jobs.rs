@@ -9,7 +9,7 @@ use texel::{Conversion, Memory, Region, Surface};
 use super::resolve::Resolver;
 use super::{Bands, Scaler, write_row};
 use crate::PixelLayout;
-use crate::job::{Job, Scratch};
+use crate::job::{Job, WorkerScratch};
 
 pub struct CopyBytes {
     pub source: Arc<Memory>,
@@ -29,7 +29,7 @@ impl Job for CopyBytes {
         self.from.len().div_ceil(Self::ITEM_BYTES)
     }
 
-    fn run(&self, item: usize, _: &mut Scratch) {
+    fn run(&self, item: usize, _: &mut WorkerScratch) {
         let skipped = item * Self::ITEM_BYTES;
         let part = |start: usize| start + skipped..start + self.from.len().min(skipped + Self::ITEM_BYTES);
         // SAFETY: the job has claimed both ranges, which do not overlap, and each item has its own part of them.
@@ -65,14 +65,14 @@ impl Job for Upload<'_> {
         self.bands.len()
     }
 
-    fn run(&self, item: usize, _: &mut Scratch) {
+    fn run(&self, item: usize, _: &mut WorkerScratch) {
         let pixels = match &self.pixels {
             Pixels::Borrowed(pixels) => pixels,
             // SAFETY: the job has claimed the range.
             Pixels::Stored(memory, range) => unsafe { memory.slice(range.clone()) },
         };
         let band = self.bands.get(item);
-        self.target.image.memory().fills().lock().clear();
+        self.target.image.memory().forget_summary();
         for (first, offset) in self.layout.rows(band, self.bands.region) {
             write_row(&self.target, first, band.size[0], &self.conversion, pixels.get(offset..).unwrap_or_default());
         }
@@ -132,7 +132,7 @@ impl Job for ReadBack<'_> {
         self.bands.len()
     }
 
-    fn run(&self, item: usize, _: &mut Scratch) {
+    fn run(&self, item: usize, _: &mut WorkerScratch) {
         let (band, mut resolver) = (self.bands.get(item), Resolver::default());
         for (first, offset) in self.layout.rows(band, self.bands.region).filter(|row| row.1 < self.room.len()) {
             let len = (band.size[0] as usize * self.layout.format.size()).min(self.room.len() - offset);
@@ -150,7 +150,7 @@ impl Job for Scaler {
         Bands::new(self.region()).len()
     }
 
-    fn run(&self, item: usize, scratch: &mut Scratch) {
+    fn run(&self, item: usize, scratch: &mut WorkerScratch) {
         self.run_band(Bands::new(self.region()).get(item), &mut scratch.machine.lookups);
     }
 }

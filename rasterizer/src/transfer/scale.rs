@@ -91,7 +91,7 @@ impl Scaler {
     }
 
     pub(super) fn run_band(&self, band: Region, lookups: &mut Lookups) {
-        self.target.image.memory().fills().lock().clear();
+        self.target.image.memory().forget_summary();
         match self.filter {
             Filter::Nearest => self.pick(band),
             Filter::Linear => self.filter(band, lookups),

@@ -66,6 +66,7 @@ impl Canvas {
             alpha_to_one: false,
             shade_samples: false,
             is_mirrored: false,
+            locations: None,
         });
         Self { renderer, color, state }
     }

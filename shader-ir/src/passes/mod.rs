@@ -9,12 +9,14 @@ mod nans;
 mod ranges;
 mod rewrite;
 mod simplify;
+mod uninitialized;
 mod widen;
 
 pub use motion::move_code;
 pub use nans::canonicalize_nans;
 pub use ranges::ranges;
 pub use rewrite::{Rewrite, rewrite};
+pub use uninitialized::report_uninitialized;
 pub use widen::widen_accesses;
 
 use crate::{Shader, validate};

@@ -24,7 +24,7 @@ impl Operand<'_> {
     }
 }
 
-pub struct Batch<'a> {
+pub struct LookupBatch<'a> {
     pub program: &'a Portable,
     pub request: &'a Request<'a>,
     /// The working memory, and the shader's registers.
@@ -32,7 +32,7 @@ pub struct Batch<'a> {
     pub places: &'a [usize; PLACES],
 }
 
-impl<'a> Batch<'a> {
+impl<'a> LookupBatch<'a> {
     #[inline(always)]
     pub fn operand(&self, slot: Slot) -> Operand<'a> {
         let first = self.places[usize::from(slot.place)] + usize::from(slot.first);

@@ -6,11 +6,11 @@ use lanes::{I32, Isa, each, kernel, set_bits};
 use texel::sampling::{Direct, Plan, ROUTINE_VECTORS, Routine, RoutineLoop};
 
 use super::Step;
-use super::batch::Batch;
+use super::batch::LookupBatch;
 
 /// A routine's step. It has results for the bits of `kept`.
 struct Call<'a, S> {
-    batch: &'a Batch<'a>,
+    batch: &'a LookupBatch<'a>,
     step: &'a Step,
     kept: u8,
     groups: u32,
@@ -39,7 +39,7 @@ impl<S: Isa> RoutineLoop for Call<'_, S> {
 }
 
 kernel! {
-    pub fn call<'a, S>(batch: &'a Batch<'a>, routine: Routine, step: &'a Step, kept: u8, groups: u32) {
+    pub fn call<'a, S>(batch: &'a LookupBatch<'a>, routine: Routine, step: &'a Step, kept: u8, groups: u32) {
         routine.specialise(Call::<S> { batch, step, kept, groups, isa: PhantomData });
     }
 }

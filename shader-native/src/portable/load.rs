@@ -4,7 +4,7 @@ use lanes::{I32, Isa, Lanes, each, kernel, set_bits};
 use texel::sampling::{Direct, LevelDescriptor, MAX_LEVELS, Texels};
 
 use super::Step;
-use super::batch::Batch;
+use super::batch::LookupBatch;
 use crate::program::Levels;
 
 #[inline(always)]
@@ -18,7 +18,7 @@ fn agree_by_quad<S: Isa>(names: I32<S>) -> bool {
 }
 
 kernel! {
-    pub fn axis<S>(batch: &Batch<'_>, step: &Step, axis: usize, groups: u32) {
+    pub fn axis<S>(batch: &LookupBatch<'_>, step: &Step, axis: usize, groups: u32) {
         let (levels, given) = (&batch.request.descriptor().levels, batch.operand(step.args[0]));
         let results = each!(word in 4 => batch.operand(step.results[word]));
         for group in set_bits(groups) {
@@ -39,7 +39,7 @@ kernel! {
 }
 
 kernel! {
-    pub fn texels<S>(batch: &Batch<'_>, step: &Step, levels: Levels, groups: u32) {
+    pub fn texels<S>(batch: &LookupBatch<'_>, step: &Step, levels: Levels, groups: u32) {
         let results = each!(word in 4 => batch.operand(step.results[word]).column);
         let (lower, upper) = (batch.operand(step.args[0]), batch.operand(step.args[1]));
         let (has_names, args) = (levels != Levels::First, usize::from(step.arg_count));

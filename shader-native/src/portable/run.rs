@@ -4,7 +4,7 @@ use lanes::{I32, Isa, Lanes, Mask, Registers, kernel, set_bits};
 use smallvec::{SmallVec, smallvec};
 use texel::sampling::Request;
 
-use super::batch::Batch;
+use super::batch::LookupBatch;
 use super::call::call;
 use super::fuse::Fused;
 use super::{PLACES, Portable, Step, load};
@@ -38,7 +38,7 @@ macro_rules! binary {
     (MulHighHalves, $a:ident, $b:ident) => { $a.multiply_high_halves($b) };
 }
 
-impl Batch<'_> {
+impl LookupBatch<'_> {
     #[inline(always)]
     fn compute<S: Isa>(&self, step: &Step, groups: u32) {
         macro_rules! int {
@@ -166,7 +166,7 @@ kernel! {
         for (vector, &offset) in rest.iter_mut().zip(&program.descriptor_words) {
             *vector = I32::<S>::splat(request.descriptor().word_at(offset as usize)).into();
         }
-        let batch = Batch { program, request, spaces: [Registers::new(vectors), Registers::new(registers)], places };
+        let batch = LookupBatch { program, request, spaces: [Registers::new(vectors), Registers::new(registers)], places };
         let mut groups = request.groups().fold(0u32, |groups, (group, _)| groups | 1 << group);
         // For each label, the groups that have jumped to it, or where its loop starts.
         let (mut labels, mut next): (SmallVec<[u32; 32]>, _) = (smallvec![0; program.labels], 0);

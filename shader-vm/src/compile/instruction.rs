@@ -65,6 +65,7 @@ impl<'a> Compiler<'a> {
                 self.code.writes_memory |= inst.op.writes_memory();
                 self.access(inst, Step::Access);
             }
+            Op::Report(_) => self.access(inst, Step::Report),
             Op::Barrier => _ = self.step(Step::Barrier),
             Op::Clock => {
                 let results = [self.define(results[0]), self.define(results[1])];

@@ -7,11 +7,11 @@ use lanes::{I32, Isa, LANES, Lanes, each, kernel, math};
 use shader_ir::{Alu, Type, evaluate};
 use work_queue::Lazy;
 
-use super::{Batch, for_active};
+use super::{LaneBatch, for_active};
 use crate::code::{Function, Operand, Register};
 
 kernel! {
-    pub fn run<S>(function: &Function, batch: &mut Batch<'_>) {
+    pub fn run<S>(function: &Function, batch: &mut LaneBatch<'_>) {
         let Function { op, from, to, args: [[first, _], [second, _], _], result: [result, _] } = *function;
         macro_rules! int {
             (|$a:ident $(, $b:ident)?| $value:expr) => {
@@ -77,7 +77,7 @@ fn map_lanes<S: Isa>(value: I32<S>, map: impl Fn(u32) -> u32) -> I32<S> {
 
 /// Applies `operation` to the 64 bits of each lane's arguments, in a loop that the compiler makes vectors of.
 #[inline(always)]
-fn map_wide<S: Isa>(function: &Function, batch: &mut Batch<'_>, operation: impl Fn([u64; 3]) -> u64) {
+fn map_wide<S: Isa>(function: &Function, batch: &mut LaneBatch<'_>, operation: impl Fn([u64; 3]) -> u64) {
     for_active!(group in batch => {
         let args = each!(arg in 3 => {
             let [low, high] = function.args[arg];
@@ -93,7 +93,7 @@ fn map_wide<S: Isa>(function: &Function, batch: &mut Batch<'_>, operation: impl 
 
 kernel! {
     /// 64-bit arithmetic, through the IR's own definitions.
-    fn wide<S>(function: &Function, batch: &mut Batch<'_>) {
+    fn wide<S>(function: &Function, batch: &mut LaneBatch<'_>) {
         macro_rules! specialised {
             ($($op:ident $from:ident $to:ident),*) => {
                 match (function.op, function.from, function.to) {
@@ -122,7 +122,7 @@ fn evaluate_any(function: &Function, args: [u64; 3]) -> u64 {
 }
 
 kernel! {
-    pub fn coarse_difference<S>(batch: &mut Batch<'_>, axis: usize, value: Register, result: Register) {
+    pub fn coarse_difference<S>(batch: &mut LaneBatch<'_>, axis: usize, value: Register, result: Register) {
         for_active!(group in batch => {
             batch.registers[result + group] = batch.registers[value + group].float::<S>().coarse_differences()[axis].into()
         });
@@ -130,7 +130,7 @@ kernel! {
 }
 
 /// Gives nanoseconds since the first reading.
-pub fn read_clock(batch: &mut Batch<'_>, results: [Register; 2]) {
+pub fn read_clock(batch: &mut LaneBatch<'_>, results: [Register; 2]) {
     static START: Lazy<Instant> = Lazy::new(Instant::now);
     static LAST: AtomicU64 = AtomicU64::new(0);
     LAST.fetch_max(START.elapsed().as_nanos() as u64, Ordering::Relaxed);

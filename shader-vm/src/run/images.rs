@@ -6,11 +6,11 @@ use texel::codec::gather_pixels_to_end;
 use texel::{Surface, with_format};
 
 use super::memory::apply_atomic;
-use super::{Batch, for_active};
+use super::{LaneBatch, for_active};
 use crate::code::Access;
 
-pub(super) fn run(batch: &mut Batch<'_>, access: &Access, image: Option<&Surface>, writers: &[u16]) {
-    let fill = |batch: &mut Batch<'_>, values: [u32; 4]| {
+pub(super) fn run(batch: &mut LaneBatch<'_>, access: &Access, image: Option<&Surface>, writers: &[u16]) {
+    let fill = |batch: &mut LaneBatch<'_>, values: [u32; 4]| {
         for (&result, value) in access.results.iter().zip(values) {
             batch.registers[result..result + batch.active.len()].fill(Lanes([value; _]));
         }
@@ -19,7 +19,7 @@ pub(super) fn run(batch: &mut Batch<'_>, access: &Access, image: Option<&Surface
         (Op::ImageSize(shape), Some(image)) => fill(batch, size(image, shape)),
         (Op::LoadImage(shape), Some(image)) => load(batch, access, image, shape),
         (Op::StoreImage(shape) | Op::AtomicImage(shape, _), Some(image)) => {
-            image.image.memory().fills().lock().clear();
+            image.image.memory().forget_summary();
             write(batch, access, image, shape, writers);
         }
         _ => fill(batch, [0; 4]),
@@ -38,7 +38,7 @@ fn size(image: &Surface, shape: TextureShape) -> [u32; 4] {
 /// Where each lane's texel is after the image's first, and whether it has one.
 #[inline(always)]
 fn locate<S: Isa>(
-    batch: &Batch<'_>,
+    batch: &LaneBatch<'_>,
     access: &Access,
     image: &Surface,
     shape: TextureShape,
@@ -50,7 +50,7 @@ fn locate<S: Isa>(
 }
 
 kernel! {
-    fn load<S>(batch: &mut Batch<'_>, access: &Access, image: &Surface, shape: TextureShape) {
+    fn load<S>(batch: &mut LaneBatch<'_>, access: &Access, image: &Surface, shape: TextureShape) {
         let (bytes, is_padded) = (image.padded_bytes(), image.image.memory().is_padded());
         with_format!(format = image.format, [RGBA8, RGBA16F, RGBA32F, R32F] => for_active!(group in batch => {
             let (offsets, inside) = locate::<S>(batch, access, image, shape, group);
@@ -64,7 +64,7 @@ kernel! {
 }
 
 kernel! {
-    fn write<S>(batch: &mut Batch<'_>, access: &Access, image: &Surface, shape: TextureShape, writers: &[u16]) {
+    fn write<S>(batch: &mut LaneBatch<'_>, access: &Access, image: &Surface, shape: TextureShape, writers: &[u16]) {
         let (memory, first) = (image.image.memory(), image.offset_of([0; 3], 0));
         with_format!(format = image.format, [RGBA8, RGBA16F, R32F] => for_active!(group in batch => {
             let ((offsets, inside), size) = (locate::<S>(batch, access, image, shape, group), format.size());

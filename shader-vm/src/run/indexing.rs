@@ -2,7 +2,7 @@
 
 use lanes::{Column, I32, Isa, Lanes, Mask, Registers, Shared, each, kernel, set_bits};
 
-use super::{Batch, for_active};
+use super::{LaneBatch, for_active};
 use crate::code::{ArrayPlace, Operand, Register, Tier};
 
 /// Where an array's elements are among a machine's vectors.
@@ -30,7 +30,7 @@ impl Elements {
 }
 
 kernel! {
-    pub fn load_element<S>(batch: &mut Batch<'_>, array: Elements, index: Operand, result: Register) {
+    pub fn load_element<S>(batch: &mut LaneBatch<'_>, array: Elements, index: Operand, result: Register) {
         for_active!(group in batch => {
             let index = batch.read::<S>(index, group);
             batch.registers[result + group] = if index.equal(index.lane(0)).all() {
@@ -45,7 +45,7 @@ kernel! {
 }
 
 kernel! {
-    pub fn store_element<S>(batch: &mut Batch<'_>, array: Elements, index: Operand, value: Operand) {
+    pub fn store_element<S>(batch: &mut LaneBatch<'_>, array: Elements, index: Operand, value: Operand) {
         for_active!(group in batch => {
             let (index, value) = (batch.read::<S>(index, group), batch.read::<S>(value, group));
             let (indices, active) = (index.to_array(), batch.active[group]);
@@ -67,11 +67,11 @@ kernel! {
 /// is the `len` from its start.
 #[inline(always)]
 pub fn load_runs<S: Isa>(
-    batch: &mut Batch<'_>,
+    batch: &mut LaneBatch<'_>,
     words: &[Shared<u32>],
     len: u32,
     results: &[Register],
-    locate: impl Fn(&Batch<'_>, usize) -> [I32<S>; 2],
+    locate: impl Fn(&LaneBatch<'_>, usize) -> [I32<S>; 2],
 ) {
     let (targets, reach) = (std::array::from_fn(|index| results.get(index).copied()), len.saturating_sub(3));
     for_active!(group in batch => {
@@ -92,7 +92,7 @@ pub fn load_runs<S: Isa>(
 
 /// Gives every lane the words from `first` on.
 #[inline(always)]
-pub fn load_same<S: Isa>(batch: &mut Batch<'_>, words: &[Shared<u32>], first: usize, results: &[Register]) {
+pub fn load_same<S: Isa>(batch: &mut LaneBatch<'_>, words: &[Shared<u32>], first: usize, results: &[Register]) {
     for (&result, position) in results.iter().zip(first..) {
         let value = Lanes::from(I32::<S>::splat(words.get(position).map_or(0, Shared::get)));
         for vector in &mut batch.registers[result..result + batch.active.len()] {
@@ -103,7 +103,7 @@ pub fn load_same<S: Isa>(batch: &mut Batch<'_>, words: &[Shared<u32>], first: us
 
 kernel! {
     /// Reads from the word whose number is `position >> shift`.
-    pub fn load_words<S>(batch: &mut Batch<'_>, bytes: &[Shared<u8>], position: Operand, shift: u32, results: &[Register]) {
+    pub fn load_words<S>(batch: &mut LaneBatch<'_>, bytes: &[Shared<u8>], position: Operand, shift: u32, results: &[Register]) {
         let words = Shared::cast::<u32>(bytes);
         if let Operand::Scalar(scalar) = position {
             return load_same::<S>(batch, words, (batch.scalars[scalar] >> shift) as usize, results);

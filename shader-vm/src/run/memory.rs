@@ -7,7 +7,7 @@ use lanes::{I32, Isa, LANES, Lanes, Mask, Shared, each, kernel, set_bits};
 use shader_ir::{Atomic, Op, Type};
 
 use super::indexing::{load_runs, load_same};
-use super::{Batch, for_active};
+use super::{LaneBatch, for_active};
 use crate::code::{Access, Operand};
 
 /// The shared memory of the work groups in a batch.
@@ -45,21 +45,21 @@ fn updated(atomic: Atomic, ty: Type, old: u32, [first, second]: [u32; 2]) -> u32
 
 /// The operands of an atomic operation, which are the last arguments of its instruction.
 #[inline(always)]
-fn operands<S: Isa>(batch: &Batch<'_>, access: &Access, atomic: Atomic, group: usize) -> [[u32; LANES]; 2] {
+fn operands<S: Isa>(batch: &LaneBatch<'_>, access: &Access, atomic: Atomic, group: usize) -> [[u32; LANES]; 2] {
     let first = access.args.len() - 1 - usize::from(atomic == Atomic::CompareExchange);
     each!(operand in 2 => batch.read::<S>(access.args[[first, access.args.len() - 1][operand]], group).to_array())
 }
 
 /// What a store of four words writes.
 #[inline(always)]
-fn four_words<S: Isa>(batch: &Batch<'_>, access: &Access, group: usize) -> [I32<S>; 4] {
+fn four_words<S: Isa>(batch: &LaneBatch<'_>, access: &Access, group: usize) -> [I32<S>; 4] {
     each!(word in 4 => batch.read(access.args[2 + word], group))
 }
 
 /// Applies an atomic operation to the words at `positions`, for the lanes in `mask`, and gives what each found.
 #[inline(always)]
 pub(super) fn apply_atomic<S: Isa>(
-    batch: &Batch<'_>,
+    batch: &LaneBatch<'_>,
     access: &Access,
     atomic: Atomic,
     words: &[AtomicU32],
@@ -86,7 +86,7 @@ pub(super) fn apply_atomic<S: Isa>(
 
 kernel! {
     /// The arguments are a buffer, an offset, and what is written.
-    pub(super) fn write_buffer<S>(batch: &mut Batch<'_>, access: &Access, words: &[AtomicU32], writers: &[u16]) {
+    pub(super) fn write_buffer<S>(batch: &mut LaneBatch<'_>, access: &Access, words: &[AtomicU32], writers: &[u16]) {
         for_active!(group in batch => {
             let positions = batch.read::<S>(access.args[1], group).shift_right_unsigned(2);
             let mask = batch.active[group] & writers[group];
@@ -108,7 +108,7 @@ kernel! {
 
 kernel! {
     /// One thread runs a whole work group, so nothing here needs to be atomic.
-    pub(super) fn use_shared<S>(batch: &mut Batch<'_>, access: &Access, shared: &mut SharedMemory<'_>) {
+    pub(super) fn use_shared<S>(batch: &mut LaneBatch<'_>, access: &Access, shared: &mut SharedMemory<'_>) {
         if let Op::LoadMemory(_) = access.op {
             if let (Operand::Scalar(offset), true) = (access.args[1], shared.words.len() == shared.len as usize) {
                 return load_same::<S>(batch, Shared::of(shared.words), batch.scalars[offset] as usize / 4, &access.results);

@@ -160,13 +160,13 @@ pub struct Machine {
 }
 
 /// What a step over the whole batch works on.
-struct Batch<'a> {
+struct LaneBatch<'a> {
     registers: &'a mut [Lanes],
     scalars: &'a [u32],
     active: &'a [u16],
 }
 
-impl Batch<'_> {
+impl LaneBatch<'_> {
     #[inline(always)]
     fn read<S: Isa>(&self, operand: Operand, group: usize) -> I32<S> {
         match operand {
@@ -190,7 +190,7 @@ use for_active;
 
 /// The active lanes where `condition` is true.
 #[inline(always)]
-fn where_true<S: Isa>(batch: &mut Batch<'_>, condition: Operand, active: GroupMasks) -> GroupMasks {
+fn where_true<S: Isa>(batch: &mut LaneBatch<'_>, condition: Operand, active: GroupMasks) -> GroupMasks {
     let column = match condition {
         Operand::Register(register) => Registers::new(batch.registers).column(register),
         Operand::Scalar(scalar) => return if batch.scalars[scalar] == 0 { IDLE } else { active },
@@ -315,7 +315,7 @@ impl Machine {
             if packing.is_packed() && step.depends_on_lanes() {
                 rearrange!(unpack());
             }
-            let batch = &mut Batch { registers, scalars: table, active: &active[..groups] };
+            let batch = &mut LaneBatch { registers, scalars: table, active: &active[..groups] };
             match *step {
                 Step::Chain(_) => {}
                 Step::Region(ref region) => {
@@ -347,6 +347,9 @@ impl Machine {
                     batch.access(access, bindings, &writers);
                 }
                 Step::Shared(ref access) => memory::use_shared(batch, access, &mut host.shared_memory()),
+                Step::Report(ref access) => {
+                    batch.report(access, bindings, &combine(host.helpers(), discarded, |a, b| !(a | b)));
+                }
                 Step::Barrier => {
                     stop = Stop::Barrier;
                     break;

@@ -6,21 +6,21 @@ use shader_native::Lookups;
 use smallvec::SmallVec;
 use texel::{Sampling, Texture};
 
-use super::{Batch, GroupMasks, IDLE, images, indexing, memory};
+use super::{GroupMasks, IDLE, LaneBatch, images, indexing, memory};
 use crate::code::{Access, Operand, Register};
-use crate::{Bindings, MAX_GROUPS};
+use crate::{Bindings, MAX_GROUPS, Report};
 
-impl Batch<'_> {
+impl LaneBatch<'_> {
     /// Runs `step` once for each value that `index` has, on the lanes that have it.
     #[inline(always)]
-    fn for_each_object(&mut self, index: Operand, results: &[Register], mut step: impl FnMut(&mut Batch<'_>, u32)) {
+    fn for_each_object(&mut self, index: Operand, results: &[Register], mut step: impl FnMut(&mut LaneBatch<'_>, u32)) {
         match index {
             Operand::Scalar(scalar) => step(self, self.scalars[scalar]),
             Operand::Register(index) => self.for_each_value(index, results, &mut step),
         }
     }
 
-    fn for_each_value(&mut self, index: Register, results: &[Register], step: &mut dyn FnMut(&mut Batch<'_>, u32)) {
+    fn for_each_value(&mut self, index: Register, results: &[Register], step: &mut dyn FnMut(&mut LaneBatch<'_>, u32)) {
         let (groups, mut pending) = (self.active.len(), IDLE);
         pending[..groups].copy_from_slice(self.active);
         // A step writes whole vectors, so each value's lanes are set aside until all are done.
@@ -34,7 +34,7 @@ impl Batch<'_> {
                     pending[group] & (0..LANES).fold(0, |mask, lane| mask | u16::from(indices[lane] == value) << lane);
                 pending[group] &= !chosen[group];
             }
-            step(&mut Batch { registers: self.registers, scalars: self.scalars, active: &chosen[..groups] }, value);
+            step(&mut LaneBatch { registers: self.registers, scalars: self.scalars, active: &chosen[..groups] }, value);
             if merged.is_empty() && pending == IDLE {
                 return;
             }
@@ -59,7 +59,7 @@ impl Batch<'_> {
         bindings: &Bindings<'_>,
         lookups: &mut Lookups,
     ) {
-        let step = |batch: &mut Batch<'_>, index: u32| match bindings.resources.texture(index) {
+        let step = |batch: &mut LaneBatch<'_>, index: u32| match bindings.resources.texture(index) {
             Some(texture) => lookups.sample(texture, sampling, batch.registers, batch.active),
             None => lookups.sample(&Texture::incomplete(), sampling, batch.registers, batch.active),
         };
@@ -68,6 +68,22 @@ impl Batch<'_> {
             Operand::Register(_) => sampling.results.into_iter().flatten().collect(),
         };
         self.for_each_object(texture, &results, step);
+    }
+
+    /// Reports for the first active lane that is among `tellers`.
+    #[cold]
+    pub(super) fn report(&self, access: &Access, bindings: &Bindings<'_>, tellers: &[u16]) {
+        let masks = self.active.iter().zip(tellers).map(|(active, tellers)| active & tellers);
+        let first = masks.enumerate().find(|&(_, mask)| mask != 0);
+        if let (Some((group, mask)), Some(reporter), Op::Report(what)) =
+            (first, &bindings.resources.reporter, access.op)
+        {
+            let [line, invocation @ ..] = [0, 1, 2, 3].map(|position| match access.args[position] {
+                Operand::Scalar(scalar) => self.scalars[scalar],
+                Operand::Register(register) => self.registers[register + group].0[mask.trailing_zeros() as usize],
+            });
+            reporter.report(Report { what, line, invocation });
+        }
     }
 
     /// Uses a buffer or an image. Only the lanes in `writers` may change it.

@@ -2,7 +2,7 @@
 
 use lanes::{Lanes, Shared};
 use shader_ir::Space;
-use shader_native::{Batch, Buffer, Module};
+use shader_native::{Buffer, Module, RegionBatch};
 
 use super::budget::Budget;
 use super::{GroupMasks, Host, IDLE, SharedMemory};
@@ -44,7 +44,7 @@ impl Call<'_> {
     fn run_with(&mut self, active: GroupMasks, shared: &[Shared<u32>]) -> bool {
         let (mut turns, bindings) = (self.budget.native_turns, self.bindings);
         let has_time = &mut || self.budget.has_time();
-        let batch = Batch {
+        let batch = RegionBatch {
             vectors: self.vectors,
             scalars: self.scalars,
             active,

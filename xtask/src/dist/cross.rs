@@ -1,4 +1,4 @@
-//! Builds for other systems, with rustup's standard library for the target if there is one, and otherwise with one that
+//! Builds for other systems, with rustup's standard library for the target if it can get one, and otherwise with one that
 //! Debian's compiler builds from its source.
 
 use std::fs;
@@ -43,8 +43,7 @@ fn start_up_objects(target: &str) -> Result<PathBuf> {
 
 /// A cargo that can build for the target, with no arguments yet.
 pub fn cargo(target: &str) -> Result<Command> {
-    let installed = workspace::output(Command::new("rustup").args(["target", "list", "--installed"]));
-    if installed.is_ok_and(|targets| targets.lines().any(|line| line == target)) {
+    if workspace::output(Command::new("rustup").args(["target", "add", target])).is_ok() {
         return Ok(workspace::cargo());
     }
     packages::install(packages::RUST_FROM_SOURCE)?;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use shader_ir::passes::{Rewrite, optimize, rewrite};
-use shader_ir::{Interpolation, Op, Sampling, Shader, Slot, Stage, System, Type, Var};
+use crate::passes::{Rewrite, optimize, rewrite};
+use crate::{Interpolation, Op, Sampling, Shader, Slot, Stage, System, Type, Var};
 
 pub type Slots = BTreeSet<Slot>;
 

@@ -1,4 +1,4 @@
-//! Cuts a draw into pieces that are each small enough for one thread.
+//! Cuts a draw into subdraws that are each small enough for one thread.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use shader_ir::Stage;
 use super::pass::BATCH_WEIGHT;
 use crate::geometry::{MAX_LEVEL, Primitive, Words};
 use crate::pipeline::Pipeline;
-use crate::recording::Piece;
+use crate::recording::Subdraw;
 use crate::{Draw, Program, Vertices};
 
 /// A geometry shader gets at least this many invocations in a batch, whatever it may emit.
@@ -57,7 +57,7 @@ impl Draw {
         Cost { weight: weight.div_ceil(step), most_bytes: made.saturating_mul(vertex + size_of::<Primitive>()) / step }
     }
 
-    /// Whether it is one piece, and not an empty one.
+    /// Whether it is one subdraw, and not an empty one.
     #[inline]
     pub(super) fn fits(&self, cost: Cost, batch_weight: usize) -> bool {
         let vertices = u64::from(self.count) * u64::from(self.instances);
@@ -65,11 +65,16 @@ impl Draw {
     }
 
     #[inline]
-    pub(super) fn into_piece(self) -> Piece {
-        Piece { positions: 0..self.count, instances: 0..self.instances, restarts: None, draw: self }
+    pub(super) fn into_subdraw(self) -> Subdraw {
+        Subdraw { positions: 0..self.count, instances: 0..self.instances, restarts: None, draw: self }
     }
 
-    pub(super) fn pieces(&self, pipeline: &Pipeline, cost: Cost, batch_weight: usize) -> impl Iterator<Item = Piece> {
+    pub(super) fn subdraws(
+        &self,
+        pipeline: &Pipeline,
+        cost: Cost,
+        batch_weight: usize,
+    ) -> impl Iterator<Item = Subdraw> {
         // The stipple of a strip runs on from line to line, so one thread must see them all.
         let is_stippled = self.topology.corners() == 2
             && pipeline.state.lines.stipple.is_some()
@@ -88,7 +93,7 @@ impl Draw {
                 if positions.end < self.count { (positions.end, instance) } else { (0, instances.end) };
             (!instances.is_empty()).then_some((positions, instances))
         });
-        parts.map(move |(positions, instances)| Piece {
+        parts.map(move |(positions, instances)| Subdraw {
             draw: self.clone(),
             positions,
             instances,
