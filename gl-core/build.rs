@@ -4,12 +4,13 @@ use std::hash::{DefaultHasher, Hasher};
 use std::path::Path;
 use std::{fs, io};
 
-const COMPILER: [&str; 6] = [
+const COMPILER: [&str; 7] = [
     "../glsl-frontend/src",
     "../spirv-frontend/src",
     "../shader-ir/src",
     "../lanes/src",
-    "src/program",
+    "src/objects/program",
+    "src/commands/program",
     "src/limits.rs",
 ];
 

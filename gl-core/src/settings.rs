@@ -6,7 +6,7 @@ use std::time::Duration;
 use rasterizer::{NativeMode, NativeSettings, SimdLevel};
 use work_queue::Lazy;
 
-pub use crate::debug::log::log;
+pub use crate::log::log;
 
 /// More threads than this only cost memory.
 const MAX_THREADS: usize = 256;
@@ -44,7 +44,7 @@ impl Settings {
         }
 
         if let Some(path) = std::env::var_os("FERROGL_TRACE").filter(|path| !path.is_empty())
-            && !crate::debug::log::is_privileged()
+            && !crate::log::is_privileged()
             && let Err(error) = rasterizer::trace_to(path.as_ref())
         {
             log(format_args!("FERROGL_TRACE={} is ignored: {error}", path.to_string_lossy()));
@@ -55,16 +55,16 @@ impl Settings {
         let mode = variable("FERROGL_NATIVE", "off, auto or always", parse_native).unwrap_or(NativeMode::Auto);
         rasterizer::configure_native_code(NativeSettings {
             mode,
-            observer: debug.is_some().then_some(crate::debug::native_code::report),
+            observer: debug.is_some().then_some(crate::log::native_code::report),
         });
         let plural = if threads == 1 { "" } else { "s" };
         let renderer = variable("FERROGL_RENDERER", "text", |text| Some(text.to_owned()));
         let renderer = renderer.unwrap_or_else(|| format!("FerroGL ({}, {threads} thread{plural})", simd.name()));
         Self {
-            log_errors: debug.is_some() || crate::debug::log::file().is_some(),
+            log_errors: debug.is_some() || crate::log::file().is_some(),
             log_shaders: asks_for("shaders"),
             log_ir: asks_for("ir"),
-            writes_perf_map: asks_for("perf") && !crate::debug::log::is_privileged(),
+            writes_perf_map: asks_for("perf") && !crate::log::is_privileged(),
             renderer: CString::new(renderer).unwrap_or_default(),
             max_samples: variable("FERROGL_MAX_SAMPLES", "a number", parse_samples).unwrap_or(MAX_SAMPLES),
         }

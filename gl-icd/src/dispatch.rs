@@ -30,11 +30,31 @@ pub unsafe fn execute(command: &'static Command, words: &[u64]) -> u64 {
             None
         })
     });
-    deliver_messages();
+    run_callbacks();
     result.flatten().unwrap_or(command.failure)
 }
 
 #[inline(always)]
+fn run_callbacks() {
+    if with_context(|context| context.has_callbacks()) == Some(true) {
+        link_through_cache();
+        deliver_messages();
+    }
+}
+
+/// The cache's callbacks may call GL, so they run between two borrows of the context.
+#[cold]
+fn link_through_cache() {
+    let Some(link) = with_context(Context::take_cached_link).flatten() else { return };
+    let linked = guard(None, || Some(link.run()));
+    with_context(|context| {
+        if guard(None, || linked.map(|linked| context.finish_cached_link(linked))).is_none() {
+            report_panic(context, "a link");
+        }
+    });
+}
+
+#[cold]
 fn deliver_messages() {
     if let Some(callback) = with_context(Context::take_debug_messages).flatten() {
         // SAFETY: the program gave the function to `glDebugMessageCallback`, and the context's borrow has ended.

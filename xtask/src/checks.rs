@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::{codegen, coverage, dist, kernels, packages, python, wine, workspace};
+use crate::{codegen, coverage, dist, kernels, layers, packages, python, wine, workspace};
 
 /// The seconds and the bytes that each test program may take. The second is a soft limit, which a test may lift.
 const CAPS: &str = "timeout --foreground 900 prlimit --data=8589934592:";
@@ -21,6 +21,7 @@ pub fn lint() -> Result<()> {
     )?;
     lint_python()?;
     codegen::run(true)?;
+    layers::check()?;
     workspace::run(workspace::cargo().args([
         "clippy",
         "--locked",

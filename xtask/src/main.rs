@@ -9,6 +9,7 @@ mod demo;
 mod dist;
 mod fuzz;
 mod kernels;
+mod layers;
 mod package;
 mod packages;
 mod python;

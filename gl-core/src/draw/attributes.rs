@@ -5,11 +5,15 @@ use std::sync::Arc;
 use rasterizer::Attribute;
 use texel::{Format, Kind, Memory, WriteHabit};
 
-use crate::{Context, Dirty, GlResult};
+use super::Backend;
+use crate::GlResult;
+use crate::objects::dirty::Dirty;
+use crate::state::GlState;
+use crate::state::draw::locations;
 
 /// What the renderer's attributes hold.
 #[derive(Default)]
-pub(super) struct Bound {
+pub struct BoundAttributes {
     /// They come from the bound vertex array object, as it is now.
     has_arrays: bool,
     /// The locations that hold their present current value.
@@ -20,7 +24,7 @@ pub(super) struct Bound {
     pub rewritten: Vec<(u8, Attribute)>,
 }
 
-impl Bound {
+impl BoundAttributes {
     #[inline]
     pub fn has_copies(&self) -> bool {
         self.client != 0 || !self.rewritten.is_empty()
@@ -36,17 +40,8 @@ impl Bound {
     }
 }
 
-/// The positions of the set bits.
-pub(super) fn locations(mut mask: u32) -> impl Iterator<Item = u8> {
-    std::iter::from_fn(move || {
-        let location = (mask != 0).then(|| mask.trailing_zeros() as u8);
-        mask &= mask.wrapping_sub(1);
-        location
-    })
-}
-
 /// An element as a shader sees it. With too few bytes it reads as zero bits.
-pub(super) fn decode(format: Format, bytes: &[u8]) -> [u32; 4] {
+pub fn decode(format: Format, bytes: &[u8]) -> [u32; 4] {
     let target = match format.kind() {
         Kind::Uint => Format::RGBA32UI,
         Kind::Sint => Format::RGBA32I,
@@ -57,20 +52,10 @@ pub(super) fn decode(format: Format, bytes: &[u8]) -> [u32; 4] {
     words
 }
 
-impl Context {
-    /// A bit for each location whose array is enabled.
-    pub(crate) fn enabled_arrays(&self) -> u32 {
-        self.arrays.bound.enabled_locations()
-    }
-
-    /// How many components the array at an enabled location has.
-    pub(crate) fn array_components(&self, location: u8) -> usize {
-        self.arrays.bound.source(location).0.format.size.min(4) as usize
-    }
-
+impl Backend {
     /// Element `index` of the array at `location`, as the bits of four floats, or of integers for an integer array.
-    pub(crate) fn array_element(&mut self, location: u8, index: u32) -> [u32; 4] {
-        let (array, binding) = self.arrays.bound.source(location);
+    pub(crate) fn array_element(&mut self, gl_state: &GlState, location: u8, index: u32) -> [u32; 4] {
+        let (array, binding) = gl_state.arrays().bound.source(location);
         let format = array.format.texel;
         let element = if binding.divisor == 0 { index as usize } else { 0 };
         let offset = element * binding.stride as usize + array.relative_offset as usize;
@@ -86,40 +71,25 @@ impl Context {
         }
     }
 
-    /// The errors that the bound arrays raise, whether or not a shader reads them.
-    pub(crate) fn check_arrays(&self) -> GlResult {
-        self.check_vertex_array_bound()?;
-        self.check_unmapped(self.enabled_arrays())
-    }
-
-    fn check_unmapped(&self, mask: u32) -> GlResult {
-        for buffer in locations(mask).filter_map(|location| self.arrays.bound.source(location).1.buffer.as_ref()) {
-            let mut buffer = buffer.lock();
-            buffer.users |= Dirty::ARRAYS;
-            buffer.check_unmapped()?;
-        }
-        Ok(())
-    }
-
     #[inline]
-    pub(super) fn bind_arrays(&mut self) -> GlResult {
+    pub(super) fn bind_arrays(&mut self, gl_state: &GlState) -> GlResult {
         if !self.validated.attributes.has_arrays {
-            self.rebind_arrays()?;
+            self.rebind_arrays(gl_state)?;
         }
-        self.bind_current_values(self.enabled_arrays());
+        self.bind_current_values(gl_state, gl_state.enabled_arrays());
         Ok(())
     }
 
-    fn rebind_arrays(&mut self) -> GlResult {
-        let (enabled, read) = (self.enabled_arrays(), self.shading.attributes);
-        self.check_vertex_array_bound()?;
-        self.check_unmapped(enabled & !read)?;
+    fn rebind_arrays(&mut self, gl_state: &GlState) -> GlResult {
+        let (enabled, read) = (gl_state.enabled_arrays(), self.shading.attributes);
+        gl_state.check_vertex_array(gl_state.arrays().bound.name)?;
+        gl_state.check_unmapped(enabled & !read)?;
         let bound = &mut self.validated.attributes;
         bound.current &= !enabled;
         bound.client = 0;
         bound.rewritten.clear();
         for location in locations(enabled & read) {
-            let (array, binding) = self.arrays.bound.source(location);
+            let (array, binding) = gl_state.arrays().bound.source(location);
             let format = array.format.texel;
             if let Some(buffer) = &binding.buffer {
                 let mut buffer = buffer.lock();
@@ -142,7 +112,7 @@ impl Context {
         Ok(())
     }
 
-    pub(super) fn bind_own_arrays(&mut self, arrays: &[(u8, Attribute)]) {
+    pub(crate) fn bind_own_arrays(&mut self, gl_state: &GlState, arrays: &[(u8, Attribute)]) {
         let mut given = 0;
         for (location, attribute) in arrays.iter().filter(|(location, _)| self.shading.attributes >> location & 1 != 0)
         {
@@ -151,15 +121,15 @@ impl Context {
         }
         self.validated.attributes.has_arrays = false;
         self.validated.attributes.current &= !given;
-        self.bind_current_values(given);
+        self.bind_current_values(gl_state, given);
     }
 
     #[inline]
-    fn bind_current_values(&mut self, arrays: u32) {
+    fn bind_current_values(&mut self, gl_state: &GlState, arrays: u32) {
         let stale = self.shading.attributes & !arrays & !self.validated.attributes.current;
         for location in locations(stale) {
-            let value = self.current_attribute(location);
-            let attribute = match self.arrays.upper_current.get(usize::from(location)) {
+            let value = gl_state.current_attribute(location);
+            let attribute = match gl_state.arrays().upper_current.get(usize::from(location)) {
                 Some(&upper) if upper != [0; 4] => Attribute::WideConstant(bytemuck::cast([value, upper])),
                 _ => Attribute::Constant(value),
             };

@@ -10,12 +10,16 @@ use rasterizer::{Attribute, Draw, Vertices};
 use smallvec::SmallVec;
 use texel::Memory;
 
-use super::attributes::{Bound, decode, locations};
+use super::Backend;
+use super::attributes::{BoundAttributes, decode};
+use crate::GlResult;
 use crate::abi::In;
-use crate::{Context, GlResult};
+use crate::state::GlState;
+use crate::state::draw::locations;
 
 /// Up to this many vertices are gathered wherever they lie, since gathered draws have their vertices shaded together.
 const FEW_VERTICES: u32 = 64;
+
 /// Picking out one vertex costs about as much as copying this many in a row.
 const COPIED_FOR_PICKED: u64 = 16;
 
@@ -23,7 +27,7 @@ type VertexList = SmallVec<[Option<u32>; FEW_VERTICES as usize]>;
 
 /// The part of the program's memory that a draw reads for one location.
 struct Span {
-    start: In<u8>,
+    start: In<'static, u8>,
     len: usize,
     location: u8,
 }
@@ -32,11 +36,11 @@ fn is_sparse(draw: &Draw, vertices: &RangeInclusive<u32>) -> bool {
     u64::from(vertices.end() - vertices.start()) > u64::from(draw.count) * COPIED_FOR_PICKED
 }
 
-impl Context {
+impl Backend {
     /// False if the draw has no vertices.
-    pub(super) fn copy_client_arrays(&mut self, draw: &mut Draw) -> GlResult<bool> {
+    pub(super) fn copy_client_arrays(&mut self, gl_state: &GlState, draw: &mut Draw) -> GlResult<bool> {
         let client = self.validated.attributes.client;
-        if draw.count <= FEW_VERTICES && self.gather_vertices(draw)? {
+        if draw.count <= FEW_VERTICES && self.gather_vertices(gl_state, draw)? {
             return Ok(true);
         }
         for (location, attribute) in &self.validated.attributes.rewritten {
@@ -47,7 +51,7 @@ impl Context {
         }
         let bounds = self.renderer.vertex_bounds(draw);
         let is_sparse = bounds.range.as_ref().is_some_and(|vertices| is_sparse(draw, vertices));
-        if is_sparse && draw.count > FEW_VERTICES && self.gather_vertices(draw)? {
+        if is_sparse && draw.count > FEW_VERTICES && self.gather_vertices(gl_state, draw)? {
             return Ok(true);
         }
         if bounds.range.is_none() && !bounds.has_negative {
@@ -56,7 +60,7 @@ impl Context {
         let named = if is_sparse { self.named_vertices(draw)? } else { VertexList::new() };
         let mut spans = SmallVec::<[Span; 8]>::new();
         for location in locations(client) {
-            let (array, binding) = self.arrays.bound.source(location);
+            let (array, binding) = gl_state.arrays().bound.source(location);
             let elements = match (draw.instances - 1).checked_div(binding.divisor) {
                 Some(last) => Some(draw.base_instance..=draw.base_instance.saturating_add(last)),
                 None => bounds.range.clone(),
@@ -81,12 +85,12 @@ impl Context {
                     let at = (vertex - first) as usize * stride;
                     bytes[at..at + size].copy_from_slice(span.start.skip(at).bytes(size));
                 }
-                self.bind_copy(location, span.start, (&copy, 0));
+                self.bind_copy(gl_state, location, span.start, (&copy, 0));
             } else {
                 spans.push(span);
             }
         }
-        self.copy_spans(&mut spans, bounds.has_negative).map(|()| true)
+        self.copy_spans(gl_state, &mut spans, bounds.has_negative).map(|()| true)
     }
 
     fn named_vertices(&mut self, draw: &Draw) -> GlResult<VertexList> {
@@ -99,12 +103,12 @@ impl Context {
 
     /// Packs the draw's vertices side by side in the order that it names them, and makes it a draw of those. It does
     /// nothing, and says so, where a shader or another array could tell.
-    fn gather_vertices(&mut self, draw: &mut Draw) -> GlResult<bool> {
-        let Bound { client, rewritten, .. } = &self.validated.attributes;
+    fn gather_vertices(&mut self, gl_state: &GlState, draw: &mut Draw) -> GlResult<bool> {
+        let BoundAttributes { client, rewritten, .. } = &self.validated.attributes;
         let copied = rewritten.iter().fold(*client, |mask, (location, _)| mask | 1 << location);
         let is_pending = |attribute: &Attribute| matches!(attribute, Attribute::Array { buffer, .. } if self.renderer.is_being_written(buffer));
-        if self.enabled_arrays() & self.shading.attributes != copied
-            || locations(copied).any(|location| self.arrays.bound.source(location).1.divisor != 0)
+        if gl_state.enabled_arrays() & self.shading.attributes != copied
+            || locations(copied).any(|location| gl_state.arrays().bound.source(location).1.divisor != 0)
             || rewritten.iter().any(|(_, attribute)| is_pending(attribute))
             || self.renderer.reads_vertex_numbers()
         {
@@ -114,7 +118,7 @@ impl Context {
         if vertices.is_empty() || vertices.iter().any(|vertex| vertex.is_none_or(|vertex| (vertex as i32) < 0)) {
             return Ok(false);
         }
-        let (arrays, rewritten) = (&self.arrays.bound, &self.validated.attributes.rewritten);
+        let (arrays, rewritten) = (&gl_state.arrays().bound, &self.validated.attributes.rewritten);
         let room = |location: u8| arrays.source(location).0.format.texel.size().next_multiple_of(4);
         let stride: usize = locations(copied).map(room).sum();
         let (buffer, start) = self.stream.append(vertices.len().saturating_mul(stride), stride, |packed| {
@@ -154,7 +158,7 @@ impl Context {
     }
 
     /// Interleaved arrays overlap, and are copied once.
-    fn copy_spans(&mut self, spans: &mut [Span], has_negative: bool) -> GlResult {
+    fn copy_spans(&mut self, gl_state: &GlState, spans: &mut [Span], has_negative: bool) -> GlResult {
         spans.sort_unstable_by_key(|span| span.start.address());
         let mut rest = &*spans;
         while let Some(&Span { start, .. }) = rest.first() {
@@ -168,15 +172,21 @@ impl Context {
                 true => (Memory::from_bytes(start.bytes(len))?, 0),
                 false => self.stream.push(start.bytes(len))?,
             };
-            rest[..merged].iter().for_each(|span| self.bind_copy(span.location, start, (&buffer, copied_at)));
+            rest[..merged].iter().for_each(|span| self.bind_copy(gl_state, span.location, start, (&buffer, copied_at)));
             rest = &rest[merged..];
         }
         Ok(())
     }
 
     /// The program's memory from `start` on has been copied to an offset in `buffer`.
-    fn bind_copy(&mut self, location: u8, start: In<u8>, (buffer, copied_at): (&Arc<Memory>, usize)) {
-        let (array, binding) = self.arrays.bound.source(location);
+    fn bind_copy(
+        &mut self,
+        gl_state: &GlState,
+        location: u8,
+        start: In<u8>,
+        (buffer, copied_at): (&Arc<Memory>, usize),
+    ) {
+        let (array, binding) = gl_state.arrays().bound.source(location);
         let from_copy = binding.client.address().wrapping_sub(start.address()) as i64;
         let attribute = Attribute::Array {
             buffer: Arc::clone(buffer),

@@ -3,17 +3,18 @@
 use std::sync::Arc;
 
 use rasterizer::{
-    AdvancedBlend, BlendEquation, BlendFactor, BlendOp, Clipping, ColorOutput, DepthOffset, DepthTest, Lines, LogicOp,
-    MAX_WIDTH, Multisample, Points, PolygonMode, Polygons, Rect, StencilOp, StencilTest, Viewport,
+    BlendEquation, BlendFactor, Clipping, ColorOutput, DepthOffset, DepthTest, Lines, LogicOp, MAX_WIDTH, Multisample,
+    Points, PolygonMode, Polygons, StencilOp, StencilTest, Viewport,
 };
-use shader_ir::Stage;
 use smallvec::SmallVec;
 use texel::Compare;
 
-use crate::gl;
+use super::Backend;
 use crate::limits::MAX_VIEWPORTS;
-use crate::state::{Comparison, Equation, Face, Factor, FillMode, Output, StencilAction, StencilFace};
-use crate::{Context, GlResult};
+use crate::objects::texture::Comparison;
+use crate::state::GlState;
+use crate::state::pipeline::groups::{Face, Factor, FillMode, Output, StencilAction, StencilFace};
+use crate::{GlResult, gl};
 
 /// Implements `From` between two enums whose variants have the same names.
 macro_rules! same_variants {
@@ -37,33 +38,6 @@ same_variants! {
         TargetColor OneMinusTargetColor TargetAlpha OneMinusTargetAlpha
         ConstantColor OneMinusConstantColor ConstantAlpha OneMinusConstantAlpha
         SecondColor OneMinusSecondColor SecondAlpha OneMinusSecondAlpha;
-}
-
-impl From<Equation> for BlendOp {
-    fn from(equation: Equation) -> Self {
-        match equation {
-            Equation::Add => Self::Add,
-            Equation::Subtract => Self::Subtract,
-            Equation::ReverseSubtract => Self::ReverseSubtract,
-            Equation::Min => Self::Min,
-            Equation::Max => Self::Max,
-            Equation::Multiply => Self::Advanced(AdvancedBlend::Multiply),
-            Equation::Screen => Self::Advanced(AdvancedBlend::Screen),
-            Equation::Overlay => Self::Advanced(AdvancedBlend::Overlay),
-            Equation::Darken => Self::Advanced(AdvancedBlend::Darken),
-            Equation::Lighten => Self::Advanced(AdvancedBlend::Lighten),
-            Equation::ColorDodge => Self::Advanced(AdvancedBlend::ColorDodge),
-            Equation::ColorBurn => Self::Advanced(AdvancedBlend::ColorBurn),
-            Equation::HardLight => Self::Advanced(AdvancedBlend::HardLight),
-            Equation::SoftLight => Self::Advanced(AdvancedBlend::SoftLight),
-            Equation::Difference => Self::Advanced(AdvancedBlend::Difference),
-            Equation::Exclusion => Self::Advanced(AdvancedBlend::Exclusion),
-            Equation::Hue => Self::Advanced(AdvancedBlend::Hue),
-            Equation::Saturation => Self::Advanced(AdvancedBlend::Saturation),
-            Equation::Color => Self::Advanced(AdvancedBlend::Color),
-            Equation::Luminosity => Self::Advanced(AdvancedBlend::Luminosity),
-        }
-    }
 }
 
 fn stencil_test(face: &StencilFace) -> StencilTest {
@@ -100,86 +74,52 @@ fn color_output(output: &Output, is_intensity: bool) -> ColorOutput {
     ColorOutput { blend: output.blend.then(|| [equation(0), equation(1)]), write_mask: output.write_mask }
 }
 
-impl Context {
-    /// The scissor of clears, blits and pixel rectangles.
-    pub(crate) fn scissor_rect(&self) -> Rect {
-        self.scissor_of(0)
-    }
-
-    fn scissor_of(&self, viewport: usize) -> Rect {
-        let [x, y, width, height] = self.state.scissor.rects[viewport];
-        if self.state.scissor.enabled >> viewport & 1 != 0 {
-            Rect::new([x, y], [width, height]).intersect(Rect::EVERYTHING)
-        } else {
-            Rect::EVERYTHING
-        }
-    }
-
-    /// The errors of `KHR_blend_equation_advanced`.
-    pub(super) fn check_advanced_blending(&self) -> GlResult {
-        let buffers = self.framebuffers.target.colors;
-        for output in self.state.color.outputs[..buffers].iter().filter(|output| output.blend) {
-            let BlendOp::Advanced(equation) = output.equation[0].into() else { continue };
-            ensure!(
-                !self.framebuffers.target.names_more_buffers,
-                InvalidOperation,
-                "an advanced blend equation allows one draw buffer"
-            );
-            let allowed = self.stage_code(Stage::Fragment).map_or(0, |code| code.shader.layout.blend_support);
-            ensure!(
-                allowed >> equation as u16 & 1 != 0,
-                InvalidOperation,
-                "the fragment shader does not allow {equation:?} blending"
-            );
-        }
-        Ok(())
-    }
-
+impl Backend {
     /// One stands for all while they are alike.
-    fn viewports(&self) -> SmallVec<[Viewport; 1]> {
+    pub(crate) fn viewports(&self, gl_state: &GlState) -> SmallVec<[Viewport; 1]> {
         fn are_alike<T: bytemuck::Pod>(items: &[T]) -> bool {
             bytemuck::cast_slice::<T, u8>(&items[1..]) == bytemuck::cast_slice::<T, u8>(&items[..items.len() - 1])
         }
-        let (viewport, scissor) = (&self.state.viewport, &self.state.scissor);
+        let (viewport, scissor) = (&gl_state.pipeline().viewport, &gl_state.pipeline().scissor);
         let has_one_scissor = scissor.enabled == 0 || (scissor.enabled == u16::MAX && are_alike(&scissor.rects));
         let is_one = has_one_scissor && are_alike(&viewport.rects) && are_alike(&viewport.depth_ranges);
         let lower = |index: usize| {
             let [x, y, width, height] = viewport.rects[index];
             let depth_range = viewport.depth_ranges[index].map(|depth| depth as f32);
-            Viewport { origin: [x, y], size: [width, height], depth_range, scissor: self.scissor_of(index) }
+            Viewport { origin: [x, y], size: [width, height], depth_range, scissor: gl_state.scissor_of(index) }
         };
         (0..if is_one { 1 } else { MAX_VIEWPORTS }).map(lower).collect()
     }
 
     /// Nothing that transforms, clips, records or rasterizes polygons applies to pixels.
-    pub(super) fn adapt_to_pixels(&self, state: &mut rasterizer::State) {
-        let [width, height, _] = self.framebuffers.target.size.map(|side| side as f32);
+    pub(super) fn adapt_to_pixels(&self, gl_state: &GlState, state: &mut rasterizer::State) {
+        let [width, height, _] = gl_state.framebuffers().target.size.map(|side| side as f32);
         state.viewports[0] =
             Viewport { origin: [0.0; 2], size: [width, height], depth_range: [0.0, 1.0], ..state.viewports[0] };
         state.clipping = Clipping { depth_clamp: true, depth_from_zero: true, ..Clipping::default() };
         (state.polygons, state.feedback) = (Polygons::default(), None);
     }
 
-    pub(super) fn pipeline_state(&self) -> GlResult<rasterizer::State> {
-        let (state, target) = (&self.state, &self.framebuffers.target);
+    pub(super) fn pipeline_state(&self, gl_state: &GlState) -> GlResult<rasterizer::State> {
+        let (state, target) = (gl_state.pipeline(), &gl_state.framebuffers().target);
         let is_dual_source = state.color.outputs.iter().any(uses_second_color);
         ensure!(!is_dual_source || target.colors <= 1, InvalidOperation, "dual-source blending allows one draw buffer");
 
         let back_face = if state.stencil.two_side { 2 } else { 1 };
-        // GL 4.6 §14.4.3 and §14.5.4: multisampling takes the place of smoothing.
-        let multisample = self.multisample_state();
+        // GL 4.6 14.4.3 and 14.5.4: multisampling takes the place of smoothing.
+        let multisample = self.multisample_state(gl_state);
         let mut lowered = rasterizer::State {
-            viewports: self.viewports(),
+            viewports: self.viewports(gl_state),
             clipping: Clipping {
                 distances: state.transform.clip_planes,
                 depth_clamp: state.transform.depth_clamp,
                 depth_from_zero: state.transform.clip_depth_mode == gl::ZERO_TO_ONE,
                 flip_y: state.transform.clip_origin == gl::UPPER_LEFT,
-                crops_points_and_lines: self.is_es(),
+                crops_points_and_lines: gl_state.is_es(),
             },
             first_vertex_provokes: state.provoking_vertex == gl::FIRST_VERTEX_CONVENTION,
             discard: state.rasterizer_discard,
-            polygons: self.polygon_state(),
+            polygons: self.polygon_state(gl_state),
             lines: Lines {
                 width: state.line.width.min(MAX_WIDTH),
                 smooth: state.line.smooth && multisample.is_none(),
@@ -190,10 +130,10 @@ impl Context {
                 size_from_shader: self.shading.sizes_points,
                 size_range: state.point.size_range.map(|size| size.min(MAX_WIDTH)),
                 smooth: state.point.smooth && !state.point.sprite && multisample.is_none(),
-                sprite: state.point.sprite || !self.has_fixed_function(),
+                sprite: state.point.sprite || !gl_state.has_fixed_function(),
             },
             multisample,
-            // GL 4.6 §17.3.3 and §17.3.4: without its buffer, a test always passes.
+            // GL 4.6 17.3.3 and 17.3.4: without its buffer, a test always passes.
             depth: (state.depth.test && target.has_depth)
                 .then(|| DepthTest { compare: state.depth.function.into(), write: state.depth.write }),
             depth_bounds: None,
@@ -202,18 +142,18 @@ impl Context {
             outputs: std::array::from_fn(|at| color_output(&state.color.outputs[at], target.intensity >> at & 1 != 0)),
             blend_constant: state.color.blend_color,
             logic_op: state.color.logic_op.then_some(LogicOp((state.color.logic_op_mode - gl::CLEAR) as u8)),
-            occlusion: self.queries.occlusion_counters(),
-            statistics: self.queries.statistics(),
-            condition: self.queries.pending_condition(),
-            feedback: self.feedback_state()?,
+            occlusion: gl_state.queries().occlusion_counters(),
+            statistics: gl_state.queries().statistics(),
+            condition: gl_state.queries().pending_condition(),
+            feedback: gl_state.feedback_state()?,
             patch_levels: state.patch_levels,
         };
         target.flip.apply(&mut lowered);
         Ok(lowered)
     }
 
-    fn polygon_state(&self) -> Polygons {
-        let polygon = &self.state.polygon;
+    fn polygon_state(&self, gl_state: &GlState) -> Polygons {
+        let polygon = &gl_state.pipeline().polygon;
         Polygons {
             smooth: polygon.smooth,
             front_is_clockwise: polygon.front_face == gl::CW,
@@ -225,12 +165,12 @@ impl Context {
                 clamp: polygon.offset_clamp,
                 enabled: polygon.offset,
             },
-            stipple: polygon.stipple.then(|| Arc::clone(&self.state.polygon_stipple)),
+            stipple: polygon.stipple.then(|| Arc::clone(&gl_state.pipeline().polygon_stipple)),
         }
     }
 
-    fn multisample_state(&self) -> Option<Multisample> {
-        let (state, target) = (&self.state.multisample, &self.framebuffers.target);
+    fn multisample_state(&self, gl_state: &GlState) -> Option<Multisample> {
+        let (state, target) = (&gl_state.pipeline().multisample, &gl_state.framebuffers().target);
         if !state.enabled || target.samples <= 1 {
             return None;
         }
@@ -239,7 +179,7 @@ impl Context {
             let covered = (1 << (state.coverage_value * target.samples as f32).round() as u32) - 1;
             mask &= if state.coverage_invert { !covered } else { covered };
         }
-        // GL 4.6 §17.3.1: an integer colour has no alpha to take coverage from.
+        // GL 4.6 17.3.1: an integer colour has no alpha to take coverage from.
         let has_alpha = target.integer & 1 == 0;
         Some(Multisample {
             sample_mask: mask as u16,

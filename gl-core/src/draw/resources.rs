@@ -7,13 +7,16 @@ use shader_ir::Stage;
 use smallvec::SmallVec;
 use texel::{Texture, WriteHabit};
 
-use super::Stream;
-use crate::buffer::RangeBinding;
-use crate::shading::{StorageBinding, UniformBlockUse};
-use crate::{Context, Dirty, GlResult};
+use super::Backend;
+use super::stream::Stream;
+use crate::GlResult;
+use crate::objects::buffer::bindings::RangeBinding;
+use crate::objects::dirty::Dirty;
+use crate::objects::program::stage_code::{StorageBinding, UniformBlockUse};
+use crate::state::GlState;
 
 /// What each stage was last given.
-pub(super) type Bound = [Option<Arc<Resources>>; Stage::COUNT];
+pub type BoundResources = [Option<Arc<Resources>>; Stage::COUNT];
 
 fn bound_range(binding: Option<&RangeBinding>) -> GlResult<Option<BufferRange>> {
     let Some(RangeBinding { buffer: Some(buffer), offset, size }) = binding else { return Ok(None) };
@@ -40,16 +43,16 @@ fn block_in(range: BufferRange, bytes: usize, renderer: &mut Renderer, stream: &
     Ok(BufferRange { memory, offset, len })
 }
 
-impl Context {
-    pub(super) fn update_resources(&mut self) -> GlResult {
+impl Backend {
+    pub(super) fn update_resources(&mut self, gl_state: &GlState) -> GlResult {
         Stage::ALL
             .into_iter()
             .filter(|&stage| stage != Stage::Compute)
-            .try_for_each(|stage| self.update_stage_resources(stage, self.dirty))
+            .try_for_each(|stage| self.update_stage_resources(gl_state, stage, *gl_state.dirty()))
     }
 
     #[inline]
-    pub(super) fn update_stage_resources(&mut self, stage: Stage, changed: Dirty) -> GlResult {
+    pub(super) fn update_stage_resources(&mut self, gl_state: &GlState, stage: Stage, changed: Dirty) -> GlResult {
         let (shading, at) = (&self.shading, stage as usize);
         let has_buffers = !shading.uniform_buffers[at].is_empty() || !shading.storage_buffers[at].is_empty();
         // Resident handles may be of images.
@@ -64,7 +67,7 @@ impl Context {
             return Ok(());
         }
         let textures: SmallVec<[Arc<Texture>; 4]> =
-            shading.textures[at].iter().map(|&usage| self.sampled_texture(usage)).collect();
+            shading.textures[at].iter().map(|&usage| gl_state.sampled_texture(usage)).collect();
         let is_same = |bound: &Arc<Resources>| {
             bound.resident.is_none()
                 && (has_buffers || bound.writable().next().is_none())
@@ -74,22 +77,22 @@ impl Context {
             return Ok(());
         }
         let uniform_range = |block: &UniformBlockUse| {
-            let range = bound_range(self.buffers.uniform_ranges.0.get(usize::from(block.binding)))?;
+            let range = bound_range(gl_state.buffers().uniform_ranges.0.get(usize::from(block.binding)))?;
             range.map(|range| block_in(range, block.bytes as usize, &mut self.renderer, &mut self.stream)).transpose()
         };
         let uniform_buffers = shading.uniform_buffers[at].iter().map(uniform_range).collect::<GlResult<_>>()?;
         let storage_range = |binding: &StorageBinding| {
             bound_range(match *binding {
-                StorageBinding::Block(point) => self.buffers.storage_ranges.0.get(usize::from(point)),
-                StorageBinding::Counters(point) => self.buffers.counter_ranges.0.get(usize::from(point)),
+                StorageBinding::Block(point) => gl_state.buffers().storage_ranges.0.get(usize::from(point)),
+                StorageBinding::Counters(point) => gl_state.buffers().counter_ranges.0.get(usize::from(point)),
             })
         };
         let resources = Arc::new(Resources {
             textures,
             uniform_buffers,
             storage_buffers: shading.storage_buffers[at].iter().map(storage_range).collect::<GlResult<_>>()?,
-            images: shading.images[at].iter().map(|usage| self.textures.image(usage.unit.into())).collect(),
-            resident: shading.first_slots[at].map(|first| (self.list_resident(), first)),
+            images: shading.images[at].iter().map(|usage| gl_state.textures().image(usage.unit.into())).collect(),
+            resident: shading.first_slots[at].map(|first| (gl_state.list_resident(), first)),
             reporter: None,
         });
         self.renderer.set_resources(stage, Arc::clone(&resources));
@@ -113,10 +116,10 @@ impl Context {
     }
 
     /// Whether the program can change uniforms between two draws without a command.
-    pub(super) fn reads_mapped_uniforms(&self) -> bool {
+    pub(super) fn reads_mapped_uniforms(&self, gl_state: &GlState) -> bool {
         let bindings = self.shading.uniform_buffers.iter().flatten();
-        let mut buffers =
-            bindings.filter_map(|block| self.buffers.uniform_ranges.0.get(usize::from(block.binding))?.buffer.as_ref());
+        let mut buffers = bindings
+            .filter_map(|block| gl_state.buffers().uniform_ranges.0.get(usize::from(block.binding))?.buffer.as_ref());
         buffers.any(|buffer| buffer.lock().is_volatile())
     }
 }

@@ -29,7 +29,7 @@ pub fn run(check: bool) -> Result<()> {
     let files = [
         ("gl-core/src/caps/offers.rs", offers::module(&registry, &gates)?),
         ("gl-core/src/gl.rs", constants::module(&registry)),
-        ("gl-core/src/debug/enum_names.txt", constants::names(&registry)),
+        ("gl-core/src/state/debug/enum_names.txt", constants::names(&registry)),
         ("gl-icd/src/generated/egl_names.txt", egl_names::list()?),
         ("gl-icd/src/generated/shims.rs", shims::module(&registry, &methods, &gates)?),
         ("gl-icd/src/generated/table.rs", exports::table(&exports)),

@@ -1,0 +1,4 @@
+//! Pixels in the program's formats.
+
+pub(crate) mod format;
+pub(crate) mod pixels;
