@@ -7,6 +7,7 @@ use rasterizer::{NativeMode, NativeSettings, SimdLevel};
 use work_queue::Lazy;
 
 pub use crate::log::log;
+use crate::log::reports::Kinds;
 
 /// More threads than this only cost memory.
 const MAX_THREADS: usize = 256;
@@ -18,6 +19,7 @@ pub struct Settings {
     pub log_shaders: bool,
     pub log_ir: bool,
     pub writes_perf_map: bool,
+    pub(crate) checks: Kinds,
     /// `GL_RENDERER`.
     pub renderer: CString,
     /// The most samples that a pixel may have: a power of two, where one means no multisampling.
@@ -53,8 +55,10 @@ impl Settings {
         let debug = variable("FERROGL_DEBUG", "text", |text| Some(text.to_owned()));
         let asks_for = |word: &str| debug.iter().flat_map(|words| words.split(',')).any(|given| given.trim() == word);
         let mode = variable("FERROGL_NATIVE", "off, auto or always", parse_native).unwrap_or(NativeMode::Auto);
+        let checks = variable("FERROGL_CHECK", "0, 1, or kinds to skip such as -nan,-error", Kinds::parse).unwrap_or_default();
         rasterizer::configure_native_code(NativeSettings {
-            mode,
+            // Native code does not tell of its lookups and accesses.
+            mode: if checks.is_empty() { mode } else { NativeMode::Off },
             observer: debug.is_some().then_some(crate::log::native_code::report),
         });
         let plural = if threads == 1 { "" } else { "s" };
@@ -65,6 +69,7 @@ impl Settings {
             log_shaders: asks_for("shaders"),
             log_ir: asks_for("ir"),
             writes_perf_map: asks_for("perf") && !crate::log::is_privileged(),
+            checks,
             renderer: CString::new(renderer).unwrap_or_default(),
             max_samples: variable("FERROGL_MAX_SAMPLES", "a number", parse_samples).unwrap_or(MAX_SAMPLES),
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 
 use lanes::Shared;
-use shader_ir::{Space, Undefined};
+use shader_ir::{Lookup, Space, Undefined};
 use smallvec::SmallVec;
 use texel::{Memory, Surface, Texture};
 
@@ -56,9 +56,23 @@ pub struct Report {
     pub invocation: [u32; 3],
 }
 
-/// It is called on any thread, once for a batch.
+/// A vector's use of a storage buffer or an image.
+#[derive(Clone, Copy, Debug)]
+pub struct MemoryAccess<'a> {
+    pub memory: &'a Arc<Memory>,
+    pub is_image: bool,
+    pub writes: bool,
+    /// Where each lane's bytes start in `memory`.
+    pub offsets: &'a [usize],
+    pub len: usize,
+}
+
+/// It is called on any thread. Only the interpreter tells it of lookups and accesses.
 pub trait Reporter: std::fmt::Debug + Send + Sync {
     fn report(&self, report: Report);
+    /// `texture` is a position among the stage's.
+    fn note_lookup(&self, texture: u32, lookup: Lookup);
+    fn note_access(&self, access: MemoryAccess<'_>);
 }
 
 impl Resources {

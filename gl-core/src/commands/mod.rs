@@ -1,6 +1,7 @@
 //! The commands, with a folder for each chapter of the specification. A command checks, and then applies.
 
 pub(crate) mod buffer;
+pub(crate) mod check;
 pub(crate) mod debug;
 pub(crate) mod dispatch;
 pub(crate) mod draw;
@@ -117,6 +118,7 @@ impl Context {
         if !self.state.config().no_error || matches!(error.code(), ErrorCode::OutOfMemory | ErrorCode::ContextLost) {
             self.error.get_or_insert(error.code());
         }
+        self.check_error(command, &error);
         self.state.debug_mut().report_error(command, &error);
     }
 

@@ -2,6 +2,7 @@
 //! otherwise.
 
 pub(crate) mod attributes;
+pub(crate) mod check;
 pub(crate) mod client_arrays;
 pub(crate) mod framebuffer;
 pub(crate) mod immediate;
@@ -17,9 +18,10 @@ use rasterizer::{Attribute, Draw, Renderer};
 
 use crate::GlResult;
 use crate::draw::attributes::BoundAttributes;
+use crate::draw::check::Checker;
 use crate::draw::resources::BoundResources;
 use crate::draw::shading::cache::VariantCache;
-use crate::draw::shading::variant::Purpose;
+use crate::draw::shading::variant::{DRAWING_STAGES, Purpose};
 use crate::draw::shading::{Intent, Shading};
 use crate::draw::stream::Stream;
 use crate::objects::dirty::Dirty;
@@ -29,6 +31,8 @@ use crate::state::GlState;
 pub(crate) struct Backend {
     pub renderer: Renderer,
     pub stream: Stream,
+    /// Present in check mode.
+    pub checker: Option<Box<Checker>>,
     validated: Validated,
     shading: Shading,
     variants: Arc<VariantCache>,
@@ -37,7 +41,8 @@ pub(crate) struct Backend {
 impl Backend {
     pub fn new(variants: Arc<VariantCache>) -> Self {
         let (renderer, stream, validated, shading) = Default::default();
-        Self { renderer, stream, validated, shading, variants }
+        let checker = Checker::new(crate::settings::get().checks);
+        Self { renderer, stream, checker, validated, shading, variants }
     }
 }
 
@@ -109,6 +114,9 @@ impl Backend {
 
     #[inline]
     pub(crate) fn render_checked(&mut self, gl_state: &GlState, draw: Draw) -> GlResult {
+        if self.checker.is_some() {
+            self.watch(gl_state, &DRAWING_STAGES);
+        }
         if gl_state.framebuffers().target.views > 0 {
             return self.render_views(gl_state, draw);
         }
@@ -123,6 +131,9 @@ impl Backend {
     ) -> GlResult<std::sync::Arc<rasterizer::ComputeProgram>> {
         let program = self.update_compute_shading(gl_state, local_size)?;
         self.update_stage_resources(gl_state, shader_ir::Stage::Compute, Dirty::all())?;
+        if self.checker.is_some() {
+            self.watch(gl_state, &[shader_ir::Stage::Compute]);
+        }
         Ok(program)
     }
 

@@ -136,7 +136,7 @@ impl Backend {
             // GL 4.6 17.3.3 and 17.3.4: without its buffer, a test always passes.
             depth: (state.depth.test && target.has_depth)
                 .then(|| DepthTest { compare: state.depth.function.into(), write: state.depth.write }),
-            depth_bounds: None,
+            depth_bounds: state.depth.tests_bounds.then(|| state.depth.bounds.map(|depth| depth as f32)),
             stencil: (state.stencil.test && target.has_stencil)
                 .then(|| [0, back_face].map(|side| stencil_test(&state.stencil.faces[side]))),
             outputs: std::array::from_fn(|at| color_output(&state.color.outputs[at], target.intensity >> at & 1 != 0)),
@@ -188,7 +188,7 @@ impl Backend {
             alpha_to_one: state.alpha_to_one && has_alpha,
             shade_samples: state.shading && state.min_shading * target.samples as f32 > 1.0,
             is_mirrored: target.is_window,
-            locations: None,
+            locations: target.sample_locations,
         })
     }
 }

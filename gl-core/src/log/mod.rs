@@ -1,6 +1,7 @@
 //! The driver's own log, on standard error or in the file that `FERROGL_LOG` names.
 
 pub(crate) mod native_code;
+pub(crate) mod reports;
 
 use std::fs::File;
 use std::hash::{DefaultHasher, Hash, Hasher};

@@ -97,9 +97,11 @@ impl Renderer {
 
     /// Sends what the shaders of the next draw or dispatch report to `reporter`. It comes after their resources are set.
     pub fn set_reporter(&mut self, stage: Stage, reporter: &Arc<dyn Reporter>) {
-        let resources = Resources::clone(&self.settings.stages[stage as usize].resources);
-        self.settings.stages[stage as usize].change().resources =
-            Arc::new(Resources { reporter: Some(Arc::clone(reporter)), ..resources });
+        let data = &mut self.settings.stages[stage as usize];
+        if !data.resources.reporter.as_ref().is_some_and(|known| Arc::ptr_eq(known, reporter)) {
+            let resources = Resources { reporter: Some(Arc::clone(reporter)), ..Resources::clone(&data.resources) };
+            data.change().resources = Arc::new(resources);
+        }
     }
 
     /// Draws with equal attributes can have their vertices shaded together.

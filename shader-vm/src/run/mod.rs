@@ -10,6 +10,7 @@ mod objects;
 mod packing;
 pub(crate) mod pairs;
 mod region;
+mod reports;
 pub(crate) mod routines;
 mod scalar;
 

@@ -8,7 +8,7 @@ use texel::{Sampling, Texture};
 
 use super::{GroupMasks, IDLE, LaneBatch, images, indexing, memory};
 use crate::code::{Access, Operand, Register};
-use crate::{Bindings, MAX_GROUPS, Report};
+use crate::{Bindings, MAX_GROUPS};
 
 impl LaneBatch<'_> {
     /// Runs `step` once for each value that `index` has, on the lanes that have it.
@@ -59,9 +59,14 @@ impl LaneBatch<'_> {
         bindings: &Bindings<'_>,
         lookups: &mut Lookups,
     ) {
-        let step = |batch: &mut LaneBatch<'_>, index: u32| match bindings.resources.texture(index) {
-            Some(texture) => lookups.sample(texture, sampling, batch.registers, batch.active),
-            None => lookups.sample(&Texture::incomplete(), sampling, batch.registers, batch.active),
+        let step = |batch: &mut LaneBatch<'_>, index: u32| {
+            if let Some(reporter) = &bindings.resources.reporter {
+                batch.report_lookup(&**reporter, index, sampling);
+            }
+            match bindings.resources.texture(index) {
+                Some(texture) => lookups.sample(texture, sampling, batch.registers, batch.active),
+                None => lookups.sample(&Texture::incomplete(), sampling, batch.registers, batch.active),
+            }
         };
         let results: SmallVec<[Register; 4]> = match texture {
             Operand::Scalar(_) => SmallVec::new(),
@@ -70,24 +75,13 @@ impl LaneBatch<'_> {
         self.for_each_object(texture, &results, step);
     }
 
-    /// Reports for the first active lane that is among `tellers`.
-    #[cold]
-    pub(super) fn report(&self, access: &Access, bindings: &Bindings<'_>, tellers: &[u16]) {
-        let masks = self.active.iter().zip(tellers).map(|(active, tellers)| active & tellers);
-        let first = masks.enumerate().find(|&(_, mask)| mask != 0);
-        if let (Some((group, mask)), Some(reporter), Op::Report(what)) =
-            (first, &bindings.resources.reporter, access.op)
-        {
-            let [line, invocation @ ..] = [0, 1, 2, 3].map(|position| match access.args[position] {
-                Operand::Scalar(scalar) => self.scalars[scalar],
-                Operand::Register(register) => self.registers[register + group].0[mask.trailing_zeros() as usize],
-            });
-            reporter.report(Report { what, line, invocation });
-        }
-    }
-
     /// Uses a buffer or an image. Only the lanes in `writers` may change it.
     pub(super) fn access(&mut self, access: &Access, bindings: &Bindings<'_>, writers: &[u16]) {
+        if let Some(reporter) = &bindings.resources.reporter {
+            self.for_each_object(access.args[0], &[], |batch, index| {
+                batch.report_access(&**reporter, access, bindings, index, writers);
+            });
+        }
         self.for_each_object(access.args[0], &access.results, |batch, index| match access.op {
             Op::LoadMemory(space) => {
                 indexing::load_words(batch, bindings.bytes(space, index), access.args[1], 2, &access.results);

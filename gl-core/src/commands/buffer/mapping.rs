@@ -15,6 +15,9 @@ gl_enum! {
 
 impl Context {
     pub(crate) fn map(&mut self, buffer: &mut Buffer, range: Range<usize>, access: u32) -> GlResult<*mut c_void> {
+        if access & gl::MAP_READ_BIT != 0 {
+            self.backend.note_buffer_read(&buffer.memory, &range, gl::BUFFER_UPDATE_BARRIER_BIT);
+        }
         let pointer = buffer.map(&mut self.backend.renderer, range, access)?;
         self.state.note_buffer_replaced(buffer);
         Ok(pointer)

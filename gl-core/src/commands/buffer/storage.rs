@@ -90,6 +90,7 @@ impl Context {
         let range = buffer.range(offset, size)?;
         buffer.check_unmapped()?;
         if !data.is_null() {
+            self.backend.note_buffer_read(&buffer.memory, &range, gl::BUFFER_UPDATE_BARRIER_BIT);
             self.backend
                 .renderer
                 .read_buffer(&buffer.memory, range, |bytes| data.bytes(bytes.len()).copy_from_slice(bytes));
@@ -117,6 +118,7 @@ impl Context {
         let to = buffer.range(write_offset, size)?;
         let overlaps = Arc::ptr_eq(&source, &target) && from.start < to.end && to.start < from.end;
         ensure!(!overlaps, InvalidValue, "the two ranges of one buffer overlap");
+        self.backend.note_buffer_read(&memory, &from, gl::BUFFER_UPDATE_BARRIER_BIT);
         self.backend.renderer.copy_buffer(&memory, from, &buffer.memory, to.start);
         self.state.note_buffer_written(&buffer);
         Ok(())

@@ -94,6 +94,9 @@ impl Context {
     pub(super) unsafe fn run(&mut self, command: &'static Command, words: &[u64]) -> u64 {
         // SAFETY: the caller's promise.
         let result = self.admit(command, words).and_then(|()| unsafe { (command.body)(self, words) });
+        if self.backend.checker.is_some() {
+            self.deliver_reports();
+        }
         result.unwrap_or_else(|error| {
             match command.listing {
                 Listing::Vertices => self.refuse_vertex_command(command.name, error),
@@ -111,6 +114,7 @@ impl Context {
             self.check_outside_primitive()?;
             self.flush_vertices();
         }
+        self.begin_checked_command(command.name);
         command.gate.map_or(Ok(()), |gate| self.check_offered(gate))?;
         lanes::set_bits(u32::from(command.gated_arguments))
             .try_for_each(|at| self.state.caps().check_enum(words[at] as u32))

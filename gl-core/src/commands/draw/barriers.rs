@@ -27,6 +27,9 @@ impl Context {
         ensure!(is_known, InvalidValue, "barriers ({barriers:#010x}) has unknown bits");
         self.backend.renderer.flush();
         self.state.note_shaders_wrote_buffers();
+        if let Some(checker) = &mut self.backend.checker {
+            checker.ordering.note_barrier(barriers & known);
+        }
         Ok(())
     }
 
@@ -45,6 +48,9 @@ impl Context {
 
     /// `glTextureBarrier{,NV}`.
     pub fn texture_barrier(&mut self) {
+        if let Some(checker) = &mut self.backend.checker {
+            checker.has_texture_barriers = true;
+        }
         self.backend.renderer.flush();
     }
 }

@@ -61,10 +61,22 @@ impl Context {
         if self.diverts_draws() {
             self.check_arrays()?;
             self.divert_draw(draw)?;
+        } else if self.backend.checker.is_some() {
+            self.submit_and_check(draw)?;
         } else if self.backend.prepare_array_draw(&mut self.state, &mut draw, Purpose::Draw)? {
             self.backend.render_checked(&self.state, draw)?;
         }
         Ok(())
+    }
+
+    #[cold]
+    fn submit_and_check(&mut self, given: Draw) -> GlResult {
+        let mut draw = given.clone();
+        let draws = self.backend.prepare_array_draw(&mut self.state, &mut draw, Purpose::Draw)?;
+        if given.count > 0 && given.instances > 0 {
+            self.backend.check_vertices(&self.state, &given);
+        }
+        if draws { self.backend.render_checked(&self.state, draw) } else { Ok(()) }
     }
 
     #[inline]
@@ -226,6 +238,9 @@ impl Context {
         base_vertex: i32,
     ) -> GlResult {
         ensure!(start <= end, InvalidValue, "end ({end}) is less than start ({start})");
+        if let Some(checker) = &mut self.backend.checker {
+            checker.promised_range = Some(start..=end);
+        }
         self.draw_elements_base_vertex(mode, count, ty, indices, base_vertex)
     }
 

@@ -6,7 +6,7 @@ use super::commands::{index_type, natural};
 use crate::GlResult;
 use crate::abi::In;
 use crate::commands::Context;
-use crate::gl::GLenum;
+use crate::gl::{self, GLenum};
 use crate::objects::buffer::BufferHandle;
 use crate::objects::pixel::pixels::Bytes;
 
@@ -41,6 +41,7 @@ impl Context {
         buffer.check_unmapped()?;
         let range = offset as usize..(offset as usize).saturating_add(len);
         ensure!(range.end <= buffer.memory.len(), InvalidOperation, "bytes {range:?} are not all in the {role} buffer");
+        self.backend.note_buffer_read(&buffer.memory, &range, gl::COMMAND_BARRIER_BIT);
         Ok(self.backend.renderer.read_buffer(&buffer.memory, range, Bytes::copy_of)?)
     }
 

@@ -67,7 +67,7 @@ impl Context {
     pub(crate) fn check_es_copy(&self, image: &InternalFormat, defines: bool) -> GlResult {
         let Some(buffer) = self.es_read_format(image.base) else { return Ok(()) };
         check_copy(&buffer, image)?;
-        let mut sizes = buffer.nominal_bits().into_iter().zip(image.nominal_bits());
+        let mut sizes = buffer.channel_bits().into_iter().zip(image.channel_bits());
         let suits = sizes.all(|(given, own)| if image.is_sized() { own == 0 || given == own } else { given <= 8 });
         ensure!(suits || !defines, InvalidOperation, "the read buffer's channels have other sizes");
         Ok(())

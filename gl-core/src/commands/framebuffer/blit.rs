@@ -36,7 +36,7 @@ fn check_colors(source: &Plane, target: &Plane, filter: Filter) -> GlResult {
 /// ES 3.2 §16.2.1.
 fn check_es_pair(source: &Plane, target: &Plane) -> GlResult {
     ensure!(source.surface != target.surface, InvalidOperation, "a buffer cannot be copied to itself");
-    let [from, to] = [source, target].map(|plane| (plane.format.nominal_bits(), plane.format.storage.kind()));
+    let [from, to] = [source, target].map(|plane| (plane.format.channel_bits(), plane.format.storage.kind()));
     let agrees = match source.format.base.is_color() {
         true => source.surface.image.samples() == 1 || from == to,
         false => from.0.into_iter().zip(to.0).all(|(from, to)| from == to || from.min(to) == 0),
@@ -134,6 +134,7 @@ impl Context {
         for (source, target, write_mask) in copies {
             let (swizzle, srgb) = (source.format.base.swizzle(), self.state.pipeline().color.srgb);
             let (mut source, target) = (source.view(srgb), target.view(srgb));
+            self.backend.note_image_read(&source, gl::FRAMEBUFFER_BARRIER_BIT);
             if resolves_first {
                 source = resolved(&mut self.backend.renderer, source)?;
             }

@@ -10,6 +10,7 @@ pub(crate) mod parameters;
 pub(crate) mod planes;
 pub(crate) mod query;
 pub(crate) mod renderbuffer;
+pub(crate) mod sample_locations;
 pub(crate) mod selection;
 
 use std::sync::Arc;

@@ -11,34 +11,43 @@ use crate::objects::object::Handle;
 use crate::state::framebuffer::FramebufferTarget;
 use crate::{GlError, GlResult};
 
-impl Context {
-    fn is_flip_parameter(&self, name: GLenum) -> bool {
-        name == gl::FRAMEBUFFER_FLIP_Y_MESA && self.state.is_es()
+/// A parameter that is only on or off. Those of sample locations apply to the default framebuffer too.
+fn switch(framebuffer: &mut Framebuffer, name: GLenum) -> Option<&mut bool> {
+    match name {
+        gl::FRAMEBUFFER_FLIP_Y_MESA => Some(&mut framebuffer.is_flipped),
+        gl::FRAMEBUFFER_PROGRAMMABLE_SAMPLE_LOCATIONS_ARB => Some(&mut framebuffer.sample_locations.are_programmable),
+        gl::FRAMEBUFFER_SAMPLE_LOCATION_PIXEL_GRID_ARB => Some(&mut framebuffer.sample_locations.vary_by_pixel),
+        _ => None,
     }
+}
 
-    /// The framebuffer and the parameter's position, which only the defaults have.
-    fn default_parameter(&mut self, subject: Subject, name: GLenum) -> GlResult<(Handle<Framebuffer>, Option<usize>)> {
+impl Context {
+    /// A framebuffer that has the parameter `name`, which is a switch or one of the defaults.
+    fn owner_of_parameter(&mut self, subject: Subject, name: GLenum) -> GlResult<Handle<Framebuffer>> {
         let framebuffer = self.subject_framebuffer(subject, FramebufferTarget::Draw)?;
-        let is_default =
-            (gl::FRAMEBUFFER_DEFAULT_WIDTH..=gl::FRAMEBUFFER_DEFAULT_FIXED_SAMPLE_LOCATIONS).contains(&name);
-        if !is_default && !self.is_flip_parameter(name) {
-            return Err(GlError::bad_enum("pname", name));
+        match name {
+            gl::FRAMEBUFFER_PROGRAMMABLE_SAMPLE_LOCATIONS_ARB | gl::FRAMEBUFFER_SAMPLE_LOCATION_PIXEL_GRID_ARB => {
+                return Ok(framebuffer);
+            }
+            gl::FRAMEBUFFER_DEFAULT_WIDTH..=gl::FRAMEBUFFER_DEFAULT_FIXED_SAMPLE_LOCATIONS => {}
+            gl::FRAMEBUFFER_FLIP_Y_MESA if self.state.is_es() => {}
+            _ => return Err(GlError::bad_enum("pname", name)),
         }
         ensure!(framebuffer.name != 0, InvalidOperation, "the default framebuffer has no such parameter");
-        Ok((framebuffer, is_default.then(|| (name - gl::FRAMEBUFFER_DEFAULT_WIDTH) as usize)))
+        Ok(framebuffer)
     }
 
     /// `gl{,Named}FramebufferParameteri`, `glNamedFramebufferParameteriEXT`, `glFramebufferParameteriMESA`.
     pub fn framebuffer_parameter(&mut self, subject: Subject, name: GLenum, value: i32) -> GlResult {
-        let (framebuffer, position) = self.default_parameter(subject, name)?;
-        let limits = [MAX_DIMENSION, MAX_DIMENSION, MAX_ARRAY_TEXTURE_LAYERS, max_samples()];
-        let limit = position.and_then(|position| limits.get(position));
-        ensure!(limit.is_none_or(|&limit| value as u32 <= limit), InvalidValue, "param ({value}) is out of range");
-        match position {
-            Some(at) => {
-                framebuffer.lock().defaults.0[at] = if limit.is_some() { value as u32 } else { (value != 0).into() }
-            }
-            None => framebuffer.lock().is_flipped = value != 0,
+        let framebuffer = self.owner_of_parameter(subject, name)?;
+        let mut framebuffer = framebuffer.lock();
+        if let Some(switch) = switch(&mut framebuffer, name) {
+            *switch = value != 0;
+        } else {
+            let position = (name - gl::FRAMEBUFFER_DEFAULT_WIDTH) as usize;
+            let limit = [MAX_DIMENSION, MAX_DIMENSION, MAX_ARRAY_TEXTURE_LAYERS, max_samples()].get(position).copied();
+            ensure!(limit.is_none_or(|limit| value as u32 <= limit), InvalidValue, "param ({value}) is out of range");
+            framebuffer.defaults.0[position] = if limit.is_some() { value as u32 } else { (value != 0).into() };
         }
         self.state.note_framebuffer_changed();
         Ok(())
@@ -67,9 +76,13 @@ impl Context {
         if is_general {
             return self.write_framebuffer_state(subject, name, out);
         }
-        let (framebuffer, position) = self.default_parameter(subject, name)?;
-        let framebuffer = framebuffer.lock();
-        out.set(0, position.map_or(framebuffer.is_flipped.into(), |at| framebuffer.defaults.0[at] as i32));
+        let framebuffer = self.owner_of_parameter(subject, name)?;
+        let mut framebuffer = framebuffer.lock();
+        let value = match switch(&mut framebuffer, name) {
+            Some(switch) => (*switch).into(),
+            None => framebuffer.defaults.0[(name - gl::FRAMEBUFFER_DEFAULT_WIDTH) as usize],
+        };
+        out.set(0, value as i32);
         Ok(())
     }
 

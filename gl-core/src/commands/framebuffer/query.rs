@@ -117,16 +117,6 @@ impl Context {
         Ok(())
     }
 
-    /// `glGetMultisamplefv`.
-    pub fn get_multisample(&mut self, name: GLenum, index: u32, out: Out<f32>) -> GlResult {
-        ensure!(name == gl::SAMPLE_POSITION, InvalidEnum, "pname must be GL_SAMPLE_POSITION");
-        let Planes { samples, flip, is_window, .. } = self.planes(FramebufferTarget::Draw).unwrap_or_default();
-        ensure!(samples > 1 && index < samples, InvalidValue, "the framebuffer has no sample {index}");
-        let [x, y] = rasterizer::sample_position(samples, index, is_window);
-        out.fill([x, if flip.is_on() { 1.0 - y } else { y }]);
-        Ok(())
-    }
-
     /// Makes `draws_fixed_point` right for a query that comes before the next draw.
     pub(crate) fn refresh_target(&mut self) {
         if let Ok(planes) = self.planes(FramebufferTarget::Draw) {

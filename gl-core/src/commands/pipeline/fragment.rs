@@ -21,6 +21,13 @@ impl Context {
         Ok(())
     }
 
+    /// `glDepthBoundsEXT`.
+    pub fn depth_bounds(&mut self, least: f64, most: f64) -> GlResult {
+        ensure!(least <= most, InvalidValue, "zmin ({least}) is more than zmax ({most})");
+        self.state.set_depth_bounds([least, most]);
+        Ok(())
+    }
+
     /// `glActiveStencilFaceEXT`.
     pub fn active_stencil_face(&mut self, face: Face) -> GlResult {
         ensure!(face != Face::Both, InvalidEnum, "face must be GL_FRONT or GL_BACK");

@@ -43,6 +43,7 @@ impl Context {
         let matches = !content.is_color() || plane.format.is_integer() == (content == Content::Integer);
         ensure!(matches, InvalidOperation, "integer and other colours cannot be converted to each other");
 
+        self.backend.note_image_read(&plane.surface, gl::FRAMEBUFFER_BARRIER_BIT);
         let mut surface = plane.surface.clone();
         surface.format = without_srgb(surface.format);
         let stencil = stencil.filter(|stencil| content == Content::DepthStencil && stencil.surface != surface);

@@ -67,6 +67,7 @@ impl Context {
     fn unpack_elements<'a>(&mut self, from: &Unpacking<'a>, len: usize, element: usize) -> GlResult<Bytes<'a>> {
         let Some(buffer) = &from.buffer else { return Ok(Bytes::Client(from.pointer.bytes(len))) };
         let (memory, range) = buffer_range(buffer, from.pointer.offset(), len, element)?;
+        self.backend.note_buffer_read(&memory, &range, gl::PIXEL_BUFFER_BARRIER_BIT);
         Ok(self.backend.renderer.read_buffer(&memory, range, Bytes::copy_of)?)
     }
 
@@ -131,6 +132,7 @@ impl Context {
         if let Some(buffer) = &from.buffer {
             let placement = from.store.place(client, size, dimensions)?;
             let (memory, range) = buffer_range(buffer, from.pointer.offset(), placement.end, client.element)?;
+            self.backend.note_buffer_read(&memory, &range, gl::PIXEL_BUFFER_BARRIER_BIT);
             if converts_plainly(client, self.state.transfer())
                 && !(client.is_bitmap || from.store.swaps(client) || placement.overlaps)
             {

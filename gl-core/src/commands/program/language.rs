@@ -44,7 +44,7 @@ impl Context {
             extensions,
             limits,
             workarounds: workarounds::get(),
-            is_checked: false,
+            is_checked: self.backend.checker.is_some(),
         }
     }
 }

@@ -196,7 +196,8 @@ impl Context {
         };
         let linkage = Linkage { sources: shaders.iter().map(|shader| shader.source.clone()).collect(), options };
         let link = Link { program, shaders, linkage };
-        if self.host.blob_cache.get().is_none() {
+        // A checked program has more code than the cache's.
+        if self.host.blob_cache.get().is_none() || self.backend.checker.is_some() {
             return self.store_link(program, link.run(None), &shader_log);
         }
         let (cache, share_group) = (Arc::clone(&self.host.blob_cache), Arc::clone(&self.share_group));
@@ -226,6 +227,7 @@ impl Context {
     }
 
     fn store_link(&mut self, program: u32, outcome: Outcome<Arc<Executable>>, shader_log: &str) -> GlResult {
+        self.check_leniency(gl::PROGRAM, program, &outcome);
         let (ran_out, Outcome { value: executable, log }) = (outcome.ran_out_of_memory(), outcome);
         if settings::get().log_shaders && executable.is_some() && !log.is_empty() {
             log::log(format_args!("program {program} linked:\n{log}"));

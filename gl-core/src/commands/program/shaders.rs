@@ -9,7 +9,7 @@ use crate::caps::Api;
 use crate::commands::Context;
 use crate::objects::program::objects::{GlslContent, ShaderObject};
 use crate::objects::program::{Compiled, ShaderKind, ShaderSource, not_negative};
-use crate::{GlError, GlResult, error, log, settings};
+use crate::{GlError, GlResult, error, gl, log, settings};
 
 gl_enum! {
     pub enum PrecisionKind {
@@ -154,6 +154,7 @@ impl Context {
         } else if settings::get().log_errors && outcome.value.is_none() {
             log::log(format_args!("{stage:?} shader {shader} did not compile: {}", outcome.log.trim_end()));
         }
+        self.check_leniency(gl::SHADER, shader, &outcome);
         let (mut objects, ran_out) = (self.state.program_objects(), outcome.ran_out_of_memory());
         objects.shader(shader)?.compiled = outcome.value;
         objects.object(shader)?.log = outcome.log;

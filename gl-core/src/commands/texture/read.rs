@@ -7,7 +7,7 @@ use crate::GlResult;
 use crate::abi::{Out, Subject};
 use crate::commands::Context;
 use crate::commands::pixel::pack::{ReadConversion, ReadSource};
-use crate::gl::GLenum;
+use crate::gl::{self, GLenum};
 use crate::objects::pixel::format::{ClientFormat, Content};
 use crate::objects::texture::image::Place;
 use crate::objects::texture::object::Level;
@@ -68,6 +68,7 @@ impl Context {
         }
         let Some(interior) = interior else { return Ok(()) };
         let (region, at) = (kind.image_region(interior.region), kind.image_axes(interior.skipped));
+        self.backend.note_image_read(&level.surface, gl::TEXTURE_UPDATE_BARRIER_BIT);
         let source = ReadSource { content, surface: level.raw_surface(region), stencil: None };
         self.pack(&source, region, ReadConversion::default(), &destination, at)
     }

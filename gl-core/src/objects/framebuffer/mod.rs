@@ -2,6 +2,7 @@
 
 pub(crate) mod drawable;
 pub(crate) mod planes;
+pub(crate) mod sample_locations;
 
 use std::sync::Arc;
 
@@ -9,6 +10,7 @@ use rasterizer::{Blit, Rect, Renderer, State};
 use texel::{Filter, Image, OutOfMemory, Surface, Swizzle};
 
 use self::planes::{BACK, FRONT, Plane, Planes};
+use self::sample_locations::SampleLocations;
 use super::object::Handle;
 use super::texture::format::InternalFormat;
 use super::texture::object::TextureHandle;
@@ -95,6 +97,7 @@ pub(crate) struct Framebuffer {
     pub read_buffer: ColorBuffer,
     pub defaults: Defaults,
     pub is_flipped: bool,
+    pub sample_locations: SampleLocations,
 }
 
 impl Framebuffer {
@@ -106,6 +109,7 @@ impl Framebuffer {
             read_buffer: color,
             defaults: Defaults::default(),
             is_flipped: false,
+            sample_locations: SampleLocations::default(),
         }
     }
 }

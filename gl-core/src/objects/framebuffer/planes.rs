@@ -5,6 +5,7 @@ use std::sync::Arc;
 use texel::{Encoding, Format, Image, Surface};
 
 use super::drawable::Drawable;
+use super::sample_locations::SamplePattern;
 use super::{Attachment, ColorBuffer, DEPTH, DrawBuffers, Flip, Framebuffer, STENCIL};
 use crate::gl::{self, GLenum};
 use crate::limits::MAX_COLOR_ATTACHMENTS;
@@ -32,6 +33,7 @@ pub(crate) struct Planes {
     pub flip: Flip,
     /// Its pattern of samples is then upside down, as on drivers that store a window's top row first.
     pub is_window: bool,
+    pub sample_locations: Option<SamplePattern>,
     pub colors: [Option<Plane>; MAX_COLOR_ATTACHMENTS],
     pub depth: Option<Plane>,
     pub stencil: Option<Plane>,

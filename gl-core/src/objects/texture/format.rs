@@ -18,7 +18,7 @@ gl_enum! {
 pub(crate) struct InternalFormat {
     pub name: GLenum,
     pub base: Base,
-    /// How images hold it. Small formats are widened to 8 bits a channel, which the kernels are fastest with.
+    /// How images hold it. Small formats that ES lacks are widened to 8 bits a channel, as on most devices.
     pub storage: Format,
     pub codec: Option<Codec>,
     /// It stands in for a generic compressed format.
@@ -45,9 +45,9 @@ const PLAIN: &[InternalFormat] = plain_formats! {
     Red, Unorm 16: R16;
     Rg, Unorm 8: RG RG8;
     Rg, Unorm 16: RG16;
-    Rgb, Unorm 8: RGB R3_G3_B2 RGB2_EXT RGB4 RGB5 RGB565 RGB8;
+    Rgb, Unorm 8: RGB R3_G3_B2 RGB2_EXT RGB4 RGB5 RGB8;
     Rgb, Unorm 16: RGB12 RGB16;
-    Rgba, Unorm 8: RGBA RGBA2 RGBA4 RGB5_A1 RGBA8;
+    Rgba, Unorm 8: RGBA RGBA2 RGBA8;
     Rgba, Unorm 16: RGBA12 RGBA16;
     Red, Snorm 8: RED_SNORM R8_SNORM; Rg, Snorm 8: RG_SNORM RG8_SNORM;
     Rgb, Snorm 8: RGB_SNORM RGB8_SNORM; Rgba, Snorm 8: RGBA_SNORM RGBA8_SNORM;
@@ -94,6 +94,9 @@ const SPECIAL: &[InternalFormat] = &[
     row(2, Base::LuminanceAlpha, bytes(Base::LuminanceAlpha)),
     row(3, Base::Rgb, Format::RGBX8),
     row(4, Base::Rgba, Format::RGBA8),
+    row(gl::RGB565, Base::Rgb, Format::RGB565),
+    row(gl::RGBA4, Base::Rgba, Format::packed(Kind::Unorm, &[(3, 4), (2, 4), (1, 4), (0, 4)])),
+    row(gl::RGB5_A1, Base::Rgba, Format::packed(Kind::Unorm, &[(3, 1), (2, 5), (1, 5), (0, 5)])),
     row(gl::RGB10, Base::Rgb, Format::packed(Kind::Unorm, &[(0, 10), (1, 10), (2, 10)])),
     row(gl::RGB10_A2, Base::Rgba, Format::packed(Kind::Unorm, RGB10_A2_FIELDS)),
     row(gl::RGB10_A2UI, Base::Rgba, Format::packed(Kind::Uint, RGB10_A2_FIELDS)),
@@ -306,14 +309,8 @@ impl InternalFormat {
         !self.is_component_count() && self.name != self.base as GLenum && !UNSIZED.contains(&self.name)
     }
 
-    /// The bits of each channel as the name has them, which small formats are stored with more of.
-    pub fn nominal_bits(&self) -> [u8; 4] {
-        match self.name {
-            gl::RGB565 => [5, 6, 5, 0],
-            gl::RGBA4 => [4; 4],
-            gl::RGB5_A1 => [5, 5, 5, 1],
-            _ => std::array::from_fn(|at| if self.storage.has(at) { self.storage.channels[at].bits } else { 0 }),
-        }
+    pub fn channel_bits(&self) -> [u8; 4] {
+        std::array::from_fn(|at| if self.storage.has(at) { self.storage.channels[at].bits } else { 0 })
     }
 
     pub fn is_integer(&self) -> bool {

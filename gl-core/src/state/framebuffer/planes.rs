@@ -6,6 +6,7 @@ use super::FramebufferTarget;
 use crate::gl::{self, GLenum};
 use crate::objects::dirty::Dirty;
 use crate::objects::framebuffer::planes::Planes;
+use crate::objects::framebuffer::sample_locations::SamplePattern;
 use crate::objects::framebuffer::{Attachment, Flip, Framebuffer};
 use crate::objects::object::Handle;
 use crate::objects::texture::format::Base;
@@ -19,6 +20,7 @@ pub(crate) struct DrawTarget {
     pub views: u32,
     pub flip: Flip,
     pub is_window: bool,
+    pub sample_locations: Option<SamplePattern>,
     pub has_depth: bool,
     pub has_stencil: bool,
     /// One more than the highest fragment colour that reaches a buffer.
@@ -53,7 +55,8 @@ impl GlState {
         if !is_window && self.is_es() {
             self.check_es_attachments(&framebuffer, &planes)?;
         }
-        Ok(Planes { draw_buffers: framebuffer.draw_buffers, read_buffer: framebuffer.read_buffer, ..planes })
+        let sample_locations = framebuffer.sample_locations.pattern(planes.flip.is_on());
+        Ok(Planes { draw_buffers: framebuffer.draw_buffers, read_buffer: framebuffer.read_buffer, sample_locations, ..planes })
     }
 
     /// ES 3.2 §9.4.1 and §9.4.2.
@@ -85,6 +88,7 @@ impl GlState {
             views: planes.views,
             flip: planes.flip,
             is_window: planes.is_window,
+            sample_locations: planes.sample_locations,
             has_depth,
             has_stencil,
             ..DrawTarget::default()

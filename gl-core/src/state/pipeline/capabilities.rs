@@ -22,6 +22,7 @@ impl GlState {
         let state = &mut self.pipeline;
         Some(match capability {
             gl::DEPTH_TEST => (&mut state.depth.test, PLAIN),
+            gl::DEPTH_BOUNDS_TEST_EXT => (&mut state.depth.tests_bounds, PLAIN),
             gl::CULL_FACE => (&mut state.polygon.cull, PLAIN),
             gl::SAMPLE_SHADING => (&mut state.multisample.shading, PLAIN),
             gl::STENCIL_TEST => (&mut state.stencil.test, PLAIN),

@@ -25,6 +25,10 @@ impl GlState {
         set_state!(self, depth.write = flag);
     }
 
+    pub(crate) fn set_depth_bounds(&mut self, bounds: [f64; 2]) {
+        set_state!(self, depth.bounds = bounds.map(|depth| depth.clamp(0.0, 1.0)));
+    }
+
     /// Without a `face`, it changes what `glActiveStencilFaceEXT` chose.
     pub(crate) fn change_stencil(&mut self, face: Option<Face>, change: impl Fn(&mut StencilFace)) -> GlResult {
         let sides = match (face, self.pipeline.stencil.active_face) {

@@ -53,6 +53,12 @@ impl Equation {
     }
 }
 
+impl StencilFace {
+    pub fn may_write(&self) -> bool {
+        self.write_mask as u8 != 0 && self.actions != [StencilAction::Keep; 3]
+    }
+}
+
 impl Face {
     /// The positions that it names in a pair of front and back.
     pub fn sides(self) -> std::ops::Range<usize> {
@@ -156,6 +162,8 @@ state_group! {
         function: Comparison = Comparison::Less,
         write: bool = true,
         clear: f64 = 1.0,
+        tests_bounds: bool = false,
+        bounds: [f64; 2] = [0.0, 1.0],
     }
 
     #[derive(Copy)]

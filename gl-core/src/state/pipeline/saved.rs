@@ -62,7 +62,7 @@ fn restore_state(state: &mut PipelineSettings, saved: &PipelineSettings, mask: u
                     scissor.enabled, transform.clip_planes, transform.depth_clamp, point.smooth, point.sprite,
                     line.smooth, line.stipple, polygon.cull, polygon.smooth, polygon.stipple, polygon.offset,
                     multisample.enabled, multisample.alpha_to_coverage, multisample.alpha_to_one, multisample.coverage,
-                    depth.test, stencil.test, stencil.two_side, color.dither, color.logic_op, color.index_logic_op,
+                    depth.test, depth.tests_bounds, stencil.test, stencil.two_side, color.dither, color.logic_op, color.index_logic_op,
                     color.srgb, program_point_size, multisample.shading
                 );
                 for (output, saved) in state.color.outputs.iter_mut().zip(&saved.color.outputs) {

@@ -34,6 +34,9 @@ pub(super) const ROWS: &[Row] = rows! { |context, units, name|
     All: DEPTH_FUNC => context.state.pipeline().depth.function as GLenum;
     All: DEPTH_WRITEMASK => context.state.pipeline().depth.write;
     All: DEPTH_CLEAR_VALUE => Value::normalized([context.state.pipeline().depth.clear]);
+    All: DEPTH_BOUNDS_EXT => Value::normalized(context.state.pipeline().depth.bounds);
+    All: SAMPLE_LOCATION_SUBPIXEL_BITS_ARB ..= PROGRAMMABLE_SAMPLE_LOCATION_TABLE_SIZE_ARB =>
+        context.sample_location_limit(name);
     All: STENCIL_CLEAR_VALUE => context.state.pipeline().stencil.clear;
     All: BLEND_COLOR =>
         Value::normalized(context.state.as_fragment_color(context.state.pipeline().color.blend_color));

@@ -165,6 +165,7 @@ impl Context {
     #[inline(never)]
     fn draw_batch(&mut self) {
         self.state.note_batch_drawn();
+        self.begin_checked_command("glEnd");
         let sealed = self.batch.seal(Some(&mut self.backend.stream));
         if let Err(error) = sealed.map_err(Into::into).and_then(|geometry| self.draw_geometry(&geometry)) {
             self.record_error("glEnd", error);
