@@ -22,6 +22,7 @@ pub(crate) mod vertex_array;
 use std::sync::Arc;
 
 use rasterizer::Fence;
+use rustc_hash::FxHashMap;
 
 use crate::caps::Caps;
 use crate::commands::host::Host;
@@ -60,8 +61,7 @@ pub struct Context {
     /// What `glGetGraphicsResetStatus` gives next, once the share group is lost.
     reset_status: GLenum,
     has_had_fault: bool,
-    /// The rest is what only commands use, and no draw depends on.
-    proxies: rustc_hash::FxHashMap<(TextureTarget, usize), ImageDefinition>,
+    proxies: FxHashMap<(TextureTarget, usize), ImageDefinition>,
     batch: VertexBatch,
     /// Materials that were set inside the open primitive, and that a vertex shader will see only after it.
     deferred_materials: Vec<(u8, Words)>,

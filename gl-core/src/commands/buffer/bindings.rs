@@ -26,25 +26,25 @@ const INDEXED_QUERIES: [(IndexedTarget, [GLenum; 3]); 4] = [
 
 impl Context {
     /// The number of binding points, if they may be changed now.
-    fn changeable_ranges(&mut self, target: IndexedTarget) -> GlResult<usize> {
+    fn changeable_ranges(&self, target: IndexedTarget) -> GlResult<usize> {
         if target == IndexedTarget::Feedback {
             self.state.feedback().bound.check_inactive()?;
         }
-        Ok(self.state.ranges_mut(target).len())
+        Ok(self.state.ranges(target).len())
     }
 
     /// `None` if the name is not that of an indexed buffer binding.
-    pub(crate) fn range_value(&mut self, name: GLenum, index: u32) -> Option<GlResult<Value>> {
+    pub(crate) fn range_value(&self, name: GLenum, index: u32) -> Option<GlResult<Value>> {
         let find = |(target, names): &(_, [GLenum; 3])| Some((*target, names.iter().position(|&known| known == name)?));
         let (target, field) = INDEXED_QUERIES.iter().find_map(find)?;
-        let value = self.state.ranges_mut(target).get(index as usize).map(|range| range.values()[field].into());
+        let value = self.state.ranges(target).get(index as usize).map(|range| range.values()[field].into());
         Some(value.ok_or_else(|| gl_error!(InvalidValue, "there is no binding point {index}")))
     }
 
     /// `glBindBuffer`.
     pub fn bind_buffer(&mut self, target: BufferTarget, name: u32) -> GlResult {
         if !holds(self.state.buffer_binding(target), name) {
-            *self.state.buffer_binding_mut(target) = self.buffer_to_bind(name, self.state.binds_any_name())?;
+            self.state.bind_buffer(target, self.buffer_to_bind(name, self.state.binds_any_name())?);
         }
         Ok(())
     }
@@ -52,7 +52,7 @@ impl Context {
     fn bind_indexed(&mut self, target: IndexedTarget, index: u32, name: u32, range: Option<[isize; 2]>) -> GlResult {
         ensure!((index as usize) < self.changeable_ranges(target)?, InvalidValue, "there is no binding point {index}");
         let binding = RangeBinding::new(target, self.buffer_to_bind(name, self.state.binds_any_name())?, range)?;
-        self.state.buffer_binding_mut(BufferTarget::parse(target as GLenum, "target")?).clone_from(&binding.buffer);
+        self.state.bind_buffer(BufferTarget::parse(target as GLenum, "target")?, binding.buffer.clone());
         self.state.set_range(target, index as usize, binding);
         Ok(())
     }
@@ -61,7 +61,8 @@ impl Context {
     pub fn bind_buffer_offset(&mut self, target: IndexedTarget, index: u32, name: u32, offset: isize) -> GlResult {
         ensure!(target == IndexedTarget::Feedback, InvalidEnum, "target must be GL_TRANSFORM_FEEDBACK_BUFFER");
         self.bind_indexed(target, index, name, Some([offset, 4]))?;
-        self.state.ranges_mut(target)[index as usize].size = None;
+        let binding = RangeBinding { size: None, ..self.state.ranges(target)[index as usize].clone() };
+        self.state.set_range(target, index as usize, binding);
         Ok(())
     }
 

@@ -57,7 +57,7 @@ impl Context {
     /// `glBindTextures`.
     pub fn bind_textures(&mut self, first: u32, count: i32, names: In<u32>) -> GlResult {
         bind_each(first, count, MAX_COMBINED_TEXTURE_IMAGE_UNITS, |unit, at| {
-            self.bind_texture_unit(unit as u32, names.get(at).unwrap_or(0))
+            self.state.bind_texture_unit(unit as u32, names.get(at).unwrap_or(0))
         })
     }
 

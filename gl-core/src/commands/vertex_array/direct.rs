@@ -334,6 +334,6 @@ impl Context {
     /// `glPushClientAttribDefaultEXT`.
     pub fn push_client_attrib_default(&mut self, mask: u32) -> GlResult {
         self.push_client_attrib(mask)?;
-        self.client_attrib_default(mask)
+        self.state.set_client_attrib_default(mask)
     }
 }

@@ -42,7 +42,7 @@ macro_rules! targets {
                 }
             }
 
-            pub(crate) fn buffer_binding_mut(&mut self, target: BufferTarget) -> &mut Option<BufferHandle> {
+            fn buffer_binding_mut(&mut self, target: BufferTarget) -> &mut Option<BufferHandle> {
                 match target {
                     BufferTarget::ElementArray => &mut self.arrays.bound.elements,
                     $(BufferTarget::$variant => &mut self.buffers.$field,)*
@@ -108,13 +108,28 @@ pub(crate) fn bind_each(
 }
 
 impl GlState {
-    pub(crate) fn ranges_mut(&mut self, target: IndexedTarget) -> &mut [RangeBinding] {
+    pub(crate) fn ranges(&self, target: IndexedTarget) -> &[RangeBinding] {
+        match target {
+            IndexedTarget::Uniform => &self.buffers.uniform_ranges.0,
+            IndexedTarget::Storage => &self.buffers.storage_ranges.0,
+            IndexedTarget::Counter => &self.buffers.counter_ranges.0,
+            IndexedTarget::Feedback => &self.feedback.bound.ranges,
+        }
+    }
+
+    fn ranges_mut(&mut self, target: IndexedTarget) -> &mut [RangeBinding] {
         match target {
             IndexedTarget::Uniform => &mut self.buffers.uniform_ranges.0,
             IndexedTarget::Storage => &mut self.buffers.storage_ranges.0,
             IndexedTarget::Counter => &mut self.buffers.counter_ranges.0,
             IndexedTarget::Feedback => &mut self.feedback.bound.ranges,
         }
+    }
+
+    /// A draw reads these bindings afresh, or has copied them into a vertex array, so nothing is marked.
+    #[inline]
+    pub(crate) fn bind_buffer(&mut self, target: BufferTarget, buffer: Option<BufferHandle>) {
+        *self.buffer_binding_mut(target) = buffer;
     }
 
     /// GL 4.6 §5.3.3: binding again is how a context sees what another one changed. Otherwise it changes nothing.

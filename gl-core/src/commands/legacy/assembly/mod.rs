@@ -29,7 +29,7 @@ impl Context {
             if let Some(program) =
                 removed.filter(|program| Arc::ptr_eq(program, &self.state.assembly().unit(program.target).bound))
             {
-                self.bind_assembly_program(program.target, 0)?;
+                self.state.bind_assembly_program(program.target, 0)?;
             }
         }
         Ok(())

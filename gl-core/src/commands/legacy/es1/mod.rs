@@ -27,7 +27,7 @@ impl Context {
 
     /// `glClipPlanef`.
     pub fn clip_plane_single(&mut self, plane: GLenum, equation: [f32; 4]) -> GlResult {
-        self.clip_plane(plane, equation.map(f64::from))
+        self.state.set_clip_plane(plane, equation.map(f64::from))
     }
 
     /// `glGetClipPlanef`.
