@@ -4,6 +4,7 @@
 //! entry points, next to the generated GL shims. Each runs behind a panic barrier.
 
 mod barrier;
+mod capture;
 mod context_slot;
 mod dispatch;
 #[cfg(unix)]

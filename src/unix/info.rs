@@ -16,7 +16,7 @@ const LIBRARIES: [(&str, &str); 4] = [
     ("libGLESv2.so.2", "glClear"),
     ("libOSMesa.so.8", "OSMesaMakeCurrent"),
 ];
-const VARIABLES: [&str; 18] = [
+const VARIABLES: [&str; 21] = [
     "LD_PRELOAD",
     "LD_LIBRARY_PATH",
     "__GLX_VENDOR_LIBRARY_NAME",
@@ -30,6 +30,9 @@ const VARIABLES: [&str; 18] = [
     "FERROGL_RENDERER",
     "FERROGL_DEBUG",
     "FERROGL_LOG",
+    "FERROGL_FRAMES",
+    "FERROGL_STATS",
+    "FERROGL_TRACE",
     "MESA_GL_VERSION_OVERRIDE",
     "MESA_GLES_VERSION_OVERRIDE",
     "MESA_GLSL_VERSION_OVERRIDE",

@@ -1,15 +1,15 @@
 //! The command on Linux.
 
+mod child;
 mod environment;
 mod info;
 mod install;
 mod libraries;
+mod run;
 
-use std::ffi::{OsStr, OsString};
-use std::io::{self, ErrorKind};
-use std::os::unix::process::CommandExt;
+use std::io;
 use std::path::PathBuf;
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
 
 use clap::Parser;
 
@@ -28,10 +28,7 @@ Environment:
 #[command(name = "ferrogl", version, after_help = VARIABLES)]
 enum Action {
     /// Run a program with FerroGL as its OpenGL driver.
-    Run {
-        #[arg(required = true, trailing_var_arg = true, value_name = "PROGRAM")]
-        command: Vec<OsString>,
-    },
+    Run(run::Options),
     /// Print the variables that `run` sets, for `eval "$(ferrogl env)"`.
     Env,
     /// Say which driver programs get and why, and draw a test frame.
@@ -58,7 +55,7 @@ struct Place {
 
 pub fn main() -> ExitCode {
     let result = match Action::parse() {
-        Action::Run { command } => return run(&command[0], &command[1..]),
+        Action::Run(options) => return options.run(),
         Action::Env => libraries::folder().and_then(|folder| environment::print(&folder)),
         Action::Info { current } => info::report(current),
         Action::Install(place) => place.layout().and_then(|layout| layout.install(&libraries::folder()?)),
@@ -76,15 +73,4 @@ impl Place {
 fn fail(error: &dyn std::fmt::Display, code: u8) -> ExitCode {
     eprintln!("ferrogl: {error}");
     ExitCode::from(code)
-}
-
-/// Returns only on failure, with the exit codes of `env`.
-fn run(program: &OsStr, arguments: &[OsString]) -> ExitCode {
-    let folder = match libraries::folder() {
-        Ok(folder) => folder,
-        Err(error) => return fail(&error, 125),
-    };
-    let error = Command::new(program).args(arguments).envs(environment::variables(&folder)).exec();
-    let code = if error.kind() == ErrorKind::NotFound { 127 } else { 126 };
-    fail(&format_args!("cannot run {}: {error}", program.display()), code)
 }

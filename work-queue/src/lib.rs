@@ -17,6 +17,7 @@ mod queue;
 mod resource;
 mod schedule;
 mod shares;
+pub mod stats;
 mod sync;
 mod task;
 mod threads;

@@ -7,13 +7,14 @@ use std::fs::{File, TryLockError};
 use std::io::Write as _;
 use std::path::Path;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use once_cell::race::OnceBox;
 
-use crate::{Goal, Ticket};
+use crate::{Goal, Ticket, stats};
 
-static OUTPUT: OnceBox<(File, Instant)> = OnceBox::new();
+static OUTPUT: OnceBox<File> = OnceBox::new();
+static START: OnceBox<Instant> = OnceBox::new();
 
 /// Starts the process's trace, unless it has one. Where another process is writing `path`, such as this one's parent,
 /// the process id is added to the name.
@@ -28,8 +29,13 @@ pub fn trace_to(path: &Path) -> std::io::Result<()> {
     // A pipe or a terminal has nothing to cut off.
     _ = file.set_len(0);
     file.write_all(b"[\n")?;
-    _ = OUTPUT.set(Box::new((file, Instant::now())));
+    start_clock();
+    _ = OUTPUT.set(Box::new(file));
     Ok(())
+}
+
+pub fn start_clock() {
+    START.get_or_init(|| Box::new(Instant::now()));
 }
 
 #[inline]
@@ -37,16 +43,16 @@ pub fn is_on() -> bool {
     OUTPUT.get().is_some()
 }
 
-/// In microseconds. It reads no clock unless there is a trace.
+/// In microseconds. It reads no clock unless there is a trace, or there are statistics.
 #[inline]
 pub fn now() -> f64 {
-    OUTPUT.get().map_or(0.0, |(_, start)| start.elapsed().as_secs_f64() * 1e6)
+    START.get().map_or(0.0, |start| start.elapsed().as_secs_f64() * 1e6)
 }
 
 /// One write for each call, so that threads need no lock to keep their lines whole.
 fn write(text: &str) {
-    if let Some((file, _)) = OUTPUT.get() {
-        _ = (&*file).write_all(text.as_bytes());
+    if let Some(mut file) = OUTPUT.get() {
+        _ = file.write_all(text.as_bytes());
     }
 }
 
@@ -67,6 +73,25 @@ fn write_span(category: &str, name: &str, start: f64, details: std::fmt::Argumen
     write(&text);
 }
 
+/// Any text as a JSON string on one line.
+fn quoted(text: &str) -> String {
+    let mut quoted = String::from('"');
+    for letter in text.chars() {
+        match letter {
+            '"' | '\\' | '\0'..' ' => _ = write!(quoted, "\\u{:04x}", u32::from(letter)),
+            _ => quoted.push(letter),
+        }
+    }
+    quoted + "\""
+}
+
+/// Shaders have been compiled for a draw or a dispatch. Their name may hold the program's own text.
+pub fn compiled(name: &str) {
+    if is_on() {
+        write_span("program", "compiled", now(), format_args!(r#""name":{}"#, quoted(name)));
+    }
+}
+
 fn job_name(timeline: u64, number: u64) -> String {
     format!(r#""{timeline}.{number}""#)
 }
@@ -82,6 +107,9 @@ pub fn submission(start: f64, name: &str, ticket: &Ticket, items: usize, blocker
 
 /// The caller has waited since `start`.
 pub fn stall(start: f64, Goal { timeline, number, includes_earlier }: Goal, cause: &str) {
+    if stats::is_on() {
+        stats::note_wait(Duration::from_micros((now() - start) as u64), cause);
+    }
     if is_on() {
         let job = job_name(timeline, number);
         let details = format_args!(r#""job":{job},"and earlier":{includes_earlier},"cause":"{cause}""#);

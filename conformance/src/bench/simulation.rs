@@ -52,7 +52,7 @@ impl Trace {
             events.iter().find(|event| event["cat"] == "wait" && event["args"]["cause"] == "an image is read")?;
         let start = time(first, "ts") + time(first, "dur");
         let (mut script, mut items, mut now) = (Vec::new(), HashMap::<_, Vec<_>>::new(), start);
-        for event in events.iter().filter(|event| time(event, "ts") >= start) {
+        for event in events.iter().filter(|event| time(event, "ts") >= start && event["cat"] != "program") {
             let (details, began, length) = (&event["args"], time(event, "ts"), time(event, "dur"));
             let job @ (timeline, number) = job_name(&details["job"])?;
             let own_work = (began - now).max(0.0);

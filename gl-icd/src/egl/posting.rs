@@ -28,7 +28,7 @@ pub extern "C" fn bind_texture_image(display: usize, surface: usize, buffer: i32
     succeeds(c"eglBindTexImage", surface, || {
         let (surface, has_alpha) = texture_surface(display, surface, buffer)?;
         require(!surface.is_bound_to_texture.load(Relaxed), BAD_ACCESS)?;
-        surface.surface.swap();
+        surface.surface.bring_to_front();
         let copied = surface.surface.copy_to_texture(gl::TEXTURE_2D, 0, has_alpha, false);
         surface.is_bound_to_texture.store(copied.is_some(), Relaxed);
         Ok(())
@@ -51,6 +51,8 @@ pub(super) fn current_draw_surface(display: usize, handle: usize) -> EglResult<A
 fn swap(surface: &EglSurface, damage: Rect) -> EglResult<()> {
     if matches!(surface.kind, Kind::Window(_)) {
         surface.surface.swap_damaged(damage).ok_or(BAD_NATIVE_WINDOW)?;
+    } else {
+        surface.surface.swap_unseen();
     }
     surface.frame_progress.store(FrameProgress::Started as u8, Relaxed);
     Ok(())

@@ -124,6 +124,7 @@ impl RenderContext {
             measure_memory: cfg!(target_os = "linux").then_some(super::system_memory::measure),
             ..Host::default()
         };
+        crate::capture::start();
         let state = Context::new(request.config(), share.map(|share| share.shared.clone()), host)?;
         Some(Arc::new(Self { request, shared: state.share_group(), is_claimed: false.into(), state: state.into() }))
     }

@@ -5,10 +5,12 @@ use std::time::Instant;
 
 use gl_core::{Drawable, DrawableConfig, Rect};
 use parking_lot::{Mutex, MutexGuard};
+use work_queue::stats::Call;
 
 use super::config::MAX_SIDE;
 use super::current;
 use super::screen::{Frame, Screen};
+use crate::capture::{self, Sequence};
 use crate::dispatch::with_context;
 
 struct Output {
@@ -25,6 +27,7 @@ struct Output {
 pub struct Surface {
     pub drawable: Arc<Drawable>,
     output: Option<Mutex<Output>>,
+    presented: Sequence,
     this: Weak<Self>,
 }
 
@@ -60,7 +63,7 @@ impl Surface {
             Mutex::new(Output { screen, is_window, other_sizes, swap_interval: 0, last_swap, holds_a_frame: false })
         });
         let drawable = Drawable::new(config, size).ok()?;
-        Some(Arc::new_cyclic(|this| Self { drawable, output, this: this.clone() }))
+        Some(Arc::new_cyclic(|this| Self { drawable, output, presented: Sequence::default(), this: this.clone() }))
     }
 
     /// Shows later frames on another screen.
@@ -156,8 +159,9 @@ impl Surface {
 
     /// The same, where the program has changed nothing outside `damage`.
     pub fn swap_damaged(&self, damage: Rect) -> Option<()> {
+        let _call = Call::enter("SwapBuffers");
         current::flush();
-        if !self.drawable.config().double_buffered {
+        if !self.drawable.config().double_buffered && self.output.is_some() {
             self.show_front();
             return Some(());
         }
@@ -165,6 +169,7 @@ impl Surface {
         self.drawable.start_frame();
         let output = self.output.as_ref().map(Mutex::lock);
         self.drawable.swap();
+        self.presented.present(&Frame::new(&self.drawable));
         let Some(mut output) = output else { return Some(()) };
         let output = &mut *output;
         if output.swap_interval > 0 {
@@ -175,6 +180,19 @@ impl Surface {
         output.holds_a_frame = true;
         self.follow(output, size);
         Some(())
+    }
+
+    /// For a swap that has no effect, but marks the end of a frame.
+    pub fn swap_unseen(&self) {
+        if capture::is_on() && self.output.is_none() {
+            self.swap();
+        }
+    }
+
+    /// Makes the front buffer hold what is being drawn, and presents nothing.
+    pub fn bring_to_front(&self) {
+        current::flush();
+        self.drawable.swap();
     }
 
     /// Shows a rectangle of the back buffer.
@@ -188,9 +206,11 @@ impl Surface {
 
     /// Shows the front buffer, if it has been drawn to.
     pub fn show_front(&self) {
-        if let Some(mut output) = self.output.as_ref().filter(|_| self.drawable.take_front_damage()).map(Mutex::lock)
-            && let Some(size) = output.screen.show(&Frame::new(&self.drawable))
-        {
+        let output = self.output.as_ref().filter(|_| self.drawable.take_front_damage());
+        let Some(mut output) = output.map(Mutex::lock) else { return };
+        let (_call, frame) = (Call::enter("showing the front buffer"), Frame::new(&self.drawable));
+        self.presented.present(&frame);
+        if let Some(size) = output.screen.show(&frame) {
             self.follow(&mut output, size);
         }
     }
@@ -204,8 +224,7 @@ impl Surface {
 
     /// Shows what is being drawn on another screen.
     pub fn copy_to(&self, screen: &mut dyn Screen) -> Option<()> {
-        current::flush();
-        self.drawable.swap();
+        self.bring_to_front();
         screen.show(&Frame::new(&self.drawable)).map(drop)
     }
 
