@@ -23,6 +23,7 @@ pub fn with_context<T>(body: impl FnOnce(&mut Context) -> T) -> Option<T> {
 /// `words` are the command's arguments, and meet the specification's contract.
 #[inline(never)]
 pub unsafe fn execute(command: &'static Command, words: &[u64]) -> u64 {
+    let _call = work_queue::stats::Call::enter(command.name);
     let result = with_context(|context| {
         // SAFETY: the caller's promise.
         guard(None, || Some(unsafe { context.execute(command, words) })).or_else(|| {

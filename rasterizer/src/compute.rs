@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use shader_ir::passes::{canonicalize_nans, optimize};
 use shader_ir::{Op, Shader, Space, System};
 use shader_vm::{Bound, Code, Host, Machine, NoHost, Register, SharedMemory, Stop, first_lanes};
+use work_queue::stats::Meter;
 use work_queue::threads;
 
 use crate::fault::{Faults, Fuse};
@@ -38,6 +39,7 @@ pub struct ComputeProgram {
     local_ids: [Vec<Lanes>; 3],
     shared_starts: Vec<Lanes>,
     fuse: Fuse,
+    pub meter: Meter,
 }
 
 fn reads_what_it_writes(shader: &Shader) -> bool {
@@ -81,6 +83,7 @@ impl ComputeProgram {
             ],
             shared_starts: table(&|at| at / size * shared_words),
             fuse: Fuse::default(),
+            meter: Meter::default(),
             code,
             size,
             shared_words,
@@ -221,6 +224,7 @@ impl Job for Dispatch {
         if !self.faults.check_memory(machines[..batches].iter_mut().all(|machine| machine.reserve(&program.code))) {
             return machines.clear();
         }
+        let _run = program.meter.start();
         for start in (first..end).step_by(program.team) {
             if program
                 .fuse

@@ -210,6 +210,7 @@ impl Pipeline {
     /// Runs one of the program's shaders, unless one has timed out.
     #[inline(always)]
     pub fn guard<T>(&self, run: impl FnOnce() -> Option<T>) -> Option<T> {
+        let _run = self.program.meter.start();
         self.program.fuse.guard(&self.faults, run)
     }
 

@@ -4,7 +4,7 @@ use glsl_frontend::Outcome;
 
 use super::Context;
 use crate::GlError;
-use crate::draw::check::describe;
+use crate::draw::description::describe;
 use crate::gl::GLenum;
 use crate::log::reports::Kind;
 use crate::state::debug::message::{Message, MessageKind, MessageSource, Severity};

@@ -4,6 +4,7 @@
 pub(crate) mod attributes;
 pub(crate) mod check;
 pub(crate) mod client_arrays;
+pub(crate) mod description;
 pub(crate) mod framebuffer;
 pub(crate) mod immediate;
 pub(crate) mod multiview;

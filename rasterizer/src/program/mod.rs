@@ -8,6 +8,7 @@ use std::sync::Arc;
 use shader_ir::passes::{canonicalize_nans, optimize};
 use shader_ir::{Builder, Interpolation, Op, Primitive, Sampling, Shader, Slot, Stage};
 use shader_vm::{Code, Register};
+use work_queue::stats::Meter;
 
 pub use self::cache::CodeCache;
 pub use self::stages::{AttributeUse, Export, MAX_CLIP_DISTANCES, VertexStage, systems};
@@ -51,6 +52,7 @@ pub struct Program {
     /// Whether `stages` write any memory.
     pub(crate) geometry_writes_memory: bool,
     pub(crate) fuse: Fuse,
+    pub meter: Meter,
     pub(crate) mergers: Mergers,
 }
 
@@ -103,6 +105,7 @@ impl Program {
             probed: Vec::new(),
             geometry_writes_memory: stages.iter().any(|stage| stage.code.writes_memory()),
             fuse: Fuse::default(),
+            meter: Meter::default(),
             mergers: Mergers::default(),
             stages,
         };

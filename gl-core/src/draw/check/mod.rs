@@ -16,6 +16,7 @@ use texel::Surface;
 use self::ordering::Ordering;
 use self::watch::{Hazard, Site, Watch};
 use super::Backend;
+use super::description::{describe, describe_shaders};
 use crate::gl::{self, GLenum};
 use crate::log::reports::{Kind, Kinds, Reports};
 use crate::objects::program::stage_code::StorageBinding;
@@ -92,7 +93,7 @@ impl Checker {
         let site = Arc::new(Site {
             reports: Arc::clone(&self.reports),
             command: self.command,
-            program: describe_program(gl_state, stage),
+            program: describe_shaders(gl_state, &[stage]),
             code,
             stage,
             calls: Arc::clone(calls.get_or_insert_with(|| Arc::new(Backtrace::force_capture()))),
@@ -116,28 +117,6 @@ impl Checker {
             let stencil = framebuffer.stencil.iter().filter(move |surface| writes_stencil && !surface.format.has_depth());
             colors.map(|(_, surface)| surface).chain(depth).chain(stencil)
         })
-    }
-}
-
-/// An object as a report names it: `buffer 3 "particles"`.
-pub fn describe(gl_state: &GlState, kind: GLenum, name: u32) -> String {
-    let noun = match kind {
-        gl::BUFFER => "buffer",
-        gl::TEXTURE => "texture",
-        gl::SHADER => "shader",
-        _ => "program",
-    };
-    match gl_state.shared().labels.lock().get(&(kind, name)) {
-        Some(label) => format!("{noun} {name} \"{}\"", String::from_utf8_lossy(label)),
-        None => format!("{noun} {name}"),
-    }
-}
-
-fn describe_program(gl_state: &GlState, stage: Stage) -> String {
-    match (gl_state.program().executable_for(stage), gl_state.stage_code(stage)) {
-        (Some(executable), _) => describe(gl_state, gl::PROGRAM, executable.name),
-        (None, Some(_)) => "an assembly program".to_owned(),
-        (None, None) => "fixed function".to_owned(),
     }
 }
 

@@ -1,9 +1,11 @@
 //! Finds the vertices and indices that a draw has no right to.
 
 use rasterizer::{Draw, Renderer, Vertices};
+use shader_ir::Stage;
 
-use super::{Checker, describe, describe_program};
+use super::Checker;
 use crate::draw::Backend;
+use crate::draw::description::{describe, describe_shaders};
 use crate::gl;
 use crate::log::reports::Kind;
 use crate::state::GlState;
@@ -32,8 +34,8 @@ impl Backend {
         let renderer = &mut self.renderer;
         checker.check_indices(renderer, gl_state, draw);
         let bounds = renderer.vertex_bounds(draw);
-        let program = || describe_program(gl_state, shader_ir::Stage::Vertex);
-        let identity = gl_state.stage_code(shader_ir::Stage::Vertex).map(|code| code.identity);
+        let program = || describe_shaders(gl_state, &[Stage::Vertex]);
+        let identity = gl_state.stage_code(Stage::Vertex).map(|code| code.identity);
         if bounds.has_negative {
             checker.report(Kind::Index, identity, || {
                 format!("{} is negative, with {}", find_vertex(renderer, draw, |vertex| vertex < 0), program())

@@ -20,6 +20,7 @@ use shader_ir::{Derivative, Op, Sampling, Shader, Space, Stage, System, Type};
 use self::fixed::fragment::FragmentKey;
 use self::variant::{DRAWING_STAGES, Purpose, Variant, VariantKey};
 use super::Backend;
+use super::description::describe_shaders;
 use super::immediate::batch::Variation;
 use crate::GlResult;
 use crate::caps::Api;
@@ -176,6 +177,7 @@ impl Backend {
             .executable_for(stage)
             .ok_or_else(|| gl_error!(InvalidOperation, "no program with a compute shader is in use"))?;
         let program = executable.compute_program(local_size)?;
+        program.meter.name(|| describe_shaders(gl_state, &[stage]));
         gl_state.program().validate(gl_state.is_es())?;
         let state = constants::evaluate(
             gl_state,

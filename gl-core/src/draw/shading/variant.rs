@@ -12,6 +12,7 @@ use super::code::Code;
 use super::fixed::fragment::FragmentKey;
 use super::fixed::vertex::VertexKey;
 use super::pixels::{self, PixelSource};
+use crate::draw::description::describe_shaders;
 use crate::draw::immediate::batch::Variation;
 use crate::error::ensure_memory_to_compile;
 use crate::limits::MAX_TEXTURE_COORDS;
@@ -165,6 +166,7 @@ impl Variant {
         };
         let bytes = LEAST_KEPT_BYTES + shaders.iter().map(Shader::value_count).sum::<usize>() * KEPT_BYTES_FOR_VALUE;
         let program = Program::link(shaders, &kept, key.stores_floats, code);
+        program.meter.name(|| describe_shaders(gl_state, &DRAWING_STAGES));
         if settings::get().log_ir {
             log::log(format_args!("the shaders of a draw:\n{}", program.listing()));
         }
