@@ -1,7 +1,8 @@
-//! Builds the tarball, the Debian package and the Python wheel in `target/package`.
+//! Builds the tarball, the Debian packages and the Python wheel in `target/package`.
 
 mod check;
 mod formats;
+mod system_check;
 
 use std::env::consts::ARCH;
 use std::path::{Path, PathBuf};
@@ -30,11 +31,30 @@ pub struct Options {
     #[arg(long, value_name = "CPU", default_value = ARCH, value_parser = ["x86_64", "aarch64"])]
     #[arg(conflicts_with_all = ["check", "windows"])]
     arch: String,
+    /// Take the libraries from this folder, as `dist` wrote them. The packages then need this system's glibc.
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["arch", "windows"])]
+    lib: Option<PathBuf>,
+    /// For pip: build only a wheel for this system, in this folder, and install nothing.
+    #[arg(long, value_name = "DIR", requires = "python", conflicts_with_all = ["arch", "check", "windows"])]
+    local_wheel: Option<PathBuf>,
+    /// For pip: a Python that has the wheel package.
+    #[arg(long, value_name = "FILE", requires = "local_wheel")]
+    python: Option<PathBuf>,
+}
+
+/// What the packages are made of.
+struct Built<'a> {
+    arch: &'a str,
+    /// Has `bin/ferrogl` and `lib/ferrogl`, which work wherever they are put together.
+    tree: PathBuf,
+    dri_module: PathBuf,
+    glibc_minor: u32,
 }
 
 struct Packages {
     tarball: PathBuf,
     debian: PathBuf,
+    debian_system: PathBuf,
     wheel: PathBuf,
 }
 
@@ -55,26 +75,32 @@ pub fn run(options: &Options) -> Result<()> {
     if let Some(cpu) = options.windows {
         return windows_zip(cpu, options.profile).map(|file| println!("{}", file.display()));
     }
-    packages::install(packages::PACKAGING)?;
-    let tools = python::install(python::PACKAGING)?;
     let output = workspace::target().join("package");
     let scratch = output.join("scratch");
     _ = fs::remove_dir_all(&scratch);
-    let arch = options.arch.as_str();
-    let tree = scratch.join(format!("ferrogl-{VERSION}"));
-    build_tree(arch, options.profile, &tools, &tree)?;
+    if let Some((folder, python)) = options.local_wheel.as_ref().zip(options.python.as_ref()) {
+        let wheel = formats::wheel(&build(options, None, &scratch)?, python, &scratch.join("wheel"), folder)?;
+        println!("{}", wheel.display());
+        return Ok(fs::remove_dir_all(scratch)?);
+    }
+    packages::install(packages::PACKAGING)?;
+    let tools = python::install(if options.lib.is_some() { &["wheel"] } else { python::PACKAGING })?;
+    let built = build(options, options.lib.is_none().then_some(&tools), &scratch)?;
     let packages = Packages {
-        tarball: formats::tarball(arch, &tree, &output)?,
-        debian: formats::debian(arch, &tree, &scratch.join("debian"), &output)?,
-        wheel: formats::wheel(arch, &tree, &tools, &scratch.join("wheel"), &output)?,
+        tarball: formats::tarball(&built, &output)?,
+        debian: formats::debian(&built, &scratch.join("debian"), &output)?,
+        debian_system: formats::debian_system(&built, &scratch.join("debian-system"), &output)?,
+        wheel: formats::wheel(&built, &tools.join("python"), &scratch.join("wheel"), &output)?,
     };
     fs::remove_dir_all(scratch)?;
-    println!("{}\n{}\n{}", packages.tarball.display(), packages.debian.display(), packages.wheel.display());
-    if options.check { check::run(&packages, &tools) } else { Ok(()) }
+    for file in [&packages.tarball, &packages.debian, &packages.debian_system, &packages.wheel] {
+        println!("{}", file.display());
+    }
+    if options.check { check::run(&packages, &tools, options) } else { Ok(()) }
 }
 
-/// Writes `bin/ferrogl` and `lib/ferrogl`, which work wherever they are put together.
-fn build_tree(arch: &str, profile: dist::Profile, tools: &Path, tree: &Path) -> Result<()> {
+/// A cargo that links against the oldest C runtime, and the folder of its profiles' folders.
+fn portable_cargo(arch: &str, zig_tools: &Path) -> Result<(Command, PathBuf)> {
     let target = format!("{arch}-unknown-linux-gnu");
     let search_path = env::var_os("PATH").unwrap_or_default();
     let (mut cargo, target_folder) = match arch == ARCH {
@@ -85,25 +111,46 @@ fn build_tree(arch: &str, profile: dist::Profile, tools: &Path, tree: &Path) -> 
             (dist::cross::cargo(&target)?, workspace::target().join("cross-package"))
         }
     };
-    cargo.env("PATH", env::join_paths([tools.to_owned()].into_iter().chain(env::split_paths(&search_path)))?);
-    cargo.args(["zigbuild", "--locked", "--target", &format!("{target}.2.{GLIBC_MINOR}")]);
-    let folder = profile.apply(cargo.arg("--target-dir").arg(&target_folder));
-    workspace::run(cargo.args(["--no-default-features", "--package", "gl-icd", "--package", "ferrogl"]))?;
+    cargo.env("PATH", env::join_paths([zig_tools.to_owned()].into_iter().chain(env::split_paths(&search_path)))?);
+    cargo.args(["zigbuild", "--target", &format!("{target}.2.{GLIBC_MINOR}"), "--target-dir"]).arg(&target_folder);
+    Ok((cargo, target_folder.join(target)))
+}
 
-    let built = target_folder.join(target).join(folder);
-    dist::write_libraries(&built.join("libgl_icd.so"), arch, &tree.join("lib/ferrogl"))?;
-    fs::create_dir_all(tree.join("bin"))?;
-    fs::copy(built.join("ferrogl"), tree.join("bin/ferrogl"))?;
+/// Without `zig_tools`, it builds with this system's linker and C runtime.
+fn build<'a>(options: &'a Options, zig_tools: Option<&Path>, scratch: &Path) -> Result<Built<'a>> {
+    let (mut cargo, profiles) = match zig_tools {
+        Some(tools) => portable_cargo(&options.arch, tools)?,
+        None => {
+            let mut cargo = workspace::cargo();
+            cargo.args(["build", "--target-dir"]).arg(workspace::target());
+            (cargo, workspace::target())
+        }
+    };
+    let output = profiles.join(options.profile.apply(&mut cargo));
+    cargo.args(["--locked", "--no-default-features", "--package", "ferrogl", "--package", "dri-module"]);
+    workspace::run(cargo.args(options.lib.is_none().then_some("--package=gl-icd")))?;
+
+    let (tree, dri_module) = (scratch.join(format!("ferrogl-{VERSION}")), output.join("libswrast_dri.so"));
+    let (command, libraries) = (tree.join("bin/ferrogl"), tree.join("lib/ferrogl"));
+    ["bin", "lib"].iter().try_for_each(|folder| fs::create_dir_all(tree.join(folder)))?;
+    match &options.lib {
+        Some(folder) => workspace::run(Command::new("cp").arg("-RH").arg(folder).arg(&libraries))?,
+        None => dist::write_libraries(&output.join("libgl_icd.so"), &options.arch, &libraries)?,
+    }
+    fs::copy(output.join("ferrogl"), &command)?;
     for licence in formats::LICENCES {
         fs::copy(workspace::root().join(licence), tree.join(licence))?;
     }
-    ["bin/ferrogl", "lib/ferrogl/libferrogl.so"].iter().try_for_each(|file| check_runtime(&tree.join(file)))
+    let mut glibc_minor = GLIBC_MINOR;
+    for file in [&command, &libraries.join("libferrogl.so"), &dri_module] {
+        glibc_minor = glibc_minor.max(needed_glibc_minor(file)?);
+        ensure!(zig_tools.is_none() || glibc_minor == GLIBC_MINOR, "{} needs glibc 2.{glibc_minor}", file.display());
+    }
+    Ok(Built { arch: &options.arch, tree, dri_module, glibc_minor })
 }
 
-fn check_runtime(file: &Path) -> Result<()> {
+fn needed_glibc_minor(file: &Path) -> Result<u32> {
     let versions = workspace::output(Command::new("readelf").arg("--version-info").arg(file))?;
     let minor = |rest: &str| rest.split(|letter: char| !letter.is_ascii_digit()).next()?.parse::<u32>().ok();
-    let newest = versions.split("GLIBC_2.").skip(1).filter_map(minor).max().unwrap_or(0);
-    ensure!(newest <= GLIBC_MINOR, "{} needs glibc 2.{newest}", file.display());
-    Ok(())
+    Ok(versions.split("GLIBC_2.").skip(1).filter_map(minor).max().unwrap_or(0))
 }
