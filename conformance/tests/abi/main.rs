@@ -4,10 +4,12 @@
 mod bindless;
 mod blob_cache;
 mod buffers;
+mod capture;
 mod command;
 mod compressed_images;
 mod core_profile;
 mod determinism;
+mod dri_module;
 mod egl_debug;
 mod egl_images;
 mod errors;

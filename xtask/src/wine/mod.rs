@@ -99,6 +99,16 @@ fn check_installing(session: &Session, cpu: Cpu, draws: impl Fn(&[&str]) -> Resu
     Ok(())
 }
 
+fn check_frames(stage: &Path, draws: impl Fn(&[&str]) -> Result<()>) -> Result<()> {
+    let folder = stage.join("frames");
+    _ = fs::remove_dir_all(&folder);
+    draws(&["env", "FERROGL_FRAMES=frames", "FERROGL_STATS=frames", "wine", "wgl.exe"])?;
+    let files = fs::read_dir(&folder)?.map(|file| fs::read(file?.path())).collect::<Result<Vec<_>, _>>()?;
+    let has = |start: &[u8]| files.iter().any(|file| file.starts_with(start));
+    ensure!(has(b"\x89PNG") && has(b"FerroGL: statistics"), "{} lacks frames or statistics", folder.display());
+    Ok(())
+}
+
 /// Builds the driver and the programs.
 pub fn prepare(options: &Options) -> Result<()> {
     packages::install(packages::WINE)?;
@@ -119,6 +129,8 @@ pub fn test(options @ &Options { cpu, exits, .. }: &Options, linux: &Path) -> Re
         draws(&["wine", program])?;
         println!("{program}: the same pictures as on Linux");
     }
+    check_frames(&options.stage(), draws)?;
+    println!("wgl.exe: its frames are saved");
     check_installing(&session, cpu, draws)?;
     println!("icd.exe: the same pictures, after ferrogl install and after regsvr32");
     for run in 0..exits {

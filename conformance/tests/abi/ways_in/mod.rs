@@ -32,7 +32,7 @@ pub fn compile(name: &str, options: &[&str]) -> PathBuf {
     compile_source("probe.c", name, options)
 }
 
-fn compile_source(source: &str, name: &str, options: &[&str]) -> PathBuf {
+pub fn compile_source(source: &str, name: &str, options: &[&str]) -> PathBuf {
     let (program, source) =
         (scratch(name).join("probe"), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/programs").join(source));
     output(Command::new("cc").arg(source).arg("-o").arg(&program).args(options).args(["-lX11", "-ldl"]));
