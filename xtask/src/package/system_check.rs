@@ -12,9 +12,10 @@ use super::formats::MESA_PACKAGES;
 use crate::workspace;
 
 const FERROGL: &str = "renderer string: FerroGL";
-const GLXINFO: &str = "xvfb-run glxinfo -B";
+/// Each script's end kills its server, which leaves its display locked.
+const GLXINFO: &str = "xvfb-run -a glxinfo -B";
 /// Prints how many different pictures the gears gave.
-const GEARS: &str = "FERROGL_FRAMES=/tmp/gears FERROGL_FRAMES_EVERY=20 xvfb-run timeout 3 glxgears >&2 || true
+const GEARS: &str = "FERROGL_FRAMES=/tmp/gears FERROGL_FRAMES_EVERY=20 xvfb-run -a timeout 3 glxgears >&2 || true
     md5sum /tmp/gears/*.png | cut -c-32 | sort -u | wc -l; rm -r /tmp/gears";
 const XORG: &str = r#"printf 'Section "Device"\nIdentifier "none"\nDriver "dummy"\nEndSection\n' > /etc/X11/xorg.conf
     xinit /usr/bin/glxinfo -B -- /usr/lib/xorg/Xorg -novtswitch -sharevts"#;
