@@ -72,7 +72,7 @@ enum Chore {
     },
     /// Write docs/features.md from what the driver reports.
     Features(Runner),
-    /// Build a tarball, a Debian package and a Python wheel.
+    /// Build a tarball, two Debian packages and a Python wheel.
     Package(package::Options),
     /// Run Khronos's conformance suite, which you have built, and compare with the expectations.
     Cts(Runner),
