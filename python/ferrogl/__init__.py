@@ -25,17 +25,24 @@ def library_folder() -> Path:
     return Path(__file__).resolve().parent / "lib" / "ferrogl"
 
 
-def activate() -> None:
+def activate(*, check: bool = False) -> None:
     """Makes FerroGL the GL, EGL and OSMesa of this process and of the processes that it starts.
 
-    Raises RuntimeError if another driver's libraries are loaded already.
+    With `check`, the driver reports what OpenGL leaves undefined, but for any kinds that FERROGL_CHECK turns off.
+    Raises RuntimeError if another driver's libraries are loaded already, or if it is too late to start checking.
     """
     global _is_active
+    starts_checking = check and os.environ.get("FERROGL_CHECK", "") in ("", "0")
     if _is_active:
+        # The driver reads its variables once, and may have done so by now.
+        if starts_checking:
+            raise RuntimeError("FerroGL is active without checking: pass check=True to the first activate()")
         return
     foreign = [name for name in _SONAMES.values() if _is_foreign(name)]
     if foreign:
         raise RuntimeError(f"{', '.join(foreign)} already loaded: call ferrogl.activate() before other imports")
+    if starts_checking:
+        os.environ["FERROGL_CHECK"] = "1"
 
     # It depends on every other name, so the loader answers later requests for them from memory.
     ctypes.CDLL(str(library_folder() / "libGL.so.1"), mode=ctypes.RTLD_GLOBAL)

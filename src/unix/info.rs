@@ -16,7 +16,7 @@ const LIBRARIES: [(&str, &str); 4] = [
     ("libGLESv2.so.2", "glClear"),
     ("libOSMesa.so.8", "OSMesaMakeCurrent"),
 ];
-const VARIABLES: [&str; 21] = [
+const VARIABLES: [&str; 22] = [
     "LD_PRELOAD",
     "LD_LIBRARY_PATH",
     "__GLX_VENDOR_LIBRARY_NAME",
@@ -30,6 +30,7 @@ const VARIABLES: [&str; 21] = [
     "FERROGL_RENDERER",
     "FERROGL_DEBUG",
     "FERROGL_LOG",
+    "FERROGL_CHECK",
     "FERROGL_FRAMES",
     "FERROGL_STATS",
     "FERROGL_TRACE",

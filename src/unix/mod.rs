@@ -1,5 +1,6 @@
 //! The command on Linux.
 
+mod check;
 mod child;
 mod environment;
 mod info;

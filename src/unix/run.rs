@@ -8,10 +8,16 @@ use std::path::{self, Path, PathBuf};
 use std::process::{self, Command, ExitCode};
 
 use super::child::{self, Scratch};
-use super::{environment, fail, libraries};
+use super::{check, environment, fail, libraries};
 
 #[derive(clap::Args)]
 pub struct Options {
+    /// Report what OpenGL leaves undefined or silently ignores, and fail if there is any.
+    #[arg(long)]
+    check: bool,
+    /// Leave these kinds of report out of the check.
+    #[arg(long, value_name = "KIND,...", requires = "check", value_delimiter = ',', value_parser = check::KINDS)]
+    skip: Vec<String>,
     /// Save each presented frame in this folder, as a PNG.
     #[arg(long, value_name = "DIR")]
     frames: Option<PathBuf>,
@@ -60,9 +66,13 @@ impl Options {
         if let Some(file) = &self.trace {
             command.env("FERROGL_TRACE", checked("write the trace to", file, try_file)?);
         }
-        let scratch = self.stats.then(Scratch::new).transpose()?;
+        let scratch = (self.stats || self.check).then(Scratch::new).transpose()?;
         if let Some(Scratch(folder)) = &scratch {
             command.envs(self.stats.then(|| ("FERROGL_STATS", folder.join("stats"))));
+            if self.check {
+                let log = checked("keep the reports in", &folder.join("check"), try_file)?;
+                command.env("FERROGL_CHECK", check::setting(&self.skip)).env("FERROGL_CHECK_LOG", log);
+            }
         }
         Ok((command, scratch))
     }
@@ -72,7 +82,16 @@ impl Options {
         if self.stats {
             _ = std::io::stderr().write_all(gather_stats(&scratch.join("stats")).as_bytes());
         }
-        status
+        if !self.check {
+            return status;
+        }
+        let failure = match fs::read(scratch.join("check")) {
+            Ok(log) => check::summary(&String::from_utf8_lossy(&log)),
+            Err(error) => Some(format!("ferrogl: the check's reports are lost: {error}\n")),
+        };
+        let text = failure.as_deref().unwrap_or("ferrogl: the check made no report\n");
+        _ = std::io::stderr().write_all(text.as_bytes());
+        status.max(failure.is_some().into())
     }
 }
 

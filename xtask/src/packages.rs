@@ -23,7 +23,7 @@ pub const PACKAGING: &[&str] = &["binutils"];
 pub const TESTS: &[&str] = &[
     "khronos-api", "piglit", "spirv-tools", "xvfb", "weston", "binutils", "libx11-xcb1", "libgl-dev", "libegl-dev",
     "libosmesa6-dev", "libwayland-dev", "wayland-protocols", "libgl1-mesa-dri", "mesa-utils", "glmark2-x11", "python3",
-    "libgles1", "libgles2", "libopengl0",
+    "libgles1", "libgles2", "libopengl0", "python3-pytest",
 ];
 #[rustfmt::skip]
 pub const CLIENTS: &[&str] = &[

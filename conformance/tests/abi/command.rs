@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use crate::ways_in::{LINKED, PREFIX, assert_ferrogl_alone, compile, output, probe, scratch};
 
 /// A folder with the Python package, laid out as in the wheel.
-static SITE: LazyLock<PathBuf> = LazyLock::new(|| {
+pub static SITE: LazyLock<PathBuf> = LazyLock::new(|| {
     let site = scratch("site");
     output(Command::new("cp").args(["-r", concat!(env!("CARGO_MANIFEST_DIR"), "/../python/ferrogl")]).arg(&site));
     output(Command::new("cp").arg("-r").arg(PREFIX.join("lib")).arg(site.join("ferrogl")));

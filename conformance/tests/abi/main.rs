@@ -5,6 +5,7 @@ mod bindless;
 mod blob_cache;
 mod buffers;
 mod capture;
+mod check_tools;
 mod command;
 mod compressed_images;
 mod core_profile;

@@ -12,7 +12,7 @@ use crate::workspace;
 
 pub const LICENCES: [&str; 2] = ["LICENSE-APACHE", "LICENSE-MIT"];
 pub const MESA_PACKAGES: [&str; 3] = ["libegl-mesa0", "libgl1-mesa-dri", "libglx-mesa0"];
-const PYTHON_FILES: [&str; 2] = ["__init__.py", "__main__.py"];
+const PYTHON_FILES: [&str; 3] = ["__init__.py", "__main__.py", "pytest_plugin.py"];
 const SUMMARY: &str = "A drop-in OpenGL driver that needs no GPU";
 
 /// Links become copies of their files.
@@ -107,7 +107,10 @@ pub fn wheel(
         record.join("WHEEL"),
         format!("Wheel-Version: 1.0\nGenerator: xtask\nRoot-Is-Purelib: false\nTag: {tag}\n"),
     )?;
-    fs::write(record.join("entry_points.txt"), "[console_scripts]\nferrogl = ferrogl.__main__:main\n")?;
+    fs::write(
+        record.join("entry_points.txt"),
+        "[console_scripts]\nferrogl = ferrogl.__main__:main\n\n[pytest11]\nferrogl = ferrogl.pytest_plugin\n",
+    )?;
     workspace::output(Command::new(python).args(["-m", "wheel", "pack", "--dest-dir"]).arg(output).arg(stage))?;
     Ok(output.join(format!("ferrogl-{VERSION}-{tag}.whl")))
 }
