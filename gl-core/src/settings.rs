@@ -55,7 +55,8 @@ impl Settings {
         let debug = variable("FERROGL_DEBUG", "text", |text| Some(text.to_owned()));
         let asks_for = |word: &str| debug.iter().flat_map(|words| words.split(',')).any(|given| given.trim() == word);
         let mode = variable("FERROGL_NATIVE", "off, auto or always", parse_native).unwrap_or(NativeMode::Auto);
-        let checks = variable("FERROGL_CHECK", "0, 1, or kinds to skip such as -nan,-error", Kinds::parse).unwrap_or_default();
+        let checks =
+            variable("FERROGL_CHECK", "0, 1, or kinds to skip such as -nan,-error", Kinds::parse).unwrap_or_default();
         rasterizer::configure_native_code(NativeSettings {
             // Native code does not tell of its lookups and accesses.
             mode: if checks.is_empty() { mode } else { NativeMode::Off },

@@ -59,7 +59,8 @@ impl Backend {
         let colors =
             planes.draw_colors().map(|(output, plane)| (output, plane.view(gl_state.pipeline().color.srgb))).collect();
         let [depth, stencil] = [planes.depth, planes.stencil].map(|plane| plane.map(|plane| plane.surface));
-        let framebuffer = rasterizer::Framebuffer { size: planes.size, samples: planes.samples, colors, depth, stencil };
+        let framebuffer =
+            rasterizer::Framebuffer { size: planes.size, samples: planes.samples, colors, depth, stencil };
         if let Some(checker) = &mut self.checker {
             checker.framebuffer = Some(framebuffer.clone());
         }

@@ -92,7 +92,8 @@ impl Reports {
         }
         super::write(&report);
         // It is named anew for each report, since a test runner may choose it after the driver has started.
-        if let Some(path) = std::env::var_os("FERROGL_CHECK_LOG").filter(|_| !super::is_privileged()).map(PathBuf::from) {
+        if let Some(path) = std::env::var_os("FERROGL_CHECK_LOG").filter(|_| !super::is_privileged()).map(PathBuf::from)
+        {
             let opened = File::options().create(true).append(true).open(&path);
             if let Err(error) = opened.and_then(|mut file| file.write_all(format!("{name}\t{message}\n").as_bytes())) {
                 super::log(format_args!("cannot write FERROGL_CHECK_LOG, {}: {error}", path.display()));
@@ -113,12 +114,15 @@ fn program_frames(backtrace: &str) -> String {
     for line in backtrace.lines().map(str::trim) {
         match (line.strip_prefix("at "), frames.last_mut()) {
             (Some(place), Some(frame)) => *frame += &format!(" ({place})"),
-            _ => frames.push(line.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == ':').trim().into()),
+            _ => frames
+                .push(line.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == ':').trim().into()),
         }
     }
     let is_own = |frame: &String| {
         let is_command = frame.strip_prefix("gl").is_some_and(|rest| rest.starts_with(char::is_uppercase));
-        is_command || frame.contains("rust_try") || OWN.iter().any(|name| frame.trim_start_matches('<').starts_with(name))
+        is_command
+            || frame.contains("rust_try")
+            || OWN.iter().any(|name| frame.trim_start_matches('<').starts_with(name))
     };
     frames.into_iter().skip_while(is_own).take(MAX_FRAMES).map(|frame| format!("    from {frame}\n")).collect()
 }

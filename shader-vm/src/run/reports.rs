@@ -59,7 +59,8 @@ impl LaneBatch<'_> {
         match access.op {
             Op::LoadMemory(Space::Storage) | Op::StoreMemory(_) | Op::AtomicMemory(..) => {
                 let Some(range) = bindings.buffer(Space::Storage, object) else { return };
-                let words = if let Op::StoreMemory(_) = access.op { access.args.len() - 2 } else { access.results.len() };
+                let words =
+                    if let Op::StoreMemory(_) = access.op { access.args.len() - 2 } else { access.results.len() };
                 tell(&range.memory, false, 4 * words, &|group, lane| {
                     let offset = self.word(access.args[1], group, lane) as usize;
                     (offset < range.len).then(|| range.offset + offset)

@@ -71,3 +71,51 @@ fn a_fetch_decodes_srgb_even_where_a_lookup_skips_that() {
     });
     assert_eq!(reds, [188, 128]);
 }
+
+#[test]
+fn a_shader_can_read_the_depth_and_stencil_under_its_fragment() {
+    let context = Context::es(1, 1, [3, 0]).unwrap();
+    let vertex = "#version 300 es\nvoid main() { gl_Position = vec4(0, 0, -0.5, 1); gl_PointSize = 1.0; }";
+    let fragment = "#version 300 es
+        #extension GL_ARM_shader_framebuffer_fetch_depth_stencil : require
+        out highp vec4 color;
+        void main() { color = vec4(gl_LastFragDepthARM, float(gl_LastFragStencilARM) / 255.0, 0, 1); }";
+    context.use_program(&[(gl::VERTEX_SHADER, vertex), (gl::FRAGMENT_SHADER, fragment)], &[]);
+    unsafe {
+        gl::ClearDepthf(0.8);
+        gl::ClearStencil(7);
+        gl::Clear(gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT);
+        gl::Enable(gl::DEPTH_TEST);
+        gl::DepthFunc(gl::LEQUAL);
+        gl::DrawArrays(gl::POINTS, 0, 1);
+        assert_eq!(context.pixel(0, 0), [204, 7, 0, 255]);
+        // The second point sees the first one's depth.
+        gl::Clear(gl::DEPTH_BUFFER_BIT);
+        gl::DrawArrays(gl::POINTS, 0, 2);
+        assert_eq!(context.pixel(0, 0), [64, 7, 0, 255]);
+    }
+}
+
+#[test]
+fn small_formats_have_only_their_own_precision() {
+    let context = Context::es(1, 1, [3, 0]).unwrap();
+    let cases = [
+        (gl::RGB565, [5, 0], [99, 101, 99, 255]),
+        (gl::RGBA4, [4, 4], [102; 4]),
+        (gl::RGB5_A1, [5, 1], [99, 99, 99, 0]),
+    ];
+    for (format, bits, rounded) in cases {
+        unsafe {
+            gl::BindRenderbuffer(gl::RENDERBUFFER, 1);
+            gl::RenderbufferStorage(gl::RENDERBUFFER, format, 1, 1);
+            gl::BindFramebuffer(gl::FRAMEBUFFER, 1);
+            gl::FramebufferRenderbuffer(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, gl::RENDERBUFFER, 1);
+            gl::ClearColor(0.39, 0.39, 0.39, 0.39);
+            gl::Clear(gl::COLOR_BUFFER_BIT);
+        }
+        assert_eq!(
+            ([gl::RED_BITS, gl::ALPHA_BITS].map(|name| context.integer(name)), context.pixel(0, 0)),
+            (bits, rounded)
+        );
+    }
+}

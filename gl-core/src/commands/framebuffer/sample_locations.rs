@@ -12,7 +12,13 @@ use crate::{GlError, GlResult};
 
 impl Context {
     /// `gl{,Named}FramebufferSampleLocationsfv{ARB,NV}`.
-    pub fn framebuffer_sample_locations(&mut self, subject: Subject, start: u32, count: i32, values: In<f32>) -> GlResult {
+    pub fn framebuffer_sample_locations(
+        &mut self,
+        subject: Subject,
+        start: u32,
+        count: i32,
+        values: In<f32>,
+    ) -> GlResult {
         let framebuffer = self.subject_framebuffer(subject, FramebufferTarget::Draw)?;
         let (start, count) = (start as usize, count as u32 as usize);
         ensure!(start.saturating_add(count) <= MAX_SAMPLES, InvalidValue, "the table has only {MAX_SAMPLES} locations");
@@ -38,7 +44,8 @@ impl Context {
                 out.fill([x, if flip.is_on() { 1.0 - y } else { y }]);
             }
             gl::PROGRAMMABLE_SAMPLE_LOCATION_ARB => {
-                let location = self.state.framebuffers().draw.lock().sample_locations.table.get(index as usize).copied();
+                let location =
+                    self.state.framebuffers().draw.lock().sample_locations.table.get(index as usize).copied();
                 out.fill(location.ok_or_else(|| gl_error!(InvalidValue, "the table has no location {index}"))?);
             }
             _ => return Err(GlError::bad_enum("pname", name)),

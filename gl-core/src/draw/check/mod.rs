@@ -114,7 +114,8 @@ impl Checker {
             let colors = colors.filter(|(output, _)| state.color.outputs[*output].write_mask.contains(&true));
             let depth = framebuffer.depth.iter().filter(|_| state.depth.test && state.depth.write);
             // Stencil is written beside a depth that is sampled in most deferred renderers, and no driver minds.
-            let stencil = framebuffer.stencil.iter().filter(move |surface| writes_stencil && !surface.format.has_depth());
+            let stencil =
+                framebuffer.stencil.iter().filter(move |surface| writes_stencil && !surface.format.has_depth());
             colors.map(|(_, surface)| surface).chain(depth).chain(stencil)
         })
     }
@@ -174,7 +175,10 @@ impl Backend {
             let covers_base = |drawn: &Surface| {
                 Arc::ptr_eq(drawn.image.memory(), base.image.memory()) && drawn.extent().contains(&base.extent())
             };
-            if stage != Stage::Compute && !checker.has_texture_barriers && checker.written_surfaces(gl_state).any(covers_base) {
+            if stage != Stage::Compute
+                && !checker.has_texture_barriers
+                && checker.written_surfaces(gl_state).any(covers_base)
+            {
                 add(Kind::FeedbackLoop, levels.len() == 1, "which the same draw writes");
             }
             let barrier = gl::TEXTURE_FETCH_BARRIER_BIT;

@@ -117,14 +117,21 @@ impl Ordering {
     }
 
     /// The object, if a shader has written to these bytes of it since `barrier` was last given.
-    fn unordered(&self, renderer: &mut Renderer, memory: &Arc<Memory>, bytes: Range<usize>, barrier: u32) -> Option<&str> {
+    fn unordered(
+        &self,
+        renderer: &mut Renderer,
+        memory: &Arc<Memory>,
+        bytes: Range<usize>,
+        barrier: u32,
+    ) -> Option<&str> {
         let (shadow, ordered) = (self.shadows.get(&Arc::as_ptr(memory).addr())?, self.ordered_by(barrier));
         if shadow.last_user.load(Relaxed) > ordered {
             // Only the draws themselves can tell what they write.
             renderer.finish("a check of barriers");
             shadow.last_user.store(shadow.last_writer.load(Relaxed), Relaxed);
         }
-        let is_written = shadow.last_user.load(Relaxed) > ordered && shadow.has_write(bytes, &(ordered + 1..Stamp::MAX));
+        let is_written =
+            shadow.last_user.load(Relaxed) > ordered && shadow.has_write(bytes, &(ordered + 1..Stamp::MAX));
         is_written.then_some(&shadow.object)
     }
 
@@ -160,7 +167,13 @@ impl Checker {
         }
     }
 
-    pub(super) fn check_buffer_order(&self, renderer: &mut Renderer, memory: &Arc<Memory>, bytes: Range<usize>, barrier: u32) {
+    pub(super) fn check_buffer_order(
+        &self,
+        renderer: &mut Renderer,
+        memory: &Arc<Memory>,
+        bytes: Range<usize>,
+        barrier: u32,
+    ) {
         self.report_unordered(self.ordering.unordered(renderer, memory, bytes, barrier), barrier);
     }
 

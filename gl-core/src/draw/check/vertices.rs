@@ -18,7 +18,8 @@ fn find_vertex(renderer: &mut Renderer, draw: &Draw, is_faulty: impl Fn(i64) -> 
     for first in (0..draw.count).step_by(AT_ONCE) {
         vertices.clear();
         renderer.list_vertices(draw, first..first.saturating_add(AT_ONCE as u32), &mut vertices);
-        let numbers = (first..).zip(&vertices).filter_map(|(at, vertex)| Some((at, i64::from(vertex.as_ref()?.cast_signed()))));
+        let numbers =
+            (first..).zip(&vertices).filter_map(|(at, vertex)| Some((at, i64::from(vertex.as_ref()?.cast_signed()))));
         if let Some((at, vertex)) = numbers.into_iter().find(|&(_, vertex)| is_faulty(vertex)) {
             return format!("vertex {vertex}, at position {at},");
         }
@@ -43,10 +44,13 @@ impl Backend {
         }
         let Some(vertices) = bounds.range else { return };
         if let (Some(promised), &Vertices::Indexed { base_vertex, .. }) = (&checker.promised_range, &draw.vertices) {
-            let is_outside = |vertex: i64| u32::try_from(vertex - i64::from(base_vertex)).map_or(true, |index| !promised.contains(&index));
+            let is_outside = |vertex: i64| {
+                u32::try_from(vertex - i64::from(base_vertex)).map_or(true, |index| !promised.contains(&index))
+            };
             if is_outside((*vertices.start()).into()) || is_outside((*vertices.end()).into()) {
                 checker.report(Kind::Range, identity, || {
-                    let (vertex, start, end) = (find_vertex(renderer, draw, is_outside), promised.start(), promised.end());
+                    let (vertex, start, end) =
+                        (find_vertex(renderer, draw, is_outside), promised.start(), promised.end());
                     format!("the index of {vertex} is outside {start} to {end}, with {}", program())
                 });
             }
@@ -60,7 +64,8 @@ impl Backend {
                 Some(steps) => [draw.base_instance, draw.base_instance.saturating_add(steps)],
             };
             let start = binding.offset.saturating_add(array.relative_offset as usize);
-            let start_of = |element: u32| start.saturating_add((element as usize).saturating_mul(binding.stride as usize));
+            let start_of =
+                |element: u32| start.saturating_add((element as usize).saturating_mul(binding.stride as usize));
             let end_of = |element: u32| start_of(element).saturating_add(array.format.texel.size());
             if end_of(last) > memory.len() {
                 checker.report(Kind::Index, (identity, buffer.name), || {

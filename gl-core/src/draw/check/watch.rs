@@ -109,7 +109,8 @@ impl Reporter for Watch {
         if !unordered.is_empty() && ranges.any(|range| shadow.has_write(range, &unordered)) {
             let barrier =
                 if access.is_image { gl::SHADER_IMAGE_ACCESS_BARRIER_BIT } else { gl::SHADER_STORAGE_BARRIER_BIT };
-            self.site.report(Kind::Barrier, &shadow.object, || format!("reads {}, {}", shadow.object, lacking(barrier)));
+            self.site
+                .report(Kind::Barrier, &shadow.object, || format!("reads {}, {}", shadow.object, lacking(barrier)));
         }
     }
 }

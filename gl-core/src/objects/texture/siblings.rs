@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-
 use super::object::{ImageDefinition, Level, Texture, single_layer};
 
 /// By the handle that the window system gave each.

@@ -56,7 +56,12 @@ impl GlState {
             self.check_es_attachments(&framebuffer, &planes)?;
         }
         let sample_locations = framebuffer.sample_locations.pattern(planes.flip.is_on());
-        Ok(Planes { draw_buffers: framebuffer.draw_buffers, read_buffer: framebuffer.read_buffer, sample_locations, ..planes })
+        Ok(Planes {
+            draw_buffers: framebuffer.draw_buffers,
+            read_buffer: framebuffer.read_buffer,
+            sample_locations,
+            ..planes
+        })
     }
 
     /// ES 3.2 §9.4.1 and §9.4.2.
