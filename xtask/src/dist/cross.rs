@@ -10,6 +10,7 @@ use anyhow::Result;
 use super::Profile;
 use crate::{packages, workspace};
 
+const DEBIAN_CARGO: &str = "/usr/bin/cargo";
 const DEBIAN_RUSTC: &str = "/usr/bin/rustc";
 const START_UP_SOURCES: &str = "/usr/lib/rustlib/src/rust/library/rtstartup";
 
@@ -24,7 +25,7 @@ fn debian_tool(program: &str) -> Command {
         command.env_remove(name);
     }
     // Under `cargo run`, these lead to the other compiler.
-    command.env_remove("LD_LIBRARY_PATH").envs([("CARGO", "/usr/bin/cargo"), ("RUSTC", DEBIAN_RUSTC)]);
+    command.env_remove("LD_LIBRARY_PATH").envs([("CARGO", DEBIAN_CARGO), ("RUSTC", DEBIAN_RUSTC)]);
     command.current_dir(workspace::root()).env("RUSTC_BOOTSTRAP", "1");
     command
 }
@@ -47,7 +48,7 @@ pub fn cargo(target: &str) -> Result<Command> {
         return Ok(workspace::cargo());
     }
     packages::install(packages::RUST_FROM_SOURCE)?;
-    let mut cargo = debian_tool("/usr/bin/cargo");
+    let mut cargo = debian_tool(DEBIAN_CARGO);
     cargo.env("CARGO_UNSTABLE_BUILD_STD", "std,panic_unwind");
     if target == "i686-pc-windows-gnu" {
         cargo.env(variable(target, "RUSTFLAGS"), format!("-Lnative={}", start_up_objects(target)?.display()));
@@ -60,6 +61,10 @@ pub fn build(mut cargo: Command, target: &str, profile: Profile, packages: &[&st
     // Two compilers that shared a folder would rebuild each other's build scripts.
     let folder = workspace::target().join("cross");
     cargo.args(["build", "--locked", "--target", target, "--target-dir"]).arg(&folder);
+    if profile.quick && cargo.get_program() != DEBIAN_CARGO {
+        // Even unoptimised, LLVM inlines every vector operation of the kernels, which is most of the build.
+        cargo.env(variable(target, "RUSTFLAGS"), "-Cno-prepopulate-passes -Cpasses=name-anon-globals");
+    }
     let output = profile.apply(cargo.args(packages.iter().flat_map(|package| ["--package", package])));
     workspace::run(&mut cargo)?;
     Ok(folder.join(target).join(output))
