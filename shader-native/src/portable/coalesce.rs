@@ -17,7 +17,7 @@ pub fn drop_unread_results(program: &mut Program) {
 
 pub fn coalesce_copies(program: &mut Program) {
     let (lifetimes, mut is_gone) = (Lifetimes::new(program), vec![false; program.insts.len()]);
-    for position in 0..program.insts.len() {
+    for (position, is_gone) in is_gone.iter_mut().enumerate() {
         let inst = &program.insts[position];
         let (Op::Copy, &[value], &[variable]) = (inst.op, &inst.args[..], &inst.results[..]) else { continue };
         let (info, made) = (program.info(value), lifetimes.first(value) as usize);
@@ -32,7 +32,7 @@ pub fn coalesce_copies(program: &mut Program) {
             let mentions =
                 program.insts[made..position].iter_mut().flat_map(|inst| inst.args.iter_mut().chain(&mut inst.results));
             mentions.filter(|mention| **mention == value).for_each(|mention| *mention = variable);
-            (program.insts[position].args[0], is_gone[position]) = (variable, true);
+            (program.insts[position].args[0], *is_gone) = (variable, true);
         }
     }
     let mut is_gone = is_gone.into_iter();

@@ -60,7 +60,7 @@ kernel! {
                         }
                         // SAFETY: as above.
                         let words: [I32<S>; $words] = unsafe { $plain };
-                        each!(word of 0 1 2 3 => if word < $words { results[word].set($group, words[word % $words]) });
+                        each!(word of 0 1 2 3 => if let Some(&value) = words.get(word) { results[word].set($group, value) });
                     }
                 } else {
                     others = groups;
@@ -71,7 +71,7 @@ kernel! {
                     let $level = $texels.level(if has_names { Some(numbers) } else { None }, false, $texels.wanted_lanes());
                     // SAFETY: as above.
                     let words: [I32<S>; $words] = unsafe { $checked };
-                    each!(word of 0 1 2 3 => if word < $words { results[word].set($group, words[word % $words]) });
+                    each!(word of 0 1 2 3 => if let Some(&value) = words.get(word) { results[word].set($group, value) });
                 }
             }};
             ($words:literal) => {

@@ -173,7 +173,7 @@ pub struct Lookups {
 
 /// Gives each argument that is there its number among all that there could be.
 fn numbered(mut args: TextureArgs<usize>) -> TextureArgs<usize> {
-    args.optional_mut().into_iter().enumerate().for_each(|(number, argument)| *argument = argument.map(|_| number));
+    args.optional_mut().enumerate().for_each(|(number, argument)| *argument = argument.map(|_| number));
     args
 }
 
