@@ -27,7 +27,7 @@ fn assert_one_report(case: &str, parts: &[&str]) {
 #[test]
 fn errors_and_leniency_are_reported() {
     assert_one_report("error", &["error: glLineWidth: GL_INVALID_VALUE"]);
-    assert_one_report("leniency", &["leniency: glCompileShader: shader", "texture2D"]);
+    assert_one_report("leniency", &["leniency: glLinkProgram: program", "tint"]);
 }
 
 #[test]
@@ -124,7 +124,7 @@ fn triangle(context: &Context) {
 /// Adds one to two words of the storage buffer from `first` on.
 fn increment(context: &Context, first: u32) {
     let source = format!(
-        "#version 460\nlayout(local_size_x = 2) in; layout(binding = 0) buffer Data {{ uint words[]; }};
+        "#version 460\nlayout(local_size_x = 2) in; layout(std430, binding = 0) buffer Data {{ uint words[]; }};
         void main() {{ words[{first}u + gl_LocalInvocationIndex] += 1u; }}"
     );
     context.use_program(&[(gl::COMPUTE_SHADER, &source)], &[]);
@@ -145,13 +145,10 @@ fn run_case() {
         match &case[..] {
             "error" => (0..3).for_each(|width| gl::LineWidth(if fault == 0 { 1.0 } else { -width as f32 })),
             "leniency" => {
-                let lookup = if fault == 0 { "texture" } else { "texture2D" };
-                shade(
-                    &context,
-                    sampler,
-                    &format!("color = vec4(0); if (given > 0) color = {lookup}(image, vec2(x));"),
-                    0,
-                );
+                let output = if fault == 0 { "out vec4 tint;" } else { "" };
+                let vertex = format!("#version 330\n{output} void main() {{ gl_Position = vec4(0); }}");
+                let fragment = "#version 330\nin vec4 tint; out vec4 color; void main() { color = tint; }";
+                context.use_program(&[(gl::VERTEX_SHADER, &vertex), (gl::FRAGMENT_SHADER, fragment)], &[]);
             }
             "negative" | "past" => {
                 triangle(&context);
@@ -228,7 +225,7 @@ fn run_case() {
                 store_in(buffer(&[0.5f32; 8]));
                 shade(
                     &context,
-                    "layout(binding = 0) buffer Data { float steps[]; };",
+                    "layout(std430, binding = 0) buffer Data { float steps[]; };",
                     "color = vec4(steps[x + given]);",
                     fault,
                 );

@@ -56,10 +56,7 @@ fn depth_bounds_test_the_stored_depth_before_the_stencil_test() {
         assert_eq!(stencil, [0, 0, 1, 1, 1, 0, 0, 0]);
 
         gl::DepthBoundsEXT(0.5, 0.25);
-        assert_eq!(
-            (context.error(), &context.floats(gl::DEPTH_BOUNDS_EXT)[..2]),
-            (gl::INVALID_VALUE, &[0.25, 0.5][..])
-        );
+        assert_eq!((context.error(), context.floats(gl::DEPTH_BOUNDS_EXT)), (gl::INVALID_VALUE, [0.25, 0.5]));
     }
 }
 

@@ -22,19 +22,19 @@ const DESKTOP: &str = "AMD_conservative_depth AMD_gpu_shader_int64 AMD_shader_st
     ARB_texture_cube_map_array ARB_texture_gather ARB_texture_multisample ARB_texture_query_levels
     ARB_texture_query_lod ARB_texture_rectangle ARB_uniform_buffer_object ARB_vertex_attrib_64bit
     ARB_viewport_array EXT_demote_to_helper_invocation EXT_draw_instanced
-    EXT_shader_framebuffer_fetch EXT_shader_framebuffer_fetch_non_coherent
+    EXT_shader_clock EXT_shader_framebuffer_fetch EXT_shader_framebuffer_fetch_non_coherent
     EXT_shader_image_load_formatted EXT_shader_integer_mix EXT_texture_array EXT_texture_shadow_lod
     EXT_vertex_attrib_64bit INTEL_shader_atomic_float_minmax INTEL_shader_integer_functions2
     KHR_blend_equation_advanced MESA_shader_integer_functions NV_shader_atomic_float OVR_multiview
     OVR_multiview2";
 const COMPATIBILITY: &str = "ARB_compatibility EXT_gpu_shader4";
 const ES_100: &str = "EXT_blend_func_extended EXT_draw_buffers EXT_draw_instanced EXT_frag_depth
-    EXT_separate_shader_objects EXT_shader_framebuffer_fetch
+    ARM_shader_framebuffer_fetch_depth_stencil EXT_separate_shader_objects EXT_shader_framebuffer_fetch
     EXT_shader_framebuffer_fetch_non_coherent EXT_shader_texture_lod EXT_shadow_samplers
     KHR_blend_equation_advanced NV_draw_buffers OES_EGL_image_external OES_standard_derivatives
     OES_texture_3D";
 const ES_300: &str = "EXT_clip_cull_distance EXT_conservative_depth EXT_demote_to_helper_invocation
-    EXT_shader_group_vote EXT_shader_integer_mix EXT_texture_query_lod EXT_texture_shadow_lod
+    EXT_shader_clock EXT_shader_group_vote EXT_shader_integer_mix EXT_texture_query_lod EXT_texture_shadow_lod
     MESA_shader_integer_functions NV_shader_noperspective_interpolation OES_EGL_image_external_essl3
     OES_sample_variables OES_shader_multisample_interpolation OVR_multiview OVR_multiview2";
 const ES_310: &str = "ANDROID_extension_pack_es31a EXT_geometry_point_size EXT_geometry_shader EXT_gpu_shader5

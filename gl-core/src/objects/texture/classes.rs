@@ -7,9 +7,9 @@ use texel::{Encoding, Format, Kind};
 use super::format::{Base, InternalFormat};
 use crate::gl::{self, GLenum};
 
-/// Formats that images hold with more bits than their names say.
+/// Formats that drivers may hold with more bits than their names say, so that no program may rely on their layout.
 #[rustfmt::skip]
-const WIDENED: [GLenum; 21] = [
+const LOOSELY_SIZED: [GLenum; 21] = [
     gl::ALPHA4, gl::ALPHA12, gl::LUMINANCE4, gl::LUMINANCE12, gl::LUMINANCE4_ALPHA4, gl::LUMINANCE6_ALPHA2,
     gl::LUMINANCE12_ALPHA4, gl::LUMINANCE12_ALPHA12, gl::INTENSITY4, gl::INTENSITY12,
     gl::R3_G3_B2, gl::RGB2_EXT, gl::RGB4, gl::RGB5, gl::RGB565, gl::RGB10, gl::RGB12, gl::RGBA2, gl::RGBA4, gl::RGB5_A1, gl::RGBA12,
@@ -36,7 +36,7 @@ const COMPRESSED_CLASSES: [(GLenum, [GLenum; 2]); 13] = [
 impl InternalFormat {
     /// Whether it is a colour whose stored channels are just as its name says, with red first.
     fn is_exact_color(&self) -> bool {
-        let is_as_named = !WIDENED.contains(&self.name) && !self.is_bgra();
+        let is_as_named = !LOOSELY_SIZED.contains(&self.name) && !self.is_bgra();
         self.base.is_color() && self.is_sized() && self.codec.is_none() && is_as_named
     }
 

@@ -106,7 +106,7 @@ impl InternalFormat {
             && !matches!(self.name, SR8_EXT | SRG8_EXT)
             && !self.base.is_legacy()
             && !WIDE_UNSIZED.iter().any(|row| row.1 == *self)
-            && (self.base != Base::Rgb || is_plain_rgb || matches!(self.name, RGB16F | R11F_G11F_B10F))
+            && (self.base != Base::Rgb || is_plain_rgb || matches!(self.name, RGB565 | RGB16F | R11F_G11F_B10F))
     }
 
     /// ES 3.2 §8.14.4. `NV_generate_mipmap_sRGB` adds three channels of sRGB.

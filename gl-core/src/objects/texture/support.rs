@@ -23,6 +23,9 @@ impl InternalFormat {
         let ty = match (self.storage.kind(), bits) {
             (Kind::Float, _) if self.base == Base::DepthStencil => gl::FLOAT_32_UNSIGNED_INT_24_8_REV,
             _ if self.base == Base::DepthStencil => gl::UNSIGNED_INT_24_8,
+            (_, 4) => gl::UNSIGNED_SHORT_4_4_4_4,
+            (_, 5) => gl::UNSIGNED_SHORT_5_5_5_1,
+            (_, 6) => gl::UNSIGNED_SHORT_5_6_5,
             (Kind::Float, 9) => gl::UNSIGNED_INT_5_9_9_9_REV,
             (Kind::Float, 11) => gl::UNSIGNED_INT_10F_11F_11F_REV,
             (Kind::Float, 16) => gl::HALF_FLOAT,
@@ -42,13 +45,9 @@ impl InternalFormat {
     pub(crate) fn read_format(&self) -> [GLenum; 2] {
         let [format, ty] = self.client_format();
         match self.name {
-            gl::RGBA4 => [gl::RGBA, gl::UNSIGNED_SHORT_4_4_4_4],
-            gl::RGB5_A1 => [gl::RGBA, gl::UNSIGNED_SHORT_5_5_5_1],
-            gl::RGB565 => [gl::RGB, gl::UNSIGNED_SHORT_5_6_5],
             gl::RGB10 => [gl::RGBA, gl::UNSIGNED_INT_2_10_10_10_REV],
             // A window's buffer has no sized name.
-            _ if ty == gl::UNSIGNED_INT_10F_11F_11F_REV => [gl::RGB, ty],
-            _ if self.storage.channels[1].bits == 6 => [gl::RGB, gl::UNSIGNED_SHORT_5_6_5],
+            _ if matches!(ty, gl::UNSIGNED_INT_10F_11F_11F_REV | gl::UNSIGNED_SHORT_5_6_5) => [gl::RGB, ty],
             // Three channels are stored in the room of four.
             _ if self.base == Base::Rgb || self.base.is_legacy() => {
                 [if self.is_integer() { gl::RGBA_INTEGER } else { gl::RGBA }, ty]
