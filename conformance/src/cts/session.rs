@@ -38,26 +38,24 @@ fn verdicts(output: &str) -> Vec<(&str, Option<Outcome>)> {
 
 impl Session<'_> {
     /// Runs some of the cases, all of one list, and gives their outcomes. A crash or a hang ends the process early.
-    pub fn run(&self, cases: &[&str]) -> Result<Vec<(String, Outcome)>> {
+    pub fn run(&self, cases: &[&str], arguments: &[String]) -> Result<Vec<(String, Outcome)>> {
         let mut list = tempfile::NamedTempFile::new()?;
         writeln!(list, "{}", cases.join("\n"))?;
-        // The sizes and the seed are those of the suite's `mustpass.xml` files.
-        let (side, seed) = if cases[0].starts_with("KHR-") { (64, 1) } else { (256, 0) };
         let mut command = Command::new("stdbuf");
         command.arg("-oL").arg(self.glcts).current_dir(self.glcts.parent().context("glcts has no folder")?);
         command.env("DISPLAY", self.display).env("LD_LIBRARY_PATH", self.library_folder).env("FERROGL_THREADS", "1");
         for (option, value) in [
             ("caselist-file", &*list.path().to_string_lossy()),
-            ("gl-config-name", self.config),
             ("gl-context-type", "egl"),
-            ("surface-width", &side.to_string()),
-            ("surface-height", &side.to_string()),
-            ("base-seed", &seed.to_string()),
             ("log-filename", "/dev/null"),
             ("log-images", "disable"),
             ("terminate-on-device-lost", "disable"),
         ] {
             command.arg(format!("--deqp-{option}={value}"));
+        }
+        command.args(arguments);
+        if !arguments.iter().any(|argument| argument.starts_with("--deqp-gl-config-name=")) {
+            command.arg(format!("--deqp-gl-config-name={}", self.config));
         }
         let finished = run_with_limit(&mut command, self.limit)?;
         let mut begun = verdicts(&finished.output);
