@@ -55,7 +55,7 @@ fn light_vector(light: &Light, property: LightProperty) -> [f32; 4] {
             extend(unit_vector([x, y, z + 1.0]), 1.0)
         }
         LightProperty::SpotDirection => {
-            extend(light.spot_direction, f64::from(light.spot_cutoff).to_radians().cos() as f32)
+            extend(light.spot_direction, libm::cos(f64::from(light.spot_cutoff).to_radians()) as f32)
         }
         LightProperty::Attenuation => extend(light.attenuation, light.spot_exponent),
         LightProperty::SpotCutoff => scalar(light.spot_cutoff),

@@ -26,7 +26,8 @@ impl Matrix {
             return Self::IDENTITY;
         }
         let axis @ [x, y, z] = axis.map(|part| part / length);
-        let (sin, cos) = degrees.to_radians().sin_cos();
+        // The C libraries of different systems round differently.
+        let (sin, cos) = libm::sincos(degrees.to_radians());
         let turn = [[cos, z * sin, -y * sin], [-z * sin, cos, x * sin], [y * sin, -x * sin, cos]];
         let mut matrix = Self::IDENTITY;
         for (column, row) in (0..3).flat_map(|column| (0..3).map(move |row| (column, row))) {
