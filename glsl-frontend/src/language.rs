@@ -40,8 +40,13 @@ impl Language {
         let borrows = self.is_lenient && self.workarounds.lends_120_to_110 && self.version.number == 110;
         let number = if borrows { 120 } else { self.version.number };
         (number >= if self.version.es { es } else { desktop } || self.extensions.intersects(gate.extensions))
-            && (self.legacy || !gate.legacy)
+            && !self.has_removed(gate)
             && gate.stages & stage_bit(self.stage) != 0
+    }
+
+    fn has_removed(&self, gate: Gate) -> bool {
+        let is_late = !self.version.es && self.version.number >= FIRST_WITHOUT_DEPRECATED;
+        !self.legacy && (gate.legacy || gate.deprecated && is_late)
     }
 
     /// Fails with what the shader would have to ask for to use `feature`.
@@ -57,7 +62,10 @@ impl Language {
         let version = (first.number != NEVER).then(|| first.to_string());
         let extensions = gate.extensions.of_family(es).iter().map(|(_, name)| name.to_owned());
         let choices: Vec<String> = version.into_iter().chain(extensions).collect();
-        if choices.is_empty() || gate.legacy && !self.legacy {
+        if self.has_removed(gate) && !es && gate.desktop != NEVER {
+            fail!("{feature} is not available in {} without the compatibility profile", self.version);
+        }
+        if choices.is_empty() || self.has_removed(gate) {
             fail!("{feature} is not available in {}", self.version);
         }
         fail!("{feature} needs {}, and this shader is {}", choices.join(" or "), self.version)
@@ -77,6 +85,9 @@ pub(crate) fn stage_name(stage: Stage) -> &'static str {
 
 /// A version that no shader has.
 pub(crate) const NEVER: u16 = u16::MAX;
+
+/// GLSL 4.20 moved what 1.30 had deprecated into the compatibility profile.
+const FIRST_WITHOUT_DEPRECATED: u16 = 420;
 
 /// A set of stages.
 pub(crate) type Stages = u8;
@@ -101,11 +112,20 @@ pub(crate) struct Gate {
     tolerated: [u16; 2],
     extensions: Extensions,
     legacy: bool,
+    deprecated: bool,
     stages: Stages,
 }
 
 pub(crate) const fn since(desktop: u16, es: u16) -> Gate {
-    Gate { desktop, es, tolerated: [desktop, es], extensions: Extensions::NONE, legacy: false, stages: Stages::MAX }
+    Gate {
+        desktop,
+        es,
+        tolerated: [desktop, es],
+        extensions: Extensions::NONE,
+        legacy: false,
+        deprecated: false,
+        stages: Stages::MAX,
+    }
 }
 
 pub(crate) const fn only_with(extension: Extension) -> Gate {
@@ -124,6 +144,11 @@ impl Gate {
 
     pub const fn legacy(self) -> Self {
         Self { legacy: true, ..self }
+    }
+
+    /// The core profile has it only before GLSL 4.20.
+    pub const fn deprecated(self) -> Self {
+        Self { deprecated: true, ..self }
     }
 
     pub const fn only_in(self, stages: Stages) -> Self {

@@ -123,7 +123,7 @@ impl Limits {
             "MaxVertexAttribs" => (self.vertex_attributes, ALWAYS),
             "MaxVertexUniformComponents" | "MaxFragmentUniformComponents" => (self.uniform_components, DESKTOP),
             "MaxVertexUniformVectors" | "MaxFragmentUniformVectors" => (self.uniform_components / 4, VECTORS),
-            "MaxVaryingFloats" => (self.varying_components, DESKTOP),
+            "MaxVaryingFloats" => (self.varying_components, DESKTOP.deprecated()),
             "MaxVaryingComponents" => (self.varying_components, since(130, NEVER)),
             "MaxVaryingVectors" => (self.varying_components / 4, VECTORS),
             "MaxVertexOutputVectors" | "MaxFragmentInputVectors" => (self.varying_components / 4, ES_300),

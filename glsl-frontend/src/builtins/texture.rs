@@ -288,6 +288,10 @@ fn add_legacy_lookups(table: &mut Table, texture: TextureType) {
         (Dimension::D2, true, _) => ("2DArray", only_with(EXT_texture_array)),
         _ => return,
     };
+    // Those that an extension brought stay.
+    let is_deprecated = !shape.array && shape.dimension != Dimension::Rectangle;
+    let plain = |gate: Gate| if is_deprecated { gate.deprecated() } else { gate };
+    let gate = plain(gate);
     let is_in_es = !shadow && matches!(shape_name, "2D" | "Cube");
     let es_only = since(NEVER, 100).legacy();
     for call in filtered_calls(texture) {
@@ -302,7 +306,7 @@ fn add_legacy_lookups(table: &mut Table, texture: TextureType) {
             // Before GLSL 1.30, only vertex shaders choose a level.
             Lookup::Level if !shape.array => {
                 add("", gate.only_in(VERTEX), 4);
-                add("", since(130, NEVER).or(ARB_shader_texture_lod).only_in(!VERTEX), 4);
+                add("", plain(since(130, NEVER).or(ARB_shader_texture_lod)).only_in(!VERTEX), 4);
             }
             _ => add("", gate, 4),
         }

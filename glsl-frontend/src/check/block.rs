@@ -41,6 +41,10 @@ impl Checker<'_> {
         let instance = block.identifier.as_ref().map_or_else(SmolStr::default, |instance| instance.ident.0.clone());
         let dimensions = block.identifier.as_ref().and_then(|instance| instance.array_spec.as_ref());
         self.check_member_places(&fields, &qualifiers, dimensions.is_some())?;
+        // Once any member has a location they all count from zero, so the first must start where the block does.
+        if fields.iter().any(|field| field.qualifiers.layout.has(Key::Location)) {
+            fields[0].qualifiers.layout.inherit(&qualifiers.layout, &[Key::Location]);
+        }
         let ty = Type::structure(name.clone(), fields, true)?;
         let ty = self.with_dimensions(ty, dimensions)?;
         let namespace = Namespace::Blocks(qualifiers.storage);

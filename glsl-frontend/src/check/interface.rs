@@ -134,8 +134,9 @@ impl Checker<'_> {
         let offset = qualifiers.layout.get(Key::Offset).unwrap_or(*next);
         require!(offset.is_multiple_of(4), "an atomic counter's offset must be a multiple of 4");
         qualifiers.layout.set(Key::Offset, offset);
-        *next = offset + 4 * count;
-        require!(*next <= self.limits.counter_buffer_bytes, "the atomic counter lies past the largest buffer");
+        // Where an array ends matters only if it is active, which the linker knows.
+        require!(offset < self.limits.counter_buffer_bytes, "the atomic counter lies past the largest buffer");
+        *next = offset.saturating_add(count.saturating_mul(4));
         Ok(())
     }
 

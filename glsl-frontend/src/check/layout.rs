@@ -14,6 +14,8 @@ use crate::types::{Scalar, Type};
 
 /// Larger values are cut to this, which is above every limit, and low enough that no sum of offsets overflows.
 const MAX_VALUE: u32 = 1 << 26;
+/// The same for places in a block, which may be larger than that.
+const MAX_BYTE_VALUE: u32 = 1 << 28;
 
 const LOCATIONS: Gate = ATTRIBUTE_LOCATIONS.or(ARB_separate_shader_objects).or(ARB_explicit_uniform_location);
 const BINDINGS: Gate = ANY_QUALIFIER_ORDER
@@ -185,7 +187,10 @@ impl Checker<'_> {
             }
             let value = match (fixed, argument) {
                 (Some(value), None) => value,
-                (None, Some(argument)) => self.layout_value(name, argument)?,
+                (None, Some(argument)) => {
+                    let most = if matches!(key, Key::Offset | Key::Align) { MAX_BYTE_VALUE } else { MAX_VALUE };
+                    self.layout_value(name, argument)?.min(most)
+                }
                 (Some(_), Some(_)) => fail!("`{name}` takes no value"),
                 (None, None) => fail!("`{name}` needs a value"),
             };
@@ -212,7 +217,7 @@ impl Checker<'_> {
         match &self.unit[value].kind {
             ExprKind::Constant(bits) if self.unit[value].ty.is_index() => {
                 require!(bits[0] as i32 >= 0, "the value of `{name}` is negative");
-                Ok(MAX_VALUE.min(bits[0] as u32))
+                Ok(bits[0] as u32)
             }
             _ => fail!("the value of `{name}` must be a constant integer"),
         }

@@ -121,8 +121,7 @@ impl Checker<'_> {
                 let is_attribute = *word == Word::Attribute;
                 let (name, stages) =
                     if is_attribute { ("`attribute`", VERTEX) } else { ("`varying`", VERTEX | GEOMETRY | FRAGMENT) };
-                // Core desktop shaders go on using these words, which are deprecated there but not removed.
-                let gate = if self.is_es() { since(110, 100).legacy() } else { gates::ALWAYS };
+                let gate = if self.is_es() { since(110, 100).legacy() } else { gates::ALWAYS.deprecated() };
                 self.language.need(gate.only_in(stages), name)?;
                 qualifiers.has_legacy_storage = true;
                 if is_attribute || self.stage() == Stage::Fragment { Storage::In } else { Storage::Out }

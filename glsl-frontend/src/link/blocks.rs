@@ -96,13 +96,14 @@ pub fn counter_place(variable: &Variable) -> Option<(u32, u32)> {
     layout.get(Key::Binding).zip(layout.get(Key::Offset)).filter(|_| variable.ty.contains(contents::COUNTER))
 }
 
-pub fn add_counters(shared: &[Shared], program: &mut Program) -> Result {
+pub fn add_counters(shared: &[Shared], limits: &Limits, program: &mut Program) -> Result {
+    let end = |offset: u32, counter: &Variable| offset.saturating_add(counter.ty.instances().saturating_mul(4));
     let mut counters: Vec<_> = shared.iter().filter_map(|one| Some((counter_place(&one.variable)?, one))).collect();
     counters.sort_by_key(|counter| counter.0);
     for (((binding, offset), first), (next, second)) in counters.iter().zip(counters.iter().skip(1)) {
         let (first, second) = (&first.variable, &second.variable);
         require!(
-            (*binding, offset + 4 * first.ty.instances()) <= *next,
+            (*binding, end(*offset, first)) <= *next,
             "atomic counters `{}` and `{}` overlap",
             first.name,
             second.name
@@ -113,7 +114,12 @@ pub fn add_counters(shared: &[Shared], program: &mut Program) -> Result {
         let (buffer, first_member) = (program.counter_buffers.len() as u32, program.uniforms.len() as u32);
         let (mut bytes, mut stages) = (0, StageSet::default());
         for &((_, offset), Shared { variable, active_in, .. }) in run {
-            (bytes, stages.0) = (offset + 4 * variable.ty.instances(), stages.0 | active_in.0);
+            (bytes, stages.0) = (end(offset, variable), stages.0 | active_in.0);
+            require!(
+                bytes <= limits.counter_buffer_bytes,
+                "atomic counter `{}` ends past the largest buffer",
+                variable.name
+            );
             for_each_named(
                 variable.name.to_string(),
                 &variable.ty,

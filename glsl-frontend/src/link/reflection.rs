@@ -8,6 +8,9 @@ use crate::InterfaceVariable;
 use crate::qualifiers::{Key, Storage};
 use crate::types::{Leaf, Packing};
 
+/// Those of the largest patch.
+const MOST_VERTICES: u32 = 32;
+
 /// How a variable with a location is laid out, its first word, and the words in a location.
 fn placement(global: &Global) -> Option<(Packing, u32, u32)> {
     match global.port {
@@ -30,31 +33,34 @@ pub fn list(merged: &MergedStage, storage: Storage) -> Vec<InterfaceVariable> {
         if qualifiers.storage != storage || !(global.is_live() || is_color && global.port != Port::None) {
             continue;
         }
-        // The dimension of the vertices shows only on a basic type, and that of an array of blocks never does.
-        let (name, ty) = match variable.block() {
-            Some(_) if variable.name.is_empty() => ("", variable.ty.innermost()),
-            Some(block) => (block.name.as_str(), variable.ty.innermost()),
+        // The dimension of an array of blocks never shows. That of the vertices does, but takes no locations.
+        let (names, ty) = match variable.block() {
+            Some(_) if variable.name.is_empty() => (vec![String::new()], variable.ty.innermost()),
+            Some(block) => (vec![block.name.to_string()], variable.ty.innermost()),
             None if is_per_vertex(stage, qualifiers) && variable.ty.element().basic().is_none() => {
-                (variable.name.as_str(), variable.ty.element())
+                let vertices = 0..variable.ty.array_len().unwrap_or(1).clamp(1, MOST_VERTICES);
+                (vertices.map(|vertex| format!("{}[{vertex}]", variable.name)).collect(), variable.ty.element())
             }
-            None => (variable.name.as_str(), &variable.ty),
+            None => (vec![variable.name.to_string()], &variable.ty),
         };
         let placed = placement(global);
         let (packing, first, _) = placed.unwrap_or((Packing::Words, 0, 4));
         let is_second = matches!(global.port, Port::Slots(slot, _) if is_color && slot >= Slot::FRAG_COLOR_SECOND);
-        for_each_named(name.to_owned(), ty, packing, Leaf::default().advanced(first), &mut |name, ty, at| {
-            listed.extend(ty.element().basic().map(|basic| InterfaceVariable {
-                name,
-                ty: basic,
-                array_len: ty.array_len(),
-                stage,
-                location: placed.map(|(.., words)| at.offset / words),
-                element_locations: placed.map_or(0, |(.., words)| packing.size(ty.element(), false) / words),
-                component: placed.map_or(qualifiers.layout.get(Key::Component).unwrap_or(0), |_| at.offset % 4),
-                is_per_patch: qualifiers.patch,
-                index: is_second.into(),
-            }));
-        });
+        for name in names {
+            for_each_named(name, ty, packing, Leaf::default().advanced(first), &mut |name, ty, at| {
+                listed.extend(ty.element().basic().map(|basic| InterfaceVariable {
+                    name,
+                    ty: basic,
+                    array_len: ty.array_len(),
+                    stage,
+                    location: placed.map(|(.., words)| at.offset / words),
+                    element_locations: placed.map_or(0, |(.., words)| packing.size(ty.element(), false) / words),
+                    component: placed.map_or(qualifiers.layout.get(Key::Component).unwrap_or(0), |_| at.offset % 4),
+                    is_per_patch: qualifiers.patch,
+                    index: is_second.into(),
+                }));
+            });
+        }
     }
     listed
 }

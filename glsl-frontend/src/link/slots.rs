@@ -20,8 +20,8 @@ pub fn check_locations(ends: &[End]) -> Result {
         let start = Leaf::default().qualified(qualifiers).advanced(first);
         Packing::Locations.for_each_leaf(end.ty(), start, &mut |leaf| leaves.push(leaf));
         for Leaf { offset, scalar, interpolation, sampling, .. } in leaves {
-            let kind = (scalar.is_float(), scalar.words(), interpolation, sampling);
-            let (known, taken) = locations.entry((qualifiers.patch, offset / 4)).or_insert((kind, 0));
+            let kind = (scalar.is_float(), scalar.words(), interpolation, sampling, qualifiers.patch);
+            let (known, taken) = locations.entry(offset / 4).or_insert((kind, 0));
             let components = ((1 << scalar.words()) - 1) << (offset % 4);
             require!(*taken & components == 0, "the location of `{name}` is taken");
             require!(*known == kind, "`{name}` shares a location with a variable of another type or interpolation");

@@ -30,7 +30,7 @@ pub fn assign(stages: &mut [MergedStage], limits: &Limits, program: &mut Program
         close_sizes(&mut one.variable)?;
     }
     check_limits(stages, &shared, limits)?;
-    add_counters(&shared, program)?;
+    add_counters(&shared, limits, program)?;
     // Locations that the shader gives are taken first, even by uniforms that are not active.
     shared.sort_by_key(|one| !one.variable.qualifiers.layout.has(Key::Location));
     let mut taken = Vec::new();

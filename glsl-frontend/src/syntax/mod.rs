@@ -54,6 +54,10 @@ pub fn parse(source: &[preprocess::Token], language: &Language) -> Result<Transl
         });
         indices.push(index);
     }
+    if let Some(word) = misplaced_layout_word(&tokens, language).map(|at| &source[indices[at] as usize]) {
+        let error = error!("`{}` is a reserved word in {}", word.text, language.version);
+        return Err(Error { position: Some(word.position), ..error });
+    }
     mark_type_names(&mut tokens);
     // The grammar's lists would take a leading comma.
     let stray_comma = tokens.windows(2).position(|pair| pair == [Token::LeftParen, Token::Comma]);
@@ -72,6 +76,23 @@ pub fn parse(source: &[preprocess::Token], language: &Language) -> Result<Transl
         }
     };
     Err(syntax_error(source, index, language))
+}
+
+/// GLSL 1.40 to 4.30 reserve two words that are also layout qualifiers. Gives the first that stands elsewhere.
+fn misplaced_layout_word(tokens: &[Token], language: &Language) -> Option<usize> {
+    if language.version.es || !(140..=430).contains(&language.version.number) {
+        return None;
+    }
+    // The parentheses that are open in a `layout(…)`.
+    let mut depth = 0;
+    tokens.iter().enumerate().position(|(at, token)| {
+        match token {
+            Token::LeftParen if depth > 0 || at > 0 && matches!(tokens[at - 1], Token::Layout) => depth += 1,
+            Token::RightParen if depth > 0 => depth -= 1,
+            _ => {}
+        }
+        depth == 0 && matches!(token, Token::Identifier(name) if name == "packed" || name == "row_major")
+    })
 }
 
 fn syntax_error(source: &[preprocess::Token], index: usize, language: &Language) -> Error {

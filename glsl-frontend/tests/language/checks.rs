@@ -75,6 +75,21 @@ fn what_the_spec_forbids_is_refused() {
 }
 
 #[test]
+fn the_core_profile_drops_deprecated_names_in_420() {
+    for text in [
+        "varying vec4 v; void main() {}",
+        "void main() { gl_FragColor = vec4(0); }",
+        "void main() { gl_FragData[0] = vec4(0); }",
+        "int n = gl_MaxVaryingFloats; void main() {}",
+        "uniform sampler2D s; void main() { texture2DLod(s, vec2(0), 0.0); }",
+        "uniform sampler2DShadow s; void main() { shadow2D(s, vec3(0)); }",
+    ] {
+        let compiles = |version: &str| fragment(format!("#version {version}\n{text}")).is_ok();
+        assert_eq!(["410", "420", "420 compatibility"].map(compiles), [true, false, true], "{text}");
+    }
+}
+
+#[test]
 fn leniency_stops_at_what_khronos_requires_to_fail() {
     let long_name = format!("int {};", "a".repeat(1025));
     let cases = [
@@ -82,6 +97,8 @@ fn leniency_stops_at_what_khronos_requires_to_fail() {
         ("300 es", "#define JOIN(a) a##0", "no `##`"),
         ("300 es", &long_name, "at most 1024"),
         ("330", "struct S { int, a; };", "needs a name"),
+        ("330", "layout(packed, row_major) uniform B { mat2 packed; };", "0:2(44): error: `packed` is a reserved"),
+        ("430", "float row_major;", "reserved"),
         ("130", "out vec4 gl_FragColor;", "cannot be redeclared"),
         ("310 es", "uniform B { int a; } b[2][2];", "array of arrays of blocks"),
         ("300 es", "void f(lowp sampler2DArrayShadow s) { textureOffset(s, vec4(0), ivec2(0)); }", "textureOffset"),

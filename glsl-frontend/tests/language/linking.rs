@@ -120,3 +120,55 @@ fn tessellation_in_es_needs_both_stages_and_may_pass_nested_types() {
     assert!(build(&stages).is_ok());
     assert_refused(build(&[(TessControl, source(&format!("{nested} patch out S s;")))]), "nested");
 }
+
+#[test]
+fn an_offset_holds_up_to_the_end_of_the_largest_block() {
+    let with_offset = |offset: u32| {
+        let block = format!("layout(std430) buffer B {{ layout(offset = {offset}) float last; }};");
+        fragment(format!("#version 440\n{block} void main() {{ last = 1.0; }}"))
+    };
+    let most = glsl_frontend::Limits::DEFAULT.storage_block_bytes;
+    assert_eq!(with_offset(most - 4).unwrap().storage_blocks[0].bytes, most);
+    assert_refused(with_offset(most - 5), "multiple of 4");
+    assert_refused(with_offset(most), "larger than");
+}
+
+#[test]
+fn a_patch_output_cannot_share_a_location_with_one_for_each_vertex() {
+    let with_location = |location: u32| {
+        let control = format!(
+            "#version 440\nlayout(vertices = 1) out; layout(location = 1) patch out float a;
+            layout(location = {location}, component = 3) out float b[]; void main() {{}}"
+        );
+        let evaluation = "#version 440\nlayout(quads) in; void main() {}".to_owned();
+        let vertex = "#version 440\nvoid main() {}".to_owned();
+        build(&[(Vertex, vertex), (TessControl, control), (TessEvaluation, evaluation)])
+    };
+    assert!(with_location(2).is_ok());
+    assert_refused(with_location(1), "shares a location");
+}
+
+#[test]
+fn members_and_vertices_are_listed_at_their_locations() {
+    let source = "#version 440
+        layout(triangles) in; layout(points, max_vertices = 1) out;
+        struct Pair { float a, b; };
+        layout(location = 1) in Pair pairs[];
+        layout(location = 4) out Block { vec4 first; layout(location = 2) vec4 second; vec4 third; };
+        void main() { first = second = third = vec4(pairs[0].a + pairs[2].b); EmitVertex(); }";
+    let options = LinkOptions { separable: true, ..LinkOptions::default() };
+    let program = build_with(&[(shader_ir::Stage::Geometry, source)], &options).unwrap();
+    let all = || program.inputs.iter().chain(&program.outputs);
+    let location = |name: &str| all().find(|variable| variable.name == name).and_then(|variable| variable.location);
+    assert_eq!(["pairs[0].a", "pairs[2].b", "first", "second", "third"].map(location), [1, 2, 4, 2, 3].map(Some));
+}
+
+#[test]
+fn only_an_active_array_of_counters_must_fit_in_a_buffer() {
+    let with_body = |body: &str| {
+        let counters = "layout(binding = 0, offset = 16380) uniform atomic_uint counters[2];";
+        fragment(format!("#version 430\n{counters} void main() {{ {body} }}"))
+    };
+    assert!(with_body("").is_ok());
+    assert_refused(with_body("atomicCounterIncrement(counters[1]);"), "largest buffer");
+}
