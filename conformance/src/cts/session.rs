@@ -54,8 +54,11 @@ impl Session<'_> {
             command.arg(format!("--deqp-{option}={value}"));
         }
         command.args(arguments);
-        if !arguments.iter().any(|argument| argument.starts_with("--deqp-gl-config-name=")) {
-            command.arg(format!("--deqp-gl-config-name={}", self.config));
+        let named = arguments.iter().find_map(|argument| argument.strip_prefix("--deqp-gl-config-name="));
+        command.args(named.is_none().then(|| format!("--deqp-gl-config-name={}", self.config)));
+        // The X server's windows have 8 bits a channel.
+        if named.unwrap_or(self.config).starts_with("rgb565") {
+            command.arg("--deqp-surface-type=pbuffer");
         }
         let finished = run_with_limit(&mut command, self.limit)?;
         let mut begun = verdicts(&finished.output);

@@ -181,3 +181,13 @@ fn huge_cube() {
     assert!(red.abs_diff(128) < 3 && green == 0 && blue.abs_diff(128) < 3, "{red} {green} {blue}");
     assert!(peak() < before + 60.0, "from {before} to {} MB", peak());
 }
+
+#[test]
+fn a_border_on_a_compressed_image_is_an_invalid_operation_but_in_es() {
+    let error = |context: Context| {
+        unsafe { gl::CompressedTexImage2D(gl::TEXTURE_2D, 0, gl::COMPRESSED_RGB8_ETC2, 0, 0, -1, 0, std::ptr::null()) };
+        context.error()
+    };
+    assert_eq!(error(Context::new(1, 1)), gl::INVALID_OPERATION);
+    assert_eq!(error(Context::es(1, 1, [3, 0]).unwrap()), gl::INVALID_VALUE);
+}

@@ -98,3 +98,26 @@ fn the_core_profile_refuses_what_it_removed() {
         assert_eq!(context.error(), error, "case {position}");
     }
 }
+
+#[test]
+fn an_empty_draw_needs_no_indices() {
+    let context = context();
+    let errors = [0, 3].map(|count| {
+        unsafe { gl::DrawElements(gl::TRIANGLES, count, gl::UNSIGNED_INT, std::ptr::null()) };
+        context.error()
+    });
+    assert_eq!(errors, [gl::NO_ERROR, gl::INVALID_OPERATION]);
+}
+
+#[test]
+fn glsl_es_310_has_the_extensions_that_became_320() {
+    let fragment = "#version 310 es
+        #extension GL_EXT_texture_cube_map_array : require
+        uniform highp samplerCubeArray cubes;
+        out lowp vec4 color;
+        void main() { color = texture(cubes, vec4(1)); }";
+    let context = context();
+    let shaders = [(gl::VERTEX_SHADER, "#version 310 es\nvoid main() {}"), (gl::FRAGMENT_SHADER, fragment)];
+    let program = context.use_program(&shaders, &[]);
+    assert_eq!(unsafe { gl::GetUniformLocation(program, c"cubes".as_ptr()) }, 0);
+}

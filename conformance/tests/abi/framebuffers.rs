@@ -90,6 +90,8 @@ fn each_draw_buffer_gets_its_own_output() {
         context.pixel(0, 0)
     };
     assert_eq!(points.map(read), [RED, BLUE]);
+    unsafe { gl::DrawBuffers(1, &gl::BACK) };
+    assert_eq!(context.error(), gl::INVALID_ENUM);
 }
 
 #[test]
@@ -197,4 +199,27 @@ fn compatibility_contexts_share_framebuffers_and_one_can_be_released_without_a_f
     }
     second.make_current();
     assert_eq!(second.pixel(0, 0), [255, 0, 0, 255]);
+}
+
+#[test]
+fn desktop_opengl_prefers_to_read_a_window_as_rgba() {
+    assert_eq!(Context::new(1, 1).integer(gl::IMPLEMENTATION_COLOR_READ_FORMAT), gl::RGBA as i32);
+}
+
+#[test]
+fn stencil_is_not_blitted_between_formats_whose_depths_differ() {
+    let context = Context::new(1, 1);
+    let errors = [gl::DEPTH24_STENCIL8, gl::DEPTH32F_STENCIL8].map(|format| {
+        bind_new_framebuffer();
+        attach(gl::DEPTH_STENCIL_ATTACHMENT, gl::DEPTH24_STENCIL8, 0, [1, 1]);
+        let source = context.integer(gl::DRAW_FRAMEBUFFER_BINDING);
+        bind_new_framebuffer();
+        attach(gl::DEPTH_STENCIL_ATTACHMENT, format, 0, [1, 1]);
+        unsafe {
+            gl::BindFramebuffer(gl::READ_FRAMEBUFFER, source as u32);
+            gl::BlitFramebuffer(0, 0, 1, 1, 0, 0, 1, 1, gl::STENCIL_BUFFER_BIT, gl::NEAREST);
+        }
+        context.error()
+    });
+    assert_eq!(errors, [gl::NO_ERROR, gl::INVALID_OPERATION]);
 }

@@ -68,3 +68,13 @@ fn a_missing_entry_point_or_constant_and_a_mix_with_glsl_are_refused() {
     }
     assert!(link_failure(mixed).unwrap().contains("GLSL and SPIR-V"));
 }
+
+#[test]
+fn a_binary_is_checked_before_its_shaders() {
+    let context = conformance::harness::Context::new(1, 1);
+    unsafe {
+        let shaders = [gl::CreateShader(gl::VERTEX_SHADER), gl::CreateShader(gl::VERTEX_SHADER)];
+        gl::ShaderBinary(2, shaders.as_ptr(), gl::SHADER_BINARY_FORMAT_SPIR_V, std::ptr::null(), 0);
+    }
+    assert_eq!(context.error(), gl::INVALID_VALUE);
+}

@@ -115,7 +115,7 @@ impl Context {
         } else {
             // The core profile leaves indices in client memory undefined, and programs rely on their working.
             let bytes = if indices.is_address() { indices.bytes(count as usize * ty.size()) } else { &[] };
-            let is_missing = self.state.caps().api == Api::Core && !indices.is_address();
+            let is_missing = self.state.caps().api == Api::Core && !indices.is_address() && count > 0;
             ensure!(!is_missing, InvalidOperation, "no element array buffer is bound");
             count = (bytes.len() / ty.size()) as u32;
             self.backend.stream.push(bytes)?

@@ -101,12 +101,15 @@ impl Context {
             let Some((source, target)) = source.as_ref().zip(target.as_ref()).filter(|_| mask & bit != 0) else {
                 continue;
             };
-            let [from, to] = [source, target].map(|plane| plane.format.storage.channels[channel]);
-            ensure!(
-                (from.bits, from.kind) == (to.bits, to.kind),
-                InvalidOperation,
-                "the depth or stencil formats differ"
-            );
+            let [from, to] = [source, target].map(|plane| plane.format.storage);
+            let matches = |channel: usize| {
+                let [from, to] = [from.channels[channel], to.channels[channel]];
+                (from.bits, from.kind) == (to.bits, to.kind)
+            };
+            // GL 4.6 §18.3.1: the formats must match, so a channel that both have counts though it is not copied.
+            let other = 1 - channel;
+            let is_alike = matches(channel) && (matches(other) || !from.has(other) || !to.has(other));
+            ensure!(is_alike, InvalidOperation, "the depth or stencil formats differ");
             match copies.last_mut().filter(|last| last.0.surface == source.surface && last.1.surface == target.surface)
             {
                 Some(packed) => packed.2[channel] = true,

@@ -128,7 +128,9 @@ impl Context {
     fn preferred_read_format(&self, framebuffer: &Handle<Framebuffer>) -> GlResult<[GLenum; 2]> {
         let planes = self.state.planes_of(framebuffer, FramebufferTarget::Read).unwrap_or_default();
         let Some(plane) = planes.read_color() else { bail!(InvalidOperation, "there is no colour buffer to read") };
-        Ok(plane.format.read_format())
+        let [format, ty] = plane.format.read_format();
+        // Desktop OpenGL reads any buffer as RGBA, and says so of a window, as llvmpipe does.
+        Ok([if format == gl::BGRA && !self.state.is_es() { gl::RGBA } else { format }, ty])
     }
 
     pub(crate) fn framebuffer_value(&self, framebuffer: &Handle<Framebuffer>, name: GLenum) -> GlResult<Option<Value>> {

@@ -55,9 +55,11 @@ impl Context {
         }
         let (mut buffers, mut taken) = (ColorBuffer(gl::NONE).alone(), 0);
         for (buffer, name) in buffers.iter_mut().zip(names.iter(count as usize)) {
-            let is_several = matches!(name, gl::FRONT | gl::LEFT | gl::RIGHT | gl::FRONT_AND_BACK);
-            ensure!(name != gl::BACK || count == 1, InvalidOperation, "GL_BACK must be the only buffer");
+            // GL 4.6 §17.4.1: `GL_BACK` is one buffer only in the default framebuffer.
+            let is_several = matches!(name, gl::FRONT | gl::LEFT | gl::RIGHT | gl::FRONT_AND_BACK)
+                || name == gl::BACK && framebuffer.name != 0;
             ensure!(!is_several, InvalidEnum, "{name:#06x} can name several buffers");
+            ensure!(name != gl::BACK || count == 1, InvalidOperation, "GL_BACK must be the only buffer");
             *buffer = self.color_buffer(framebuffer.name, name, false)?;
             ensure!(taken & buffer.mask(true) == 0, InvalidOperation, "{name:#06x} is listed twice");
             taken |= buffer.mask(true);

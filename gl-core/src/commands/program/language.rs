@@ -8,6 +8,24 @@ use crate::commands::Context;
 use crate::limits;
 use crate::objects::program::LIMITS;
 
+/// The extensions that became GLSL ES 3.20. A desktop context lists none of them, but programs and Khronos's suite use
+/// them in its GLSL ES 3.10.
+const LENT_TO_ES: [&str; 13] = [
+    "geometry_point_size",
+    "geometry_shader",
+    "gpu_shader5",
+    "primitive_bounding_box",
+    "sample_variables",
+    "shader_image_atomic",
+    "shader_io_blocks",
+    "shader_multisample_interpolation",
+    "tessellation_point_size",
+    "tessellation_shader",
+    "texture_buffer",
+    "texture_cube_map_array",
+    "texture_storage_multisample_2d_array",
+];
+
 impl Context {
     /// The newest GLSL ES that a desktop context takes.
     fn es_language_version(&self) -> u16 {
@@ -32,9 +50,10 @@ impl Context {
         let version = self.state.caps().language_version();
         let (max_version, max_es_version) =
             if self.state.caps().api == Api::Es { (0, version) } else { (version, self.es_language_version()) };
-        // Khronos's suite expects these of GLSL ES 3.10 in a desktop context, though none lists them.
-        let is_lent =
-            |name: &str| max_version != 0 && matches!(name, "GL_OES_sample_variables" | "GL_OES_shader_image_atomic");
+        let is_lent = |name: &str| {
+            let feature = name.strip_prefix("GL_OES_").or(name.strip_prefix("GL_EXT_"));
+            max_version != 0 && feature.is_some_and(|feature| LENT_TO_ES.contains(&feature))
+        };
         let extensions = Extensions::matching(|name| self.state.caps().has_extension(name) || is_lent(name));
         let limits = Limits { image_samples: limits::max_samples(), ..LIMITS };
         Options {

@@ -49,13 +49,13 @@ impl Context {
         if format != gl::SHADER_BINARY_FORMAT_SPIR_V || !self.state.caps().has_enum(format) {
             return Err(GlError::bad_enum("binaryFormat", format));
         }
+        ensure!(spirv_frontend::is_module(binary), InvalidValue, "the binary is not a SPIR-V module");
         let (mut objects, mut kinds) = (self.state.program_objects(), Vec::new());
         for name in shaders.iter(count) {
             let kind = objects.shader(name)?.kind;
             ensure!(!kinds.contains(&kind), InvalidOperation, "more than one of the shaders is a {kind:?} shader");
             kinds.push(kind);
         }
-        ensure!(spirv_frontend::is_module(binary), InvalidValue, "the binary is not a SPIR-V module");
         let module: Arc<[u8]> = binary.into();
         for name in shaders.iter(count) {
             let shader = objects.shader(name)?;

@@ -56,7 +56,10 @@ impl Context {
     ) -> GlResult<Option<ImageDefinition>> {
         use TextureTarget::{Cube, CubeArray, D2, D2Array, D3, Rectangle};
         let (kind, format) = (target.texture, definition.format);
-        let allows_border = self.state.has_fixed_function() && kind != Rectangle;
+        let allows_border = self.state.has_fixed_function() && kind != Rectangle && format.codec.is_none();
+        // GL 4.6 §8.7. ES has the next error for this too.
+        let is_plain = format.codec.is_none() || self.state.is_es();
+        ensure!(border == 0 || is_plain, InvalidOperation, "a compressed image has no border");
         ensure!(border == 0 || (border == 1 && allows_border), InvalidValue, "border ({border}) is not allowed");
         ensure!(format.base.is_color() || kind != D3, InvalidOperation, "a 3D texture cannot hold depth or stencil");
         if let Some(codec) = format.codec {
@@ -70,7 +73,6 @@ impl Context {
                 InvalidEnum,
                 "the target cannot be compressed"
             );
-            ensure!(border == 0, InvalidOperation, "a compressed image cannot have a border");
         }
         let [width, height, depth] = definition.size;
         ensure!(width == height || !matches!(kind, Cube | CubeArray), InvalidValue, "a cube's faces must be square");
