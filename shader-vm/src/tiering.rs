@@ -3,11 +3,14 @@
 //! Native code is specialised to the formats, filters and wraps of the textures that it reads. So a shader has a variant
 //! for each set of those that it meets, and each variant earns its own second tier.
 
+use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use once_cell::race::OnceBox;
+use rustc_hash::FxBuildHasher;
 use shader_ir::{Lookup, Op, Shader, Stage, Stmt, TextureOp};
 use shader_native::{Module, Refused, Target, TextureUse};
 use smallvec::SmallVec;
@@ -33,8 +36,13 @@ const BYTES_FOR_VALUE: usize = 16 << 10;
 const VALUES_IN_LOOKUP: usize = 300;
 /// A shader with more lookups leaves them to the interpreter.
 const MOST_LOOKUPS: usize = 128;
-/// Further sets of textures get the first variant, which has no lookups in its native code.
-const MOST_VARIANTS: usize = 32;
+/// Most shaders have no more variants than this, and those are searched in order.
+const FIRST_VARIANTS: usize = 8;
+/// The rest are hashed into a table of this size, which is never more than half full.
+const TABLE_SLOTS: usize = 1024;
+/// Those in the table have at most this many values between them, which bounds their code to some megabytes. Further
+/// sets of textures get the first variant, which has no lookups in its native code.
+const MOST_VALUES_IN_TABLE: usize = 1 << 19;
 /// The reserve covers this much.
 const MOST_UNCHECKED_BYTES: usize = 32 << 20;
 
@@ -84,6 +92,8 @@ struct Source {
     values: usize,
     /// The vectors that a variant runs before it is compiled, if it ever is.
     vectors_to_repay: Option<usize>,
+    /// The most vectors of registers that the native code of any variant takes.
+    native_vectors: AtomicUsize,
 }
 
 #[derive(Debug)]
@@ -95,13 +105,17 @@ pub(crate) struct Variant {
 
 /// The position of a variant that exists.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct VariantId(u8);
+pub(crate) struct VariantId(u16);
+
+type Slot = OnceBox<Arc<Hot<Variant>>>;
 
 #[derive(Debug)]
 pub(crate) struct Variants {
     source: Arc<Source>,
     /// They are filled in order.
-    all: [OnceBox<Arc<Hot<Variant>>>; MOST_VARIANTS],
+    first: [Slot; FIRST_VARIANTS],
+    table: OnceBox<[Slot; TABLE_SLOTS]>,
+    in_table: AtomicUsize,
 }
 
 fn is_deeper_than(block: &[Stmt], depth: usize) -> bool {
@@ -129,6 +143,7 @@ impl Source {
             lookups: distinct.map(|position| lookups[position]).collect(),
             vectors_to_repay: is_wanted.then_some(VECTORS_TO_REPAY * (values + FIXED_COST) / values),
             ports: Ports::of(first),
+            native_vectors: 0.into(),
             shader,
             values,
         }
@@ -137,8 +152,13 @@ impl Source {
 
 impl Variants {
     pub fn new(shader: Shader, first: &Tier) -> Self {
-        let variants = Self { source: Arc::new(Source::new(shader, first)), all: Default::default() };
-        _ = variants.all[0].set(Box::new(variants.new_variant(vec![None; variants.source.lookups.len()].into())));
+        let variants = Self {
+            source: Arc::new(Source::new(shader, first)),
+            first: Default::default(),
+            table: OnceBox::new(),
+            in_table: 0.into(),
+        };
+        _ = variants.first[0].set(Box::new(variants.new_variant(vec![None; variants.source.lookups.len()].into())));
         variants
     }
 
@@ -159,22 +179,39 @@ impl Variants {
     fn find_specialised(&self, resources: &Resources) -> VariantId {
         let state_of = |&(index, op): &(u32, TextureOp)| Some(resources.texture(index)?.describe(op)?.state());
         let states: SmallVec<[_; 8]> = self.source.lookups.iter().map(state_of).collect();
-        let is_match = |place: &OnceBox<Arc<Hot<Variant>>>| {
-            let variant =
-                place.get_or_init(|| Box::new(self.new_variant(states.iter().map(|state| state.copied()).collect())));
-            variant.source.states.iter().map(Option::as_ref).eq(states.iter().copied())
-        };
-        VariantId(self.all.iter().position(is_match).unwrap_or(0) as u8)
+        let make = || Box::new(self.new_variant(states.iter().map(|state| state.copied()).collect()));
+        let is_match =
+            |variant: &Arc<Hot<Variant>>| variant.source.states.iter().map(Option::as_ref).eq(states.iter().copied());
+        if let Some(position) = self.first.iter().position(|slot| is_match(slot.get_or_init(make))) {
+            return VariantId(position as u16);
+        }
+        let table = self.table.get_or_init(|| Box::new([const { OnceBox::new() }; TABLE_SLOTS]));
+        let most = (MOST_VALUES_IN_TABLE / self.source.values).min(TABLE_SLOTS / 2);
+        let start = FxBuildHasher.hash_one(&states[..]) as usize % TABLE_SLOTS;
+        for position in (start..TABLE_SLOTS).chain(0..start) {
+            if table[position].get().is_none() {
+                if self.in_table.load(Relaxed) >= most {
+                    break;
+                }
+                self.in_table.fetch_add(1, Relaxed);
+            }
+            if is_match(table[position].get_or_init(make)) {
+                return VariantId((FIRST_VARIANTS + position) as u16);
+            }
+        }
+        VariantId::default()
     }
 
     #[inline]
-    pub fn get(&self, id: VariantId) -> &Arc<Hot<Variant>> {
-        self.all[usize::from(id.0)].get().expect("a variant is made before it is named")
+    pub fn get(&self, VariantId(position): VariantId) -> &Arc<Hot<Variant>> {
+        let in_table = || Some(&self.table.get()?[usize::from(position) - FIRST_VARIANTS]);
+        let slot = self.first.get(usize::from(position)).or_else(in_table);
+        slot.and_then(OnceBox::get).expect("a variant is made before it is named")
     }
 
     #[inline]
-    pub fn tiers(&self) -> impl Iterator<Item = &Tier> {
-        self.all.iter().map_while(OnceBox::get).filter_map(|variant| variant.native())
+    pub fn native_vectors(&self) -> usize {
+        self.source.native_vectors.load(Relaxed)
     }
 
     /// Counts a batch that the interpreter has run.
@@ -198,6 +235,7 @@ impl Compile for Variant {
             .zip(&self.states)
             .filter_map(|(&(index, op), &state)| Some(TextureUse { index, op, state: state? }));
         let tier = Tier::native(shader, ports, &Vec::from_iter(used), target)?;
+        self.source.native_vectors.fetch_max(tier.vectors(), Relaxed);
         if let Some(observer) = SETTINGS.get().and_then(|settings| settings.observer) {
             let regions = tier.native.iter().flat_map(Module::addresses).collect();
             observer(&NativeCode { stage: shader.stage, regions, compile_time: start.elapsed() });

@@ -99,11 +99,16 @@ fn the_interpreter_draws_where_executable_memory_is_refused() {
     assert_eq!(printed_picture(&output), printed_picture(&run_in_mode("draw_a_picture", "off")));
 }
 
-/// The permissions of each executable mapping that is of no file.
-fn anonymous_code() -> Vec<String> {
+/// The permissions and the size of each executable mapping that is of no file.
+fn anonymous_code() -> Vec<(String, usize)> {
     let maps = fs::read_to_string("/proc/self/maps").unwrap();
     let rows = maps.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
-    rows.filter(|row| row.len() == 5 && row[1].contains('x')).map(|row| row[1].to_owned()).collect()
+    let size = |span: &str| span.split('-').fold(0, |start, end| usize::from_str_radix(end, 16).unwrap() - start);
+    rows.filter(|row| row.len() == 5 && row[1].contains('x')).map(|row| (row[1].to_owned(), size(row[0]))).collect()
+}
+
+fn anonymous_code_bytes() -> usize {
+    anonymous_code().iter().map(|(_, size)| size).sum()
 }
 
 #[test]
@@ -115,10 +120,10 @@ fn map_and_unmap_code() {
     let program = context.use_program(&[(gl::VERTEX_SHADER, vertex), (gl::FRAGMENT_SHADER, fragment)], &[]);
     unsafe { gl::Rectf(-1.0, -1.0, 1.0, 1.0) };
     assert_eq!([context.pixel(0, 0), context.pixel(5, 0)], [[0; 4], [255; 4]]);
-    assert!(anonymous_code().is_empty() != is_native && anonymous_code().iter().all(|mode| mode == "r-xp"));
+    assert!(anonymous_code().is_empty() != is_native && anonymous_code().iter().all(|(mode, _)| mode == "r-xp"));
     unsafe { gl::DeleteProgram(program) };
     drop(context);
-    assert_eq!(anonymous_code(), [""; 0]);
+    assert_eq!(anonymous_code(), []);
 }
 
 #[test]
@@ -252,4 +257,38 @@ fn native_code_passes_the_same_tests() {
         "shaders::the_deepest_shader_draws_from_a_small_stack",
     ];
     tests.into_iter().for_each(|test| _ = run_in_child(test, &[("FERROGL_NATIVE", "always")]));
+}
+
+const SWIZZLES: [u32; 6] = [gl::RED, gl::GREEN, gl::BLUE, gl::ALPHA, gl::ZERO, gl::ONE];
+
+#[test]
+#[ignore = "run with native code"]
+fn sample_in_many_states() {
+    let (is_native, context) = (has_native_code(), Context::new(1, 1));
+    let fragment = "uniform sampler2D image; void main() { gl_FragColor = texture2D(image, gl_FragCoord.xy); }";
+    context.use_program(&[(gl::FRAGMENT_SHADER, fragment)], &[]);
+    let (image, values) = (texture(gl::TEXTURE_2D, gl::RGBA16, [1, 1, 1]), [10_u8, 20, 30, 40, 0, 255]);
+    unsafe {
+        gl::BindTexture(gl::TEXTURE_2D, image);
+        gl::TexSubImage2D(gl::TEXTURE_2D, 0, 0, 0, 1, 1, gl::RGBA, gl::UNSIGNED_BYTE, values.as_ptr().cast());
+    }
+    for (state, is_new) in [true, false].into_iter().flat_map(|is_new| (0..216).map(move |state| (state, is_new))) {
+        let before = anonymous_code_bytes();
+        let choices = [state % 6, state / 6 % 6, state / 36, 3];
+        unsafe {
+            gl::TexParameteriv(
+                gl::TEXTURE_2D,
+                gl::TEXTURE_SWIZZLE_RGBA,
+                choices.map(|at| SWIZZLES[at]).as_ptr().cast(),
+            );
+            gl::Rectf(-1.0, -1.0, 1.0, 1.0);
+        }
+        assert_eq!(context.pixel(0, 0), choices.map(|at| values[at]));
+        assert_eq!(anonymous_code_bytes() > before, is_new && is_native, "state {state}");
+    }
+}
+
+#[test]
+fn each_of_many_texture_states_gets_its_own_code_once() {
+    run_in_mode("sample_in_many_states", "always");
 }

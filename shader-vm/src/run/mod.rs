@@ -90,7 +90,7 @@ impl Tier {
     }
 
     #[inline]
-    fn vectors(&self) -> usize {
+    pub(crate) fn vectors(&self) -> usize {
         Registers::FIRST + (self.registers + self.array_registers) * self.groups + MAX_GROUPS + self.scratch_vectors
     }
 }
@@ -216,7 +216,7 @@ impl Machine {
     /// Makes room for the registers of `code`, whose arrays may be very large, and says whether the system had it.
     #[inline]
     pub fn reserve(&mut self, code: &Code) -> bool {
-        let vectors = code.variants.tiers().map(Tier::vectors).fold(code.first.vectors(), usize::max);
+        let vectors = code.variants.native_vectors().max(code.first.vectors());
         self.registers.try_reserve_exact(vectors.saturating_sub(self.registers.len())).is_ok()
     }
 
