@@ -178,13 +178,17 @@ impl Module {
         if strips == 0 {
             return true;
         }
-        let buffers: SmallVec<[BufferView; 8]> = function.buffers.iter().map(find).map(BufferView::of).collect();
+        // Pushing is inlined, and collecting is a call that costs as much as a small region.
+        let mut buffers = SmallVec::<[BufferView; 8]>::new();
+        function.buffers.iter().for_each(|buffer| buffers.push(BufferView::of(find(buffer))));
         let describe = |used: &TextureUse| {
             let described = find_texture(used.index).and_then(|texture| texture.describe(used.op));
             described.filter(|described| *described.state() == used.state).expect("the code suits its textures")
         };
-        let textures: SmallVec<[Described<'_>; 8]> = function.textures.iter().map(describe).collect();
-        let descriptors: SmallVec<[&Descriptor; 8]> = textures.iter().map(Described::descriptor).collect();
+        let (mut textures, mut descriptors) =
+            (SmallVec::<[Described<'_>; 8]>::new(), SmallVec::<[&Descriptor; 8]>::new());
+        function.textures.iter().for_each(|used| textures.push(describe(used)));
+        textures.iter().for_each(|texture| descriptors.push(texture.descriptor()));
         let scratch = FRAME_VECTORS + function.spill_vectors + function.array_vectors;
         assert!(batch.vectors.len() >= self.vectors + scratch && batch.scalars.len() >= self.scalars);
         let registers = batch.vectors.as_mut_ptr();

@@ -273,6 +273,10 @@ impl Assembler {
         self.general(false, &[0xc1], 4, target.into(), &[count]);
     }
 
+    pub fn take_high_word(&mut self, target: General) {
+        self.general(true, &[0xc1], 5, target.into(), &[32]);
+    }
+
     pub fn compare(&mut self, left: General, right: Memory) {
         self.general(false, &[0x3b], left.0, right.into(), &[]);
     }

@@ -50,6 +50,8 @@ pub struct Emitter {
     assembler: Assembler,
     pool: BTreeMap<SmallVec<[u32; 16]>, Label>,
     overruns: Vec<Overrun>,
+    /// The texture whose descriptor `r11` is known to point at.
+    described: Option<u32>,
     /// What all regions share: the calls of the frame's routines, and the way out with the result in `eax`.
     copy_words: Label,
     has_time: Label,
@@ -66,6 +68,7 @@ impl Emitter {
             assembler,
             pool: BTreeMap::new(),
             overruns: Vec::new(),
+            described: None,
             copy_words,
             has_time,
             decode_levels,
@@ -75,6 +78,7 @@ impl Emitter {
 
     /// Gives the offset of the region's function.
     pub fn region(&mut self, allocation: &Allocation, strip_lanes: u32) -> usize {
+        self.described = None;
         let assembler = &mut self.assembler;
         assembler.align(32);
         let (entry, next_strip) = (assembler.position(), assembler.new_labels(1));
@@ -122,7 +126,9 @@ impl Emitter {
             }
             Operand::Memory(Address::Quad(words)) => self.pooled(&words),
             Operand::Memory(Address::Descriptor { texture, offset }) => {
-                self.load_descriptor(R11, texture);
+                if self.described.replace(texture) != Some(texture) {
+                    self.load_descriptor(R11, texture);
+                }
                 Source::Word(R11.at(offset as i32).into())
             }
             Operand::Register(register) => register.into(),
@@ -137,6 +143,10 @@ impl Emitter {
         let sources: SmallVec<[Source; 3]> = args.iter().map(|&arg| self.source(*op, arg)).collect();
         let register = |arg: &Operand| if let Operand::Register(register) = *arg { register } else { u8::MAX };
         let registers: SmallVec<[u8; 4]> = args.iter().map(register).collect();
+        // Any other may use the register, or be jumped to.
+        if !matches!(op, Op::Copy | Op::Unary(_) | Op::Binary(_) | Op::ShiftBy(..) | Op::Select | Op::Store(_)) {
+            self.described = None;
+        }
         match *op {
             Op::Copy => self.copy(results[0], sources[0]),
             Op::Unary(op) => self.unary(op, results[0], sources[0]),

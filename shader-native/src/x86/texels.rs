@@ -93,13 +93,23 @@ impl Emitter {
         }
     }
 
-    /// Where a lane's texel is, for the next instruction. Its offset is among `offsets`.
+    /// Where a lane's texel is, for the next instruction. Its offset is among `offsets`. An odd lane must come straight
+    /// after the one before it: loads are what the CPU runs short of here, so one fetches the offsets of both.
     fn texel(&mut self, levels: Levels, offsets: Memory, lane: u8) -> Memory {
-        if levels == Levels::Each {
+        let offset = offsets.plus(4 * i32::from(lane));
+        let index = if levels == Levels::Each {
             self.load_start(R8, lane);
-        }
-        self.assembler.load(RAX, offsets.plus(4 * i32::from(lane)));
-        STARTS[if levels == Levels::ByQuad { usize::from(lane / 4) } else { 0 }].at(0).indexed(RAX, 1)
+            self.assembler.load(RAX, offset);
+            RAX
+        } else if lane.is_multiple_of(2) {
+            self.assembler.load_pointer(RDX, offset);
+            self.assembler.load(RAX, RDX);
+            RAX
+        } else {
+            self.assembler.take_high_word(RDX);
+            RDX
+        };
+        STARTS[if levels == Levels::ByQuad { usize::from(lane / 4) } else { 0 }].at(0).indexed(index, 1)
     }
 
     pub(super) fn load_texels(&mut self, (texture, levels): (u32, Levels), args: &[u8], registers: &[u8]) {
@@ -130,18 +140,19 @@ impl Emitter {
                 self.split_pairs([first, second], [low, high]);
             }
             [x, y, z, w, first_spare, second_spare] => {
-                for (row, rows) in (0..).zip([x, y, first_spare, second_spare]) {
+                for (first_row, rows) in [(0, [x, y]), (2, [first_spare, second_spare])] {
+                    let lists = [(positions(), rows), (second_offsets, [z, w])];
                     for quad in 0..self.quads() {
-                        let texel = self.texel(levels, positions(), 4 * quad + row);
-                        self.insert_quad(rows, quad, texel);
-                        if has_second {
-                            let offset = second_offsets.plus(4 * i32::from(4 * quad + row));
-                            self.assembler.load(RAX, offset);
-                            self.insert_quad(z, quad, texel);
+                        for &(offsets, targets) in &lists[..1 + usize::from(has_second)] {
+                            for (row, target) in (first_row..).zip(targets) {
+                                let texel = self.texel(levels, offsets, 4 * quad + row);
+                                self.insert_quad(target, quad, texel);
+                            }
                         }
                     }
                     if has_second {
-                        self.zip_low_halves(rows, z);
+                        self.zip_low_halves(rows[0], z);
+                        self.zip_low_halves(rows[1], w);
                     }
                 }
                 self.transpose_quads([x, y, z, w], [first_spare, second_spare]);

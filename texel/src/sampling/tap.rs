@@ -188,7 +188,17 @@ impl<'a, S: Arithmetic, T: Texels<S>> Grid<'a, S, T> {
             }
         }
         let has_left = has_pairs && self.texels.plan().stays_inside();
-        let is_irregular = if has_pairs { Condition::Any(tap.irregular()) } else { Condition::Known(true) };
+        let is_irregular = if has_pairs {
+            Condition::Any(tap.irregular())
+        } else if self.texels.plan().is_seamless() {
+            for (corner, texel) in texels.iter_mut().enumerate() {
+                // SAFETY: as above.
+                *texel = unsafe { self.texels.load(&self.level, tap.offset(corner % 2, corner / 2)) };
+            }
+            Condition::Any(tap.is_outside(0, 0) | tap.is_outside(1, 1))
+        } else {
+            Condition::Known(true)
+        };
         self.texels.when(
             is_irregular,
             Frequency::Rare,
