@@ -405,7 +405,7 @@ impl Pipeline {
     /// Where a sample lies on the window, in the pixels that have these lower left corners.
     #[inline(always)]
     pub fn sample_points<S: Isa>(&self, pixels: [F32<S>; 2], sample: usize) -> [F32<S>; 2] {
-        each!(axis in 2 => pixels[axis] + self.sample_positions[sample][axis] as f32 / (1 << SUBPIXEL_BITS) as f32)
+        each!(axis in 2 => pixels[axis] + self.sample_position(sample as u32)[axis])
     }
 
     fn targets(

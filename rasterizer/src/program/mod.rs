@@ -43,8 +43,6 @@ pub struct Program {
     pub(crate) fragment: FragmentStage,
     pub(crate) rows: Vec<Row>,
     /// Whether the fragment shader's inputs have any such.
-    pub(crate) has_perspective_rows: bool,
-    pub(crate) has_linear_rows: bool,
     /// The position of each kept output among a vertex's words.
     pub(crate) kept: Vec<usize>,
     /// The same for each input that the fragment shader interpolates at places of its own choosing.
@@ -99,8 +97,6 @@ impl Program {
             exports: Exports::new(&stages[stages.len() - 1]),
             fragment: FragmentStage::new(cache.compile(fragment)),
             rows: Vec::new(),
-            has_perspective_rows: false,
-            has_linear_rows: false,
             kept: Vec::new(),
             probed: Vec::new(),
             geometry_writes_memory: stages.iter().any(|stage| stage.code.writes_memory()),
@@ -117,8 +113,6 @@ impl Program {
         for (op, register) in self.fragment.code.inputs().to_vec() {
             if let Op::Varying { slot, interpolation, sampling } = op {
                 self.add_word(slot, interpolation, sampling, Some(register));
-                self.has_perspective_rows |= interpolation == Interpolation::Perspective;
-                self.has_linear_rows |= interpolation == Interpolation::Linear;
             }
         }
         let mut ops = Vec::new();

@@ -6,7 +6,7 @@ use texel::{Encoding, Format};
 
 use super::batch::{FragmentBatch, for_each_group};
 use super::formats::Merger;
-use super::planes::{Place, Plane};
+use super::planes::Plane;
 use crate::{BlendEquation, BlendFactor, BlendOp};
 
 /// A blend factor, as multiples of one, the source's alpha, the target's alpha, the source and the target.
@@ -119,24 +119,26 @@ fn merge_all<S: Isa>(
 ) {
     let (sources, written): ([Column<'_>; 4], _) =
         (Registers::new(registers).sources(target.sources), I32::<S>::splat(target.written));
-    macro_rules! write {
-        ($number:ident, $place:expr, $plane:expr, $mask:expr) => {{
-            let (place, color): (Place, _) = ($place, each!(byte in 4 => sources[byte].float::<S>($number).saturate()));
-            let old = place.load::<S>($plane);
-            place.store($plane, merge(color, old) & written | old & !written, $mask);
-        }};
+    macro_rules! color {
+        ($number:ident) => { each!(byte in 4 => sources[byte].float::<S>($number).saturate()) };
     }
     if let [plane] = planes {
-        return for_each_group!(batch, |number, group| write!(number, group.place, plane, batch.masks[number]));
+        return for_each_group!(batch, |number, group| {
+            let old = group.place.load::<S>(plane);
+            group.place.store(plane, merge(color!(number), old) & written | old & !written, batch.masks[number]);
+        });
     }
-    for (sample, plane) in planes.iter_mut().enumerate() {
-        for_each_group!(batch, |number, group| write!(
-            number,
-            group.place,
-            plane,
-            batch.sample_lanes::<S>(number, sample)
-        ));
-    }
+    for_each_group!(batch, |number, group| {
+        let (color, mut below, mut merged) = (color!(number), I32::default(), I32::default());
+        for (sample, plane) in planes.iter_mut().enumerate() {
+            let old = group.place.load::<S>(plane);
+            // Away from edges, all the samples of a pixel are alike.
+            if sample == 0 || !(old ^ below).is_all_zero() {
+                (below, merged) = (old, merge(color, old) & written | old & !written);
+            }
+            group.place.store(plane, merged, batch.sample_lanes::<S>(number, sample));
+        }
+    });
 }
 
 kernel! {

@@ -71,6 +71,12 @@ impl Coverage {
         &mut self.sample_masks[position * self.samples..][..self.samples]
     }
 
+    /// Those of an entry, and then of all later ones.
+    #[inline(always)]
+    pub fn masks_from(&mut self, position: usize) -> &mut [u16] {
+        &mut self.sample_masks[position * self.samples..]
+    }
+
     /// Removes the entries from `first` on that have no lane left. There must be one sample.
     #[inline(always)]
     pub fn drop_empty(&mut self, first: usize) {

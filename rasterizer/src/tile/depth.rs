@@ -8,6 +8,7 @@ use super::coverage::{Coverage, Covered};
 use super::planes::{Place, Plane};
 use super::stencil::Stencil;
 use super::storage::Tile;
+use crate::MAX_SAMPLES;
 use crate::geometry::Primitive;
 use crate::pipeline::{Depth, Field, Pipeline, Tests};
 
@@ -200,6 +201,47 @@ fn test_blocks<S: Isa, const NEARER: bool, const WRITE: bool>(
     }
 }
 
+kernel! {
+    /// The depth test alone, on several samples. `planes` has one for each.
+    fn test_samples<S>(
+        pipeline: &Pipeline,
+        depth: Depth,
+        origin: [i32; 2],
+        planes: &mut [Plane],
+        primitives: &[Primitive],
+        coverage: &mut Coverage,
+        first: usize,
+    ) {
+        let (Depth { field, compare, scale, write, .. }, range) = (depth, pipeline.depth_range);
+        let (window, shift) = (Window::new(compare), u32::from(field.channel.offset % 32));
+        let offsets = each!(sample in MAX_SAMPLES => pipeline.sample_position(sample as u32));
+        let mut len = first;
+        for position in first..coverage.len {
+            let Covered { primitive: number, mask: covered, block } = *coverage.at(position);
+            let (primitive, place) = (&primitives[number as usize], usize::from(block as u8));
+            let corner = [primitive.origin[0].into(), primitive.origin[1].into(), primitive.z.into()];
+            let slopes = [primitive.z_along_x.into(), primitive.z_along_y.into()];
+            let (pixels, mut mask) = (Place::block(place).pixels::<S>(origin), 0);
+            let (masks, kept) = (coverage.masks_from(len), (position - len) * planes.len());
+            for (sample, (plane, offset)) in planes.iter_mut().zip(&offsets).enumerate() {
+                let z = depth_at([pixels[0] + offset[0], pixels[1] + offset[1]], corner, slopes).clamp(range[0], range[1]);
+                let incoming = if scale > 0.0 { (z * scale).round_to_int() } else { z.bits() };
+                let word = plane[place].int::<S>();
+                let stored = word.shift_right_unsigned(shift);
+                let passed = Mask::from_bits(covered & masks[kept + sample]) & window.passes(incoming, stored);
+                if write {
+                    plane[place] = (word ^ ((stored ^ incoming) << shift) & passed.to_int()).into();
+                }
+                masks[sample] = passed.bits();
+                mask |= masks[sample];
+            }
+            *coverage.at(len) = Covered { primitive: number, mask, block };
+            len += usize::from(mask != 0);
+        }
+        coverage.len = len;
+    }
+}
+
 /// The stencil test alone, on the lanes in `mask` of one sample of a block. It gives those that pass.
 #[inline(always)]
 fn test_stencil<S: Isa>(face: &Stencil, block: &mut Lanes, mask: u16) -> u16 {
@@ -284,6 +326,10 @@ kernel! {
                     (false, false) => test_blocks::<S, false, false>(depth, range, centres, plane, primitives, entries),
                 }
                 coverage.drop_empty(first);
+            }
+            (samples, Some(depth), None) if tester.bounds.is_none() => {
+                let (origin, planes) = (tile.origin(), &mut tile.planes[depth.field.plane..][..samples as usize]);
+                test_samples(pipeline, depth, origin, planes, primitives, coverage, first)
             }
             (samples, None, Some((field, faces))) => {
                 test_stencils(faces, &mut tile.planes[field.plane..][..samples as usize], primitives, coverage, first)

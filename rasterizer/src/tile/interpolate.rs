@@ -136,7 +136,7 @@ pub fn run(pipeline: &Pipeline, origin: [i32; 2], batch: &FragmentBatch<'_>, reg
     if !program.rows.is_empty() {
         fill_common_rows(pipeline, origin, batch, registers);
     }
-    if program.has_linear_rows || pipeline.multisample.is_some() {
+    if pipeline.multisample.is_some() {
         for row in program.rows.iter().filter(|row| row.targets[0].is_some() && !is_common(pipeline, row)) {
             fill_row(pipeline, origin, batch, row, registers);
         }
@@ -146,11 +146,11 @@ pub fn run(pipeline: &Pipeline, origin: [i32; 2], batch: &FragmentBatch<'_>, reg
     }
 }
 
-/// Whether a row is flat, or is in perspective and taken at the pixels' centres.
+/// Whether a row is flat, or is taken at the pixels' centres.
 #[inline(always)]
 fn is_common(pipeline: &Pipeline, row: &Row) -> bool {
     let is_centred = pipeline.multisample.is_none() || (row.sampling == Sampling::Center && !pipeline.shades_samples());
-    row.interpolation == Interpolation::Flat || (row.interpolation == Interpolation::Perspective && is_centred)
+    row.interpolation == Interpolation::Flat || is_centred
 }
 
 /// Fills the first `N` words of a row.
@@ -182,12 +182,18 @@ fn fill_words<S: Isa, const N: usize>(
 }
 
 #[inline(always)]
-fn fill_weights<S: Isa>(batch: &FragmentBatch<'_>, run_ends: u32, first: [f32; 2], weights: &[Column<'_>; 2]) {
+fn fill_weights<S: Isa>(
+    batch: &FragmentBatch<'_>,
+    run_ends: u32,
+    first: [f32; 2],
+    is_linear: bool,
+    weights: &[Column<'_>; 2],
+) {
     macro_rules! fill {
         ($number:ident, $basis:expr, $has_unit_w:expr, $place:expr) => {{
             let points = $place.points(first);
             // With every w at one, the two kinds have the same bits, and one needs no division.
-            let found: [F32<S>; 2] = if $has_unit_w { $basis.weights(points).linear } else { $basis.weights(points).perspective };
+            let found: [F32<S>; 2] = if is_linear || $has_unit_w { $basis.weights(points).linear } else { $basis.weights(points).perspective };
             each!(corner in 2 => weights[corner].set($number, found[corner]));
         }};
     }
@@ -206,12 +212,14 @@ kernel! {
     fn fill_common_rows<S>(pipeline: &Pipeline, origin: [i32; 2], batch: &FragmentBatch<'_>, registers: &mut [Lanes]) {
         let (registers, run_ends) = (Registers::new(registers), batch.run_ends());
         let weights = [registers.column(Registers::SCRATCH[0]), registers.column(Registers::SCRATCH[1])];
-        if pipeline.program.has_perspective_rows {
-            fill_weights::<S>(batch, run_ends, each!(axis in 2 => origin[axis] as f32 + 0.5), &weights);
-        }
+        let (first, mut weighted_for) = (each!(axis in 2 => origin[axis] as f32 + 0.5), Interpolation::Flat);
         for row in &pipeline.program.rows {
             if row.targets[0].is_none() || !is_common(pipeline, row) {
                 continue;
+            }
+            if row.interpolation != Interpolation::Flat && row.interpolation != weighted_for {
+                weighted_for = row.interpolation;
+                fill_weights::<S>(batch, run_ends, first, weighted_for == Interpolation::Linear, &weights);
             }
             let targets = registers.targets(row.targets);
             if row.interpolation == Interpolation::Flat {
