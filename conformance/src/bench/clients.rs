@@ -95,7 +95,9 @@ pub(super) fn run(name: &str, driver: &Driver, options: &Options, seconds: f64) 
     let picture = if bytes.starts_with(b"P6") { Picture::read_pnm(&mut &bytes[..]) } else { Picture::read(&path) }?;
     ensure!(!picture.is_blank(), "the frame is blank");
     let milliseconds = if seconds > 0.0 { number(r"each frame: ([\d.]+)", &finished.output)? } else { 0.0 };
-    Ok(Run { milliseconds, pictures: vec![picture], costs: vec![(MEMORY, finished.peak_megabytes)] })
+    // A client whose driver is in another process says how large that grew.
+    let megabytes = number(r"peak memory: ([\d.]+)", &finished.output).unwrap_or(finished.peak_megabytes);
+    Ok(Run { milliseconds, pictures: vec![picture], costs: vec![(MEMORY, megabytes)] })
 }
 
 /// Checks that every client draws what it draws on llvmpipe, and leaves FerroGL's pictures in the folder.
