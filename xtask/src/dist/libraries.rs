@@ -71,6 +71,7 @@ pub fn write(driver: &Path, exports: &str, architecture: &str, folder: &Path) ->
         fs::copy(scratch.join("empty.so"), placeholders.join(name))?;
     }
     fs::copy(driver, scratch.join(DRIVER))?;
+    drop_unneeded_symbols(&scratch.join(DRIVER), architecture);
 
     for library in LIBRARIES.iter().chain(&VENDOR_LIBRARIES) {
         let symbols: Vec<(usize, &str)> = exports
@@ -103,6 +104,14 @@ pub fn write(driver: &Path, exports: &str, architecture: &str, folder: &Path) ->
     install("egl_vendor.json")?;
     install(DRIVER)?;
     fs::remove_dir_all(scratch)
+}
+
+/// Profiles and backtraces need the names of functions alone. Without binutils the file is only larger.
+fn drop_unneeded_symbols(driver: &Path, architecture: &str) {
+    let prefix = if architecture == env::consts::ARCH { String::new() } else { format!("{architecture}-linux-gnu-") };
+    let patterns = ["anon.*", "GCC_except_table*", "*drop_in_place*", "*..fmt..Debug*", "*5shims*1C17h*"];
+    let options = patterns.map(|pattern| format!("--strip-symbol={pattern}"));
+    _ = Command::new(prefix + "objcopy").arg("--wildcard").args(options).arg(driver).output();
 }
 
 fn stubs(symbols: &[(usize, &str)], architecture: &str) -> Result<String> {
