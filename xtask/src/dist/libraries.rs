@@ -106,11 +106,14 @@ pub fn write(driver: &Path, exports: &str, architecture: &str, folder: &Path) ->
     fs::remove_dir_all(scratch)
 }
 
-/// Profiles and backtraces need the names of functions alone. Without binutils the file is only larger.
+/// Profiles need the names of the driver's own functions, and not those of data, containers or parsers. Without
+/// binutils the file is only larger.
 fn drop_unneeded_symbols(driver: &Path, architecture: &str) {
+    const PATTERNS: &str = "anon.* GCC_except_table* *5shims*1C17h* *vtable* *drop_in_place* *..fmt..* *3fmt* \
+        *raw_vec* *spec_from* *smallvec* *hashbrown* *btree* *4sort* *4sync* *serde* *postcard* *glsl_lang* *spirv* \
+        *x11rb* *wayland_backend* *wayland_client* *gimli* *addr2line* *rustc_demangle* *arb_frontend*";
     let prefix = if architecture == env::consts::ARCH { String::new() } else { format!("{architecture}-linux-gnu-") };
-    let patterns = ["anon.*", "GCC_except_table*", "*drop_in_place*", "*..fmt..Debug*", "*5shims*1C17h*"];
-    let options = patterns.map(|pattern| format!("--strip-symbol={pattern}"));
+    let options = PATTERNS.split_whitespace().map(|pattern| format!("--strip-symbol={pattern}"));
     _ = Command::new(prefix + "objcopy").arg("--wildcard").args(options).arg(driver).output();
 }
 
