@@ -124,7 +124,7 @@ pub fn check(ferrogl: &Path, options: &Options) -> Result<()> {
     let mut failed = 0;
     for name in names {
         let result = check_one(name).inspect_err(|_| failed += 1);
-        println!("{name:16}{}", result.map_or_else(|error| format!("{error:#}"), |()| "ok".to_owned()));
+        println!("{name:20}{}", result.map_or_else(|error| format!("{error:#}"), |()| "ok".to_owned()));
     }
     ensure!(failed == 0, "{failed} clients failed");
     Ok(())
