@@ -5,6 +5,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use texel::sampling::Routine;
 
+/// The least float that is too large for a signed word.
+pub const TWO_TO_31: f32 = 2_147_483_648.0;
+
 /// A virtual register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Vector(pub u32);
@@ -168,6 +171,8 @@ pub enum Op {
     Select,
     /// The high half of an unsigned product.
     MulHigh,
+    /// As `f32 as i32`.
+    SaturateToInt,
     /// The active lanes, or the discarded ones, from this bit of the batch's masks on.
     LoadMask(u32),
     Store(Address),
@@ -233,7 +238,7 @@ impl Op {
             Self::MulHigh | Self::LoadWords(_) | Self::LoadTexels { .. } => 2,
             Self::LoadAxis { levels: Levels::Each, .. } => 2,
             Self::LoadElement(_, Indexing::Each) | Self::StoreElement(_, Indexing::Each) => 2,
-            Self::StoreElement(..) | Self::ClearArrays(_) | Self::FlipPixels(..) => 1,
+            Self::SaturateToInt | Self::StoreElement(..) | Self::ClearArrays(_) | Self::FlipPixels(..) => 1,
             _ => 0,
         }
     }

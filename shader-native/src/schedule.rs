@@ -20,7 +20,7 @@ fn latency(op: Op) -> u32 {
         Op::LoadAxis { .. } | Op::LoadPixels(..) | Op::UnpackHalf { .. } | Op::PackHalf => 20,
         Op::Binary(Mul) => 12,
         Op::Binary(FloatAdd | FloatSub | FloatMul | DotHalves | MulHighHalves) => 7,
-        Op::Unary(Unary::Round(_) | Unary::ToFloat | Unary::TruncToInt | Unary::RoundToInt) => 8,
+        Op::Unary(Unary::Round(_) | Unary::ToFloat | Unary::TruncToInt | Unary::RoundToInt) | Op::SaturateToInt => 8,
         Op::Copy => 0,
         _ => 3,
     }

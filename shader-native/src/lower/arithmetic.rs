@@ -4,9 +4,7 @@ use lanes::{I32, math};
 use shader_ir::{Alu, Derivative, Type};
 
 use super::symbol::{Float, Int};
-use crate::program::{Binary, Op, Rounding, Shift, Unary};
-
-const TWO_TO_31: f32 = 2_147_483_648.0;
+use crate::program::{Binary, Op, Rounding, Shift, TWO_TO_31, Unary};
 
 /// `from` is the type of the first argument. Arguments that the operation does not take are ignored.
 pub fn alu<'a>(op: Alu, from: Type, to: Type, [a, b, c]: [Int<'a>; 3]) -> Int<'a> {
@@ -136,6 +134,9 @@ fn count_ones(bits: Int<'_>) -> Int<'_> {
 pub fn saturate_to_int(value: Float<'_>) -> Int<'_> {
     if cfg!(target_arch = "aarch64") {
         return value.trunc_to_int().0;
+    }
+    if !value.0.is_portable() {
+        return Int::apply(Op::SaturateToInt, [value.0]);
     }
     (value.trunc_to_int().0 ^ value.greater_equal(TWO_TO_31).0) & value.0.is_number()
 }

@@ -83,6 +83,7 @@ pub fn fold(op: Op, args: &[u32]) -> u32 {
             Unary::Abs => m.unsigned_abs(),
             Unary::ShuffleQuads(_) => a,
         },
+        Op::SaturateToInt => (x as i32).cast_unsigned(),
         Op::PackHalf => lanes::scalar::pack_half(x),
         _ => unreachable!("{op:?} has no literal operands"),
     }
@@ -135,6 +136,10 @@ impl Builder {
             (Binary::Mul, _) if constant.count_ones() == 2 => {
                 let terms = [constant.ilog2(), constant.trailing_zeros()].map(|count| shifted(self, count));
                 self.compute(Op::Binary(Binary::Add), &terms)
+            }
+            // A sum has the same bits, and leaves the CPU's multipliers free.
+            (Binary::FloatMul, _) if f32::from_bits(constant) == 2.0 => {
+                self.compute(Op::Binary(Binary::FloatAdd), &[value, value])
             }
             (Binary::And, _) => self.masked(value, constant)?,
             _ => return None,

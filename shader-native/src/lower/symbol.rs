@@ -47,6 +47,11 @@ impl<'a> Int<'a> {
         }
     }
 
+    /// Whether its program is to be interpreted.
+    pub fn is_portable(self) -> bool {
+        matches!(self, Self::Vector(builder, _) if builder.borrow().is_portable)
+    }
+
     /// The condition and the two choices, if it is the result of one.
     pub fn as_select(self) -> Option<[Self; 3]> {
         let Self::Vector(builder, vector) = self else { return None };

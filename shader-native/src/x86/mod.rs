@@ -4,6 +4,7 @@
 mod assembler;
 mod indexing;
 mod pixels;
+mod saturate;
 mod texels;
 mod vectors;
 
@@ -14,6 +15,7 @@ use smallvec::SmallVec;
 
 use self::assembler::{Assembler, Condition, General, Memory, R11, RAX, RDI, RDX, RSI};
 use self::indexing::Overrun;
+use self::saturate::Saturation;
 use self::vectors::Source;
 use crate::Target;
 use crate::allocate::{Allocation, Operand, Placed};
@@ -50,6 +52,7 @@ pub struct Emitter {
     assembler: Assembler,
     pool: BTreeMap<SmallVec<[u32; 16]>, Label>,
     overruns: Vec<Overrun>,
+    saturations: Vec<Saturation>,
     /// The texture whose descriptor `r11` is known to point at.
     described: Option<u32>,
     /// What all regions share: the calls of the frame's routines, and the way out with the result in `eax`.
@@ -68,6 +71,7 @@ impl Emitter {
             assembler,
             pool: BTreeMap::new(),
             overruns: Vec::new(),
+            saturations: Vec::new(),
             described: None,
             copy_words,
             has_time,
@@ -107,6 +111,7 @@ impl Emitter {
 
         allocation.detours.iter().for_each(|inst| self.instruction(inst, first_label));
         self.emit_overruns();
+        self.emit_saturations();
         entry
     }
 
@@ -153,6 +158,7 @@ impl Emitter {
             Op::Binary(op) => self.binary(op, results[0], registers[0], sources[1]),
             Op::ShiftBy(shift, count) => self.shift(shift, results[0], registers[0], count),
             Op::Select => self.select(results[0], registers[0], sources[1], registers[2]),
+            Op::SaturateToInt => self.saturate_to_int(results[0], registers[0], results[1]),
             Op::MulHigh => self.multiply_high([results[0], results[1], results[2]], [registers[0], registers[1]]),
             Op::LoadMask(bit) => {
                 self.load_mask(results[0], argument!(masks).plus((bit / u8::BITS) as i32).indexed(MASK_OFFSET, 1))

@@ -213,6 +213,18 @@ impl Emitter {
         }
     }
 
+    /// Sets the zero flag if every lane of `floats` is less than the limit, which a NaN is not.
+    pub(super) fn test_not_less(&mut self, floats: u8, limit: Source, spare: u8) {
+        const NOT_LESS: Option<u8> = Some(5);
+        if self.is_avx512() {
+            self.apply(Opcode(PLAIN, M0F, 0xc2), [MASK, floats], limit, NOT_LESS);
+            self.assembler.scalar(Opcode(PLAIN, M0F, 0x98), MASK, 0, MASK);
+        } else {
+            self.apply(Opcode(PLAIN, M0F, 0xc2), [spare, floats], limit, NOT_LESS);
+            self.test(&[spare]);
+        }
+    }
+
     pub(super) fn first_lane(&mut self, target: General, source: u8) {
         let form = self.form(Opcode(P66, M0F, 0x7e), 16, 4, None);
         self.assembler.vector(form, source, 0, target.into());

@@ -45,13 +45,19 @@ fn noise([ferrogl, llvmpipe]: &[Driver; 2], options: &Options) -> Result<String>
     ensure!(clang.status().context("cannot run clang")?.success(), "clang failed");
 
     let frame = |output: &str| number(r"each frame: ([\d.]+)", output);
-    let clang = best_of(options, || frame(&String::from_utf8(Command::new(&program).arg(&raw).output()?.stdout)?))?;
     let time = |driver: &Driver, mode: &str| {
         let mut command = scene(driver, "noise", options.seconds)?;
-        command.env("FERROGL_NATIVE", mode).arg("--png").arg(&png);
-        best_of(options, || frame(&driver.output(&mut command)?))
+        frame(&driver.output(command.env("FERROGL_NATIVE", mode).arg("--png").arg(&png))?)
     };
-    let [theirs, interpreted, native] = [time(llvmpipe, "")?, time(ferrogl, "off")?, time(ferrogl, "auto")?];
+    // They take turns, so that a slow spell of the machine falls on all of them.
+    let mut best = [f64::INFINITY; 4];
+    for _ in 0..options.rounds {
+        let compiled = Command::new(&program).arg(&raw).arg(options.seconds.to_string()).output()?;
+        let clang = frame(&String::from_utf8(compiled.stdout)?)?;
+        let round = [clang, time(llvmpipe, "")?, time(ferrogl, "off")?, time(ferrogl, "auto")?];
+        best = std::array::from_fn(|runner| best[runner].min(round[runner]));
+    }
+    let [clang, theirs, interpreted, native] = best;
     Picture::from_gl(WIDTH, std::fs::read(raw)?.as_chunks().0).check_against(&Picture::read(&png)?)?;
     let rows = [
         ("clang, two vectors at a time", clang),

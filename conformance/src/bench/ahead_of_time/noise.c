@@ -1,7 +1,9 @@
 /* The shader of the `noise` scene for two of the CPU's vectors at once, as a yardstick for native code. It has no
- * rasterizer around it. It prints its best time for a frame, and writes the first frame to the file that it is given. */
+ * rasterizer around it. `noise FILE SECONDS` writes the frame to the file, and is timed as the scene is: by the mean of
+ * the frames that follow the first, for that long. */
 #include <stdint.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <time.h>
 
 #ifdef __AVX512F__
@@ -64,15 +66,22 @@ static __attribute__((noinline)) void draw(float sway_x, float sway_y) {
     }
 }
 
+static double seconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
 int main(int count, char **arguments) {
-    double best = 1e9;
-    for (int frame = 0; frame < 10; frame++) {
-        clock_t start = clock();
+    if (count != 3) return 2;
+    draw(0.0f, 0.05f);
+    double start = seconds();
+    int frames = 0;
+    do {
         draw(0.0f, 0.05f);
-        double milliseconds = (double)(clock() - start) * 1000.0 / CLOCKS_PER_SEC;
-        best = milliseconds < best ? milliseconds : best;
-    }
-    printf("each frame: %.3f ms\n", best);
-    FILE *file = count > 1 ? fopen(arguments[1], "wb") : NULL;
+        frames++;
+    } while (seconds() - start < atof(arguments[2]));
+    printf("each frame: %.3f ms\n", (seconds() - start) * 1000.0 / frames);
+    FILE *file = fopen(arguments[1], "wb");
     return !file || fwrite(picture, sizeof picture, 1, file) != 1 || fclose(file);
 }
