@@ -171,6 +171,8 @@ pub enum Op {
     Select,
     /// The high half of an unsigned product.
     MulHigh,
+    /// `a * b + c` with one rounding. It stands only where two would give the same.
+    MulAdd,
     /// As `f32 as i32`.
     SaturateToInt,
     /// The active lanes, or the discarded ones, from this bit of the batch's masks on.

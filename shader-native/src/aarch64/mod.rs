@@ -145,7 +145,7 @@ impl Emitter {
             Op::Binary(op) => self.binary(op, results[0], registers[0], registers[1]),
             Op::ShiftBy(shift, count) => self.shift(shift, results[0], registers[0], count),
             Op::Select => self.select(results[0], registers[0], registers[1], registers[2]),
-            Op::SaturateToInt => unreachable!("every conversion saturates here"),
+            Op::SaturateToInt | Op::MulAdd => unreachable!("only x86 has {op:?}"),
             Op::MulHigh => self.multiply_high(results[0], registers[0], registers[1]),
             Op::LoadMask(bit) => {
                 self.assembler.add(INDEX, FRAME, MASK_OFFSET, 0);

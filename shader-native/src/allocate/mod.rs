@@ -217,7 +217,7 @@ impl Allocator<'_> {
         }
         let in_memory = match op {
             Op::Copy | Op::Unary(_) => Some(0),
-            Op::Binary(_) | Op::Select => Some(1),
+            Op::Binary(_) | Op::Select | Op::MulAdd => Some(1),
             _ => None,
         };
         let mut taken =

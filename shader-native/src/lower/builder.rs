@@ -137,18 +137,38 @@ impl Builder {
                 let terms = [constant.ilog2(), constant.trailing_zeros()].map(|count| shifted(self, count));
                 self.compute(Op::Binary(Binary::Add), &terms)
             }
-            // A sum has the same bits, and leaves the CPU's multipliers free.
-            (Binary::FloatMul, _) if f32::from_bits(constant) == 2.0 => {
-                self.compute(Op::Binary(Binary::FloatAdd), &[value, value])
-            }
             (Binary::And, _) => self.masked(value, constant)?,
             _ => return None,
         })
     }
 
+    /// `2 * x - 1` and its like are one instruction. Doubling is exact until it overflows, and a term that is this small
+    /// cannot bring the sum back from there, so rounding once gives the same bits.
+    fn scaled_and_offset(&mut self, op: Binary, args: &[Vector]) -> Option<Vector> {
+        const LARGEST_TERM: f32 = 1e30;
+        let split = |pair: &[Vector]| {
+            (0..2).find_map(|side| Some((pair[1 - side], f32::from_bits(self.program.as_constant(pair[side])?), side)))
+        };
+        let (product, term, side) = split(args)?;
+        let (Op::Binary(Binary::FloatMul), factors) = self.definition(product)? else { return None };
+        let (value, factor, _) = split(factors)?;
+        let is_exact = factor.is_finite() && factor.abs() > 1.0 && factor.to_bits() << 9 == 0;
+        if self.is_portable || cfg!(target_arch = "aarch64") || !is_exact || !(..LARGEST_TERM).contains(&term.abs()) {
+            return None;
+        }
+        let constants = match (op, side) {
+            (Binary::FloatAdd, _) => [factor, term],
+            (_, 0) => [-factor, term],
+            _ => [factor, -term],
+        };
+        let [factor, term] = constants.map(|constant| self.constant(constant.to_bits()));
+        Some(self.compute(Op::MulAdd, &[value, factor, term]))
+    }
+
     fn simplified(&mut self, op: Op, args: &[Vector]) -> Option<Vector> {
         let constants: SmallVec<[_; 4]> = args.iter().map(|&arg| self.program.as_constant(arg)).collect();
         match (op, &constants[..]) {
+            (Op::Binary(op @ (Binary::FloatAdd | Binary::FloatSub)), _) => self.scaled_and_offset(op, args),
             (Op::Binary(op), &[_, Some(constant)]) => self.with_constant(op, args[0], constant),
             (Op::Binary(op), &[Some(constant), _]) if op.is_commutative() => self.with_constant(op, args[1], constant),
             (Op::ShiftBy(..), &[Some(constant)]) => Some(self.constant(fold(op, &[constant]))),

@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 
 use self::assembler::{Assembler, Condition, General, Memory, R11, RAX, RDI, RDX, RSI};
 use self::indexing::Overrun;
-use self::saturate::Saturation;
+use self::saturate::{Saturation, leading_conversions};
 use self::vectors::Source;
 use crate::Target;
 use crate::allocate::{Allocation, Operand, Placed};
@@ -103,7 +103,12 @@ impl Emitter {
         assembler.shift_left(STRIP, (strip_lanes * 4).ilog2() as u8);
         assembler.add_to_pointer(STRIP, argument!(registers));
         let first_label = assembler.new_labels(allocation.labels);
-        allocation.body.iter().for_each(|inst| self.instruction(inst, first_label));
+        let mut rest = &allocation.body[..];
+        while let Some(inst) = rest.first() {
+            let conversions = leading_conversions(rest);
+            rest = &rest[conversions.len().max(1)..];
+            if conversions.is_empty() { self.instruction(inst, first_label) } else { self.saturate_to_int(conversions) }
+        }
         self.assembler.clear_lowest_bit(STRIPS_LEFT);
         self.assembler.jump_if(Condition::NotZero, next_strip);
         self.assembler.set(RAX, 1);
@@ -158,7 +163,8 @@ impl Emitter {
             Op::Binary(op) => self.binary(op, results[0], registers[0], sources[1]),
             Op::ShiftBy(shift, count) => self.shift(shift, results[0], registers[0], count),
             Op::Select => self.select(results[0], registers[0], sources[1], registers[2]),
-            Op::SaturateToInt => self.saturate_to_int(results[0], registers[0], results[1]),
+            Op::SaturateToInt => unreachable!("conversions are emitted in rows"),
+            Op::MulAdd => self.multiply_add(results[0], registers[0], sources[1], registers[2]),
             Op::MulHigh => self.multiply_high([results[0], results[1], results[2]], [registers[0], registers[1]]),
             Op::LoadMask(bit) => {
                 self.load_mask(results[0], argument!(masks).plus((bit / u8::BITS) as i32).indexed(MASK_OFFSET, 1))

@@ -15,7 +15,7 @@ const SHUFFLE_TWO: Opcode = Opcode(PLAIN, M0F, 0xc6);
 const UNPACK_LOW: Opcode = Opcode(PLAIN, M0F, 0x14);
 const UNPACK_HIGH: Opcode = Opcode(PLAIN, M0F, 0x15);
 const MASK_TO_VECTOR: Opcode = Opcode(F3, M0F38, 0x38);
-/// AVX-512 compares into a mask register, and this is the only one in use.
+/// AVX-512 compares into a mask register, and this is the first of the two in use.
 const MASK: u8 = 1;
 
 /// The last operand of a vector instruction.
@@ -213,15 +213,34 @@ impl Emitter {
         }
     }
 
-    /// Sets the zero flag if every lane of `floats` is less than the limit, which a NaN is not.
-    pub(super) fn test_not_less(&mut self, floats: u8, limit: Source, spare: u8) {
+    /// Sets the zero flag if every lane of one or two vectors is less than the limit, which a NaN is not.
+    pub(super) fn test_not_less(&mut self, floats: &[u8], limit: Source, spare: u8) {
+        const COMPARE: Opcode = Opcode(PLAIN, M0F, 0xc2);
         const NOT_LESS: Option<u8> = Some(5);
         if self.is_avx512() {
-            self.apply(Opcode(PLAIN, M0F, 0xc2), [MASK, floats], limit, NOT_LESS);
-            self.assembler.scalar(Opcode(PLAIN, M0F, 0x98), MASK, 0, MASK);
-        } else {
-            self.apply(Opcode(PLAIN, M0F, 0xc2), [spare, floats], limit, NOT_LESS);
-            self.test(&[spare]);
+            (MASK..).zip(floats).for_each(|(mask, &floats)| self.apply(COMPARE, [mask, floats], limit, NOT_LESS));
+            return self.assembler.scalar(Opcode(PLAIN, M0F, 0x98), MASK, 0, MASK + floats.len() as u8 - 1);
+        }
+        for (bits, &floats) in [RAX, RCX].into_iter().zip(floats) {
+            self.apply(COMPARE, [spare, floats], limit, NOT_LESS);
+            self.mask_bits(bits, spare);
+        }
+        self.assembler.or(RAX, if floats.len() == 1 { RAX } else { RCX });
+    }
+
+    /// The target is one of the instruction's operands, and its three forms differ in which.
+    pub(super) fn multiply_add(&mut self, target: u8, value: u8, factor: Source, term: u8) {
+        let fused = |code: u8| Opcode(P66, M0F38, code);
+        match factor {
+            _ if target == term => self.apply(fused(0xb8), [target, value], factor, None),
+            _ if target == value => self.apply(fused(0x98), [target, term], factor, None),
+            Source::Whole(Operand::Register(factor)) if target == factor => {
+                self.apply(fused(0x98), [target, term], value, None)
+            }
+            _ => {
+                self.copy(target, value);
+                self.apply(fused(0x98), [target, term], factor, None);
+            }
         }
     }
 

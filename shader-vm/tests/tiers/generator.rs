@@ -182,6 +182,16 @@ impl Generator<'_, '_> {
         self.builder.alu(op, &args)
     }
 
+    /// Native code fuses some of these, and must leave those alone whose product can overflow or underflow to any effect.
+    fn scaled_and_offset(&mut self, depth: usize) -> Value {
+        let factor = self.builder.f32(self.choices.among(&[2.0, -2.0, 4096.0, 0.5, 3.0]));
+        let term = self.builder.f32(self.choices.among(&[0.0, -0.0, 1.0, -3.0, 9e29, f32::MIN_POSITIVE, f32::MAX]));
+        let value = self.value(Type::F32, depth - 1);
+        let mut args = [self.builder.mul(value, factor), term];
+        args.rotate_left(self.choices.below(2));
+        self.builder.alu(self.choices.among(&[Alu::Add, Alu::Sub]), &args)
+    }
+
     fn value(&mut self, ty: Type, depth: usize) -> Value {
         use Alu::*;
         let number = self.choices.among(&TYPES[..3]);
@@ -217,6 +227,7 @@ impl Generator<'_, '_> {
             (9 | 10, Type::F32) => {
                 self.operation(&[Neg, Abs, Floor, Ceil, Trunc, RoundEven, Fract, Saturate], ty, depth)
             }
+            (11, Type::F32) if self.choices.below(2) == 0 => self.scaled_and_offset(depth),
             (_, Type::F32) => self.operation(&[Add, Sub, Mul, Div, Min, Max], ty, depth),
             (8, _) => {
                 self.operation(&[Div, Rem, MulHigh, CountOnes, LeadingZeros, ReverseBits, Neg, Abs, Not], ty, depth)
