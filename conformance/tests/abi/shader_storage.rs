@@ -107,3 +107,27 @@ fn a_work_group_may_wait_for_the_one_before_it() {
     }
     assert!(contents::<u32>(chain, 501).into_iter().eq(1..=501));
 }
+
+#[test]
+fn a_signalling_nan_wins_an_atomic_minimum_and_a_quiet_one_loses() {
+    let context = context();
+    let source = "#version 460
+        #extension GL_INTEL_shader_atomic_float_minmax : require
+        layout(local_size_x = 4) in;
+        layout(std430, binding = 0) buffer Values { float least[4], most[4], given[4]; };
+        void main() {
+            uint at = gl_LocalInvocationIndex;
+            atomicMin(least[at], given[at]);
+            atomicMax(most[at], given[at]);
+        }";
+    let (one, quiet, signalling) = (1.0_f32.to_bits(), 0x7fc0_0001, 0xff80_0002);
+    let stored = [one, one, quiet, signalling];
+    let values = buffer(&[stored, stored, [quiet, signalling, one, one]].concat());
+    context.use_program(&[(gl::COMPUTE_SHADER, source)], &[]);
+    unsafe {
+        gl::BindBufferBase(gl::SHADER_STORAGE_BUFFER, 0, values);
+        gl::DispatchCompute(1, 1, 1);
+        gl::MemoryBarrier(gl::BUFFER_UPDATE_BARRIER_BIT);
+    }
+    assert_eq!(contents::<u32>(values, 8), [one, signalling].repeat(4));
+}

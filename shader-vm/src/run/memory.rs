@@ -22,8 +22,13 @@ pub struct SharedMemory<'a> {
 /// What an atomic operation makes of a word.
 #[inline(always)]
 fn updated(atomic: Atomic, ty: Type, old: u32, [first, second]: [u32; 2]) -> u32 {
+    const QUIET_BIT: u32 = 1 << 22;
     let float = f32::from_bits;
+    let is_signalling = |bits: u32| float(bits).is_nan() && bits & QUIET_BIT == 0;
     match (atomic, ty) {
+        // As IEEE 754's minNum: a signalling NaN wins over all, and a quiet one loses to all.
+        (Atomic::Min | Atomic::Max, Type::F32) if is_signalling(old) => old,
+        (Atomic::Min | Atomic::Max, Type::F32) if is_signalling(first) => first,
         (Atomic::Add, Type::F32) => (float(old) + float(first)).to_bits(),
         (Atomic::Add, _) => old.wrapping_add(first),
         (Atomic::Min, Type::F32) if float(first) < float(old) || float(old).is_nan() => first,

@@ -50,6 +50,8 @@ impl Context {
         let Some(found) = found else {
             bail!(InvalidValue, "internalformat ({internal:#06x}) is not a texture format")
         };
+        // Its `OES_packed_depth_stencil` is for renderbuffers alone, since it has no `OES_depth_texture`.
+        ensure!(found.base.is_color() || !self.state.is_es1(), InvalidValue, "ES 1.1 has only colour textures");
         if !self.state.is_es() {
             return Ok(found);
         }
