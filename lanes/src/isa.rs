@@ -5,10 +5,31 @@ use fearless_simd::{Simd, SimdCvtTruncate, SimdFloat, SimdMask, i32x16, mask32x1
 use crate::threaded::{Entry, Routine, Runner};
 use crate::{ByteCurve, F32, I32, LANES, Mask, each, half};
 
+/// Implements [`Isa::primitive`].
+macro_rules! primitives {
+    ($level:ident) => {
+        #[inline(always)]
+        fn primitive<R>(operation: impl FnOnce() -> R) -> R {
+            $crate::compiled_for! { $level #[inline] unsafe fn $level<R>(operation: impl FnOnce() -> R) -> R {
+                operation()
+            }}
+            // SAFETY: an `Isa` is reached only through `dispatch`, which has checked that the CPU offers it.
+            unsafe { $level(operation) }
+        }
+    };
+}
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+pub(crate) use primitives;
+
 /// An instruction set. Its types can be named only inside a kernel, which runs only where the CPU has it.
 pub trait Isa: Simd {
     /// How many vectors fill eight of the CPU's registers.
     const VECTORS_IN_EIGHT_REGISTERS: usize;
+
+    /// Runs an operation of a few instructions as a function that LLVM optimises first, and inlines then. What must always
+    /// be inlined is copied unoptimised, at up to a hundred times the size, and that was a third of the build's time.
+    #[doc(hidden)]
+    fn primitive<R>(operation: impl FnOnce() -> R) -> R;
 
     /// A routine of [threaded code](crate::threaded), compiled for this instruction set.
     fn entry<R: Routine>() -> Entry;
@@ -150,6 +171,7 @@ pub trait Isa: Simd {
 
 #[cfg(target_arch = "aarch64")]
 impl Isa for fearless_simd::Neon {
+    primitives!(baseline);
     crate::threaded::threading!("C", baseline, std::arch::aarch64::float32x4_t, [0 1]);
 
     #[inline(always)]

@@ -8,6 +8,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 use fearless_simd::{Avx2, Avx512, Sse2};
 
+use crate::isa::primitives;
 use crate::{ByteCurve, F32, I32, Isa, LANES, Mask};
 
 /// Runs intrinsics that touch no memory.
@@ -96,6 +97,7 @@ macro_rules! threading {
 }
 
 impl Isa for Sse2 {
+    primitives!(baseline);
     threading!(baseline, __m128, [0 1]);
 
     #[inline(always)]
@@ -129,6 +131,7 @@ impl Isa for Sse2 {
 }
 
 impl Isa for Avx2 {
+    primitives!(avx2);
     threading!(avx2, __m256, [0 1 2 3]);
 
     #[inline(always)]
@@ -251,6 +254,7 @@ impl Isa for Avx2 {
 }
 
 impl Isa for Avx512 {
+    primitives!(avx512);
     threading!(
         avx512,
         __m512,

@@ -11,7 +11,7 @@ use crate::{packages, workspace};
 /// Parts of the names of a kernel, of a routine of threaded code, and of a vector operation that was not inlined.
 const KERNEL: &str = "as lanes::level::Kernel<";
 const ROUTINE: &str = ">::entry::run";
-const LONE_OPERATION: &str = "__fearless_simd_kernel";
+const LONE_OPERATIONS: [&str; 2] = ["__fearless_simd_kernel", "::primitive::avx"];
 
 /// It knows x86-64's instructions alone, and does nothing on another CPU.
 pub fn check(folder: &Path) -> Result<()> {
@@ -58,7 +58,8 @@ fn check_listing(listing: &str, ends: &BTreeMap<u64, u64>) -> Result<[usize; 2]>
         }
         let is_masked_store = line.contains("maskmov") && line.ends_with(')');
         let is_call_in_routine = line.contains("\tcall") && function.contains(ROUTINE);
-        if (is_start && line.contains(LONE_OPERATION)) || is_masked_store || is_call_in_routine {
+        let is_lone_operation = is_start && LONE_OPERATIONS.iter().any(|name| line.contains(name));
+        if is_lone_operation || is_masked_store || is_call_in_routine {
             slow.push(function);
         }
     }

@@ -215,13 +215,17 @@ unsafe impl<'a> Texels<Recorded<'a>> for Recorder<'_, 'a> {
         self.load_texels(level, &offsets)
     }
 
-    fn call(&self, routine: Routine, args: RoutineVectors<Recorded<'a>>) -> RoutineVectors<Recorded<'a>> {
+    fn call<const VARIANT: u8>(
+        &self,
+        routine: Routine,
+        args: RoutineVectors<Recorded<'a>>,
+    ) -> RoutineVectors<Recorded<'a>> {
         if !self.builder.borrow().is_portable {
-            return routine.apply(self, args);
+            return routine.apply::<VARIANT, _>(self, args);
         }
         // Its inside is recorded all the same, to find the results that take no work. The rest of it goes unused.
         let first_new = self.builder.borrow().program.vectors.len();
-        let mut values = self.branch(|| routine.apply(self, args));
+        let mut values = self.branch(|| routine.apply::<VARIANT, _>(self, args));
         let (mut renamed, mut kept) = (SmallVec::<[(Vector, Word<'a>); 8]>::new(), 0);
         for (position, value) in values.iter_mut().enumerate() {
             let Int::Vector(_, vector) = value.0 else { continue };

@@ -19,7 +19,7 @@ struct Call<'a, S> {
 
 impl<S: Isa> RoutineLoop for Call<'_, S> {
     #[inline(always)]
-    fn run<const ARGS: usize, const RESULTS: usize>(self, routine: Routine) {
+    fn run<const VARIANT: u8, const ARGS: usize, const RESULTS: usize>(self, routine: Routine) {
         let Self { batch, step, kept, groups, .. } = self;
         let args: [_; ARGS] = std::array::from_fn(|position| batch.operand(step.args[position]));
         let results: [_; RESULTS] = std::array::from_fn(|position| batch.operand(step.results[position]).column);
@@ -30,7 +30,7 @@ impl<S: Isa> RoutineLoop for Call<'_, S> {
             for position in 0..ARGS {
                 vectors[position] = args[position].get(group);
             }
-            let vectors = routine.apply(&texels, vectors);
+            let vectors = routine.apply::<VARIANT, S>(&texels, vectors);
             each!(position of 0 1 2 3 4 5 6 7 => if position < RESULTS && (RESULTS == 1 || kept >> position & 1 != 0) {
                 results[position].set(group, vectors[position]);
             });

@@ -9,6 +9,7 @@ use shader_ir::{Dimension, Lookup};
 use super::bytes::{self, WHOLE};
 use super::floats::Decoder;
 use super::lod::{Footprint, LEVEL_FRACTION_BITS, Lod, probe_position};
+use super::routine::variant::{BYTE_SUMS, CHANNEL, FLOATS, LOD, POINT};
 use super::routine::{Routine, padded};
 use super::tap::{Grid, Point, Tap};
 use super::texels::{Condition, Frequency, Parameter, Texels};
@@ -69,7 +70,7 @@ pub fn fetch<S: Arithmetic, const WORDS: usize>(texels: &impl Texels<S>) -> [I32
         texels,
         #[inline(always)]
         |channel| {
-            texels.call(
+            texels.call::<CHANNEL>(
                 Routine::channel(format, channel),
                 padded([words[format.channels[channel].word() % WORDS], exists]),
             )[0]
@@ -80,12 +81,12 @@ pub fn fetch<S: Arithmetic, const WORDS: usize>(texels: &impl Texels<S>) -> [I32
 
 fn filter<S: Arithmetic, T: Texels<S>, const WORDS: usize, const BYTES: bool>(texels: &T) -> [I32<S>; 4] {
     let (plan, none) = (texels.plan(), Default::default());
-    let [s, t, r, layer, ..] = texels.call(Routine::Point, none);
+    let [s, t, r, layer, ..] = texels.call::<POINT>(Routine::Point, none);
     let point = Point { coordinates: [s, t, r].map(I32::as_float), layer };
     let decoder = Decoder::new(plan, texels.float_argument(texels.args().reference));
     let (mut footprint, mut lod) = (Footprint::at(F32::default()), Lod::first(plan.state.magnify));
     if plan.state.depends_on_scale() && !plan.is_gather() {
-        let [level, fraction, linear, probes, along_s, along_t, ..] = texels.call(Routine::Lod, none);
+        let [level, fraction, linear, probes, along_s, along_t, ..] = texels.call::<LOD>(Routine::Lod, none);
         lod = Lod { level, fraction, linear: linear.as_mask() };
         (footprint.probes, footprint.line) = (probes.as_float(), [along_s, along_t].map(I32::as_float));
     }
@@ -247,14 +248,14 @@ impl<S: Arithmetic, T: Texels<S>, const WORDS: usize, const BYTES: bool> Filtere
         if BYTES {
             let [[a, b], [c, d]] = grid.columns(tap);
             let routine = Routine::Bytes { size: format.bytes, is_srgb: format.encoding == Encoding::Srgb };
-            let [a, b, c, d, ..] = self.texels.call(routine, padded([a, b, c, d, across, up, share]));
+            let [a, b, c, d, ..] = self.texels.call::<BYTE_SUMS>(routine, padded([a, b, c, d, across, up, share]));
             return [a, b, c, d];
         }
         let (square, reference) = (grid.square::<WORDS>(tap), self.decoder.reference.bits());
         for_channels(self.texels, |channel| {
             let word = format.channels[channel].word() % WORDS;
             let [a, b, c, d] = square.map(|texel| texel[word]);
-            self.texels.call(Routine::floats(plan, channel), padded([a, b, c, d, across, up, reference]))[0]
+            self.texels.call::<FLOATS>(Routine::floats(plan, channel), padded([a, b, c, d, across, up, reference]))[0]
         })
     }
 }

@@ -5,6 +5,7 @@ use shader_ir::Dimension;
 
 use super::bytes::{Column, column_of, columns_of_pairs};
 use super::cube;
+use super::routine::variant::{ACROSS_EDGE, POSITION, SPAN};
 use super::routine::{Routine, padded};
 use super::texels::{Condition, Frequency, Parameter, Texels};
 use super::wrap::{Axis, Span};
@@ -104,7 +105,8 @@ impl<'a, S: Arithmetic, T: Texels<S>> Grid<'a, S, T> {
         let offset = self.texels.argument(self.texels.args().offsets[number]);
         let args = padded([coordinate.bits(), linear.to_int(), scale.bits(), limit.bits(), last, pitch, offset]);
         Span::from_vectors(
-            self.texels.call(Routine::Span { wrap, bits: axis.bits as u8, is_plain, is_in_texels, has_offset }, args),
+            self.texels
+                .call::<SPAN>(Routine::Span { wrap, bits: axis.bits as u8, is_plain, is_in_texels, has_offset }, args),
         )
     }
 
@@ -138,7 +140,7 @@ impl<'a, S: Arithmetic, T: Texels<S>> Grid<'a, S, T> {
         if self.texels.plan().is_seamless() {
             let size = (self.axes[0].last + 1).to_float().bits();
             let args = padded([tap.x.texels[column], tap.y.texels[row], tap.z.texels[0], size]);
-            let position = self.texels.call(Routine::AcrossEdge, args);
+            let position = self.texels.call::<ACROSS_EDGE>(Routine::AcrossEdge, args);
             let [x, y, layer] =
                 each!(axis in 3 => position[axis].min_unsigned(self.axes[axis].last) * self.axes[axis].pitch);
             (offsets, is_outside) = (x + y + layer, false.into());
@@ -239,7 +241,7 @@ impl<'a, S: Arithmetic, T: Texels<S>> Grid<'a, S, T> {
     pub fn fetch<const WORDS: usize>(&self, has_level: Mask<S>) -> ([I32<S>; WORDS], I32<S>) {
         let [x, y, z] = &self.axes;
         let args = padded([x.last, x.pitch, y.last, y.pitch, z.last, z.pitch, has_level.to_int()]);
-        let [offsets, exists, ..] = self.texels.call(Routine::Position, args);
+        let [offsets, exists, ..] = self.texels.call::<POSITION>(Routine::Position, args);
         // SAFETY: the position and the sample were just clamped.
         (unsafe { self.texels.load(&self.level, offsets) }, exists)
     }

@@ -174,8 +174,8 @@ pub unsafe trait Texels<S: Arithmetic>: Sized {
     fn repeat<B: Bundle<S>>(&self, is_loop: bool, values: B, turn: impl FnMut(B) -> (B, Mask<S>)) -> B;
 
     #[inline(always)]
-    fn call(&self, routine: Routine, args: RoutineVectors<S>) -> RoutineVectors<S> {
-        routine.apply(self, args)
+    fn call<const VARIANT: u8>(&self, routine: Routine, args: RoutineVectors<S>) -> RoutineVectors<S> {
+        routine.apply::<VARIANT, S>(self, args)
     }
 
     #[inline(always)]
