@@ -153,7 +153,7 @@ pub struct Clipping {
     pub depth_from_zero: bool,
     /// Negate y before the viewport transform, without changing which way polygons face.
     pub flip_y: bool,
-    /// Wide points and lines are cut at the viewport's edges, and a point whose centre is beyond them still shows.
+    /// Wide points and lines are all cut at the viewport's edges.
     pub crops_points_and_lines: bool,
 }
 

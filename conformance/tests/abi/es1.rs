@@ -81,13 +81,13 @@ fn a_paletted_image_holds_its_mipmaps() {
 #[test]
 fn depth_formats_are_for_renderbuffers_alone() {
     let context = Context::es(4, 4, [1, 1]).unwrap();
-    for (internal, format, ty) in [
-        (gl::DEPTH24_STENCIL8, gl::DEPTH_STENCIL, gl::UNSIGNED_INT_24_8),
-        (gl::DEPTH_COMPONENT16, gl::DEPTH_COMPONENT, gl::UNSIGNED_SHORT),
+    for (internal, format, ty, error) in [
+        (gl::DEPTH24_STENCIL8, gl::DEPTH_STENCIL, gl::UNSIGNED_INT_24_8, gl::INVALID_VALUE),
+        (gl::DEPTH_COMPONENT16, gl::DEPTH_COMPONENT, gl::UNSIGNED_SHORT, gl::INVALID_ENUM),
     ] {
         unsafe {
             gl::TexImage2D(gl::TEXTURE_2D, 0, internal as i32, 4, 4, 0, format, ty, std::ptr::null());
-            assert_eq!(context.error(), gl::INVALID_VALUE);
+            assert_eq!(context.error(), error);
             gl::BindRenderbuffer(gl::RENDERBUFFER, crate::core_profile::create(|name| gl::GenRenderbuffers(1, name)));
             gl::RenderbufferStorage(gl::RENDERBUFFER, internal, 4, 4);
             assert_eq!(context.error(), gl::NO_ERROR);

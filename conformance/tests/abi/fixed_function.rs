@@ -199,3 +199,20 @@ fn feedback_reports_an_evaluated_point_in_window_coordinates() {
     }
     assert_eq!(tokens[..3], [gl::POINT_TOKEN as f32, 4.0, 6.0]);
 }
+
+#[test]
+fn a_wide_point_spills_over_the_viewport_only_from_inside_it() {
+    let context = Context::new(8, 1);
+    let row = |x: f32| unsafe {
+        gl::Clear(gl::COLOR_BUFFER_BIT);
+        gl::Begin(gl::POINTS);
+        gl::Vertex2f(x, 0.0);
+        gl::End();
+        Vec::from_iter(context.pixels().iter().map(|pixel| pixel[0] / 255))
+    };
+    unsafe {
+        gl::Viewport(0, 0, 4, 1);
+        gl::PointSize(4.0);
+    }
+    assert_eq!([0.5, 1.5, 2.5].map(row), [[0, 1, 1, 1, 1, 0, 0, 0], [0, 0, 0, 1, 0, 0, 0, 0], [0; 8]]);
+}

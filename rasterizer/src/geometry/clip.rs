@@ -29,12 +29,19 @@ pub struct Origin {
     pub is_back: bool,
 }
 
+#[derive(Clone, Copy)]
+pub struct Point {
+    pub shader_size: f32,
+    /// Its centre is beside the viewport, so it shows only within that.
+    pub is_beside: bool,
+}
+
 /// Takes what is left after clipping. `window` is the list of vertices that setup reads.
 pub trait Sink {
-    /// Whether it keeps filled polygons to the viewport itself, so that they need cutting only at the guard band.
+    /// Whether it keeps points and filled polygons to the viewport itself, so that only the guard band cuts them.
     const SCISSORS_POLYGONS: bool;
 
-    fn point(&mut self, window: &mut Vec<Window>, corner: Corner, shader_size: f32, origin: Origin);
+    fn point(&mut self, window: &mut Vec<Window>, corner: Corner, point: Point, origin: Origin);
     fn line(&mut self, window: &mut Vec<Window>, ends: [Corner; 2], is_first: bool, origin: Origin);
     /// A convex polygon to fill.
     fn polygon(&mut self, window: &mut Vec<Window>, corners: &[Corner], origin: Origin);
@@ -80,18 +87,22 @@ struct Clipper<'a, T> {
     has_edge_flags: bool,
 }
 
-pub fn run(
+pub fn run<T: Sink>(
     pipeline: &Pipeline,
     primitives: Primitives<'_>,
     shaded: &mut Shaded,
     varyings: &mut Vec<Words>,
-    sink: &mut impl Sink,
+    sink: &mut T,
 ) {
     let has_edge_flags = primitives.has_edge_flags;
     let mut clipper =
         Clipper { pipeline, projection: Projection::new(pipeline), shaded, varyings, sink, has_edge_flags };
-    let is_wide = primitives.size == 1 || (primitives.size == 2 && pipeline.state.lines.width > 1.0);
-    let is_cropped = is_wide && pipeline.state.clipping.crops_points_and_lines;
+    let is_cropped = match primitives.size {
+        // GL 4.6 §13.7 would drop a point by its centre, but Khronos's must-pass lists want it cut, as llvmpipe has it.
+        1 => T::SCISSORS_POLYGONS,
+        2 => pipeline.state.lines.width > 1.0 && pipeline.state.clipping.crops_points_and_lines,
+        _ => false,
+    };
     let counted = if is_cropped { !outside::SIDES } else { !0 };
     for (number, vertices) in primitives.corners.chunks_exact(primitives.size).enumerate() {
         let codes = vertices.iter().map(|&vertex| clipper.shaded.code(vertex));
@@ -102,7 +113,9 @@ pub fn run(
             _ if all & !outside::GUARD != 0 => {}
             [vertex] if crossed == 0 => {
                 let (corner, size) = (clipper.unclipped(vertex), clipper.shaded.point_size(vertex));
-                clipper.sink.point(&mut clipper.shaded.window, corner, size, Origin { id: detail.id, is_back: false });
+                let is_beside = clipper.shaded.code(vertex) & outside::SIDES != 0;
+                let origin = Origin { id: detail.id, is_back: false };
+                clipper.sink.point(&mut clipper.shaded.window, corner, Point { shader_size: size, is_beside }, origin);
             }
             [from, to] => clipper.line([from, to], crossed, !is_cropped, detail),
             [a, b, c] => clipper.triangle([a, b, c], crossed, detail),
@@ -258,7 +271,12 @@ impl<T: Sink> Clipper<'_, T> {
                 self.sink.line(&mut self.shaded.window, ends, std::mem::take(&mut is_first), origin);
             } else if let Some(corner) = point.weights.iter().position(|&weight| weight == 1.0) {
                 let size = self.shaded.point_size(vertices[corner]);
-                self.sink.point(&mut self.shaded.window, corners[position], size, origin);
+                self.sink.point(
+                    &mut self.shaded.window,
+                    corners[position],
+                    Point { shader_size: size, is_beside: false },
+                    origin,
+                );
             }
         }
     }

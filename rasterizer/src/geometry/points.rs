@@ -1,19 +1,19 @@
 //! The square that a point covers (GL 4.6 §14.4).
 
-use super::clip::{Corner, Origin};
+use super::clip::{Corner, Origin, Point};
 use super::project::{SUBPIXELS, Window};
 use super::setup::Kind;
 use super::shapes::{Basis, ShapeSink, floor};
-use crate::{MAX_WIDTH, SUBPIXEL_BITS};
+use crate::{MAX_WIDTH, Rect, SUBPIXEL_BITS};
 
 const PIXEL: i32 = 1 << SUBPIXEL_BITS;
 
 impl ShapeSink<'_> {
     /// The basis spans the point's square, so that its two coordinates are the point's own.
-    pub fn add_point(&mut self, window: &mut Vec<Window>, corner: Corner, shader_size: f32, origin: Origin) {
+    pub fn add_point(&mut self, window: &mut Vec<Window>, corner: Corner, point: Point, origin: Origin) {
         let (pipeline, points) = (self.pipeline, self.pipeline.state.points);
         let from_shader = points.size_from_shader && pipeline.program.exports.point_size.is_some();
-        let size = if from_shader { shader_size } else { points.size };
+        let size = if from_shader { point.shader_size } else { points.size };
         let size = size.max(points.size_range[0]).min(points.size_range[1]).min(MAX_WIDTH);
         let is_smooth = points.smooth && !points.sprite && pipeline.smooths;
 
@@ -28,10 +28,21 @@ impl ShapeSink<'_> {
         let square = |radius: i32| {
             [[-1, -1], [1, -1], [1, 1], [-1, 1]].map(|[x, y]| [centre[0] + x * radius, centre[1] + y * radius])
         };
+        let mut covered = square(radius + if is_smooth { PIXEL / 2 } else { 0 });
+        if point.is_beside {
+            let Rect { min, max } = pipeline.polygon_bounds;
+            covered = covered.map(|at| [0, 1].map(|axis| at[axis].max(min[axis] * PIXEL).min(max[axis] * PIXEL)));
+            if (0..2).any(|axis| covered[0][axis] == covered[2][axis]) {
+                return;
+            }
+        }
         let [origin_corner, right, _, above] = square(radius).map(|position| corner.moved_to(position));
         let kind = if is_smooth { Kind::SmoothPoint } else { Kind::Point };
         let basis = Basis::new(window, [origin_corner, right, above], kind, origin);
-        let square = square(radius + if is_smooth { PIXEL / 2 } else { 0 });
-        if pipeline.multisample.is_some() { self.quad(window, square, basis) } else { self.band(window, square, basis) }
+        if pipeline.multisample.is_some() {
+            self.quad(window, covered, basis)
+        } else {
+            self.band(window, covered, basis)
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Points, lines and clipped polygons as triangles.
 
-use super::clip::{Corner, Origin, Sink};
+use super::clip::{Corner, Origin, Point, Sink};
 use super::project::{SUBPIXELS, Window};
 use super::setup::{Kind, Primitive};
 use crate::pipeline::Pipeline;
@@ -90,8 +90,8 @@ impl<'a> ShapeSink<'a> {
 impl Sink for ShapeSink<'_> {
     const SCISSORS_POLYGONS: bool = true;
 
-    fn point(&mut self, window: &mut Vec<Window>, corner: Corner, shader_size: f32, origin: Origin) {
-        self.add_point(window, corner, shader_size, origin);
+    fn point(&mut self, window: &mut Vec<Window>, corner: Corner, point: Point, origin: Origin) {
+        self.add_point(window, corner, point, origin);
     }
 
     fn line(&mut self, window: &mut Vec<Window>, ends: [Corner; 2], is_first: bool, origin: Origin) {

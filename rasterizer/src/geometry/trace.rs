@@ -2,7 +2,7 @@
 
 use shader_vm::Machine;
 
-use super::clip::{self, Corner, Origin, Sink};
+use super::clip::{self, Corner, Origin, Point, Sink};
 use super::project::{SUBPIXELS, Window};
 use super::{GeometryScratch, Words, flow};
 use crate::recording::{Snapshot, Subdraw};
@@ -32,7 +32,7 @@ struct Collector(Vec<(Vec<Corner>, Origin, bool)>);
 impl Sink for Collector {
     const SCISSORS_POLYGONS: bool = false;
 
-    fn point(&mut self, _: &mut Vec<Window>, corner: Corner, _: f32, origin: Origin) {
+    fn point(&mut self, _: &mut Vec<Window>, corner: Corner, _: Point, origin: Origin) {
         self.0.push((vec![corner], origin, true));
     }
 
