@@ -36,12 +36,10 @@ impl<'a> Lowerer<'a> {
             None if given.is_uniform() => Indexing::Same,
             None => Indexing::Each,
         };
-        // Inactive lanes are in range too, since the ranges follow from the arithmetic alone.
-        if self.source.ranges[index.index()][1] <= last {
-            return (given, indexing, None);
-        }
+        // The range holds only for active lanes: what the interpreter hands over may have anything in the others.
         let bounded = given.binary(Binary::UnsignedMin, Int::Constant(last));
-        (bounded, indexing, Some(bounded.equal(given)))
+        let may_be_outside = self.source.ranges[index.index()][1] > last;
+        (bounded, indexing, may_be_outside.then(|| bounded.equal(given)))
     }
 
     pub(super) fn load_element(&mut self, array: Array, index: Value) -> Int<'a> {

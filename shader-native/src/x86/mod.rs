@@ -103,18 +103,13 @@ impl Emitter {
         assembler.shift_left(STRIP, (strip_lanes * 4).ilog2() as u8);
         assembler.add_to_pointer(STRIP, argument!(registers));
         let first_label = assembler.new_labels(allocation.labels);
-        let mut rest = &allocation.body[..];
-        while let Some(inst) = rest.first() {
-            let conversions = leading_conversions(rest);
-            rest = &rest[conversions.len().max(1)..];
-            if conversions.is_empty() { self.instruction(inst, first_label) } else { self.saturate_to_int(conversions) }
-        }
+        self.instructions(&allocation.body, first_label);
         self.assembler.clear_lowest_bit(STRIPS_LEFT);
         self.assembler.jump_if(Condition::NotZero, next_strip);
         self.assembler.set(RAX, 1);
         self.assembler.jump(self.exit);
 
-        allocation.detours.iter().for_each(|inst| self.instruction(inst, first_label));
+        self.instructions(&allocation.detours, first_label);
         self.emit_overruns();
         self.emit_saturations();
         entry
@@ -145,6 +140,14 @@ impl Emitter {
             Operand::Memory(Address::Constant(bits)) => self.pooled(&[bits]),
             Operand::Memory(Address::Scalar(offset)) => Source::Word(SCALARS.at(offset as i32).into()),
             Operand::Memory(address) => self.memory(address).into(),
+        }
+    }
+
+    fn instructions(&mut self, mut rest: &[Placed], first_label: Label) {
+        while let Some(inst) = rest.first() {
+            let conversions = leading_conversions(rest);
+            rest = &rest[conversions.len().max(1)..];
+            if conversions.is_empty() { self.instruction(inst, first_label) } else { self.saturate_to_int(conversions) }
         }
     }
 
