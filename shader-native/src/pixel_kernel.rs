@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::mem::MaybeUninit;
 
-use lanes::{Arithmetic, I32, LANES, Lanes, MAX_GROUPS};
+use lanes::{Arithmetic, I32, LANES, Lanes, MAX_GROUPS, kernel};
 use memmap2::Mmap;
 
 use crate::frame::{Arguments, Frame};
@@ -82,6 +82,21 @@ fn record(function: &impl PixelFunction, layout: PixelLayout, is_block: bool) ->
     program
 }
 
+kernel! {
+    /// Finds each quad's offset, which is always inside a plane. Gives a bit for each group that has a lane to write.
+    fn locate<S>(batch: &PixelBatch<'_>, offsets: &mut [[u32; 4]]) -> u32 {
+        const QUADS: i32 = (size_of::<Plane>() / size_of::<[u32; 4]>()) as i32;
+        let fours = offsets.as_chunks_mut::<4>().0.iter_mut().zip(batch.quads.as_chunks::<4>().0);
+        for (first, (offsets, &quads)) in (0..).step_by(4).zip(fours) {
+            let quads = I32::<S>::from_array(bytemuck::cast(quads));
+            let is_block = ((I32::<S>::indices() >> 2) + first).less(batch.blocks as i32);
+            let quads = is_block.select(S::shuffle_quads::<0>(quads) & !3 | I32::indices() & 3, quads);
+            *offsets = bytemuck::cast(((quads & (QUADS - 1)) << 4).to_array());
+        }
+        I32::<S>::from_array(batch.masks.map(u32::from)).greater(0).bits().into()
+    }
+}
+
 impl PixelKernel {
     pub fn compile(target: Target, function: &impl PixelFunction, layout: PixelLayout) -> Result<Self, Refused> {
         let (mut emitter, mut vectors) = (Emitter::new(target), 0);
@@ -107,13 +122,8 @@ impl PixelKernel {
         assert!(
             batch.registers.len() >= self.vectors && planes.len() > (self.layout.words - 1) * self.layout.plane_step
         );
-        const QUADS: u32 = (size_of::<Plane>() / size_of::<[u32; 4]>()) as u32;
-        let (mut scalars, mut groups) = ([batch.constants; 1 + MAX_GROUPS], 0u32);
-        for (group, (offsets, &quads)) in scalars[1..].iter_mut().zip(batch.quads).enumerate() {
-            let quads = if group < batch.blocks { [0, 1, 2, 3].map(|quad| quads[0] & !3 | quad) } else { quads };
-            *offsets = quads.map(|quad| quad % QUADS * size_of::<[u32; 4]>() as u32);
-            groups |= u32::from(batch.masks[group] != 0) << group;
-        }
+        let mut scalars = [batch.constants; 1 + MAX_GROUPS];
+        let groups = locate(batch, &mut scalars[1..]);
         let blocks = (1 << batch.blocks.min(MAX_GROUPS)) - 1;
         let mut scratch = MaybeUninit::<[Lanes; SCRATCH_VECTORS]>::uninit();
         let (frame, has_time) = (scratch.as_mut_ptr(), &mut || true);

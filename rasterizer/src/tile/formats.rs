@@ -12,7 +12,7 @@ use shader_vm::{Compile, Hot, Register};
 use texel::codec::Pixels;
 use texel::{Format, with_format};
 
-use super::batch::FragmentBatch;
+use super::batch::{FragmentBatch, for_each_group};
 use super::blend::{Colors, blend};
 use super::planes::Plane;
 use super::storage::Tile;
@@ -113,9 +113,7 @@ pub fn write(
 ) {
     let (constants, samples) = (constants.map(f32::to_bits), merger.source.samples);
     let mut quads = [[0; 4]; MAX_GROUPS];
-    for (number, quads) in quads.iter_mut().enumerate().take(batch.len) {
-        *quads = batch.group(number).place.quads;
-    }
+    for_each_group!(batch, |number, group| quads[number] = group.place.quads);
     for sample in 0..samples {
         let masks = if samples == 1 { batch.masks } else { sample_masks(batch, sample) };
         if let Some(kernel) = merger.native() {
