@@ -82,7 +82,8 @@ mod tests {
         let routine = format!("20 <{ROUTINE}>:\n 20:\tjmp    *%rax\n");
         assert_eq!(check_listing(&format!("{kernel}{routine}")).unwrap(), [1, 1]);
         assert!(check_listing(&format!("{kernel}{routine} 28:\tcall   40")).is_ok());
-        for slow in [" 22:\tcall   40", " 22:\tvpmaskmovd %ymm0,%ymm1,(%rax)", &format!("30 <{LONE_OPERATION}>:")] {
+        let [lone, primitive] = LONE_OPERATIONS.map(|name| format!("30 <{name}>:"));
+        for slow in [" 22:\tcall   40", " 22:\tvpmaskmovd %ymm0,%ymm1,(%rax)", &lone, &primitive] {
             assert!(check_listing(&format!("{kernel}{routine}{slow}")).is_err(), "{slow}");
         }
         assert!(check_listing(&kernel).is_err() && check_listing(&routine).is_err());
