@@ -260,10 +260,17 @@ impl Builder {
         std::array::from_fn(|component| results[component])
     }
 
-    /// Reports `what` for the invocations in which `condition` holds. They are named by their pixel, their vertex and instance,
-    /// their primitive or their work group.
+    /// `line` is not zero.
     pub fn report_if(&mut self, condition: Value, what: Undefined, line: Value) {
-        if self.as_constant(condition) == Some(0) {
+        let none = self.u32(0);
+        let line = self.select(condition, line, none);
+        self.report(what, line);
+    }
+
+    /// Reports `what` for the invocations whose `line` is not zero. They are named by their pixel, their vertex and
+    /// instance, their primitive or their work group.
+    pub fn report(&mut self, what: Undefined, line: Value) {
+        if self.as_constant(line) == Some(0) {
             return;
         }
         let names: &[System] = match self.shader.stage {
@@ -272,14 +279,11 @@ impl Builder {
             Stage::Compute => &[System::WorkGroupId(0), System::WorkGroupId(1), System::WorkGroupId(2)],
             _ => &[System::PrimitiveId],
         };
-        let accept = self.block(|builder| {
-            let [x, y, z] = [0, 1, 2].map(|position| {
-                let name = names.get(position).map(|&name| builder.system(name)).unwrap_or_else(|| builder.u32(0));
-                builder.convert(name, Type::U32)
-            });
-            builder.effect(Op::Report(what), &[line, x, y, z]);
+        let [x, y, z] = [0, 1, 2].map(|position| {
+            let name = names.get(position).map(|&name| self.system(name)).unwrap_or_else(|| self.u32(0));
+            self.convert(name, Type::U32)
         });
-        self.push(Stmt::If { condition, accept, reject: Block::new() });
+        self.effect(Op::Report(what), &[line, x, y, z]);
     }
 
     pub fn label(&mut self) -> Label {

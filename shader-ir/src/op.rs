@@ -128,7 +128,7 @@ pub enum Op {
     ImageSize(TextureShape),
 
     /// `(source line, three words that name the invocation)`: tells the host of something that the language leaves
-    /// undefined. A helper or a discarded fragment tells nothing.
+    /// undefined. A helper, a discarded fragment or a line of zero tells nothing.
     Report(Undefined),
 }
 

@@ -328,7 +328,7 @@ impl Step {
         match self {
             Self::Access(access) => access.op.writes_memory(),
             Self::Region(region) => region.reads_shared_memory,
-            _ => matches!(self, Self::Shared(_) | Self::Report(_) | Self::Barrier | Self::Host { .. }),
+            _ => matches!(self, Self::Shared(_) | Self::Barrier | Self::Host { .. }),
         }
     }
 

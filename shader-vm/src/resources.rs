@@ -72,6 +72,8 @@ pub trait Reporter: std::fmt::Debug + Send + Sync {
     fn report(&self, report: Report);
     /// `texture` is a position among the stage's.
     fn note_lookup(&self, texture: u32, lookup: Lookup);
+    /// Whether a read of that memory could be a fault. If not, it is not told of any.
+    fn minds_reads(&self, memory: &Arc<Memory>, is_image: bool) -> bool;
     fn note_access(&self, access: MemoryAccess<'_>);
 }
 

@@ -61,6 +61,9 @@ fn undefined_behaviour_in_shaders_is_reported_with_its_line_and_pixel() {
     assert_one_report("array", &["bounds: glDrawArrays: the fragment shader of program", "line 4, in pixel (7, "]);
     assert_one_report("buffer", &["bounds: ", "outside a buffer at line 4"]);
     assert_one_report("uninitialized", &["uninitialized: ", "line 5, in pixel (7, "]);
+    assert_one_report("left early", &["uninitialized: ", "line 5, in pixel (7, "]);
+    assert_one_report("element", &["uninitialized: ", "line 5, in pixel (7, "]);
+    assert_one_report("last word", &["outside a buffer at line 4, in pixel (7, "]);
     assert_one_report("nan", &["nan: ", "line 4, in pixel (7, "]);
 }
 
@@ -232,6 +235,19 @@ fn run_case() {
             }
             "uninitialized" => {
                 shade(&context, "", "float level; if (x + given < 8) level = 0.1 * x;\ncolor = vec4(level);", fault)
+            }
+            "left early" => {
+                let search = "float level; for (int i = 0; ; i++) { if (i == 8) break; if (i == x + given) { level = 0.1; break; } }";
+                shade(&context, "", &format!("{search}\nfloat copy = level;\ncolor = vec4(copy);"), fault)
+            }
+            "element" => {
+                let fill = "float levels[9]; for (int i = 0; i < 8; i++) levels[i] = 0.1 * i;";
+                shade(&context, "", &format!("{fill}\ncolor = vec4(levels[x + given]);"), fault)
+            }
+            "last word" => {
+                store_in(buffer(&[0.5f32; 35]));
+                let block = "layout(std430, binding = 0) buffer Data { vec4 steps[]; };";
+                shade(&context, block, "color = steps[x + given];", fault);
             }
             "nan" => shade(&context, "", "color = vec4(sqrt(float(7 - x - given)) / 3.0);", fault),
             _ => panic!("no case is called {case}"),

@@ -170,7 +170,7 @@ impl Lowerer<'_> {
                 let (base, leaves) = self.leaves(&place, place.home.packing())?;
                 let address = self.memory_address(&place.home, base, leaves[0].offset);
                 let space = if let Home::Memory { space, .. } = place.home { space } else { Space::Shared };
-                self.check_access(space, address);
+                self.check_access(&place.home, base, &leaves);
                 self.builder.inst(Op::AtomicMemory(space, atomic), &[&address[..], &values].concat(), &results)
             }
             (Intrinsic::OwnValue, _) => {

@@ -5,9 +5,10 @@ use shader_ir::passes::{Rewrite, report_uninitialized, rewrite};
 use shader_ir::{Alu, Builder, Op, Shader, Slot, Space, Undefined, Value, Var};
 
 use super::Lowerer;
+use super::home::{Base, Home};
 use crate::qualifiers::Storage;
 use crate::tree::{ExprId, VariableId};
-use crate::types::Scalar;
+use crate::types::{Leaf, Scalar};
 
 /// Four words for each of the most draw buffers.
 const COLOR_WORDS: usize = 4 * 8;
@@ -31,6 +32,8 @@ impl Checks {
             let is_color = matches!(inst.op, Op::Output(slot) if slot.within(Slot::FRAG_COLOR, COLOR_WORDS).is_some());
             if is_fragment && is_color && builder.type_of(inst.args[0]) == Scalar::F32 {
                 let (is_nan, line) = (builder.alu(Alu::NotEqual, &[inst.args[0]; 2]), builder.load(self.output_line));
+                let first = builder.u32(1);
+                let line = builder.max(line, first);
                 builder.report_if(is_nan, Undefined::NanInColor, line);
             }
             Rewrite::Keep
@@ -40,7 +43,7 @@ impl Checks {
 
 impl Lowerer<'_> {
     fn report_if(&mut self, condition: Value, what: Undefined) {
-        let line = self.builder.u32(self.line);
+        let line = self.builder.u32(self.line.max(1));
         self.builder.report_if(condition, what, line);
     }
 
@@ -52,15 +55,22 @@ impl Lowerer<'_> {
         }
     }
 
-    /// For the word at a byte offset in a buffer.
-    pub(super) fn check_access(&mut self, space: Space, [buffer, offset]: [Value; 2]) {
-        if self.checks.is_some() && matches!(space, Space::Uniform | Space::Storage) {
-            let builder = &mut self.builder;
-            let (size, whole_words) = (builder.value(Op::MemorySize(space), &[buffer], Scalar::U32), builder.u32(!3));
-            let ends = [builder.and(size, whole_words), builder.bitcast(offset, Scalar::U32)];
-            let is_outside = builder.alu(Alu::LessEqual, &ends);
-            self.report_if(is_outside, Undefined::AccessOutsideBuffer);
-        }
+    /// The first word and the last stand for all between them.
+    pub(super) fn check_access(&mut self, home: &Home, base: Base, leaves: &[Leaf]) {
+        let (Some(_), &Home::Memory { space: space @ (Space::Uniform | Space::Storage), .. }) = (&self.checks, home)
+        else {
+            return;
+        };
+        let first = leaves.iter().map(|leaf| leaf.offset).min();
+        let last = leaves.iter().map(|leaf| leaf.offset + 4 * (leaf.scalar.words() as u32 - 1)).max();
+        let Some(ends) = first.zip(last) else { return };
+        let [[buffer, first], [_, last]] = [ends.0, ends.1].map(|bytes| self.memory_address(home, base, bytes));
+        let builder = &mut self.builder;
+        let [first, last] = [first, last].map(|offset| builder.bitcast(offset, Scalar::U32));
+        let (size, whole_words) = (builder.value(Op::MemorySize(space), &[buffer], Scalar::U32), builder.u32(!3));
+        let ends = [builder.and(size, whole_words), builder.max(first, last)];
+        let is_outside = builder.alu(Alu::LessEqual, &ends);
+        self.report_if(is_outside, Undefined::AccessOutsideBuffer);
     }
 
     /// Runs `load`, whose loads from variables the source asks for.

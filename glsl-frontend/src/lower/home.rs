@@ -186,7 +186,6 @@ impl Lowerer<'_> {
             }
             Home::Memory { space, .. } => {
                 let address = self.memory_address(home, base, leaf.offset + 4 * word);
-                self.check_access(space, address);
                 self.builder.value(Op::LoadMemory(space), &address, ty)
             }
             Home::Attributes(first) => {
@@ -266,7 +265,6 @@ impl Lowerer<'_> {
             }
             Home::Memory { space, .. } => {
                 let [index, offset] = self.memory_address(home, base, leaf.offset + 4 * word);
-                self.check_access(space, [index, offset]);
                 self.builder.effect(Op::StoreMemory(space), &[index, offset, value]);
             }
             Home::Slots { first, end, .. } => {

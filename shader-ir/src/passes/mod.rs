@@ -9,6 +9,7 @@ mod nans;
 mod ranges;
 mod rewrite;
 mod simplify;
+mod suspects;
 mod uninitialized;
 mod widen;
 

@@ -166,7 +166,7 @@ impl Simplifier<'_> {
             Op::Load(var) => smallvec::smallvec![self.load(var)],
             Op::LoadElement(array) => smallvec::smallvec![self.builder.load_element(array, args[0])],
             Op::Store(var) => return self.store(var, args[0]),
-            Op::Discard if self.builder.as_constant(args[0]) == Some(0) => return,
+            Op::Discard | Op::Report(_) if self.builder.as_constant(args[0]) == Some(0) => return,
             op if op.is_pure() => self.pure(op, &args, &types),
             op => self.builder.inst(op, &args, &types),
         };

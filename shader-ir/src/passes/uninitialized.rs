@@ -5,11 +5,15 @@
 
 use rustc_hash::FxHashMap;
 
+use super::suspects::suspects;
 use crate::{Alu, Array, Block, Builder, Inst, Op, Shader, Stmt, Type, Undefined, Value, Var};
 
 struct Tracker<'a> {
     builder: Builder,
     reads: &'a FxHashMap<Value, u32>,
+    is_suspect: Vec<bool>,
+    /// The shadows that every way to here has tested. A second test could only make the same report.
+    tested: Vec<Value>,
     /// Those that are absent are zero.
     shadows: FxHashMap<Value, Value>,
     /// A stored shadow is one more than its value's, so that it starts as zero for "never written".
@@ -23,11 +27,13 @@ pub fn report_uninitialized(shader: Shader, reads: &FxHashMap<Value, u32>) -> Sh
         shader.vars().len(),
         Vec::from_iter(shader.arrays().iter().map(|array| array.table.is_none().then_some(array.len))),
     );
+    let is_suspect = suspects(&shader, reads);
     let mut builder = Builder::resume(shader);
     let body = std::mem::take(&mut builder.shader.body);
     let vars = (0..var_count).map(|_| builder.var(Type::U32)).collect();
     let arrays = lens.into_iter().map(|len| Some(builder.array(Type::U32, len?))).collect();
-    let mut tracker = Tracker { builder, reads, shadows: FxHashMap::default(), vars, arrays };
+    let mut tracker =
+        Tracker { builder, reads, is_suspect, tested: Vec::new(), shadows: FxHashMap::default(), vars, arrays };
     tracker.block(body);
     tracker.builder.finish()
 }
@@ -38,14 +44,16 @@ impl Tracker<'_> {
     }
 
     fn any(&mut self, values: &[Value]) -> Option<Value> {
-        values.iter().filter_map(|value| self.shadows.get(value).copied()).reduce(|all, one| self.builder.max(all, one))
+        let mut shadows: Vec<Value> = values.iter().filter_map(|value| self.shadows.get(value).copied()).collect();
+        shadows.retain(|shadow| !self.tested.contains(shadow));
+        shadows.dedup();
+        shadows.into_iter().reduce(|all, one| self.builder.max(all, one))
     }
 
     fn report_use(&mut self, values: &[Value]) {
         if let Some(line) = self.any(values) {
-            let zero = self.builder.u32(0);
-            let is_tainted = self.builder.alu(Alu::NotEqual, &[line, zero]);
-            self.builder.report_if(is_tainted, Undefined::Uninitialized, line);
+            self.builder.report(Undefined::Uninitialized, line);
+            self.tested.push(line);
         }
     }
 
@@ -64,6 +72,7 @@ impl Tracker<'_> {
     /// Gives the shadow of its results.
     fn instruction(&mut self, Inst { op, args, results, .. }: &Inst) -> Option<Value> {
         match *op {
+            Op::Load(_) if !self.is_suspect[results[0].index()] => None,
             Op::Load(var) => {
                 let stored = self.builder.load(self.vars[var.index()]);
                 Some(self.loaded(stored, results[0]))
@@ -76,8 +85,8 @@ impl Tracker<'_> {
             Op::LoadElement(array) => {
                 let Some(shadows) = self.arrays[array.index()] else { return self.any(args) };
                 let stored = self.builder.load_element(shadows, args[0]);
-                let (element, index) = (self.loaded(stored, results[0]), self.shadow(args[0]));
-                Some(self.builder.max(element, index))
+                let element = self.loaded(stored, results[0]);
+                Some(self.any(args).map_or(element, |index| self.builder.max(element, index)))
             }
             Op::StoreElement(array) => {
                 self.report_use(&args[..1]);
@@ -111,8 +120,10 @@ impl Tracker<'_> {
                 _ => {}
             }
             for inner in stmt.blocks_mut() {
+                let tested = self.tested.len();
                 self.builder.begin_block();
                 self.block(std::mem::take(inner));
+                self.tested.truncate(tested);
                 *inner = self.builder.end_block();
             }
             self.builder.push(stmt);

@@ -348,7 +348,12 @@ impl Machine {
                     batch.access(access, bindings, &writers);
                 }
                 Step::Shared(ref access) => memory::use_shared(batch, access, &mut host.shared_memory()),
+                Step::Report(ref access) if !batch.has_report::<S>(access) => {}
                 Step::Report(ref access) => {
+                    if packing.is_packed() {
+                        rearrange!(unpack());
+                    }
+                    let batch = LaneBatch { registers, scalars: fixed.unwrap_or(scalars), active: &active[..groups] };
                     batch.report(access, bindings, &combine(host.helpers(), discarded, |a, b| !(a | b)));
                 }
                 Step::Barrier => {

@@ -1,11 +1,11 @@
 //! Tells a checked draw's reporter what its shaders do.
 
-use lanes::{LANES, set_bits};
+use lanes::{Isa, LANES, set_bits};
 use shader_ir::{Dimension, Op, Space};
 use smallvec::SmallVec;
 use texel::Sampling;
 
-use super::LaneBatch;
+use super::{LaneBatch, for_active};
 use crate::code::{Access, Operand};
 use crate::{Bindings, MemoryAccess, Report, Reporter};
 
@@ -17,15 +17,23 @@ impl LaneBatch<'_> {
         }
     }
 
-    /// Reports for the first active lane that is among `tellers`.
+    /// Whether an active lane of a report has a line, which it seldom does.
+    #[inline(always)]
+    pub(super) fn has_report<S: Isa>(&self, access: &Access) -> bool {
+        let mut lanes = 0;
+        for_active!(group in self => lanes |= self.active[group] & !self.read::<S>(access.args[0], group).is_zero().bits());
+        lanes != 0
+    }
+
+    /// Reports for the first active lane that has a line and is among `tellers`.
     #[cold]
     pub(super) fn report(&self, access: &Access, bindings: &Bindings<'_>, tellers: &[u16]) {
-        let masks = self.active.iter().zip(tellers).map(|(active, tellers)| active & tellers);
-        let first = masks.enumerate().find(|&(_, mask)| mask != 0);
-        if let (Some((group, mask)), Some(reporter), Op::Report(what)) =
+        let masks = self.active.iter().zip(tellers).map(|(active, tellers)| active & tellers).enumerate();
+        let mut lanes = masks.flat_map(|(group, mask)| set_bits(mask).map(move |lane| (group, lane)));
+        let first = lanes.find(|&(group, lane)| self.word(access.args[0], group, lane) != 0);
+        if let (Some((group, lane)), Some(reporter), Op::Report(what)) =
             (first, &bindings.resources.reporter, access.op)
         {
-            let lane = mask.trailing_zeros() as usize;
             let [line, invocation @ ..] = [0, 1, 2, 3].map(|position| self.word(access.args[position], group, lane));
             reporter.report(Report { what, line, invocation });
         }
@@ -50,6 +58,9 @@ impl LaneBatch<'_> {
     ) {
         let writes = !matches!(access.op, Op::LoadMemory(_) | Op::LoadImage(_));
         let tell = |memory, is_image, len, locate: &dyn Fn(usize, usize) -> Option<usize>| {
+            if !writes && !reporter.minds_reads(memory, is_image) {
+                return;
+            }
             for (group, (active, writers)) in self.active.iter().zip(writers).enumerate() {
                 let offsets: SmallVec<[usize; LANES]> =
                     set_bits(active & writers).filter_map(|lane| locate(group, lane)).collect();

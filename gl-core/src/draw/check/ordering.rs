@@ -57,6 +57,10 @@ impl Shadow {
         }
     }
 
+    pub fn is_written_after(&self, stamp: Stamp) -> bool {
+        self.last_writer.load(Relaxed) > stamp
+    }
+
     pub fn has_write(&self, bytes: Range<usize>, writers: &Range<Stamp>) -> bool {
         let is_among = |word: &AtomicU32| writers.contains(&word.load(Relaxed));
         self.stamps.get().is_some_and(|stamps| self.part(stamps, bytes).iter().any(is_among))

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use rasterizer::{MemoryAccess, Report, Reporter};
 use shader_ir::{Lookup, Stage, Undefined};
+use texel::Memory;
 
 use super::ordering::{Shadow, Stamp, lacking};
 use crate::gl;
@@ -97,6 +98,12 @@ impl Reporter for Watch {
                 self.site.report(hazard.kind, &hazard.text, || hazard.text.clone());
             }
         }
+    }
+
+    fn minds_reads(&self, memory: &Arc<Memory>, is_image: bool) -> bool {
+        let ordered = self.ordered[usize::from(is_image)];
+        let is_unordered = |shadow: &Arc<Shadow>| shadow.is_of(memory) && shadow.is_written_after(ordered);
+        ordered + 1 < self.stamp && self.shadows.iter().any(is_unordered)
     }
 
     fn note_access(&self, access: MemoryAccess<'_>) {
