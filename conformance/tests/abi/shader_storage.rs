@@ -131,3 +131,22 @@ fn a_signalling_nan_wins_an_atomic_minimum_and_a_quiet_one_loses() {
     }
     assert_eq!(contents::<u32>(values, 8), [one, signalling].repeat(4));
 }
+
+#[test]
+fn deleting_a_buffer_clears_its_ranges() {
+    let _context = context();
+    for (target, names) in [
+        (gl::UNIFORM_BUFFER, [gl::UNIFORM_BUFFER_START, gl::UNIFORM_BUFFER_SIZE]),
+        (gl::SHADER_STORAGE_BUFFER, [gl::SHADER_STORAGE_BUFFER_START, gl::SHADER_STORAGE_BUFFER_SIZE]),
+        (gl::ATOMIC_COUNTER_BUFFER, [gl::ATOMIC_COUNTER_BUFFER_START, gl::ATOMIC_COUNTER_BUFFER_SIZE]),
+        (gl::TRANSFORM_FEEDBACK_BUFFER, [gl::TRANSFORM_FEEDBACK_BUFFER_START, gl::TRANSFORM_FEEDBACK_BUFFER_SIZE]),
+    ] {
+        let range =
+            || names.map(|name| create(|value| unsafe { gl::GetIntegeri_v(name, 1, (&raw mut *value).cast()) }));
+        let name = buffer(&[0_u32; 128]);
+        unsafe { gl::BindBufferRange(target, 1, name, 256, 16) };
+        assert_eq!(range(), [256, 16]);
+        unsafe { gl::DeleteBuffers(1, &name) };
+        assert_eq!(range(), [0, 0]);
+    }
+}

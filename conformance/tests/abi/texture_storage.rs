@@ -117,3 +117,17 @@ fn every_listed_sample_count_can_be_drawn_to_and_resolved() {
         assert_eq!((context.pixel(3, 3), context.error()), ([128, 255, 0, 255], gl::NO_ERROR), "{samples} samples");
     }
 }
+
+#[test]
+fn bgra_stands_for_rgba_as_the_format_of_a_mutable_image() {
+    let context = context();
+    let name = create(|name| unsafe { gl::GenTextures(1, name) });
+    unsafe {
+        gl::BindTexture(gl::TEXTURE_2D, name);
+        gl::TexStorage2D(gl::TEXTURE_2D, 1, gl::BGRA, 1, 1);
+        assert_eq!(context.error(), gl::INVALID_ENUM);
+        let pixel = [1_u8, 2, 3, 4];
+        gl::TexImage2D(gl::TEXTURE_2D, 0, gl::BGRA as i32, 1, 1, 0, gl::BGRA, gl::UNSIGNED_BYTE, pixel.as_ptr().cast());
+    }
+    assert_eq!(texels::<u8>(name, gl::RGBA, gl::UNSIGNED_BYTE, 4), [3, 2, 1, 4]);
+}

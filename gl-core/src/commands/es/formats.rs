@@ -39,6 +39,8 @@ impl Context {
         format: GLenum,
         ty: GLenum,
     ) -> GlResult<&'static InternalFormat> {
+        // Desktop OpenGL has no such format, but Khronos's lists for it use one, and llvmpipe takes it.
+        let internal = if internal == BGRA && !self.state.is_es() { RGBA } else { internal };
         // Only the S3TC, RGTC and BPTC extensions let ES compress.
         let takes_pixels = |found: &&InternalFormat| {
             use Codec::{Astc, Eac, Etc2, Etc2Alpha, Etc2Punchthrough};

@@ -1,5 +1,7 @@
 //! The points that buffers are bound to (GL 4.6 §6.1).
 
+use std::sync::Arc;
+
 use crate::GlResult;
 use crate::gl::{self, GLenum};
 use crate::limits::{
@@ -28,9 +30,8 @@ macro_rules! targets {
         }
 
         impl BufferBindings {
-            pub fn all_mut(&mut self) -> impl Iterator<Item = &mut Option<BufferHandle>> {
-                let ranges = [&mut self.uniform_ranges.0, &mut self.storage_ranges.0, &mut self.counter_ranges.0];
-                [$(&mut self.$field),*].into_iter().chain(ranges.into_iter().flatten().map(|range| &mut range.buffer))
+            fn targets_mut(&mut self) -> impl Iterator<Item = &mut Option<BufferHandle>> {
+                [$(&mut self.$field),*].into_iter()
             }
         }
 
@@ -143,9 +144,16 @@ impl GlState {
     }
 
     pub(crate) fn unbind_buffer(&mut self, buffer: &BufferHandle) {
-        let feedback = self.feedback.bound.ranges.iter_mut().map(|range| &mut range.buffer);
-        let bindings = self.buffers.all_mut().chain(feedback).chain(self.arrays.bound.buffers_mut());
+        let bindings = self.buffers.targets_mut().chain(self.arrays.bound.buffers_mut());
         bindings.for_each(|binding| object::unbind(binding, buffer));
+        // GL 4.6 §6.7.1: with no buffer, a binding's start and size are zero.
+        let BufferBindings { uniform_ranges, storage_ranges, counter_ranges, .. } = &mut self.buffers;
+        let ranges = [&mut uniform_ranges.0, &mut storage_ranges.0, &mut counter_ranges.0].into_iter().flatten();
+        for range in ranges.chain(&mut self.feedback.bound.ranges) {
+            if range.buffer.as_ref().is_some_and(|bound| Arc::ptr_eq(bound, buffer)) {
+                *range = RangeBinding::default();
+            }
+        }
         self.dirty |= Dirty::ARRAYS | Dirty::UNIFORM_BUFFERS;
     }
 }
