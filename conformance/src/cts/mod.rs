@@ -92,11 +92,12 @@ pub fn run(library_folder: &Path, options: &Options) -> Result<()> {
             let mut left: Vec<&str> = chunk.iter().map(String::as_str).collect();
             while !left.is_empty() {
                 for (name, outcome) in session.run(&left, &configuration.arguments)? {
-                    if !is_expected(&name, outcome) {
-                        progress
-                            .suspend(|| println!("unexpected {}: {name} in {}", outcome.name(), configuration.name));
-                    }
                     left.retain(|case| *case != name);
+                    let placed = format!("{name} in {}", configuration.name);
+                    let name = if failures.of(&placed).is_some() { placed.clone() } else { name };
+                    if !is_expected(&name, outcome) {
+                        progress.suspend(|| println!("unexpected {}: {placed}", outcome.name()));
+                    }
                     results.push((at, name, outcome));
                     progress.inc(1);
                 }
