@@ -119,6 +119,20 @@ pub fn merge_variable(merged: &mut Variable, other: &Variable) -> Result {
     Ok(())
 }
 
+/// GLSL 4.60 §4.3.9: a buffer's last member that has no size is sized at run time, and so takes none from another stage.
+pub fn check_runtime_sizes_match(first: &Variable, second: &Variable) -> Result {
+    let is_runtime_sized = |variable: &Variable| {
+        let last = variable.block().and_then(|block| block.fields.last());
+        variable.qualifiers.storage == Storage::Buffer && last.is_some_and(|last| last.ty.array_len() == Some(UNSIZED))
+    };
+    require!(
+        is_runtime_sized(first) == is_runtime_sized(second),
+        "the declarations of `{}` disagree on whether its last member has a size",
+        first.link_name()
+    );
+    Ok(())
+}
+
 /// GLSL ES 3.20 §9.2: what two stages' declarations of a uniform or a block must share, beyond desktop GLSL's rules.
 pub fn check_es_match(first: &Variable, second: &Variable) -> Result {
     fn precisions_agree(first: &Type, second: &Type) -> bool {

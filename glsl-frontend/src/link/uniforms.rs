@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use shader_ir::Stage;
 
 use super::blocks::{add_block, add_counters, counter_place};
-use super::declarations::{check_es_match, check_member_names, close_sizes, merge_variable};
+use super::declarations::{check_es_match, check_member_names, check_runtime_sizes_match, close_sizes, merge_variable};
 use super::{Global, MergedStage, Port};
 use crate::language::{stage_bit, stage_name};
 use crate::log::{Result, require};
@@ -71,6 +71,7 @@ fn gather(stages: &[MergedStage]) -> Result<Vec<Shared>> {
                     if stage.version().es {
                         check_es_match(&one.variable, variable)?;
                     }
+                    check_runtime_sizes_match(&one.variable, variable)?;
                     merge_variable(&mut one.variable, variable)?;
                 }
                 None => shared.push(Shared {

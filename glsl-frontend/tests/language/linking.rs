@@ -31,6 +31,18 @@ fn stages_must_agree() {
 }
 
 #[test]
+fn a_buffer_member_that_is_sized_at_run_time_is_so_in_every_stage() {
+    let link = |vertex: &str, fragment: &str| {
+        let stage = |size: &str, main: &str| format!("#version 450\nbuffer B {{ float v[{size}]; }}; {main}");
+        let vertex = stage(vertex, "void main() { gl_Position = vec4(v[0]); }");
+        build(&[(Vertex, &*vertex), (Fragment, &*stage(fragment, "out vec4 c; void main() { c = vec4(v[0]); }"))])
+    };
+    assert!(link("", "").is_ok() && link("1", "1").is_ok());
+    assert_refused(link("", "1"), "whether its last member has a size");
+    assert_refused(link("1", ""), "whether its last member has a size");
+}
+
+#[test]
 fn only_used_uniforms_are_listed_and_they_start_with_their_initializers() {
     let source = "#version 120
         struct S { bool b; vec2 v[2]; };
