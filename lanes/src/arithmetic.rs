@@ -11,23 +11,34 @@ use crate::{ByteCurve, F32, I32, Isa};
 /// x86 has the comparison that `min` and `max` are defined by as one instruction.
 const NATIVE_MIN_MAX: bool = cfg!(any(target_arch = "x86", target_arch = "x86_64"));
 
+/// Puts each quarter of the value through a line of AArch64's assembly. Elsewhere it gives the value as it is.
+macro_rules! on_each_quad {
+    ($value:expr, $line:literal) => {{
+        #[cfg(target_arch = "aarch64")]
+        {
+            let mut quads: [std::arch::aarch64::float32x4_t; 4] = bytemuck::cast(<[f32; 16]>::from($value));
+            for quad in &mut quads {
+                // SAFETY: the line changes its one register at most.
+                unsafe { std::arch::asm!($line, inout(vreg) * quad, options(pure, nomem, nostack)) };
+            }
+            f32x16::simd_from(S::proof(), bytemuck::cast::<_, [f32; 16]>(quads))
+        }
+        #[cfg(not(target_arch = "aarch64"))]
+        $value
+    }};
+}
+
 /// The same value, which the compiler can no longer tell. It would otherwise make AArch64's `fmaxnm` of a comparison with
 /// a constant and a choice, and that instruction gives a NaN for a signalling one.
 #[inline(always)]
 fn opaque<S: Isa>(value: f32x16<S>) -> f32x16<S> {
-    #[cfg(target_arch = "aarch64")]
-    {
-        let mut quads: [std::arch::aarch64::float32x4_t; 4] = bytemuck::cast(<[f32; 16]>::from(value));
-        for quad in &mut quads {
-            // SAFETY: there is no instruction.
-            unsafe {
-                std::arch::asm!("/* {:v} */", inout(vreg) * quad, options(pure, nomem, nostack, preserves_flags))
-            };
-        }
-        f32x16::simd_from(S::proof(), bytemuck::cast::<_, [f32; 16]>(quads))
-    }
-    #[cfg(not(target_arch = "aarch64"))]
-    value
+    on_each_quad!(value, "/* {:v} */")
+}
+
+/// A choice only moves a subnormal number, where x86's `min` and `max` flush it as other arithmetic does.
+#[inline(always)]
+fn flushed<S: Isa>(value: f32x16<S>) -> f32x16<S> {
+    on_each_quad!(value, "fmax {0:v}.4s, {0:v}.4s, {0:v}.4s")
 }
 
 #[inline(always)]
@@ -111,9 +122,9 @@ operations! { |S|
     fn float_trunc(a: Self::Float) -> Self::Float = primitive!(a.trunc());
     fn float_round_even(a: Self::Float) -> Self::Float = primitive!(a.round_ties_even());
     fn float_min(a: Self::Float, b: Self::Float) -> Self::Float =
-        primitive!(if NATIVE_MIN_MAX { a.min(b) } else { a.simd_lt(opaque(b)).select(a, b) });
+        primitive!(if NATIVE_MIN_MAX { a.min(b) } else { flushed(a.simd_lt(opaque(b)).select(a, b)) });
     fn float_max(a: Self::Float, b: Self::Float) -> Self::Float =
-        primitive!(if NATIVE_MIN_MAX { a.max(b) } else { a.simd_gt(opaque(b)).select(a, b) });
+        primitive!(if NATIVE_MIN_MAX { a.max(b) } else { flushed(a.simd_gt(opaque(b)).select(a, b)) });
     fn float_equal(a: Self::Float, b: Self::Float) -> Self::Truth = primitive!(a.simd_eq(b));
     fn float_less(a: Self::Float, b: Self::Float) -> Self::Truth = primitive!(a.simd_lt(b));
     fn float_less_equal(a: Self::Float, b: Self::Float) -> Self::Truth = primitive!(a.simd_le(b));

@@ -53,6 +53,22 @@ kernel! {
     }
 }
 
+kernel! {
+    fn extremes<S>(a: &Lanes, b: &Lanes) -> [Lanes; 2] {
+        let (x, y) = (a.int::<S>().as_float(), b.int::<S>().as_float());
+        [x.min(y).into(), x.max(y).into()]
+    }
+}
+
+#[test]
+fn the_least_and_the_greatest_are_never_subnormal() {
+    let _mode = FloatMode::enter();
+    let [one, sign] = [1f32, -0.0].map(f32::to_bits);
+    for (a, b, expected) in [(4, one, [0, one]), (one | sign, 4, [one | sign, 0]), (3, 4 | sign, [sign, sign])] {
+        assert_eq!(extremes(&Lanes([a; 16]), &Lanes([b; 16])).map(|lanes| lanes.0[0]), expected);
+    }
+}
+
 #[test]
 fn every_level_gives_the_same_bits() {
     let _mode = FloatMode::enter();

@@ -43,16 +43,10 @@ pub fn test_tiers() -> Result<()> {
     cargo.env(cross::variable(TARGET, "LINKER"), "aarch64-linux-gnu-gcc");
     cargo.env(cross::variable(TARGET, "RUNNER"), "qemu-aarch64 -L /usr/aarch64-linux-gnu");
     cargo.args(["test", "--locked", "--target", TARGET, "--target-dir"]).arg(workspace::target().join("cross"));
-    workspace::run(cargo.args([
-        "--package",
-        "shader-vm",
-        "--package",
-        "shader-native",
-        "--test",
-        "tiers",
-        "--test",
-        "pixels",
-    ]))
+    for (package, test) in [("lanes", "levels"), ("shader-native", "pixels"), ("shader-vm", "tiers")] {
+        cargo.args(["--package", package, "--test", test]);
+    }
+    workspace::run(&mut cargo)
 }
 
 /// Gives a folder with the driver in `lib`, the runner `conformance`, and Debian's files in `root`.

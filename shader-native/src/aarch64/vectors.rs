@@ -7,6 +7,7 @@ use crate::program::{Binary, Rounding, Shift, Unary};
 const OR: u32 = 0x4ea0_1c00;
 const FLOAT_GREATER: u32 = 0x6ea0_e400;
 const FLOAT_EQUAL: u32 = 0x4e20_e400;
+const FLOAT_MAXIMUM: u32 = 0x4e20_f400;
 /// Adds a vector's higher half to the long form of a product.
 const HIGHER: u32 = 1 << 30;
 /// Permutations of two vectors. Each takes an element's size, and with `SECOND` gives its other half.
@@ -132,7 +133,9 @@ impl Emitter {
             FloatMin | FloatMax => {
                 let [greater, less] = if op == FloatMin { [b, a] } else { [a, b] };
                 self.apply(FLOAT_GREATER, spare, greater, less);
-                return self.select(target, spare, a, b);
+                self.select(target, spare, a, b);
+                // That only moved a subnormal number, which arithmetic must flush.
+                (FLOAT_MAXIMUM, target, target)
             }
             FloatEqual => (FLOAT_EQUAL, a, b),
             FloatNotEqual => {
