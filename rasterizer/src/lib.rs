@@ -33,8 +33,8 @@ pub use program::{CodeCache, Program};
 pub use renderer::{MapIntent, Renderer};
 pub use samples::{MAX_SAMPLES, sample_position};
 pub use shader_vm::{
-    BufferRange, DEFAULT_BUDGET, MemoryAccess, NativeCode, NativeMode, NativeSettings, Report, Reporter, Resident,
-    Resources, configure_native_code, native_code_is_refused, set_budget,
+    BufferRange, DEFAULT_BUDGET, Hazard, Location, MemoryAccess, NativeCode, NativeMode, NativeSettings, Reporter,
+    Resident, Resources, configure_native_code, native_code_is_refused, set_budget,
 };
 pub use state::*;
 pub use work_queue::{Fence, trace_to};

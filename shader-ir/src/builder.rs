@@ -267,12 +267,21 @@ impl Builder {
         self.report(what, line);
     }
 
-    /// Reports `what` for the invocations whose `line` is not zero. They are named by their pixel, their vertex and
-    /// instance, their primitive or their work group.
+    /// Reports `what` for the invocations whose `line` is not zero.
     pub fn report(&mut self, what: Undefined, line: Value) {
-        if self.as_constant(line) == Some(0) {
-            return;
+        if self.as_constant(line) != Some(0) {
+            let location = self.location(line);
+            self.effect(Op::Report(what), &location);
         }
+    }
+
+    pub fn locate(&mut self, line: Value, texture: Option<Value>) {
+        let args: SmallVec<[Value; 5]> = self.location(line).into_iter().chain(texture).collect();
+        self.effect(Op::Locate, &args);
+    }
+
+    /// An invocation is named by its pixel, its vertex and instance, its primitive or its work group.
+    fn location(&mut self, line: Value) -> [Value; 4] {
         let names: &[System] = match self.shader.stage {
             Stage::Vertex => &[System::VertexId, System::InstanceId],
             Stage::Fragment => &[System::FragCoord(0), System::FragCoord(1)],
@@ -283,7 +292,7 @@ impl Builder {
             let name = names.get(position).map(|&name| self.system(name)).unwrap_or_else(|| self.u32(0));
             self.convert(name, Type::U32)
         });
-        self.effect(Op::Report(what), &[line, x, y, z]);
+        [line, x, y, z]
     }
 
     pub fn label(&mut self) -> Label {

@@ -130,6 +130,9 @@ pub enum Op {
     /// `(source line, three words that name the invocation)`: tells the host of something that the language leaves
     /// undefined. A helper, a discarded fragment or a line of zero tells nothing.
     Report(Undefined),
+    /// `(source line, three words that name the invocation, texture)`: where the next lookup in that texture stands, or
+    /// with no texture the next reads of a storage buffer or an image. Only the host can tell if they are at fault.
+    Locate,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -139,6 +142,7 @@ pub enum Undefined {
     /// What was read from a variable before it was written has come to matter.
     Uninitialized,
     NanInColor,
+    NanInDepth,
 }
 
 impl Op {
@@ -180,6 +184,7 @@ impl Op {
                     | Self::Barrier
                     | Self::Clock
                     | Self::Report(_)
+                    | Self::Locate
             )
     }
 

@@ -264,6 +264,7 @@ pub(crate) enum Step {
     Access(Box<Access>),
     Shared(Box<Access>),
     Report(Box<Access>),
+    Locate(Box<Access>),
     Barrier,
     Clock([Register; 2]),
     Discard(Operand),
@@ -349,7 +350,7 @@ impl Step {
                 ([Some(index), None], [Some(result), None])
             }
             Self::StoreElement { index, value, .. } => ([Some(index), Some(value)], [None, None]),
-            Self::Access(access) | Self::Shared(access) | Self::Report(access) => {
+            Self::Access(access) | Self::Shared(access) | Self::Report(access) | Self::Locate(access) => {
                 let args = access.args.iter_mut().filter_map(Operand::register_mut);
                 return args.chain(&mut access.results).for_each(visit);
             }

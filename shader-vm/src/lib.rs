@@ -23,6 +23,6 @@ pub use code::Register;
 pub use hot::{Compile, Hot, native_code_is_refused};
 pub use interface::Code;
 pub use lanes::MAX_GROUPS;
-pub use resources::{Bindings, BufferRange, MemoryAccess, Report, Reporter, Resident, Resources};
+pub use resources::{Bindings, BufferRange, Hazard, Location, MemoryAccess, Reporter, Resident, Resources};
 pub use run::{Bound, DEFAULT_BUDGET, GroupMasks, Host, Machine, NoHost, SharedMemory, Stop, first_lanes, set_budget};
 pub use tiering::{NativeCode, NativeMode, NativeSettings, configure_native_code};

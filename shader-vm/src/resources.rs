@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 
 use lanes::Shared;
-use shader_ir::{Lookup, Space, Undefined};
+use shader_ir::{Space, Undefined};
 use smallvec::SmallVec;
 use texel::{Memory, Surface, Texture};
 
@@ -48,12 +48,22 @@ pub struct Resources {
     pub reporter: Option<Arc<dyn Reporter>>,
 }
 
-/// What an [`Op::Report`](shader_ir::Op::Report) tells.
+/// Where in a shader something happened, and in which invocation.
 #[derive(Clone, Copy, Debug)]
-pub struct Report {
-    pub what: Undefined,
+pub struct Location {
     pub line: u32,
     pub invocation: [u32; 3],
+}
+
+/// The lookups in one texture that would be a fault.
+#[derive(Clone, Copy, Debug)]
+pub struct Hazard {
+    /// A position among the stage's textures.
+    pub texture: u32,
+    /// A bit for each level from the base on. A lookup that names none counts as reading the base.
+    pub levels: u32,
+    /// A fragment may fetch the texel whose coordinates are its own.
+    pub spares_own_pixel: bool,
 }
 
 /// A vector's use of a storage buffer or an image.
@@ -69,12 +79,16 @@ pub struct MemoryAccess<'a> {
 
 /// It is called on any thread. Only the interpreter tells it of lookups and accesses.
 pub trait Reporter: std::fmt::Debug + Send + Sync {
-    fn report(&self, report: Report);
-    /// `texture` is a position among the stage's.
-    fn note_lookup(&self, texture: u32, lookup: Lookup);
+    fn report(&self, what: Undefined, location: Location);
+    /// Whether any lookup or read could be a fault. If not, their locations are not kept.
+    fn minds_locations(&self) -> bool;
+    fn hazards(&self) -> &[Hazard];
+    /// `hazard` is a position among those.
+    fn report_lookup(&self, hazard: usize, location: Option<Location>);
     /// Whether a read of that memory could be a fault. If not, it is not told of any.
     fn minds_reads(&self, memory: &Arc<Memory>, is_image: bool) -> bool;
-    fn note_access(&self, access: MemoryAccess<'_>);
+    /// `locate` takes a position among the offsets.
+    fn note_access(&self, access: MemoryAccess<'_>, locate: &dyn Fn(usize) -> Option<Location>);
 }
 
 impl Resources {

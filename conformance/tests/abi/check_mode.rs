@@ -43,17 +43,33 @@ fn vertices_that_a_draw_has_no_right_to_are_reported() {
 
 #[test]
 fn only_lookups_that_happen_are_reported() {
-    assert_one_report("incomplete", &["incomplete: glDrawArrays: ", "\"subject\" samples texture 0 at unit 0"]);
-    assert_one_report("loop", &["feedback-loop: ", "texture 1 \"canvas\""]);
+    let place = "at line 4, in pixel (7, ";
+    assert_one_report("incomplete", &["incomplete: glDrawArrays: ", "\"subject\" samples texture 0 at unit 0", place]);
+    assert_one_report("one texel", &["incomplete: ", "at line 5, in pixel ("]);
+    assert_one_report("loop", &["feedback-loop: ", "texture 1 \"canvas\"", "at line 4, in pixel ("]);
+}
+
+#[test]
+fn a_lookup_that_names_its_level_is_at_fault_for_that_level_alone() {
+    assert_one_report("drawn level", &["feedback-loop: ", "at line 4, in pixel (3, "]);
+    assert_one_report("stored level", &["GL_TEXTURE_FETCH_BARRIER_BIT", "at line 4, in pixel (7, "]);
+}
+
+#[test]
+fn a_fragment_may_fetch_the_texel_that_it_alone_writes() {
+    assert_one_report("neighbour", &["feedback-loop: ", "at line 4, in pixel (7, "]);
+    assert_one_report("own texel twice", &["feedback-loop: "]);
 }
 
 #[test]
 fn reads_that_lack_their_barrier_are_reported() {
     assert_one_report("storage", &["barrier: glDispatchCompute: ", "buffer 1", "GL_SHADER_STORAGE_BARRIER_BIT"]);
-    assert_one_report("halves", &["GL_SHADER_STORAGE_BARRIER_BIT"]);
+    assert_one_report("halves", &["GL_SHADER_STORAGE_BARRIER_BIT", "at line 3, in work group (0, 0, 0)"]);
+    assert_one_report("only reads", &["GL_SHADER_STORAGE_BARRIER_BIT", "at line 4, in pixel (7, "]);
+    assert_one_report("image load", &["GL_SHADER_IMAGE_ACCESS_BARRIER_BIT", "at line 4, in pixel (7, "]);
     assert_one_report("read-back", &["barrier: glGetNamedBufferSubData: ", "GL_BUFFER_UPDATE_BARRIER_BIT"]);
     assert_one_report("attributes", &["barrier: glDrawArrays: ", "GL_VERTEX_ATTRIB_ARRAY_BARRIER_BIT"]);
-    assert_one_report("image", &["barrier: glDrawArrays: ", "GL_TEXTURE_FETCH_BARRIER_BIT"]);
+    assert_one_report("image", &["barrier: glDrawArrays: ", "GL_TEXTURE_FETCH_BARRIER_BIT", "at line 4"]);
 }
 
 #[test]
@@ -65,6 +81,8 @@ fn undefined_behaviour_in_shaders_is_reported_with_its_line_and_pixel() {
     assert_one_report("element", &["uninitialized: ", "line 5, in pixel (7, "]);
     assert_one_report("last word", &["outside a buffer at line 4, in pixel (7, "]);
     assert_one_report("nan", &["nan: ", "line 4, in pixel (7, "]);
+    assert_one_report("nan, then numbers", &["nan: ", "a colour at line 4, in pixel (7, "]);
+    assert_one_report("nan depth", &["nan: ", "the depth at line 4, in pixel (7, "]);
 }
 
 #[test]
@@ -99,6 +117,10 @@ fn label(kind: u32, name: u32, text: &str) {
 
 /// Draws twice, since a report must come once. `body` starts at line 4, and `x` is the pixel's.
 fn shade(context: &Context, declarations: &str, body: &str, given: i32) {
+    shade_times(context, declarations, body, given, 2);
+}
+
+fn shade_times(context: &Context, declarations: &str, body: &str, given: i32, times: i32) {
     let source = format!(
         "#version 460\nlayout(location = 0) uniform int given; out vec4 color; {declarations}\n\
          void main() {{ int x = int(gl_FragCoord.x);\n{body} }}"
@@ -107,7 +129,7 @@ fn shade(context: &Context, declarations: &str, body: &str, given: i32) {
     label(gl::PROGRAM, program, "subject");
     unsafe {
         gl::Uniform1i(0, given);
-        (0..2).for_each(|_| gl::DrawArrays(gl::TRIANGLES, 0, 3));
+        (0..times).for_each(|_| gl::DrawArrays(gl::TRIANGLES, 0, 3));
     }
 }
 
@@ -175,19 +197,67 @@ fn run_case() {
             "incomplete" => {
                 shade(&context, sampler, "color = vec4(0); if (x + given > 7) color = texture(image, vec2(0));", fault)
             }
-            "loop" => {
+            "one texel" => {
+                let body =
+                    "color = vec4(textureSize(image, 0).x);\nif (given > 0) color += texelFetch(image, ivec2(0), 0);";
+                shade(&context, sampler, body, fault)
+            }
+            "loop" | "neighbour" | "own texel twice" => {
                 let [canvas, other] = [0; 2].map(|_| texture(gl::TEXTURE_2D, gl::RGBA8, [8, 8, 1]));
                 label(gl::TEXTURE, canvas, "canvas");
                 gl::BindFramebuffer(gl::FRAMEBUFFER, create(|name| gl::CreateFramebuffers(1, name)));
                 gl::FramebufferTexture(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, canvas, 0);
-                gl::BindTextures(0, 2, [if fault == 0 { other } else { canvas }, canvas].as_ptr());
-                shade(&context, sampler, "color = texture(image, vec2(given));", 0);
+                let sampled = if fault == 0 && case == "loop" { other } else { canvas };
+                gl::BindTextures(0, 2, [sampled, canvas].as_ptr());
+                let fetch = "color = texelFetch(image, ivec2(x - x / 7 * given, gl_FragCoord.y), 0) + 0.5;";
+                match &case[..] {
+                    "loop" => shade(&context, sampler, "color = texture(image, vec2(given));", 0),
+                    "neighbour" => shade_times(&context, sampler, fetch, fault, 1),
+                    _ => shade_times(&context, sampler, fetch, 0, 1 + fault),
+                }
+            }
+            "drawn level" | "stored level" => {
+                let name = create(|name| gl::CreateTextures(gl::TEXTURE_2D, 1, name));
+                gl::TextureStorage2D(name, 4, gl::RGBA8, 8, 8);
+                gl::BindTextureUnit(0, name);
+                if case == "drawn level" {
+                    gl::BindFramebuffer(gl::FRAMEBUFFER, create(|name| gl::CreateFramebuffers(1, name)));
+                    gl::FramebufferTexture(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, name, 1);
+                    shade(&context, sampler, "color = textureLod(image, vec2(0), x / 3 * given);", fault);
+                } else {
+                    gl::BindImageTexture(0, name, 1, 0, 0, gl::WRITE_ONLY, gl::RGBA8);
+                    let store = "imageStore(target, ivec2(0), color = vec4(given));";
+                    shade(&context, "writeonly uniform image2D target;", store, 1);
+                    shade(&context, sampler, "color = texelFetch(image, ivec2(0), x / 7 * given);", fault);
+                }
+            }
+            "image load" => {
+                gl::BindImageTexture(
+                    0,
+                    texture(gl::TEXTURE_2D, gl::RGBA8, [8, 8, 1]),
+                    0,
+                    0,
+                    0,
+                    gl::READ_WRITE,
+                    gl::RGBA8,
+                );
+                let image = "layout(rgba8) uniform image2D target;";
+                shade(&context, image, "imageStore(target, ivec2(7, gl_FragCoord.y), color = vec4(given));", 1);
+                barrier(gl::SHADER_IMAGE_ACCESS_BARRIER_BIT);
+                shade(&context, image, "color = imageLoad(target, ivec2(x, given));", 0);
             }
             "storage" => {
                 store_in(buffer(&[0u32; 4]));
                 increment(&context, 0);
                 barrier(gl::SHADER_STORAGE_BARRIER_BIT);
                 increment(&context, 0);
+            }
+            "only reads" => {
+                store_in(buffer(&[0u32; 9]));
+                increment(&context, 7);
+                barrier(gl::SHADER_STORAGE_BARRIER_BIT);
+                let block = "layout(std430, binding = 0) readonly buffer Data { uint words[]; };";
+                shade(&context, block, "color = vec4(words[x + given]);", 0);
             }
             "halves" => {
                 store_in(buffer(&[0u32; 4]));
@@ -250,6 +320,11 @@ fn run_case() {
                 shade(&context, block, "color = steps[x + given];", fault);
             }
             "nan" => shade(&context, "", "color = vec4(sqrt(float(7 - x - given)) / 3.0);", fault),
+            "nan, then numbers" => {
+                let body = "modf(sqrt(float(7 - x - given)), color.r);\ncolor.gba = vec3(1); gl_FragDepth = 0.5;";
+                shade(&context, "", body, fault)
+            }
+            "nan depth" => shade(&context, "", "gl_FragDepth = sqrt(float(7 - x - given));\ncolor = vec4(1);", fault),
             _ => panic!("no case is called {case}"),
         }
         println!("pixels: {:?}", context.pixels());

@@ -62,7 +62,7 @@ impl Backend {
         let framebuffer =
             rasterizer::Framebuffer { size: planes.size, samples: planes.samples, colors, depth, stencil };
         if let Some(checker) = &mut self.checker {
-            checker.framebuffer = Some(framebuffer.clone());
+            checker.set_framebuffer(&framebuffer);
         }
         self.renderer.set_framebuffer(framebuffer);
         Ok(())

@@ -142,6 +142,9 @@ impl Lowerer<'_> {
             let is_shadow = matches!(first.ty, Type::Opaque(Opaque::Sampler(sampler)) if sampler.shadow);
             self.has_scalar_shadows |= is_shadow && overload.result == Type::FLOAT;
             self.resolve_handle(first);
+            if matches!(first.ty, Type::Opaque(Opaque::Sampler(_))) {
+                self.note_location(Some(first.values[0]));
+            }
         }
         let values = overload.compute(&mut self.builder, &inputs);
         self.charge((self.builder.value_count() - before) as u32)?;
@@ -273,6 +276,9 @@ impl Lowerer<'_> {
         scalar: Scalar,
         len: usize,
     ) -> Scalars {
+        if matches!(intrinsic, Intrinsic::LoadImage) {
+            self.note_location(None);
+        }
         let (builder, image) = (&mut self.builder, operands[0].values[0]);
         if matches!(intrinsic, Intrinsic::ImageSize | Intrinsic::ImageSamples) {
             let size = builder.inst(Op::ImageSize(shape), &[image], &[Scalar::I32; 4]);

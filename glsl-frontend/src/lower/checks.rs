@@ -1,43 +1,36 @@
 //! Code that reports what the language leaves undefined. Only a checked shader has any.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
-use shader_ir::passes::{Rewrite, report_uninitialized, rewrite};
-use shader_ir::{Alu, Builder, Op, Shader, Slot, Space, Undefined, Value, Var};
+use shader_ir::passes::report_uninitialized;
+use shader_ir::{Alu, Op, Shader, Slot, Space, Stage, Undefined, Value, Var};
 
 use super::Lowerer;
 use super::home::{Base, Home};
 use crate::qualifiers::Storage;
-use crate::tree::{ExprId, VariableId};
 use crate::types::{Leaf, Scalar};
 
-/// Four words for each of the most draw buffers.
-const COLOR_WORDS: usize = 4 * 8;
-
+#[derive(Default)]
 pub struct Checks {
     /// The line of each value that an expression reads.
     reads: FxHashMap<Value, u32>,
-    /// The line that last assigned to an output.
-    output_line: Var,
+    /// The line that last put a NaN in each output of a fragment shader, by its position among the globals.
+    nan_lines: FxHashMap<usize, Var>,
 }
 
 impl Checks {
-    pub fn new(builder: &mut Builder) -> Self {
-        Self { reads: FxHashMap::default(), output_line: builder.var(Scalar::U32) }
-    }
-
     /// Adds the checks that need the whole shader.
     pub fn finish(self, shader: Shader) -> Shader {
-        let is_fragment = shader.stage == shader_ir::Stage::Fragment;
-        rewrite(report_uninitialized(shader, &self.reads), |builder, inst| {
-            let is_color = matches!(inst.op, Op::Output(slot) if slot.within(Slot::FRAG_COLOR, COLOR_WORDS).is_some());
-            if is_fragment && is_color && builder.type_of(inst.args[0]) == Scalar::F32 {
-                let (is_nan, line) = (builder.alu(Alu::NotEqual, &[inst.args[0]; 2]), builder.load(self.output_line));
-                let first = builder.u32(1);
-                let line = builder.max(line, first);
-                builder.report_if(is_nan, Undefined::NanInColor, line);
-            }
-            Rewrite::Keep
-        })
+        report_uninitialized(shader, &self.reads)
+    }
+}
+
+fn is_same_variable(first: &Home, second: &Home) -> bool {
+    match (first, second) {
+        (Home::Vars(first), Home::Vars(second)) => Rc::ptr_eq(first, second),
+        (Home::Array(first, _), Home::Array(second, _)) => first == second,
+        _ => false,
     }
 }
 
@@ -45,6 +38,22 @@ impl Lowerer<'_> {
     fn report_if(&mut self, condition: Value, what: Undefined) {
         let line = self.builder.u32(self.line.max(1));
         self.builder.report_if(condition, what, line);
+    }
+
+    /// It comes just before a lookup in `texture`, or else a read of an image or a storage buffer.
+    pub(super) fn note_location(&mut self, texture: Option<Value>) {
+        if self.checks.is_some() {
+            let line = self.builder.u32(self.line.max(1));
+            self.builder.locate(line, texture);
+        }
+    }
+
+    /// As [`Self::check_access`], for an access that reads.
+    pub(super) fn check_read(&mut self, home: &Home, base: Base, leaves: &[Leaf]) {
+        self.check_access(home, base, leaves);
+        if matches!(home, Home::Memory { space: Space::Storage, .. }) {
+            self.note_location(None);
+        }
     }
 
     /// Both are `U32`.
@@ -83,12 +92,33 @@ impl Lowerer<'_> {
         result
     }
 
-    pub(super) fn note_assignment(&mut self, target: ExprId) {
-        let is_output =
-            |root: VariableId| self.unit()[root].is_global && self.unit()[root].qualifiers.storage == Storage::Out;
-        if let Some(checks) = self.checks.as_ref().filter(|_| self.unit().root(target).is_some_and(is_output)) {
-            let line = self.builder.u32(self.line);
-            self.builder.store(checks.output_line, line);
+    /// Keeps the line, if a NaN is being stored in an output of a fragment shader.
+    pub(super) fn note_store(&mut self, home: &Home, values: &[Value]) {
+        let Some(checks) = self.checks.as_mut().filter(|_| self.stage.stage == Stage::Fragment) else { return };
+        let position = self.stage.globals.iter().zip(&self.globals).position(|(global, its_home)| {
+            global.variable.qualifiers.storage == Storage::Out
+                && its_home.as_ref().is_some_and(|its_home| is_same_variable(its_home, home))
+        });
+        let Some(position) = position else { return };
+        let builder = &mut self.builder;
+        let kept = *checks.nan_lines.entry(position).or_insert_with(|| builder.var(Scalar::U32));
+        let (here, mut line) = (builder.u32(self.line.max(1)), builder.load(kept));
+        for &value in values {
+            if builder.type_of(value) == Scalar::F32 {
+                let is_nan = builder.alu(Alu::NotEqual, &[value; 2]);
+                line = builder.select(is_nan, here, line);
+            }
+        }
+        builder.store(kept, line);
+    }
+
+    /// `value` leaves the shader in `slot`, from the global at `position`.
+    pub(super) fn check_output(&mut self, position: usize, slot: Slot, value: Value) {
+        let Some(&kept) = self.checks.as_ref().and_then(|checks| checks.nan_lines.get(&position)) else { return };
+        if self.builder.type_of(value) == Scalar::F32 {
+            let what = if slot == Slot::FRAG_DEPTH { Undefined::NanInDepth } else { Undefined::NanInColor };
+            let (is_nan, line) = (self.builder.alu(Alu::NotEqual, &[value; 2]), self.builder.load(kept));
+            self.builder.report_if(is_nan, what, line);
         }
     }
 }

@@ -130,7 +130,6 @@ impl Lowerer<'_> {
     ) -> Result<Scalars> {
         let (id, target, value) = (target, self.place(target)?, self.expression(value)?);
         self.line = self.unit()[id].line;
-        self.note_assignment(id);
         let Some(operator) = operator else { return self.store(&target, &value.values).map(|()| value.values) };
         let old = self.as_read(|lowerer| lowerer.load(&target))?;
         let new = binary(&mut self.builder, operator, &old, &value);

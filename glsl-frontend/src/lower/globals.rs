@@ -198,7 +198,7 @@ impl Lowerer<'_> {
     /// Hands the outputs of one vertex stream, or of a fragment, to the pipeline.
     pub(super) fn write_outputs(&mut self, stream: u32) -> Result {
         self.charge(self.globals.len() as u32)?;
-        for (global, home) in self.stage.globals.iter().zip(self.globals.clone()) {
+        for (index, (global, home)) in self.stage.globals.iter().zip(self.globals.clone()).enumerate() {
             let Variable { ty, qualifiers, usage, .. } = &global.variable;
             let is_due = qualifiers.storage == Storage::Out
                 && usage.is_written
@@ -217,6 +217,7 @@ impl Lowerer<'_> {
                 if ty.is_array() && usage.written_elements.checked_shr(element).is_some_and(|bits| bits & 1 == 0) {
                     continue;
                 }
+                self.check_output(index, first, value);
                 for (word, value) in to_words(&mut self.builder, value).into_iter().enumerate() {
                     self.builder.output(first.offset(leaf.offset as usize + word), value);
                 }

@@ -107,7 +107,7 @@ fn lower_as(stage: &MergedStage, limits: &Limits, is_probe: bool) -> Result<Link
     let mut lowerer = Lowerer {
         end: builder.label(),
         is_demoted: builder.var(shader_ir::Type::Bool),
-        checks: (stage.units[0].language.is_checked && !is_probe).then(|| checks::Checks::new(&mut builder)),
+        checks: (stage.units[0].language.is_checked && !is_probe).then(checks::Checks::default),
         line: 0,
         limits,
         is_probe,

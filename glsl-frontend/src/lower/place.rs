@@ -203,7 +203,7 @@ impl Lowerer<'_> {
             return Ok(Operand { ty: place.ty(), values });
         }
         let (base, leaves) = self.leaves(place, place.home.packing())?;
-        self.check_access(&place.home, base, &leaves);
+        self.check_read(&place.home, base, &leaves);
         let mut values = Scalars::with_capacity(leaves.len());
         for (position, &leaf) in leaves.iter().enumerate() {
             values.push(match (&place.home, leaf.opaque, sampling) {
@@ -247,6 +247,7 @@ impl Lowerer<'_> {
     pub(super) fn store(&mut self, place: &Place, values: &[Value]) -> Result {
         let (base, leaves) = self.leaves(place, place.home.packing())?;
         self.check_access(&place.home, base, &leaves);
+        self.note_store(&place.home, values);
         for (component, leaf) in leaves.into_iter().enumerate() {
             let value = match place.pick {
                 Some(pick) => {

@@ -100,7 +100,7 @@ impl Tracker<'_> {
                 let chosen = self.builder.select(args[0], yes, no);
                 Some(self.builder.max(condition, chosen))
             }
-            Op::Report(_) => None,
+            Op::Report(_) | Op::Locate => None,
             _ if op.has_effect() => {
                 self.report_use(args);
                 None

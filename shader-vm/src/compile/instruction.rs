@@ -66,6 +66,7 @@ impl<'a> Compiler<'a> {
                 self.access(inst, Step::Access);
             }
             Op::Report(_) => self.access(inst, Step::Report),
+            Op::Locate => self.access(inst, Step::Locate),
             Op::Barrier => _ = self.step(Step::Barrier),
             Op::Clock => {
                 let results = [self.define(results[0]), self.define(results[1])];

@@ -50,6 +50,8 @@ pub struct Analysis<'a> {
     next_block: usize,
     frames: Vec<Frame>,
     discards: bool,
+    /// The prologue tells no reporter of its lookups.
+    is_checked: bool,
     changed: bool,
 }
 
@@ -71,6 +73,7 @@ impl<'a> Analysis<'a> {
             next_block: 0,
             frames: Vec::new(),
             discards: shader.uses(|op| op == Op::Discard),
+            is_checked: shader.uses(|op| op == Op::Locate),
             changed: true,
         };
         analysis.survey(&shader.body, 0);
@@ -202,7 +205,8 @@ impl<'a> Analysis<'a> {
             Op::Load(var) => self.is_varying_var(var),
             Op::LoadElement(array) => has_varying_arg || self.shader.arrays()[array.index()].table.is_none(),
             Op::Alu(_) | Op::LoadMemory(Space::Constants | Space::Uniform) | Op::MemorySize(_) => has_varying_arg,
-            Op::Texture(op) if matches!(op.lookup, Lookup::Fetch | Lookup::Size) => has_varying_arg,
+            Op::Texture(op) if op.lookup == Lookup::Size => has_varying_arg,
+            Op::Texture(op) if op.lookup == Lookup::Fetch => has_varying_arg || self.is_checked,
             _ => true,
         };
         inst.results.iter().for_each(|result| self.varying_values[result.index()] = is_varying);

@@ -23,6 +23,7 @@ use self::budget::Budget;
 pub use self::budget::{DEFAULT_BUDGET, set_budget};
 pub use self::memory::SharedMemory;
 use self::packing::{LaneState, Packing};
+use self::reports::Locations;
 
 use crate::code::{Operand, Register, Step, Tier};
 use crate::tiering::VariantId;
@@ -157,6 +158,7 @@ pub struct Machine {
     flow: Flow,
     budget: Budget,
     packing: Packing,
+    locations: Locations,
     pub lookups: shader_native::Lookups,
 }
 
@@ -273,6 +275,7 @@ impl Machine {
         }
         self.budget = Budget::default();
         self.packing.reset();
+        self.locations.forget();
         self.flow = Flow { started: active, active, is_native, ..Flow::default() };
     }
 
@@ -292,7 +295,7 @@ impl Machine {
 
     #[inline(always)]
     fn run_steps<S: Isa>(&mut self, code: &Tier, bound: &[u32], bindings: &Bindings<'_>, host: &mut dyn Host) -> Stop {
-        let Self { registers, scalars, masks, flow, budget, packing, lookups } = self;
+        let Self { registers, scalars, masks, flow, budget, packing, locations, lookups } = self;
         let (Flow { started, mut active, mut discarded, mut next, is_native }, mut stop) = (*flow, Stop::End);
         let groups = started[..code.groups].iter().rposition(|&mask| mask != 0).map_or(0, |last| last + 1);
         let fixed = code.scalar_ops.is_empty().then_some(bound);
@@ -332,7 +335,9 @@ impl Machine {
                 Step::CoarseDifference { axis, value, result } => {
                     function::coarse_difference(batch, axis, value, result)
                 }
-                Step::Texture { texture, ref sampling } => batch.sample(texture, sampling, bindings, lookups),
+                Step::Texture { texture, ref sampling } => {
+                    batch.sample(texture, sampling, bindings, lookups, locations)
+                }
                 Step::LoadElement { array, index, result } => {
                     indexing::load_element(batch, array.within(code), index, result)
                 }
@@ -343,9 +348,10 @@ impl Machine {
                     indexing::load_words(batch, Shared::bytes_of(table), index, 0, &[result]);
                 }
                 Step::Access(ref access) => {
-                    let writers =
-                        if code.writes_memory { combine(host.helpers(), discarded, |a, b| !(a | b)) } else { IDLE };
-                    batch.access(access, bindings, &writers);
+                    // A reporter is told only of those lanes' reads.
+                    let is_needed = code.writes_memory || bindings.resources.reporter.is_some();
+                    let writers = if is_needed { combine(host.helpers(), discarded, |a, b| !(a | b)) } else { IDLE };
+                    batch.access(access, bindings, &writers, locations);
                 }
                 Step::Shared(ref access) => memory::use_shared(batch, access, &mut host.shared_memory()),
                 Step::Report(ref access) if !batch.has_report::<S>(access) => {}
@@ -355,6 +361,14 @@ impl Machine {
                     }
                     let batch = LaneBatch { registers, scalars: fixed.unwrap_or(scalars), active: &active[..groups] };
                     batch.report(access, bindings, &combine(host.helpers(), discarded, |a, b| !(a | b)));
+                }
+                Step::Locate(_) if !bindings.resources.reporter.as_ref().is_some_and(|it| it.minds_locations()) => {}
+                Step::Locate(ref access) => {
+                    if packing.is_packed() {
+                        rearrange!(unpack());
+                    }
+                    let batch = LaneBatch { registers, scalars: fixed.unwrap_or(scalars), active: &active[..groups] };
+                    locations.keep(&batch, access, combine(host.helpers(), discarded, |a, b| a | b));
                 }
                 Step::Barrier => {
                     stop = Stop::Barrier;

@@ -6,6 +6,7 @@ use shader_native::Lookups;
 use smallvec::SmallVec;
 use texel::{Sampling, Texture};
 
+use super::reports::Locations;
 use super::{GroupMasks, IDLE, LaneBatch, images, indexing, memory};
 use crate::code::{Access, Operand, Register};
 use crate::{Bindings, MAX_GROUPS};
@@ -58,10 +59,11 @@ impl LaneBatch<'_> {
         sampling: &Sampling,
         bindings: &Bindings<'_>,
         lookups: &mut Lookups,
+        locations: &Locations,
     ) {
         let step = |batch: &mut LaneBatch<'_>, index: u32| {
             if let Some(reporter) = &bindings.resources.reporter {
-                batch.report_lookup(&**reporter, index, sampling);
+                batch.report_lookup(&**reporter, index, sampling, bindings, locations);
             }
             match bindings.resources.texture(index) {
                 Some(texture) => lookups.sample(texture, sampling, batch.registers, batch.active),
@@ -76,10 +78,10 @@ impl LaneBatch<'_> {
     }
 
     /// Uses a buffer or an image. Only the lanes in `writers` may change it.
-    pub(super) fn access(&mut self, access: &Access, bindings: &Bindings<'_>, writers: &[u16]) {
+    pub(super) fn access(&mut self, access: &Access, bindings: &Bindings<'_>, writers: &[u16], locations: &Locations) {
         if let Some(reporter) = &bindings.resources.reporter {
             self.for_each_object(access.args[0], &[], |batch, index| {
-                batch.report_access(&**reporter, access, bindings, index, writers);
+                batch.report_access(&**reporter, access, bindings, index, writers, locations);
             });
         }
         self.for_each_object(access.args[0], &access.results, |batch, index| match access.op {

@@ -8,15 +8,16 @@ use std::backtrace::Backtrace;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use rasterizer::{Framebuffer, Reporter};
+use rasterizer::{Framebuffer, Hazard, Reporter};
 use rustc_hash::FxHashMap;
 use shader_ir::Stage;
 use texel::Surface;
 
 use self::ordering::Ordering;
-use self::watch::{Hazard, Site, Watch};
+use self::watch::{Hazards, Site, Watch};
 use super::Backend;
 use super::description::{describe, describe_shaders};
+use crate::caps::Api;
 use crate::gl::{self, GLenum};
 use crate::log::reports::{Kind, Kinds, Reports};
 use crate::objects::program::stage_code::StorageBinding;
@@ -34,7 +35,9 @@ pub(crate) struct Checker {
     /// The indices that it has promised to keep to.
     pub promised_range: Option<RangeInclusive<u32>>,
     pub ordering: Ordering,
-    pub framebuffer: Option<Framebuffer>,
+    framebuffer: Option<Framebuffer>,
+    /// Whether it has been drawn to since it was set.
+    has_drawn: bool,
     /// A program that calls `glTextureBarrier` means to read what it draws to.
     pub has_texture_barriers: bool,
     /// By the identity of a stage's code, and the command.
@@ -57,6 +60,7 @@ impl Checker {
                 promised_range: None,
                 ordering: Ordering::default(),
                 framebuffer: None,
+                has_drawn: false,
                 has_texture_barriers: false,
                 traces: FxHashMap::default(),
             })
@@ -65,6 +69,10 @@ impl Checker {
 
     pub fn begin_command(&mut self, name: &'static str) {
         (self.command, self.promised_range) = (name, None);
+    }
+
+    pub fn set_framebuffer(&mut self, framebuffer: &Framebuffer) {
+        (self.framebuffer, self.has_drawn) = (Some(framebuffer.clone()), false);
     }
 
     /// Reports a fault of the running command, once for each `identity`.
@@ -140,6 +148,7 @@ impl Backend {
         }
         // What this draw writes counts only from here on.
         let stamp = checker.ordering.next_stamp();
+        checker.has_drawn |= !stages.contains(&Stage::Compute);
         for (stage, hazards) in watches {
             let shadows = self.writable_objects(gl_state, stage).into_iter().map(|(memory, unit, kind, name)| {
                 checker.ordering.shadow_for_writer(&memory, unit, || describe(gl_state, kind, name))
@@ -155,36 +164,41 @@ impl Backend {
     }
 
     /// What would be wrong with a lookup in each of the stage's textures.
-    fn texture_hazards(&mut self, checker: &Checker, gl_state: &GlState, stage: Stage) -> Vec<Hazard> {
-        let mut hazards = Vec::new();
+    fn texture_hazards(&mut self, checker: &Checker, gl_state: &GlState, stage: Stage) -> Hazards {
+        let mut hazards = Hazards::default();
         let Some(resources) = self.validated.resources[stage as usize].clone() else { return hazards };
+        // GL 4.6 §9.3.1: a fragment may fetch the texel that it writes, if nothing else has written that.
+        let may_fetch_own_pixel = stage == Stage::Fragment && gl_state.caps().api != Api::Es && !checker.has_drawn;
         let uses = self.shading.textures[stage as usize].iter().zip(&resources.textures);
         for (position, (&TextureUse { unit, target, .. }, texture)) in (0..).zip(uses) {
-            let mut add = |kind, with_any_level, fault: &str| {
-                let is_unit = usize::from(unit) < gl_state.textures().units.len();
-                let name = if is_unit { gl_state.textures().bound(unit.into(), target).name } else { 0 };
-                let text = format!("samples {} at unit {unit}, {fault}", describe(gl_state, gl::TEXTURE, name));
-                hazards.push(Hazard { position, kind, with_any_level, text });
+            let mut add = |kind, levels: u32, fault: &dyn Fn() -> String| {
+                if levels != 0 {
+                    let is_unit = usize::from(unit) < gl_state.textures().units.len();
+                    let name = if is_unit { gl_state.textures().bound(unit.into(), target).name } else { 0 };
+                    let text = format!("samples {} at unit {unit}, {}", describe(gl_state, gl::TEXTURE, name), fault());
+                    let spares_own_pixel = kind == Kind::FeedbackLoop && may_fetch_own_pixel;
+                    hazards.add(Hazard { texture: position, levels, spares_own_pixel }, kind, text);
+                }
             };
-            let levels = texture.levels();
-            let Some(base) = levels.first() else {
-                add(Kind::Incomplete, true, "which is incomplete");
-                continue;
+            let levels_where = |is_fault: &mut dyn FnMut(&Surface) -> bool| {
+                texture.levels().iter().rev().fold(0, |bits, level| bits << 1 | u32::from(is_fault(level)))
             };
-            // Since GL 4.5 a draw may read other levels and layers than it writes, so only sure overlaps count.
-            let covers_base = |drawn: &Surface| {
-                Arc::ptr_eq(drawn.image.memory(), base.image.memory()) && drawn.extent().contains(&base.extent())
-            };
-            if stage != Stage::Compute
-                && !checker.has_texture_barriers
-                && checker.written_surfaces(gl_state).any(covers_base)
-            {
-                add(Kind::FeedbackLoop, levels.len() == 1, "which the same draw writes");
+            add(Kind::Incomplete, texture.levels().is_empty().into(), &|| "which is incomplete".into());
+            if stage != Stage::Compute && !checker.has_texture_barriers {
+                // Since GL 4.5 a draw may read other levels and layers than it writes, so only sure overlaps count.
+                let written = levels_where(&mut |level| {
+                    checker.written_surfaces(gl_state).any(|drawn| {
+                        Arc::ptr_eq(drawn.image.memory(), level.image.memory())
+                            && drawn.extent().contains(&level.extent())
+                    })
+                });
+                add(Kind::FeedbackLoop, written, &|| "which the same draw writes".into());
             }
             let barrier = gl::TEXTURE_FETCH_BARRIER_BIT;
-            if checker.ordering.unordered_image(&mut self.renderer, base, barrier).is_some() {
-                add(Kind::Barrier, levels.len() == 1, &ordering::lacking(barrier));
-            }
+            let unordered = levels_where(&mut |level| {
+                checker.ordering.unordered_image(&mut self.renderer, level, barrier).is_some()
+            });
+            add(Kind::Barrier, unordered, &|| ordering::lacking(barrier));
         }
         hazards
     }

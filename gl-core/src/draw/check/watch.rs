@@ -4,8 +4,8 @@ use std::backtrace::Backtrace;
 use std::hash::Hash;
 use std::sync::Arc;
 
-use rasterizer::{MemoryAccess, Report, Reporter};
-use shader_ir::{Lookup, Stage, Undefined};
+use rasterizer::{Hazard, Location, MemoryAccess, Reporter};
+use shader_ir::{Stage, Undefined};
 use texel::Memory;
 
 use super::ordering::{Shadow, Stamp, lacking};
@@ -27,6 +27,21 @@ pub struct Site {
 }
 
 impl Site {
+    fn describe_location(&self, Location { line, invocation: [x, y, z] }: Location) -> String {
+        let invocation = match self.stage {
+            Stage::Vertex => format!("vertex {x} of instance {y}"),
+            Stage::Fragment => format!("pixel ({x}, {y})"),
+            Stage::Compute => format!("work group ({x}, {y}, {z})"),
+            _ => format!("primitive {x}"),
+        };
+        format!("at line {line}, in {invocation}")
+    }
+
+    /// Fixed function and ARB programs have no lines.
+    fn with_location(&self, fault: &str, location: Option<Location>) -> String {
+        location.map_or_else(|| fault.to_owned(), |location| format!("{fault}, {}", self.describe_location(location)))
+    }
+
     fn report(&self, kind: Kind, identity: impl Hash, describe: impl FnOnce() -> String) {
         if self.reports.is_new(kind, (self.code, identity)) {
             let stage = match self.stage {
@@ -44,21 +59,28 @@ impl Site {
     }
 }
 
-/// A fault, if a texture is sampled.
-#[derive(Debug)]
-pub struct Hazard {
-    /// Among the stage's textures.
-    pub position: u32,
-    pub kind: Kind,
-    /// Otherwise it is of the base level, which a lookup that names its level may well avoid.
-    pub with_any_level: bool,
-    pub text: String,
+/// The lookups that would be faults, each with what to say of it.
+#[derive(Debug, Default)]
+pub struct Hazards {
+    lookups: Vec<Hazard>,
+    reports: Vec<(Kind, String)>,
+}
+
+impl Hazards {
+    pub fn add(&mut self, hazard: Hazard, kind: Kind, text: String) {
+        self.lookups.push(hazard);
+        self.reports.push((kind, text));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.lookups.is_empty()
+    }
 }
 
 #[derive(Debug)]
 pub struct Watch {
     pub site: Arc<Site>,
-    pub hazards: Vec<Hazard>,
+    pub hazards: Hazards,
     pub shadows: Vec<Arc<Shadow>>,
     pub stamp: Stamp,
     /// The last writes that barriers have ordered, for storage buffers and for images.
@@ -67,37 +89,36 @@ pub struct Watch {
 
 impl Watch {
     pub fn plain(site: Arc<Site>) -> Self {
-        Self { site, hazards: Vec::new(), shadows: Vec::new(), stamp: 0, ordered: [0; 2] }
+        Self { site, hazards: Hazards::default(), shadows: Vec::new(), stamp: 0, ordered: [0; 2] }
     }
 }
 
 impl Reporter for Watch {
-    fn report(&self, Report { what, line, invocation: [x, y, z] }: Report) {
+    fn report(&self, what: Undefined, location: Location) {
         let (kind, fault) = match what {
             Undefined::IndexOutsideArray => (Kind::Bounds, "indexes outside an array"),
             Undefined::AccessOutsideBuffer => (Kind::Bounds, "reaches outside a buffer"),
             Undefined::Uninitialized => (Kind::Uninitialized, "uses a variable that it has not written"),
             Undefined::NanInColor => (Kind::Nan, "writes NaN to a colour"),
+            Undefined::NanInDepth => (Kind::Nan, "writes NaN to the depth"),
         };
-        self.site.report(kind, (what, line), || {
-            let invocation = match self.site.stage {
-                Stage::Vertex => format!("vertex {x} of instance {y}"),
-                Stage::Fragment => format!("pixel ({x}, {y})"),
-                Stage::Compute => format!("work group ({x}, {y}, {z})"),
-                _ => format!("primitive {x}"),
-            };
-            format!("{fault} at line {line}, in {invocation}")
-        });
+        self.site.report(kind, (what, location.line), || format!("{fault} {}", self.site.describe_location(location)));
     }
 
-    fn note_lookup(&self, texture: u32, lookup: Lookup) {
-        let names_level = matches!(lookup, Lookup::Level | Lookup::Fetch);
-        let hazards = self.hazards.iter().filter(|hazard| hazard.position == texture);
-        for hazard in hazards.filter(|hazard| hazard.with_any_level || !names_level) {
-            if !matches!(lookup, Lookup::Size | Lookup::QueryLevel) {
-                self.site.report(hazard.kind, &hazard.text, || hazard.text.clone());
-            }
-        }
+    fn minds_locations(&self) -> bool {
+        let is_unordered = |&ordered: &Stamp| {
+            ordered + 1 < self.stamp && self.shadows.iter().any(|shadow| shadow.is_written_after(ordered))
+        };
+        !self.hazards.is_empty() || self.ordered.iter().any(is_unordered)
+    }
+
+    fn hazards(&self) -> &[Hazard] {
+        &self.hazards.lookups
+    }
+
+    fn report_lookup(&self, hazard: usize, location: Option<Location>) {
+        let (kind, text) = &self.hazards.reports[hazard];
+        self.site.report(*kind, text, || self.site.with_location(text, location));
     }
 
     fn minds_reads(&self, memory: &Arc<Memory>, is_image: bool) -> bool {
@@ -106,18 +127,19 @@ impl Reporter for Watch {
         ordered + 1 < self.stamp && self.shadows.iter().any(is_unordered)
     }
 
-    fn note_access(&self, access: MemoryAccess<'_>) {
+    fn note_access(&self, access: MemoryAccess<'_>, locate: &dyn Fn(usize) -> Option<Location>) {
         let Some(shadow) = self.shadows.iter().find(|shadow| shadow.is_of(access.memory)) else { return };
         let mut ranges = access.offsets.iter().map(|&start| start..start + access.len);
         if access.writes {
             return ranges.for_each(|range| shadow.mark(range, self.stamp));
         }
         let unordered = self.ordered[usize::from(access.is_image)] + 1..self.stamp;
-        if !unordered.is_empty() && ranges.any(|range| shadow.has_write(range, &unordered)) {
+        if let Some(position) = ranges.position(|range| shadow.has_write(range, &unordered)) {
             let barrier =
                 if access.is_image { gl::SHADER_IMAGE_ACCESS_BARRIER_BIT } else { gl::SHADER_STORAGE_BARRIER_BIT };
-            self.site
-                .report(Kind::Barrier, &shadow.object, || format!("reads {}, {}", shadow.object, lacking(barrier)));
+            self.site.report(Kind::Barrier, &shadow.object, || {
+                self.site.with_location(&format!("reads {}, {}", shadow.object, lacking(barrier)), locate(position))
+            });
         }
     }
 }
