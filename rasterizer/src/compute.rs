@@ -158,7 +158,7 @@ impl Dispatch {
         let bound = self.bound.get_or_init(|| code.bind(&bindings));
         let batches = invocations.div_ceil(code.lanes());
         shared.clear();
-        shared.resize(work_groups.len() * program.shared_words, 0);
+        shared.resize(work_groups.len() * program.shared_words, code.shader().layout.shared_fill);
         for (batch, machine) in machines[..batches].iter_mut().enumerate() {
             let len = (invocations - batch * code.lanes()).min(code.lanes());
             self.fill_inputs(machine.registers(code), work_groups.clone(), batch * code.groups(), len);

@@ -260,18 +260,11 @@ impl Builder {
         std::array::from_fn(|component| results[component])
     }
 
-    /// `line` is not zero.
+    /// `condition` is true, or a word that is not zero, in the invocations that report.
     pub fn report_if(&mut self, condition: Value, what: Undefined, line: Value) {
-        let none = self.u32(0);
-        let line = self.select(condition, line, none);
-        self.report(what, line);
-    }
-
-    /// Reports `what` for the invocations whose `line` is not zero.
-    pub fn report(&mut self, what: Undefined, line: Value) {
-        if self.as_constant(line) != Some(0) {
-            let location = self.location(line);
-            self.effect(Op::Report(what), &location);
+        if self.as_constant(condition) != Some(0) {
+            let [line, x, y, z] = self.location(line);
+            self.effect(Op::Report(what), &[condition, line, x, y, z]);
         }
     }
 

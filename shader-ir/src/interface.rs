@@ -211,4 +211,6 @@ pub struct Layout {
     pub blend_support: u16,
     pub local_size: [u32; 3],
     pub shared_bytes: u32,
+    /// What each word of shared memory holds when a work group starts.
+    pub shared_fill: u32,
 }

@@ -127,8 +127,8 @@ pub enum Op {
     /// `(image) -> four words`: what GLSL's `imageSize` gives, and the number of samples in the last.
     ImageSize(TextureShape),
 
-    /// `(source line, three words that name the invocation)`: tells the host of something that the language leaves
-    /// undefined. A helper, a discarded fragment or a line of zero tells nothing.
+    /// `(condition, source line, three words that name the invocation)`: tells the host of something that the language
+    /// leaves undefined. The condition is a truth or a word. A helper or a discarded fragment tells nothing.
     Report(Undefined),
     /// `(source line, three words that name the invocation, texture)`: where the next lookup in that texture stands, or
     /// with no texture the next reads of a storage buffer or an image. Only the host can tell if they are at fault.

@@ -73,6 +73,7 @@ impl Validator<'_> {
             (Op::Alu(_) | Op::Load(_) | Op::Store(_) | Op::LoadElement(_) | Op::StoreElement(_), ..) => false,
             (Op::System(system), ..) => results == [system.ty()],
             (Op::Discard, ..) => args == [Type::Bool],
+            (Op::Report(_), [Type::Bool | Type::U32, location @ ..], []) => location == [Type::U32; 4],
             (Op::Texture(texture), ..) => {
                 results.len() == 4 && TextureArgs::parse(texture, args).flatten().len() == args.len()
             }

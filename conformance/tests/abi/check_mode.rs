@@ -79,6 +79,11 @@ fn undefined_behaviour_in_shaders_is_reported_with_its_line_and_pixel() {
     assert_one_report("uninitialized", &["uninitialized: ", "line 5, in pixel (7, "]);
     assert_one_report("left early", &["uninitialized: ", "line 5, in pixel (7, "]);
     assert_one_report("element", &["uninitialized: ", "line 5, in pixel (7, "]);
+    for case in ["out parameter", "no return", "each turn"] {
+        assert_one_report(case, &["uninitialized: ", "line 5, in pixel (7, "]);
+    }
+    assert_one_report("shared", &["uninitialized: ", "line 3, in work group"]);
+    assert_one_report("shared counter", &["uninitialized: ", "line 3, in work group"]);
     assert_one_report("last word", &["outside a buffer at line 4, in pixel (7, "]);
     assert_one_report("nan", &["nan: ", "line 4, in pixel (7, "]);
     assert_one_report("nan, then numbers", &["nan: ", "a colour at line 4, in pixel (7, "]);
@@ -313,6 +318,28 @@ fn run_case() {
             "element" => {
                 let fill = "float levels[9]; for (int i = 0; i < 8; i++) levels[i] = 0.1 * i;";
                 shade(&context, "", &format!("{fill}\ncolor = vec4(levels[x + given]);"), fault)
+            }
+            "out parameter" => {
+                let function = "void find(int x, out float level) { if (x < 8) level = 0.1; }";
+                shade(&context, function, "float level = 0.0;\nfind(x + given, level); color = vec4(level);", fault)
+            }
+            "no return" => {
+                let function = "float find(int x) { if (x < 8) return 0.1; }";
+                shade(&context, function, "\ncolor = vec4(find(x + given));", fault)
+            }
+            "each turn" => {
+                let turn = "float level; if (i == 0 || x + given < 8) level = 0.1;\ncolor += level;";
+                shade(&context, "", &format!("color = vec4(0); for (int i = 0; i < 2; i++) {{ {turn} }}"), fault)
+            }
+            "shared" | "shared counter" => {
+                store_in(buffer(&[0u32; 4]));
+                let read = if case == "shared" { "sums[3 - x]" } else { "atomicAdd(sums[3], 1)" };
+                let source = format!(
+                    "#version 460\nlayout(local_size_x = 4) in; shared int sums[4]; layout(std430) buffer Data {{ int words[]; }};
+                    void main() {{ uint x = gl_LocalInvocationIndex; if (x + {fault} < 4) sums[x] = 1; barrier(); words[x] = {read}; }}"
+                );
+                context.use_program(&[(gl::COMPUTE_SHADER, &source)], &[]);
+                gl::DispatchCompute(2, 1, 1);
             }
             "last word" => {
                 store_in(buffer(&[0.5f32; 35]));

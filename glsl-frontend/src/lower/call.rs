@@ -39,7 +39,11 @@ impl Lowerer<'_> {
                 inputs.push(Argument::Reference(place));
                 continue;
             }
-            inputs.push(if storage == Storage::Out { Argument::Absent } else { Argument::Value(self.load(&place)?) });
+            inputs.push(if storage == Storage::Out {
+                Argument::Absent
+            } else {
+                Argument::Value(self.as_read(|lowerer| lowerer.load(&place))?)
+            });
             outputs.extend(storage.is_written_back().then_some(place));
         }
         Ok((inputs, outputs))
@@ -93,12 +97,12 @@ impl Lowerer<'_> {
 
     /// Gives the function's result, followed by the values of its `out` and `inout` parameters but for references.
     pub(super) fn inline(&mut self, (unit, id): Definition, inputs: &[Argument]) -> Result<Scalars> {
-        let caller = std::mem::replace(&mut self.frame, Frame { unit, ..Frame::default() });
+        let (caller, line) = (std::mem::replace(&mut self.frame, Frame { unit, ..Frame::default() }), self.line);
         let function = &self.unit()[id];
         let body = function.body.as_ref().ok_or_else(|| error!("function `{}` has no definition", function.name))?;
         for (&parameter, input) in body.parameters.iter().zip(inputs) {
             match input {
-                Argument::Absent => self.bind(parameter, None)?,
+                Argument::Absent => self.bind_unwritten(parameter)?,
                 Argument::Value(value) => self.bind(parameter, Some(&value.values))?,
                 Argument::Reference(place) => _ = self.frame.references.insert(parameter, place.clone()),
             }
@@ -116,14 +120,19 @@ impl Lowerer<'_> {
                 self.frame.exit = Some(exit);
                 self.frame.result =
                     function.result.scalar_types().into_iter().map(|scalar| self.builder.var(scalar)).collect();
+                if self.minds_leftovers(&function.result) {
+                    self.note_leftovers(&Home::Vars(self.frame.result[..].into()), &function.result);
+                }
                 self.scope(exit, |lowerer| lowerer.statements(statements))?;
-                self.frame.result.iter().map(|&var| self.builder.load(var)).collect()
+                self.line = line;
+                self.as_read(|lowerer| lowerer.frame.result.iter().map(|&var| lowerer.builder.load(var)).collect())
             }
         };
+        self.line = line;
         for (&variable, parameter) in body.parameters.iter().zip(&function.parameters) {
             if parameter.qualifiers.storage.is_written_back() && !self.frame.references.contains_key(&variable) {
                 let place = self.variable(variable)?;
-                values.extend(self.load(&place)?.values);
+                values.extend(self.as_read(|lowerer| lowerer.load(&place))?.values);
             }
         }
         self.frame = caller;
@@ -174,7 +183,14 @@ impl Lowerer<'_> {
                 let address = self.memory_address(&place.home, base, leaves[0].offset);
                 let space = if let Home::Memory { space, .. } = place.home { space } else { Space::Shared };
                 self.check_access(&place.home, base, &leaves);
-                self.builder.inst(Op::AtomicMemory(space, atomic), &[&address[..], &values].concat(), &results)
+                let old =
+                    self.builder.inst(Op::AtomicMemory(space, atomic), &[&address[..], &values].concat(), &results);
+                // An exchange can start a word off, since it makes no use of what was there.
+                if atomic != Atomic::Exchange {
+                    self.check_shared_read(&place.home, base, &leaves, old[0])?;
+                }
+                self.note_shared_write(&place.home, base, &leaves);
+                old
             }
             (Intrinsic::OwnValue, _) => {
                 operands[0].values.iter().map(|&value| self.builder.convert(value, scalar)).collect()

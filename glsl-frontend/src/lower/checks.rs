@@ -3,27 +3,39 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use shader_ir::passes::report_uninitialized;
+use shader_ir::passes::{Reads, report_uninitialized};
 use shader_ir::{Alu, Op, Shader, Slot, Space, Stage, Undefined, Value, Var};
 
 use super::Lowerer;
-use super::home::{Base, Home};
+use super::home::{Base, Home, to_words};
+use crate::log::Result;
 use crate::qualifiers::Storage;
-use crate::types::{Leaf, Scalar};
+use crate::types::{Leaf, Scalar, Type};
+
+/// What shared memory starts as. Any rare word will do, since a read that gives it goes on to ask the marks.
+const UNWRITTEN: u32 = 0x8e5a_c37b;
+/// Each costs a store on every turn.
+const MOST_LEFTOVERS: u32 = 64;
 
 #[derive(Default)]
 pub struct Checks {
-    /// The line of each value that an expression reads.
-    reads: FxHashMap<Value, u32>,
+    reads: Reads,
     /// The line that last put a NaN in each output of a fragment shader, by its position among the globals.
     nan_lines: FxHashMap<usize, Var>,
 }
 
 impl Checks {
     /// Adds the checks that need the whole shader.
-    pub fn finish(self, shader: Shader) -> Shader {
+    pub fn finish(self, mut shader: Shader) -> Shader {
+        shader.layout.shared_bytes += shared_marks(shader.layout.shared_bytes);
+        shader.layout.shared_fill = UNWRITTEN;
         report_uninitialized(shader, &self.reads)
     }
+}
+
+/// How far after each word of shared memory its mark lies.
+fn shared_marks(shared_bytes: u32) -> u32 {
+    shared_bytes.next_multiple_of(4)
 }
 
 fn is_same_variable(first: &Home, second: &Home) -> bool {
@@ -53,6 +65,43 @@ impl Lowerer<'_> {
         self.check_access(home, base, leaves);
         if matches!(home, Home::Memory { space: Space::Storage, .. }) {
             self.note_location(None);
+        }
+    }
+
+    /// Where the word is that says whether this one of shared memory has been written.
+    fn shared_mark(&mut self, home: &Home, base: Base, leaf: &Leaf) -> [Value; 2] {
+        self.memory_address(home, base, leaf.offset + shared_marks(self.resources.shared_bytes))
+    }
+
+    fn marks_writes(&self, home: &Home) -> bool {
+        self.checks.is_some() && matches!(home, Home::Memory { space: Space::Shared, .. })
+    }
+
+    /// `first` is what the first leaf gave. To follow each word, as other variables' are, would cost more than the shader.
+    /// So a read is at fault if neither end of it was written, which spares the copy of a half-filled value.
+    pub(super) fn check_shared_read(&mut self, home: &Home, base: Base, leaves: &[Leaf], first: Value) -> Result {
+        let (true, Some(ends)) = (self.marks_writes(home), leaves.first().zip(leaves.last())) else { return Ok(()) };
+        let (word, unwritten) = (to_words(&mut self.builder, first)[0], self.builder.u32(UNWRITTEN));
+        let word = self.builder.bitcast(word, Scalar::U32);
+        let is_suspect = self.builder.equal(word, unwritten);
+        self.branch(is_suspect, |lowerer, is_suspect| {
+            if is_suspect {
+                let [first, last] = [ends.0, ends.1].map(|leaf| {
+                    let address = lowerer.shared_mark(home, base, leaf);
+                    let mark = lowerer.builder.value(Op::LoadMemory(Space::Shared), &address, Scalar::U32);
+                    lowerer.builder.equal(mark, unwritten)
+                });
+                let is_unwritten = lowerer.builder.and(first, last);
+                lowerer.report_if(is_unwritten, Undefined::Uninitialized);
+            }
+            Ok(())
+        })
+    }
+
+    pub(super) fn note_shared_write(&mut self, home: &Home, base: Base, leaves: &[Leaf]) {
+        for leaf in if self.marks_writes(home) { leaves } else { &[] } {
+            let ([index, offset], written) = (self.shared_mark(home, base, leaf), self.builder.u32(0));
+            self.builder.effect(Op::StoreMemory(Space::Shared), &[index, offset, written]);
         }
     }
 
@@ -87,9 +136,35 @@ impl Lowerer<'_> {
         let first = self.builder.value_count();
         let result = load(self);
         if let Some(checks) = &mut self.checks {
-            checks.reads.extend(self.builder.values_from(first).map(|value| (value, self.line.max(1))));
+            checks.reads.lines.extend(self.builder.values_from(first).map(|value| (value, self.line.max(1))));
         }
         result
+    }
+
+    /// A variable that a loop declares still holds what the last turn left there, which it has no right to.
+    pub(super) fn minds_leftovers(&self, ty: &Type) -> bool {
+        self.checks.is_some() && self.loop_depth > 0 && ty.scalars() <= MOST_LEFTOVERS
+    }
+
+    pub(super) fn note_leftovers(&mut self, home: &Home, ty: &Type) {
+        let Some(checks) = &mut self.checks else { return };
+        let builder = &mut self.builder;
+        match home {
+            Home::Vars(vars) => vars.iter().for_each(|&var| {
+                let leftover = builder.load(var);
+                checks.reads.leftovers.insert(leftover);
+                builder.store(var, leftover);
+            }),
+            &Home::Array(array, _) => {
+                for index in 0..ty.scalars() {
+                    let index = builder.i32(index as i32);
+                    let leftover = builder.load_element(array, index);
+                    checks.reads.leftovers.insert(leftover);
+                    builder.store_element(array, index, leftover);
+                }
+            }
+            _ => {}
+        }
     }
 
     /// Keeps the line, if a NaN is being stored in an output of a fragment shader.

@@ -14,6 +14,9 @@ impl Lowerer<'_> {
         let expression = &self.unit()[id];
         let ty = &expression.ty;
         self.charge(ty.scalars())?;
+        if let ExprKind::Call(..) = expression.kind {
+            self.line = expression.line;
+        }
         let values = self.deeper(|lowerer| match expression.kind {
             ExprKind::Constant(ref bits) => Ok(Operand::constant(&mut lowerer.builder, ty, bits).values),
             ExprKind::Variable(_) | ExprKind::Field(..) | ExprKind::Index(..) | ExprKind::Swizzle(..) => {

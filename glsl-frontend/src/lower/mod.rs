@@ -143,10 +143,10 @@ fn lower_as(stage: &MergedStage, limits: &Limits, is_probe: bool) -> Result<Link
     let Resources { state, textures, images, uniform_buffers, storage_buffers, shared_bytes } = lowerer.resources;
     require!(shared_bytes <= limits.shared_bytes, "shared variables take more than {} bytes", limits.shared_bytes);
     let mut shader = lowerer.builder.finish();
+    shader.layout = Layout { shared_bytes, interlocked: lowerer.is_interlocked, ..stage_layout(stage) };
     if let Some(checks) = lowerer.checks {
         shader = checks.finish(shader);
     }
-    shader.layout = Layout { shared_bytes, interlocked: lowerer.is_interlocked, ..stage_layout(stage) };
     let fetches_depth = shader.uses(|op| matches!(op, Op::System(System::LastDepth | System::LastStencil)));
     require!(
         !(fetches_depth && shader.layout.early_fragment_tests),
@@ -185,6 +185,7 @@ fn stage_layout(stage: &MergedStage) -> Layout {
         blend_support: get(Key::BlendSupport).unwrap_or(0) as u16,
         local_size: [Key::LocalSizeX, Key::LocalSizeY, Key::LocalSizeZ].map(|key| get(key).unwrap_or(0)),
         shared_bytes: 0,
+        shared_fill: 0,
     }
 }
 

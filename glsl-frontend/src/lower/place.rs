@@ -222,6 +222,9 @@ impl Lowerer<'_> {
                 (home, ..) => self.load_scalar(home, base, leaf, &[]),
             });
         }
+        if let Some(&first) = values.first() {
+            self.check_shared_read(&place.home, base, &leaves, first)?;
+        }
         if let Some(pick) = place.pick {
             let mut picked = values[0];
             for (component, &value) in values.iter().enumerate().skip(1) {
@@ -248,6 +251,7 @@ impl Lowerer<'_> {
         let (base, leaves) = self.leaves(place, place.home.packing())?;
         self.check_access(&place.home, base, &leaves);
         self.note_store(&place.home, values);
+        self.note_shared_write(&place.home, base, &leaves);
         for (component, leaf) in leaves.into_iter().enumerate() {
             let value = match place.pick {
                 Some(pick) => {

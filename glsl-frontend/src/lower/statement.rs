@@ -69,12 +69,13 @@ impl Lowerer<'_> {
                 return Ok(());
             }
             // An array gets its storage at its first use, so one that is only asked its length takes none.
-            if value.is_none() && variable.ty.is_array() {
+            if value.is_none() && variable.ty.is_array() && !self.minds_leftovers(&local_type(variable)) {
                 self.frame.locals.remove(&id);
                 return Ok(());
             }
-            let value = value.map(|value| self.expression(value)).transpose()?;
-            return self.bind(id, value.as_ref().map(|value| &value.values[..]));
+            let Some(value) = value else { return self.bind_unwritten(id) };
+            let value = self.expression(value)?;
+            return self.bind(id, Some(&value.values));
         };
         match (value, &self.globals[global]) {
             (Some(value), Some(Home::Vars(_) | Home::Array(..))) => {
@@ -83,6 +84,15 @@ impl Lowerer<'_> {
             }
             (value, _) => value.map_or(Ok(()), |value| self.evaluate(value)),
         }
+    }
+
+    pub(super) fn bind_unwritten(&mut self, id: VariableId) -> Result {
+        self.bind(id, None)?;
+        let ty = local_type(&self.unit()[id]);
+        if self.minds_leftovers(&ty) {
+            self.note_leftovers(&self.frame.locals[&id].clone(), &ty);
+        }
+        Ok(())
     }
 
     /// Gives a local variable its home, and its first value if it has one.

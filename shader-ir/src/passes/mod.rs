@@ -17,7 +17,7 @@ pub use motion::move_code;
 pub use nans::canonicalize_nans;
 pub use ranges::ranges;
 pub use rewrite::{Rewrite, rewrite};
-pub use uninitialized::report_uninitialized;
+pub use uninitialized::{Reads, report_uninitialized};
 pub use widen::widen_accesses;
 
 use crate::{Shader, validate};

@@ -158,6 +158,14 @@ impl Simplifier<'_> {
         self.stores.push(var);
     }
 
+    /// Notes the instruction, and says whether no way to here has had it with this argument.
+    fn is_first(&mut self, op: Op, arg: Value) -> bool {
+        let key = (op, Type::Bool, smallvec::smallvec![arg]);
+        let is_first = self.expressions.insert(key.clone(), SmallVec::new()).is_none();
+        self.expression_log.extend(is_first.then_some(key));
+        is_first
+    }
+
     fn inst(&mut self, inst: &Inst) {
         let args: SmallVec<[Value; 4]> = inst.args.iter().map(|&arg| self.new_value(arg)).collect();
         let types: SmallVec<[Type; 4]> = inst.results.iter().map(|&result| self.old.type_of(result)).collect();
@@ -167,6 +175,8 @@ impl Simplifier<'_> {
             Op::LoadElement(array) => smallvec::smallvec![self.builder.load_element(array, args[0])],
             Op::Store(var) => return self.store(var, args[0]),
             Op::Discard | Op::Report(_) if self.builder.as_constant(args[0]) == Some(0) => return,
+            // Every invocation that meets the condition here has reported it on the way.
+            Op::Report(_) if !self.is_first(inst.op, args[0]) => return,
             op if op.is_pure() => self.pure(op, &args, &types),
             op => self.builder.inst(op, &args, &types),
         };

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{Label, Op, Shader, Stmt, Value, Var};
+use super::Reads;
+use crate::{Label, Op, Shader, Stmt, Var};
 
 /// A bit for each variable that every way to some point has written.
 #[derive(Clone)]
@@ -25,7 +26,7 @@ impl Written {
 /// Its nodes are the values, and then the variables.
 struct Flow<'a> {
     shader: &'a Shader,
-    reads: &'a FxHashMap<Value, u32>,
+    reads: &'a Reads,
     /// The nodes that each is passed on to.
     users: Vec<Vec<usize>>,
     sources: Vec<usize>,
@@ -44,11 +45,14 @@ impl Flow<'_> {
                 let results = inst.results.iter().map(|result| result.index());
                 inst.args.iter().for_each(|arg| self.users[arg.index()].extend(results.clone()));
                 match inst.op {
+                    Op::Store(var) if self.reads.leftovers.contains(&inst.args[0]) => {
+                        written.0[var.index() / 64] &= !(1 << (var.index() % 64));
+                    }
                     Op::Store(var) => {
                         self.users[inst.args[0].index()].push(first_var + var.index());
                         written.0[var.index() / 64] |= 1 << (var.index() % 64);
                     }
-                    Op::Load(var) if written.has(var) || !self.reads.contains_key(&inst.results[0]) => {
+                    Op::Load(var) if written.has(var) || !self.reads.lines.contains_key(&inst.results[0]) => {
                         self.users[first_var + var.index()].extend(results);
                     }
                     Op::LoadElement(array) if self.shader.arrays()[array.index()].table.is_some() => {}
@@ -60,7 +64,7 @@ impl Flow<'_> {
             Stmt::If { accept, reject, .. } => {
                 Written::meet(self.block(accept, written.clone()), self.block(reject, written))
             }
-            // A loop's later turns have only written more than its first.
+            // A loop's later turns have written no less than its first, but for what each declares anew.
             Stmt::Scope { label, body } | Stmt::Loop { label, body } => {
                 let end = self.block(body, written).filter(|_| matches!(stmt, Stmt::Scope { .. }));
                 Written::meet(end, self.breaks.remove(label))
@@ -75,7 +79,7 @@ impl Flow<'_> {
 }
 
 /// Says it for each value. Only the loads among `reads` count, and those of any array's elements.
-pub(super) fn suspects(shader: &Shader, reads: &FxHashMap<Value, u32>) -> Vec<bool> {
+pub(super) fn suspects(shader: &Shader, reads: &Reads) -> Vec<bool> {
     let nodes = shader.value_count() + shader.vars().len();
     let mut flow =
         Flow { shader, reads, users: vec![Vec::new(); nodes], sources: Vec::new(), breaks: FxHashMap::default() };

@@ -3,14 +3,23 @@
 //! Copying such a value, as passing a half-filled structure does, is harmless. So each value gets a shadow, which is zero or the
 //! line of the read that tainted it, and a report is made only where a tainted value decides a branch or leaves the shader.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::suspects::suspects;
 use crate::{Alu, Array, Block, Builder, Inst, Op, Shader, Stmt, Type, Undefined, Value, Var};
 
+/// What a front end knows of a shader's loads.
+#[derive(Default)]
+pub struct Reads {
+    /// The line, from one up, of each load that the source asks for.
+    pub lines: FxHashMap<Value, u32>,
+    /// A store of one of these leaves its variable unwritten, as a declaration does on each turn of a loop.
+    pub leftovers: FxHashSet<Value>,
+}
+
 struct Tracker<'a> {
     builder: Builder,
-    reads: &'a FxHashMap<Value, u32>,
+    reads: &'a Reads,
     is_suspect: Vec<bool>,
     /// The shadows that every way to here has tested. A second test could only make the same report.
     tested: Vec<Value>,
@@ -21,8 +30,7 @@ struct Tracker<'a> {
     arrays: Vec<Option<Array>>,
 }
 
-/// `reads` has the source line of each load that the source asks for. Lines count from one.
-pub fn report_uninitialized(shader: Shader, reads: &FxHashMap<Value, u32>) -> Shader {
+pub fn report_uninitialized(shader: Shader, reads: &Reads) -> Shader {
     let (var_count, lens) = (
         shader.vars().len(),
         Vec::from_iter(shader.arrays().iter().map(|array| array.table.is_none().then_some(array.len))),
@@ -52,19 +60,23 @@ impl Tracker<'_> {
 
     fn report_use(&mut self, values: &[Value]) {
         if let Some(line) = self.any(values) {
-            self.builder.report(Undefined::Uninitialized, line);
+            self.builder.report_if(line, Undefined::Uninitialized, line);
             self.tested.push(line);
         }
     }
 
     fn loaded(&mut self, stored: Value, result: Value) -> Value {
         let builder = &mut self.builder;
-        let [zero, one, line] = [0, 1, self.reads.get(&result).copied().unwrap_or(0)].map(|number| builder.u32(number));
+        let [zero, one, line] =
+            [0, 1, self.reads.lines.get(&result).copied().unwrap_or(0)].map(|number| builder.u32(number));
         let (is_unwritten, shadow) = (builder.equal(stored, zero), builder.sub(stored, one));
         builder.select(is_unwritten, line, shadow)
     }
 
     fn stored(&mut self, value: Value) -> Value {
+        if self.reads.leftovers.contains(&value) {
+            return self.builder.u32(0);
+        }
         let (shadow, one) = (self.shadow(value), self.builder.u32(1));
         self.builder.add(shadow, one)
     }

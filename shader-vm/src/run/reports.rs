@@ -59,7 +59,7 @@ impl LaneBatch<'_> {
         }
     }
 
-    /// Whether an active lane of a report has a line, which it seldom does.
+    /// Whether an active lane of a report meets its condition, which it seldom does.
     #[inline(always)]
     pub(super) fn has_report<S: Isa>(&self, access: &Access) -> bool {
         let mut lanes = 0;
@@ -67,7 +67,7 @@ impl LaneBatch<'_> {
         lanes != 0
     }
 
-    /// Reports for the first active lane that has a line and is among `tellers`.
+    /// Reports for the first active lane that meets the condition and is among `tellers`.
     #[cold]
     pub(super) fn report(&self, access: &Access, bindings: &Bindings<'_>, tellers: &[u16]) {
         let mut lanes = lanes_in(self.active.iter().zip(tellers).map(|(active, tellers)| active & tellers));
@@ -75,7 +75,7 @@ impl LaneBatch<'_> {
         if let (Some((group, lane)), Some(reporter), Op::Report(what)) =
             (first, &bindings.resources.reporter, access.op)
         {
-            let [line, invocation @ ..] = [0, 1, 2, 3].map(|position| self.word(access.args[position], group, lane));
+            let [line, invocation @ ..] = [1, 2, 3, 4].map(|position| self.word(access.args[position], group, lane));
             reporter.report(what, Location { line, invocation });
         }
     }

@@ -151,7 +151,10 @@ impl Backend {
         checker.has_drawn |= !stages.contains(&Stage::Compute);
         for (stage, hazards) in watches {
             let shadows = self.writable_objects(gl_state, stage).into_iter().map(|(memory, unit, kind, name)| {
-                checker.ordering.shadow_for_writer(&memory, unit, || describe(gl_state, kind, name))
+                (
+                    checker.ordering.shadow_for_writer(&memory, unit, || describe(gl_state, kind, name)),
+                    kind == gl::TEXTURE,
+                )
             });
             let shadows: Vec<_> = shadows.collect();
             let reporter = match checker.site(gl_state, stage, &mut calls) {

@@ -81,7 +81,8 @@ impl Hazards {
 pub struct Watch {
     pub site: Arc<Site>,
     pub hazards: Hazards,
-    pub shadows: Vec<Arc<Shadow>>,
+    /// Each with whether the stage has it as an image.
+    pub shadows: Vec<(Arc<Shadow>, bool)>,
     pub stamp: Stamp,
     /// The last writes that barriers have ordered, for storage buffers and for images.
     pub ordered: [Stamp; 2],
@@ -90,6 +91,12 @@ pub struct Watch {
 impl Watch {
     pub fn plain(site: Arc<Site>) -> Self {
         Self { site, hazards: Hazards::default(), shadows: Vec::new(), stamp: 0, ordered: [0; 2] }
+    }
+
+    /// Whether an earlier draw may have written there since the barrier for that kind of read.
+    fn is_unordered(&self, shadow: &Shadow, is_image: bool) -> bool {
+        let ordered = self.ordered[usize::from(is_image)];
+        ordered + 1 < self.stamp && shadow.is_written_after(ordered)
     }
 }
 
@@ -106,10 +113,7 @@ impl Reporter for Watch {
     }
 
     fn minds_locations(&self) -> bool {
-        let is_unordered = |&ordered: &Stamp| {
-            ordered + 1 < self.stamp && self.shadows.iter().any(|shadow| shadow.is_written_after(ordered))
-        };
-        !self.hazards.is_empty() || self.ordered.iter().any(is_unordered)
+        !self.hazards.is_empty() || self.shadows.iter().any(|(shadow, is_image)| self.is_unordered(shadow, *is_image))
     }
 
     fn hazards(&self) -> &[Hazard] {
@@ -122,13 +126,11 @@ impl Reporter for Watch {
     }
 
     fn minds_reads(&self, memory: &Arc<Memory>, is_image: bool) -> bool {
-        let ordered = self.ordered[usize::from(is_image)];
-        let is_unordered = |shadow: &Arc<Shadow>| shadow.is_of(memory) && shadow.is_written_after(ordered);
-        ordered + 1 < self.stamp && self.shadows.iter().any(is_unordered)
+        self.shadows.iter().any(|(shadow, _)| shadow.is_of(memory) && self.is_unordered(shadow, is_image))
     }
 
     fn note_access(&self, access: MemoryAccess<'_>, locate: &dyn Fn(usize) -> Option<Location>) {
-        let Some(shadow) = self.shadows.iter().find(|shadow| shadow.is_of(access.memory)) else { return };
+        let Some((shadow, _)) = self.shadows.iter().find(|(shadow, _)| shadow.is_of(access.memory)) else { return };
         let mut ranges = access.offsets.iter().map(|&start| start..start + access.len);
         if access.writes {
             return ranges.for_each(|range| shadow.mark(range, self.stamp));
